@@ -1,0 +1,317 @@
+package flipflop
+
+import (
+	"bytes"
+	"hash/crc32"
+	"slices"
+	"time"
+)
+
+// Position is how far a stream has been read. It is stored together with the events up to it.
+type Position struct {
+	Valid   bool // false until an event has been received
+	Offset  uint32
+	Check   uint32    // CRC-32 of the event at Offset, since an offset alone can name different events over time
+	Time    time.Time // when that event happened
+	Arrived time.Time
+}
+
+// Event is an event that a Client has accepted.
+type Event struct {
+	Ephemeral     bool
+	Bytes         []byte
+	Offset        uint32
+	Time, Arrived time.Time
+	BadAge        bool // its age was impossible, so Time is its arrival
+}
+
+// Gap is a confirmed loss of synchronisation.
+type Gap struct {
+	Lost     uint32 // how many events the server overwrote; 0 if it restarted, when nobody can know
+	From, To time.Time
+}
+
+// Heard is a reply, and how it arrived.
+type Heard struct {
+	Reply
+	At      time.Time // when it began to arrive
+	Counter uint16    // the server's frame counter; always 0 where there are no frames
+}
+
+// Outcome is what a reply has settled. The gap, if any, comes before the events.
+type Outcome struct {
+	Gap    *Gap
+	Events []Event
+}
+
+type phase uint8
+
+const (
+	following phase = iota // polling with the last offset
+	seeking                // asking for the oldest event
+	probing                // holding an event, and trying each offset that it could have
+	verifying              // asking for the last event again, to see whether the server is still the same
+)
+
+const (
+	// farOffset gets the oldest event from a 2022 server whose history may hold 0 or 1, where polling with 0 would not.
+	farOffset = 1 << 31
+	// A forward jump beyond maxOverrun is a restart at a random offset, and says nothing of how many events were lost.
+	maxOverrun = 1 << 22
+	// maxCounterStep allows for the frames that a server sends on its other ports, and for those that are lost.
+	maxCounterStep = 1024
+	// maxLate is how many late replies can be under way at once.
+	maxLate = 6
+)
+
+// Client follows one stream: one port of one server. Send Poll's request, then call Receive or Missed.
+// Any reply may be a late one to an earlier poll, so nothing is concluded from a single surprise.
+type Client struct {
+	dialect Dialect
+	tick    time.Duration
+	size    func(event []byte) (int, bool)
+
+	position Position
+	phase    phase
+	caughtUp bool
+
+	doubts int // surprising replies in a row
+	late   int // unanswered polls whose replies may still come
+	calm   int // replies since the last unanswered poll
+
+	counter      uint16
+	counterKnown bool
+	counterJump  bool // the server's counter suggests that it restarted
+	restarted    bool // the server is known to have restarted
+
+	far    bool    // seeking with farOffset
+	held   Heard   // probing: the event whose offset is in doubt
+	splits []Split // probing: its readings, likeliest first
+	tried  int
+	sized  bool // probing: the first reading is the profile's
+}
+
+// NewClient resumes a stream from a stored position.
+func NewClient(dialect Dialect, from Position) *Client {
+	c := &Client{dialect: dialect, tick: time.Second, position: from, phase: seeking}
+	if from.Valid {
+		c.phase = verifying
+	}
+	return c
+}
+
+// Describe gives the length of a tick, and a function that returns the size of the event at the start of some bytes,
+// if it knows. The function may be nil.
+func (c *Client) Describe(tick time.Duration, size func(event []byte) (int, bool)) {
+	c.tick, c.size = tick, size
+}
+
+// Position returns the position after the last Outcome.
+func (c *Client) Position() Position { return c.position }
+
+// CaughtUp reports whether the server had nothing more at the last reply. Only then may a command be sent.
+func (c *Client) CaughtUp() bool { return c.caughtUp }
+
+// InDoubt reports whether the next poll is to settle a question, and so should not wait for its turn.
+func (c *Client) InDoubt() bool {
+	return c.doubts > 0 || c.phase == probing || c.phase == seeking && c.position.Valid
+}
+
+// Poll returns the request to send next.
+func (c *Client) Poll() Request {
+	switch {
+	case c.phase == following:
+		return Request{Last: c.position.Offset, HasLast: true}
+	case c.phase == verifying:
+		return Request{Last: c.position.Offset - 1, HasLast: true}
+	case c.phase == probing:
+		return Request{Last: c.splits[c.tried].Offset, HasLast: true}
+	case c.far:
+		return Request{Last: farOffset, HasLast: true}
+	}
+	return Request{}
+}
+
+// Missed records that a poll got no usable answer in time.
+func (c *Client) Missed() {
+	c.late, c.calm = min(c.late+1, maxLate), 0
+}
+
+// Receive takes a reply.
+func (c *Client) Receive(h Heard) (out Outcome) {
+	if c.calm++; c.calm > 4*maxLate {
+		c.late = 0
+	}
+	jumped := c.counterKnown && h.Counter-c.counter > maxCounterStep
+	c.counter, c.counterKnown, c.caughtUp = h.Counter, true, false
+
+	switch {
+	case c.phase == verifying:
+		c.verify(h)
+	case c.phase == seeking:
+		c.seek(h, &out)
+	case c.phase == probing:
+		c.probe(h, &out)
+	case jumped:
+		c.counterJump = true
+		c.enter(verifying)
+	default:
+		c.follow(h, &out)
+	}
+	if h.Kind == Ephemeral {
+		event := c.event(h, Split{Event: h.Body})
+		event.Ephemeral = true
+		out.Events = append(out.Events, event)
+	}
+	return out
+}
+
+func (c *Client) enter(p phase) { c.phase, c.doubts = p, 0 }
+
+// confirmed counts a surprising reply, and reports whether there have been more than lateness can explain.
+func (c *Client) confirmed() bool {
+	c.doubts++
+	return c.doubts >= 2+c.late
+}
+
+func (c *Client) follow(h Heard, out *Outcome) {
+	if h.Kind == NoEvent || h.Kind == Ephemeral {
+		c.doubts, c.caughtUp = 0, true
+		return
+	}
+	if split, ok := splitAt(h.Reply, c.position.Offset+1); ok && !c.isLast(h.Reply) {
+		c.doubts, c.counterJump = 0, false
+		c.accept(h, split, out)
+		return
+	}
+	switch {
+	case !c.confirmed():
+	case h.Kind == Recovery:
+		c.enter(seeking)
+	default:
+		c.begin(h, out) // the server has answered with its oldest event
+	}
+}
+
+func (c *Client) verify(h Heard) {
+	_, sameOffset := splitAt(h.Reply, c.position.Offset)
+	switch {
+	case sameOffset && (!c.isLast(h.Reply) || c.counterJump && c.bornSinceLast(h)):
+		c.restarted = true
+		c.enter(seeking)
+	case sameOffset || c.confirmed():
+		// Either the server is the same, or it no longer holds the event and following will tell the rest.
+		c.counterKnown = false
+		c.enter(following)
+	}
+}
+
+// isLast reports whether r repeats the last event accepted.
+func (c *Client) isLast(r Reply) bool {
+	split, ok := splitAt(r, c.position.Offset)
+	return ok && crc32.ChecksumIEEE(split.Event) == c.position.Check
+}
+
+// bornSinceLast reports whether an event is too young to be the last one accepted, with room for a poor clock.
+func (c *Client) bornSinceLast(h Heard) bool {
+	born, ok := EventTime(h.At, h.Delta, c.tick)
+	return ok && h.At.Sub(born)+c.tick+time.Second < h.At.Sub(c.position.Arrived)*9/10
+}
+
+func (c *Client) seek(h Heard, out *Outcome) {
+	if c.dialect == Dialect2022 && !c.far {
+		if _, one := splitAt(h.Reply, 1); one || h.Kind == NoEvent {
+			c.far = true
+			return
+		}
+	}
+	switch {
+	case h.Kind == Logged:
+		// After a poll with another offset, the reply to that poll must not pass for the oldest event.
+		if c.late == 0 || !c.restarted && !c.far || c.confirmed() {
+			c.begin(h, out)
+		}
+	case !c.position.Valid:
+		c.doubts, c.caughtUp = 0, true
+	case c.confirmed(): // the history is empty, so there is no event to wait for before telling of the gap
+		out.Gap = &Gap{From: c.position.Time, To: h.At}
+		c.position, c.restarted, c.counterJump = Position{}, false, false
+		c.doubts, c.caughtUp = 0, true
+	}
+}
+
+// begin takes the first event of a run, whose offset nothing predicts.
+func (c *Client) begin(h Heard, out *Outcome) {
+	c.held, c.splits, c.tried, c.far, c.sized = h, h.Splits(), 0, false, false
+	if c.size != nil {
+		size, known := c.size(h.Body)
+		if i := slices.IndexFunc(c.splits, func(s Split) bool { return known && len(s.Event) == size }); i >= 0 {
+			c.splits[0], c.splits[i], c.sized = c.splits[i], c.splits[0], true
+		}
+	}
+	c.enter(probing)
+	if len(c.splits) == 1 {
+		c.settle(c.splits[0], out)
+	}
+}
+
+func (c *Client) probe(h Heard, out *Outcome) {
+	right := slices.IndexFunc(c.splits, func(s Split) bool {
+		_, next := splitAt(h.Reply, s.Offset+1)
+		return next
+	})
+	if h.Kind == NoEvent || h.Kind == Ephemeral {
+		if c.late > 0 && !c.confirmed() {
+			return // it may answer the poll that found the event, or another probe
+		}
+		right = c.tried
+	}
+	movedOn := h.Kind == Logged && !bytes.Equal(h.Body, c.held.Body)
+	switch {
+	case right >= 0 && (right <= c.tried || !c.sized): // a carry can make the tail of a later offset look like a match
+		c.settle(c.splits[right], out)
+		c.follow(h, out)
+	case !c.confirmed():
+	case c.tried+1 < len(c.splits) && !movedOn:
+		c.tried, c.doubts = c.tried+1, 0
+	default:
+		c.settle(c.splits[0], out) // the server has moved on: keep the event, and let following find the gap
+	}
+}
+
+// settle accepts the held event, after a gap unless it is the stream's first or the very one that was due.
+func (c *Client) settle(split Split, out *Outcome) {
+	before := c.position
+	c.accept(c.held, split, out)
+	if lost := split.Offset - before.Offset - 1; before.Valid && (lost != 0 || c.restarted) {
+		out.Gap = &Gap{From: before.Time, To: c.position.Time}
+		if lost < maxOverrun && !c.restarted && !c.counterJump {
+			out.Gap.Lost = lost
+		}
+	}
+	c.restarted, c.counterJump = false, false
+	c.enter(following)
+}
+
+func (c *Client) accept(h Heard, split Split, out *Outcome) {
+	event := c.event(h, split)
+	out.Events = append(out.Events, event)
+	c.position = Position{true, split.Offset, crc32.ChecksumIEEE(split.Event), event.Time, event.Arrived}
+}
+
+func (c *Client) event(h Heard, split Split) Event {
+	at, ok := EventTime(h.At, h.Delta, c.tick)
+	return Event{Bytes: split.Event, Offset: split.Offset, Time: at, Arrived: h.At, BadAge: !ok}
+}
+
+// splitAt reads r as the logged event at an offset, if it can be.
+func splitAt(r Reply, offset uint32) (Split, bool) {
+	if r.Kind == Logged {
+		for _, split := range r.Splits() {
+			if split.Offset == offset {
+				return split, true
+			}
+		}
+	}
+	return Split{}, false
+}
