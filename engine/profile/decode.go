@@ -1,0 +1,114 @@
+package profile
+
+import (
+	"cmp"
+	"encoding/hex"
+	"fmt"
+	"strconv"
+
+	"flipdeck/protocol/postcard"
+	"flipdeck/storage/record"
+)
+
+// Decode returns the name and values of a message. Bytes that the messages do not explain, to the last one,
+// come back as a single raw value, under the name of their variant or else its number.
+func (ms Messages) Decode(b []byte) (name string, values []record.Value) {
+	index, rest, err := postcard.Varint32(b)
+	if err != nil {
+		return "Event", record.Undecoded(b)
+	}
+	m := ms.at(index)
+	if m == nil {
+		if name = fmt.Sprint("Event", index); len(ms) == 0 && len(rest) == 0 {
+			return name, nil // with no profile to contradict it, this is plainly an event with no fields
+		}
+		return name, record.Undecoded(b)
+	}
+	v, rest, err := postcard.Decode(m.body.wire, rest)
+	if err != nil || len(rest) > 0 {
+		return m.Name, record.Undecoded(b)
+	}
+	return m.Name, m.body.flatten(make([]record.Value, 0, len(m.body.fields)), "", nil, &v)
+}
+
+// Size returns how many bytes the message at the start of b takes, if it is a known one.
+func (ms Messages) Size(b []byte) (int, bool) {
+	index, rest, err := postcard.Varint32(b)
+	m := ms.at(index)
+	if err != nil || m == nil {
+		return 0, false
+	}
+	_, rest, err = postcard.Decode(m.body.wire, rest)
+	return len(b) - len(rest), err == nil
+}
+
+func join(outer, inner string) string {
+	if outer == "" {
+		return inner
+	}
+	return outer + "." + inner
+}
+
+// flatten appends the values in v under their dotted names. A nil v is an option's "no value".
+func (s *shape) flatten(out []record.Value, name string, sc *scale, v *postcard.Value) []record.Value {
+	switch kind := s.wire.Kind; {
+	case kind == postcard.Option && (v == nil || len(v.Items) == 0):
+		return s.elem.flatten(out, name, sc, nil)
+	case kind == postcard.Option:
+		return s.elem.flatten(out, name, sc, &v.Items[0])
+	case kind == postcard.Tuple, s.elem != nil && !s.isBytes(sc):
+		return s.flattenItems(out, name, sc, v)
+	}
+	value := record.Value{Field: record.Field{Name: name, Shape: record.Text}, None: v == nil}
+	if s.isNumber() {
+		value.Shape, value.Unit = record.Number, sc.unit
+	} else if s.states != nil {
+		value.Shape, value.States = record.State, s.states
+	}
+	switch {
+	case v == nil:
+	case s.isNumber():
+		value.Text = sc.format(s.wire, *v)
+	case s.wire.Kind == postcard.Bool:
+		value.Text = s.states[v.Uint]
+	case s.wire.Kind == postcard.Enum:
+		variant := s.variants.at(uint32(v.Uint))
+		value.Text = variant.Name
+		return variant.body.flatten(append(out, value), name, sc, &v.Items[0])
+	case s.elem != nil:
+		b := make([]byte, len(v.Items))
+		for i, item := range v.Items {
+			b[i] = byte(item.Uint)
+		}
+		value.Text = hex.EncodeToString(b)
+	default:
+		value.Text = v.Text
+	}
+	return append(out, value)
+}
+
+func (s *shape) flattenItems(out []record.Value, name string, sc *scale, v *postcard.Value) []record.Value {
+	item := func(i int) *postcard.Value {
+		if v == nil {
+			return nil
+		}
+		return &v.Items[i]
+	}
+	for i, f := range s.fields {
+		out = f.shape.flatten(out, join(name, f.name), cmp.Or(f.scale, sc), item(i))
+	}
+	if s.elem == nil {
+		return out
+	}
+	count := s.wire.Len
+	if v != nil {
+		count = len(v.Items)
+	}
+	if count == 0 {
+		return append(out, record.Value{Field: record.Field{Name: name, Shape: record.Text}, None: true})
+	}
+	for i := range count {
+		out = s.elem.flatten(out, join(name, strconv.Itoa(i)), sc, item(i))
+	}
+	return out
+}

@@ -1,0 +1,213 @@
+package profile
+
+import (
+	"cmp"
+	"fmt"
+	"hash/fnv"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"flipdeck/engine/textfile"
+	"flipdeck/protocol/postcard"
+)
+
+const (
+	maxName   = 64
+	maxDepth  = 16
+	maxWeight = 1024
+)
+
+// Load reads a profile file.
+func Load(path string) (*Profile, error) {
+	source, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(filepath.Base(path), source)
+}
+
+// Parse reads the text of a profile. A fault in it is returned as an *Error, under the given file name.
+func Parse(file, source string) (*Profile, error) {
+	f, fault := readFile(source)
+	b := builder{file: f, source: source, fault: fault, named: map[string]*shape{}}
+	p := b.profile()
+	if b.fault != nil {
+		b.fault.File = file
+		return nil, b.fault
+	}
+	return p, nil
+}
+
+// builder checks a file and builds its Profile. It keeps the first fault, and carries on harmlessly after it.
+type builder struct {
+	file   fileProfile
+	source string
+	fault  *Error
+	named  map[string]*shape // nil while that type is being built
+	open   int               // named types being built
+}
+
+func (b *builder) fail(at place, fix, format string, args ...any) {
+	if b.fault == nil {
+		b.fault = &Error{Line: lineOf(b.source, at), Problem: fmt.Sprintf(format, args...), Fix: fix}
+	}
+}
+
+func (b *builder) profile() *Profile {
+	f := b.file
+	p := &Profile{Source: b.source, Port: uint8(f.Port), Tick: DefaultTick}
+	p.Name = b.name("", "profile", f.Name, "+")
+	p.Protocol = b.choice("/protocol", "protocol", f.Protocol, FlipFlop, AABP, SCRAP)
+	if f.Port < 0 || f.Port > 7 {
+		b.fail("/port", "Use a port from 0 to 7", "there is no port %d", f.Port)
+	}
+	if f.Tick != "" {
+		var err error
+		if p.Tick, err = time.ParseDuration(strings.ReplaceAll(f.Tick, " ", "")); err != nil || p.Tick <= 0 {
+			b.fail("/tick", `Write a length with its unit, such as "1ms" or "1s"`, "%q is not the length of a tick", f.Tick)
+		}
+	}
+	switch {
+	case p.Protocol == SCRAP && len(f.Event)+len(f.Ephemeral)+len(f.Command) > 0:
+		b.fail("/protocol", "Describe the node with [[cell]] tables only", "a SCRAP profile has no events or commands")
+	case p.Protocol != SCRAP && len(f.Cell) > 0:
+		b.fail("/cell", `Add protocol = "scrap" at the top`, "only a SCRAP profile has cells")
+	case p.Protocol != FlipFlop && len(f.Ephemeral) > 0:
+		b.fail("/ephemeral", "Make it an [[event]]", "only flip-flop has ephemeral events")
+	}
+	p.Events = b.messages("/event", "event", f.Event, RoleVersion)
+	p.Ephemeral = b.messages("/ephemeral", "ephemeral event", f.Ephemeral, RoleVersion)
+	p.Commands = b.messages("/command", "command", f.Command, RoleSetKey, RoleLocate)
+	for i, m := range p.Ephemeral {
+		if p.Events.Named(m.Name) != nil {
+			b.fail(place("/ephemeral").in(i).in("name"), "Rename one, so that their signals differ", "%q is a logged event too", m.Name)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(f.Types)) {
+		b.namedType(name)
+	}
+	p.Cells = b.cells(f.Cell)
+
+	f.Name, f.Command = "", nil
+	digest := fnv.New32a()
+	_ = toml.NewEncoder(digest).Encode(f) // what was decoded can be encoded, and a hash takes any write
+	p.Digest = int64(digest.Sum32()) + 1
+	return p
+}
+
+// name checks a name. The banned characters are those that separate names where it is used.
+func (b *builder) name(at place, what, name, banned string) string {
+	name = strings.TrimSpace(name)
+	switch {
+	case name == "":
+		b.fail(at.in("name"), `Add name = "…"`, "the %s has no name", what)
+	case len(name) > maxName:
+		b.fail(at.in("name"), fmt.Sprintf("Use at most %d characters", maxName), "the %s's name is too long", what)
+	case strings.ContainsAny(name, banned) || strings.ContainsFunc(name, unicode.IsControl):
+		b.fail(at.in("name"), "Leave out control characters and "+strings.Join(strings.Split(banned, ""), " "),
+			"%q cannot be the name of a %s", name, what)
+	}
+	return name
+}
+
+// choice checks a word against those allowed, of which the first is the default.
+func (b *builder) choice(at place, what, word string, allowed ...string) string {
+	word = cmp.Or(strings.ToLower(strings.TrimSpace(word)), allowed[0])
+	if !slices.Contains(allowed, word) {
+		b.fail(at, "Use "+strings.Join(allowed, " or "), "%q is not a known %s", word, what)
+	}
+	return word
+}
+
+func (b *builder) messages(at place, what string, list []fileMessage, roles ...Role) (ms Messages) {
+	if len(list) > maxWeight {
+		b.fail(at, "List only those that the device uses", "there are more than %d of these", maxWeight)
+		return nil
+	}
+	for i, f := range list {
+		at := at.in(i)
+		m := &Message{Name: b.name(at, what, f.Name, "./="), Index: uint32(i), Role: Role(strings.ToLower(strings.TrimSpace(f.Role)))}
+		if f.Index != nil {
+			if m.Index = uint32(*f.Index); *f.Index < 0 || *f.Index > math.MaxUint32 {
+				b.fail(at.in("index"), "Give its position in the firmware's enum, from 0", "%d is not an index", *f.Index)
+			}
+		}
+		m.body = b.structure(at.in("fields"), f.Fields)
+		switch other := ms.at(m.Index); {
+		case ms.Named(m.Name) != nil:
+			b.fail(at.in("name"), "Rename one of them", "the name %q is used twice", m.Name)
+		case other != nil:
+			b.fail(at.in("index"), "Give each its own index", "%s and %s both have the index %d", other.Name, m.Name, m.Index)
+		case m.Role == "":
+		case !slices.Contains(roles, m.Role):
+			b.fail(at.in("role"), `An event can be "version", and a command "set-key" or "locate"`, "%s cannot have the role %q", m.Name, m.Role)
+		case ms.WithRole(m.Role) != nil:
+			b.fail(at.in("role"), "Keep it on one of them", "the role %q is used twice", m.Role)
+		case m.Role == RoleSetKey && !m.body.isKey():
+			b.fail(at.in("fields"), `Write fields = [{ name = "key", type = "[u8; 16]" }]`, "%s does not carry just a key", m.Name)
+		}
+		ms = append(ms, m)
+	}
+	return ms
+}
+
+func (s *shape) isKey() bool {
+	return len(s.fields) == 1 && s.fields[0].shape.isBytes(s.fields[0].scale) && s.fields[0].shape.wire.Len == 16
+}
+
+func (b *builder) structure(at place, list []fileField) *shape {
+	var fields []field
+	seen := map[string]bool{}
+	for i, f := range list {
+		built := b.field(at.in(i), "field", f)
+		if seen[built.name] {
+			b.fail(at.in(i).in("name"), "Rename one of them", "the field %q is there twice", built.name)
+		}
+		fields, seen[built.name] = append(fields, built), true
+	}
+	return b.limited(at, tupleOf(fields))
+}
+
+func (b *builder) field(at place, what string, f fileField) field {
+	built := field{name: b.name(at, what, f.Name, "./="), shape: b.spelled(at.in("type"), f.Type)}
+	built.scale = b.scale(at, f)
+	if (f.Scale != nil || f.Offset != nil || f.Min != nil || f.Max != nil) && !built.shape.takesScale() {
+		b.fail(at, "Remove them, or put them on a field that is a number", "%s is no number, yet has a scale, offset, min or max", built.name)
+	}
+	return built
+}
+
+func (b *builder) cells(list []fileCell) (cells []Cell) {
+	var owner [256]string
+	for i, f := range list {
+		at := place("/cell").in(i)
+		c := Cell{field: b.field(at, "cell", f.fileField), Access: b.choice(at.in("access"), "access", f.Access, "ro", "rw", "wo")}
+		c.Name, c.Size = c.field.name, max(1, c.field.shape.wire.Bits/8)
+		c.LittleEndian = b.choice(at.in("order"), "byte order", f.Order, "big", "little") == "little"
+		switch {
+		case c.field.shape.wire.Kind > postcard.Float:
+			b.fail(at.in("type"), "Use bool, an integer or a float", "a cell cannot be a %s", f.Type)
+		case f.Index == nil || *f.Index < 0 || *f.Index > int64(len(owner)-c.Size):
+			b.fail(at.in("index"), "Give an index at which it fits within 0x00 to 0xFF", "%s has no place in the table", c.Name)
+		case slices.Contains(owner[:], c.Name):
+			b.fail(at.in("name"), "Rename one of them", "the name %q is used twice", c.Name)
+		default:
+			c.Index = uint8(*f.Index)
+			for n := int(c.Index); n < int(c.Index)+c.Size; n++ {
+				if owner[n] != "" {
+					b.fail(at.in("index"), "Move one of them", "%s overlaps %s", c.Name, owner[n])
+				}
+				owner[n] = c.Name
+			}
+		}
+		cells = append(cells, c)
+	}
+	return cells
+}

@@ -1,0 +1,184 @@
+package profile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"flipdeck/protocol/postcard"
+)
+
+// scale turns a raw number into raw × factor + offset. It works in decimal, so that 613 × 0.1 is 61.3 and nothing else.
+type scale struct {
+	unit           string
+	factor, offset *big.Rat
+	min, max       *big.Rat // nil where the profile gives none
+	identity       bool
+	decimals       int // the digits after the point that factor and offset imply
+	// Factor and offset in units of the last digit, where both are small enough to use without overflow.
+	wholeFactor, wholeOffset int64
+}
+
+const smallLimit = 1 << 31
+
+func (b *builder) scale(at place, f fileField) *scale {
+	number := func(key string, value any, fallback *big.Rat) *big.Rat {
+		if value == nil {
+			return fallback
+		}
+		n, ok := new(big.Rat), false
+		if _, text := value.(string); !text {
+			_, ok = n.SetString(fmt.Sprint(value))
+		}
+		if !ok || key == "scale" && n.Sign() == 0 {
+			b.fail(at.in(key), "Write a number without quotes, such as 0.1. A scale cannot be 0", "%v cannot be the %s", value, key)
+			return fallback
+		}
+		return n
+	}
+	s := &scale{
+		unit:   strings.TrimSpace(f.Unit),
+		factor: number("scale", f.Scale, big.NewRat(1, 1)), offset: number("offset", f.Offset, new(big.Rat)),
+		min: number("min", f.Min, nil), max: number("max", f.Max, nil),
+	}
+	if s.min != nil && s.max != nil && s.min.Cmp(s.max) > 0 {
+		b.fail(at.in("min"), "Swap them", "min is above max")
+	}
+	s.identity = s.factor.Cmp(big.NewRat(1, 1)) == 0 && s.offset.Sign() == 0
+	s.decimals = max(decimals(s.factor), decimals(s.offset))
+	shift := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(s.decimals)), nil))
+	factor, offset := new(big.Rat).Mul(s.factor, shift).Num(), new(big.Rat).Mul(s.offset, shift).Num()
+	if limit := big.NewInt(smallLimit); factor.CmpAbs(limit) < 0 && offset.CmpAbs(limit) < 0 {
+		s.wholeFactor, s.wholeOffset = factor.Int64(), offset.Int64()
+	}
+	return s
+}
+
+func decimals(n *big.Rat) int {
+	digits, _ := n.FloatPrec()
+	return digits
+}
+
+func decimal(n *big.Rat) string { return n.FloatString(decimals(n)) }
+
+func (s *scale) apply(raw *big.Rat) *big.Rat {
+	n := new(big.Rat).Mul(raw, s.factor)
+	return n.Add(n, s.offset)
+}
+
+// format returns the digits of a raw number after scaling.
+func (s *scale) format(t *postcard.Type, v postcard.Value) string {
+	if t.Kind == postcard.Float {
+		return s.formatFloat(v.Float, t.Bits)
+	}
+	if raw := v.Int + int64(v.Uint); s.wholeFactor != 0 && v.Uint < smallLimit && -smallLimit < raw && raw < smallLimit {
+		return withPoint(raw*s.wholeFactor+s.wholeOffset, s.decimals)
+	}
+	raw := new(big.Rat).SetUint64(v.Uint)
+	return s.apply(raw.Add(raw, big.NewRat(v.Int, 1))).FloatString(s.decimals)
+}
+
+func withPoint(n int64, decimals int) string {
+	digits, sign := strconv.FormatInt(n, 10), ""
+	if decimals == 0 {
+		return digits
+	}
+	if n < 0 {
+		digits, sign = digits[1:], "-"
+	}
+	digits = strings.Repeat("0", max(0, decimals+1-len(digits))) + digits
+	return sign + digits[:len(digits)-decimals] + "." + digits[len(digits)-decimals:]
+}
+
+func (s *scale) formatFloat(f float64, bits int) string {
+	if !s.identity {
+		if raw, finite := new(big.Rat).SetString(strconv.FormatFloat(f, 'g', -1, bits)); finite {
+			f, _ = s.apply(raw).Float64()
+		} else {
+			f *= float64(s.factor.Sign())
+		}
+		bits = 64
+	}
+	switch size := math.Abs(f); {
+	case math.IsInf(f, 1):
+		return "inf"
+	case math.IsInf(f, -1):
+		return "-inf"
+	case size != 0 && (size < 1e-9 || size >= 1e21):
+		return strconv.FormatFloat(f, 'e', -1, bits)
+	}
+	return strconv.FormatFloat(f, 'f', -1, bits)
+}
+
+// limits returns the least and greatest value that can be sent. Either is nil for a float with no such limit.
+func (s *scale) limits(t *postcard.Type) (low, high *big.Rat) {
+	if t.Kind != postcard.Float {
+		least, most := new(big.Rat), new(big.Rat).SetUint64(math.MaxUint64>>(64-t.Bits))
+		if t.Kind == postcard.Signed {
+			least.SetInt64(math.MinInt64 >> (64 - t.Bits))
+			most.SetInt64(math.MaxInt64 >> (64 - t.Bits))
+		}
+		if low, high = s.apply(least), s.apply(most); s.factor.Sign() < 0 {
+			low, high = high, low
+		}
+	}
+	if s.min != nil && (low == nil || s.min.Cmp(low) > 0) {
+		low = s.min
+	}
+	if s.max != nil && (high == nil || s.max.Cmp(high) < 0) {
+		high = s.max
+	}
+	return low, high
+}
+
+// describe returns the range in words, such as "0 to 100 %".
+func (s *scale) describe(t *postcard.Type) string {
+	text := "a number"
+	switch low, high := s.limits(t); {
+	case low != nil && high != nil:
+		text = decimal(low) + " to " + decimal(high)
+	case low != nil:
+		text = "at least " + decimal(low)
+	case high != nil:
+		text = "at most " + decimal(high)
+	}
+	return strings.TrimSpace(text + " " + s.unit)
+}
+
+var plainNumber = regexp.MustCompile(`^[-+]?(0x[0-9a-fA-F]{1,16}|(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][-+]?\d{1,3})?)$`)
+
+// parse turns what a user typed into a raw number. It never rounds an integer: a device gets what was asked, or nothing.
+func (s *scale) parse(t *postcard.Type, text string) (v postcard.Value, err error) {
+	text = strings.TrimSpace(strings.TrimSuffix(strings.TrimSpace(text), s.unit))
+	if !plainNumber.MatchString(text) {
+		if strings.Contains(text, ",") {
+			return v, fmt.Errorf("%q is not a number: use a point for decimals, and no separator for thousands", text)
+		}
+		return v, fmt.Errorf("%q is not a number", text)
+	}
+	n, _ := new(big.Rat).SetString(text)
+	if low, high := s.limits(t); low != nil && n.Cmp(low) < 0 || high != nil && n.Cmp(high) > 0 {
+		return v, fmt.Errorf("%s is out of range: use %s", text, s.describe(t))
+	}
+	raw := n.Quo(n.Sub(n, s.offset), s.factor)
+	switch {
+	case t.Kind == postcard.Float:
+		if v.Float, _ = raw.Float64(); t.Bits == 32 {
+			v.Float = float64(float32(v.Float))
+		}
+		if math.IsInf(v.Float, 0) {
+			return v, errors.New(text + " is too large")
+		}
+	case !raw.IsInt():
+		return v, fmt.Errorf("%s cannot be sent exactly: the device takes steps of %s", text, decimal(new(big.Rat).Abs(s.factor)))
+	case t.Kind == postcard.Signed:
+		v.Int = raw.Num().Int64()
+	default:
+		v.Uint = raw.Num().Uint64()
+	}
+	return v, nil
+}

@@ -1,0 +1,192 @@
+package storage
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"flipdeck/storage/vault"
+)
+
+// Network is one line with one protocol.
+type Network struct {
+	ID           int64
+	Name         string
+	Protocol     string
+	Endpoint     string // a serial port, or a URL such as tcp://host:port
+	Adapter      string // the USB identity of the serial port, by which it is found again under another name
+	Baud         int
+	Parity       string // "none", "even" or "odd"
+	StopBits     int
+	RTS          bool // raise RTS while sending, for adapters that do not switch direction themselves
+	Dialect      int
+	FrameSize    int           // frames are padded to this size
+	Interval     time.Duration // between polls of a device that is caught up
+	Timeout      time.Duration // for the first byte of a reply; 0 is automatic
+	Turnaround   time.Duration // between a reply and the next request
+	DiscoveryKey vault.Sealed  // empty for the well-known key
+	Paused       bool
+	Removed      bool
+}
+
+const networkColumns = `id, name, protocol, endpoint, adapter, baud, parity, stop_bits, rts, dialect, frame_size,
+	interval, timeout, turnaround, discovery_key, paused, removed`
+
+func (n *Network) columns() []any {
+	return []any{&n.ID, &n.Name, &n.Protocol, &n.Endpoint, &n.Adapter, &n.Baud, &n.Parity, &n.StopBits, &n.RTS, &n.Dialect, &n.FrameSize,
+		&n.Interval, &n.Timeout, &n.Turnaround, &n.DiscoveryKey, &n.Paused, &n.Removed}
+}
+
+// Device is one box on a network.
+type Device struct {
+	ID         int64
+	Network    int64
+	Address    int
+	Name       string
+	Location   string
+	Profiles   ProfileNames
+	Ports      uint8        // a bit for each port that it announced
+	Key        vault.Sealed // empty while it answers under the network's discovery key
+	PendingKey vault.Sealed // a key that it may or may not have received
+	Keyed      Millis       // when Key was set
+	Unverified bool         // it claimed its address, but could not be polled to check that it is alone there
+	Paused     bool
+	Removed    bool
+}
+
+const deviceColumns = "id, network, address, name, location, profiles, ports, key, pending_key, keyed, unverified, paused, removed"
+
+func (d *Device) columns() []any {
+	return []any{&d.ID, &d.Network, &d.Address, &d.Name, &d.Location, &d.Profiles, &d.Ports, &d.Key, &d.PendingKey, &d.Keyed,
+		&d.Unverified, &d.Paused, &d.Removed}
+}
+
+// Title returns the device's name, or a stand-in if it has none.
+func (d Device) Title() string {
+	if d.Name == "" {
+		return fmt.Sprint("Device ", d.Address)
+	}
+	return d.Name
+}
+
+// ProfileNames are the names of a device's profiles, joined with "+".
+type ProfileNames string
+
+// List returns the names one by one.
+func (p ProfileNames) List() (names []string) {
+	for name := range strings.SplitSeq(string(p), "+") {
+		if name = strings.TrimSpace(name); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// Millis is a time that is stored as milliseconds since 1970, with 0 for none.
+type Millis struct{ time.Time }
+
+// Value implements driver.Valuer.
+func (m Millis) Value() (driver.Value, error) {
+	if m.IsZero() {
+		return int64(0), nil
+	}
+	return m.UnixMilli(), nil
+}
+
+// Scan implements sql.Scanner.
+func (m *Millis) Scan(value any) error {
+	ms, ok := value.(int64)
+	if !ok {
+		return ErrDamaged
+	}
+	if *m = (Millis{}); ms != 0 {
+		m.Time = time.UnixMilli(ms)
+	}
+	return nil
+}
+
+// Profile is the text of a profile file.
+type Profile struct{ Name, Source string }
+
+// Networks returns all networks, removed ones too, in the order in which they were added.
+func (r *Reader) Networks(ctx context.Context) ([]Network, error) {
+	return collect(ctx, r.pool, (*Network).columns, "SELECT "+networkColumns+" FROM networks ORDER BY id")
+}
+
+// Devices returns all devices, removed ones too, by network and address.
+func (r *Reader) Devices(ctx context.Context) ([]Device, error) {
+	return collect(ctx, r.pool, (*Device).columns, "SELECT "+deviceColumns+" FROM devices ORDER BY network, address, id")
+}
+
+// Profiles returns all profiles by name.
+func (r *Reader) Profiles(ctx context.Context) ([]Profile, error) {
+	return collect(ctx, r.pool, func(p *Profile) []any { return []any{&p.Name, &p.Source} }, "SELECT name, source FROM profiles ORDER BY name")
+}
+
+// Setting names one of the site's own values.
+type Setting string
+
+// The settings.
+const (
+	SiteName  Setting = "name"
+	MasterKey Setting = "master-key" // the id of the master key that seals new keys
+	lastEvent Setting = "last-event"
+)
+
+// Setting returns a setting, or "" if it has never been set.
+func (r *Reader) Setting(ctx context.Context, name Setting) (value string, err error) {
+	err = r.pool.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = ?", name).Scan(&value)
+	if errors.Is(err, sql.ErrNoRows) {
+		return "", nil
+	}
+	return value, explain(err)
+}
+
+// Change is a transaction on a site's configuration.
+type Change struct{ tx *sql.Tx }
+
+// Change makes all of the changes durably, or none.
+func (s *Site) Change(work func(Change) error) error {
+	return transact(context.Background(), s.db, func(tx *sql.Tx) error { return work(Change{tx}) })
+}
+
+// Set stores a setting.
+func (c Change) Set(name Setting, value string) error {
+	_, err := c.tx.Exec("INSERT OR REPLACE INTO settings VALUES (?, ?)", name, value)
+	return err
+}
+
+// SaveNetwork updates a network, or adds it and sets its ID if that is 0.
+func (c Change) SaveNetwork(n *Network) error {
+	return c.save("networks", networkColumns, n.columns(), &n.ID)
+}
+
+// SaveDevice updates a device, or adds it and sets its ID if that is 0.
+func (c Change) SaveDevice(d *Device) error {
+	return c.save("devices", deviceColumns, d.columns(), &d.ID)
+}
+
+func (c Change) save(table, columns string, values []any, id *int64) error {
+	marks := "(nullif(?1, 0)"
+	for i := range values[1:] {
+		marks += fmt.Sprint(", ?", i+2)
+	}
+	query := fmt.Sprintf("INSERT INTO %s (%s) VALUES %s) ON CONFLICT (id) DO UPDATE SET (%[2]s) = %[3]s) RETURNING id", table, columns, marks)
+	return c.tx.QueryRow(query, values...).Scan(id)
+}
+
+// SaveProfile adds or replaces a profile.
+func (c Change) SaveProfile(p Profile) error {
+	_, err := c.tx.Exec("INSERT OR REPLACE INTO profiles VALUES (?, ?)", p.Name, p.Source)
+	return err
+}
+
+// DeleteProfile removes a profile.
+func (c Change) DeleteProfile(name string) error {
+	_, err := c.tx.Exec("DELETE FROM profiles WHERE name = ?", name)
+	return err
+}

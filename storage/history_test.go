@@ -1,0 +1,133 @@
+package storage
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"flipdeck/storage/record"
+)
+
+// fill writes seeded events of two devices in many commits: bursts, silences, late arrivals, and values that are no numbers.
+// It returns them in the order of history.
+func fill(s *Site, rng *rand.Rand) (events []record.Event) {
+	states := []string{"Off", "On", "Tripped"}
+	now, step := epoch, time.Second
+	for id := range int64(4000) {
+		if rng.IntN(300) == 0 {
+			step = time.Duration(1<<rng.IntN(22)) * time.Millisecond
+		}
+		now = now.Add(time.Duration(rng.Int64N(int64(step))).Truncate(time.Millisecond))
+		e := level(1+int64(rng.IntN(10)/9), now, strconv.Itoa(rng.IntN(2000)-1000))
+		switch rng.IntN(60) {
+		case 0:
+			if len(events) > 0 {
+				e.Time = events[rng.IntN(len(events))].Time.Add(-time.Millisecond)
+			}
+		case 1:
+			e.Values[0].Text = "NaN"
+		case 2:
+			e.Values[0].None = true
+		}
+		if id > 500 {
+			e.Values = append(e.Values, record.Value{Field: record.Field{Name: "pump", Shape: record.State, States: states}, Text: states[rng.IntN(40)/19]})
+		}
+		if s.Add(e); rng.IntN(150) == 0 {
+			check(s.Flush())
+		}
+		e.ID = id + 1
+		events = append(events, e)
+	}
+	check(s.Flush())
+	slices.SortStableFunc(events, func(a, b record.Event) int { return a.Time.Compare(b.Time) })
+	return events
+}
+
+// plainStat is the answer that summaries must give, worked out the slow way.
+func plainStat(events []record.Event, field string, from, to time.Time) (s Stat) {
+	var numbers []float64
+	for _, e := range events {
+		i := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Name == field })
+		if e.Device != 1 || i < 0 || e.Time.Before(from) || !e.Time.Before(to) {
+			continue
+		}
+		v := e.Values[i]
+		s.Seen, s.Last = s.Seen+1, math.NaN()
+		if n, err := strconv.Atoi(v.Text); err == nil && !v.None {
+			s.N, s.Sum, s.Last, numbers = s.N+1, s.Sum+float64(n), float64(n), append(numbers, float64(n))
+		} else if n := slices.Index(v.States, v.Text); n >= 0 {
+			s.N, s.Last, s.States = s.N+1, float64(n), s.States|1<<n
+		}
+	}
+	if len(numbers) > 0 {
+		s.Min, s.Max = slices.Min(numbers), slices.Max(numbers)
+	}
+	return s
+}
+
+func checkTraces(t *testing.T, s *Site, events []record.Event, rng *rand.Rand) {
+	t.Helper()
+	series := must(s.DeviceSeries(t.Context(), 1))[0]
+	for range 25 {
+		a := rng.IntN(len(events))
+		from, to := events[a].Time, events[a+rng.IntN(len(events)-a)].Time.Add(time.Millisecond)
+		field, width := []string{"level", "pump"}[rng.IntN(2)], 2+rng.IntN(30)
+		trace := must(s.Trace(t.Context(), series, field, from, to, width))
+		if want := plainStat(events, field, from, to); fmt.Sprint(trace.Total) != fmt.Sprint(want) || len(trace.Columns) > 2*width+2 {
+			t.Fatalf("%s from %v to %v: %+v in %d columns; want %+v", field, from, to, trace.Total, len(trace.Columns), want)
+		}
+		for _, c := range trace.Columns {
+			if want := plainStat(events, field, c.From, c.To.Add(time.Millisecond)); fmt.Sprint(c.Stat) != fmt.Sprint(want) {
+				t.Fatalf("%s: column %+v; want %+v", field, c.Stat, want)
+			}
+		}
+	}
+}
+
+func TestSummariesEqualAPlainScan(t *testing.T) {
+	for seed := range uint64(8) {
+		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 1))
+		events := fill(s, rng)
+		var stored int
+		if check(s.pool.QueryRow("SELECT count(*) FROM summaries").Scan(&stored)); stored == 0 {
+			t.Fatal("no summaries were stored")
+		}
+		checkTraces(t, s, events, rng)
+	}
+}
+
+func TestAScanMergesSeriesInOrderInBothDirectionsAndResumes(t *testing.T) {
+	s, rng := newSite(t), rand.New(rand.NewPCG(3, 1))
+	events := fill(s, rng)
+	series := must(s.AllSeries(t.Context()))
+	s.Add(level(1, events[2000].Time, "0")) // stored since the series were read, so left out
+	check(s.Flush())
+	for _, span := range []Span{{}, {Backward: true}, {From: events[700].Time, To: events[3100].Time}, {To: events[900].Time, Backward: true}} {
+		var want, got []int64
+		for _, e := range events {
+			if !e.Time.Before(span.From) && (span.To.IsZero() || e.Time.Before(span.To)) {
+				want = append(want, e.ID)
+			}
+		}
+		if span.Backward {
+			slices.Reverse(want)
+		}
+		for more := true; more; {
+			more = false
+			for e, err := range s.Scan(t.Context(), series, span) {
+				check(err)
+				if got = append(got, e.ID); len(got)%333 == 0 {
+					span.Beyond, more = MarkOf(e), true
+					break
+				}
+			}
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%+v: %d events; want %d", span, len(got), len(want))
+		}
+	}
+}

@@ -1,0 +1,54 @@
+package storage
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/gofrs/flock"
+)
+
+// ErrInUse means that another process is running the site.
+var ErrInUse = errors.New("another Flipdeck is running this site: close that one first")
+
+// lock is held on a file beside the site. The system releases it if the process dies.
+type lock struct{ file *flock.Flock }
+
+func acquire(site string) (*lock, error) {
+	if target, err := filepath.EvalSymlinks(site); err == nil {
+		site = target
+	}
+	for {
+		file := flock.New(site + "-lock")
+		held, err := file.TryLock()
+		switch {
+		case errors.Is(err, os.ErrNotExist):
+			return nil, fmt.Errorf("there is no folder %s", filepath.Dir(site))
+		case err != nil:
+			return nil, fmt.Errorf("cannot write beside the site: %w", err)
+		case !held:
+			return nil, ErrInUse
+		}
+		// The last holder removes the file, and may have done so after this process opened it.
+		locked, err := file.Stat()
+		if err != nil {
+			return nil, errors.Join(err, file.Unlock())
+		}
+		if named, err := os.Stat(file.Path()); err == nil && os.SameFile(locked, named) {
+			return &lock{file}, nil
+		}
+		if err := file.Unlock(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (l *lock) release() error {
+	removed := os.Remove(l.file.Path()) == nil
+	err := l.file.Unlock()
+	if !removed {
+		_ = os.Remove(l.file.Path()) // Windows removes only a file that nobody has open; one left behind does no harm
+	}
+	return err
+}

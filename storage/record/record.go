@@ -1,0 +1,114 @@
+// Package record holds the words in which history is written, whatever protocol it came from.
+package record
+
+import (
+	"encoding/hex"
+	"slices"
+	"time"
+)
+
+// Kind tells where an event came from. The names are those of the export.
+type Kind string
+
+// The kinds of event.
+const (
+	Logged    Kind = "logged"
+	Ephemeral Kind = "ephemeral"
+	Message   Kind = "message"
+	Reading   Kind = "reading"
+	Gap       Kind = "gap"
+	Command   Kind = "command"
+	Status    Kind = "status"
+	Alarm     Kind = "alarm"
+)
+
+// Reported tells the events that a device reports from those that Flipdeck writes about it.
+func (k Kind) Reported() bool {
+	return k == Logged || k == Ephemeral || k == Message || k == Reading
+}
+
+// Shape tells how a field is charted.
+type Shape string
+
+// The shapes of field.
+const (
+	Number Shape = "number"
+	State  Shape = "state"
+	Text   Shape = "text"
+)
+
+// Field describes one value of an event.
+type Field struct {
+	Name   string
+	Unit   string
+	Shape  Shape
+	States []string // a State's names, in order, as far as they are known
+}
+
+// Value is what a field held. Numbers are kept as their digits, so that none is ever rounded.
+type Value struct {
+	Field
+	Text string
+	None bool // the device reported "no value"
+}
+
+// NoPort is the Port of an event that belongs to no flip-flop port.
+const NoPort = -1
+
+// Source is what the events of one series have in common.
+type Source struct {
+	Network int64
+	Device  int64 // 0 for an event of the network itself
+	Port    int
+	Kind    Kind
+	Name    string
+	// Digest and Tick identify the profile that decoded the event, so that a corrected one can find what to redo.
+	Digest int64
+	Tick   time.Duration
+}
+
+// Event is one record of history.
+type Event struct {
+	Source
+	ID            int64 // unique in the site and rising in order of arrival; 0 until it is stored
+	Time, Arrived time.Time
+	BadAge        bool   // the device gave an impossible age, so Time is the arrival
+	Offset        uint32 // of a Logged event
+	Raw           []byte
+	Values        []Value
+}
+
+// Value returns the text of the named field, or "".
+func (e *Event) Value(name string) string {
+	if i := slices.IndexFunc(e.Values, func(v Value) bool { return v.Name == name }); i >= 0 {
+		return e.Values[i].Text
+	}
+	return ""
+}
+
+// Names of the fields that Flipdeck writes itself.
+const (
+	FieldRaw     = "raw"     // the bytes of an event that could not be decoded
+	FieldReason  = "reason"  // of a Gap or a Status
+	FieldLost    = "lost"    // of a Gap: how many events, where known
+	FieldSeconds = "seconds" // of a Gap: how long before the gap's own time it began
+	FieldState   = "state"   // of a Status
+	FieldFate    = "fate"    // of a Command; always its last field
+)
+
+// TextValue returns a value that is not charted.
+func TextValue(name, text string) Value {
+	return Value{Field: Field{Name: name, Shape: Text}, Text: text}
+}
+
+// Undecoded returns the values of an event that no profile explains.
+func Undecoded(raw []byte) []Value {
+	return []Value{TextValue(FieldRaw, hex.EncodeToString(raw))}
+}
+
+// Clone returns a copy that shares nothing that a scan would reuse.
+func (e *Event) Clone() Event {
+	c := *e
+	c.Raw, c.Values = slices.Clone(e.Raw), slices.Clone(e.Values)
+	return c
+}

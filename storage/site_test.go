@@ -1,0 +1,114 @@
+package storage
+
+import (
+	"bytes"
+	"database/sql"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func must[T any](v T, err error) T {
+	check(err)
+	return v
+}
+
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func sitePath(t testing.TB) string { return filepath.Join(t.TempDir(), "plant #1 100%?.flipdeck") }
+
+func newSite(t testing.TB) *Site {
+	s := must(Open(sitePath(t)))
+	t.Cleanup(func() { check(s.Close()) })
+	return s
+}
+
+func execute(path, script string) {
+	db := must(sql.Open("sqlite3", dataSource(path, "")))
+	must(db.Exec(script))
+	check(db.Close())
+}
+
+func TestAFileThatIsRefusedIsLeftUntouched(t *testing.T) {
+	for name, c := range map[string]struct {
+		make func(path string)
+		want error
+	}{
+		"text":             {func(p string) { check(os.WriteFile(p, []byte("address,name\n"), 0o600)) }, ErrNotASite},
+		"another database": {func(p string) { execute(p, "PRAGMA journal_mode = WAL; CREATE TABLE t (x)") }, ErrNotASite},
+		"newer site":       {func(p string) { check(must(Open(p)).Close()); execute(p, "PRAGMA user_version = 999") }, ErrNewer},
+		"damaged site": {func(p string) {
+			check(must(Open(p)).Close())
+			b := must(os.ReadFile(p))
+			copy(b[100:], bytes.Repeat([]byte{0xaa}, len(b)))
+			check(os.WriteFile(p, b, 0o600))
+		}, ErrDamaged},
+		"site cut short": {func(p string) { check(must(Open(p)).Close()); check(os.Truncate(p, 9000)) }, ErrDamaged},
+	} {
+		path := sitePath(t)
+		c.make(path)
+		before := must(os.ReadFile(path))
+		_, writeErr := Open(path)
+		_, readErr := OpenReader(path)
+		if !errors.Is(writeErr, c.want) || !errors.Is(readErr, c.want) {
+			t.Errorf("%s: %v and %v", name, writeErr, readErr)
+		}
+		if files := must(os.ReadDir(filepath.Dir(path))); !bytes.Equal(before, must(os.ReadFile(path))) || len(files) != 1 {
+			t.Errorf("%s: the file changed, or the folder holds %v", name, files)
+		}
+	}
+}
+
+func TestAMigrationKeepsTheDataAndAFailedOneChangesNothing(t *testing.T) {
+	path := sitePath(t)
+	s := must(Open(path))
+	check(s.Change(func(c Change) error { return c.Set(SiteName, "Works") }))
+	check(s.Close())
+
+	if _, err := open(path, append(migrations(), "DELETE FROM settings", "nonsense")); err == nil || !strings.Contains(err.Error(), "upgrading") {
+		t.Fatal(err)
+	}
+	s = must(open(path, append(migrations(), "UPDATE settings SET value = value || ' 2'")))
+	if got := must(s.Setting(t.Context(), SiteName)); got != "Works 2" {
+		t.Error(got)
+	}
+	if _, err := OpenReader(path); !errors.Is(err, ErrNewer) {
+		t.Errorf("with the upgrade still in the log: %v", err)
+	}
+	check(s.Close())
+}
+
+func TestOneProcessWritesAndOthersReadBesideIt(t *testing.T) {
+	s := newSite(t)
+	if _, err := Open(s.Path()); !errors.Is(err, ErrInUse) {
+		t.Error(err)
+	}
+	network := Network{Name: "'); DROP TABLE networks; --", Interval: time.Second, DiscoveryKey: "\x00\xff"}
+	device := Device{Address: 17, Profiles: "a+b", Keyed: Millis{time.UnixMilli(5)}}
+	check(s.Change(func(c Change) error {
+		check(c.SaveNetwork(&network))
+		device.Network = network.ID
+		check(c.SaveDevice(&device))
+		device.Name = "Renamed"
+		return c.SaveDevice(&device)
+	}))
+	r := must(OpenReader(s.Path()))
+	defer r.Close()
+	if got := must(r.Networks(t.Context())); len(got) != 1 || got[0] != network {
+		t.Errorf("%+v", got)
+	}
+	if got := must(r.Devices(t.Context())); len(got) != 1 || got[0] != device {
+		t.Errorf("%+v", got)
+	}
+}

@@ -1,0 +1,99 @@
+package storage
+
+import (
+	"encoding/json"
+	"iter"
+	"slices"
+	"strings"
+
+	"flipdeck/storage/record"
+)
+
+// An event's values are stored as the inside of a JSON array, in the order of its series' fields: 61.3,"On"
+const (
+	noValue = "null" // the device said that it has no value
+	absent  = "[]"   // this event does not have the field, as when a list is shorter than another was
+)
+
+// encodeValues returns the stored form of values. It adds to the series any field or state that is new to it.
+func (s *openSeries) encodeValues(values []record.Value) string {
+	items := make([]string, 0, 8)
+	for i, v := range values {
+		same := func(f record.Field) bool { return f.Name == v.Name && f.Unit == v.Unit && f.Shape == v.Shape }
+		at := i
+		if at >= len(s.Fields) || !same(s.Fields[at]) {
+			at = slices.IndexFunc(s.Fields, same)
+		}
+		if at < 0 || at < len(items) && items[at] != absent {
+			at, s.fieldsChanged = len(s.Fields), true
+			s.Fields = append(s.Fields, v.Field)
+		}
+		if f := &s.Fields[at]; f.Shape == record.State && !v.None && !slices.Contains(f.States, v.Text) {
+			f.States, s.fieldsChanged = append(slices.Clip(f.States), v.Text), true
+		}
+		for len(items) <= at {
+			items = append(items, absent)
+		}
+		items[at] = encodeValue(v)
+	}
+	return strings.Join(items, ",")
+}
+
+func encodeValue(v record.Value) string {
+	switch last := len(v.Text) - 1; {
+	case v.None:
+		return noValue
+	case v.Shape == record.Number && last >= 0 && '0' <= v.Text[last] && v.Text[last] <= '9':
+		return v.Text
+	}
+	quoted, _ := json.Marshal(v.Text) // any string can be marshalled
+	return string(quoted)
+}
+
+// storedValues yields the position and stored form of each value that is present.
+func storedValues(vals string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for position := 0; vals != ""; position++ {
+			end := 0
+			for quoted := false; end < len(vals) && (quoted || vals[end] != ','); end++ {
+				if vals[end] == '\\' {
+					end++
+				} else if vals[end] == '"' {
+					quoted = !quoted
+				}
+			}
+			end = min(end, len(vals))
+			if item := vals[:end]; item != absent && !yield(position, item) {
+				return
+			}
+			vals = vals[min(end+1, len(vals)):]
+		}
+	}
+}
+
+func unquote(item string) string {
+	if len(item) < 2 || item[0] != '"' {
+		return item
+	}
+	if strings.Contains(item, `\`) {
+		var text string
+		if json.Unmarshal([]byte(item), &text) == nil {
+			return text
+		}
+	}
+	return item[1 : len(item)-1]
+}
+
+func (s *Series) decodeValues(out []record.Value, vals string) []record.Value {
+	for position, item := range storedValues(vals) {
+		if position >= len(s.Fields) {
+			break // the field is newer than this copy of the series
+		}
+		v := record.Value{Field: s.Fields[position], None: item == noValue}
+		if !v.None {
+			v.Text = unquote(item)
+		}
+		out = append(out, v)
+	}
+	return out
+}

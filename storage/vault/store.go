@@ -1,0 +1,91 @@
+package vault
+
+import (
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/zalando/go-keyring"
+
+	"flipdeck/storage/safefile"
+)
+
+const service = "Flipdeck"
+
+// Keyring is a store of secrets that belongs to the user.
+type Keyring interface {
+	Get(service, name string) (string, error)
+	Set(service, name, secret string) error
+}
+
+// Store is where master keys are kept.
+type Store struct {
+	Keyring Keyring // nil if there is none
+	Folder  string  // for key files, which are used where the keyring cannot be
+}
+
+type systemKeyring struct{}
+
+func (systemKeyring) Get(service, name string) (string, error) { return keyring.Get(service, name) }
+func (systemKeyring) Set(service, name, secret string) error   { return keyring.Set(service, name, secret) }
+
+// SystemKeyring returns the system's keyring, or nil where there is no desktop session to provide one.
+func SystemKeyring() Keyring {
+	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DBUS_SESSION_BUS_ADDRESS") == "" {
+		return nil // the library would start a message bus of its own, and leave it running
+	}
+	return systemKeyring{}
+}
+
+func (s Store) file(id string) string { return filepath.Join(s.Folder, id+".key") }
+
+func (s Store) load(id string) master {
+	missing := func(why string) master { return master{err: fmt.Errorf("%w: %s", ErrNoMaster, why)} }
+	if b, err := hex.DecodeString(id); err != nil || len(b) != idSize {
+		return missing("the site's record of it is damaged")
+	}
+	data, err := os.ReadFile(s.file(id))
+	text, inFile := string(data), err == nil
+	if errors.Is(err, fs.ErrNotExist) && s.Keyring != nil {
+		text, err = s.Keyring.Get(service, id)
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, keyring.ErrNotFound):
+		return missing("the keys were sealed on another computer, or by another user")
+	case err != nil:
+		return missing(fmt.Sprintf("the keyring is locked, or the key file cannot be read (%v)", err))
+	}
+	key, err := hex.DecodeString(strings.TrimSpace(text))
+	if err != nil || len(key) != masterSize {
+		return missing("it is damaged")
+	}
+	return master{key: key, inFile: inFile}
+}
+
+// save keeps a new master key in the keyring, or failing that in a file.
+func (s Store) save(id string, key []byte) (inFile bool, err error) {
+	if s.Keyring != nil && s.Keyring.Set(service, id, hex.EncodeToString(key)) == nil {
+		return false, nil
+	}
+	return true, s.saveFile(id, key)
+}
+
+func (s Store) saveFile(id string, key []byte) error {
+	err := os.MkdirAll(s.Folder, 0o700)
+	if err == nil {
+		err = safefile.Write(s.file(id), safefile.Private, func(w io.Writer) error {
+			_, err := fmt.Fprintf(w, "%x\n", key)
+			return err
+		})
+	}
+	if err != nil {
+		return fmt.Errorf("the master key cannot be saved: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+// Package vault seals device keys with a master key that is kept outside the site, so that a site can be mailed without them.
+package vault
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"database/sql/driver"
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+)
+
+const (
+	idSize     = 8
+	tagSize    = 8
+	masterSize = 32
+)
+
+// ErrNoMaster means that the master key that sealed a key cannot be had on this computer.
+var ErrNoMaster = errors.New("the master key is not available")
+
+// Sealed is a key as the site stores it: the master key's id, the key's tag, and the key under AES-256-GCM.
+// It is empty where there is no key.
+type Sealed string
+
+// Tag tells keys apart without giving anything away. The same key under the same master key has the same tag.
+// An empty Sealed has the tag 0.
+func (s Sealed) Tag() int64 {
+	if len(s) < idSize+tagSize {
+		return 0
+	}
+	return int64(binary.BigEndian.Uint64([]byte(s[idSize:])))
+}
+
+// Value implements driver.Valuer.
+func (s Sealed) Value() (driver.Value, error) {
+	if s == "" {
+		return nil, nil
+	}
+	return []byte(s), nil
+}
+
+// Scan implements sql.Scanner.
+func (s *Sealed) Scan(value any) error {
+	b, _ := value.([]byte)
+	*s = Sealed(b)
+	return nil
+}
+
+// Vault seals and opens the keys of one site. It is for one goroutine.
+type Vault struct {
+	store   Store
+	current string // the id of the master key that seals
+	masters map[string]master
+}
+
+// master is the result of looking for a master key. Failures are kept too, since a locked keyring prompts at each try.
+type master struct {
+	key    []byte
+	inFile bool
+	err    error
+}
+
+// New returns the vault of a site whose master key has an id, or "" if it has none yet.
+func New(store Store, masterID string) *Vault {
+	return &Vault{store, masterID, map[string]master{}}
+}
+
+// MasterID returns the id to store with the site. Seal can change it.
+func (v *Vault) MasterID() string { return v.current }
+
+// Retry forgets which master keys could not be had, so that they are looked for again.
+func (v *Vault) Retry() { clear(v.masters) }
+
+func (v *Vault) master(id string) master {
+	m, ok := v.masters[id]
+	if !ok {
+		m = v.store.load(id)
+		v.masters[id] = m
+	}
+	return m
+}
+
+// Seal seals a key. If the site has no master key, or it cannot be had, a new one is made.
+// Keys under the old one are not touched, and open again when it is back.
+func (v *Vault) Seal(key [16]byte) (Sealed, error) {
+	if v.current == "" || v.master(v.current).err != nil {
+		id, m := hex.EncodeToString(random(idSize)), master{key: random(masterSize)}
+		var err error
+		if m.inFile, err = v.store.save(id, m.key); err != nil {
+			return "", err
+		}
+		v.current, v.masters[id] = id, m
+	}
+	masterKey := v.master(v.current).key
+	head, _ := hex.DecodeString(v.current) // load has checked it
+	head = append(head, derive(derive(masterKey, []byte("tag")), key[:])[:tagSize]...)
+	return Sealed(head) + Sealed(sealer(masterKey).Seal(nil, nil, key[:], head)), nil
+}
+
+// Open returns the key inside s.
+func (v *Vault) Open(s Sealed) (key [16]byte, err error) {
+	if len(s) > idSize+tagSize {
+		m := v.master(hex.EncodeToString([]byte(s[:idSize])))
+		if m.err != nil {
+			return key, m.err
+		}
+		plain, err := sealer(m.key).Open(nil, nil, []byte(s[idSize+tagSize:]), []byte(s[:idSize+tagSize]))
+		if err == nil && len(plain) == len(key) {
+			return [16]byte(plain), nil
+		}
+	}
+	return key, fmt.Errorf("%w: the one on this computer does not fit the sealed key", ErrNoMaster)
+}
+
+func derive(key, purpose []byte) []byte {
+	mac := hmac.New(sha256.New, key)
+	mac.Write(purpose)
+	return mac.Sum(nil)
+}
+
+func sealer(masterKey []byte) cipher.AEAD {
+	// Both constructors fail only on wrong sizes, and these are fixed.
+	block, _ := aes.NewCipher(derive(masterKey, []byte("seal")))
+	aead, _ := cipher.NewGCMWithRandomNonce(block)
+	return aead
+}
+
+func random(n int) []byte {
+	b := make([]byte, n)
+	_, _ = rand.Read(b) // documented never to fail
+	return b
+}

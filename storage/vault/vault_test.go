@@ -1,0 +1,85 @@
+package vault
+
+import (
+	"errors"
+	"os"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+type fakeKeyring struct {
+	secrets map[string]string
+	locked  error
+}
+
+func (k *fakeKeyring) Get(_, name string) (string, error) { return k.secrets[name], k.locked }
+
+func (k *fakeKeyring) Set(_, name, secret string) error {
+	if k.locked == nil {
+		k.secrets[name] = secret
+	}
+	return k.locked
+}
+
+var key = [16]byte([]byte("sixteen letters!"))
+
+func seal(t *testing.T, v *Vault, key [16]byte) Sealed {
+	t.Helper()
+	s, err := v.Seal(key)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func TestWithNoKeyringTheMasterKeyIsInAPrivateFile(t *testing.T) {
+	store := Store{Folder: t.TempDir()}
+	v := New(store, "")
+	sealed := seal(t, v, key)
+	if got, err := New(store, v.MasterID()).Open(sealed); got != key || err != nil || strings.Contains(string(sealed), string(key[:])) {
+		t.Errorf("opened as %q, %v", got, err)
+	}
+	if info, err := os.Stat(store.file(v.MasterID())); err != nil || runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
+		t.Error(info, err)
+	}
+	if _, err := New(Store{Folder: t.TempDir()}, v.MasterID()).Open(sealed); !errors.Is(err, ErrNoMaster) {
+		t.Errorf("on another computer: %v", err)
+	}
+	if _, err := v.Open(sealed[:len(sealed)-1] + "xy"); err == nil {
+		t.Error("a damaged key opened")
+	}
+}
+
+func TestATagFollowsTheKeyAndNotTheSealing(t *testing.T) {
+	v := New(Store{Folder: t.TempDir()}, "")
+	a, b, other := seal(t, v, key), seal(t, v, key), seal(t, v, [16]byte{1})
+	if a == b || a.Tag() != b.Tag() || a.Tag() == other.Tag() {
+		t.Error(a.Tag(), b.Tag(), other.Tag())
+	}
+}
+
+func TestKeysSealedBeforeTheKeyringLockedOpenAgainAfterwards(t *testing.T) {
+	ring := &fakeKeyring{secrets: map[string]string{}}
+	store := Store{ring, t.TempDir()}
+	v := New(store, "")
+	before := seal(t, v, key)
+	if files, _ := os.ReadDir(store.Folder); len(files) != 0 {
+		t.Error("a key file was written beside a working keyring")
+	}
+
+	ring.locked = errors.New("locked")
+	v = New(store, v.MasterID())
+	if _, err := v.Open(before); !errors.Is(err, ErrNoMaster) || !strings.Contains(err.Error(), "locked") {
+		t.Error(err)
+	}
+	during := seal(t, v, key)
+
+	ring.locked = nil
+	v.Retry()
+	for _, s := range []Sealed{before, during} {
+		if got, err := v.Open(s); got != key {
+			t.Error(err)
+		}
+	}
+}
