@@ -50,7 +50,9 @@ type Mark struct{ time, id int64 }
 // MarkOf returns the place of a stored event.
 func MarkOf(e *record.Event) *Mark { return &Mark{e.Time.UnixMilli(), e.ID} }
 
-func (m Mark) compare(o Mark) int { return cmp.Or(cmp.Compare(m.time, o.time), cmp.Compare(m.id, o.id)) }
+func (m Mark) compare(o Mark) int {
+	return cmp.Or(cmp.Compare(m.time, o.time), cmp.Compare(m.id, o.id))
+}
 
 // Scan yields the events of some series, merged in order, leaving out those stored since the series were read.
 // It reads in short blocks, so it holds little memory and never stalls the writer. The event that it yields is reused.

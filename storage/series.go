@@ -28,6 +28,19 @@ func (s *Series) First() time.Time { return time.UnixMilli(s.first) }
 // Last returns the time of the newest event.
 func (s *Series) Last() time.Time { return time.UnixMilli(s.last) }
 
+// Extent returns the times of the oldest and newest event in some series, or zero times if there are none.
+func Extent(series []*Series) (first, last time.Time) {
+	for i, s := range series {
+		if i == 0 || s.First().Before(first) {
+			first = s.First()
+		}
+		if i == 0 || s.Last().After(last) {
+			last = s.Last()
+		}
+	}
+	return first, last
+}
+
 // AllSeries returns every series in the site.
 func (r *Reader) AllSeries(ctx context.Context) ([]*Series, error) {
 	return r.loadSeries(ctx, "count > 0")

@@ -142,15 +142,15 @@ func (r *Reader) Size(ctx context.Context) (size int64, err error) {
 	return size, err
 }
 
-// Owns reports whether path is the site's file or one of those that SQLite keeps beside it.
-func (r *Reader) Owns(path string) bool {
+// CheckNotOwn returns an error if writing to path would replace the site, or a file that SQLite keeps beside it.
+func (r *Reader) CheckNotOwn(path string) error {
 	other, err := os.Stat(path)
 	for _, suffix := range []string{"", "-wal", "-shm"} {
 		if own, missing := os.Stat(r.path + suffix); err == nil && missing == nil && os.SameFile(own, other) {
-			return true
+			return fmt.Errorf("%s is the site itself: choose another name", path)
 		}
 	}
-	return false
+	return nil
 }
 
 func dataSource(path, options string) string {

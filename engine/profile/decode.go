@@ -112,3 +112,12 @@ func (s *shape) flattenItems(out []record.Value, name string, sc *scale, v *post
 	}
 	return out
 }
+
+// Explain sets the name and values of a logged or ephemeral event from its raw bytes.
+func (p *Profile) Explain(e *record.Event) {
+	messages := p.Events
+	if e.Kind == record.Ephemeral {
+		messages = p.Ephemeral
+	}
+	e.Name, e.Values = messages.Decode(e.Raw)
+}

@@ -117,6 +117,9 @@ func (c *Client) InDoubt() bool {
 	return c.doubts > 0 || c.phase == probing || c.phase == seeking && c.position.Valid
 }
 
+// ExpectsLate reports whether a poll has just gone unanswered, so that the next reply may be to that one.
+func (c *Client) ExpectsLate() bool { return c.late > 0 && c.calm <= c.late }
+
 // Poll returns the request to send next.
 func (c *Client) Poll() Request {
 	switch {

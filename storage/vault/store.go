@@ -33,7 +33,9 @@ type Store struct {
 type systemKeyring struct{}
 
 func (systemKeyring) Get(service, name string) (string, error) { return keyring.Get(service, name) }
-func (systemKeyring) Set(service, name, secret string) error   { return keyring.Set(service, name, secret) }
+func (systemKeyring) Set(service, name, secret string) error {
+	return keyring.Set(service, name, secret)
+}
 
 // SystemKeyring returns the system's keyring, or nil where there is no desktop session to provide one.
 func SystemKeyring() Keyring {

@@ -1,0 +1,36 @@
+// Package assets holds what is built into the program: its icon, fonts, colours and example profiles.
+package assets
+
+import "embed"
+
+// Logo is the program's icon.
+//
+//go:embed icon.svg
+var Logo []byte
+
+// RegularFont is Inter, in the TrueType form that the charts need too.
+//
+//go:embed fonts/Inter-Regular.ttf
+var RegularFont []byte
+
+// BoldFont is Inter Bold.
+//
+//go:embed fonts/Inter-Bold.otf
+var BoldFont []byte
+
+//go:embed profiles icons
+var files embed.FS
+
+// Profile returns the text of an example profile: "tank", "pump" or "valve".
+func Profile(name string) string { return read("profiles/" + name + ".toml") }
+
+// Icon returns an SVG icon that is drawn in currentColor.
+func Icon(name string) string { return read("icons/" + name + ".svg") }
+
+func read(path string) string {
+	data, err := files.ReadFile(path)
+	if err != nil {
+		panic(err) // names are constants, so this is a slip in the program
+	}
+	return string(data)
+}

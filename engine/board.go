@@ -1,0 +1,192 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// A device is offline once it has missed this many polls in a row, over at least this long. Noise alone does neither.
+const (
+	offlineMisses = 4
+	offlineAfter  = 3 * time.Second
+)
+
+// maxLatest is how many kinds of event are remembered for a device. One with no profile can have any number.
+const maxLatest = 32
+
+// board is what is known of lines and devices right now. Lines write to it, and the engine reads it for snapshots.
+type board struct {
+	writer *storage.Writer
+
+	mu      sync.Mutex
+	lines   map[int64]*lineWatch
+	devices map[int64]*watch
+	changed bool
+}
+
+type lineWatch struct {
+	state  line.State
+	fault  *line.Fault
+	since  time.Time // when it opened, or first failed
+	logged line.State
+}
+
+type watch struct {
+	network   int64
+	heard     bool // since the line opened
+	offline   bool
+	misses    int // in a row
+	firstMiss time.Time
+	tally     tally
+	latest    []record.Event // the last of each kind of event that it reports; replaced, never changed
+	gap       *record.Event
+	command   *record.Event
+	logged    int64 // goes up with each event
+	recalled  bool
+}
+
+func newBoard(writer *storage.Writer) *board {
+	return &board{writer: writer, lines: map[int64]*lineWatch{}, devices: map[int64]*watch{}}
+}
+
+func entry[T any](m map[int64]*T, id int64) *T {
+	if m[id] == nil {
+		m[id] = new(T)
+	}
+	return m[id]
+}
+
+func (b *board) update(device int64, change func(*watch)) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	change(entry(b.devices, device))
+	b.changed = true
+}
+
+func (b *board) takeChanged() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	changed := b.changed
+	b.changed = false
+	return changed
+}
+
+// recall reads from history the latest events of the devices that are new to the board.
+func (b *board) recall(ctx context.Context, history *storage.Reader, devices []storage.Device) error {
+	fresh := map[int64]bool{}
+	for _, d := range devices {
+		b.update(d.ID, func(w *watch) {
+			if !w.recalled && !d.Removed {
+				w.recalled, fresh[d.ID] = true, true
+			}
+		})
+	}
+	if len(fresh) == 0 {
+		return nil
+	}
+	all, err := history.AllSeries(ctx)
+	slices.SortFunc(all, func(a, b *storage.Series) int { return a.Last().Compare(b.Last()) })
+	for _, s := range all {
+		if !fresh[s.Device] || s.Kind == record.Status {
+			continue
+		}
+		events, err := history.Recent(ctx, []*storage.Series{s}, 1)
+		if err != nil {
+			return err
+		}
+		b.show(events...)
+	}
+	return err
+}
+
+// log stores an event that Flipdeck has written itself.
+func (b *board) log(e record.Event) {
+	b.writer.Add(e)
+	b.show(e)
+}
+
+func (b *board) show(events ...record.Event) {
+	for _, e := range events {
+		b.update(e.Device, func(w *watch) {
+			switch w.logged++; {
+			case e.Kind == record.Gap:
+				w.gap = &e
+			case e.Kind == record.Command:
+				w.command = &e
+			case e.Kind.Reported():
+				// Events of an earlier profile for this port no longer say anything about the present.
+				w.latest = append(slices.DeleteFunc(slices.Clone(w.latest), func(o record.Event) bool {
+					return o.Port == e.Port && (o.Name == e.Name && o.Kind == e.Kind || o.Digest != e.Digest)
+				}), e)
+				w.latest = w.latest[max(0, len(w.latest)-maxLatest):]
+			}
+		})
+	}
+}
+
+func statusEvent(network, device int64, name, state, reason string) record.Event {
+	now := time.Now()
+	e := record.Event{
+		Source: record.Source{Network: network, Device: device, Port: record.NoPort, Kind: record.Status, Name: name},
+		Time:   now, Arrived: now, Values: []record.Value{record.TextValue(record.FieldState, state)},
+	}
+	if reason != "" {
+		e.Values = append(e.Values, record.TextValue(record.FieldReason, reason))
+	}
+	return e
+}
+
+// lineIs records a line's state. Only states that last are logged, so a night of retries is one entry.
+func (b *board) lineIs(network int64, state line.State, fault *line.Fault) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	l := entry(b.lines, network)
+	l.state, l.fault, b.changed = state, fault, true
+	if state == l.logged || state != line.Open && state != line.Failed && state != line.Stopped && state != line.Error {
+		return
+	}
+	reason := ""
+	if state == line.Failed {
+		reason = fault.Problem
+	}
+	l.logged, l.since = state, time.Now()
+	b.writer.Add(statusEvent(network, 0, "Line", state.String(), reason))
+	for _, w := range b.devices {
+		if w.network == network && !w.offline {
+			w.heard, w.misses = false, 0
+		}
+	}
+}
+
+func (b *board) polled(network, device int64, p driver.Poll) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	w, now := entry(b.devices, device), time.Now()
+	w.network = network
+	w.tally.count(now, p)
+	state, reason := "", ""
+	if p.Answered {
+		if w.offline {
+			state = "Online"
+		} else {
+			w.tally.countMisses(now, w.misses) // those of an outage say nothing of the line's quality
+		}
+		b.changed = b.changed || !w.heard
+		w.heard, w.offline, w.misses = true, false, 0
+	} else if w.misses++; w.misses == 1 {
+		w.firstMiss = now
+	} else if !w.offline && w.misses >= offlineMisses && now.Sub(w.firstMiss) >= offlineAfter {
+		w.offline, state, reason = true, "Offline", "no answer"
+	}
+	if state != "" {
+		b.writer.Add(statusEvent(network, device, "Device", state, reason))
+		w.logged, b.changed = w.logged+1, true
+	}
+}

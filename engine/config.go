@@ -1,0 +1,176 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
+)
+
+// config is the site's configuration as last committed. Reloading replaces its slices and never changes them.
+type config struct {
+	revision int
+	name     string
+	networks []storage.Network // removed ones too
+	devices  []storage.Device  // removed ones too
+	profiles []*profile.Profile
+	locked   map[int64]error // the devices whose keys cannot be unsealed, and why
+}
+
+func (e *Engine) reload() error {
+	ctx, next := context.Background(), config{revision: e.config.revision + 1, locked: e.config.locked}
+	var errs [4]error
+	var sources []storage.Profile
+	next.name, errs[0] = e.site.Setting(ctx, storage.SiteName)
+	next.networks, errs[1] = e.site.Networks(ctx)
+	next.devices, errs[2] = e.site.Devices(ctx)
+	sources, errs[3] = e.site.Profiles(ctx)
+	if err := cmp.Or(errs[:]...); err != nil {
+		return err
+	}
+	next.name = cmp.Or(next.name, strings.TrimSuffix(filepath.Base(e.site.Path()), storage.Extension))
+	for _, source := range sources {
+		p := e.config.profile(source.Name)
+		if p == nil || p.Source != source.Source {
+			var err error
+			if p, err = profile.Parse("stored profile "+source.Name, source.Source); err != nil {
+				return err
+			}
+		}
+		next.profiles = append(next.profiles, p)
+	}
+	e.config, e.changed = next, true
+	return e.board.recall(ctx, e.site.Reader, next.devices)
+}
+
+func find[T any](list []T, match func(T) bool) (item T, ok bool) {
+	if i := slices.IndexFunc(list, match); i >= 0 {
+		return list[i], true
+	}
+	return item, false
+}
+
+func (c config) profile(name string) *profile.Profile {
+	p, _ := find(c.profiles, func(p *profile.Profile) bool { return strings.EqualFold(p.Name, name) })
+	return p
+}
+
+func (c config) profilesOf(d storage.Device) (profiles []*profile.Profile) {
+	for _, name := range d.Profiles.List() {
+		if p := c.profile(name); p != nil {
+			profiles = append(profiles, p)
+		}
+	}
+	return profiles
+}
+
+func (c config) network(id int64) (storage.Network, error) {
+	n, ok := find(c.networks, func(n storage.Network) bool { return n.ID == id && !n.Removed })
+	if !ok {
+		return n, errors.New("that network is no longer in the site")
+	}
+	return n, nil
+}
+
+func (c config) device(id int64) (storage.Device, error) {
+	d, ok := find(c.devices, func(d storage.Device) bool { return d.ID == id && !d.Removed })
+	if !ok {
+		return d, errors.New("that device is no longer in the site")
+	}
+	return d, nil
+}
+
+// devicesOn returns the devices of a network, by address.
+func (c config) devicesOn(network int64) (devices []storage.Device) {
+	for _, d := range c.devices {
+		if d.Network == network && !d.Removed {
+			devices = append(devices, d)
+		}
+	}
+	return devices
+}
+
+// reconcile starts, stops and reconfigures lines until they match the configuration.
+func (e *Engine) reconcile() {
+	scope := e.options.Scope
+	e.config.locked, e.changed = map[int64]error{}, true
+	for _, n := range e.config.networks {
+		settings := settingsOf(n)
+		wanted := !n.Removed && !n.Paused && !scope.Nothing && (scope.Network == "" || strings.EqualFold(scope.Network, n.Name))
+		l := e.links[n.ID]
+		if l != nil && (!wanted || l.settings != settings) {
+			l.stop()
+		}
+		if !wanted {
+			continue
+		}
+		if l == nil || l.stopped {
+			l = e.startLink(settings, l)
+			e.links[n.ID] = l
+		}
+		var devices []driver.Device
+		for _, d := range e.config.devicesOn(n.ID) {
+			if d.Paused || scope.Address != 0 && d.Address != scope.Address {
+				continue
+			}
+			if device, err := e.driverDevice(n, d); err != nil {
+				e.config.locked[d.ID] = err
+			} else {
+				devices = append(devices, device)
+			}
+		}
+		l.inbox.post(func() { l.driver.Configure(devices) })
+	}
+}
+
+func (e *Engine) driverDevice(n storage.Network, d storage.Device) (device driver.Device, err error) {
+	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
+	if device.Key, err = e.unseal(cmp.Or(d.Key, n.DiscoveryKey)); err != nil || d.PendingKey == "" {
+		return device, err
+	}
+	pending, err := e.unseal(d.PendingKey)
+	device.Pending = &pending
+	return device, err
+}
+
+// unseal opens a key. No key at all stands for the well-known one.
+func (e *Engine) unseal(s vault.Sealed) (driver.Key, error) {
+	if s == "" {
+		return driver.Key{Secret: flipflop.WellKnownKey()}, nil
+	}
+	secret, err := e.vault.Open(s)
+	return driver.Key{Secret: secret, Tag: s.Tag()}, err
+}
+
+// checkName trims a name that a user has typed, and refuses what cannot be shown on one line.
+func checkName(what, name string) (string, error) {
+	const longest = 100
+	name = strings.TrimSpace(name)
+	switch {
+	case len([]rune(name)) > longest:
+		return "", fmt.Errorf("the %s is longer than %d characters", what, longest)
+	case strings.ContainsFunc(name, func(r rune) bool { return r < ' ' }):
+		return "", fmt.Errorf("the %s holds a line break or another control character", what)
+	}
+	return name, nil
+}
+
+// RenameSite sets the name that the window shows.
+type RenameSite struct{ Name string }
+
+func (r RenameSite) apply(e *Engine) error {
+	name, err := checkName("name", r.Name)
+	if err != nil {
+		return err
+	}
+	return e.change(func(c storage.Change) error { return c.Set(storage.SiteName, name) })
+}

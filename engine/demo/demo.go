@@ -1,0 +1,180 @@
+// Package demo is a simulated water works. The real engine polls it with real encrypted frames:
+// it has no other way into the site or the window.
+package demo
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
+	"flipdeck/engine/sim"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
+)
+
+const (
+	past         = 3 * 24 * time.Hour
+	freshDevices = 5
+	// The device that drops out is away at first, and then comes and goes at this pace.
+	dropOutFor = 3 * time.Minute
+)
+
+type unit struct {
+	address        uint8
+	name, location string
+	instrument
+}
+
+type plantLine struct {
+	name, endpoint string
+	dialect        flipflop.Dialect
+	baud           int
+	units          []unit
+}
+
+func plant() []plantLine {
+	return []plantLine{
+		{"Line 1", "sim://line1", flipflop.Dialect2023, 115200, []unit{
+			{3, "Intake screen", "Intake", sensor("screen", "Screen", "drop", "mbar", 0, 14, 7)},
+			{5, "Raw water flow", "Intake", sensor("flow", "Flow", "flow", "m³/h", 0, 180, 45)},
+			{8, "Turbidity", "Intake", sensor("turbidity", "Turbidity", "turbidity", "NTU", 1, 4.2, 2)},
+			{17, "Tank A", "Tank farm", tank(61, 85)},
+			{18, "Tank B", "Tank farm", tank(75, 93)},
+			{19, "Tank C", "Tank farm", tank(48, 80)},
+			{21, "Outlet valve", "Tank farm", valve()},
+			{33, "Pump 1", "Pump house", pump(0)},
+			{34, "Pump 2", "Pump house", pump(1)},
+			{36, "Main pressure", "Pump house", sensor("pressure", "Pressure", "pressure", "bar", 2, 4.1, 0.4)},
+			{40, "Sump level", "Pump house", sensor("sump", "Level", "level", "m", 2, 0.45, 0.2)},
+			{65, "Chlorine", "Dosing", sensor("chlorine", "Chlorine", "residual", "mg/L", 2, 0.82, 0.15)},
+			{66, "pH probe", "Dosing", sensor("ph", "Acidity", "pH", "pH", 2, 7.2, 0.25)},
+			{70, "Dosing pump", "Dosing", sensor("dosing", "Dose", "rate", "L/h", 1, 3.6, 0.9)},
+		}},
+		{"Boiler room", "sim://boiler", flipflop.Dialect2022, 19200, []unit{
+			{1, "Boiler flow", "Boiler house", sensor("thermometer", "Temperature", "temperature", "°C", 1, 76, 5)},
+			{2, "Boiler return", "Boiler house", sensor("thermometer", "Temperature", "temperature", "°C", 1, 60, 4)},
+			{3, "Gas meter", "Boiler house", sensor("gas", "Gas", "flow", "m³/h", 1, 14, 4)},
+		}},
+	}
+}
+
+// Demo is the running plant, in a site of its own that is deleted when it closes.
+type Demo struct {
+	*engine.Engine
+	folder string
+	buses  map[string]*sim.Bus
+}
+
+// Start builds the plant, and an engine that polls it.
+func Start() (d *Demo, err error) {
+	d = &Demo{buses: map[string]*sim.Bus{}}
+	if d.folder, err = os.MkdirTemp("", "flipdeck-demo-"); err != nil {
+		return nil, err
+	}
+	lines := plant()
+	for i, l := range lines {
+		bus := sim.NewBus(uint64(i))
+		bus.Dialect, bus.Baud, bus.Instant = l.dialect, l.baud, true
+		d.buses[l.endpoint] = bus
+	}
+	d.Engine, err = engine.Open(filepath.Join(d.folder, "demo"+storage.Extension), engine.Options{Keys: vault.Store{Folder: d.folder}, Dial: d.dial})
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(d.folder))
+	}
+	err = d.Do(engine.RenameSite{Name: "Riverside Water Works"})
+	for _, l := range lines {
+		if err == nil {
+			err = d.build(l)
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+// Ports lists the simulated lines as if they were serial ports.
+func (d *Demo) Ports() (ports []line.PortInfo) {
+	for _, l := range plant() {
+		ports = append(ports, line.PortInfo{Name: l.endpoint, Description: "Simulated adapter"})
+	}
+	return ports
+}
+
+// Close stops the engine, and deletes the site.
+func (d *Demo) Close() error { return errors.Join(d.Engine.Close(), os.RemoveAll(d.folder)) }
+
+func (d *Demo) dial(ctx context.Context, s line.Settings) (line.Port, error) {
+	if bus := d.buses[s.Endpoint]; bus != nil {
+		return bus.Open(s.Baud)
+	}
+	return line.Dial(ctx, s)
+}
+
+// build wires up a line's devices, and enters them in the site as an engineer would.
+func (d *Demo) build(l plantLine) error {
+	bus := d.buses[l.endpoint]
+	var stations []*station
+	var devices engine.SaveDevices
+	for _, u := range l.units {
+		s, err := newStation(bus, u.instrument, past, uint64(u.address))
+		if err == nil {
+			err = d.Do(engine.SaveProfile{Profile: s.port.Profile})
+		}
+		if err != nil {
+			return err
+		}
+		device := &sim.Device{Address: u.address, Key: flipflop.NewKey(), Ports: []*sim.Port{s.port}}
+		switch u.name {
+		case "Tank A":
+			s.overrun = s.started.Add(-9 * time.Hour)
+		case "Sump level":
+			device.Silent = s.dropOut()
+		case "pH probe", "Dosing pump":
+			device.Key = flipflop.WellKnownKey()
+		}
+		stations, bus.Devices = append(stations, s), append(bus.Devices, device)
+		devices = append(devices, engine.SaveDevice{
+			Address: int(u.address), Name: u.name, Location: u.location, Profiles: storage.ProfileNames(s.port.Profile.Name), Key: new(device.Key),
+		})
+	}
+	// The bus runs flat out until every station's past has been collected, and keeps to its baud rate from then on.
+	for _, s := range stations {
+		s.port.Advance = func(r flipflop.Request, now time.Time) {
+			s.advance(r, now)
+			bus.Instant = bus.Instant && slices.ContainsFunc(stations, (*station).inThePast)
+		}
+	}
+	if l.dialect == flipflop.Dialect2023 {
+		if err := Tanks(bus, freshDevices, true); err != nil {
+			return err
+		}
+	}
+
+	network := engine.DefaultNetwork()
+	network.Name, network.Endpoint, network.Dialect, network.Baud = l.name, l.endpoint, int(l.dialect), l.baud
+	if err := d.Do(engine.SaveNetwork{Network: network}); err != nil {
+		return err
+	}
+	saved, err := d.Latest().Network(l.name)
+	if err != nil {
+		return err
+	}
+	for i := range devices {
+		devices[i].Network = saved.ID
+	}
+	return d.Do(devices)
+}
+
+// dropOut makes a station fall silent once its past has been collected, and returns when it is silent.
+func (s *station) dropOut() func(time.Time) bool {
+	began := s.started
+	s.started = began.Add(-time.Minute)
+	return func(now time.Time) bool { return !s.inThePast() && now.Sub(began)/dropOutFor%2 == 0 }
+}

@@ -1,0 +1,191 @@
+// Package devicelist reads device lists: CSV with the columns address, name, location, profile and key.
+package devicelist
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"flipdeck/engine/textfile"
+	"flipdeck/protocol/flipflop"
+)
+
+// maxFaults is how many faults are told at once.
+const maxFaults = 20
+
+// List is a device list that has been read without fault.
+type List struct {
+	File    string
+	Rows    []Row
+	Ignored []string // the headings of columns that mean nothing to Flipdeck
+}
+
+// Row is one device.
+type Row struct {
+	Line                     int
+	Address                  int
+	Name, Location, Profiles string
+	Key                      *flipflop.Key
+}
+
+// Fault returns an error that names a row of the list.
+func (l List) Fault(line int, cause error) error {
+	return fmt.Errorf("%s, row %d: %w", l.File, line, cause)
+}
+
+// Load reads a device list from a file.
+func Load(path string) (List, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return List{}, err
+	}
+	return Parse(filepath.Base(path), text)
+}
+
+// Parse reads a device list. Its error names every faulty row, and never quotes a key.
+func Parse(file, text string) (List, error) {
+	list := List{File: file}
+	h, found := findHeader(text)
+	if !found {
+		return list, fmt.Errorf("%s has no column headed “address”: its first row should be like address,name,location,profile,key", file)
+	}
+	for i, name := range h.names {
+		if !isColumn(name) && name != "" {
+			list.Ignored = append(list.Ignored, name)
+		} else if name != "" && slices.Index(h.names, name) != i {
+			return list, list.Fault(h.line, fmt.Errorf("two columns are headed %q", name))
+		}
+	}
+	var faults []error
+	lineOf := map[int]int{}
+	for rows := newReader(h.rest, h.separator); len(faults) < maxFaults; {
+		cells, err := rows.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
+			faults = append(faults, list.Fault(h.line+broken.StartLine, errors.New(`a quotation mark is out of place: write it as "" inside a quoted cell`)))
+			continue
+		}
+		if !slices.ContainsFunc(cells, func(c string) bool { return tidy(c) != "" }) || slices.Equal(headings(cells), h.names) {
+			continue
+		}
+		row, err := h.row(cells)
+		row.Line, _ = rows.FieldPos(0)
+		if row.Line += h.line; err == nil && lineOf[row.Address] != 0 {
+			err = fmt.Errorf("address %d is in row %d too", row.Address, lineOf[row.Address])
+		}
+		if err != nil {
+			faults = append(faults, list.Fault(row.Line, err))
+			continue
+		}
+		list.Rows, lineOf[row.Address] = append(list.Rows, row), row.Line
+	}
+	if len(faults) == 0 && len(list.Rows) == 0 {
+		return list, fmt.Errorf("%s lists no devices", file)
+	}
+	return list, errors.Join(faults...)
+}
+
+type header struct {
+	line      int
+	separator rune
+	names     []string
+	rest      string // the text after it
+}
+
+func isColumn(name string) bool {
+	return slices.Contains([]string{"address", "name", "location", "profile", "key"}, name)
+}
+
+func newReader(text string, separator rune) *csv.Reader {
+	r := csv.NewReader(strings.NewReader(text))
+	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
+	return r
+}
+
+// findHeader finds the first line that has a cell headed "address" under any separator.
+// That passes over titles, and over Excel's "sep=" line.
+func findHeader(text string) (h header, found bool) {
+	for h.rest = text; h.rest != ""; {
+		var line string
+		line, h.rest, _ = strings.Cut(h.rest, "\n")
+		if h.line++; !strings.Contains(strings.ToLower(line), "address") {
+			continue
+		}
+		for _, h.separator = range ",;\t|" {
+			cells, _ := newReader(line, h.separator).Read()
+			if h.names = headings(cells); slices.Contains(h.names, "address") {
+				return h, true
+			}
+		}
+	}
+	return h, false
+}
+
+func headings(cells []string) (names []string) {
+	for _, c := range cells {
+		name := strings.ToLower(tidy(c))
+		if name == "profiles" {
+			name = "profile"
+		}
+		names = append(names, name)
+	}
+	return names
+}
+
+// tidy puts a cell on one line, and takes off the ="…" with which spreadsheets keep digits as text.
+func tidy(cell string) string {
+	cell = strings.Join(strings.Fields(strings.NewReplacer("\ufeff", "", "\u200b", "").Replace(cell)), " ")
+	if inner, ok := strings.CutPrefix(cell, `="`); ok && strings.HasSuffix(inner, `"`) {
+		return inner[:len(inner)-1]
+	}
+	return cell
+}
+
+func (h header) row(cells []string) (row Row, err error) {
+	if slices.ContainsFunc(cells[min(len(cells), len(h.names)):], func(c string) bool { return tidy(c) != "" }) {
+		return row, fmt.Errorf("it has more cells than there are headings: put quotes around a name that holds %q", h.separator)
+	}
+	cell := func(name string) string {
+		if i := slices.Index(h.names, name); i >= 0 && i < len(cells) {
+			return cells[i]
+		}
+		return ""
+	}
+	row.Name, row.Location, row.Profiles = tidy(cell("name")), tidy(cell("location")), tidy(cell("profile"))
+	if row.Address, err = ParseAddress(tidy(cell("address"))); err != nil || tidy(cell("key")) == "" {
+		return row, err
+	}
+	key, err := flipflop.ParseKey(cell("key")) // as it stands first, since spaces count in an ASCII key
+	if err != nil {
+		key, err = flipflop.ParseKey(strings.TrimPrefix(tidy(cell("key")), "'"))
+	}
+	row.Key = &key
+	return row, err
+}
+
+// ParseAddress reads an address in decimal, such as 7 or 007, or in hex, such as 0x07.
+func ParseAddress(text string) (int, error) {
+	digits, base := strings.TrimLeft(strings.ToLower(strings.TrimSpace(text)), "'#+"), 10
+	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
+		digits, base = hex, 16
+	} else if i := strings.IndexAny(digits, ".,"); i > 0 && len(digits)-i <= 3 && strings.Trim(digits[i+1:], "0") == "" {
+		digits = digits[:i] // a spreadsheet's 7.0 or 7,00
+	}
+	n, err := strconv.ParseUint(digits, base, 8)
+	switch {
+	case digits == "":
+		return 0, errors.New("the address is missing")
+	case len(text) >= len(flipflop.Key{}) && err != nil:
+		return 0, errors.New("the address is not a number from 1 to 255: are the columns in the order of their headings?")
+	case err != nil || n == 0:
+		return 0, fmt.Errorf("%q is not an address: use 1 to 255", text)
+	}
+	return int(n), nil
+}

@@ -1,0 +1,109 @@
+package flipflop
+
+import (
+	"slices"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+)
+
+// key is a key that is ready for use.
+type key struct {
+	driver.Key
+	cipher *flipflop.Cipher
+}
+
+func newKey(k driver.Key) *key { return &key{k, flipflop.NewCipher(k.Secret)} }
+
+// device is one server, with a stream for each port that has ever been polled.
+type device struct {
+	id       int64
+	address  uint8
+	key      *key
+	handover *handover // nil unless a key is pending
+	streams  [flipflop.Ports]*stream
+}
+
+// stream is one port of one server.
+type stream struct {
+	driver.Turn
+	device  *device
+	id      storage.Stream
+	client  *flipflop.Client
+	profile *profile.Profile // an empty one if the port has none
+	guessed bool             // nothing says that the device has this port, and it has not answered yet
+	slowest time.Duration    // how late its replies have lately begun
+}
+
+// ready reports whether a command may go now: the stream is caught up, and the next reply will be to the next poll.
+func (s *stream) ready() bool { return s.client.CaughtUp() && !s.client.ExpectsLate() }
+
+func (d *device) ciphers() []*flipflop.Cipher {
+	if d.handover != nil {
+		return []*flipflop.Cipher{d.key.cipher, d.handover.key.cipher}
+	}
+	return []*flipflop.Cipher{d.key.cipher}
+}
+
+// heard reports whether any port of the device has answered.
+func (d *device) heard() bool {
+	return slices.ContainsFunc(d.streams[:], func(s *stream) bool { return s != nil && s.Heard() })
+}
+
+// Configure implements driver.Driver.
+func (d *Driver) Configure(devices []driver.Device) {
+	d.byAddress, d.rota.Members, d.again = [256]*device{}, nil, nil
+	for _, config := range devices {
+		dev := d.devices[config.ID]
+		if dev == nil {
+			dev = &device{id: config.ID}
+			d.devices[config.ID] = dev
+		}
+		changed := dev.setKeys(config) || dev.address != uint8(config.Address)
+		dev.address = uint8(config.Address)
+		d.byAddress[dev.address] = dev
+		d.rota.Members = append(d.rota.Members, d.streamsOf(dev, config)...)
+		if changed {
+			d.Wake(dev.id)
+		}
+	}
+}
+
+// streamsOf returns the streams to poll: the ports of the device's profiles, or else those it announced, or else all.
+func (d *Driver) streamsOf(dev *device, config driver.Device) (streams []*stream) {
+	var profiles [flipflop.Ports]*profile.Profile
+	ports := uint8(0)
+	for _, p := range config.Profiles {
+		port := p.Port
+		if d.wire.bare {
+			port = 0
+		}
+		profiles[port], ports = p, ports|1<<port
+	}
+	if d.wire.bare {
+		ports = 1
+	} else if ports == 0 {
+		ports = config.Ports
+	}
+	for port, p := range profiles {
+		if ports != 0 && ports>>port&1 == 0 {
+			continue
+		}
+		id := storage.Stream{Device: dev.id, Port: port}
+		cursor, known := d.host.Cursor(id)
+		if dev.streams[port] == nil {
+			dev.streams[port] = &stream{device: dev, id: id, client: flipflop.NewClient(d.wire.dialect, flipflop.Position(cursor))}
+		}
+		s := dev.streams[port]
+		if s.profile = p; p == nil {
+			s.profile = &profile.Profile{Tick: profile.DefaultTick}
+		}
+		s.guessed = ports == 0 && !known && !s.Heard()
+		s.client.Describe(s.profile.Tick, s.profile.Events.Size)
+		streams = append(streams, s)
+	}
+	return streams
+}

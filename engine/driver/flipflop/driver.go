@@ -1,0 +1,178 @@
+// Package flipflop polls flip-flop servers over a line.
+package flipflop
+
+import (
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+)
+
+const (
+	// maxAgain is how many polls in a row one stream gets to settle a doubt.
+	maxAgain = 8
+	// After a missed poll, idle time is spent listening, so that a late reply gets its true time of arrival.
+	listenAfterMiss = time.Second
+	listenSlice     = 20 * time.Millisecond
+	// counterWait is how soon to ask again for frame counts that are still being reserved.
+	counterWait = 2 * time.Millisecond
+	// guessAgainAfter is how often a port that a device seems not to have is tried again.
+	guessAgainAfter = time.Minute
+)
+
+// Driver is the flip-flop client for one line.
+type Driver struct {
+	host      driver.Host
+	wire      *wire
+	rota      driver.Rota[*stream]
+	devices   map[int64]*device
+	byAddress [256]*device
+
+	again       *stream // polled next, out of turn
+	agains      int
+	listenUntil time.Time
+}
+
+// New returns a driver with no devices.
+func New(s driver.Settings, host driver.Host) driver.Driver {
+	d := &Driver{host: host, devices: map[int64]*device{}}
+	d.wire, d.rota.Interval = newWire(s, d.ciphers), s.Interval
+	return d
+}
+
+func (d *Driver) ciphers(h flipflop.Header) []*flipflop.Cipher {
+	if dev := d.byAddress[h.Address]; dev != nil {
+		return dev.ciphers()
+	}
+	return nil
+}
+
+// Wake implements driver.Driver.
+func (d *Driver) Wake(device int64) {
+	for _, s := range d.rota.Members {
+		if device == 0 || s.device.id == device {
+			s.DueAt(time.Time{})
+		}
+	}
+}
+
+// Step implements driver.Driver.
+func (d *Driver) Step(port line.Port) (time.Time, error) {
+	now := time.Now()
+	if s := d.again; s != nil {
+		d.again, d.agains = nil, d.agains+1
+		return now, d.poll(port, s)
+	}
+	s, wake, ok := d.rota.Pick(now)
+	switch {
+	case ok:
+		d.agains = 0
+		return now, d.poll(port, s)
+	case now.Before(d.listenUntil):
+		return now, d.wire.listen(port, now.Add(min(wake.Sub(now), listenSlice)), func(r reply) bool { return d.deliver(r) != nil })
+	}
+	return wake, nil
+}
+
+// header takes the next frame count for an address and port under a key. It fails if none is reserved yet.
+func (d *Driver) header(k *key, address, port uint8) (flipflop.Header, bool) {
+	h := flipflop.Header{Address: address, Port: port}
+	if d.wire.bare {
+		return h, true
+	}
+	count, ok := d.host.Counter(storage.CounterID{KeyTag: k.Tag, Address: int(address), Port: int(port)}).Next()
+	h.Counter = uint16(count)
+	return h, ok
+}
+
+// patience returns how long to wait for a stream's reply. Now and then a silent one gets longer, in case it is only slow.
+func (d *Driver) patience(s *stream) time.Duration {
+	usual := d.wire.patience()
+	switch {
+	case d.wire.settings.Timeout > 0:
+		return usual
+	case s.Misses()%16 == 4 && !s.guessed:
+		return usual + 200*time.Millisecond
+	}
+	return max(usual, min(s.slowest*3/2, time.Second))
+}
+
+func (d *Driver) poll(port line.Port, s *stream) error {
+	dev, k := s.device, s.device.nextKey()
+	header, ok := d.header(k, dev.address, uint8(s.id.Port))
+	if !ok {
+		s.DueAt(time.Now().Add(counterWait))
+		return nil
+	}
+	if err := d.wire.turnAround(port); err != nil {
+		return err
+	}
+
+	began, request := time.Now(), s.client.Poll()
+	var command *driver.Command
+	if dev.handover != nil {
+		request.Command = dev.handover.offer(s.profile, began)
+	}
+	offered := request.Command != nil
+	if !offered && k == dev.key && s.ready() {
+		if command = d.host.TakeCommand(s.id); command != nil {
+			request.Command = command.Bytes
+		}
+	}
+
+	var answer *reply
+	err := d.wire.send(port, k.cipher, flipflop.Frame{Header: header, Payload: d.wire.dialect.AppendRequest(nil, request)})
+	if err == nil {
+		err = d.wire.listen(port, d.wire.sent.Add(d.patience(s)), func(r reply) bool {
+			if d.deliver(r) == s {
+				answer = &r
+			}
+			return answer != nil
+		})
+	}
+	if command != nil {
+		fate := driver.InDoubt
+		if answer != nil {
+			fate = driver.Delivered
+		}
+		d.host.Settle(command, fate)
+	}
+	if err != nil {
+		s.client.Missed()
+		return err
+	}
+
+	if h := dev.handover; h != nil && k == h.key && answer != nil && answer.cipher == k.cipher {
+		dev.key, dev.handover = k, nil
+		d.host.KeyTaken(dev.id, k.Tag)
+	} else if h != nil && !s.guessed {
+		h.tryNew = k != h.key && (offered || answer == nil)
+	}
+	if answer == nil {
+		d.missed(s, began)
+		return nil
+	}
+	d.rota.Answered(s, began, !s.client.CaughtUp() || request.Command != nil || d.host.HasCommand(s.id))
+	d.host.Polled(dev.id, driver.Poll{Answered: true, Damaged: d.wire.scanner.Stray() != nil, Took: d.wire.lastRead.Sub(began)})
+	if (s.client.InDoubt() || offered) && d.agains < maxAgain {
+		d.again = s
+	}
+	return nil
+}
+
+func (d *Driver) missed(s *stream, began time.Time) {
+	now := time.Now()
+	s.client.Missed()
+	d.rota.Missed(s, began, now)
+	d.listenUntil = now.Add(listenAfterMiss)
+	d.wire.scanner.Abandon()
+	damaged := d.wire.scanner.Stray() != nil
+	switch {
+	case !s.guessed || !s.device.heard():
+		d.host.Polled(s.device.id, driver.Poll{Damaged: damaged})
+	case s.Misses() >= 3:
+		s.DueAt(now.Add(guessAgainAfter))
+	}
+}

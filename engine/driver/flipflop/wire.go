@@ -1,0 +1,133 @@
+package flipflop
+
+import (
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/protocol/flipflop"
+)
+
+const (
+	// batchPause is the longest pause inside one reply: USB adapters deliver bytes in batches up to 16 ms apart.
+	batchPause = 25 * time.Millisecond
+	// How long a reply may take to begin, besides the time of its bytes.
+	serialPatience  = 40 * time.Millisecond
+	networkPatience = 250 * time.Millisecond
+)
+
+// wire sends requests and hears replies, in link frames or, on UDP, as bare payloads.
+type wire struct {
+	settings driver.Settings
+	dialect  flipflop.Dialect
+	bare     bool
+	byteTime time.Duration
+	scanner  flipflop.Scanner
+
+	out      []byte
+	in       [2 * flipflop.MaxFrame]byte
+	sent     time.Time // when the last request had left the wire
+	lastRead time.Time
+	padding  int // bytes of the last reply's padding that are still to come
+}
+
+// reply is a frame from a server.
+type reply struct {
+	flipflop.Frame
+	cipher *flipflop.Cipher
+	began  time.Time
+}
+
+func newWire(s driver.Settings, keys func(flipflop.Header) []*flipflop.Cipher) *wire {
+	w := &wire{settings: s, dialect: flipflop.Dialect(s.Dialect), bare: s.Line.Medium() == line.UDP}
+	w.scanner = flipflop.Scanner{Dialect: w.dialect, Keys: keys}
+	if !w.bare {
+		w.byteTime = s.Line.ByteTime()
+	}
+	return w
+}
+
+func (w *wire) timeOf(bytes int) time.Duration { return time.Duration(bytes) * w.byteTime }
+
+// patience returns how long to wait for a reply to begin.
+func (w *wire) patience() time.Duration {
+	switch medium := w.settings.Line.Medium(); {
+	case w.settings.Timeout > 0:
+		return w.settings.Timeout
+	case medium == line.TCP, medium == line.UDP:
+		return networkPatience + w.timeOf(flipflop.MaxPayload) // a gateway may pass nothing on until it has the whole reply
+	}
+	return serialPatience + w.timeOf(max(40, w.settings.FrameSize))
+}
+
+// turnAround waits until the line is ours: the last reply's padding has passed, and any delay that is set.
+func (w *wire) turnAround(port line.Port) error {
+	for deadline := w.lastRead.Add(w.timeOf(w.padding) + batchPause); w.padding > 0 && time.Now().Before(deadline); {
+		if _, err := w.read(port, deadline); err != nil {
+			return err
+		}
+	}
+	w.padding = 0
+	if w.settings.Turnaround > 0 {
+		time.Sleep(time.Until(w.lastRead.Add(w.settings.Turnaround)))
+	}
+	return nil
+}
+
+func (w *wire) send(port line.Port, cipher *flipflop.Cipher, f flipflop.Frame) error {
+	if w.bare {
+		w.out = append(w.out[:0], f.Payload...)
+	} else {
+		w.out = flipflop.Pad(w.dialect.AppendFrame(w.out[:0], cipher, f), w.settings.FrameSize)
+	}
+	w.sent = time.Now().Add(w.timeOf(len(w.out)))
+	return port.Write(w.out)
+}
+
+func (w *wire) read(port line.Port, deadline time.Time) (int, error) {
+	n, err := port.Read(w.in[:], deadline)
+	if n > 0 {
+		w.lastRead, w.padding = time.Now(), w.padding-n
+		if !w.bare {
+			w.scanner.Feed(w.in[:n])
+		}
+	}
+	return n, err
+}
+
+// listen passes each reply to hear, until hear returns true or the deadline passes. It stays on while bytes
+// keep coming, for as long as the largest frame can take.
+func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool) error {
+	limit := deadline.Add(w.timeOf(flipflop.MaxFrame) + 2*batchPause)
+	for {
+		done := false
+		for found, ok := w.scanner.Next(); ok; found, ok = w.scanner.Next() {
+			if !found.FromServer { // a two-wire adapter's echo
+				continue
+			}
+			w.padding = w.settings.FrameSize - len(found.Wire) - found.Behind
+			began := w.lastRead.Add(-w.timeOf(len(found.Wire) + found.Behind))
+			done = hear(reply{found.Frame, found.Cipher, began}) || done
+		}
+		if done {
+			return nil
+		}
+		n, err := w.read(port, deadline)
+		switch {
+		case err != nil:
+			return err
+		case n > 0 && w.bare && hear(reply{Frame: bareFrame(w.in[:n]), began: w.lastRead}):
+			return nil
+		case n == 0 && !time.Now().Before(deadline), w.lastRead.After(limit):
+			return nil
+		}
+		if more := w.lastRead.Add(batchPause + w.timeOf(4)); n > 0 && more.After(deadline) {
+			deadline = more
+		}
+	}
+}
+
+// bareFrame wraps a datagram as if the one server that a UDP network has had sent it in a frame.
+func bareFrame(datagram []byte) flipflop.Frame {
+	return flipflop.Frame{Header: flipflop.Header{FromServer: true, Address: 1}, Payload: append([]byte(nil), datagram...)}
+}

@@ -1,0 +1,88 @@
+package driver
+
+import "time"
+
+const (
+	quickRetries = 3
+	firstBackOff = 250 * time.Millisecond
+	// maxBackOff is well under the 10 s within which a device that returns must be noticed.
+	maxBackOff = 4 * time.Second
+	idleWake   = time.Second
+)
+
+// Turn is a member's place in a Rota. Members embed it.
+type Turn struct {
+	due    time.Time
+	misses int // in a row
+	heard  bool
+}
+
+func (t *Turn) turn() *Turn { return t }
+
+// Heard reports whether the member has ever answered.
+func (t *Turn) Heard() bool { return t.heard }
+
+// Misses returns how many polls in a row the member has left unanswered.
+func (t *Turn) Misses() int { return t.misses }
+
+// DueAt sets when the member is next polled. The zero time is at once.
+func (t *Turn) DueAt(due time.Time) { t.due = due }
+
+func (t *Turn) silent() bool { return t.misses >= 2 || t.misses == 1 && !t.heard }
+
+// Rota decides whom to poll next. Members that answer take fair turns. Silent ones back off,
+// and get at most half of the line's time while others are waiting.
+type Rota[M interface{ turn() *Turn }] struct {
+	Members  []M
+	Interval time.Duration // between polls of a member that is caught up
+
+	next  [2]int    // whose turn it is, among those that answer and among the silent
+	rest  time.Time // until when the silent give way
+	epoch time.Time
+}
+
+// Pick returns the member to poll now. If there is none, it returns when there will be.
+func (r *Rota[M]) Pick(now time.Time) (member M, wake time.Time, ok bool) {
+	order := [2]int{0, 1}
+	if !now.Before(r.rest) {
+		order = [2]int{1, 0}
+	}
+	wake = now.Add(idleWake)
+	for _, class := range order {
+		for i := range r.Members {
+			at := (r.next[class] + i) % len(r.Members)
+			switch t := r.Members[at].turn(); {
+			case t.silent() != (class == 1):
+			case !t.due.After(now):
+				r.next[class] = at + 1
+				return r.Members[at], now, true
+			case t.due.Before(wake):
+				wake = t.due
+			}
+		}
+	}
+	return member, wake, false
+}
+
+// Answered records a reply to a poll that began at a time. A member with more to give is due again at once.
+func (r *Rota[M]) Answered(m M, began time.Time, more bool) {
+	t := m.turn()
+	t.misses, t.heard, t.due = 0, true, began
+	if r.epoch.IsZero() {
+		r.epoch = began
+	}
+	if !more && r.Interval > 0 {
+		// Everyone falls due together, so a quiet line wakes once a round, and missed rounds are simply skipped.
+		t.due = r.epoch.Add((began.Sub(r.epoch)/r.Interval + 1) * r.Interval)
+	}
+}
+
+// Missed records a poll that took from began until now, and got no reply.
+func (r *Rota[M]) Missed(m M, began, now time.Time) {
+	t := m.turn()
+	t.misses, t.due = t.misses+1, now
+	if t.misses > quickRetries {
+		t.due = now.Add(min(firstBackOff<<min(t.misses-quickRetries-1, 8), maxBackOff))
+	}
+	r.rest = now.Add(now.Sub(began))
+}

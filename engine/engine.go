@@ -1,0 +1,190 @@
+// Package engine runs a site. One goroutine takes requests and gives out snapshots; each line has a goroutine of its own.
+package engine
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
+)
+
+const snapshotEvery = 100 * time.Millisecond
+
+// ErrClosed is the answer to a request after Close.
+var ErrClosed = errors.New("the site has been closed")
+
+// Options say how a site is run.
+type Options struct {
+	Keys  vault.Store
+	Dial  line.Dialer // line.Dial if nil
+	Scope Scope
+}
+
+// Scope limits what is polled. The zero Scope polls everything.
+type Scope struct {
+	Nothing bool
+	Network string // only the network of this name
+	Address int    // and on it, only this device
+}
+
+// Request is something for the engine to do. Each is all or nothing.
+type Request interface {
+	apply(*Engine) error
+}
+
+type envelope struct {
+	Request
+	result chan error
+}
+
+// Engine is a running site.
+type Engine struct {
+	options   Options
+	site      *storage.Site
+	requests  chan envelope
+	snapshots chan *Snapshot
+	inbox     *mailbox // work that lines leave for the engine's goroutine
+	board     *board
+	commands  *commandQueue
+	latest    atomic.Pointer[Snapshot]
+	stop      context.CancelFunc
+	done      chan struct{}
+	closeErr  error
+
+	// Only the engine's goroutine touches these.
+	vault   *vault.Vault
+	config  config
+	links   map[int64]*link
+	lines   sync.WaitGroup
+	changed bool
+}
+
+// Open opens a site, creating it if need be, and starts polling it.
+func Open(path string, options Options) (*Engine, error) {
+	site, err := storage.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	if options.Dial == nil {
+		options.Dial = line.Dial
+	}
+	e := &Engine{
+		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
+		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{},
+	}
+	e.commands = &commandQueue{board: e.board}
+	master, err := site.Setting(context.Background(), storage.MasterKey)
+	if e.vault = vault.New(options.Keys, master); err == nil {
+		err = e.reload()
+	}
+	if err != nil {
+		return nil, errors.Join(err, site.Close())
+	}
+	e.publish()
+	var ctx context.Context
+	ctx, e.stop = context.WithCancel(context.Background())
+	go e.run(ctx)
+	return e, nil
+}
+
+// Do hands a request to the engine, and waits for its answer. The window calls it from a goroutine.
+// A snapshot that shows the result is out by the time that it returns.
+func (e *Engine) Do(r Request) error {
+	env := envelope{r, make(chan error, 1)}
+	select {
+	case e.requests <- env:
+		return <-env.result
+	case <-e.done:
+		return ErrClosed
+	}
+}
+
+// Snapshots returns a channel that holds the latest snapshot. One that is not taken in time is replaced,
+// so a slow reader slows nothing. It is closed when the engine stops.
+func (e *Engine) Snapshots() <-chan *Snapshot { return e.snapshots }
+
+// Latest returns the last snapshot that was given out.
+func (e *Engine) Latest() *Snapshot { return e.latest.Load() }
+
+// History returns the site's read-only queries. They are good until Close.
+func (e *Engine) History() *storage.Reader { return e.site.Reader }
+
+// Close stops the lines, commits everything, and releases the site.
+func (e *Engine) Close() error {
+	e.stop()
+	<-e.done
+	return e.closeErr
+}
+
+func (e *Engine) run(ctx context.Context) {
+	defer close(e.done)
+	defer close(e.snapshots)
+	// Unsealing keys can wait on the keyring's prompt, so it comes after the first snapshot.
+	e.reconcile()
+	ticker := time.NewTicker(snapshotEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case env := <-e.requests:
+			err := env.apply(e)
+			e.publish()
+			env.result <- err
+		case <-e.inbox.ready:
+			e.inbox.run()
+		case now := <-ticker.C:
+			e.commands.expire(now)
+			if last := e.Latest(); e.board.takeChanged() || e.changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
+				e.publish()
+			}
+		case <-ctx.Done():
+			e.closeErr = e.shutDown()
+			return
+		}
+	}
+}
+
+func (e *Engine) shutDown() error {
+	e.commands.cancel(func(*command) bool { return true })
+	for _, l := range e.links {
+		l.stop()
+	}
+	e.lines.Wait()
+	e.options.Scope.Nothing = true
+	e.inbox.run()
+	if e.site.Flush() == nil { // otherwise Close tries once more, and tells
+		e.publish()
+	}
+	return e.site.Close()
+}
+
+func (e *Engine) publish() {
+	e.latest.Store(e.snapshot())
+	e.changed = false
+	select {
+	case <-e.snapshots:
+	default:
+	}
+	e.snapshots <- e.Latest()
+}
+
+// change commits a change to the configuration, and makes the lines follow it.
+func (e *Engine) change(work func(storage.Change) error) error {
+	err := e.site.Change(func(c storage.Change) error {
+		if err := work(c); err != nil {
+			return err
+		}
+		return c.Set(storage.MasterKey, e.vault.MasterID())
+	})
+	if err == nil {
+		err = e.reload()
+	}
+	if err == nil {
+		e.reconcile()
+	}
+	return err
+}

@@ -1,0 +1,115 @@
+// Package export writes history as CSV.
+package export
+
+import (
+	"context"
+	"io"
+	"slices"
+	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/storage/safefile"
+)
+
+// Layout is the arrangement of the rows.
+type Layout string
+
+// The layouts.
+const (
+	Long Layout = "long" // a row for each field of each event
+	Wide Layout = "wide" // a row for each moment, and a column for each signal
+)
+
+// Options choose what is written, and how. The zero Options write everything in the default layout and format.
+type Options struct {
+	From, To time.Time                  // [From, To); a zero time leaves that end open
+	Signals  []string                   // only these signals, and the gaps in them
+	Series   func(*storage.Series) bool // only the series that match
+	Events   func(*record.Event) bool   // only the events that match
+	Layout   Layout
+	Format   Format
+	Zone     *time.Location // time.Local if nil
+	Progress func(done float64)
+}
+
+// layout writes events as rows.
+type layout interface {
+	write(*record.Event)
+	finish()
+}
+
+// Write streams history to w, and returns how many events it wrote.
+func Write(ctx context.Context, history *storage.Reader, w io.Writer, o Options) (events int64, err error) {
+	catalog, err := history.Catalog(ctx)
+	if err != nil {
+		return 0, err
+	}
+	if o.Series != nil {
+		catalog.Series = catalog.Where(o.Series)
+	}
+	var signals []storage.Signal
+	if len(o.Signals) > 0 {
+		if signals, err = catalog.Find(o.Signals...); err != nil {
+			return 0, err
+		}
+		catalog.Series = catalog.Where(func(s *storage.Series) bool {
+			return slices.ContainsFunc(signals, func(signal storage.Signal) bool {
+				return slices.Contains(signal.Series, s) || s.Kind == record.Gap && s.Device == signal.Device.ID && s.Port == signal.Port
+			})
+		})
+	}
+
+	out := newSheet(w, o.Format, o.Zone)
+	var rows layout
+	if o.Layout == Wide {
+		rows = newWide(out, catalog, signals)
+	} else {
+		rows = newLong(out, catalog, signals)
+	}
+	progress, seen := o.progress(catalog.Series), 0
+	for e, err := range history.Scan(ctx, catalog.Series, storage.Span{From: o.From, To: o.To}) {
+		if err != nil {
+			return events, err
+		}
+		if o.Events == nil || o.Events(e) {
+			rows.write(e)
+			events++
+		}
+		if out.err != nil {
+			break
+		}
+		if seen++; seen%4096 == 0 {
+			progress(e.Time)
+		}
+	}
+	rows.finish()
+	return events, out.flush()
+}
+
+// progress returns a function that reports how far through the range a time is.
+func (o Options) progress(series []*storage.Series) func(time.Time) {
+	if o.Progress == nil || len(series) == 0 {
+		return func(time.Time) {}
+	}
+	first, last := storage.Extent(series)
+	if o.From.After(first) {
+		first = o.From
+	}
+	if !o.To.IsZero() && o.To.Before(last) {
+		last = o.To
+	}
+	return func(at time.Time) { o.Progress(float64(at.Sub(first)) / float64(last.Sub(first)+1)) }
+}
+
+// ToFile writes history to a file, whole or not at all.
+func ToFile(ctx context.Context, history *storage.Reader, path string, o Options) (events int64, err error) {
+	if err := history.CheckNotOwn(path); err != nil {
+		return 0, err
+	}
+	err = safefile.Write(path, safefile.Ordinary, func(w io.Writer) error {
+		events, err = Write(ctx, history, w, o)
+		return err
+	})
+	return events, err
+}

@@ -1,0 +1,77 @@
+package export
+
+import (
+	"strconv"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// field identifies a signal among the values of events.
+type field struct {
+	device      int64
+	port        int
+	event, name string
+}
+
+func fieldOf(s storage.Signal) field { return field{s.Device.ID, s.Port, s.Event, s.Field.Name} }
+
+// long writes a row for each field of each event.
+type long struct {
+	*sheet
+	catalog *storage.Catalog
+	chosen  map[field]bool           // empty for all
+	origins map[record.Source][]byte // the cells from network to kind
+	head    []byte
+}
+
+func newLong(out *sheet, catalog *storage.Catalog, signals []storage.Signal) *long {
+	l := &long{sheet: out, catalog: catalog, chosen: map[field]bool{}, origins: map[record.Source][]byte{}}
+	for _, s := range signals {
+		l.chosen[fieldOf(s)] = true
+	}
+	out.header("time", "network", "address", "port", "device", "kind", "offset", "event", "field", "value", "unit")
+	return l
+}
+
+func (l *long) origin(src record.Source) []byte {
+	b, ok := l.origins[src]
+	if ok {
+		return b
+	}
+	device := l.catalog.Devices[src.Device]
+	b = l.text(b, l.catalog.Networks[src.Network].Name)
+	b = l.number(l.number(b, int64(device.Address), src.Device != 0), int64(src.Port), src.Port != record.NoPort)
+	l.origins[src] = l.text(l.text(b, device.Name), string(src.Kind))
+	return l.origins[src]
+}
+
+func (l *long) number(b []byte, n int64, present bool) []byte {
+	if present {
+		b = strconv.AppendInt(b, n, 10)
+	}
+	return append(b, l.separator)
+}
+
+func (l *long) write(e *record.Event) {
+	l.head = append(l.time(l.head[:0], e.Time), l.origin(e.Source)...)
+	l.head = l.text(l.number(l.head, int64(e.Offset), e.Kind == record.Logged), e.Name)
+	row := func(v record.Value) {
+		l.buffer = l.text(l.value(l.text(append(l.buffer, l.head...), v.Name), v), v.Unit)
+		l.end(e.Time)
+	}
+	whole := len(l.chosen) == 0 || e.Kind == record.Gap || l.chosen[field{e.Device, e.Port, e.Name, ""}]
+	for _, v := range e.Values {
+		if whole || l.chosen[field{e.Device, e.Port, e.Name, v.Name}] {
+			row(v)
+		}
+	}
+	if len(e.Values) == 0 {
+		row(record.Value{})
+	}
+	if e.BadAge {
+		row(record.TextValue("(time)", "the device gave an impossible age, so this is the time of arrival"))
+	}
+}
+
+func (*long) finish() {}

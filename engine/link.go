@@ -1,0 +1,181 @@
+package engine
+
+import (
+	"context"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+const (
+	// ReconnectAfter is how often a failed line is tried again.
+	ReconnectAfter = time.Second
+	// closeBackOff lets a reply that is under way finish before the line is used again.
+	closeBackOff = 50 * time.Millisecond
+	// reopenAfter is how long a line may be wholly silent before it is reopened: after a laptop has slept,
+	// or a gateway has lost power, a dead connection can look just like an open one.
+	reopenAfter = 15 * time.Second
+)
+
+// link runs one line on a goroutine of its own. It is the Host of that line's driver.
+type link struct {
+	engine   *Engine
+	settings driver.Settings
+	inbox    *mailbox
+	cancel   context.CancelFunc
+	done     chan struct{}
+	stopped  bool // the engine's to read and write
+
+	// Only the line's goroutine touches these.
+	driver    driver.Driver
+	state     line.State
+	port      line.Port
+	fault     *line.Fault
+	timer     *time.Timer
+	unheardAt time.Time // the first of the polls that have all gone unanswered, or zero
+}
+
+// startLink starts a line, once the goroutine that ran it before has let go of the port.
+func (e *Engine) startLink(settings driver.Settings, before *link) *link {
+	l := &link{engine: e, settings: settings, inbox: newMailbox(), done: make(chan struct{}), timer: time.NewTimer(0)}
+	l.driver = newDriver(settings.Protocol)(settings, l)
+	var ctx context.Context
+	ctx, l.cancel = context.WithCancel(context.Background())
+	e.lines.Go(func() {
+		defer close(l.done)
+		if before != nil {
+			<-before.done
+		}
+		l.run(ctx)
+	})
+	return l
+}
+
+func (l *link) stop() {
+	l.stopped = true
+	l.cancel()
+}
+
+func (l *link) run(ctx context.Context) {
+	l.do(line.DoStart)
+	l.do(line.DoOpen)
+	for ctx.Err() == nil {
+		l.inbox.run()
+		switch l.state {
+		case line.Opening:
+			l.open(ctx)
+		case line.Open:
+			l.step(ctx)
+		default:
+			if l.sleep(ctx, time.Now().Add(ReconnectAfter)) {
+				l.do(line.Reconnect)
+			}
+		}
+	}
+	l.do(line.DoClose)
+	if l.closePort() {
+		time.Sleep(closeBackOff)
+	}
+	l.do(line.Closed)
+	l.do(line.DoStop)
+}
+
+func (l *link) do(action line.Action) {
+	l.state = l.state.After(action)
+	l.engine.board.lineIs(l.settings.ID, l.state, l.fault)
+}
+
+func (l *link) retry() {
+	if l.state == line.Failed {
+		l.do(line.DoOpen)
+	}
+}
+
+// sleep waits until a time, and reports whether it got there with nothing else to do.
+func (l *link) sleep(ctx context.Context, until time.Time) bool {
+	l.timer.Reset(time.Until(until))
+	select {
+	case <-l.timer.C:
+		return true
+	case <-l.inbox.ready:
+	case <-ctx.Done():
+	}
+	return false
+}
+
+func (l *link) open(ctx context.Context) {
+	port, err := l.engine.options.Dial(ctx, l.settings.Line)
+	if err != nil {
+		if ctx.Err() == nil {
+			l.lose(err)
+		}
+		return
+	}
+	l.port, l.fault, l.unheardAt = port, nil, time.Time{}
+	l.driver.Wake(0)
+	l.do(line.Opened)
+}
+
+func (l *link) closePort() (wasOpen bool) {
+	if wasOpen = l.port != nil; wasOpen {
+		_ = l.port.Close() // a port that has failed cannot close cleanly, and there is nothing to do about it
+	}
+	l.port = nil
+	return wasOpen
+}
+
+func (l *link) lose(err error) {
+	l.closePort()
+	l.fault = line.FaultOf(l.settings.Line, err)
+	l.do(line.Lost)
+}
+
+func (l *link) step(ctx context.Context) {
+	if l.engine.site.Fault() != nil {
+		// Events that cannot be stored are safest where they are, in the devices.
+		l.sleep(ctx, time.Now().Add(snapshotEvery))
+		return
+	}
+	next, err := l.driver.Step(l.port)
+	switch now := time.Now(); {
+	case err != nil:
+		l.lose(err)
+	case !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
+		l.closePort()
+		if l.port, err = l.engine.options.Dial(ctx, l.settings.Line); err != nil && ctx.Err() == nil {
+			l.lose(err)
+		}
+		l.unheardAt = time.Time{}
+	case next.After(now):
+		l.sleep(ctx, next)
+	}
+}
+
+// The methods of driver.Host.
+
+func (l *link) Cursor(s storage.Stream) (storage.Cursor, bool) { return l.engine.site.Cursor(s) }
+func (l *link) Counter(id storage.CounterID) *storage.Counter  { return l.engine.site.Counter(id) }
+func (l *link) HasCommand(s storage.Stream) bool               { return l.engine.commands.has(s) }
+func (l *link) TakeCommand(s storage.Stream) *driver.Command   { return l.engine.commands.take(s) }
+func (l *link) Settle(c *driver.Command, fate driver.Fate)     { l.engine.commands.settle(c, fate) }
+
+func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
+	l.engine.site.Advance(s, to, events...)
+	l.engine.board.show(events...)
+}
+
+func (l *link) Polled(device int64, p driver.Poll) {
+	if p.Answered {
+		l.unheardAt = time.Time{}
+	} else if l.unheardAt.IsZero() {
+		l.unheardAt = time.Now()
+	}
+	l.engine.board.polled(l.settings.ID, device, p)
+}
+
+func (l *link) KeyTaken(device, tag int64) {
+	l.engine.inbox.post(func() { l.engine.keyTaken(device, tag) })
+}

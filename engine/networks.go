@@ -1,0 +1,149 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"flipdeck/engine/driver"
+	flipflopdriver "flipdeck/engine/driver/flipflop"
+	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+)
+
+// newDriver returns the constructor of a protocol's driver, or nil.
+func newDriver(protocol string) func(driver.Settings, driver.Host) driver.Driver {
+	if protocol == profile.FlipFlop {
+		return flipflopdriver.New
+	}
+	return nil
+}
+
+// DefaultNetwork returns a network with every setting at its default.
+func DefaultNetwork() storage.Network {
+	return storage.Network{
+		Protocol: profile.FlipFlop, Baud: 115200, Parity: line.NoParity, StopBits: 1,
+		Dialect: int(flipflop.Dialect2023), Interval: 100 * time.Millisecond,
+	}
+}
+
+// IsOneDevice reports whether a network is a single device, which it lists by itself at address 1.
+func IsOneDevice(n storage.Network) bool { return settingsOf(n).Line.Medium() == line.UDP }
+
+// settingsOf returns what a line is run with. A line is restarted when these change, so the rest is left out.
+func settingsOf(n storage.Network) driver.Settings {
+	n.Name, n.DiscoveryKey = "", ""
+	return driver.Settings{Network: n, Line: line.Settings{
+		Endpoint: n.Endpoint, Adapter: n.Adapter, Baud: n.Baud, Parity: n.Parity, StopBits: n.StopBits, RTS: n.RTS,
+	}}
+}
+
+// CheckNetwork returns what is wrong with a network's own settings.
+func CheckNetwork(n storage.Network) error {
+	switch {
+	case strings.TrimSpace(n.Name) == "":
+		return errors.New("the network needs a name")
+	case strings.Contains(n.Name, "/"):
+		return errors.New("a network's name cannot hold a /, which separates the parts of a signal's name")
+	case newDriver(n.Protocol) == nil:
+		return fmt.Errorf("this version of Flipdeck does not speak %q: use flipflop", n.Protocol)
+	case n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame:
+		return fmt.Errorf("the frame size is %d: use 0 for no padding, or up to %d bytes", n.FrameSize, flipflop.MaxFrame)
+	case n.Interval < 0 || n.Interval > time.Hour:
+		return errors.New("the interval between polls must be from 0 to 1 hour")
+	case n.Timeout < 0 || n.Timeout > 5*time.Second:
+		return errors.New("the timeout must be from 0 (automatic) to 5 s")
+	case n.Turnaround < 0 || n.Turnaround > time.Second:
+		return errors.New("the turnaround delay must be from 0 to 1 s")
+	}
+	return errors.Join(flipflop.Dialect(n.Dialect).Check(), settingsOf(n).Line.Check())
+}
+
+// SaveNetwork changes a network, or adds it if its ID is 0. One that has the name of a removed network takes over its history.
+type SaveNetwork struct {
+	storage.Network
+	Profile string // for a network that is one device
+}
+
+func (r SaveNetwork) apply(e *Engine) (err error) {
+	n := r.Network
+	n.Endpoint, n.Removed = strings.TrimSpace(n.Endpoint), false
+	if n.Name, err = checkName("name", n.Name); err != nil {
+		return err
+	}
+	if err := CheckNetwork(n); err != nil {
+		return err
+	}
+	if n.ID != 0 {
+		old, err := e.config.network(n.ID)
+		if err != nil {
+			return err
+		}
+		if n.DiscoveryKey = old.DiscoveryKey; IsOneDevice(n) != IsOneDevice(old) {
+			return errors.New("a UDP network is a single device, so a network cannot change to or from UDP: add a new one")
+		}
+	}
+	for _, other := range e.config.networks {
+		switch sameName := strings.EqualFold(other.Name, n.Name); {
+		case other.ID == r.ID:
+		case other.Removed && sameName && r.ID == 0:
+			n.ID = other.ID
+		case !other.Removed && sameName:
+			return fmt.Errorf("there is already a network called %s", other.Name)
+		case !other.Removed && other.Endpoint == n.Endpoint && !other.Paused && !n.Paused:
+			return fmt.Errorf("the network %s already uses %s", other.Name, n.Endpoint)
+		}
+	}
+	if r.Profile != "" && !IsOneDevice(n) {
+		return errors.New("a profile can be given only for a network that is one device: on this one, give each device its own")
+	}
+	if settingsOf(n).Line.Medium() != line.Serial {
+		n.Adapter = ""
+	} else if n.Adapter == "" {
+		n.Adapter = line.AdapterAt(n.Endpoint)
+	}
+	return e.change(func(c storage.Change) error {
+		if err := c.SaveNetwork(&n); err != nil || r.ID != 0 || !IsOneDevice(n) {
+			return err
+		}
+		d := e.config.deviceAt(n.ID, 1)
+		d.Name, d.Profiles = n.Name, storage.ProfileNames(r.Profile)
+		return e.saveDevice(c, n, d, nil)
+	})
+}
+
+// RemoveNetwork removes a network and its devices. Their history stays.
+type RemoveNetwork struct{ ID int64 }
+
+func (r RemoveNetwork) apply(e *Engine) error {
+	n, err := e.config.network(r.ID)
+	if err != nil {
+		return err
+	}
+	return e.change(func(c storage.Change) error {
+		for _, d := range e.config.devicesOn(n.ID) {
+			if err := e.removeDevice(c, d); err != nil {
+				return err
+			}
+		}
+		n.Removed = true
+		return c.SaveNetwork(&n)
+	})
+}
+
+// Retry tries at once to open the lines that have failed, and to unseal keys that could not be.
+type Retry struct{}
+
+func (Retry) apply(e *Engine) error {
+	if len(e.config.locked) > 0 {
+		e.vault.Retry()
+		e.reconcile()
+	}
+	for _, l := range e.links {
+		l.inbox.post(l.retry)
+	}
+	return nil
+}

@@ -1,0 +1,53 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+)
+
+// SaveProfile adds a profile, or replaces the one of the same name.
+type SaveProfile struct{ Profile *profile.Profile }
+
+func (r SaveProfile) apply(e *Engine) error {
+	old, trial := e.config.profile(r.Profile.Name), e.config
+	trial.profiles = append([]*profile.Profile{r.Profile}, trial.profiles...)
+	for _, d := range e.config.users(old) {
+		n, err := e.config.network(d.Network)
+		if err == nil {
+			_, err = trial.checkProfiles(n, d.Profiles)
+		}
+		if err != nil {
+			return fmt.Errorf("%s uses this profile, and then %w", d.Title(), err)
+		}
+	}
+	return e.change(func(c storage.Change) error {
+		if old != nil {
+			if err := c.DeleteProfile(old.Name); err != nil {
+				return err
+			}
+		}
+		return c.SaveProfile(storage.Profile{Name: r.Profile.Name, Source: r.Profile.Source})
+	})
+}
+
+// RemoveProfile removes a profile that no device uses.
+type RemoveProfile struct{ Name string }
+
+func (r RemoveProfile) apply(e *Engine) error {
+	if users := e.config.users(e.config.profile(r.Name)); len(users) > 0 {
+		return fmt.Errorf("%s still uses the profile %s: give it another first", users[0].Title(), r.Name)
+	}
+	return e.change(func(c storage.Change) error { return c.DeleteProfile(r.Name) })
+}
+
+func (c config) users(p *profile.Profile) (devices []storage.Device) {
+	for _, d := range c.devices {
+		if !d.Removed && slices.Contains(c.profilesOf(d), p) {
+			devices = append(devices, d)
+		}
+	}
+	return devices
+}

@@ -1,0 +1,68 @@
+package engine
+
+import (
+	"time"
+
+	"flipdeck/engine/driver"
+)
+
+// Quality is how well a device's exchanges have gone.
+type Quality struct {
+	Answered   int
+	Unanswered int // not counting those while it was offline
+	Damaged    int // exchanges in which there were bytes that made no frame
+	took       time.Duration
+}
+
+// Polls returns how many exchanges were counted.
+func (q Quality) Polls() int { return q.Answered + q.Unanswered }
+
+// ReplyTime returns the mean time from the start of a request to the end of its reply.
+func (q Quality) ReplyTime() time.Duration { return q.took / time.Duration(max(q.Answered, 1)) }
+
+// Poor reports whether so many exchanges fail that somebody should look at the wiring.
+func (q Quality) Poor() bool {
+	return q.Polls() >= 50 && max(q.Unanswered, q.Damaged) >= max(5, q.Polls()/20)
+}
+
+const (
+	tallySlot  = 5 * time.Minute
+	tallySlots = 12
+)
+
+// tally keeps an hour of Quality in slots.
+type tally struct {
+	start time.Time // of the newest slot
+	slots [tallySlots]Quality
+}
+
+// current returns the newest slot, after dropping those that have grown too old.
+func (t *tally) current(now time.Time) *Quality {
+	if passed := int(min(now.Sub(t.start)/tallySlot, tallySlots)); passed > 0 {
+		copy(t.slots[passed:], t.slots[:])
+		clear(t.slots[:passed])
+		t.start = now
+	}
+	return &t.slots[0]
+}
+
+func (t *tally) count(now time.Time, p driver.Poll) {
+	q := t.current(now)
+	if p.Answered {
+		q.Answered, q.took = q.Answered+1, q.took+p.Took
+	}
+	if p.Damaged {
+		q.Damaged++
+	}
+}
+
+func (t *tally) countMisses(now time.Time, n int) { t.current(now).Unanswered += n }
+
+// sum adds up the newest n slots.
+func (t *tally) sum(now time.Time, n int) (total Quality) {
+	t.current(now)
+	for _, q := range t.slots[:n] {
+		total = Quality{total.Answered + q.Answered, total.Unanswered + q.Unanswered, total.Damaged + q.Damaged, total.took + q.took}
+	}
+	return total
+}

@@ -1,0 +1,208 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// gapWarningFor is how long a device shows a warning after it has lost events.
+const gapWarningFor = 10 * time.Minute
+
+// Snapshot is the state of a site at one moment. Nothing in it changes afterwards.
+type Snapshot struct {
+	Taken    time.Time
+	Revision int // changes with the configuration
+	Name     string
+	Networks []Network
+	Profiles []*profile.Profile
+	Events   int64
+	Size     int64 // of the site, in bytes
+	// StoreFault is why events cannot be stored. Polling waits until it clears.
+	StoreFault error
+	// KeyFault is why some devices' keys cannot be unsealed. Those devices are not polled.
+	KeyFault error
+}
+
+// Network is a network and its state.
+type Network struct {
+	storage.Network
+	State   line.State
+	Fault   *line.Fault // set from a failure until the line is open again
+	Since   time.Time
+	Devices []Device
+}
+
+// Health is a device's state in one word.
+type Health string
+
+// The states of a device.
+const (
+	Connecting Health = "Connecting"
+	Online     Health = "Online"
+	Warning    Health = "Warning"
+	Offline    Health = "Offline"
+	NoLink     Health = "No link"
+	NoKey      Health = "No key"
+	Paused     Health = "Paused"
+)
+
+// Answers reports whether a device in this state is answering polls.
+func (h Health) Answers() bool { return h == Online || h == Warning }
+
+// Device is a device and its state.
+type Device struct {
+	storage.Device
+	Health  Health
+	Reason  string    // for a Warning
+	Since   time.Time // for Warning, Offline and NoLink, where known
+	Quality Quality   // of the last hour
+	Uses    []*profile.Profile
+	Command *record.Event // the last one, whose last value is its fate so far
+	Logged  int64         // goes up with each event
+	latest  []record.Event
+}
+
+// Reading is the latest value of a signal.
+type Reading struct {
+	record.Value
+	Port  int
+	Event string
+	Time  time.Time
+}
+
+// Readings returns the latest value of each of the device's signals, in the order of its profiles, with text last.
+// An event with no fields gives a reading with no name.
+func (d *Device) Readings() (readings []Reading) {
+	rank := func(e record.Event) (n int) {
+		for _, p := range d.Uses {
+			for _, messages := range []profile.Messages{p.Events, p.Ephemeral} {
+				for _, m := range messages {
+					if n++; m.Name == e.Name && (int(p.Port) == e.Port || len(d.Uses) == 1) {
+						return n
+					}
+				}
+			}
+		}
+		return n + 1
+	}
+	for _, e := range slices.SortedFunc(slices.Values(d.latest), func(a, b record.Event) int {
+		return cmp.Or(rank(a)-rank(b), a.Port-b.Port, strings.Compare(a.Name, b.Name))
+	}) {
+		for _, v := range e.Values {
+			readings = append(readings, Reading{v, e.Port, e.Name, e.Time})
+		}
+		if len(e.Values) == 0 {
+			readings = append(readings, Reading{Port: e.Port, Event: e.Name, Time: e.Time})
+		}
+	}
+	weight := map[record.Shape]int{record.Text: 1, "": 2}
+	slices.SortStableFunc(readings, func(a, b Reading) int { return weight[a.Shape] - weight[b.Shape] })
+	return readings
+}
+
+// Network returns the network with a name, in any letter case.
+func (s *Snapshot) Network(name string) (*Network, error) {
+	var names []string
+	for i, n := range s.Networks {
+		if strings.EqualFold(n.Name, name) {
+			return &s.Networks[i], nil
+		}
+		names = append(names, n.Name)
+	}
+	return nil, fmt.Errorf("the site has no network called %q: it has %s", name, cmp.Or(strings.Join(names, ", "), "none"))
+}
+
+// Find returns the device with an ID and its network, or nils.
+func (s *Snapshot) Find(device int64) (*Network, *Device) {
+	for i := range s.Networks {
+		n := &s.Networks[i]
+		if j := slices.IndexFunc(n.Devices, func(d Device) bool { return d.ID == device }); j >= 0 {
+			return n, &n.Devices[j]
+		}
+	}
+	return nil, nil
+}
+
+// At returns the device at an address.
+func (n *Network) At(address int) (*Device, error) {
+	if i := slices.IndexFunc(n.Devices, func(d Device) bool { return d.Address == address }); i >= 0 {
+		return &n.Devices[i], nil
+	}
+	return nil, fmt.Errorf("%s has no device at address %d", n.Name, address)
+}
+
+func (e *Engine) snapshot() *Snapshot {
+	s := &Snapshot{
+		Taken: time.Now(), Revision: e.config.revision, Name: e.config.name, Profiles: e.config.profiles,
+		Events: e.site.Stored(), StoreFault: e.site.Fault(),
+	}
+	if last := e.Latest(); last != nil && last.Events == s.Events {
+		s.Size = last.Size
+	} else {
+		s.Size, _ = e.site.Size(context.Background()) // if the site cannot be read, StoreFault tells
+	}
+	uses := map[storage.ProfileNames][]*profile.Profile{}
+	for _, n := range e.config.networks {
+		if n.Removed {
+			continue
+		}
+		network := Network{Network: n}
+		e.board.describeLine(&network)
+		for _, d := range e.config.devicesOn(n.ID) {
+			if _, ok := uses[d.Profiles]; !ok {
+				uses[d.Profiles] = e.config.profilesOf(d)
+			}
+			device := Device{Device: d, Uses: uses[d.Profiles]}
+			e.board.describe(&device, &network, s.Taken)
+			if err := e.config.locked[d.ID]; err != nil {
+				device.Health, s.KeyFault = NoKey, err
+			}
+			network.Devices = append(network.Devices, device)
+		}
+		s.Networks = append(s.Networks, network)
+	}
+	return s
+}
+
+func (b *board) describeLine(n *Network) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	l := entry(b.lines, n.ID)
+	if n.State, n.Since = l.state, l.since; !n.Paused {
+		n.Fault = l.fault
+	}
+}
+
+func (b *board) describe(d *Device, n *Network, now time.Time) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	w := entry(b.devices, d.ID)
+	d.Quality, d.Command, d.Logged, d.latest = w.tally.sum(now, tallySlots), w.command, w.logged, w.latest
+	switch recent := w.tally.sum(now, 2); {
+	case d.Paused || n.Paused:
+		d.Health = Paused
+	case n.Fault != nil:
+		d.Health, d.Since = NoLink, n.Since
+	case w.offline:
+		d.Health, d.Since = Offline, w.firstMiss
+	case !w.heard:
+		d.Health = Connecting
+	case w.gap != nil && now.Sub(w.gap.Time) < gapWarningFor:
+		d.Health, d.Reason, d.Since = Warning, w.gap.Summary(), w.gap.Time
+	case recent.Poor() && recent.Damaged >= recent.Unanswered:
+		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of frames damaged", min(100, 100*recent.Damaged/recent.Polls()))
+	case recent.Poor():
+		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of polls unanswered", 100*recent.Unanswered/recent.Polls())
+	default:
+		d.Health = Online
+	}
+}

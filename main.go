@@ -1,0 +1,32 @@
+// Flipdeck sets up and watches networks of devices on serial lines.
+package main
+
+import (
+	"context"
+	_ "embed"
+	"os"
+	"os/signal"
+	"syscall"
+	_ "time/tzdata" // Windows has none of its own
+
+	"github.com/pelletier/go-toml/v2"
+
+	"flipdeck/ui"
+	"flipdeck/ui/cli"
+)
+
+// The packager's metadata is the one place that has the version.
+//
+//go:embed FyneApp.toml
+var metadata []byte
+
+func main() {
+	var about struct{ Details struct{ Version string } }
+	if err := toml.Unmarshal(metadata, &about); err != nil {
+		panic(err)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second interrupt ends the program at once
+	program := cli.Program{Version: about.Details.Version, Window: ui.Run, Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	os.Exit(program.Run(ctx, os.Args[1:]))
+}

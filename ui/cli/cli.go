@@ -1,0 +1,208 @@
+// Package cli is Flipdeck's commands.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/home"
+)
+
+// Exit statuses.
+const (
+	exitDone   = 0
+	exitFailed = 1
+	exitUsage  = 2
+)
+
+// Launch says what the window opens on.
+type Launch struct {
+	Home    home.Home
+	Version string
+	Site    string // "" for the last one used
+	Demo    bool
+}
+
+// Program is what the commands need from outside.
+type Program struct {
+	Version        string
+	Window         func(context.Context, Launch) error
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+}
+
+// app is one run of the program.
+type app struct {
+	Program
+	ctx  context.Context
+	site string
+}
+
+// failure is an error from doing a command, as against one in how it was asked for.
+type failure struct{ error }
+
+// usage is an error in how a command was asked for that only the command itself can find.
+type usage struct{ error }
+
+func usagef(format string, args ...any) error { return usage{fmt.Errorf(format, args...)} }
+
+// Run runs a command line, and returns the exit status. Ending ctx interrupts the command.
+func (p Program) Run(ctx context.Context, args []string) int {
+	root := (&app{Program: p, ctx: ctx}).root()
+	root.SetArgs(append([]string{}, args...))
+	root.SetOut(p.Stdout)
+	root.SetErr(p.Stderr)
+	command, err := root.ExecuteC()
+	if err == nil {
+		return exitDone
+	}
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(p.Stderr, "flipdeck:", line)
+	}
+	if errors.As(err, &failure{}) {
+		return exitFailed
+	}
+	fmt.Fprintf(p.Stderr, "See “%s --help”.\n", command.CommandPath())
+	return exitUsage
+}
+
+// leaf returns a command that does something.
+func leaf(use, short string, args cobra.PositionalArgs, run func(args []string) error) *cobra.Command {
+	return &cobra.Command{Use: use, Short: short, Args: args, RunE: func(_ *cobra.Command, args []string) error {
+		switch err := run(args); {
+		case err == nil, errors.As(err, &usage{}):
+			return err
+		case errors.Is(err, context.Canceled):
+			return failure{errors.New("interrupted")}
+		default:
+			return failure{err}
+		}
+	}}
+}
+
+// group returns a command that only holds others.
+func group(name, short string, members ...*cobra.Command) *cobra.Command {
+	c := leaf(name, short, cobra.NoArgs, func([]string) error {
+		var names []string
+		for _, m := range members {
+			names = append(names, m.Name())
+		}
+		return usagef("say what to do: %s %s", name, strings.Join(names, "|"))
+	})
+	c.AddCommand(members...)
+	return c
+}
+
+func required(c *cobra.Command, flags ...string) *cobra.Command {
+	for _, name := range flags {
+		cobra.CheckErr(c.MarkFlagRequired(name))
+	}
+	return c
+}
+
+func (a *app) root() *cobra.Command {
+	cobra.MousetrapHelpText = "" // or a double-click on Windows would be refused
+	var root *cobra.Command
+	root = leaf("flipdeck [FILE]", "Set up and watch networks of devices on serial lines", cobra.MaximumNArgs(1), func(args []string) error {
+		if len(args) == 1 {
+			if _, err := os.Stat(args[0]); err != nil && filepath.Ext(args[0]) != storage.Extension {
+				return usagef("%q is neither a command nor a site%s", args[0], didYouMean(root.SuggestionsFor(args[0])))
+			}
+			a.site = args[0]
+		}
+		return a.window(false)
+	})
+	root.Long = "Flipdeck sets up and watches networks of devices on serial lines.\nWith no command it opens its window, on FILE or on the last site used."
+	root.Version, root.SilenceErrors, root.SilenceUsage, root.SuggestionsMinimumDistance = a.Version, true, true, 2
+	root.CompletionOptions.HiddenDefaultCmd = true
+	root.SetVersionTemplate("flipdeck {{.Version}}\n")
+	root.PersistentFlags().StringVar(&a.site, "site", "", "the site's `FILE` (default: the one in your data folder)")
+	root.AddCommand(
+		leaf("demo", "Open the window on a simulated plant", cobra.NoArgs, func([]string) error { return a.window(true) }),
+		a.ports(),
+		group("profile", "Add profiles", a.profileAdd()),
+		group("network", "Add networks", a.networkAdd()),
+		group("device", "Import and list devices", a.deviceImport(), a.deviceList()),
+		a.run(), a.send(), a.export(), a.decode(),
+		group("simulate", "Simulate devices", a.simulateBus()),
+	)
+	return root
+}
+
+func didYouMean(suggestions []string) string {
+	if len(suggestions) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(": did you mean %q?", suggestions[0])
+}
+
+func (a *app) window(demo bool) error {
+	h, err := home.Find()
+	if err != nil {
+		return err
+	}
+	return a.Window(a.ctx, Launch{h, a.Version, a.site, demo})
+}
+
+// say writes a message. Results go to standard output instead.
+func (a *app) say(format string, args ...any) { fmt.Fprintf(a.Stderr, format+"\n", args...) }
+
+// sitePath returns the site's file, and the user's home.
+func (a *app) sitePath() (string, home.Home, error) {
+	h, err := home.Find()
+	if a.site != "" || err != nil {
+		return a.site, h, err
+	}
+	return h.DefaultSite(), h, h.Make()
+}
+
+// edit runs work on a site that is not being polled, creating it if need be.
+func (a *app) edit(work func(*engine.Engine) error) error {
+	return a.withEngine(true, engine.Scope{Nothing: true}, work)
+}
+
+// poll runs work while an existing site is polled.
+func (a *app) poll(scope engine.Scope, work func(*engine.Engine) error) error {
+	return a.withEngine(false, scope, work)
+}
+
+func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engine) error) error {
+	path, h, err := a.sitePath()
+	if err != nil {
+		return err
+	}
+	if _, err := os.Stat(path); !create && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("there is no site at %s: make one with “flipdeck network add”", path)
+	}
+	e, err := engine.Open(path, engine.Options{Keys: h.Keys(), Scope: scope})
+	if err != nil {
+		return err
+	}
+	return errors.Join(work(e), e.Close())
+}
+
+// read runs work on a site's history, beside whatever process is running it.
+func (a *app) read(work func(*storage.Reader) error) error {
+	path := a.site
+	if path == "" {
+		var err error
+		if path, _, err = a.sitePath(); err != nil {
+			return err
+		}
+	}
+	r, err := storage.OpenReader(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(work(r), r.Close())
+}

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"flipdeck/protocol/flipflop"
+)
+
+func (a *app) decode() *cobra.Command {
+	var dialect int
+	var keyText string
+	c := leaf("decode FRAME…", "Decode flip-flop frames given in hex, one JSON object a line", cobra.MinimumNArgs(1), func(frames []string) error {
+		key, err := flipflop.ParseKey(keyText)
+		if err := errors.Join(err, flipflop.Dialect(dialect).Check()); err != nil {
+			return usage{err}
+		}
+		var faults []error
+		for i, text := range frames {
+			f, err := openFrame(flipflop.Dialect(dialect), flipflop.NewCipher(key), text)
+			if err != nil {
+				faults = append(faults, fmt.Errorf("frame %d: %w", i+1, err))
+				continue
+			}
+			err = json.NewEncoder(a.Stdout).Encode(struct {
+				Source  string `json:"source"`
+				Address uint8  `json:"address"`
+				Port    uint8  `json:"port"`
+				Counter uint16 `json:"counter"`
+				Payload string `json:"payload"`
+			}{map[bool]string{false: "client", true: "server"}[f.FromServer], f.Address, f.Port, f.Counter, hex.EncodeToString(f.Payload)})
+			if err != nil {
+				return err
+			}
+		}
+		return errors.Join(faults...)
+	})
+	c.Flags().IntVar(&dialect, "dialect", int(flipflop.Dialect2023), "2022 or 2023")
+	c.Flags().StringVar(&keyText, "key", "", "the key, as 32 `HEX` digits")
+	return required(c, "key")
+}
+
+func openFrame(d flipflop.Dialect, cipher *flipflop.Cipher, text string) (flipflop.Frame, error) {
+	wire, err := hex.DecodeString(strings.NewReplacer(" ", "", ":", "", "0x", "").Replace(text))
+	if err != nil {
+		return flipflop.Frame{}, errors.New("it is not pairs of hex digits")
+	}
+	sealed, err := d.ParseFrame(wire)
+	if err != nil {
+		return flipflop.Frame{}, err
+	}
+	frame, err := sealed.Open(cipher)
+	if err == nil && slices.ContainsFunc(wire[sealed.Size:], func(b byte) bool { return b != 0 }) {
+		err = fmt.Errorf("%d more bytes follow the frame: give each frame by itself", len(wire)-sealed.Size)
+	}
+	return frame, err
+}

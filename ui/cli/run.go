@@ -1,0 +1,153 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/words"
+)
+
+func (a *app) run() *cobra.Command {
+	var length time.Duration
+	c := leaf("run", "Poll every network and log, until interrupted", cobra.NoArgs, func([]string) error {
+		if length < 0 {
+			return usagef("--for cannot be negative")
+		}
+		var timeUp <-chan time.Time
+		if length > 0 {
+			timeUp = time.After(length)
+		}
+		return a.poll(engine.Scope{}, func(e *engine.Engine) error {
+			first := e.Latest()
+			if len(first.Networks) == 0 {
+				return errors.New("the site has no networks: add one with “flipdeck network add”")
+			}
+			defer func() {
+				if e.Close() == nil { // the caller closes it too, and tells of any error
+					a.say("Logged %s.", words.Count(e.Latest().Events-first.Events, "event"))
+				}
+			}()
+			for news := (newsreader{app: a, told: map[string]string{}}); ; {
+				select {
+				case s := <-e.Snapshots():
+					news.tell(s)
+				case <-timeUp:
+					return e.Latest().KeyFault
+				case <-a.ctx.Done():
+					return nil
+				}
+			}
+		})
+	})
+	c.Flags().DurationVar(&length, "for", 0, "stop after this long, such as 30s or 8h")
+	return c
+}
+
+// newsreader tells each change in a site's state once.
+type newsreader struct {
+	*app
+	told map[string]string
+}
+
+// note tells the state of a subject if it has changed. A subject that starts out well is no news.
+func (n newsreader) note(subject, state string, well bool) {
+	if before := n.told[subject]; state != before && (before != "" || !well) {
+		n.say("%s %s: %s", time.Now().Format(time.DateTime), subject, state)
+	}
+	n.told[subject] = state
+}
+
+func (n newsreader) fault(subject string, err error, well string) {
+	if err != nil {
+		n.note(subject, err.Error(), false)
+	} else {
+		n.note(subject, well, true)
+	}
+}
+
+func (n newsreader) tell(s *engine.Snapshot) {
+	n.fault("Storing events", s.StoreFault, "resumed")
+	n.fault("Keys", s.KeyFault, "unsealed")
+	for _, network := range s.Networks {
+		if network.Fault != nil {
+			n.note(network.Name, network.Fault.Error(), false)
+		} else if network.State == line.Open {
+			n.note(network.Name, fmt.Sprintf("polling %s on %s", words.Count(len(network.Devices), "device"), network.Endpoint), false)
+		}
+		for _, d := range network.Devices {
+			if d.Health.Answers() || d.Health == engine.Offline {
+				state := strings.ToLower(string(d.Health))
+				if subject := fmt.Sprintf("%s/%d %s", network.Name, d.Address, d.Title()); n.told[subject] != state {
+					n.note(subject, strings.TrimSuffix(state+", "+d.Reason, ", "), d.Health == engine.Online)
+					n.told[subject] = state // a warning's figures move, and that is no news
+				}
+			}
+		}
+	}
+}
+
+func (a *app) send() *cobra.Command {
+	var scope engine.Scope
+	c := leaf("send COMMAND [field=value…]", "Send one command to a device", cobra.MinimumNArgs(1), func(args []string) error {
+		given := profile.Arguments{}
+		for _, pair := range args[1:] {
+			name, value, ok := strings.Cut(pair, "=")
+			if _, twice := given[name]; !ok || twice {
+				return usagef("%q is not of the form field=value, or gives a field twice", pair)
+			}
+			given[name] = value
+		}
+		return a.poll(scope, func(e *engine.Engine) error {
+			n, err := e.Latest().Network(scope.Network)
+			if err != nil {
+				return err
+			}
+			d, err := n.At(scope.Address)
+			if err != nil {
+				return err
+			}
+			return a.deliver(e, d, engine.Send{Device: d.ID, Command: args[0], Arguments: given})
+		})
+	})
+	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
+	c.Flags().IntVar(&scope.Address, "address", 0, "the device's address")
+	return required(c, "network", "address")
+}
+
+func (a *app) deliver(e *engine.Engine, d *engine.Device, command engine.Send) error {
+	fates := make(chan driver.Fate, 1)
+	command.Fate = fates
+	if err := e.Do(command); err != nil {
+		return err
+	}
+	var fate driver.Fate
+	select {
+	case fate = <-fates:
+	case <-a.ctx.Done():
+		if err := e.Do(engine.CancelCommands{Device: d.ID}); err != nil {
+			return err
+		}
+		fate = <-fates
+	}
+	n, _ := e.Latest().Find(d.ID)
+	switch {
+	case fate == driver.Delivered:
+		a.say("%s was delivered to %s.", command.Command, d.Title())
+		return nil
+	case fate == driver.InDoubt:
+		return fmt.Errorf("%s was sent, but %s did not answer: check whether it took effect before sending it again", command.Command, d.Title())
+	case fate == driver.Cancelled:
+		return fmt.Errorf("%s was cancelled, and not sent", command.Command)
+	case n.Fault != nil:
+		return fmt.Errorf("%s was not sent: %w", command.Command, n.Fault)
+	}
+	return fmt.Errorf("%s was not sent: %s did not answer, or did not catch up, within %v", command.Command, d.Title(), engine.CommandLife)
+}

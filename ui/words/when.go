@@ -1,0 +1,128 @@
+package words
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+var (
+	agoPattern    = regexp.MustCompile(`^(?:now)?-(?:(\d{1,4})w)?(?:(\d{1,5})d)?(\d.*)?$`)
+	clockPattern  = regexp.MustCompile(`(?:^|[ t,]+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(am|pm)? ?(z|utc|(?:utc)?[+-]\d\d(?::?\d\d)?)?$`)
+	digitsPattern = regexp.MustCompile(`^(\d\d?)([./-])(\d\d?)[./-](\d{4})$`)
+)
+
+// ParseRange reads both ends of a range. An empty end is left as the zero time.
+func ParseRange(fromText, toText string, now time.Time) (from, to time.Time, err error) {
+	if strings.TrimSpace(fromText) != "" {
+		from, err = ParseTime(fromText, now)
+	}
+	if err == nil && strings.TrimSpace(toText) != "" {
+		if to, err = ParseTime(toText, now); err == nil && !to.After(from) {
+			err = errors.New("the range ends before it begins: a date by itself means the start of that day")
+		}
+	}
+	return from, to, err
+}
+
+// ParseTime reads a time in any of the usual spellings, or one relative to now such as "-24h".
+// Without an offset it is in now's zone. It refuses what could mean two things.
+func ParseTime(text string, now time.Time) (time.Time, error) {
+	lower := strings.ToLower(strings.Join(strings.Fields(text), " "))
+	if lower == "now" {
+		return now, nil
+	}
+	if m := agoPattern.FindStringSubmatch(strings.NewReplacer(" ", "", "min", "m").Replace(lower)); m != nil && m[1]+m[2]+m[3] != "" {
+		if rest, err := time.ParseDuration("0s" + m[3]); err == nil {
+			return now.AddDate(0, 0, -7*whole(m[1])-whole(m[2])).Add(-rest), nil
+		}
+	}
+	clock := clockPattern.FindStringSubmatch(lower)
+	if clock == nil {
+		clock = make([]string, 7)
+	}
+	day, err := parseDay(strings.TrimSuffix(lower, clock[0]), now)
+	if err == nil {
+		day, err = atClock(day, clock, now.Location())
+	}
+	if err != nil {
+		return time.Time{}, fmt.Errorf("%q %w", text, err)
+	}
+	return day, nil
+}
+
+func whole(digits string) int {
+	n, _ := strconv.Atoi(digits) // the patterns allow only digits, or nothing
+	return n
+}
+
+var errNoTime = errors.New("is not a date or time: write it as 2026-03-29, 2026-03-29 22:00, 22:00, yesterday or -24h")
+
+func parseDay(text string, now time.Time) (time.Time, error) {
+	switch text {
+	case "", "today":
+		return now, nil
+	case "yesterday":
+		return now.AddDate(0, 0, -1), nil
+	}
+	if m := digitsPattern.FindStringSubmatch(text); m != nil {
+		day, month := m[1], m[3]
+		switch {
+		case m[2] == ".", whole(day) > 12, whole(day) == whole(month): // with points, the day comes first everywhere
+		case whole(month) > 12:
+			day, month = month, day
+		default:
+			return time.Time{}, fmt.Errorf("could be %s %s or %s %s: put the year first, as in %s-%02d-%02d",
+				day, time.Month(whole(month)), month, time.Month(whole(day)), m[4], whole(month), whole(day))
+		}
+		text = m[4] + "-" + month + "-" + day
+	}
+	for _, layout := range []string{"2006-1-2", "2006/1/2", "2006.1.2", "20060102", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "Jan 2 2006", "January 2 2006"} {
+		if day, err := time.Parse(layout, strings.ReplaceAll(text, ",", "")); err == nil {
+			return day, nil
+		}
+	}
+	return time.Time{}, errNoTime
+}
+
+// atClock returns the moment on a day that a match of clockPattern names.
+func atClock(day time.Time, clock []string, zone *time.Location) (time.Time, error) {
+	hour, minute, second, half, offset := whole(clock[1]), whole(clock[2]), whole(clock[3]), clock[5], clock[6]
+	if minute > 59 || second > 59 || hour > 24 || hour == 24 && minute+second > 0 || half != "" && (hour == 0 || hour > 12) {
+		return day, errNoTime
+	}
+	if half != "" {
+		hour = hour%12 + map[string]int{"pm": 12}[half]
+	}
+	wall := time.Date(day.Year(), day.Month(), day.Day(), hour, minute, second, whole((clock[4] + "000000000")[:9]), time.UTC)
+	if offset != "" {
+		digits := strings.NewReplacer("utc", "", "z", "", ":", "", "+", "", "-", "").Replace(offset) + "0000"
+		east := time.Duration(whole(digits[:2]))*time.Hour + time.Duration(whole(digits[2:4]))*time.Minute
+		if strings.Contains(offset, "-") {
+			east = -east
+		}
+		return wall.Add(-east).In(zone), nil
+	}
+	// Around a change of the clocks, a time on the wall can happen twice or never.
+	var moments []time.Time
+	for _, near := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {
+		_, east := wall.Add(near).In(zone).Zone()
+		t := wall.Add(-time.Duration(east) * time.Second).In(zone)
+		if _, actual := t.Zone(); actual == east && (len(moments) == 0 || !moments[0].Equal(t)) {
+			moments = append(moments, t)
+		}
+	}
+	switch {
+	case len(moments) == 1:
+		return moments[0], nil
+	case clock[0] == "": // a whole day, where the clocks change at midnight
+		return time.Date(day.Year(), day.Month(), day.Day(), 0, 0, 0, 0, zone), nil
+	case len(moments) == 0:
+		return day, errors.New("never happened here: the clocks went forward over it")
+	}
+	return day, fmt.Errorf("happened twice here, as the clocks went back: add %s for the first or %s for the second",
+		moments[0].Format("-07:00"), moments[1].Format("-07:00"))
+}
