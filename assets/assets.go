@@ -8,9 +8,9 @@ import "embed"
 //go:embed icon.svg
 var Logo []byte
 
-// RegularFont is Inter, in the TrueType form that the charts need too.
+// RegularFont is Inter.
 //
-//go:embed fonts/Inter-Regular.ttf
+//go:embed fonts/Inter-Regular.otf
 var RegularFont []byte
 
 // BoldFont is Inter Bold.

@@ -97,11 +97,12 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, devices []s
 		if !fresh[s.Device] || s.Kind == record.Status {
 			continue
 		}
-		events, err := history.Recent(ctx, []*storage.Series{s}, 1)
-		if err != nil {
+		// Coarse ticks can put neighbours out of order, so the latest is the last of them to arrive.
+		events, err := history.Recent(ctx, []*storage.Series{s}, 12)
+		if err != nil || len(events) == 0 {
 			return err
 		}
-		b.show(events...)
+		b.show(slices.MaxFunc(events, func(a, b record.Event) int { return int(a.ID - b.ID) }))
 	}
 	return err
 }

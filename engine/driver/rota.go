@@ -28,7 +28,24 @@ func (t *Turn) Misses() int { return t.misses }
 // DueAt sets when the member is next polled. The zero time is at once.
 func (t *Turn) DueAt(due time.Time) { t.due = due }
 
-func (t *Turn) silent() bool { return t.misses >= 2 || t.misses == 1 && !t.heard }
+// standing is how likely a member is to answer.
+type standing int
+
+const (
+	answering standing = iota
+	faltering          // it has answered, but not just now
+	silent
+)
+
+func (t *Turn) standing() standing {
+	switch {
+	case !t.heard || t.misses > quickRetries:
+		return silent
+	case t.misses > 0:
+		return faltering
+	}
+	return answering
+}
 
 // Rota decides whom to poll next. Members that answer take fair turns. Silent ones back off,
 // and get at most half of the line's time while others are waiting.
@@ -36,23 +53,23 @@ type Rota[M interface{ turn() *Turn }] struct {
 	Members  []M
 	Interval time.Duration // between polls of a member that is caught up
 
-	next  [2]int    // whose turn it is, among those that answer and among the silent
-	rest  time.Time // until when the silent give way
+	next  [3]int    // whose turn it is, in each standing
+	rest  time.Time // until when those that are not answering give way
 	epoch time.Time
 }
 
 // Pick returns the member to poll now. If there is none, it returns when there will be.
 func (r *Rota[M]) Pick(now time.Time) (member M, wake time.Time, ok bool) {
-	order := [2]int{0, 1}
+	order := [...]standing{answering, faltering, silent}
 	if !now.Before(r.rest) {
-		order = [2]int{1, 0}
+		order = [...]standing{faltering, silent, answering}
 	}
 	wake = now.Add(idleWake)
 	for _, class := range order {
 		for i := range r.Members {
 			at := (r.next[class] + i) % len(r.Members)
 			switch t := r.Members[at].turn(); {
-			case t.silent() != (class == 1):
+			case t.standing() != class:
 			case !t.due.After(now):
 				r.next[class] = at + 1
 				return r.Members[at], now, true

@@ -42,6 +42,7 @@ type Heard struct {
 type Outcome struct {
 	Gap    *Gap
 	Events []Event
+	Late   bool // the reply was to an earlier poll, so the one to the last poll is still to come
 }
 
 type phase uint8
@@ -75,9 +76,10 @@ type Client struct {
 	phase    phase
 	caughtUp bool
 
-	doubts int // surprising replies in a row
-	late   int // unanswered polls whose replies may still come
-	calm   int // replies since the last unanswered poll
+	doubts  int // surprising replies in a row
+	repeats int // of the last event
+	late    int // unanswered polls whose replies may still come
+	calm    int // replies since the last unanswered poll
 
 	counter      uint16
 	counterKnown bool
@@ -179,10 +181,16 @@ func (c *Client) confirmed() bool {
 
 func (c *Client) follow(h Heard, out *Outcome) {
 	if h.Kind == NoEvent || h.Kind == Ephemeral {
-		c.doubts, c.caughtUp = 0, true
+		c.doubts, c.repeats, c.caughtUp = 0, 0, true
 		return
 	}
-	if split, ok := splitAt(h.Reply, c.position.Offset+1); ok && !c.isLast(h.Reply) {
+	// No server answers an offset with that same event, so this is a late reply, unless it never stops.
+	if c.isLast(h.Reply) && c.repeats < 4*maxLate {
+		c.repeats++
+		out.Late = c.repeats <= maxLate
+		return
+	}
+	if split, ok := splitAt(h.Reply, c.position.Offset+1); ok {
 		c.doubts, c.counterJump = 0, false
 		c.accept(h, split, out)
 		return
@@ -298,7 +306,7 @@ func (c *Client) settle(split Split, out *Outcome) {
 
 func (c *Client) accept(h Heard, split Split, out *Outcome) {
 	event := c.event(h, split)
-	out.Events = append(out.Events, event)
+	out.Events, c.repeats = append(out.Events, event), 0
 	c.position = Position{true, split.Offset, crc32.ChecksumIEEE(split.Event), event.Time, event.Arrived}
 }
 

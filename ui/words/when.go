@@ -75,8 +75,8 @@ func parseDay(text string, now time.Time) (time.Time, error) {
 		case whole(month) > 12:
 			day, month = month, day
 		default:
-			return time.Time{}, fmt.Errorf("could be %s %s or %s %s: put the year first, as in %s-%02d-%02d",
-				day, time.Month(whole(month)), month, time.Month(whole(day)), m[4], whole(month), whole(day))
+			return time.Time{}, fmt.Errorf("could be %d %s or %d %s: put the year first, as in %s-%02d-%02d",
+				whole(day), time.Month(whole(month)), whole(month), time.Month(whole(day)), m[4], whole(month), whole(day))
 		}
 		text = m[4] + "-" + month + "-" + day
 	}

@@ -24,6 +24,9 @@ func (d *Driver) deliver(r reply) *stream {
 	s.guessed, s.slowest = false, max(s.slowest*15/16, r.began.Sub(d.wire.sent))
 
 	out := s.client.Receive(flipflop.Heard{Reply: parsed, At: r.began, Counter: r.Counter})
+	if out.Late {
+		return nil
+	}
 	source := record.Source{Network: d.wire.settings.ID, Device: dev.id, Port: s.id.Port}
 	var events []record.Event
 	if out.Gap != nil {

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+func TestImportsPointOneWay(t *testing.T) {
+	const fyne, goChart = "fyne.io", "github.com/wcharczuk"
+	banned := map[string][]string{
+		"protocol/": {"flipdeck/ui", "flipdeck/engine", "flipdeck/storage", fyne, goChart, "os", "net", "sync", "context"},
+		"storage/":  {"flipdeck/ui", "flipdeck/engine", "flipdeck/protocol", fyne, goChart},
+		"assets/":   {"flipdeck", fyne, goChart},
+		"engine/":   {"flipdeck/ui", fyne, goChart},
+		"ui/chart/": {fyne},
+		"ui/cli/":   {fyne, goChart},
+		"ui/words/": {fyne, goChart},
+		"ui/home/":  {fyne, goChart},
+		"ui/":       {"go.bug.st/serial", "database/sql", "github.com/mattn"},
+	}
+	files := 0
+	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
+		if path = filepath.ToSlash(path); err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ImportsOnly)
+		if err != nil {
+			return err
+		}
+		files++
+		for _, spec := range file.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			under := func(root string) bool { return strings.HasPrefix(imported+"/", root+"/") }
+			wrong := under(goChart) && !strings.HasPrefix(path, "ui/chart/")
+			for folder, roots := range banned {
+				wrong = wrong || strings.HasPrefix(path, folder) && slices.ContainsFunc(roots, under)
+			}
+			if wrong {
+				t.Errorf("%s imports %s", path, imported)
+			}
+		}
+		return nil
+	})
+	if err != nil || files == 0 {
+		t.Fatal(files, err)
+	}
+}

@@ -1,0 +1,159 @@
+package cli
+
+import (
+	"bufio"
+	"context"
+	"encoding/csv"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+// shell runs commands as a user with an empty home and no keyring.
+type shell struct {
+	t      *testing.T
+	folder string
+}
+
+func newShell(t *testing.T) shell {
+	s := shell{t, t.TempDir()}
+	t.Setenv("FLIPDECK_HOME", filepath.Join(s.folder, "home"))
+	t.Setenv("DBUS_SESSION_BUS_ADDRESS", "")
+	return s
+}
+
+func (s shell) try(args ...string) (status int, stdout, stderr string) {
+	var out, messages strings.Builder
+	status = Program{Version: "1.2.3", Stdin: strings.NewReader(""), Stdout: &out, Stderr: &messages}.Run(s.t.Context(), args)
+	return status, out.String(), messages.String()
+}
+
+func (s shell) run(args ...string) string {
+	s.t.Helper()
+	status, stdout, stderr := s.try(args...)
+	if status != exitDone {
+		s.t.Fatalf("%v: status %d: %s", args, status, stderr)
+	}
+	return stdout
+}
+
+func (s shell) file(name, text string) string {
+	path := filepath.Join(s.folder, name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		s.t.Fatal(err)
+	}
+	return path
+}
+
+// background starts a command, and returns its output and messages, and a function that interrupts it.
+func (s shell) background(args ...string) (lines *bufio.Scanner, interrupt func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	r, w := io.Pipe()
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer w.Close()
+		if status := (Program{Stdout: w, Stderr: w}).Run(ctx, args); status != exitDone {
+			s.t.Errorf("%v: status %d", args, status)
+		}
+	}()
+	interrupt = func() {
+		cancel()
+		_, _ = io.Copy(io.Discard, r)
+		<-done
+	}
+	s.t.Cleanup(interrupt)
+	return bufio.NewScanner(r), interrupt
+}
+
+// connect serves simulated tanks on a pseudo-terminal, and adds it as line1. It returns the tanks' device list.
+func (s shell) connect(flags ...string) (list string) {
+	if runtime.GOOS == "windows" {
+		s.t.Skip("no pseudo-terminals")
+	}
+	lines, _ := s.background(append([]string{"simulate", "bus"}, flags...)...)
+	lines.Scan()
+	s.run("network", "add", "line1", "--protocol", "flipflop", "--endpoint", lines.Text())
+	lines.Scan()
+	_, folder, _ := strings.Cut(lines.Text(), " are in ")
+	s.run("profile", "add", filepath.Join(folder, "tank.toml"))
+	return filepath.Join(folder, "devices.csv")
+}
+
+// awaitExport exports again and again until some rows, from their second cell on, match each pattern.
+func (s shell) awaitExport(patterns ...string) {
+	s.t.Helper()
+	for limit := time.Now().Add(30 * time.Second); ; time.Sleep(50 * time.Millisecond) {
+		rows, err := csv.NewReader(strings.NewReader(s.run("export"))).ReadAll()
+		for _, row := range rows {
+			patterns = slices.DeleteFunc(patterns, func(p string) bool { return regexp.MustCompile(p).MatchString(strings.Join(row[1:], ",")) })
+		}
+		if len(patterns) == 0 {
+			return
+		}
+		if err != nil || time.Now().After(limit) {
+			s.t.Fatalf("no row like %q in %q: %v", patterns, rows, err)
+		}
+	}
+}
+
+func TestFramesGoFromAPseudoTerminalToASiteAndToCSV(t *testing.T) {
+	s := newShell(t)
+	s.run("device", "import", s.connect("--devices", "3"), "--network", "line1")
+	if got := s.run("device", "list", "--json"); !strings.Contains(got, `"name": "Tank 3"`) || strings.Contains(got, "key") {
+		t.Error(got)
+	}
+	s.run("send", "--network", "line1", "--address", "2", "SetLimit", "high=87.3")
+
+	lines, interrupt := s.background("run")
+	lines.Scan()
+	s.awaitExport(
+		`^line1,1,1,Tank 1,logged,\d+,Started,version,1\.4\.2,$`, `^line1,3,1,Tank 3,logged,\d+,Level,level,\d\d\.\d,%$`,
+		`^line1,3,1,Tank 3,ephemeral,,Supply,volts,2\d.*,V$`, `^line1,2,1,Tank 2,command,,SetLimit,high,87\.3,%$`, `,SetLimit,fate,delivered,$`,
+	)
+	if status, _, stderr := s.try("run", "--for", "1ms"); status != exitFailed || !strings.Contains(stderr, "another Flipdeck is running") {
+		t.Error(status, stderr)
+	}
+	interrupt()
+}
+
+func TestExitStatusesAndMessages(t *testing.T) {
+	s := newShell(t)
+	s.run("network", "add", "line1", "--endpoint", filepath.Join(s.folder, "later"))
+	const key = "30313233343536373839414243444546"
+	for _, c := range []struct {
+		args   string
+		status int
+		says   string
+	}{
+		{"--version", exitDone, "flipdeck 1.2.3"},
+		{"--help", exitDone, "simulate"},
+		{"device list --json", exitDone, "[]"},
+		{"decode --dialect 2022 --key " + key + " fcff040d91ab423e81df44a806457e6140", exitDone,
+			`{"source":"server","address":255,"port":7,"counter":1,"payload":"736f6d652064617461"}`},
+		{"decode --key " + key + " 00013ffc0d91ab423e81df44a806457e6141", exitFailed, "frame 1: the check value is wrong"},
+		{"decode --key 12 00", exitUsage, "32 hex digits"},
+		{"exprot", exitUsage, `did you mean "export"`},
+		{"device", exitUsage, "import|list"},
+		{"network add x", exitUsage, "endpoint"},
+		{"network add x --endpoint p --dialect 2021", exitUsage, "no dialect 2021"},
+		{"network add line1 --endpoint p", exitFailed, "already a network"},
+		{"export --format xml", exitUsage, "excel-eu"},
+		{"export --from 01/02/2026", exitUsage, "could be"},
+		{"export --site " + filepath.Join(s.folder, "none.flipdeck"), exitFailed, "there is no site"},
+		{"run --site " + s.file("notes.txt", "hello"), exitFailed, "not a Flipdeck site"},
+		{"profile add " + s.file("bad.toml", "name = 'x'\nport = 9"), exitFailed, "bad.toml, line 2"},
+		{"send --network line2 --address 1 X", exitFailed, "it has line1"},
+		{"send --network line1 --address 1 X high", exitUsage, "field=value"},
+	} {
+		if status, stdout, stderr := s.try(strings.Fields(c.args)...); status != c.status || !strings.Contains(stdout+stderr, c.says) || status != exitDone && stdout != "" {
+			t.Errorf("%s: status %d, %q, %q", c.args, status, stdout, stderr)
+		}
+	}
+}
