@@ -74,6 +74,11 @@ func (c *Catalog) Signals() []Signal {
 				signals[id] = &Signal{Device: c.Devices[s.Device], Port: s.Port, Event: s.Name}
 				order[signals[id]] = len(order)
 			}
+			for _, state := range signals[id].Field.States { // those of an earlier profile
+				if !slices.Contains(f.States, state) {
+					f.States = append(slices.Clip(f.States), state)
+				}
+			}
 			signals[id].Field, signals[id].Series = f, append(signals[id].Series, s)
 		}
 	}

@@ -89,3 +89,48 @@ func (r *Reader) Trace(ctx context.Context, s *Series, field string, from, to ti
 	})
 	return t, err
 }
+
+// SignalTrace is Trace for all the series of a signal. States are numbered as in the signal's Field.
+func (r *Reader) SignalTrace(ctx context.Context, s Signal, from, to time.Time, width int) (all Trace, err error) {
+	for _, series := range s.Series {
+		t, err := r.Trace(ctx, series, s.Field.Name, from, to, width)
+		if err != nil || len(s.Series) == 1 {
+			return t, err
+		}
+		renumber := func(c *Column) {
+			if i := slices.IndexFunc(series.Fields, func(f record.Field) bool { return f.Name == s.Field.Name }); c != nil && i >= 0 {
+				c.renumber(series.Fields[i].States, s.Field.States)
+			}
+		}
+		for i := range t.Columns {
+			renumber(&t.Columns[i])
+		}
+		all.Columns = append(all.Columns, t.Columns...)
+		if renumber(t.Before); t.Before != nil && (all.Before == nil || t.Before.To.After(all.Before.To)) {
+			all.Before = t.Before
+		}
+		if renumber(t.After); t.After != nil && (all.After == nil || t.After.From.Before(all.After.From)) {
+			all.After = t.After
+		}
+	}
+	slices.SortStableFunc(all.Columns, func(a, b Column) int { return a.From.Compare(b.From) })
+	for _, c := range all.Columns {
+		all.Total.Add(c.Stat)
+	}
+	return all, nil
+}
+
+// renumber turns positions in one list of states into positions in another, which holds them all.
+func (s *Stat) renumber(from, to []string) {
+	if s.States == 0 {
+		return
+	}
+	last, seen := s.Last, s.States
+	s.States = 0
+	for i, name := range from {
+		at := max(0, slices.Index(to, name))
+		if s.States |= (seen >> min(i, 63) & 1) << min(at, 63); float64(i) == last {
+			s.Last = float64(at)
+		}
+	}
+}

@@ -113,3 +113,15 @@ func Profile(p *profile.Profile) string {
 	}
 	return Count(len(p.Events)+len(p.Ephemeral), "event") + ", " + Count(len(p.Commands), "command")
 }
+
+// Explain returns an error as sentences, or "" for none.
+func Explain(err error) string {
+	if err == nil {
+		return ""
+	}
+	lines := strings.Split(err.Error(), "\n")
+	for i, l := range lines {
+		lines[i] = Sentence(l)
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,187 @@
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"html"
+	"image"
+	"image/color"
+	"image/draw"
+	"io"
+	"math"
+	"strings"
+
+	gochart "github.com/wcharczuk/go-chart/v2"
+	"github.com/wcharczuk/go-chart/v2/drawing"
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/opentype"
+	"golang.org/x/image/math/fixed"
+
+	"flipdeck/assets"
+)
+
+type point struct{ x, y float64 }
+
+// Box is a rectangle in a chart's own pixels.
+type Box struct{ Left, Top, Right, Bottom float64 }
+
+type textStyle struct {
+	size   float64
+	bold   bool
+	colour color.NRGBA
+}
+
+// surface is what a chart is drawn on. Its points must be finite and near the picture: go-chart hangs on others.
+type surface interface {
+	rect(b Box, c color.NRGBA)
+	fill(outline []point, c color.NRGBA)
+	stroke(paths [][]point, width float64, c color.NRGBA)
+	text(text string, baseline point, style textStyle)
+}
+
+// faces makes and measures type at a scale. go-chart's own text takes only TrueType outlines, and has no bold.
+type faces struct {
+	scale float64
+	made  map[textStyle]font.Face
+}
+
+func (f faces) face(style textStyle) font.Face {
+	style.colour = color.NRGBA{}
+	if f.made[style] == nil {
+		// The fonts are built in, and the tests draw with both.
+		parsed, _ := opentype.Parse(map[bool][]byte{false: assets.RegularFont, true: assets.BoldFont}[style.bold])
+		face, _ := opentype.NewFace(parsed, &opentype.FaceOptions{Size: style.size * f.scale, DPI: 72})
+		f.made[style] = unkerned{face}
+	}
+	return f.made[style]
+}
+
+func (f faces) width(text string, style textStyle) float64 {
+	return float64(font.MeasureString(f.face(style), text)) / 64 / f.scale
+}
+
+// unkerned leaves out kerning, which opentype gives in the font's units whatever the size.
+type unkerned struct{ font.Face }
+
+func (unkerned) Kern(_, _ rune) fixed.Int26_6 { return 0 }
+
+// raster draws on an image.
+type raster struct {
+	faces
+	image *image.RGBA
+	pen   *drawing.RasterGraphicContext
+}
+
+func newRaster(width, height int, f faces) *raster {
+	r := &raster{faces: f, image: image.NewRGBA(image.Rect(0, 0, int(math.Round(float64(width)*f.scale)), int(math.Round(float64(height)*f.scale))))}
+	r.pen, _ = drawing.NewRasterGraphicContext(r.image) // it fails only on an image that is not RGBA
+	return r
+}
+
+func (r *raster) rect(b Box, c color.NRGBA) {
+	at := func(n float64) int { return int(math.Round(n * r.scale)) }
+	left, top := at(b.Left), at(b.Top)
+	draw.Draw(r.image, image.Rect(left, top, max(at(b.Right), left+1), max(at(b.Bottom), top+1)), image.NewUniform(c), image.Point{}, draw.Over)
+}
+
+func (r *raster) trace(path []point) {
+	r.pen.MoveTo(path[0].x*r.scale, path[0].y*r.scale)
+	for _, p := range path[1:] {
+		r.pen.LineTo(p.x*r.scale, p.y*r.scale)
+	}
+}
+
+func (r *raster) fill(outline []point, c color.NRGBA) {
+	r.trace(outline)
+	r.pen.Close()
+	r.pen.SetFillColor(c)
+	r.pen.Fill()
+}
+
+func (r *raster) stroke(paths [][]point, width float64, c color.NRGBA) {
+	for _, path := range paths {
+		r.trace(path)
+	}
+	r.pen.SetStrokeColor(c)
+	r.pen.SetLineWidth(width * r.scale)
+	r.pen.Stroke()
+}
+
+func (r *raster) text(text string, at point, style textStyle) {
+	dot := fixed.P(int(math.Round(at.x*r.scale)), int(math.Round(at.y*r.scale)))
+	(&font.Drawer{Dst: r.image, Src: image.NewUniform(style.colour), Face: r.face(style), Dot: dot}).DrawString(text)
+}
+
+// vectorScale is how many of the SVG's units make a pixel, since go-chart writes only whole numbers.
+const vectorScale = 10
+
+// vector draws an SVG.
+type vector struct {
+	gochart.Renderer
+	width, height int
+}
+
+func newVector(width, height int) *vector {
+	r, _ := gochart.SVG(width*vectorScale, height*vectorScale) // it never fails
+	r.SetDPI(72)
+	return &vector{r, width, height}
+}
+
+func units(n float64) int { return int(math.Round(n * vectorScale)) }
+
+func (v *vector) trace(path []point) {
+	v.MoveTo(units(path[0].x), units(path[0].y))
+	for _, p := range path[1:] {
+		v.LineTo(units(p.x), units(p.y))
+	}
+}
+
+func (v *vector) rect(b Box, c color.NRGBA) {
+	b.Right, b.Bottom = max(b.Right, b.Left+1), max(b.Bottom, b.Top+1)
+	v.fill([]point{{b.Left, b.Top}, {b.Right, b.Top}, {b.Right, b.Bottom}, {b.Left, b.Bottom}}, c)
+}
+
+func (v *vector) fill(outline []point, c color.NRGBA) {
+	v.ResetStyle()
+	v.SetFillColor(drawing.Color(c))
+	v.trace(outline)
+	v.Close()
+	v.Fill()
+}
+
+func (v *vector) stroke(paths [][]point, width float64, c color.NRGBA) {
+	v.ResetStyle()
+	v.SetStrokeColor(drawing.Color(c))
+	v.SetStrokeWidth(width * vectorScale)
+	for _, path := range paths {
+		v.trace(path)
+	}
+	v.Stroke()
+}
+
+func (v *vector) text(text string, at point, style textStyle) {
+	v.ResetStyle()
+	v.SetFontColor(drawing.Color(style.colour))
+	v.SetFontSize(style.size * vectorScale)
+	// go-chart writes text as it stands, so it is escaped here, and rid of what XML forbids.
+	text = html.EscapeString(strings.Map(func(r rune) rune {
+		if r < ' ' || r == 0xfffe || r == 0xffff {
+			return ' '
+		}
+		return r
+	}, text))
+	if style.bold {
+		text = `<tspan font-weight="bold">` + text + "</tspan>"
+	}
+	v.Text(text, units(at.x), units(at.y))
+}
+
+func (v *vector) write(w io.Writer) error {
+	var svg bytes.Buffer
+	if err := v.Save(&svg); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(w, `<svg width="%d" height="%d" font-family="Inter, Helvetica, Arial, sans-serif" stroke-linejoin="round"%s`+"\n",
+		v.width, v.height, bytes.TrimPrefix(svg.Bytes(), []byte("<svg")))
+	return err
+}

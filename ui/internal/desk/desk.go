@@ -1,0 +1,152 @@
+// Package desk is what every screen works with: the open site, its latest snapshot, and the way to work off the window's goroutine.
+package desk
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// Site is an open site: an engine, or the demo around one.
+type Site interface {
+	Do(engine.Request) error
+	Latest() *engine.Snapshot
+	Snapshots() <-chan *engine.Snapshot
+	History() *storage.Reader
+	Close() error
+}
+
+// Desk is one open site in the window. Apart from Close, its methods are for the window's goroutine, and none of them waits.
+type Desk struct {
+	*engine.Snapshot
+	History *storage.Reader
+	Window  fyne.Window
+	Notice  *kit.Banner // the last thing that the user was told, until they dismiss it
+
+	site    Site
+	post    func(func())
+	ctx     context.Context
+	cancel  context.CancelFunc
+	workers sync.WaitGroup
+	turn    chan struct{} // closed when the last request has been answered
+}
+
+// Open starts showing a site. The function post runs its argument on the window's goroutine.
+func Open(site Site, window fyne.Window, post func(func())) *Desk {
+	d := &Desk{Snapshot: site.Latest(), History: site.History(), Window: window, site: site, post: post, turn: make(chan struct{})}
+	d.ctx, d.cancel = context.WithCancel(context.Background())
+	close(d.turn)
+	d.workers.Go(func() {
+		// Fyne's queue has no bound, so the next snapshot is taken only when the last has been drawn.
+		for drawn := make(chan struct{}, 1); ; {
+			select {
+			case <-site.Snapshots():
+				d.Post(func() { drawn <- struct{}{} })
+			case <-d.ctx.Done():
+				return
+			}
+			select {
+			case <-drawn:
+			case <-d.ctx.Done():
+				return
+			}
+		}
+	})
+	return d
+}
+
+// Close stops all background work, and closes the site. It waits for the disk.
+func (d *Desk) Close() error {
+	d.cancel()
+	d.workers.Wait()
+	return d.site.Close()
+}
+
+// Post runs a function on the window's goroutine and then redraws, unless the desk has been closed. Any goroutine may call it.
+func (d *Desk) Post(do func()) {
+	if d.ctx.Err() != nil {
+		return
+	}
+	d.post(func() {
+		if d.ctx.Err() == nil {
+			d.Snapshot = d.site.Latest()
+			do()
+			kit.Redraw()
+		}
+	})
+}
+
+// Go runs work in the background, and then runs the function that it returns on the window's goroutine.
+// It returns a function that cancels the work and drops its result.
+func (d *Desk) Go(work func(context.Context) (then func())) context.CancelFunc {
+	ctx, cancel := context.WithCancel(d.ctx)
+	if d.ctx.Err() == nil {
+		d.workers.Go(func() {
+			then := work(ctx)
+			d.Post(func() {
+				if ctx.Err() == nil && then != nil {
+					then()
+				}
+				cancel()
+			})
+		})
+	}
+	return cancel
+}
+
+// Do sends a request, in order, and gives its answer to done. With no done, a failure is shown in the banner.
+func (d *Desk) Do(r engine.Request, done func(error)) {
+	if done == nil {
+		done = d.Report
+	}
+	before, mine := d.turn, make(chan struct{})
+	d.turn = mine
+	d.Go(func(context.Context) func() {
+		defer close(mine)
+		<-before
+		err := d.site.Do(r)
+		return func() { done(err) }
+	})
+}
+
+// Submit sends a dialog's request. The dialog closes if it succeeds, and shows why if it does not.
+func (d *Desk) Submit(dialog *kit.Dialog, r engine.Request, then func()) {
+	d.Do(r, func(err error) {
+		if dialog.Problem = words.Explain(err); err != nil {
+			return
+		}
+		if dialog.Close(); then != nil {
+			then()
+		}
+	})
+}
+
+// Report shows an error in the banner.
+func (d *Desk) Report(err error) {
+	if err != nil && !errors.Is(err, context.Canceled) {
+		d.Notice = &kit.Banner{Tone: kit.Trouble, Title: words.Explain(err)}
+	}
+}
+
+// Tell shows good news in the banner.
+func (d *Desk) Tell(news string) { d.Notice = &kit.Banner{Tone: kit.Good, Title: news} }
+
+// Ports lists the serial ports, after the demo's simulated ones. Call it in the background.
+func (d *Desk) Ports() []line.PortInfo {
+	ports, _ := line.Ports() // where they cannot be listed, one can still be typed
+	if demo, ok := d.site.(interface{ Ports() []line.PortInfo }); ok {
+		return append(demo.Ports(), ports...)
+	}
+	return ports
+}
+
+// Await sends a request, and waits for its answer. Call it in the background.
+func (d *Desk) Await(r engine.Request) error { return d.site.Do(r) }

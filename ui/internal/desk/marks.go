@@ -1,0 +1,48 @@
+package desk
+
+import (
+	"flipdeck/engine"
+	"flipdeck/engine/line"
+	"flipdeck/ui/internal/kit"
+)
+
+// HealthMark returns how a device's state is shown.
+func HealthMark(p *kit.Pen, h engine.Health) kit.Mark {
+	switch h {
+	case engine.Warning:
+		return kit.Mark{Icon: "warning", Colour: p.Amber}
+	case engine.Offline:
+		return kit.Mark{Icon: "offline", Colour: p.Amber}
+	case engine.NoKey:
+		return kit.Mark{Icon: "lock", Colour: p.Amber}
+	case engine.NoLink:
+		return kit.Mark{Icon: "no-link", Colour: p.Muted}
+	case engine.Paused:
+		return kit.Mark{Icon: "pause", Colour: p.Muted}
+	case engine.Connecting:
+		return kit.Mark{Icon: "clock", Colour: p.Muted}
+	}
+	return kit.Mark{Icon: "dot", Colour: p.Wire}
+}
+
+// LineState returns a network's state in a word, and how it is shown.
+func LineState(p *kit.Pen, n *engine.Network) (string, kit.Mark) {
+	switch {
+	case n.Paused:
+		return "Paused", HealthMark(p, engine.Paused)
+	case n.Fault != nil:
+		return n.Fault.Word, HealthMark(p, engine.Warning)
+	case n.State == line.Open:
+		return "Polling", HealthMark(p, engine.Online)
+	}
+	return n.State.String(), HealthMark(p, engine.Connecting)
+}
+
+// State writes a state with its mark from x, and returns its right edge. One that needs attention is bold.
+func State(p *kit.Pen, word string, mark kit.Mark, x, y, size float32) float32 {
+	font, colour := kit.Plain(size), p.Muted
+	if mark.Colour == p.Amber || mark.Colour == p.Red || mark.Colour == p.Accent {
+		font, colour = kit.Bold(size), mark.Colour
+	}
+	return p.Write(word, p.Icon(mark.Icon, x, y, size+2, mark.Colour)+4, y, font, colour)
+}

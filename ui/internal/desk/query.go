@@ -1,0 +1,49 @@
+package desk
+
+import (
+	"context"
+	"time"
+)
+
+// Query keeps the answer to a question about history, and asks again in the background when the question changes.
+// A screen calls Ask each time that it draws.
+type Query[Q comparable, A any] struct {
+	Answer   A
+	Answered Q // the question that Answer is for
+	Ready    bool
+
+	asked   Q
+	version int64
+	at      time.Time
+	cancel  context.CancelFunc // set while a question is out
+}
+
+// Ask makes the answer follow a question. A new question cancels the one that is out, unless that has only just
+// been asked: dragging a chart must still show something. A new version of the same question waits its turn.
+func (q *Query[Q, A]) Ask(d *Desk, question Q, version int64, answer func(context.Context) (A, error)) {
+	const patience = 120 * time.Millisecond
+	same := question == q.asked && !q.at.IsZero()
+	if same && (version == q.version || q.cancel != nil) {
+		return
+	}
+	if q.cancel != nil {
+		if time.Since(q.at) < patience {
+			return // its answer brings another drawing, and with that this question
+		}
+		q.cancel()
+	}
+	q.asked, q.version, q.at = question, version, time.Now()
+	q.cancel = d.Go(func(ctx context.Context) func() {
+		a, err := answer(ctx)
+		return func() {
+			if q.cancel = nil; err != nil {
+				d.Report(err)
+				return
+			}
+			q.Answer, q.Answered, q.Ready = a, question, true
+		}
+	})
+}
+
+// Busy reports whether a question is out.
+func (q *Query[Q, A]) Busy() bool { return q.cancel != nil }

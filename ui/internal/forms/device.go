@@ -1,0 +1,107 @@
+package forms
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/engine/devicelist"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// NoProfile is shown for a device that has none.
+const NoProfile = "No profile"
+
+// ProfileMenu returns the choice of a device's profiles. Choosing one replaces any other for the same port.
+func ProfileMenu(d *desk.Desk, current storage.ProfileNames, choose func(storage.ProfileNames)) []kit.Item {
+	items := []kit.Item{{Label: NoProfile, Detail: "events are logged raw", Checked: current == "", Do: func() { choose("") }}}
+	toggle := func(p *profile.Profile) {
+		var names []string
+		for _, other := range d.Profiles {
+			if had := slices.Contains(current.List(), other.Name); had && other.Port != p.Port || !had && other.Name == p.Name {
+				names = append(names, other.Name)
+			}
+		}
+		choose(storage.ProfileNames(cmp.Or(strings.Join(names, "+"), p.Name)))
+	}
+	for _, p := range d.Profiles {
+		items = append(items, kit.Item{
+			Label: p.Name, Detail: "port " + strconv.Itoa(int(p.Port)) + ", " + words.Profile(p),
+			Checked: slices.Contains(current.List(), p.Name), Do: func() { toggle(p) },
+		})
+	}
+	return append(items, kit.Item{}, kit.Item{Label: "Add a profile…", Do: func() { EditProfile(d, nil, toggle) }})
+}
+
+// LocationMenu returns the locations that are in use, as suggestions for an entry.
+func LocationMenu(d *desk.Desk, e *kit.Entry) func() []kit.Item {
+	return func() []kit.Item {
+		var all []string
+		for _, n := range d.Networks {
+			for _, device := range n.Devices {
+				all = append(all, device.Location)
+			}
+		}
+		slices.Sort(all)
+		if all = slices.DeleteFunc(slices.Compact(all), func(l string) bool { return l == "" }); len(all) == 0 {
+			return []kit.Item{{Label: "None yet. Type one."}}
+		}
+		return kit.Suggest(e, all...)()
+	}
+}
+
+// EditDevice opens the dialog that changes a device, or adds it if it is new.
+func EditDevice(d *desk.Desk, device storage.Device) {
+	r := engine.Edit(device)
+	address, name := kit.NewEntry("Address", strconv.Itoa(device.Address), "1 to 255"), kit.NewEntry("Name", device.Name, "Such as Tank A")
+	location, key := kit.NewEntry("Location", device.Location, "Groups it on the map"), kit.NewSecret("Key", "Leave empty to keep its key")
+	dialog, action, first := &kit.Dialog{Title: "Edit " + device.Title()}, "Save", name
+	if device.ID == 0 {
+		dialog.Title, action, first, address.Text, key.PlaceHolder = "Add a device", "Add", address, "", "Leave empty for the well-known key"
+	}
+	dialog.Body = func(f *kit.Form) {
+		f.Columns(kit.In(address), kit.In(name))
+		f.Combo(location, LocationMenu(d, location))
+		f.Dropdown("Profile", f.Labelled("Profile"), cmp.Or(string(r.Profiles), NoProfile), func() []kit.Item {
+			return ProfileMenu(d, r.Profiles, func(chosen storage.ProfileNames) { r.Profiles = chosen })
+		})
+		f.Entry(key)
+		f.Hint("The key that the device has now: 32 hex digits or 16 characters.")
+	}
+	dialog.Action(action, func() (err error) {
+		r.Name, r.Location, r.Key = name.Text, location.Text, nil
+		if r.Address, err = devicelist.ParseAddress(address.Text); err == nil && key.Text != "" {
+			r.Key = new(flipflop.Key)
+			*r.Key, err = flipflop.ParseKey(key.Text)
+		}
+		if err == nil {
+			d.Submit(dialog, r, nil)
+		}
+		return err
+	})
+	dialog.Show(first)
+}
+
+// DeviceMenu returns what can be done with a device.
+func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
+	toggled := engine.Edit(device)
+	toggled.Paused = !device.Paused
+	return []kit.Item{
+		{Label: "Edit device…", Do: func() { EditDevice(d, device) }},
+		{Label: "Export its history…", Do: func() { ExportDevice(d, device) }},
+		{Label: PauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
+		{},
+		{Label: "Remove device…", Do: func() {
+			kit.Confirm("Remove "+device.Title()+"?",
+				"It leaves the map, and is no longer polled. Its history and its key stay in the site, and come back if you add its address again.",
+				kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveDevice{ID: device.ID}, nil) }})
+		}},
+	}
+}

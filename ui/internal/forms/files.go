@@ -1,0 +1,147 @@
+// Package forms holds the dialogs that more than one screen opens.
+package forms
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/storage"
+
+	"flipdeck/ui/internal/kit"
+)
+
+const lastFolder = "folder"
+
+// startFolder returns where the user last opened or saved something.
+func startFolder() string {
+	home, _ := os.UserHomeDir() // with none, the working folder serves
+	for _, folder := range []string{fyne.CurrentApp().Preferences().String(lastFolder), filepath.Join(home, "Documents"), home} {
+		if info, err := os.Stat(folder); err == nil && info.IsDir() {
+			return folder
+		}
+	}
+	return "."
+}
+
+func rememberFolder(folder string) { fyne.CurrentApp().Preferences().SetString(lastFolder, folder) }
+
+// typedPath returns a path as typed or pasted: Windows copies one in quotes.
+func typedPath(e *kit.Entry) string {
+	path := strings.Trim(strings.TrimSpace(e.Text), `"`)
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		home, _ := os.UserHomeDir()
+		return filepath.Join(home, rest)
+	}
+	return path
+}
+
+func browse(window fyne.Window, d *dialog.FileDialog) {
+	if folder, err := storage.ListerForURI(storage.NewFileURI(startFolder())); err == nil {
+		d.SetLocation(folder)
+	}
+	d.SetView(dialog.ListView)
+	d.Show()
+	d.Resize(window.Canvas().Size().Min(fyne.NewSize(860, 560)))
+}
+
+// PickFile lets the user choose an existing file with one of some extensions.
+func PickFile(window fyne.Window, picked func(path string), extensions ...string) {
+	d := dialog.NewFileOpen(func(file fyne.URIReadCloser, _ error) {
+		if file != nil {
+			_ = file.Close() // it was opened only to be named
+			path := filepath.FromSlash(file.URI().Path())
+			rememberFolder(filepath.Dir(path))
+			picked(path)
+			kit.Redraw()
+		}
+	}, window)
+	d.SetFilter(storage.NewExtensionFileFilter(extensions))
+	browse(window, d)
+}
+
+// Source asks for a file to read.
+type Source struct {
+	*kit.Entry
+	browse func()
+}
+
+// NewSource returns a field for a file with one of some extensions.
+func NewSource(window fyne.Window, label string, extensions ...string) *Source {
+	s := &Source{Entry: kit.NewEntry(label, "", "Type its path, or browse")}
+	s.browse = func() { PickFile(window, s.SetText, extensions...) }
+	return s
+}
+
+// Place places the field.
+func (s *Source) Place(f *kit.Form) {
+	f.EntryWith(s.Entry, kit.Button{Label: "Browse…", Do: s.browse})
+}
+
+// Path returns the file's path.
+func (s *Source) Path() string { return typedPath(s.Entry) }
+
+// Target asks for a folder and a name to save under. Fyne's own save dialog would empty the file before anything is written.
+type Target struct {
+	Name, folder *kit.Entry
+	extension    string
+	browse       func()
+}
+
+// NewTarget returns fields for a new file. A name with no extension is given that of the suggestion.
+func NewTarget(window fyne.Window, suggestion string) *Target {
+	suggestion = strings.Map(func(r rune) rune {
+		if strings.ContainsRune(`/\:*?"<>|`, r) {
+			return '-'
+		}
+		return r
+	}, suggestion)
+	t := &Target{Name: kit.NewEntry("File name", suggestion, ""), folder: kit.NewEntry("Folder", startFolder(), ""), extension: filepath.Ext(suggestion)}
+	t.browse = func() {
+		browse(window, dialog.NewFolderOpen(func(folder fyne.ListableURI, _ error) {
+			if folder != nil {
+				t.folder.SetText(filepath.FromSlash(folder.Path()))
+			}
+		}, window))
+	}
+	return t
+}
+
+// Place places the fields.
+func (t *Target) Place(f *kit.Form) {
+	f.EntryWith(t.folder, kit.Button{Label: "Browse…", Do: t.browse})
+	f.Entry(t.Name)
+}
+
+// Path returns the file's path.
+func (t *Target) Path() (string, error) {
+	name := typedPath(t.Name)
+	if name == "" {
+		return "", errors.New("the file needs a name")
+	}
+	if filepath.Ext(name) == "" {
+		name += t.extension
+	}
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(typedPath(t.folder), name)
+	}
+	rememberFolder(filepath.Dir(name))
+	return name, nil
+}
+
+// Confirm calls save with the file's path, after asking if that would replace a file.
+func (t *Target) Confirm(save func(path string)) error {
+	path, err := t.Path()
+	if err != nil {
+		return err
+	}
+	if _, err := os.Stat(path); err == nil {
+		kit.Confirm("Replace the file?", path+" exists already.", kit.Button{Label: "Replace", Emphasis: kit.Danger, Do: func() { save(path) }})
+	} else {
+		save(path)
+	}
+	return nil
+}

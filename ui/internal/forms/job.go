@@ -1,0 +1,59 @@
+package forms
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// Job is long work that a dialog shows with a progress bar. Closing the dialog cancels it.
+type Job struct {
+	doing  string
+	cancel context.CancelFunc // set while it runs
+	done   atomic.Uint64      // the bits of a share from 0 to 1
+}
+
+// Running reports whether the job is under way.
+func (j *Job) Running() bool { return j.cancel != nil }
+
+// Start runs work in the background. If it succeeds, the dialog closes and its news is shown; if not, the dialog shows why.
+func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work func(ctx context.Context, progress func(float64)) (news string, err error)) {
+	j.doing, dialog.Problem = doing, ""
+	j.done.Store(0)
+	j.cancel = d.Go(func(ctx context.Context) func() {
+		shown := time.Now()
+		news, err := work(ctx, func(done float64) {
+			if j.done.Store(math.Float64bits(done)); time.Since(shown) > 200*time.Millisecond {
+				shown = time.Now()
+				d.Post(func() {})
+			}
+		})
+		return func() {
+			if j.cancel, dialog.Problem = nil, words.Explain(err); err == nil {
+				dialog.Close()
+				d.Tell(news)
+			}
+		}
+	})
+	dialog.OnClose = j.cancel
+}
+
+// Place places the progress bar while the job runs, and reports whether it did.
+func (j *Job) Place(f *kit.Form) bool {
+	if j.Running() {
+		done := math.Float64frombits(j.done.Load())
+		row := f.Row(20)
+		f.Left(j.doing, row, kit.Plain(13), f.Text)
+		if done > 0 {
+			f.Right(fmt.Sprintf("%.0f %%", 100*done), row, kit.Plain(13), f.Muted)
+		}
+		f.Progress(f.Row(8), done, f.Accent)
+	}
+	return j.Running()
+}

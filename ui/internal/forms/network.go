@@ -1,0 +1,182 @@
+package forms
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+)
+
+// NetworkFields are the controls for a network's settings.
+type NetworkFields struct {
+	Name, Endpoint *kit.Entry
+
+	desk                                           *desk.Desk
+	original                                       storage.Network
+	baud, interval, frameSize, timeout, turnaround *kit.Entry
+	dialect, parity, stopBits                      string
+	rts, more, picked                              bool
+	ports                                          desk.Query[bool, []line.PortInfo]
+}
+
+// NewNetwork returns a network with the default settings and a free name.
+func NewNetwork(d *desk.Desk) storage.Network {
+	n := engine.DefaultNetwork()
+	for i := 1; ; i++ {
+		n.Name = fmt.Sprint("Line ", i)
+		if _, err := d.Network(n.Name); err != nil {
+			return n
+		}
+	}
+}
+
+// NewNetworkFields returns controls that show a network's settings.
+func NewNetworkFields(d *desk.Desk, n storage.Network) *NetworkFields {
+	optional := func(label string, value float64, otherwise string) *kit.Entry {
+		if value == 0 {
+			return kit.NewEntry(label, "", otherwise)
+		}
+		return kit.NewEntry(label, strconv.FormatFloat(value, 'f', -1, 64), otherwise)
+	}
+	ms := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+	f := &NetworkFields{
+		desk: d, original: n, dialect: strconv.Itoa(n.Dialect), parity: n.Parity, stopBits: strconv.Itoa(n.StopBits), rts: n.RTS,
+		Name:       kit.NewEntry("Name", n.Name, ""),
+		Endpoint:   kit.NewEntry("Port", n.Endpoint, "COM3, /dev/ttyUSB0, tcp://host:port or udp://host:port"),
+		baud:       kit.NewEntry("Baud rate", strconv.Itoa(n.Baud), ""),
+		interval:   optional("Poll interval, ms", ms(n.Interval), "Flat out"),
+		frameSize:  optional("Frame size, bytes", float64(n.FrameSize), "No padding"),
+		timeout:    optional("Timeout, ms", ms(n.Timeout), "Automatic"),
+		turnaround: optional("Turnaround, ms", ms(n.Turnaround), "None"),
+	}
+	f.Endpoint.OnEdit = func() { f.picked = true }
+	return f
+}
+
+// Ports returns the serial ports, and keeps the list fresh for as long as it is asked for.
+func (f *NetworkFields) Ports() []line.PortInfo {
+	const everySeconds = 2
+	f.ports.Ask(f.desk, true, time.Now().Unix()/everySeconds, func(context.Context) ([]line.PortInfo, error) { return f.desk.Ports(), nil })
+	return f.ports.Answer
+}
+
+// Pick chooses a port. Choosing the same name again accepts whichever adapter now has it.
+func (f *NetworkFields) Pick(port string) {
+	f.picked = true
+	f.Endpoint.SetText(port)
+}
+
+func (f *NetworkFields) placePort(form *kit.Form) {
+	ports := f.Ports()
+	form.Combo(f.Endpoint, func() (items []kit.Item) {
+		for _, p := range ports {
+			items = append(items, kit.Item{Label: p.Name, Detail: p.Description, Checked: p.Name == f.Endpoint.Text, Do: func() { f.Pick(p.Name) }})
+		}
+		if len(items) == 0 {
+			return []kit.Item{{Label: "No adapter found. Plug one in, or type its name."}}
+		}
+		return items
+	})
+}
+
+// PlaceSettings places everything but the name and the port.
+func (f *NetworkFields) PlaceSettings(form *kit.Form) {
+	var bauds []string
+	for _, b := range line.UsualBauds() {
+		bauds = append(bauds, strconv.Itoa(b))
+	}
+	form.Columns(
+		func(form *kit.Form) { form.Combo(f.baud, kit.Suggest(f.baud, bauds...)) },
+		func(form *kit.Form) { form.Choice("Flip-flop dialect", &f.dialect, "2023", "2022") },
+	)
+	form.Hint("Both must match the devices. Most use 115200 baud and the 2023 dialect.")
+	form.Switch("More settings", &f.more)
+	if !f.more {
+		return
+	}
+	form.Columns(
+		func(form *kit.Form) { form.Choice("Parity", &f.parity, line.NoParity, line.EvenParity, line.OddParity) },
+		func(form *kit.Form) { form.Choice("Stop bits", &f.stopBits, "1", "2") },
+		kit.In(f.frameSize),
+	)
+	form.Columns(kit.In(f.interval), kit.In(f.timeout), kit.In(f.turnaround))
+	form.Switch("Raise RTS while sending, for an adapter that needs it", &f.rts)
+}
+
+// Network returns the network as the controls now have it.
+func (f *NetworkFields) Network() (storage.Network, error) {
+	var fault error
+	number := func(e *kit.Entry) float64 {
+		n, err := strconv.ParseFloat(cmp.Or(strings.TrimSpace(e.Text), "0"), 64)
+		if err != nil || !(n >= 0 && n < 1e9) {
+			fault = cmp.Or(fault, fmt.Errorf("%s: %q is not a number from 0 up", e.Label, e.Text))
+		}
+		return n
+	}
+	length := func(e *kit.Entry) time.Duration { return time.Duration(number(e) * float64(time.Millisecond)) }
+	n := f.original
+	n.Name, n.Endpoint, n.Parity, n.RTS = strings.TrimSpace(f.Name.Text), strings.TrimSpace(f.Endpoint.Text), f.parity, f.rts
+	n.Baud, n.FrameSize = int(number(f.baud)), int(number(f.frameSize))
+	n.Interval, n.Timeout, n.Turnaround = length(f.interval), length(f.timeout), length(f.turnaround)
+	n.Dialect, _ = strconv.Atoi(f.dialect) // both are chosen from lists
+	n.StopBits, _ = strconv.Atoi(f.stopBits)
+	if f.picked {
+		n.Adapter = ""
+	}
+	return n, cmp.Or(fault, engine.CheckNetwork(n))
+}
+
+// EditNetwork opens the dialog that changes a network, or adds it if it is new.
+func EditNetwork(d *desk.Desk, n storage.Network) {
+	fields := NewNetworkFields(d, n)
+	dialog := &kit.Dialog{Title: "Edit " + n.Name, Width: 520, Body: func(f *kit.Form) {
+		fields.placePort(f)
+		f.Entry(fields.Name)
+		fields.PlaceSettings(f)
+	}}
+	action := "Save"
+	if n.ID == 0 {
+		dialog.Title, action = "Add a network", "Connect"
+	}
+	dialog.Action(action, func() error {
+		n, err := fields.Network()
+		if err == nil {
+			d.Submit(dialog, engine.SaveNetwork{Network: n}, nil)
+		}
+		return err
+	})
+	dialog.Show(fields.Endpoint)
+}
+
+// PauseWord returns the label of the control that pauses or resumes something.
+func PauseWord(paused bool) string {
+	if paused {
+		return "Resume"
+	}
+	return "Pause"
+}
+
+// NetworkMenu returns what can be done with a network.
+func NetworkMenu(d *desk.Desk, n storage.Network) []kit.Item {
+	several, toggled := !engine.IsOneDevice(n), n
+	toggled.Paused = !n.Paused
+	return []kit.Item{
+		{Label: "Add a device…", Do: kit.If(several, func() { EditDevice(d, storage.Device{Network: n.ID}) })},
+		{Label: "Import a device list…", Do: kit.If(several, func() { ImportDevices(d, n) })},
+		{},
+		{Label: "Edit network…", Do: func() { EditNetwork(d, n) }},
+		{Label: PauseWord(n.Paused) + " network", Do: func() { d.Do(engine.SaveNetwork{Network: toggled}, nil) }},
+		{Label: "Remove network…", Do: func() {
+			kit.Confirm("Remove "+n.Name+"?", "It and its devices leave the map, and are no longer polled. Their history stays in the site.",
+				kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveNetwork{ID: n.ID}, nil) }})
+		}},
+	}
+}

@@ -1,0 +1,172 @@
+package frame
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// shortcut returns a shortcut as this system writes it.
+func shortcut(key string) string {
+	if runtime.GOOS == "darwin" {
+		return "⌘" + key
+	}
+	return "Ctrl+" + key
+}
+
+func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
+	p.Rule(bar.CutBottom(1))
+	search := bar.Centre(min(400, bar.W-700), kit.ControlHeight)
+	p.Logo(kit.At(20, 12, 32, 32))
+	name := "Flipdeck"
+	if f.desk != nil {
+		name = f.desk.Name
+	}
+	right := p.Left(name, kit.At(88, 0, search.X-88-100, bar.H+1), kit.Bold(16), p.Text)
+	right = p.Icon("down", right+8, bar.MidY()+1, 16, p.Muted)
+	var spot *kit.Spot
+	spot = p.Glow(p.Spot("Site menu", kit.At(80, 12, right-72, 32), func() { kit.ShowMenu(spot.Where(), f.siteMenu()) }), 6)
+	if f.demo {
+		badge := kit.At(right+14, bar.MidY()-9, 48, 20)
+		p.Round(badge, 10, p.Inset)
+		p.Centred("Demo", badge, kit.Bold(11), p.Muted)
+	}
+	if !f.hasNetworks() {
+		return
+	}
+	p.Place(f.search, search)
+	if inside := search.Inset(10, 0); f.search.Text == "" && search.W > 360 {
+		p.Right(shortcut("F"), inside, kit.Plain(12), p.Muted)
+	}
+	bar.CutRight(16)
+	p.ButtonsRight(&bar, kit.Button{Label: "Export CSV", Icon: "download", Emphasis: kit.Primary, Do: f.export})
+}
+
+func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
+	p.Fill(rail.CutRight(1), p.Border)
+	rail = rail.Inset(4, 4)
+	for i, s := range f.screens {
+		b := rail.CutTop(64).Inset(0, 4)
+		if i == len(f.screens)-1 {
+			b.Y = rail.Bottom() - 60
+		}
+		font, colour := kit.Plain(11), p.Muted
+		if s.name == f.current {
+			font, colour = kit.Bold(11), p.Accent
+			p.Round(b, 6, p.Selection)
+		}
+		p.Icon(s.icon, b.MidX()-11, b.Y+20, 22, colour)
+		p.Centred(s.name, kit.At(b.X, b.Y+34, b.W, 18), font, colour)
+		p.Glow(p.Spot(s.name, b, func() { f.current = s.name }), 6)
+	}
+}
+
+// banners returns what the user must be told, whatever screen they are on.
+func (f *Frame) banners() (all []kit.Banner) {
+	dismissable := func(b **kit.Banner) {
+		if *b != nil {
+			shown := **b
+			shown.Buttons = append(slices.Clip(shown.Buttons), kit.Button{Label: "Dismiss", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: func() { *b = nil }})
+			all = append(all, shown)
+		}
+	}
+	dismissable(&f.notice)
+	d := f.desk
+	if d == nil {
+		return all
+	}
+	dismissable(&d.Notice)
+	retry := kit.Button{Label: "Retry now", Icon: "refresh", Do: func() { d.Do(engine.Retry{}, nil) }}
+	if d.StoreFault != nil {
+		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Events cannot be stored, so polling is paused.",
+			Detail: words.Explain(d.StoreFault) + " Logging resumes by itself. Until then, devices keep only their last few events."})
+	}
+	if d.KeyFault != nil {
+		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Some devices cannot be polled, because their keys cannot be unsealed.",
+			Detail: words.Explain(d.KeyFault) + " Their history is unaffected.", Buttons: []kit.Button{retry}})
+	}
+	failed := slices.DeleteFunc(slices.Clone(d.Networks), func(n engine.Network) bool { return n.Fault == nil })
+	if len(failed) > 0 {
+		n := failed[0]
+		b := kit.Banner{
+			Tone: kit.Caution, Title: fmt.Sprintf("%s has been down since %s: %s.", n.Name, words.When(n.Since, d.Taken), n.Fault.Problem), Detail: n.Fault.Advice,
+			Buttons: []kit.Button{retry, {Label: "Choose another port", Do: func() { forms.EditNetwork(d, n.Network) }}},
+		}
+		if len(failed) > 1 {
+			b.Detail += " Also down: " + words.Count(len(failed)-1, "other line") + "."
+		} else if len(d.Networks) > 1 {
+			b.Detail += " The other lines are not affected."
+		}
+		all = append(all, b)
+	}
+	return all
+}
+
+func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
+	p.Rule(bar.CutTop(1))
+	bar = bar.Inset(16, 0)
+	d := f.desk
+	if !f.hasNetworks() {
+		p.Left("Flipdeck "+f.version, bar, kit.Plain(12), p.Muted)
+		if d != nil {
+			p.Right("No lines yet", bar, kit.Plain(12), p.Muted)
+		}
+		return
+	}
+	counts, total, polling := map[engine.Health]int{}, 0, 0
+	for _, n := range d.Networks {
+		if word, _ := desk.LineState(p, &n); word == "Polling" {
+			polling++
+		}
+		for _, device := range n.Devices {
+			counts[device.Health]++
+			total++
+		}
+	}
+	logging := "Logging"
+	if d.StoreFault != nil || polling == 0 {
+		logging = "Not logging"
+	}
+	summary := strings.Join([]string{logging, words.Count(d.Events, "event"), words.Bytes(d.Size), d.Taken.Format("Mon 2 Jan 15:04:05")}, "  ·  ")
+	bar.W = p.Right(summary, bar, kit.Plain(12), p.Muted) - bar.X
+
+	first := true
+	item := func(mark kit.Mark, text string) {
+		colour := p.Muted
+		if mark.Colour == p.Amber {
+			colour = p.Amber
+		}
+		if kit.Plain(12).Width(text)+60 > bar.W {
+			return
+		}
+		if !first {
+			p.Fill(kit.At(bar.CutLeft(29).X+15, bar.Y+8, 1, 16), p.Border)
+		}
+		if first = false; mark.Icon != "" {
+			p.Icon(mark.Icon, bar.CutLeft(19).X, bar.MidY(), 14, mark.Colour)
+		}
+		bar.CutLeft(p.Left(text, bar, kit.Plain(12), colour) - bar.X)
+	}
+	if len(d.Networks) > 3 {
+		item(desk.HealthMark(p, engine.Online), fmt.Sprintf("%d of %d lines polling", polling, len(d.Networks)))
+	} else {
+		for _, n := range d.Networks {
+			word, mark := desk.LineState(p, &n)
+			item(mark, kit.Plain(12).Fit(n.Name, 120)+" "+strings.ToLower(word))
+		}
+	}
+	item(kit.Mark{}, fmt.Sprintf("%d of %s online", counts[engine.Online]+counts[engine.Warning], words.Count(total, "device")))
+	if n := counts[engine.Offline]; n > 0 {
+		item(desk.HealthMark(p, engine.Offline), fmt.Sprint(n, " offline"))
+	}
+	if n := counts[engine.Warning]; n > 0 {
+		item(desk.HealthMark(p, engine.Warning), words.Count(n, "warning"))
+	}
+}

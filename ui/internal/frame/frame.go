@@ -1,0 +1,147 @@
+// Package frame is the window around the screens: the top bar, the rail, banners, the status bar, and which site is open.
+package frame
+
+import (
+	"sync"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
+
+	"flipdeck/ui/home"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/netmap"
+	"flipdeck/ui/internal/settings"
+)
+
+// Frame is the window.
+type Frame struct {
+	window  fyne.Window
+	home    home.Home
+	version string
+	post    func(func())
+	root    *kit.Surface
+	search  *kit.Entry
+
+	desk    *desk.Desk // nil while no site is open
+	demo    bool
+	network *netmap.Screen
+	screens []screen
+	current string
+
+	opening string      // what is being opened, if anything
+	notice  *kit.Banner // why a site could not be opened or closed
+	sites   sync.WaitGroup
+	opened  chan opened // holds a site that has been opened and not yet shown
+}
+
+// screen is one stop on the rail.
+type screen struct {
+	name, icon string
+	view       fyne.CanvasObject
+}
+
+// New builds the window. The function post runs its argument on the window's goroutine.
+func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
+	kit.SetAppearance(app, kit.CurrentAppearance())
+	f := &Frame{window: app.NewWindow("Flipdeck"), home: h, version: version, post: post, opened: make(chan opened, 1)}
+	f.root = kit.NewSurface(f.draw)
+	f.root.Min = fyne.NewSize(1024, 600)
+	f.search = kit.NewEntry("Search", "", "Search devices, addresses and signals")
+	f.search.OnEdit = func() { f.find(false) }
+	f.search.OnSubmitted = func(string) { f.find(true) }
+
+	preferences := app.Preferences()
+	f.window.SetPadded(false)
+	f.window.SetContent(f.root)
+	f.window.Resize(fyne.NewSize(float32(preferences.IntWithFallback("width", 1366)), float32(preferences.IntWithFallback("height", 768))))
+	f.window.SetMaster()
+	f.window.SetCloseIntercept(f.Quit)
+	f.window.Canvas().SetOnTypedKey(f.key)
+	for key, do := range map[fyne.KeyName]func(){
+		fyne.KeyF: f.focusSearch, fyne.KeyO: f.askToOpen, fyne.KeyN: f.askForNew, fyne.KeyE: f.export, fyne.KeyQ: f.Quit,
+	} {
+		f.window.Canvas().AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}, func(fyne.Shortcut) {
+			if f.window.Canvas().Overlays().Top() == nil {
+				do()
+			}
+		})
+	}
+	return f
+}
+
+// Window returns the Fyne window.
+func (f *Frame) Window() fyne.Window { return f.window }
+
+// Quit remembers the window's size, and closes it.
+func (f *Frame) Quit() {
+	size, preferences := f.window.Canvas().Size(), fyne.CurrentApp().Preferences()
+	preferences.SetInt("width", int(size.Width))
+	preferences.SetInt("height", int(size.Height))
+	f.window.Close()
+}
+
+func (f *Frame) buildScreens() {
+	d := f.desk
+	f.network = netmap.New(d)
+	f.screens = []screen{{"Network", "network", f.network}, {"Settings", "settings", settings.New(d)}}
+	f.current = f.screens[0].name
+}
+
+func (f *Frame) view() fyne.CanvasObject {
+	for _, s := range f.screens {
+		if s.name == f.current {
+			return s.view
+		}
+	}
+	return nil
+}
+
+// hasNetworks reports whether there is anything to show but the Welcome screen.
+func (f *Frame) hasNetworks() bool { return f.desk != nil && len(f.desk.Networks) > 0 }
+
+func (f *Frame) focusSearch() {
+	if f.hasNetworks() {
+		f.search.Focus()
+	}
+}
+
+func (f *Frame) find(jump bool) {
+	if f.desk == nil {
+		return
+	}
+	if f.search.Text != "" {
+		f.current = f.screens[0].name
+	}
+	f.network.Search(f.search.Text, jump)
+}
+
+func (f *Frame) key(e *fyne.KeyEvent) {
+	if kit.OverlayKey(e.Name) || e.Name != fyne.KeyEscape {
+		return
+	}
+	if f.search.Text != "" {
+		f.search.SetText("")
+	} else if s, ok := f.view().(interface{ Escape() }); ok {
+		s.Escape()
+	}
+	kit.Redraw()
+}
+
+func (f *Frame) draw(p *kit.Pen) {
+	area := p.Bounds
+	top, status := area.CutTop(56), area.CutBottom(32)
+	f.topBar(p, top)
+	if f.desk != nil {
+		f.rail(p, area.CutLeft(72))
+	}
+	for _, b := range f.banners() {
+		p.Banner(&area, b, true)
+	}
+	if f.desk == nil || !f.hasNetworks() && f.current == f.screens[0].name {
+		f.welcome(p, area)
+	} else {
+		p.Place(f.view(), area)
+	}
+	f.statusBar(p, status)
+}

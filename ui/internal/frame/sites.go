@@ -1,0 +1,195 @@
+package frame
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/demo"
+	"flipdeck/engine/export"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+const mostRecent = 6
+
+// opened is the result of opening a site.
+type opened struct {
+	site desk.Site
+	err  error
+}
+
+// recent returns the sites that were used last, newest first.
+func recent() []string { return fyne.CurrentApp().Preferences().StringList("recent") }
+
+func siteName(path string) string { return strings.TrimSuffix(filepath.Base(path), storage.Extension) }
+
+// OpenLast opens the site that was used last, or else the default one.
+func (f *Frame) OpenLast() {
+	if sites := recent(); len(sites) > 0 && sites[0] != f.home.DefaultSite() {
+		f.Open(sites[0], false)
+		return
+	}
+	f.Open(f.home.DefaultSite(), true)
+}
+
+// Open opens a site in the background. The one that is open stays so unless that succeeds.
+func (f *Frame) Open(path string, create bool) {
+	if abs, err := filepath.Abs(path); err == nil {
+		path = abs
+	}
+	if f.desk != nil && f.desk.History.Path() == path {
+		return
+	}
+	f.switchTo(siteName(path), func() (desk.Site, error) {
+		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && !create {
+			return nil, fmt.Errorf("there is no site at %s: it may have been moved, or be on a drive that is not connected", path)
+		}
+		if err := f.home.Make(); err != nil {
+			return nil, err
+		}
+		return engine.Open(path, engine.Options{Keys: f.home.Keys()})
+	})
+}
+
+// OpenDemo opens the simulated plant.
+func (f *Frame) OpenDemo() {
+	f.switchTo("the demo plant", func() (desk.Site, error) { return demo.Start() })
+}
+
+func (f *Frame) switchTo(name string, open func() (desk.Site, error)) {
+	if f.opening != "" {
+		return
+	}
+	f.opening, f.notice = name, nil
+	f.sites.Go(func() {
+		site, err := open()
+		f.opened <- opened{site, err}
+		f.post(f.show)
+	})
+}
+
+func (f *Frame) show() {
+	defer kit.Redraw()
+	result, name := <-f.opened, f.opening
+	if f.opening = ""; result.err != nil {
+		f.notice = &kit.Banner{Tone: kit.Trouble, Title: words.Capital(name) + " cannot be opened.", Detail: words.Explain(result.err)}
+		return
+	}
+	if old := f.desk; old != nil {
+		f.sites.Go(func() {
+			if err := old.Close(); err != nil {
+				f.post(func() {
+					f.notice = &kit.Banner{Tone: kit.Trouble, Title: "The last site did not close cleanly.", Detail: words.Explain(err)}
+				})
+			}
+		})
+	}
+	f.desk = desk.Open(result.site, f.window, f.post)
+	f.buildScreens()
+	f.search.SetText("")
+	f.window.SetTitle("Demo – Flipdeck")
+	if _, f.demo = result.site.(*demo.Demo); !f.demo {
+		path := f.desk.History.Path()
+		sites := append([]string{path}, slices.DeleteFunc(slices.Clone(recent()), func(p string) bool { return p == path })...)
+		fyne.CurrentApp().Preferences().SetStringList("recent", sites[:min(len(sites), mostRecent)])
+		f.window.SetTitle(siteName(path) + " – Flipdeck")
+	}
+}
+
+// Close closes the site, after the window has gone. By then, post must do nothing.
+func (f *Frame) Close() (err error) {
+	f.sites.Wait()
+	select {
+	case unshown := <-f.opened:
+		if unshown.err == nil {
+			err = unshown.site.Close()
+		}
+	default:
+	}
+	if f.desk != nil {
+		err = errors.Join(err, f.desk.Close())
+	}
+	return err
+}
+
+// leaving runs something that replaces the open site, after asking if that would stop lines being logged.
+func (f *Frame) leaving(do func()) {
+	if f.demo || !f.hasNetworks() || !slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused }) {
+		do()
+		return
+	}
+	kit.Confirm("Stop logging "+f.desk.Name+"?", "One site runs in a window at a time. Its devices keep only their last few events until you open it again.",
+		kit.Button{Label: "Stop and go on", Emphasis: kit.Primary, Do: do})
+}
+
+func (f *Frame) askToOpen() {
+	file := forms.NewSource(f.window, "Site file", storage.Extension)
+	dialog := &kit.Dialog{Title: "Open a site", Width: 560, Body: file.Place}
+	dialog.Action("Open", func() error {
+		if _, err := os.Stat(file.Path()); err != nil {
+			return errors.New("there is no such file")
+		}
+		dialog.Close()
+		f.leaving(func() { f.Open(file.Path(), false) })
+		return nil
+	})
+	dialog.Show(file.Entry)
+}
+
+func (f *Frame) askForNew() {
+	target := forms.NewTarget(f.window, "New site"+storage.Extension)
+	dialog := &kit.Dialog{Title: "New site", Width: 560, Body: func(form *kit.Form) {
+		target.Place(form)
+		form.Hint("Keep it on this computer's own disk: a network or synchronised folder can damage a site while it is open.")
+	}}
+	dialog.Action("Create", func() error {
+		path, err := target.Path()
+		if err != nil {
+			return err
+		}
+		path = strings.TrimSuffix(path, storage.Extension) + storage.Extension
+		if _, err := os.Stat(path); err == nil {
+			return fmt.Errorf("%s exists already: choose another name, or open that site", path)
+		}
+		dialog.Close()
+		f.leaving(func() { f.Open(path, true) })
+		return nil
+	})
+	dialog.Show(target.Name)
+}
+
+func (f *Frame) export() {
+	if f.desk != nil {
+		forms.Export(f.desk, f.desk.Name, export.Options{})
+	}
+}
+
+// otherSites returns the recent sites that are not the open one.
+func (f *Frame) otherSites() []string {
+	return slices.DeleteFunc(slices.Clone(recent()), func(path string) bool { return f.desk != nil && path == f.desk.History.Path() })
+}
+
+func (f *Frame) siteMenu() []kit.Item {
+	items := []kit.Item{{Label: "New site…", Detail: shortcut("N"), Do: f.askForNew}, {Label: "Open a site…", Detail: shortcut("O"), Do: f.askToOpen}}
+	for _, path := range f.otherSites() {
+		items = append(items, kit.Item{Label: siteName(path), Detail: filepath.Dir(path), Do: func() { f.leaving(func() { f.Open(path, false) }) }})
+	}
+	demo := kit.Item{Label: "Try the demo plant", Do: func() { f.leaving(f.OpenDemo) }}
+	if f.demo {
+		demo = kit.Item{Label: "Leave the demo", Do: f.OpenLast}
+	}
+	return append(items, demo, kit.Item{},
+		kit.Item{Label: "Rename this site…", Do: kit.If(f.desk != nil, func() { forms.RenameSite(f.desk) })},
+		kit.Item{Label: "Export CSV…", Detail: shortcut("E"), Do: kit.If(f.desk != nil, f.export)},
+		kit.Item{}, kit.Item{Label: "Quit", Detail: shortcut("Q"), Do: f.Quit})
+}

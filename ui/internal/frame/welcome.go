@@ -1,0 +1,62 @@
+package frame
+
+import (
+	"path/filepath"
+
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+)
+
+type way struct {
+	icon, title, about string
+	do                 func()
+}
+
+// welcome is shown while there is no network to draw.
+func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
+	p.Fill(area, p.Canvas)
+	if f.opening != "" {
+		p.Centred("Opening "+f.opening+"…", area, kit.Plain(14), p.Muted)
+		return
+	}
+	ways := []way{
+		{"plug", "Connect an adapter", "Plug in a USB RS-485 adapter, or give a gateway's address, and add the devices on its line.",
+			func() { forms.EditNetwork(f.desk, forms.NewNetwork(f.desk)) }},
+		{"play", "Try the demo plant", "A simulated water works with three days of history. It needs no hardware, and changes nothing.", f.OpenDemo},
+		{"folder", "Open a site", "A site is one file that holds a plant's networks, devices and history.", f.askToOpen},
+	}
+	if f.desk == nil {
+		ways[0] = way{"plus", "Start a new site", "Make a file for your plant, and then connect an adapter.", f.askForNew}
+	}
+	sites := f.otherSites()
+	sites = sites[:min(len(sites), 3)]
+	area = area.Centre(min(area.W-48, 816), float32(340+min(len(sites), 1)*40+len(sites)*kit.RowHeight))
+	p.Logo(area.CutTop(64).Centre(56, 56))
+	p.Centred("Welcome to Flipdeck", area.CutTop(48), kit.Bold(24), p.Text)
+	p.Centred("Set up a line of devices, watch it live, and keep every event.", area.CutTop(24), kit.Plain(14), p.Muted)
+	area.CutTop(32)
+	row := area.CutTop(164)
+	for i, w := range ways {
+		card := row.CutLeft((area.W - 32) / 3)
+		row.CutLeft(16)
+		if p.Card(card); i == 0 {
+			p.Frame(card, 8, p.Surface, p.Accent, 2)
+		}
+		inside := card.Inset(20, 20)
+		badge := kit.At(inside.X, inside.CutTop(44).Y, 36, 36)
+		p.Round(badge, 8, p.Selection)
+		p.Icon(w.icon, badge.X+8, badge.MidY(), 20, p.Accent)
+		p.Left(w.title, inside.CutTop(26), kit.Bold(15), p.Text)
+		p.Paragraph(w.about, inside, kit.Plain(12), p.Muted)
+		p.Glow(p.Spot(w.title, card, w.do), 8)
+	}
+	if area.CutTop(16); len(sites) > 0 {
+		p.Left("Recent sites", area.CutTop(28), kit.Bold(12), p.Muted)
+	}
+	for _, path := range sites {
+		row := area.CutTop(kit.RowHeight)
+		p.Glow(p.Spot(siteName(path), row.Inset(-8, 0), func() { f.Open(path, false) }), 6)
+		row.CutLeft(p.Left(siteName(path), row, kit.Plain(13), p.Accent) + 12 - row.X)
+		p.Left(filepath.Dir(path), row, kit.Plain(12), p.Muted)
+	}
+}

@@ -1,0 +1,78 @@
+package kit
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/widget"
+)
+
+// Entry is a box to type in. The window is drawn again at each change, so what depends on its text need only read it.
+type Entry struct {
+	widget.Entry
+	Label  string
+	OnEdit func() // after each change
+
+	surface *Surface
+	box     Box
+}
+
+// NewEntry returns a one-line entry.
+func NewEntry(label, text, placeholder string) *Entry {
+	e := &Entry{Label: label}
+	e.Text, e.PlaceHolder, e.Wrapping = text, placeholder, fyne.TextWrap(fyne.TextTruncateClip)
+	e.CursorColumn = len([]rune(text))
+	e.ExtendBaseWidget(e)
+	e.OnChanged = func(string) {
+		if e.OnEdit != nil {
+			e.OnEdit()
+		}
+		Redraw()
+	}
+	return e
+}
+
+// NewSecret returns an entry that hides what is typed until it is asked not to.
+func NewSecret(label, placeholder string) *Entry {
+	e := NewEntry(label, "", placeholder)
+	e.Password = true
+	return e
+}
+
+func (e *Entry) placedOn(s *Surface, b Box) { e.surface, e.box = s, b }
+
+// Focus gives the entry the keyboard.
+func (e *Entry) Focus() {
+	Redraw()
+	Canvas().Focus(e)
+}
+
+// FocusGained implements fyne.Focusable.
+func (e *Entry) FocusGained() {
+	if e.Entry.FocusGained(); e.surface != nil && e.surface.pane != nil && !e.MultiLine {
+		e.surface.pane.Reveal(e.box)
+	}
+}
+
+// AcceptsTab implements fyne.Tabbable: Tab always moves on.
+func (e *Entry) AcceptsTab() bool { return false }
+
+// TypedKey implements fyne.Focusable. Escape, and Enter where it has no other use, go to the window.
+func (e *Entry) TypedKey(key *fyne.KeyEvent) {
+	enter := key.Name == fyne.KeyReturn || key.Name == fyne.KeyEnter
+	if key.Name == fyne.KeyEscape || enter && !e.MultiLine && e.OnSubmitted == nil {
+		passOn(key)
+	} else {
+		e.Entry.TypedKey(key)
+	}
+	Redraw()
+}
+
+// TypedShortcut implements fyne.Shortcutable. The window's shortcuts work inside an entry too.
+func (e *Entry) TypedShortcut(s fyne.Shortcut) {
+	e.Entry.TypedShortcut(s)
+	if window, ok := Canvas().(fyne.Shortcutable); ok {
+		if _, custom := s.(*desktop.CustomShortcut); custom {
+			window.TypedShortcut(s)
+		}
+	}
+}

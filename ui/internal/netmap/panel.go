@@ -1,0 +1,246 @@
+package netmap
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/chart"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+const (
+	chartHeight  = 124
+	recentEvents = 4
+)
+
+// panel shows one device: its values, a live chart, recent events, line quality and commands.
+type panel struct {
+	*kit.Pane
+	desk    *desk.Desk
+	device  int64
+	close   func()
+	charted signal // the zero signal is the device's first
+	view    desk.Query[question, answer]
+	command commandForm
+}
+
+type signal struct {
+	port         int
+	event, field string
+}
+
+func signalOf(r engine.Reading) signal {
+	if r.Shape == record.Text {
+		return signal{r.Port, r.Event, ""}
+	}
+	return signal{r.Port, r.Event, r.Name}
+}
+
+type question struct {
+	signal  signal
+	options desk.Look
+}
+
+type answer struct {
+	picture *chart.Picture // nil if there is nothing to chart
+	span    string
+	recent  []record.Event
+}
+
+func newPanel(d *desk.Desk, device int64, close func()) *panel {
+	p := &panel{desk: d, device: device, close: close}
+	p.Pane = kit.NewPane(p.draw)
+	return p
+}
+
+// section ends one part of the panel with a rule, and starts the next with a title. It returns the room beside the title.
+func section(f *kit.Form, title string) kit.Box {
+	f.Fill(kit.At(0, f.Y, f.Bounds.W, 1), f.Border)
+	row := f.CutTop(29)
+	row.CutTop(7)
+	row.CutLeft(f.Left(title, kit.At(row.X, row.Y, row.W-100, row.H), kit.Bold(12), f.Text) + 8 - row.X)
+	return row
+}
+
+func (pn *panel) draw(p *kit.Pen) {
+	n, d := pn.desk.Find(pn.device)
+	if d == nil {
+		return
+	}
+	f, readings := p.Form(p.Bounds.Inset(15, 8)), d.Readings()
+	charted := pn.charted
+	if len(readings) > 0 && !slices.ContainsFunc(readings, func(r engine.Reading) bool { return signalOf(r) == charted }) {
+		charted = signalOf(readings[0])
+	}
+	// New events show within a second, and the time axis moves on even without them.
+	q, id := question{charted, desk.LookOf(p, f.W, chartHeight)}, d.ID
+	pn.view.Ask(pn.desk, q, pn.desk.Taken.Unix(), func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, id, q) })
+
+	pn.heading(f, n, d)
+	pn.values(f, d, readings, charted)
+	pn.chart(f, d)
+	pn.events(f, d)
+	quality(f, d)
+	pn.command.draw(f, pn.desk, d)
+}
+
+func load(ctx context.Context, history *storage.Reader, device int64, q question) (a answer, err error) {
+	series, err := history.DeviceSeries(ctx, device)
+	if err != nil {
+		return a, err
+	}
+	if a.recent, err = history.Recent(ctx, series, recentEvents); err != nil {
+		return a, err
+	}
+	catalog := &storage.Catalog{Series: series, Devices: map[int64]storage.Device{device: {ID: device}}}
+	signals := slices.DeleteFunc(catalog.Signals(), func(s storage.Signal) bool { return signal{s.Port, s.Event, s.Field.Name} != q.signal })
+	if len(signals) == 0 {
+		return a, nil
+	}
+	// A new device fills the chart within minutes, and one that has been quiet still shows its last values.
+	now, span := time.Now(), time.Hour
+	first, last := storage.Extent(signals[0].Series)
+	switch a.span = "last hour"; {
+	case now.Sub(first) < 2*time.Minute:
+		span, a.span = 2*time.Minute, "last 2 minutes"
+	case now.Sub(first) < 15*time.Minute:
+		span, a.span = 15*time.Minute, "last 15 minutes"
+	case now.Sub(last) > 23*time.Hour:
+		span, a.span = 30*24*time.Hour, "last 30 days"
+	case now.Sub(last) > 50*time.Minute:
+		span, a.span = 24*time.Hour, "last day"
+	}
+	data, err := chart.Load(ctx, history, catalog, signals, now.Add(-span), now, q.options.Width/2)
+	if err == nil {
+		a.picture = chart.Draw(data, q.options.Options(chart.Compact))
+	}
+	return a, err
+}
+
+func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
+	row := f.CutTop(28)
+	row.W += 6
+	closeBox, menuBox := row.CutRight(28), row.CutRight(28)
+	mark := desk.HealthMark(f.Pen, d.Health)
+	row.CutRight(kit.Bold(12).Width(string(d.Health)) + 30)
+	desk.State(f.Pen, string(d.Health), mark, f.Left(d.Title(), row, kit.Bold(16), f.Text)+10, row.MidY()+1, 12)
+	f.MenuButton(kit.Button{Label: "Device menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}, menuBox,
+		func() []kit.Item { return forms.DeviceMenu(pn.desk, d.Device) })
+	f.Button(kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}, closeBox)
+
+	facts := []string{n.Name, fmt.Sprint("address ", d.Address), d.Location, "profile " + cmp.Or(string(d.Profiles), "none")}
+	f.CutTop(f.Paragraph(strings.Join(slices.DeleteFunc(facts, func(s string) bool { return s == "" }), " · "), f.Box, kit.Plain(12), f.Muted) - f.Y + 9)
+
+	switch d.Health {
+	case engine.Offline:
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: "No answer for " + words.Length(pn.desk.Taken.Sub(d.Since)),
+			Detail: "Check its power, wiring, address and key."})
+	case engine.Warning:
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: d.Reason})
+	}
+}
+
+func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading, charted signal) {
+	const across, most = 3, 24
+	f.Fill(kit.At(0, f.CutTop(8).Y, f.Bounds.W, 1), f.Border)
+	raw := slices.ContainsFunc(readings, func(r engine.Reading) bool { return r.Name == record.FieldRaw })
+	if len(readings) > 0 && readings[0].Shape != record.Text && readings[0].Shape != "" {
+		readings = slices.DeleteFunc(slices.Clone(readings), func(r engine.Reading) bool { return r.Shape == record.Text })
+	}
+	if len(readings) == 0 {
+		f.Left("It has reported no events yet.", f.CutTop(24), kit.Plain(12), f.Muted)
+	}
+	for some := range slices.Chunk(readings[:min(len(readings), most)], across) {
+		row := f.CutTop(50)
+		for _, r := range some {
+			cell := row.CutLeft((f.W + 16) / float32(max(len(some), min(len(readings), across))))
+			cell.W -= 12
+			label, colour := r.Name, f.Muted
+			if label == "" || label == record.FieldRaw {
+				label = "last event"
+			}
+			if signalOf(r) == charted && len(readings) > 1 {
+				colour = f.Accent
+			}
+			whole := cell
+			f.Left(words.Label(label), cell.CutTop(19), kit.Plain(12), colour)
+			writeValue(f.Pen, shown(r), r.Unit, cell.CutTop(28), kit.Bold(20), kit.Plain(12), f.Text)
+			f.Glow(f.Spot("Chart "+words.Label(label), whole.Inset(-5, 0), func() { pn.charted = signalOf(r) }), 6)
+		}
+	}
+	if raw {
+		advice := "Its profile does not explain some events, so they are kept raw."
+		if len(d.Uses) == 0 {
+			advice = "Its events are kept raw. Edit the device and give it a profile to see their values."
+		}
+		f.CutTop(f.Paragraph(advice, f.Box, kit.Plain(12), f.Muted) - f.Y)
+	}
+	f.CutTop(8)
+}
+
+func (pn *panel) chart(f *kit.Form, d *engine.Device) {
+	a := pn.view.Answer
+	title := "Chart"
+	if a.picture != nil {
+		title = a.picture.Lanes[0].Lines[0].Quantity() + ", " + a.span
+	}
+	row := section(f, title)
+	f.Link("Export CSV", &row, func() { forms.ExportDevice(pn.desk, d.Device) })
+	box := f.CutTop(chartHeight)
+	if f.CutTop(5); a.picture != nil {
+		f.Picture(a.picture.Image, box)
+	} else if pn.view.Ready {
+		f.Centred("The chart starts with the first event.", box, kit.Plain(12), f.Muted)
+	}
+}
+
+func (pn *panel) events(f *kit.Form, _ *engine.Device) {
+	section(f, "Recent events")
+	rows := f.CutTop(recentEvents*22 + 10)
+	rows.CutTop(2)
+	if pn.view.Ready && len(pn.view.Answer.recent) == 0 {
+		f.Left("None yet.", rows.CutTop(22), kit.Plain(12), f.Muted)
+	}
+	for _, e := range pn.view.Answer.recent {
+		row, when, colour := rows.CutTop(22), e.Time.Format(time.TimeOnly), f.Text
+		if pn.desk.Taken.Sub(e.Time) > 20*time.Hour {
+			when = e.Time.Format("2 Jan")
+		}
+		if e.Kind == record.Gap {
+			colour = f.Amber
+		}
+		f.Left(when, row.CutLeft(68), kit.Mono(11), f.Muted)
+		row.CutLeft(f.Left(e.Name, kit.At(row.X, row.Y, 90, row.H), kit.Plain(12), colour) + 10 - row.X)
+		f.Right(e.Summary(), row, kit.Plain(12), colour)
+	}
+}
+
+func quality(f *kit.Form, d *engine.Device) {
+	q, verdict, colour := d.Quality, "Good, last hour", f.Muted
+	figures := []string{fmt.Sprintf("%.1f %%", 100*float64(q.Answered)/float64(q.Polls())), words.Length(q.ReplyTime()), words.Count(q.Damaged, "frame")}
+	switch {
+	case q.Answered == 0:
+		verdict, figures[0], figures[1] = "No replies yet", "–", "–"
+	case !d.Health.Answers():
+		verdict = "While it answered"
+	case q.Poor():
+		verdict, colour = "Poor, last hour", f.Amber
+	}
+	f.Right(verdict, section(f, "Line quality"), kit.Plain(12), colour)
+	row := f.CutTop(54)
+	for i, label := range []string{"Answered", "Reply time", "Damaged"} {
+		cell := row.CutLeft((f.W+16)/3).Inset(0, 3)
+		f.Left(label, cell.CutTop(20), kit.Plain(12), f.Muted)
+		f.Left(figures[i], cell.CutTop(20), kit.Bold(13), f.Text)
+	}
+}

@@ -1,0 +1,185 @@
+// Package netmap is the Network screen: the map of the lines, and the panel beside it.
+package netmap
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+)
+
+const (
+	panelWidth = 304
+	byLocation = "Group by location"
+	byAddress  = "Order by address"
+)
+
+// Screen is the Network screen.
+type Screen struct {
+	*kit.Surface
+	desk      *desk.Desk
+	plan      *kit.Pane // the map itself
+	attention *kit.Pane
+	panel     *panel // nil with nothing selected
+
+	grouping string
+	zoom     int  // an index into zooms
+	fitted   bool // the zoom follows what fits
+	filter   engine.Health
+	search   string
+	scene    scene
+}
+
+// New returns the screen.
+func New(d *desk.Desk) *Screen {
+	s := &Screen{desk: d, grouping: byLocation, fitted: true}
+	s.Surface, s.plan, s.attention = kit.NewSurface(s.draw), kit.NewPane(s.drawMap), kit.NewPane(s.drawAttention)
+	s.plan.OnZoom = func(in bool) {
+		s.zoomBy(map[bool]int{true: 1, false: -1}[in])
+		kit.Redraw()
+	}
+	return s
+}
+
+// Select opens a device's panel and brings it into view. With 0 it closes the panel.
+func (s *Screen) Select(device int64) {
+	if device != s.selected() {
+		s.panel = nil
+	}
+	if device != 0 && s.panel == nil {
+		s.panel = newPanel(s.desk, device, func() { s.Select(0) })
+	}
+	for _, slot := range s.scene.slots() {
+		if slot.ID == device {
+			s.plan.Reveal(slot.box.Inset(0, -caption))
+		}
+	}
+}
+
+func (s *Screen) selected() int64 {
+	if s.panel == nil {
+		return 0
+	}
+	return s.panel.device
+}
+
+// Search dims the devices that do not match some text. With jump, it also selects the next one that does.
+func (s *Screen) Search(text string, jump bool) {
+	s.search = strings.ToLower(strings.TrimSpace(text))
+	slots := s.scene.slots()
+	at := slices.IndexFunc(slots, func(o slot) bool { return o.ID == s.selected() })
+	for i := range slots {
+		if next := slots[(at+1+i)%len(slots)]; jump && s.matches(next.Device) {
+			s.Select(next.ID)
+			return
+		}
+	}
+}
+
+// Escape closes the panel.
+func (s *Screen) Escape() { s.Select(0) }
+
+func (s *Screen) matches(d *engine.Device) bool {
+	if s.filter != "" && d.Health != s.filter {
+		return false
+	}
+	has := func(text string) bool { return strings.Contains(strings.ToLower(text), s.search) }
+	return s.search == "" || strings.TrimPrefix(s.search, "#") == strconv.Itoa(d.Address) || has(d.Title()) || has(d.Location) || has(string(d.Profiles)) ||
+		slices.ContainsFunc(d.Readings(), func(r engine.Reading) bool { return has(r.Event + "." + r.Name) })
+}
+
+func (s *Screen) zoomBy(step int) {
+	s.zoom, s.fitted = min(max(s.zoom+step, 0), len(zooms())-1), false
+}
+
+func (s *Screen) draw(p *kit.Pen) {
+	area := p.Bounds
+	side := area.CutRight(panelWidth)
+	if _, d := s.desk.Find(s.selected()); d == nil {
+		s.panel = nil
+	}
+	s.arrange(area.W, area.H-48)
+	s.toolbar(p, p.Toolbar(&area, "Network"))
+	p.Fill(area, p.Canvas)
+	p.Place(s.plan, area)
+
+	p.Fill(side.CutLeft(1), p.Border)
+	if s.panel != nil {
+		p.Place(s.panel, side)
+	} else {
+		s.attentionPanel(p, side)
+	}
+}
+
+// arrange lays the map out. While it is fitted, it takes the largest ordinary size that needs no scrolling.
+func (s *Screen) arrange(width, height float32) {
+	if s.fitted {
+		s.zoom = slices.IndexFunc(zooms(), func(z zoom) bool { return z.percent == 100 })
+	}
+	for {
+		s.scene = layOut(s.desk.Networks, zooms()[s.zoom], width, s.grouping == byLocation)
+		// A little scrolling is a smaller loss than the names and values that tiles leave out.
+		if room := height * map[bool]float32{true: 1.6, false: 1.1}[s.zoom == 1]; !s.fitted || s.zoom == 0 || s.scene.height <= room {
+			return
+		}
+		s.zoom--
+	}
+}
+
+func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
+	controls := bar.CutRight(min(bar.W-100, 360)).Inset(0, (bar.H-kit.ControlHeight)/2)
+	add := controls.CutRight(32)
+	controls.CutRight(8)
+	fit := controls.CutRight(32)
+	controls.CutRight(8)
+	scale := controls.CutRight(112)
+	controls.CutRight(8)
+
+	counts, total := map[engine.Health]int{}, 0
+	for _, n := range s.desk.Networks {
+		for _, d := range n.Devices {
+			counts[d.Health]++
+			total++
+		}
+	}
+	if counts[s.filter] == 0 {
+		s.filter = ""
+	}
+	p.Chip(&bar, kit.Mark{}, "All", strconv.Itoa(total), s.filter == "", func() { s.filter = "" })
+	for _, h := range []engine.Health{engine.Offline, engine.Warning, engine.NoKey, engine.NoLink, engine.Paused} {
+		if counts[h] > 0 {
+			p.Chip(&bar, desk.HealthMark(p, h), string(h), strconv.Itoa(counts[h]), s.filter == h, func() { s.filter = h })
+		}
+	}
+
+	p.Select("Grouping", controls, s.grouping, []string{byLocation, byAddress}, func(g string) { s.grouping = g })
+	p.Frame(scale, 6, p.Surface, p.Border, 1)
+	step := func(label, icon string, by int, box kit.Box) {
+		next := s.zoom + by
+		p.Button(kit.Button{Label: label, Icon: icon, IconOnly: true, Emphasis: kit.Bare, Do: kit.If(next >= 0 && next < len(zooms()), func() { s.zoomBy(by) })}, box)
+	}
+	step("Zoom out", "minus", -1, scale.CutLeft(32))
+	step("Zoom in", "plus", 1, scale.CutRight(32))
+	p.Centred(fmt.Sprint(zooms()[s.zoom].percent, " %"), scale, kit.Plain(12), p.Text)
+	p.Button(kit.Button{Label: "Fit", Icon: "fit", IconOnly: true, Do: func() { s.fitted = true; s.plan.ScrollTo(0) }}, fit)
+	p.MenuButton(kit.Button{Label: "Add", Icon: "more", IconOnly: true}, add, s.addMenu)
+}
+
+func (s *Screen) addMenu() []kit.Item {
+	d := s.desk
+	var items []kit.Item
+	for _, n := range d.Networks {
+		for _, item := range forms.NetworkMenu(d, n.Network)[:2] {
+			item.Detail = n.Name
+			items = append(items, item)
+		}
+	}
+	return append(items, kit.Item{},
+		kit.Item{Label: "Add a network…", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }},
+		kit.Item{Label: "Add a profile…", Do: func() { forms.EditProfile(d, nil, nil) }})
+}

@@ -1,0 +1,189 @@
+package netmap
+
+import (
+	"fmt"
+	"image/color"
+	"slices"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+func (s *Screen) drawMap(p *kit.Pen) {
+	z := zooms()[s.zoom]
+	computer := kit.At(margin, 16, 152, 40)
+	if z.tiles() {
+		computer.Y, computer.H = 8, 32
+	}
+	for _, l := range s.scene.lines {
+		p.Fill(kit.At(spineX-1, computer.Bottom(), 2, l.header.MidY()-computer.Bottom()+1), p.Wire)
+		p.Fill(kit.At(spineX, l.header.MidY()-1, headerX-spineX, 2), p.Wire)
+	}
+	p.Frame(computer, 6, p.Surface, p.Wire, 1)
+	p.Write("This computer", p.Icon("computer", computer.X+10, computer.MidY(), 20, p.Text)+8, computer.MidY(), kit.Bold(13), p.Text)
+	p.Spot("Map", computer, func() { s.Search(s.search, true) }).OnKey = s.move
+	s.legend(p, kit.At(computer.End(), computer.Y, p.Bounds.W-computer.End()-margin, computer.H))
+
+	var hovered *slot
+	for i, l := range s.scene.lines {
+		for _, g := range l.groups {
+			s.group(p, z, g)
+		}
+		trunk(p, z, l)
+		for _, g := range l.groups {
+			for _, slot := range g.slots {
+				if p.Shows(slot.box.Inset(0, -40)) && s.device(p, z, slot).Hovered {
+					hovered = &slot
+				}
+			}
+		}
+		s.scene.lines[i].header = s.header(p, l)
+		if len(l.Devices) == 0 {
+			s.emptyLine(p, l)
+		}
+	}
+	if s.panel != nil {
+		s.attentionCard(p)
+	}
+	if hovered != nil && (z.percent < 100 || kit.Bold(12).Width(hovered.Title()) > z.w-16) {
+		value, unit := headline(hovered.Device, s.desk.Taken)
+		p.Tip(hovered.box, hovered.Title(), fmt.Sprintf("%s %s · %s · #%d", value, unit, hovered.Health, hovered.Address))
+	}
+	p.Reach(s.scene.height)
+}
+
+// move selects the nearest device in the direction of an arrow key.
+func (s *Screen) move(key fyne.KeyName) bool {
+	way, isArrow := map[fyne.KeyName]fyne.Delta{fyne.KeyLeft: {DX: -1}, fyne.KeyRight: {DX: 1}, fyne.KeyUp: {DY: -1}, fyne.KeyDown: {DY: 1}}[key]
+	slots := s.scene.slots()
+	at := slices.IndexFunc(slots, func(o slot) bool { return o.ID == s.selected() })
+	if !isArrow || len(slots) == 0 {
+		return false
+	}
+	best, least := slots[max(at, 0)], float32(1e9)
+	for _, o := range slots {
+		dx, dy := o.box.X-slots[max(at, 0)].box.X, o.box.Y-slots[max(at, 0)].box.Y
+		along, across := dx*way.DX+dy*way.DY, dx*way.DY+dy*way.DX
+		if distance := along + 3*max(across, -across); at >= 0 && along > 0 && distance < least {
+			best, least = o, distance
+		}
+	}
+	s.Select(best.ID)
+	return true
+}
+
+func (s *Screen) legend(p *kit.Pen, row kit.Box) {
+	if s.search != "" {
+		found := slices.DeleteFunc(s.scene.slots(), func(o slot) bool { return !s.matches(o.Device) })
+		text := "Found " + words.Count(len(found), "device") + ". Press Enter to go to the next."
+		if len(found) == 0 {
+			text = "No device has that in its name, address, location or signals."
+		}
+		p.Right(text, row, kit.Plain(12), p.Muted)
+		return
+	}
+	for _, h := range []engine.Health{engine.NoLink, engine.Offline, engine.Warning, engine.Online} {
+		mark := desk.HealthMark(p, h)
+		row.W = p.Right(string(h), row, kit.Plain(12), p.Muted) - row.X
+		if h == engine.Online && zooms()[s.zoom].tiles() {
+			tile := row.CutRight(36).Centre(28, 19)
+			p.Round(tile, 3, p.Inset)
+			p.Centred("17", tile, kit.Plain(11), p.Muted)
+			continue
+		}
+		p.Icon(mark.Icon, row.CutRight(20).X, row.MidY(), 14, mark.Colour)
+		row.CutRight(16)
+	}
+}
+
+// header draws a line's adapter, and returns the box that it took.
+func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
+	detail := l.Endpoint + " · " + words.Protocol(l.Protocol)
+	if medium, _ := line.MediumOf(l.Endpoint); medium != line.UDP {
+		detail += fmt.Sprintf(" · %d baud", l.Baud)
+	}
+	detail += " · " + words.Count(len(l.Devices), "device")
+	word, mark := desk.LineState(p, l.Network)
+	name, b := kit.Bold(13).Fit(l.Name, 200), l.header
+	stateWidth := kit.Bold(12).Width(word) + 64
+	b.W = min(b.W, 34+kit.Bold(13).Width(name)+12+kit.Plain(12).Width(detail)+13+stateWidth)
+	fill, border := p.Surface, p.Wire
+	if l.Fault != nil {
+		fill, border = p.AmberTint, p.Amber
+	}
+	p.Frame(b, 6, fill, border, 1)
+	inside := b
+	state := inside.CutRight(stateWidth)
+	p.Icon("plug", b.X+9, b.MidY(), 16, p.Text)
+	inside.CutLeft(p.Write(name, b.X+34, b.MidY(), kit.Bold(13), p.Text) + 12 - b.X)
+	inside.CutRight(8)
+	p.Left(detail, inside, kit.Plain(12), p.Muted)
+	p.Fill(kit.At(state.X, b.Y+8, 1, 16), p.Border)
+	desk.State(p, word, mark, state.X+11, b.MidY(), 12)
+	p.Icon("down", b.End()-24, b.MidY(), 16, p.Muted)
+	var spot *kit.Spot
+	spot = p.Glow(p.Spot(l.Name, b, func() {
+		at := spot.Where()
+		kit.ShowMenu(kit.At(max(at.X, at.End()-220), at.Y, 220, at.H), forms.NetworkMenu(s.desk, l.Network.Network))
+	}), 6)
+	return b
+}
+
+func (s *Screen) emptyLine(p *kit.Pen, l lineScene) {
+	wire(p, kit.At(trunkX-1, l.header.Bottom(), 2, l.empty.MidY()-l.header.Bottom()), p.Wire, true)
+	wire(p, kit.At(trunkX, l.empty.MidY()-1, groupsX-trunkX, 2), p.Wire, true)
+	p.Card(l.empty)
+	b, n := l.empty.Inset(16, 10), l.Network.Network
+	p.Left("No devices on "+l.Name+" yet", b.CutTop(22), kit.Bold(13), p.Text)
+	p.Left("Enter the ones that are wired to it, or import a list of them.", b.CutTop(20), kit.Plain(12), p.Muted)
+	p.ButtonsLeft(&b,
+		kit.Button{Label: "Add a device", Icon: "plus", Do: func() { forms.EditDevice(s.desk, storage.Device{Network: n.ID}) }},
+		kit.Button{Label: "Import a list", Icon: "upload", Do: func() { forms.ImportDevices(s.desk, n) }})
+}
+
+// wire draws a straight wire, which is dashed where it carries nothing.
+func wire(p *kit.Pen, b kit.Box, c color.NRGBA, dashed bool) {
+	if !dashed {
+		p.Fill(b, c)
+		return
+	}
+	for dash, across := 2*min(b.W, b.H)+1, b.W > b.H; b.W > 0 && b.H > 0; {
+		if across {
+			p.Fill(b.CutLeft(min(dash+2, b.W)), c)
+			b.CutLeft(dash)
+		} else {
+			p.Fill(b.CutTop(min(dash, b.H)), c)
+			b.CutTop(3)
+		}
+	}
+}
+
+// trunk draws a line's cable, from its adapter through every band to the terminator.
+func trunk(p *kit.Pen, z zoom, l lineScene) {
+	const radius = 12
+	dead, half, fromY := l.Fault != nil || l.Paused, z.wire/2, l.header.Bottom()
+	for i, b := range l.bands {
+		rightward, last := i%2 == 0, i == len(l.bands)-1
+		entry, exit, inward, down, round := b.left, b.right, float32(radius), float32(180), float32(0)
+		if !rightward {
+			entry, exit, inward, down, round = b.right, b.left, -radius, 90, 270
+		}
+		wire(p, kit.At(entry-half, fromY, z.wire, b.y-radius-fromY), p.Wire, dead)
+		p.Bend(entry+inward, b.y-radius, radius, z.wire, down, p.Wire)
+		if last {
+			p.Fill(kit.At(exit-half, b.y-6-z.wire, z.wire, 12+2*z.wire), p.Wire)
+		} else {
+			exit, fromY = exit-inward, b.y+radius
+			p.Bend(exit, fromY, radius, z.wire, round, p.Wire)
+		}
+		from, to := min(entry+inward, exit), max(entry+inward, exit)
+		wire(p, kit.At(from, b.y-half, to-from, z.wire), p.Wire, dead)
+	}
+}

@@ -1,0 +1,124 @@
+// Package settings is the Settings screen: the site, its networks, devices and profiles, and the window's appearance.
+package settings
+
+import (
+	"fmt"
+	"slices"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// Screen is the Settings screen.
+type Screen struct {
+	*kit.Surface
+	desk *desk.Desk
+	body *kit.Pane
+}
+
+// New returns the screen.
+func New(d *desk.Desk) *Screen {
+	s := &Screen{desk: d}
+	s.body = kit.NewPane(func(p *kit.Pen) {
+		f := p.Form(kit.At(16, 8, min(p.Bounds.W-32, 1040), 0))
+		for _, part := range []func(*kit.Form){s.networks, s.profiles, s.site} {
+			part(f)
+			f.Row(4)
+		}
+	})
+	s.Surface = kit.NewSurface(func(p *kit.Pen) {
+		area := p.Bounds
+		bar := p.Toolbar(&area, "Settings")
+		appearance(p, bar)
+		p.Fill(area, p.Canvas)
+		p.Place(s.body, area)
+	})
+	return s
+}
+
+func appearance(p *kit.Pen, bar kit.Box) {
+	box := bar.CutRight(180).Centre(180, kit.ControlHeight)
+	bar.CutRight(8)
+	p.Right("Appearance", bar, kit.Plain(12), p.Muted)
+	p.Select("Appearance", box, string(kit.CurrentAppearance()), []string{string(kit.System), string(kit.Light), string(kit.Dark)},
+		func(choice string) { kit.SetAppearance(fyne.CurrentApp(), kit.Appearance(choice)) })
+}
+
+func heading(f *kit.Form, title, about string, buttons ...kit.Button) {
+	row := f.CutTop(48)
+	f.ButtonsRight(&row, buttons...)
+	row.CutLeft(f.Left(title, row, kit.Bold(14), f.Text) + 12 - row.X)
+	f.Left(about, row, kit.Plain(12), f.Muted)
+}
+
+// table places a card of rows, or a hint if there are none.
+func table(f *kit.Form, columns []kit.Column, count int, hint string, row func(i int, cells []kit.Box)) {
+	f.Card(kit.At(f.X, f.Y, f.W, float32(max(count, 1)+1)*kit.RowHeight+2))
+	f.Heading(&f.Box, columns)
+	if count == 0 {
+		f.Left(hint, f.CutTop(kit.RowHeight).Inset(16, 0), kit.Plain(13), f.Muted)
+	}
+	f.Rows(&f.Box, count, columns, func(i int, _ kit.Box, cells []kit.Box) { row(i, cells) })
+}
+
+func write(f *kit.Form, cells []kit.Box, texts ...string) {
+	for i, text := range texts {
+		f.Left(text, cells[i], kit.Font{Size: 13, Bold: i == 0}, f.Text)
+	}
+}
+
+func menu(f *kit.Form, name string, cell kit.Box, items func() []kit.Item) {
+	f.MenuButton(kit.Button{Label: "More for " + name, Icon: "more", IconOnly: true, Emphasis: kit.Bare}, cell.CutRight(28).Inset(0, 3), items)
+}
+
+func (s *Screen) networks(f *kit.Form) {
+	d := s.desk
+	heading(f, "Networks", "Each is one line, with one protocol.",
+		kit.Button{Label: "Add a network", Icon: "plus", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }})
+	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Port", Share: 3}, {Title: "Settings", Share: 3}, {Title: "Devices", Width: 60},
+		{Title: "State", Width: 120}, {Width: 28}, {Width: 28}}
+	table(f, columns, len(d.Networks), "No networks yet. Add one to connect an adapter.", func(i int, cells []kit.Box) {
+		n := &d.Networks[i]
+		write(f, cells, n.Name, n.Endpoint, fmt.Sprintf("%s %d, %d baud", words.Protocol(n.Protocol), n.Dialect, n.Baud), fmt.Sprint(len(n.Devices)))
+		word, mark := desk.LineState(f.Pen, n)
+		desk.State(f.Pen, word, mark, cells[4].X, cells[4].MidY(), 13)
+		f.Link("Edit", &cells[5], func() { forms.EditNetwork(d, n.Network) })
+		menu(f, n.Name, cells[6], func() []kit.Item { return forms.NetworkMenu(d, n.Network) })
+	})
+}
+
+func (s *Screen) profiles(f *kit.Form) {
+	d := s.desk
+	heading(f, "Profiles", "Each says what a kind of device can report and be told.",
+		kit.Button{Label: "Add a profile", Icon: "plus", Do: func() { forms.EditProfile(d, nil, nil) }})
+	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Protocol", Share: 3}, {Title: "Holds", Share: 3}, {Title: "Used by", Width: 192},
+		{Width: 28}, {Width: 28}}
+	table(f, columns, len(d.Profiles), "No profiles yet. Without one, a device's events are logged as raw bytes.", func(i int, cells []kit.Box) {
+		p, users := d.Profiles[i], 0
+		for _, n := range d.Networks {
+			for _, device := range n.Devices {
+				if slices.Contains(device.Uses, p) {
+					users++
+				}
+			}
+		}
+		protocol := words.Protocol(p.Protocol)
+		if p.Protocol == profile.FlipFlop {
+			protocol += fmt.Sprint(", port ", p.Port)
+		}
+		write(f, cells, p.Name, protocol, words.Profile(p), words.Count(users, "device"))
+		f.Link("Edit", &cells[4], func() { forms.EditProfile(d, p, nil) })
+		menu(f, p.Name, cells[5], func() []kit.Item {
+			return []kit.Item{{Label: "Remove profile…", Detail: map[bool]string{true: "in use"}[users > 0], Do: kit.If(users == 0, func() {
+				kit.Confirm("Remove the profile "+p.Name+"?", "No device uses it. Events that it has decoded keep their values.",
+					kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveProfile{Name: p.Name}, nil) }})
+			})}}
+		})
+	})
+}
