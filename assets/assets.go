@@ -6,7 +6,12 @@ import "embed"
 // Logo is the program's icon.
 //
 //go:embed icon.svg
-var Logo []byte
+var Logo string
+
+// LogoPNG is the same icon for the system's title bar and task bar.
+//
+//go:embed icon.png
+var LogoPNG []byte
 
 // RegularFont is Inter.
 //

@@ -11,14 +11,12 @@ type Quality struct {
 	Answered   int
 	Unanswered int // not counting those while it was offline
 	Damaged    int // exchanges in which there were bytes that made no frame
-	took       time.Duration
+	// ReplyTime is how long recent exchanges took, from the start of the request to the end of the reply.
+	ReplyTime time.Duration
 }
 
 // Polls returns how many exchanges were counted.
 func (q Quality) Polls() int { return q.Answered + q.Unanswered }
-
-// ReplyTime returns the mean time from the start of a request to the end of its reply.
-func (q Quality) ReplyTime() time.Duration { return q.took / time.Duration(max(q.Answered, 1)) }
 
 // Poor reports whether so many exchanges fail that somebody should look at the wiring.
 func (q Quality) Poor() bool {
@@ -32,8 +30,9 @@ const (
 
 // tally keeps an hour of Quality in slots.
 type tally struct {
-	start time.Time // of the newest slot
-	slots [tallySlots]Quality
+	start     time.Time // of the newest slot
+	slots     [tallySlots]Quality
+	replyTime time.Duration
 }
 
 // current returns the newest slot, after dropping those that have grown too old.
@@ -49,7 +48,8 @@ func (t *tally) current(now time.Time) *Quality {
 func (t *tally) count(now time.Time, p driver.Poll) {
 	q := t.current(now)
 	if p.Answered {
-		q.Answered, q.took = q.Answered+1, q.took+p.Took
+		q.Answered++
+		t.replyTime += (p.Took - t.replyTime) / time.Duration(min(q.Answered, 16))
 	}
 	if p.Damaged {
 		q.Damaged++
@@ -62,7 +62,7 @@ func (t *tally) countMisses(now time.Time, n int) { t.current(now).Unanswered +=
 func (t *tally) sum(now time.Time, n int) (total Quality) {
 	t.current(now)
 	for _, q := range t.slots[:n] {
-		total = Quality{total.Answered + q.Answered, total.Unanswered + q.Unanswered, total.Damaged + q.Damaged, total.took + q.took}
+		total = Quality{total.Answered + q.Answered, total.Unanswered + q.Unanswered, total.Damaged + q.Damaged, t.replyTime}
 	}
 	return total
 }

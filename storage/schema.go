@@ -59,8 +59,7 @@ func inspect(path string, newest int) (version int, err error) {
 		if err != nil {
 			return 0, err
 		}
-		defer db.Close()
-		if err := db.QueryRow("PRAGMA user_version").Scan(&version); err != nil {
+		if err := errors.Join(db.QueryRow("PRAGMA user_version").Scan(&version), db.Close()); err != nil {
 			return 0, explain(err)
 		}
 	}

@@ -56,9 +56,10 @@ func storedValues(vals string) iter.Seq2[int, string] {
 		for position := 0; vals != ""; position++ {
 			end := 0
 			for quoted := false; end < len(vals) && (quoted || vals[end] != ','); end++ {
-				if vals[end] == '\\' {
+				switch vals[end] {
+				case '\\':
 					end++
-				} else if vals[end] == '"' {
+				case '"':
 					quoted = !quoted
 				}
 			}

@@ -26,7 +26,7 @@ func Run(ctx context.Context, launch cli.Launch) error {
 		return errors.New("there is no display to open the window on: start Flipdeck from a desktop, or see “flipdeck --help” for its commands")
 	}
 	a := app.NewWithID(appID)
-	a.SetIcon(fyne.NewStaticResource("flipdeck.svg", assets.Logo))
+	a.SetIcon(fyne.NewStaticResource("flipdeck.png", assets.LogoPNG))
 
 	// Once Fyne has stopped, it runs what it is given on the caller's goroutine, so nothing more may be given to it.
 	var stopped atomic.Bool

@@ -134,8 +134,11 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	if d.StoreFault != nil || polling == 0 {
 		logging = "Not logging"
 	}
-	summary := strings.Join([]string{logging, words.Count(d.Events, "event"), words.Bytes(d.Size), d.Taken.Format("Mon 2 Jan 15:04:05")}, "  ·  ")
-	bar.W = p.Right(summary, bar, kit.Plain(12), p.Muted) - bar.X
+	// The figures move with the clock, so that a busy line alone does not repaint the window ten times a second.
+	if clock := d.Taken.Format("Mon 2 Jan 15:04:05"); !strings.HasSuffix(f.figures, clock) {
+		f.figures = strings.Join([]string{words.Count(d.Events, "event"), words.Bytes(d.Size), clock}, "  ·  ")
+	}
+	bar.W = p.Right(logging+"  ·  "+f.figures, bar, kit.Plain(12), p.Muted) - bar.X
 
 	first := true
 	item := func(mark kit.Mark, text string) {

@@ -28,6 +28,7 @@ type Frame struct {
 	network *netmap.Screen
 	screens []screen
 	current string
+	figures string // at the right of the status bar
 
 	opening string      // what is being opened, if anything
 	notice  *kit.Banner // why a site could not be opened or closed
@@ -47,7 +48,7 @@ func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
 	f := &Frame{window: app.NewWindow("Flipdeck"), home: h, version: version, post: post, opened: make(chan opened, 1)}
 	f.root = kit.NewSurface(f.draw)
 	f.root.Min = fyne.NewSize(1024, 600)
-	f.search = kit.NewEntry("Search", "", "Search devices, addresses and signals")
+	f.search = kit.NewSearch("Search", "Search devices, addresses and signals")
 	f.search.OnEdit = func() { f.find(false) }
 	f.search.OnSubmitted = func(string) { f.find(true) }
 

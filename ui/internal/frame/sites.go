@@ -71,6 +71,7 @@ func (f *Frame) switchTo(name string, open func() (desk.Site, error)) {
 		return
 	}
 	f.opening, f.notice = name, nil
+	kit.Redraw()
 	f.sites.Go(func() {
 		site, err := open()
 		f.opened <- opened{site, err}

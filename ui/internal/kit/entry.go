@@ -3,7 +3,10 @@ package kit
 import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
+
+	"flipdeck/assets"
 )
 
 // Entry is a box to type in. The window is drawn again at each change, so what depends on its text need only read it.
@@ -14,6 +17,7 @@ type Entry struct {
 
 	surface *Surface
 	box     Box
+	palette assets.Palette
 }
 
 // NewEntry returns a one-line entry.
@@ -31,6 +35,13 @@ func NewEntry(label, text, placeholder string) *Entry {
 	return e
 }
 
+// NewSearch returns an entry with a magnifying glass.
+func NewSearch(label, placeholder string) *Entry {
+	e := NewEntry(label, "", placeholder)
+	e.Icon = theme.SearchIcon()
+	return e
+}
+
 // NewSecret returns an entry that hides what is typed until it is asked not to.
 func NewSecret(label, placeholder string) *Entry {
 	e := NewEntry(label, "", placeholder)
@@ -38,7 +49,15 @@ func NewSecret(label, placeholder string) *Entry {
 	return e
 }
 
-func (e *Entry) placedOn(s *Surface, b Box) { e.surface, e.box = s, b }
+func (e *Entry) placedOn(p *Pen, b Box) {
+	if e.surface, e.box = p.surface, b; e.palette != p.Palette {
+		e.palette = p.Palette
+		e.Refresh() // Fyne tells only the widgets in view that the theme has changed
+	}
+}
+
+// Name returns what the entry is called.
+func (e *Entry) Name() string { return e.Label }
 
 // Focus gives the entry the keyboard.
 func (e *Entry) Focus() {

@@ -41,6 +41,9 @@ func (p *Pane) ScrollTo(y float32) {
 	p.redraw()
 }
 
+// ScrollToEnd shows the end of the content.
+func (p *Pane) ScrollToEnd() { p.ScrollTo(p.Height(p.Size().Width)) }
+
 // Reveal scrolls as little as brings a box of the content into view.
 func (p *Pane) Reveal(b Box) {
 	const margin = 8

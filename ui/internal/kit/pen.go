@@ -5,6 +5,8 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -72,6 +74,10 @@ func (p *Pen) Frame(b Box, radius float32, fill, border color.NRGBA, width float
 	if !p.Shows(b) || b.W <= 0 || b.H <= 0 {
 		return
 	}
+	if width > 0 && fill.A == 255 { // Fyne's thin strokes come out faint, and one box on another does not
+		p.Round(b, radius, border)
+		b, radius, width = b.Inset(width, width), radius-width, 0
+	}
 	r := p.surface.rects.next(func() *canvas.Rectangle { return &canvas.Rectangle{} })
 	set[color.Color](p, &r.FillColor, fill)
 	set[color.Color](p, &r.StrokeColor, border)
@@ -114,21 +120,35 @@ func (p *Pen) Bend(x, y, radius, thickness, from float32, c color.NRGBA) {
 
 // Icon draws an icon with its left edge at x and its middle at y, and returns its right edge.
 func (p *Pen) Icon(name string, x, y, size float32, c color.NRGBA) float32 {
-	p.svg(fmt.Sprint(name, c, size), Box{round(x), round(y - size/2), size, size}, func() []byte {
-		return []byte(strings.ReplaceAll(assets.Icon(name), "currentColor", fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)))
+	const viewBox = 24
+	p.svg(fmt.Sprint(name, c), Box{round(x), round(y - size/2), size, size}, viewBox, func() string {
+		return strings.ReplaceAll(assets.Icon(name), "currentColor", fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B))
 	})
 	return x + size
 }
 
 // Logo draws the program's icon.
-func (p *Pen) Logo(b Box) { p.svg(fmt.Sprint("logo", b.W), b, func() []byte { return assets.Logo }) }
+func (p *Pen) Logo(b Box) {
+	const viewBox = 32
+	p.svg("logo", b, viewBox, func() string { return assets.Logo })
+}
 
-func (p *Pen) svg(key string, b Box, content func() []byte) {
-	if p.Shows(b) {
-		p.add(poolFor(p.surface.images, key).next(func() *canvas.Image {
-			return canvas.NewImageFromResource(fyne.NewStaticResource(key+".svg", content()))
-		}), b)
+var strokeWidth = regexp.MustCompile(`stroke-width="[\d.]+"`)
+
+func (p *Pen) svg(name string, b Box, viewBox float64, content func() string) {
+	if !p.Shows(b) {
+		return
 	}
+	// Fyne scales an SVG's paths but not the width of their strokes.
+	scale := float64(b.W) * p.Scale() / viewBox
+	name = fmt.Sprint(name, scale, ".svg")
+	p.add(poolFor(p.surface.images, name).next(func() *canvas.Image {
+		scaled := strokeWidth.ReplaceAllStringFunc(content(), func(attribute string) string {
+			width, _ := strconv.ParseFloat(strings.Split(attribute, `"`)[1], 64) // the pattern allows only a number
+			return fmt.Sprintf(`stroke-width="%.2f"`, width*scale*1.1)
+		})
+		return canvas.NewImageFromResource(fyne.NewStaticResource(name, []byte(scaled)))
+	}), b)
 }
 
 // Picture draws an image, stretched to a box.
@@ -149,7 +169,7 @@ func (p *Pen) Place(o fyne.CanvasObject, b Box) {
 		return
 	}
 	if e, ok := o.(*Entry); ok {
-		e.placedOn(p.surface, b)
+		e.placedOn(p, b)
 	}
 	inner, isSurface := o.(interface{ surface() *Surface })
 	if isSurface {

@@ -12,7 +12,7 @@ import (
 // Spot is an invisible widget over something that can be clicked.
 type Spot struct {
 	widget.BaseWidget
-	Label   string // what it is called; also what keeps its identity from one drawing to the next
+	label   string // what it is called; also what keeps its identity from one drawing to the next
 	Hovered bool
 	// OnKey, if set, gets the keys that are pressed while it has the focus, and reports whether it used them.
 	OnKey func(fyne.KeyName) bool
@@ -58,7 +58,7 @@ func (p *Pen) spotOf(label string, b Box, do func(), create func() spotWidget) *
 		return w
 	})
 	s := w.spot()
-	s.Label, s.surface, s.box, s.do = label, p.surface, b, do
+	s.label, s.surface, s.box, s.do = label, p.surface, b, do
 	p.add(w, b)
 	return s
 }
@@ -70,6 +70,9 @@ func (p *Pen) Glow(s *Spot, radius float32) *Spot {
 	}
 	return s
 }
+
+// Name returns what the spot is called.
+func (s *Spot) Name() string { return s.label }
 
 // Where returns the spot's box in the window.
 func (s *Spot) Where() Box {

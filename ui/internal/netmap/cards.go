@@ -3,6 +3,7 @@ package netmap
 import (
 	"fmt"
 	"image/color"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -26,6 +27,9 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 	p.Round(g.box, 8, fill)
 	if z.tiles() || g.box.W < 200 {
 		count = strconv.Itoa(len(g.members))
+	}
+	if g.slots[0].Device != g.members[0] && g.box.W >= 200 {
+		count = "continued"
 	}
 	for _, h := range []engine.Health{engine.Offline, engine.Warning} {
 		n := 0
@@ -55,13 +59,18 @@ func shown(r engine.Reading) string {
 	return r.Text
 }
 
+// chief returns the reading that stands for a device: the first of its first event that has a unit, or else the very first.
+func chief(readings []engine.Reading) engine.Reading {
+	return readings[max(0, slices.IndexFunc(readings, func(r engine.Reading) bool { return r.Unit != "" && r.Event == readings[0].Event }))]
+}
+
 // headline returns a device's main value. One that is not current says when it is from.
 func headline(d *engine.Device, now time.Time) (value, unit string) {
 	readings := d.Readings()
 	if len(readings) == 0 {
 		return "–", "no events yet"
 	}
-	r := readings[0]
+	r := chief(readings)
 	if unit = r.Unit; !d.Health.Answers() && d.Health != engine.Connecting {
 		unit = strings.TrimSpace(unit + " at " + words.When(r.Time, now))
 	}

@@ -26,7 +26,8 @@ func (c *commandForm) choose(label string) {
 	*c = commandForm{chosen: label, given: profile.Arguments{}, entries: map[string]*kit.Entry{}}
 }
 
-func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device) {
+// draw places the form. It calls reveal when there is news below it.
+func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device, reveal func()) {
 	section(f, "Send a command")
 	f.CutTop(4)
 	commands := engine.Commands(device.Uses)
@@ -51,7 +52,10 @@ func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device) {
 				given[in.Name] = c.given[in.Name]
 			}
 		}
-		d.Do(engine.Send{Device: device.ID, Command: command.Label, Arguments: given}, func(err error) { c.problem = words.Explain(err) })
+		d.Do(engine.Send{Device: device.ID, Command: command.Label, Arguments: given}, func(err error) {
+			c.problem = words.Explain(err)
+			reveal()
+		})
 	})}
 
 	// Send shares the last row, and comes after it for the Tab key.

@@ -81,7 +81,8 @@ func groupsOf(n *engine.Network, byLocation bool) (groups []group) {
 	return groups
 }
 
-// flow puts groups into rows of a width, and sets their boxes across. Only a group too long for any row is split.
+// flow puts groups into rows of a width, and sets their boxes across. A group is split if it is too long for any row,
+// or if keeping its tiles together would leave much of a row empty.
 func (z zoom) flow(groups []group, width float32) (rows [][]group) {
 	deep, between, least := 1, float32(16), z.w+2*padding
 	if z.tiles() {
@@ -91,7 +92,9 @@ func (z zoom) flow(groups []group, width float32) (rows [][]group) {
 	x := width
 	for _, g := range groups {
 		for left := g.members; len(left) > 0; {
-			if room := fits(width - x); len(rows) == 0 || x > 0 && (width-x < least || len(left) > room && (room < 2*deep || len(g.members) <= fits(width))) {
+			room := fits(width - x)
+			split := room >= 2*deep && (len(g.members) > fits(width) || z.tiles() && width-x > width/4)
+			if len(rows) == 0 || x > 0 && (width-x < least || len(left) > room && !split) {
 				rows, x = append(rows, nil), 0
 			}
 			part, count := g, min(len(left), max(fits(width-x), 1))

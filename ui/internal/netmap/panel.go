@@ -80,18 +80,18 @@ func (pn *panel) draw(p *kit.Pen) {
 	f, readings := p.Form(p.Bounds.Inset(15, 8)), d.Readings()
 	charted := pn.charted
 	if len(readings) > 0 && !slices.ContainsFunc(readings, func(r engine.Reading) bool { return signalOf(r) == charted }) {
-		charted = signalOf(readings[0])
+		charted = signalOf(chief(readings))
 	}
-	// New events show within a second, and the time axis moves on even without them.
+	// New events show within half a second, and the time axis moves on even without them.
 	q, id := question{charted, desk.LookOf(p, f.W, chartHeight)}, d.ID
-	pn.view.Ask(pn.desk, q, pn.desk.Taken.Unix(), func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, id, q) })
+	pn.view.Ask(pn.desk, q, pn.desk.Taken.UnixMilli()/400, func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, id, q) })
 
 	pn.heading(f, n, d)
 	pn.values(f, d, readings, charted)
 	pn.chart(f, d)
 	pn.events(f, d)
 	quality(f, d)
-	pn.command.draw(f, pn.desk, d)
+	pn.command.draw(f, pn.desk, d, pn.ScrollToEnd)
 }
 
 func load(ctx context.Context, history *storage.Reader, device int64, q question) (a answer, err error) {
@@ -227,7 +227,7 @@ func (pn *panel) events(f *kit.Form, _ *engine.Device) {
 
 func quality(f *kit.Form, d *engine.Device) {
 	q, verdict, colour := d.Quality, "Good, last hour", f.Muted
-	figures := []string{fmt.Sprintf("%.1f %%", 100*float64(q.Answered)/float64(q.Polls())), words.Length(q.ReplyTime()), words.Count(q.Damaged, "frame")}
+	figures := []string{fmt.Sprintf("%.1f %%", 100*float64(q.Answered)/float64(q.Polls())), words.Length(q.ReplyTime), words.Count(q.Damaged, "frame")}
 	switch {
 	case q.Answered == 0:
 		verdict, figures[0], figures[1] = "No replies yet", "–", "–"

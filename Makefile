@@ -1,0 +1,29 @@
+LINT_VERSION := v2.15.0
+LINT := .tools/$(LINT_VERSION)/golangci-lint
+
+.PHONY: build run test lint clean
+
+build: ## Build ./flipdeck
+	@.ci/packages build
+	go build -o flipdeck$(shell go env GOEXE) .
+
+run: build ## Build, and open the window
+	./flipdeck
+
+test: ## Run every test; those of the engine and storage under the race detector
+	@.ci/packages build screen
+	go test -race ./engine/... ./storage/...
+	go test . ./assets/... ./protocol/... ./ui/...
+
+lint: $(LINT) ## Check formatting, vet and lint all code, tests too
+	@.ci/packages build
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "Not formatted: $$unformatted"; exit 1; }
+	go vet ./...
+	go vet -tags nogui . ./ui
+	$(LINT) run
+
+$(LINT):
+	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+clean:
+	rm -rf flipdeck flipdeck.exe dist .tools

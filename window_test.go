@@ -1,0 +1,81 @@
+//go:build linux && !nogui
+
+package main
+
+import (
+	"bufio"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+const asProgram = "FLIPDECK_TEST_AS_PROGRAM"
+
+// TestMain lets a test run this binary as Flipdeck itself, which spares it a second slow link.
+func TestMain(m *testing.M) {
+	if os.Getenv(asProgram) != "" {
+		main()
+	}
+	os.Exit(m.Run())
+}
+
+// startDisplay starts an X server with no screen, and returns its DISPLAY.
+func startDisplay(t *testing.T) string {
+	server := exec.Command("Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
+	out, err := server.StdoutPipe()
+	if err == nil {
+		err = server.Start()
+	}
+	if err != nil {
+		t.Fatal("“make test” installs Xvfb:", err)
+	}
+	t.Cleanup(func() {
+		_ = server.Process.Signal(syscall.SIGTERM)
+		_ = server.Wait()
+	})
+	number, _ := bufio.NewReader(out).ReadString('\n')
+	return ":" + strings.TrimSpace(number)
+}
+
+// The test driver hides threading mistakes, so this works the real window, with Fyne's thread checks on.
+func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
+	home := t.TempDir()
+	env := []string{asProgram + "=1", "DISPLAY=" + startDisplay(t), "HOME=" + home, "LANG=en_GB.UTF-8", "PATH=" + os.Getenv("PATH")}
+	xdotool := func(script string) {
+		t.Helper()
+		command := exec.Command("timeout", append([]string{"60", "xdotool"}, strings.Fields(script)...)...)
+		command.Env = env
+		if out, err := command.CombinedOutput(); err != nil {
+			t.Fatalf("xdotool %s: %v: %s", script, err, out)
+		}
+	}
+	var log strings.Builder
+	program := exec.Command(os.Args[0], "demo")
+	program.Env, program.Stderr = env, &log
+	if err := program.Start(); err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = program.Process.Kill() }()
+
+	xdotool("search --sync --onlyvisible --name Demo windowmove 0 0 windowfocus --sync")
+	for _, at := range strings.Split("600 290,36 160,36 224,36 288,36 352,36 700,36 92", ",") { // a device, then each screen
+		xdotool("mousemove " + at + " sleep 0.2 click 1 sleep 0.4")
+	}
+	// An export shows that the window has been taking input all along.
+	for limit := time.Now().Add(time.Minute); ; {
+		xdotool("key Escape key ctrl+e sleep 1 key Return sleep 1")
+		if files, _ := os.ReadDir(home); len(files) > 0 && strings.HasSuffix(files[len(files)-1].Name(), ".csv") {
+			break
+		}
+		if time.Now().After(limit) {
+			t.Fatal("the window did not export")
+		}
+	}
+	xdotool("key ctrl+q")
+	if err := program.Wait(); err != nil || strings.Contains(log.String(), "Fyne call thread") || strings.Contains(log.String(), "fyne.Do") {
+		t.Errorf("%v\n%s", err, log.String())
+	}
+}
