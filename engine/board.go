@@ -70,6 +70,14 @@ func (b *board) update(device int64, change func(*watch)) {
 	b.changed = true
 }
 
+// answers reports whether a device is answering polls.
+func (b *board) answers(device int64) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	w := entry(b.devices, device)
+	return w.heard && !w.offline
+}
+
 func (b *board) takeChanged() bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
@@ -20,6 +22,9 @@ import (
 type config struct {
 	revision int
 	name     string
+	master   string
+	backedUp time.Time
+	rotation Rotation
 	networks []storage.Network // removed ones too
 	devices  []storage.Device  // removed ones too
 	profiles []*profile.Profile
@@ -30,14 +35,23 @@ func (e *Engine) reload() error {
 	ctx, next := context.Background(), config{revision: e.config.revision + 1, locked: e.config.locked}
 	var errs [4]error
 	var sources []storage.Profile
-	next.name, errs[0] = e.site.Setting(ctx, storage.SiteName)
+	var settings map[storage.Setting]string
+	settings, errs[0] = e.site.Settings(ctx)
 	next.networks, errs[1] = e.site.Networks(ctx)
 	next.devices, errs[2] = e.site.Devices(ctx)
 	sources, errs[3] = e.site.Profiles(ctx)
 	if err := cmp.Or(errs[:]...); err != nil {
 		return err
 	}
-	next.name = cmp.Or(next.name, strings.TrimSuffix(filepath.Base(e.site.Path()), storage.Extension))
+	number := func(name storage.Setting) int64 {
+		n, _ := strconv.ParseInt(settings[name], 10, 64) // 0 where it has never been set
+		return n
+	}
+	if ms := number(storage.LastBackup); ms != 0 {
+		next.backedUp = time.UnixMilli(ms)
+	}
+	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
+	next.name = cmp.Or(settings[storage.SiteName], strings.TrimSuffix(filepath.Base(e.site.Path()), storage.Extension))
 	for _, source := range sources {
 		p := e.config.profile(source.Name)
 		if p == nil || p.Source != source.Source {
@@ -122,7 +136,7 @@ func (e *Engine) reconcile() {
 			if d.Paused || scope.Address != 0 && d.Address != scope.Address {
 				continue
 			}
-			if device, err := e.driverDevice(n, d); err != nil {
+			if device, err := e.driverDevice(d); err != nil {
 				e.config.locked[d.ID] = err
 			} else {
 				devices = append(devices, device)
@@ -132,14 +146,15 @@ func (e *Engine) reconcile() {
 	}
 }
 
-func (e *Engine) driverDevice(n storage.Network, d storage.Device) (device driver.Device, err error) {
+func (e *Engine) driverDevice(d storage.Device) (device driver.Device, err error) {
 	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
-	if device.Key, err = e.unseal(cmp.Or(d.Key, n.DiscoveryKey)); err != nil || d.PendingKey == "" {
+	if device.Key, err = e.unseal(d.Key); err != nil || d.PendingKey == "" {
 		return device, err
 	}
-	pending, err := e.unseal(d.PendingKey)
-	device.Pending = &pending
-	return device, err
+	if pending, err := e.unseal(d.PendingKey); err == nil { // otherwise the device may still answer under the old one
+		device.Pending = &pending
+	}
+	return device, nil
 }
 
 // unseal opens a key. No key at all stands for the well-known one.

@@ -61,7 +61,8 @@ func (list SaveDevices) apply(e *Engine) error {
 
 // deviceAt returns the device at an address, or else the last one removed from there, or else a new one.
 func (c config) deviceAt(network int64, address int) storage.Device {
-	found := storage.Device{Network: network, Address: address, Removed: true}
+	n, _ := c.network(network)
+	found := storage.Device{Network: network, Address: address, Key: n.DiscoveryKey, Removed: true}
 	for _, d := range c.devices {
 		if d.Network == network && d.Address == address && found.Removed {
 			found = d
@@ -138,6 +139,9 @@ func (r ImportDevices) apply(e *Engine) error {
 		d.Profiles = cmp.Or(storage.ProfileNames(row.Profiles), d.Profiles)
 		if devices[i], err = e.config.checkDevice(n, d); err != nil {
 			faults = append(faults, r.List.Fault(row.Line, err))
+		} else if row.Key != nil && d.KeyMade && !d.Removed && !e.hasKey(d, *row.Key) {
+			faults = append(faults, r.List.Fault(row.Line, errors.New(
+				"this is not the key that Flipdeck has since given the device, and importing it would lose that one: empty the key's cell")))
 		}
 	}
 	if len(faults) > 0 || r.DryRun {

@@ -57,11 +57,13 @@ type Engine struct {
 	closeErr  error
 
 	// Only the engine's goroutine touches these.
-	vault   *vault.Vault
-	config  config
-	links   map[int64]*link
-	lines   sync.WaitGroup
-	changed bool
+	vault    *vault.Vault
+	config   config
+	links    map[int64]*link
+	lines    sync.WaitGroup
+	searches map[int64]*search // by network
+	taken    map[int64]int64   // the tags of the pending keys that devices have answered under
+	changed  bool
 }
 
 // Open opens a site, creating it if need be, and starts polling it.
@@ -75,16 +77,13 @@ func Open(path string, options Options) (*Engine, error) {
 	}
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
-		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{},
+		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
 	}
 	e.commands = &commandQueue{board: e.board}
-	master, err := site.Setting(context.Background(), storage.MasterKey)
-	if e.vault = vault.New(options.Keys, master); err == nil {
-		err = e.reload()
-	}
-	if err != nil {
+	if err := e.reload(); err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
+	e.vault = vault.New(options.Keys, e.config.master)
 	e.publish()
 	var ctx context.Context
 	ctx, e.stop = context.WithCancel(context.Background())
@@ -138,6 +137,8 @@ func (e *Engine) run(ctx context.Context) {
 			e.inbox.run()
 		case now := <-ticker.C:
 			e.commands.expire(now)
+			e.confirmKeys()
+			e.rotateDue()
 			if last := e.Latest(); e.board.takeChanged() || e.changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
 				e.publish()
 			}
@@ -156,6 +157,7 @@ func (e *Engine) shutDown() error {
 	e.lines.Wait()
 	e.options.Scope.Nothing = true
 	e.inbox.run()
+	e.confirmKeys()
 	if e.site.Flush() == nil { // otherwise Close tries once more, and tells
 		e.publish()
 	}

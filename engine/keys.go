@@ -1,31 +1,229 @@
 package engine
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
 	"time"
 
+	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
+	"flipdeck/storage/vault"
 )
 
-// setKey records the key that a device is said to have now.
+const (
+	// CounterSize is how many frames a key lasts before its counter wraps and nonces repeat.
+	CounterSize = 1 << 16
+	// RotateAtUse is the count at which rotation by use replaces a key.
+	RotateAtUse = CounterSize * 9 / 10
+)
+
+// KeyState is a device's key in a word or two.
+type KeyState string
+
+// The states of a key.
+const (
+	OwnKey       KeyState = "Own key"
+	WellKnownKey KeyState = "Well-known key"
+	DiscoveryKey KeyState = "Discovery key" // a pre-shared one, which other devices have too
+	Pending      KeyState = "Handover pending"
+)
+
+// KeyStateOf returns the state of a device's key.
+func KeyStateOf(d storage.Device) KeyState {
+	switch {
+	case d.PendingKey != "":
+		return Pending
+	case d.Key == "":
+		return WellKnownKey
+	case d.Keyed.IsZero():
+		return DiscoveryKey
+	}
+	return OwnKey
+}
+
+// Shared reports whether other devices have the key too.
+func (k KeyState) Shared() bool { return k == WellKnownKey || k == DiscoveryKey }
+
+// CannotRotate returns why a device with some profiles cannot be handed a key, or nil.
+func CannotRotate(d storage.Device, profiles []*profile.Profile) error {
+	switch {
+	case len(profiles) == 0:
+		return fmt.Errorf("%s has no profile, so Flipdeck does not know how to hand it a key: give it one first", d.Title())
+	case !slices.ContainsFunc(profiles, func(p *profile.Profile) bool { return p.Commands.WithRole(profile.RoleSetKey) != nil }):
+		return fmt.Errorf("the profile %s has no command with role = \"set-key\", so Flipdeck cannot hand %s a key: "+
+			"add the role if the firmware has such a command, or set the key by the maker's own means and enter it", d.Profiles, d.Title())
+	}
+	return nil
+}
+
+// seal seals a key. The well-known one is no secret, and is stored as no key at all.
+func (e *Engine) seal(key flipflop.Key) (vault.Sealed, error) {
+	if key == flipflop.WellKnownKey() {
+		return "", nil
+	}
+	return e.vault.Seal(key)
+}
+
+// setKey records the key that a device is said to have now. A pending key stays, since the device may have taken it.
 func (e *Engine) setKey(d *storage.Device, key flipflop.Key) (err error) {
-	if old, err := e.unseal(d.Key); err == nil && old.Secret == key {
+	if e.hasKey(*d, key) {
 		return nil
 	}
-	d.Key, d.PendingKey, d.Keyed = "", "", storage.Millis{Time: time.Now()}
-	if key != flipflop.WellKnownKey() {
-		d.Key, err = e.vault.Seal(key)
-	}
+	d.Keyed, d.KeyMade, d.Unverified = storage.Millis{Time: time.Now()}, false, false
+	d.Key, err = e.seal(key)
 	return err
 }
 
-// keyTaken drops a device's old key, now that it has answered under the pending one.
-// If that cannot be stored, both keys stay, and the next start finishes the handover.
-func (e *Engine) keyTaken(device, tag int64) {
-	d, err := e.config.device(device)
-	if err != nil || d.PendingKey.Tag() != tag {
+func (e *Engine) hasKey(d storage.Device, key flipflop.Key) bool {
+	old, err := e.unseal(d.Key)
+	return err == nil && old.Secret == key
+}
+
+// RotateKeys gives devices new random keys of their own. Each is stored as pending before it is sent,
+// and handed over when its device next answers. A device whose handover is pending already is left to finish that.
+type RotateKeys struct{ Devices []int64 }
+
+func (r RotateKeys) apply(e *Engine) error {
+	return e.change(func(c storage.Change) error {
+		for _, id := range r.Devices {
+			d, err := e.config.device(id)
+			if err != nil {
+				return err
+			}
+			if n, _ := e.config.network(d.Network); IsOneDevice(n) {
+				return fmt.Errorf("%s is on UDP, which has no keys", d.Title())
+			}
+			if err := cmp.Or(e.config.locked[id], CannotRotate(d, e.config.profilesOf(d))); err != nil {
+				return err
+			}
+			// A pending key that cannot be unsealed is given up only once the device has shown that it never took it.
+			if _, lost := e.unseal(d.PendingKey); d.PendingKey != "" && (lost == nil || !e.board.answers(id)) {
+				continue
+			}
+			if d.PendingKey, err = e.seal(flipflop.NewKey()); err == nil {
+				err = c.SaveDevice(&d)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// confirmKeys drops the old keys of the devices that have answered under their pending ones.
+// If that cannot be stored, both keys stay and it is tried again.
+func (e *Engine) confirmKeys() {
+	if len(e.taken) == 0 {
 		return
 	}
-	d.Key, d.PendingKey, d.Keyed = d.PendingKey, "", storage.Millis{Time: time.Now()}
-	_ = e.change(func(c storage.Change) error { return c.SaveDevice(&d) })
+	err := e.change(func(c storage.Change) error {
+		for _, d := range e.config.devices {
+			if tag, ok := e.taken[d.ID]; ok && d.PendingKey.Tag() == tag {
+				d.Key, d.PendingKey, d.Keyed, d.KeyMade, d.Unverified = d.PendingKey, "", storage.Millis{Time: time.Now()}, true, false
+				if err := c.SaveDevice(&d); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return
+	}
+	for id := range e.taken {
+		if d, err := e.config.device(id); err == nil {
+			e.board.log(statusEvent(d.Network, id, "Key", "Replaced", ""))
+		}
+	}
+	clear(e.taken)
+}
+
+// Rotation says when keys are replaced without being asked. The zero Rotation is never.
+type Rotation struct {
+	ByUse bool // at RotateAtUse
+	Days  int
+}
+
+func (r Rotation) apply(e *Engine) error {
+	if r.Days < 0 || r.Days > 3650 {
+		return errors.New("keys can be rotated every 1 to 3650 days")
+	}
+	return e.change(func(c storage.Change) error {
+		return errors.Join(c.Set(storage.RotateByUse, strconv.FormatBool(r.ByUse)), c.Set(storage.RotateDays, strconv.Itoa(r.Days)))
+	})
+}
+
+// Due reports whether a device's key is due to be replaced.
+func (r Rotation) Due(d *Device, now time.Time) bool {
+	return KeyStateOf(d.Device) == OwnKey && (r.ByUse && d.KeyUse >= RotateAtUse || r.Days > 0 && now.Sub(d.Keyed.Time) >= time.Duration(r.Days)*24*time.Hour)
+}
+
+func (e *Engine) rotateDue() {
+	s := e.Latest()
+	if s.Rotation == (Rotation{}) || e.options.Scope != (Scope{}) {
+		return
+	}
+	var due RotateKeys
+	for _, n := range s.Networks {
+		for _, d := range n.Devices {
+			if s.Rotation.Due(&d, s.Taken) && d.Health.Answers() && !IsOneDevice(n.Network) && CannotRotate(d.Device, d.Uses) == nil {
+				due.Devices = append(due.Devices, d.ID)
+			}
+		}
+	}
+	if len(due.Devices) > 0 {
+		_ = due.apply(e) // they stay due, and a site that cannot be written says so
+	}
+}
+
+// RevealKey reads a device's key.
+type RevealKey struct {
+	Device int64
+	Into   *flipflop.Key
+}
+
+func (r RevealKey) apply(e *Engine) error {
+	d, err := e.config.device(r.Device)
+	if err != nil {
+		return err
+	}
+	key, err := e.unseal(d.Key)
+	*r.Into = key.Secret
+	return err
+}
+
+// KeepMasterInFile copies the site's master keys from the keyring to files, which a service can read.
+type KeepMasterInFile struct{}
+
+func (KeepMasterInFile) apply(e *Engine) error {
+	e.changed = true
+	return e.vault.KeepInFile()
+}
+
+// ReplaceDevice has a new device take over the name, location, profiles and history of an old one, which is removed.
+type ReplaceDevice struct{ Old, New int64 }
+
+func (r ReplaceDevice) apply(e *Engine) error {
+	old, oldErr := e.config.device(r.Old)
+	heir, heirErr := e.config.device(r.New)
+	if err := cmp.Or(oldErr, heirErr); err != nil {
+		return err
+	}
+	if old.ID == heir.ID || old.Network != heir.Network {
+		return errors.New("a device can be replaced only by another one on the same network")
+	}
+	heir.Name, heir.Location, heir.Profiles = old.Name, old.Location, cmp.Or(old.Profiles, heir.Profiles)
+	e.board.update(heir.ID, func(w *watch) { w.recalled = false })
+	err := e.change(func(c storage.Change) error {
+		return errors.Join(e.removeDevice(c, old), c.SaveDevice(&heir), c.MoveHistory(old.ID, heir.ID))
+	})
+	if err == nil {
+		e.board.log(statusEvent(heir.Network, heir.ID, "Device", "Replaced", fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)))
+	}
+	return err
 }

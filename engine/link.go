@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"flipdeck/engine/driver"
@@ -35,6 +36,7 @@ type link struct {
 	port      line.Port
 	fault     *line.Fault
 	timer     *time.Timer
+	searching bool
 	unheardAt time.Time // the first of the polls that have all gone unanswered, or zero
 }
 
@@ -75,6 +77,8 @@ func (l *link) run(ctx context.Context) {
 			}
 		}
 	}
+	l.inbox.run()
+	l.stopSearch(errors.New("the line was stopped"))
 	l.do(line.DoClose)
 	if l.closePort() {
 		time.Sleep(closeBackOff)
@@ -131,10 +135,29 @@ func (l *link) lose(err error) {
 	l.closePort()
 	l.fault = line.FaultOf(l.settings.Line, err)
 	l.do(line.Lost)
+	l.stopSearch(l.fault)
+}
+
+// search starts a search. On a line that has failed, it ends at the next attempt to open unless that succeeds.
+func (l *link) search(o driver.SearchOptions) {
+	if searcher, ok := l.driver.(driver.Searcher); ok {
+		l.searching = true
+		searcher.Search(o)
+		l.retry()
+	} else {
+		l.Searched(&driver.Search{Over: true, Err: errors.New("this protocol has no discovery")})
+	}
+}
+
+func (l *link) stopSearch(why error) {
+	if searcher, ok := l.driver.(driver.Searcher); ok {
+		searcher.StopSearch(why)
+	}
 }
 
 func (l *link) step(ctx context.Context) {
-	if l.engine.site.Fault() != nil {
+	if err := l.engine.site.Fault(); err != nil {
+		l.stopSearch(err)
 		// Events that cannot be stored are safest where they are, in the devices.
 		l.sleep(ctx, time.Now().Add(snapshotEvery))
 		return
@@ -143,7 +166,7 @@ func (l *link) step(ctx context.Context) {
 	switch now := time.Now(); {
 	case err != nil:
 		l.lose(err)
-	case !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
+	case !l.searching && !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
 		l.closePort()
 		if l.port, err = l.engine.options.Dial(ctx, l.settings.Line); err != nil && ctx.Err() == nil {
 			l.lose(err)
@@ -177,5 +200,12 @@ func (l *link) Polled(device int64, p driver.Poll) {
 }
 
 func (l *link) KeyTaken(device, tag int64) {
-	l.engine.inbox.post(func() { l.engine.keyTaken(device, tag) })
+	l.engine.inbox.post(func() { l.engine.taken[device] = tag })
+}
+
+func (l *link) Searched(s *driver.Search) {
+	if l.searching = !s.Over; s.Over {
+		l.unheardAt = time.Time{}
+	}
+	l.engine.inbox.post(func() { l.engine.searched(l.settings.ID, s) })
 }

@@ -8,10 +8,12 @@ import (
 	"strings"
 	"time"
 
+	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"flipdeck/storage/vault"
 )
 
 // gapWarningFor is how long a device shows a warning after it has lost events.
@@ -30,6 +32,9 @@ type Snapshot struct {
 	StoreFault error
 	// KeyFault is why some devices' keys cannot be unsealed. Those devices are not polled.
 	KeyFault error
+	Master   vault.Place
+	BackedUp time.Time // when the last key backup was made, or zero
+	Rotation Rotation
 }
 
 // Network is a network and its state.
@@ -39,6 +44,7 @@ type Network struct {
 	Fault   *line.Fault // set from a failure until the line is open again
 	Since   time.Time
 	Devices []Device
+	Search  *driver.Search // the last search, if there has been one
 }
 
 // Health is a device's state in one word.
@@ -65,6 +71,7 @@ type Device struct {
 	Reason  string    // for a Warning
 	Since   time.Time // for Warning, Offline and NoLink, where known
 	Quality Quality   // of the last hour
+	KeyUse  int64     // frames sent under its key, on its busiest port
 	Uses    []*profile.Profile
 	Command *record.Event // the last one, whose last value is its fate so far
 	Logged  int64         // goes up with each event
@@ -132,6 +139,21 @@ func (s *Snapshot) Find(device int64) (*Network, *Device) {
 	return nil, nil
 }
 
+// Searching reports whether the network is being searched.
+func (n *Network) Searching() bool { return n.Search != nil && !n.Search.Over }
+
+// NotBackedUp returns how many devices have keys that are newer than the last backup.
+func (s *Snapshot) NotBackedUp() (count int) {
+	for _, n := range s.Networks {
+		for _, d := range n.Devices {
+			if d.Key != "" && (s.BackedUp.IsZero() || d.Keyed.After(s.BackedUp)) {
+				count++
+			}
+		}
+	}
+	return count
+}
+
 // At returns the device at an address.
 func (n *Network) At(address int) (*Device, error) {
 	if i := slices.IndexFunc(n.Devices, func(d Device) bool { return d.Address == address }); i >= 0 {
@@ -143,7 +165,7 @@ func (n *Network) At(address int) (*Device, error) {
 func (e *Engine) snapshot() *Snapshot {
 	s := &Snapshot{
 		Taken: time.Now(), Revision: e.config.revision, Name: e.config.name, Profiles: e.config.profiles,
-		Events: e.site.Stored(), StoreFault: e.site.Fault(),
+		Events: e.site.Stored(), StoreFault: e.site.Fault(), Master: e.vault.Place(), BackedUp: e.config.backedUp, Rotation: e.config.rotation,
 	}
 	if last := e.Latest(); last != nil && last.Events == s.Events {
 		s.Size = last.Size
@@ -157,11 +179,15 @@ func (e *Engine) snapshot() *Snapshot {
 		}
 		network := Network{Network: n}
 		e.board.describeLine(&network)
+		if search := e.searches[n.ID]; search != nil {
+			network.Search = search.progress
+		}
 		for _, d := range e.config.devicesOn(n.ID) {
 			if _, ok := uses[d.Profiles]; !ok {
 				uses[d.Profiles] = e.config.profilesOf(d)
 			}
-			device := Device{Device: d, Uses: uses[d.Profiles]}
+			used := e.site.CountsUsed(d.Key.Tag(), d.Address)
+			device := Device{Device: d, Uses: uses[d.Profiles], KeyUse: slices.Max(used[:])}
 			e.board.describe(&device, &network, s.Taken)
 			if err := e.config.locked[d.ID]; err != nil {
 				device.Health, s.KeyFault = NoKey, err

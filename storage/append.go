@@ -112,7 +112,7 @@ func (a *appender) append(tx *sql.Tx, events []record.Event) error {
 			return err
 		}
 	}
-	return Change{tx}.Set(lastEvent, strconv.FormatInt(a.lastID, 10))
+	return Change{tx: tx}.Set(lastEvent, strconv.FormatInt(a.lastID, 10))
 }
 
 func (a *appender) row(args []any, s *openSeries, e *record.Event) []any {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -50,19 +49,20 @@ type Device struct {
 	Location   string
 	Profiles   ProfileNames
 	Ports      uint8        // a bit for each port that it announced
-	Key        vault.Sealed // empty while it answers under the network's discovery key
+	Key        vault.Sealed // empty for the well-known key
 	PendingKey vault.Sealed // a key that it may or may not have received
-	Keyed      Millis       // when Key was set
+	Keyed      Millis       // when it got Key for its own; zero while that is a discovery key
+	KeyMade    bool         // Flipdeck made Key, so nobody else has a copy
 	Unverified bool         // it claimed its address, but could not be polled to check that it is alone there
 	Paused     bool
 	Removed    bool
 }
 
-const deviceColumns = "id, network, address, name, location, profiles, ports, key, pending_key, keyed, unverified, paused, removed"
+const deviceColumns = "id, network, address, name, location, profiles, ports, key, pending_key, keyed, key_made, unverified, paused, removed"
 
 func (d *Device) columns() []any {
 	return []any{&d.ID, &d.Network, &d.Address, &d.Name, &d.Location, &d.Profiles, &d.Ports, &d.Key, &d.PendingKey, &d.Keyed,
-		&d.Unverified, &d.Paused, &d.Removed}
+		&d.KeyMade, &d.Unverified, &d.Paused, &d.Removed}
 }
 
 // Title returns the device's name, or a stand-in if it has none.
@@ -132,26 +132,33 @@ type Setting string
 
 // The settings.
 const (
-	SiteName  Setting = "name"
-	MasterKey Setting = "master-key" // the id of the master key that seals new keys
-	lastEvent Setting = "last-event"
+	SiteName    Setting = "name"
+	MasterKey   Setting = "master-key" // the id of the master key that seals new keys
+	LastBackup  Setting = "last-backup"
+	RotateByUse Setting = "rotate-by-use"
+	RotateDays  Setting = "rotate-days"
+	lastEvent   Setting = "last-event"
 )
 
-// Setting returns a setting, or "" if it has never been set.
-func (r *Reader) Setting(ctx context.Context, name Setting) (value string, err error) {
-	err = r.pool.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = ?", name).Scan(&value)
-	if errors.Is(err, sql.ErrNoRows) {
-		return "", nil
+// Settings returns the settings that have been set.
+func (r *Reader) Settings(ctx context.Context) (map[Setting]string, error) {
+	rows, err := collect(ctx, r.pool, func(row *[2]string) []any { return []any{&row[0], &row[1]} }, "SELECT name, value FROM settings")
+	settings := map[Setting]string{}
+	for _, row := range rows {
+		settings[Setting(row[0])] = row[1]
 	}
-	return value, explain(err)
+	return settings, err
 }
 
 // Change is a transaction on a site's configuration.
-type Change struct{ tx *sql.Tx }
+type Change struct {
+	tx       *sql.Tx
+	appender *appender
+}
 
-// Change makes all of the changes durably, or none.
+// Change makes all of the changes durably, or none. The work runs on the writer's goroutine while the caller waits.
 func (s *Site) Change(work func(Change) error) error {
-	return transact(context.Background(), s.db, func(tx *sql.Tx) error { return work(Change{tx}) })
+	return s.do(func(tx *sql.Tx) error { return work(Change{tx, s.appender}) })
 }
 
 // Set stores a setting.
@@ -188,5 +195,12 @@ func (c Change) SaveProfile(p Profile) error {
 // DeleteProfile removes a profile.
 func (c Change) DeleteProfile(name string) error {
 	_, err := c.tx.Exec("DELETE FROM profiles WHERE name = ?", name)
+	return err
+}
+
+// MoveHistory gives all of one device's history to another.
+func (c Change) MoveHistory(from, to int64) error {
+	c.appender.series = nil
+	_, err := c.tx.Exec("UPDATE series SET device = ? WHERE device = ?", to, from)
 	return err
 }

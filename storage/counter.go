@@ -52,13 +52,6 @@ func (c *Counter) Next() (int64, bool) {
 	return c.used - 1, true
 }
 
-// Used returns how many counts have been taken, or wasted by crashes.
-func (c *Counter) Used() int64 {
-	c.w.mu.Lock()
-	defer c.w.mu.Unlock()
-	return c.used
-}
-
 func (w *Writer) loadCounters() error {
 	all, err := collect(context.Background(), w.db, func(c *Counter) []any {
 		return []any{&c.id.KeyTag, &c.id.Address, &c.id.Port, &c.reserved}
@@ -99,4 +92,23 @@ func (w *Writer) returnUnusedCounts() {
 			c.wanted, c.reserved = c.used, -1 // and no more can be taken
 		}
 	}
+}
+
+// SkipTo moves the counter forward to a count, if it is not there yet.
+func (c *Counter) SkipTo(count int64) {
+	c.w.mu.Lock()
+	defer c.w.mu.Unlock()
+	c.used, c.wanted = max(c.used, count), max(c.wanted, count)
+}
+
+// CountsUsed returns how many counts each port at an address has taken under a key, or wasted in crashes.
+func (w *Writer) CountsUsed(keyTag int64, address int) (used [8]int64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for port := range used {
+		if c := w.counters[CounterID{keyTag, address, port}]; c != nil {
+			used[port] = c.used
+		}
+	}
+	return used
 }

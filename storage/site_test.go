@@ -80,7 +80,7 @@ func TestAMigrationKeepsTheDataAndAFailedOneChangesNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	s = must(open(path, append(migrations(), "UPDATE settings SET value = value || ' 2'")))
-	if got := must(s.Setting(t.Context(), SiteName)); got != "Works 2" {
+	if got := must(s.Settings(t.Context()))[SiteName]; got != "Works 2" {
 		t.Error(got)
 	}
 	if _, err := OpenReader(path); !errors.Is(err, ErrNewer) {

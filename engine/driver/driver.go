@@ -38,6 +38,8 @@ type Host interface {
 	Settle(*Command, Fate)
 	// KeyTaken tells that a device has answered a poll under its pending key.
 	KeyTaken(device int64, tag int64)
+	// Searched tells how a search stands.
+	Searched(*Search)
 }
 
 // Settings are what a driver needs to know of its network.

@@ -17,25 +17,26 @@ var errUnplugged = errors.New("the simulated adapter is unplugged")
 
 // Faults are what goes wrong on a bus. Chances are from 0 to 1.
 type Faults struct {
-	Loss   float64       // that a request vanishes, and again that a reply does
-	Damage float64       // that a reply has a bit flipped
-	Noise  float64       // that stray bytes come before a reply
-	Late   float64       // that a reply is held back by LateBy
-	LateBy time.Duration //
+	Loss   float64 // that a request vanishes, and again that a reply does
+	Damage float64 // that a reply has a bit flipped
+	Noise  float64 // that stray bytes come before a reply
+	Late   float64 // that a reply is held back by LateBy
+	LateBy time.Duration
 	Echo   bool          // the adapter hears what it sends
 	Batch  time.Duration // the adapter delivers bytes this often
 }
 
 // Bus is a simulated line. Set its fields before it is opened, and afterwards only inside Do.
 type Bus struct {
-	Dialect   flipflop.Dialect
-	Baud      int
-	FrameSize int // replies are padded to this size
-	Faults    Faults
-	Devices   []*Device
-	Unplugged bool
-	Instant   bool          // bytes take no time
-	Busy      time.Duration // how long the line has carried requests, replies and the devices' turnaround
+	Dialect      flipflop.Dialect
+	Baud         int
+	FrameSize    int // replies are padded to this size
+	DiscoveryKey flipflop.Key
+	Faults       Faults
+	Devices      []*Device
+	Unplugged    bool
+	Instant      bool          // bytes take no time
+	Busy         time.Duration // how long the line has carried requests, replies and the devices' turnaround
 
 	mu         sync.Mutex
 	rng        *rand.Rand
@@ -62,7 +63,7 @@ type delivery struct {
 // NewBus returns an empty bus at 115200 baud in the 2023 dialect. The seed decides everything that is left to chance.
 func NewBus(seed uint64) *Bus {
 	return &Bus{
-		Dialect: flipflop.Dialect2023, Baud: 115200, rng: rand.New(rand.NewPCG(seed, 0)),
+		Dialect: flipflop.Dialect2023, Baud: 115200, DiscoveryKey: flipflop.WellKnownKey(), rng: rand.New(rand.NewPCG(seed, 0)),
 		ciphers: map[flipflop.Key]*flipflop.Cipher{}, written: make(chan struct{}, 1),
 	}
 }
@@ -74,7 +75,7 @@ func (b *Bus) Do(work func()) {
 	work()
 }
 
-// Open returns the client's end of the bus. At any rate but the bus's own, both ends hear only garbage.
+// Open returns the client's end of the bus. At any rate but the bus's own, no device understands it.
 func (b *Bus) Open(baud int) (line.Port, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -225,4 +226,11 @@ func (b *Bus) deliver(u *burst) {
 		}
 		b.deliveries = slices.Insert(b.deliveries, place, delivery{at, u.bytes[from:to]})
 	}
+}
+
+// Inject puts bytes on the line now, as interference or another master would.
+func (b *Bus) Inject(bytes []byte) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.deliver(b.transmit(time.Now(), bytes))
 }

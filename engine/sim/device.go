@@ -51,6 +51,9 @@ func (b *Bus) cipher(key flipflop.Key) *flipflop.Cipher {
 }
 
 func (b *Bus) keysFor(h flipflop.Header) (ciphers []*flipflop.Cipher) {
+	if h.Address == 0 {
+		return []*flipflop.Cipher{b.cipher(b.DiscoveryKey)}
+	}
 	for _, d := range b.Devices {
 		if d.Address == h.Address {
 			ciphers = append(ciphers, b.cipher(d.Key))
@@ -63,8 +66,12 @@ func (d *Device) silent(now time.Time) bool { return d.Silent != nil && d.Silent
 
 // answer has every device that can read a request answer it.
 func (b *Bus) answer(found flipflop.Found, now time.Time) {
+	if found.Address == 0 {
+		b.identify(found, now)
+		return
+	}
 	request, err := b.Dialect.ParseRequest(found.Payload)
-	if err != nil || found.Address == 0 {
+	if err != nil {
 		return
 	}
 	for _, d := range b.Devices {

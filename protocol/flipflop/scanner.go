@@ -75,3 +75,23 @@ func (s *Scanner) Stray() []byte {
 }
 
 func notZero(b byte) bool { return b != 0 }
+
+// WellFormed reports whether stray bytes are whole frames of either dialect, which means that their key is not known.
+func WellFormed(stray []byte) bool {
+	for _, d := range []Dialect{Dialect2023, Dialect2022} {
+		rest, frames := stray, 0
+		for len(rest) > 0 {
+			if sealed, err := d.ParseFrame(rest); err == nil {
+				rest, frames = rest[sealed.Size:], frames+1
+			} else if rest[0] == 0 {
+				rest = rest[1:]
+			} else {
+				break
+			}
+		}
+		if frames > 0 && (len(rest) == 0 || frames > 2) {
+			return true
+		}
+	}
+	return false
+}

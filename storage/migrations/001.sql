@@ -37,6 +37,7 @@ CREATE TABLE devices (
     key BLOB,
     pending_key BLOB,
     keyed INTEGER NOT NULL,
+    key_made INTEGER NOT NULL,
     unverified INTEGER NOT NULL,
     paused INTEGER NOT NULL,
     removed INTEGER NOT NULL
@@ -75,9 +76,9 @@ CREATE TABLE series (
     first INTEGER NOT NULL DEFAULT 0,
     last INTEGER NOT NULL DEFAULT 0,
     summarised INTEGER NOT NULL DEFAULT 0,
-    waiting INTEGER NOT NULL DEFAULT 0,
-    UNIQUE (device, network, port, kind, name, digest, tick)
+    waiting INTEGER NOT NULL DEFAULT 0
 );
+CREATE INDEX device_series ON series (device);
 
 CREATE TABLE fields (
     series INTEGER NOT NULL,

@@ -22,6 +22,7 @@ const service = "Flipdeck"
 type Keyring interface {
 	Get(service, name string) (string, error)
 	Set(service, name, secret string) error
+	Delete(service, name string) error
 }
 
 // Store is where master keys are kept.
@@ -36,6 +37,7 @@ func (systemKeyring) Get(service, name string) (string, error) { return keyring.
 func (systemKeyring) Set(service, name, secret string) error {
 	return keyring.Set(service, name, secret)
 }
+func (systemKeyring) Delete(service, name string) error { return keyring.Delete(service, name) }
 
 // SystemKeyring returns the system's keyring, or nil where there is no desktop session to provide one.
 func SystemKeyring() Keyring {

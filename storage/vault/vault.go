@@ -135,3 +135,42 @@ func random(n int) []byte {
 	_, _ = rand.Read(b) // documented never to fail
 	return b
 }
+
+// Place is where a master key is kept.
+type Place uint8
+
+// The places.
+const (
+	Nowhere Place = iota // no key has been sealed or opened
+	InKeyring
+	InFile
+)
+
+// Place returns where the master keys in use are kept, without looking for any. It is InFile only if all of them are.
+func (v *Vault) Place() (place Place) {
+	for _, m := range v.masters {
+		switch {
+		case m.err != nil:
+		case !m.inFile:
+			return InKeyring
+		default:
+			place = InFile
+		}
+	}
+	return place
+}
+
+// KeepInFile moves the master keys in use from the keyring to files that only the user can read.
+func (v *Vault) KeepInFile() error {
+	for id, m := range v.masters {
+		if m.err != nil || m.inFile {
+			continue
+		}
+		if err := v.store.saveFile(id, m.key); err != nil {
+			return err
+		}
+		v.masters[id] = master{key: m.key, inFile: true}
+		_ = v.store.Keyring.Delete(service, id) // a copy left in the keyring is never read, and does no harm
+	}
+	return nil
+}

@@ -22,6 +22,11 @@ func (k *fakeKeyring) Set(_, name, secret string) error {
 	return k.locked
 }
 
+func (k *fakeKeyring) Delete(_, name string) error {
+	delete(k.secrets, name)
+	return k.locked
+}
+
 var key = [16]byte([]byte("sixteen letters!"))
 
 func seal(t *testing.T, v *Vault, key [16]byte) Sealed {
@@ -81,5 +86,18 @@ func TestKeysSealedBeforeTheKeyringLockedOpenAgainAfterwards(t *testing.T) {
 		if got, err := v.Open(s); got != key {
 			t.Error(err)
 		}
+	}
+}
+
+func TestTheMasterKeyCanBeMovedToAFileForAService(t *testing.T) {
+	ring := &fakeKeyring{secrets: map[string]string{}}
+	store := Store{ring, t.TempDir()}
+	v := New(store, "")
+	sealed, before := seal(t, v, key), v.Place()
+	if err := v.KeepInFile(); err != nil || before != InKeyring || v.Place() != InFile || len(ring.secrets) != 0 {
+		t.Error(err, before, v.Place(), len(ring.secrets))
+	}
+	if got, err := New(Store{Folder: store.Folder}, v.MasterID()).Open(sealed); got != key {
+		t.Error(err)
 	}
 }

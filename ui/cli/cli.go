@@ -133,7 +133,8 @@ func (a *app) root() *cobra.Command {
 		group("profile", "Add profiles", a.profileAdd()),
 		group("network", "Add networks", a.networkAdd()),
 		group("device", "Import and list devices", a.deviceImport(), a.deviceList()),
-		a.run(), a.send(), a.export(), a.decode(),
+		group("keys", "Rotate, back up and restore keys", a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
+		a.discover(), a.run(), a.send(), a.export(), a.decode(),
 		group("simulate", "Simulate devices", a.simulateBus()),
 	)
 	return root

@@ -33,6 +33,7 @@ type Driver struct {
 	again       *stream // polled next, out of turn
 	agains      int
 	listenUntil time.Time
+	search      *search // nil unless there is one
 }
 
 // New returns a driver with no devices.
@@ -45,6 +46,9 @@ func New(s driver.Settings, host driver.Host) driver.Driver {
 func (d *Driver) ciphers(h flipflop.Header) []*flipflop.Cipher {
 	if dev := d.byAddress[h.Address]; dev != nil {
 		return dev.ciphers()
+	}
+	if d.search != nil {
+		return []*flipflop.Cipher{d.search.key.cipher}
 	}
 	return nil
 }
@@ -60,20 +64,27 @@ func (d *Driver) Wake(device int64) {
 
 // Step implements driver.Driver.
 func (d *Driver) Step(port line.Port) (time.Time, error) {
-	now := time.Now()
-	if s := d.again; s != nil {
-		d.again, d.agains = nil, d.agains+1
-		return now, d.poll(port, s)
+	if d.search != nil {
+		return d.searchStep(port)
 	}
-	s, wake, ok := d.rota.Pick(now)
-	switch {
-	case ok:
-		d.agains = 0
-		return now, d.poll(port, s)
-	case now.Before(d.listenUntil):
+	now := time.Now()
+	polled, wake, err := d.pollNext(port)
+	if !polled && now.Before(d.listenUntil) {
 		return now, d.wire.listen(port, now.Add(min(wake.Sub(now), listenSlice)), func(r reply) bool { return d.deliver(r) != nil })
 	}
-	return wake, nil
+	return wake, err
+}
+
+// pollNext polls whoever is next. If nobody is due, it returns when somebody will be.
+func (d *Driver) pollNext(port line.Port) (polled bool, wake time.Time, err error) {
+	s := d.again
+	if d.again, d.agains = nil, d.agains+1; s == nil {
+		if s, wake, polled = d.rota.Pick(time.Now()); !polled {
+			return false, wake, nil
+		}
+		d.agains = 0
+	}
+	return true, wake, d.poll(port, s)
 }
 
 // header takes the next frame count for an address and port under a key. It fails if none is reserved yet.
@@ -167,8 +178,7 @@ func (d *Driver) missed(s *stream, began time.Time) {
 	s.client.Missed()
 	d.rota.Missed(s, began, now)
 	d.listenUntil = now.Add(listenAfterMiss)
-	d.wire.scanner.Abandon()
-	damaged := d.wire.scanner.Stray() != nil
+	damaged := d.wire.leftOver() != nil
 	switch {
 	case !s.guessed || !s.device.heard():
 		d.host.Polled(s.device.id, driver.Poll{Damaged: damaged})

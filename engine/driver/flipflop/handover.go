@@ -18,6 +18,9 @@ type handover struct {
 
 // setKeys takes a device's keys from its configuration, and reports whether they changed.
 func (d *device) setKeys(config driver.Device) (changed bool) {
+	if d.key != nil && config.Pending != nil && d.key.Key == *config.Pending {
+		return false // the handover is done, and the site has yet to record that
+	}
 	if d.key == nil || d.key.Key != config.Key {
 		d.key, changed = newKey(config.Key), true
 	}

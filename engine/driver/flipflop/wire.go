@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	// batchPause is the longest pause inside one reply: USB adapters deliver bytes in batches up to 16 ms apart.
+	// USB adapters deliver bytes in batches up to usbBatch apart, so batchPause is the longest pause inside one reply.
+	usbBatch   = 16 * time.Millisecond
 	batchPause = 25 * time.Millisecond
 	// How long a reply may take to begin, besides the time of its bytes.
 	serialPatience  = 40 * time.Millisecond
@@ -28,6 +29,7 @@ type wire struct {
 	in       [2 * flipflop.MaxFrame]byte
 	sent     time.Time // when the last request had left the wire
 	lastRead time.Time
+	echoed   bool
 	padding  int // bytes of the last reply's padding that are still to come
 }
 
@@ -103,6 +105,7 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 		done := false
 		for found, ok := w.scanner.Next(); ok; found, ok = w.scanner.Next() {
 			if !found.FromServer { // a two-wire adapter's echo
+				w.echoed = true
 				continue
 			}
 			w.padding = w.settings.FrameSize - len(found.Wire) - found.Behind
@@ -125,6 +128,12 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 			deadline = more
 		}
 	}
+}
+
+// leftOver gives up on any frame that is cut short, and returns the bytes that have made no frame, or nil.
+func (w *wire) leftOver() []byte {
+	w.scanner.Abandon()
+	return w.scanner.Stray()
 }
 
 // bareFrame wraps a datagram as if the one server that a UDP network has had sent it in a frame.

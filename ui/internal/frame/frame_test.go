@@ -107,7 +107,7 @@ func TestALineThatIsDownIsOneBanner(t *testing.T) {
 
 func TestTheLastSiteTheSizeAndTheAppearanceAreRemembered(t *testing.T) {
 	u := newUser(t)
-	u.see("My plant")
+	u.see("Welcome")
 	u.click("Site menu", "Open a site…")
 	u.fill("Site file", u.write("notes.flipdeck", "not a site"))
 	u.click("Open")

@@ -68,6 +68,7 @@ func (f *Frame) OpenDemo() {
 
 func (f *Frame) switchTo(name string, open func() (desk.Site, error)) {
 	if f.opening != "" {
+		f.notice = &kit.Banner{Title: "Still opening " + f.opening + ". Try again in a moment."}
 		return
 	}
 	f.opening, f.notice = name, nil

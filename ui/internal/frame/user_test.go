@@ -83,7 +83,7 @@ func (u *user) text() string {
 // until runs the window until a condition holds.
 func (u *user) until(what string, holds func() bool) {
 	u.t.Helper()
-	for limit := time.After(60 * time.Second); !holds(); {
+	for limit := time.After(30 * time.Second); !holds(); {
 		select {
 		case do := <-u.posted:
 			do()

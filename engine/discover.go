@@ -1,0 +1,166 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+)
+
+// search is a search that has been asked for, and how it stands.
+type search struct {
+	profiles storage.ProfileNames
+	progress *driver.Search
+	result   chan<- *driver.Search
+}
+
+// Discover starts a search for new devices on a network, and adds those that it finds when it is over.
+// Every device on the line that the site does not list picks a new address.
+type Discover struct {
+	Network  int64
+	Profiles storage.ProfileNames  // for the new devices
+	Glance   bool                  // give up after one round if no device answers
+	Result   chan<- *driver.Search // if set, gets the end of the search; it must have room
+}
+
+func (r Discover) apply(e *Engine) error {
+	n, err := e.config.network(r.Network)
+	if err != nil {
+		return err
+	}
+	l := e.links[n.ID]
+	switch running := e.searches[n.ID]; {
+	case IsOneDevice(n):
+		return fmt.Errorf("%s is a single device, so there is nothing to search for", n.Name)
+	case l == nil || l.stopped:
+		return fmt.Errorf("%s is paused: resume it first", n.Name)
+	case running != nil && !running.progress.Over:
+		return fmt.Errorf("%s is being searched already", n.Name)
+	}
+	if r.Profiles, err = e.config.checkProfiles(n, r.Profiles); err != nil {
+		return err
+	}
+	options := driver.SearchOptions{Glance: r.Glance, LikelyPort: 1}
+	if options.Key, err = e.unseal(n.DiscoveryKey); err != nil {
+		return err
+	}
+	if likely := append(e.config.profilesOf(storage.Device{Profiles: r.Profiles}), e.config.profiles...); len(likely) > 0 {
+		options.LikelyPort = likely[0].Port
+	}
+	progress := &driver.Search{Round: 1, Listening: true}
+	for _, d := range e.config.devicesOn(n.ID) { // paused and locked ones too
+		options.Known, progress.Addresses[d.Address].Standing = append(options.Known, d.Address), driver.Known
+	}
+	e.searches[n.ID] = &search{r.Profiles, progress, r.Result}
+	l.inbox.post(func() { l.search(options) })
+	return nil
+}
+
+// StopDiscovery ends a network's search, and adds the devices that it has verified so far.
+type StopDiscovery struct{ Network int64 }
+
+func (r StopDiscovery) apply(e *Engine) error {
+	if l := e.links[r.Network]; l != nil {
+		l.inbox.post(func() { l.stopSearch(context.Canceled) })
+	}
+	return nil
+}
+
+// searched takes a line's report on its search.
+func (e *Engine) searched(network int64, progress *driver.Search) {
+	s := e.searches[network]
+	if s.progress, e.changed = progress, true; !progress.Over {
+		return
+	}
+	if err := e.addFound(network, s); err != nil {
+		progress.Err = fmt.Errorf("the devices that were found could not be added: %w", err)
+	}
+	if e.publish(); s.result != nil {
+		s.result <- progress
+	}
+}
+
+func (e *Engine) addFound(network int64, s *search) error {
+	n, err := e.config.network(network)
+	if err != nil || len(s.progress.Found()) == 0 {
+		return err
+	}
+	return e.change(func(c storage.Change) error {
+		for _, address := range s.progress.Found() {
+			// Addresses are random, so one that a removed device once had says nothing of who has it now.
+			f := s.progress.Addresses[address]
+			d := storage.Device{Network: n.ID, Address: address, Profiles: s.profiles, Ports: f.Ports, Key: n.DiscoveryKey, Unverified: f.Standing == driver.Unverified}
+			if !e.config.deviceAt(n.ID, address).Removed {
+				continue // entered by hand meanwhile
+			}
+			if err := e.saveDevice(c, n, d, nil); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// SetDiscoveryKey sets the key that a network's new devices answer under. Listed devices keep the keys that they have.
+type SetDiscoveryKey struct {
+	Network int64
+	Key     flipflop.Key
+}
+
+func (r SetDiscoveryKey) apply(e *Engine) error {
+	n, err := e.config.network(r.Network)
+	if err == nil {
+		n.DiscoveryKey, err = e.seal(r.Key)
+	}
+	if err != nil {
+		return err
+	}
+	return e.change(func(c storage.Change) error { return c.SaveNetwork(&n) })
+}
+
+// Doer is an engine, or whatever passes requests on to one.
+type Doer interface {
+	Do(Request) error
+	Latest() *Snapshot
+}
+
+// Search runs a search to its end. Ending ctx stops it early.
+func Search(ctx context.Context, e Doer, r Discover) (*driver.Search, error) {
+	result := make(chan *driver.Search, 1)
+	r.Result = result
+	if err := e.Do(r); err != nil {
+		return nil, err
+	}
+	select {
+	case s := <-result:
+		return s, s.Err
+	case <-ctx.Done():
+		_ = e.Do(StopDiscovery{r.Network}) // a closing engine stops the search too
+		s := <-result
+		return s, s.Err
+	}
+}
+
+// Sweep searches a network at each usual baud rate in both dialects, telling each setting that it tries.
+// The network keeps the first at which a device answers, or else gets its own back.
+func Sweep(ctx context.Context, e Doer, n storage.Network, trying func(n storage.Network, done float64)) (s *driver.Search, err error) {
+	bauds := slices.Insert(slices.DeleteFunc(line.UsualBauds(), func(b int) bool { return b == n.Baud }), 0, n.Baud)
+	dialects := []int{n.Dialect, int(flipflop.Dialect2022+flipflop.Dialect2023) - n.Dialect}
+	for i := 1; i < 2*len(bauds) && err == nil; i++ {
+		trial := n
+		trial.Baud, trial.Dialect = bauds[i/2], dialects[i%2]
+		trying(trial, float64(i)/float64(2*len(bauds)))
+		if err = e.Do(SaveNetwork{Network: trial}); err == nil {
+			s, err = Search(ctx, e, Discover{Network: n.ID, Glance: true})
+		}
+		if s != nil && s.Heard == driver.Claims {
+			return s, err
+		}
+	}
+	return s, errors.Join(err, e.Do(SaveNetwork{Network: n}))
+}

@@ -1,0 +1,131 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/textfile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/ui/words"
+)
+
+func (a *app) discover() *cobra.Command {
+	var scope engine.Scope
+	var profiles, keyFile string
+	c := leaf("discover", "Find, verify and key the new devices on a network, and add them", cobra.NoArgs, func([]string) error {
+		return a.poll(scope, func(e *engine.Engine) error {
+			n, err := e.Latest().Network(scope.Network)
+			if err == nil && keyFile != "" {
+				err = setDiscoveryKey(e, n.ID, keyFile)
+			}
+			if err != nil {
+				return err
+			}
+			s, err := a.search(e, n, storage.ProfileNames(profiles))
+			if err != nil {
+				return err
+			}
+			if len(s.Found()) == 0 && len(n.Devices) == 0 {
+				saw, try := s.Diagnosis()
+				return fmt.Errorf("no device was found. %s. %s", saw, try)
+			}
+			err = a.finishDevices(e, n.Name, storage.ProfileNames(profiles))
+			if s.Crowded {
+				err = errors.Join(err, errors.New("some devices could not be given an address: the line has more than 255, or is too noisy"))
+			}
+			return err
+		})
+	})
+	c.Long = c.Short + ".\nEvery device on the line that the site does not list picks a new address, even one that has worked for years."
+	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
+	c.Flags().StringVar(&profiles, "profile", "", "the profile of the new devices; without one they cannot be handed keys")
+	c.Flags().StringVar(&keyFile, "key-file", "", "read a pre-shared discovery key from this `FILE`, and keep it")
+	return required(c, "network")
+}
+
+func setDiscoveryKey(e *engine.Engine, network int64, file string) error {
+	text, err := textfile.Read(file)
+	if err != nil {
+		return err
+	}
+	key, err := flipflop.ParseKey(strings.TrimSuffix(text, "\n"))
+	if err != nil {
+		return fmt.Errorf("%s: %w", file, err)
+	}
+	return e.Do(engine.SetDiscoveryKey{Network: network, Key: key})
+}
+
+// search runs a search, telling of each round, and prints the new addresses.
+func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.ProfileNames) (*driver.Search, error) {
+	began, over, told := time.Now(), make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(told)
+		for round := 0; ; {
+			select {
+			case snapshot := <-e.Snapshots():
+				if now, _ := snapshot.Network(n.Name); now.Searching() && now.Search.Round > round {
+					round = now.Search.Round
+					a.say("Round %d: %s so far", round, words.Count(len(now.Search.Found()), "new device"))
+				}
+			case <-over:
+				return
+			}
+		}
+	}()
+	s, err := engine.Search(a.ctx, e, engine.Discover{Network: n.ID, Profiles: profiles})
+	close(over)
+	if <-told; err != nil {
+		return nil, err
+	}
+	for _, address := range s.Found() {
+		fmt.Fprintf(a.Stdout, "%d\t%s\n", address, map[driver.Standing]string{driver.Verified: "verified", driver.Unverified: "unverified"}[s.Addresses[address].Standing])
+	}
+	a.say("Found %s in %s, %s.", words.Count(len(s.Found()), "new device"), words.Count(s.Round, "round"), words.Length(time.Since(began)))
+	if unverified := len(s.With(driver.Unverified)); unverified > 0 {
+		a.say("Unverified: %d. They have keys of their own that this site does not know: enter them, or restore a backup.", unverified)
+	}
+	return s, nil
+}
+
+// finishDevices gives a profile and a key to each device that is still without, whether this search found it or an interrupted one.
+func (a *app) finishDevices(e *engine.Engine, network string, profiles storage.ProfileNames) error {
+	unfinished := func() (devices []engine.Device) {
+		n, _ := e.Latest().Network(network)
+		for _, d := range n.Devices {
+			if engine.KeyStateOf(d.Device) != engine.OwnKey && !d.Unverified && !d.Paused {
+				devices = append(devices, d)
+			}
+		}
+		return devices
+	}
+	var edits engine.SaveDevices
+	for _, d := range unfinished() {
+		if d.Profiles == "" {
+			d.Profiles = profiles
+			edits = append(edits, engine.Edit(d.Device))
+		}
+	}
+	if err := e.Do(edits); err != nil {
+		return err
+	}
+	var able []engine.Device
+	var why error
+	for _, d := range unfinished() {
+		if err := engine.CannotRotate(d.Device, d.Uses); err != nil {
+			why = err
+		} else {
+			able = append(able, d)
+		}
+	}
+	if why != nil {
+		a.say("Still under the discovery key: %s. %s", words.Count(len(unfinished())-len(able), "device"), words.Explain(why))
+	}
+	return a.handOutKeys(e, able)
+}

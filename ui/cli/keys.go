@@ -1,0 +1,201 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"flipdeck/engine"
+	"flipdeck/engine/backup"
+	"flipdeck/engine/textfile"
+	"flipdeck/ui/words"
+)
+
+// handoverPatience is how long to wait for handovers after the last one that finished.
+const handoverPatience = 10 * time.Second
+
+func (a *app) keysRotate() *cobra.Command {
+	var scope engine.Scope
+	var addresses []int
+	c := leaf("rotate", "Give devices new keys of their own; by default, all of them", cobra.NoArgs, func([]string) error {
+		if len(addresses) > 0 && scope.Network == "" {
+			return usagef("--address needs --network")
+		}
+		return a.poll(scope, func(e *engine.Engine) error {
+			networks := e.Latest().Networks
+			if scope.Network != "" {
+				n, err := e.Latest().Network(scope.Network)
+				for _, address := range addresses {
+					if err == nil {
+						_, err = n.At(address)
+					}
+				}
+				if err != nil {
+					return err
+				}
+				networks = []engine.Network{*n}
+			}
+			var chosen []engine.Device
+			for _, n := range networks {
+				for _, d := range n.Devices {
+					if !engine.IsOneDevice(n.Network) && (len(addresses) == 0 || slices.Contains(addresses, d.Address)) {
+						chosen = append(chosen, d)
+					}
+				}
+			}
+			if len(chosen) == 0 {
+				return errors.New("there are no devices with keys")
+			}
+			return a.handOutKeys(e, chosen)
+		})
+	})
+	c.Flags().StringVar(&scope.Network, "network", "", "only the network of this `NAME`")
+	c.Flags().IntSliceVar(&addresses, "address", nil, "only the device at this address; may be repeated")
+	return c
+}
+
+// handOutKeys rotates the keys of the devices that can take one, and waits until each has, or has had long enough.
+func (a *app) handOutKeys(e *engine.Engine, devices []engine.Device) error {
+	var rotate engine.RotateKeys
+	var faults []error
+	for _, d := range devices {
+		if err := engine.CannotRotate(d.Device, d.Uses); err != nil {
+			faults = append(faults, err)
+		} else {
+			rotate.Devices = append(rotate.Devices, d.ID)
+		}
+	}
+	if len(faults) > 3 {
+		faults = append(faults[:2], fmt.Errorf("and %d more devices cannot be handed keys", len(faults)-2))
+	}
+	if err := e.Do(rotate); err != nil {
+		return err
+	}
+	pending, limit := slices.Clone(rotate.Devices), time.NewTimer(handoverPatience)
+	for waiting := true; waiting && len(pending) > 0; {
+		select {
+		case s := <-e.Snapshots():
+			before := len(pending)
+			pending = slices.DeleteFunc(pending, func(id int64) bool {
+				_, d := s.Find(id)
+				return d.PendingKey == ""
+			})
+			if len(pending) < before {
+				limit.Reset(handoverPatience)
+			}
+		case <-limit.C:
+			waiting = false
+		case <-a.ctx.Done():
+			waiting = false
+		}
+	}
+	if done := len(rotate.Devices) - len(pending); done > 0 {
+		a.say("Gave %s a new key. Back the keys up with “flipdeck keys backup FILE”.", words.Count(done, "device"))
+	}
+	for _, id := range pending {
+		n, d := e.Latest().Find(id)
+		faults = append(faults, fmt.Errorf("%s/%d %s has not confirmed its new key: both are kept, and the handover finishes when it is next polled",
+			n.Name, d.Address, d.Title()))
+	}
+	return errors.Join(faults...)
+}
+
+func passphraseFlag(c *cobra.Command, file *string) *cobra.Command {
+	c.Flags().StringVar(file, "passphrase-file", "", "read the passphrase from the first line of this `FILE`, or - for standard input")
+	return c
+}
+
+// passphrase reads a passphrase from a file, or else asks for it; twice if it is a new one.
+func (a *app) passphrase(file string, isNew bool) (string, error) {
+	if file != "" {
+		var text string
+		var err error
+		if file == "-" {
+			var data []byte
+			data, err = io.ReadAll(io.LimitReader(a.Stdin, textfile.MaxSize))
+			text = string(data)
+		} else {
+			text, err = textfile.Read(file)
+		}
+		first, _, _ := strings.Cut(text, "\n")
+		return strings.TrimSuffix(first, "\r"), err
+	}
+	terminal, ok := a.Stdin.(*os.File)
+	if !ok || !term.IsTerminal(int(terminal.Fd())) {
+		return "", usagef("there is no terminal to ask for the passphrase at: give --passphrase-file")
+	}
+	ask := func(prompt string) (string, error) {
+		fmt.Fprintf(a.Stderr, "%s: ", prompt)
+		typed, err := term.ReadPassword(int(terminal.Fd()))
+		a.say("")
+		return string(typed), err
+	}
+	first, err := ask("Passphrase")
+	if err != nil || !isNew {
+		return first, err
+	}
+	again, err := ask("The same again")
+	if err == nil && again != first {
+		err = errors.New("the two passphrases differ")
+	}
+	return first, err
+}
+
+func (a *app) keysBackup() *cobra.Command {
+	var file string
+	return passphraseFlag(leaf("backup FILE", "Write networks, devices, profiles and keys to a passphrase-protected file", cobra.ExactArgs(1), func(args []string) error {
+		passphrase, err := a.passphrase(file, true)
+		if err != nil {
+			return err
+		}
+		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+			devices, err := engine.BackUp(e, args[0], passphrase)
+			if err == nil {
+				a.say("Backed up %s to %s.", words.Count(devices, "device"), args[0])
+			}
+			return err
+		})
+	}), &file)
+}
+
+func (a *app) keysRestore() *cobra.Command {
+	var file string
+	return passphraseFlag(leaf("restore FILE", "Add a backup's networks, devices, profiles and keys to the site", cobra.ExactArgs(1), func(args []string) error {
+		passphrase, err := a.passphrase(file, false)
+		if err != nil {
+			return err
+		}
+		b, err := backup.Read(args[0], passphrase)
+		if err != nil {
+			return err
+		}
+		return a.edit(func(e *engine.Engine) error {
+			var done engine.Restored
+			if err := e.Do(engine.Restore{Backup: b, Into: &done}); err != nil {
+				return err
+			}
+			a.say("%s", words.Restored(len(done.Devices), done.Newer, b.Made))
+			a.say("A backup cannot know how much its keys were used afterwards, so frame counts may repeat. “flipdeck keys rotate” cures that.")
+			return nil
+		})
+	}), &file)
+}
+
+func (a *app) keysToFile() *cobra.Command {
+	return leaf("to-file", "Move the master key from the keyring to a file, which a service can read", cobra.NoArgs, func([]string) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+			if err := errors.Join(e.Do(engine.KeepMasterInFile{}), e.Latest().KeyFault); err != nil {
+				return err
+			}
+			a.say("The site needs no keyring now.")
+			return nil
+		})
+	})
+}
