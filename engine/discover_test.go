@@ -129,14 +129,14 @@ func TestKnownDevicesKeepTheirAddressesAndLoseNothingDuringASearch(t *testing.T)
 
 func TestNothingIsSearchedUnlessAskedAndAStoppedSearchCanBeFinished(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		fresh := p.addFresh(60)
+		fresh := p.addFresh(120)
 		p.start()
 		time.Sleep(time.Minute)
 		p.bus.Do(func() { p.expect("an address before the search", fresh[0].Address, 0) })
 
-		ctx, cancel := context.WithTimeout(t.Context(), 3500*time.Millisecond)
+		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
 		defer cancel()
-		if s, err := engine.Search(ctx, p, engine.Discover{Network: p.network.ID}); !errors.Is(err, context.Canceled) || len(s.Found()) != len(p.line().Devices) || len(s.Found())%60 == 0 {
+		if s, err := engine.Search(ctx, p, engine.Discover{Network: p.network.ID}); !errors.Is(err, context.Canceled) || len(s.Found()) != len(p.line().Devices) || len(s.Found())%120 == 0 {
 			t.Errorf("%v, with %d found and %d listed", err, len(s.Found()), len(p.line().Devices))
 		}
 		check(p.Do(engine.Discover{Network: p.network.ID}))

@@ -111,16 +111,21 @@ func (l *link) sleep(ctx context.Context, until time.Time) bool {
 }
 
 func (l *link) open(ctx context.Context) {
-	port, err := l.engine.options.Dial(ctx, l.settings.Line)
-	if err != nil {
-		if ctx.Err() == nil {
-			l.lose(err)
-		}
-		return
+	if l.dial(ctx) {
+		l.fault = nil
+		l.driver.Wake(0)
+		l.do(line.Opened)
 	}
-	l.port, l.fault, l.unheardAt = port, nil, time.Time{}
-	l.driver.Wake(0)
-	l.do(line.Opened)
+}
+
+func (l *link) dial(ctx context.Context) (ok bool) {
+	port, err := l.engine.options.Dial(ctx, l.settings.Line)
+	if err == nil {
+		l.port, l.unheardAt = port, time.Time{}
+	} else if ctx.Err() == nil {
+		l.lose(err)
+	}
+	return err == nil
 }
 
 func (l *link) closePort() (wasOpen bool) {
@@ -168,10 +173,7 @@ func (l *link) step(ctx context.Context) {
 		l.lose(err)
 	case !l.searching && !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
 		l.closePort()
-		if l.port, err = l.engine.options.Dial(ctx, l.settings.Line); err != nil && ctx.Err() == nil {
-			l.lose(err)
-		}
-		l.unheardAt = time.Time{}
+		l.dial(ctx)
 	case next.After(now):
 		l.sleep(ctx, next)
 	}

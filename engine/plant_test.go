@@ -62,6 +62,7 @@ type plant struct {
 	network storage.Network
 	meter   *profile.Profile
 	meters  []*meter
+	tap     tapState
 }
 
 // meter is a simulated device that numbers its readings from 0.
@@ -107,7 +108,8 @@ func (p *plant) open() {
 		Keys: vault.Store{Folder: filepath.Join(p.folder, "keys")},
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {
-				return p.bus.Open(s.Baud)
+				port, err := p.bus.Open(s.Baud)
+				return tap{port, &p.tap, p}, err
 			}
 			return line.Dial(ctx, s)
 		},

@@ -116,6 +116,16 @@ func (d *Device) Readings() (readings []Reading) {
 	return readings
 }
 
+// Newest returns the last event that the device has logged, or else its last of any kind, or nil.
+func (d *Device) Newest() (newest *record.Event) {
+	for i, e := range d.latest {
+		if newest == nil || e.Kind != record.Ephemeral {
+			newest = &d.latest[i]
+		}
+	}
+	return newest
+}
+
 // Network returns the network with a name, in any letter case.
 func (s *Snapshot) Network(name string) (*Network, error) {
 	var names []string

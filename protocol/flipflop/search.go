@@ -1,9 +1,6 @@
 package flipflop
 
-import (
-	"math/bits"
-	"slices"
-)
+import "math/bits"
 
 // Standing is what a Search knows of an address.
 type Standing uint8
@@ -178,14 +175,17 @@ func (s *Search) verdict(u *suspect) Standing {
 	return Checking
 }
 
-// Checks returns how many of this round's addresses have been decided, and how many there are.
-func (s *Search) Checks() (decided, all int) {
+// Outlook returns the findings as they would be if the round ended now, and the share of its addresses that are decided.
+func (s *Search) Outlook() (findings [256]Finding, decided float64) {
+	findings, open := s.Addresses, 0
 	for _, u := range s.suspects {
-		if s.verdict(u) != Checking {
-			decided++
+		if f := &findings[u.address]; f.Standing == Checking {
+			if f.Standing = s.verdict(u); f.Standing == Checking {
+				open++
+			}
 		}
 	}
-	return decided, len(s.suspects)
+	return findings, 1 - float64(open)/float64(len(s.suspects)+1)
 }
 
 // EndRound settles the round's addresses, and reports whether the search is over.
@@ -215,9 +215,4 @@ func (s *Search) EndRound() (over bool) {
 	}
 	s.Crowded = s.stalled >= maxStalled || s.Round >= maxRounds
 	return s.Crowded
-}
-
-// Found reports whether any server has been found.
-func (s *Search) Found() bool {
-	return slices.ContainsFunc(s.Addresses[:], func(f Finding) bool { return f.Standing >= Verified })
 }

@@ -87,7 +87,7 @@ func TestASearchEndsWhateverTheLineDoes(t *testing.T) {
 			s.Identify()
 			c.round(s)
 		}
-		if s.Round != c.rounds || s.Found() {
+		if s.Round != c.rounds || s.Addresses[9].Standing >= Verified {
 			t.Errorf("%s: %d rounds", name, s.Round)
 		}
 	}

@@ -157,3 +157,28 @@ func TestExitStatusesAndMessages(t *testing.T) {
 		}
 	}
 }
+
+func TestDiscoverThenRotateBackUpAndRestore(t *testing.T) {
+	s := newShell(t)
+	s.connect("--devices", "4", "--fresh")
+	if found := s.run("discover", "--network", "line1"); strings.Count(found, "\tverified\n") != 4 {
+		t.Fatal(found)
+	}
+	// Without a profile they could not be keyed, and a second run finishes the job.
+	if status, found, stderr := s.try("discover", "--network", "line1", "--profile", "tank"); status != exitDone || found != "" || !strings.Contains(stderr, "Gave 4 devices") {
+		t.Fatal(status, found, stderr)
+	}
+	s.run("keys", "rotate")
+	file, passphrase := filepath.Join(s.folder, "keys.age"), s.file("passphrase", "correct horse\r\n")
+	s.run("keys", "backup", file, "--passphrase-file", passphrase)
+
+	elsewhere := newShell(t)
+	if status, _, stderr := elsewhere.try("keys", "restore", file, "--passphrase-file", s.file("wrong", "wrong horse")); status != exitFailed {
+		t.Error(status, stderr)
+	}
+	if status, _, _ := elsewhere.try("device", "list"); status != exitFailed {
+		t.Error("a wrong passphrase made a site")
+	}
+	elsewhere.run("keys", "restore", file, "--passphrase-file", passphrase)
+	elsewhere.run("keys", "rotate")
+}

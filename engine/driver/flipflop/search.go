@@ -48,24 +48,26 @@ func (d *Driver) Search(o driver.SearchOptions) {
 // StopSearch implements driver.Searcher.
 func (d *Driver) StopSearch(why error) {
 	if d.search != nil {
-		report := d.search.report(time.Now())
-		report.Over, report.Err, d.search = true, why, nil
+		report := d.search.report(time.Now(), true)
+		report.Err, d.search = why, nil
 		d.host.Searched(report)
 	}
 }
 
-func (s *search) report(now time.Time) *driver.Search {
+// report tells how the search stands. Once it is over, only addresses whose round has ended count as found.
+func (s *search) report(now time.Time, over bool) *driver.Search {
 	r := &driver.Search{Round: s.Round, Listening: now.Before(s.listenUntil), Heard: s.heard, Crowded: s.Crowded}
-	if decided, all := s.Checks(); r.Listening {
+	findings, decided := s.Outlook()
+	if r.Over, r.Done = over, decided; over {
+		findings = s.Addresses
+	} else if r.Listening {
 		r.Done = 1 - float64(s.listenUntil.Sub(now))/float64(s.window)
-	} else {
-		r.Done = float64(decided+1) / float64(all+1)
 	}
 	standings := [...]driver.Standing{
 		flipflop.Known: driver.Known, flipflop.Checking: driver.Checking, flipflop.Shared: driver.Shared,
 		flipflop.Verified: driver.Verified, flipflop.Unverified: driver.Unverified,
 	}
-	for address, f := range s.Addresses {
+	for address, f := range findings {
 		r.Addresses[address] = driver.Finding{Standing: standings[f.Standing], Round: f.Round, Ports: f.Ports, ReplyTime: s.took[address]}
 	}
 	return r
@@ -76,7 +78,7 @@ func (d *Driver) searchStep(port line.Port) (next time.Time, err error) {
 	s, now := d.search, time.Now()
 	if now.Sub(s.reported) >= reportEvery {
 		s.reported = now
-		d.host.Searched(s.report(now))
+		d.host.Searched(s.report(now, false))
 	}
 	if now.Before(s.pollUntil) {
 		if polled, _, err := d.pollNext(port); polled {

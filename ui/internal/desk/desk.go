@@ -27,6 +27,7 @@ type Site interface {
 // Desk is one open site in the window. Apart from Close, its methods are for the window's goroutine, and none of them waits.
 type Desk struct {
 	*engine.Snapshot
+	Ways
 	History *storage.Reader
 	Window  fyne.Window
 	Notice  *kit.Banner // the last thing that the user was told, until they dismiss it
@@ -148,5 +149,17 @@ func (d *Desk) Ports() []line.PortInfo {
 	return ports
 }
 
-// Await sends a request, and waits for its answer. Call it in the background.
-func (d *Desk) Await(r engine.Request) error { return d.site.Do(r) }
+// Engine returns the engine, whose requests wait for their answers. Use it in the background.
+func (d *Desk) Engine() engine.Doer { return d.site }
+
+// Keyed returns the devices that have keys.
+func (d *Desk) Keyed() (devices []*engine.Device) {
+	for _, n := range d.Networks {
+		for i := range n.Devices {
+			if !engine.IsOneDevice(n.Network) {
+				devices = append(devices, &n.Devices[i])
+			}
+		}
+	}
+	return devices
+}

@@ -1,6 +1,8 @@
 package desk
 
 import (
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/kit"
@@ -32,6 +34,8 @@ func LineState(p *kit.Pen, n *engine.Network) (string, kit.Mark) {
 		return "Paused", HealthMark(p, engine.Paused)
 	case n.Fault != nil:
 		return n.Fault.Word, HealthMark(p, engine.Warning)
+	case n.Searching():
+		return "Searching", kit.Mark{Icon: "search", Colour: p.Accent}
 	case n.State == line.Open:
 		return "Polling", HealthMark(p, engine.Online)
 	}
@@ -45,4 +49,34 @@ func State(p *kit.Pen, word string, mark kit.Mark, x, y, size float32) float32 {
 		font, colour = kit.Bold(size), mark.Colour
 	}
 	return p.Write(word, p.Icon(mark.Icon, x, y, size+2, mark.Colour)+4, y, font, colour)
+}
+
+// KeyMark returns how the state of a key is shown.
+func KeyMark(p *kit.Pen, state engine.KeyState) kit.Mark {
+	switch state {
+	case engine.OwnKey:
+		return kit.Mark{Icon: "lock", Colour: p.Muted}
+	case engine.Pending:
+		return kit.Mark{Icon: "clock", Colour: p.Accent}
+	}
+	return kit.Mark{Icon: "warning", Colour: p.Amber}
+}
+
+// KeyState writes the state of a device's key in a cell, with whatever is holding it up.
+func KeyState(p *kit.Pen, d *engine.Device, cell kit.Box) {
+	state, note := engine.KeyStateOf(d.Device), ""
+	switch {
+	case d.Health == engine.NoKey:
+		State(p, "Cannot be unsealed", HealthMark(p, d.Health), cell.X, cell.MidY(), 13)
+		return
+	case d.Unverified && !d.Health.Answers():
+		State(p, "Its key is not known", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		return
+	case state == engine.Pending && !d.Health.Answers() && d.Health != engine.Connecting:
+		note = strings.ToLower(string(d.Health))
+	case state != engine.OwnKey && engine.CannotRotate(d.Device, d.Uses) != nil:
+		note = "no set-key command"
+	}
+	cell.CutLeft(State(p, string(state), KeyMark(p, state), cell.X, cell.MidY(), 13) + 8 - cell.X)
+	p.Left(note, cell, kit.Plain(12), p.Muted)
 }

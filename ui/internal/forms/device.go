@@ -9,7 +9,6 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
 	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
@@ -64,7 +63,7 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 	location, key := kit.NewEntry("Location", device.Location, "Groups it on the map"), kit.NewSecret("Key", "Leave empty to keep its key")
 	dialog, action, first := &kit.Dialog{Title: "Edit " + device.Title()}, "Save", name
 	if device.ID == 0 {
-		dialog.Title, action, first, address.Text, key.PlaceHolder = "Add a device", "Add", address, "", "Leave empty for the well-known key"
+		dialog.Title, action, first, address.Text, key.PlaceHolder = "Add a device", "Add", address, "", "Leave empty for the discovery key"
 	}
 	dialog.Body = func(f *kit.Form) {
 		f.Columns(kit.In(address), kit.In(name))
@@ -76,15 +75,15 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 		f.Hint("The key that the device has now: 32 hex digits or 16 characters.")
 	}
 	dialog.Action(action, func() (err error) {
-		r.Name, r.Location, r.Key = name.Text, location.Text, nil
-		if r.Address, err = devicelist.ParseAddress(address.Text); err == nil && key.Text != "" {
-			r.Key = new(flipflop.Key)
-			*r.Key, err = flipflop.ParseKey(key.Text)
+		r.Name, r.Location = name.Text, location.Text
+		if r.Address, err = devicelist.ParseAddress(address.Text); err != nil {
+			return err
 		}
-		if err == nil {
-			d.Submit(dialog, r, nil)
+		if key.Text != "" {
+			return saveWithKey(d, dialog, r, key.Text)
 		}
-		return err
+		d.Submit(dialog, r, nil)
+		return nil
 	})
 	dialog.Show(first)
 }
@@ -98,6 +97,7 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 		{Label: "Export its history…", Do: func() { ExportDevice(d, device) }},
 		{Label: PauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
 		{},
+		{Label: "Replace with a new device…", Do: func() { Replace(d, device) }},
 		{Label: "Remove device…", Do: func() {
 			kit.Confirm("Remove "+device.Title()+"?",
 				"It leaves the map, and is no longer polled. Its history and its key stay in the site, and come back if you add its address again.",

@@ -33,7 +33,7 @@ func ImportDevices(d *desk.Desk, n storage.Network) {
 		// The file is read again each second, so that a fault that is mended in Excel clears by itself.
 		query.Ask(d, path, d.Taken.Unix()+int64(d.Revision), func(context.Context) (p preview, _ error) {
 			if p.list, p.fault = devicelist.Load(path); p.fault == nil {
-				p.fault = d.Await(engine.ImportDevices{Network: n.ID, List: p.list, DryRun: true})
+				p.fault = d.Engine().Do(engine.ImportDevices{Network: n.ID, List: p.list, DryRun: true})
 			}
 			return p, nil
 		})

@@ -12,8 +12,13 @@ import (
 	"flipdeck/ui/words"
 )
 
+// Work is something long. It tells how far it has come, from 0 to 1, and returns what to tell the user.
+type Work func(ctx context.Context, progress func(float64)) (news string, err error)
+
 // Job is long work that a dialog shows with a progress bar. Closing the dialog cancels it.
 type Job struct {
+	Then func() // if set, is called after it has succeeded
+
 	doing  string
 	cancel context.CancelFunc // set while it runs
 	done   atomic.Uint64      // the bits of a share from 0 to 1
@@ -23,7 +28,7 @@ type Job struct {
 func (j *Job) Running() bool { return j.cancel != nil }
 
 // Start runs work in the background. If it succeeds, the dialog closes and its news is shown; if not, the dialog shows why.
-func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work func(ctx context.Context, progress func(float64)) (news string, err error)) {
+func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work Work) {
 	j.doing, dialog.Problem = doing, ""
 	j.done.Store(0)
 	j.cancel = d.Go(func(ctx context.Context) func() {
@@ -37,7 +42,9 @@ func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work func(ct
 		return func() {
 			if j.cancel, dialog.Problem = nil, words.Explain(err); err == nil {
 				dialog.Close()
-				d.Tell(news)
+				if d.Tell(news); j.Then != nil {
+					j.Then()
+				}
 			}
 		}
 	})

@@ -169,6 +169,7 @@ func NetworkMenu(d *desk.Desk, n storage.Network) []kit.Item {
 	several, toggled := !engine.IsOneDevice(n), n
 	toggled.Paused = !n.Paused
 	return []kit.Item{
+		{Label: "Find devices…", Do: kit.If(several, func() { d.FindDevices(&n) })},
 		{Label: "Add a device…", Do: kit.If(several, func() { EditDevice(d, storage.Device{Network: n.ID}) })},
 		{Label: "Import a device list…", Do: kit.If(several, func() { ImportDevices(d, n) })},
 		{},

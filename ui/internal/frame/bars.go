@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"flipdeck/engine"
+	"flipdeck/engine/line"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
@@ -46,7 +47,7 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 		p.Right(shortcut("F"), inside, kit.Plain(12), p.Muted)
 	}
 	bar.CutRight(16)
-	p.ButtonsRight(&bar, kit.Button{Label: "Export CSV", Icon: "download", Emphasis: kit.Primary, Do: f.export})
+	p.ButtonsRight(&bar, kit.Button{Label: "Find devices", Icon: "plus", Emphasis: kit.Primary, Do: kit.If(f.wizard == nil, func() { f.desk.FindDevices(nil) })})
 }
 
 func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
@@ -64,6 +65,9 @@ func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
 		}
 		p.Icon(s.icon, b.MidX()-11, b.Y+20, 22, colour)
 		p.Centred(s.name, kit.At(b.X, b.Y+34, b.W, 18), font, colour)
+		if view, ok := s.view.(interface{ NeedsAttention() bool }); ok && view.NeedsAttention() {
+			p.Icon("warning", b.End()-18, b.Y+11, 14, p.Amber)
+		}
 		p.Glow(p.Spot(s.name, b, func() { f.current = s.name }), 6)
 	}
 }
@@ -90,10 +94,10 @@ func (f *Frame) banners() (all []kit.Banner) {
 	}
 	if d.KeyFault != nil {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Some devices cannot be polled, because their keys cannot be unsealed.",
-			Detail: words.Explain(d.KeyFault) + " Their history is unaffected.", Buttons: []kit.Button{retry}})
+			Detail: words.Explain(d.KeyFault) + " Their history is unaffected.", Buttons: []kit.Button{retry, {Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(d, nil) }}}})
 	}
 	failed := slices.DeleteFunc(slices.Clone(d.Networks), func(n engine.Network) bool { return n.Fault == nil })
-	if len(failed) > 0 {
+	if len(failed) > 0 && f.wizard == nil {
 		n := failed[0]
 		b := kit.Banner{
 			Tone: kit.Caution, Title: fmt.Sprintf("%s has been down since %s: %s.", n.Name, words.When(n.Since, d.Taken), n.Fault.Problem), Detail: n.Fault.Advice,
@@ -122,7 +126,7 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	}
 	counts, total, polling := map[engine.Health]int{}, 0, 0
 	for _, n := range d.Networks {
-		if word, _ := desk.LineState(p, &n); word == "Polling" {
+		if n.State == line.Open {
 			polling++
 		}
 		for _, device := range n.Devices {

@@ -7,11 +7,14 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
 
+	"flipdeck/storage"
 	"flipdeck/ui/home"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/keys"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/netmap"
 	"flipdeck/ui/internal/settings"
+	"flipdeck/ui/internal/wizard"
 )
 
 // Frame is the window.
@@ -26,6 +29,7 @@ type Frame struct {
 	desk    *desk.Desk // nil while no site is open
 	demo    bool
 	network *netmap.Screen
+	wizard  *wizard.Wizard // stands in for the map while it is open
 	screens []screen
 	current string
 	figures string // at the right of the status bar
@@ -85,11 +89,27 @@ func (f *Frame) Quit() {
 func (f *Frame) buildScreens() {
 	d := f.desk
 	f.network = netmap.New(d)
-	f.screens = []screen{{"Network", "network", f.network}, {"Settings", "settings", settings.New(d)}}
-	f.current = f.screens[0].name
+	f.screens = []screen{{"Network", "network", f.network}, {"Keys", "key", keys.New(d)}, {"Settings", "settings", settings.New(d)}}
+	f.current, f.wizard = f.screens[0].name, nil
+	d.FindDevices = func(n *storage.Network) {
+		if f.current = f.screens[0].name; f.wizard == nil {
+			f.wizard = wizard.New(d, n, func() { f.wizard = nil })
+		}
+	}
+	d.ShowDevice = func(device int64) {
+		f.current = f.screens[0].name
+		f.network.Select(device)
+	}
 }
 
+// view returns the screen to show, or nil for Welcome.
 func (f *Frame) view() fyne.CanvasObject {
+	switch first := f.desk == nil || f.current == f.screens[0].name; {
+	case first && f.wizard != nil:
+		return f.wizard
+	case first && !f.hasNetworks():
+		return nil
+	}
 	for _, s := range f.screens {
 		if s.name == f.current {
 			return s.view
@@ -118,13 +138,14 @@ func (f *Frame) find(jump bool) {
 }
 
 func (f *Frame) key(e *fyne.KeyEvent) {
-	if kit.OverlayKey(e.Name) || e.Name != fyne.KeyEscape {
-		return
-	}
-	if f.search.Text != "" {
+	switch view := f.view(); {
+	case kit.OverlayKey(e.Name):
+	case e.Name == fyne.KeyEscape && f.search.Text != "":
 		f.search.SetText("")
-	} else if s, ok := f.view().(interface{ Escape() }); ok {
-		s.Escape()
+	case e.Name == fyne.KeyEscape && view == fyne.CanvasObject(f.network):
+		f.network.Select(0)
+	case (e.Name == fyne.KeyReturn || e.Name == fyne.KeyEnter) && view == fyne.CanvasObject(f.wizard):
+		f.wizard.Enter()
 	}
 	kit.Redraw()
 }
@@ -139,10 +160,10 @@ func (f *Frame) draw(p *kit.Pen) {
 	for _, b := range f.banners() {
 		p.Banner(&area, b, true)
 	}
-	if f.desk == nil || !f.hasNetworks() && f.current == f.screens[0].name {
-		f.welcome(p, area)
+	if view := f.view(); view != nil {
+		p.Place(view, area)
 	} else {
-		p.Place(f.view(), area)
+		f.welcome(p, area)
 	}
 	f.statusBar(p, status)
 }

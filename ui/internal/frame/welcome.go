@@ -3,7 +3,6 @@ package frame
 import (
 	"path/filepath"
 
-	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 )
 
@@ -20,8 +19,8 @@ func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 		return
 	}
 	ways := []way{
-		{"plug", "Connect an adapter", "Plug in a USB RS-485 adapter, or give a gateway's address, and add the devices on its line.",
-			func() { forms.EditNetwork(f.desk, forms.NewNetwork(f.desk)) }},
+		{"plug", "Connect an adapter", "Plug in a USB RS-485 adapter, or give a gateway's address, and let Flipdeck find the devices.",
+			func() { f.desk.FindDevices(nil) }},
 		{"play", "Try the demo plant", "A simulated water works with three days of history. It needs no hardware, and changes nothing.", f.OpenDemo},
 		{"folder", "Open a site", "A site is one file that holds a plant's networks, devices and history.", f.askToOpen},
 	}

@@ -95,3 +95,6 @@ func (e *Entry) TypedShortcut(s fyne.Shortcut) {
 		}
 	}
 }
+
+// Copy puts text on the clipboard.
+func Copy(text string) { fyne.CurrentApp().Clipboard().SetContent(text) }

@@ -36,8 +36,13 @@ func (p *Pen) Heading(area *Box, columns []Column) {
 
 // Rows draws those of some rows that are in view, from the top of an area, and takes the room of all from it.
 func (p *Pen) Rows(area *Box, count int, columns []Column, draw func(i int, row Box, cells []Box)) {
+	p.TallRows(area, count, RowHeight, columns, draw)
+}
+
+// TallRows is Rows with a height of their own.
+func (p *Pen) TallRows(area *Box, count int, height float32, columns []Column, draw func(i int, row Box, cells []Box)) {
 	for i := range count {
-		if row := area.CutTop(RowHeight); p.Shows(row) {
+		if row := area.CutTop(height); p.Shows(row) {
 			if i > 0 {
 				p.Fill(Box{row.X, row.Y, row.W, 1}, p.Inset)
 			}

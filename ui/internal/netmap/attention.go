@@ -105,7 +105,7 @@ func (s *Screen) attentionCard(p *kit.Pen) {
 	head := b.CutTop(33).Inset(16, 0)
 	p.Left("Needs attention", head, kit.Bold(12), p.Text)
 	if len(concerns) > most {
-		p.Link(fmt.Sprint("Show all ", len(concerns)), &head, s.Escape)
+		p.Link(fmt.Sprint("Show all ", len(concerns)), &head, func() { s.Select(0) })
 	}
 	for _, c := range concerns[:min(len(concerns), most)] {
 		row, mark := b.CutTop(rowHeight), desk.HealthMark(p, c.health)

@@ -81,9 +81,6 @@ func (s *Screen) Search(text string, jump bool) {
 	}
 }
 
-// Escape closes the panel.
-func (s *Screen) Escape() { s.Select(0) }
-
 func (s *Screen) matches(d *engine.Device) bool {
 	if s.filter != "" && d.Health != s.filter {
 		return false
@@ -174,7 +171,7 @@ func (s *Screen) addMenu() []kit.Item {
 	d := s.desk
 	var items []kit.Item
 	for _, n := range d.Networks {
-		for _, item := range forms.NetworkMenu(d, n.Network)[:2] {
+		for _, item := range forms.NetworkMenu(d, n.Network)[1:3] {
 			item.Detail = n.Name
 			items = append(items, item)
 		}

@@ -142,8 +142,9 @@ func (s *Screen) emptyLine(p *kit.Pen, l lineScene) {
 	p.Card(l.empty)
 	b, n := l.empty.Inset(16, 10), l.Network.Network
 	p.Left("No devices on "+l.Name+" yet", b.CutTop(22), kit.Bold(13), p.Text)
-	p.Left("Enter the ones that are wired to it, or import a list of them.", b.CutTop(20), kit.Plain(12), p.Muted)
+	p.Left("Search for new ones, or enter those whose addresses you have.", b.CutTop(20), kit.Plain(12), p.Muted)
 	p.ButtonsLeft(&b,
+		kit.Button{Label: "Find devices", Icon: "search", Do: func() { s.desk.FindDevices(&n) }},
 		kit.Button{Label: "Add a device", Icon: "plus", Do: func() { forms.EditDevice(s.desk, storage.Device{Network: n.ID}) }},
 		kit.Button{Label: "Import a list", Icon: "upload", Do: func() { forms.ImportDevices(s.desk, n) }})
 }

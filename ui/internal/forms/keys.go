@@ -1,0 +1,212 @@
+package forms
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/backup"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// BackupFields are the controls for a new key backup.
+type BackupFields struct {
+	Passphrase, again *kit.Entry
+	target            *Target
+	desk              *desk.Desk
+}
+
+// NewBackupFields returns empty controls.
+func NewBackupFields(d *desk.Desk) *BackupFields {
+	return &BackupFields{
+		kit.NewSecret("Passphrase", "At least "+strconv.Itoa(backup.ShortestPassphrase)+" characters"), kit.NewSecret("Passphrase again", ""),
+		NewTarget(d.Window, d.Name+" keys "+time.Now().Format(time.DateOnly)+backup.Extension), d,
+	}
+}
+
+// Place places the controls.
+func (b *BackupFields) Place(f *kit.Form) {
+	f.Columns(kit.In(b.Passphrase), kit.In(b.again))
+	f.Hint("Nobody can open the backup without it, so keep it somewhere safe.")
+	b.target.Place(f)
+	f.Hint("Save it away from this computer, such as on a USB stick or a shared drive.")
+}
+
+// Start checks the controls, and hands start the work of backing up.
+func (b *BackupFields) Start(start func(Work)) error {
+	passphrase := b.Passphrase.Text
+	if err := backup.CheckPassphrase(passphrase); err != nil {
+		return err
+	}
+	if passphrase != b.again.Text {
+		return errors.New("the two passphrases differ")
+	}
+	return b.target.Confirm(func(path string) {
+		start(func(context.Context, func(float64)) (string, error) {
+			devices, err := engine.BackUp(b.desk.Engine(), path, passphrase)
+			return "Backed up the keys of " + words.Count(devices, "device") + " to " + path, err
+		})
+	})
+}
+
+// BackUp opens the dialog that writes a key backup.
+func BackUp(d *desk.Desk) {
+	fields, job := NewBackupFields(d), &Job{}
+	dialog := &kit.Dialog{Title: "Back up keys", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
+		if !job.Place(f) {
+			f.Say("One file holds this site's networks, devices, profiles and keys, and restores them on any computer. It holds no history.")
+			fields.Place(f)
+		}
+	}}
+	dialog.Action("Back up", func() error { return fields.Start(func(w Work) { job.Start(d, dialog, "Backing up", w) }) })
+	dialog.Show(fields.Passphrase)
+}
+
+// Restore opens the dialog that restores a key backup. It calls done, if that is set, after a restore.
+func Restore(d *desk.Desk, done func()) {
+	file, passphrase, job := NewSource(d.Window, "Key backup", backup.Extension), kit.NewSecret("Passphrase", ""), &Job{}
+	dialog := &kit.Dialog{Title: "Restore a key backup", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
+		if !job.Place(f) {
+			f.Say("Its networks, devices and profiles are added to this site. Keys that are newer than the backup are kept.")
+			file.Place(f)
+			f.Entry(passphrase)
+		}
+	}}
+	var restored engine.Restored
+	job.Then = func() {
+		d.Notice.Detail = "A backup cannot know how much its keys were used afterwards, so frame counts may repeat. New keys cure that."
+		d.Notice.Buttons = []kit.Button{{Label: "Rotate them", Icon: "refresh", Do: func() {
+			d.Notice = nil
+			Rotate(d, func(device *engine.Device) bool { return slices.Contains(restored.Devices, device.ID) })
+		}}}
+		if done != nil {
+			done()
+		}
+	}
+	dialog.Action("Restore", func() error {
+		path, secret := file.Path(), passphrase.Text
+		job.Start(d, dialog, "Restoring", func(ctx context.Context, _ func(float64)) (string, error) {
+			b, err := backup.Read(path, secret)
+			if err = errors.Join(err, ctx.Err()); err != nil {
+				return "", err
+			}
+			err = d.Engine().Do(engine.Restore{Backup: b, Into: &restored})
+			return words.Restored(len(restored.Devices), restored.Newer, b.Made), err
+		})
+		return nil
+	})
+	dialog.Show(file.Entry)
+}
+
+// Rotate asks, and then gives new keys to those of the chosen devices that can take one.
+func Rotate(d *desk.Desk, chosen func(*engine.Device) bool) {
+	var r engine.RotateKeys
+	var why error
+	name, unable := "", 0
+	for _, device := range d.Keyed() {
+		if !chosen(device) {
+			continue
+		}
+		if err := engine.CannotRotate(device.Device, device.Uses); err != nil {
+			why, unable = err, unable+1
+		} else {
+			r.Devices, name = append(r.Devices, device.ID), device.Title()
+		}
+	}
+	if len(r.Devices) == 0 {
+		d.Report(why)
+		return
+	}
+	if len(r.Devices) > 1 {
+		name = words.Count(len(r.Devices), "device")
+	}
+	question := "The old key works until the device has confirmed the new one. Earlier backups and device lists will be out of date."
+	if why != nil {
+		question += "\n\nLeft out: " + words.Count(unable, "device") + ". " + words.Explain(why)
+	}
+	kit.Confirm("Give "+name+" a new key?", question, kit.Button{Label: "Hand out", Emphasis: kit.Primary, Do: func() { d.Do(r, nil) }})
+}
+
+// EnterKey opens the dialog that records the key that a device has now.
+func EnterKey(d *desk.Desk, device *engine.Device) {
+	key := kit.NewSecret("Key", "32 hex digits or 16 characters")
+	dialog := &kit.Dialog{Title: "Enter the key of " + device.Title(), Body: func(f *kit.Form) {
+		f.Say("This tells Flipdeck the key that the device has now. Nothing is sent to the device.")
+		f.Entry(key)
+	}}
+	dialog.Action("Save key", func() error { return saveWithKey(d, dialog, engine.Edit(device.Device), key.Text) })
+	dialog.Show(key)
+}
+
+// saveWithKey saves a device with a typed key. It asks first if that would replace a key that works.
+func saveWithKey(d *desk.Desk, dialog *kit.Dialog, r engine.SaveDevice, text string) error {
+	key, err := flipflop.ParseKey(text)
+	if err != nil {
+		return err
+	}
+	r.Key = &key
+	if _, device := d.Find(r.ID); device == nil || device.Key == "" || !device.Health.Answers() && !device.KeyMade {
+		d.Submit(dialog, r, nil)
+		return nil
+	}
+	kit.Confirm("Replace the key that Flipdeck has?", "It may be the only copy. If the device still has that key and no backup does, it can no longer be reached.",
+		kit.Button{Label: "Replace key", Emphasis: kit.Danger, Do: func() { d.Submit(dialog, r, nil) }})
+	return nil
+}
+
+// ShowKey opens a dialog that shows a device's key.
+func ShowKey(d *desk.Desk, device storage.Device) {
+	key := new(flipflop.Key)
+	d.Do(engine.RevealKey{Device: device.ID, Into: key}, func(err error) {
+		if d.Report(err); err != nil {
+			return
+		}
+		dialog := &kit.Dialog{Title: "The key of " + device.Title(), Cancel: "Close", Body: func(f *kit.Form) {
+			row := f.Row(44)
+			f.Round(row, 6, f.Canvas)
+			f.Centred(key.Reveal(), row, kit.Mono(15), f.Text)
+			f.Hint("Anyone who has it and can reach the line can read the device and send it commands.")
+		}}
+		dialog.Buttons = func() []kit.Button { return []kit.Button{{Label: "Copy", Do: func() { kit.Copy(key.Reveal()) }}} }
+		dialog.Show(nil)
+	})
+}
+
+// Replace opens the dialog in which another device takes over from a dead one.
+func Replace(d *desk.Desk, old storage.Device) {
+	var heir *engine.Device
+	dialog := &kit.Dialog{Title: "Replace " + old.Title(), Width: 520, Busy: func() bool { return heir == nil }}
+	label := func(device *engine.Device) string {
+		if device == nil {
+			return ""
+		}
+		return device.Title() + ", address " + strconv.Itoa(device.Address)
+	}
+	dialog.Body = func(f *kit.Form) {
+		f.Say("The new device takes over this one's name, location, profile and history, and keeps its own address and key. " +
+			"If it is not on the map yet, wire it up and use Find devices first.")
+		f.Dropdown("New device", f.Labelled("New device"), label(heir), func() (items []kit.Item) {
+			n, _ := d.Find(old.ID)
+			if n == nil {
+				return nil
+			}
+			// The newest device is the likeliest.
+			for _, other := range slices.SortedFunc(slices.Values(n.Devices), func(a, b engine.Device) int { return int(b.ID - a.ID) }) {
+				items = append(items, kit.Item{Label: label(&other), Detail: string(other.Health), Do: kit.If(other.ID != old.ID, func() { heir = &other })})
+			}
+			return items
+		})
+	}
+	dialog.Action("Replace", func() error {
+		d.Submit(dialog, engine.ReplaceDevice{Old: old.ID, New: heir.ID}, func() { d.ShowDevice(heir.ID) })
+		return nil
+	})
+	dialog.Show(nil)
+}

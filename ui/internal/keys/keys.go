@@ -1,0 +1,148 @@
+// Package keys is the Keys screen: each device's key state, age and use, and what can be done about them.
+package keys
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// Screen is the Keys screen.
+type Screen struct {
+	*kit.Surface
+	desk    *desk.Desk
+	rows    *kit.Pane
+	filter  engine.KeyState
+	devices []*engine.Device // those in the table
+}
+
+// states returns the states of a key, with those that need attention first.
+func states() []engine.KeyState {
+	return []engine.KeyState{engine.WellKnownKey, engine.DiscoveryKey, engine.Pending, engine.OwnKey}
+}
+
+func columns() []kit.Column {
+	return []kit.Column{{Title: "Device", Share: 3}, {Title: "Address", Width: 56}, {Title: "Location", Share: 2}, {Title: "Key state", Share: 5},
+		{Title: "Key age", Width: 84}, {Title: "Frame counter used, of 65,536", Width: 100, Share: 4}, {Title: "Actions", Width: 206}}
+}
+
+// New returns the screen.
+func New(d *desk.Desk) *Screen {
+	s := &Screen{desk: d}
+	s.Surface = kit.NewSurface(s.draw)
+	s.rows = kit.NewPane(func(p *kit.Pen) {
+		area := p.Bounds
+		p.Rows(&area, len(s.devices), columns(), func(i int, _ kit.Box, cells []kit.Box) { s.row(p, s.devices[i], cells) })
+	})
+	return s
+}
+
+// NeedsAttention reports whether any key is shared, or not backed up.
+func (s *Screen) NeedsAttention() bool {
+	return s.desk.NotBackedUp() > 0 || slices.ContainsFunc(s.desk.Keyed(), shared)
+}
+
+func shared(d *engine.Device) bool { return engine.KeyStateOf(d.Device).Shared() }
+
+func (s *Screen) draw(p *kit.Pen) {
+	d, area := s.desk, p.Bounds
+	all, counts := d.Keyed(), map[engine.KeyState]int{}
+	for _, device := range all {
+		counts[engine.KeyStateOf(device.Device)]++
+	}
+	bar := p.Toolbar(&area, "Keys")
+	chips := bar.CutLeft(bar.W - 340)
+	if counts[s.filter] == 0 {
+		s.filter = ""
+	}
+	p.Chip(&chips, kit.Mark{}, "All", strconv.Itoa(len(all)), s.filter == "", func() { s.filter = "" })
+	for _, state := range slices.Backward(states()) {
+		if counts[state] > 0 {
+			p.Chip(&chips, desk.KeyMark(p, state), string(state), strconv.Itoa(counts[state]), s.filter == state, func() { s.filter = state })
+		}
+	}
+	p.ButtonsRight(&bar,
+		kit.Button{Label: "Rotate all", Icon: "refresh", Do: kit.If(len(all) > 0, func() { forms.Rotate(d, func(*engine.Device) bool { return true }) })},
+		kit.Button{Label: "Back up", Icon: "download", Do: kit.If(len(d.Networks) > 0, func() { forms.BackUp(d) })},
+		kit.Button{Label: "Restore", Icon: "upload", Do: func() { forms.Restore(d, nil) }})
+
+	p.Fill(area, p.Canvas)
+	if area = area.Inset(16, 12); len(all) == 0 {
+		p.Empty(area, "key", "No keys yet", "Each flip-flop device gets a key of its own when you find it. If you have a key backup, restore it here.",
+			kit.Button{Label: "Find devices", Icon: "plus", Do: func() { d.FindDevices(nil) }})
+		return
+	}
+	if n := counts[engine.WellKnownKey] + counts[engine.DiscoveryKey]; n > 0 {
+		which := "the well-known key"
+		if counts[engine.DiscoveryKey] > 0 {
+			which = "a discovery key"
+		}
+		p.Banner(&area, kit.Banner{
+			Tone: kit.Caution, Title: fmt.Sprintf("Still on %s: %s.", which, words.Count(n, "device")),
+			Detail:  "Anyone who has that key and can reach the line can read their data and send them commands. Give each its own key, then back up.",
+			Buttons: []kit.Button{{Label: "Give them their own keys", Do: func() { forms.Rotate(d, shared) }}},
+		}, false)
+		area.CutTop(8)
+	}
+	foot := area.CutBottom(58)
+	area.CutBottom(8)
+
+	s.devices = slices.DeleteFunc(all, func(device *engine.Device) bool {
+		return s.filter != "" && engine.KeyStateOf(device.Device) != s.filter
+	})
+	slices.SortStableFunc(s.devices, func(a, b *engine.Device) int {
+		return map[bool]int{false: 1}[shared(a)] - map[bool]int{false: 1}[shared(b)] // and no finer, or rows would jump as they rotate
+	})
+	p.Table(area, columns(), s.rows)
+	s.cards(p, foot)
+}
+
+func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
+	d, state := s.desk, engine.KeyStateOf(device.Device)
+	p.Left(device.Title(), cells[0], kit.Bold(13), p.Text)
+	p.Left(fmt.Sprint("#", device.Address), cells[1], kit.Mono(12), p.Muted)
+	p.Left(device.Location, cells[2], kit.Plain(13), p.Muted)
+	desk.KeyState(p, device, cells[3])
+	age := "–"
+	if !device.Keyed.IsZero() && device.Key != "" {
+		age = words.Length(d.Taken.Sub(device.Keyed.Time).Truncate(1e9) + 1e9)
+	}
+	p.Left(age, cells[4], kit.Plain(13), p.Text)
+
+	// A counter wraps within hours at the usual interval, so that is a warning only for those who have asked for rotation.
+	use, bar, colour, count := cells[5], p.Wire, p.Text, words.Number(device.KeyUse)
+	if d.Rotation.ByUse && device.KeyUse >= engine.RotateAtUse {
+		bar, colour = p.AmberFill, p.Amber
+	}
+	if device.KeyUse >= engine.CounterSize {
+		count = "Wrapped"
+	}
+	share := min(1, float64(device.KeyUse)/engine.CounterSize)
+	use.CutRight(12)
+	p.Right(count, use.CutRight(60), kit.Plain(12), p.Muted)
+	p.Right(fmt.Sprintf("%d %%", int(100*share)), use.CutRight(48), kit.Plain(13), colour)
+	p.Progress(use.Centre(use.W, 8), share, bar)
+
+	actions := cells[6].Inset(0, 4)
+	label := "Rotate"
+	if state.Shared() {
+		label = "Give key"
+	}
+	only := func(other *engine.Device) bool { return other.ID == device.ID }
+	p.Button(kit.Button{Label: label, Do: kit.If(state != engine.Pending && device.Health != engine.NoKey, func() { forms.Rotate(d, only) })}, actions.CutLeft(80))
+	actions.CutLeft(8)
+	p.Button(kit.Button{Label: "Enter key", Do: func() { forms.EnterKey(d, device) }}, actions.CutLeft(84))
+	p.MenuButton(kit.Button{Label: "More for " + device.Title(), Icon: "more", IconOnly: true, Emphasis: kit.Bare}, actions.CutRight(28), func() []kit.Item {
+		return []kit.Item{
+			{Label: "Show its key", Do: func() { forms.ShowKey(d, device.Device) }},
+			{Label: "Show on the map", Do: func() { d.ShowDevice(device.ID) }},
+			{Label: "Replace with a new device…", Do: func() { forms.Replace(d, device.Device) }},
+		}
+	})
+}

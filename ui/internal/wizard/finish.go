@@ -1,0 +1,142 @@
+package wizard
+
+import (
+	"context"
+	"fmt"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// handStep gives each new device a key of its own.
+type handStep struct {
+	w    *Wizard
+	rows *kit.Pane
+}
+
+func handColumns() []kit.Column {
+	return []kit.Column{{Title: "Device", Share: 2}, {Title: "Address", Width: 60}, {Title: "Location", Share: 2}, {Title: "Key state", Share: 3}}
+}
+
+func newHandStep(w *Wizard) step {
+	return &handStep{w, kit.NewPane(func(p *kit.Pen) {
+		area, devices := p.Bounds, w.devices()
+		p.Rows(&area, len(devices), handColumns(), func(i int, _ kit.Box, cells []kit.Box) {
+			d := devices[i]
+			p.Left(d.Title(), cells[0], kit.Bold(13), p.Text)
+			p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Muted)
+			p.Left(d.Location, cells[2], kit.Plain(13), p.Muted)
+			desk.KeyState(p, d, cells[3])
+		})
+	})}
+}
+
+func (*handStep) enter() {}
+
+// tally sorts the devices by what is left to do.
+type tally struct {
+	waiting               []int64 // can be handed a key, and have not been
+	pending, done, unable int
+	why                   error // that one of them cannot
+}
+
+func (s *handStep) tally() (t tally) {
+	for _, d := range s.w.devices() {
+		err := engine.CannotRotate(d.Device, d.Uses)
+		if d.Unverified && !d.Health.Answers() {
+			err = fmt.Errorf("%s has a key that this site does not know: enter it on the Keys screen", d.Title())
+		}
+		switch state := engine.KeyStateOf(d.Device); {
+		case state == engine.OwnKey:
+			t.done++
+		case state == engine.Pending:
+			t.pending++
+		case err != nil:
+			t.unable, t.why = t.unable+1, err
+		default:
+			t.waiting = append(t.waiting, d.ID)
+		}
+	}
+	return t
+}
+
+func (s *handStep) page() page {
+	w, t := s.w, s.tally()
+	p := page{
+		name: "Hand out keys", summary: "One key for each device", title: "Give each device its own key", next: next(w.forward),
+		about: "Flipdeck stores each new key before sending it, and keeps the old one until the device has answered under the new.",
+	}
+	switch {
+	case len(t.waiting) > 0:
+		p.aside = kit.Button{Label: "Not now", Do: w.forward}
+		p.next = kit.Button{Label: "Hand out keys", Icon: "key", Emphasis: kit.Primary, Do: func() { w.do(engine.RotateKeys{Devices: t.waiting}, nil) }}
+	case t.pending > 0:
+		p.hint = "A device that is not answering gets its key when it returns."
+	case t.done > 0:
+		p.summary = words.Count(t.done, "key") + " handed out"
+	}
+	return p
+}
+
+func (s *handStep) draw(p *kit.Pen, area kit.Box) {
+	t := s.tally()
+	if able := len(t.waiting) + t.pending + t.done; able > 0 {
+		p.Left(fmt.Sprintf("%d of %d have their own key", t.done, able), area.CutTop(22), kit.Bold(13), p.Text)
+		p.Progress(area.CutTop(12).Inset(0, 2), float64(t.done)/float64(able), p.Accent)
+		area.CutTop(14)
+	}
+	if t.unable > 0 {
+		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: words.Count(t.unable, "device") + " cannot be handed a key.", Detail: words.Explain(t.why)}, false)
+		area.CutTop(12)
+	}
+	p.Table(area, handColumns(), s.rows)
+}
+
+// backupStep saves the keys, and ends on the map.
+type backupStep struct {
+	form
+	w      *Wizard
+	fields *forms.BackupFields
+}
+
+func newBackupStep(w *Wizard) step {
+	s := &backupStep{w: w, fields: forms.NewBackupFields(w.desk)}
+	s.form = newForm(s.fields.Place)
+	return s
+}
+
+func (s *backupStep) page() page {
+	w := s.w
+	p := page{
+		name: "Back up", summary: "Save the keys to a file", title: "Back the keys up",
+		about: "The keys are on this computer alone. If it is lost with no backup, every device must be reset by hand.",
+		aside: kit.Button{Label: "Finish with no backup", Do: func() { s.finish("") }},
+		next:  kit.Button{Label: "Back up and finish", Emphasis: kit.Primary, Do: func() { w.problem = words.Explain(s.fields.Start(s.backUp)) }},
+	}
+	if w.waiting {
+		p.hint = "Backing up…"
+	}
+	return p
+}
+
+func (s *backupStep) backUp(work forms.Work) {
+	w := s.w
+	w.waiting = true
+	w.desk.Go(func(ctx context.Context) func() {
+		news, err := work(ctx, nil)
+		return func() {
+			if w.waiting, w.problem = false, words.Explain(err); err == nil {
+				s.finish(news)
+			}
+		}
+	})
+}
+
+func (s *backupStep) finish(detail string) {
+	w := s.w
+	w.desk.Notice = &kit.Banner{Tone: kit.Good, Title: "Added " + words.Count(len(w.devices()), "device") + " to " + w.fields.Name.Text + ".", Detail: detail}
+	w.close()
+}

@@ -1,0 +1,146 @@
+package wizard
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// nameStep names the new devices, and helps to tell which box is which.
+type nameStep struct {
+	w        *Wizard
+	rows     *kit.Pane
+	drafts   map[int64]*draft
+	location *kit.Entry // for all that are ticked
+}
+
+// draft is a device's row. What is typed is stored on leaving the step, and a profile at once, so that its events can be read.
+type draft struct {
+	ticked         bool
+	name, location *kit.Entry
+}
+
+func newNameStep(w *Wizard) step {
+	s := &nameStep{w: w, drafts: map[int64]*draft{}, location: kit.NewEntry("Location for all", "", "Location")}
+	s.rows = kit.NewPane(func(p *kit.Pen) {
+		area, devices := p.Bounds, w.devices()
+		p.TallRows(&area, len(devices), 40, nameColumns(), func(i int, _ kit.Box, cells []kit.Box) { s.row(p, devices[i], cells) })
+	})
+	s.location.OnEdit = func() {
+		for _, d := range s.ticked() {
+			s.draft(d).setLocation(s.location.Text)
+		}
+	}
+	return s
+}
+
+func (d *draft) setLocation(text string) {
+	d.location.Text = text // SetText would draw the whole window again for each row
+	d.location.Refresh()
+}
+
+func (*nameStep) enter() {}
+
+func (s *nameStep) draft(d *engine.Device) *draft {
+	if s.drafts[d.ID] == nil {
+		s.drafts[d.ID] = &draft{true, kit.NewEntry(fmt.Sprint("Name of ", d.Address), d.Name, d.Title()), kit.NewEntry(fmt.Sprint("Location of ", d.Address), d.Location, "")}
+	}
+	return s.drafts[d.ID]
+}
+
+func (s *nameStep) ticked() []*engine.Device {
+	return slices.DeleteFunc(s.w.devices(), func(d *engine.Device) bool { return !s.draft(d).ticked })
+}
+
+func (s *nameStep) edits() (edits engine.SaveDevices) {
+	for _, d := range s.w.devices() {
+		edit := engine.Edit(d.Device)
+		edit.Name, edit.Location = s.draft(d).name.Text, s.draft(d).location.Text
+		edits = append(edits, edit)
+	}
+	return edits
+}
+
+func (s *nameStep) page() page {
+	p := page{
+		name: "Name devices", summary: "Names and profiles", title: "Which box is which?",
+		about: "Addresses are random. Choose a profile to see each device's values, and change something at a device, or press Locate, to tell which it is.",
+		next:  next(func() { s.w.do(s.edits(), s.w.forward) }), leave: func() { s.w.desk.Do(s.edits(), nil) },
+	}
+	if bare := slices.DeleteFunc(s.w.devices(), func(d *engine.Device) bool { return d.Profiles != "" }); len(bare) > 0 {
+		p.hint = "With no profile, and so no key of their own: " + words.Count(len(bare), "device") + "."
+	}
+	return p
+}
+
+func nameColumns() []kit.Column {
+	return []kit.Column{{Width: 16}, {Title: "Address", Width: 52}, {Title: "Name", Share: 3}, {Title: "Location", Share: 3},
+		{Title: "Profile", Share: 3}, {Title: "Latest event", Share: 5}, {Width: 72}}
+}
+
+func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.Device) []kit.Item {
+	return forms.ProfileMenu(s.w.desk, current, func(chosen storage.ProfileNames) {
+		var edits engine.SaveDevices
+		for _, d := range devices {
+			edit := engine.Edit(d.Device)
+			edit.Profiles = chosen
+			edits = append(edits, edit)
+		}
+		s.w.do(edits, nil)
+	})
+}
+
+func (s *nameStep) draw(p *kit.Pen, area kit.Box) {
+	bar, devices, ticked := area.CutTop(kit.ControlHeight), s.w.devices(), s.ticked()
+	area.CutTop(12)
+	bar.CutLeft(17)
+	p.Check("Tick all", bar.CutLeft(96), len(ticked) == len(devices), func(on bool) {
+		for _, d := range devices {
+			s.draft(d).ticked = on
+		}
+	})
+	if len(ticked) > 0 {
+		label := fmt.Sprintf("Set for the %d ticked:", len(ticked))
+		p.Right(label, bar.CutLeft(bar.W-400), kit.Plain(13), p.Muted)
+		bar.CutLeft(12)
+		p.Place(s.location, bar.CutLeft(190))
+		bar.CutLeft(8)
+		common := ticked[0].Profiles
+		if slices.ContainsFunc(ticked, func(d *engine.Device) bool { return d.Profiles != common }) {
+			common = ""
+		}
+		p.Dropdown("Profile for all", bar, cmp.Or(string(common), "Profile"), func() []kit.Item { return s.profileMenu(common, ticked...) })
+	}
+	p.Table(area, nameColumns(), s.rows)
+}
+
+func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
+	draft, desk := s.draft(d), s.w.desk
+	p.Tick(cells[0].X, cells[0].MidY(), map[bool]string{true: "check"}[draft.ticked])
+	p.Target(fmt.Sprint("Tick ", d.Address), cells[0].Inset(-8, 4), func() { draft.ticked = !draft.ticked })
+	p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Text)
+	p.Place(draft.name, cells[2].Inset(0, 4))
+	p.Place(draft.location, cells[3].Inset(0, 4))
+	p.Dropdown(fmt.Sprint("Profile of ", d.Address), cells[4].Inset(0, 4), cmp.Or(string(d.Profiles), forms.NoProfile),
+		func() []kit.Item { return s.profileMenu(d.Profiles, d) })
+
+	if e := d.Newest(); e == nil {
+		p.Left(map[bool]string{true: "Its key is not known", false: "None yet"}[d.Unverified], cells[5], kit.Plain(12), p.Muted)
+	} else {
+		p.Left(e.Time.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(11), p.Muted)
+		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(12), p.Text)
+	}
+	for _, c := range engine.Commands(d.Uses) {
+		if c.Role == profile.RoleLocate {
+			p.Button(kit.Button{Label: "Locate", Do: func() { desk.Do(engine.Send{Device: d.ID, Command: c.Label}, nil) }}, cells[6].Inset(0, 6))
+			break
+		}
+	}
+}

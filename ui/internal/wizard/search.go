@@ -1,0 +1,215 @@
+package wizard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// searchStep runs the search, and shows devices as they appear.
+type searchStep struct {
+	w      *Wizard
+	rows   *kit.Pane
+	cancel context.CancelFunc // set while a search or a sweep runs
+	before *driver.Search     // the network's last search, which is not this one
+	fault  error
+
+	trying string // the settings that a sweep is trying
+	swept  float64
+}
+
+func newSearchStep(w *Wizard) step {
+	s := &searchStep{w: w}
+	s.rows = kit.NewPane(s.drawRows)
+	return s
+}
+
+// search returns how the search stands.
+func (s *searchStep) search() *driver.Search {
+	if n := s.w.line(); n != nil && n.Search != nil && n.Search != s.before {
+		return n.Search
+	}
+	return &driver.Search{Round: 1, Listening: true}
+}
+
+func (s *searchStep) enter() {
+	d, id := s.w.desk, s.w.network
+	s.run(func(ctx context.Context) (*driver.Search, error) {
+		return engine.Search(ctx, d.Engine(), engine.Discover{Network: id})
+	})
+}
+
+func (s *searchStep) sweep() {
+	d, n := s.w.desk, s.w.line().Network
+	s.run(func(ctx context.Context) (*driver.Search, error) {
+		return engine.Sweep(ctx, d.Engine(), n, func(trial storage.Network, done float64) {
+			d.Post(func() { s.trying, s.swept = fmt.Sprintf("%d baud, dialect %d", trial.Baud, trial.Dialect), done })
+		})
+	})
+}
+
+func (s *searchStep) run(search func(context.Context) (*driver.Search, error)) {
+	w := s.w
+	if s.fault, s.trying = nil, ""; w.line() != nil {
+		s.before = w.line().Search
+	}
+	s.cancel = w.desk.Go(func(ctx context.Context) func() {
+		_, err := search(ctx)
+		return func() {
+			s.cancel, s.fault, s.trying = nil, err, ""
+			s.gather()
+		}
+	})
+}
+
+// gather takes up the new devices, with any that an earlier search left unnamed.
+func (s *searchStep) gather() {
+	w, n := s.w, s.w.line()
+	if n == nil {
+		return
+	}
+	w.fields = forms.NewNetworkFields(w.desk, n.Network) // a sweep may have changed them
+	for _, d := range n.Devices {
+		unfinished := d.Name == "" && engine.KeyStateOf(d.Device) != engine.OwnKey
+		if (unfinished || slices.Contains(s.search().Found(), d.Address)) && !slices.Contains(w.found, d.ID) {
+			w.found = append(w.found, d.ID)
+		}
+	}
+}
+
+func (s *searchStep) stop() {
+	if s.cancel != nil {
+		s.cancel()
+		s.cancel, s.fault, s.trying = nil, context.Canceled, ""
+	}
+}
+
+func (s *searchStep) page() page {
+	p := page{
+		name: "Search", summary: "Find the new devices", title: "Searching " + s.w.fields.Name.Text, leave: s.stop, next: next(nil),
+		about: "Each new device picks a free address. Flipdeck then checks that no other device picked the same one.",
+	}
+	switch count := len(s.w.devices()); {
+	case s.cancel != nil:
+		p.summary, p.hint = fmt.Sprintf("Round %d in progress", s.search().Round), "You can go on when the search has finished."
+	case count > 0:
+		p.summary, p.title, p.next = words.Count(count, "new device"), "Found "+words.Count(count, "new device"), next(s.w.forward)
+		p.aside = kit.Button{Label: "Search again", Icon: "refresh", Do: s.enter}
+	case s.w.steps[s.w.at] == step(s):
+		p.summary, p.title = "Nothing found", "No new device was found"
+		p.aside = kit.Button{Label: "Search again", Icon: "refresh", Do: s.enter}
+	}
+	return p
+}
+
+func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
+	search := s.search()
+	if s.cancel == nil && len(s.w.devices()) == 0 {
+		s.nothingFound(p.Form(kit.At(area.X, area.Y, min(area.W, 720), area.H)), search)
+		return
+	}
+	row := area.CutTop(22)
+	stage, doing, done := fmt.Sprint("Round ", search.Round), "Checking addresses", 0.5+search.Done/2
+	switch {
+	case s.cancel == nil:
+		stage, doing, done = "Finished", "after "+words.Count(search.Round, "round"), 1
+	case s.trying != "" && search.Heard != driver.Claims:
+		stage, doing, done = "Trying", s.trying, s.swept
+	case search.Listening:
+		doing, done = "Listening for devices", search.Done/2
+	}
+	p.Write(doing, p.Left(stage, row, kit.Bold(13), p.Text)+8, row.MidY(), kit.Plain(13), p.Muted)
+	found := s.found()
+	p.Right(fmt.Sprintf("%d of %d verified", len(search.With(driver.Verified)), len(found)), row, kit.Plain(13), p.Muted)
+	p.Progress(area.CutTop(12).Inset(0, 2), done, p.Accent)
+	area.CutTop(12)
+
+	grid(p, area.CutLeft(min(area.W*0.53, 700)), search)
+	area.CutLeft(24)
+	row = area.CutTop(26)
+	p.Left(words.Count(len(found), "new device"), row, kit.Bold(13), p.Text)
+	p.Right(fmt.Sprint(len(search.With(driver.Known)), " already known"), row, kit.Plain(12), p.Muted)
+	note := area.CutBottom(84)
+	p.Table(area, searchColumns(), s.rows)
+	note.CutTop(12)
+	p.Banner(&note, s.note(search), false)
+}
+
+// found returns the addresses that have been claimed, latest round first.
+func (s *searchStep) found() []int {
+	search := s.search()
+	found := search.With(driver.Checking, driver.Verified, driver.Unverified)
+	slices.SortStableFunc(found, func(a, b int) int { return search.Addresses[b].Round - search.Addresses[a].Round })
+	return found
+}
+
+func (s *searchStep) note(search *driver.Search) kit.Banner {
+	switch shared, unverified := search.With(driver.Shared), search.With(driver.Unverified); {
+	case s.fault != nil:
+		return kit.Banner{Tone: kit.Caution, Title: "The search was cut short", Detail: "Search again to find the rest."}
+	case search.Crowded:
+		return kit.Banner{Tone: kit.Caution, Title: "Some devices have no address", Detail: "The line has more than 255 devices, or is too noisy."}
+	case len(shared) > 0:
+		return kit.Banner{Title: "Two devices answered at once", Detail: fmt.Sprintf("Both picked address %d, and will pick again. This is normal: you need do nothing.", shared[0])}
+	case len(unverified) > 0:
+		return kit.Banner{Tone: kit.Caution, Title: "Unverified: " + words.Count(len(unverified), "device"),
+			Detail: "They have keys of their own that this site does not know. Enter them on the Keys screen."}
+	case s.cancel == nil:
+		return kit.Banner{Tone: kit.Good, Title: "No other device answered", Detail: "If you expected more, check their power and wiring, and search again."}
+	}
+	return kit.Banner{Title: "The search ends by itself", Detail: "It stops when a few rounds in a row bring no new device."}
+}
+
+func (s *searchStep) nothingFound(f *kit.Form, search *driver.Search) {
+	n := s.w.line()
+	switch {
+	case errors.Is(s.fault, context.Canceled), n == nil:
+		f.Notice(kit.Banner{Title: "The search was stopped."})
+		return
+	case s.fault != nil:
+		f.Notice(kit.Banner{Tone: kit.Trouble, Title: "The line cannot be searched.", Detail: words.Explain(s.fault)})
+		return
+	case slices.ContainsFunc(n.Devices, func(d engine.Device) bool { return d.Health.Answers() }) && search.Heard <= driver.OwnEcho:
+		f.Notice(kit.Banner{Title: "The listed devices answer, and no other did.",
+			Detail: "The line and its settings are right. Check the new device's power, its A and B wires, and its baud rate and discovery key."})
+		return
+	}
+	saw, try := search.Diagnosis()
+	f.Notice(kit.Banner{Tone: kit.Caution, Title: saw + ".", Detail: try})
+	f.Say("If you are not sure of the baud rate or the dialect, Flipdeck can try the usual ones in turn. That takes about half a minute.")
+	row := f.Row(kit.ControlHeight)
+	f.ButtonsLeft(&row, kit.Button{Label: "Try the usual baud rates and both dialects", Do: s.sweep})
+}
+
+func searchColumns() []kit.Column {
+	return []kit.Column{{Title: "Address", Share: 3}, {Title: "Found in", Share: 4}, {Title: "Reply time", Share: 4}, {Title: "State", Width: 112}}
+}
+
+func (s *searchStep) drawRows(p *kit.Pen) {
+	area, found, search := p.Bounds, s.found(), s.search()
+	p.Rows(&area, len(found), searchColumns(), func(i int, _ kit.Box, cells []kit.Box) {
+		f, took := search.Addresses[found[i]], "–"
+		if f.ReplyTime > 0 {
+			took = words.Length(f.ReplyTime)
+		}
+		p.Left(fmt.Sprint("#", found[i]), cells[0], kit.Mono(12), p.Text)
+		p.Left(fmt.Sprint("Round ", f.Round), cells[1], kit.Plain(13), p.Text)
+		p.Left(took, cells[2], kit.Plain(13), p.Text)
+		word, mark := "Verified", kit.Mark{Icon: "check", Colour: p.Text}
+		switch f.Standing {
+		case driver.Checking:
+			word, mark = "Being checked", kit.Mark{Icon: "clock", Colour: p.Accent}
+		case driver.Unverified:
+			word, mark = "Unverified", kit.Mark{Icon: "warning", Colour: p.Amber}
+		}
+		p.Write(word, p.Icon(mark.Icon, cells[3].X, cells[3].MidY(), 15, mark.Colour)+6, cells[3].MidY(), kit.Plain(13), mark.Colour)
+	})
+}

@@ -1,0 +1,185 @@
+package wizard
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// portStep chooses the line.
+type portStep struct {
+	form
+	w    *Wizard
+	port *kit.Entry
+}
+
+func newPortStep(w *Wizard) step {
+	s := &portStep{w: w, port: kit.NewEntry("Port", w.fields.Endpoint.Text, "COM3, /dev/ttyUSB0, or tcp://host:port for a gateway")}
+	s.form = newForm(s.place)
+	return s
+}
+
+func (s *portStep) chosen() string { return strings.TrimSpace(s.port.Text) }
+
+func (s *portStep) place(f *kit.Form) {
+	networks, offered := s.w.desk.Networks, 0
+	offer := func(port, title, detail string) {
+		offered++
+		option(f, title, detail, port == s.chosen(), func() { s.port.SetText(port) })
+	}
+	for _, n := range networks {
+		if !engine.IsOneDevice(n.Network) {
+			offer(n.Endpoint, n.Name, fmt.Sprintf("%s · %s listed already", n.Endpoint, words.Count(len(n.Devices), "device")))
+		}
+	}
+	for _, p := range s.w.fields.Ports() {
+		if !slices.ContainsFunc(networks, func(n engine.Network) bool {
+			return n.Endpoint == p.Name || p.Adapter != "" && n.Adapter == p.Adapter && !strings.HasSuffix(p.Adapter, ":")
+		}) {
+			offer(p.Name, p.Name, p.Description)
+		}
+	}
+	if offered == 0 {
+		f.Notice(kit.Banner{Title: "No adapter found yet", Detail: "Plug one in and it appears here by itself. On Windows it may need its maker's driver."})
+	}
+	f.CutTop(8)
+	f.Entry(s.port)
+	f.Hint("Choose one above, or type any other.")
+}
+
+func (s *portStep) page() page {
+	return page{
+		name: "Port", summary: cmp.Or(s.chosen(), "The adapter or gateway"),
+		title: "Which line are the devices on?", about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in.",
+		next: next(kit.If(s.chosen() != "", s.next)),
+	}
+}
+
+func (s *portStep) next() {
+	w := s.w
+	switch i := slices.IndexFunc(w.desk.Networks, func(n engine.Network) bool { return n.Endpoint == s.chosen() }); {
+	case i >= 0 && w.desk.Networks[i].ID != w.network:
+		w.use(w.desk.Networks[i].Network)
+	case i < 0 && w.network != 0 && (!w.created || len(w.line().Devices) > 0):
+		w.use(forms.NewNetwork(w.desk))
+	}
+	if w.fields.Endpoint.Text != s.chosen() {
+		w.fields.Pick(s.chosen())
+	}
+	n := engine.DefaultNetwork()
+	n.Name, n.Endpoint = "trial", s.chosen()
+	if w.problem = words.Explain(engine.CheckNetwork(n)); w.problem == "" {
+		w.forward()
+	}
+}
+
+// settingsStep sets the baud rate and the rest.
+type settingsStep struct {
+	form
+	w *Wizard
+}
+
+func newSettingsStep(w *Wizard) step {
+	return &settingsStep{w: w, form: newForm(func(f *kit.Form) {
+		f.Entry(w.fields.Name)
+		w.fields.PlaceSettings(f)
+	})}
+}
+
+func (s *settingsStep) page() page {
+	w := s.w
+	n, _ := w.fields.Network() // whatever is wrong is told at Next
+	p := page{
+		name: "Line settings", summary: fmt.Sprintf("%s, %d baud", words.Protocol(n.Protocol), n.Baud),
+		title: "How does the line run?", about: "If you are not sure, leave these as they are. Flipdeck can try the usual ones later.",
+		aside: kit.Button{Label: "Skip the search: I have the addresses", Do: func() { w.saveNetwork(w.close) }},
+		next:  next(func() { w.saveNetwork(w.forward) }),
+	}
+	if engine.IsOneDevice(n) {
+		p.aside, p.hint, p.next = kit.Button{}, "A UDP address is one device, so there is nothing to search for.", next(func() { w.saveNetwork(w.close) })
+		p.next.Label = "Connect"
+	}
+	return p
+}
+
+// keyStep chooses the discovery key, and warns of what a search does.
+type keyStep struct {
+	form
+	w         *Wizard
+	preShared bool
+	key       *kit.Entry
+}
+
+func newKeyStep(w *Wizard) step {
+	s := &keyStep{w: w, key: kit.NewSecret("Discovery key", "32 hex digits or 16 characters")}
+	s.form = newForm(s.place)
+	return s
+}
+
+func (s *keyStep) hasKey() bool { return s.w.line() != nil && s.w.line().DiscoveryKey != "" }
+
+func (s *keyStep) enter() {
+	if s.preShared = s.hasKey(); s.preShared {
+		s.key.SetPlaceHolder("Leave empty to use the same key as last time")
+	}
+}
+
+func (s *keyStep) place(f *kit.Form) {
+	w, n := s.w, s.w.line()
+	option(f, "The well-known key", "New devices use it unless their maker has set another.", !s.preShared, func() { s.preShared = false })
+	option(f, "A pre-shared key", "The maker or your plant has given the devices a secret discovery key.", s.preShared, func() { s.preShared = true })
+	if f.CutTop(4); s.preShared {
+		f.Entry(s.key)
+	} else {
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: "The well-known key is no secret.",
+			Detail: "Anyone who is listening on the line during the search can learn the keys that are handed out. Search only when you know what is wired to it."})
+	}
+	if n == nil {
+		return
+	}
+	warning := kit.Banner{Tone: kit.Caution, Title: "Is this line in use already? A search would re-address it.",
+		Detail: "Every device that this site does not list picks a new address, even one that has worked for years. " +
+			"If the plant has been set up before, restore its key backup or import its device list instead."}
+	if len(n.Devices) > 0 {
+		warning = kit.Banner{Title: "Listed already, and keeping their addresses: " + words.Count(len(n.Devices), "device") + ".",
+			Detail: "Any other device on the line picks a new address, even one that has worked for years. If there are such, list them first."}
+	}
+	f.Notice(warning)
+	row := f.Row(kit.ControlHeight)
+	f.ButtonsLeft(&row,
+		kit.Button{Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(w.desk, w.cancel) }},
+		kit.Button{Label: "Import a device list", Icon: "upload", Do: func() { forms.ImportDevices(w.desk, n.Network) }})
+}
+
+func (s *keyStep) page() page {
+	p := page{
+		name: "Discovery key", summary: "Well-known key",
+		title: "Which key do new devices answer to?", about: "A new device answers under a discovery key until Flipdeck gives it one of its own.",
+		next: kit.Button{Label: "Search", Icon: "search", Emphasis: kit.Primary, Do: s.next},
+	}
+	if s.preShared {
+		p.summary = "Pre-shared key"
+	}
+	return p
+}
+
+func (s *keyStep) next() {
+	key, err := flipflop.WellKnownKey(), error(nil)
+	if s.preShared && s.key.Text == "" && s.hasKey() {
+		s.w.forward()
+		return
+	}
+	if s.preShared {
+		key, err = flipflop.ParseKey(s.key.Text)
+	}
+	if s.w.problem = words.Explain(err); err == nil {
+		s.w.do(engine.SetDiscoveryKey{Network: s.w.network, Key: key}, s.w.forward)
+	}
+}

@@ -1,0 +1,240 @@
+// Package wizard is the guided search for new devices: from a port to devices that are addressed, named, keyed and backed up.
+package wizard
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// step is one page of the wizard.
+type step interface {
+	// page returns the step's words and buttons as they now stand.
+	page() page
+	// enter is called each time that the step is come to by Next.
+	enter()
+	draw(p *kit.Pen, area kit.Box)
+}
+
+// page is what the wizard shows around a step.
+type page struct {
+	name, summary string // in the list of steps
+	title, about  string
+	hint          string     // beside the buttons
+	aside         kit.Button // another way on, if it has a label
+	next          kit.Button
+	// leave, if set, is called before going back or cancelling.
+	leave func()
+}
+
+// Wizard is the wizard.
+type Wizard struct {
+	*kit.Surface
+	desk    *desk.Desk
+	close   func()
+	steps   []step
+	at      int
+	problem string
+	waiting bool // for the engine's answer
+
+	fields  *forms.NetworkFields
+	network int64   // 0 until it is in the site
+	created bool    // by this wizard
+	found   []int64 // the devices that are being set up
+}
+
+// New returns a wizard, which starts on a network if one is given. It calls close when it is over.
+func New(d *desk.Desk, n *storage.Network, close func()) *Wizard {
+	w := &Wizard{desk: d, close: close}
+	w.Surface = kit.NewSurface(w.draw)
+	if n == nil && len(d.Networks) > 0 && !engine.IsOneDevice(d.Networks[0].Network) {
+		n = &d.Networks[0].Network
+	}
+	if n == nil {
+		n = new(forms.NewNetwork(d))
+	}
+	w.use(*n)
+	w.steps = []step{newPortStep(w), newSettingsStep(w), newKeyStep(w), newSearchStep(w), newNameStep(w), newHandStep(w), newBackupStep(w)}
+	return w
+}
+
+func (w *Wizard) use(n storage.Network) {
+	w.fields, w.network, w.created = forms.NewNetworkFields(w.desk, n), n.ID, false
+}
+
+// line returns the network that is being searched, or nil.
+func (w *Wizard) line() *engine.Network {
+	if i := slices.IndexFunc(w.desk.Networks, func(n engine.Network) bool { return n.ID == w.network }); i >= 0 {
+		return &w.desk.Networks[i]
+	}
+	return nil
+}
+
+// devices returns the devices that are being set up, by address.
+func (w *Wizard) devices() (devices []*engine.Device) {
+	if n := w.line(); n != nil {
+		for i, d := range n.Devices {
+			if slices.Contains(w.found, d.ID) {
+				devices = append(devices, &n.Devices[i])
+			}
+		}
+	}
+	return devices
+}
+
+// do sends a request, and goes on with then if it succeeds.
+func (w *Wizard) do(r engine.Request, then func()) {
+	w.waiting = true
+	w.desk.Do(r, func(err error) {
+		if w.waiting, w.problem = false, words.Explain(err); err == nil && then != nil {
+			then()
+		}
+	})
+}
+
+// saveNetwork stores the port and settings, and goes on with then.
+func (w *Wizard) saveNetwork(then func()) {
+	n, err := w.fields.Network()
+	if w.problem = words.Explain(err); err != nil {
+		return
+	}
+	n.ID, n.Paused = w.network, false
+	w.do(engine.SaveNetwork{Network: n}, func() {
+		if saved, err := w.desk.Network(n.Name); err == nil {
+			w.network, w.created = saved.ID, w.created || w.network == 0
+			then()
+		}
+	})
+}
+
+func (w *Wizard) forward() {
+	w.at, w.problem = w.at+1, ""
+	w.steps[w.at].enter()
+}
+
+func next(do func()) kit.Button { return kit.Button{Label: "Next", Emphasis: kit.Primary, Do: do} }
+
+func (w *Wizard) leave() {
+	if leave := w.steps[w.at].page().leave; leave != nil {
+		leave()
+	}
+	w.problem = ""
+}
+
+// cancel closes the wizard. Devices that have been found stay, and a network that it made and has no use for goes.
+func (w *Wizard) cancel() {
+	w.leave()
+	if n := w.line(); w.created && n != nil && len(n.Devices) == 0 && (n.Search == nil || len(n.Search.Found()) == 0) {
+		w.desk.Do(engine.RemoveNetwork{ID: n.ID}, nil)
+	}
+	w.close()
+}
+
+// Enter presses the step's main button.
+func (w *Wizard) Enter() {
+	if do := w.steps[w.at].page().next.Do; do != nil && !w.waiting {
+		do()
+	}
+}
+
+func (w *Wizard) draw(p *kit.Pen) {
+	p.Fill(p.Bounds, p.Canvas)
+	area := p.Bounds.Inset(16, 16)
+	p.Card(area)
+	w.list(p, area.CutLeft(240))
+	p.Fill(area.CutLeft(1), p.Border)
+
+	now, foot := w.steps[w.at].page(), area.CutBottom(57)
+	area = area.Inset(23, 16)
+	p.Left(now.title, area.CutTop(32), kit.Bold(20), p.Text)
+	area.CutTop(p.Paragraph(now.about, area, kit.Plain(13), p.Muted) - area.Y + 14)
+	if w.problem != "" {
+		p.Banner(&area, kit.Banner{Tone: kit.Trouble, Title: w.problem}, false)
+		area.CutTop(12)
+	}
+	w.steps[w.at].draw(p, area)
+
+	p.Rule(foot.CutTop(1))
+	foot = foot.Inset(23, 0)
+	p.ButtonsLeft(&foot, kit.Button{Label: "Cancel", Do: w.cancel})
+	if now.aside.Label != "" {
+		p.ButtonsLeft(&foot, now.aside)
+	}
+	now.next.Do = kit.If(!w.waiting, now.next.Do)
+	p.ButtonsRight(&foot, kit.Button{Label: "Back", Do: kit.If(w.at > 0 && !w.waiting, func() { w.leave(); w.at-- })}, now.next)
+	foot.CutRight(8)
+	p.Right(now.hint, foot, kit.Plain(12), p.Muted)
+}
+
+// list draws the steps down the side.
+func (w *Wizard) list(p *kit.Pen, side kit.Box) {
+	side = side.Inset(24, 18)
+	side.W += 16
+	p.Left("Find devices", side.CutTop(24), kit.Bold(16), p.Text)
+	p.Left(fmt.Sprintf("%s · step %d of %d", w.fields.Name.Text, w.at+1, len(w.steps)), side.CutTop(20), kit.Plain(12), p.Muted)
+	side.CutTop(16)
+	if side.H > 500 {
+		p.Paragraph("Devices that are listed already keep their addresses, and are polled between rounds.", side.CutBottom(52), kit.Plain(12), p.Muted)
+	}
+	pitch := min(64, side.H/float32(len(w.steps)))
+	for i, s := range w.steps {
+		row, page := side.CutTop(pitch), s.page()
+		row.H = 52
+		disc := kit.At(row.X, row.MidY()-12, 24, 24)
+		font, colour := kit.Plain(13), p.Text
+		switch {
+		case i < w.at:
+			p.Round(disc, 12, p.Wire)
+			p.Icon("check", disc.X+5, disc.MidY(), 14, p.OnFill)
+			p.Fill(kit.At(disc.MidX()-1, disc.Bottom()+4, 2, pitch-32), p.Wire)
+		case i == w.at:
+			font, colour = kit.Bold(13), p.Accent
+			p.Round(kit.At(row.X-12, row.Y, row.W+8, row.H), 6, p.Selection)
+			p.Round(disc, 12, p.Accent)
+			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(12), p.OnFill)
+		default:
+			p.Fill(kit.At(disc.MidX()-1, disc.Y-pitch+28+map[bool]float32{true: 14}[i == w.at+1], 2, pitch-32-map[bool]float32{true: 14}[i == w.at+1]), p.Border)
+			p.Frame(disc, 12, p.Surface, p.Wire, 1)
+			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(12), p.Muted)
+		}
+		row = row.Inset(0, 8)
+		row.CutLeft(36)
+		p.Left(page.name, row.CutTop(19), font, colour)
+		p.Left(page.summary, row, kit.Plain(12), p.Muted)
+	}
+}
+
+// form is a step's form, in a pane of its own so that it scrolls on a small screen.
+type form struct{ *kit.Pane }
+
+func newForm(place func(*kit.Form)) form {
+	return form{kit.NewPane(func(p *kit.Pen) { place(p.Form(kit.At(4, 4, min(p.Bounds.W-20, 640), 0))) })}
+}
+
+func (f form) draw(p *kit.Pen, area kit.Box) { p.Place(f.Pane, area.Inset(-4, -4)) }
+func (form) enter()                          {}
+
+// option places one of several choices, of which one is chosen.
+func option(f *kit.Form, title, detail string, chosen bool, choose func()) {
+	b, fill, border := f.Row(52), f.Surface, f.Border
+	if f.CutTop(-4); chosen {
+		fill, border = f.Selection, f.Accent
+	}
+	f.Frame(b, 6, fill, border, 1)
+	inside := b.Inset(14, 8)
+	disc := inside.CutLeft(16).Centre(16, 16)
+	if f.Frame(disc, 8, f.Surface, f.Wire, 1); chosen {
+		f.Frame(disc, 8, f.Surface, f.Accent, 5)
+	}
+	inside.CutLeft(12)
+	f.Left(title, inside.CutTop(19), kit.Bold(13), f.Text)
+	f.Left(detail, inside, kit.Plain(12), f.Muted)
+	f.Glow(f.Spot(title, b, choose), 6)
+}
