@@ -1,7 +1,7 @@
 LINT_VERSION := v2.15.0
 LINT := .tools/$(LINT_VERSION)/golangci-lint
 
-.PHONY: build run test lint clean
+.PHONY: build run test lint bench clean
 
 build: ## Build ./flipdeck
 	@.ci/packages build
@@ -21,6 +21,11 @@ lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	go vet ./...
 	go vet -tags nogui . ./ui
 	$(LINT) run
+
+bench: build ## Measure what docs/performance.md reports. It needs 2 GB of disk, and an idle machine
+	@.ci/packages bench
+	go test . -run '^$$' -bench . -timeout 60m
+	go test ./engine -run DiscoveryTable -discovery-runs 20 -v
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

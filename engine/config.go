@@ -20,15 +20,16 @@ import (
 
 // config is the site's configuration as last committed. Reloading replaces its slices and never changes them.
 type config struct {
-	revision int
-	name     string
-	master   string
-	backedUp time.Time
-	rotation Rotation
-	networks []storage.Network // removed ones too
-	devices  []storage.Device  // removed ones too
-	profiles []*profile.Profile
-	locked   map[int64]error // the devices whose keys cannot be unsealed, and why
+	revision  int
+	name      string
+	master    string
+	backedUp  time.Time
+	rotation  Rotation
+	retention Retention
+	networks  []storage.Network // removed ones too
+	devices   []storage.Device  // removed ones too
+	profiles  []*profile.Profile
+	locked    map[int64]error // the devices whose keys cannot be unsealed, and why
 }
 
 func (e *Engine) reload() error {
@@ -51,6 +52,7 @@ func (e *Engine) reload() error {
 		next.backedUp = time.UnixMilli(ms)
 	}
 	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
+	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
 	next.name = cmp.Or(settings[storage.SiteName], strings.TrimSuffix(filepath.Base(e.site.Path()), storage.Extension))
 	for _, source := range sources {
 		p := e.config.profile(source.Name)
@@ -115,6 +117,7 @@ func (c config) devicesOn(network int64) (devices []storage.Device) {
 
 // reconcile starts, stops and reconfigures lines until they match the configuration.
 func (e *Engine) reconcile() {
+	e.assignChores()
 	scope := e.options.Scope
 	e.config.locked, e.changed = map[int64]error{}, true
 	for _, n := range e.config.networks {

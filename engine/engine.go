@@ -48,7 +48,8 @@ type Engine struct {
 	site      *storage.Site
 	requests  chan envelope
 	snapshots chan *Snapshot
-	inbox     *mailbox // work that lines leave for the engine's goroutine
+	inbox     *mailbox    // work that lines leave for the engine's goroutine
+	chores    chan chores // holds the latest for upkeep
 	board     *board
 	commands  *commandQueue
 	latest    atomic.Pointer[Snapshot]
@@ -60,9 +61,11 @@ type Engine struct {
 	vault    *vault.Vault
 	config   config
 	links    map[int64]*link
-	lines    sync.WaitGroup
+	workers  sync.WaitGroup    // the lines and upkeep
 	searches map[int64]*search // by network
 	taken    map[int64]int64   // the tags of the pending keys that devices have answered under
+	forced   map[int64]bool    // the devices whose whole history is to be decoded again
+	decoding Decoding
 	changed  bool
 }
 
@@ -78,6 +81,7 @@ func Open(path string, options Options) (*Engine, error) {
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
+		chores: make(chan chores, 1), forced: map[int64]bool{},
 	}
 	e.commands = &commandQueue{board: e.board}
 	if err := e.reload(); err != nil {
@@ -125,6 +129,7 @@ func (e *Engine) run(ctx context.Context) {
 	defer close(e.snapshots)
 	// Unsealing keys can wait on the keyring's prompt, so it comes after the first snapshot.
 	e.reconcile()
+	e.workers.Go(func() { e.upkeep(ctx) })
 	ticker := time.NewTicker(snapshotEvery)
 	defer ticker.Stop()
 	for {
@@ -154,7 +159,7 @@ func (e *Engine) shutDown() error {
 	for _, l := range e.links {
 		l.stop()
 	}
-	e.lines.Wait()
+	e.workers.Wait()
 	e.options.Scope.Nothing = true
 	e.inbox.run()
 	e.confirmKeys()

@@ -46,7 +46,7 @@ func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	l.driver = newDriver(settings.Protocol)(settings, l)
 	var ctx context.Context
 	ctx, l.cancel = context.WithCancel(context.Background())
-	e.lines.Go(func() {
+	e.workers.Go(func() {
 		defer close(l.done)
 		if before != nil {
 			<-before.done

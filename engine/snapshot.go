@@ -31,10 +31,12 @@ type Snapshot struct {
 	// StoreFault is why events cannot be stored. Polling waits until it clears.
 	StoreFault error
 	// KeyFault is why some devices' keys cannot be unsealed. Those devices are not polled.
-	KeyFault error
-	Master   vault.Place
-	BackedUp time.Time // when the last key backup was made, or zero
-	Rotation Rotation
+	KeyFault  error
+	Master    vault.Place
+	BackedUp  time.Time // when the last key backup was made, or zero
+	Rotation  Rotation
+	Retention Retention
+	Decoding  Decoding
 }
 
 // Network is a network and its state.
@@ -176,6 +178,7 @@ func (e *Engine) snapshot() *Snapshot {
 	s := &Snapshot{
 		Taken: time.Now(), Revision: e.config.revision, Name: e.config.name, Profiles: e.config.profiles,
 		Events: e.site.Stored(), StoreFault: e.site.Fault(), Master: e.vault.Place(), BackedUp: e.config.backedUp, Rotation: e.config.rotation,
+		Retention: e.config.retention, Decoding: e.decoding,
 	}
 	if last := e.Latest(); last != nil && last.Events == s.Events {
 		s.Size = last.Size

@@ -22,6 +22,7 @@ type appender struct {
 	insertOne, insertMany, updateSeries, saveCursor, saveSummary *sql.Stmt
 
 	series map[record.Source]*openSeries // nil until loaded, and after a transaction has failed
+	byID   map[int64]*openSeries         // a device that has taken over from another can have two of one source
 	lastID int64
 }
 
@@ -56,8 +57,10 @@ func (a *appender) load(tx *sql.Tx) error {
 	}
 	all, err := loadSeries(context.Background(), tx, "true")
 	a.series = make(map[record.Source]*openSeries, len(all))
+	a.byID = make(map[int64]*openSeries, len(all))
 	for _, s := range all {
-		a.series[s.Source] = &openSeries{Series: s}
+		a.byID[s.ID] = &openSeries{Series: s}
+		a.series[s.Source] = a.byID[s.ID]
 	}
 	return errors.Join(err, tx.QueryRow("SELECT "+lastEventID).Scan(&a.lastID))
 }
@@ -67,9 +70,10 @@ func (a *appender) seriesFor(tx *sql.Tx, src record.Source) (*openSeries, error)
 		return s, nil
 	}
 	s := &openSeries{Series: &Series{Source: src}}
-	a.series[src] = s
-	return s, tx.QueryRow("INSERT INTO series (network, device, port, kind, name, digest, tick) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id",
+	err := tx.QueryRow("INSERT INTO series (network, device, port, kind, name, digest, tick) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id",
 		src.Network, src.Device, src.Port, src.Kind, src.Name, src.Digest, src.Tick).Scan(&s.ID)
+	a.series[src], a.byID[s.ID] = s, s
+	return s, err
 }
 
 // append stores events. One that has an ID keeps it.

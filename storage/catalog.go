@@ -50,7 +50,7 @@ type Signal struct {
 	Series []*Series // more than one if the profile has changed
 }
 
-// Signals returns every signal, by network and address.
+// Signals returns every signal, by network and address. A device's fields come before its bare events.
 func (c *Catalog) Signals() []Signal {
 	type identity struct {
 		device       int64
@@ -84,7 +84,8 @@ func (c *Catalog) Signals() []Signal {
 	}
 	var all []Signal
 	for _, s := range slices.SortedFunc(maps.Values(signals), func(a, b *Signal) int {
-		return cmp.Or(int(a.Device.Network-b.Device.Network), a.Device.Address-b.Device.Address, int(b.Device.ID-a.Device.ID), order[a]-order[b])
+		return cmp.Or(int(a.Device.Network-b.Device.Network), a.Device.Address-b.Device.Address, int(b.Device.ID-a.Device.ID),
+			min(len(b.Field.Name), 1)-min(len(a.Field.Name), 1), order[a]-order[b])
 	}) {
 		s.Name = s.spell(c, len(ports[identity{device: s.Device.ID, event: s.Event}]) > 1)
 		all = append(all, *s)

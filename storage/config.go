@@ -137,6 +137,8 @@ const (
 	LastBackup  Setting = "last-backup"
 	RotateByUse Setting = "rotate-by-use"
 	RotateDays  Setting = "rotate-days"
+	KeepDays    Setting = "keep-days"
+	KeepMB      Setting = "keep-mb"
 	lastEvent   Setting = "last-event"
 )
 

@@ -100,6 +100,63 @@ func TestSummariesEqualAPlainScan(t *testing.T) {
 	}
 }
 
+func TestSummariesStayRightWhenEventsAreDroppedOrRewritten(t *testing.T) {
+	for seed := range uint64(4) {
+		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 2))
+		events := fill(s, rng)
+		cutoff := events[500+rng.IntN(1000)].Time
+		for _, series := range must(s.AllSeries(t.Context())) {
+			must(s.DropBefore(series.ID, cutoff))
+		}
+		events = slices.DeleteFunc(events, func(e record.Event) bool { return e.Time.Before(cutoff) })
+		checkTraces(t, s, events, rng)
+
+		old := must(s.DeviceSeries(t.Context(), 1))[0]
+		for must(s.Rewrite(old.ID, func(e *record.Event) { e.Digest = 7 })) > 0 {
+		}
+		if series := must(s.DeviceSeries(t.Context(), 1)); len(series) != 1 || series[0].Digest != 7 || s.Stored() != int64(len(events)) {
+			t.Fatalf("%d series and %d events", len(series), s.Stored())
+		}
+		checkTraces(t, s, events, rng)
+	}
+}
+
+func TestACopyOfARunningSiteHoldsEverythingCommitted(t *testing.T) {
+	s, path := newSite(t), sitePath(t)
+	fill(s, rand.New(rand.NewPCG(1, 1)))
+	check(s.SaveCopy(t.Context(), path, func(float64) {}))
+	if err := s.SaveCopy(t.Context(), s.Path(), nil); err == nil {
+		t.Error("the site was copied onto itself")
+	}
+	duplicate := must(Open(path))
+	defer duplicate.Close()
+	if duplicate.Stored() != 4000 {
+		t.Error(duplicate.Stored())
+	}
+}
+
+func TestAFilterLooksOnlyWhereItsTextCanBe(t *testing.T) {
+	s := newSite(t)
+	events, catalog := fill(s, rand.New(rand.NewPCG(1, 1))), must(s.Catalog(t.Context()))
+	for text, c := range map[string]struct {
+		series int
+		match  func(record.Event) bool
+	}{
+		"LEVEL":  {2, func(record.Event) bool { return true }},
+		"trip":   {2, func(e record.Event) bool { return e.Value("pump") == "Tripped" }},
+		"-777":   {2, func(e record.Event) bool { return e.Value("level") == "-777" && !e.Values[0].None }},
+		"99":     {2, func(e record.Event) bool { return e.Value("level") == "99" && !e.Values[0].None }},
+		"NaN":    {2, func(e record.Event) bool { return e.Value("level") == "NaN" }},
+		"absent": {0, func(record.Event) bool { return false }},
+	} {
+		series, matches := catalog.Select(Filter{Text: text})
+		want := len(slices.DeleteFunc(slices.Clone(events), func(e record.Event) bool { return !c.match(e) }))
+		if got := len(must(s.Page(t.Context(), series, Span{Matching: matches, Backward: len(text) == 4}, 1e9))); got != want || len(series) != c.series {
+			t.Errorf("%q: %d events in %d series; want %d", text, got, len(series), want)
+		}
+	}
+}
+
 func TestAScanMergesSeriesInOrderInBothDirectionsAndResumes(t *testing.T) {
 	s, rng := newSite(t), rand.New(rand.NewPCG(3, 1))
 	events := fill(s, rng)

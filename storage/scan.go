@@ -37,11 +37,12 @@ func prepareHistory(db *sql.DB) (h history, err error) {
 	return h, err
 }
 
-// Span selects events by time, and gives their order.
+// Span selects events, and gives their order.
 type Span struct {
 	From, To time.Time // [From, To); a zero time leaves that end open
 	Backward bool      // newest first
 	Beyond   *Mark     // if set, the scan resumes after this event
+	Matching *Matcher  // if set, only the events that match
 }
 
 // Mark is an event's place in the order of history: by time, and then by arrival.
@@ -64,14 +65,20 @@ func (r *Reader) Scan(ctx context.Context, series []*Series, span Span) iter.Seq
 			stmt = r.backward
 		}
 		limit := min(max(rowsInMemory/max(len(series), 1), smallestBlock), largestBlock)
+		refill := func(run *run) error {
+			if err := span.Matching.skip(run, r.summaries, span.Backward); err != nil {
+				return err
+			}
+			return run.load(ctx, stmt, min(max(4*run.asked, smallestBlock), limit))
+		}
 		var e record.Event
 		for len(m.runs) > 0 {
 			run := m.runs[0]
 			if run.left > 0 {
-				if run.read(&e); e.ID <= run.series.lastID && !yield(&e, nil) {
+				if run.read(&e); e.ID <= run.series.lastID && span.Matching.matches(run.series, &e) && !yield(&e, nil) {
 					return
 				}
-			} else if err := run.load(ctx, stmt, min(max(4*run.asked, smallestBlock), limit)); err != nil {
+			} else if err := refill(run); err != nil {
 				yield(nil, err)
 				return
 			}
@@ -85,16 +92,8 @@ func (r *Reader) Scan(ctx context.Context, series []*Series, span Span) iter.Seq
 }
 
 // Recent returns the last n events of some series, newest first.
-func (r *Reader) Recent(ctx context.Context, series []*Series, n int) (events []record.Event, err error) {
-	for e, err := range r.Scan(ctx, series, Span{Backward: true}) {
-		if err != nil {
-			return nil, err
-		}
-		if events = append(events, e.Clone()); len(events) >= n {
-			break
-		}
-	}
-	return events, nil
+func (r *Reader) Recent(ctx context.Context, series []*Series, n int) ([]record.Event, error) {
+	return r.Page(ctx, series, Span{Backward: true}, n)
 }
 
 // run is the next events of one series. Until a block is loaded, at is a bound on where they begin,
@@ -178,4 +177,17 @@ func (m *merge) Pop() any {
 	last := m.runs[len(m.runs)-1]
 	m.runs = m.runs[:len(m.runs)-1]
 	return last
+}
+
+// Page returns the first n events of a scan.
+func (r *Reader) Page(ctx context.Context, series []*Series, span Span, n int) (events []record.Event, err error) {
+	for e, err := range r.Scan(ctx, series, span) {
+		if err != nil {
+			return nil, err
+		}
+		if events = append(events, e.Clone()); len(events) >= n {
+			break
+		}
+	}
+	return events, nil
 }

@@ -89,7 +89,7 @@ func migrate(db *sql.DB, version int, scripts []string) error {
 		return err
 	}
 	// Only now, so that a new site's marks are in the file itself and not in its log.
-	_, err = db.Exec("PRAGMA journal_mode = WAL")
+	_, err = db.Exec("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16000000")
 	return err
 }
 

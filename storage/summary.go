@@ -26,6 +26,13 @@ func slotCeiling(time int64, level int) int64 {
 	return slotStart(time+1<<slotShift(level)-1, level)
 }
 
+type storedSummary struct {
+	slot  int64
+	stats []byte
+}
+
+func (s *storedSummary) columns() []any { return []any{&s.slot, &s.stats} }
+
 // pieceReader reads a series as pieces, in order of time. The piece that it hands out is reused.
 type pieceReader struct {
 	ctx               context.Context
@@ -53,13 +60,9 @@ func (r *pieceReader) read(level int, from, to int64, take func(*piece)) error {
 	if err := r.read(level-1, from, low, take); err != nil {
 		return err
 	}
-	type row struct {
-		slot  int64
-		stats []byte
-	}
 	shift := slotShift(level)
 	rows, err := r.summaries.Query(r.series.ID, level, low>>shift, high>>shift)
-	stored, err := collectRows(rows, err, func(s *row) []any { return []any{&s.slot, &s.stats} })
+	stored, err := collectRows(rows, err, (*storedSummary).columns)
 	if err != nil {
 		return err
 	}
@@ -131,7 +134,8 @@ func (c *column) integer() (n int64) {
 
 // summarise redoes the summaries that late events have outdated, and extends them if enough new events are waiting.
 func (a *appender) summarise(tx *sql.Tx, s *openSeries) error {
-	const nearby = 60_000 // late events this close together are dealt with in one go
+	// Late events are dealt with in one go where only a minute, or a few dozen others, lie between them.
+	nearby := max(60_000, (s.last-s.first)/s.Count*summariseAfter)
 	slices.Sort(s.late)
 	for len(s.late) > 0 {
 		n := 1

@@ -23,10 +23,10 @@ const (
 
 // Options choose what is written, and how. The zero Options write everything in the default layout and format.
 type Options struct {
-	From, To time.Time                  // [From, To); a zero time leaves that end open
-	Signals  []string                   // only these signals, and the gaps in them
-	Series   func(*storage.Series) bool // only the series that match
-	Events   func(*record.Event) bool   // only the events that match
+	From, To time.Time // [From, To); a zero time leaves that end open
+	Signals  []string  // only these signals, and the gaps in them
+	Devices  []int64   // if any, only these devices
+	Filter   storage.Filter
 	Layout   Layout
 	Format   Format
 	Zone     *time.Location // time.Local if nil
@@ -45,8 +45,9 @@ func Write(ctx context.Context, history *storage.Reader, w io.Writer, o Options)
 	if err != nil {
 		return 0, err
 	}
-	if o.Series != nil {
-		catalog.Series = catalog.Where(o.Series)
+	span := storage.Span{From: o.From, To: o.To}
+	if catalog.Series, span.Matching = catalog.Select(o.Filter); len(o.Devices) > 0 {
+		catalog.Series = catalog.Where(func(s *storage.Series) bool { return slices.Contains(o.Devices, s.Device) })
 	}
 	var signals []storage.Signal
 	if len(o.Signals) > 0 {
@@ -67,19 +68,15 @@ func Write(ctx context.Context, history *storage.Reader, w io.Writer, o Options)
 	} else {
 		rows = newLong(out, catalog, signals)
 	}
-	progress, seen := o.progress(catalog.Series), 0
-	for e, err := range history.Scan(ctx, catalog.Series, storage.Span{From: o.From, To: o.To}) {
+	progress := o.progress(catalog.Series)
+	for e, err := range history.Scan(ctx, catalog.Series, span) {
 		if err != nil {
 			return events, err
 		}
-		if o.Events == nil || o.Events(e) {
-			rows.write(e)
-			events++
-		}
-		if out.err != nil {
+		if rows.write(e); out.err != nil {
 			break
 		}
-		if seen++; seen%4096 == 0 {
+		if events++; events%4096 == 0 {
 			progress(e.Time)
 		}
 	}

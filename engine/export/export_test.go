@@ -97,7 +97,8 @@ func TestAnExportThatFailsHarmsNoFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	cancelled, cancel := context.WithCancel(t.Context())
-	_, interrupted := ToFile(cancelled, history, path, Options{Events: func(*record.Event) bool { cancel(); return true }})
+	cancel()
+	_, interrupted := ToFile(cancelled, history, path, Options{})
 	_, unknown := ToFile(t.Context(), history, path, Options{Signals: []string{"line1/17/Level.height"}})
 	_, ontoSite := ToFile(t.Context(), history, history.Path(), Options{})
 	if got, _ := os.ReadFile(path); string(got) != "old" || !errors.Is(interrupted, context.Canceled) {

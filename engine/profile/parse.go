@@ -3,7 +3,7 @@ package profile
 import (
 	"cmp"
 	"fmt"
-	"hash/fnv"
+	"hash/crc32"
 	"maps"
 	"math"
 	"path/filepath"
@@ -96,9 +96,9 @@ func (b *builder) profile() *Profile {
 	p.Cells = b.cells(f.Cell)
 
 	f.Name, f.Command = "", nil
-	digest := fnv.New32a()
+	digest := crc32.NewIEEE()
 	_ = toml.NewEncoder(digest).Encode(f) // what was decoded can be encoded, and a hash takes any write
-	p.Digest = int64(digest.Sum32()) + 1
+	p.Digest = int64(crc32.ChecksumIEEE([]byte(strings.ToLower(p.Name)))>>2+1)<<32 | int64(digest.Sum32())
 	return p
 }
 

@@ -40,9 +40,12 @@ type Profile struct {
 	Commands  Messages
 	Cells     []Cell
 	Source    string // the text of the file
-	// Digest changes when the meaning of the events does, and not when only comments or commands do.
+	// Digest changes when the meaning of the events does, and not when only comments or commands do. Its top half stands for the name.
 	Digest int64
 }
+
+// Supersedes reports whether events that were decoded under a digest had no profile, or an earlier text of this one.
+func (p *Profile) Supersedes(digest int64) bool { return digest == 0 || digest>>32 == p.Digest>>32 }
 
 // Message is one event or command.
 type Message struct {

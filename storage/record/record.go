@@ -106,6 +106,9 @@ func Undecoded(raw []byte) []Value {
 	return []Value{TextValue(FieldRaw, hex.EncodeToString(raw))}
 }
 
+// Undecoded reports whether no profile explains the event.
+func (e *Event) Undecoded() bool { return len(e.Values) == 1 && e.Values[0].Name == FieldRaw }
+
 // Clone returns a copy that shares nothing that a scan would reuse.
 func (e *Event) Clone() Event {
 	c := *e

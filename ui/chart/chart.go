@@ -15,6 +15,7 @@ import (
 	"golang.org/x/image/font"
 
 	"flipdeck/assets"
+	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/safefile"
 )
@@ -36,21 +37,16 @@ type Options struct {
 	Palette       assets.Palette
 	Zone          *time.Location // time.Local if nil
 	Style         Style
-	Notes         []Note
+	Notes         []storage.Note
 	Dated         bool // write the range above the lanes, for a picture that will be seen by itself
-}
-
-// Note is a remark pinned to a time.
-type Note struct {
-	At   time.Time
-	Text string
 }
 
 // Picture is a chart that has been drawn, and where things are in it.
 type Picture struct {
 	Data
 	Image *image.RGBA
-	Plot  Box // around all the lanes
+	Plot  Box           // around all the lanes
+	Tags  map[int64]Box // of the notes that are shown, by ID
 	lanes []placed
 }
 
@@ -62,6 +58,11 @@ type placed struct {
 // X returns where a time is.
 func (p *Picture) X(t time.Time) float64 {
 	return p.Plot.Left + (p.Plot.Right-p.Plot.Left)*float64(t.UnixMicro()-p.From.UnixMicro())/float64(max(1, p.To.UnixMicro()-p.From.UnixMicro()))
+}
+
+// Time returns the time at an x.
+func (p *Picture) Time(x float64) time.Time {
+	return p.From.Add(time.Duration(float64(p.To.Sub(p.From)) * (x - p.Plot.Left) / (p.Plot.Right - p.Plot.Left)))
 }
 
 // Y returns where a value is in a lane. In a lane that has no numbers, that is its middle.
@@ -111,14 +112,15 @@ type canvas struct {
 	*Picture
 	surface
 	faces
-	o     Options
-	c     assets.Palette
-	ticks []Tick
+	o        Options
+	c        assets.Palette
+	ticks    []Tick
+	labelled map[int64]Box // the lane in which each device's gaps are labelled
 }
 
 func newCanvas(d Data, o Options) *canvas {
 	o.Zone = cmp.Or(o.Zone, time.Local)
-	return &canvas{Picture: &Picture{Data: d}, faces: faces{cmp.Or(o.Scale, 1), map[textStyle]font.Face{}}, o: o, c: o.Palette}
+	return &canvas{Picture: &Picture{Data: d, Tags: map[int64]Box{}}, faces: faces{cmp.Or(o.Scale, 1), map[textStyle]font.Face{}}, o: o, c: o.Palette, labelled: map[int64]Box{}}
 }
 
 const (
@@ -284,17 +286,17 @@ func (c *canvas) tag(text string, x, middle, after float64, style textStyle, fil
 func (c *canvas) notes() {
 	after, style := 0.0, textStyle{11, false, c.c.Text}
 	for _, n := range c.o.Notes {
-		if n.At.Before(c.From) || n.At.After(c.To) {
+		if n.Time.Before(c.From) || n.Time.After(c.To) {
 			continue
 		}
-		x := math.Round(c.X(n.At))
+		x := math.Round(c.X(n.Time.Time))
 		for _, lane := range c.lanes {
 			for y := lane.Top; y < lane.Bottom-3; y += 7 {
 				c.rect(Box{x, y, x + 1, y + 4}, c.c.Text)
 			}
 		}
 		if b, ok := c.tag(c.fit(n.Text, 220, style), x, c.Plot.Top+14, after, style, c.c.Surface); ok {
-			after = b.Right + 4
+			after, c.Tags[n.ID] = b.Right+4, b
 		}
 	}
 }

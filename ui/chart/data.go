@@ -126,3 +126,19 @@ func (l Line) gapBetween(a, b storage.Column) (Gap, bool) {
 	}
 	return Gap{}, false
 }
+
+// Whole returns the range that holds every event of some signals, and is at least a minute long.
+func Whole(signals []storage.Signal) (from, to time.Time) {
+	var series []*storage.Series
+	for _, s := range signals {
+		series = append(series, s.Series...)
+	}
+	from, to = storage.Extent(series)
+	pad := max(0, time.Minute-to.Sub(from)) / 2
+	return from.Add(-pad), to.Add(pad + time.Millisecond)
+}
+
+// Lost reports whether a time falls in one of the line's gaps.
+func (l Line) Lost(t time.Time) bool {
+	return slices.ContainsFunc(l.Gaps, func(g Gap) bool { return g.From.Before(t) && g.To.After(t) })
+}

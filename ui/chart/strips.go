@@ -126,6 +126,12 @@ func (c *canvas) gaps(b Box, l Lane) {
 	}
 	after := 0.0
 	for _, h := range holes {
+		// A device's gap is labelled in its first lane only.
+		device := l.Lines[h.line].Device.ID
+		if first, ok := c.labelled[device]; ok && first != b {
+			continue
+		}
+		c.labelled[device] = b
 		text := "Events may be lost"
 		if h.lost > 0 {
 			text = words.Count(h.lost, "event") + " lost"

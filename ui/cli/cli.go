@@ -134,8 +134,8 @@ func (a *app) root() *cobra.Command {
 		group("network", "Add networks", a.networkAdd()),
 		group("device", "Import and list devices", a.deviceImport(), a.deviceList()),
 		group("keys", "Rotate, back up and restore keys", a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
-		a.discover(), a.run(), a.send(), a.export(), a.decode(),
-		group("simulate", "Simulate devices", a.simulateBus()),
+		a.discover(), a.run(), a.send(), a.export(), a.chart(), a.decode(),
+		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
 	return root
 }
@@ -168,8 +168,24 @@ func (a *app) sitePath() (string, home.Home, error) {
 }
 
 // edit runs work on a site that is not being polled, creating it if need be.
+// It then waits while any history that the change affects is decoded again.
 func (a *app) edit(work func(*engine.Engine) error) error {
-	return a.withEngine(true, engine.Scope{Nothing: true}, work)
+	return a.withEngine(true, engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		if err := work(e); err != nil {
+			return err
+		}
+		progress := a.progress("Decoding stored events again")
+		for s := e.Latest(); s.Decoding.Revision != s.Revision; {
+			progress(float64(s.Decoding.Done) / float64(max(1, s.Decoding.Total)))
+			select {
+			case s = <-e.Snapshots():
+			case <-a.ctx.Done():
+				a.say("The rest of the stored events are decoded when the site is next opened.")
+				return nil
+			}
+		}
+		return e.Latest().Decoding.Err
+	})
 }
 
 // poll runs work while an existing site is polled.

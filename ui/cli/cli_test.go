@@ -158,6 +158,25 @@ func TestExitStatusesAndMessages(t *testing.T) {
 	}
 }
 
+func TestSimulatedHistoryIsChartedExportedAndDecodedAgain(t *testing.T) {
+	s := newShell(t)
+	s.run("simulate", "history", "--events", "5000")
+	for name, start := range map[string]string{"c.png": "\x89PNG", "c.svg": "<svg"} {
+		path := filepath.Join(s.folder, name)
+		s.run("chart", "--signal", "sim/1/Level.level", "--from", "-1h", "--size", "640x300", "-o", path)
+		if data, _ := os.ReadFile(path); !strings.HasPrefix(string(data), start) {
+			t.Errorf("%s begins %.20q", name, data)
+		}
+	}
+	if csv := s.run("export", "--layout", "wide", "--format", "excel-eu"); strings.Count(csv, "\n") != 5001 || strings.Count(csv, ";99,0;") != 1 {
+		t.Errorf("%.300s", csv)
+	}
+	s.run("profile", "add", s.file("p.toml", "name = 'sim-level'\nport = 1\ntick = '1ms'\n[[event]]\nname = 'Depth'\nfields = [{ name = 'd', type = 'u16', unit = 'mm' }]"))
+	if csv := s.run("export"); strings.Count(csv, ",Depth,d,") != 5000 || !strings.Contains(csv, ",990,mm") {
+		t.Errorf("%.300s", csv)
+	}
+}
+
 func TestDiscoverThenRotateBackUpAndRestore(t *testing.T) {
 	s := newShell(t)
 	s.connect("--devices", "4", "--fresh")

@@ -15,6 +15,7 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
 	"flipdeck/ui/words"
 )
 
@@ -84,4 +85,29 @@ func writeTankFiles(devices int) (folder string, err error) {
 		os.WriteFile(filepath.Join(folder, "devices.csv"), list, 0o644),
 		os.WriteFile(filepath.Join(folder, "tank.toml"), []byte(assets.Profile("tank")), 0o644),
 	)
+}
+
+func (a *app) simulateHistory() *cobra.Command {
+	var events int
+	c := leaf("history", "Fill a site with events of the signal sim/1/Level.level", cobra.NoArgs, func([]string) error {
+		if events < 1 || events > 1e9 {
+			return usagef("--events must be from 1 to 1000000000")
+		}
+		path, _, err := a.sitePath()
+		if err != nil {
+			return err
+		}
+		site, err := storage.Open(path)
+		if err != nil {
+			return err
+		}
+		began := time.Now()
+		if err := errors.Join(sim.FillHistory(a.ctx, site, events, a.progress("Writing")), site.Close()); err != nil {
+			return err
+		}
+		a.say("Wrote %s in %s.", words.Count(events, "event"), words.Length(time.Since(began)))
+		return nil
+	})
+	c.Flags().IntVar(&events, "events", 0, "how many events, one a second and ending now")
+	return required(c, "events")
 }

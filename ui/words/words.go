@@ -134,3 +134,14 @@ func Restored(devices, newer int, made time.Time) string {
 	}
 	return text
 }
+
+// Exactly is Length for a measurement, with its seconds and their fractions where they matter.
+func Exactly(d time.Duration) string {
+	switch {
+	case d >= time.Hour || d < time.Second:
+		return Length(d)
+	case d >= time.Minute:
+		return fmt.Sprintf("%d min %d s", d/time.Minute, d%time.Minute/time.Second)
+	}
+	return fmt.Sprintf("%.2f s", d.Seconds())
+}

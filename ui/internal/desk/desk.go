@@ -29,6 +29,7 @@ type Desk struct {
 	*engine.Snapshot
 	Ways
 	History *storage.Reader
+	Demo    bool // the site is deleted when it closes, so nothing of it is remembered
 	Window  fyne.Window
 	Notice  *kit.Banner // the last thing that the user was told, until they dismiss it
 

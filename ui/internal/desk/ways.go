@@ -1,10 +1,17 @@
 package desk
 
-import "flipdeck/storage"
+import (
+	"time"
+
+	"flipdeck/storage"
+)
 
 // Ways lead from one screen to another. The frame fills them in.
 type Ways struct {
 	// FindDevices opens the wizard, on a network if one is given.
 	FindDevices func(*storage.Network)
 	ShowDevice  func(device int64)
+	ShowEvents  func(device int64)
+	// ShowHistory charts the signals that match around a time, or live if that is zero.
+	ShowHistory func(match func(storage.Signal) bool, around time.Time)
 }

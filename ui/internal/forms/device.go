@@ -95,6 +95,10 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 	return []kit.Item{
 		{Label: "Edit device…", Do: func() { EditDevice(d, device) }},
 		{Label: "Export its history…", Do: func() { ExportDevice(d, device) }},
+		{Label: "Decode its history again…", Do: kit.If(device.Profiles != "", func() {
+			kit.Confirm("Decode all of its history with "+string(device.Profiles)+"?", "Do this if the device had the wrong profile. The raw bytes are always kept.",
+				kit.Button{Label: "Decode", Emphasis: kit.Primary, Do: func() { d.Do(engine.DecodeAgain{Device: device.ID}, nil) }})
+		})},
 		{Label: PauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
 		{},
 		{Label: "Replace with a new device…", Do: func() { Replace(d, device) }},

@@ -47,7 +47,7 @@ func TimeText(t time.Time) string {
 
 // ExportDevice opens the export dialog on one device's history.
 func ExportDevice(d *desk.Desk, device storage.Device) {
-	Export(d, device.Title(), export.Options{Series: func(s *storage.Series) bool { return s.Device == device.ID }})
+	Export(d, device.Title(), export.Options{Devices: []int64{device.ID}})
 }
 
 // Export opens the dialog that writes some history as CSV.

@@ -34,7 +34,7 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	right = p.Icon("down", right+8, bar.MidY()+1, 16, p.Muted)
 	var spot *kit.Spot
 	spot = p.Glow(p.Spot("Site menu", kit.At(80, 12, right-72, 32), func() { kit.ShowMenu(spot.Where(), f.siteMenu()) }), 6)
-	if f.demo {
+	if f.desk != nil && f.desk.Demo {
 		badge := kit.At(right+14, bar.MidY()-9, 48, 20)
 		p.Round(badge, 10, p.Inset)
 		p.Centred("Demo", badge, kit.Bold(11), p.Muted)
@@ -77,7 +77,7 @@ func (f *Frame) banners() (all []kit.Banner) {
 	dismissable := func(b **kit.Banner) {
 		if *b != nil {
 			shown := **b
-			shown.Buttons = append(slices.Clip(shown.Buttons), kit.Button{Label: "Dismiss", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: func() { *b = nil }})
+			shown.Buttons = append(slices.Clip(shown.Buttons), kit.Dismiss(func() { *b = nil }))
 			all = append(all, shown)
 		}
 	}
@@ -91,6 +91,9 @@ func (f *Frame) banners() (all []kit.Banner) {
 	if d.StoreFault != nil {
 		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Events cannot be stored, so polling is paused.",
 			Detail: words.Explain(d.StoreFault) + " Logging resumes by itself. Until then, devices keep only their last few events."})
+	}
+	if err := d.Decoding.Err; err != nil && d.StoreFault == nil {
+		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Old events cannot be decoded again or deleted.", Detail: words.Explain(err)})
 	}
 	if d.KeyFault != nil {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Some devices cannot be polled, because their keys cannot be unsealed.",
@@ -144,6 +147,11 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	}
 	bar.W = p.Right(logging+"  ·  "+f.figures, bar, kit.Plain(12), p.Muted) - bar.X
 
+	if work := d.Decoding; work.Total > 0 {
+		bar.CutRight(20)
+		p.Progress(bar.CutRight(96).Centre(88, 6), float64(work.Done)/float64(work.Total), p.Accent)
+		bar.W = p.Right("Decoding stored events again", bar, kit.Plain(12), p.Accent) - bar.X
+	}
 	first := true
 	item := func(mark kit.Mark, text string) {
 		colour := p.Muted

@@ -3,6 +3,7 @@ package frame
 
 import (
 	"sync"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -10,6 +11,8 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/home"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/events"
+	"flipdeck/ui/internal/history"
 	"flipdeck/ui/internal/keys"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/netmap"
@@ -27,7 +30,6 @@ type Frame struct {
 	search  *kit.Entry
 
 	desk    *desk.Desk // nil while no site is open
-	demo    bool
 	network *netmap.Screen
 	wizard  *wizard.Wizard // stands in for the map while it is open
 	screens []screen
@@ -89,12 +91,24 @@ func (f *Frame) Quit() {
 func (f *Frame) buildScreens() {
 	d := f.desk
 	f.network = netmap.New(d)
-	f.screens = []screen{{"Network", "network", f.network}, {"Keys", "key", keys.New(d)}, {"Settings", "settings", settings.New(d)}}
+	charts, log := history.New(d), events.New(d)
+	f.screens = []screen{
+		{"Network", "network", f.network}, {"History", "history", charts}, {"Events", "events", log},
+		{"Keys", "key", keys.New(d)}, {"Settings", "settings", settings.New(d)},
+	}
 	f.current, f.wizard = f.screens[0].name, nil
 	d.FindDevices = func(n *storage.Network) {
 		if f.current = f.screens[0].name; f.wizard == nil {
 			f.wizard = wizard.New(d, n, func() { f.wizard = nil })
 		}
+	}
+	d.ShowEvents = func(device int64) {
+		f.current = "Events"
+		log.ShowDevice(device)
+	}
+	d.ShowHistory = func(match func(storage.Signal) bool, around time.Time) {
+		f.current = "History"
+		charts.Chart(match, around)
 	}
 	d.ShowDevice = func(device int64) {
 		f.current = f.screens[0].name

@@ -100,7 +100,7 @@ func (f *Frame) show() {
 	f.buildScreens()
 	f.search.SetText("")
 	f.window.SetTitle("Demo – Flipdeck")
-	if _, f.demo = result.site.(*demo.Demo); !f.demo {
+	if _, f.desk.Demo = result.site.(*demo.Demo); !f.desk.Demo {
 		path := f.desk.History.Path()
 		sites := append([]string{path}, slices.DeleteFunc(slices.Clone(recent()), func(p string) bool { return p == path })...)
 		fyne.CurrentApp().Preferences().SetStringList("recent", sites[:min(len(sites), mostRecent)])
@@ -126,7 +126,7 @@ func (f *Frame) Close() (err error) {
 
 // leaving runs something that replaces the open site, after asking if that would stop lines being logged.
 func (f *Frame) leaving(do func()) {
-	if f.demo || !f.hasNetworks() || !slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused }) {
+	if !f.hasNetworks() || f.desk.Demo || !slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused }) {
 		do()
 		return
 	}
@@ -171,7 +171,9 @@ func (f *Frame) askForNew() {
 }
 
 func (f *Frame) export() {
-	if f.desk != nil {
+	if view, ok := f.view().(interface{ Export() }); ok {
+		view.Export()
+	} else if f.desk != nil {
 		forms.Export(f.desk, f.desk.Name, export.Options{})
 	}
 }
@@ -187,7 +189,7 @@ func (f *Frame) siteMenu() []kit.Item {
 		items = append(items, kit.Item{Label: siteName(path), Detail: filepath.Dir(path), Do: func() { f.leaving(func() { f.Open(path, false) }) }})
 	}
 	demo := kit.Item{Label: "Try the demo plant", Do: func() { f.leaving(f.OpenDemo) }}
-	if f.demo {
+	if f.desk != nil && f.desk.Demo {
 		demo = kit.Item{Label: "Leave the demo", Do: f.OpenLast}
 	}
 	return append(items, demo, kit.Item{},

@@ -83,7 +83,7 @@ func (u *user) text() string {
 // until runs the window until a condition holds.
 func (u *user) until(what string, holds func() bool) {
 	u.t.Helper()
-	for limit := time.After(30 * time.Second); !holds(); {
+	for limit := time.After(20 * time.Second); !holds(); {
 		select {
 		case do := <-u.posted:
 			do()
@@ -130,7 +130,9 @@ func (u *user) click(names ...string) {
 
 func (u *user) fill(name, text string) {
 	u.t.Helper()
-	control[*kit.Entry](u, name).SetText(text)
+	entry := control[*kit.Entry](u, name)
+	entry.Focus()
+	entry.SetText(text)
 }
 
 func (u *user) press(key fyne.KeyName) {

@@ -20,6 +20,11 @@ type Banner struct {
 	Buttons       []Button
 }
 
+// Dismiss returns the button that closes a banner.
+func Dismiss(do func()) Button {
+	return Button{Label: "Dismiss", Icon: "close", IconOnly: true, Emphasis: Bare, Do: do}
+}
+
 // Banner draws a banner across the top of an area, and takes its room from it. A flush one has no corners or side borders.
 func (p *Pen) Banner(area *Box, b Banner, flush bool) {
 	look := [...]struct {

@@ -2,6 +2,7 @@ package kit
 
 import (
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
@@ -17,6 +18,7 @@ type Entry struct {
 
 	surface *Surface
 	box     Box
+	wheel   *wheel
 	palette assets.Palette
 }
 
@@ -53,6 +55,40 @@ func (e *Entry) placedOn(p *Pen, b Box) {
 	if e.surface, e.box = p.surface, b; e.palette != p.Palette {
 		e.palette = p.Palette
 		e.Refresh() // Fyne tells only the widgets in view that the theme has changed
+	}
+}
+
+// wheel lies over a one-line entry in a pane, and gives the pane the turns of the wheel that the entry would swallow.
+type wheel struct {
+	widget.BaseWidget
+	pane *Pane
+}
+
+func (w *wheel) CreateRenderer() fyne.WidgetRenderer {
+	return widget.NewSimpleRenderer(&canvas.Rectangle{})
+}
+func (w *wheel) Scrolled(e *fyne.ScrollEvent) { w.pane.Scrolled(e) }
+
+func (e *Entry) shield(p *Pen, b Box) {
+	if e.MultiLine || p.surface.pane == nil {
+		return
+	}
+	if e.wheel == nil {
+		e.wheel = &wheel{}
+		e.wheel.ExtendBaseWidget(e.wheel)
+	}
+	e.wheel.pane = p.surface.pane
+	p.add(e.wheel, b)
+}
+
+// Focused reports whether the entry has the keyboard.
+func (e *Entry) Focused() bool { return Canvas().Focused() == fyne.Focusable(e) }
+
+// Display changes the text as the program and not the user would: nothing is told of it.
+func (e *Entry) Display(text string) {
+	if e.Text != text {
+		e.Text = text
+		e.Refresh()
 	}
 }
 

@@ -170,6 +170,7 @@ func (p *Pen) Place(o fyne.CanvasObject, b Box) {
 	}
 	if e, ok := o.(*Entry); ok {
 		e.placedOn(p, b)
+		defer e.shield(p, b)
 	}
 	inner, isSurface := o.(interface{ surface() *Surface })
 	if isSurface {

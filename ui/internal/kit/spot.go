@@ -133,23 +133,19 @@ func (s *stop) TypedKey(e *fyne.KeyEvent) {
 	switch {
 	case s.OnKey != nil && s.OnKey(e.Name):
 	case e.Name == fyne.KeySpace, e.Name == fyne.KeyReturn, e.Name == fyne.KeyEnter:
-		if s.shown() {
-			s.do()
-		}
+		s.do()
 	default:
 		passOn(e)
 	}
 	Redraw()
 }
 
-// shown reports whether the spot is still on the screen. Fyne leaves the focus with a widget that has gone.
-func (s *stop) shown() bool {
-	var o fyne.CanvasObject = s
-	for surface := s.surface; surface != nil; surface = surface.parent {
-		if !surface.holds(o) {
+// shows reports whether a widget of this surface is on the screen.
+func (s *Surface) shows(o fyne.CanvasObject) bool {
+	for ; s != nil; o, s = s, s.parent {
+		if !s.holds(o) {
 			return false
 		}
-		o = surface
 	}
 	return true
 }
@@ -176,6 +172,17 @@ func Redraw() {
 	for _, o := range append([]fyne.CanvasObject{c.Content()}, c.Overlays().List()...) {
 		if s, ok := o.(interface{ surface() *Surface }); ok {
 			s.surface().redraw()
+		}
+	}
+	// Fyne leaves the keyboard with a widget that has gone.
+	switch focused := c.Focused().(type) {
+	case *stop:
+		if !focused.surface.shows(focused) {
+			c.Unfocus()
+		}
+	case *Entry:
+		if !focused.surface.shows(focused) {
+			c.Unfocus()
 		}
 	}
 }

@@ -72,7 +72,12 @@ func (t *Theme) Color(name fyne.ThemeColorName, system fyne.ThemeVariant) color.
 		return c.Surface
 	case theme.ColorNameButton, theme.ColorNameDisabledButton, theme.ColorNameHeaderBackground:
 		return c.Inset
-	case theme.ColorNameInputBorder, theme.ColorNameSeparator:
+	case theme.ColorNameInputBorder:
+		if variant == theme.VariantLight {
+			return c.Inset // Fyne's stroke comes out darker than its colour
+		}
+		return c.Border
+	case theme.ColorNameSeparator:
 		return c.Border
 	case theme.ColorNameForeground:
 		return c.Text

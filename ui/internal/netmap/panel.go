@@ -88,7 +88,7 @@ func (pn *panel) draw(p *kit.Pen) {
 
 	pn.heading(f, n, d)
 	pn.values(f, d, readings, charted)
-	pn.chart(f, d)
+	pn.chart(f, d, charted)
 	pn.events(f, d)
 	quality(f, d)
 	pn.command.draw(f, pn.desk, d, pn.ScrollToEnd)
@@ -188,14 +188,18 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 	f.CutTop(8)
 }
 
-func (pn *panel) chart(f *kit.Form, d *engine.Device) {
+func (pn *panel) chart(f *kit.Form, d *engine.Device, charted signal) {
 	a := pn.view.Answer
 	title := "Chart"
 	if a.picture != nil {
 		title = a.picture.Lanes[0].Lines[0].Quantity() + ", " + a.span
 	}
 	row := section(f, title)
-	f.Link("Export CSV", &row, func() { forms.ExportDevice(pn.desk, d.Device) })
+	f.Link("Open in History", &row, func() {
+		pn.desk.ShowHistory(func(s storage.Signal) bool {
+			return s.Device.ID == d.ID && s.Port == charted.port && s.Event == charted.event
+		}, time.Time{})
+	})
 	box := f.CutTop(chartHeight)
 	if f.CutTop(5); a.picture != nil {
 		f.Picture(a.picture.Image, box)
@@ -204,8 +208,9 @@ func (pn *panel) chart(f *kit.Form, d *engine.Device) {
 	}
 }
 
-func (pn *panel) events(f *kit.Form, _ *engine.Device) {
-	section(f, "Recent events")
+func (pn *panel) events(f *kit.Form, d *engine.Device) {
+	head := section(f, "Recent events")
+	f.Link("Show all", &head, func() { pn.desk.ShowEvents(d.ID) })
 	rows := f.CutTop(recentEvents*22 + 10)
 	rows.CutTop(2)
 	if pn.view.Ready && len(pn.view.Answer.recent) == 0 {

@@ -4,6 +4,7 @@ package settings
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -18,8 +19,9 @@ import (
 // Screen is the Settings screen.
 type Screen struct {
 	*kit.Surface
-	desk *desk.Desk
-	body *kit.Pane
+	desk   *desk.Desk
+	body   *kit.Pane
+	oldest desk.Query[bool, time.Time]
 }
 
 // New returns the screen.
@@ -27,7 +29,7 @@ func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d}
 	s.body = kit.NewPane(func(p *kit.Pen) {
 		f := p.Form(kit.At(16, 8, min(p.Bounds.W-32, 1040), 0))
-		for _, part := range []func(*kit.Form){s.networks, s.profiles, s.site} {
+		for _, part := range []func(*kit.Form){s.networks, s.site, s.profiles} {
 			part(f)
 			f.Row(4)
 		}

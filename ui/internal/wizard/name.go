@@ -35,15 +35,10 @@ func newNameStep(w *Wizard) step {
 	})
 	s.location.OnEdit = func() {
 		for _, d := range s.ticked() {
-			s.draft(d).setLocation(s.location.Text)
+			s.draft(d).location.Display(s.location.Text)
 		}
 	}
 	return s
-}
-
-func (d *draft) setLocation(text string) {
-	d.location.Text = text // SetText would draw the whole window again for each row
-	d.location.Refresh()
 }
 
 func (*nameStep) enter() {}
@@ -131,16 +126,18 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 	p.Dropdown(fmt.Sprint("Profile of ", d.Address), cells[4].Inset(0, 4), cmp.Or(string(d.Profiles), forms.NoProfile),
 		func() []kit.Item { return s.profileMenu(d.Profiles, d) })
 
+	commands := engine.Commands(d.Uses)
+	locate := slices.IndexFunc(commands, func(c engine.Command) bool { return c.Role == profile.RoleLocate })
+	if locate < 0 {
+		cells[5].W = cells[6].End() - cells[5].X
+	}
 	if e := d.Newest(); e == nil {
 		p.Left(map[bool]string{true: "Its key is not known", false: "None yet"}[d.Unverified], cells[5], kit.Plain(12), p.Muted)
 	} else {
-		p.Left(e.Time.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(11), p.Muted)
+		p.Left(e.Arrived.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(11), p.Muted)
 		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(12), p.Text)
 	}
-	for _, c := range engine.Commands(d.Uses) {
-		if c.Role == profile.RoleLocate {
-			p.Button(kit.Button{Label: "Locate", Do: func() { desk.Do(engine.Send{Device: d.ID, Command: c.Label}, nil) }}, cells[6].Inset(0, 6))
-			break
-		}
+	if locate >= 0 {
+		p.Button(kit.Button{Label: "Locate", Do: func() { desk.Do(engine.Send{Device: d.ID, Command: commands[locate].Label}, nil) }}, cells[6].Inset(0, 6))
 	}
 }

@@ -163,7 +163,7 @@ func (s *searchStep) note(search *driver.Search) kit.Banner {
 		return kit.Banner{Tone: kit.Caution, Title: "Unverified: " + words.Count(len(unverified), "device"),
 			Detail: "They have keys of their own that this site does not know. Enter them on the Keys screen."}
 	case s.cancel == nil:
-		return kit.Banner{Tone: kit.Good, Title: "No other device answered", Detail: "If you expected more, check their power and wiring, and search again."}
+		return kit.Banner{Tone: kit.Good, Title: "No other device answered", Detail: "If you expected more, check their power and wiring."}
 	}
 	return kit.Banner{Title: "The search ends by itself", Detail: "It stops when a few rounds in a row bring no new device."}
 }

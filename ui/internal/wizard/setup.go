@@ -162,7 +162,7 @@ func (s *keyStep) page() page {
 	p := page{
 		name: "Discovery key", summary: "Well-known key",
 		title: "Which key do new devices answer to?", about: "A new device answers under a discovery key until Flipdeck gives it one of its own.",
-		next: kit.Button{Label: "Search", Icon: "search", Emphasis: kit.Primary, Do: s.next},
+		next: kit.Button{Label: "Search", Icon: "search", Emphasis: kit.Primary, Do: s.next}, deliberate: true,
 	}
 	if s.preShared {
 		p.summary = "Pre-shared key"

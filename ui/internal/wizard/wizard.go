@@ -30,6 +30,7 @@ type page struct {
 	hint          string     // beside the buttons
 	aside         kit.Button // another way on, if it has a label
 	next          kit.Button
+	deliberate    bool // next cannot be undone, so a stray Enter must not press it
 	// leave, if set, is called before going back or cancelling.
 	leave func()
 }
@@ -139,8 +140,8 @@ func (w *Wizard) cancel() {
 
 // Enter presses the step's main button.
 func (w *Wizard) Enter() {
-	if do := w.steps[w.at].page().next.Do; do != nil && !w.waiting {
-		do()
+	if p := w.steps[w.at].page(); p.next.Do != nil && !p.deliberate && !w.waiting {
+		p.next.Do()
 	}
 }
 

@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"flipdeck/assets"
+	"flipdeck/storage"
+	"flipdeck/ui/chart"
+)
+
+func (a *app) chart() *cobra.Command {
+	var span rangeFlags
+	var names []string
+	var size, output string
+	c := leaf("chart", "Draw signals as a PNG or SVG", cobra.NoArgs, func([]string) error {
+		o := chart.Options{Palette: assets.Light(), Dated: true}
+		if _, err := fmt.Sscanf(size+"\n", "%dx%d\n", &o.Width, &o.Height); err != nil || min(o.Width, o.Height) < 150 || max(o.Width, o.Height) > 10_000 {
+			return usagef("%q is not a size: write it as 1200x500, with each from 150 to 10000", size)
+		}
+		from, to, zone, err := span.parse()
+		if err = errors.Join(err, chart.CheckName(output)); err != nil {
+			return usage{err}
+		}
+		return a.read(func(r *storage.Reader) error {
+			catalog, err := r.Catalog(a.ctx)
+			if err != nil {
+				return err
+			}
+			signals, err := catalog.Find(names...)
+			if err != nil {
+				return err
+			}
+			from, to = closeRange(from, to, signals)
+			data, err := chart.Load(a.ctx, r, catalog, signals, from, to, o.Width)
+			if err != nil {
+				return err
+			}
+			if least := data.LeastHeight() + 24; o.Height < least {
+				return usagef("these signals need a height of at least %d", least)
+			}
+			if o.Notes, err = r.Notes(a.ctx); err != nil {
+				return err
+			}
+			o.Zone = zone
+			return chart.Save(output, data, o)
+		})
+	})
+	span.add(c)
+	c.Flags().StringArrayVar(&names, "signal", nil, "a `SIGNAL`, written NETWORK/ADDRESS/Event.field; may be repeated")
+	c.Flags().StringVar(&size, "size", "1200x500", "width and height in pixels")
+	c.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write, ending in .png or .svg")
+	return required(c, "signal", "output")
+}
+
+// closeRange gives each open end of a range the end of the signals' history.
+func closeRange(from, to time.Time, signals []storage.Signal) (time.Time, time.Time) {
+	first, last := chart.Whole(signals)
+	switch {
+	case from.IsZero() && to.IsZero():
+		return first, last
+	case from.IsZero():
+		return to.Add(-max(to.Sub(first), time.Minute)), to
+	case to.IsZero():
+		return from, from.Add(max(last.Sub(from), time.Minute))
+	}
+	return from, to
+}

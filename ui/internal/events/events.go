@@ -1,0 +1,206 @@
+// Package events is the Events screen: the log, a page at a time, filtered by device, kind, text and time.
+package events
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"flipdeck/engine/export"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+const (
+	pageSize = 100
+	allKinds = "All kinds"
+)
+
+// Screen is the Events screen.
+type Screen struct {
+	*kit.Surface
+	desk           *desk.Desk
+	rows, facts    *kit.Pane
+	text, from, to *kit.Entry
+	filter         storage.Filter
+	since, until   time.Time
+	problem        string
+
+	live     bool
+	version  int64           // of the first page; it stands still unless the log is live
+	trail    []*storage.Mark // the last event of each page before this one
+	page     desk.Query[question, page]
+	selected *record.Event
+}
+
+type question struct {
+	filter   storage.Filter
+	from, to time.Time
+	beyond   *storage.Mark
+}
+
+type page struct {
+	catalog *storage.Catalog
+	events  []record.Event
+	more    bool
+}
+
+// New returns the screen.
+func New(d *desk.Desk) *Screen {
+	s := &Screen{
+		desk: d, live: true, text: kit.NewSearch("Filter events", "Name or value"),
+		from: kit.NewEntry("From", "", "From, such as -24h"), to: kit.NewEntry("To", "", "To, such as 06:00"),
+	}
+	s.Surface, s.rows, s.facts = kit.NewSurface(s.draw), kit.NewPane(s.drawRows), kit.NewPane(s.drawFacts)
+	s.text.OnEdit = func() { s.filter.Text = s.text.Text; s.restart() }
+	// A time takes effect as soon as it can be read, and is complained of only at Enter.
+	s.from.OnEdit, s.to.OnEdit = func() { _ = s.readRange() }, func() { _ = s.readRange() }
+	s.from.OnSubmitted = func(string) { s.problem = words.Explain(s.readRange()) }
+	s.to.OnSubmitted = s.from.OnSubmitted
+	return s
+}
+
+// ShowDevice shows the live log of one device.
+func (s *Screen) ShowDevice(device int64) {
+	s.filter, s.since, s.until, s.live = storage.Filter{Device: device}, time.Time{}, time.Time{}, true
+	for _, e := range []*kit.Entry{s.text, s.from, s.to} {
+		e.Display("")
+	}
+	s.restart()
+}
+
+func (s *Screen) restart() {
+	s.trail, s.selected, s.problem = nil, nil, ""
+	s.rows.ScrollTo(0)
+}
+
+func (s *Screen) readRange() error {
+	from, to, err := words.ParseRange(s.from.Text, s.to.Text, time.Now())
+	if err == nil {
+		s.since, s.until = from, to
+		s.restart()
+	}
+	return err
+}
+
+// ask asks for the page, and reports whether the answer at hand is for that page.
+func (s *Screen) ask() bool {
+	d, q := s.desk, question{filter: s.filter, from: s.since, to: s.until}
+	if len(s.trail) > 0 {
+		q.beyond = s.trail[len(s.trail)-1]
+	}
+	if s.live && s.rows.Top() == 0 { // rows must not move under someone who is reading further down
+		s.version = d.Taken.UnixMilli() / 500
+	}
+	s.page.Ask(d, q, s.version, func(ctx context.Context) (p page, err error) {
+		if p.catalog, err = d.History.Catalog(ctx); err != nil {
+			return p, err
+		}
+		series, matches := p.catalog.Select(q.filter)
+		p.events, err = d.History.Page(ctx, series, storage.Span{From: q.from, To: q.to, Backward: true, Beyond: q.beyond, Matching: matches}, pageSize+1)
+		p.more, p.events = len(p.events) > pageSize, p.events[:min(len(p.events), pageSize)]
+		return p, err
+	})
+	return s.page.Ready && s.page.Answered == q
+}
+
+func (s *Screen) draw(p *kit.Pen) {
+	area, current := p.Bounds, s.ask()
+	s.toolbar(p, p.Toolbar(&area, "Events"))
+	if s.problem != "" {
+		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: s.problem}, true)
+	}
+	if s.selected != nil {
+		s.detail(p, area.CutRight(304))
+	}
+	p.Fill(area, p.Canvas)
+	foot := area.CutBottom(48).Inset(16, 0)
+	area = area.Inset(16, 0)
+	area.CutTop(12)
+	p.Table(area, columns(), s.rows)
+
+	shown := s.page.Answer
+	switch {
+	case !current:
+		p.Left("Searching…", foot, kit.Plain(12), p.Muted)
+	case len(shown.events) > 0:
+		first := len(s.trail) * pageSize
+		p.Left(fmt.Sprintf("Events %s to %s, newest first", words.Number(first+1), words.Number(first+len(shown.events))), foot, kit.Plain(12), p.Muted)
+	case s.desk.Events == 0:
+		p.Empty(area, "events", "No events yet", "Everything that devices report is listed here, with commands, gaps and changes of state.")
+	default:
+		p.Empty(area, "search", "No event matches", "Try fewer filters, or a wider range of time.", kit.Button{Label: "Clear the filters", Do: func() { s.ShowDevice(0) }})
+	}
+	turn := func(trail []*storage.Mark) {
+		s.trail, s.live = trail, false
+		s.rows.ScrollTo(0)
+	}
+	p.ButtonsRight(&foot,
+		kit.Button{Label: "Newest", Do: kit.If(len(s.trail) > 0, func() { turn(nil) })},
+		kit.Button{Label: "Newer", Icon: "left", Do: kit.If(len(s.trail) > 0, func() { turn(s.trail[:len(s.trail)-1]) })},
+		kit.Button{Label: "Older", Icon: "right", Do: kit.If(shown.more && current, func() {
+			turn(append(s.trail, storage.MarkOf(&shown.events[len(shown.events)-1])))
+		})})
+}
+
+func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
+	narrow := bar.W < 1100
+	fields := bar.CutLeft(bar.W-map[bool]float32{true: 120, false: 210}[narrow]).Inset(0, (bar.H-kit.ControlHeight)/2)
+	unit := min(fields.W, 1000) / 5
+	field := func(share float32) kit.Box {
+		b := fields.CutLeft(unit * share)
+		b.W -= 8
+		return b
+	}
+	device := "All devices"
+	if _, d := s.desk.Find(s.filter.Device); d != nil {
+		device = d.Title()
+	}
+	p.Dropdown("Device", field(1.05), device, s.deviceMenu)
+	kinds := []string{allKinds}
+	for _, k := range []record.Kind{record.Logged, record.Ephemeral, record.Gap, record.Command, record.Status} {
+		kinds = append(kinds, string(k))
+	}
+	p.Select("Kind", field(0.75), kinds[max(0, slices.Index(kinds, string(s.filter.Kind)))], kinds, func(kind string) {
+		if s.filter.Kind = record.Kind(kind); kind == allKinds {
+			s.filter.Kind = ""
+		}
+		s.restart()
+	})
+	p.Place(s.text, field(1.2))
+	p.Place(s.from, field(1))
+	p.Place(s.to, field(1))
+	live := kit.Button{Label: "Live", Icon: "play", Do: func() {
+		if s.live = !s.live; s.live {
+			s.restart()
+		}
+	}}
+	if s.live {
+		live.Emphasis = kit.Pressed
+	}
+	p.ButtonsRight(&bar, live, kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: s.Export})
+}
+
+func (s *Screen) deviceMenu() []kit.Item {
+	item := func(id int64, label, detail string) kit.Item {
+		return kit.Item{Label: label, Detail: detail, Checked: id == s.filter.Device, Do: func() { s.filter.Device = id; s.restart() }}
+	}
+	items := []kit.Item{item(0, "All devices", "")}
+	for _, n := range s.desk.Networks {
+		items = append(items, kit.Item{})
+		for _, d := range n.Devices {
+			items = append(items, item(d.ID, d.Title(), fmt.Sprintf("%s #%d", n.Name, d.Address)))
+		}
+	}
+	return items
+}
+
+// Export opens the export dialog on all the events that the filters choose.
+func (s *Screen) Export() {
+	forms.Export(s.desk, s.desk.Name+" events", export.Options{From: s.since, To: s.until, Filter: s.filter})
+}

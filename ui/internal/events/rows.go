@@ -1,0 +1,104 @@
+package events
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+const stamp = "2006-01-02 15:04:05.000"
+
+func columns() []kit.Column {
+	return []kit.Column{{Title: "Time", Width: 170}, {Title: "Device", Share: 2}, {Title: "Kind", Width: 72}, {Title: "Event", Width: 96}, {Title: "Values", Share: 5}}
+}
+
+// origin returns the device or the line that an event is from.
+func (s *Screen) origin(e *record.Event) string {
+	if e.Device == 0 {
+		return s.page.Answer.catalog.Networks[e.Network].Name
+	}
+	return s.page.Answer.catalog.Devices[e.Device].Title()
+}
+
+func (s *Screen) drawRows(p *kit.Pen) {
+	area, events := p.Bounds, s.page.Answer.events
+	p.TallRows(&area, len(events), 28, columns(), func(i int, row kit.Box, cells []kit.Box) {
+		e, colour := &events[i], p.Text
+		if e.Kind == record.Gap {
+			colour = p.Amber
+			p.Fill(row, p.AmberTint)
+			p.Icon("warning", cells[4].CutLeft(20).X, row.MidY(), 14, p.Amber)
+		}
+		if s.selected != nil && s.selected.ID == e.ID {
+			p.Fill(row, p.Selection)
+		}
+		p.Left(e.Time.Format(stamp), cells[0], kit.Mono(12), p.Muted)
+		p.Left(s.origin(e), cells[1], kit.Bold(13), p.Text)
+		p.Left(string(e.Kind), cells[2], kit.Plain(12), p.Muted)
+		p.Left(e.Name, cells[3], kit.Plain(13), colour)
+		p.Left(e.Summary(), cells[4], kit.Plain(13), colour)
+		p.Glow(p.Spot(fmt.Sprint("Row ", i+1), row.Inset(2, 1), func() { s.selected = e }), 4)
+	})
+}
+
+// detail shows everything that is stored of the selected event.
+func (s *Screen) detail(p *kit.Pen, side kit.Box) {
+	e := s.selected
+	p.Fill(side.CutLeft(1), p.Border)
+	head, foot := side.CutTop(48), side.CutBottom(57)
+	p.Rule(head.CutBottom(1))
+	p.Button(kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: func() { s.selected = nil }}, head.CutRight(48).Centre(28, 28))
+	p.Left(e.Name, head.Inset(15, 0), kit.Bold(16), p.Text)
+	p.Place(s.facts, side)
+	p.Rule(foot.CutTop(1))
+	foot = foot.Inset(15, 0)
+	_, device := s.desk.Find(e.Device)
+	p.ButtonsLeft(&foot,
+		kit.Button{Label: "Show in History", Icon: "history", Do: kit.If(e.Device != 0, func() {
+			s.desk.ShowHistory(func(o storage.Signal) bool {
+				return o.Device.ID == e.Device && (!e.Kind.Reported() || o.Event == e.Name && o.Port == e.Port)
+			}, e.Time)
+		})},
+		kit.Button{Label: "On the map", Do: kit.If(device != nil, func() { s.desk.ShowDevice(e.Device) })})
+}
+
+func (s *Screen) drawFacts(p *kit.Pen) {
+	e, catalog, area := s.selected, s.page.Answer.catalog, p.Bounds.Inset(15, 12)
+	if e == nil {
+		return
+	}
+	fact := func(label, value string, font kit.Font) {
+		p.Left(label, area.CutTop(18), kit.Plain(12), p.Muted)
+		area.CutTop(p.Paragraph(value, area, font, p.Text) - area.Y + 10)
+	}
+	from := s.origin(e)
+	if e.Device != 0 {
+		from += fmt.Sprintf(" · %s · address %d", catalog.Networks[e.Network].Name, catalog.Devices[e.Device].Address)
+	}
+	if e.Port != record.NoPort {
+		from += fmt.Sprint(" · port ", e.Port)
+	}
+	fact("From", from, kit.Plain(13))
+	if e.BadAge {
+		fact("Happened", "Not known: the device gave an impossible age", kit.Plain(13))
+	} else {
+		fact("Happened", e.Time.Format(stamp+" -07:00"), kit.Mono(12))
+	}
+	fact("Arrived, "+words.Exactly(e.Arrived.Sub(e.Time).Round(time.Millisecond))+" later", e.Arrived.Format(stamp+" -07:00"), kit.Mono(12))
+	if e.Kind == record.Logged {
+		fact("Offset", fmt.Sprint(e.Offset), kit.Mono(12))
+	}
+	if len(e.Raw) > 0 {
+		fact("Raw bytes", fmt.Sprintf("% x", e.Raw), kit.Mono(12))
+	}
+	for _, v := range e.Values {
+		if v.Name != record.FieldRaw {
+			fact(words.Label(v.Name), cmp.Or(v.String(), "–"), kit.Plain(13))
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package history
+
+import (
+	"context"
+	"image/color"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/chart"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// probe asks for the values at up to two times.
+type probe struct {
+	signals string
+	times   [2]time.Time
+}
+
+// readout is the value of each signal at each time of a probe.
+type readout map[signalID][2]*record.Value
+
+// read finds the last value of each line at or before each time. It reads the events themselves,
+// since a column of the chart may end after the cursor.
+func read(ctx context.Context, history *storage.Reader, lanes []chart.Lane, times []time.Time) (readout, error) {
+	out := readout{}
+	for _, lane := range lanes {
+		for _, line := range lane.Lines {
+			var values [2]*record.Value
+			for i, t := range times {
+				events, err := history.Page(ctx, line.Series, storage.Span{To: t.Add(time.Millisecond), Backward: true}, 1)
+				if err != nil {
+					return nil, err
+				}
+				if len(events) == 0 || line.Lost(t) {
+					continue
+				}
+				e := events[0]
+				if at := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Name == line.Field.Name }); at >= 0 {
+					values[i] = &e.Values[at]
+				} else if line.Field.Name == "" {
+					values[i] = new(record.TextValue("", strings.TrimSpace(e.Summary()+" at "+e.Time.Format(time.TimeOnly))))
+				}
+			}
+			out[idOf(line.Signal)] = values
+		}
+	}
+	return out, nil
+}
+
+func number(v *record.Value) float64 {
+	if v != nil && v.Shape == record.Number {
+		if n, err := strconv.ParseFloat(v.Text, 64); err == nil && !math.IsInf(n, 0) {
+			return n
+		}
+	}
+	return math.NaN()
+}
+
+// difference returns b less a, with no more digits than they have.
+func difference(a, b *record.Value) string {
+	change := number(b) - number(a)
+	if math.IsNaN(change) {
+		return ""
+	}
+	digits := func(v *record.Value) int {
+		_, fraction, _ := strings.Cut(v.Text, ".")
+		return len(fraction)
+	}
+	text := strconv.FormatFloat(change, 'f', max(digits(a), digits(b)), 64)
+	if len(text) > 10 {
+		text = chart.Number(change)
+	}
+	if change >= 0 {
+		text = "+" + text
+	}
+	return "  Δ " + text
+}
+
+func (pl *plot) cursors(p *kit.Pen, picture *chart.Picture) {
+	plot, times := picture.Plot, slices.Clone(pl.pins)
+	if x := float64(pl.hoverX); pl.hovering && len(times) < 2 && x >= plot.Left && x <= plot.Right &&
+		(len(times) == 0 || math.Abs(picture.X(times[0])-x) > 3) {
+		times = append(times, picture.Time(x))
+	}
+	if len(times) == 0 {
+		return
+	}
+	q, d := probe{signals: pl.drawing.Answered.signals}, pl.screen.desk
+	copy(q.times[:], times)
+	pl.values.Ask(d, q, 0, func(ctx context.Context) (readout, error) { return read(ctx, d.History, picture.Lanes, times) })
+
+	for i, t := range times {
+		x := float32(math.Round(picture.X(t)))
+		if x < float32(plot.Left) || x > float32(plot.Right) {
+			continue
+		}
+		p.Fill(kit.At(x, float32(plot.Top), 1, float32(plot.Bottom-plot.Top)+6), p.Text)
+		// With two cursors, each one's tags go on the side away from the other.
+		leftward := len(times) == 2 && times[1-i].After(t)
+		for lane := range picture.Lanes {
+			pl.tags(p, picture, lane, i, x, leftward)
+		}
+		layout := time.TimeOnly
+		if span := picture.To.Sub(picture.From); span > 36*time.Hour {
+			layout = "2 Jan 15:04"
+		} else if span < 5*time.Minute {
+			layout += ".000"
+		}
+		text := t.Local().Format(layout)
+		if i == 1 {
+			text += "  Δ " + words.Exactly(t.Sub(times[0]).Abs())
+		}
+		b := kit.At(0, float32(plot.Bottom)+6, kit.Bold(12).Width(text)+16, 20)
+		if b.X = x - b.W/2; len(times) == 2 {
+			b.X = map[bool]float32{true: x - b.W + 2, false: x - 2}[leftward]
+		}
+		b.X = min(max(b.X, 0), p.Bounds.W-b.W)
+		p.Round(b, 4, p.Text)
+		p.Centred(text, b, kit.Bold(12), p.Surface)
+	}
+}
+
+// tags writes the values of a lane's lines beside a cursor, moved apart where they would overlap.
+func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x float32, leftward bool) {
+	type tag struct {
+		text   string
+		y      float32
+		colour color.NRGBA
+	}
+	var tags []tag
+	l := picture.Lanes[lane]
+	for i, line := range l.Lines {
+		values := pl.values.Answer[idOf(line.Signal)]
+		if values[cursor] == nil {
+			continue
+		}
+		t := tag{values[cursor].String(), float32(picture.Y(lane, number(values[cursor]))), p.Lines[i%len(p.Lines)]}
+		if l.Shape != record.Number {
+			t.colour = p.Text
+		}
+		if cursor == 1 {
+			t.text += difference(values[0], values[1])
+		}
+		p.Dot(x+0.5, t.y, 10, p.Surface)
+		p.Dot(x+0.5, t.y, 7, t.colour)
+		tags = append(tags, t)
+	}
+	slices.SortStableFunc(tags, func(a, b tag) int { return int(a.y - b.y) })
+	top := float32(picture.Y(lane, math.MaxFloat64)) - 11
+	for _, t := range tags {
+		if l.Shape == record.Number {
+			t.y -= 16
+		}
+		b := kit.At(x+10, max(t.y-11, top), min(kit.Bold(12).Width(t.text)+16, 300), 22)
+		if top = b.Bottom() + 2; leftward && x-10-b.W > 0 || b.End() > p.Bounds.W {
+			b.X = x - 9 - b.W
+		}
+		p.Frame(b, 4, p.Surface, t.colour, 1)
+		p.Centred(t.text, b.Inset(4, 0), kit.Bold(12), t.colour)
+	}
+}

@@ -1,0 +1,124 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/storage"
+	"flipdeck/ui/chart"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// grip is the part of the overview's window that is being dragged.
+type grip uint8
+
+const (
+	noGrip grip = iota
+	leftEdge
+	rightEdge
+	middle
+)
+
+// overview is the strip that shows all of the first signal's history, and where the range lies in it.
+type overview struct {
+	screen  *Screen
+	pad     *kit.Pad
+	drawing desk.Query[request, *chart.Picture]
+	held    grip
+}
+
+func newOverview(s *Screen) *overview {
+	o := &overview{screen: s}
+	o.pad = kit.NewPad(o.drawPad)
+	o.pad.OnTap = func(at fyne.Position) { o.centre(at.X) }
+	o.pad.OnDrag, o.pad.OnDragEnd = o.drag, func() { o.held = noGrip }
+	return o
+}
+
+func (o *overview) centre(x float32) {
+	at, span := o.drawing.Answer.Time(float64(x)), o.screen.view.Span
+	o.screen.view.show(at.Add(-span/2), at.Add(span-span/2))
+}
+
+// window returns where the range lies. It is never too narrow to see and to take hold of.
+func (o *overview) window() (left, right float32) {
+	from, to := o.screen.view.between(o.screen.desk.Taken)
+	picture := o.drawing.Answer
+	left = min(max(float32(picture.X(from)), 0), float32(picture.Plot.Right)-6)
+	return left, min(max(float32(picture.X(to)), left+6), float32(picture.Plot.Right))
+}
+
+func (o *overview) drag(at fyne.Position, by fyne.Delta) {
+	const reach = 7
+	view, picture := &o.screen.view, o.drawing.Answer
+	if left, right := o.window(); o.held == noGrip {
+		switch start, wide := at.X-by.DX, right-left > 3*reach; {
+		case wide && start > left-reach && start < left+reach:
+			o.held = leftEdge
+		case wide && start > right-reach && start < right+reach:
+			o.held = rightEdge
+		default:
+			if o.held = middle; start < left || start > right {
+				o.centre(start)
+			}
+		}
+	}
+	from, to := view.between(o.screen.desk.Taken)
+	switch t := picture.Time(min(max(float64(at.X), 0), picture.Plot.Right)); {
+	case o.held == leftEdge && t.Before(to):
+		view.show(t, to)
+	case o.held == rightEdge && t.After(from):
+		view.show(from, t)
+	case o.held == middle:
+		shift := picture.Time(float64(by.DX)).Sub(picture.Time(0))
+		view.show(from.Add(shift), to.Add(shift))
+	}
+}
+
+func (o *overview) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
+	s := o.screen
+	p.Fill(area, p.Canvas)
+	p.Rule(area)
+	strip := kit.At(area.X+60, area.Y+10, area.W-84, 42)
+	q, catalog := request{signals: fmt.Sprint(idOf(signals[0])), look: desk.LookOf(p, strip.W, strip.H)}, s.contents.Answer.catalog
+	q.from, q.to = chart.Whole(signals)
+	if o.held == noGrip {
+		o.drawing.Ask(s.desk, q, s.version(signals), func(ctx context.Context) (*chart.Picture, error) {
+			data, err := chart.Load(ctx, s.desk.History, catalog, signals[:1], q.from, q.to, q.look.Width/2)
+			return chart.Draw(data, q.look.Options(chart.Overview)), err
+		})
+	}
+	picture := o.drawing.Answer
+	if picture == nil {
+		return
+	}
+	p.Fill(strip.Inset(-1, -1), p.Border)
+	p.Place(o.pad, strip)
+	length := strings.Join(strings.Fields(words.Length(picture.To.Sub(picture.From)))[:2], " ")
+	p.Right(length, kit.At(area.X, strip.Y, 52, strip.H), kit.Plain(11), p.Muted)
+	for _, t := range chart.Ticks(picture.From, picture.To, time.Local, int(strip.W/100)) {
+		colour := p.Muted
+		if t.Major {
+			colour = p.Text
+		}
+		p.Centred(t.Label, kit.At(strip.X+float32(picture.X(t.At))-40, strip.Bottom()+4, 80, 16), kit.Font{Size: 11, Bold: t.Major}, colour)
+	}
+}
+
+func (o *overview) drawPad(p *kit.Pen) {
+	p.Picture(o.drawing.Answer.Image, p.Bounds)
+	for _, g := range o.drawing.Answer.Lanes[0].Lines[0].Gaps {
+		p.Fill(kit.At(float32(o.drawing.Answer.X(g.To))-2, p.Bounds.H-5, 4, 5), p.Amber)
+	}
+	left, right := o.window()
+	p.Frame(kit.At(left, 0, right-left, p.Bounds.H), 0, kit.Faded(p.Accent, 40), p.Accent, 1)
+	for _, x := range []float32{left, right} {
+		p.Round(kit.At(min(max(x-3, 0), p.Bounds.W-6), p.Bounds.MidY()-10, 6, 20), 3, p.Accent)
+	}
+}

@@ -1,0 +1,149 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/chart"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// plot is the lanes. Their picture is drawn in the background, and the cursors lie over it.
+type plot struct {
+	screen  *Screen
+	pad     *kit.Pad
+	drawing desk.Query[request, drawing]
+	values  desk.Query[probe, readout]
+
+	hoverX   float32
+	hovering bool
+	pins     []time.Time // up to two
+}
+
+// request is everything that a picture depends on, besides the events themselves.
+type request struct {
+	signals  string
+	from, to time.Time
+	look     desk.Look
+}
+
+type drawing struct {
+	*chart.Picture
+	hidden int // lanes that had no room
+}
+
+func newPlot(s *Screen) *plot {
+	pl := &plot{screen: s}
+	pl.pad = kit.NewPad(pl.drawPad)
+	share := func(x float32) float64 {
+		plot := pl.drawing.Answer.Plot
+		return (float64(x) - plot.Left) / (plot.Right - plot.Left)
+	}
+	pl.pad.OnHover = func(at fyne.Position, inside bool) { pl.hoverX, pl.hovering = at.X, inside }
+	pl.pad.OnWheel = func(at fyne.Position, by fyne.Delta) {
+		if by.DY != 0 {
+			s.view.zoom(s.desk.Taken, math.Pow(1.3, -min(max(float64(by.DY)/25, -2), 2)), min(max(share(at.X), 0), 1))
+		} else {
+			s.view.pan(s.desk.Taken, share(0)-share(2*by.DX))
+		}
+	}
+	pl.pad.OnDrag = func(_ fyne.Position, by fyne.Delta) {
+		pl.hovering = false
+		s.view.pan(s.desk.Taken, share(0)-share(by.DX))
+	}
+	pl.pad.OnTap = func(at fyne.Position) {
+		if len(pl.pins) == 2 {
+			pl.pins = nil
+		}
+		if part := share(at.X); part >= 0 && part <= 1 {
+			pl.pins = append(pl.pins, pl.drawing.Answer.Time(float64(at.X)))
+		}
+	}
+	return pl
+}
+
+func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
+	s := pl.screen
+	tools := area.CutBottom(36).Inset(16, 0)
+	q, c := request{signals: fmt.Sprint(s.view.Signals), look: desk.LookOf(p, area.W, area.H)}, s.contents.Answer
+	q.from, q.to = s.view.between(s.desk.Taken)
+	pl.drawing.Ask(s.desk, q, s.version(signals), func(ctx context.Context) (d drawing, _ error) {
+		data, err := chart.Load(ctx, s.desk.History, c.catalog, signals, q.from, q.to, q.look.Width)
+		if err != nil {
+			return d, err
+		}
+		for ; len(data.Lanes) > 1 && data.LeastHeight() > q.look.Height; d.hidden++ {
+			data.Lanes = data.Lanes[:len(data.Lanes)-1]
+		}
+		options := q.look.Options(chart.Full)
+		options.Notes = c.notes
+		d.Picture = chart.Draw(data, options)
+		return d, nil
+	})
+	if pl.drawing.Ready {
+		p.Place(pl.pad, area)
+	}
+	pl.tools(p, tools)
+}
+
+// tools offers by button all that the wheel and the pointer can do.
+func (pl *plot) tools(p *kit.Pen, row kit.Box) {
+	s := pl.screen
+	now, view := s.desk.Taken, &s.view
+	buttons := row.CutRight(4*30).Inset(0, 4)
+	for _, b := range []kit.Button{
+		{Label: "Earlier", Icon: "left", Do: func() { view.pan(now, -0.5) }}, {Label: "Zoom out", Icon: "minus", Do: func() { view.zoom(now, 2, 0.5) }},
+		{Label: "Zoom in", Icon: "plus", Do: func() { view.zoom(now, 0.5, 0.5) }}, {Label: "Later", Icon: "right", Do: func() { view.pan(now, 0.5) }},
+	} {
+		b.IconOnly, b.Emphasis = true, kit.Bare
+		p.Button(b, buttons.CutLeft(30))
+	}
+	row.CutRight(12)
+	hint, colour := "Scroll to zoom, drag to pan, and click to place a cursor.", p.Muted
+	if len(pl.pins) > 0 {
+		hint = "Point or click elsewhere to see the difference."
+		p.Link("Clear cursors", &row, func() { pl.pins = nil })
+		row.CutRight(8)
+		p.Link("Add a note here", &row, func() { pl.editNote(storage.Note{Time: storage.Millis{Time: pl.pins[len(pl.pins)-1]}}) })
+	}
+	if n := pl.drawing.Answer.hidden; n > 0 {
+		hint, colour = "No room for "+words.Count(n, "more lane")+": untick some signals, or make the window taller.", p.Amber
+	}
+	p.Left(hint, row, kit.Plain(12), colour)
+}
+
+func (pl *plot) drawPad(p *kit.Pen) {
+	picture, look := pl.drawing.Answer.Picture, pl.drawing.Answered.look
+	p.Picture(picture.Image, kit.At(0, 0, float32(look.Width), float32(look.Height)))
+	pl.cursors(p, picture)
+	for _, note := range pl.screen.contents.Answer.notes {
+		if b, shown := picture.Tags[note.ID]; shown {
+			p.Glow(p.Spot(note.Text, kit.At(float32(b.Left), float32(b.Top), float32(b.Right-b.Left), float32(b.Bottom-b.Top)), func() { pl.editNote(note) }), 2)
+		}
+	}
+}
+
+func (pl *plot) editNote(note storage.Note) {
+	d, text := pl.screen.desk, kit.NewEntry("Note", note.Text, "Such as: pump 2 serviced")
+	dialog := &kit.Dialog{Title: "Note at " + note.Time.Local().Format("2 Jan 15:04:05"), Body: func(f *kit.Form) { f.Entry(text) }}
+	save := func(text string) {
+		note.Text, pl.pins = text, nil
+		d.Submit(dialog, engine.SaveNote(note), nil)
+	}
+	dialog.Buttons = func() []kit.Button {
+		buttons := []kit.Button{{Label: "Delete", Do: func() { save("") }}, {Label: "Save note", Emphasis: kit.Primary, Do: kit.If(text.Text != "", func() { save(text.Text) })}}
+		if note.ID == 0 {
+			return buttons[1:]
+		}
+		return buttons
+	}
+	dialog.Show(text)
+}

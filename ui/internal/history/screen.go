@@ -1,0 +1,210 @@
+// Package history is the History screen: a tree of signals, and charts of them over any range.
+package history
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"flipdeck/assets"
+	"flipdeck/engine/export"
+	"flipdeck/storage"
+	"flipdeck/ui/chart"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// Screen is the History screen.
+type Screen struct {
+	*kit.Surface
+	desk     *desk.Desk
+	view     view
+	contents desk.Query[bool, contents]
+	wanted   func(storage.Signal) bool // the signals to show, once the contents have been read
+	tree     *tree
+	plot     *plot
+	overview *overview
+	from, to *kit.Entry
+	problem  string
+}
+
+// contents is what the site has to chart.
+type contents struct {
+	catalog  *storage.Catalog
+	signals  []storage.Signal
+	notes    []storage.Note
+	revision int // of the configuration that they were read under
+}
+
+// New returns the screen.
+func New(d *desk.Desk) *Screen {
+	s := &Screen{desk: d, view: recall(d.History.Path()), from: kit.NewEntry("From", "", ""), to: kit.NewEntry("To", "", "")}
+	s.Surface, s.tree, s.plot, s.overview = kit.NewSurface(s.draw), newTree(s), newPlot(s), newOverview(s)
+	s.from.OnSubmitted, s.to.OnSubmitted = s.typed, s.typed
+	if s.view.Signals == nil {
+		first := true
+		s.wanted = func(storage.Signal) bool { // so that the screen is never bare at first sight
+			defer func() { first = false }()
+			return first
+		}
+	}
+	return s
+}
+
+// Chart shows the signals that match around a time, or live if that is zero.
+func (s *Screen) Chart(match func(storage.Signal) bool, around time.Time) {
+	s.wanted, s.view.Span, s.view.Live, s.plot.pins = match, time.Hour, true, nil
+	if !around.IsZero() {
+		s.view.show(around.Add(-10*time.Minute), around.Add(min(10*time.Minute, max(time.Since(around), 0)+time.Minute)))
+		s.plot.pins = []time.Time{around}
+	}
+}
+
+// signals returns the chosen signals, in the order of the tree.
+func (s *Screen) signals() []storage.Signal {
+	var chosen []storage.Signal
+	for _, signal := range s.contents.Answer.signals {
+		if s.view.has(signal) {
+			chosen = append(chosen, signal)
+		}
+	}
+	return chosen
+}
+
+// version changes when the chosen signals gain or lose events, or anything that is written on the chart changes.
+func (s *Screen) version(signals []storage.Signal) (version int64) {
+	for _, signal := range signals {
+		for _, series := range signal.Series {
+			version += series.Count + series.ID<<40
+		}
+	}
+	return version + int64(s.contents.Answer.revision)<<32
+}
+
+func (s *Screen) typed(string) {
+	from, to, err := words.ParseRange(s.from.Text, s.to.Text, time.Now())
+	if s.problem = words.Explain(err); err != nil {
+		return
+	}
+	first, _ := chart.Whole(s.signals())
+	if to.IsZero() {
+		to = time.Now()
+	}
+	if from.IsZero() {
+		from = first
+	}
+	s.view.show(from, to)
+	kit.Canvas().Unfocus()
+}
+
+func (s *Screen) draw(p *kit.Pen) {
+	d := s.desk
+	revision := d.Revision
+	s.contents.Ask(d, true, d.Taken.Unix()/2+int64(revision), func(ctx context.Context) (c contents, err error) {
+		c.revision = revision
+		if c.catalog, err = d.History.Catalog(ctx); err == nil {
+			c.signals = c.catalog.Signals()
+			c.notes, err = d.History.Notes(ctx)
+		}
+		return c, err
+	})
+	if all := s.contents.Answer.signals; s.wanted != nil && len(all) > 0 && !s.contents.Busy() {
+		s.view.Signals = []signalID{}
+		s.view.choose(slices.DeleteFunc(slices.Clone(all), func(o storage.Signal) bool { return !s.wanted(o) }), true)
+		s.wanted, s.tree.opened = nil, nil
+	}
+	if !d.Demo && s.wanted == nil {
+		s.view.remember(d.History.Path())
+	}
+
+	area, signals := p.Bounds, s.signals()
+	s.toolbar(p, p.Toolbar(&area, "History"), signals)
+	s.tree.draw(p, area.CutLeft(247))
+	p.Fill(area.CutLeft(1), p.Border)
+	if s.problem != "" {
+		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: s.problem, Buttons: []kit.Button{kit.Dismiss(func() { s.problem = "" })}}, true)
+	}
+	switch {
+	case !s.contents.Ready || s.wanted != nil && len(s.contents.Answer.signals) > 0:
+	case len(s.contents.Answer.signals) == 0:
+		p.Empty(area, "history", "No history yet", "A device's signals appear here with its first event.")
+	case len(signals) == 0:
+		p.Empty(area, "history", "Choose what to chart", "Tick signals on the left. Those with the same unit share a lane.")
+	default:
+		strip := area.CutBottom(76)
+		s.plot.draw(p, area, signals)
+		s.overview.draw(p, strip, signals)
+	}
+}
+
+func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
+	const all, day = "All", 24 * time.Hour
+	names, spans := []string{"15 min", "1 h", "8 h", "24 h", "7 d", "30 d", all}, []time.Duration{15 * time.Minute, time.Hour, 8 * time.Hour, day, 7 * day, 30 * day}
+	chosen, narrow := "", bar.W < 1100
+	if i := slices.Index(spans, s.view.Span); i >= 0 {
+		chosen = names[i]
+	}
+	p.Segments(&bar, names, chosen, func(name string) {
+		kit.Canvas().Unfocus()
+		if s.problem = ""; name != all {
+			s.view.Span, s.view.Live = spans[slices.Index(names, name)], true
+		} else if len(signals) > 0 {
+			s.view.show(chart.Whole(signals))
+		}
+	})
+	from, to := s.view.between(s.desk.Taken)
+	editing := s.from.Focused() || s.to.Focused() || s.problem != ""
+	for i, e := range []*kit.Entry{s.from, s.to} {
+		if !editing {
+			e.Display(forms.TimeText([]time.Time{from, to}[i]))
+		}
+		if !narrow {
+			p.Right(e.Label, bar.CutLeft(kit.Plain(12).Width(e.Label)+8), kit.Plain(12), p.Muted)
+		}
+		p.Place(e, bar.CutLeft(170).Centre(160, kit.ControlHeight))
+	}
+	live := kit.Button{Label: "Live", Icon: "play", Do: func() { s.view.To, s.view.Live = to, !s.view.Live }}
+	if s.view.Live {
+		live.Emphasis = kit.Pressed
+	}
+	p.ButtonsRight(&bar, live,
+		kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: kit.If(len(signals) > 0, s.Export)},
+		kit.Button{Label: "Save picture", Icon: "picture", IconOnly: narrow, Do: kit.If(len(signals) > 0, s.savePicture)})
+}
+
+func (s *Screen) title(signals []storage.Signal) string {
+	if len(signals) > 0 && !slices.ContainsFunc(signals, func(o storage.Signal) bool { return o.Device.ID != signals[0].Device.ID }) {
+		return signals[0].Device.Title()
+	}
+	return s.desk.Name
+}
+
+// Export opens the export dialog on the range and signals in view.
+func (s *Screen) Export() {
+	var o export.Options
+	signals := s.signals()
+	o.From, o.To = s.view.between(s.desk.Taken)
+	for _, signal := range signals {
+		// A removed device's signals have the same names as those of the one now at its address.
+		o.Signals, o.Devices = append(o.Signals, signal.Name), append(o.Devices, signal.Device.ID)
+	}
+	forms.Export(s.desk, s.title(signals), o)
+}
+
+func (s *Screen) savePicture() {
+	d, c, signals := s.desk, s.contents.Answer, s.signals()
+	from, to := s.view.between(d.Taken)
+	forms.SaveFile(d, "Save the chart", "End the name in .png for a picture, or in .svg for a drawing that can be enlarged.",
+		fmt.Sprintf("%s %s.png", s.title(signals), to.Format(time.DateOnly)), func(ctx context.Context, path string, _ func(float64)) error {
+			o := chart.Options{Width: 1200, Scale: 2, Palette: assets.Light(), Notes: c.notes, Dated: true}
+			data, err := chart.Load(ctx, d.History, c.catalog, signals, from, to, o.Width)
+			if err != nil {
+				return err
+			}
+			o.Height = max(500, data.LeastHeight()*3/2)
+			return chart.Save(path, data, o)
+		})
+}

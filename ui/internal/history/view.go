@@ -1,0 +1,100 @@
+package history
+
+import (
+	"encoding/json"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/storage"
+)
+
+// The range can be from a tenth of a second to half a century.
+const (
+	shortest = 100 * time.Millisecond
+	longest  = 50 * 365 * 24 * time.Hour
+)
+
+// signalID names a signal in a way that outlasts renaming.
+type signalID struct {
+	Device       int64
+	Port         int
+	Event, Field string
+}
+
+func idOf(s storage.Signal) signalID { return signalID{s.Device.ID, s.Port, s.Event, s.Field.Name} }
+
+// view is what the screen shows. It is remembered for each site.
+type view struct {
+	Signals []signalID
+	Span    time.Duration
+	To      time.Time // unless it is live
+	Live    bool
+}
+
+func recall(site string) view {
+	v := view{Span: time.Hour, Live: true}
+	_ = json.Unmarshal([]byte(fyne.CurrentApp().Preferences().String("history "+site)), &v) // with none, the default stands
+	v.Span = min(max(v.Span, shortest), longest)
+	return v
+}
+
+func (v *view) remember(site string) {
+	text, _ := json.Marshal(v) // it holds nothing that cannot be marshalled
+	if preferences := fyne.CurrentApp().Preferences(); preferences.String("history "+site) != string(text) {
+		preferences.SetString("history "+site, string(text))
+	}
+}
+
+// between returns the range. A live one moves on once a second.
+func (v *view) between(now time.Time) (from, to time.Time) {
+	if to = v.To; v.Live {
+		to = now.Truncate(time.Second).Add(time.Second)
+	}
+	return to.Add(-v.Span), to
+}
+
+// show sets the range, and stops following.
+func (v *view) show(from, to time.Time) {
+	v.Span, v.To, v.Live = min(max(to.Sub(from), shortest), longest), to.Round(time.Millisecond), false
+}
+
+// zoom stretches the range by a factor, keeping still the point at a share of its width.
+func (v *view) zoom(now time.Time, factor, share float64) {
+	from, _ := v.between(now)
+	span := min(max(time.Duration(float64(v.Span)*factor), shortest), longest)
+	from = from.Add(time.Duration(share * float64(v.Span-span)))
+	v.show(from, from.Add(span))
+}
+
+// pan moves the range by a share of its width.
+func (v *view) pan(now time.Time, share float64) {
+	from, to := v.between(now)
+	by := time.Duration(share * float64(v.Span))
+	if year := to.Add(by).Year(); year > 1900 && year < 2200 {
+		v.show(from.Add(by), to.Add(by))
+	}
+}
+
+func (v *view) has(s storage.Signal) bool { return slices.Contains(v.Signals, idOf(s)) }
+
+// mostSignals is how many are charted at once.
+const mostSignals = 12
+
+// choose adds or removes signals, and reports whether all that were to be added had room.
+func (v *view) choose(signals []storage.Signal, on bool) (room bool) {
+	room = true
+	for _, s := range signals {
+		switch {
+		case !on:
+			v.Signals = slices.DeleteFunc(v.Signals, func(id signalID) bool { return id == idOf(s) })
+		case v.has(s):
+		case len(v.Signals) < mostSignals:
+			v.Signals = append(v.Signals, idOf(s))
+		default:
+			room = false
+		}
+	}
+	return room
+}
