@@ -23,9 +23,9 @@ lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	$(LINT) run
 
 bench: build ## Measure what docs/performance.md reports. It needs 2 GB of disk, and an idle machine
-	@.ci/packages bench
+	@.ci/packages screen bench
 	go test . -run '^$$' -bench . -timeout 60m
-	go test ./engine -run DiscoveryTable -discovery-runs 20 -v
+	go test ./engine -run 'DiscoveryTable|Soak' -discovery-runs 20 -soak-events 5000000 -timeout 60m -v
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

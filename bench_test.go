@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -31,15 +30,14 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// execute runs a program with its output discarded, and returns what it used.
-func execute(b *testing.B, name string, args ...string) *syscall.Rusage {
+// execute runs a program with its output discarded.
+func execute(b *testing.B, name string, args ...string) {
 	var messages strings.Builder
 	command := exec.Command(name, args...)
 	command.Stderr, command.Env = &messages, append(os.Environ(), "FLIPDECK_HOME="+b.TempDir(), "DBUS_SESSION_BUS_ADDRESS=")
 	if err := command.Run(); err != nil {
 		b.Fatal(name, err, messages.String())
 	}
-	return command.ProcessState.SysUsage().(*syscall.Rusage)
 }
 
 // timed measures a whole command, as a user would wait for it.
@@ -73,13 +71,18 @@ func peakMemory(b *testing.B, command *exec.Cmd) (mb float64) {
 			}
 			return mb
 		case <-time.After(20 * time.Millisecond):
-			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", command.Process.Pid))
-			_, rest, _ := strings.Cut(string(status), "VmHWM:")
-			var kB float64
-			_, _ = fmt.Sscan(rest, &kB) // a process that has just ended has none
-			mb = max(mb, kB*1024/1e6)
+			mb = max(mb, highWater(command))
 		}
 	}
+}
+
+// highWater returns the highest resident size so far of a running process, in MB.
+func highWater(command *exec.Cmd) float64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", command.Process.Pid))
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	var kB float64
+	_, _ = fmt.Sscan(rest, &kB) // a process that has just ended has none
+	return kB * 1024 / 1e6
 }
 
 // BenchmarkHistory measures the built program on a million and on ten million events, beside rrdtool and sqlite3.

@@ -23,7 +23,7 @@ func TestMain(m *testing.M) {
 }
 
 // startDisplay starts an X server with no screen, and returns its DISPLAY.
-func startDisplay(t *testing.T) string {
+func startDisplay(t testing.TB) string {
 	server := exec.Command("Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
 	out, err := server.StdoutPipe()
 	if err == nil {
@@ -43,13 +43,12 @@ func startDisplay(t *testing.T) string {
 // The test driver hides threading mistakes, so this works the real window, with Fyne's thread checks on.
 func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 	home := t.TempDir()
-	env := []string{asProgram + "=1", "DISPLAY=" + startDisplay(t), "HOME=" + home, "LANG=en_GB.UTF-8", "PATH=" + os.Getenv("PATH")}
-	xdotool := func(script string) {
+	display := startDisplay(t)
+	env := []string{asProgram + "=1", "DISPLAY=" + display, "HOME=" + home, "LANG=en_GB.UTF-8"}
+	work := func(script string) {
 		t.Helper()
-		command := exec.Command("timeout", append([]string{"60", "xdotool"}, strings.Fields(script)...)...)
-		command.Env = env
-		if out, err := command.CombinedOutput(); err != nil {
-			t.Fatalf("xdotool %s: %v: %s", script, err, out)
+		if err := xdotool(display, script); err != nil {
+			t.Fatal(err)
 		}
 	}
 	var log strings.Builder
@@ -60,13 +59,13 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 	}
 	defer func() { _ = program.Process.Kill() }()
 
-	xdotool("search --sync --onlyvisible --name Demo windowmove 0 0 windowfocus --sync")
+	work("search --sync --onlyvisible --name Demo windowmove 0 0 windowfocus --sync")
 	for _, at := range strings.Split("600 290,36 160,36 224,36 288,36 352,36 700,36 92", ",") { // a device, then each screen
-		xdotool("mousemove " + at + " sleep 0.2 click 1 sleep 0.4")
+		work("mousemove " + at + " sleep 0.2 click 1 sleep 0.4")
 	}
 	// An export shows that the window has been taking input all along.
 	for limit := time.Now().Add(time.Minute); ; {
-		xdotool("key Escape key ctrl+e sleep 1 key Return sleep 1")
+		work("key Escape key ctrl+e sleep 1 key Return sleep 1")
 		if files, _ := os.ReadDir(home); len(files) > 0 && strings.HasSuffix(files[len(files)-1].Name(), ".csv") {
 			break
 		}
@@ -74,7 +73,7 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 			t.Fatal("the window did not export")
 		}
 	}
-	xdotool("key ctrl+q")
+	work("key ctrl+q")
 	if err := program.Wait(); err != nil || strings.Contains(log.String(), "Fyne call thread") || strings.Contains(log.String(), "fyne.Do") {
 		t.Errorf("%v\n%s", err, log.String())
 	}

@@ -58,6 +58,7 @@ func (r Discover) apply(e *Engine) error {
 	}
 	e.searches[n.ID] = &search{r.Profiles, progress, r.Result}
 	l.inbox.post(func() { l.search(options) })
+	e.changed = true
 	return nil
 }
 

@@ -23,6 +23,10 @@ type Options struct {
 	Keys  vault.Store
 	Dial  line.Dialer // line.Dial if nil
 	Scope Scope
+	// Traffic keeps the last frames of each line, for ReadTraffic.
+	Traffic bool
+	// WallClock is watched for steps. It is time.Now if nil.
+	WallClock func() time.Time
 }
 
 // Scope limits what is polled. The zero Scope polls everything.
@@ -66,6 +70,8 @@ type Engine struct {
 	taken    map[int64]int64   // the tags of the pending keys that devices have answered under
 	forced   map[int64]bool    // the devices whose whole history is to be decoded again
 	decoding Decoding
+	traffic  map[int64]*traffic // by network
+	clock    clockWatch
 	changed  bool
 }
 
@@ -78,10 +84,13 @@ func Open(path string, options Options) (*Engine, error) {
 	if options.Dial == nil {
 		options.Dial = line.Dial
 	}
+	if options.WallClock == nil {
+		options.WallClock = time.Now
+	}
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
-		chores: make(chan chores, 1), forced: map[int64]bool{},
+		chores: make(chan chores, 1), forced: map[int64]bool{}, traffic: map[int64]*traffic{},
 	}
 	e.commands = &commandQueue{board: e.board}
 	if err := e.reload(); err != nil {
@@ -136,11 +145,14 @@ func (e *Engine) run(ctx context.Context) {
 		select {
 		case env := <-e.requests:
 			err := env.apply(e)
-			e.publish()
+			if e.board.takeChanged() || e.changed {
+				e.publish()
+			}
 			env.result <- err
 		case <-e.inbox.ready:
 			e.inbox.run()
 		case now := <-ticker.C:
+			e.watchClock()
 			e.commands.expire(now)
 			e.confirmKeys()
 			e.rotateDue()

@@ -28,7 +28,8 @@ type link struct {
 	inbox    *mailbox
 	cancel   context.CancelFunc
 	done     chan struct{}
-	stopped  bool // the engine's to read and write
+	traffic  *traffic // nil unless it is wanted
+	stopped  bool     // the engine's to read and write
 
 	// Only the line's goroutine touches these.
 	driver    driver.Driver
@@ -37,12 +38,16 @@ type link struct {
 	fault     *line.Fault
 	timer     *time.Timer
 	searching bool
+	suspect   bool      // the port may have died unnoticed
 	unheardAt time.Time // the first of the polls that have all gone unanswered, or zero
 }
 
 // startLink starts a line, once the goroutine that ran it before has let go of the port.
 func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	l := &link{engine: e, settings: settings, inbox: newMailbox(), done: make(chan struct{}), timer: time.NewTimer(0)}
+	if e.options.Traffic {
+		l.traffic = entry(e.traffic, settings.ID)
+	}
 	l.driver = newDriver(settings.Protocol)(settings, l)
 	var ctx context.Context
 	ctx, l.cancel = context.WithCancel(context.Background())
@@ -121,7 +126,7 @@ func (l *link) open(ctx context.Context) {
 func (l *link) dial(ctx context.Context) (ok bool) {
 	port, err := l.engine.options.Dial(ctx, l.settings.Line)
 	if err == nil {
-		l.port, l.unheardAt = port, time.Time{}
+		l.port, l.unheardAt, l.suspect = port, time.Time{}, false
 	} else if ctx.Err() == nil {
 		l.lose(err)
 	}
@@ -171,7 +176,7 @@ func (l *link) step(ctx context.Context) {
 	switch now := time.Now(); {
 	case err != nil:
 		l.lose(err)
-	case !l.searching && !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
+	case l.suspect, !l.searching && !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
 		l.closePort()
 		l.dial(ctx)
 	case next.After(now):
@@ -186,6 +191,8 @@ func (l *link) Counter(id storage.CounterID) *storage.Counter  { return l.engine
 func (l *link) HasCommand(s storage.Stream) bool               { return l.engine.commands.has(s) }
 func (l *link) TakeCommand(s storage.Stream) *driver.Command   { return l.engine.commands.take(s) }
 func (l *link) Settle(c *driver.Command, fate driver.Fate)     { l.engine.commands.settle(c, fate) }
+func (l *link) Tracing() bool                                  { return l.traffic != nil }
+func (l *link) Trace(f driver.Frame)                           { l.traffic.add(f) }
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
 	l.engine.site.Advance(s, to, events...)

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -56,13 +57,15 @@ fields = [{ name = "high", type = "u16", scale = 0.1, max = 100 }]
 // plant is an engine, a real site file and a simulated bus.
 type plant struct {
 	*engine.Engine
-	t       testing.TB
-	folder  string
-	bus     *sim.Bus
-	network storage.Network
-	meter   *profile.Profile
-	meters  []*meter
-	tap     tapState
+	t          testing.TB
+	folder     string
+	bus        *sim.Bus
+	network    storage.Network
+	meter      *profile.Profile
+	meters     []*meter
+	clockError atomic.Int64
+	dials      atomic.Int64
+	tap        tapState
 }
 
 // meter is a simulated device that numbers its readings from 0.
@@ -105,9 +108,11 @@ func (p *plant) addMeters(count, history int) []*meter {
 
 func (p *plant) open() {
 	p.Engine = must(engine.Open(p.path(), engine.Options{
+		Traffic: true, WallClock: func() time.Time { return time.Now().Add(time.Duration(p.clockError.Load())) },
 		Keys: vault.Store{Folder: filepath.Join(p.folder, "keys")},
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {
+				p.dials.Add(1)
 				port, err := p.bus.Open(s.Baud)
 				return tap{port, &p.tap, p}, err
 			}

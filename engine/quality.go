@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"time"
 
 	"flipdeck/engine/driver"
@@ -13,6 +14,12 @@ type Quality struct {
 	Damaged    int // exchanges in which there were bytes that made no frame
 	// ReplyTime is how long recent exchanges took, from the start of the request to the end of the reply.
 	ReplyTime time.Duration
+	// Use is the share of the line's time that its bytes have taken in the last few seconds.
+	Use float64
+}
+
+func (q *Quality) add(o Quality) {
+	q.Answered, q.Unanswered, q.Damaged = q.Answered+o.Answered, q.Unanswered+o.Unanswered, q.Damaged+o.Damaged
 }
 
 // Polls returns how many exchanges were counted.
@@ -26,6 +33,7 @@ func (q Quality) Poor() bool {
 const (
 	tallySlot  = 5 * time.Minute
 	tallySlots = 12
+	useFades   = 3 * time.Second
 )
 
 // tally keeps an hour of Quality in slots.
@@ -33,6 +41,8 @@ type tally struct {
 	start     time.Time // of the newest slot
 	slots     [tallySlots]Quality
 	replyTime time.Duration
+	busy      float64 // seconds on the wire, fading with useFades
+	busyAt    time.Time
 }
 
 // current returns the newest slot, after dropping those that have grown too old.
@@ -46,6 +56,7 @@ func (t *tally) current(now time.Time) *Quality {
 }
 
 func (t *tally) count(now time.Time, p driver.Poll) {
+	t.busy, t.busyAt = t.faded(now)+p.Busy.Seconds(), now
 	q := t.current(now)
 	if p.Answered {
 		q.Answered++
@@ -56,13 +67,18 @@ func (t *tally) count(now time.Time, p driver.Poll) {
 	}
 }
 
+func (t *tally) faded(now time.Time) float64 {
+	return t.busy * math.Exp(-now.Sub(t.busyAt).Seconds()/useFades.Seconds())
+}
+
 func (t *tally) countMisses(now time.Time, n int) { t.current(now).Unanswered += n }
 
 // sum adds up the newest n slots.
 func (t *tally) sum(now time.Time, n int) (total Quality) {
 	t.current(now)
 	for _, q := range t.slots[:n] {
-		total = Quality{total.Answered + q.Answered, total.Unanswered + q.Unanswered, total.Damaged + q.Damaged, t.replyTime}
+		total.add(q)
 	}
+	total.ReplyTime, total.Use = t.replyTime, t.faded(now)/useFades.Seconds()
 	return total
 }

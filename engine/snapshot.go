@@ -73,6 +73,7 @@ type Device struct {
 	Reason  string    // for a Warning
 	Since   time.Time // for Warning, Offline and NoLink, where known
 	Quality Quality   // of the last hour
+	Overran bool      // in the last hour it overwrote events that had not been collected
 	KeyUse  int64     // frames sent under its key, on its busiest port
 	Uses    []*profile.Profile
 	Command *record.Event // the last one, whose last value is its fate so far
@@ -226,6 +227,7 @@ func (b *board) describe(d *Device, n *Network, now time.Time) {
 	defer b.mu.Unlock()
 	w := entry(b.devices, d.ID)
 	d.Quality, d.Command, d.Logged, d.latest = w.tally.sum(now, tallySlots), w.command, w.logged, w.latest
+	d.Overran = w.gap != nil && w.gap.Value(record.FieldLost) != "" && now.Sub(w.gap.Time) < time.Hour
 	switch recent := w.tally.sum(now, 2); {
 	case d.Paused || n.Paused:
 		d.Health = Paused

@@ -83,7 +83,9 @@ func Start() (d *Demo, err error) {
 		bus.Dialect, bus.Baud, bus.Instant = l.dialect, l.baud, true
 		d.buses[l.endpoint] = bus
 	}
-	d.Engine, err = engine.Open(filepath.Join(d.folder, "demo"+storage.Extension), engine.Options{Keys: vault.Store{Folder: d.folder}, Dial: d.dial})
+	d.Engine, err = engine.Open(filepath.Join(d.folder, "demo"+storage.Extension), engine.Options{
+		Keys: vault.Store{Folder: d.folder}, Dial: d.dial, Traffic: true,
+	})
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(d.folder))
 	}

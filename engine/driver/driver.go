@@ -40,6 +40,10 @@ type Host interface {
 	KeyTaken(device int64, tag int64)
 	// Searched tells how a search stands.
 	Searched(*Search)
+	// Tracing reports whether anyone wants to be told of each frame.
+	Tracing() bool
+	// Trace tells of a frame.
+	Trace(Frame)
 }
 
 // Settings are what a driver needs to know of its network.
@@ -67,8 +71,9 @@ type Device struct {
 // Poll is how one exchange went.
 type Poll struct {
 	Answered bool
-	Damaged  bool // there were bytes that made no frame
-	Took     time.Duration
+	Damaged  bool          // there were bytes that made no frame
+	Took     time.Duration // from the start of the request to the end of the reply
+	Busy     time.Duration // how long its bytes took on the wire
 }
 
 // Command is a command that has been checked and encoded.

@@ -37,12 +37,14 @@ type Bus struct {
 	Unplugged    bool
 	Instant      bool          // bytes take no time
 	Busy         time.Duration // how long the line has carried requests, replies and the devices' turnaround
+	Idle         time.Duration // how long it has waited between handing over a reply and the next request
 
 	mu         sync.Mutex
 	rng        *rand.Rand
 	scanner    flipflop.Scanner
 	ciphers    map[flipflop.Key]*flipflop.Cipher
 	free       time.Time // when the client's last byte has left
+	handedOver time.Time // when the client last took bytes, if it has sent nothing since
 	inFlight   []*burst
 	deliveries []delivery // in order of time
 	written    chan struct{}
@@ -100,6 +102,9 @@ func (p *port) Write(data []byte) error {
 		return errUnplugged
 	}
 	now := time.Now()
+	if !p.handedOver.IsZero() {
+		p.Idle, p.handedOver = p.Idle+now.Sub(p.handedOver), time.Time{}
+	}
 	p.inFlight = slices.DeleteFunc(p.inFlight, func(o *burst) bool { return !o.end.After(now) })
 	if p.free.Before(now) {
 		p.free = now
@@ -152,6 +157,7 @@ func (b *Bus) collect(into []byte, deadline time.Time) (n int, wake time.Time, e
 			}
 			break
 		}
+		b.handedOver = now
 		copied := copy(into[n:], d.bytes)
 		if n, d.bytes = n+copied, d.bytes[copied:]; len(d.bytes) == 0 {
 			b.deliveries = b.deliveries[1:]

@@ -99,12 +99,16 @@ func (r *raster) fill(outline []point, c color.NRGBA) {
 }
 
 func (r *raster) stroke(paths [][]point, width float64, c color.NRGBA) {
-	for _, path := range paths {
-		r.trace(path)
-	}
+	// The rasteriser's work grows with the square of how often one stroke crosses a row of pixels, so a line goes in short pieces.
+	const piece = 8
 	r.pen.SetStrokeColor(c)
 	r.pen.SetLineWidth(width * r.scale)
-	r.pen.Stroke()
+	for _, path := range paths {
+		for ; len(path) > 1; path = path[min(piece, len(path)-1):] {
+			r.trace(path[:min(piece+1, len(path))])
+			r.pen.Stroke()
+		}
+	}
 }
 
 func (r *raster) text(text string, at point, style textStyle) {

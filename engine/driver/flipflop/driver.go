@@ -6,6 +6,7 @@ import (
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
@@ -40,7 +41,16 @@ type Driver struct {
 func New(s driver.Settings, host driver.Host) driver.Driver {
 	d := &Driver{host: host, devices: map[int64]*device{}}
 	d.wire, d.rota.Interval = newWire(s, d.ciphers), s.Interval
+	d.wire.tracer = tracer{host: host, dialect: d.wire.dialect, profile: d.profileOf}
 	return d
+}
+
+// profileOf returns the profile that explains a frame, or an empty one.
+func (d *Driver) profileOf(h flipflop.Header) *profile.Profile {
+	if dev := d.byAddress[h.Address]; dev != nil && dev.streams[h.Port] != nil {
+		return dev.streams[h.Port].profile
+	}
+	return &profile.Profile{}
 }
 
 func (d *Driver) ciphers(h flipflop.Header) []*flipflop.Cipher {
@@ -166,7 +176,9 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 		return nil
 	}
 	d.rota.Answered(s, began, !s.client.CaughtUp() || request.Command != nil || d.host.HasCommand(s.id))
-	d.host.Polled(dev.id, driver.Poll{Answered: true, Damaged: d.wire.scanner.Stray() != nil, Took: d.wire.lastRead.Sub(began)})
+	d.host.Polled(dev.id, driver.Poll{
+		Answered: true, Damaged: d.wire.stray() != nil, Took: d.wire.lastRead.Sub(began), Busy: d.wire.timeOf(len(d.wire.out) + answer.size),
+	})
 	if (s.client.InDoubt() || offered) && d.agains < maxAgain {
 		d.again = s
 	}
@@ -179,9 +191,10 @@ func (d *Driver) missed(s *stream, began time.Time) {
 	d.rota.Missed(s, began, now)
 	d.listenUntil = now.Add(listenAfterMiss)
 	damaged := d.wire.leftOver() != nil
+	d.wire.tracer.missed(s.device.address)
 	switch {
 	case !s.guessed || !s.device.heard():
-		d.host.Polled(s.device.id, driver.Poll{Damaged: damaged})
+		d.host.Polled(s.device.id, driver.Poll{Damaged: damaged, Busy: d.wire.timeOf(len(d.wire.out))})
 	case s.Misses() >= 3:
 		s.DueAt(now.Add(guessAgainAfter))
 	}

@@ -56,7 +56,7 @@ func gapEvent(source record.Source, gap flipflop.Gap, arrived time.Time) record.
 	}
 	seconds := record.Value{
 		Field: record.Field{Name: record.FieldSeconds, Unit: "s", Shape: record.Number},
-		Text:  strconv.FormatFloat(max(0, gap.To.Sub(gap.From).Seconds()), 'f', 3, 64),
+		Text:  strconv.FormatFloat(max(0, gap.To.Round(0).Sub(gap.From).Seconds()), 'f', 3, 64),
 	}
 	return record.Event{Source: source, Time: gap.To, Arrived: arrived, Values: []record.Value{record.TextValue(record.FieldReason, reason), lost, seconds}}
 }

@@ -24,7 +24,9 @@ type wire struct {
 	bare     bool
 	byteTime time.Duration
 	scanner  flipflop.Scanner
+	tracer   tracer
 
+	to       uint8 // the address of the last request
 	out      []byte
 	in       [2 * flipflop.MaxFrame]byte
 	sent     time.Time // when the last request had left the wire
@@ -38,6 +40,7 @@ type reply struct {
 	flipflop.Frame
 	cipher *flipflop.Cipher
 	began  time.Time
+	size   int // on the wire
 }
 
 func newWire(s driver.Settings, keys func(flipflop.Header) []*flipflop.Cipher) *wire {
@@ -83,7 +86,10 @@ func (w *wire) send(port line.Port, cipher *flipflop.Cipher, f flipflop.Frame) e
 		w.out = flipflop.Pad(w.dialect.AppendFrame(w.out[:0], cipher, f), w.settings.FrameSize)
 	}
 	w.sent = time.Now().Add(w.timeOf(len(w.out)))
-	return port.Write(w.out)
+	err := port.Write(w.out)
+	w.to = f.Address
+	w.tracer.sent(f, w.out, w.sent.Add(time.Second))
+	return err
 }
 
 func (w *wire) read(port line.Port, deadline time.Time) (int, error) {
@@ -101,6 +107,10 @@ func (w *wire) read(port line.Port, deadline time.Time) (int, error) {
 // keep coming, for as long as the largest frame can take.
 func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool) error {
 	limit := deadline.Add(w.timeOf(flipflop.MaxFrame) + 2*batchPause)
+	heard := func(r reply, wire []byte) bool {
+		w.tracer.received(r, wire)
+		return hear(r)
+	}
 	for {
 		done := false
 		for found, ok := w.scanner.Next(); ok; found, ok = w.scanner.Next() {
@@ -110,7 +120,7 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 			}
 			w.padding = w.settings.FrameSize - len(found.Wire) - found.Behind
 			began := w.lastRead.Add(-w.timeOf(len(found.Wire) + found.Behind))
-			done = hear(reply{found.Frame, found.Cipher, began}) || done
+			done = heard(reply{found.Frame, found.Cipher, began, max(len(found.Wire), w.settings.FrameSize)}, found.Wire) || done
 		}
 		if done {
 			return nil
@@ -119,7 +129,7 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 		switch {
 		case err != nil:
 			return err
-		case n > 0 && w.bare && hear(reply{Frame: bareFrame(w.in[:n]), began: w.lastRead}):
+		case n > 0 && w.bare && heard(reply{Frame: bareFrame(w.in[:n]), began: w.lastRead}, w.in[:n]):
 			return nil
 		case n == 0 && !time.Now().Before(deadline), w.lastRead.After(limit):
 			return nil
@@ -133,7 +143,14 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 // leftOver gives up on any frame that is cut short, and returns the bytes that have made no frame, or nil.
 func (w *wire) leftOver() []byte {
 	w.scanner.Abandon()
-	return w.scanner.Stray()
+	return w.stray()
+}
+
+// stray returns the bytes that have been passed over since it was last asked, or nil.
+func (w *wire) stray() []byte {
+	bytes := w.scanner.Stray()
+	w.tracer.stray(w.to, bytes)
+	return bytes
 }
 
 // bareFrame wraps a datagram as if the one server that a UDP network has had sent it in a frame.

@@ -17,6 +17,7 @@ import (
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/netmap"
 	"flipdeck/ui/internal/settings"
+	"flipdeck/ui/internal/traffic"
 	"flipdeck/ui/internal/wizard"
 )
 
@@ -94,7 +95,7 @@ func (f *Frame) buildScreens() {
 	charts, log := history.New(d), events.New(d)
 	f.screens = []screen{
 		{"Network", "network", f.network}, {"History", "history", charts}, {"Events", "events", log},
-		{"Keys", "key", keys.New(d)}, {"Settings", "settings", settings.New(d)},
+		{"Keys", "key", keys.New(d)}, {"Traffic", "traffic", traffic.New(d)}, {"Settings", "settings", settings.New(d)},
 	}
 	f.current, f.wizard = f.screens[0].name, nil
 	d.FindDevices = func(n *storage.Network) {

@@ -127,3 +127,20 @@ func TestTheLastSiteTheSizeAndTheAppearanceAreRemembered(t *testing.T) {
 		t.Error(size, kit.Colours().Surface)
 	}
 }
+
+func TestTrafficIsListedFilteredPausedAndSavedWithAdvice(t *testing.T) {
+	u := newUser(t)
+	u.click("Try the demo plant")
+	u.see("Riverside Water Works")
+	u.click("Traffic")
+	u.see("Driver state Open", "No answer from Sump level.", "Received")
+	u.click("Devices", "Tank B", "Idle polls")
+	u.see("Poll after offset", "No event")
+	u.click("Pause", "Save")
+	u.fill("File name", "frames")
+	u.click("Save")
+	u.see("Saved")
+	if saved := u.read("frames.txt"); !strings.Contains(saved, "#18  Tank B  No event") || strings.Contains(saved, "Tank A") {
+		t.Errorf("%.500s", saved)
+	}
+}

@@ -63,8 +63,8 @@ func TestHistoryIsZoomedMeasuredNotedSavedAndRemembered(t *testing.T) {
 	if whole >= zoomed || zoomed >= from.Text {
 		t.Errorf("from %s, zoomed %s, panned %s", whole, zoomed, from.Text)
 	}
-	pad.Tapped(&fyne.PointEvent{Position: fyne.NewPos(300, 200)})
-	pad.Tapped(&fyne.PointEvent{Position: fyne.NewPos(600, 200)})
+	pad.Tapped(&fyne.PointEvent{Position: fyne.NewPos(100, 200)})
+	pad.Tapped(&fyne.PointEvent{Position: fyne.NewPos(200, 200)})
 	u.match(`\d\d\.\d %  Δ [-+]\d+\.\d`)
 
 	u.click("Add a note here")

@@ -57,7 +57,7 @@ func (f *Frame) Open(path string, create bool) {
 		if err := f.home.Make(); err != nil {
 			return nil, err
 		}
-		return engine.Open(path, engine.Options{Keys: f.home.Keys()})
+		return engine.Open(path, engine.Options{Keys: f.home.Keys(), Traffic: true})
 	})
 }
 

@@ -1,0 +1,81 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Advice is something wrong on a line, and what to try.
+type Advice struct{ Finding, Try string }
+
+// Quality returns the sum of the devices' quality.
+func (n *Network) Quality() (total Quality) {
+	var took time.Duration
+	for _, d := range n.Devices {
+		total.add(d.Quality)
+		total.Use += d.Quality.Use
+		took += d.Quality.ReplyTime * time.Duration(d.Quality.Answered)
+	}
+	total.ReplyTime, total.Use = took/time.Duration(max(total.Answered, 1)), min(total.Use, 1)
+	return total
+}
+
+// Advice reads a line's statistics. Trouble that all devices share points to the line, and trouble of a few to their own wiring.
+func (n *Network) Advice() (advice []Advice) {
+	if n.Fault != nil {
+		return []Advice{{n.Fault.Problem, n.Fault.Advice}}
+	}
+	var polled int
+	var silent, poor, overrun []string
+	garbled := false
+	for _, d := range n.Devices {
+		switch {
+		case d.Health == Offline:
+			silent, garbled = append(silent, d.Title()), garbled || d.Quality.Damaged > 0
+		case !d.Health.Answers():
+			continue
+		case d.Quality.Poor():
+			poor = append(poor, d.Title())
+		}
+		if polled++; d.Overran {
+			overrun = append(overrun, d.Title())
+		}
+	}
+	switch {
+	case polled > 0 && len(silent) == polled && garbled:
+		return []Advice{{"Only garbled bytes come back", "Check the baud rate, parity and dialect, swap the A and B wires, and check the 120 Ω termination at both ends."}}
+	case polled > 1 && len(silent) == polled:
+		return []Advice{{"No device answers", "Check the devices' power and the cable at the adapter, swap the A and B wires, and check the baud rate and dialect."}}
+	case len(poor) > 1 && 2*len(poor) >= polled:
+		advice = append(advice, Advice{"Frames are lost or damaged all along the line",
+			"Check the 120 Ω termination at both ends, the ground wire and the shield. On a long line, lower the baud rate."})
+	case len(poor) > 0:
+		advice = append(advice, Advice{"Frames are lost or damaged at " + some(poor),
+			"Check the stub and terminals there, and that no other device has the same address."})
+	}
+	if len(silent) > 0 {
+		advice = append(advice, Advice{"No answer from " + some(silent),
+			"Check the power and the stub there. A device also stays silent if its key or address here is wrong."})
+	}
+	if len(overrun) > 0 {
+		try := "Polling is too slow for them: shorten the poll interval, or have the firmware keep more events."
+		if n.Quality().Use > 0.7 {
+			try = "Polling is too slow for them, and the line is full: raise the baud rate, or move some devices to a second line."
+		}
+		advice = append(advice, Advice{"Events were overwritten before they were collected, at " + some(overrun), try})
+	}
+	return advice
+}
+
+func some(names []string) string {
+	const most = 3
+	if len(names) > most {
+		names = append(slices.Clip(names[:most-1]), fmt.Sprint(len(names)-most+1, " others"))
+	}
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return names[0]
+}
