@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -27,6 +28,7 @@ type benchPlant struct {
 
 // newBenchPlant makes lines of devices that either always have another event, or never have one.
 func newBenchPlant(b *testing.B, lines, devices int, backlog bool) *benchPlant {
+	runtime.GOMAXPROCS(max(runtime.NumCPU(), 2*lines+2)) // each bus waits in system calls too
 	folder := b.TempDir()
 	p, tank := &benchPlant{site: filepath.Join(folder, "bench.flipdeck")}, must(profile.Parse("", assets.Profile("tank")))
 	write := func(name, text string) string {
@@ -123,6 +125,10 @@ func xdotool(display, script string) error {
 func BenchmarkLines(b *testing.B) {
 	b.Run("backlog/1x32", func(b *testing.B) {
 		p := newBenchPlant(b, 1, 32, true)
+		p.watch(b, start(b, "", "run", "--site", p.site))
+	})
+	b.Run("backlog/8x255", func(b *testing.B) {
+		p := newBenchPlant(b, 8, 255, true)
 		p.watch(b, start(b, "", "run", "--site", p.site))
 	})
 	b.Run("quiet/1x32", func(b *testing.B) {

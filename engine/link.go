@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"runtime"
 	"time"
 
 	"flipdeck/engine/driver"
@@ -19,6 +20,9 @@ const (
 	// reopenAfter is how long a line may be wholly silent before it is reopened: after a laptop has slept,
 	// or a gateway has lost power, a dead connection can look just like an open one.
 	reopenAfter = 15 * time.Second
+	// A line that only makes system calls looks to Go like a goroutine that hogs its thread. After 10 ms the runtime
+	// takes the thread's processor away and starts watching it closely, which costs more than the polling. So it yields first.
+	yieldEvery = 5 * time.Millisecond
 )
 
 // link runs one line on a goroutine of its own. It is the Host of that line's driver.
@@ -38,6 +42,7 @@ type link struct {
 	fault     *line.Fault
 	timer     *time.Timer
 	searching bool
+	yielded   time.Time
 	suspect   bool      // the port may have died unnoticed
 	unheardAt time.Time // the first of the polls that have all gone unanswered, or zero
 }
@@ -181,6 +186,9 @@ func (l *link) step(ctx context.Context) {
 		l.dial(ctx)
 	case next.After(now):
 		l.sleep(ctx, next)
+	case now.Sub(l.yielded) > yieldEvery:
+		l.yielded = now
+		runtime.Gosched()
 	}
 }
 

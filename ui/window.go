@@ -16,6 +16,7 @@ import (
 	"flipdeck/assets"
 	"flipdeck/ui/cli"
 	"flipdeck/ui/internal/frame"
+	_ "flipdeck/ui/internal/locale"
 )
 
 const appID = "app.flipdeck.Flipdeck"

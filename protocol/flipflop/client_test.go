@@ -247,6 +247,8 @@ func FuzzClient(f *testing.F) {
 		}
 		c := NewClient(d, Position{})
 		for payload := range strings.SplitSeq(string(payloads), "|") {
+			_, _ = d.ParseRequest([]byte(payload)) // these need only not panic
+			_, _ = d.ParseClaim([]byte(payload))
 			if reply, err := d.ParseReply([]byte(payload)); err == nil {
 				c.Receive(Heard{Reply: reply})
 			}
