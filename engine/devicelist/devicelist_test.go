@@ -53,19 +53,21 @@ func TestAListReadsTheSameHoweverItWasSaved(t *testing.T) {
 
 func TestAFaultNamesItsRowAndCauseAndNeverAKey(t *testing.T) {
 	for data, want := range map[string]string{
-		"name\nTank":                        "no column headed",
-		"address\n":                         "lists no devices",
-		"address,key,Key\n1":                `row 1: two columns are headed "key"`,
-		"Title\naddress\n1\n\n256":          `row 5: "256" is not an address`,
-		"address\n1\n01":                    "row 3: address 1 is in row 2 too",
-		"address,name\n,Tank":               "row 2: the address is missing",
-		"address,name\n1,Tank, north":       "row 2: it has more cells",
-		"address,name\n1,\"Tank\n2,b":       "row 2: a quotation mark",
-		"address,key\n1,1.23E+31":           "row 2: a spreadsheet has turned the key",
-		"address,key\n1," + key[:30]:        "row 2: a key is 32 hex digits",
-		"address,key\n" + key + ",1":        "row 2: the address is not a number",
-		"PK\x03\x04":                        "save it as CSV",
-		strings.Repeat("address\n", 200000): "limit of 1 MB",
+		"name\nTank":                               "no column headed",
+		"address\n":                                "lists no devices",
+		"address,key,Key\n1":                       `row 1: two columns are headed "key"`,
+		"Title\naddress\n1\n\n256":                 `row 5: "256" is not an address`,
+		"address\n1\n01":                           "row 3: address 1 is in row 2 too",
+		"address,name\n,Tank":                      "row 2: the address is missing",
+		"address,name\n1,Tank, north":              "row 2: it has more cells",
+		"address,name\n1,\"Tank\n2,b":              "row 2: a quotation mark",
+		"address,key\n1,1.23E+31":                  "row 2: a spreadsheet has turned the key",
+		"address,key\n1," + key[:30]:               "row 2: a key is 32 hex digits",
+		"address,key\n" + key + ",1":               "row 2: the address is not a number",
+		"address,name\n1,Kühler\n2,\xff":           "line 2 is neither UTF-8",
+		"address,name\n1,\xb8\xa4\xc0\xe9\xc1\xee": "line 2 is neither UTF-8",
+		"PK\x03\x04":                               "save it as CSV",
+		strings.Repeat("address\n", 200000):        "limit of 1 MB",
 	} {
 		if _, err := read(data); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), key[:10]) {
 			t.Errorf("%.40q: %v; want %q", data, err, want)

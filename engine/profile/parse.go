@@ -35,6 +35,7 @@ func Load(path string) (*Profile, error) {
 
 // Parse reads the text of a profile. A fault in it is returned as an *Error, under the given file name.
 func Parse(file, source string) (*Profile, error) {
+	source = strings.ReplaceAll(source, "\u00a0", " ") // text that is pasted from a web page has no-break spaces
 	f, fault := readFile(source)
 	b := builder{file: f, source: source, fault: fault, named: map[string]*shape{}}
 	p := b.profile()

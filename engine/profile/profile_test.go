@@ -181,7 +181,7 @@ func TestAFaultNamesTheFileTheLineAndTheFix(t *testing.T) {
 
 func TestTheDigestFollowsTheMeaningOfEventsOnly(t *testing.T) {
 	p := oneField(t, `type = "u8"`)
-	commented, err := Parse("", "# note\n"+p.Source+"[[command]]\nname = 'More'")
+	commented, err := Parse("", "# note\n"+strings.ReplaceAll(p.Source, " = ", "\u00a0= ")+"[[command]]\nname = 'More'")
 	if err != nil || commented.Digest != p.Digest {
 		t.Error("a comment or a command changed the digest", err)
 	}

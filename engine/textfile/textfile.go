@@ -45,12 +45,31 @@ func Decode(data []byte) (string, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return "", errors.New("this is a workbook or an archive, not text: in a spreadsheet, save it as CSV")
 	}
-	data, err := detect(data).NewDecoder().Bytes(data)
+	found := detect(data)
+	if line := doubtfulLine(data); found == charmap.Windows1252 && line > 0 {
+		return "", fmt.Errorf("line %d is neither UTF-8 nor Western European text, and would be misread: save the file as UTF-8", line)
+	}
+	data, err := found.NewDecoder().Bytes(data)
 	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x00\x1a")
 	if err != nil || strings.ContainsRune(text, 0) {
 		return "", errors.New("this is not a text file")
 	}
 	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), nil
+}
+
+// doubtfulLine returns the first line that shows a file not to be Windows-1252, or 0. Western text seldom has four accented
+// letters in a row, or a pair that happens to be UTF-8; other code pages, and UTF-8 with a stray byte, always do.
+func doubtfulLine(data []byte) int {
+	run := 0
+	for i, b := range data {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		}
+		if _, size := utf8.DecodeRune(data[i:]); run >= 4 || size > 1 && b != 0xdf { // ß before a quotation mark is such a pair
+			return 1 + bytes.Count(data[:i], []byte("\n"))
+		}
+	}
+	return 0
 }
 
 func detect(data []byte) encoding.Encoding {
