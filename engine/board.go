@@ -166,7 +166,7 @@ func (b *board) lineIs(network int64, state line.State, fault *line.Fault) {
 		reason = fault.Problem
 	}
 	l.logged, l.since = state, time.Now()
-	b.writer.Add(statusEvent(network, 0, "Line", state.String(), reason))
+	b.writer.Add(statusEvent(network, 0, record.NameLine, state.String(), reason))
 	for _, w := range b.devices {
 		if w.network == network && !w.offline {
 			w.heard, w.misses = false, 0
@@ -195,7 +195,7 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 		w.offline, state, reason = true, "Offline", "no answer"
 	}
 	if state != "" {
-		b.writer.Add(statusEvent(network, device, "Device", state, reason))
+		b.writer.Add(statusEvent(network, device, record.NameDevice, state, reason))
 		w.logged, b.changed = w.logged+1, true
 	}
 }

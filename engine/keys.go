@@ -11,6 +11,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
 )
 
@@ -223,7 +224,7 @@ func (r ReplaceDevice) apply(e *Engine) error {
 		return errors.Join(e.removeDevice(c, old), c.SaveDevice(&heir), c.MoveHistory(old.ID, heir.ID))
 	})
 	if err == nil {
-		e.board.log(statusEvent(heir.Network, heir.ID, "Device", "Replaced", fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)))
+		e.board.log(statusEvent(heir.Network, heir.ID, record.NameDevice, "Replaced", fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)))
 	}
 	return err
 }

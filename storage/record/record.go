@@ -86,6 +86,12 @@ func (e *Event) Value(name string) string {
 	return ""
 }
 
+// Names of the Status events that tell whether a line or a device could be reached.
+const (
+	NameLine   = "Line"
+	NameDevice = "Device"
+)
+
 // Names of the fields that Flipdeck writes itself.
 const (
 	FieldRaw     = "raw"     // the bytes of an event that could not be decoded

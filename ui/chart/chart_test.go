@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -23,7 +24,8 @@ const hostileName = `<script>&"Tank"` + "\x01"
 
 func second(n int) time.Time { return start.Add(time.Duration(n) * time.Second) }
 
-// load stores one value a second, and reads them for a chart. "" is no event, and "gap" ends a gap of 100 s.
+// load stores one value a second, and reads them for a chart. "" is no event, "gap" ends a gap of 100 s,
+// and "offline" is an outage, which makes the values polled ones.
 func load(t *testing.T, shape record.Shape, values []string, from, to time.Time) Data {
 	site, err := storage.Open(filepath.Join(t.TempDir(), "s.flipdeck"))
 	if err != nil {
@@ -40,6 +42,12 @@ func load(t *testing.T, shape record.Shape, values []string, from, to time.Time)
 				{Field: record.Field{Name: record.FieldLost, Shape: record.Number}, Text: "12"},
 				{Field: record.Field{Name: record.FieldSeconds, Shape: record.Number}, Text: "100"},
 			}
+		}
+		if slices.Contains(values, "offline") {
+			e.Kind = record.Ephemeral
+		}
+		if text == "offline" {
+			e.Kind, e.Name, e.Values = record.Status, record.NameDevice, nil
 		}
 		if text != "" {
 			site.Add(e)
@@ -132,6 +140,13 @@ func TestNoLineIsDrawnAcrossAGapAndItIsLabelled(t *testing.T) {
 	inside := load(t, record.Number, values, second(120), second(180))
 	if line := inside.Lanes[0].Lines[0]; len(inside.runs(line)) != 0 || !line.Lost(second(150)) {
 		t.Error("zoomed into the gap, it is not seen")
+	}
+}
+
+func TestAnOutageBreaksTheLineOfAPolledValue(t *testing.T) {
+	d := load(t, record.Number, []string{"1", "2", "", "offline", "", "", "3", "4"}, second(0), second(8))
+	if runs := d.runs(d.Lanes[0].Lines[0]); len(runs) != 2 || !strings.Contains(svgText(t, d), "Not polled") {
+		t.Errorf("%d runs", len(runs))
 	}
 }
 

@@ -135,6 +135,8 @@ func (c *canvas) gaps(b Box, l Lane) {
 		text := "Events may be lost"
 		if h.lost > 0 {
 			text = words.Count(h.lost, "event") + " lost"
+		} else if l.Lines[h.line].polled() {
+			text = "Not polled"
 		}
 		if len(l.Lines) > 1 {
 			text = l.Lines[h.line].Device.Title() + ": " + text
