@@ -125,7 +125,12 @@ func (t *tree) row(p *kit.Pen, row kit.Box, n *node, depth int, open bool) {
 		}
 	}
 	tick := func() {
-		if t.screen.problem = ""; !view.choose(n.signals, chosen == 0) {
+		// Ticking a branch is for its measurements: its bare events would crowd them out.
+		signals := slices.DeleteFunc(slices.Clone(n.signals), func(s storage.Signal) bool { return s.Field.Name == "" })
+		if chosen > 0 || len(signals) == 0 {
+			signals = n.signals
+		}
+		if t.screen.problem = ""; !view.choose(signals, chosen == 0) {
 			t.screen.problem = fmt.Sprintf("A chart shows up to %d signals. Untick some to add others.", mostSignals)
 		}
 	}

@@ -28,8 +28,8 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 	if z.tiles() || g.box.W < 200 {
 		count = strconv.Itoa(len(g.members))
 	}
-	if g.slots[0].Device != g.members[0] && g.box.W >= 200 {
-		count = "continued"
+	if g.slots[0].Device != g.members[0] {
+		count = map[bool]string{true: "continued"}[g.box.W >= 200]
 	}
 	for _, h := range []engine.Health{engine.Offline, engine.Warning} {
 		n := 0

@@ -82,8 +82,8 @@ func groupsOf(n *engine.Network, byLocation bool) (groups []group) {
 }
 
 // flow puts groups into rows of a width, and sets their boxes across. A group is split if it is too long for any row,
-// or if keeping its tiles together would leave much of a row empty.
-func (z zoom) flow(groups []group, width float32) (rows [][]group) {
+// or with tight, wherever that fills a row.
+func (z zoom) flow(groups []group, width float32, tight bool) (rows [][]group) {
 	deep, between, least := 1, float32(16), z.w+2*padding
 	if z.tiles() {
 		deep, between, least = 2, 8, 108
@@ -93,7 +93,7 @@ func (z zoom) flow(groups []group, width float32) (rows [][]group) {
 	for _, g := range groups {
 		for left := g.members; len(left) > 0; {
 			room := fits(width - x)
-			split := room >= 2*deep && (len(g.members) > fits(width) || z.tiles() && width-x > width/4)
+			split := room >= 2*deep && (len(g.members) > fits(width) || tight)
 			if len(rows) == 0 || x > 0 && (width-x < least || len(left) > room && !split) {
 				rows, x = append(rows, nil), 0
 			}
@@ -106,6 +106,19 @@ func (z zoom) flow(groups []group, width float32) (rows [][]group) {
 		}
 	}
 	return rows
+}
+
+// pack is flow into the fewest rows. Tiles are made a little narrower for that, and only then are their groups split.
+func (z zoom) pack(groups []group, width float32) [][]group {
+	best := z.flow(groups, width, false)
+	for i := 0; i < 3 && z.tiles(); i++ {
+		narrow := z
+		narrow.w, narrow.gap = z.w-float32(min(i+1, 2)), z.gap-1
+		if rows := narrow.flow(groups, width, i == 2); len(rows) < len(best) {
+			best = rows
+		}
+	}
+	return best
 }
 
 func layOut(networks []engine.Network, z zoom, width float32, byLocation bool) (s scene) {
@@ -133,9 +146,9 @@ func (l *lineScene) place(z zoom, y, right float32, byLocation bool) float32 {
 		perBand = 1
 	}
 	groups := groupsOf(l.Network, byLocation)
-	rows := z.flow(groups, right-groupsX)
+	rows := z.pack(groups, right-groupsX)
 	if len(rows) > perBand { // the trunk needs room to turn
-		rows = z.flow(groups, right-groupsX-margin)
+		rows = z.pack(groups, right-groupsX-margin)
 	}
 	for rows := range slices.Chunk(rows, perBand) {
 		first, b := len(l.groups), band{left: trunkX}
