@@ -146,7 +146,10 @@ func BenchmarkLines(b *testing.B) {
 			time.Sleep(10 * time.Millisecond)
 		}
 		b.ReportMetric(time.Since(began).Seconds(), "s-to-show")
-		must(0, xdotool(display, "sleep 3 mousemove 600 290 sleep 0.2 click 1"))
+		must(0, xdotool(display, "sleep 3 mousemove 600 290 sleep 0.2 click 1")) // a device's panel, and then each screen
+		for _, y := range []int{160, 224, 288, 352, 700, 92} {
+			must(0, xdotool(display, fmt.Sprint("sleep 3 mousemove 36 ", y, " sleep 0.2 click 1")))
+		}
 		(&benchPlant{}).watch(b, command)
 	})
 }

@@ -16,7 +16,7 @@ import (
 	"flipdeck/assets"
 	"flipdeck/ui/cli"
 	"flipdeck/ui/internal/frame"
-	_ "flipdeck/ui/internal/locale"
+	_ "flipdeck/ui/internal/fyneenv"
 )
 
 const appID = "app.flipdeck.Flipdeck"

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"filippo.io/age"
@@ -117,6 +118,7 @@ func Write(path, passphrase string, b Backup) error {
 	if err != nil {
 		return err
 	}
+	defer debug.FreeOSMemory() // scrypt's
 	recipient.SetWorkFactor(workFactor)
 	b.Format, b.Version = format, version
 	return safefile.Write(path, safefile.Private, func(w io.Writer) error {
@@ -139,6 +141,7 @@ func Read(path, passphrase string) (*Backup, error) {
 	if err != nil {
 		return nil, errors.New("the passphrase is missing")
 	}
+	defer debug.FreeOSMemory() // scrypt's
 	identity.SetMaxWorkFactor(maxWorkFactor)
 	var text []byte
 	plain, err := age.Decrypt(io.LimitReader(f, maxSize), identity)

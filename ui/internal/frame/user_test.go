@@ -46,6 +46,7 @@ func (u *user) launch() {
 
 func (u *user) quit() {
 	u.frame.Quit()
+	kit.Redraw() // as after a click on Quit
 	if err := u.frame.Close(); err != nil {
 		u.t.Error(err)
 	}

@@ -52,6 +52,9 @@ func Canvas() fyne.Canvas {
 	return windows[len(windows)-1].Canvas()
 }
 
+// closed reports whether the window has gone, as it has by the end of a click on Quit.
+func closed() bool { return len(fyne.CurrentApp().Driver().AllWindows()) == 0 }
+
 func set[T comparable](p *Pen, field *T, value T) {
 	if *field != value {
 		*field, p.changed = value, true

@@ -168,6 +168,9 @@ func passOn(e *fyne.KeyEvent) {
 
 // Redraw draws the whole window again, with its dialogs and menus.
 func Redraw() {
+	if closed() {
+		return
+	}
 	c := Canvas()
 	for _, o := range append([]fyne.CanvasObject{c.Content()}, c.Overlays().List()...) {
 		if s, ok := o.(interface{ surface() *Surface }); ok {

@@ -84,7 +84,7 @@ func (s *Surface) root() *Surface {
 
 func (s *Surface) redraw() {
 	size := s.Size()
-	if s.drawing || size.Width <= 0 || size.Height <= 0 {
+	if s.drawing || size.Width <= 0 || size.Height <= 0 || closed() {
 		return
 	}
 	s.drawing = true
@@ -102,7 +102,7 @@ func (s *Surface) redraw() {
 		rewind(s.spots)
 		if p.changed || !slices.Equal(p.objects, s.objects) {
 			s.objects = p.objects
-			s.root().marker.Refresh()
+			Canvas().Refresh(s.marker)
 		}
 	}
 }

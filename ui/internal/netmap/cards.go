@@ -31,7 +31,7 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 	if g.slots[0].Device != g.members[0] {
 		count = map[bool]string{true: "continued"}[g.box.W >= 200]
 	}
-	for _, h := range []engine.Health{engine.Offline, engine.Warning} {
+	for _, h := range []engine.Health{engine.NoLink, engine.Offline, engine.Warning} {
 		n := 0
 		for _, slot := range g.slots {
 			if slot.Health == h {
@@ -39,7 +39,7 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 			}
 		}
 		if text := fmt.Sprint(n, " ", strings.ToLower(string(h))); n > 0 && z.tiles() && row.W > 150 {
-			row.W = p.Right(text, row, kit.Bold(11), p.Amber) - 8 - row.X
+			row.W = p.Right(text, row, kit.Bold(11), desk.HealthMark(p, h).Colour) - 8 - row.X
 		}
 	}
 	row.CutRight(kit.Plain(11).Width(count) + 7)
@@ -123,7 +123,7 @@ func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width flo
 	}
 	p.Frame(d.box, 3, fill, border, width)
 	p.Centred(strconv.Itoa(d.Address), d.box, font, text)
-	if d.Health != engine.Online && d.Health != engine.Connecting {
+	if d.Health != engine.Online && d.Health != engine.Connecting && d.Health != engine.NoLink { // a lost line says so once
 		y := d.box.Bottom()
 		if d.box.Y < d.trunkY {
 			y = d.box.Y
