@@ -22,7 +22,7 @@ lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	go vet -tags nogui . ./ui
 	$(LINT) run
 
-bench: build ## Measure what docs/performance.md reports. It needs 2 GB of disk, and an idle machine
+bench: build ## Measure what docs/performance.md reports. It needs 1 GB of disk, 20 minutes and an idle machine
 	@.ci/packages screen bench
 	go test . -run '^$$' -bench . -timeout 60m
 	go test ./engine -run 'DiscoveryTable|Soak' -discovery-runs 20 -soak-events 5000000 -timeout 60m -v

@@ -72,11 +72,14 @@ func (l *link) stop() {
 }
 
 func (l *link) run(ctx context.Context) {
-	l.do(line.DoStart)
-	l.do(line.DoOpen)
-	for ctx.Err() == nil {
+	for first := true; first || ctx.Err() == nil; first = false {
 		l.inbox.run()
 		switch l.state {
+		case line.Stopped, line.Error:
+			l.closePort()
+			l.do(line.DoReset)
+			l.do(line.DoStart)
+			l.do(line.DoOpen)
 		case line.Opening:
 			l.open(ctx)
 		case line.Open:

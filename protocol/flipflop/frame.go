@@ -66,7 +66,7 @@ func (d Dialect) AppendFrame(b []byte, c *Cipher, f Frame) []byte {
 	}
 	b = postcard.AppendVarint(b, uint64(len(f.Payload)+micSize))
 	nonce := f.nonce(len(f.Payload))
-	return append(b, c.ccm.Seal(nil, nonce, f.Payload, nonce[1:5])...)
+	return c.ccm.Seal(b, nonce, f.Payload, nonce[1:5])
 }
 
 // Sealed is a frame that has not been opened. Nothing in it can be trusted yet.

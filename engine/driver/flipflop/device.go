@@ -23,7 +23,8 @@ type device struct {
 	id       int64
 	address  uint8
 	key      *key
-	handover *handover // nil unless a key is pending
+	handover *handover          // nil unless a key is pending
+	tried    []*flipflop.Cipher // kept, so that each frame need not make it again
 	streams  [flipflop.Ports]*stream
 }
 
@@ -42,10 +43,10 @@ type stream struct {
 func (s *stream) ready() bool { return s.client.CaughtUp() && !s.client.ExpectsLate() }
 
 func (d *device) ciphers() []*flipflop.Cipher {
-	if d.handover != nil {
-		return []*flipflop.Cipher{d.key.cipher, d.handover.key.cipher}
+	if d.tried = append(d.tried[:0], d.key.cipher); d.handover != nil {
+		d.tried = append(d.tried, d.handover.key.cipher)
 	}
-	return []*flipflop.Cipher{d.key.cipher}
+	return d.tried
 }
 
 // heard reports whether any port of the device has answered.

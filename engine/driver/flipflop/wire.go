@@ -22,6 +22,7 @@ type wire struct {
 	settings driver.Settings
 	dialect  flipflop.Dialect
 	bare     bool
+	remote   bool // reached over a network
 	byteTime time.Duration
 	scanner  flipflop.Scanner
 	tracer   tracer
@@ -45,6 +46,7 @@ type reply struct {
 
 func newWire(s driver.Settings, keys func(flipflop.Header) []*flipflop.Cipher) *wire {
 	w := &wire{settings: s, dialect: flipflop.Dialect(s.Dialect), bare: s.Line.Medium() == line.UDP}
+	w.remote = w.bare || s.Line.Medium() == line.TCP
 	w.scanner = flipflop.Scanner{Dialect: w.dialect, Keys: keys}
 	if !w.bare {
 		w.byteTime = s.Line.ByteTime()
@@ -56,10 +58,10 @@ func (w *wire) timeOf(bytes int) time.Duration { return time.Duration(bytes) * w
 
 // patience returns how long to wait for a reply to begin.
 func (w *wire) patience() time.Duration {
-	switch medium := w.settings.Line.Medium(); {
+	switch {
 	case w.settings.Timeout > 0:
 		return w.settings.Timeout
-	case medium == line.TCP, medium == line.UDP:
+	case w.remote:
 		return networkPatience + w.timeOf(flipflop.MaxPayload) // a gateway may pass nothing on until it has the whole reply
 	}
 	return serialPatience + w.timeOf(max(40, w.settings.FrameSize))

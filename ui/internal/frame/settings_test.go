@@ -1,0 +1,62 @@
+package frame
+
+import (
+	"path/filepath"
+	"testing"
+
+	"flipdeck/storage"
+)
+
+func TestTheSiteIsRenamedCopiedAndTrimmedFromSettings(t *testing.T) {
+	const twoDays = 2 * 24 * 3600
+	u := newUser(t)
+	u.withHistory(twoDays)
+	u.click("Settings", "Rename")
+	u.fill("Name", "North works")
+	u.click("Rename")
+	u.see("Name North works", "172,800 events", "Off: every event is kept")
+	u.miss("None yet")
+
+	u.click("Save a copy")
+	u.fill("File name", "copy")
+	u.click("Save")
+	u.see("Saved")
+	u.click("Retention")
+	u.fill("Keep events for, days", "1")
+	u.click("Save", "Delete them")
+	u.match(`deleted once they are 1 day old.* 86,[34]\d\d events|86,[34]\d\d events.*deleted once they are 1 day old`)
+
+	duplicate, err := storage.Open(filepath.Join(u.folder, "copy.flipdeck"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer duplicate.Close()
+	if duplicate.Stored() != twoDays {
+		t.Error("the copy holds", duplicate.Stored())
+	}
+}
+
+func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
+	u := newUser(t)
+	u.click("Try the demo plant")
+	u.see("16 of 17 devices online", "1 offline")
+	u.click("Keys")
+	u.see("Still on the well-known key: 2 devices")
+	u.click("Give them their own keys", "Hand out")
+	u.see("Own key 17")
+
+	u.click("Enter key")
+	u.fill("Key", "short")
+	u.click("Save key")
+	u.see("32 hex digits")
+	u.fill("Key", "0123456789ABCDEF")
+	u.click("Save key")
+	u.see("It may be the only copy")
+	u.click("Cancel", "Cancel")
+
+	u.click("Automatic rotation is off", "Rotate a key by age", "Save")
+	u.see("Every 90 days")
+
+	u.click("More for Sump level", "Replace with a new device…", "New device", "Dosing pump, address 70", "Replace")
+	u.see("Line 1 · address 70 · Pump house · profile sump", "16 of 16 devices online")
+}
