@@ -148,7 +148,6 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
 		chosen = names[i]
 	}
 	p.Segments(&bar, names, chosen, func(name string) {
-		kit.Canvas().Unfocus()
 		if s.problem = ""; name != all {
 			s.view.Span, s.view.Live = spans[slices.Index(names, name)], true
 		} else if len(signals) > 0 {

@@ -95,9 +95,17 @@ func (s *Spot) Cursor() desktop.Cursor { return desktop.PointerCursor }
 
 // Tapped implements fyne.Tappable.
 func (s *Spot) Tapped(*fyne.PointEvent) {
-	s.focused = false // the ring is for the keyboard
 	s.do()
 	Redraw()
+}
+
+// Tapped takes the keyboard from whatever had it, and keeps it only if it has keys of its own:
+// a stray Enter must not press a button a second time.
+func (s *stop) Tapped(e *fyne.PointEvent) {
+	if Canvas().Unfocus(); s.OnKey != nil {
+		Canvas().Focus(s)
+	}
+	s.Spot.Tapped(e)
 }
 
 // MouseIn implements desktop.Hoverable.
