@@ -17,6 +17,12 @@ type Palette struct {
 
 func rgb(n uint32) color.NRGBA { return color.NRGBA{uint8(n >> 16), uint8(n >> 8), uint8(n), 255} }
 
+// Faded returns a colour with an opacity from 0 to 255.
+func Faded(c color.NRGBA, alpha uint8) color.NRGBA {
+	c.A = alpha
+	return c
+}
+
 // Light returns the light palette.
 func Light() Palette {
 	return Palette{

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"flipdeck/assets"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/words"
@@ -78,11 +79,6 @@ func (d Data) extremes(l Lane) (least, most float64) {
 
 func (c *canvas) colourOf(line int) color.NRGBA { return c.c.Lines[line%len(c.c.Lines)] }
 
-func tint(c color.NRGBA, alpha uint8) color.NRGBA {
-	c.A = alpha
-	return c
-}
-
 func (c *canvas) numbers(lane int) {
 	l, p := c.Lanes[lane], c.lanes[lane]
 	if c.o.Style != Overview {
@@ -106,7 +102,7 @@ func (c *canvas) numbers(lane int) {
 				path = append(path, point{c.X(s.at), c.Y(lane, s.value)})
 			}
 			if paths, empty = append(paths, path), false; c.o.Style == Compact {
-				c.fill(append(slices.Clip(path), point{path[len(path)-1].x, p.Bottom}, point{path[0].x, p.Bottom}), tint(c.c.Accent, 30))
+				c.fill(append(slices.Clip(path), point{path[len(path)-1].x, p.Bottom}, point{path[0].x, p.Bottom}), assets.Faded(c.c.Accent, 30))
 			}
 		}
 		c.line(paths, line, c.colourOf(i))
@@ -158,7 +154,7 @@ func (c *canvas) nothingIn(b Box) {
 func (c *canvas) grid(l Lane, p placed) {
 	for _, t := range c.ticks {
 		if x := math.Round(c.X(t.At)); c.o.Style == Full {
-			c.rect(Box{x, p.Top, x + 1, p.Bottom}, tint(c.c.Inset, 150))
+			c.rect(Box{x, p.Top, x + 1, p.Bottom}, assets.Faded(c.c.Inset, 150))
 		}
 	}
 	for tick := range p.axis.steps + 1 {

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"flipdeck/assets"
 	"flipdeck/ui/words"
 )
 
@@ -155,7 +156,7 @@ func (c *canvas) hatch(b Box) {
 			lines = append(lines, []point{{from, b.Bottom - (from - start)}, {to, b.Bottom - (to - start)}})
 		}
 	}
-	c.stroke(lines, 1, tint(c.c.Wire, 190))
+	c.stroke(lines, 1, assets.Faded(c.c.Wire, 190))
 	c.rect(Box{b.Left, b.Top, b.Left + 1, b.Bottom}, c.c.Wire)
 	c.rect(Box{b.Right - 1, b.Top, b.Right, b.Bottom}, c.c.Wire)
 }

@@ -124,14 +124,18 @@ func (a *app) deviceList() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			catalog, err := r.Catalog(a.ctx)
+			networks, err := r.Networks(a.ctx)
 			if err != nil {
 				return err
+			}
+			names := map[int64]string{}
+			for _, n := range networks {
+				names[n.ID] = n.Name
 			}
 			all := []listed{}
 			for _, d := range devices {
 				if !d.Removed {
-					all = append(all, listed{catalog.Networks[d.Network].Name, d.Address, d.Name, d.Location, string(d.Profiles), d.Paused})
+					all = append(all, listed{names[d.Network], d.Address, d.Name, d.Location, string(d.Profiles), d.Paused})
 				}
 			}
 			if asJSON {

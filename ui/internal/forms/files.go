@@ -48,8 +48,8 @@ func browse(window fyne.Window, d *dialog.FileDialog) {
 	d.Resize(window.Canvas().Size().Min(fyne.NewSize(860, 560)))
 }
 
-// PickFile lets the user choose an existing file with one of some extensions.
-func PickFile(window fyne.Window, picked func(path string), extensions ...string) {
+// pickFile lets the user choose an existing file with one of some extensions.
+func pickFile(window fyne.Window, picked func(path string), extensions ...string) {
 	d := dialog.NewFileOpen(func(file fyne.URIReadCloser, _ error) {
 		if file != nil {
 			_ = file.Close() // it was opened only to be named
@@ -72,7 +72,7 @@ type Source struct {
 // NewSource returns a field for a file with one of some extensions.
 func NewSource(window fyne.Window, label string, extensions ...string) *Source {
 	s := &Source{Entry: kit.NewEntry(label, "", "Type its path, or browse")}
-	s.browse = func() { PickFile(window, s.SetText, extensions...) }
+	s.browse = func() { pickFile(window, s.SetText, extensions...) }
 	return s
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"flipdeck/assets"
 	"flipdeck/storage"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
@@ -117,7 +118,7 @@ func (o *overview) drawPad(p *kit.Pen) {
 		p.Fill(kit.At(float32(o.drawing.Answer.X(g.To))-2, p.Bounds.H-5, 4, 5), p.Amber)
 	}
 	left, right := o.window()
-	p.Frame(kit.At(left, 0, right-left, p.Bounds.H), 0, kit.Faded(p.Accent, 40), p.Accent, 1)
+	p.Frame(kit.At(left, 0, right-left, p.Bounds.H), 0, assets.Faded(p.Accent, 40), p.Accent, 1)
 	for _, x := range []float32{left, right} {
 		p.Round(kit.At(min(max(x-3, 0), p.Bounds.W-6), p.Bounds.MidY()-10, 6, 20), 3, p.Accent)
 	}

@@ -3,6 +3,8 @@ package kit
 import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
+
+	"flipdeck/assets"
 )
 
 // Pane is a Surface that scrolls up and down. It is as tall as what is drawn on it, and makes objects only for what is in view.
@@ -20,7 +22,7 @@ func NewPane(draw func(*Pen)) *Pane {
 	p := &Pane{}
 	p.init(p, draw)
 	p.pane = p
-	p.thumb = NewPad(func(pen *Pen) { pen.Round(pen.Bounds.Inset(3, 2), 3, Faded(pen.Wire, 130)) })
+	p.thumb = NewPad(func(pen *Pen) { pen.Round(pen.Bounds.Inset(3, 2), 3, assets.Faded(pen.Wire, 130)) })
 	p.thumb.OnDrag = func(_ fyne.Position, by fyne.Delta) { p.ScrollTo(p.top + by.DY*p.extent/p.Size().Height) }
 	return p
 }

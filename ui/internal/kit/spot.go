@@ -7,6 +7,8 @@ import (
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/widget"
+
+	"flipdeck/assets"
 )
 
 // Spot is an invisible widget over something that can be clicked.
@@ -66,7 +68,7 @@ func (p *Pen) spotOf(label string, b Box, do func(), create func() spotWidget) *
 // Glow shades a box while the pointer is over a spot.
 func (p *Pen) Glow(s *Spot, radius float32) *Spot {
 	if s.Hovered {
-		p.Round(s.box, radius, Faded(p.Text, 14))
+		p.Round(s.box, radius, assets.Faded(p.Text, 14))
 	}
 	return s
 }

@@ -58,12 +58,6 @@ func Colours() assets.Palette {
 	return palette
 }
 
-// Faded returns a colour with an opacity from 0 to 255.
-func Faded(c color.NRGBA, alpha uint8) color.NRGBA {
-	c.A = alpha
-	return c
-}
-
 // Color implements fyne.Theme.
 func (t *Theme) Color(name fyne.ThemeColorName, system fyne.ThemeVariant) color.Color {
 	variant, c := t.variant(system)
@@ -88,7 +82,7 @@ func (t *Theme) Color(name fyne.ThemeColorName, system fyne.ThemeVariant) color.
 	case theme.ColorNameForegroundOnPrimary:
 		return c.OnFill
 	case theme.ColorNameSelection, theme.ColorNameFocus:
-		return Faded(c.Accent, 70)
+		return assets.Faded(c.Accent, 70)
 	case theme.ColorNameError:
 		return c.Red
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
@@ -101,7 +102,7 @@ func (s *Screen) device(p *kit.Pen, z zoom, d slot) *kit.Spot {
 		card(p, z, d, mark, s.desk.Taken)
 	}
 	if !s.matches(d.Device) {
-		p.Round(b.Inset(-1, -1), 3, kit.Faded(back, 200))
+		p.Round(b.Inset(-1, -1), 3, assets.Faded(back, 200))
 	}
 	return p.Glow(p.Target(d.Title(), b, func() { s.Select(d.ID) }), 4)
 }
