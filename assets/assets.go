@@ -26,7 +26,7 @@ var BoldFont []byte
 //go:embed profiles icons
 var files embed.FS
 
-// Profile returns the text of an example profile: "tank", "pump" or "valve".
+// Profile returns the text of an example profile, such as "tank".
 func Profile(name string) string { return read("profiles/" + name + ".toml") }
 
 // Icon returns an SVG icon that is drawn in currentColor.

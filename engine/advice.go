@@ -27,6 +27,10 @@ func (n *Network) Advice() (advice []Advice) {
 	if n.Fault != nil {
 		return []Advice{{n.Fault.Problem, n.Fault.Advice}}
 	}
+	setting, wrong := "the protocol", "address"
+	if HasKeys(n.Network) {
+		setting, wrong = "the dialect", "key or address"
+	}
 	var polled int
 	var silent, poor, overrun []string
 	garbled := false
@@ -45,9 +49,9 @@ func (n *Network) Advice() (advice []Advice) {
 	}
 	switch {
 	case polled > 0 && len(silent) == polled && garbled:
-		return []Advice{{"Only garbled bytes come back", "Check the baud rate, parity and dialect, swap the A and B wires, and check the 120 Ω termination at both ends."}}
+		return []Advice{{"Only garbled bytes come back", "Check the baud rate, the parity and " + setting + ", swap the A and B wires, and check the 120 Ω termination at both ends."}}
 	case polled > 1 && len(silent) == polled:
-		return []Advice{{"No device answers", "Check the devices' power and the cable at the adapter, swap the A and B wires, and check the baud rate and dialect."}}
+		return []Advice{{"No device answers", "Check the devices' power and the cable at the adapter, swap the A and B wires, and check the baud rate and " + setting + "."}}
 	case len(poor) > 1 && 2*len(poor) >= polled:
 		advice = append(advice, Advice{"Frames are lost or damaged all along the line",
 			"Check the 120 Ω termination at both ends, the ground wire and the shield. On a long line, lower the baud rate."})
@@ -57,7 +61,7 @@ func (n *Network) Advice() (advice []Advice) {
 	}
 	if len(silent) > 0 {
 		advice = append(advice, Advice{"No answer from " + some(silent),
-			"Check the power and the stub there. A device also stays silent if its key or address here is wrong."})
+			"Check the power and the stub there. A device also stays silent if its " + wrong + " here is wrong."})
 	}
 	if len(overrun) > 0 {
 		try := "Polling is too slow for them: shorten the poll interval, or have the firmware keep more events."

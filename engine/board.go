@@ -48,6 +48,7 @@ type watch struct {
 	latest    []record.Event // the last of each kind of event that it reports; replaced, never changed
 	gap       *record.Event
 	command   *record.Event
+	detail    driver.Detail
 	logged    int64 // goes up with each event
 	recalled  bool
 }
@@ -76,6 +77,12 @@ func (b *board) answers(device int64) bool {
 	defer b.mu.Unlock()
 	w := entry(b.devices, device)
 	return w.heard && !w.offline
+}
+
+func (b *board) detail(device int64) driver.Detail {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return entry(b.devices, device).detail
 }
 
 func (b *board) takeChanged() bool {
@@ -115,10 +122,10 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, devices []s
 	return err
 }
 
-// log stores an event that Flipdeck has written itself.
-func (b *board) log(e record.Event) {
-	b.writer.Add(e)
-	b.show(e)
+// log stores events that belong to no stream.
+func (b *board) log(events ...record.Event) {
+	b.writer.Add(events...)
+	b.show(events...)
 }
 
 func (b *board) show(events ...record.Event) {
@@ -140,18 +147,6 @@ func (b *board) show(events ...record.Event) {
 	}
 }
 
-func statusEvent(network, device int64, name, state, reason string) record.Event {
-	now := time.Now()
-	e := record.Event{
-		Source: record.Source{Network: network, Device: device, Port: record.NoPort, Kind: record.Status, Name: name},
-		Time:   now, Arrived: now, Values: []record.Value{record.TextValue(record.FieldState, state)},
-	}
-	if reason != "" {
-		e.Values = append(e.Values, record.TextValue(record.FieldReason, reason))
-	}
-	return e
-}
-
 // lineIs records a line's state. Only states that last are logged, so a night of retries is one entry.
 func (b *board) lineIs(network int64, state line.State, fault *line.Fault) {
 	b.mu.Lock()
@@ -166,7 +161,7 @@ func (b *board) lineIs(network int64, state line.State, fault *line.Fault) {
 		reason = fault.Problem
 	}
 	l.logged, l.since = state, time.Now()
-	b.writer.Add(statusEvent(network, 0, record.NameLine, state.String(), reason))
+	b.writer.Add(record.NewStatus(network, 0, record.NameLine, state.String(), reason))
 	for _, w := range b.devices {
 		if w.network == network && !w.offline {
 			w.heard, w.misses = false, 0
@@ -195,7 +190,7 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 		w.offline, state, reason = true, "Offline", "no answer"
 	}
 	if state != "" {
-		b.writer.Add(statusEvent(network, device, record.NameDevice, state, reason))
+		b.writer.Add(record.NewStatus(network, device, record.NameDevice, state, reason))
 		w.logged, b.changed = w.logged+1, true
 	}
 }

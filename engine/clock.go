@@ -3,6 +3,8 @@ package engine
 import (
 	"fmt"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // clockSlack is how far the wall clock may move against the monotonic one before that counts as a step.
@@ -36,7 +38,7 @@ func (e *Engine) watchClock() {
 	news := e.clock.look(time.Now(), e.options.WallClock())
 	for id, l := range e.links {
 		if news != "" && !l.stopped {
-			e.site.Add(statusEvent(id, 0, "Clock", "Jumped", news))
+			e.site.Add(record.NewStatus(id, 0, "Clock", "Jumped", news))
 			l.inbox.post(func() { l.suspect = true })
 		}
 	}

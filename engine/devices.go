@@ -75,7 +75,9 @@ func (e *Engine) saveDevice(c storage.Change, n storage.Network, d storage.Devic
 	if d, err = e.config.checkDevice(n, d); err != nil {
 		return err
 	}
-	if key != nil {
+	if key != nil && !HasKeys(n) {
+		return fmt.Errorf("%s has no keys, so leave the key of %s empty", n.Name, d.Title())
+	} else if key != nil {
 		if err := e.setKey(&d, *key); err != nil {
 			return err
 		}
@@ -84,17 +86,22 @@ func (e *Engine) saveDevice(c storage.Change, n storage.Network, d storage.Devic
 	return c.SaveDevice(&d)
 }
 
+var errCrowded = errors.New("every node answers address 0, so that is only for a node that is alone on its line")
+
 // checkDevice returns a device with its names tidied, or what is wrong with it.
 func (c config) checkDevice(n storage.Network, d storage.Device) (_ storage.Device, err error) {
 	var errs [3]error
 	d.Name, errs[0] = checkName("name", d.Name)
 	d.Location, errs[1] = checkName("location", d.Location)
 	d.Profiles, errs[2] = c.checkProfiles(n, d.Profiles)
-	switch {
-	case d.Address < 1 || d.Address > 255:
-		return d, fmt.Errorf("there is no address %d: use 1 to 255", d.Address)
-	case IsOneDevice(n) && d.Address != 1:
+	_, crowded := find(c.devicesOn(n.ID), func(o storage.Device) bool { return o.ID != d.ID && o.Address*d.Address == 0 })
+	switch p := ProtocolOf(n); {
+	case p.OneDevice && d.Address != 1:
 		return d, fmt.Errorf("%s is a single device, at address 1", n.Name)
+	case d.Address < p.First || d.Address > p.Last:
+		return d, fmt.Errorf("there is no address %d in %s: use %d to %d", d.Address, p.Title, p.First, p.Last)
+	case crowded:
+		return d, errCrowded
 	}
 	return d, cmp.Or(errs[:]...)
 }
@@ -108,9 +115,11 @@ func (c config) checkProfiles(n storage.Network, names storage.ProfileNames) (st
 			return "", fmt.Errorf("the site has no profile called %q: add the profile first", name)
 		}
 		if p.Protocol != n.Protocol {
-			return "", fmt.Errorf("the profile %s is for %s, and %s speaks %s", p.Name, p.Protocol, n.Name, n.Protocol)
+			return "", fmt.Errorf("the profile %s is for %s, and %s speaks %s", p.Name, ProtocolNamed(p.Protocol).Title, n.Name, ProtocolOf(n).Title)
 		}
-		if other, clash := find(chosen, func(o *profile.Profile) bool { return o.Port == p.Port || IsOneDevice(n) }); clash {
+		if other, clash := find(chosen, func(o *profile.Profile) bool { return o.Port == p.Port || !HasKeys(n) }); clash && !HasKeys(n) {
+			return "", fmt.Errorf("a device on %s has one profile: choose %s or %s", n.Name, other.Name, p.Name)
+		} else if clash {
 			return "", fmt.Errorf("the profiles %s and %s would share a port: a device has one profile for each port", other.Name, p.Name)
 		}
 		chosen, spelled = append(chosen, p), append(spelled, p.Name)
@@ -137,7 +146,10 @@ func (r ImportDevices) apply(e *Engine) error {
 		d := e.config.deviceAt(n.ID, row.Address)
 		d.Name, d.Location = cmp.Or(row.Name, d.Name), cmp.Or(row.Location, d.Location)
 		d.Profiles = cmp.Or(storage.ProfileNames(row.Profiles), d.Profiles)
-		if devices[i], err = e.config.checkDevice(n, d); err != nil {
+		if devices[i], err = e.config.checkDevice(n, d); err == nil && row.Address == 0 && len(devices) > 1 {
+			err = errCrowded
+		}
+		if err != nil {
 			faults = append(faults, r.List.Fault(row.Line, err))
 		} else if row.Key != nil && d.KeyMade && !d.Removed && !e.hasKey(d, *row.Key) {
 			faults = append(faults, r.List.Fault(row.Line, errors.New(

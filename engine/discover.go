@@ -52,7 +52,7 @@ func (r Discover) apply(e *Engine) error {
 	if likely := append(e.config.profilesOf(storage.Device{Profiles: r.Profiles}), e.config.profiles...); len(likely) > 0 {
 		options.LikelyPort = likely[0].Port
 	}
-	progress := &driver.Search{Round: 1, Listening: true}
+	progress := &driver.Search{Round: 1, Listening: true, Scan: !HasKeys(n)}
 	for _, d := range e.config.devicesOn(n.ID) { // paused and locked ones too
 		options.Known, progress.Addresses[d.Address].Standing = append(options.Known, d.Address), driver.Known
 	}
@@ -147,15 +147,18 @@ func Search(ctx context.Context, e Doer, r Discover) (*driver.Search, error) {
 	}
 }
 
-// Sweep searches a network at each usual baud rate in both dialects, telling each setting that it tries.
+// Sweep searches a network at each usual baud rate, and on flip-flop in both dialects, telling each setting that it tries.
 // The network keeps the first at which a device answers, or else gets its own back.
 func Sweep(ctx context.Context, e Doer, n storage.Network, trying func(n storage.Network, done float64)) (s *driver.Search, err error) {
 	bauds := slices.Insert(slices.DeleteFunc(line.UsualBauds(), func(b int) bool { return b == n.Baud }), 0, n.Baud)
 	dialects := []int{n.Dialect, int(flipflop.Dialect2022+flipflop.Dialect2023) - n.Dialect}
-	for i := 1; i < 2*len(bauds) && err == nil; i++ {
+	if !HasKeys(n) {
+		dialects = dialects[:1]
+	}
+	for i := 1; i < len(dialects)*len(bauds) && err == nil; i++ {
 		trial := n
-		trial.Baud, trial.Dialect = bauds[i/2], dialects[i%2]
-		trying(trial, float64(i)/float64(2*len(bauds)))
+		trial.Baud, trial.Dialect = bauds[i/len(dialects)], dialects[i%len(dialects)]
+		trying(trial, float64(i)/float64(len(dialects)*len(bauds)))
 		if err = e.Do(SaveNetwork{Network: trial}); err == nil {
 			s, err = Search(ctx, e, Discover{Network: n.ID, Glance: true})
 		}

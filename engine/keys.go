@@ -95,8 +95,8 @@ func (r RotateKeys) apply(e *Engine) error {
 			if err != nil {
 				return err
 			}
-			if n, _ := e.config.network(d.Network); IsOneDevice(n) {
-				return fmt.Errorf("%s is on UDP, which has no keys", d.Title())
+			if n, _ := e.config.network(d.Network); !HasKeys(n) {
+				return fmt.Errorf("%s has no key: only flip-flop on a serial line or a gateway has keys", d.Title())
 			}
 			if err := cmp.Or(e.config.locked[id], CannotRotate(d, e.config.profilesOf(d))); err != nil {
 				return err
@@ -138,7 +138,7 @@ func (e *Engine) confirmKeys() {
 	}
 	for id := range e.taken {
 		if d, err := e.config.device(id); err == nil {
-			e.board.log(statusEvent(d.Network, id, "Key", "Replaced", ""))
+			e.board.log(record.NewStatus(d.Network, id, "Key", "Replaced", ""))
 		}
 	}
 	clear(e.taken)
@@ -172,7 +172,7 @@ func (e *Engine) rotateDue() {
 	var due RotateKeys
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
-			if s.Rotation.Due(&d, s.Taken) && d.Health.Answers() && !IsOneDevice(n.Network) && CannotRotate(d.Device, d.Uses) == nil {
+			if s.Rotation.Due(&d, s.Taken) && d.Health.Answers() && HasKeys(n.Network) && CannotRotate(d.Device, d.Uses) == nil {
 				due.Devices = append(due.Devices, d.ID)
 			}
 		}
@@ -224,7 +224,7 @@ func (r ReplaceDevice) apply(e *Engine) error {
 		return errors.Join(e.removeDevice(c, old), c.SaveDevice(&heir), c.MoveHistory(old.ID, heir.ID))
 	})
 	if err == nil {
-		e.board.log(statusEvent(heir.Network, heir.ID, record.NameDevice, "Replaced", fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)))
+		e.board.log(record.NewStatus(heir.Network, heir.ID, record.NameDevice, "Replaced", fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)))
 	}
 	return err
 }

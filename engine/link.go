@@ -53,7 +53,7 @@ func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	if e.options.Traffic {
 		l.traffic = entry(e.traffic, settings.ID)
 	}
-	l.driver = newDriver(settings.Protocol)(settings, l)
+	l.driver = ProtocolNamed(settings.Protocol).New(settings, l)
 	var ctx context.Context
 	ctx, l.cancel = context.WithCancel(context.Background())
 	e.workers.Go(func() {
@@ -146,6 +146,7 @@ func (l *link) closePort() (wasOpen bool) {
 		_ = l.port.Close() // a port that has failed cannot close cleanly, and there is nothing to do about it
 	}
 	l.port = nil
+	l.driver.Release()
 	return wasOpen
 }
 
@@ -176,6 +177,7 @@ func (l *link) stopSearch(why error) {
 func (l *link) step(ctx context.Context) {
 	if err := l.engine.site.Fault(); err != nil {
 		l.stopSearch(err)
+		l.driver.Release()
 		// Events that cannot be stored are safest where they are, in the devices.
 		l.sleep(ctx, time.Now().Add(snapshotEvery))
 		return
@@ -201,13 +203,23 @@ func (l *link) Cursor(s storage.Stream) (storage.Cursor, bool) { return l.engine
 func (l *link) Counter(id storage.CounterID) *storage.Counter  { return l.engine.site.Counter(id) }
 func (l *link) HasCommand(s storage.Stream) bool               { return l.engine.commands.has(s) }
 func (l *link) TakeCommand(s storage.Stream) *driver.Command   { return l.engine.commands.take(s) }
-func (l *link) Settle(c *driver.Command, fate driver.Fate)     { l.engine.commands.settle(c, fate) }
+func (l *link) Settle(c *driver.Command, o driver.Outcome)     { l.engine.commands.settle(c, o) }
+func (l *link) Log(events ...record.Event)                     { l.engine.board.log(events...) }
 func (l *link) Tracing() bool                                  { return l.traffic != nil }
 func (l *link) Trace(f driver.Frame)                           { l.traffic.add(f) }
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
 	l.engine.site.Advance(s, to, events...)
 	l.engine.board.show(events...)
+}
+
+func (l *link) Commit(s storage.Stream, to storage.Cursor, events []record.Event) (stored func() bool) {
+	l.Record(s, to, events)
+	return l.engine.site.Hurry()
+}
+
+func (l *link) Show(device int64, d driver.Detail) {
+	l.engine.board.update(device, func(w *watch) { w.detail = d })
 }
 
 func (l *link) Polled(device int64, p driver.Poll) {

@@ -7,20 +7,11 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
-	flipflopdriver "flipdeck/engine/driver/flipflop"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
-
-// newDriver returns the constructor of a protocol's driver, or nil.
-func newDriver(protocol string) func(driver.Settings, driver.Host) driver.Driver {
-	if protocol == profile.FlipFlop {
-		return flipflopdriver.New
-	}
-	return nil
-}
 
 // DefaultNetwork returns a network with every setting at its default.
 func DefaultNetwork() storage.Network {
@@ -29,9 +20,6 @@ func DefaultNetwork() storage.Network {
 		Dialect: int(flipflop.Dialect2023), Interval: 100 * time.Millisecond,
 	}
 }
-
-// IsOneDevice reports whether a network is a single device, which it lists by itself at address 1.
-func IsOneDevice(n storage.Network) bool { return settingsOf(n).Line.Medium() == line.UDP }
 
 // settingsOf returns what a line is run with. A line is restarted when these change, so the rest is left out.
 func settingsOf(n storage.Network) driver.Settings {
@@ -48,8 +36,12 @@ func CheckNetwork(n storage.Network) error {
 		return errors.New("the network needs a name")
 	case strings.Contains(n.Name, "/"):
 		return errors.New("a network's name cannot hold a /, which separates the parts of a signal's name")
-	case newDriver(n.Protocol) == nil:
-		return fmt.Errorf("this version of Flipdeck does not speak %q: use flipflop", n.Protocol)
+	case ProtocolOf(n).New == nil:
+		return fmt.Errorf("this version of Flipdeck does not speak %q: use flipflop, scrap, aabp or cbox", n.Protocol)
+	case n.Protocol != profile.FlipFlop && settingsOf(n).Line.Medium() == line.UDP:
+		return fmt.Errorf("%s does not run on UDP: use a serial port or tcp://host:port", ProtocolOf(n).Title)
+	case n.Protocol != profile.FlipFlop && n.FrameSize != 0:
+		return errors.New("only flip-flop pads its frames to a size")
 	case n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame:
 		return fmt.Errorf("the frame size is %d: use 0 for no padding, or up to %d bytes", n.FrameSize, flipflop.MaxFrame)
 	case n.Interval < 0 || n.Interval > time.Hour:
@@ -82,14 +74,15 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 		if err != nil {
 			return err
 		}
-		if n.DiscoveryKey = old.DiscoveryKey; IsOneDevice(n) != IsOneDevice(old) {
-			return errors.New("a UDP network is a single device, so a network cannot change to or from UDP: add a new one")
+		n.DiscoveryKey = old.DiscoveryKey
+		if len(e.config.devicesOn(n.ID)) > 0 && (n.Protocol != old.Protocol || IsOneDevice(n) != IsOneDevice(old)) {
+			return errors.New("a network that has devices cannot change its protocol, or change to or from UDP: add a new one")
 		}
 	}
 	for _, other := range e.config.networks {
 		switch sameName := strings.EqualFold(other.Name, n.Name); {
 		case other.ID == r.ID:
-		case other.Removed && sameName && r.ID == 0:
+		case other.Removed && sameName && r.ID == 0 && other.Protocol == n.Protocol:
 			n.ID = other.ID
 		case !other.Removed && sameName:
 			return fmt.Errorf("there is already a network called %s", other.Name)
@@ -106,7 +99,7 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 		n.Adapter = line.AdapterAt(n.Endpoint)
 	}
 	return e.change(func(c storage.Change) error {
-		if err := c.SaveNetwork(&n); err != nil || r.ID != 0 || !IsOneDevice(n) {
+		if err := c.SaveNetwork(&n); err != nil || !IsOneDevice(n) || len(e.config.devicesOn(n.ID)) > 0 {
 			return err
 		}
 		d := e.config.deviceAt(n.ID, 1)

@@ -11,6 +11,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage/record"
@@ -38,7 +39,7 @@ func TestACommandIsSentOnceAndLoggedWithItsFate(t *testing.T) {
 		check(m.setLimit("4"))
 		check(p.Do(engine.CancelCommands{Device: m.view().ID}))
 		check(m.setLimit("5"))
-		time.Sleep(engine.CommandLife + time.Second)
+		time.Sleep(driver.CommandLife + time.Second)
 
 		p.bus.Do(func() { p.bus.Faults.Damage = 0 })
 		time.Sleep(10 * time.Second)
@@ -69,7 +70,7 @@ func TestABadRequestIsRefusedWithItsCauseAndChangesNothing(t *testing.T) {
 			"would share a port":     engine.SaveDevice{Network: p.network.ID, Address: 9, Profiles: "meter+meter"},
 			"d.csv, row 3":           engine.ImportDevices{Network: p.network.ID, List: list},
 			"still uses the profile": engine.RemoveProfile{Name: "meter"},
-			"is for aabp":            engine.SaveProfile{Profile: must(profile.Parse("", "name = 'meter'\nprotocol = 'aabp'"))},
+			"is for AABP":            engine.SaveProfile{Profile: must(profile.Parse("", "name = 'meter'\nprotocol = 'aabp'"))},
 		} {
 			if err := p.Do(r); err == nil || !strings.Contains(err.Error(), cause) {
 				t.Errorf("%v; want %q", err, cause)

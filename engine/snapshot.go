@@ -77,6 +77,7 @@ type Device struct {
 	KeyUse  int64     // frames sent under its key, on its busiest port
 	Uses    []*profile.Profile
 	Command *record.Event // the last one, whose last value is its fate so far
+	Detail  driver.Detail // nil where its protocol has none, or it has not answered yet
 	Logged  int64         // goes up with each event
 	latest  []record.Event
 }
@@ -108,9 +109,11 @@ func (d *Device) Readings() (readings []Reading) {
 		return cmp.Or(rank(a)-rank(b), a.Port-b.Port, strings.Compare(a.Name, b.Name))
 	}) {
 		for _, v := range e.Values {
-			readings = append(readings, Reading{v, e.Port, e.Name, e.Time})
+			if v.Name != record.FieldNote {
+				readings = append(readings, Reading{v, e.Port, e.Name, e.Time})
+			}
 		}
-		if len(e.Values) == 0 {
+		if len(e.Values) == 0 || e.Values[0].Name == record.FieldNote {
 			readings = append(readings, Reading{Port: e.Port, Event: e.Name, Time: e.Time})
 		}
 	}
@@ -150,6 +153,12 @@ func (s *Snapshot) Find(device int64) (*Network, *Device) {
 		}
 	}
 	return nil, nil
+}
+
+// NetworkOf returns the network that a device is on, or an empty one if that has been removed.
+func (s *Snapshot) NetworkOf(d storage.Device) storage.Network {
+	n, _ := find(s.Networks, func(n Network) bool { return n.ID == d.Network })
+	return n.Network
 }
 
 // Searching reports whether the network is being searched.
@@ -227,6 +236,7 @@ func (b *board) describe(d *Device, n *Network, now time.Time) {
 	defer b.mu.Unlock()
 	w := entry(b.devices, d.ID)
 	d.Quality, d.Command, d.Logged, d.latest = w.tally.sum(now, tallySlots), w.command, w.logged, w.latest
+	d.Detail = w.detail
 	d.Overran = w.gap != nil && w.gap.Value(record.FieldLost) != "" && now.Sub(w.gap.Time) < time.Hour
 	switch recent := w.tally.sum(now, 2); {
 	case d.Paused || n.Paused:
@@ -239,6 +249,8 @@ func (b *board) describe(d *Device, n *Network, now time.Time) {
 		d.Health = Connecting
 	case w.gap != nil && now.Sub(w.gap.Time) < gapWarningFor:
 		d.Health, d.Reason, d.Since = Warning, w.gap.Summary(), w.gap.Time
+	case w.detail != nil && w.detail.Warning() != "":
+		d.Health, d.Reason = Warning, w.detail.Warning()
 	case recent.Poor() && recent.Damaged >= recent.Unanswered:
 		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of frames damaged", min(100, 100*recent.Damaged/recent.Polls()))
 	case recent.Poor():

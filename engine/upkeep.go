@@ -79,11 +79,8 @@ func (e *Engine) assignChores() {
 	}
 	for _, d := range e.config.devices {
 		for _, p := range e.config.profilesOf(d) {
-			stream := storage.Stream{Device: d.ID, Port: int(p.Port)}
-			if n, err := e.config.network(d.Network); err == nil && IsOneDevice(n) {
-				stream.Port = 0
-			}
-			c.profiles[stream] = p
+			n, _ := find(e.config.networks, func(n storage.Network) bool { return n.ID == d.Network })
+			c.profiles[streamOf(n, d.ID, p)] = p
 		}
 	}
 	select {
@@ -123,7 +120,7 @@ func (e *Engine) decodeAgain(ctx context.Context, c chores, interrupted func() b
 	all, err := e.site.AllSeries(ctx)
 	stale := slices.DeleteFunc(all, func(s *storage.Series) bool {
 		p := c.profiles[storage.Stream{Device: s.Device, Port: s.Port}]
-		return p == nil || s.Kind != record.Logged && s.Kind != record.Ephemeral || s.Digest == p.Digest || !p.Supersedes(s.Digest) && !c.forced[s.Device]
+		return p == nil || !s.Kind.Reported() || s.Digest == p.Digest || !p.Supersedes(s.Digest) && !c.forced[s.Device]
 	})
 	var done, total int64
 	for _, s := range stale {
@@ -157,7 +154,9 @@ func reinterpret(e *record.Event, p *profile.Profile) {
 		e.Time, possible = flipflop.EventTime(e.Arrived, uint64(e.Arrived.Sub(e.Time).Round(e.Tick)/e.Tick), p.Tick)
 		e.BadAge = !possible
 	}
-	e.Digest, e.Tick = p.Digest, p.Tick
+	if e.Digest = p.Digest; e.Tick > 0 {
+		e.Tick = p.Tick
+	}
 }
 
 func (e *Engine) retain(ctx context.Context, r Retention, interrupted func() bool) error {

@@ -43,13 +43,14 @@ type Writer struct {
 	cancel   context.CancelFunc
 	done     chan struct{}
 
-	mu       sync.Mutex
-	events   []record.Event
-	cursors  map[Stream]Cursor // the latest of each stream, stored or not
-	moved    map[Stream]Cursor // those not yet stored
-	counters map[CounterID]*Counter
-	stored   int64
-	fault    error
+	mu               sync.Mutex
+	events           []record.Event
+	cursors          map[Stream]Cursor // the latest of each stream, stored or not
+	moved            map[Stream]Cursor // those not yet stored
+	counters         map[CounterID]*Counter
+	stored           int64
+	batch, committed int64 // the numbers of the batch that is being gathered, and of those before it that are on the disk
+	fault            error
 }
 
 // job is work for the writer's goroutine, to be done in a transaction of its own after the waiting batch.
@@ -115,6 +116,21 @@ func (w *Writer) Advance(s Stream, to Cursor, events ...record.Event) {
 	w.events = append(w.events, events...)
 	w.cursors[s], w.moved[s] = to, to
 	signal(w.wake)
+}
+
+// Hurry has everything that was added committed at once, and returns a function that reports whether it has been.
+func (w *Writer) Hurry() (stored func() bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	batch := w.batch
+	if w.fault == nil {
+		signal(w.hurry)
+	}
+	return func() bool {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		return w.committed > batch
+	}
 }
 
 // Cursor returns the cursor last given for a stream, and whether the stream has ever had one.
@@ -199,7 +215,7 @@ func (w *Writer) transact(work func(*sql.Tx) error) error {
 func (w *Writer) commit() (err error) {
 	w.mu.Lock()
 	events, moved, reservations := w.events, w.moved, w.reservations()
-	w.events, w.moved = nil, map[Stream]Cursor{}
+	w.events, w.moved, w.batch = nil, map[Stream]Cursor{}, w.batch+1
 	w.mu.Unlock()
 
 	if len(events)+len(moved)+len(reservations) > 0 {
@@ -224,7 +240,7 @@ func (w *Writer) commit() (err error) {
 		w.events, w.moved = append(events, w.events...), moved
 		return err
 	}
-	w.stored += int64(len(events))
+	w.stored, w.committed = w.stored+int64(len(events)), w.batch
 	for c, reserved := range reservations {
 		c.reserved = reserved
 	}

@@ -10,8 +10,10 @@ import (
 	"slices"
 	"time"
 
+	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -33,14 +35,16 @@ type unit struct {
 
 type plantLine struct {
 	name, endpoint string
-	dialect        flipflop.Dialect
+	protocol       string
 	baud           int
-	units          []unit
+	units          []unit        // on flip-flop
+	members        []member      // on the others
+	spare          sim.Responder // wired up and not listed, for the wizard to find
 }
 
 func plant() []plantLine {
 	return []plantLine{
-		{"Line 1", "sim://line1", flipflop.Dialect2023, 115200, []unit{
+		{name: "Line 1", endpoint: "sim://line1", protocol: profile.FlipFlop, baud: 115200, units: []unit{
 			{3, "Intake screen", "Intake", sensor("screen", "Screen", "drop", "mbar", 0, 14, 7)},
 			{5, "Raw water flow", "Intake", sensor("flow", "Flow", "flow", "m³/h", 0, 180, 45)},
 			{8, "Turbidity", "Intake", sensor("turbidity", "Turbidity", "turbidity", "NTU", 1, 4.2, 2)},
@@ -56,11 +60,15 @@ func plant() []plantLine {
 			{66, "pH probe", "Dosing", sensor("ph", "Acidity", "pH", "pH", 2, 7.2, 0.25)},
 			{70, "Dosing pump", "Dosing", sensor("dosing", "Dose", "rate", "L/h", 1, 3.6, 0.9)},
 		}},
-		{"Boiler room", "sim://boiler", flipflop.Dialect2022, 19200, []unit{
-			{1, "Boiler flow", "Boiler house", sensor("thermometer", "Temperature", "temperature", "°C", 1, 76, 5)},
-			{2, "Boiler return", "Boiler house", sensor("thermometer", "Temperature", "temperature", "°C", 1, 60, 4)},
-			{3, "Gas meter", "Boiler house", sensor("gas", "Gas", "flow", "m³/h", 1, 14, 4)},
-		}},
+		{name: "Boiler room", endpoint: "sim://boiler", protocol: profile.SCRAP, baud: 9600, members: []member{
+			{1, "Boiler 1", "Boiler house", "boiler", Boiler(1, 78)},
+			{2, "Boiler 2", "Boiler house", "boiler", Boiler(2, 72)},
+			{3, "Hot water", "Boiler house", "boiler", Boiler(3, 60)},
+		}, spare: Boiler(9, 55)},
+		{name: "Filters", endpoint: "sim://filters", protocol: profile.AABP, baud: 115200, members: []member{
+			{11, "Filter bed 1", "Filter hall", "filter", Filter(11)},
+			{12, "Filter bed 2", "Filter hall", "filter", Filter(12)},
+		}, spare: Filter(13)},
 	}
 }
 
@@ -80,7 +88,7 @@ func Start() (d *Demo, err error) {
 	lines := plant()
 	for i, l := range lines {
 		bus := sim.NewBus(uint64(i))
-		bus.Dialect, bus.Baud, bus.Instant = l.dialect, l.baud, true
+		bus.Baud, bus.Instant = l.baud, l.units != nil
 		d.buses[l.endpoint] = bus
 	}
 	d.Engine, err = engine.Open(filepath.Join(d.folder, "demo"+storage.Extension), engine.Options{
@@ -153,14 +161,24 @@ func (d *Demo) build(l plantLine) error {
 			bus.Instant = bus.Instant && slices.ContainsFunc(stations, (*station).inThePast)
 		}
 	}
-	if l.dialect == flipflop.Dialect2023 {
+	if l.units != nil {
 		if err := Tanks(bus, freshDevices, true); err != nil {
 			return err
 		}
 	}
+	for _, m := range l.members {
+		if err := d.Do(engine.SaveProfile{Profile: parse(assets.Profile(m.profile))}); err != nil {
+			return err
+		}
+		bus.Others = append(bus.Others, m.Responder)
+		devices = append(devices, engine.SaveDevice{Address: m.address, Name: m.name, Location: m.location, Profiles: storage.ProfileNames(m.profile)})
+	}
+	if l.spare != nil {
+		bus.Others = append(bus.Others, l.spare)
+	}
 
 	network := engine.DefaultNetwork()
-	network.Name, network.Endpoint, network.Dialect, network.Baud = l.name, l.endpoint, int(l.dialect), l.baud
+	network.Name, network.Endpoint, network.Protocol, network.Baud = l.name, l.endpoint, l.protocol, l.baud
 	if err := d.Do(engine.SaveNetwork{Network: network}); err != nil {
 		return err
 	}

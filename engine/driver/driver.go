@@ -18,6 +18,8 @@ type Driver interface {
 	Wake(device int64)
 	// Step does at most one exchange, and returns when there is more to do. An error means that the line is lost.
 	Step(line.Port) (next time.Time, err error)
+	// Release is called each time that the port has closed, or would not open. It settles every command that has been taken.
+	Release()
 }
 
 // Host is what a driver reports to. None of its methods waits for the disk or the window.
@@ -28,14 +30,20 @@ type Host interface {
 	Counter(storage.CounterID) *storage.Counter
 	// Record stores a stream's events, together with its cursor after them.
 	Record(storage.Stream, storage.Cursor, []record.Event)
+	// Commit is Record for what must be on the disk at once. The function that it returns reports whether it is.
+	Commit(storage.Stream, storage.Cursor, []record.Event) (stored func() bool)
+	// Log stores events that belong to no stream.
+	Log(...record.Event)
+	// Show replaces a device's Detail.
+	Show(device int64, d Detail)
 	// Polled counts an exchange with a device.
 	Polled(device int64, p Poll)
 	// HasCommand reports whether a command is waiting for a stream.
 	HasCommand(storage.Stream) bool
-	// TakeCommand returns the stream's next command, or nil. The driver must send it at once, and then Settle it.
+	// TakeCommand returns the stream's next command, or nil. The driver must not send it once it is Stale, and must Settle it.
 	TakeCommand(storage.Stream) *Command
 	// Settle tells what is known of a command's fate.
-	Settle(*Command, Fate)
+	Settle(*Command, Outcome)
 	// KeyTaken tells that a device has answered a poll under its pending key.
 	KeyTaken(device int64, tag int64)
 	// Searched tells how a search stands.
@@ -46,10 +54,18 @@ type Host interface {
 	Trace(Frame)
 }
 
-// Settings are what a driver needs to know of its network.
-type Settings struct {
-	storage.Network
-	Line line.Settings
+// Heartbeat is how often a reading is logged although it has not changed.
+const Heartbeat = time.Minute
+
+// Detail is what a driver knows of a device besides its events, for the device's panel. It does not change once it has been shown.
+type Detail interface {
+	// Warning returns what needs attention, or "".
+	Warning() string
+}
+
+// Watcher is a Driver that reads more of a device while somebody is looking at its Detail.
+type Watcher interface {
+	Watch(device int64, until time.Time)
 }
 
 // Key is a key that has been unsealed.
@@ -68,6 +84,14 @@ type Device struct {
 	Pending  *Key // a key to hand over, which it may have already
 }
 
+// Profile returns the device's first profile, or an empty one.
+func (d Device) Profile() *profile.Profile {
+	if len(d.Profiles) == 0 {
+		return &profile.Profile{}
+	}
+	return d.Profiles[0]
+}
+
 // Poll is how one exchange went.
 type Poll struct {
 	Answered bool
@@ -75,22 +99,3 @@ type Poll struct {
 	Took     time.Duration // from the start of the request to the end of the reply
 	Busy     time.Duration // how long its bytes took on the wire
 }
-
-// Command is a command that has been checked and encoded.
-type Command struct {
-	Stream storage.Stream
-	Bytes  []byte
-}
-
-// Fate is what is known to have become of a command. The names are those of the log.
-type Fate string
-
-// The fates. A command is never sent twice, so InDoubt is final.
-const (
-	Queued    Fate = "queued"
-	Sending   Fate = "sending"
-	Delivered Fate = "delivered" // the device answered the frame that carried it
-	InDoubt   Fate = "in doubt"  // it was sent, and no answer came
-	Expired   Fate = "expired"   // it could not be sent in time, and was not
-	Cancelled Fate = "cancelled"
-)

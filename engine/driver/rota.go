@@ -81,6 +81,15 @@ func (r *Rota[M]) Pick(now time.Time) (member M, wake time.Time, ok bool) {
 	return member, wake, false
 }
 
+// Wake makes the members that match due at once.
+func (r *Rota[M]) Wake(match func(M) bool) {
+	for _, m := range r.Members {
+		if match(m) {
+			m.turn().due = time.Time{}
+		}
+	}
+}
+
 // Answered records a reply to a poll that began at a time. A member with more to give is due again at once.
 func (r *Rota[M]) Answered(m M, began time.Time, more bool) {
 	t := m.turn()

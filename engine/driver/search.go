@@ -37,6 +37,7 @@ type Finding struct {
 	Round     int
 	Ports     uint8
 	ReplyTime time.Duration
+	Version   string // where the protocol gives one
 }
 
 // Heard is the most telling thing that a search has heard on the line.
@@ -53,6 +54,7 @@ const (
 
 // Search is how a search stands. It does not change once it has been reported.
 type Search struct {
+	Scan      bool // the devices have fixed addresses, and each is asked in turn
 	Round     int
 	Listening bool    // as against checking
 	Done      float64 // of the listening or the checking, from 0 to 1
@@ -81,12 +83,16 @@ func (s *Search) Found() []int { return s.With(Verified, Unverified) }
 
 // Diagnosis says what a search that found nothing heard, and what to try.
 func (s *Search) Diagnosis() (saw, try string) {
+	key, dialect := "the discovery key", "the dialect"
+	if s.Scan {
+		key, dialect = "the protocol", "the parity"
+	}
 	switch s.Heard {
 	case OwnEcho:
 		return "Flipdeck heard only its own echo", "The adapter works, and no device answered. Check that the devices have power, " +
-			"swap the A and B wires, and check the baud rate and the discovery key."
+			"swap the A and B wires, and check the baud rate and " + key + "."
 	case Garbage:
-		return "Flipdeck heard only garbled bytes", "Something is sending, but not in a way that can be read. Check the baud rate and the dialect, " +
+		return "Flipdeck heard only garbled bytes", "Something is sending, but not in a way that can be read. Check the baud rate and " + dialect + ", " +
 			"swap the A and B wires, and check that each end of the line has its 120 Ω termination."
 	case OtherKey:
 		return "Flipdeck heard frames under another key", "The wiring and the baud rate are right. Check the discovery key, " +
@@ -96,5 +102,5 @@ func (s *Search) Diagnosis() (saw, try string) {
 			"the ground wire, and that stubs are short. Then search again."
 	}
 	return "The line was silent", "Check that the devices have power and that this is the right port, swap the A and B wires, " +
-		"and check the baud rate and the discovery key."
+		"and check the baud rate and " + key + "."
 }

@@ -113,11 +113,18 @@ func (s *shape) flattenItems(out []record.Value, name string, sc *scale, v *post
 	return out
 }
 
-// Explain sets the name and values of a logged or ephemeral event from its raw bytes.
+// Explain sets the name and values of an event that a device reported, from its raw bytes. Any note on it stays.
 func (p *Profile) Explain(e *record.Event) {
-	messages := p.Events
-	if e.Kind == record.Ephemeral {
-		messages = p.Ephemeral
+	note := e.Value(record.FieldNote)
+	switch e.Kind {
+	case record.Ephemeral:
+		e.Name, e.Values = p.Ephemeral.Decode(e.Raw)
+	case record.Reading:
+		e.Name, e.Values = CellsEvent, p.decodeCells(e.Raw)
+	default:
+		e.Name, e.Values = p.Events.Decode(e.Raw)
 	}
-	e.Name, e.Values = messages.Decode(e.Raw)
+	if note != "" {
+		e.Values = append(e.Values, record.TextValue(record.FieldNote, note))
+	}
 }

@@ -17,6 +17,16 @@ import (
 // Arguments are a command's values as typed, by dotted field name.
 type Arguments map[string]string
 
+// Only returns an error if there is an argument that a command does not take.
+func (a Arguments) Only(command string, names ...string) error {
+	for _, name := range slices.Sorted(maps.Keys(a)) {
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("%s has no field %q: it takes %s", command, name, cmp.Or(strings.Join(names, ", "), "none"))
+		}
+	}
+	return nil
+}
+
 // Input is one thing that a command asks for.
 type Input struct {
 	Name     string
@@ -45,10 +55,8 @@ func (m *Message) Encode(given Arguments) ([]byte, error) {
 	for _, in := range e.inputs {
 		names = append(names, in.Name)
 	}
-	for _, name := range slices.Sorted(maps.Keys(given)) {
-		if !slices.Contains(names, name) {
-			return nil, fmt.Errorf("%s has no field %q: it takes %s", m.Name, name, cmp.Or(strings.Join(names, ", "), "none"))
-		}
+	if err := given.Only(m.Name, names...); err != nil {
+		return nil, err
 	}
 	for _, in := range e.inputs {
 		if errors.Is(in.Problem, errMissing) {

@@ -15,7 +15,6 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"flipdeck/engine/textfile"
-	"flipdeck/protocol/postcard"
 )
 
 const (
@@ -183,32 +182,4 @@ func (b *builder) field(at place, what string, f fileField) field {
 		b.fail(at, "Remove them, or put them on a field that is a number", "%s is no number, yet has a scale, offset, min or max", built.name)
 	}
 	return built
-}
-
-func (b *builder) cells(list []fileCell) (cells []Cell) {
-	var owner [256]string
-	for i, f := range list {
-		at := place("/cell").in(i)
-		c := Cell{field: b.field(at, "cell", f.fileField), Access: b.choice(at.in("access"), "access", f.Access, "ro", "rw", "wo")}
-		c.Name, c.Size = c.field.name, max(1, c.field.shape.wire.Bits/8)
-		c.LittleEndian = b.choice(at.in("order"), "byte order", f.Order, "big", "little") == "little"
-		switch {
-		case c.field.shape.wire.Kind > postcard.Float:
-			b.fail(at.in("type"), "Use bool, an integer or a float", "a cell cannot be a %s", f.Type)
-		case f.Index == nil || *f.Index < 0 || *f.Index > int64(len(owner)-c.Size):
-			b.fail(at.in("index"), "Give an index at which it fits within 0x00 to 0xFF", "%s has no place in the table", c.Name)
-		case slices.Contains(owner[:], c.Name):
-			b.fail(at.in("name"), "Rename one of them", "the name %q is used twice", c.Name)
-		default:
-			c.Index = uint8(*f.Index)
-			for n := int(c.Index); n < int(c.Index)+c.Size; n++ {
-				if owner[n] != "" {
-					b.fail(at.in("index"), "Move one of them", "%s overlaps %s", c.Name, owner[n])
-				}
-				owner[n] = c.Name
-			}
-		}
-		cells = append(cells, c)
-	}
-	return cells
 }

@@ -58,16 +58,6 @@ type Message struct {
 // Messages is one of the firmware's enums.
 type Messages []*Message
 
-// Cell is a value in a SCRAP node's table.
-type Cell struct {
-	Name         string
-	Index        uint8
-	Size         int
-	LittleEndian bool
-	Access       string // "ro", "rw" or "wo"
-	field        field
-}
-
 // Named returns the message with a name, or nil.
 func (ms Messages) Named(name string) *Message {
 	return ms.find(func(m *Message) bool { return m.Name == name })

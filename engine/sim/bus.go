@@ -1,4 +1,4 @@
-// Package sim simulates flip-flop devices on a half-duplex bus: bytes take time, two senders at once garble each other,
+// Package sim simulates devices on a half-duplex bus: bytes take time, two senders at once garble each other,
 // and faults can be switched on. It keeps no goroutine, so it runs in real or virtual time alike.
 package sim
 
@@ -33,7 +33,8 @@ type Bus struct {
 	FrameSize    int // replies are padded to this size
 	DiscoveryKey flipflop.Key
 	Faults       Faults
-	Devices      []*Device
+	Devices      []*Device   // flip-flop servers
+	Others       []Responder // devices of any other protocol
 	Unplugged    bool
 	Instant      bool          // bytes take no time
 	Busy         time.Duration // how long the line has carried requests, replies and the devices' turnaround
@@ -116,6 +117,7 @@ func (p *port) Write(data []byte) error {
 	}
 	if p.baud == p.Baud {
 		p.scanner.Feed(request.bytes)
+		p.tellOthers(request)
 	}
 	for found, ok := p.scanner.Next(); ok; found, ok = p.scanner.Next() {
 		if !found.FromServer && !p.chance(p.Faults.Loss) {

@@ -99,8 +99,13 @@ const (
 	FieldLost    = "lost"    // of a Gap: how many events, where known
 	FieldSeconds = "seconds" // of a Gap: how long before the gap's own time it began
 	FieldState   = "state"   // of a Status
+	FieldAnswer  = "answer"  // of a Command: what the device said to it
+	FieldNote    = "(note)"  // of any event: a doubt about it
 	FieldFate    = "fate"    // of a Command; always its last field
 )
+
+// MayRepeat is the note on a message that may be stored twice.
+const MayRepeat = "possibly repeated"
 
 // TextValue returns a value that is not charted.
 func TextValue(name, text string) Value {
@@ -113,7 +118,9 @@ func Undecoded(raw []byte) []Value {
 }
 
 // Undecoded reports whether no profile explains the event.
-func (e *Event) Undecoded() bool { return len(e.Values) == 1 && e.Values[0].Name == FieldRaw }
+func (e *Event) Undecoded() bool {
+	return len(e.Values) > 0 && e.Values[0].Name == FieldRaw && (len(e.Values) == 1 || e.Values[1].Name == FieldNote)
+}
 
 // Clone returns a copy that shares nothing that a scan would reuse.
 func (e *Event) Clone() Event {

@@ -27,7 +27,7 @@ func (e *Event) Summary() string {
 	for i, v := range e.Values {
 		switch {
 		case e.Kind == Status && v.Text == "":
-		case i == 0 && v.Name != FieldRaw, e.Kind == Status, e.Kind == Command && i == len(e.Values)-1:
+		case i == 0 && v.Name != FieldRaw, e.Kind == Status, v.Name == FieldNote, e.Kind == Command && (v.Name == FieldAnswer || v.Name == FieldFate):
 			parts = append(parts, v.String())
 		default:
 			parts = append(parts, v.Name+" "+v.String())

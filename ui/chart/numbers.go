@@ -37,9 +37,13 @@ func (d Data) runs(l Line) (runs [][]sample) {
 				end()
 			}
 		}
-		if c.N > 0 {
-			run = append(run, sample{c.From.Add(c.To.Sub(c.From) / 2), c.Mean()})
+		if c.N == 0 {
+			continue
 		}
+		if len(run) > 0 && l.Series[0].Kind == record.Reading { // it is logged when it changes, so until then it held
+			run = append(run, sample{c.From.Add(-time.Microsecond), columns[i-1].Last})
+		}
+		run = append(run, sample{c.From.Add(c.To.Sub(c.From) / 2), c.Mean()})
 	}
 	end()
 	return runs
@@ -49,6 +53,12 @@ func (d Data) clip(run []sample) []sample {
 	cut := func(outer, inner sample, at time.Time) sample {
 		share := float64(at.Sub(outer.at)) / float64(inner.at.Sub(outer.at))
 		return sample{at, outer.value*(1-share) + inner.value*share}
+	}
+	for len(run) > 1 && run[1].at.Before(d.From) {
+		run = run[1:]
+	}
+	for len(run) > 1 && run[len(run)-2].at.After(d.To) {
+		run = run[:len(run)-1]
 	}
 	if len(run) > 1 && run[0].at.Before(d.From) {
 		run[0] = cut(run[0], run[1], d.From)
@@ -125,7 +135,7 @@ func (c *canvas) line(paths [][]point, l Line, colour color.NRGBA) {
 		width, colour = 1.2, c.c.Wire
 	}
 	c.stroke(paths, width, colour)
-	sparse := c.o.Style == Full && float64(len(l.Columns))*12 < c.Plot.Right-c.Plot.Left
+	sparse := c.o.Style == Full && float64(len(l.Columns))*12 < c.Plot.Right-c.Plot.Left && l.Series[0].Kind != record.Reading
 	for i, path := range paths {
 		for j, p := range path {
 			switch inside := p.x > c.Plot.Left && p.x < c.Plot.Right; {

@@ -22,7 +22,9 @@ func (a *app) discover() *cobra.Command {
 	c := leaf("discover", "Find, verify and key the new devices on a network, and add them", cobra.NoArgs, func([]string) error {
 		return a.poll(scope, func(e *engine.Engine) error {
 			n, err := e.Latest().Network(scope.Network)
-			if err == nil && keyFile != "" {
+			if err == nil && keyFile != "" && !engine.HasKeys(n.Network) {
+				return usagef("%s has no keys, so leave out --key-file", n.Name)
+			} else if err == nil && keyFile != "" {
 				err = setDiscoveryKey(e, n.ID, keyFile)
 			}
 			if err != nil {
@@ -36,6 +38,9 @@ func (a *app) discover() *cobra.Command {
 				saw, try := s.Diagnosis()
 				return fmt.Errorf("no device was found. %s. %s", saw, try)
 			}
+			if !engine.HasKeys(n.Network) {
+				return nil
+			}
 			err = a.finishDevices(e, n.Name, storage.ProfileNames(profiles))
 			if s.Crowded {
 				err = errors.Join(err, errors.New("some devices could not be given an address: the line has more than 255, or is too noisy"))
@@ -43,7 +48,7 @@ func (a *app) discover() *cobra.Command {
 			return err
 		})
 	})
-	c.Long = c.Short + ".\nEvery device on the line that the site does not list picks a new address, even one that has worked for years."
+	c.Long = c.Short + ".\nOn flip-flop, every device on the line that the site does not list picks a new address, even one that has worked for years."
 	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
 	c.Flags().StringVar(&profiles, "profile", "", "the profile of the new devices; without one they cannot be handed keys")
 	c.Flags().StringVar(&keyFile, "key-file", "", "read a pre-shared discovery key from this `FILE`, and keep it")
@@ -85,7 +90,9 @@ func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.Profi
 		return nil, err
 	}
 	for _, address := range s.Found() {
-		fmt.Fprintf(a.Stdout, "%d\t%s\n", address, map[driver.Standing]string{driver.Verified: "verified", driver.Unverified: "unverified"}[s.Addresses[address].Standing])
+		f := s.Addresses[address]
+		standing := map[driver.Standing]string{driver.Verified: "verified", driver.Unverified: "unverified"}[f.Standing]
+		fmt.Fprintln(a.Stdout, strings.TrimSpace(fmt.Sprintf("%d\t%s\t%s", address, standing, f.Version)))
 	}
 	a.say("Found %s in %s, %s.", words.Count(len(s.Found()), "new device"), words.Count(s.Round, "round"), words.Length(time.Since(began)))
 	if unverified := len(s.With(driver.Unverified)); unverified > 0 {

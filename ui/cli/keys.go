@@ -45,7 +45,7 @@ func (a *app) keysRotate() *cobra.Command {
 			var chosen []engine.Device
 			for _, n := range networks {
 				for _, d := range n.Devices {
-					if !engine.IsOneDevice(n.Network) && (len(addresses) == 0 || slices.Contains(addresses, d.Address)) {
+					if engine.HasKeys(n.Network) && (len(addresses) == 0 || slices.Contains(addresses, d.Address)) {
 						chosen = append(chosen, d)
 					}
 				}

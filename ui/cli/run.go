@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -123,31 +124,36 @@ func (a *app) send() *cobra.Command {
 }
 
 func (a *app) deliver(e *engine.Engine, d *engine.Device, command engine.Send) error {
-	fates := make(chan driver.Fate, 1)
-	command.Fate = fates
+	outcomes := make(chan driver.Outcome, 1)
+	command.Outcome = outcomes
 	if err := e.Do(command); err != nil {
 		return err
 	}
-	var fate driver.Fate
+	var o driver.Outcome
 	select {
-	case fate = <-fates:
+	case o = <-outcomes:
 	case <-a.ctx.Done():
 		if err := e.Do(engine.CancelCommands{Device: d.ID}); err != nil {
 			return err
 		}
-		fate = <-fates
+		o = <-outcomes
 	}
 	n, _ := e.Latest().Find(d.ID)
-	switch {
-	case fate == driver.Delivered:
-		a.say("%s was delivered to %s.", command.Command, d.Title())
+	switch name := command.Command; {
+	case o.Fate.Arrived():
+		a.say("%s was %s %s %s.", name, o.Fate, map[bool]string{true: "to", false: "by"}[o.Fate == driver.Delivered], d.Title())
+		if o.Answer != "" {
+			fmt.Fprintln(a.Stdout, o.Answer)
+		}
 		return nil
-	case fate == driver.InDoubt:
-		return fmt.Errorf("%s was sent, but %s did not answer: check whether it took effect before sending it again", command.Command, d.Title())
-	case fate == driver.Cancelled:
-		return fmt.Errorf("%s was cancelled, and not sent", command.Command)
+	case o.Fate == driver.Refused:
+		return fmt.Errorf("%s was refused: %s", name, o.Answer)
+	case o.Fate == driver.InDoubt:
+		return fmt.Errorf("%s was sent, but %s: check whether it took effect before sending it again", name, cmp.Or(o.Answer, d.Title()+" did not answer"))
+	case o.Fate == driver.Cancelled:
+		return fmt.Errorf("%s was cancelled, and not sent", name)
 	case n.Fault != nil:
-		return fmt.Errorf("%s was not sent: %w", command.Command, n.Fault)
+		return fmt.Errorf("%s was not sent: %w", name, n.Fault)
 	}
-	return fmt.Errorf("%s was not sent: %s did not answer, or did not catch up, within %v", command.Command, d.Title(), engine.CommandLife)
+	return fmt.Errorf("%s was not sent: %s did not answer, or did not catch up, within %v", command.Command, d.Title(), driver.CommandLife)
 }

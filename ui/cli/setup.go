@@ -67,7 +67,7 @@ func (a *app) networkAdd() *cobra.Command {
 		})
 	})
 	f := c.Flags()
-	f.StringVar(&r.Protocol, "protocol", r.Protocol, "the protocol")
+	f.StringVar(&r.Protocol, "protocol", r.Protocol, "flipflop, scrap, aabp or cbox")
 	f.StringVar(&r.Endpoint, "endpoint", "", "a serial port, tcp://host:port or udp://host:port; it need not exist yet")
 	f.IntVar(&r.Baud, "baud", r.Baud, "the baud rate")
 	f.IntVar(&r.Dialect, "dialect", r.Dialect, "the flip-flop dialect: 2022 or 2023")

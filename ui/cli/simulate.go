@@ -11,8 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"flipdeck/assets"
+	"flipdeck/engine"
 	"flipdeck/engine/demo"
 	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -22,36 +24,40 @@ import (
 func (a *app) simulateBus() *cobra.Command {
 	bus := sim.NewBus(uint64(time.Now().UnixNano()))
 	var devices int
-	var endpoint string
+	var endpoint, protocol string
 	var fresh, noisy bool
-	c := leaf("bus", "Serve simulated tanks on a pseudo-terminal, and print its path", cobra.NoArgs, func([]string) error {
+	c := leaf("bus", "Serve simulated devices on a pseudo-terminal, and print its path", cobra.NoArgs, func([]string) error {
 		settings := line.Settings{Endpoint: cmp.Or(endpoint, "terminal"), Baud: bus.Baud, Parity: line.NoParity, StopBits: 1}
 		if err := errors.Join(bus.Dialect.Check(), settings.Check()); err != nil {
 			return usage{err}
 		}
-		if devices < 1 || devices > 255 {
-			return usagef("a line has from 1 to 255 devices")
+		if p := engine.ProtocolNamed(protocol); p.New == nil {
+			return usagef("%q is not a protocol", protocol)
+		} else if devices = cmp.Or(devices, min(8, p.Last)); devices < 1 || devices > p.Last {
+			return usagef("a %s line has from 1 to %d devices", p.Title, p.Last)
 		}
 		if noisy {
 			bus.Faults = sim.Faults{Loss: 0.03, Damage: 0.05, Noise: 0.05, Echo: true, Batch: 16 * time.Millisecond}
 		}
-		if err := demo.Tanks(bus, devices, fresh); err != nil {
+		example, err := demo.Populate(bus, protocol, devices, fresh)
+		if err != nil {
 			return err
 		}
 		port, path, err := a.farEnd(settings, endpoint == "")
 		if err != nil {
 			return err
 		}
-		folder, err := writeTankFiles(devices)
+		folder, err := writeSetup(example, devices)
 		if err == nil {
 			fmt.Fprintln(a.Stdout, path)
-			a.say("Serving %s under the well-known key until interrupted. Their profile and device list are in %s", words.Count(devices, "tank"), folder)
+			a.say("Serving %s until interrupted. Any profile and device list are in %s", words.Count(devices, "device"), folder)
 			err = bus.Serve(a.ctx, port)
 		}
 		return errors.Join(err, port.Close(), os.RemoveAll(folder))
 	})
 	f := c.Flags()
-	f.IntVar(&devices, "devices", 8, "how many devices")
+	f.IntVar(&devices, "devices", 0, "how many devices (default 8)")
+	f.StringVar(&protocol, "protocol", profile.FlipFlop, "flipflop, scrap, aabp or cbox")
 	f.StringVar(&endpoint, "port", "", "serve on this serial `PORT` instead")
 	f.IntVar(&bus.Baud, "baud", bus.Baud, "the baud rate")
 	f.IntVar((*int)(&bus.Dialect), "dialect", int(flipflop.Dialect2023), "2022 or 2023")
@@ -73,17 +79,18 @@ func (a *app) farEnd(s line.Settings, terminal bool) (line.Port, string, error) 
 	return t, t.Path, nil
 }
 
-func writeTankFiles(devices int) (folder string, err error) {
-	if folder, err = os.MkdirTemp("", "flipdeck-bus-"); err != nil {
-		return "", err
+// writeSetup writes an example profile, and a list of devices that have it, to a new folder.
+func writeSetup(example string, devices int) (folder string, err error) {
+	if folder, err = os.MkdirTemp("", "flipdeck-bus-"); err != nil || example == "" {
+		return folder, err
 	}
 	list := []byte("address,name,location,profile\n")
 	for i := range devices {
-		list = fmt.Appendf(list, "%d,Tank %[1]d,Hall %d,tank\n", i+1, 1+i/16)
+		list = fmt.Appendf(list, "%d,%s %[1]d,Hall %[3]d,%s\n", i+1, words.Capital(example), 1+i/16, example)
 	}
 	return folder, errors.Join(
 		os.WriteFile(filepath.Join(folder, "devices.csv"), list, 0o644),
-		os.WriteFile(filepath.Join(folder, "tank.toml"), []byte(assets.Profile("tank")), 0o644),
+		os.WriteFile(filepath.Join(folder, example+".toml"), []byte(assets.Profile(example)), 0o644),
 	)
 }
 

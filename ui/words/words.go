@@ -98,14 +98,6 @@ func Label(field string) string {
 	return Capital(strings.NewReplacer(".", " ", "_", " ").Replace(field))
 }
 
-// Protocol returns a protocol's name as it is written in prose.
-func Protocol(name string) string {
-	if name == profile.FlipFlop {
-		return "flip-flop"
-	}
-	return strings.ToUpper(name)
-}
-
 // Profile tells what a profile holds.
 func Profile(p *profile.Profile) string {
 	if p.Protocol == profile.SCRAP {

@@ -37,8 +37,15 @@ type Driver struct {
 	search      *search // nil unless there is one
 }
 
-// New returns a driver with no devices.
-func New(s driver.Settings, host driver.Host) driver.Driver {
+// Protocol describes flip-flop.
+func Protocol() driver.Protocol {
+	return driver.Protocol{
+		Name: profile.FlipFlop, Title: "flip-flop", About: "An encrypted event bus, whose devices are found and keyed by Flipdeck",
+		Baud: 115200, First: 1, Last: 255, Keys: true, Profiles: true, New: newDriver, MaxCommand: flipflop.MaxCommand,
+	}
+}
+
+func newDriver(s driver.Settings, host driver.Host) driver.Driver {
 	d := &Driver{host: host, devices: map[int64]*device{}}
 	d.wire, d.rota.Interval = newWire(s, d.ciphers), s.Interval
 	d.wire.tracer = tracer{host: host, dialect: d.wire.dialect, profile: d.profileOf}
@@ -65,12 +72,11 @@ func (d *Driver) ciphers(h flipflop.Header) []*flipflop.Cipher {
 
 // Wake implements driver.Driver.
 func (d *Driver) Wake(device int64) {
-	for _, s := range d.rota.Members {
-		if device == 0 || s.device.id == device {
-			s.DueAt(time.Time{})
-		}
-	}
+	d.rota.Wake(func(s *stream) bool { return device == 0 || s.device.id == device })
 }
+
+// Release implements driver.Driver. Each command is settled within its own Step.
+func (d *Driver) Release() {}
 
 // Step implements driver.Driver.
 func (d *Driver) Step(port line.Port) (time.Time, error) {
@@ -110,7 +116,7 @@ func (d *Driver) header(k *key, address, port uint8) (flipflop.Header, bool) {
 
 // patience returns how long to wait for a stream's reply. Now and then a silent one gets longer, in case it is only slow.
 func (d *Driver) patience(s *stream) time.Duration {
-	usual := d.wire.patience()
+	usual := d.wire.patience
 	switch {
 	case d.wire.settings.Timeout > 0:
 		return usual
@@ -158,7 +164,7 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 		if answer != nil {
 			fate = driver.Delivered
 		}
-		d.host.Settle(command, fate)
+		d.host.Settle(command, driver.Outcome{Fate: fate})
 	}
 	if err != nil {
 		s.client.Missed()

@@ -1,7 +1,6 @@
 package flipflop
 
 import (
-	"strconv"
 	"time"
 
 	"flipdeck/protocol/flipflop"
@@ -48,15 +47,9 @@ func (d *Driver) deliver(r reply) *stream {
 }
 
 func gapEvent(source record.Source, gap flipflop.Gap, arrived time.Time) record.Event {
-	source.Kind, source.Name = record.Gap, "Gap"
 	reason := "the device made events faster than they were collected, and overwrote some"
-	lost := record.Value{Field: record.Field{Name: record.FieldLost, Shape: record.Number}, Text: strconv.Itoa(int(gap.Lost))}
 	if gap.Lost == 0 {
-		reason, lost.Text, lost.None = "the device restarted, and any events that it still held are gone", "", true
+		reason = "the device restarted, and any events that it still held are gone"
 	}
-	seconds := record.Value{
-		Field: record.Field{Name: record.FieldSeconds, Unit: "s", Shape: record.Number},
-		Text:  strconv.FormatFloat(max(0, gap.To.Round(0).Sub(gap.From).Seconds()), 'f', 3, 64),
-	}
-	return record.Event{Source: source, Time: gap.To, Arrived: arrived, Values: []record.Value{record.TextValue(record.FieldReason, reason), lost, seconds}}
+	return record.NewGap(source, gap.From, gap.To, arrived, int(gap.Lost), reason)
 }

@@ -41,7 +41,7 @@ func (d *Driver) Search(o driver.SearchOptions) {
 		known.Add(uint8(address))
 	}
 	d.search = &search{Search: flipflop.NewSearch(known, o.LikelyPort), key: newKey(o.Key), glance: o.Glance}
-	d.search.window = flipflop.ClaimWindow + d.wire.patience()
+	d.search.window = flipflop.ClaimWindow + d.wire.patience
 	d.wire.echoed = false
 }
 
@@ -178,11 +178,11 @@ func (d *Driver) check(port line.Port) (time.Time, error) {
 		answers++
 		return true
 	}
-	if err = d.wire.listen(port, d.wire.sent.Add(d.wire.patience()), hear); err == nil && answers == 1 {
+	if err = d.wire.listen(port, d.wire.sent.Add(d.wire.patience), hear); err == nil && answers == 1 {
 		s.took[s.check.Address] = d.wire.lastRead.Sub(began)
 		linger := d.wire.timeOf(16)
 		if s.check.Linger {
-			linger += usbBatch
+			linger += driver.USBBatch
 		}
 		err = d.wire.listen(port, time.Now().Add(linger), hear)
 	}

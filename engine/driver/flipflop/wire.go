@@ -8,21 +8,12 @@ import (
 	"flipdeck/protocol/flipflop"
 )
 
-const (
-	// USB adapters deliver bytes in batches up to usbBatch apart, so batchPause is the longest pause inside one reply.
-	usbBatch   = 16 * time.Millisecond
-	batchPause = 25 * time.Millisecond
-	// How long a reply may take to begin, besides the time of its bytes.
-	serialPatience  = 40 * time.Millisecond
-	networkPatience = 250 * time.Millisecond
-)
-
 // wire sends requests and hears replies, in link frames or, on UDP, as bare payloads.
 type wire struct {
 	settings driver.Settings
 	dialect  flipflop.Dialect
 	bare     bool
-	remote   bool // reached over a network
+	patience time.Duration // how long to wait for a reply to begin
 	byteTime time.Duration
 	scanner  flipflop.Scanner
 	tracer   tracer
@@ -46,30 +37,16 @@ type reply struct {
 
 func newWire(s driver.Settings, keys func(flipflop.Header) []*flipflop.Cipher) *wire {
 	w := &wire{settings: s, dialect: flipflop.Dialect(s.Dialect), bare: s.Line.Medium() == line.UDP}
-	w.remote = w.bare || s.Line.Medium() == line.TCP
+	w.byteTime, w.patience = s.TimeOf(1), s.Patience(max(40, s.FrameSize), flipflop.MaxPayload)
 	w.scanner = flipflop.Scanner{Dialect: w.dialect, Keys: keys}
-	if !w.bare {
-		w.byteTime = s.Line.ByteTime()
-	}
 	return w
 }
 
 func (w *wire) timeOf(bytes int) time.Duration { return time.Duration(bytes) * w.byteTime }
 
-// patience returns how long to wait for a reply to begin.
-func (w *wire) patience() time.Duration {
-	switch {
-	case w.settings.Timeout > 0:
-		return w.settings.Timeout
-	case w.remote:
-		return networkPatience + w.timeOf(flipflop.MaxPayload) // a gateway may pass nothing on until it has the whole reply
-	}
-	return serialPatience + w.timeOf(max(40, w.settings.FrameSize))
-}
-
 // turnAround waits until the line is ours: the last reply's padding has passed, and any delay that is set.
 func (w *wire) turnAround(port line.Port) error {
-	for deadline := w.lastRead.Add(w.timeOf(w.padding) + batchPause); w.padding > 0 && time.Now().Before(deadline); {
+	for deadline := w.lastRead.Add(w.timeOf(w.padding) + driver.BatchPause); w.padding > 0 && time.Now().Before(deadline); {
 		if _, err := w.read(port, deadline); err != nil {
 			return err
 		}
@@ -108,7 +85,7 @@ func (w *wire) read(port line.Port, deadline time.Time) (int, error) {
 // listen passes each reply to hear, until hear returns true or the deadline passes. It stays on while bytes
 // keep coming, for as long as the largest frame can take.
 func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool) error {
-	limit := deadline.Add(w.timeOf(flipflop.MaxFrame) + 2*batchPause)
+	limit := deadline.Add(w.timeOf(flipflop.MaxFrame) + 2*driver.BatchPause)
 	heard := func(r reply, wire []byte) bool {
 		w.tracer.received(r, wire)
 		return hear(r)
@@ -136,7 +113,7 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 		case n == 0 && !time.Now().Before(deadline), w.lastRead.After(limit):
 			return nil
 		}
-		if more := w.lastRead.Add(batchPause + w.timeOf(4)); n > 0 && more.After(deadline) {
+		if more := w.lastRead.Add(driver.BatchPause + w.timeOf(4)); n > 0 && more.After(deadline) {
 			deadline = more
 		}
 	}

@@ -157,7 +157,7 @@ func (d *Desk) Engine() engine.Doer { return d.site }
 func (d *Desk) Keyed() (devices []*engine.Device) {
 	for _, n := range d.Networks {
 		for i := range n.Devices {
-			if !engine.IsOneDevice(n.Network) {
+			if engine.HasKeys(n.Network) {
 				devices = append(devices, &n.Devices[i])
 			}
 		}

@@ -1,10 +1,12 @@
 package desk
 
 import (
+	"fmt"
 	"strings"
 
 	"flipdeck/engine"
 	"flipdeck/engine/line"
+	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 )
 
@@ -25,6 +27,15 @@ func HealthMark(p *kit.Pen, h engine.Health) kit.Mark {
 		return kit.Mark{Icon: "clock", Colour: p.Muted}
 	}
 	return kit.Mark{Icon: "dot", Colour: p.Wire}
+}
+
+// LineSettings returns a network's protocol, and its baud rate if it has one.
+func LineSettings(n storage.Network, between string) string {
+	p := engine.ProtocolOf(n)
+	if medium, _ := line.MediumOf(n.Endpoint); p.OneDevice && medium != line.Serial {
+		return p.Title
+	}
+	return fmt.Sprintf("%s%s%d baud", p.Title, between, n.Baud)
 }
 
 // LineState returns a network's state in a word, and how it is shown.

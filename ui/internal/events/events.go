@@ -163,7 +163,7 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 	}
 	p.Dropdown("Device", field(1.05), device, s.deviceMenu)
 	kinds := []string{allKinds}
-	for _, k := range []record.Kind{record.Logged, record.Ephemeral, record.Gap, record.Command, record.Status} {
+	for _, k := range []record.Kind{record.Logged, record.Ephemeral, record.Message, record.Reading, record.Gap, record.Command, record.Status, record.Alarm} {
 		kinds = append(kinds, string(k))
 	}
 	p.Select("Kind", field(0.75), kinds[max(0, slices.Index(kinds, string(s.filter.Kind)))], kinds, func(kind string) {

@@ -2,6 +2,7 @@ package forms
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,24 +20,27 @@ import (
 const NoProfile = "No profile"
 
 // ProfileMenu returns the choice of a device's profiles. Choosing one replaces any other for the same port.
-func ProfileMenu(d *desk.Desk, current storage.ProfileNames, choose func(storage.ProfileNames)) []kit.Item {
+func ProfileMenu(d *desk.Desk, n storage.Network, current storage.ProfileNames, choose func(storage.ProfileNames)) []kit.Item {
 	items := []kit.Item{{Label: NoProfile, Detail: "events are logged raw", Checked: current == "", Do: func() { choose("") }}}
 	toggle := func(p *profile.Profile) {
 		var names []string
 		for _, other := range d.Profiles {
-			if had := slices.Contains(current.List(), other.Name); had && other.Port != p.Port || !had && other.Name == p.Name {
+			if had := slices.Contains(current.List(), other.Name); had && other.Port != p.Port && engine.HasKeys(n) || !had && other.Name == p.Name {
 				names = append(names, other.Name)
 			}
 		}
 		choose(storage.ProfileNames(cmp.Or(strings.Join(names, "+"), p.Name)))
 	}
 	for _, p := range d.Profiles {
-		items = append(items, kit.Item{
-			Label: p.Name, Detail: "port " + strconv.Itoa(int(p.Port)) + ", " + words.Profile(p),
-			Checked: slices.Contains(current.List(), p.Name), Do: func() { toggle(p) },
-		})
+		item := kit.Item{Label: p.Name, Detail: words.Profile(p), Checked: slices.Contains(current.List(), p.Name), Do: func() { toggle(p) }}
+		if engine.HasKeys(n) {
+			item.Detail = fmt.Sprintf("port %d, %s", p.Port, item.Detail)
+		}
+		if p.Protocol == n.Protocol {
+			items = append(items, item)
+		}
 	}
-	return append(items, kit.Item{}, kit.Item{Label: "Add a profile…", Do: func() { EditProfile(d, nil, toggle) }})
+	return append(items, kit.Item{}, kit.Item{Label: "Add a profile…", Do: func() { AddProfile(d, n.Protocol, toggle) }})
 }
 
 // LocationMenu returns the locations that are in use, as suggestions for an entry.
@@ -58,8 +62,9 @@ func LocationMenu(d *desk.Desk, e *kit.Entry) func() []kit.Item {
 
 // EditDevice opens the dialog that changes a device, or adds it if it is new.
 func EditDevice(d *desk.Desk, device storage.Device) {
-	r := engine.Edit(device)
-	address, name := kit.NewEntry("Address", strconv.Itoa(device.Address), "1 to 255"), kit.NewEntry("Name", device.Name, "Such as Tank A")
+	r, n := engine.Edit(device), d.NetworkOf(device)
+	protocol := engine.ProtocolOf(n)
+	address, name := kit.NewEntry("Address", strconv.Itoa(device.Address), fmt.Sprint(protocol.First, " to ", protocol.Last)), kit.NewEntry("Name", device.Name, "Such as Tank A")
 	location, key := kit.NewEntry("Location", device.Location, "Groups it on the map"), kit.NewSecret("Key", "Leave empty to keep its key")
 	dialog, action, first := &kit.Dialog{Title: "Edit " + device.Title()}, "Save", name
 	if device.ID == 0 {
@@ -68,11 +73,17 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 	dialog.Body = func(f *kit.Form) {
 		f.Columns(kit.In(address), kit.In(name))
 		f.Combo(location, LocationMenu(d, location))
-		f.Dropdown("Profile", f.Labelled("Profile"), cmp.Or(string(r.Profiles), NoProfile), func() []kit.Item {
-			return ProfileMenu(d, r.Profiles, func(chosen storage.ProfileNames) { r.Profiles = chosen })
-		})
-		f.Entry(key)
-		f.Hint("The key that the device has now: 32 hex digits or 16 characters.")
+		if protocol.Profiles {
+			f.Dropdown("Profile", f.Labelled("Profile"), cmp.Or(string(r.Profiles), NoProfile), func() []kit.Item {
+				return ProfileMenu(d, n, r.Profiles, func(chosen storage.ProfileNames) { r.Profiles = chosen })
+			})
+		}
+		if protocol.Keys {
+			f.Entry(key)
+			f.Hint("The key that the device has now: 32 hex digits or 16 characters.")
+		} else if protocol.First == 0 {
+			f.Hint("Every node answers address 0, so use that only for one that is alone on its line.")
+		}
 	}
 	dialog.Action(action, func() (err error) {
 		r.Name, r.Location = name.Text, location.Text
@@ -90,7 +101,7 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 
 // DeviceMenu returns what can be done with a device.
 func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
-	toggled := engine.Edit(device)
+	toggled, several := engine.Edit(device), !engine.IsOneDevice(d.NetworkOf(device))
 	toggled.Paused = !device.Paused
 	return []kit.Item{
 		{Label: "Edit device…", Do: func() { EditDevice(d, device) }},
@@ -101,11 +112,11 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 		})},
 		{Label: PauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
 		{},
-		{Label: "Replace with a new device…", Do: func() { Replace(d, device) }},
-		{Label: "Remove device…", Do: func() {
+		{Label: "Replace with a new device…", Do: kit.If(several, func() { Replace(d, device) })},
+		{Label: "Remove device…", Do: kit.If(several, func() {
 			kit.Confirm("Remove "+device.Title()+"?",
 				"It leaves the map, and is no longer polled. Its history and its key stay in the site, and come back if you add its address again.",
 				kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveDevice{ID: device.ID}, nil) }})
-		}},
+		})},
 	}
 }

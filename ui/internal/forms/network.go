@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"flipdeck/engine"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
@@ -22,7 +24,7 @@ type NetworkFields struct {
 	desk                                           *desk.Desk
 	original                                       storage.Network
 	baud, interval, frameSize, timeout, turnaround *kit.Entry
-	dialect, parity, stopBits                      string
+	protocol, dialect, parity, stopBits            string
 	rts, more, picked                              bool
 	ports                                          desk.Query[bool, []line.PortInfo]
 }
@@ -48,7 +50,7 @@ func NewNetworkFields(d *desk.Desk, n storage.Network) *NetworkFields {
 	}
 	ms := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 	f := &NetworkFields{
-		desk: d, original: n, dialect: strconv.Itoa(n.Dialect), parity: n.Parity, stopBits: strconv.Itoa(n.StopBits), rts: n.RTS,
+		desk: d, original: n, protocol: n.Protocol, dialect: strconv.Itoa(n.Dialect), parity: n.Parity, stopBits: strconv.Itoa(n.StopBits), rts: n.RTS,
 		Name:       kit.NewEntry("Name", n.Name, ""),
 		Endpoint:   kit.NewEntry("Port", n.Endpoint, "COM3, /dev/ttyUSB0, tcp://host:port or udp://host:port"),
 		baud:       kit.NewEntry("Baud rate", strconv.Itoa(n.Baud), ""),
@@ -87,17 +89,46 @@ func (f *NetworkFields) placePort(form *kit.Form) {
 	})
 }
 
+// Protocol returns the protocol that is chosen.
+func (f *NetworkFields) Protocol() driver.Protocol { return engine.ProtocolNamed(f.protocol) }
+
+// SetProtocol chooses a protocol, and its usual baud rate unless another has been typed.
+func (f *NetworkFields) SetProtocol(p driver.Protocol) {
+	if f.baud.Text == strconv.Itoa(f.Protocol().Baud) {
+		f.baud.Display(strconv.Itoa(p.Baud))
+	}
+	f.protocol = p.Name
+	f.frameSize.Display("")
+}
+
+func (f *NetworkFields) placeProtocol(form *kit.Form) {
+	n, err := f.desk.Network(f.original.Name)
+	fixed := err == nil && n.ID == f.original.ID && len(n.Devices) > 0
+	form.Dropdown("Protocol", form.Labelled("Protocol"), f.Protocol().Title, func() (items []kit.Item) {
+		for _, p := range engine.Protocols() {
+			items = append(items, kit.Item{Label: p.Title, Checked: p.Name == f.protocol, Do: kit.If(!fixed, func() { f.SetProtocol(p) })})
+		}
+		if fixed {
+			items = append(items, kit.Item{}, kit.Item{Label: "A network that has devices keeps its protocol."})
+		}
+		return items
+	})
+}
+
 // PlaceSettings places everything but the name and the port.
 func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 	var bauds []string
 	for _, b := range line.UsualBauds() {
 		bauds = append(bauds, strconv.Itoa(b))
 	}
-	form.Columns(
-		func(form *kit.Form) { form.Combo(f.baud, kit.Suggest(f.baud, bauds...)) },
-		func(form *kit.Form) { form.Choice("Flip-flop dialect", &f.dialect, "2023", "2022") },
-	)
-	form.Hint("Both must match the devices. Most use 115200 baud and the 2023 dialect.")
+	p, isFlipFlop := f.Protocol(), f.protocol == profile.FlipFlop
+	main := []func(*kit.Form){f.placeProtocol, func(form *kit.Form) { form.Combo(f.baud, kit.Suggest(f.baud, bauds...)) }}
+	hint := fmt.Sprintf("%s. These must match the devices: most use %d baud", p.About, p.Baud)
+	if isFlipFlop {
+		main, hint = append(main, func(form *kit.Form) { form.Choice("Dialect", &f.dialect, "2023", "2022") }), hint+" and the 2023 dialect"
+	}
+	form.Columns(main...)
+	form.Hint(hint + ".")
 	form.Switch("More settings", &f.more)
 	if !f.more {
 		return
@@ -105,7 +136,11 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 	form.Columns(
 		func(form *kit.Form) { form.Choice("Parity", &f.parity, line.NoParity, line.EvenParity, line.OddParity) },
 		func(form *kit.Form) { form.Choice("Stop bits", &f.stopBits, "1", "2") },
-		kit.In(f.frameSize),
+		func(form *kit.Form) {
+			if isFlipFlop {
+				form.Entry(f.frameSize)
+			}
+		},
 	)
 	form.Columns(kit.In(f.interval), kit.In(f.timeout), kit.In(f.turnaround))
 	form.Switch("Raise RTS while sending, for an adapter that needs it", &f.rts)
@@ -124,7 +159,7 @@ func (f *NetworkFields) Network() (storage.Network, error) {
 	length := func(e *kit.Entry) time.Duration { return time.Duration(number(e) * float64(time.Millisecond)) }
 	n := f.original
 	n.Name, n.Endpoint, n.Parity, n.RTS = strings.TrimSpace(f.Name.Text), strings.TrimSpace(f.Endpoint.Text), f.parity, f.rts
-	n.Baud, n.FrameSize = int(number(f.baud)), int(number(f.frameSize))
+	n.Protocol, n.Baud, n.FrameSize = f.protocol, int(number(f.baud)), int(number(f.frameSize))
 	n.Interval, n.Timeout, n.Turnaround = length(f.interval), length(f.timeout), length(f.turnaround)
 	n.Dialect, _ = strconv.Atoi(f.dialect) // both are chosen from lists
 	n.StopBits, _ = strconv.Atoi(f.stopBits)

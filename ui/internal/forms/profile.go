@@ -27,13 +27,23 @@ type profileEditor struct {
 	fault    error
 }
 
-// EditProfile opens the editor on a profile, or on an example if p is nil. It calls saved, if that is set, after a save.
-func EditProfile(d *desk.Desk, p *profile.Profile, saved func(*profile.Profile)) {
-	e := &profileEditor{desk: d, original: p, text: kit.NewEntry("Profile text", assets.Profile("tank"), "")}
-	dialog := &kit.Dialog{Title: "Add a profile", Width: 820}
-	if p != nil {
-		dialog.Title, e.text.Text = "Edit the profile "+p.Name, p.Source
-	}
+func example(protocol string) string {
+	return assets.Profile(map[string]string{profile.FlipFlop: "tank", profile.SCRAP: "boiler", profile.AABP: "filter"}[protocol])
+}
+
+// AddProfile opens the editor on an example for a protocol. It calls saved, if that is set, after a save.
+func AddProfile(d *desk.Desk, protocol string, saved func(*profile.Profile)) {
+	(&profileEditor{desk: d}).show("Add a profile", example(protocol), saved)
+}
+
+// EditProfile opens the editor on a profile.
+func EditProfile(d *desk.Desk, p *profile.Profile) {
+	(&profileEditor{desk: d, original: p}).show("Edit the profile "+p.Name, p.Source, nil)
+}
+
+func (e *profileEditor) show(title, source string, saved func(*profile.Profile)) {
+	d, dialog := e.desk, &kit.Dialog{Title: title, Width: 820}
+	e.text = kit.NewEntry("Profile text", source, "")
 	e.text.MultiLine, e.text.CursorColumn, e.text.TextStyle, e.text.OnEdit = true, 0, fyne.TextStyle{Monospace: true}, e.check
 	e.check()
 	start := e.text.Text
@@ -54,7 +64,20 @@ func EditProfile(d *desk.Desk, p *profile.Profile, saved func(*profile.Profile))
 		})
 	}
 	dialog.Body = func(f *kit.Form) {
-		file.Place(f)
+		if e.original == nil && !dialog.Unsaved() { // an example can be swapped until it has been worked on
+			side := f.Form(kit.At(f.CutRight(140).X, f.Y, 140, 0))
+			f.CutRight(12)
+			file.Place(f)
+			side.Dropdown("Example", side.Labelled("Example for"), engine.ProtocolNamed(e.parsed.Protocol).Title, func() (items []kit.Item) {
+				for _, name := range []string{profile.FlipFlop, profile.SCRAP, profile.AABP} {
+					items = append(items, kit.Item{Label: engine.ProtocolNamed(name).Title, Do: func() { start = example(name); e.text.SetText(start) }})
+				}
+				return items
+			})
+			f.W += 152
+		} else {
+			file.Place(f)
+		}
 		f.Place(e.text, f.Row(max(160, kit.Canvas().Size().Height-350)))
 		top := f.Y
 		f.Notice(e.verdict())

@@ -44,36 +44,52 @@ func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device, rev
 	}
 	command := commands[slices.Index(labels, c.chosen)]
 	inputs := command.Inputs(c.given)
-	fate := fateOf(device.Command)
-	send := kit.Button{Label: "Send", Do: kit.If(fate != driver.Queued && fate != driver.Sending, func() {
+	send := c.button("Send", d, device, reveal, func() (string, profile.Arguments) {
 		given := profile.Arguments{}
 		for _, in := range inputs { // and not those of a variant that is no longer chosen
 			if c.given[in.Name] != "" || !in.Optional {
 				given[in.Name] = c.given[in.Name]
 			}
 		}
-		d.Do(engine.Send{Device: device.ID, Command: command.Label, Arguments: given}, func(err error) {
+		return command.Label, given
+	})
+	withButton(f, f.Row(kit.ControlHeight), len(inputs) == 0, send, func(b kit.Box) { f.Select("Command", b, c.chosen, labels, c.choose) })
+	c.place(f, inputs, send)
+	c.news(f, d, device)
+}
+
+// button returns a button that sends a command, and is disabled while another is on its way.
+func (c *commandForm) button(label string, d *desk.Desk, device *engine.Device, reveal func(), order func() (string, profile.Arguments)) kit.Button {
+	fate := fateOf(device.Command)
+	return kit.Button{Label: label, Do: kit.If(fate != driver.Queued && fate != driver.Sending, func() {
+		name, given := order()
+		d.Do(engine.Send{Device: device.ID, Command: name, Arguments: given}, func(err error) {
 			c.problem = words.Explain(err)
 			reveal()
 		})
 	})}
+}
 
-	// Send shares the last row, and comes after it for the Tab key.
-	row := func(b kit.Box, last bool, place func(kit.Box)) {
-		var button kit.Box
-		if last {
-			button = b.CutRight(80)
-			b.CutRight(8)
-		}
-		if place(b); last {
-			f.Button(send, button)
-		}
+// withButton places a control in a row. If the row is the last, a button shares it, and comes after it for the Tab key.
+func withButton(f *kit.Form, row kit.Box, last bool, button kit.Button, place func(kit.Box)) {
+	var room kit.Box
+	if last {
+		room = row.CutRight(80)
+		row.CutRight(8)
 	}
-	row(f.Row(kit.ControlHeight), len(inputs) == 0, func(b kit.Box) { f.Select("Command", b, c.chosen, labels, c.choose) })
+	if place(row); last {
+		f.Button(button, room)
+	}
+}
+
+func (c *commandForm) place(f *kit.Form, inputs []profile.Input, send kit.Button) {
 	for i, in := range inputs {
 		f.CutTop(-4)
-		row(f.Labelled(prompt(in)), i == len(inputs)-1, func(b kit.Box) { c.input(f, in, b) })
+		withButton(f, f.Labelled(prompt(in)), i == len(inputs)-1, send, func(b kit.Box) { c.input(f, in, b) })
 	}
+}
+
+func (c *commandForm) news(f *kit.Form, d *desk.Desk, device *engine.Device) {
 	if c.problem != "" {
 		f.Notice(kit.Banner{Tone: kit.Trouble, Title: c.problem})
 	} else if device.Command != nil {
@@ -124,20 +140,24 @@ func fateOf(command *record.Event) driver.Fate {
 // outcome tells what is known of the last command.
 func outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
 	c := *device.Command
-	fate, when := fateOf(&c), words.When(c.Time, d.Taken)
-	c.Kind, c.Values = record.Logged, c.Values[:max(0, len(c.Values)-1)]
+	fate, answer, when := fateOf(&c), c.Value(record.FieldAnswer), words.When(c.Time, d.Taken)
+	c.Values = slices.DeleteFunc(slices.Clone(c.Values), func(v record.Value) bool { return v.Name == record.FieldFate || v.Name == record.FieldAnswer })
 	mark, news := kit.Mark{Icon: "warning", Colour: f.Amber}, ""
 	switch fate {
-	case driver.Delivered:
-		mark, news = kit.Mark{Icon: "check", Colour: f.Muted}, "delivered at "+when
+	case driver.Delivered, driver.Acknowledged:
+		mark, news = kit.Mark{Icon: "check", Colour: f.Muted}, strings.TrimSuffix(string(fate)+" at "+when+": "+answer, ": ")
 	case driver.Cancelled:
 		mark, news = kit.Mark{Icon: "close", Colour: f.Muted}, "was cancelled, and not sent"
+	case driver.Refused:
+		news = "was refused: " + answer + "."
 	case driver.InDoubt:
-		news = "was sent at " + when + " with no answer. Check whether it took effect."
+		news = "is in doubt: it was sent at " + when + ", but " + cmp.Or(answer, "no answer came") + ". Check whether it took effect."
 	case driver.Expired:
-		news = "was not sent: the device was not ready within " + words.Length(engine.CommandLife) + "."
+		news = "expired, and was not sent: the device was not ready within " + words.Length(driver.CommandLife) + "."
+	case driver.Sending:
+		mark, news = kit.Mark{Icon: "clock", Colour: f.Muted}, "is being sent"
 	default:
-		mark, news = kit.Mark{Icon: "clock", Colour: f.Muted}, "is waiting to be sent"
+		mark, news = kit.Mark{Icon: "clock", Colour: f.Muted}, "is queued"
 	}
 	row := kit.At(f.X+20, f.Y, f.W-20, 18)
 	if fate == driver.Queued {

@@ -126,17 +126,47 @@ func layOut(networks []engine.Network, z zoom, width float32, byLocation bool) (
 	if z.tiles() {
 		y, between = 48, 8
 	}
-	for i := range networks {
-		l := lineScene{Network: &networks[i], header: kit.At(headerX, y, width-headerX-margin, 32)}
-		if len(l.Devices) == 0 {
-			l.empty = kit.At(groupsX, y+44, min(width-groupsX-margin, 620), 104)
-			y = l.empty.Bottom()
-		} else {
-			y = l.place(z, y+32, width-margin, byLocation)
+	half := float32(int((width - spineX) / 2))
+	for i := 0; i < len(networks); i++ {
+		l, bottom := z.line(&networks[i], y, width, byLocation)
+		if i+1 < len(networks) && z.short(l, half+spineX) { // two short lines share a row
+			if beside, _ := z.line(&networks[i+1], y, width, byLocation); z.short(beside, half+spineX) {
+				l.header.W, beside.header.W, i = half+spineX-headerX-margin, half+spineX-headerX-margin, i+1
+				s.lines, l = append(s.lines, l), beside.shifted(half)
+			}
 		}
-		s.lines, s.height, y = append(s.lines, l), y+between/2, y+between
+		s.lines, s.height, y = append(s.lines, l), bottom+between/2, bottom+between
 	}
 	return s
+}
+
+// line lays out one line from y down, and returns the y below it.
+func (z zoom) line(n *engine.Network, y, width float32, byLocation bool) (l lineScene, bottom float32) {
+	l = lineScene{Network: n, header: kit.At(headerX, y, width-headerX-margin, 32)}
+	if len(n.Devices) == 0 {
+		l.empty = kit.At(groupsX, y+44, min(width-groupsX-margin, 620), 104)
+		return l, l.empty.Bottom()
+	}
+	bottom = l.place(z, y+32, width-margin, byLocation)
+	return l, bottom
+}
+
+// short reports whether a line is one row of cards within a width.
+func (z zoom) short(l lineScene, width float32) bool {
+	const leastForHeader = 440
+	return !z.tiles() && width >= leastForHeader && len(l.bands) == 1 && l.bands[0].right <= width-padding && l.groups[0].box.Y > l.bands[0].y
+}
+
+func (l lineScene) shifted(by float32) lineScene {
+	l.header.X, l.bands[0].left, l.bands[0].right = l.header.X+by, l.bands[0].left+by, l.bands[0].right+by
+	for i := range l.groups {
+		g := &l.groups[i]
+		g.box.X, g.caption.X = g.box.X+by, g.caption.X+by
+		for j := range g.slots {
+			g.slots[j].box.X += by
+		}
+	}
+	return l
 }
 
 // place lays out a line's groups and trunk from y down, and returns the y below them.

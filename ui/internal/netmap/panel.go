@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"flipdeck/engine"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
@@ -32,6 +33,7 @@ type panel struct {
 	charted signal // the zero signal is the device's first
 	view    desk.Query[question, answer]
 	command commandForm
+	cells   cellsForm
 }
 
 type signal struct {
@@ -89,9 +91,15 @@ func (pn *panel) draw(p *kit.Pen) {
 	pn.heading(f, n, d)
 	pn.values(f, d, readings, charted)
 	pn.chart(f, d, charted)
+	if n.Protocol == profile.SCRAP {
+		pn.cells.draw(f, pn, d)
+	}
 	pn.events(f, d)
 	quality(f, d)
-	pn.command.draw(f, pn.desk, d, pn.ScrollToEnd)
+	if engine.ProtocolNamed(n.Protocol).Compose == nil {
+		pn.command.draw(f, pn.desk, d, pn.ScrollToEnd)
+	}
+	f.Reach(f.Y)
 }
 
 func load(ctx context.Context, history *storage.Reader, device int64, q question) (a answer, err error) {
@@ -138,13 +146,17 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 		func() []kit.Item { return forms.DeviceMenu(pn.desk, d.Device) })
 	f.Button(kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}, closeBox)
 
-	facts := []string{n.Name, fmt.Sprint("address ", d.Address), d.Location, "profile " + cmp.Or(string(d.Profiles), "none")}
+	facts := []string{n.Name, fmt.Sprint("address ", d.Address), d.Location}
+	protocol := engine.ProtocolOf(n.Network)
+	if protocol.Profiles {
+		facts = append(facts, "profile "+cmp.Or(string(d.Profiles), "none"))
+	}
 	f.CutTop(f.Paragraph(strings.Join(slices.DeleteFunc(facts, func(s string) bool { return s == "" }), " · "), f.Box, kit.Plain(12), f.Muted) - f.Y + 9)
 
 	switch d.Health {
 	case engine.Offline:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: "No answer for " + words.Length(pn.desk.Taken.Sub(d.Since)),
-			Detail: "Check its power, wiring, address and key."})
+			Detail: "Check its power, wiring" + map[bool]string{true: ", address and key.", false: " and address."}[protocol.Keys]})
 	case engine.Warning:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: d.Reason})
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"flipdeck/engine"
+	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
@@ -121,7 +122,7 @@ func (s *Screen) arrange(width, height float32) {
 	for {
 		s.scene = layOut(s.desk.Networks, zooms()[s.zoom], width, s.grouping == byLocation)
 		// A little scrolling is a smaller loss than the names and values that tiles leave out.
-		if room := height * map[bool]float32{true: 1.6, false: 1.1}[s.zoom == 1]; !s.fitted || s.zoom == 0 || s.scene.height <= room {
+		if room := height * map[bool]float32{true: 1.6, false: 1.35}[s.zoom == 1]; !s.fitted || s.zoom == 0 || s.scene.height <= room {
 			return
 		}
 		s.zoom--
@@ -178,5 +179,5 @@ func (s *Screen) addMenu() []kit.Item {
 	}
 	return append(items, kit.Item{},
 		kit.Item{Label: "Add a network…", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }},
-		kit.Item{Label: "Add a profile…", Do: func() { forms.EditProfile(d, nil, nil) }})
+		kit.Item{Label: "Add a profile…", Do: func() { forms.AddProfile(d, profile.FlipFlop, nil) }})
 }

@@ -8,7 +8,6 @@ import (
 	"fyne.io/fyne/v2"
 
 	"flipdeck/engine"
-	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
@@ -23,8 +22,13 @@ func (s *Screen) drawMap(p *kit.Pen) {
 		computer.Y, computer.H = 8, 32
 	}
 	for _, l := range s.scene.lines {
-		p.Fill(kit.At(spineX-1, computer.Bottom(), 2, l.header.MidY()-computer.Bottom()+1), p.Wire)
-		p.Fill(kit.At(spineX, l.header.MidY()-1, headerX-spineX, 2), p.Wire)
+		top, x := computer.Bottom(), l.header.X-headerX+spineX
+		if x > spineX { // its wire passes over the line beside it
+			top = l.header.Y - 10
+			p.Fill(kit.At(spineX, top, x-spineX, 2), p.Wire)
+		}
+		p.Fill(kit.At(x-1, top, 2, l.header.MidY()-top+1), p.Wire)
+		p.Fill(kit.At(x, l.header.MidY()-1, headerX-spineX, 2), p.Wire)
 	}
 	p.Frame(computer, 6, p.Surface, p.Wire, 1)
 	p.Write("This computer", p.Icon("computer", computer.X+10, computer.MidY(), 20, p.Text)+8, computer.MidY(), kit.Bold(13), p.Text)
@@ -105,11 +109,7 @@ func (s *Screen) legend(p *kit.Pen, row kit.Box) {
 
 // header draws a line's adapter, and returns the box that it took.
 func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
-	detail := l.Endpoint + " · " + words.Protocol(l.Protocol)
-	if medium, _ := line.MediumOf(l.Endpoint); medium != line.UDP {
-		detail += fmt.Sprintf(" · %d baud", l.Baud)
-	}
-	detail += " · " + words.Count(len(l.Devices), "device")
+	detail := l.Endpoint + " · " + desk.LineSettings(l.Network.Network, " · ") + " · " + words.Count(len(l.Devices), "device")
 	word, mark := desk.LineState(p, l.Network)
 	name, b := kit.Bold(13).Fit(l.Name, 200), l.header
 	stateWidth := kit.Bold(12).Width(word) + 64
@@ -123,7 +123,9 @@ func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
 	state := inside.CutRight(stateWidth)
 	p.Icon("plug", b.X+9, b.MidY(), 16, p.Text)
 	inside.CutLeft(p.Write(name, b.X+34, b.MidY(), kit.Bold(13), p.Text) + 12 - b.X)
-	inside.CutRight(8)
+	if inside.CutRight(8); kit.Plain(12).Width(detail) > inside.W+1 {
+		detail = l.Endpoint + " · " + engine.ProtocolNamed(l.Protocol).Title
+	}
 	p.Left(detail, inside, kit.Plain(12), p.Muted)
 	p.Fill(kit.At(state.X, b.Y+8, 1, 16), p.Border)
 	desk.State(p, word, mark, state.X+11, b.MidY(), 12)

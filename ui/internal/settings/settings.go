@@ -87,7 +87,7 @@ func (s *Screen) networks(f *kit.Form) {
 		{Title: "State", Width: 120}, {Width: 28}, {Width: 28}}
 	table(f, columns, len(d.Networks), "No networks yet. Add one to connect an adapter.", func(i int, cells []kit.Box) {
 		n := &d.Networks[i]
-		write(f, cells, n.Name, n.Endpoint, fmt.Sprintf("%s %d, %d baud", words.Protocol(n.Protocol), n.Dialect, n.Baud), fmt.Sprint(len(n.Devices)))
+		write(f, cells, n.Name, n.Endpoint, desk.LineSettings(n.Network, ", "), fmt.Sprint(len(n.Devices)))
 		word, mark := desk.LineState(f.Pen, n)
 		desk.State(f.Pen, word, mark, cells[4].X, cells[4].MidY(), 13)
 		f.Link("Edit", &cells[5], func() { forms.EditNetwork(d, n.Network) })
@@ -98,7 +98,7 @@ func (s *Screen) networks(f *kit.Form) {
 func (s *Screen) profiles(f *kit.Form) {
 	d := s.desk
 	heading(f, "Profiles", "Each says what a kind of device can report and be told.",
-		kit.Button{Label: "Add a profile", Icon: "plus", Do: func() { forms.EditProfile(d, nil, nil) }})
+		kit.Button{Label: "Add a profile", Icon: "plus", Do: func() { forms.AddProfile(d, profile.FlipFlop, nil) }})
 	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Protocol", Share: 3}, {Title: "Holds", Share: 3}, {Title: "Used by", Width: 192},
 		{Width: 28}, {Width: 28}}
 	table(f, columns, len(d.Profiles), "No profiles yet. Without one, a device's events are logged as raw bytes.", func(i int, cells []kit.Box) {
@@ -110,12 +110,12 @@ func (s *Screen) profiles(f *kit.Form) {
 				}
 			}
 		}
-		protocol := words.Protocol(p.Protocol)
+		protocol := engine.ProtocolNamed(p.Protocol).Title
 		if p.Protocol == profile.FlipFlop {
 			protocol += fmt.Sprint(", port ", p.Port)
 		}
 		write(f, cells, p.Name, protocol, words.Profile(p), words.Count(users, "device"))
-		f.Link("Edit", &cells[4], func() { forms.EditProfile(d, p, nil) })
+		f.Link("Edit", &cells[4], func() { forms.EditProfile(d, p) })
 		menu(f, p.Name, cells[5], func() []kit.Item {
 			return []kit.Item{{Label: "Remove profile…", Detail: map[bool]string{true: "in use"}[users > 0], Do: kit.If(users == 0, func() {
 				kit.Confirm("Remove the profile "+p.Name+"?", "No device uses it. Events that it has decoded keep their values.",

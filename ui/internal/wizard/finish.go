@@ -113,7 +113,7 @@ func (s *backupStep) page() page {
 	p := page{
 		name: "Back up", summary: "Save the keys to a file", title: "Back the keys up",
 		about: "The keys are on this computer alone. If it is lost with no backup, every device must be reset by hand.",
-		aside: kit.Button{Label: "Finish with no backup", Do: func() { s.finish("") }},
+		aside: kit.Button{Label: "Finish with no backup", Do: func() { w.finish("") }},
 		next:  kit.Button{Label: "Back up and finish", Emphasis: kit.Primary, Do: func() { w.problem = words.Explain(s.fields.Start(s.backUp)) }},
 	}
 	if w.waiting {
@@ -129,14 +129,8 @@ func (s *backupStep) backUp(work forms.Work) {
 		news, err := work(ctx, nil)
 		return func() {
 			if w.waiting, w.problem = false, words.Explain(err); err == nil {
-				s.finish(news)
+				w.finish(news)
 			}
 		}
 	})
-}
-
-func (s *backupStep) finish(detail string) {
-	w := s.w
-	w.desk.Notice = &kit.Banner{Tone: kit.Good, Title: "Added " + words.Count(len(w.devices()), "device") + " to " + w.fields.Name.Text + ".", Detail: detail}
-	w.close()
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
@@ -72,6 +73,10 @@ func (s *nameStep) page() page {
 	if bare := slices.DeleteFunc(s.w.devices(), func(d *engine.Device) bool { return d.Profiles != "" }); len(bare) > 0 {
 		p.hint = "With no profile, and so no key of their own: " + words.Count(len(bare), "device") + "."
 	}
+	if !s.w.fields.Protocol().Keys {
+		p.about, p.next.Label = "Name the devices, and choose a profile to see their values.", "Finish"
+		p.hint = strings.Replace(p.hint, "no key of their own", "logged as raw bytes", 1)
+	}
 	return p
 }
 
@@ -81,7 +86,7 @@ func nameColumns() []kit.Column {
 }
 
 func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.Device) []kit.Item {
-	return forms.ProfileMenu(s.w.desk, current, func(chosen storage.ProfileNames) {
+	return forms.ProfileMenu(s.w.desk, s.w.line().Network, current, func(chosen storage.ProfileNames) {
 		var edits engine.SaveDevices
 		for _, d := range devices {
 			edit := engine.Edit(d.Device)

@@ -1,6 +1,7 @@
 package wizard
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,7 +38,7 @@ func (s *searchStep) search() *driver.Search {
 	if n := s.w.line(); n != nil && n.Search != nil && n.Search != s.before {
 		return n.Search
 	}
-	return &driver.Search{Round: 1, Listening: true}
+	return &driver.Search{Round: 1, Listening: true, Scan: !s.w.fields.Protocol().Keys}
 }
 
 func (s *searchStep) enter() {
@@ -51,7 +52,11 @@ func (s *searchStep) sweep() {
 	d, n := s.w.desk, s.w.line().Network
 	s.run(func(ctx context.Context) (*driver.Search, error) {
 		return engine.Sweep(ctx, d.Engine(), n, func(trial storage.Network, done float64) {
-			d.Post(func() { s.trying, s.swept = fmt.Sprintf("%d baud, dialect %d", trial.Baud, trial.Dialect), done })
+			settings := fmt.Sprint(trial.Baud, " baud")
+			if engine.HasKeys(n) {
+				settings += fmt.Sprint(", dialect ", trial.Dialect)
+			}
+			d.Post(func() { s.trying, s.swept = settings, done })
 		})
 	})
 }
@@ -97,13 +102,16 @@ func (s *searchStep) page() page {
 		name: "Search", summary: "Find the new devices", title: "Searching " + s.w.fields.Name.Text, leave: s.stop, next: next(nil),
 		about: "Each new device picks a free address. Flipdeck then checks that no other device picked the same one.",
 	}
+	if s.search().Scan {
+		p.about = "Flipdeck asks each address in turn. That changes nothing in the devices, and takes nothing from them."
+	}
 	switch count := len(s.w.devices()); {
 	case s.cancel != nil:
 		p.summary, p.hint = fmt.Sprintf("Round %d in progress", s.search().Round), "You can go on when the search has finished."
 	case count > 0:
 		p.summary, p.title, p.next = words.Count(count, "new device"), "Found "+words.Count(count, "new device"), next(s.w.forward)
 		p.aside = kit.Button{Label: "Search again", Icon: "refresh", Do: s.enter}
-	case s.w.steps[s.w.at] == step(s):
+	case s.w.steps()[s.w.at] == step(s):
 		p.summary, p.title = "Nothing found", "No new device was found"
 		p.aside = kit.Button{Label: "Search again", Icon: "refresh", Do: s.enter}
 	}
@@ -123,6 +131,8 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 		stage, doing, done = "Finished", "after "+words.Count(search.Round, "round"), 1
 	case s.trying != "" && search.Heard != driver.Claims:
 		stage, doing, done = "Trying", s.trying, s.swept
+	case search.Scan:
+		doing, done = "Asking each address", search.Done
 	case search.Listening:
 		doing, done = "Listening for devices", search.Done/2
 	}
@@ -132,13 +142,13 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 	p.Progress(area.CutTop(12).Inset(0, 2), done, p.Accent)
 	area.CutTop(12)
 
-	grid(p, area.CutLeft(min(area.W*0.53, 700)), search)
+	grid(p, area.CutLeft(min(area.W*0.53, 700)), search, s.w.fields.Protocol().Last)
 	area.CutLeft(24)
 	row = area.CutTop(26)
 	p.Left(words.Count(len(found), "new device"), row, kit.Bold(13), p.Text)
 	p.Right(fmt.Sprint(len(search.With(driver.Known)), " already known"), row, kit.Plain(12), p.Muted)
 	note := area.CutBottom(84)
-	p.Table(area, searchColumns(), s.rows)
+	p.Table(area, s.columns(), s.rows)
 	note.CutTop(12)
 	p.Banner(&note, s.note(search), false)
 }
@@ -179,29 +189,37 @@ func (s *searchStep) nothingFound(f *kit.Form, search *driver.Search) {
 		return
 	case slices.ContainsFunc(n.Devices, func(d engine.Device) bool { return d.Health.Answers() }) && search.Heard <= driver.OwnEcho:
 		f.Notice(kit.Banner{Title: "The listed devices answer, and no other did.",
-			Detail: "The line and its settings are right. Check the new device's power, its A and B wires, and its baud rate and discovery key."})
+			Detail: "The line and its settings are right. Check the new device's power, its A and B wires, and its own settings."})
 		return
 	}
 	saw, try := search.Diagnosis()
 	f.Notice(kit.Banner{Tone: kit.Caution, Title: saw + ".", Detail: try})
-	f.Say("If you are not sure of the baud rate or the dialect, Flipdeck can try the usual ones in turn. That takes about half a minute.")
+	offer, label := "or the dialect, Flipdeck can try the usual ones in turn. That takes about half a minute.", " and both dialects"
+	if search.Scan {
+		offer, label = "the devices use, Flipdeck can try the usual ones in turn. With many addresses to ask, that takes some minutes.", ""
+	}
+	f.Say("If you are not sure of the baud rate " + offer)
 	row := f.Row(kit.ControlHeight)
-	f.ButtonsLeft(&row, kit.Button{Label: "Try the usual baud rates and both dialects", Do: s.sweep})
+	f.ButtonsLeft(&row, kit.Button{Label: "Try the usual baud rates" + label, Do: s.sweep})
 }
 
-func searchColumns() []kit.Column {
-	return []kit.Column{{Title: "Address", Share: 3}, {Title: "Found in", Share: 4}, {Title: "Reply time", Share: 4}, {Title: "State", Width: 112}}
+func (s *searchStep) columns() []kit.Column {
+	second := "Found in"
+	if slices.ContainsFunc(s.search().Addresses[:], func(f driver.Finding) bool { return f.Version != "" }) {
+		second = "Version"
+	}
+	return []kit.Column{{Title: "Address", Share: 3}, {Title: second, Share: 4}, {Title: "Reply time", Share: 4}, {Title: "State", Width: 112}}
 }
 
 func (s *searchStep) drawRows(p *kit.Pen) {
 	area, found, search := p.Bounds, s.found(), s.search()
-	p.Rows(&area, len(found), searchColumns(), func(i int, _ kit.Box, cells []kit.Box) {
+	p.Rows(&area, len(found), s.columns(), func(i int, _ kit.Box, cells []kit.Box) {
 		f, took := search.Addresses[found[i]], "–"
 		if f.ReplyTime > 0 {
 			took = words.Length(f.ReplyTime)
 		}
 		p.Left(fmt.Sprint("#", found[i]), cells[0], kit.Mono(12), p.Text)
-		p.Left(fmt.Sprint("Round ", f.Round), cells[1], kit.Plain(13), p.Text)
+		p.Left(cmp.Or(f.Version, fmt.Sprint("Round ", f.Round)), cells[1], kit.Plain(13), p.Text)
 		p.Left(took, cells[2], kit.Plain(13), p.Text)
 		word, mark := "Verified", kit.Mark{Icon: "check", Colour: p.Text}
 		switch f.Standing {

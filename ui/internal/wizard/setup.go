@@ -8,6 +8,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/words"
@@ -97,13 +98,13 @@ func (s *settingsStep) page() page {
 	w := s.w
 	n, _ := w.fields.Network() // whatever is wrong is told at Next
 	p := page{
-		name: "Line settings", summary: fmt.Sprintf("%s, %d baud", words.Protocol(n.Protocol), n.Baud),
-		title: "How does the line run?", about: "If you are not sure, leave these as they are. Flipdeck can try the usual ones later.",
+		name: "Line settings", summary: desk.LineSettings(n, ", "),
+		title: "How does the line run?", about: "Choose the devices' protocol. If you are not sure of the rest, leave it as it is: Flipdeck can try the usual settings later.",
 		aside: kit.Button{Label: "Skip the search: I have the addresses", Do: func() { w.saveNetwork(w.close) }},
 		next:  next(func() { w.saveNetwork(w.forward) }),
 	}
 	if engine.IsOneDevice(n) {
-		p.aside, p.hint, p.next = kit.Button{}, "A UDP address is one device, so there is nothing to search for.", next(func() { w.saveNetwork(w.close) })
+		p.aside, p.hint, p.next = kit.Button{}, "This is one device, so there is nothing to search for.", next(func() { w.saveNetwork(w.close) })
 		p.next.Label = "Connect"
 	}
 	return p

@@ -40,7 +40,7 @@ type Wizard struct {
 	*kit.Surface
 	desk    *desk.Desk
 	close   func()
-	steps   []step
+	all     []step
 	at      int
 	problem string
 	waiting bool // for the engine's answer
@@ -62,8 +62,26 @@ func New(d *desk.Desk, n *storage.Network, close func()) *Wizard {
 		n = new(forms.NewNetwork(d))
 	}
 	w.use(*n)
-	w.steps = []step{newPortStep(w), newSettingsStep(w), newKeyStep(w), newSearchStep(w), newNameStep(w), newHandStep(w), newBackupStep(w)}
+	w.all = []step{newPortStep(w), newSettingsStep(w), newKeyStep(w), newSearchStep(w), newNameStep(w), newHandStep(w), newBackupStep(w)}
 	return w
+}
+
+// steps returns the steps that the chosen protocol has.
+func (w *Wizard) steps() []step {
+	n, _ := w.fields.Network() // only its protocol and port matter here
+	switch p := engine.ProtocolOf(n); {
+	case p.OneDevice:
+		return w.all[:2]
+	case !p.Keys:
+		return slices.Concat(w.all[:2], w.all[3:5])
+	}
+	return w.all
+}
+
+// finish ends on the map.
+func (w *Wizard) finish(detail string) {
+	w.desk.Notice = &kit.Banner{Tone: kit.Good, Title: "Added " + words.Count(len(w.devices()), "device") + " to " + w.fields.Name.Text + ".", Detail: detail}
+	w.close()
 }
 
 func (w *Wizard) use(n storage.Network) {
@@ -116,14 +134,18 @@ func (w *Wizard) saveNetwork(then func()) {
 }
 
 func (w *Wizard) forward() {
+	if w.at == len(w.steps())-1 {
+		w.finish("")
+		return
+	}
 	w.at, w.problem = w.at+1, ""
-	w.steps[w.at].enter()
+	w.steps()[w.at].enter()
 }
 
 func next(do func()) kit.Button { return kit.Button{Label: "Next", Emphasis: kit.Primary, Do: do} }
 
 func (w *Wizard) leave() {
-	if leave := w.steps[w.at].page().leave; leave != nil {
+	if leave := w.steps()[w.at].page().leave; leave != nil {
 		leave()
 	}
 	w.problem = ""
@@ -140,7 +162,7 @@ func (w *Wizard) cancel() {
 
 // Enter presses the step's main button.
 func (w *Wizard) Enter() {
-	if p := w.steps[w.at].page(); p.next.Do != nil && !p.deliberate && !w.waiting {
+	if p := w.steps()[w.at].page(); p.next.Do != nil && !p.deliberate && !w.waiting {
 		p.next.Do()
 	}
 }
@@ -152,7 +174,7 @@ func (w *Wizard) draw(p *kit.Pen) {
 	w.list(p, area.CutLeft(240))
 	p.Fill(area.CutLeft(1), p.Border)
 
-	now, foot := w.steps[w.at].page(), area.CutBottom(57)
+	now, foot := w.steps()[w.at].page(), area.CutBottom(57)
 	area = area.Inset(23, 16)
 	p.Left(now.title, area.CutTop(32), kit.Bold(20), p.Text)
 	area.CutTop(p.Paragraph(now.about, area, kit.Plain(13), p.Muted) - area.Y + 14)
@@ -160,7 +182,7 @@ func (w *Wizard) draw(p *kit.Pen) {
 		p.Banner(&area, kit.Banner{Tone: kit.Trouble, Title: w.problem}, false)
 		area.CutTop(12)
 	}
-	w.steps[w.at].draw(p, area)
+	w.steps()[w.at].draw(p, area)
 
 	p.Rule(foot.CutTop(1))
 	foot = foot.Inset(23, 0)
@@ -179,13 +201,13 @@ func (w *Wizard) list(p *kit.Pen, side kit.Box) {
 	side = side.Inset(24, 18)
 	side.W += 16
 	p.Left("Find devices", side.CutTop(24), kit.Bold(16), p.Text)
-	p.Left(fmt.Sprintf("%s · step %d of %d", w.fields.Name.Text, w.at+1, len(w.steps)), side.CutTop(20), kit.Plain(12), p.Muted)
+	p.Left(fmt.Sprintf("%s · step %d of %d", w.fields.Name.Text, w.at+1, len(w.steps())), side.CutTop(20), kit.Plain(12), p.Muted)
 	side.CutTop(16)
-	if side.H > 500 {
+	if side.H > 500 && len(w.steps()) > 2 {
 		p.Paragraph("Devices that are listed already keep their addresses, and are polled between rounds.", side.CutBottom(52), kit.Plain(12), p.Muted)
 	}
-	pitch := min(64, side.H/float32(len(w.steps)))
-	for i, s := range w.steps {
+	pitch := min(64, side.H/float32(len(w.steps())))
+	for i, s := range w.steps() {
 		row, page := side.CutTop(pitch), s.page()
 		row.H = 52
 		disc := kit.At(row.X, row.MidY()-12, 24, 24)

@@ -1,0 +1,104 @@
+package demo
+
+import (
+	"encoding/binary"
+	"math"
+	"time"
+
+	"flipdeck/assets"
+	"flipdeck/engine/profile"
+	"flipdeck/engine/sim"
+	"flipdeck/protocol/aabp"
+	"flipdeck/protocol/scrap"
+	"flipdeck/storage/record"
+)
+
+func parse(source string) *profile.Profile {
+	p, err := profile.Parse("demo", source)
+	if err != nil {
+		panic(err) // the demo's profiles are fixed
+	}
+	return p
+}
+
+// Boiler returns a SCRAP node whose water follows its setpoint. Its profile is assets.Profile("boiler").
+// User command 3 answers with its data reversed.
+func Boiler(id uint8, setpoint float64) *sim.Node {
+	n := &sim.Node{Node: scrap.Node{ID: id, Identity: scrap.Identity{Version: 0x0142, Long: true, ReadOnlyFrom: 0x7F, DisabledFrom: 0xF0}}}
+	n.Access[0x10] = scrap.WriteOnly
+	copy(n.Table[0xE0:], "BOILER MK2")
+	binary.BigEndian.PutUint16(n.Table[0x20:], uint16(10*setpoint))
+	n.User = func(c scrap.Command, data []byte) (reversed []byte, err error) {
+		if c != scrap.FirstUser {
+			return nil, scrap.Unsupported
+		}
+		for i := range data {
+			reversed = append(reversed, data[len(data)-1-i])
+		}
+		return reversed, nil
+	}
+	water, last := setpoint-1.5, time.Now()
+	n.Advance = func(_ scrap.Frame, now time.Time) {
+		for ; now.Sub(last) >= time.Second; last = last.Add(time.Second) {
+			if off := water - float64(binary.BigEndian.Uint16(n.Table[0x20:]))/10; math.Abs(off) > 1 {
+				n.Table[0x82] = map[bool]uint8{true: 1}[off < 0]
+			}
+			water += 0.13*float64(n.Table[0x82]) - 0.05
+			n.Table[0x90]++
+		}
+		binary.BigEndian.PutUint16(n.Table[0x80:], uint16(math.Round(10*water)))
+	}
+	return n
+}
+
+// Filter returns an AABP slave whose bed clogs until it is backwashed. Its profile is assets.Profile("filter").
+func Filter(address uint8) *sim.Slave {
+	const room, clogged = 64, 400
+	s, p := &sim.Slave{Slave: aabp.NewSlave(address, room)}, parse(assets.Profile("filter"))
+	loss, next, washUntil := float64(120+int(address)*53%200), time.Now(), time.Time{}
+	s.Advance = func(_ aabp.Frame, now time.Time) {
+		if now.Before(next) {
+			return
+		}
+		step := "Filtering"
+		if loss += 0.7; loss > clogged {
+			washUntil = now.Add(20 * time.Second)
+		}
+		if next = now.Add(liveEvery); now.Before(washUntil) {
+			step, loss = "Backwashing", 80+(loss-80)*0.7
+		}
+		_ = s.Queue(encode(p.Events[0], profile.Arguments{"loss": fixed(loss, 0), "step": step})) // like real firmware, it drops what it has no room for
+	}
+	s.Obey = func(message []byte, now time.Time) {
+		var command record.Event
+		command.Name, command.Values = p.Commands.Decode(message)
+		washUntil, next = now.Add(time.Duration(number(command.Value("length")))*time.Second), now
+	}
+	return s
+}
+
+// Populate puts devices of a protocol on a bus, with the addresses from 1 up. It returns the name of their example profile, if they have one.
+func Populate(bus *sim.Bus, protocol string, count int, fresh bool) (example string, err error) {
+	if protocol == profile.FlipFlop {
+		return "tank", Tanks(bus, count, fresh)
+	}
+	for i := range uint8(count) {
+		var device sim.Responder
+		switch protocol {
+		case profile.SCRAP:
+			example, device = "boiler", Boiler(i+1, float64(55+2*i))
+		case profile.AABP:
+			example, device = "filter", Filter(i+1)
+		}
+		bus.Others = append(bus.Others, device)
+	}
+	return example, nil
+}
+
+// member is a device of the plant that is no flip-flop server.
+type member struct {
+	address        int
+	name, location string
+	profile        string // an example's name, or ""
+	sim.Responder
+}

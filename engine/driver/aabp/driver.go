@@ -1,0 +1,139 @@
+// Package aabp polls AABP slaves over a line.
+package aabp
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/aabp"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+const (
+	// storeWait is how soon to look again whether a slave's message has reached the disk.
+	storeWait = 2 * time.Millisecond
+	// usualPayload is how long a reply a scan waits for. One that has begun is heard out, however long.
+	usualPayload = 32
+)
+
+// Protocol describes AABP.
+func Protocol() driver.Protocol {
+	return driver.Protocol{
+		Name: profile.AABP, Title: "AABP", About: "Slaves that exchange acknowledged messages with a master",
+		Baud: 115200, First: 1, Last: 255, Profiles: true, New: newMaster, MaxCommand: aabp.MaxPayload,
+	}
+}
+
+// master is the driver of one line.
+type master struct {
+	driver.Scanner
+	wire      driver.Wire[aabp.Frame]
+	rota      driver.Rota[*slave]
+	slaves    map[int64]*slave
+	byAddress [256]*slave
+}
+
+func newMaster(s driver.Settings, host driver.Host) driver.Driver {
+	m := &master{slaves: map[int64]*slave{}}
+	m.Scanner = driver.Scanner{Host: host, First: 1, Last: 255, Ask: m.ask}
+	m.wire = driver.Wire[aabp.Frame]{Settings: s, Host: host, Describe: m.describe}
+	m.wire.Scanner.Parse, m.rota.Interval = aabp.Parse, s.Interval
+	return m
+}
+
+// Configure implements driver.Driver.
+func (m *master) Configure(devices []driver.Device) {
+	before := m.rota.Members
+	m.byAddress, m.rota.Members = [256]*slave{}, nil
+	for _, d := range devices {
+		s := m.slaves[d.ID]
+		if s == nil || s.address != d.Address {
+			s = &slave{host: m.Host, address: d.Address, stream: storage.Stream{Device: d.ID, Port: record.NoPort}, network: m.wire.ID}
+		}
+		s.profile = d.Profile()
+		m.slaves[d.ID], m.byAddress[d.Address], m.rota.Members = s, s, append(m.rota.Members, s)
+	}
+	for _, s := range before {
+		if m.byAddress[s.address] != s {
+			s.rest()
+		}
+	}
+}
+
+// Wake implements driver.Driver.
+func (m *master) Wake(device int64) {
+	m.rota.Wake(func(s *slave) bool { return device == 0 || s.stream.Device == device })
+}
+
+// Release implements driver.Driver.
+func (m *master) Release() {
+	m.wire.Reset()
+	for _, s := range m.rota.Members {
+		s.rest()
+	}
+}
+
+// Step implements driver.Driver.
+func (m *master) Step(port line.Port) (time.Time, error) { return m.Share(port, m.pollNext) }
+
+func (m *master) pollNext(port line.Port) (time.Time, error) {
+	began := time.Now()
+	s, wake, ok := m.rota.Pick(began)
+	if !ok {
+		return wake, nil
+	}
+	poll, ok := s.poll(began)
+	if !ok {
+		s.DueAt(began.Add(storeWait))
+		return began, nil
+	}
+	more := false
+	p, _, err := m.exchange(port, poll, aabp.MaxPayload, s.Misses(), func(f aabp.Frame, at time.Time) bool {
+		o := s.hear(f, at)
+		more = more || o.Message != nil
+		return o.Live
+	})
+	if err != nil {
+		return began, err
+	}
+	if m.Host.Polled(s.stream.Device, p); p.Answered {
+		m.rota.Answered(s, began, more || m.Host.HasCommand(s.stream))
+	} else {
+		s.missed()
+		m.rota.Missed(s, began, time.Now())
+	}
+	return began, nil
+}
+
+func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, hear func(aabp.Frame, time.Time) bool) (driver.Poll, driver.Heard, error) {
+	return m.wire.Exchange(port, driver.Exchange[aabp.Frame]{
+		Address: int(poll.Address), Request: poll, Bytes: poll.Append(nil), Expected: aabp.Overhead + longest, Misses: misses, Hear: hear,
+	})
+}
+
+// ask polls an address as a new master would, and never acknowledges the reply. The slave keeps any message in it
+// for as long as polls have this FIB, and so gives it again to the instance that is made for it.
+func (m *master) ask(port line.Port, address int) (string, driver.Poll, driver.Heard, error) {
+	trial := aabp.NewMaster(uint8(address), true)
+	p, heard, err := m.exchange(port, trial.Poll(), usualPayload, 0, func(f aabp.Frame, _ time.Time) bool { return trial.Receive(f).Live })
+	return "", p, heard, err
+}
+
+func (m *master) describe(f aabp.Frame) driver.Frame {
+	p, bit := &profile.Profile{}, map[bool]int{true: 1}[f.FIB]
+	if s := m.byAddress[f.Address]; s != nil {
+		p = s.profile
+	}
+	says := "Fill-in"
+	if len(f.Payload) > 0 {
+		var e record.Event
+		e.Name, e.Values = map[bool]profile.Messages{true: p.Events, false: p.Commands}[f.FromSlave].Decode(f.Payload)
+		says = strings.TrimSpace(e.Name + " " + e.Summary())
+	}
+	return driver.Frame{Address: int(f.Address), Meaning: fmt.Sprintf("%s (FIB %d)", says, bit), Idle: len(f.Payload) == 0}
+}

@@ -1,0 +1,240 @@
+package scrap
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+const (
+	// downAfter is how many misses in a row mean that another node may be the one that returns.
+	downAfter = 8
+	// tableEvery is how often the whole table is read while somebody is looking at it.
+	tableEvery = time.Second
+)
+
+// View is a node's table as last read. It is the Detail of a SCRAP device.
+type View struct {
+	scrap.Table
+	Version string // "" if the node gives none
+	Access  [scrap.TableSize]scrap.Access
+	Refused []string // the profile's cells that the node does not let be read
+}
+
+// Warning implements driver.Detail.
+func (v *View) Warning() string {
+	if len(v.Refused) == 0 {
+		return ""
+	}
+	return "The node refuses to give " + strings.Join(v.Refused, ", ")
+}
+
+// query is a request, and what to do with its answer, which is nil if none came.
+type query struct {
+	scrap.Frame
+	then    func(answer *scrap.Frame, now time.Time)
+	routine bool
+}
+
+// node is the master's side of one node.
+type node struct {
+	driver.Turn
+	host    driver.Host
+	network int64
+	stream  storage.Stream
+	id      uint8
+	profile *profile.Profile
+	master  scrap.Master
+
+	identified bool
+	identity   *scrap.Identity // nil if it gives none
+	cells      *scrap.Plan     // of the profile's values
+	whole      *scrap.Plan     // of every byte
+	table      scrap.Table
+	job        *job // the command that is under way
+	turn       bool // the whole table gets the next read, if both want it
+
+	quietUntil, watchedUntil time.Time
+	wholeAt, loggedAt        time.Time
+	logged                   []byte
+}
+
+func (n *node) access(cell uint8) scrap.Access {
+	var declared scrap.Access
+	if n.identity != nil {
+		declared = n.identity.Access(cell)
+	}
+	if c := n.profile.CellAt(cell); c != nil && declared != scrap.Disabled && (declared != scrap.ReadOnly || c.Access == scrap.WriteOnly) {
+		return c.Access
+	}
+	return declared
+}
+
+// values returns the places of the profile's readable cells.
+func (n *node) values() (spans []scrap.Span) {
+	for _, c := range n.profile.Cells {
+		if c.Access.Readable() {
+			spans = append(spans, c.Span)
+		}
+	}
+	return spans
+}
+
+func (n *node) replan() {
+	readable := func(cell uint8) bool { return n.access(cell).Readable() }
+	all := n.values()
+	for cell := range scrap.TableSize {
+		if n.profile.CellAt(uint8(cell)) == nil {
+			all = append(all, scrap.SpanOf(uint8(cell), 1))
+		}
+	}
+	n.cells, n.whole = scrap.NewPlan(n.values(), readable), scrap.NewPlan(all, readable)
+	n.table, n.logged, n.wholeAt = scrap.Table{}, nil, time.Time{}
+}
+
+// forget has the node identified again, and its next reading logged.
+func (n *node) forget() { n.identified, n.logged = false, nil }
+
+func underWay(p *scrap.Plan) bool {
+	_, ok := p.Next()
+	return ok
+}
+
+// busy reports whether there is more to ask at once.
+func (n *node) busy() bool {
+	return n.job != nil || n.host.HasCommand(n.stream) || underWay(n.cells) || underWay(n.whole) || n.identified && n.logged == nil
+}
+
+// next returns the next request, and when it may be sent.
+func (n *node) next(now time.Time) (q query, at time.Time) {
+	if n.quietUntil.After(now) {
+		return q, n.quietUntil
+	}
+	if n.job == nil && n.identified && n.Misses() == 0 {
+		n.takeCommand()
+	}
+	if n.job != nil {
+		if q, ok := n.job.next(n, now); ok {
+			return q, n.master.ReadyAt(q.Frame, true)
+		}
+	}
+	q = n.routine(now)
+	q.routine = true
+	return q, n.master.ReadyAt(q.Frame, false)
+}
+
+func (n *node) routine(now time.Time) query {
+	version := query{Frame: scrap.Frame{Node: n.id}, then: n.identify}
+	if !n.identified {
+		return version
+	}
+	bare, age := n.values() == nil, now.Sub(n.wholeAt)
+	if watched := n.watchedUntil.After(now); !underWay(n.whole) && (watched && age >= tableEvery || bare && (age >= driver.Heartbeat || n.logged == nil)) {
+		n.whole.Begin()
+		n.wholeAt = now
+	}
+	plan := n.whole
+	if !underWay(plan) || !n.turn && !bare {
+		plan = n.cells
+		plan.Begin()
+	}
+	span, ok := plan.Next()
+	if !ok { // nothing can be read, so only see that it is there
+		n.finish(plan, now)
+		return version
+	}
+	return query{Frame: scrap.ReadRequest(n.id, span), then: func(answer *scrap.Frame, now time.Time) {
+		if answer != nil && answer.Refusal != scrap.BadChecksum {
+			n.read(plan, span, answer, now)
+		}
+	}}
+}
+
+func (n *node) identify(answer *scrap.Frame, now time.Time) {
+	if answer == nil || answer.Refusal == scrap.BadChecksum {
+		return
+	}
+	id, ok := scrap.ParseIdentity(answer.Data)
+	if ok && (n.identity == nil || id != *n.identity) {
+		n.identity, n.identified = &id, false
+		n.host.Log(record.NewStatus(n.network, n.stream.Device, "Node", "Version "+id.String(), ""))
+	}
+	if !n.identified {
+		n.identified = true
+		n.replan()
+		n.show()
+	}
+}
+
+func (n *node) read(plan *scrap.Plan, span scrap.Span, answer *scrap.Frame, now time.Time) {
+	if answer.Err() == nil {
+		n.table.Put(span.First, answer.Data)
+		plan.Done()
+	} else {
+		plan.Refused()
+	}
+	if n.turn = plan == n.cells && !underWay(plan); !underWay(plan) {
+		n.finish(plan, now)
+	}
+}
+
+// finish ends a round. The profile's cells are logged when they change, and a table with no profile only at the heartbeat.
+func (n *node) finish(plan *scrap.Plan, now time.Time) {
+	for _, refused := range plan.Refusals() {
+		n.table.Forget(refused)
+	}
+	n.show()
+	kept, bare := &n.table, n.values() == nil
+	if bare != (plan == n.whole) {
+		return
+	}
+	if !bare {
+		kept = &scrap.Table{}
+		for _, span := range n.values() {
+			kept.Put(span.First, n.table.Get(span))
+		}
+	}
+	raw, beat := append([]byte{}, kept.Pack()...), now.Sub(n.loggedAt) >= driver.Heartbeat
+	if !beat && n.logged != nil && (bare || bytes.Equal(raw, n.logged)) {
+		return
+	}
+	e := record.Event{Time: now, Arrived: now, Raw: raw}
+	e.Source = record.Source{Network: n.network, Device: n.stream.Device, Port: record.NoPort, Kind: record.Reading, Digest: n.profile.Digest}
+	n.profile.Explain(&e)
+	n.host.Log(e)
+	if now.Truncate(driver.Heartbeat) != n.loggedAt.Truncate(driver.Heartbeat) {
+		n.cells.Retry()
+	}
+	n.logged, n.loggedAt = raw, now
+}
+
+func (n *node) show() {
+	v := &View{Table: n.table}
+	if n.identity != nil {
+		v.Version = n.identity.String()
+	}
+	for cell := range v.Access {
+		v.Access[cell] = n.access(uint8(cell))
+	}
+	for _, refused := range slices.Concat(n.cells.Refusals(), n.whole.Refusals()) {
+		for cell := int(refused.First); cell <= int(refused.Last); cell++ {
+			if !v.Known[cell] {
+				v.Access[cell] = scrap.Disabled
+			}
+		}
+	}
+	for _, c := range n.profile.Cells {
+		if c.Access.Readable() && (v.Access[c.First] == scrap.Disabled || v.Access[c.Last] == scrap.Disabled) {
+			v.Refused = append(v.Refused, fmt.Sprintf("%s (%v)", c.Name, c.Span))
+		}
+	}
+	n.host.Show(n.stream.Device, v)
+}

@@ -1,0 +1,125 @@
+package driver
+
+import (
+	"time"
+
+	"flipdeck/engine/line"
+	"flipdeck/protocol/framing"
+)
+
+const (
+	longestFrame = 264 // more than any frame that a Wire carries
+	uartBuffer   = 32  // bytes that a port may gather before it hands them over
+)
+
+// Wire makes exchanges of one request and one reply on a half-duplex line, in frames of some type.
+type Wire[F any] struct {
+	Settings
+	Host    Host
+	Scanner framing.Scanner[F]
+	// Describe tells what a frame says, for the traffic list.
+	Describe func(F) Frame
+
+	in       [2 * longestFrame]byte
+	lastRead time.Time // when bytes last came
+	listened time.Time // when the port was last read
+}
+
+// Exchange is a request, and what to do with the frames that follow it.
+type Exchange[F any] struct {
+	Address  int
+	Request  F
+	Bytes    []byte
+	Expected int // the size of the longest reply to wait for
+	Misses   int // how many requests in a row the device has left unanswered
+	// Hear gets each frame but the request's echo, and reports whether it is the answer.
+	Hear func(frame F, began time.Time) bool
+}
+
+// Exchange sends a request and listens until it is answered or its time is up. It also returns what was heard besides.
+func (w *Wire[F]) Exchange(port line.Port, x Exchange[F]) (p Poll, heard Heard, err error) {
+	time.Sleep(time.Until(w.lastRead.Add(w.Turnaround)))
+	if err := w.drain(port); err != nil {
+		return p, heard, err
+	}
+	began := time.Now()
+	defer func() { w.listened = time.Now() }()
+	if err := port.Write(x.Bytes); err != nil {
+		return p, heard, err
+	}
+	w.trace(x.Request, Sent, began, x.Bytes)
+	p.Busy = w.TimeOf(len(x.Bytes))
+	deadline := began.Add(p.Busy + w.Patience(x.Expected, x.Expected))
+	if x.Misses%8 == 3 && w.Timeout == 0 { // in case it is only slow
+		deadline = deadline.Add(200 * time.Millisecond)
+	}
+	limit := deadline.Add(w.TimeOf(longestFrame) + 2*BatchPause)
+	for over := false; !over && !p.Answered; {
+		n, err := port.Read(w.in[:], deadline)
+		if err != nil {
+			return p, heard, err
+		}
+		if now := time.Now(); n > 0 {
+			w.Scanner.Feed(w.in[:n])
+			if w.lastRead = now; now.Add(BatchPause + w.TimeOf(uartBuffer)).After(deadline) {
+				deadline = now.Add(BatchPause + w.TimeOf(uartBuffer))
+			}
+		}
+		if over = n == 0 && !time.Now().Before(deadline) || w.lastRead.After(limit); over {
+			w.Scanner.Abandon()
+		}
+		heard = max(heard, w.hearAll(x, &p))
+	}
+	if stray := w.Scanner.Stray(); stray != nil {
+		p.Damaged, heard = true, max(heard, Garbage)
+		w.note(Frame{Passage: Damaged, Address: x.Address, Bytes: stray, Meaning: "Bytes that make no frame"})
+	}
+	if p.Took = w.lastRead.Sub(began); !p.Answered {
+		w.note(Frame{Passage: NoReply, Address: x.Address, Meaning: "No answer in time"})
+	}
+	return p, heard, nil
+}
+
+// drain drops what has arrived while nobody was listening, since it cannot be the answer to a request that is yet to be sent.
+func (w *Wire[F]) drain(port line.Port) error {
+	for limit := time.Now().Add(time.Second); time.Since(w.listened) > 2*time.Millisecond && time.Now().Before(limit); {
+		n, err := port.Read(w.in[:], time.Now().Add(time.Millisecond))
+		if w.Scanner.Feed(w.in[:n]); n == 0 || err != nil {
+			w.Scanner.Abandon()
+			w.hearAll(Exchange[F]{Hear: func(F, time.Time) bool { return false }}, &Poll{})
+			return err
+		}
+		w.lastRead = time.Now()
+	}
+	return nil
+}
+
+func (w *Wire[F]) hearAll(x Exchange[F], p *Poll) (heard Heard) {
+	for frame, wire := w.Scanner.Next(); wire != nil; frame, wire = w.Scanner.Next() {
+		if string(wire) == string(x.Bytes) {
+			heard = OwnEcho
+			continue
+		}
+		began := w.lastRead.Add(-w.TimeOf(len(wire)))
+		w.trace(frame, Received, began, wire)
+		p.Answered, p.Busy = x.Hear(frame, began) || p.Answered, p.Busy+w.TimeOf(len(wire))
+	}
+	return heard
+}
+
+func (w *Wire[F]) trace(frame F, passage Passage, at time.Time, wire []byte) {
+	if w.Host.Tracing() {
+		f := w.Describe(frame)
+		f.Passage, f.Time, f.Bytes = passage, at, wire
+		w.Host.Trace(f)
+	}
+}
+
+func (w *Wire[F]) note(f Frame) {
+	if f.Time = time.Now(); w.Host.Tracing() {
+		w.Host.Trace(f)
+	}
+}
+
+// Reset forgets the bytes of a line that has been closed.
+func (w *Wire[F]) Reset() { w.Scanner = framing.Scanner[F]{Parse: w.Scanner.Parse} }

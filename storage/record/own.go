@@ -1,0 +1,33 @@
+package record
+
+import (
+	"strconv"
+	"time"
+)
+
+// NewStatus returns a Status event of now. The reason may be "".
+func NewStatus(network, device int64, name, state, reason string) Event {
+	now := time.Now()
+	e := Event{
+		Source: Source{Network: network, Device: device, Port: NoPort, Kind: Status, Name: name},
+		Time:   now, Arrived: now, Values: []Value{TextValue(FieldState, state)},
+	}
+	if reason != "" {
+		e.Values = append(e.Values, TextValue(FieldReason, reason))
+	}
+	return e
+}
+
+// NewGap returns a Gap event for a stretch of time. A loss of 0 is one whose size is not known.
+func NewGap(source Source, from, to, arrived time.Time, lost int, reason string) Event {
+	source.Kind, source.Name = Gap, "Gap"
+	count := Value{Field: Field{Name: FieldLost, Shape: Number}, None: lost == 0}
+	if lost > 0 {
+		count.Text = strconv.Itoa(lost)
+	}
+	seconds := Value{
+		Field: Field{Name: FieldSeconds, Unit: "s", Shape: Number},
+		Text:  strconv.FormatFloat(max(0, to.Round(0).Sub(from).Seconds()), 'f', 3, 64),
+	}
+	return Event{Source: source, Time: to, Arrived: arrived, Values: []Value{TextValue(FieldReason, reason), count, seconds}}
+}

@@ -1,0 +1,171 @@
+package netmap
+
+import (
+	"fmt"
+	"image/color"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	scrapdriver "flipdeck/engine/driver/scrap"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+const (
+	across    = 16
+	rowPitch  = 16
+	writeMode = "Write a cell"
+	userMode  = "User command"
+)
+
+// cellsForm is a SCRAP node's table, and the forms that write to it and send user commands.
+type cellsForm struct {
+	commandForm
+	selected  uint8
+	user      bool
+	watchedAt time.Time
+}
+
+func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
+	if time.Since(c.watchedAt) > time.Second {
+		c.watchedAt = time.Now()
+		pn.desk.Do(engine.Watch{Device: d.ID}, nil)
+	}
+	p, head := driver.Device{Profiles: d.Uses}.Profile(), section(f, "Table")
+	view, ok := d.Detail.(*scrapdriver.View)
+	if !ok {
+		view = &scrapdriver.View{}
+	} else if view.Version != "" {
+		f.Right("Version "+view.Version, head, kit.Plain(12), f.Muted)
+	}
+	if c.given == nil {
+		c.choose("")
+		for i := len(p.Cells) - 1; i >= 0; i-- {
+			if p.Cells[i].Access == scrap.ReadWrite {
+				c.selected = p.Cells[i].First
+			}
+		}
+	}
+	span, cell := scrap.SpanOf(c.selected, 1), p.CellAt(c.selected)
+	if cell != nil {
+		span = cell.Span
+	}
+	c.grid(f, view, p, span)
+	c.describe(f, view, p, span)
+
+	row := f.Row(kit.ControlHeight)
+	f.Segments(&row, []string{writeMode, userMode}, map[bool]string{false: writeMode, true: userMode}[c.user], func(mode string) { c.user = mode == userMode })
+	name, inputs := scrapdriver.Write, []profile.Input{{Name: fmt.Sprintf("0x%02X", c.selected), Hint: "bytes in hex from here on"}}
+	switch {
+	case c.user:
+		name, inputs = scrapdriver.User, []profile.Input{{Name: scrapdriver.Code}, {Name: scrapdriver.Data, Hint: "bytes in hex", Optional: true}}
+		for code := scrap.FirstUser; code <= scrap.LastUser; code++ {
+			inputs[0].Choices = append(inputs[0].Choices, fmt.Sprintf("%X", code))
+		}
+	case !view.Access[c.selected].Writable():
+		inputs = nil
+		f.Hint("This cell cannot be written. Choose another in the table.")
+	case cell != nil:
+		_, inputs[0] = cell.Encode("")
+	}
+	bottom := f.Y + 150
+	c.place(f, inputs, c.button("Send", pn.desk, d, func() { pn.Reveal(kit.At(0, bottom, 0, 0)) }, func() (string, profile.Arguments) {
+		given := profile.Arguments{}
+		for _, in := range inputs {
+			given[in.Name] = c.given[in.Name]
+		}
+		return name, given
+	}))
+	c.news(f, pn.desk, d)
+}
+
+func cellLook(p *kit.Pen, access scrap.Access) (fill color.NRGBA, blank string) {
+	switch access {
+	case scrap.ReadOnly:
+		return p.Inset, "··"
+	case scrap.WriteOnly:
+		return p.Surface, "w"
+	case scrap.Disabled:
+		return p.Inset, "×"
+	}
+	return p.Surface, "··"
+}
+
+func (c *cellsForm) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
+	area := f.CutTop((across+1)*rowPitch + 8)
+	labels, pitch := area.CutLeft(12), float32(int((f.W-10)/across))
+	top, font := area.CutTop(rowPitch), kit.Mono(10)
+	at := func(cell int) kit.Box {
+		return kit.At(area.X+float32(cell%across)*pitch, area.Y+float32(cell/across)*rowPitch, pitch, rowPitch)
+	}
+	for i := range across {
+		f.Centred(fmt.Sprintf("%X", i), kit.At(at(i).X, top.Y, pitch, rowPitch), font, f.Muted)
+		f.Write(fmt.Sprintf("%X", i), labels.X, at(i*across).MidY(), font, f.Muted)
+	}
+	whole := kit.At(area.X, area.Y, across*pitch, across*rowPitch)
+	f.Frame(whole.Inset(-1, -1), 2, f.Surface, f.Border, 1)
+	for cell := range scrap.TableSize {
+		fill, text := cellLook(f.Pen, view.Access[cell])
+		colour := f.Wire
+		if view.Known[cell] {
+			if text = fmt.Sprintf("%02X", view.Bytes[cell]); view.Bytes[cell] != 0 {
+				colour = f.Text
+			}
+		}
+		named := p.CellAt(uint8(cell)) != nil
+		if int(chosen.First) <= cell && cell <= int(chosen.Last) {
+			fill, colour = f.Accent, f.OnFill
+		} else if named {
+			colour = f.Accent
+		}
+		if fill != f.Surface {
+			f.Fill(at(cell), fill)
+		}
+		if f.Centred(text, at(cell), font, colour); named {
+			f.Fill(kit.At(at(cell).X, at(cell).Bottom()-2, pitch, 2), f.Accent)
+		}
+		f.Target(fmt.Sprintf("Cell %02X", cell), at(cell), func() { c.selected, c.user, c.problem = uint8(cell), false, "" })
+	}
+	// One stop for the Tab key, from which the arrows move about the table.
+	f.Spot("Table", kit.At(labels.X, top.Y, 12, rowPitch), func() {}).OnKey = func(key fyne.KeyName) bool {
+		step, isArrow := map[fyne.KeyName]int{fyne.KeyLeft: int(chosen.First) - 1 - int(c.selected), fyne.KeyRight: int(chosen.Last) + 1 - int(c.selected),
+			fyne.KeyUp: -across, fyne.KeyDown: across}[key]
+		c.selected += uint8(step)
+		return isArrow
+	}
+	f.Left("Shaded: read-only · w: write-only · ×: no access", f.CutTop(16), kit.Plain(11), f.Muted)
+	f.CutTop(6)
+}
+
+// describe lists the named cells, and the chosen one if it has no name.
+func (c *cellsForm) describe(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
+	line := func(span scrap.Span, name, value string) {
+		row := f.CutTop(22)
+		if span == chosen {
+			f.Round(row.Inset(-5, 0), 4, f.Selection)
+		}
+		f.Glow(f.Spot("Cell "+name, row.Inset(-5, 0), func() { c.selected, c.user, c.problem = span.First, false, "" }), 4)
+		f.Left(span.String(), row.CutLeft(42), kit.Mono(11), f.Muted)
+		row.W = f.Right(value, row, kit.Plain(12), f.Text) - 8 - row.X
+		row.CutLeft(f.Left(name, row, kit.Bold(12), f.Text) + 6 - row.X)
+		f.Left(view.Access[span.First].String(), row, kit.Plain(11), f.Muted)
+	}
+	for _, cell := range p.Cells {
+		value := ""
+		if cell.Access.Readable() {
+			value = cell.Decode(view.Get(cell.Span)).String()
+		}
+		line(cell.Span, words.Label(cell.Name), value)
+	}
+	if b := view.Get(chosen); p.CellAt(chosen.First) == nil && b != nil {
+		line(chosen, "No name", fmt.Sprint(b[0]))
+	} else if p.CellAt(chosen.First) == nil {
+		line(chosen, "No name", "")
+	}
+	f.CutTop(10)
+}
