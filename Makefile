@@ -11,7 +11,7 @@ run: build ## Build, and open the window
 	./flipdeck
 
 test: ## Run every test; those of the engine and storage under the race detector
-	@.ci/packages build screen
+	@.ci/packages build screen peers
 	go test -race ./engine/... ./storage/...
 	go test . ./assets/... ./protocol/... ./ui/...
 
@@ -23,7 +23,7 @@ lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	$(LINT) run
 
 bench: build ## Measure what docs/performance.md reports. It needs 1 GB of disk, 20 minutes and an idle machine
-	@.ci/packages screen bench
+	@.ci/packages screen peers bench
 	go test . -run '^$$' -bench . -timeout 60m
 	go test ./engine -run 'DiscoveryTable|Soak' -discovery-runs 20 -soak-events 5000000 -timeout 60m -v
 

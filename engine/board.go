@@ -18,8 +18,8 @@ const (
 	offlineAfter  = 3 * time.Second
 )
 
-// maxLatest is how many kinds of event are remembered for a device. One with no profile can have any number.
-const maxLatest = 32
+// maxLatest is how many kinds of event are remembered for a device. One with no profile can have any number, and a Cbox controller has one for each block.
+const maxLatest = 128
 
 // board is what is known of lines and devices right now. Lines write to it, and the engine reads it for snapshots.
 type board struct {

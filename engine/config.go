@@ -26,6 +26,7 @@ type config struct {
 	backedUp  time.Time
 	rotation  Rotation
 	retention Retention
+	protos    Protos
 	networks  []storage.Network // removed ones too
 	devices   []storage.Device  // removed ones too
 	profiles  []*profile.Profile
@@ -54,6 +55,9 @@ func (e *Engine) reload() error {
 	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
 	next.name = cmp.Or(settings[storage.SiteName], strings.TrimSuffix(filepath.Base(e.site.Path()), storage.Extension))
+	if next.protos = e.config.protos; next.protos.Schema == nil || next.protos.Folder != settings[storage.ProtoFolder] {
+		next.protos = loadProtos(settings[storage.ProtoFolder])
+	}
 	for _, source := range sources {
 		p := e.config.profile(source.Name)
 		if p == nil || p.Source != source.Source {
@@ -151,6 +155,7 @@ func (e *Engine) reconcile() {
 
 func (e *Engine) driverDevice(d storage.Device) (device driver.Device, err error) {
 	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
+	device.Schema, device.OwnSchema = e.config.protos.Schema, e.config.protos.Folder != "" && e.config.protos.Err == nil
 	if device.Key, err = e.unseal(d.Key); err != nil || d.PendingKey == "" {
 		return device, err
 	}

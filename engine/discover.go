@@ -33,14 +33,12 @@ func (r Discover) apply(e *Engine) error {
 	if err != nil {
 		return err
 	}
-	l := e.links[n.ID]
-	switch running := e.searches[n.ID]; {
-	case IsOneDevice(n):
+	if IsOneDevice(n) {
 		return fmt.Errorf("%s is a single device, so there is nothing to search for", n.Name)
-	case l == nil || l.stopped:
-		return fmt.Errorf("%s is paused: resume it first", n.Name)
-	case running != nil && !running.progress.Over:
-		return fmt.Errorf("%s is being searched already", n.Name)
+	}
+	l, err := e.idleLink(n.ID)
+	if err != nil {
+		return err
 	}
 	if r.Profiles, err = e.config.checkProfiles(n, r.Profiles); err != nil {
 		return err
@@ -134,17 +132,11 @@ type Doer interface {
 func Search(ctx context.Context, e Doer, r Discover) (*driver.Search, error) {
 	result := make(chan *driver.Search, 1)
 	r.Result = result
-	if err := e.Do(r); err != nil {
+	s, err := await(ctx, e, r, StopDiscovery{r.Network}, result)
+	if err != nil {
 		return nil, err
 	}
-	select {
-	case s := <-result:
-		return s, s.Err
-	case <-ctx.Done():
-		_ = e.Do(StopDiscovery{r.Network}) // a closing engine stops the search too
-		s := <-result
-		return s, s.Err
-	}
+	return s, s.Err
 }
 
 // Sweep searches a network at each usual baud rate, and on flip-flop in both dialects, telling each setting that it tries.

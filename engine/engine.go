@@ -67,6 +67,7 @@ type Engine struct {
 	links    map[int64]*link
 	workers  sync.WaitGroup    // the lines and upkeep
 	searches map[int64]*search // by network
+	updates  map[int64]*update // by network
 	taken    map[int64]int64   // the tags of the pending keys that devices have answered under
 	forced   map[int64]bool    // the devices whose whole history is to be decoded again
 	decoding Decoding
@@ -90,7 +91,7 @@ func Open(path string, options Options) (*Engine, error) {
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
-		chores: make(chan chores, 1), forced: map[int64]bool{}, traffic: map[int64]*traffic{},
+		updates: map[int64]*update{}, chores: make(chan chores, 1), forced: map[int64]bool{}, traffic: map[int64]*traffic{},
 	}
 	e.commands = &commandQueue{board: e.board}
 	if err := e.reload(); err != nil {

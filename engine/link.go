@@ -20,6 +20,8 @@ const (
 	// reopenAfter is how long a line may be wholly silent before it is reopened: after a laptop has slept,
 	// or a gateway has lost power, a dead connection can look just like an open one.
 	reopenAfter = 15 * time.Second
+	// reopenPause is how long a device that has asked for its line to be opened again gets to restart.
+	reopenPause = 3 * time.Second
 	// A line that only makes system calls looks to Go like a goroutine that hogs its thread. After 10 ms the runtime
 	// takes the thread's processor away and starts watching it closely, which costs more than the polling. So it yields first.
 	yieldEvery = 5 * time.Millisecond
@@ -91,7 +93,9 @@ func (l *link) run(ctx context.Context) {
 		}
 	}
 	l.inbox.run()
-	l.stopSearch(errors.New("the line was stopped"))
+	stopped := errors.New("the line was stopped")
+	l.stopSearch(stopped)
+	l.stopUpdate(stopped)
 	l.do(line.DoClose)
 	if l.closePort() {
 		time.Sleep(closeBackOff)
@@ -144,14 +148,16 @@ func (l *link) dial(ctx context.Context) (ok bool) {
 func (l *link) closePort() (wasOpen bool) {
 	if wasOpen = l.port != nil; wasOpen {
 		_ = l.port.Close() // a port that has failed cannot close cleanly, and there is nothing to do about it
+		l.driver.Release()
 	}
 	l.port = nil
-	l.driver.Release()
 	return wasOpen
 }
 
 func (l *link) lose(err error) {
-	l.closePort()
+	if !l.closePort() {
+		l.driver.Release()
+	}
 	l.fault = line.FaultOf(l.settings.Line, err)
 	l.do(line.Lost)
 	l.stopSearch(l.fault)
@@ -174,6 +180,12 @@ func (l *link) stopSearch(why error) {
 	}
 }
 
+func (l *link) stopUpdate(why error) {
+	if updater, ok := l.driver.(driver.Updater); ok {
+		updater.StopUpdate(why)
+	}
+}
+
 func (l *link) step(ctx context.Context) {
 	if err := l.engine.site.Fault(); err != nil {
 		l.stopSearch(err)
@@ -184,6 +196,12 @@ func (l *link) step(ctx context.Context) {
 	}
 	next, err := l.driver.Step(l.port)
 	switch now := time.Now(); {
+	case errors.Is(err, driver.ErrReopen):
+		l.closePort()
+		for until := now.Add(reopenPause); ctx.Err() == nil && !l.sleep(ctx, until); {
+			l.inbox.run()
+		}
+		l.dial(ctx)
 	case err != nil:
 		l.lose(err)
 	case l.suspect, !l.searching && !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
@@ -233,6 +251,11 @@ func (l *link) Polled(device int64, p driver.Poll) {
 
 func (l *link) KeyTaken(device, tag int64) {
 	l.engine.inbox.post(func() { l.engine.taken[device] = tag })
+}
+
+func (l *link) Updated(u *driver.Update) {
+	l.unheardAt = time.Time{}
+	l.engine.inbox.post(func() { l.engine.updated(l.settings.ID, u) })
 }
 
 func (l *link) Searched(s *driver.Search) {

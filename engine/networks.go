@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
@@ -29,6 +30,14 @@ func settingsOf(n storage.Network) driver.Settings {
 	}}
 }
 
+// withUsualPort gives a controller's TCP address its port, if it has none.
+func withUsualPort(n storage.Network) storage.Network {
+	if medium, host := line.MediumOf(n.Endpoint); n.Protocol == cbox.Name && medium == line.TCP && !strings.Contains(host, ":") {
+		n.Endpoint = fmt.Sprintf("tcp://%s:%d", host, cbox.Port)
+	}
+	return n
+}
+
 // CheckNetwork returns what is wrong with a network's own settings.
 func CheckNetwork(n storage.Network) error {
 	switch {
@@ -42,6 +51,8 @@ func CheckNetwork(n storage.Network) error {
 		return fmt.Errorf("%s does not run on UDP: use a serial port or tcp://host:port", ProtocolOf(n).Title)
 	case n.Protocol != profile.FlipFlop && n.FrameSize != 0:
 		return errors.New("only flip-flop pads its frames to a size")
+	case n.Protocol == cbox.Name && (n.Baud == 14400 || n.Baud == 28800):
+		return fmt.Errorf("%d baud would put a Spark into its bootloader or its setup: use 115200", n.Baud)
 	case n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame:
 		return fmt.Errorf("the frame size is %d: use 0 for no padding, or up to %d bytes", n.FrameSize, flipflop.MaxFrame)
 	case n.Interval < 0 || n.Interval > time.Hour:
@@ -51,7 +62,7 @@ func CheckNetwork(n storage.Network) error {
 	case n.Turnaround < 0 || n.Turnaround > time.Second:
 		return errors.New("the turnaround delay must be from 0 to 1 s")
 	}
-	return errors.Join(flipflop.Dialect(n.Dialect).Check(), settingsOf(n).Line.Check())
+	return errors.Join(flipflop.Dialect(n.Dialect).Check(), settingsOf(withUsualPort(n)).Line.Check())
 }
 
 // SaveNetwork changes a network, or adds it if its ID is 0. One that has the name of a removed network takes over its history.
@@ -63,6 +74,7 @@ type SaveNetwork struct {
 func (r SaveNetwork) apply(e *Engine) (err error) {
 	n := r.Network
 	n.Endpoint, n.Removed = strings.TrimSpace(n.Endpoint), false
+	n = withUsualPort(n)
 	if n.Name, err = checkName("name", n.Name); err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package engine
 import (
 	"flipdeck/engine/driver"
 	"flipdeck/engine/driver/aabp"
+	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/driver/flipflop"
 	"flipdeck/engine/driver/scrap"
 	"flipdeck/engine/line"
@@ -13,7 +14,7 @@ import (
 
 // Protocols returns the protocols that Flipdeck speaks.
 func Protocols() []driver.Protocol {
-	return []driver.Protocol{flipflop.Protocol(), scrap.Protocol(), aabp.Protocol()}
+	return []driver.Protocol{flipflop.Protocol(), scrap.Protocol(), aabp.Protocol(), cbox.Protocol()}
 }
 
 // ProtocolNamed returns a protocol. One that is not known has only its names.

@@ -37,6 +37,7 @@ type Snapshot struct {
 	Rotation  Rotation
 	Retention Retention
 	Decoding  Decoding
+	Protos    Protos
 }
 
 // Network is a network and its state.
@@ -47,6 +48,7 @@ type Network struct {
 	Since   time.Time
 	Devices []Device
 	Search  *driver.Search // the last search, if there has been one
+	Update  *driver.Update // the last update, likewise
 }
 
 // Health is a device's state in one word.
@@ -94,6 +96,9 @@ type Reading struct {
 // An event with no fields gives a reading with no name.
 func (d *Device) Readings() (readings []Reading) {
 	rank := func(e record.Event) (n int) {
+		if ranker, ok := d.Detail.(driver.Ranker); ok {
+			return ranker.Rank(e.Name)
+		}
 		for _, p := range d.Uses {
 			for _, messages := range []profile.Messages{p.Events, p.Ephemeral} {
 				for _, m := range messages {
@@ -108,6 +113,9 @@ func (d *Device) Readings() (readings []Reading) {
 	for _, e := range slices.SortedFunc(slices.Values(d.latest), func(a, b record.Event) int {
 		return cmp.Or(rank(a)-rank(b), a.Port-b.Port, strings.Compare(a.Name, b.Name))
 	}) {
+		if rank(e) < 0 {
+			continue
+		}
 		for _, v := range e.Values {
 			if v.Name != record.FieldNote {
 				readings = append(readings, Reading{v, e.Port, e.Name, e.Time})
@@ -161,6 +169,9 @@ func (s *Snapshot) NetworkOf(d storage.Device) storage.Network {
 	return n.Network
 }
 
+// Updating reports whether a software image is being sent on the network.
+func (n *Network) Updating() bool { return n.Update != nil && !n.Update.Over }
+
 // Searching reports whether the network is being searched.
 func (n *Network) Searching() bool { return n.Search != nil && !n.Search.Over }
 
@@ -188,7 +199,7 @@ func (e *Engine) snapshot() *Snapshot {
 	s := &Snapshot{
 		Taken: time.Now(), Revision: e.config.revision, Name: e.config.name, Profiles: e.config.profiles,
 		Events: e.site.Stored(), StoreFault: e.site.Fault(), Master: e.vault.Place(), BackedUp: e.config.backedUp, Rotation: e.config.rotation,
-		Retention: e.config.retention, Decoding: e.decoding,
+		Retention: e.config.retention, Decoding: e.decoding, Protos: e.config.protos,
 	}
 	if last := e.Latest(); last != nil && last.Events == s.Events {
 		s.Size = last.Size
@@ -204,6 +215,9 @@ func (e *Engine) snapshot() *Snapshot {
 		e.board.describeLine(&network)
 		if search := e.searches[n.ID]; search != nil {
 			network.Search = search.progress
+		}
+		if update := e.updates[n.ID]; update != nil {
+			network.Update = update.progress
 		}
 		for _, d := range e.config.devicesOn(n.ID) {
 			if _, ok := uses[d.Profiles]; !ok {

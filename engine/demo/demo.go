@@ -12,6 +12,7 @@ import (
 
 	"flipdeck/assets"
 	"flipdeck/engine"
+	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
@@ -69,6 +70,7 @@ func plant() []plantLine {
 			{11, "Filter bed 1", "Filter hall", "filter", Filter(11)},
 			{12, "Filter bed 2", "Filter hall", "filter", Filter(12)},
 		}, spare: Filter(13)},
+		{name: "Laboratory", endpoint: "sim://spark", protocol: cbox.Name, baud: 115200, members: []member{{1, "Incubator", "Laboratory", "", Incubator()}}},
 	}
 }
 
@@ -140,7 +142,7 @@ func (d *Demo) build(l plantLine) error {
 		if err != nil {
 			return err
 		}
-		device := &sim.Device{Address: u.address, Key: flipflop.NewKey(), Ports: []*sim.Port{s.port}}
+		device := &sim.Device{Address: u.address, Key: flipflop.NewKey(), Ports: []*sim.Port{s.port}, Version: firmware()}
 		switch u.name {
 		case "Tank A":
 			s.overrun = s.started.Add(-9 * time.Hour)
@@ -167,8 +169,10 @@ func (d *Demo) build(l plantLine) error {
 		}
 	}
 	for _, m := range l.members {
-		if err := d.Do(engine.SaveProfile{Profile: parse(assets.Profile(m.profile))}); err != nil {
-			return err
+		if m.profile != "" {
+			if err := d.Do(engine.SaveProfile{Profile: parse(assets.Profile(m.profile))}); err != nil {
+				return err
+			}
 		}
 		bus.Others = append(bus.Others, m.Responder)
 		devices = append(devices, engine.SaveDevice{Address: m.address, Name: m.name, Location: m.location, Profiles: storage.ProfileNames(m.profile)})
@@ -187,7 +191,9 @@ func (d *Demo) build(l plantLine) error {
 		return err
 	}
 	for i := range devices {
-		devices[i].Network = saved.ID
+		if devices[i].Network = saved.ID; engine.IsOneDevice(network) {
+			devices[i].ID = saved.Devices[0].ID
+		}
 	}
 	return d.Do(devices)
 }

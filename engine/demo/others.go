@@ -89,6 +89,8 @@ func Populate(bus *sim.Bus, protocol string, count int, fresh bool) (example str
 			example, device = "boiler", Boiler(i+1, float64(55+2*i))
 		case profile.AABP:
 			example, device = "filter", Filter(i+1)
+		default:
+			device = Incubator()
 		}
 		bus.Others = append(bus.Others, device)
 	}

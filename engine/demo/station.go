@@ -16,6 +16,10 @@ const (
 	supplyEvery = 5 * time.Second
 )
 
+func firmware() flipflop.Version {
+	return flipflop.Version{Major: 1, Minor: 4, Patch: 2, Stage: flipflop.Release}
+}
+
 // station is an instrument in a simulated device. It lives through its past as fast as its events are collected,
 // so that days of history reach the site over the bus like any other events.
 type station struct {
@@ -37,7 +41,7 @@ func newStation(bus *sim.Bus, i instrument, past time.Duration, seed uint64) (*s
 	s := &station{instrument: i, port: bus.NewPort(p, keptEvents), rng: rand.New(rand.NewPCG(seed, 1)), started: time.Now()}
 	s.next = s.started.Add(-past)
 	s.port.Advance, s.port.Obey = s.advance, s.command
-	s.port.Log(encode(p.Events.WithRole(profile.RoleVersion), profile.Arguments{"version": "1.4.2"}), s.next)
+	s.port.Log(encode(p.Events.WithRole(profile.RoleVersion), profile.Arguments{"version": firmware().String()}), s.next)
 	return s, nil
 }
 
@@ -103,7 +107,7 @@ func Tanks(bus *sim.Bus, count int, fresh bool) error {
 		if err != nil {
 			return err
 		}
-		device := &sim.Device{Key: flipflop.WellKnownKey(), Ports: []*sim.Port{s.port}}
+		device := &sim.Device{Key: flipflop.WellKnownKey(), Ports: []*sim.Port{s.port}, Version: firmware()}
 		if !fresh {
 			device.Address = uint8(i + 1)
 		}

@@ -2,13 +2,18 @@
 package driver
 
 import (
+	"errors"
 	"time"
 
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
+	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
+
+// ErrReopen, from Step, has the port closed and opened again after a few seconds, with no outage logged.
+var ErrReopen = errors.New("the line must be opened again")
 
 // Driver runs one protocol on one line. All its methods are called on that line's goroutine.
 type Driver interface {
@@ -48,6 +53,8 @@ type Host interface {
 	KeyTaken(device int64, tag int64)
 	// Searched tells how a search stands.
 	Searched(*Search)
+	// Updated tells how an update stands.
+	Updated(*Update)
 	// Tracing reports whether anyone wants to be told of each frame.
 	Tracing() bool
 	// Trace tells of a frame.
@@ -63,6 +70,12 @@ type Detail interface {
 	Warning() string
 }
 
+// Ranker is a Detail that knows which of a device's events are current, and their order.
+type Ranker interface {
+	// Rank returns the place of the events with a name, or -1 if they are of the past.
+	Rank(event string) int
+}
+
 // Watcher is a Driver that reads more of a device while somebody is looking at its Detail.
 type Watcher interface {
 	Watch(device int64, until time.Time)
@@ -76,12 +89,14 @@ type Key struct {
 
 // Device is what a driver needs to know of a device.
 type Device struct {
-	ID       int64
-	Address  int
-	Profiles []*profile.Profile
-	Ports    uint8 // a bit for each port that it announced
-	Key      Key
-	Pending  *Key // a key to hand over, which it may have already
+	ID        int64
+	Address   int
+	Profiles  []*profile.Profile
+	Ports     uint8 // a bit for each port that it announced
+	Key       Key
+	Schema    cbox.Schema // the kinds of block, for a Cbox controller
+	OwnSchema bool        // some of them are from the user's files
+	Pending   *Key        // a key to hand over, which it may have already
 }
 
 // Profile returns the device's first profile, or an empty one.

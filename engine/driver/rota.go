@@ -50,8 +50,9 @@ func (t *Turn) standing() standing {
 // Rota decides whom to poll next. Members that answer take fair turns. Silent ones back off,
 // and get at most half of the line's time while others are waiting.
 type Rota[M interface{ turn() *Turn }] struct {
-	Members  []M
-	Interval time.Duration // between polls of a member that is caught up
+	Members    []M
+	Interval   time.Duration // between polls of a member that is caught up
+	SkipSilent bool          // members that have stopped answering get no turn
 
 	next  [3]int    // whose turn it is, in each standing
 	rest  time.Time // until when those that are not answering give way
@@ -69,7 +70,7 @@ func (r *Rota[M]) Pick(now time.Time) (member M, wake time.Time, ok bool) {
 		for i := range r.Members {
 			at := (r.next[class] + i) % len(r.Members)
 			switch t := r.Members[at].turn(); {
-			case t.standing() != class:
+			case t.standing() != class, r.SkipSilent && t.misses > quickRetries:
 			case !t.due.After(now):
 				r.next[class] = at + 1
 				return r.Members[at], now, true

@@ -17,7 +17,11 @@ type Device struct {
 	// Silent, if set, tells whether the device is cut off from the line at a moment.
 	Silent func(now time.Time) bool
 
-	counter uint16
+	Version flipflop.Version // it takes an update only to a later one
+	Image   []byte           // the last that it received
+
+	counter  uint16
+	download *download
 }
 
 // Port is one port of a Device, with the vocabulary of a profile.
@@ -52,10 +56,14 @@ func (b *Bus) cipher(key flipflop.Key) *flipflop.Cipher {
 
 func (b *Bus) keysFor(h flipflop.Header) (ciphers []*flipflop.Cipher) {
 	if h.Address == 0 {
-		return []*flipflop.Cipher{b.cipher(b.DiscoveryKey)}
+		ciphers = append(ciphers, b.cipher(b.DiscoveryKey))
 	}
+	update := h.Address == 0 && h.Port == flipflop.UpdatePort
 	for _, d := range b.Devices {
-		if d.Address == h.Address {
+		if update && d.download != nil {
+			ciphers = append(ciphers, b.cipher(d.download.Key))
+		}
+		if update || d.Address == h.Address {
 			ciphers = append(ciphers, b.cipher(d.Key))
 		}
 	}
@@ -66,6 +74,10 @@ func (d *Device) silent(now time.Time) bool { return d.Silent != nil && d.Silent
 
 // answer has every device that can read a request answer it.
 func (b *Bus) answer(found flipflop.Found, now time.Time) {
+	if found.Address == 0 && found.Port == flipflop.UpdatePort {
+		b.update(found, now)
+		return
+	}
 	if found.Address == 0 {
 		b.identify(found, now)
 		return

@@ -18,10 +18,7 @@ func (b *Bus) identify(found flipflop.Found, now time.Time) {
 			continue
 		}
 		d.Address = free[b.rng.IntN(len(free))]
-		claim := flipflop.Claim{Address: d.Address}
-		for _, p := range d.Ports {
-			claim.Ports |= 1 << p.Profile.Port
-		}
+		claim := flipflop.Claim{Address: d.Address, Ports: d.ports()}
 		delay := time.Millisecond + time.Duration(b.rng.Int64N(int64(flipflop.ClaimWindow-time.Millisecond)))
 		b.reply(now.Add(delay), b.frame(d, found.Cipher, found.Header, b.Dialect.AppendClaim(nil, claim)))
 	}

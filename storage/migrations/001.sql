@@ -20,6 +20,7 @@ CREATE TABLE networks (
     interval INTEGER NOT NULL,
     timeout INTEGER NOT NULL,
     turnaround INTEGER NOT NULL,
+    old_writes INTEGER NOT NULL,
     discovery_key BLOB,
     paused INTEGER NOT NULL,
     removed INTEGER NOT NULL

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"flipdeck/storage"
@@ -34,7 +35,12 @@ type Line struct {
 }
 
 // Quantity returns what the signal measures, such as "Level".
-func (l Line) Quantity() string { return words.Label(cmp.Or(l.Field.Name, l.Event)) }
+func (l Line) Quantity() string {
+	if l.Series[0].Kind == record.Reading && l.Series[0].Digest == 0 && l.Field.Name != "" { // with no profile it is one block of many, all with like fields
+		return l.Event + " " + strings.ToLower(words.Label(l.Field.Name))
+	}
+	return words.Label(cmp.Or(l.Field.Name, l.Event))
+}
 
 // Label returns the signal's name for people, such as "Tank A · Level".
 func (l Line) Label() string { return l.Device.Title() + " · " + l.Quantity() }

@@ -69,24 +69,15 @@ func setDiscoveryKey(e *engine.Engine, network int64, file string) error {
 
 // search runs a search, telling of each round, and prints the new addresses.
 func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.ProfileNames) (*driver.Search, error) {
-	began, over, told := time.Now(), make(chan struct{}), make(chan struct{})
-	go func() {
-		defer close(told)
-		for round := 0; ; {
-			select {
-			case snapshot := <-e.Snapshots():
-				if now, _ := snapshot.Network(n.Name); now.Searching() && now.Search.Round > round {
-					round = now.Search.Round
-					a.say("Round %d: %s so far", round, words.Count(len(now.Search.Found()), "new device"))
-				}
-			case <-over:
-				return
-			}
+	began, round := time.Now(), 0
+	stop := follow(e, n.Name, func(now *engine.Network) {
+		if now.Searching() && now.Search.Round > round {
+			round = now.Search.Round
+			a.say("Round %d: %s so far", round, words.Count(len(now.Search.Found()), "new device"))
 		}
-	}()
+	})
 	s, err := engine.Search(a.ctx, e, engine.Discover{Network: n.ID, Profiles: profiles})
-	close(over)
-	if <-told; err != nil {
+	if stop(); err != nil {
 		return nil, err
 	}
 	for _, address := range s.Found() {

@@ -76,6 +76,7 @@ func (n newsreader) fault(subject string, err error, well string) {
 
 func (n newsreader) tell(s *engine.Snapshot) {
 	n.fault("Storing events", s.StoreFault, "resumed")
+	n.fault("Cbox blocks", s.Protos.Err, "loaded")
 	n.fault("Keys", s.KeyFault, "unsealed")
 	for _, network := range s.Networks {
 		if network.Fault != nil {

@@ -78,8 +78,21 @@ func (a *app) networkAdd() *cobra.Command {
 	f.IntVar(&r.StopBits, "stop-bits", r.StopBits, "1 or 2")
 	f.DurationVar(&r.Timeout, "timeout", 0, "how long a reply may take to begin (default: from the baud rate)")
 	f.DurationVar(&r.Turnaround, "turnaround", 0, "a delay between each reply and the next request")
+	f.BoolVar(&r.OldWrites, "old-writes", false, "let a Cbox controller with an old schema be written to")
 	f.BoolVar(&r.RTS, "rts", false, "raise RTS while sending")
 	return required(c, "endpoint")
+}
+
+func (a *app) protos() *cobra.Command {
+	return leaf("protos FOLDER", "Decode more Cbox blocks with a folder of .proto files; \"\" stops that", cobra.ExactArgs(1), func(args []string) error {
+		return a.edit(func(e *engine.Engine) error {
+			if err := e.Do(engine.SetProtos{Folder: args[0]}); err != nil {
+				return err
+			}
+			a.say("Flipdeck now knows %s of block.", words.Count(len(e.Latest().Protos.Schema), "type"))
+			return nil
+		})
+	})
 }
 
 func (a *app) deviceImport() *cobra.Command {

@@ -3,6 +3,7 @@ package words
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -93,8 +94,13 @@ func Sentence(text string) string {
 	return text + "."
 }
 
-// Label returns a field's name as a label: "mode.top_speed" becomes "Mode top speed".
+var hump = regexp.MustCompile(`[a-z]{2}[A-Z][a-z]`)
+
+// Label returns a field's name as a label: "mode.top_speed" and "mode.topSpeed" become "Mode top speed".
 func Label(field string) string {
+	for hump.MatchString(field) {
+		field = hump.ReplaceAllStringFunc(field, func(h string) string { return h[:2] + " " + strings.ToLower(h[2:]) })
+	}
 	return Capital(strings.NewReplacer(".", " ", "_", " ").Replace(field))
 }
 

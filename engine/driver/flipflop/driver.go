@@ -2,6 +2,7 @@
 package flipflop
 
 import (
+	"errors"
 	"time"
 
 	"flipdeck/engine/driver"
@@ -34,6 +35,7 @@ type Driver struct {
 	again       *stream // polled next, out of turn
 	agains      int
 	listenUntil time.Time
+	update      *update // nil unless there is one
 	search      *search // nil unless there is one
 }
 
@@ -61,6 +63,9 @@ func (d *Driver) profileOf(h flipflop.Header) *profile.Profile {
 }
 
 func (d *Driver) ciphers(h flipflop.Header) []*flipflop.Cipher {
+	if u := d.update; u != nil && h.Address == 0 { // the echo of the frame just sent
+		return []*flipflop.Cipher{u.cipher, d.devices[u.Devices[max(0, u.prepared-1)]].key.cipher}
+	}
 	if dev := d.byAddress[h.Address]; dev != nil {
 		return dev.ciphers()
 	}
@@ -76,12 +81,19 @@ func (d *Driver) Wake(device int64) {
 }
 
 // Release implements driver.Driver. Each command is settled within its own Step.
-func (d *Driver) Release() {}
+func (d *Driver) Release() {
+	if d.update != nil && d.update.ended.IsZero() {
+		d.StopUpdate(errors.New("the line was lost before the whole image had been sent"))
+	}
+}
 
 // Step implements driver.Driver.
 func (d *Driver) Step(port line.Port) (time.Time, error) {
 	if d.search != nil {
 		return d.searchStep(port)
+	}
+	if d.update != nil {
+		return d.updateStep(port)
 	}
 	now := time.Now()
 	polled, wake, err := d.pollNext(port)

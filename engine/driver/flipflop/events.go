@@ -38,7 +38,9 @@ func (d *Driver) deliver(r reply) *stream {
 			event.Kind = record.Ephemeral
 		}
 		s.profile.Explain(&event)
-		events = append(events, event)
+		if events = append(events, event); d.update != nil {
+			d.update.heard(&event, s.profile)
+		}
 	}
 	if len(events) > 0 {
 		d.host.Record(s.id, storage.Cursor(s.client.Position()), events)

@@ -23,6 +23,7 @@ type tracer struct {
 	profile func(flipflop.Header) *profile.Profile
 	// secretUntil is how long stray bytes may be the damaged echo of a frame that carried a key.
 	secretUntil time.Time
+	chunk       bool // the update's frame that is being sent is a chunk, and no prepare
 }
 
 func describe(messages profile.Messages, b []byte) string {
@@ -40,17 +41,24 @@ func (t *tracer) sent(f flipflop.Frame, wire []byte, until time.Time) {
 	if request.HasLast {
 		out.Meaning = fmt.Sprint("Poll after offset ", request.Last)
 	}
-	commands := t.profile(f.Header).Commands
+	commands, secret := t.profile(f.Header).Commands, false
 	switch name, _ := commands.Decode(request.Command); {
+	case f.Address == 0 && f.Port == flipflop.UpdatePort && t.chunk:
+		c, _ := flipflop.ParseChunk(f.Payload)
+		out.Meaning, out.Idle = fmt.Sprint("Image from byte ", c.Offset), c.Offset%flipflop.UpdateBlock != 0
+	case f.Address == 0 && f.Port == flipflop.UpdatePort:
+		out.Meaning, secret = "Prepare for an update", true
 	case f.Address == 0:
 		out.Meaning = "Identify"
 	case len(request.Command) == 0:
 		out.Idle = true
 	case commands.Named(name) == nil || commands.Named(name).Role == profile.RoleSetKey:
-		out.Meaning += ", with a new key"
-		out.Bytes, out.Masked, t.secretUntil = slices.Clone(wire[:headerSize]), len(wire)-headerSize, until
+		out.Meaning, secret = out.Meaning+", with a new key", true
 	default:
 		out.Meaning += ", with " + describe(commands, request.Command)
+	}
+	if secret {
+		out.Bytes, out.Masked, t.secretUntil = slices.Clone(wire[:headerSize]), len(wire)-headerSize, until
 	}
 	t.host.Trace(out)
 }

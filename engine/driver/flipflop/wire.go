@@ -91,17 +91,7 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 		return hear(r)
 	}
 	for {
-		done := false
-		for found, ok := w.scanner.Next(); ok; found, ok = w.scanner.Next() {
-			if !found.FromServer { // a two-wire adapter's echo
-				w.echoed = true
-				continue
-			}
-			w.padding = w.settings.FrameSize - len(found.Wire) - found.Behind
-			began := w.lastRead.Add(-w.timeOf(len(found.Wire) + found.Behind))
-			done = heard(reply{found.Frame, found.Cipher, began, max(len(found.Wire), w.settings.FrameSize)}, found.Wire) || done
-		}
-		if done {
+		if w.hearAll(heard) {
 			return nil
 		}
 		n, err := w.read(port, deadline)
@@ -117,6 +107,20 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 			deadline = more
 		}
 	}
+}
+
+// hearAll passes on the replies that have been read, and reports whether hear returned true for any.
+func (w *wire) hearAll(hear func(reply, []byte) bool) (done bool) {
+	for found, ok := w.scanner.Next(); ok; found, ok = w.scanner.Next() {
+		if !found.FromServer { // a two-wire adapter's echo
+			w.echoed = true
+			continue
+		}
+		w.padding = w.settings.FrameSize - len(found.Wire) - found.Behind
+		began := w.lastRead.Add(-w.timeOf(len(found.Wire) + found.Behind))
+		done = hear(reply{found.Frame, found.Cipher, began, max(len(found.Wire), w.settings.FrameSize)}, found.Wire) || done
+	}
+	return done
 }
 
 // leftOver gives up on any frame that is cut short, and returns the bytes that have made no frame, or nil.

@@ -45,6 +45,8 @@ func LineState(p *kit.Pen, n *engine.Network) (string, kit.Mark) {
 		return "Paused", HealthMark(p, engine.Paused)
 	case n.Fault != nil:
 		return n.Fault.Word, HealthMark(p, engine.Warning)
+	case n.Updating():
+		return "Updating", kit.Mark{Icon: "upload", Colour: p.Accent}
 	case n.Searching():
 		return "Searching", kit.Mark{Icon: "search", Colour: p.Accent}
 	case n.State == line.Open:

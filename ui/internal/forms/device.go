@@ -110,6 +110,7 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 			kit.Confirm("Decode all of its history with "+string(device.Profiles)+"?", "Do this if the device had the wrong profile. The raw bytes are always kept.",
 				kit.Button{Label: "Decode", Emphasis: kit.Primary, Do: func() { d.Do(engine.DecodeAgain{Device: device.ID}, nil) }})
 		})},
+		{Label: "Update software…", Do: kit.If(CanUpdate(d.NetworkOf(device)), func() { UpdateSoftware(d, d.NetworkOf(device), device.ID) })},
 		{Label: PauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
 		{},
 		{Label: "Replace with a new device…", Do: kit.If(several, func() { Replace(d, device) })},

@@ -76,6 +76,19 @@ func NewSource(window fyne.Window, label string, extensions ...string) *Source {
 	return s
 }
 
+// NewFolder returns a field for a folder.
+func NewFolder(window fyne.Window, label, path string) *Source {
+	s := &Source{Entry: kit.NewEntry(label, path, "")}
+	s.browse = func() {
+		browse(window, dialog.NewFolderOpen(func(folder fyne.ListableURI, _ error) {
+			if folder != nil {
+				s.SetText(filepath.FromSlash(folder.Path()))
+			}
+		}, window))
+	}
+	return s
+}
+
 // Place places the field.
 func (s *Source) Place(f *kit.Form) {
 	f.EntryWith(s.Entry, kit.Button{Label: "Browse…", Do: s.browse})
@@ -86,9 +99,9 @@ func (s *Source) Path() string { return typedPath(s.Entry) }
 
 // Target asks for a folder and a name to save under. Fyne's own save dialog would empty the file before anything is written.
 type Target struct {
-	Name, folder *kit.Entry
-	extension    string
-	browse       func()
+	Name      *kit.Entry
+	folder    *Source
+	extension string
 }
 
 // NewTarget returns fields for a new file. A name with no extension is given that of the suggestion.
@@ -99,20 +112,12 @@ func NewTarget(window fyne.Window, suggestion string) *Target {
 		}
 		return r
 	}, suggestion)
-	t := &Target{Name: kit.NewEntry("File name", suggestion, ""), folder: kit.NewEntry("Folder", startFolder(), ""), extension: filepath.Ext(suggestion)}
-	t.browse = func() {
-		browse(window, dialog.NewFolderOpen(func(folder fyne.ListableURI, _ error) {
-			if folder != nil {
-				t.folder.SetText(filepath.FromSlash(folder.Path()))
-			}
-		}, window))
-	}
-	return t
+	return &Target{kit.NewEntry("File name", suggestion, ""), NewFolder(window, "Folder", startFolder()), filepath.Ext(suggestion)}
 }
 
 // Place places the fields.
 func (t *Target) Place(f *kit.Form) {
-	f.EntryWith(t.folder, kit.Button{Label: "Browse…", Do: t.browse})
+	t.folder.Place(f)
 	f.Entry(t.Name)
 }
 
@@ -126,7 +131,7 @@ func (t *Target) Path() (string, error) {
 		name += t.extension
 	}
 	if !filepath.IsAbs(name) {
-		name = filepath.Join(typedPath(t.folder), name)
+		name = filepath.Join(t.folder.Path(), name)
 	}
 	rememberFolder(filepath.Dir(name))
 	return name, nil

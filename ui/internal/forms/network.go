@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
+	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -25,7 +27,7 @@ type NetworkFields struct {
 	original                                       storage.Network
 	baud, interval, frameSize, timeout, turnaround *kit.Entry
 	protocol, dialect, parity, stopBits            string
-	rts, more, picked                              bool
+	rts, oldWrites, more, picked                   bool
 	ports                                          desk.Query[bool, []line.PortInfo]
 }
 
@@ -50,7 +52,7 @@ func NewNetworkFields(d *desk.Desk, n storage.Network) *NetworkFields {
 	}
 	ms := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 	f := &NetworkFields{
-		desk: d, original: n, protocol: n.Protocol, dialect: strconv.Itoa(n.Dialect), parity: n.Parity, stopBits: strconv.Itoa(n.StopBits), rts: n.RTS,
+		desk: d, original: n, protocol: n.Protocol, dialect: strconv.Itoa(n.Dialect), parity: n.Parity, stopBits: strconv.Itoa(n.StopBits), rts: n.RTS, oldWrites: n.OldWrites,
 		Name:       kit.NewEntry("Name", n.Name, ""),
 		Endpoint:   kit.NewEntry("Port", n.Endpoint, "COM3, /dev/ttyUSB0, tcp://host:port or udp://host:port"),
 		baud:       kit.NewEntry("Baud rate", strconv.Itoa(n.Baud), ""),
@@ -74,13 +76,16 @@ func (f *NetworkFields) Ports() []line.PortInfo {
 func (f *NetworkFields) Pick(port string) {
 	f.picked = true
 	f.Endpoint.SetText(port)
+	if i := slices.IndexFunc(f.ports.Answer, func(p line.PortInfo) bool { return p.Name == port }); i >= 0 && cbox.OnUSB(f.ports.Answer[i]) != "" {
+		f.SetProtocol(cbox.Protocol())
+	}
 }
 
 func (f *NetworkFields) placePort(form *kit.Form) {
 	ports := f.Ports()
 	form.Combo(f.Endpoint, func() (items []kit.Item) {
 		for _, p := range ports {
-			items = append(items, kit.Item{Label: p.Name, Detail: p.Description, Checked: p.Name == f.Endpoint.Text, Do: func() { f.Pick(p.Name) }})
+			items = append(items, kit.Item{Label: p.Name, Detail: cmp.Or(cbox.OnUSB(p), p.Description), Checked: p.Name == f.Endpoint.Text, Do: func() { f.Pick(p.Name) }})
 		}
 		if len(items) == 0 {
 			return []kit.Item{{Label: "No adapter found. Plug one in, or type its name."}}
@@ -127,6 +132,12 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 	if isFlipFlop {
 		main, hint = append(main, func(form *kit.Form) { form.Choice("Dialect", &f.dialect, "2023", "2022") }), hint+" and the 2023 dialect"
 	}
+	if f.protocol == cbox.Name {
+		form.Columns(f.placeProtocol, kit.In(f.interval))
+		form.Hint(p.About + ". It is polled at most once a second.")
+		form.Switch("Allow writes to firmware from before May 2024, which may damage its settings", &f.oldWrites)
+		return
+	}
 	form.Columns(main...)
 	form.Hint(hint + ".")
 	form.Switch("More settings", &f.more)
@@ -159,6 +170,7 @@ func (f *NetworkFields) Network() (storage.Network, error) {
 	length := func(e *kit.Entry) time.Duration { return time.Duration(number(e) * float64(time.Millisecond)) }
 	n := f.original
 	n.Name, n.Endpoint, n.Parity, n.RTS = strings.TrimSpace(f.Name.Text), strings.TrimSpace(f.Endpoint.Text), f.parity, f.rts
+	n.OldWrites = f.oldWrites
 	n.Protocol, n.Baud, n.FrameSize = f.protocol, int(number(f.baud)), int(number(f.frameSize))
 	n.Interval, n.Timeout, n.Turnaround = length(f.interval), length(f.timeout), length(f.turnaround)
 	n.Dialect, _ = strconv.Atoi(f.dialect) // both are chosen from lists
@@ -207,6 +219,7 @@ func NetworkMenu(d *desk.Desk, n storage.Network) []kit.Item {
 		{Label: "Find devices…", Do: kit.If(several, func() { d.FindDevices(&n) })},
 		{Label: "Add a device…", Do: kit.If(several, func() { EditDevice(d, storage.Device{Network: n.ID}) })},
 		{Label: "Import a device list…", Do: kit.If(several, func() { ImportDevices(d, n) })},
+		{Label: "Update software…", Do: kit.If(CanUpdate(n), func() { UpdateSoftware(d, n, 0) })},
 		{},
 		{Label: "Edit network…", Do: func() { EditNetwork(d, n) }},
 		{Label: PauseWord(n.Paused) + " network", Do: func() { d.Do(engine.SaveNetwork{Network: toggled}, nil) }},

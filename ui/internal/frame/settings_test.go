@@ -39,7 +39,7 @@ func TestTheSiteIsRenamedCopiedAndTrimmedFromSettings(t *testing.T) {
 func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 	u := newUser(t)
 	u.click("Try the demo plant")
-	u.see("18 of 19 devices online", "1 offline")
+	u.see("19 of 20 devices online", "1 offline")
 	u.click("Keys")
 	u.see("Still on the well-known key: 2 devices")
 	u.click("Give them their own keys", "Hand out")
@@ -58,5 +58,5 @@ func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 	u.see("Every 90 days")
 
 	u.click("More for Sump level", "Replace with a new device…", "New device", "Dosing pump, address 70", "Replace")
-	u.see("Line 1 · address 70 · Pump house · profile sump", "18 of 18 devices online")
+	u.see("Line 1 · address 70 · Pump house · profile sump", "19 of 19 devices online")
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"flipdeck/engine"
+	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -34,6 +35,7 @@ type panel struct {
 	view    desk.Query[question, answer]
 	command commandForm
 	cells   cellsForm
+	block   uint32 // the id of the Cbox block that is open, or 0
 }
 
 type signal struct {
@@ -89,8 +91,13 @@ func (pn *panel) draw(p *kit.Pen) {
 	pn.view.Ask(pn.desk, q, pn.desk.Taken.UnixMilli()/400, func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, id, q) })
 
 	pn.heading(f, n, d)
-	pn.values(f, d, readings, charted)
-	pn.chart(f, d, charted)
+	view, isController := d.Detail.(*cbox.View)
+	if !isController {
+		pn.values(f, d, readings, charted)
+	}
+	if pn.chart(f, d, charted); isController {
+		pn.blocks(f, d, view, charted)
+	}
 	if n.Protocol == profile.SCRAP {
 		pn.cells.draw(f, pn, d)
 	}

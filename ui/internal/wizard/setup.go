@@ -2,11 +2,14 @@ package wizard
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"flipdeck/engine"
+	"flipdeck/engine/driver/cbox"
+	"flipdeck/engine/line"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
@@ -19,6 +22,10 @@ type portStep struct {
 	form
 	w    *Wizard
 	port *kit.Entry
+
+	browsing bool
+	sparks   []line.PortInfo // that the last search by mDNS found
+	news     string          // of that search
 }
 
 func newPortStep(w *Wizard) step {
@@ -44,8 +51,11 @@ func (s *portStep) place(f *kit.Form) {
 		if !slices.ContainsFunc(networks, func(n engine.Network) bool {
 			return n.Endpoint == p.Name || p.Adapter != "" && n.Adapter == p.Adapter && !strings.HasSuffix(p.Adapter, ":")
 		}) {
-			offer(p.Name, p.Name, p.Description)
+			offer(p.Name, p.Name, cmp.Or(cbox.OnUSB(p), p.Description))
 		}
+	}
+	for _, p := range s.sparks {
+		offer(p.Name, p.Name, p.Description)
 	}
 	if offered == 0 {
 		f.Notice(kit.Banner{Title: "No adapter found yet", Detail: "Plug one in and it appears here by itself. On Windows it may need its maker's driver."})
@@ -53,12 +63,29 @@ func (s *portStep) place(f *kit.Form) {
 	f.CutTop(8)
 	f.Entry(s.port)
 	f.Hint("Choose one above, or type any other.")
+	row := f.Row(kit.ControlHeight)
+	f.ButtonsLeft(&row, kit.Button{Label: "Search the network for Sparks", Icon: "search", Do: kit.If(!s.browsing, s.browse)})
+	f.Left(s.news, row, kit.Plain(12), f.Muted)
+}
+
+func (s *portStep) browse() {
+	s.browsing, s.news = true, "Searching…"
+	s.w.desk.Go(func(ctx context.Context) func() {
+		found, err := cbox.Browse(ctx)
+		return func() {
+			if s.browsing, s.sparks, s.w.problem = false, found, words.Explain(err); len(found) > 0 {
+				s.news = "Found " + words.Count(len(found), "controller") + "."
+			} else {
+				s.news = "None answered. Type its address as tcp://host instead."
+			}
+		}
+	})
 }
 
 func (s *portStep) page() page {
 	return page{
 		name: "Port", summary: cmp.Or(s.chosen(), "The adapter or gateway"),
-		title: "Which line are the devices on?", about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in.",
+		title: "Which line are the devices on?", about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in. A Spark needs only its USB cable, or its address.",
 		next: next(kit.If(s.chosen() != "", s.next)),
 	}
 }
@@ -74,8 +101,16 @@ func (s *portStep) next() {
 	if w.fields.Endpoint.Text != s.chosen() {
 		w.fields.Pick(s.chosen())
 	}
+	// Only a Spark is announced, and only a Spark's address can do without a port.
+	medium, host := line.MediumOf(s.chosen())
+	announced := slices.ContainsFunc(s.sparks, func(p line.PortInfo) bool { return p.Name == s.chosen() })
+	if w.network == 0 && (announced || medium == line.TCP && (!strings.Contains(host, ":") || strings.HasSuffix(host, fmt.Sprint(":", cbox.Port)))) {
+		w.fields.SetProtocol(cbox.Protocol())
+	}
 	n := engine.DefaultNetwork()
-	n.Name, n.Endpoint = "trial", s.chosen()
+	if n.Name, n.Endpoint = "trial", s.chosen(); medium == line.TCP {
+		n.Protocol = w.fields.Protocol().Name
+	}
 	if w.problem = words.Explain(engine.CheckNetwork(n)); w.problem == "" {
 		w.forward()
 	}

@@ -1,0 +1,127 @@
+package cbox
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/protocol/cbox"
+)
+
+const (
+	readTimeout    = 5 * time.Second
+	commandTimeout = 12 * time.Second // writing to flash is slow
+	// missAfter is how much silence counts as one unanswered poll.
+	missAfter = 1500 * time.Millisecond
+	// keepAlive is the longest that the controller goes unasked, whatever the interval.
+	keepAlive = 30 * time.Second
+	// tracedBytes is how much of a line the traffic list keeps.
+	tracedBytes = 256
+)
+
+var errTimeout = errors.New("the controller did not answer")
+
+// conversation is what is known of the stream since the line opened.
+type conversation struct {
+	parser     cbox.Stream
+	in         [4096]byte
+	id         uint32 // of the last request
+	handshakes int
+	ready      bool // the updater has accepted an image
+	damaged    bool // since the last request
+	answeredAt time.Time
+	polledAt   time.Time
+	unread     []byte // of the updater's answers
+}
+
+// greet asks for the handshake until it comes.
+func (c *controller) greet() error {
+	for before := c.handshakes; c.handshakes == before; {
+		began := time.Now()
+		if _, err := c.ask(cbox.Request{Opcode: cbox.Version}, 2*time.Second); err != nil && !errors.Is(err, errTimeout) {
+			return err
+		}
+		for c.handshakes == before && time.Since(began) < 2*time.Second {
+			if _, err := c.listen(began.Add(2 * time.Second)); err != nil {
+				return err
+			}
+		}
+	}
+	c.memory.handshakes = c.handshakes
+	return nil
+}
+
+// ask sends a request, and waits for the response that has its id.
+func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, error) {
+	c.id, c.damaged = cbox.NextID(c.id), false
+	r.ID = c.id
+	began, wire := time.Now(), r.Line()
+	if err := c.port.Write(wire); err != nil {
+		return cbox.Response{}, err
+	}
+	routine := r.Opcode == cbox.None || r.Opcode == cbox.BlockReadAll || r.Opcode == cbox.NameReadAll
+	c.trace(driver.Sent, wire, routine, "%v (id %d)", r.Opcode, r.ID)
+	for missAt, deadline := began.Add(missAfter), began.Add(max(timeout, c.settings.Timeout)); time.Now().Before(deadline); {
+		lines, err := c.listen(deadline)
+		if err != nil {
+			return cbox.Response{}, err
+		}
+		for _, line := range lines {
+			response, err := cbox.ParseResponse(line)
+			if err != nil {
+				c.damaged = true
+				c.trace(driver.Damaged, []byte(line), false, "A line that cannot be read: %v", err)
+				continue
+			}
+			c.trace(driver.Received, []byte(line), routine && response.Code == cbox.OK && response.ID == r.ID,
+				"%s (id %d), blocks: %d", response.Code.Name(), response.ID, len(response.Payloads))
+			if response.ID == r.ID {
+				c.answeredAt = time.Now()
+				c.host.Polled(c.stream.Device, driver.Poll{Answered: true, Damaged: c.damaged, Took: time.Since(began), Busy: c.settings.TimeOf(len(wire) + len(line))})
+				return response, nil
+			}
+		}
+		if now := time.Now(); now.After(missAt) {
+			c.host.Polled(c.stream.Device, driver.Poll{Answered: c.view.Updater && c.handshakes > 0, Damaged: c.damaged})
+			missAt, c.damaged = now.Add(missAfter), false
+		}
+	}
+	c.trace(driver.NoReply, nil, false, "No answer in time")
+	c.parser = cbox.Stream{} // an annotation whose end was lost would swallow every answer
+	return cbox.Response{}, errTimeout
+}
+
+// listen reads for a moment, deals with any annotations, and returns any lines.
+func (c *controller) listen(until time.Time) (lines []string, err error) {
+	piece, err := c.read(until)
+	for _, item := range c.parser.Feed(piece) {
+		switch h, isHandshake := cbox.ParseHandshake(item.Text); {
+		case item.Err != nil:
+			c.damaged = true
+			c.status("Log", "Something from the controller was dropped", item.Err.Error())
+		case item.Text == "":
+		case !item.Annotation:
+			lines = append(lines, item.Text)
+		case isHandshake:
+			c.trace(driver.Received, []byte(item.Text), false, "Handshake of a %s", h.Model())
+			c.handshakes, c.view.Handshake = c.handshakes+1, h
+			c.show()
+		case item.Text == cbox.ReadyForFirmware:
+			c.ready = true
+		default:
+			text := strings.ToValidUTF8(item.Text, "\uFFFD")
+			c.trace(driver.Received, []byte(item.Text), false, "Annotation: %s", text)
+			c.status("Log", text, "")
+		}
+	}
+	return lines, err
+}
+
+func (c *controller) trace(passage driver.Passage, wire []byte, idle bool, format string, args ...any) {
+	if c.host.Tracing() {
+		kept := append([]byte(nil), wire[:min(len(wire), tracedBytes)]...)
+		c.host.Trace(driver.Frame{Time: time.Now(), Passage: passage, Address: 1, Meaning: fmt.Sprintf(format, args...), Bytes: kept, Idle: idle})
+	}
+}

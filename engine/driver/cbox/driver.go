@@ -1,0 +1,135 @@
+// Package cbox talks to a Brewblox Spark over a line.
+package cbox
+
+import (
+	"errors"
+	"iter"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// Name is the protocol's name.
+const Name = "cbox"
+
+// listenFor is the longest that one Step holds the line's goroutine.
+const listenFor = 50 * time.Millisecond
+
+var errReleased = errors.New("the line was closed")
+
+// Protocol describes Cbox.
+func Protocol() driver.Protocol {
+	return driver.Protocol{
+		Name: Name, Title: "Cbox", About: "A Brewblox Spark, on USB or TCP",
+		Baud: 115200, First: 1, Last: 1, OneDevice: true, New: newController, Compose: compose,
+	}
+}
+
+// controller is the driver of one line. Its session is written as plain steps, and runs as a coroutine that gives the line's
+// goroutine back after each read.
+type controller struct {
+	host     driver.Host
+	settings driver.Settings
+	stream   storage.Stream // of the device; the zero Stream while there is none to poll
+	schema   cbox.Schema
+
+	port   line.Port
+	resume func() (error, bool)
+	stop   func()
+	yield  func(error) bool
+
+	conversation
+	view   View // changed only by replacing its parts
+	memory memory
+	update *update // nil unless there is one
+}
+
+func newController(s driver.Settings, host driver.Host) driver.Driver {
+	return &controller{host: host, settings: s}
+}
+
+// Configure implements driver.Driver.
+func (c *controller) Configure(devices []driver.Device) {
+	if len(devices) == 0 {
+		c.StopUpdate(errors.New("the controller was paused"))
+		c.Release()
+		c.stream = storage.Stream{}
+		return
+	}
+	c.stream, c.schema, c.view.OwnSchema = storage.Stream{Device: devices[0].ID, Port: record.NoPort}, devices[0].Schema, devices[0].OwnSchema
+}
+
+// Wake implements driver.Driver.
+func (c *controller) Wake(int64) {}
+
+// Step implements driver.Driver.
+func (c *controller) Step(port line.Port) (time.Time, error) {
+	if c.stream.Device == 0 {
+		return time.Now().Add(time.Second), nil
+	}
+	if c.port = port; c.resume == nil {
+		c.conversation = conversation{id: c.id}
+		c.resume, c.stop = iter.Pull(func(yield func(error) bool) {
+			c.yield = yield
+			yield(c.session())
+		})
+	}
+	err, _ := c.resume()
+	return time.Time{}, err
+}
+
+// Release implements driver.Driver.
+func (c *controller) Release() {
+	if c.stop != nil {
+		c.stop()
+		c.resume, c.stop = nil, nil
+	}
+	c.updateInterrupted()
+}
+
+// session runs from the opening of the line until it is lost.
+func (c *controller) session() error {
+	if c.update != nil && c.update.stage == inUpdater {
+		return c.flash()
+	}
+	c.memory.forget()
+	err := c.greet()
+	for due := time.Now(); err == nil || errors.Is(err, errTimeout); {
+		switch now := time.Now(); {
+		case err != nil: // if this goes unanswered too, the line is opened again for its silence
+			_, err = c.ask(cbox.Request{Opcode: cbox.None}, readTimeout)
+		case c.update != nil && c.update.stage == asked:
+			err = c.enterUpdater()
+		case c.view.Updater:
+			err = c.greet()
+		case c.host.HasCommand(c.stream):
+			err, due = c.obey(), now
+		case !now.Before(due):
+			err, due = c.poll(), now.Add(max(c.settings.Interval, leastInterval))
+		case now.Sub(c.answeredAt) > keepAlive:
+			_, err = c.ask(cbox.Request{Opcode: cbox.None}, readTimeout)
+		default:
+			_, err = c.listen(due)
+		}
+	}
+	return err
+}
+
+// read returns the next bytes, or none after a moment.
+func (c *controller) read(until time.Time) ([]byte, error) {
+	if !c.yield(nil) {
+		return nil, errReleased
+	}
+	n, err := c.port.Read(c.in[:], time.Now().Add(min(time.Until(until), listenFor)))
+	return c.in[:n], err
+}
+
+func (c *controller) status(name, state, reason string) {
+	c.host.Log(record.NewStatus(c.settings.ID, c.stream.Device, name, state, reason))
+}
+
+func (c *controller) show() { c.host.Show(c.stream.Device, new(c.view)) }

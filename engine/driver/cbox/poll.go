@@ -1,0 +1,155 @@
+package cbox
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+const (
+	// leastInterval spares a small controller, which encodes all its blocks twice for each poll.
+	leastInterval = time.Second
+	namesEvery    = 30 * time.Second
+)
+
+// memory is what polling remembers.
+type memory struct {
+	names      map[uint32]string
+	namesAt    time.Time
+	logged     map[uint32]reading
+	handshake  cbox.Handshake // the last that was logged
+	handshakes int            // how many have been accounted for
+}
+
+type reading struct {
+	summary string
+	at      time.Time
+}
+
+// forget has names read again, and the next readings logged.
+func (m *memory) forget() { m.namesAt, m.logged = time.Time{}, map[uint32]reading{} }
+
+func (c *controller) poll() error {
+	if m := &c.memory; time.Since(m.namesAt) > namesEvery {
+		r, err := c.ask(cbox.Request{Opcode: cbox.NameReadAll}, readTimeout)
+		if err != nil {
+			return err
+		}
+		m.names, m.namesAt = map[uint32]string{}, time.Now()
+		m.learn(r.Payloads)
+	}
+	all, err := c.ask(cbox.Request{Opcode: cbox.BlockReadAll}, readTimeout)
+	if err != nil {
+		return err
+	}
+	for _, p := range all.Payloads {
+		if _, known := c.memory.names[p.ID]; !known && !c.view.Old() {
+			r, err := c.ask(cbox.Request{Opcode: cbox.NameRead, Payload: &cbox.Payload{ID: p.ID}}, readTimeout)
+			if err != nil {
+				return err
+			}
+			c.memory.learn(append([]cbox.Payload{p}, r.Payloads...))
+		}
+	}
+	if c.view.Schema, c.view.Fault = c.schema.For(c.view.Handshake), ""; all.Code != cbox.OK {
+		c.view.Fault = all.Code.Words()
+	}
+	c.view.Blocks, c.polledAt = c.decode(all.Payloads), time.Now()
+	c.show()
+	if err := c.noteRestart(); err != nil {
+		return err
+	}
+	logged, err := c.ask(cbox.Request{Opcode: cbox.BlockReadAll, Mode: cbox.LoggedMode}, readTimeout)
+	c.log(c.decode(logged.Payloads))
+	return err
+}
+
+func (m *memory) learn(payloads []cbox.Payload) {
+	for _, p := range payloads {
+		m.names[p.ID] = strings.ToValidUTF8(p.Name, "\uFFFD")
+	}
+}
+
+func (c *controller) decode(payloads []cbox.Payload) []Block {
+	blocks := make([]Block, len(payloads))
+	for i, p := range payloads {
+		p.Name = cmp.Or(c.memory.names[p.ID], fmt.Sprintf("%v-%d", p.Type, p.ID))
+		if blocks[i].Payload = p; c.view.Schema[p.Type] != nil {
+			blocks[i].Decoded, _ = c.view.Schema[p.Type].Open(p) // one that cannot be decoded is shown raw
+		}
+	}
+	slices.SortFunc(blocks, func(a, b Block) int { return cmp.Compare(a.ID-cbox.FirstUserID, b.ID-cbox.FirstUserID) })
+	return blocks
+}
+
+// log stores the blocks whose logged fields have changed, and all at the heartbeat. One that cannot be decoded is stored only then.
+func (c *controller) log(blocks []Block) {
+	var events []record.Event
+	now := time.Now()
+	for _, b := range blocks {
+		e := record.Event{Time: now, Arrived: now, Raw: bytes.Clone(b.Content), Values: record.Undecoded(b.Content)}
+		e.Source = record.Source{Network: c.settings.ID, Device: c.stream.Device, Port: record.NoPort, Kind: record.Reading, Name: b.Name}
+		summary := b.Name
+		if b.Decoded != nil {
+			e.Values = c.view.Values(b.Decoded, cbox.Logged)
+			summary += e.Summary()
+		}
+		if last := c.memory.logged[b.ID]; len(e.Values) > 0 && (summary != last.summary || now.Sub(last.at) >= driver.Heartbeat) {
+			events, c.memory.logged[b.ID] = append(events, e), reading{summary, now}
+		}
+	}
+	c.host.Log(events...)
+}
+
+// uptime returns the controller's uptime in milliseconds, which wraps after 49 days.
+func (v *View) uptime() (uint32, bool) {
+	for _, b := range v.Blocks {
+		if b.Type != cbox.SysInfo || b.Decoded == nil {
+			continue
+		}
+		for _, field := range b.Decoded.Values() {
+			if field.Name == "uptime" && !field.None {
+				return uint32(math.Round(field.Number * 1000)), true
+			}
+		}
+	}
+	return 0, false
+}
+
+// noteRestart logs the handshake when it is news. A restart shows in the uptime, whose last value is kept as the stream's cursor,
+// so that one is noticed even if it came while Flipdeck was closed. With no uptime, a handshake that nobody asked for tells.
+func (c *controller) noteRestart() error {
+	const slack = 5 * time.Second
+	m, now := &c.memory, time.Now()
+	restarted := c.handshakes > m.handshakes
+	if uptime, ok := c.view.uptime(); ok {
+		last, _ := c.host.Cursor(c.stream)
+		passed, up := now.Round(0).Sub(last.Time), time.Duration(uptime)*time.Millisecond
+		counted := time.Duration(uptime-last.Offset) * time.Millisecond
+		restarted = last.Valid && up < passed+slack && passed < 40*24*time.Hour && (counted-passed).Abs() > slack+passed/100
+		c.host.Record(c.stream, storage.Cursor{Valid: true, Offset: uptime, Time: now}, nil)
+	}
+	if restarted {
+		if err := c.greet(); err != nil {
+			return err
+		}
+	}
+	h := c.view.Handshake
+	if m.handshakes = c.handshakes; restarted {
+		c.status("Controller", "Restarted", h.Reset())
+	} else if h != m.handshake {
+		c.status("Controller", "Connected", fmt.Sprintf("%s %s, firmware %s of %s; at its last restart %s", h.Model(), h.DeviceID, h.Firmware, h.FirmwareDate, h.Reset()))
+	}
+	m.handshake = h
+	c.confirmUpdate()
+	return nil
+}

@@ -1,0 +1,48 @@
+package cbox
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/bufbuild/protocompile"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"flipdeck/protocol/cbox"
+)
+
+// LoadSchema returns the built-in blocks, with those of the .proto files in a folder. If that fails, it returns the built-in ones too.
+func LoadSchema(folder string) (cbox.Schema, error) {
+	common := cbox.Common()
+	if folder == "" {
+		return common, nil
+	}
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return common, fmt.Errorf("the folder of .proto files cannot be read: %w", err)
+	}
+	var names []string
+	for _, entry := range entries {
+		if filepath.Ext(entry.Name()) == ".proto" && entry.Name()[0] != '.' { // macOS leaves ._ files beside the real ones
+			names = append(names, entry.Name())
+		}
+	}
+	if len(names) == 0 {
+		return common, fmt.Errorf("%s holds no .proto files: choose the folder that has brewblox.proto in it", folder)
+	}
+	compiler := protocompile.Compiler{Resolver: protocompile.WithStandardImports(&protocompile.SourceResolver{ImportPaths: []string{folder}})}
+	compiled, err := compiler.Compile(context.Background(), names...)
+	if err != nil {
+		return common, fmt.Errorf("the .proto files cannot be compiled: %w", err)
+	}
+	files := make([]protoreflect.FileDescriptor, len(compiled))
+	for i, file := range compiled {
+		files[i] = file
+	}
+	schema, err := common.With(files)
+	if err != nil {
+		err = fmt.Errorf("%s describes no blocks: %w", folder, err)
+	}
+	return schema, err
+}

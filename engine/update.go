@@ -1,0 +1,193 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"flipdeck/engine/driver"
+	flipflopdriver "flipdeck/engine/driver/flipflop"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// largestImage is more than any of these devices has room for.
+const largestImage = 16 << 20
+
+// update is an update that has been asked for, and how it stands.
+type update struct {
+	image    driver.Image
+	progress *driver.Update
+	result   chan<- *driver.Update
+}
+
+// ReadImage reads a software image.
+func ReadImage(path string) (image driver.Image, err error) {
+	image = driver.Image{Name: filepath.Base(path)}
+	file, err := os.Open(path)
+	if err != nil {
+		return image, err
+	}
+	defer file.Close()
+	switch image.Bytes, err = io.ReadAll(io.LimitReader(file, largestImage+1)); {
+	case err != nil:
+		return image, err
+	case len(image.Bytes) == 0 || len(image.Bytes) > largestImage:
+		return image, fmt.Errorf("%s is empty or larger than 16 MB, so it is no software image", image.Name)
+	}
+	return image, nil
+}
+
+// SendImage starts sending a software image to some of a network's devices.
+type SendImage struct {
+	Network int64
+	driver.Image
+	Result chan<- *driver.Update // if set, gets the end of the update; it must have room
+}
+
+func (r SendImage) apply(e *Engine) error {
+	n, err := e.config.network(r.Network)
+	if err != nil {
+		return err
+	}
+	l, err := e.idleLink(n.ID)
+	if err != nil {
+		return err
+	}
+	updater, ok := l.driver.(driver.Updater)
+	if !ok {
+		return fmt.Errorf("%s has no software update", ProtocolOf(n).Title)
+	}
+	progress := &driver.Update{Stage: "Starting"}
+	for _, id := range r.Devices {
+		d, err := e.config.device(id)
+		if err == nil && (d.Network != n.ID || d.Paused) {
+			err = fmt.Errorf("%s is paused, or is not on %s", d.Title(), n.Name)
+		}
+		if err = cmp.Or(err, e.config.locked[id]); err != nil {
+			return err
+		}
+		progress.Verdicts = append(progress.Verdicts, driver.Verdict{Device: id})
+	}
+	if len(r.Devices) == 0 {
+		return errors.New("no device has been chosen")
+	}
+	if n.Protocol == profile.FlipFlop {
+		if err := r.checkFlipFlop(e, n); err != nil {
+			return err
+		}
+	}
+	e.updates[n.ID], e.changed = &update{r.Image, progress, r.Result}, true
+	l.inbox.post(func() { updater.Update(r.Image) })
+	return nil
+}
+
+// checkFlipFlop does what the protocol does not: it keeps an image from devices that it may not fit.
+func (r SendImage) checkFlipFlop(e *Engine, n storage.Network) error {
+	switch _, err := flipflop.ParseVersion(r.Version); {
+	case IsOneDevice(n) || flipflop.Dialect(n.Dialect) != flipflop.Dialect2023:
+		return errors.New("only the 2023 dialect has a software update, and not on UDP")
+	case err != nil:
+		return err
+	case r.ChunkSize < 1 || r.ChunkSize > flipflop.MaxChunk:
+		return fmt.Errorf("a frame can carry 1 to %d bytes of an image", flipflop.MaxChunk)
+	case min(r.FramePause, r.BlockPause) < 0 || max(r.FramePause, r.BlockPause) > 5*time.Second:
+		return errors.New("a pause must be from 0 to 5 s")
+	}
+	first, _ := e.config.device(r.Devices[0])
+	for _, id := range r.Devices {
+		d, _ := e.config.device(id)
+		if d.Profiles == "" || !slices.Equal(slices.Sorted(slices.Values(d.Profiles.List())), slices.Sorted(slices.Values(first.Profiles.List()))) {
+			return fmt.Errorf("the chosen devices do not share a profile, so the image may not fit them all: %s has %s", d.Title(), cmp.Or(d.Profiles, "none"))
+		}
+		for _, other := range e.config.devicesOn(n.ID) {
+			if other.Key.Tag() == d.Key.Tag() && !slices.Contains(r.Devices, other.ID) {
+				return fmt.Errorf("%s has the same key as %s, so it would take the image too: give them keys of their own first", other.Title(), d.Title())
+			}
+		}
+	}
+	return nil
+}
+
+// UpdateTime returns about how long an image takes to send on a flip-flop network.
+func (n *Network) UpdateTime(image driver.Image) time.Duration {
+	return flipflopdriver.UpdateTime(settingsOf(n.Network), image, len(n.Devices))
+}
+
+// idleLink returns a network's line, unless that is paused, or is busy with a search or an update.
+func (e *Engine) idleLink(network int64) (*link, error) {
+	n, _ := e.config.network(network)
+	switch l, s, u := e.links[n.ID], e.searches[n.ID], e.updates[n.ID]; {
+	case l == nil || l.stopped:
+		return nil, fmt.Errorf("%s is paused: resume it first", n.Name)
+	case s != nil && !s.progress.Over:
+		return nil, fmt.Errorf("%s is being searched already", n.Name)
+	case u != nil && !u.progress.Over:
+		return nil, fmt.Errorf("%s is being updated: wait until that is over", n.Name)
+	default:
+		return l, nil
+	}
+}
+
+// StopUpdate cancels a network's update.
+type StopUpdate struct{ Network int64 }
+
+func (r StopUpdate) apply(e *Engine) error {
+	if l := e.links[r.Network]; l != nil {
+		l.inbox.post(func() { l.stopUpdate(context.Canceled) })
+	}
+	return nil
+}
+
+// updated takes a line's report on its update, and at the end logs each device's verdict.
+func (e *Engine) updated(network int64, progress *driver.Update) {
+	u := e.updates[network]
+	if u.progress, e.changed = progress, true; !progress.Over {
+		return
+	}
+	for _, v := range progress.Verdicts {
+		state, reason := "Not confirmed", u.image.Name+": "+v.Says
+		if v.Confirmed {
+			state = "Confirmed"
+		} else if progress.Err != nil {
+			reason = u.image.Name + ": " + progress.Err.Error()
+		}
+		e.board.log(record.NewStatus(network, v.Device, "Update", state, reason))
+	}
+	if e.publish(); u.result != nil {
+		u.result <- progress
+	}
+}
+
+// Update runs an update to its end. Ending ctx cancels it.
+func Update(ctx context.Context, e Doer, r SendImage) (*driver.Update, error) {
+	result := make(chan *driver.Update, 1)
+	r.Result = result
+	u, err := await(ctx, e, r, StopUpdate{r.Network}, result)
+	if err != nil {
+		return nil, err
+	}
+	return u, u.Err
+}
+
+// await starts long work, and waits for its result. If ctx ends, it has the work stopped, which gives a result too.
+func await[T any](ctx context.Context, e Doer, start, stop Request, result <-chan *T) (*T, error) {
+	if err := e.Do(start); err != nil {
+		return nil, err
+	}
+	select {
+	case end := <-result:
+		return end, nil
+	case <-ctx.Done():
+		_ = e.Do(stop) // a closing engine stops the work too
+		return <-result, nil
+	}
+}

@@ -1,0 +1,69 @@
+// Package cbox is the bytes and rules of Cbox, the protocol of the Brewblox Spark.
+package cbox
+
+import (
+	"bytes"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// Limits on what a Stream holds while it waits for the end of something.
+const (
+	MaxLine       = 1 << 20
+	MaxAnnotation = 4 << 10 // with all that are nested in it
+)
+
+// ErrTooLong is the fault of a line or an annotation that was dropped for passing its limit.
+var ErrTooLong = errors.New("it is longer than the limit")
+
+// Item is a line or an annotation. An annotation that begins with ! is an event.
+type Item struct {
+	Annotation bool
+	Text       string
+	Err        error
+}
+
+// Stream takes annotations out of a stream of bytes, and splits the rest into lines.
+type Stream struct {
+	line    []byte
+	tooLong bool
+	open    []byte // from the < of the outermost annotation that is open
+}
+
+// Feed takes a piece of any size, and returns what it completes, in order.
+func (s *Stream) Feed(piece []byte) (items []Item) {
+	for _, b := range piece {
+		switch {
+		case len(s.open) >= MaxAnnotation: // its end has been lost, most likely
+			items, s.open, s.tooLong = append(items, Item{Annotation: true, Err: ErrTooLong}), nil, b != '\n'
+		case b == '>' && len(s.open) > 0:
+			start := bytes.LastIndexByte(s.open, '<')
+			items, s.open = append(items, Item{Annotation: true, Text: trim(s.open[start+1:])}), s.open[:start]
+		case b == '<' || len(s.open) > 0:
+			s.open = append(s.open, b)
+		case b == '\n' && s.tooLong:
+			items, s.line, s.tooLong = append(items, Item{Err: ErrTooLong}), nil, false
+		case b == '\n':
+			items, s.line = append(items, Item{Text: trim(s.line)}), s.line[:0]
+		case len(s.line) >= MaxLine:
+			s.tooLong = true
+		default:
+			s.line = append(s.line, b)
+		}
+	}
+	return items
+}
+
+func trim(b []byte) string { return string(bytes.TrimRight(b, " \t\r\n")) }
+
+// Join decodes each base-64 chunk of a line by itself, and joins their bytes.
+func Join(line string) (message []byte, err error) {
+	for chunk := range strings.SplitSeq(line, ",") {
+		if message, err = base64.StdEncoding.AppendDecode(message, []byte(chunk)); err != nil {
+			return nil, fmt.Errorf("a chunk is not base-64: %w", err)
+		}
+	}
+	return message, nil
+}

@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/words"
+)
+
+func (a *app) update() *cobra.Command {
+	var scope engine.Scope
+	var way driver.Image
+	var profileName string
+	var addresses []int
+	c := leaf("update FILE", "Send a software image to flip-flop devices, or to a Spark 2 or 3", cobra.ExactArgs(1), func(args []string) error {
+		if _, err := flipflop.ParseVersion(way.Version); err != nil && way.Version != "" {
+			return usage{err}
+		}
+		image, err := engine.ReadImage(args[0])
+		if err != nil {
+			return err
+		}
+		way.Name, way.Bytes = image.Name, image.Bytes
+		return a.poll(scope, func(e *engine.Engine) error {
+			n, err := e.Latest().Network(scope.Network)
+			if err != nil {
+				return err
+			}
+			if n.Protocol == profile.FlipFlop && way.Version == "" {
+				return usagef("give the image's --version")
+			}
+			if way.Devices, err = choose(n, profileName, addresses); err != nil {
+				return err
+			}
+			return a.sendImage(e, n, way)
+		})
+	})
+	f := c.Flags()
+	f.StringVar(&scope.Network, "network", "", "the `NAME` of the network")
+	f.StringVar(&profileName, "profile", "", "only the devices that have this profile")
+	f.IntSliceVar(&addresses, "address", nil, "only the device at this address; may be repeated")
+	f.StringVar(&way.Version, "version", "", "the image's version, such as 1.2.3 or 1.2.3-beta.1")
+	f.BoolVar(&way.Signed, "signed", false, "the image ends in a signature, which the devices check")
+	f.IntVar(&way.ChunkSize, "chunk-size", flipflop.UsualChunk, "the most bytes in a frame")
+	f.DurationVar(&way.FramePause, "frame-pause", flipflop.FramePause, "the pause after each frame")
+	f.DurationVar(&way.BlockPause, "block-pause", flipflop.BlockPause, "the pause after each 4,096 bytes")
+	return required(c, "network")
+}
+
+// choose returns the devices that have a profile and one of some addresses. Either may be left open.
+func choose(n *engine.Network, profileName string, addresses []int) (ids []int64, err error) {
+	for _, d := range n.Devices {
+		has := profileName == "" || slices.ContainsFunc(d.Profiles.List(), func(name string) bool { return strings.EqualFold(name, profileName) })
+		if asked := slices.Contains(addresses, d.Address); asked && !has {
+			return nil, fmt.Errorf("%s does not have the profile %s", d.Title(), profileName)
+		} else if asked || len(addresses) == 0 && has && !d.Paused {
+			ids = append(ids, d.ID)
+		}
+	}
+	for _, address := range addresses {
+		_, missing := n.At(address)
+		err = errors.Join(err, missing)
+	}
+	return ids, err
+}
+
+func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image) error {
+	progress, began := a.progress("Sending"), false
+	stop := follow(e, n.Name, func(now *engine.Network) {
+		if now.Updating() && !began && n.Protocol == profile.FlipFlop {
+			a.say("Sending %s to %s. That takes about %s.", image.Name, words.Count(len(image.Devices), "device"), words.Length(n.UpdateTime(image)))
+		}
+		if began = began || now.Updating(); now.Updating() {
+			progress(now.Update.Done)
+		}
+	})
+	u, err := engine.Update(a.ctx, e, engine.SendImage{Network: n.ID, Image: image})
+	if stop(); err != nil {
+		return err
+	}
+	retry := ""
+	for _, v := range u.Verdicts {
+		_, d := e.Latest().Find(v.Device)
+		fmt.Fprintf(a.Stdout, "%d\t%s\t%s\n", d.Address, map[bool]string{true: "confirmed", false: "not confirmed"}[v.Confirmed], v.Says)
+		if !v.Confirmed {
+			retry += fmt.Sprint(" --address ", d.Address)
+		}
+	}
+	if retry != "" {
+		return fmt.Errorf("%s did not confirm: try again with%s", words.Count(len(u.Missed()), "device"), retry)
+	}
+	return nil
+}
+
+// follow calls tell with a network as each snapshot has it, until the function that it returns is called.
+func follow(e *engine.Engine, network string, tell func(*engine.Network)) (stop func()) {
+	over, told := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(told)
+		for {
+			select {
+			case snapshot := <-e.Snapshots():
+				if n, err := snapshot.Network(network); err == nil {
+					tell(n)
+				}
+			case <-over:
+				return
+			}
+		}
+	}()
+	return func() {
+		close(over)
+		<-told
+	}
+}

@@ -1,0 +1,229 @@
+package forms
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	cboxdriver "flipdeck/engine/driver/cbox"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+const noLink = "None"
+
+// order sends a dialog's command. The dialog closes once the controller has taken it, and otherwise shows why not.
+func order(d *desk.Desk, dialog *kit.Dialog, device int64, command string, given profile.Arguments) error {
+	dialog.Busy = func() bool { return true }
+	d.Go(func(ctx context.Context) func() {
+		outcome := make(chan driver.Outcome, 1)
+		err := d.Engine().Do(engine.Send{Device: device, Command: command, Arguments: given, Outcome: outcome})
+		if err == nil {
+			select {
+			case o := <-outcome:
+				if !o.Fate.Arrived() {
+					err = fmt.Errorf("the command ended as %s: %s", o.Fate, cmp.Or(o.Answer, "the controller did not answer"))
+				}
+			case <-ctx.Done():
+			}
+		}
+		return func() {
+			if dialog.Busy, dialog.Problem = nil, words.Explain(err); err == nil {
+				dialog.Close()
+			}
+		}
+	})
+	return nil
+}
+
+// blockFields are the controls for a block's settings.
+type blockFields struct {
+	view    *cboxdriver.View
+	fields  []cbox.Value
+	start   map[string]string // what each showed at first
+	chosen  map[string]string // of those that are chosen from a list
+	entries map[string]*kit.Entry
+	unset   bool // show those that the block does not have yet
+}
+
+func newBlockFields(view *cboxdriver.View, b *cbox.Block) *blockFields {
+	f := &blockFields{view: view, start: map[string]string{}, chosen: map[string]string{}, entries: map[string]*kit.Entry{}}
+	f.fields = slices.DeleteFunc(b.Values(), func(v cbox.Value) bool { return v.Has(cbox.ReadOnly) })
+	for _, v := range f.fields {
+		if f.start[v.Name] = view.Value(v).Text; v.Absent {
+			f.start[v.Name] = ""
+		}
+		if v.Choices != nil || v.Has(cbox.Link) {
+			f.chosen[v.Name] = f.start[v.Name]
+		} else {
+			f.entries[v.Name] = kit.NewEntry(words.Label(v.Name), f.start[v.Name], "")
+		}
+	}
+	return f
+}
+
+func (b *blockFields) place(f *kit.Form) {
+	var controls []func(*kit.Form)
+	for _, v := range b.fields {
+		if !v.Absent || b.unset {
+			controls = append(controls, func(f *kit.Form) { b.placeOne(f, v) })
+		}
+	}
+	for pair := range slices.Chunk(append(controls, func(*kit.Form) {}), 2) {
+		f.Columns(pair...)
+	}
+	if slices.ContainsFunc(b.fields, func(v cbox.Value) bool { return v.Absent }) {
+		f.Switch("Show the settings that are not in use", &b.unset)
+	}
+}
+
+func (b *blockFields) placeOne(f *kit.Form, v cbox.Value) {
+	label := words.Label(v.Name)
+	row, choices, shown := f.Labelled(label), v.Choices, b.chosen[v.Name]
+	if e := b.entries[v.Name]; e != nil {
+		f.Place(e, row)
+		f.Right(v.Unit, row.Inset(10, 0), kit.Plain(12), f.Muted)
+		return
+	}
+	if v.Has(cbox.Link) {
+		choices, shown = []string{noLink}, cmp.Or(shown, noLink)
+		for _, block := range b.view.Blocks {
+			choices = append(choices, block.Name)
+		}
+	}
+	f.Select(label, row, shown, choices, func(choice string) {
+		if b.chosen[v.Name] = choice; v.Has(cbox.Link) && choice == noLink {
+			b.chosen[v.Name] = ""
+		}
+	})
+}
+
+// changes returns the fields that have been changed, each after a prefix.
+func (b *blockFields) changes(prefix string) profile.Arguments {
+	changed := profile.Arguments{}
+	for name, start := range b.start {
+		now := b.chosen[name]
+		if e := b.entries[name]; e != nil {
+			now = e.Text
+		}
+		if now != start {
+			changed[prefix+name] = now
+		}
+	}
+	return changed
+}
+
+// EditBlock opens the dialog that changes a block's settings.
+func EditBlock(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.Block) {
+	fields := newBlockFields(view, b.Decoded)
+	dialog := &kit.Dialog{Title: "Edit " + b.Name, Width: 600, Unsaved: func() bool { return len(fields.changes("")) > 0 }, Body: func(f *kit.Form) {
+		fields.place(f)
+		f.Hint("Only what you change is sent.")
+	}}
+	dialog.Action("Write", func() error {
+		if !dialog.Unsaved() {
+			dialog.Close()
+			return nil
+		}
+		return order(d, dialog, device, cboxdriver.Write, fields.changes(b.Name+"."))
+	})
+	var first *kit.Entry
+	for _, v := range slices.Backward(fields.fields) {
+		if e := fields.entries[v.Name]; e != nil && !v.Absent {
+			first = e
+		}
+	}
+	dialog.Show(first)
+}
+
+func createBlock(d *desk.Desk, device int64, view *cboxdriver.View) {
+	kinds := slices.DeleteFunc(view.Schema.Kinds(), func(k *cbox.Kind) bool { return k.Type == cbox.SysInfo })
+	name, kind := kit.NewEntry("Name", "", ""), kinds[0]
+	fields := newBlockFields(view, kind.New())
+	dialog := &kit.Dialog{Title: "Create a block", Width: 600, Body: func(f *kit.Form) {
+		f.Columns(kit.In(name), func(f *kit.Form) {
+			f.Dropdown("Type", f.Labelled("Type"), kind.Name, func() (items []kit.Item) {
+				for _, k := range kinds {
+					items = append(items, kit.Item{Label: k.Name, Checked: k == kind, Do: func() { kind, fields = k, newBlockFields(view, k.New()) }})
+				}
+				return items
+			})
+		})
+		fields.place(f)
+	}}
+	dialog.Action("Create", func() error {
+		given := fields.changes("")
+		given[cboxdriver.ArgName], given[cboxdriver.ArgType] = name.Text, kind.Name
+		return order(d, dialog, device, cboxdriver.Create, given)
+	})
+	dialog.Show(name)
+}
+
+func renameBlock(d *desk.Desk, device int64, b cboxdriver.Block) {
+	name := kit.NewEntry("Name", b.Name, "")
+	dialog := &kit.Dialog{Title: "Rename " + b.Name, Body: func(f *kit.Form) {
+		f.Entry(name)
+		f.Hint("Its history so far stays under the old name, and so do any alarm rules.")
+	}}
+	dialog.Action("Rename", func() error {
+		return order(d, dialog, device, cboxdriver.Rename, profile.Arguments{cboxdriver.ArgBlock: b.Name, cboxdriver.ArgName: name.Text})
+	})
+	dialog.Show(name)
+}
+
+// BlockMenu returns what can be done with a block.
+func BlockMenu(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.Block) []kit.Item {
+	return []kit.Item{
+		{Label: "Edit block…", Do: kit.If(b.Decoded != nil, func() { EditBlock(d, device, view, b) })},
+		{Label: "Rename block…", Do: func() { renameBlock(d, device, b) }},
+		{Label: "Delete block…", Do: kit.If(b.ID >= cbox.FirstUserID, func() {
+			kit.Confirm("Delete "+b.Name+"?", "The controller loses the block and its settings, and blocks that link to it stop working. Its history stays in the site.",
+				kit.Button{Label: "Delete", Emphasis: kit.Danger, Do: func() {
+					d.Do(engine.Send{Device: device, Command: cboxdriver.Delete, Arguments: profile.Arguments{cboxdriver.ArgBlock: b.Name}}, nil)
+				}})
+		})},
+	}
+}
+
+// ControllerMenu returns what can be done with a Cbox controller.
+func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) []kit.Item {
+	items := []kit.Item{
+		{Label: "Create a block…", Do: kit.If(view.Schema != nil, func() { createBlock(d, device.ID, view) })},
+		{Label: "Discover blocks", Do: func() { d.Do(engine.Send{Device: device.ID, Command: cboxdriver.Discover}, nil) }},
+		{Label: "Load .proto files…", Do: func() { ChooseProtos(d) }},
+		{},
+		{Label: "Update firmware…", Do: func() { UpdateSoftware(d, d.NetworkOf(device), 0) }},
+	}
+	for _, command := range []string{cboxdriver.Reboot, cboxdriver.ClearBlocks, cboxdriver.ClearWifi, cboxdriver.FactoryReset} {
+		label := words.Capital(strings.NewReplacer("-wifi", " Wi-Fi", "-", " ").Replace(command))
+		items = append(items, kit.Item{Label: label + "…", Do: func() {
+			kit.Confirm(label+": "+device.Title()+"?", cboxdriver.Loss(command), kit.Button{Label: label, Emphasis: kit.Danger, Do: func() {
+				d.Do(engine.Send{Device: device.ID, Command: command, Arguments: profile.Arguments{cboxdriver.ArgConfirm: "yes"}}, nil)
+			}})
+		}})
+	}
+	return items
+}
+
+// ChooseProtos opens the dialog that points Flipdeck at a folder of .proto files.
+func ChooseProtos(d *desk.Desk) {
+	folder := NewFolder(d.Window, "Folder of .proto files", d.Protos.Folder)
+	dialog := &kit.Dialog{Title: "More kinds of Cbox block", Width: 560, Body: func(f *kit.Form) {
+		f.Say("Flipdeck knows the common blocks. For the rest it needs Brewblox's own descriptions, which are the proto folder of their brewblox-proto project.")
+		folder.Place(f)
+		f.Hint("It is read each time that the site is opened. Leave this empty to use the built-in blocks only.")
+	}}
+	dialog.Action("Load", func() error {
+		d.Submit(dialog, engine.SetProtos{Folder: folder.Path()}, func() { d.Tell("Flipdeck now knows " + words.Count(len(d.Protos.Schema), "type") + " of block.") })
+		return nil
+	})
+	dialog.Show(folder.Entry)
+}

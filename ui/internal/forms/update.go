@@ -1,0 +1,226 @@
+package forms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/driver/cbox"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/words"
+)
+
+// updater is the dialog that sends a software image. The update goes on if it is closed, and shows again when it is opened.
+type updater struct {
+	desk    *desk.Desk
+	dialog  *kit.Dialog
+	network int64
+	started bool
+
+	file                   *Source
+	image                  desk.Query[string, loadedImage]
+	version                *kit.Entry
+	chunk, frame, block    *kit.Entry
+	signed, more, flipFlop bool
+	profiles               storage.ProfileNames
+	left                   map[int64]bool // the devices of that profile that are left out
+}
+
+type loadedImage struct {
+	driver.Image
+	err error
+}
+
+// CanUpdate reports whether a network's protocol has a software update.
+func CanUpdate(n storage.Network) bool { return engine.HasKeys(n) || n.Protocol == cbox.Name }
+
+// UpdateSoftware opens the dialog on a network, with only one device chosen if one is given.
+func UpdateSoftware(d *desk.Desk, n storage.Network, only int64) {
+	ms := func(label string, length time.Duration) *kit.Entry {
+		return kit.NewEntry(label, fmt.Sprint(length.Milliseconds()), "")
+	}
+	u := &updater{
+		desk: d, network: n.ID, flipFlop: n.Protocol == profile.FlipFlop, left: map[int64]bool{},
+		file: NewSource(d.Window, "Image file", ".bin", ".img"), version: kit.NewEntry("Version", "", "Such as 1.2.3"),
+		chunk: kit.NewEntry("Bytes in a frame", fmt.Sprint(flipflop.UsualChunk), ""),
+		frame: ms("Pause after a frame, ms", flipflop.FramePause), block: ms("After 4,096 bytes, ms", flipflop.BlockPause),
+	}
+	for _, device := range slices.Backward(u.line().Devices) {
+		if u.left[device.ID] = only != 0 && device.ID != only; !u.left[device.ID] {
+			u.profiles = device.Profiles
+		}
+	}
+	u.started = u.line().Updating()
+	u.dialog = &kit.Dialog{Title: "Update software on " + n.Name, Width: 600, Cancel: "Close", Body: u.place, Buttons: u.buttons}
+	u.dialog.Show(u.file.Entry)
+}
+
+func (u *updater) line() *engine.Network {
+	if i := slices.IndexFunc(u.desk.Networks, func(n engine.Network) bool { return n.ID == u.network }); i >= 0 {
+		return &u.desk.Networks[i]
+	}
+	return &engine.Network{}
+}
+
+// request returns the update as the controls now have it.
+func (u *updater) request() (r engine.SendImage, err error) {
+	loaded := u.image.Answer
+	r = engine.SendImage{Network: u.network, Image: loaded.Image}
+	r.Version, r.Signed, err = strings.TrimSpace(u.version.Text), u.signed, loaded.err
+	number := func(e *kit.Entry) int {
+		n, bad := strconv.Atoi(strings.TrimSpace(e.Text))
+		if bad != nil {
+			err = cmp.Or(err, fmt.Errorf("%s: %q is not a whole number", e.Label, e.Text))
+		}
+		return n
+	}
+	r.ChunkSize, r.FramePause, r.BlockPause = number(u.chunk), time.Duration(number(u.frame))*time.Millisecond, time.Duration(number(u.block))*time.Millisecond
+	for _, d := range u.line().Devices {
+		if d.Profiles == u.profiles && !u.left[d.ID] && !d.Paused {
+			r.Devices = append(r.Devices, d.ID)
+		}
+	}
+	if u.file.Path() == "" {
+		err = errors.New("choose an image file")
+	}
+	return r, err
+}
+
+func (u *updater) start(only []int64) {
+	r, err := u.request()
+	if u.dialog.Problem = words.Explain(err); err != nil {
+		return
+	}
+	if only != nil {
+		r.Devices = only
+	}
+	u.desk.Do(r, func(err error) { u.dialog.Problem, u.started = words.Explain(err), u.started || err == nil })
+}
+
+func (u *updater) buttons() []kit.Button {
+	switch n := u.line(); {
+	case !u.started:
+		ready := u.image.Answered == u.file.Path() && u.unavailable() == nil
+		return []kit.Button{{Label: "Update", Icon: "upload", Emphasis: kit.Primary, Do: kit.If(ready, func() { u.start(nil) })}}
+	case n.Updating():
+		return []kit.Button{{Label: "Cancel the update", Emphasis: kit.Danger, Do: func() { u.desk.Do(engine.StopUpdate{Network: n.ID}, nil) }}}
+	case n.Update != nil && len(n.Update.Missed()) > 0 && u.file.Path() != "":
+		label := "Retry " + words.Count(len(n.Update.Missed()), "device")
+		return []kit.Button{{Label: label, Icon: "refresh", Emphasis: kit.Primary, Do: func() { u.start(n.Update.Missed()) }}}
+	}
+	return nil
+}
+
+// unavailable returns why a controller cannot be updated, if that is known.
+func (u *updater) unavailable() error {
+	for _, d := range u.line().Devices {
+		if view, ok := d.Detail.(*cbox.View); ok {
+			return view.CannotUpdate(u.file.Path())
+		}
+	}
+	return nil
+}
+
+func (u *updater) place(f *kit.Form) {
+	n, path := u.line(), u.file.Path()
+	if u.started && n.Update != nil {
+		u.placeProgress(f, n.Update)
+		return
+	}
+	u.image.Ask(u.desk, path, time.Now().Unix()/2, func(context.Context) (l loadedImage, _ error) {
+		l.Image, l.err = engine.ReadImage(path)
+		return l, nil
+	})
+	u.file.Place(f)
+	if err := u.unavailable(); err != nil {
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: words.Explain(err)})
+		return
+	}
+	if !u.flipFlop {
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: "The controller stops controlling until the update is over.",
+			Detail: "That takes a minute or two. It checks the image, and keeps its old firmware if that fails."})
+		return
+	}
+	u.placeDevices(f, n)
+	if f.Switch("More settings", &u.more); u.more {
+		f.Columns(kit.In(u.chunk), kit.In(u.frame), kit.In(u.block))
+		f.Switch("The image ends in a signature, which the devices check", &u.signed)
+	}
+	b := kit.Banner{Title: "Choose an image to see how long it will take.",
+		Detail: "Flip-flop does not check that an image fits a device, so be sure that it is for this profile. A device takes only a version above its own."}
+	if r, err := u.request(); err == nil && u.image.Ready {
+		b.Title = fmt.Sprintf("%s to %s takes about %s.", words.Count(len(r.Bytes), "byte"), words.Count(len(r.Devices), "device"), words.Length(n.UpdateTime(r.Image)))
+	}
+	f.Notice(b)
+}
+
+func (u *updater) placeDevices(f *kit.Form, n *engine.Network) {
+	var names []string
+	var devices []engine.Device
+	for _, d := range n.Devices {
+		if names = append(names, cmp.Or(string(d.Profiles), NoProfile)); d.Profiles == u.profiles && !d.Paused {
+			devices = append(devices, d)
+		}
+	}
+	slices.Sort(names)
+	f.Columns(kit.In(u.version), func(f *kit.Form) {
+		const label = "Devices with the profile"
+		f.Select(label, f.Labelled(label), cmp.Or(string(u.profiles), NoProfile), slices.Compact(names), func(name string) {
+			u.profiles = storage.ProfileNames(strings.TrimPrefix(name, NoProfile))
+			clear(u.left)
+		})
+	})
+	for some := range slices.Chunk(devices, 3) {
+		row := f.CutTop(26)
+		for _, d := range some {
+			f.Check(d.Title(), row.CutLeft(f.W/3), !u.left[d.ID], func(on bool) { u.left[d.ID] = !on })
+		}
+	}
+	f.Rule(f.Row(9).Inset(0, 4))
+}
+
+func (u *updater) placeProgress(f *kit.Form, update *driver.Update) {
+	switch missed := len(update.Missed()); {
+	case !update.Over:
+		row := f.Row(20)
+		f.Left(update.Stage, row, kit.Plain(13), f.Text)
+		f.Right(fmt.Sprintf("%.0f %%", 100*update.Done), row, kit.Plain(13), f.Muted)
+		f.Progress(f.Row(8), update.Done, f.Accent)
+		f.Hint("You can close this: the update goes on.")
+	case errors.Is(update.Err, context.Canceled):
+		f.Notice(kit.Banner{Title: "The update was cancelled."})
+	case update.Err != nil:
+		f.Notice(kit.Banner{Tone: kit.Trouble, Title: "The update failed.", Detail: words.Explain(update.Err)})
+	case missed > 0:
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: words.Count(missed, "device") + " did not confirm the update."})
+	default:
+		f.Notice(kit.Banner{Tone: kit.Good, Title: "The update is confirmed."})
+	}
+	for _, v := range update.Verdicts {
+		_, d := u.desk.Find(v.Device)
+		if d == nil {
+			continue
+		}
+		word, mark := "Waiting", desk.HealthMark(f.Pen, engine.Connecting)
+		if v.Confirmed {
+			word, mark = "Confirmed", kit.Mark{Icon: "check", Colour: f.Accent}
+		} else if update.Over {
+			word, mark = "Not confirmed", desk.HealthMark(f.Pen, engine.Warning)
+		}
+		row := kit.At(f.X, f.Y, f.W, 18)
+		f.Left(d.Title(), row.CutLeft(130), kit.Bold(13), f.Text)
+		desk.State(f.Pen, word, mark, row.CutLeft(124).X, row.MidY(), 12)
+		f.Row(max(18, f.Paragraph(words.Sentence(v.Says), row, kit.Plain(12), f.Muted)-f.Y))
+	}
+}
