@@ -94,7 +94,7 @@ func TestARefusedCellDoesNotHideTheOthers(t *testing.T) {
 		p.startAs(profile.SCRAP, ovenProfile, 6)
 		time.Sleep(3 * time.Second)
 		events := p.events(6, record.Reading)
-		p.expect("the reading", []any{len(events), events[0].Summary()}, "[1 no value, target 0.7 °C, fan 9]")
+		p.expect("the reading", []any{len(events), events[0].Summary()}, "[1 heat no value, target 0.7 °C, fan 9]")
 		p.expect("the warning", must(p.line().At(6)).Reason, "The node refuses to give heat (0A-0B)")
 		p.bus.Do(func() { n.Access[0x0B] = scrap.ReadOnly })
 		time.Sleep(2 * driver.Heartbeat)

@@ -6,14 +6,11 @@ import (
 	"flipdeck/engine/line"
 )
 
-const (
-	// A scan goes over the addresses until this many rounds in a row have found nothing new, and one more on a noisy line.
-	quietRounds = 2
-	// garbledTries is how often an address is asked in one round, if only garbled bytes come back.
-	garbledTries = 4
-)
+// garbledTries is how often an address is asked in one round, if only garbled bytes come back.
+const garbledTries = 4
 
-// Scanner is a Searcher for devices whose addresses are fixed: it asks each address in turn. A driver embeds it.
+// Scanner is a Searcher for devices whose addresses are fixed, which a driver embeds. It asks each address in turn, at least twice
+// and until a round has found nothing new. On a noisy line it takes one round more.
 type Scanner struct {
 	Host        Host
 	First, Last int
@@ -90,13 +87,11 @@ func (s *Scanner) ask(port line.Port, address int) (again bool, err error) {
 }
 
 func (s *Scanner) endRound(port line.Port) (err error) {
-	rounds := quietRounds
+	needed := 1
 	if s.quiet++; s.noisy {
-		rounds++
-	} else if !s.empty {
-		rounds-- // the round that found the last device has asked every address too
+		needed++
 	}
-	last := s.quiet >= rounds || s.glance && s.empty
+	last := s.quiet >= needed && s.search.Round > needed || s.glance && s.empty
 	if last && s.empty && s.Alone != nil {
 		for range garbledTries {
 			if _, err = s.ask(port, *s.Alone); err != nil {

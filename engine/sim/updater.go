@@ -18,9 +18,13 @@ type updater struct {
 	size      int // from the first packet; 0 until then
 	image     []byte
 	ended     bool
+	last time.Time // when it last got further
 }
 
 func (u *updater) hear(s *Spark, data []byte, now time.Time) (out []byte) {
+	if !u.last.IsZero() && now.Sub(u.last) > 10*time.Second {
+		s.Restart("5A", cbox.UpdateFailed, now)
+	}
 	for u.pending = append(u.pending, data...); len(u.pending) > 0 && s.updater == u; {
 		size := 1
 		switch first := u.pending[0]; {
@@ -62,7 +66,7 @@ func (u *updater) packet(s *Spark, packet []byte, now time.Time) []byte {
 		_, _ = fmt.Sscan(string(size), &u.size) // with no size, the next packet is taken for this one
 		return []byte{cbox.ACK, cbox.WantCRC}
 	case packet[1] == uint8(len(u.image)/cbox.PacketData+1):
-		u.image = append(u.image, data...)
+		u.image, u.last = append(u.image, data...), now
 	}
 	return []byte{cbox.ACK}
 }

@@ -23,11 +23,13 @@ func (e *Event) Summary() string {
 	case e.Kind == Gap:
 		return "Events may be lost"
 	}
+	// The first value goes without its name where the event's own name tells what it is.
+	plain := (e.Kind != Command || e.Port != NoPort) && (e.Kind != Reading || len(e.Values) == 1)
 	parts := make([]string, 0, len(e.Values))
 	for i, v := range e.Values {
 		switch {
 		case e.Kind == Status && v.Text == "":
-		case i == 0 && v.Name != FieldRaw, e.Kind == Status, v.Name == FieldNote, e.Kind == Command && (v.Name == FieldAnswer || v.Name == FieldFate):
+		case i == 0 && v.Name != FieldRaw && plain, e.Kind == Status, v.Name == FieldNote, e.Kind == Command && (v.Name == FieldAnswer || v.Name == FieldFate):
 			parts = append(parts, v.String())
 		default:
 			parts = append(parts, v.Name+" "+v.String())

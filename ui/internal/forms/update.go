@@ -112,7 +112,11 @@ func (u *updater) buttons() []kit.Button {
 	switch n := u.line(); {
 	case !u.started:
 		ready := u.image.Answered == u.file.Path() && u.unavailable() == nil
-		return []kit.Button{{Label: "Update", Icon: "upload", Emphasis: kit.Primary, Do: kit.If(ready, func() { u.start(nil) })}}
+		buttons := []kit.Button{{Label: "Update", Icon: "upload", Emphasis: kit.Danger, Do: kit.If(ready, func() { u.start(nil) })}}
+		if n.Update != nil {
+			buttons = slices.Insert(buttons, 0, kit.Button{Label: "Show the last update", Do: func() { u.started = true }})
+		}
+		return buttons
 	case n.Updating():
 		return []kit.Button{{Label: "Cancel the update", Emphasis: kit.Danger, Do: func() { u.desk.Do(engine.StopUpdate{Network: n.ID}, nil) }}}
 	case n.Update != nil && len(n.Update.Missed()) > 0 && u.file.Path() != "":

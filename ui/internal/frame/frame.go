@@ -100,7 +100,7 @@ func (f *Frame) buildScreens() {
 	f.current, f.wizard = f.screens[0].name, nil
 	d.FindDevices = func(n *storage.Network) {
 		if f.current = f.screens[0].name; f.wizard == nil {
-			f.wizard = wizard.New(d, n, func() { f.wizard = nil })
+			f.wizard, d.Notice = wizard.New(d, n, func() { f.wizard = nil }), nil
 		}
 	}
 	d.ShowEvents = func(device int64) {

@@ -127,9 +127,9 @@ func load(ctx context.Context, history *storage.Reader, device int64, q question
 	first, last := storage.Extent(signals[0].Series)
 	switch a.span = "last hour"; {
 	case now.Sub(first) < 2*time.Minute:
-		span, a.span = 2*time.Minute, "last 2 minutes"
+		span, a.span = 2*time.Minute, "last 2 min"
 	case now.Sub(first) < 15*time.Minute:
-		span, a.span = 15*time.Minute, "last 15 minutes"
+		span, a.span = 15*time.Minute, "last 15 min"
 	case now.Sub(last) > 23*time.Hour:
 		span, a.span = 30*24*time.Hour, "last 30 days"
 	case now.Sub(last) > 50*time.Minute:

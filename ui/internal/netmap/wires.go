@@ -124,7 +124,7 @@ func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
 	p.Icon("plug", b.X+9, b.MidY(), 16, p.Text)
 	inside.CutLeft(p.Write(name, b.X+34, b.MidY(), kit.Bold(13), p.Text) + 12 - b.X)
 	if inside.CutRight(8); kit.Plain(12).Width(detail) > inside.W+1 {
-		detail = l.Endpoint + " · " + engine.ProtocolNamed(l.Protocol).Title
+		detail = l.Endpoint + " · " + desk.LineSettings(l.Network.Network, " · ")
 	}
 	p.Left(detail, inside, kit.Plain(12), p.Muted)
 	p.Fill(kit.At(state.X, b.Y+8, 1, 16), p.Border)

@@ -83,7 +83,7 @@ func (s *searchStep) gather() {
 	}
 	w.fields = forms.NewNetworkFields(w.desk, n.Network) // a sweep may have changed them
 	for _, d := range n.Devices {
-		unfinished := d.Name == "" && engine.KeyStateOf(d.Device) != engine.OwnKey
+		unfinished := d.Name == "" && engine.KeyStateOf(d.Device) != engine.OwnKey && (engine.HasKeys(n.Network) || d.Profiles == "")
 		if (unfinished || slices.Contains(s.search().Found(), d.Address)) && !slices.Contains(w.found, d.ID) {
 			w.found = append(w.found, d.ID)
 		}
@@ -110,6 +110,9 @@ func (s *searchStep) page() page {
 		p.summary, p.hint = fmt.Sprintf("Round %d in progress", s.search().Round), "You can go on when the search has finished."
 	case count > 0:
 		p.summary, p.title, p.next = words.Count(count, "new device"), "Found "+words.Count(count, "new device"), next(s.w.forward)
+		if len(s.search().Found()) < count {
+			p.title = words.Count(count, "device") + " to set up"
+		}
 		p.aside = kit.Button{Label: "Search again", Icon: "refresh", Do: s.enter}
 	case s.w.steps()[s.w.at] == step(s):
 		p.summary, p.title = "Nothing found", "No new device was found"
