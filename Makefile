@@ -1,7 +1,9 @@
 LINT_VERSION := v2.15.0
 LINT := .tools/$(LINT_VERSION)/golangci-lint
 
-.PHONY: build run test lint bench clean
+PREFIX ?= /usr/local
+
+.PHONY: build run test lint bench package install licences screenshots clean
 
 build: ## Build ./flipdeck
 	@.ci/packages build
@@ -13,7 +15,7 @@ run: build ## Build, and open the window
 test: ## Run every test; those of the engine and storage under the race detector
 	@.ci/packages build screen peers
 	go test -race ./engine/... ./storage/...
-	go test . ./assets/... ./protocol/... ./ui/...
+	go test . ./assets/... ./docs/... ./protocol/... ./ui/...
 
 lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	@.ci/packages build
@@ -25,7 +27,21 @@ lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 bench: build ## Measure what docs/performance.md reports. It needs 1 GB of disk, 20 minutes and an idle machine
 	@.ci/packages screen peers bench
 	go test . -run '^$$' -bench . -timeout 60m
+	go test ./engine -run '^$$' -bench Forwarding
 	go test ./engine -run 'DiscoveryTable|Soak' -discovery-runs 20 -soak-events 5000000 -timeout 60m -v
+
+package: ## Write packages to dist/: those of SYSTEMS (linux, windows, macos), or else all that this computer can make
+	.ci/package $(SYSTEMS)
+
+install: ## Install bin/flipdeck under PREFIX, with its menu entry and file type
+	.ci/package install "$(DESTDIR)$(PREFIX)"
+
+licences: ## Gather the licences that About shows, after a change of dependencies
+	.ci/licences >assets/licences.txt
+
+screenshots: build ## Take the pictures of the manual again
+	@.ci/packages screen pictures
+	.ci/screenshots
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

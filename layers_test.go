@@ -14,15 +14,16 @@ import (
 func TestImportsPointOneWay(t *testing.T) {
 	const fyne, goChart = "fyne.io", "github.com/wcharczuk"
 	banned := map[string][]string{
-		"protocol/": {"flipdeck/ui", "flipdeck/engine", "flipdeck/storage", fyne, goChart, "os", "net", "sync", "context"},
-		"storage/":  {"flipdeck/ui", "flipdeck/engine", "flipdeck/protocol", fyne, goChart},
-		"assets/":   {"flipdeck", fyne, goChart},
-		"engine/":   {"flipdeck/ui", fyne, goChart},
-		"ui/chart/": {fyne},
-		"ui/cli/":   {fyne, goChart},
-		"ui/words/": {fyne, goChart},
-		"ui/home/":  {fyne, goChart},
-		"ui/":       {"go.bug.st/serial", "database/sql", "github.com/mattn"},
+		"protocol/":          {"flipdeck/ui", "flipdeck/engine", "flipdeck/storage", fyne, goChart, "os", "net", "sync", "context"},
+		"storage/":           {"flipdeck/ui", "flipdeck/engine", "flipdeck/protocol", fyne, goChart},
+		"docs/":              {"flipdeck", fyne, goChart},
+		"assets/":            {"flipdeck", fyne, goChart},
+		"engine/":            {"flipdeck/ui", fyne, goChart},
+		"ui/chart/":          {fyne},
+		"ui/cli/":            {fyne, goChart},
+		"ui/internal/words/": {fyne, goChart},
+		"ui/internal/home/":  {fyne, goChart},
+		"ui/":                {"go.bug.st/serial", "database/sql", "github.com/mattn"},
 	}
 	files := 0
 	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {

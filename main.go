@@ -21,6 +21,7 @@ import (
 var metadata []byte
 
 func main() {
+	ui.AttachConsole()
 	var about struct{ Details struct{ Version string } }
 	if err := toml.Unmarshal(metadata, &about); err != nil {
 		panic(err)

@@ -6,10 +6,13 @@ import (
 	"bufio"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"flipdeck/assets"
 )
 
 const asProgram = "FLIPDECK_TEST_AS_PROGRAM"
@@ -23,8 +26,8 @@ func TestMain(m *testing.M) {
 }
 
 // startDisplay starts an X server with no screen, and returns its DISPLAY.
-func startDisplay(t testing.TB) string {
-	server := exec.Command("Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
+func startDisplay(t testing.TB, more ...string) string {
+	server := exec.Command("Xvfb", append(more, "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")...)
 	out, err := server.StdoutPipe()
 	if err == nil {
 		err = server.Start()
@@ -60,7 +63,7 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 	defer func() { _ = program.Process.Kill() }()
 
 	work("search --sync --onlyvisible --name Demo windowmove 0 0 windowfocus --sync")
-	for _, at := range strings.Split("600 290,36 160,36 224,36 288,36 352,36 700,36 92", ",") { // a device, then each screen
+	for _, at := range strings.Split("600 290,36 160,36 224,36 288,36 352,36 416,36 700,36 92", ",") { // a device, then each screen
 		work("mousemove " + at + " sleep 0.2 click 1 sleep 0.4")
 	}
 	// An export shows that the window has been taking input all along.
@@ -74,7 +77,34 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 		}
 	}
 	work("key ctrl+q")
-	if err := program.Wait(); err != nil || strings.Contains(log.String(), "Fyne call thread") || strings.Contains(log.String(), "fyne.Do") {
-		t.Errorf("%v\n%s", err, log.String())
+	err := program.Wait()
+	logged, _ := os.ReadFile(home + "/.local/share/flipdeck/logs/flipdeck.log")
+	if text := log.String() + string(logged); err != nil || !strings.Contains(text, "Line 1: polling") || strings.Contains(text, "Fyne call thread") || strings.Contains(text, "fyne.Do") {
+		t.Errorf("%v\n%s", err, text)
+	}
+}
+
+func TestAScreenThatCannotShowTheWindowGetsAdvice(t *testing.T) {
+	for display, want := range map[string]string{
+		"": "start Flipdeck from a desktop", "unix:4093": "cannot be reached", startDisplay(t, "-extension", "GLX"): "install your graphics driver",
+	} {
+		program := exec.Command(os.Args[0])
+		program.Env = []string{asProgram + "=1", "DISPLAY=" + display, "HOME=" + t.TempDir(), "LANG=en_GB.UTF-8"}
+		if out, _ := program.CombinedOutput(); program.ProcessState.ExitCode() != 1 || !strings.Contains(string(out), want) {
+			t.Errorf("on %q: %s", display, out)
+		}
+	}
+}
+
+func TestAboutHasTheLicenceOfEveryModule(t *testing.T) {
+	modules, err := exec.Command("go", "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}}{{end}}{{end}}").Output()
+	if err != nil || len(modules) == 0 {
+		t.Fatal(err)
+	}
+	licences := assets.Licences()
+	for module := range strings.FieldsSeq(string(modules)) {
+		if !slices.ContainsFunc(licences, func(l assets.Licence) bool { return l.Of == module && l.Text != "" }) {
+			t.Fatalf("no licence of %s: run “make licences”", module)
+		}
 	}
 }

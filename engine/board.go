@@ -25,17 +25,20 @@ const maxLatest = 128
 type board struct {
 	writer *storage.Writer
 
-	mu      sync.Mutex
-	lines   map[int64]*lineWatch
-	devices map[int64]*watch
-	changed bool
+	mu          sync.Mutex
+	lines       map[int64]*lineWatch
+	devices     map[int64]*watch
+	changed     bool
+	arrived     []record.Event // since the alarm rules were last applied
+	keepArrived bool
 }
 
 type lineWatch struct {
-	state  line.State
-	fault  *line.Fault
-	since  time.Time // when it opened, or first failed
-	logged line.State
+	state    line.State
+	fault    *line.Fault
+	since    time.Time // when it opened, or first failed
+	logged   line.State
+	answered time.Time // when any of its devices last did
 }
 
 type watch struct {
@@ -109,7 +112,7 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, devices []s
 	all, err := history.AllSeries(ctx)
 	slices.SortFunc(all, func(a, b *storage.Series) int { return a.Last().Compare(b.Last()) })
 	for _, s := range all {
-		if !fresh[s.Device] || s.Kind == record.Status {
+		if !fresh[s.Device] || s.Kind == record.Status || s.Kind == record.Alarm {
 			continue
 		}
 		// Coarse ticks can put neighbours out of order, so the latest is the last of them to arrive.
@@ -125,7 +128,7 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, devices []s
 // log stores events that belong to no stream.
 func (b *board) log(events ...record.Event) {
 	b.writer.Add(events...)
-	b.show(events...)
+	b.arrive(events)
 }
 
 func (b *board) show(events ...record.Event) {
@@ -183,7 +186,7 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 			w.tally.countMisses(now, w.misses) // those of an outage say nothing of the line's quality
 		}
 		b.changed = b.changed || !w.heard
-		w.heard, w.offline, w.misses = true, false, 0
+		w.heard, w.offline, w.misses, entry(b.lines, network).answered = true, false, 0, now
 	} else if w.misses++; w.misses == 1 {
 		w.firstMiss = now
 	} else if !w.offline && w.misses >= offlineMisses && now.Sub(w.firstMiss) >= offlineAfter {

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -27,6 +28,8 @@ type config struct {
 	rotation  Rotation
 	retention Retention
 	protos    Protos
+	broker    broker
+	rules     []storage.Rule
 	networks  []storage.Network // removed ones too
 	devices   []storage.Device  // removed ones too
 	profiles  []*profile.Profile
@@ -34,16 +37,27 @@ type config struct {
 }
 
 func (e *Engine) reload() error {
-	ctx, next := context.Background(), config{revision: e.config.revision + 1, locked: e.config.locked}
-	var errs [4]error
-	var sources []storage.Profile
-	var settings map[storage.Setting]string
-	settings, errs[0] = e.site.Settings(ctx)
-	next.networks, errs[1] = e.site.Networks(ctx)
-	next.devices, errs[2] = e.site.Devices(ctx)
-	sources, errs[3] = e.site.Profiles(ctx)
-	if err := cmp.Or(errs[:]...); err != nil {
+	next, _, err := loadConfig(context.Background(), e.site.Reader, e.config)
+	if err != nil {
 		return err
+	}
+	e.config, e.changed = next, true
+	return e.board.recall(context.Background(), e.site.Reader, next.devices)
+}
+
+// loadConfig reads the revision after another, and takes over from that whatever has not changed and is slow to make.
+func loadConfig(ctx context.Context, site *storage.Reader, old config) (next config, settings map[storage.Setting]string, err error) {
+	next = config{revision: old.revision + 1, locked: old.locked}
+	var errs [6]error
+	var sources []storage.Profile
+	settings, errs[0] = site.Settings(ctx)
+	next.networks, errs[1] = site.Networks(ctx)
+	next.devices, errs[2] = site.Devices(ctx)
+	sources, errs[3] = site.Profiles(ctx)
+	next.rules, errs[4] = site.Rules(ctx)
+	errs[5] = json.Unmarshal([]byte(cmp.Or(settings[storage.Broker], "{}")), &next.broker)
+	if err := cmp.Or(errs[:]...); err != nil {
+		return next, nil, err
 	}
 	number := func(name storage.Setting) int64 {
 		n, _ := strconv.ParseInt(settings[name], 10, 64) // 0 where it has never been set
@@ -54,22 +68,25 @@ func (e *Engine) reload() error {
 	}
 	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
-	next.name = cmp.Or(settings[storage.SiteName], strings.TrimSuffix(filepath.Base(e.site.Path()), storage.Extension))
-	if next.protos = e.config.protos; next.protos.Schema == nil || next.protos.Folder != settings[storage.ProtoFolder] {
+	next.name = cmp.Or(settings[storage.SiteName], strings.TrimSuffix(filepath.Base(site.Path()), storage.Extension))
+	if next.protos = old.protos; next.protos.Schema == nil || next.protos.Folder != settings[storage.ProtoFolder] {
 		next.protos = loadProtos(settings[storage.ProtoFolder])
 	}
 	for _, source := range sources {
-		p := e.config.profile(source.Name)
+		p := old.profile(source.Name)
 		if p == nil || p.Source != source.Source {
-			var err error
 			if p, err = profile.Parse("stored profile "+source.Name, source.Source); err != nil {
-				return err
+				return next, nil, err
 			}
 		}
 		next.profiles = append(next.profiles, p)
 	}
-	e.config, e.changed = next, true
-	return e.board.recall(ctx, e.site.Reader, next.devices)
+	return next, settings, nil
+}
+
+// sameAs reports whether two revisions have the same networks, devices, profiles and rules.
+func (c config) sameAs(o config) bool {
+	return slices.Equal(c.networks, o.networks) && slices.Equal(c.devices, o.devices) && slices.Equal(c.profiles, o.profiles) && slices.Equal(c.rules, o.rules)
 }
 
 func find[T any](list []T, match func(T) bool) (item T, ok bool) {
@@ -122,6 +139,7 @@ func (c config) devicesOn(network int64) (devices []storage.Device) {
 // reconcile starts, stops and reconfigures lines until they match the configuration.
 func (e *Engine) reconcile() {
 	e.assignChores()
+	e.reconcileForwarding()
 	scope := e.options.Scope
 	e.config.locked, e.changed = map[int64]error{}, true
 	for _, n := range e.config.networks {

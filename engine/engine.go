@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"flipdeck/engine/forward"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
@@ -62,18 +63,23 @@ type Engine struct {
 	closeErr  error
 
 	// Only the engine's goroutine touches these.
-	vault    *vault.Vault
-	config   config
-	links    map[int64]*link
-	workers  sync.WaitGroup    // the lines and upkeep
-	searches map[int64]*search // by network
-	updates  map[int64]*update // by network
-	taken    map[int64]int64   // the tags of the pending keys that devices have answered under
-	forced   map[int64]bool    // the devices whose whole history is to be decoded again
-	decoding Decoding
-	traffic  map[int64]*traffic // by network
-	clock    clockWatch
-	changed  bool
+	vault        *vault.Vault
+	config       config
+	links        map[int64]*link
+	workers      sync.WaitGroup    // the lines and upkeep
+	searches     map[int64]*search // by network
+	updates      map[int64]*update // by network
+	taken        map[int64]int64   // the tags of the pending keys that devices have answered under
+	forced       map[int64]bool    // the devices whose whole history is to be decoded again
+	decoding     Decoding
+	traffic      map[int64]*traffic // by network
+	clock        clockWatch
+	alarms       alarms
+	forwarder    *forward.Forwarder // nil unless forwarding runs
+	forwardFault error              // why it could not be started
+	live         live               // as last left in the site
+	liveChecked  time.Time
+	changed      bool
 }
 
 // Open opens a site, creating it if need be, and starts polling it.
@@ -94,9 +100,11 @@ func Open(path string, options Options) (*Engine, error) {
 		updates: map[int64]*update{}, chores: make(chan chores, 1), forced: map[int64]bool{}, traffic: map[int64]*traffic{},
 	}
 	e.commands = &commandQueue{board: e.board}
-	if err := e.reload(); err != nil {
+	e.alarms, err = loadAlarms(site.Reader)
+	if err = errors.Join(err, e.reload()); err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
+	e.board.keep(len(e.config.rules) > 0)
 	e.vault = vault.New(options.Keys, e.config.master)
 	e.publish()
 	var ctx context.Context
@@ -157,6 +165,8 @@ func (e *Engine) run(ctx context.Context) {
 			e.commands.expire(now)
 			e.confirmKeys()
 			e.rotateDue()
+			e.evaluate(now)
+			e.leaveLive(now)
 			if last := e.Latest(); e.board.takeChanged() || e.changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
 				e.publish()
 			}
@@ -176,7 +186,12 @@ func (e *Engine) shutDown() error {
 	e.options.Scope.Nothing = true
 	e.inbox.run()
 	e.confirmKeys()
-	if e.site.Flush() == nil { // otherwise Close tries once more, and tells
+	e.evaluateEvents(e.Latest(), e.board.takeEvents())
+	if !e.live.At.IsZero() {
+		e.putLive(live{})
+	}
+	err := e.site.Flush()
+	if e.stopForwarding(); err == nil { // otherwise Close tries once more, and tells
 		e.publish()
 	}
 	return e.site.Close()
@@ -185,11 +200,16 @@ func (e *Engine) shutDown() error {
 func (e *Engine) publish() {
 	e.latest.Store(e.snapshot())
 	e.changed = false
+	offer(e.snapshots, e.Latest())
+}
+
+// offer puts a value in a channel that holds one, in place of any that has not been taken. Only one goroutine may do so.
+func offer[T any](c chan T, value T) {
 	select {
-	case <-e.snapshots:
+	case <-c:
 	default:
 	}
-	e.snapshots <- e.Latest()
+	c <- value
 }
 
 // change commits a change to the configuration, and makes the lines follow it.
@@ -204,6 +224,7 @@ func (e *Engine) change(work func(storage.Change) error) error {
 		err = e.reload()
 	}
 	if err == nil {
+		e.board.keep(len(e.config.rules) > 0)
 		e.reconcile()
 	}
 	return err

@@ -203,7 +203,12 @@ type KeepMasterInFile struct{}
 
 func (KeepMasterInFile) apply(e *Engine) error {
 	e.changed = true
-	return e.vault.KeepInFile()
+	// Only master keys in use are moved, and none is until something has been unsealed.
+	_, err := e.brokerPassword()
+	for _, d := range e.config.devices {
+		_, _ = e.driverDevice(d) // one that cannot be unsealed has no master key here to move
+	}
+	return cmp.Or(e.vault.KeepInFile(), err)
 }
 
 // ReplaceDevice has a new device take over the name, location, profiles and history of an old one, which is removed.

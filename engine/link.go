@@ -228,7 +228,7 @@ func (l *link) Trace(f driver.Frame)                           { l.traffic.add(f
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
 	l.engine.site.Advance(s, to, events...)
-	l.engine.board.show(events...)
+	l.engine.board.arrive(events)
 }
 
 func (l *link) Commit(s storage.Stream, to storage.Cursor, events []record.Event) (stored func() bool) {

@@ -3,10 +3,13 @@ package engine_test
 import (
 	"context"
 	"fmt"
+	"os"
+	"os/signal"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -21,9 +24,19 @@ import (
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
+	"flipdeck/ui/cli"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+const asProgram = "FLIPDECK_TEST_AS_PROGRAM"
+
+// TestMain lets a test run this binary as Flipdeck's commands, in a process that can be killed.
+func TestMain(m *testing.M) {
+	if os.Getenv(asProgram) != "" {
+		ctx, _ := signal.NotifyContext(context.Background(), syscall.SIGTERM)
+		os.Exit(cli.Program{Stdout: os.Stdout, Stderr: os.Stderr}.Run(ctx, os.Args[1:]))
+	}
+	goleak.VerifyTestMain(m)
+}
 
 func must[T any](v T, err error) T {
 	check(err)

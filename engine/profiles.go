@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -39,6 +40,9 @@ type RemoveProfile struct{ Name string }
 func (r RemoveProfile) apply(e *Engine) error {
 	if users := e.config.users(e.config.profile(r.Name)); len(users) > 0 {
 		return fmt.Errorf("%s still uses the profile %s: give it another first", users[0].Title(), r.Name)
+	}
+	if slices.ContainsFunc(e.config.rules, func(rule storage.Rule) bool { return strings.EqualFold(rule.Profile, r.Name) }) {
+		return fmt.Errorf("an alarm rule is for the profile %s: remove that first", r.Name)
 	}
 	return e.change(func(c storage.Change) error { return c.DeleteProfile(r.Name) })
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,9 +15,6 @@ import (
 	"flipdeck/storage/vault"
 )
 
-// gapWarningFor is how long a device shows a warning after it has lost events.
-const gapWarningFor = 10 * time.Minute
-
 // Snapshot is the state of a site at one moment. Nothing in it changes afterwards.
 type Snapshot struct {
 	Taken    time.Time
@@ -31,13 +27,18 @@ type Snapshot struct {
 	// StoreFault is why events cannot be stored. Polling waits until it clears.
 	StoreFault error
 	// KeyFault is why some devices' keys cannot be unsealed. Those devices are not polled.
-	KeyFault  error
-	Master    vault.Place
-	BackedUp  time.Time // when the last key backup was made, or zero
-	Rotation  Rotation
-	Retention Retention
-	Decoding  Decoding
-	Protos    Protos
+	KeyFault   error
+	Master     vault.Place
+	BackedUp   time.Time // when the last key backup was made, or zero
+	Rotation   Rotation
+	Retention  Retention
+	Decoding   Decoding
+	Protos     Protos
+	Rules      []storage.Rule
+	Alarms     []storage.Alarm // those that are open, newest first
+	Forwarding Forwarding
+	// ReadOnly means that another process runs the site, and Abandoned that it seems to have stopped.
+	ReadOnly, Abandoned bool
 }
 
 // Network is a network and its state.
@@ -59,6 +60,7 @@ const (
 	Connecting Health = "Connecting"
 	Online     Health = "Online"
 	Warning    Health = "Warning"
+	Alarm      Health = "Alarm" // it answers, and has an active alarm
 	Offline    Health = "Offline"
 	NoLink     Health = "No link"
 	NoKey      Health = "No key"
@@ -66,17 +68,18 @@ const (
 )
 
 // Answers reports whether a device in this state is answering polls.
-func (h Health) Answers() bool { return h == Online || h == Warning }
+func (h Health) Answers() bool { return h == Online || h == Warning || h == Alarm }
 
 // Device is a device and its state.
 type Device struct {
 	storage.Device
 	Health  Health
-	Reason  string    // for a Warning
-	Since   time.Time // for Warning, Offline and NoLink, where known
-	Quality Quality   // of the last hour
-	Overran bool      // in the last hour it overwrote events that had not been collected
-	KeyUse  int64     // frames sent under its key, on its busiest port
+	Reason  string         // for a Warning
+	Since   time.Time      // for Warning, Offline and NoLink, where known
+	Quality Quality        // of the last hour
+	Alarm   *storage.Alarm // its newest that is active
+	Overran bool           // in the last hour it overwrote events that had not been collected
+	KeyUse  int64          // frames sent under its key, on its busiest port
 	Uses    []*profile.Profile
 	Command *record.Event // the last one, whose last value is its fate so far
 	Detail  driver.Detail // nil where its protocol has none, or it has not answered yet
@@ -163,6 +166,17 @@ func (s *Snapshot) Find(device int64) (*Network, *Device) {
 	return nil, nil
 }
 
+// Where returns the name of the device or the line that an alarm is at.
+func (s *Snapshot) Where(a storage.Alarm) string {
+	if _, d := s.Find(a.Device); d != nil {
+		return d.Title()
+	}
+	if n := s.NetworkOf(storage.Device{Network: a.Network}); a.Device == 0 && n.ID != 0 {
+		return n.Name
+	}
+	return "Since removed"
+}
+
 // NetworkOf returns the network that a device is on, or an empty one if that has been removed.
 func (s *Snapshot) NetworkOf(d storage.Device) storage.Network {
 	n, _ := find(s.Networks, func(n Network) bool { return n.ID == d.Network })
@@ -193,83 +207,4 @@ func (n *Network) At(address int) (*Device, error) {
 		return &n.Devices[i], nil
 	}
 	return nil, fmt.Errorf("%s has no device at address %d", n.Name, address)
-}
-
-func (e *Engine) snapshot() *Snapshot {
-	s := &Snapshot{
-		Taken: time.Now(), Revision: e.config.revision, Name: e.config.name, Profiles: e.config.profiles,
-		Events: e.site.Stored(), StoreFault: e.site.Fault(), Master: e.vault.Place(), BackedUp: e.config.backedUp, Rotation: e.config.rotation,
-		Retention: e.config.retention, Decoding: e.decoding, Protos: e.config.protos,
-	}
-	if last := e.Latest(); last != nil && last.Events == s.Events {
-		s.Size = last.Size
-	} else {
-		s.Size, _ = e.site.Size(context.Background()) // if the site cannot be read, StoreFault tells
-	}
-	uses := map[storage.ProfileNames][]*profile.Profile{}
-	for _, n := range e.config.networks {
-		if n.Removed {
-			continue
-		}
-		network := Network{Network: n}
-		e.board.describeLine(&network)
-		if search := e.searches[n.ID]; search != nil {
-			network.Search = search.progress
-		}
-		if update := e.updates[n.ID]; update != nil {
-			network.Update = update.progress
-		}
-		for _, d := range e.config.devicesOn(n.ID) {
-			if _, ok := uses[d.Profiles]; !ok {
-				uses[d.Profiles] = e.config.profilesOf(d)
-			}
-			used := e.site.CountsUsed(d.Key.Tag(), d.Address)
-			device := Device{Device: d, Uses: uses[d.Profiles], KeyUse: slices.Max(used[:])}
-			e.board.describe(&device, &network, s.Taken)
-			if err := e.config.locked[d.ID]; err != nil {
-				device.Health, s.KeyFault = NoKey, err
-			}
-			network.Devices = append(network.Devices, device)
-		}
-		s.Networks = append(s.Networks, network)
-	}
-	return s
-}
-
-func (b *board) describeLine(n *Network) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	l := entry(b.lines, n.ID)
-	if n.State, n.Since = l.state, l.since; !n.Paused {
-		n.Fault = l.fault
-	}
-}
-
-func (b *board) describe(d *Device, n *Network, now time.Time) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	w := entry(b.devices, d.ID)
-	d.Quality, d.Command, d.Logged, d.latest = w.tally.sum(now, tallySlots), w.command, w.logged, w.latest
-	d.Detail = w.detail
-	d.Overran = w.gap != nil && w.gap.Value(record.FieldLost) != "" && now.Sub(w.gap.Time) < time.Hour
-	switch recent := w.tally.sum(now, 2); {
-	case d.Paused || n.Paused:
-		d.Health = Paused
-	case n.Fault != nil:
-		d.Health, d.Since = NoLink, n.Since
-	case w.offline:
-		d.Health, d.Since = Offline, w.firstMiss
-	case !w.heard:
-		d.Health = Connecting
-	case w.gap != nil && now.Sub(w.gap.Time) < gapWarningFor:
-		d.Health, d.Reason, d.Since = Warning, w.gap.Summary(), w.gap.Time
-	case w.detail != nil && w.detail.Warning() != "":
-		d.Health, d.Reason = Warning, w.detail.Warning()
-	case recent.Poor() && recent.Damaged >= recent.Unanswered:
-		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of frames damaged", min(100, 100*recent.Damaged/recent.Polls()))
-	case recent.Poor():
-		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of polls unanswered", 100*recent.Unanswered/recent.Polls())
-	default:
-		d.Health = Online
-	}
 }

@@ -83,11 +83,7 @@ func (e *Engine) assignChores() {
 			c.profiles[streamOf(n, d.ID, p)] = p
 		}
 	}
-	select {
-	case <-e.chores:
-	default:
-	}
-	e.chores <- c
+	offer(e.chores, c)
 }
 
 // upkeep decodes history again and applies retention, in small steps on a goroutine of its own.
@@ -185,6 +181,9 @@ func (e *Engine) retain(ctx context.Context, r Retention, interrupted func() boo
 
 func (e *Engine) dropBefore(ctx context.Context, cutoff time.Time, interrupted func() bool) error {
 	all, err := e.site.AllSeries(ctx)
+	if s, due := find(all, func(s *storage.Series) bool { return s.First().Before(cutoff) }); due {
+		err = e.warnOfUnforwarded(ctx, s.Network, cutoff)
+	}
 	for _, s := range all {
 		for dropped := int64(1); s.First().Before(cutoff) && dropped > 0 && err == nil && !interrupted(); {
 			dropped, err = e.site.DropBefore(s.ID, cutoff)

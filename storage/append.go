@@ -19,11 +19,12 @@ const (
 // appender writes events and keeps their series and summaries in step. Only the writer's goroutine uses it.
 type appender struct {
 	history
-	insertOne, insertMany, updateSeries, saveCursor, saveSummary *sql.Stmt
+	insertOne, insertMany, updateSeries, saveCursor, saveSummary, post, repost *sql.Stmt
 
-	series map[record.Source]*openSeries // nil until loaded, and after a transaction has failed
-	byID   map[int64]*openSeries         // a device that has taken over from another can have two of one source
-	lastID int64
+	series     map[record.Source]*openSeries // nil until loaded, and after a transaction has failed
+	byID       map[int64]*openSeries         // a device that has taken over from another can have two of one source
+	lastID     int64
+	forwarding bool
 }
 
 func newAppender(db *sql.DB) (*appender, error) {
@@ -37,6 +38,8 @@ func newAppender(db *sql.DB) (*appender, error) {
 		&a.insertOne:    insert + row,
 		&a.insertMany:   insert + row + strings.Repeat(", "+row, rowsAtOnce-1),
 		&a.updateSeries: "UPDATE series SET count = ?, first = ?, last = ?, summarised = ?, waiting = ? WHERE id = ?",
+		&a.post:         "INSERT INTO outbox VALUES (?3, ?1, ?2)",
+		&a.repost:       "UPDATE outbox SET series = ?1, time = ?2 WHERE id = ?3",
 		&a.saveCursor:   "INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?)",
 		&a.saveSummary:  "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?)",
 	})
@@ -62,7 +65,9 @@ func (a *appender) load(tx *sql.Tx) error {
 		a.byID[s.ID] = &openSeries{Series: s}
 		a.series[s.Source] = a.byID[s.ID]
 	}
-	return errors.Join(err, tx.QueryRow("SELECT "+lastEventID).Scan(&a.lastID))
+	position, positionErr := readPosition(context.Background(), tx)
+	a.forwarding = position.On
+	return errors.Join(err, positionErr, tx.QueryRow("SELECT "+lastEventID).Scan(&a.lastID))
 }
 
 func (a *appender) seriesFor(tx *sql.Tx, src record.Source) (*openSeries, error) {
@@ -85,7 +90,7 @@ func (a *appender) append(tx *sql.Tx, events []record.Event) error {
 		return err
 	}
 	touched := map[*openSeries]bool{}
-	one, many := tx.Stmt(a.insertOne), tx.Stmt(a.insertMany)
+	one, many, post, repost := tx.Stmt(a.insertOne), tx.Stmt(a.insertMany), tx.Stmt(a.post), tx.Stmt(a.repost)
 	args := make([]any, 0, rowsAtOnce*eventColumns)
 	var s *openSeries
 	for chunk := range slices.Chunk(events, rowsAtOnce) {
@@ -99,7 +104,11 @@ func (a *appender) append(tx *sql.Tx, events []record.Event) error {
 				}
 				touched[s] = true
 			}
-			args = a.row(args, s, e)
+			if args = a.row(args, s, e); a.forwarding { // an event that is stored again keeps its place, if it still has one
+				if _, err := map[bool]*sql.Stmt{true: post, false: repost}[e.ID == 0].Exec(args[len(args)-eventColumns:][:3]...); err != nil {
+					return err
+				}
+			}
 		}
 		stmt, size := many, len(args)
 		if len(chunk) < rowsAtOnce {

@@ -22,16 +22,23 @@ type Catalog struct {
 func (r *Reader) Catalog(ctx context.Context) (*Catalog, error) {
 	// Series come first: networks and devices are never deleted, so every series then finds its own.
 	series, seriesErr := r.AllSeries(ctx)
+	c, err := r.Names(ctx)
+	c.Series = series
+	return c, cmp.Or(seriesErr, err)
+}
+
+// Names reads a catalog that has no series.
+func (r *Reader) Names(ctx context.Context) (*Catalog, error) {
 	devices, devicesErr := r.Devices(ctx)
 	networks, networksErr := r.Networks(ctx)
-	c := &Catalog{map[int64]Network{}, map[int64]Device{}, series}
+	c := &Catalog{map[int64]Network{}, map[int64]Device{}, nil}
 	for _, n := range networks {
 		c.Networks[n.ID] = n
 	}
 	for _, d := range devices {
 		c.Devices[d.ID] = d
 	}
-	return c, cmp.Or(seriesErr, devicesErr, networksErr)
+	return c, cmp.Or(devicesErr, networksErr)
 }
 
 // Where returns the series that match.

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -87,6 +88,11 @@ func (p ProfileNames) List() (names []string) {
 	return names
 }
 
+// Has reports whether a profile is among them, in any letter case.
+func (p ProfileNames) Has(profile string) bool {
+	return slices.ContainsFunc(p.List(), func(name string) bool { return strings.EqualFold(name, profile) })
+}
+
 // Millis is a time that is stored as milliseconds since 1970, with 0 for none.
 type Millis struct{ time.Time }
 
@@ -141,6 +147,9 @@ const (
 	KeepDays    Setting = "keep-days"
 	KeepMB      Setting = "keep-mb"
 	ProtoFolder Setting = "proto-folder"
+	Broker      Setting = "broker"
+	Live        Setting = "live" // the running engine's state, for a window that follows it
+	forwarded   Setting = "forwarded"
 	lastEvent   Setting = "last-event"
 )
 
@@ -202,9 +211,9 @@ func (c Change) DeleteProfile(name string) error {
 	return err
 }
 
-// MoveHistory gives all of one device's history to another.
+// MoveHistory gives all of one device's history, and its alarm rules, to another.
 func (c Change) MoveHistory(from, to int64) error {
 	c.appender.series = nil
-	_, err := c.tx.Exec("UPDATE series SET device = ? WHERE device = ?", to, from)
+	_, err := c.tx.Exec("UPDATE series SET device = ? WHERE device = ?; UPDATE rules SET device = ? WHERE device = ?", to, from, to, from)
 	return err
 }

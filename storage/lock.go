@@ -26,7 +26,7 @@ func acquire(site string) (*lock, error) {
 		case errors.Is(err, os.ErrNotExist):
 			return nil, fmt.Errorf("there is no folder %s", filepath.Dir(site))
 		case err != nil:
-			return nil, fmt.Errorf("cannot write beside the site: %w", err)
+			return nil, fmt.Errorf("its folder cannot be written to (%w): get permission to write there, or keep the site in another folder", err)
 		case !held:
 			return nil, ErrInUse
 		}

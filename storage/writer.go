@@ -45,8 +45,9 @@ type Writer struct {
 
 	mu               sync.Mutex
 	events           []record.Event
-	cursors          map[Stream]Cursor // the latest of each stream, stored or not
-	moved            map[Stream]Cursor // those not yet stored
+	changes          []func(Change) error // to be made with those events
+	cursors          map[Stream]Cursor    // the latest of each stream, stored or not
+	moved            map[Stream]Cursor    // those not yet stored
 	counters         map[CounterID]*Counter
 	stored           int64
 	batch, committed int64 // the numbers of the batch that is being gathered, and of those before it that are on the disk
@@ -116,6 +117,19 @@ func (w *Writer) Advance(s Stream, to Cursor, events ...record.Event) {
 	w.events = append(w.events, events...)
 	w.cursors[s], w.moved[s] = to, to
 	signal(w.wake)
+}
+
+// later queues a change, together with some events.
+func (w *Writer) later(change func(Change) error, events ...record.Event) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.events, w.changes = append(w.events, events...), append(w.changes, change)
+	signal(w.wake)
+}
+
+// Put queues a setting.
+func (w *Writer) Put(name Setting, value string) {
+	w.later(func(c Change) error { return c.Set(name, value) })
 }
 
 // Hurry has everything that was added committed at once, and returns a function that reports whether it has been.
@@ -214,15 +228,20 @@ func (w *Writer) transact(work func(*sql.Tx) error) error {
 
 func (w *Writer) commit() (err error) {
 	w.mu.Lock()
-	events, moved, reservations := w.events, w.moved, w.reservations()
-	w.events, w.moved, w.batch = nil, map[Stream]Cursor{}, w.batch+1
+	events, changes, moved, reservations := w.events, w.changes, w.moved, w.reservations()
+	w.events, w.changes, w.moved, w.batch = nil, nil, map[Stream]Cursor{}, w.batch+1
 	w.mu.Unlock()
 
-	if len(events)+len(moved)+len(reservations) > 0 {
+	if len(events)+len(changes)+len(moved)+len(reservations) > 0 {
 		err = w.transact(func(tx *sql.Tx) error {
 			for s, c := range moved {
 				_, err := tx.Stmt(w.appender.saveCursor).Exec(s.Device, s.Port, c.Valid, c.Offset, c.Check, c.Time.UnixMilli(), c.Arrived.UnixMilli())
 				if err != nil {
+					return err
+				}
+			}
+			for _, change := range changes {
+				if err := change(Change{tx, w.appender}); err != nil {
 					return err
 				}
 			}
@@ -237,7 +256,7 @@ func (w *Writer) commit() (err error) {
 	defer w.mu.Unlock()
 	if w.fault = err; err != nil {
 		maps.Copy(moved, w.moved)
-		w.events, w.moved = append(events, w.events...), moved
+		w.events, w.changes, w.moved = append(events, w.events...), append(changes, w.changes...), moved
 		return err
 	}
 	w.stored, w.committed = w.stored+int64(len(events)), w.batch

@@ -5,27 +5,43 @@ package ui
 
 import (
 	"context"
-	"errors"
+	"log"
 	"os"
 	"runtime"
 	"sync/atomic"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
+	"fyne.io/fyne/v2/driver/desktop"
+	"golang.org/x/term"
 
 	"flipdeck/assets"
 	"flipdeck/ui/cli"
 	"flipdeck/ui/internal/frame"
 	_ "flipdeck/ui/internal/fyneenv"
+	"flipdeck/ui/internal/words"
 )
 
 const appID = "app.flipdeck.Flipdeck"
 
 // Run shows the window until it is closed, or ctx ends. It must be called on the main goroutine.
 func Run(ctx context.Context, launch cli.Launch) error {
-	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
-		return errors.New("there is no display to open the window on: start Flipdeck from a desktop, or see “flipdeck --help” for its commands")
+	launch.Home.StartLog()
+	log.Printf("Flipdeck %s starts on %s/%s", launch.Version, runtime.GOOS, runtime.GOARCH)
+	err := checkScreen()
+	if err == nil {
+		err = show(ctx, launch)
 	}
+	if err != nil {
+		log.Print(err)
+	}
+	if err != nil && !term.IsTerminal(int(os.Stderr.Fd())) { // it was double-clicked, so nobody sees what it prints
+		alert(words.Explain(err))
+	}
+	return err
+}
+
+func show(ctx context.Context, launch cli.Launch) error {
 	a := app.NewWithID(appID)
 	a.SetIcon(fyne.NewStaticResource("flipdeck.png", assets.LogoPNG))
 
@@ -41,6 +57,14 @@ func Run(ctx context.Context, launch cli.Launch) error {
 		}
 	}
 	f := frame.New(a, launch.Home, launch.Version, post)
+	f.Notify = func(n *fyne.Notification) {
+		if hasSessionBus() {
+			go a.SendNotification(n) // it waits for the desktop
+		}
+	}
+	if tray, ok := a.(desktop.App); ok && hasTray() {
+		f.UseTray(tray.SetSystemTrayMenu)
+	}
 	f.Window().SetOnClosed(func() { stopped.Store(true) })
 	a.Lifecycle().SetOnStarted(func() {
 		switch {

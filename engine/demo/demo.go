@@ -50,7 +50,7 @@ func plant() []plantLine {
 			{5, "Raw water flow", "Intake", sensor("flow", "Flow", "flow", "m³/h", 0, 180, 45)},
 			{8, "Turbidity", "Intake", sensor("turbidity", "Turbidity", "turbidity", "NTU", 1, 4.2, 2)},
 			{17, "Tank A", "Tank farm", tank(61, 85)},
-			{18, "Tank B", "Tank farm", tank(75, 93)},
+			{18, "Tank B", "Tank farm", overfilled(tank(75, 86))},
 			{19, "Tank C", "Tank farm", tank(48, 80)},
 			{21, "Outlet valve", "Tank farm", valve()},
 			{33, "Pump 1", "Pump house", pump(0)},
@@ -99,7 +99,15 @@ func Start() (d *Demo, err error) {
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(d.folder))
 	}
-	err = d.Do(engine.RenameSite{Name: "Riverside Water Works"})
+	err = errors.Join(d.Do(engine.RenameSite{Name: "Riverside Water Works"}), d.Do(engine.SaveProfile{Profile: parse(assets.Profile("tank"))}))
+	for _, rule := range []engine.SaveRule{
+		{Condition: storage.Above, Profile: "tank", Port: 1, Event: "Level", Field: "level", Unit: "%", Limit: 90, Deadband: 1, Delay: 10 * time.Second},
+		{Condition: storage.Silent, Delay: 5 * time.Minute, Deadband: 10},
+	} {
+		if err == nil {
+			err = d.Do(rule)
+		}
+	}
 	for _, l := range lines {
 		if err == nil {
 			err = d.build(l)

@@ -24,7 +24,7 @@ func TestThePlantHasDaysOfHistoryOneGapAndADeviceThatDropsOut(t *testing.T) {
 				health[device.Health]++
 			}
 		}
-		if health[engine.Online] != 19 || health[engine.Offline] != 1 {
+		if health[engine.Online] != 18 || health[engine.Alarm] != 1 || len(d.Latest().Alarms) != 1 || health[engine.Offline] != 1 {
 			t.Error(health)
 		}
 		catalog, err := d.History().Catalog(t.Context())

@@ -96,6 +96,26 @@ func tank(level, high float64) instrument {
 	}
 }
 
+// overfilled is a tank whose limit was set too high a while ago, and has been filling since. Setting it again cures that.
+func overfilled(i instrument) instrument {
+	const brim, lately = 93.4, 50 * time.Minute
+	since, excess, cured, read, obey := time.Now().Add(-lately), 0.0, false, i.read, i.obey
+	i.read = func(at time.Time, rng *rand.Rand) profile.Arguments {
+		values := read(at, rng)
+		level := number(values["level"])
+		if excess *= 0.9; !cured && at.After(since) {
+			excess, values["pump"] = (brim-level)*min(1, 1.1*at.Sub(since).Minutes()/lately.Minutes()), "On"
+		}
+		values["level"] = fixed(level+excess+0.05*rng.NormFloat64(), 1)
+		return values
+	}
+	i.obey = func(c *record.Event) {
+		cured = cured || c.Name == "SetLimit"
+		obey(c)
+	}
+	return i
+}
+
 // pump takes turns with another, twelve hours each, unless it is told otherwise.
 func pump(shift int64) instrument {
 	mode, manual := "Auto", 0.0

@@ -25,9 +25,9 @@ func parse(source string) *profile.Profile {
 // User command 3 answers with its data reversed.
 func Boiler(id uint8, setpoint float64) *sim.Node {
 	n := &sim.Node{Node: scrap.Node{ID: id, Identity: scrap.Identity{Version: 0x0142, Long: true, ReadOnlyFrom: 0x7F, DisabledFrom: 0xF0}}}
-	n.Access[0x10] = scrap.WriteOnly
+	n.Access[0x7B] = scrap.WriteOnly
 	copy(n.Table[0xE0:], "BOILER MK2")
-	binary.BigEndian.PutUint16(n.Table[0x20:], uint16(10*setpoint))
+	binary.BigEndian.PutUint16(n.Table[0x7C:], uint16(10*setpoint))
 	n.User = func(c scrap.Command, data []byte) (reversed []byte, err error) {
 		if c != scrap.FirstUser {
 			return nil, scrap.Unsupported
@@ -40,7 +40,7 @@ func Boiler(id uint8, setpoint float64) *sim.Node {
 	water, last := setpoint-1.5, time.Now()
 	n.Advance = func(_ scrap.Frame, now time.Time) {
 		for ; now.Sub(last) >= time.Second; last = last.Add(time.Second) {
-			if off := water - float64(binary.BigEndian.Uint16(n.Table[0x20:]))/10; math.Abs(off) > 1 {
+			if off := water - float64(binary.BigEndian.Uint16(n.Table[0x7C:]))/10; math.Abs(off) > 1 {
 				n.Table[0x82] = map[bool]uint8{true: 1}[off < 0]
 			}
 			water += 0.13*float64(n.Table[0x82]) - 0.05

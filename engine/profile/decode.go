@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/hex"
 	"fmt"
+	"iter"
+	"slices"
 	"strconv"
 
 	"flipdeck/protocol/postcard"
@@ -111,6 +113,24 @@ func (s *shape) flattenItems(out []record.Value, name string, sc *scale, v *post
 		out = s.elem.flatten(out, join(name, strconv.Itoa(i)), sc, item(i))
 	}
 	return out
+}
+
+// Signals yields the name of each event with each of its fields, as far as those are known before one has been seen.
+func (p *Profile) Signals() iter.Seq2[string, record.Value] {
+	return func(yield func(string, record.Value) bool) {
+		for _, m := range slices.Concat(p.Events, p.Ephemeral) {
+			for _, v := range m.body.flatten(nil, "", nil, nil) {
+				if !yield(m.Name, v) {
+					return
+				}
+			}
+		}
+		for _, c := range p.Cells {
+			if c.Access.Readable() && !yield(CellsEvent, c.Decode(nil)) {
+				return
+			}
+		}
+	}
 }
 
 // Explain sets the name and values of an event that a device reported, from its raw bytes. Any note on it stays.

@@ -18,7 +18,7 @@ type updater struct {
 	size      int // from the first packet; 0 until then
 	image     []byte
 	ended     bool
-	last time.Time // when it last got further
+	last      time.Time // when it last got further
 }
 
 func (u *updater) hear(s *Spark, data []byte, now time.Time) (out []byte) {

@@ -66,6 +66,38 @@ CREATE TABLE counters (
 
 CREATE TABLE notes (id INTEGER PRIMARY KEY, time INTEGER NOT NULL, text TEXT NOT NULL);
 
+CREATE TABLE rules (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    condition TEXT NOT NULL,
+    device INTEGER NOT NULL,
+    profile TEXT NOT NULL,
+    port INTEGER NOT NULL,
+    event TEXT NOT NULL,
+    field TEXT NOT NULL,
+    unit TEXT NOT NULL,
+    "limit" REAL NOT NULL,
+    state TEXT NOT NULL,
+    delay INTEGER NOT NULL,
+    deadband REAL NOT NULL,
+    off INTEGER NOT NULL
+);
+
+CREATE TABLE alarms (
+    id INTEGER PRIMARY KEY,
+    rule INTEGER NOT NULL,
+    network INTEGER NOT NULL,
+    device INTEGER NOT NULL,
+    text TEXT NOT NULL,
+    value TEXT NOT NULL,
+    raised INTEGER NOT NULL,
+    acknowledged INTEGER NOT NULL,
+    cleared INTEGER NOT NULL
+);
+CREATE INDEX alarm_keys ON alarms (rule, network, device);
+
+-- The events that have yet to be forwarded, in order of arrival.
+CREATE TABLE outbox (id INTEGER PRIMARY KEY, series INTEGER NOT NULL, time INTEGER NOT NULL);
+
 CREATE TABLE series (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     network INTEGER NOT NULL,

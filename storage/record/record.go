@@ -99,6 +99,8 @@ const (
 	FieldLost    = "lost"    // of a Gap: how many events, where known
 	FieldSeconds = "seconds" // of a Gap: how long before the gap's own time it began
 	FieldState   = "state"   // of a Status
+	FieldValue   = "value"   // of an Alarm: what raised or cleared it
+	FieldAlarm   = "alarm"   // of an Alarm: its number
 	FieldAnswer  = "answer"  // of a Command: what the device said to it
 	FieldNote    = "(note)"  // of any event: a doubt about it
 	FieldFate    = "fate"    // of a Command; always its last field

@@ -87,7 +87,10 @@ func (v *Vault) master(id string) master {
 
 // Seal seals a key. If the site has no master key, or it cannot be had, a new one is made.
 // Keys under the old one are not touched, and open again when it is back.
-func (v *Vault) Seal(key [16]byte) (Sealed, error) {
+func (v *Vault) Seal(key [16]byte) (Sealed, error) { return v.SealSecret(key[:]) }
+
+// SealSecret is Seal for a secret of any length.
+func (v *Vault) SealSecret(secret []byte) (Sealed, error) {
 	if v.current == "" || v.master(v.current).err != nil {
 		id, m := hex.EncodeToString(random(idSize)), master{key: random(masterSize)}
 		var err error
@@ -98,23 +101,30 @@ func (v *Vault) Seal(key [16]byte) (Sealed, error) {
 	}
 	masterKey := v.master(v.current).key
 	head, _ := hex.DecodeString(v.current) // load has checked it
-	head = append(head, derive(derive(masterKey, []byte("tag")), key[:])[:tagSize]...)
-	return Sealed(head) + Sealed(sealer(masterKey).Seal(nil, nil, key[:], head)), nil
+	head = append(head, derive(derive(masterKey, []byte("tag")), secret)[:tagSize]...)
+	return Sealed(head) + Sealed(sealer(masterKey).Seal(nil, nil, secret, head)), nil
 }
 
 // Open returns the key inside s.
 func (v *Vault) Open(s Sealed) (key [16]byte, err error) {
+	secret, err := v.OpenSecret(s)
+	copy(key[:], secret)
+	return key, err
+}
+
+// OpenSecret returns the secret inside s.
+func (v *Vault) OpenSecret(s Sealed) ([]byte, error) {
 	if len(s) > idSize+tagSize {
 		m := v.master(hex.EncodeToString([]byte(s[:idSize])))
 		if m.err != nil {
-			return key, m.err
+			return nil, m.err
 		}
 		plain, err := sealer(m.key).Open(nil, nil, []byte(s[idSize+tagSize:]), []byte(s[:idSize+tagSize]))
-		if err == nil && len(plain) == len(key) {
-			return [16]byte(plain), nil
+		if err == nil {
+			return plain, nil
 		}
 	}
-	return key, fmt.Errorf("%w: the one on this computer does not fit the sealed key", ErrNoMaster)
+	return nil, fmt.Errorf("%w: the one on this computer does not fit the sealed key", ErrNoMaster)
 }
 
 func derive(key, purpose []byte) []byte {

@@ -165,6 +165,7 @@ func (c *canvas) layOut() {
 		if l.Shape == record.Number {
 			lane.Bottom = lane.Top + max(8, math.Floor(spare/numbers))
 			least, most := c.extremes(l)
+			least, most = c.withLimits(l, least, most)
 			lane.axis = newValueAxis(least, most, min(max(int(lane.Bottom-lane.Top)/30, 2), 8))
 			for tick := 0; tick <= lane.axis.steps && c.o.Style != Overview; tick++ {
 				c.Plot.Left = min(max(c.Plot.Left, math.Ceil(c.width(c.axisLabel(l, lane, tick), c.small()))+10), width/3)
@@ -180,7 +181,7 @@ func (c *canvas) layOut() {
 	if len(c.lanes) > 0 {
 		c.Plot.Top, c.Plot.Bottom = c.lanes[0].Top, top
 	}
-	spacing := map[Style]float64{Full: 90, Compact: 50, Overview: 90}[c.o.Style]
+	spacing := map[Style]float64{Full: 90, Compact: 62, Overview: 90}[c.o.Style]
 	c.ticks = Ticks(c.From, c.To, c.o.Zone, int((c.Plot.Right-c.Plot.Left)/spacing))
 }
 

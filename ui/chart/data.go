@@ -10,7 +10,7 @@ import (
 
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // Data is what a chart shows: lanes on one time axis.
@@ -22,9 +22,10 @@ type Data struct {
 
 // Lane is the numbers of one unit, or one state, or the marks of one kind of event.
 type Lane struct {
-	Shape record.Shape // "" for marks
-	Unit  string
-	Lines []Line
+	Shape  record.Shape // "" for marks
+	Unit   string
+	Lines  []Line
+	Limits []storage.Rule
 }
 
 // Line is one signal over the range.
@@ -48,9 +49,12 @@ func (l Line) Label() string { return l.Device.Title() + " · " + l.Quantity() }
 // Load reads signals over [from, to), reduced to a width in pixels. The catalog gives their gaps.
 func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, signals []storage.Signal, from, to time.Time, width int) (Data, error) {
 	d := Data{From: from, To: to, Now: time.Now()}
+	rules, err := r.Rules(ctx)
+	if err != nil {
+		return d, err
+	}
 	for _, s := range signals {
 		line := Line{Signal: s}
-		var err error
 		if line.Trace, err = r.SignalTrace(ctx, s, from, to, width); err != nil {
 			return d, err
 		}
@@ -63,7 +67,7 @@ func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, sign
 		if i < 0 {
 			i, d.Lanes = len(d.Lanes), append(d.Lanes, Lane{Shape: s.Field.Shape, Unit: s.Field.Unit})
 		}
-		d.Lanes[i].Lines = append(d.Lanes[i].Lines, line)
+		d.Lanes[i].Lines, d.Lanes[i].Limits = append(d.Lanes[i].Lines, line), append(d.Lanes[i].Limits, limitsOf(s, rules)...)
 	}
 	slices.SortStableFunc(d.Lanes, func(a, b Lane) int { return stripRank(a) - stripRank(b) })
 	return d, nil

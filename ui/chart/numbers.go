@@ -11,7 +11,7 @@ import (
 	"flipdeck/assets"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // sample is a point of a line, before it is placed.
@@ -119,6 +119,8 @@ func (c *canvas) numbers(lane int) {
 	}
 	if empty && c.o.Style != Overview {
 		c.nothingIn(p.Box)
+	} else if c.o.Style != Overview {
+		c.limits(lane)
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"flipdeck/assets"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // stateColours returns the fill and text of a state. The first state, which is usually "off", is the quiet one.

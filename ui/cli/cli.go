@@ -15,7 +15,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/storage"
-	"flipdeck/ui/home"
+	"flipdeck/ui/internal/home"
 )
 
 // Exit statuses.
@@ -134,7 +134,7 @@ func (a *app) root() *cobra.Command {
 		group("network", "Add networks", a.networkAdd()),
 		group("device", "Import and list devices", a.deviceImport(), a.deviceList()),
 		group("keys", "Rotate, back up and restore keys", a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
-		a.protos(), a.discover(), a.run(), a.send(), a.update(), a.export(), a.chart(), a.decode(),
+		a.protos(), a.discover(), a.run(), a.send(), a.update(), a.forward(), a.export(), a.chart(), a.decode(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
 	return root

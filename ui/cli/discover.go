@@ -13,7 +13,7 @@ import (
 	"flipdeck/engine/textfile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) discover() *cobra.Command {

@@ -10,7 +10,7 @@ import (
 
 	"flipdeck/engine/export"
 	"flipdeck/storage"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // choice is a flag that takes one of a few words.

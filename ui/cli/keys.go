@@ -15,7 +15,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
 	"flipdeck/engine/textfile"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // handoverPatience is how long to wait for handovers after the last one that finished.

@@ -11,9 +11,9 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
-	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/news"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) run() *cobra.Command {
@@ -36,10 +36,11 @@ func (a *app) run() *cobra.Command {
 					a.say("Logged %s.", words.Count(e.Latest().Events-first.Events, "event"))
 				}
 			}()
-			for news := (newsreader{app: a, told: map[string]string{}}); ; {
+			reader := news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })
+			for {
 				select {
 				case s := <-e.Snapshots():
-					news.tell(s)
+					reader.Tell(s)
 				case <-timeUp:
 					return e.Latest().KeyFault
 				case <-a.ctx.Done():
@@ -50,50 +51,6 @@ func (a *app) run() *cobra.Command {
 	})
 	c.Flags().DurationVar(&length, "for", 0, "stop after this long, such as 30s or 8h")
 	return c
-}
-
-// newsreader tells each change in a site's state once.
-type newsreader struct {
-	*app
-	told map[string]string
-}
-
-// note tells the state of a subject if it has changed. A subject that starts out well is no news.
-func (n newsreader) note(subject, state string, well bool) {
-	if before := n.told[subject]; state != before && (before != "" || !well) {
-		n.say("%s %s: %s", time.Now().Format(time.DateTime), subject, state)
-	}
-	n.told[subject] = state
-}
-
-func (n newsreader) fault(subject string, err error, well string) {
-	if err != nil {
-		n.note(subject, err.Error(), false)
-	} else {
-		n.note(subject, well, true)
-	}
-}
-
-func (n newsreader) tell(s *engine.Snapshot) {
-	n.fault("Storing events", s.StoreFault, "resumed")
-	n.fault("Cbox blocks", s.Protos.Err, "loaded")
-	n.fault("Keys", s.KeyFault, "unsealed")
-	for _, network := range s.Networks {
-		if network.Fault != nil {
-			n.note(network.Name, network.Fault.Error(), false)
-		} else if network.State == line.Open {
-			n.note(network.Name, fmt.Sprintf("polling %s on %s", words.Count(len(network.Devices), "device"), network.Endpoint), false)
-		}
-		for _, d := range network.Devices {
-			if d.Health.Answers() || d.Health == engine.Offline {
-				state := strings.ToLower(string(d.Health))
-				if subject := fmt.Sprintf("%s/%d %s", network.Name, d.Address, d.Title()); n.told[subject] != state {
-					n.note(subject, strings.TrimSuffix(state+", "+d.Reason, ", "), d.Health == engine.Online)
-					n.told[subject] = state // a warning's figures move, and that is no news
-				}
-			}
-		}
-	}
 }
 
 func (a *app) send() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) table() *tabwriter.Writer { return tabwriter.NewWriter(a.Stdout, 0, 0, 2, ' ', 0) }

@@ -18,7 +18,7 @@ import (
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) simulateBus() *cobra.Command {

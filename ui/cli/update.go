@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,7 +11,7 @@ import (
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) update() *cobra.Command {
@@ -58,7 +57,7 @@ func (a *app) update() *cobra.Command {
 // choose returns the devices that have a profile and one of some addresses. Either may be left open.
 func choose(n *engine.Network, profileName string, addresses []int) (ids []int64, err error) {
 	for _, d := range n.Devices {
-		has := profileName == "" || slices.ContainsFunc(d.Profiles.List(), func(name string) bool { return strings.EqualFold(name, profileName) })
+		has := profileName == "" || d.Profiles.Has(profileName)
 		if asked := slices.Contains(addresses, d.Address); asked && !has {
 			return nil, fmt.Errorf("%s does not have the profile %s", d.Title(), profileName)
 		} else if asked || len(addresses) == 0 && has && !d.Paused {

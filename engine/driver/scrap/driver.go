@@ -2,6 +2,7 @@
 package scrap
 
 import (
+	"bytes"
 	"fmt"
 	"time"
 
@@ -27,7 +28,8 @@ type master struct {
 	wire  driver.Wire[scrap.Frame]
 	rota  driver.Rota[*node]
 	nodes map[int64]*node
-	idle  bool // the exchange that is under way is routine polling
+	idle  bool   // the exchange that is under way is routine polling
+	known []byte // the cells that it reads, as they last were
 }
 
 func newMaster(s driver.Settings, host driver.Host) driver.Driver {
@@ -102,7 +104,10 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	var answer *scrap.Frame
 	doubtful := false
 	n.master.Sent(q.Frame, began)
-	m.idle = q.routine
+	if m.idle, m.known = q.routine, nil; q.Command == scrap.Read {
+		span, _ := q.Span()
+		m.known = n.table.Get(span)
+	}
 	p, _, err := m.exchange(port, q.Frame, n.Misses(), func(reply scrap.Frame) bool {
 		verdict := n.master.Receive(reply)
 		if doubtful = doubtful || verdict == scrap.Doubtful; verdict == scrap.Answer {
@@ -180,7 +185,7 @@ func (m *master) describe(f scrap.Frame) driver.Frame {
 	case f.Command == scrap.Write:
 		out.Meaning = "Written"
 	default:
-		out.Meaning = fmt.Sprint("Cells read: ", len(f.Data))
+		out.Meaning, out.Idle = fmt.Sprint("Cells read: ", len(f.Data)), out.Idle && bytes.Equal(f.Data, m.known)
 	}
 	return out
 }

@@ -4,6 +4,7 @@ package desk
 import (
 	"context"
 	"errors"
+	"log"
 	"sync"
 
 	"fyne.io/fyne/v2"
@@ -12,10 +13,10 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
-// Site is an open site: an engine, or the demo around one.
+// Site is an open site: an engine, the demo around one, or a follower.
 type Site interface {
 	Do(engine.Request) error
 	Latest() *engine.Snapshot
@@ -28,10 +29,11 @@ type Site interface {
 type Desk struct {
 	*engine.Snapshot
 	Ways
-	History *storage.Reader
-	Demo    bool // the site is deleted when it closes, so nothing of it is remembered
-	Window  fyne.Window
-	Notice  *kit.Banner // the last thing that the user was told, until they dismiss it
+	History    *storage.Reader
+	Demo       bool // the site is deleted when it closes, so nothing of it is remembered
+	Window     fyne.Window
+	OnSnapshot func()      // if set, is called with each, even while nothing is drawn
+	Notice     *kit.Banner // the last thing that the user was told, until they dismiss it
 
 	site    Site
 	post    func(func())
@@ -51,7 +53,11 @@ func Open(site Site, window fyne.Window, post func(func())) *Desk {
 		for drawn := make(chan struct{}, 1); ; {
 			select {
 			case <-site.Snapshots():
-				d.Post(func() { drawn <- struct{}{} })
+				d.Post(func() {
+					if drawn <- struct{}{}; d.OnSnapshot != nil {
+						d.OnSnapshot()
+					}
+				})
 			case <-d.ctx.Done():
 				return
 			}
@@ -134,6 +140,7 @@ func (d *Desk) Submit(dialog *kit.Dialog, r engine.Request, then func()) {
 // Report shows an error in the banner.
 func (d *Desk) Report(err error) {
 	if err != nil && !errors.Is(err, context.Canceled) {
+		log.Print(err)
 		d.Notice = &kit.Banner{Tone: kit.Trouble, Title: words.Explain(err)}
 	}
 }

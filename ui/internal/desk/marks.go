@@ -13,6 +13,8 @@ import (
 // HealthMark returns how a device's state is shown.
 func HealthMark(p *kit.Pen, h engine.Health) kit.Mark {
 	switch h {
+	case engine.Alarm:
+		return kit.Mark{Icon: "alarm", Colour: p.Red}
 	case engine.Warning:
 		return kit.Mark{Icon: "warning", Colour: p.Amber}
 	case engine.Offline:

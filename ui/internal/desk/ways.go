@@ -12,6 +12,9 @@ type Ways struct {
 	FindDevices func(*storage.Network)
 	ShowDevice  func(device int64)
 	ShowEvents  func(device int64)
+	// ShowSettings opens Settings at the part with a title.
+	ShowSettings func(title string)
+	ShowAlarms   func()
 	// ShowHistory charts the signals that match around a time, or live if that is zero.
 	ShowHistory func(match func(storage.Signal) bool, around time.Time)
 }

@@ -8,7 +8,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 const stamp = "2006-01-02 15:04:05.000"
@@ -29,6 +29,10 @@ func (s *Screen) drawRows(p *kit.Pen) {
 	area, events := p.Bounds, s.page.Answer.events
 	p.TallRows(&area, len(events), 28, columns(), func(i int, row kit.Box, cells []kit.Box) {
 		e, colour := &events[i], p.Text
+		if e.Kind == record.Alarm && e.Value(record.FieldState) == "Raised" {
+			colour = p.Red
+			p.Icon("alarm", cells[4].CutLeft(20).X, row.MidY(), 14, p.Red)
+		}
 		if e.Kind == record.Gap {
 			colour = p.Amber
 			p.Fill(row, p.AmberTint)

@@ -13,7 +13,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // NoProfile is shown for a device that has none.
@@ -105,6 +105,7 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 	toggled.Paused = !device.Paused
 	return []kit.Item{
 		{Label: "Edit device…", Do: func() { EditDevice(d, device) }},
+		{Label: "Add an alarm rule…", Do: func() { EditRule(d, storage.Rule{Device: device.ID}) }},
 		{Label: "Export its history…", Do: func() { ExportDevice(d, device) }},
 		{Label: "Decode its history again…", Do: kit.If(device.Profiles != "", func() {
 			kit.Confirm("Decode all of its history with "+string(device.Profiles)+"?", "Do this if the device had the wrong profile. The raw bytes are always kept.",

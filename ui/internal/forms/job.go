@@ -9,7 +9,7 @@ import (
 
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // Work is something long. It tells how far it has come, from 0 to 1, and returns what to tell the user.

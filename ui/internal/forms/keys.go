@@ -13,7 +13,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // BackupFields are the controls for a new key backup.

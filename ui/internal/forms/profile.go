@@ -15,7 +15,7 @@ import (
 	"flipdeck/engine/textfile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // profileEditor checks a profile as it is typed.

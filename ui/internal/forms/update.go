@@ -18,7 +18,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // updater is the dialog that sends a software image. The update goes on if it is closed, and shows again when it is opened.

@@ -2,25 +2,17 @@ package frame
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 
 	"flipdeck/engine"
 	"flipdeck/engine/line"
+	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
-
-// shortcut returns a shortcut as this system writes it.
-func shortcut(key string) string {
-	if runtime.GOOS == "darwin" {
-		return "⌘" + key
-	}
-	return "Ctrl+" + key
-}
 
 func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	p.Rule(bar.CutBottom(1))
@@ -39,6 +31,9 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 		p.Round(badge, 10, p.Inset)
 		p.Centred("Demo", badge, kit.Bold(11), p.Muted)
 	}
+	bar.CutRight(16)
+	helpBox := bar.CutRight(32).Centre(32, 32)
+	defer p.MenuButton(kit.Button{Label: "Help", Icon: "help", IconOnly: true, Emphasis: kit.Bare}, helpBox, f.helpMenu) // last, for the Tab key
 	if !f.hasNetworks() {
 		return
 	}
@@ -46,8 +41,8 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	if inside := search.Inset(10, 0); f.search.Text == "" && search.W > 360 {
 		p.Right(shortcut("F"), inside, kit.Plain(12), p.Muted)
 	}
-	bar.CutRight(16)
-	p.ButtonsRight(&bar, kit.Button{Label: "Find devices", Icon: "plus", Emphasis: kit.Primary, Do: kit.If(f.wizard == nil, func() { f.desk.FindDevices(nil) })})
+	bar.CutRight(8)
+	p.ButtonsRight(&bar, kit.Button{Label: "Find devices", Icon: "plus", Emphasis: kit.Primary, Do: kit.If(f.wizard == nil && !f.desk.ReadOnly, func() { f.desk.FindDevices(nil) })})
 }
 
 func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
@@ -59,16 +54,16 @@ func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
 			b.Y = rail.Bottom() - 60
 		}
 		font, colour := kit.Plain(11), p.Muted
-		if s.name == f.current {
+		if s.name == f.current && f.help == nil {
 			font, colour = kit.Bold(11), p.Accent
 			p.Round(b, 6, p.Selection)
 		}
 		p.Icon(s.icon, b.MidX()-11, b.Y+20, 22, colour)
 		p.Centred(s.name, kit.At(b.X, b.Y+34, b.W, 18), font, colour)
-		if view, ok := s.view.(interface{ NeedsAttention() bool }); ok && view.NeedsAttention() {
-			p.Icon("warning", b.End()-18, b.Y+11, 14, p.Amber)
+		if view, ok := s.view.(interface{ Attention(*kit.Pen) kit.Mark }); ok && view.Attention(p).Icon != "" {
+			p.Icon(view.Attention(p).Icon, b.End()-18, b.Y+11, 14, view.Attention(p).Colour)
 		}
-		p.Glow(p.Spot(s.name, b, func() { f.current = s.name }), 6)
+		p.Glow(p.Spot(s.name, b, func() { f.goTo(s.name) }), 6)
 	}
 }
 
@@ -88,6 +83,20 @@ func (f *Frame) banners() (all []kit.Banner) {
 	}
 	dismissable(&d.Notice)
 	retry := kit.Button{Label: "Retry now", Icon: "refresh", Do: func() { d.Do(engine.Retry{}, nil) }}
+	if takeOver := (kit.Button{Label: "Run it here", Do: f.takeOver}); d.Abandoned {
+		all = append(all, kit.Banner{Tone: kit.Caution, Title: "The Flipdeck that had this site is no longer polling it, so nothing is being logged.", Buttons: []kit.Button{takeOver}})
+	} else if d.ReadOnly {
+		all = append(all, kit.Banner{Title: "Read-only. Another Flipdeck is running this site, as a service or in the tray, and this window keeps up with it."})
+	}
+	forwarding := kit.Button{Label: "Open Settings", Do: func() { d.ShowSettings("Forwarding") }}
+	if d.Endangered(d.Retention) {
+		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Retention will soon delete events that have not been forwarded.",
+			Detail: "Bring the broker back, or keep events for longer.", Buttons: []kit.Button{forwarding}})
+	}
+	if err := d.Protos.Err; err != nil {
+		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Only the built-in Cbox blocks are decoded.", Detail: words.Explain(err),
+			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { forms.ChooseProtos(d) }}}})
+	}
 	if d.StoreFault != nil {
 		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Events cannot be stored, so polling is paused.",
 			Detail: words.Explain(d.StoreFault) + " Logging resumes by itself. Until then, devices keep only their last few events."})
@@ -155,8 +164,8 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	first := true
 	item := func(mark kit.Mark, text string) {
 		colour := p.Muted
-		if mark.Colour == p.Amber {
-			colour = p.Amber
+		if mark.Colour == p.Amber || mark.Colour == p.Red {
+			colour = mark.Colour
 		}
 		if kit.Plain(12).Width(text)+60 > bar.W {
 			return
@@ -177,7 +186,13 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 			item(mark, kit.Plain(12).Fit(n.Name, 120)+" "+strings.ToLower(word))
 		}
 	}
-	item(kit.Mark{}, fmt.Sprintf("%d of %s online", counts[engine.Online]+counts[engine.Warning], words.Count(total, "device")))
+	item(kit.Mark{}, fmt.Sprintf("%d of %s online", counts[engine.Online]+counts[engine.Warning]+counts[engine.Alarm], words.Count(total, "device")))
+	if n := len(slices.DeleteFunc(slices.Clone(d.Alarms), func(a storage.Alarm) bool { return !a.Active() })); n > 0 {
+		item(desk.HealthMark(p, engine.Alarm), words.Count(n, "alarm"))
+	}
+	if d.Forwarding.Fault != "" {
+		item(desk.HealthMark(p, engine.Warning), "Broker away, "+words.Count(d.Forwarding.Backlog, "event")+" waiting")
+	}
 	if n := counts[engine.Offline]; n > 0 {
 		item(desk.HealthMark(p, engine.Offline), fmt.Sprint(n, " offline"))
 	}

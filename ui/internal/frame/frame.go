@@ -2,20 +2,24 @@
 package frame
 
 import (
+	"log"
 	"sync"
 	"time"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/driver/desktop"
 
+	"flipdeck/engine"
 	"flipdeck/storage"
-	"flipdeck/ui/home"
+	"flipdeck/ui/internal/alarms"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/events"
+	"flipdeck/ui/internal/help"
 	"flipdeck/ui/internal/history"
+	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/keys"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/netmap"
+	"flipdeck/ui/internal/news"
 	"flipdeck/ui/internal/settings"
 	"flipdeck/ui/internal/traffic"
 	"flipdeck/ui/internal/wizard"
@@ -23,6 +27,9 @@ import (
 
 // Frame is the window.
 type Frame struct {
+	// Notify shows a desktop notification.
+	Notify func(*fyne.Notification)
+
 	window  fyne.Window
 	home    home.Home
 	version string
@@ -33,9 +40,14 @@ type Frame struct {
 	desk    *desk.Desk // nil while no site is open
 	network *netmap.Screen
 	wizard  *wizard.Wizard // stands in for the map while it is open
+	help    *help.Screen   // covers the screen while it is open
 	screens []screen
 	current string
 	figures string // at the right of the status bar
+
+	hasTray, hidden bool
+	notified        int64 // the last alarm that the desktop was told of
+	notifiedAt      time.Time
 
 	opening string      // what is being opened, if anything
 	notice  *kit.Banner // why a site could not be opened or closed
@@ -52,7 +64,7 @@ type screen struct {
 // New builds the window. The function post runs its argument on the window's goroutine.
 func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
 	kit.SetAppearance(app, kit.CurrentAppearance())
-	f := &Frame{window: app.NewWindow("Flipdeck"), home: h, version: version, post: post, opened: make(chan opened, 1)}
+	f := &Frame{Notify: app.SendNotification, window: app.NewWindow("Flipdeck"), home: h, version: version, post: post, opened: make(chan opened, 1)}
 	f.root = kit.NewSurface(f.draw)
 	f.root.Min = fyne.NewSize(1024, 600)
 	f.search = kit.NewSearch("Search", "Search devices, addresses and signals")
@@ -64,17 +76,9 @@ func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
 	f.window.SetContent(f.root)
 	f.window.Resize(fyne.NewSize(float32(preferences.IntWithFallback("width", 1366)), float32(preferences.IntWithFallback("height", 768))))
 	f.window.SetMaster()
-	f.window.SetCloseIntercept(f.Quit)
+	f.window.SetCloseIntercept(f.askToClose)
 	f.window.Canvas().SetOnTypedKey(f.key)
-	for key, do := range map[fyne.KeyName]func(){
-		fyne.KeyF: f.focusSearch, fyne.KeyO: f.askToOpen, fyne.KeyN: f.askForNew, fyne.KeyE: f.export, fyne.KeyQ: f.Quit,
-	} {
-		f.window.Canvas().AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}, func(fyne.Shortcut) {
-			if f.window.Canvas().Overlays().Top() == nil {
-				do()
-			}
-		})
-	}
+	f.installMenus()
 	return f
 }
 
@@ -92,34 +96,50 @@ func (f *Frame) Quit() {
 func (f *Frame) buildScreens() {
 	d := f.desk
 	f.network = netmap.New(d)
-	charts, log := history.New(d), events.New(d)
+	charts, list, setup := history.New(d), events.New(d), settings.New(d)
 	f.screens = []screen{
-		{"Network", "network", f.network}, {"History", "history", charts}, {"Events", "events", log},
-		{"Keys", "key", keys.New(d)}, {"Traffic", "traffic", traffic.New(d)}, {"Settings", "settings", settings.New(d)},
+		{"Network", "network", f.network}, {"History", "history", charts}, {"Events", "events", list},
+		{"Alarms", "bell", alarms.New(d)}, {"Keys", "key", keys.New(d)}, {"Traffic", "traffic", traffic.New(d)}, {"Settings", "settings", setup},
 	}
 	f.current, f.wizard = f.screens[0].name, nil
 	d.FindDevices = func(n *storage.Network) {
-		if f.current = f.screens[0].name; f.wizard == nil {
+		if f.goTo("Network"); d.ReadOnly {
+			d.Report(engine.ErrReadOnly)
+		} else if f.wizard == nil {
 			f.wizard, d.Notice = wizard.New(d, n, func() { f.wizard = nil }), nil
 		}
 	}
+	reader := news.New(func(text string) { log.Print(text) })
+	f.notified, d.OnSnapshot = 0, func() {
+		reader.Tell(d.Snapshot)
+		f.notify()
+	}
+	d.ShowAlarms = func() { f.current = "Alarms" }
+	d.ShowSettings = func(title string) {
+		f.current = "Settings"
+		setup.ScrollTo(title)
+	}
 	d.ShowEvents = func(device int64) {
 		f.current = "Events"
-		log.ShowDevice(device)
+		list.ShowDevice(device)
 	}
 	d.ShowHistory = func(match func(storage.Signal) bool, around time.Time) {
 		f.current = "History"
 		charts.Chart(match, around)
 	}
 	d.ShowDevice = func(device int64) {
-		f.current = f.screens[0].name
+		f.goTo("Network")
 		f.network.Select(device)
 	}
 }
 
+func (f *Frame) goTo(screen string) { f.current, f.help = screen, nil }
+
 // view returns the screen to show, or nil for Welcome.
 func (f *Frame) view() fyne.CanvasObject {
 	switch first := f.desk == nil || f.current == f.screens[0].name; {
+	case f.help != nil:
+		return f.help
 	case first && f.wizard != nil:
 		return f.wizard
 	case first && !f.hasNetworks():
@@ -147,7 +167,7 @@ func (f *Frame) find(jump bool) {
 		return
 	}
 	if f.search.Text != "" {
-		f.current = f.screens[0].name
+		f.goTo("Network")
 	}
 	f.network.Search(f.search.Text, jump)
 }
@@ -155,6 +175,14 @@ func (f *Frame) find(jump bool) {
 func (f *Frame) key(e *fyne.KeyEvent) {
 	switch view := f.view(); {
 	case kit.OverlayKey(e.Name):
+	case e.Name == fyne.KeyF1:
+		f.openHelp()
+	case e.Name == fyne.KeyF10:
+		kit.ShowMenu(kit.At(80, 12, 0, 32), f.siteMenu())
+	case e.Name == fyne.KeyEscape && f.help != nil:
+		f.help = nil
+	case f.help != nil:
+		f.help.Scroll(e.Name)
 	case e.Name == fyne.KeyEscape && f.search.Text != "":
 		f.search.SetText("")
 	case e.Name == fyne.KeyEscape && view == fyne.CanvasObject(f.network):
@@ -166,6 +194,9 @@ func (f *Frame) key(e *fyne.KeyEvent) {
 }
 
 func (f *Frame) draw(p *kit.Pen) {
+	if f.hidden {
+		return
+	}
 	area := p.Bounds
 	top, status := area.CutTop(56), area.CutBottom(32)
 	f.topBar(p, top)

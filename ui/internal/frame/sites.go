@@ -3,6 +3,7 @@ package frame
 import (
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,7 +18,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 const mostRecent = 6
@@ -57,8 +58,22 @@ func (f *Frame) Open(path string, create bool) {
 		if err := f.home.Make(); err != nil {
 			return nil, err
 		}
-		return engine.Open(path, engine.Options{Keys: f.home.Keys(), Traffic: true})
+		e, err := f.run(path)
+		if errors.Is(err, storage.ErrInUse) {
+			return engine.Follow(path)
+		}
+		return e, err
 	})
+}
+
+func (f *Frame) run(path string) (desk.Site, error) {
+	return engine.Open(path, engine.Options{Keys: f.home.Keys(), Traffic: true})
+}
+
+// takeOver runs the site that the window has been following.
+func (f *Frame) takeOver() {
+	path := f.desk.History.Path()
+	f.switchTo(siteName(path), func() (desk.Site, error) { return f.run(path) })
 }
 
 // OpenDemo opens the simulated plant.
@@ -84,6 +99,7 @@ func (f *Frame) show() {
 	defer kit.Redraw()
 	result, name := <-f.opened, f.opening
 	if f.opening = ""; result.err != nil {
+		log.Printf("%s cannot be opened: %v", name, result.err)
 		f.notice = &kit.Banner{Tone: kit.Trouble, Title: words.Capital(name) + " cannot be opened.", Detail: words.Explain(result.err)}
 		return
 	}
@@ -97,6 +113,7 @@ func (f *Frame) show() {
 		})
 	}
 	f.desk = desk.Open(result.site, f.window, f.post)
+	log.Print("Opened ", f.desk.History.Path())
 	f.buildScreens()
 	f.search.SetText("")
 	f.window.SetTitle("Demo – Flipdeck")
@@ -126,7 +143,7 @@ func (f *Frame) Close() (err error) {
 
 // leaving runs something that replaces the open site, after asking if that would stop lines being logged.
 func (f *Frame) leaving(do func()) {
-	if !f.hasNetworks() || f.desk.Demo || !slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused }) {
+	if !f.logging() {
 		do()
 		return
 	}
@@ -181,19 +198,4 @@ func (f *Frame) export() {
 // otherSites returns the recent sites that are not the open one.
 func (f *Frame) otherSites() []string {
 	return slices.DeleteFunc(slices.Clone(recent()), func(path string) bool { return f.desk != nil && path == f.desk.History.Path() })
-}
-
-func (f *Frame) siteMenu() []kit.Item {
-	items := []kit.Item{{Label: "New site…", Detail: shortcut("N"), Do: f.askForNew}, {Label: "Open a site…", Detail: shortcut("O"), Do: f.askToOpen}}
-	for _, path := range f.otherSites() {
-		items = append(items, kit.Item{Label: siteName(path), Detail: filepath.Dir(path), Do: func() { f.leaving(func() { f.Open(path, false) }) }})
-	}
-	demo := kit.Item{Label: "Try the demo plant", Do: func() { f.leaving(f.OpenDemo) }}
-	if f.desk != nil && f.desk.Demo {
-		demo = kit.Item{Label: "Leave the demo", Do: f.OpenLast}
-	}
-	return append(items, demo, kit.Item{},
-		kit.Item{Label: "Rename this site…", Do: kit.If(f.desk != nil, func() { forms.RenameSite(f.desk) })},
-		kit.Item{Label: "Export CSV…", Detail: shortcut("E"), Do: kit.If(f.desk != nil, f.export)},
-		kit.Item{}, kit.Item{Label: "Quit", Detail: shortcut("Q"), Do: f.Quit})
 }

@@ -16,7 +16,7 @@ import (
 
 	"flipdeck/engine/demo"
 	"flipdeck/engine/sim"
-	"flipdeck/ui/home"
+	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/kit"
 )
 

@@ -13,7 +13,7 @@ import (
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // plot is the lanes. Their picture is drawn in the background, and the cursors lie over it.

@@ -10,7 +10,7 @@ import (
 	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // tree lists the signals by network, location and device.
@@ -85,7 +85,7 @@ func (t *tree) build() {
 			if len(child.children) == 0 && slices.ContainsFunc(n.signals, func(o storage.Signal) bool {
 				return o.Name != child.signals[0].Name && o.Field.Name == child.signals[0].Field.Name && o.Field.Name != ""
 			}) {
-				child.label = child.signals[0].Event + " " + child.signals[0].Field.Name
+				child.label = child.signals[0].Event + " " + strings.ToLower(words.Label(child.signals[0].Field.Name))
 			}
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"flipdeck/storage/vault"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // card is a fact about the site's keys, which can be clicked to change it.

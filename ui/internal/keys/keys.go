@@ -10,7 +10,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // Screen is the Keys screen.
@@ -43,9 +43,12 @@ func New(d *desk.Desk) *Screen {
 	return s
 }
 
-// NeedsAttention reports whether any key is shared, or not backed up.
-func (s *Screen) NeedsAttention() bool {
-	return s.desk.NotBackedUp() > 0 || slices.ContainsFunc(s.desk.Keyed(), shared)
+// Attention returns the mark for the rail, which has an icon if any key is shared, or not backed up.
+func (s *Screen) Attention(p *kit.Pen) kit.Mark {
+	if s.desk.NotBackedUp() > 0 || slices.ContainsFunc(s.desk.Keyed(), shared) {
+		return desk.HealthMark(p, engine.Warning)
+	}
+	return kit.Mark{}
 }
 
 func shared(d *engine.Device) bool { return engine.KeyStateOf(d.Device).Shared() }

@@ -111,10 +111,10 @@ func (e *Entry) FocusGained() {
 // AcceptsTab implements fyne.Tabbable: Tab always moves on.
 func (e *Entry) AcceptsTab() bool { return false }
 
-// TypedKey implements fyne.Focusable. Escape, and Enter where it has no other use, go to the window.
+// TypedKey implements fyne.Focusable. Escape, F1, F10, and Enter where it has no other use, go to the window.
 func (e *Entry) TypedKey(key *fyne.KeyEvent) {
 	enter := key.Name == fyne.KeyReturn || key.Name == fyne.KeyEnter
-	if key.Name == fyne.KeyEscape || enter && !e.MultiLine && e.OnSubmitted == nil {
+	if key.Name == fyne.KeyEscape || key.Name == fyne.KeyF1 || key.Name == fyne.KeyF10 || enter && !e.MultiLine && e.OnSubmitted == nil {
 		passOn(key)
 	} else {
 		e.Entry.TypedKey(key)

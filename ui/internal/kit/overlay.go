@@ -5,7 +5,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // overlay covers the window with a dialog or a menu.

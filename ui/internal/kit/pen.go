@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,14 +47,21 @@ func (p *Pen) Scale() float64 {
 	return max(1, float64(pixels)/units)
 }
 
-// Canvas returns the canvas of the window.
-func Canvas() fyne.Canvas {
-	windows := fyne.CurrentApp().Driver().AllWindows()
-	return windows[len(windows)-1].Canvas()
+// window returns the window that shows a surface, or nil. The tray has a hidden one of its own.
+func window() fyne.Window {
+	for _, w := range slices.Backward(fyne.CurrentApp().Driver().AllWindows()) {
+		if _, ours := w.Content().(*Surface); ours {
+			return w
+		}
+	}
+	return nil
 }
 
+// Canvas returns the canvas of the window.
+func Canvas() fyne.Canvas { return window().Canvas() }
+
 // closed reports whether the window has gone, as it has by the end of a click on Quit.
-func closed() bool { return len(fyne.CurrentApp().Driver().AllWindows()) == 0 }
+func closed() bool { return window() == nil }
 
 func set[T comparable](p *Pen, field *T, value T) {
 	if *field != value {
@@ -155,11 +163,16 @@ func (p *Pen) svg(name string, b Box, viewBox float64, content func() string) {
 }
 
 // Picture draws an image, stretched to a box.
-func (p *Pen) Picture(picture image.Image, b Box) {
+func (p *Pen) Picture(picture image.Image, b Box) { p.picture(picture, b, canvas.ImageScaleFastest) }
+
+// Photo is Picture for an image that was not made for the size of its box.
+func (p *Pen) Photo(picture image.Image, b Box) { p.picture(picture, b, canvas.ImageScaleSmooth) }
+
+func (p *Pen) picture(picture image.Image, b Box, mode canvas.ImageScale) {
 	if !p.Shows(b) {
 		return
 	}
-	holder := poolFor(p.surface.images, "").next(func() *canvas.Image { return &canvas.Image{ScaleMode: canvas.ImageScaleFastest} })
+	holder := poolFor(p.surface.images, fmt.Sprint(mode)).next(func() *canvas.Image { return &canvas.Image{ScaleMode: mode} })
 	if p.add(holder, b); holder.Image != picture {
 		holder.Image, p.changed = picture, true
 		holder.Refresh()

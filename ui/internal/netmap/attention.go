@@ -10,7 +10,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // concern is something that needs attention. A lost line is one concern, however many devices it has.
@@ -18,18 +18,29 @@ type concern struct {
 	title, reason, where string
 	health               engine.Health
 	since                time.Time
-	devices              int
 	open                 func()
 }
 
 func (s *Screen) concerns() (all []concern) {
+	for _, a := range s.desk.Alarms {
+		c := concern{s.desk.Where(a), words.Capital(a.Text), "Not acknowledged", engine.Alarm, a.Raised.Time, s.desk.ShowAlarms}
+		if !a.Acknowledged.IsZero() {
+			c.where = "Acknowledged at " + words.When(a.Acknowledged.Time, s.desk.Taken)
+		}
+		if a.Device != 0 {
+			c.open = func() { s.Select(a.Device) }
+		}
+		if a.Active() {
+			all = append(all, c)
+		}
+	}
 	for _, n := range s.desk.Networks {
 		if n.Fault != nil {
 			all = append(all, concern{n.Name + ", " + words.Count(len(n.Devices), "device"), n.Fault.Word, n.Endpoint, engine.NoLink, n.Since,
-				len(n.Devices), func() { forms.EditNetwork(s.desk, n.Network) }})
+				func() { forms.EditNetwork(s.desk, n.Network) }})
 		}
 		for _, d := range n.Devices {
-			c := concern{d.Title(), d.Reason, fmt.Sprintf("%s · #%d", cmp.Or(d.Location, n.Name), d.Address), d.Health, d.Since, 1, func() { s.Select(d.ID) }}
+			c := concern{d.Title(), d.Reason, fmt.Sprintf("%s · #%d", cmp.Or(d.Location, n.Name), d.Address), d.Health, d.Since, func() { s.Select(d.ID) }}
 			switch d.Health {
 			case engine.Offline:
 				c.reason = "No answer for " + words.Length(s.desk.Taken.Sub(d.Since))
@@ -42,7 +53,7 @@ func (s *Screen) concerns() (all []concern) {
 			all = append(all, c)
 		}
 	}
-	order := []engine.Health{engine.NoLink, engine.NoKey, engine.Offline, engine.Warning}
+	order := []engine.Health{engine.Alarm, engine.NoLink, engine.NoKey, engine.Offline, engine.Warning}
 	slices.SortStableFunc(all, func(a, b concern) int { return slices.Index(order, a.health) - slices.Index(order, b.health) })
 	return all
 }
@@ -54,15 +65,12 @@ func (s *Screen) attentionPanel(p *kit.Pen, side kit.Box) {
 	p.Left("Needs attention", head.Inset(15, 0), kit.Bold(16), p.Text)
 	p.Rule(foot)
 	p.Left("Select a device to see its values and commands.", foot.Inset(15, 0), kit.Plain(11), p.Muted)
-	concerns, devices := s.concerns(), 0
-	for _, c := range concerns {
-		devices += c.devices
-	}
+	concerns := s.concerns()
 	if len(concerns) == 0 {
-		p.Empty(side, "check", "Nothing needs attention", "A device that stops answering, loses events or has a poor line is listed here.")
+		p.Empty(side, "check", "Nothing needs attention", "Alarms are listed here, and devices that stop answering, lose events or have a poor line.")
 		return
 	}
-	p.Right(words.Count(devices, "device"), head.Inset(16, 0), kit.Plain(12), p.Muted)
+	p.Right(fmt.Sprint(len(concerns)), head.Inset(16, 0), kit.Plain(12), p.Muted)
 	p.Place(s.attention, side)
 }
 

@@ -11,7 +11,7 @@ import (
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // blocks lists a Cbox controller's blocks. The one that is open shows all its fields.

@@ -14,7 +14,7 @@ import (
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 func (s *Screen) group(p *kit.Pen, z zoom, g group) {
@@ -26,13 +26,13 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 		row, size, fill = g.caption.Inset(8, 0), 11, p.Surface
 	}
 	p.Round(g.box, 8, fill)
-	if z.tiles() || g.box.W < 200 {
+	if z.tiles() || g.box.W < 200 || g.name == ungrouped {
 		count = strconv.Itoa(len(g.members))
 	}
 	if g.slots[0].Device != g.members[0] {
 		count = map[bool]string{true: "continued"}[g.box.W >= 200]
 	}
-	for _, h := range []engine.Health{engine.NoLink, engine.Offline, engine.Warning} {
+	for _, h := range []engine.Health{engine.Alarm, engine.NoLink, engine.Offline, engine.Warning} {
 		n := 0
 		for _, slot := range g.slots {
 			if slot.Health == h {
@@ -82,7 +82,9 @@ func headline(d *engine.Device, now time.Time) (value, unit string) {
 func (s *Screen) device(p *kit.Pen, z zoom, d slot) *kit.Spot {
 	b, selected, mark := d.box, d.ID == s.selected(), desk.HealthMark(p, d.Health)
 	fill, border, width, cable := p.Surface, p.Border, float32(1), p.Wire
-	if mark.Colour == p.Amber {
+	if d.Alarm != nil {
+		fill, border = p.RedTint, p.Red
+	} else if mark.Colour == p.Amber {
 		fill, border = p.AmberTint, p.Amber
 	}
 	if selected {
@@ -110,6 +112,8 @@ func (s *Screen) device(p *kit.Pen, z zoom, d slot) *kit.Spot {
 func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width float32) {
 	font, text := kit.Bold(11), p.Text
 	switch {
+	case d.Alarm != nil:
+		fill, text = p.Red, p.OnFill
 	case d.Health == engine.Offline:
 		if fill, text = p.AmberFill, p.OnAmber; width == 1 {
 			border = fill
@@ -156,6 +160,8 @@ func card(p *kit.Pen, z zoom, d slot, mark kit.Mark, now time.Time) {
 	p.Left(d.Title(), nameRow, name, p.Text)
 	if !d.Health.Answers() {
 		large.Bold, colour = false, p.Muted
+	} else if d.Health == engine.Alarm {
+		colour = p.Red
 	}
 	writeValue(p, value, unit, valueRow, large, small, colour)
 }

@@ -13,7 +13,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // commandForm is the form that a device's profile makes for its commands.
@@ -160,7 +160,7 @@ func outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
 		mark, news = kit.Mark{Icon: "clock", Colour: f.Muted}, "is queued"
 	}
 	row := kit.At(f.X+20, f.Y, f.W-20, 18)
-	if fate == driver.Queued {
+	if f.Reach(row.Y + 44); fate == driver.Queued {
 		f.Link("Cancel", &row, func() { d.Do(engine.CancelCommands{Device: device.ID}, nil) })
 	}
 	f.Icon(mark.Icon, f.X, row.MidY(), 14, mark.Colour)

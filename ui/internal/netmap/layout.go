@@ -33,6 +33,8 @@ const (
 	caption = 28
 )
 
+const ungrouped = "All devices"
+
 // scene is where everything on the map goes. It depends on the width and on who is listed, and never on states or values.
 type scene struct {
 	lines  []lineScene
@@ -69,7 +71,7 @@ func groupsOf(n *engine.Network, byLocation bool) (groups []group) {
 	named := byLocation && slices.ContainsFunc(n.Devices, func(d engine.Device) bool { return d.Location != "" })
 	places := map[string]int{}
 	for i := range n.Devices {
-		name := "All devices"
+		name := ungrouped
 		if named {
 			name = cmp.Or(n.Devices[i].Location, "No location")
 		}

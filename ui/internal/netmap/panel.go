@@ -17,7 +17,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 const (
@@ -87,8 +87,8 @@ func (pn *panel) draw(p *kit.Pen) {
 		charted = signalOf(chief(readings))
 	}
 	// New events show within half a second, and the time axis moves on even without them.
-	q, id := question{charted, desk.LookOf(p, f.W, chartHeight)}, d.ID
-	pn.view.Ask(pn.desk, q, pn.desk.Taken.UnixMilli()/400, func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, id, q) })
+	q, device := question{charted, desk.LookOf(p, f.W, chartHeight)}, d.Device
+	pn.view.Ask(pn.desk, q, pn.desk.Taken.UnixMilli()/400, func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, device, q) })
 
 	pn.heading(f, n, d)
 	view, isController := d.Detail.(*cbox.View)
@@ -109,15 +109,15 @@ func (pn *panel) draw(p *kit.Pen) {
 	f.Reach(f.Y)
 }
 
-func load(ctx context.Context, history *storage.Reader, device int64, q question) (a answer, err error) {
-	series, err := history.DeviceSeries(ctx, device)
+func load(ctx context.Context, history *storage.Reader, device storage.Device, q question) (a answer, err error) {
+	series, err := history.DeviceSeries(ctx, device.ID)
 	if err != nil {
 		return a, err
 	}
 	if a.recent, err = history.Recent(ctx, series, recentEvents); err != nil {
 		return a, err
 	}
-	catalog := &storage.Catalog{Series: series, Devices: map[int64]storage.Device{device: {ID: device}}}
+	catalog := &storage.Catalog{Series: series, Devices: map[int64]storage.Device{device.ID: device}}
 	signals := slices.DeleteFunc(catalog.Signals(), func(s storage.Signal) bool { return signal{s.Port, s.Event, s.Field.Name} != q.signal })
 	if len(signals) == 0 {
 		return a, nil
@@ -160,6 +160,17 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 	}
 	f.CutTop(f.Paragraph(strings.Join(slices.DeleteFunc(facts, func(s string) bool { return s == "" }), " · "), f.Box, kit.Plain(12), f.Muted) - f.Y + 9)
 
+	for _, a := range pn.desk.Alarms {
+		b := kit.Banner{Tone: kit.Trouble, Title: words.Capital(a.Text), Detail: "since " + words.When(a.Raised.Time, pn.desk.Taken)}
+		if a.Acknowledged.IsZero() {
+			b.Buttons = []kit.Button{{Label: "Acknowledge", Icon: "check", IconOnly: true, Do: func() { pn.desk.Do(engine.Acknowledge{a.ID}, nil) }}}
+		} else {
+			b.Detail += ", acknowledged"
+		}
+		if a.Device == d.ID && a.Active() {
+			f.Notice(b)
+		}
+	}
 	switch d.Health {
 	case engine.Offline:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: "No answer for " + words.Length(pn.desk.Taken.Sub(d.Since)),

@@ -12,7 +12,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 func (s *Screen) drawMap(p *kit.Pen) {
@@ -93,7 +93,7 @@ func (s *Screen) legend(p *kit.Pen, row kit.Box) {
 		p.Right(text, row, kit.Plain(12), p.Muted)
 		return
 	}
-	for _, h := range []engine.Health{engine.NoLink, engine.Offline, engine.Warning, engine.Online} {
+	for _, h := range []engine.Health{engine.NoLink, engine.Offline, engine.Warning, engine.Alarm, engine.Online} {
 		mark := desk.HealthMark(p, h)
 		row.W = p.Right(string(h), row, kit.Plain(12), p.Muted) - row.X
 		if h == engine.Online && zooms()[s.zoom].tiles() {

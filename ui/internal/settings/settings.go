@@ -1,4 +1,4 @@
-// Package settings is the Settings screen: the site, its networks, devices and profiles, and the window's appearance.
+// Package settings is the Settings screen: the site, its networks, alarm rules, forwarding and profiles, and the window's appearance.
 package settings
 
 import (
@@ -13,15 +13,17 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // Screen is the Settings screen.
 type Screen struct {
 	*kit.Surface
-	desk   *desk.Desk
-	body   *kit.Pane
-	oldest desk.Query[bool, time.Time]
+	desk     *desk.Desk
+	body     *kit.Pane
+	wanted   string // the title of the part to scroll to
+	wantedAt float32
+	oldest   desk.Query[bool, time.Time]
 }
 
 // New returns the screen.
@@ -29,7 +31,7 @@ func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d}
 	s.body = kit.NewPane(func(p *kit.Pen) {
 		f := p.Form(kit.At(16, 8, min(p.Bounds.W-32, 1040), 0))
-		for _, part := range []func(*kit.Form){s.networks, s.site, s.profiles} {
+		for _, part := range []func(*kit.Form){s.networks, s.site, s.rules, s.forwarding, s.profiles} {
 			part(f)
 			f.Row(4)
 		}
@@ -39,7 +41,10 @@ func New(d *desk.Desk) *Screen {
 		bar := p.Toolbar(&area, "Settings")
 		appearance(p, bar)
 		p.Fill(area, p.Canvas)
-		p.Place(s.body, area)
+		if p.Place(s.body, area); s.wanted != "" {
+			s.wanted = ""
+			s.body.ScrollTo(s.wantedAt)
+		}
 	})
 	return s
 }
@@ -52,8 +57,14 @@ func appearance(p *kit.Pen, bar kit.Box) {
 		func(choice string) { kit.SetAppearance(fyne.CurrentApp(), kit.Appearance(choice)) })
 }
 
-func heading(f *kit.Form, title, about string, buttons ...kit.Button) {
+// ScrollTo scrolls to the part with a title, when the screen is next drawn.
+func (s *Screen) ScrollTo(title string) { s.wanted = title }
+
+func (s *Screen) heading(f *kit.Form, title, about string, buttons ...kit.Button) {
 	row := f.CutTop(48)
+	if title == s.wanted {
+		s.wantedAt = row.Y
+	}
 	f.ButtonsRight(&row, buttons...)
 	row.CutLeft(f.Left(title, row, kit.Bold(14), f.Text) + 12 - row.X)
 	f.Left(about, row, kit.Plain(12), f.Muted)
@@ -81,7 +92,7 @@ func menu(f *kit.Form, name string, cell kit.Box, items func() []kit.Item) {
 
 func (s *Screen) networks(f *kit.Form) {
 	d := s.desk
-	heading(f, "Networks", "Each is one line, with one protocol.",
+	s.heading(f, "Networks", "Each is one line, with one protocol.",
 		kit.Button{Label: "Add a network", Icon: "plus", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }})
 	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Port", Share: 3}, {Title: "Settings", Share: 3}, {Title: "Devices", Width: 60},
 		{Title: "State", Width: 120}, {Width: 28}, {Width: 28}}
@@ -97,7 +108,7 @@ func (s *Screen) networks(f *kit.Form) {
 
 func (s *Screen) profiles(f *kit.Form) {
 	d := s.desk
-	heading(f, "Profiles", "Each says what a kind of device can report and be told.",
+	s.heading(f, "Profiles", "Each says what a kind of device can report and be told.",
 		kit.Button{Label: "Add a profile", Icon: "plus", Do: func() { forms.AddProfile(d, profile.FlipFlop, nil) }})
 	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Protocol", Share: 3}, {Title: "Holds", Share: 3}, {Title: "Used by", Width: 192},
 		{Width: 28}, {Width: 28}}

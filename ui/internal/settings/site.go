@@ -11,12 +11,12 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 func (s *Screen) site(f *kit.Form) {
 	d := s.desk
-	heading(f, "Site", "One file holds the networks, devices, profiles and all history.",
+	s.heading(f, "Site", "One file holds the networks, devices, profiles and all history.",
 		kit.Button{Label: "Rename", Do: func() { forms.RenameSite(d) }},
 		kit.Button{Label: "Retention", Icon: "clock", Do: s.editRetention},
 		kit.Button{Label: "Save a copy", Icon: "download", Do: s.saveCopy})
@@ -70,8 +70,12 @@ func (s *Screen) editRetention() {
 			}
 		}
 		tooOld := r.Days > 0 && !s.oldest.Answer.IsZero() && s.oldest.Answer.Before(d.Taken.AddDate(0, 0, -r.Days))
-		if save := func() { d.Submit(dialog, r, nil) }; tooOld || r.MB > 0 && d.Size > int64(r.MB)*1e6 {
-			kit.Confirm("Delete old events now?", policy(r)+" Some go at once, and cannot be brought back. Save a copy of the site first if you may need them.",
+		warning := " Some go at once, and cannot be brought back. Save a copy of the site first if you may need them."
+		if d.Endangered(r) {
+			warning += " Among the first to go are events that have not been forwarded."
+		}
+		if save := func() { d.Submit(dialog, r, nil) }; tooOld || d.Endangered(r) || r.MB > 0 && d.Size > int64(r.MB)*1e6 {
+			kit.Confirm("Delete old events now?", policy(r)+warning,
 				kit.Button{Label: "Delete them", Emphasis: kit.Danger, Do: save})
 		} else {
 			save()

@@ -9,7 +9,7 @@ import (
 	"flipdeck/engine/driver"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 const (

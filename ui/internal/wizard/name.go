@@ -11,7 +11,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // nameStep names the new devices, and helps to tell which box is which.

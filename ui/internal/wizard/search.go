@@ -12,7 +12,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/words"
+	"flipdeck/ui/internal/words"
 )
 
 // searchStep runs the search, and shows devices as they appear.

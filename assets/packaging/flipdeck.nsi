@@ -1,0 +1,62 @@
+; Installs for one user, so it needs no administrator. Uninstalling leaves sites and keys alone.
+Unicode true
+Target amd64-unicode
+!include MUI2.nsh
+!define UNINSTALL "Software\Microsoft\Windows\CurrentVersion\Uninstall\Flipdeck"
+
+Name "Flipdeck"
+OutFile "setup.exe"
+InstallDir "$LOCALAPPDATA\Programs\Flipdeck"
+InstallDirRegKey HKCU "${UNINSTALL}" "InstallLocation"
+RequestExecutionLevel user
+SetCompressor /SOLID lzma
+ManifestDPIAware true
+VIProductVersion "${VERSION}.0"
+VIAddVersionKey "ProductName" "Flipdeck"
+VIAddVersionKey "FileDescription" "Flipdeck setup"
+VIAddVersionKey "FileVersion" "${VERSION}"
+VIAddVersionKey "LegalCopyright" ""
+
+!define MUI_ICON "flipdeck.ico"
+!define MUI_UNICON "flipdeck.ico"
+!define MUI_FINISHPAGE_RUN "$INSTDIR\flipdeck.exe"
+!insertmacro MUI_PAGE_DIRECTORY
+!insertmacro MUI_PAGE_INSTFILES
+!insertmacro MUI_PAGE_FINISH
+!insertmacro MUI_UNPAGE_CONFIRM
+!insertmacro MUI_UNPAGE_INSTFILES
+!insertmacro MUI_LANGUAGE "English"
+
+!macro TellExplorer
+  System::Call "shell32::SHChangeNotify(i 0x8000000, i 0, p 0, p 0)"
+!macroend
+
+Section
+  SetOutPath "$INSTDIR"
+  File "${FILES}\flipdeck.exe" "${FILES}\flipdeck-nogui.exe" "${FILES}\licences.txt"
+  WriteUninstaller "$INSTDIR\uninstall.exe"
+  CreateShortcut "$SMPROGRAMS\Flipdeck.lnk" "$INSTDIR\flipdeck.exe"
+  WriteRegStr HKCU "Software\Classes\.flipdeck" "" "Flipdeck.Site"
+  WriteRegStr HKCU "Software\Classes\Flipdeck.Site" "" "Flipdeck site"
+  WriteRegStr HKCU "Software\Classes\Flipdeck.Site\DefaultIcon" "" "$INSTDIR\flipdeck.exe,0"
+  WriteRegStr HKCU "Software\Classes\Flipdeck.Site\shell\open\command" "" '"$INSTDIR\flipdeck.exe" "%1"'
+  WriteRegStr HKCU "${UNINSTALL}" "DisplayName" "Flipdeck"
+  WriteRegStr HKCU "${UNINSTALL}" "DisplayVersion" "${VERSION}"
+  WriteRegStr HKCU "${UNINSTALL}" "DisplayIcon" "$INSTDIR\flipdeck.exe"
+  WriteRegStr HKCU "${UNINSTALL}" "InstallLocation" "$INSTDIR"
+  WriteRegStr HKCU "${UNINSTALL}" "UninstallString" '"$INSTDIR\uninstall.exe"'
+  !insertmacro TellExplorer
+SectionEnd
+
+Section "Uninstall"
+  Delete "$INSTDIR\flipdeck.exe"
+  Delete "$INSTDIR\flipdeck-nogui.exe"
+  Delete "$INSTDIR\licences.txt"
+  Delete "$INSTDIR\uninstall.exe"
+  RMDir "$INSTDIR"
+  Delete "$SMPROGRAMS\Flipdeck.lnk"
+  DeleteRegKey HKCU "Software\Classes\.flipdeck"
+  DeleteRegKey HKCU "Software\Classes\Flipdeck.Site"
+  DeleteRegKey HKCU "${UNINSTALL}"
+  !insertmacro TellExplorer
+SectionEnd

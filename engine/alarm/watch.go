@@ -1,0 +1,89 @@
+// Package alarm decides when alarms are raised and cleared. It has no I/O, and time is passed in.
+package alarm
+
+import (
+	"math"
+	"strconv"
+	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// Finding is what one look at a condition shows.
+type Finding uint8
+
+// The findings.
+const (
+	Unsure Finding = iota // inside the deadband, or there is no value
+	Good
+	Bad
+)
+
+// Judge returns what a value shows under a rule on its signal.
+func Judge(r storage.Rule, v record.Value) Finding {
+	n, err := strconv.ParseFloat(v.Text, 64)
+	beyond := n - r.Limit
+	if r.Condition == storage.Below {
+		beyond = -beyond
+	}
+	switch {
+	case v.None:
+		return Unsure
+	case r.Condition == storage.Equals && v.Text == r.State:
+		return Bad
+	case r.Condition == storage.Equals:
+		return Good
+	case err != nil || math.IsNaN(n):
+		return Unsure
+	case beyond > 0:
+		return Bad
+	case beyond <= -r.Deadband*(1-1e-9): // 90 less 0.1 must count as 89.9
+		return Good
+	}
+	return Unsure
+}
+
+// Watch follows one rule at one device. Events may be collected long after they happened, so a wait is over
+// when later events show that, or else when as long has passed since the event that began it arrived.
+type Watch struct {
+	Active bool
+
+	waiting        bool
+	since, arrived time.Time
+}
+
+// wait returns for how long the opposite of the watch's state must hold before the state changes.
+func (w *Watch) wait(r storage.Rule) time.Duration {
+	switch {
+	case !w.Active:
+		return r.Delay
+	case r.Condition == storage.Above, r.Condition == storage.Below:
+		return 0
+	}
+	return time.Duration(r.Deadband * float64(time.Second))
+}
+
+// Due reports whether the wait was over by the time of the next event, and if so changes the state, and returns when.
+func (w *Watch) Due(r storage.Rule, next time.Time) (at time.Time, changed bool) {
+	if at = w.since.Add(w.wait(r)); w.waiting && !at.After(next) {
+		w.Active, w.waiting = !w.Active, false
+		return at, true
+	}
+	return at, false
+}
+
+// See takes a finding of some time, and reports whether it begins a wait.
+func (w *Watch) See(f Finding, at, arrived time.Time) (begins bool) {
+	opposite := w.Active && f == Good || !w.Active && f == Bad
+	if begins = opposite && !w.waiting; begins {
+		w.since, w.arrived = at, arrived
+	}
+	w.waiting = opposite
+	return begins
+}
+
+// Tick is Due for a moment at which there is no event.
+func (w *Watch) Tick(r storage.Rule, now time.Time) (at time.Time, changed bool) {
+	return w.Due(r, w.since.Add(now.Sub(w.arrived)))
+}

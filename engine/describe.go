@@ -1,0 +1,122 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// gapWarningFor is how long a device shows a warning after it has lost events.
+const gapWarningFor = 10 * time.Minute
+
+// snapshot returns a snapshot that has the configuration, and nothing of how things stand.
+func (c config) snapshot() *Snapshot {
+	s := &Snapshot{
+		Taken: time.Now(), Revision: c.revision, Name: c.name, Profiles: c.profiles, BackedUp: c.backedUp, Rotation: c.rotation, Retention: c.retention,
+		Protos: c.protos, Rules: c.rules, Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
+	}
+	uses := map[storage.ProfileNames][]*profile.Profile{}
+	for _, n := range c.networks {
+		if n.Removed {
+			continue
+		}
+		network := Network{Network: n}
+		for _, d := range c.devicesOn(n.ID) {
+			if _, ok := uses[d.Profiles]; !ok {
+				uses[d.Profiles] = c.profilesOf(d)
+			}
+			network.Devices = append(network.Devices, Device{Device: d, Uses: uses[d.Profiles]})
+		}
+		s.Networks = append(s.Networks, network)
+	}
+	return s
+}
+
+func (e *Engine) snapshot() *Snapshot {
+	s := e.config.snapshot()
+	s.Events, s.StoreFault, s.Master, s.Decoding, s.Alarms = e.site.Stored(), e.site.Fault(), e.vault.Place(), e.decoding, e.alarms.open()
+	if e.forwarder != nil {
+		s.Forwarding.State = e.forwarder.State()
+	} else if e.forwardFault != nil {
+		s.Forwarding.Fault = e.forwardFault.Error()
+	}
+	if last := e.Latest(); last != nil && last.Events == s.Events {
+		s.Size = last.Size
+	} else {
+		s.Size, _ = e.site.Size(context.Background()) // if the site cannot be read, StoreFault tells
+	}
+	for i := range s.Networks {
+		n := &s.Networks[i]
+		e.board.describeLine(n)
+		if search := e.searches[n.ID]; search != nil {
+			n.Search = search.progress
+		}
+		if update := e.updates[n.ID]; update != nil {
+			n.Update = update.progress
+		}
+		for j := range n.Devices {
+			d := &n.Devices[j]
+			used := e.site.CountsUsed(d.Key.Tag(), d.Address)
+			d.KeyUse = slices.Max(used[:])
+			e.board.describe(d, n, s.Taken)
+			if err := e.config.locked[d.ID]; err != nil {
+				d.Health, s.KeyFault = NoKey, err
+			}
+		}
+	}
+	s.markAlarms()
+	return s
+}
+
+func (s *Snapshot) markAlarms() {
+	for i, a := range slices.Backward(s.Alarms) {
+		if _, d := s.Find(a.Device); d != nil && a.Active() {
+			if d.Alarm = &s.Alarms[i]; d.Health.Answers() {
+				d.Health, d.Reason, d.Since = Alarm, a.Text, a.Raised.Time
+			}
+		}
+	}
+}
+
+func (b *board) describeLine(n *Network) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	l := entry(b.lines, n.ID)
+	if n.State, n.Since = l.state, l.since; !n.Paused {
+		n.Fault = l.fault
+	}
+}
+
+func (b *board) describe(d *Device, n *Network, now time.Time) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	w := entry(b.devices, d.ID)
+	d.Quality, d.Command, d.Logged, d.latest = w.tally.sum(now, tallySlots), w.command, w.logged, w.latest
+	d.Detail = w.detail
+	d.Overran = w.gap != nil && w.gap.Value(record.FieldLost) != "" && now.Sub(w.gap.Time) < time.Hour
+	switch recent := w.tally.sum(now, 2); {
+	case d.Paused || n.Paused:
+		d.Health = Paused
+	case n.Fault != nil:
+		d.Health, d.Since = NoLink, n.Since
+	case w.offline:
+		d.Health, d.Since = Offline, w.firstMiss
+	case !w.heard:
+		d.Health = Connecting
+	case w.gap != nil && now.Sub(w.gap.Time) < gapWarningFor:
+		d.Health, d.Reason, d.Since = Warning, w.gap.Summary(), w.gap.Time
+	case w.detail != nil && w.detail.Warning() != "":
+		d.Health, d.Reason = Warning, w.detail.Warning()
+	case recent.Poor() && recent.Damaged >= recent.Unanswered:
+		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of frames damaged", min(100, 100*recent.Damaged/recent.Polls()))
+	case recent.Poor():
+		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of polls unanswered", 100*recent.Unanswered/recent.Polls())
+	default:
+		d.Health = Online
+	}
+}

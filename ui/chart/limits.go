@@ -1,0 +1,51 @@
+package chart
+
+import (
+	"slices"
+
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
+)
+
+// limitsOf returns the rules that set a limit on a signal.
+func limitsOf(s storage.Signal, rules []storage.Rule) []storage.Rule {
+	return slices.DeleteFunc(slices.Clone(rules), func(r storage.Rule) bool {
+		return r.Condition != storage.Above && r.Condition != storage.Below || !r.Covers(s.Device) || r.Port != s.Port || r.Event != s.Event || r.Field != s.Field.Name
+	})
+}
+
+// withLimits widens a lane's range to its limits. In the full chart, one that is far off would flatten the line, and is left out.
+func (c *canvas) withLimits(l Lane, least, most float64) (low, high float64) {
+	low, high = least, most
+	for _, r := range l.Limits {
+		if reach := 2 * (most - least); c.o.Style == Compact || c.o.Style == Full && r.Limit >= least-reach && r.Limit <= most+reach {
+			low, high = min(low, r.Limit), max(high, r.Limit)
+		}
+	}
+	return low, high
+}
+
+// limits draws a lane's limits as dashed lines.
+func (c *canvas) limits(lane int) {
+	const dash = 4
+	p, drawn := c.lanes[lane], map[float64]bool{}
+	least, most := c.extremes(c.Lanes[lane])
+	low, high := c.withLimits(c.Lanes[lane], least, most)
+	for _, r := range c.Lanes[lane].Limits {
+		if r.Limit < low || r.Limit > high || drawn[r.Limit] {
+			continue
+		}
+		y := float64(int(c.Y(lane, r.Limit)))
+		for x := p.Left; x < p.Right; x += 2 * dash {
+			c.rect(Box{x, y, min(x+dash, p.Right), y + 1}, c.c.Muted)
+		}
+		label, offset := "High limit ", 9.0
+		if r.Condition == storage.Below {
+			label = "Low limit "
+		}
+		if drawn[r.Limit] = true; y+2*offset > p.Bottom {
+			offset = -offset
+		}
+		c.put(label+alarm.Amount(r, r.Limit), p.Left+6, y+offset, 0, c.small())
+	}
+}

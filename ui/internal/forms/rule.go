@@ -1,0 +1,211 @@
+package forms
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+// RuleScope returns whom a rule is for.
+func RuleScope(d *desk.Desk, r storage.Rule) string {
+	switch _, device := d.Find(r.Device); {
+	case device != nil:
+		return device.Title()
+	case r.Device != 0:
+		return "A device that has been removed"
+	case r.Profile != "":
+		return "All with the profile " + r.Profile
+	}
+	return "All devices"
+}
+
+func conditionLabel(c storage.Condition) string {
+	return map[storage.Condition]string{
+		storage.Above: "A value is above a limit", storage.Below: "A value is below a limit", storage.Equals: "A signal is in a state",
+		storage.Silent: "There is no answer", storage.Lost: "Events are lost",
+	}[c]
+}
+
+// ruleEditor is the dialog of one rule.
+type ruleEditor struct {
+	desk                   *desk.Desk
+	rule                   storage.Rule
+	limit, delay, deadband *kit.Entry
+}
+
+// EditRule opens the dialog that changes an alarm rule, or adds it if it is new.
+func EditRule(d *desk.Desk, r storage.Rule) {
+	number := func(label string, n float64) *kit.Entry {
+		return kit.NewEntry(label, strconv.FormatFloat(n, 'f', -1, 64), "")
+	}
+	e := &ruleEditor{d, r, number("Limit", r.Limit), number("Delay", r.Delay.Seconds()), number("Deadband", r.Deadband)}
+	dialog := &kit.Dialog{Title: "Edit the alarm rule", Width: 560, Body: e.place}
+	if r.ID == 0 {
+		dialog.Title, e.rule.Condition, e.limit.Text, e.delay.Text = "Add an alarm rule", storage.Above, "", "5"
+		e.settle()
+	}
+	dialog.Action("Save rule", func() (err error) {
+		read := func(entry *kit.Entry) float64 {
+			n, bad := strconv.ParseFloat(strings.TrimSpace(entry.Text), 64)
+			if bad != nil {
+				err = cmp.Or(err, fmt.Errorf("the %s must be a number, with a point for decimals", strings.ToLower(entry.Label)))
+			}
+			return n
+		}
+		if e.numeric() && e.rule.Field != "" {
+			e.rule.Limit = read(e.limit)
+		}
+		if e.rule.Delay, e.rule.Deadband = time.Duration(min(read(e.delay), 1e9)*float64(time.Second)), read(e.deadband); err == nil {
+			d.Submit(dialog, engine.SaveRule(e.rule), nil)
+		}
+		return err
+	})
+	dialog.Show(nil)
+}
+
+func (e *ruleEditor) numeric() bool {
+	return e.rule.Condition == storage.Above || e.rule.Condition == storage.Below
+}
+
+// signals returns those that the rule can be about: the ones of its profiles, and any others that its device has reported.
+func (e *ruleEditor) signals() (all []engine.Reading) {
+	_, device := e.desk.Find(e.rule.Device)
+	for _, p := range e.desk.Profiles {
+		if p.Name == e.rule.Profile || device != nil && slices.Contains(device.Uses, p) {
+			port := int(p.Port)
+			if p.Protocol != profile.FlipFlop {
+				port = record.NoPort
+			} else if device != nil && engine.IsOneDevice(e.desk.NetworkOf(device.Device)) {
+				port = 0
+			}
+			for event, v := range p.Signals() {
+				all = append(all, engine.Reading{Value: v, Port: port, Event: event})
+			}
+		}
+	}
+	if device != nil {
+		for _, r := range device.Readings() {
+			if !slices.ContainsFunc(all, func(o engine.Reading) bool { return o.Event == r.Event && o.Name == r.Name }) {
+				all = append(all, r)
+			}
+		}
+	}
+	return slices.DeleteFunc(all, func(r engine.Reading) bool {
+		return r.Shape != map[bool]record.Shape{true: record.Number, false: record.State}[e.numeric()]
+	})
+}
+
+func (e *ruleEditor) chosen(r engine.Reading) bool {
+	return r.Event == e.rule.Event && r.Name == e.rule.Field && r.Port == e.rule.Port
+}
+
+func (e *ruleEditor) choose(r engine.Reading) {
+	e.rule.Port, e.rule.Event, e.rule.Field, e.rule.Unit, e.rule.State = r.Port, r.Event, r.Name, r.Unit, ""
+}
+
+// settle makes the signal one that fits the condition and the devices.
+func (e *ruleEditor) settle() {
+	if signals := e.signals(); !e.rule.Condition.OnSignal() {
+		e.choose(engine.Reading{})
+	} else if !slices.ContainsFunc(signals, e.chosen) {
+		e.choose(append(signals, engine.Reading{})[0])
+	}
+}
+
+func (e *ruleEditor) scopes() []kit.Item {
+	item := func(device int64, profile, detail string) kit.Item {
+		r := storage.Rule{Device: device, Profile: profile}
+		return kit.Item{Label: RuleScope(e.desk, r), Detail: detail, Checked: device == e.rule.Device && profile == e.rule.Profile, Do: func() {
+			e.rule.Device, e.rule.Profile = device, profile
+			e.settle()
+		}}
+	}
+	var items []kit.Item
+	if !e.rule.Condition.OnSignal() {
+		items = append(items, item(0, "", ""), kit.Item{})
+	}
+	for _, n := range e.desk.Networks {
+		for _, d := range n.Devices {
+			items = append(items, item(d.ID, "", fmt.Sprintf("%s #%d", n.Name, d.Address)))
+		}
+		items = append(items, kit.Item{})
+	}
+	for _, p := range e.desk.Profiles {
+		items = append(items, item(0, p.Name, ""))
+	}
+	return items
+}
+
+func (e *ruleEditor) conditions() (items []kit.Item) {
+	for _, c := range []storage.Condition{storage.Above, storage.Below, storage.Equals, storage.Silent, storage.Lost} {
+		items = append(items, kit.Item{Label: conditionLabel(c), Checked: c == e.rule.Condition, Do: func() {
+			e.rule.Condition = c
+			e.delay.Display(cmp.Or(map[storage.Condition]string{storage.Silent: "60", storage.Lost: "0"}[c], "5"))
+			e.deadband.Display(cmp.Or(map[storage.Condition]string{storage.Equals: "5", storage.Silent: "10", storage.Lost: "600"}[c], "0"))
+			e.settle()
+		}})
+	}
+	return items
+}
+
+func withUnit(e *kit.Entry, unit string) func(*kit.Form) {
+	return func(f *kit.Form) {
+		row := f.Labelled(e.Label)
+		f.Place(e, row)
+		f.Right(unit, row.Inset(10, 0), kit.Plain(12), f.Muted)
+	}
+}
+
+func (e *ruleEditor) place(f *kit.Form) {
+	r, scope := &e.rule, RuleScope(e.desk, e.rule)
+	if r.Condition.OnSignal() && r.Device == 0 && r.Profile == "" {
+		scope = ""
+	}
+	f.Columns(
+		func(f *kit.Form) {
+			f.Dropdown("Raise an alarm when", f.Labelled("Raise an alarm when"), conditionLabel(r.Condition), e.conditions)
+		},
+		func(f *kit.Form) { f.Dropdown("At", f.Labelled("At"), scope, e.scopes) })
+	unit, hint := "s", "It is raised once that has lasted for the delay, and clears once it has been over for the deadband."
+	if r.Condition.OnSignal() {
+		e.placeSignal(f)
+	}
+	if e.numeric() {
+		unit, hint = r.Unit, "It is raised once the value has been beyond the limit for the delay, and clears when it has come back by the deadband."
+	}
+	f.Columns(withUnit(e.delay, "s"), withUnit(e.deadband, unit))
+	f.Hint(hint)
+}
+
+func (e *ruleEditor) placeSignal(f *kit.Form) {
+	r, signals := &e.rule, e.signals()
+	label := func(event, field string) string { return strings.TrimPrefix(event+" · "+words.Label(field), " · ") }
+	second := withUnit(e.limit, r.Unit)
+	if i := slices.IndexFunc(signals, e.chosen); !e.numeric() {
+		second = func(f *kit.Form) {
+			f.Choice("State", &r.State, append([]engine.Reading{{}}, signals...)[i+1].States...)
+		}
+	}
+	f.Columns(func(f *kit.Form) {
+		f.Dropdown("Signal", f.Labelled("Signal"), label(r.Event, r.Field), func() (items []kit.Item) {
+			for _, s := range signals {
+				items = append(items, kit.Item{Label: label(s.Event, s.Name), Detail: s.Unit, Checked: e.chosen(s), Do: func() { e.choose(s) }})
+			}
+			if items == nil {
+				return []kit.Item{{Label: "Choose a device or a profile that has such a signal."}}
+			}
+			return items
+		})
+	}, second)
+}

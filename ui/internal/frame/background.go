@@ -1,0 +1,69 @@
+package frame
+
+import (
+	"fmt"
+	"slices"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+// UseTray puts the program in the system's tray, from which a closed window can be brought back. It must be called before the window is shown.
+func (f *Frame) UseTray(setMenu func(*fyne.Menu)) {
+	f.hasTray = true
+	quit := fyne.NewMenuItem("Quit, and stop logging", f.Quit)
+	quit.IsQuit = true
+	setMenu(fyne.NewMenu("Flipdeck", fyne.NewMenuItem("Open Flipdeck", f.Reveal), fyne.NewMenuItemSeparator(), quit))
+}
+
+// Reveal brings the window back from the tray.
+func (f *Frame) Reveal() {
+	f.hidden = false
+	f.window.Show()
+	f.window.RequestFocus()
+	kit.Redraw()
+}
+
+// logging reports whether closing the site would stop lines being logged.
+func (f *Frame) logging() bool {
+	return f.hasNetworks() && !f.desk.Demo && !f.desk.ReadOnly && slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused })
+}
+
+// askToClose is what the window's close button does.
+func (f *Frame) askToClose() {
+	if !f.logging() || !f.hasTray {
+		f.Quit()
+		return
+	}
+	dialog := &kit.Dialog{Title: "Keep logging " + f.desk.Name + "?", Width: 520, Body: func(form *kit.Form) {
+		form.Say("Flipdeck can go on logging, raising alarms and forwarding from the system tray. If you quit, all that it has collected is kept, " +
+			"and devices hold only their last few events until you open it again.")
+	}}
+	dialog.Buttons = func() []kit.Button {
+		return []kit.Button{{Label: "Quit", Do: f.Quit}, {Label: "Keep logging", Emphasis: kit.Primary, Do: func() {
+			f.hidden = true
+			dialog.Close()
+			f.window.Hide()
+		}}}
+	}
+	dialog.Show(nil)
+}
+
+// notify tells the desktop of the alarms that have been raised since it last did: several at once are one notification.
+func (f *Frame) notify() {
+	d := f.desk
+	fresh := slices.DeleteFunc(slices.Clone(d.Alarms), func(a storage.Alarm) bool { return a.ID <= f.notified || !a.Acknowledged.IsZero() })
+	if len(fresh) == 0 || d.Taken.Sub(f.notifiedAt).Seconds() < 5 {
+		return
+	}
+	f.notified, f.notifiedAt = fresh[0].ID, d.Taken
+	n := fyne.NewNotification(fmt.Sprintf("Alarm at %s, %s", d.Where(fresh[0]), d.Name), words.Sentence(fresh[0].Text))
+	if len(fresh) > 1 {
+		n.Content += " And " + words.Count(len(fresh)-1, "other alarm") + "."
+	}
+	f.Notify(n)
+}

@@ -1,0 +1,120 @@
+package help
+
+import (
+	"bytes"
+	"image"
+	"image/png"
+	"strings"
+
+	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/extension"
+	table "github.com/yuin/goldmark/extension/ast"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+
+	"flipdeck/docs"
+)
+
+// word is a piece of text that is not broken across lines.
+type word struct {
+	text       string
+	bold, code bool
+	link       string
+	spaced     bool // a space comes before it
+}
+
+// block is one part of a page. Just one of its contents is set.
+type block struct {
+	words   []word
+	level   int    // of a heading
+	anchor  string // likewise
+	bullet  string // of a list's item
+	code    []string
+	rows    [][][]word // of a table, with its heading first
+	picture image.Image
+}
+
+func parse(name string) (blocks []block, err error) {
+	source, err := docs.Files.ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	markdown := goldmark.New(goldmark.WithExtensions(extension.Table), goldmark.WithParserOptions(parser.WithAutoHeadingID()))
+	for n := markdown.Parser().Parse(text.NewReader(source)).FirstChild(); n != nil && err == nil; n = n.NextSibling() {
+		var more []block
+		more, err = blocksOf(n, source)
+		blocks = append(blocks, more...)
+	}
+	return blocks, err
+}
+
+func children(n ast.Node) (all []ast.Node) {
+	for child := n.FirstChild(); child != nil; child = child.NextSibling() {
+		all = append(all, child)
+	}
+	return all
+}
+
+func blocksOf(n ast.Node, source []byte) (blocks []block, err error) {
+	var b block
+	switch n := n.(type) {
+	case *ast.Heading:
+		id, _ := n.AttributeString("id")
+		b = block{words: wordsOf(n, source), level: n.Level, anchor: string(id.([]byte))}
+	case *ast.FencedCodeBlock:
+		b.code = strings.Split(strings.TrimSuffix(string(n.Lines().Value(source)), "\n"), "\n")
+	case *ast.List:
+		for i, item := range children(n) {
+			if blocks = append(blocks, block{words: wordsOf(item, source), bullet: "•"}); n.IsOrdered() {
+				blocks[i].bullet = string(rune('1'+i)) + "."
+			}
+		}
+		return blocks, nil
+	case *table.Table:
+		for i, row := range children(n) {
+			b.rows = append(b.rows, nil)
+			for _, cell := range children(row) {
+				b.rows[i] = append(b.rows[i], wordsOf(cell, source))
+			}
+		}
+	default:
+		picture, ok := n.FirstChild().(*ast.Image)
+		if !ok {
+			return []block{{words: wordsOf(n, source)}}, nil
+		}
+		var data []byte
+		if data, err = docs.Files.ReadFile(string(picture.Destination)); err == nil {
+			b.picture, err = png.Decode(bytes.NewReader(data))
+		}
+	}
+	return []block{b}, err
+}
+
+func wordsOf(n ast.Node, source []byte) (words []word) {
+	spaced := false
+	var walk func(ast.Node, word)
+	walk = func(n ast.Node, style word) {
+		switch n := n.(type) {
+		case *ast.Emphasis:
+			style.bold = true
+		case *ast.CodeSpan:
+			style.code = true
+		case *ast.Link:
+			style.link = string(n.Destination)
+		case *ast.Text:
+			for i, piece := range strings.Split(strings.ReplaceAll(string(n.Value(source)), "\n", " "), " ") {
+				if spaced = spaced || i > 0; piece != "" {
+					style.text, style.spaced, spaced = piece, spaced, false
+					words = append(words, style)
+				}
+			}
+			spaced = spaced || n.SoftLineBreak()
+		}
+		for _, child := range children(n) {
+			walk(child, style)
+		}
+	}
+	walk(n, word{})
+	return words
+}

@@ -1,0 +1,69 @@
+// Package news puts what happens to a running site into words, for the terminal and the log file.
+package news
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
+	"flipdeck/ui/internal/words"
+)
+
+// Reader tells each change in a site's state once.
+type Reader struct {
+	say  func(string)
+	told map[string]string
+}
+
+// New returns a reader that has told nothing yet.
+func New(say func(string)) Reader { return Reader{say, map[string]string{}} }
+
+// note tells the state of a subject if it has changed. A subject that starts out well is no news.
+func (n Reader) note(subject, state string, well bool) {
+	if before := n.told[subject]; state != before && (before != "" || !well) {
+		n.say(subject + ": " + state)
+	}
+	n.told[subject] = state
+}
+
+func (n Reader) fault(subject string, err error, well string) {
+	if err != nil {
+		n.note(subject, err.Error(), false)
+	} else {
+		n.note(subject, well, true)
+	}
+}
+
+// Tell tells what is new in a snapshot.
+func (n Reader) Tell(s *engine.Snapshot) {
+	n.fault("Storing events", s.StoreFault, "resumed")
+	n.fault("Cbox blocks", s.Protos.Err, "loaded")
+	n.fault("Keys", s.KeyFault, "unsealed")
+	if f := s.Forwarding; f.Fault != "" || f.Connected {
+		n.note("Forwarding", cmp.Or(f.Fault, "connected to "+f.URL), false)
+	}
+	if s.Endangered(s.Retention) {
+		n.note("Retention", "events that have not been forwarded will soon be deleted", false)
+	}
+	for _, a := range s.Alarms {
+		n.note(fmt.Sprintf("Alarm %d, %s, %s", a.ID, s.Where(a), a.Text), map[bool]string{true: "raised", false: "cleared"}[a.Active()], !a.Active())
+	}
+	for _, network := range s.Networks {
+		if network.Fault != nil {
+			n.note(network.Name, network.Fault.Error(), false)
+		} else if network.State == line.Open {
+			n.note(network.Name, fmt.Sprintf("polling %s on %s", words.Count(len(network.Devices), "device"), network.Endpoint), false)
+		}
+		for _, d := range network.Devices {
+			if d.Health.Answers() && d.Health != engine.Alarm || d.Health == engine.Offline {
+				state := strings.ToLower(string(d.Health))
+				if subject := fmt.Sprintf("%s/%d %s", network.Name, d.Address, d.Title()); n.told[subject] != state {
+					n.note(subject, strings.TrimSuffix(state+", "+d.Reason, ", "), d.Health == engine.Online)
+					n.told[subject] = state // a warning's figures move, and that is no news
+				}
+			}
+		}
+	}
+}
