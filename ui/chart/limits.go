@@ -19,7 +19,8 @@ func (c *canvas) withLimits(l Lane, least, most float64) (low, high float64) {
 	low, high = least, most
 	for _, r := range l.Limits {
 		if reach := 2 * (most - least); c.o.Style == Compact || c.o.Style == Full && r.Limit >= least-reach && r.Limit <= most+reach {
-			low, high = min(low, r.Limit), max(high, r.Limit)
+			margin := (max(most, r.Limit) - min(least, r.Limit)) / 100 // so that it is not lost in the chart's edge
+			low, high = min(low, r.Limit-margin), max(high, r.Limit+margin)
 		}
 	}
 	return low, high

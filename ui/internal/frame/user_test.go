@@ -3,6 +3,8 @@ package frame
 import (
 	"context"
 	"errors"
+	"io"
+	"log"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -30,6 +32,7 @@ type user struct {
 }
 
 func newUser(t *testing.T) *user {
+	log.SetOutput(io.Discard)
 	u := &user{t: t, app: test.NewTempApp(t), folder: t.TempDir()}
 	u.app.Preferences().SetString("folder", u.folder)
 	u.launch()

@@ -1,0 +1,136 @@
+package frame
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/kit"
+)
+
+func (u *user) openDevice(name string) {
+	u.t.Helper()
+	u.fill("Search", name)
+	u.press(fyne.KeyReturn)
+	u.fill("Search", "")
+}
+
+func demoUser(t *testing.T) *user {
+	u := newUser(t)
+	u.frame.Window().Resize(fyne.NewSize(1366, 1100)) // so that whole panels are in view
+	u.click("Try the demo plant")
+	u.see("19 of 20 devices online")
+	return u
+}
+
+func TestAnAlarmIsRaisedAcknowledgedAndClearedByWritingACell(t *testing.T) {
+	u := demoUser(t)
+	var notified []string
+	u.frame.Notify = func(n *fyne.Notification) { notified = append(notified, n.Title+": "+n.Content) }
+	u.openDevice("Hot water")
+	u.click("Device menu", "Add an alarm rule…", "Signal", "Cells · Setpoint", "Save rule")
+	u.see("The limit must be a number")
+	u.fill("Limit", "70")
+	u.fill("Delay", "0")
+	u.click("Save rule")
+	u.fill("Setpoint", "75.5")
+	u.click("Send")
+	u.see("read back 75.5 °C", "Cells setpoint above 70 °C", "2 alarms")
+	u.until("a notification", func() bool { return strings.Contains(strings.Join(notified, ""), "Alarm at Hot water") })
+	u.click("Alarms", "Acknowledge all", "Network")
+	u.see(", acknowledged")
+	u.fill("Setpoint", "60")
+	u.click("Send", "Alarms")
+	u.miss("Hot water")
+	u.click("All")
+	u.see("Hot water", "Cleared")
+}
+
+func TestABlockIsEditedAndADrasticCommandAsksFirst(t *testing.T) {
+	u := demoUser(t)
+	u.openDevice("Incubator")
+	u.see("no value")
+	u.click("Block Setpoint", "Edit")
+	u.fill("Stored setting", "hot")
+	u.click("Write")
+	u.see(`"hot" is not a number`)
+	u.fill("Stored setting", "41.5")
+	u.click("Write")
+	u.see("read back 41.5 °C")
+	u.click("Controller menu", "Clear blocks…")
+	u.see("Every block that you have made is deleted")
+	u.click("Clear blocks")
+	u.see("clear-blocks delivered")
+	u.miss("Spare probe")
+}
+
+func TestTheWizardFindsASCRAPNodeAndAnUpdateIsConfirmed(t *testing.T) {
+	u := demoUser(t)
+	u.click("Boiler room", "Find devices…", "Next", "Next")
+	u.see("Found 1 new device", "0142")
+	u.click("Next", "Profile for all", "boiler", "Finish")
+	u.see("Added 1 device to Boiler room")
+
+	u.openDevice("Tank A")
+	u.click("Device menu", "Update software…")
+	u.fill("Image file", u.write("tank.bin", strings.Repeat("x", 500)))
+	u.fill("Version", "1.5.0")
+	u.see("500 bytes to 1 device takes about")
+	u.click("Update")
+	u.see("The update is confirmed", "It reports version 1.5.0")
+}
+
+func TestASiteThatIsRunElsewhereIsReadOnlyUntilThatStops(t *testing.T) {
+	u := newUser(t)
+	path, network := filepath.Join(u.folder, "service.flipdeck"), engine.DefaultNetwork()
+	network.Name, network.Endpoint = "Cellar", "sim://nowhere"
+	service, err := engine.Open(path, engine.Options{Keys: u.frame.home.Keys()})
+	if err == nil {
+		err = service.Do(engine.SaveNetwork{Network: network})
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	u.see("No lines yet")
+	u.frame.Open(path, false)
+	u.see("Read-only", "Cellar has been down")
+	u.click("Retry now")
+	u.see("this window can only show it")
+	if err := service.Close(); err != nil {
+		t.Fatal(err)
+	}
+	u.click("Run it here")
+	u.until("the site running here", func() bool { return !u.frame.desk.ReadOnly })
+
+	u.frame.UseTray(func(*fyne.Menu) {})
+	u.frame.askToClose()
+	u.click("Keep logging")
+	u.miss("Cellar")
+	u.frame.Reveal()
+	u.see("Cellar")
+}
+
+func TestHelpOpensTheGuideAndDiagnosticsHoldNoKey(t *testing.T) {
+	u := demoUser(t)
+	kit.Canvas().Unfocus()
+	u.press(fyne.KeyF1)
+	u.click("Opening an unsigned build")
+	u.see("Windows SmartScreen")
+	u.click("Close help", "Help", "About Flipdeck", "Go")
+	u.see("Flipdeck 1.2.3", "The Go Authors")
+	u.click("Close", "Help", "Save a diagnostics file…")
+	u.fill("File name", "report")
+	u.click("Save")
+	u.see("Saved " + u.folder + string(os.PathSeparator) + "report.txt")
+	report, device := u.read("report.txt"), u.frame.desk.Networks[0].Devices[0]
+	var key flipflop.Key
+	if err := u.frame.desk.Engine().Do(engine.RevealKey{Device: device.ID, Into: &key}); err != nil || !strings.Contains(report, device.Name) ||
+		strings.Contains(report, key.Reveal()) || strings.Contains(report, string(key[:])) || strings.Contains(report, string(device.Key)) {
+		t.Errorf("%v\n%s", err, report)
+	}
+}
