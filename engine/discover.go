@@ -60,10 +60,10 @@ func (r Discover) apply(e *Engine) error {
 	return nil
 }
 
-// StopDiscovery ends a network's search, and adds the devices that it has verified so far.
-type StopDiscovery struct{ Network int64 }
+// stopDiscovery ends a network's search, and adds the devices that it has verified so far.
+type stopDiscovery struct{ Network int64 }
 
-func (r StopDiscovery) apply(e *Engine) error {
+func (r stopDiscovery) apply(e *Engine) error {
 	if l := e.links[r.Network]; l != nil {
 		l.inbox.post(func() { l.stopSearch(context.Canceled) })
 	}
@@ -132,7 +132,7 @@ type Doer interface {
 func Search(ctx context.Context, e Doer, r Discover) (*driver.Search, error) {
 	result := make(chan *driver.Search, 1)
 	r.Result = result
-	s, err := await(ctx, e, r, StopDiscovery{r.Network}, result)
+	s, err := await(ctx, e, r, stopDiscovery{r.Network}, result)
 	if err != nil {
 		return nil, err
 	}

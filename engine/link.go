@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// ReconnectAfter is how often a failed line is tried again.
-	ReconnectAfter = time.Second
+	// reconnectAfter is how often a failed line is tried again.
+	reconnectAfter = time.Second
 	// closeBackOff lets a reply that is under way finish before the line is used again.
 	closeBackOff = 50 * time.Millisecond
 	// reopenAfter is how long a line may be wholly silent before it is reopened: after a laptop has slept,
@@ -87,7 +87,7 @@ func (l *link) run(ctx context.Context) {
 		case line.Open:
 			l.step(ctx)
 		default:
-			if l.sleep(ctx, time.Now().Add(ReconnectAfter)) {
+			if l.sleep(ctx, time.Now().Add(reconnectAfter)) {
 				l.do(line.Reconnect)
 			}
 		}

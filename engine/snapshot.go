@@ -159,8 +159,10 @@ func (s *Snapshot) Network(name string) (*Network, error) {
 func (s *Snapshot) Find(device int64) (*Network, *Device) {
 	for i := range s.Networks {
 		n := &s.Networks[i]
-		if j := slices.IndexFunc(n.Devices, func(d Device) bool { return d.ID == device }); j >= 0 {
-			return n, &n.Devices[j]
+		for j := range n.Devices {
+			if n.Devices[j].ID == device {
+				return n, &n.Devices[j]
+			}
 		}
 	}
 	return nil, nil

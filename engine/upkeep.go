@@ -18,8 +18,8 @@ const (
 	upkeepEvery = time.Minute
 	// upkeepAgain is the wait for a second look after a change, since lines decode their last few events the old way.
 	upkeepAgain = time.Second
-	// LeastRetentionMB is the smallest size to which a site can be held.
-	LeastRetentionMB = 10
+	// leastRetentionMB is the smallest size to which a site can be held.
+	leastRetentionMB = 10
 )
 
 // Retention says when old events are deleted. The zero Retention keeps everything.
@@ -29,7 +29,7 @@ type Retention struct {
 }
 
 func (r Retention) apply(e *Engine) error {
-	if r.Days < 0 || r.Days > 36500 || r.MB != 0 && (r.MB < LeastRetentionMB || r.MB > 1e8) {
+	if r.Days < 0 || r.Days > 36500 || r.MB != 0 && (r.MB < leastRetentionMB || r.MB > 1e8) {
 		return errors.New("history can be kept for 1 to 36,500 days, and up to a size of at least 10 MB")
 	}
 	return e.change(func(c storage.Change) error {

@@ -62,15 +62,15 @@ func plant() []plantLine {
 			{70, "Dosing pump", "Dosing", sensor("dosing", "Dose", "rate", "L/h", 1, 3.6, 0.9)},
 		}},
 		{name: "Boiler room", endpoint: "sim://boiler", protocol: profile.SCRAP, baud: 9600, members: []member{
-			{1, "Boiler 1", "Boiler house", "boiler", Boiler(1, 78)},
-			{2, "Boiler 2", "Boiler house", "boiler", Boiler(2, 72)},
-			{3, "Hot water", "Boiler house", "boiler", Boiler(3, 60)},
-		}, spare: Boiler(9, 55)},
+			{1, "Boiler 1", "Boiler house", "boiler", boiler(1, 78)},
+			{2, "Boiler 2", "Boiler house", "boiler", boiler(2, 72)},
+			{3, "Hot water", "Boiler house", "boiler", boiler(3, 60)},
+		}, spare: boiler(9, 55)},
 		{name: "Filters", endpoint: "sim://filters", protocol: profile.AABP, baud: 115200, members: []member{
-			{11, "Filter bed 1", "Filter hall", "filter", Filter(11)},
-			{12, "Filter bed 2", "Filter hall", "filter", Filter(12)},
-		}, spare: Filter(13)},
-		{name: "Laboratory", endpoint: "sim://spark", protocol: cbox.Name, baud: 115200, members: []member{{1, "Incubator", "Laboratory", "", Incubator()}}},
+			{11, "Filter bed 1", "Filter hall", "filter", filter(11)},
+			{12, "Filter bed 2", "Filter hall", "filter", filter(12)},
+		}, spare: filter(13)},
+		{name: "Laboratory", endpoint: "sim://spark", protocol: cbox.Name, baud: 115200, members: []member{{1, "Incubator", "Laboratory", "", incubator()}}},
 	}
 }
 

@@ -9,8 +9,8 @@ import (
 	"flipdeck/protocol/cbox"
 )
 
-// Incubator returns a Spark that holds a cabinet at its setpoint with a heater.
-func Incubator() *sim.Spark {
+// incubator returns a Spark that holds a cabinet at its setpoint with a heater.
+func incubator() *sim.Spark {
 	const sensorType, pairType, pidType, pwmType, pinType = 302, 303, 304, 307, 318
 	s := sim.NewSpark()
 	add := func(t cbox.BlockType, name string, fields ...string) (*sim.SparkBlock, string) {

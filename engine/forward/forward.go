@@ -47,8 +47,8 @@ type Forwarder struct {
 	cancel   context.CancelFunc
 	done     chan struct{}
 
-	position storage.Position
-	savedAt  time.Time
+	position, saved storage.Position
+	savedAt         time.Time
 }
 
 // Start starts forwarding from the site's stored position.
@@ -142,9 +142,9 @@ func (f *Forwarder) pump(ctx context.Context, c *connection) error {
 			return err
 		}
 		moved := next != f.position
-		if f.position = next; moved && time.Since(f.savedAt) >= saveEvery {
+		if f.position = next; next != f.saved && time.Since(f.savedAt) >= saveEvery {
 			f.site.SavePosition(next)
-			f.savedAt = time.Now()
+			f.saved, f.savedAt = next, time.Now()
 		}
 		if moved || !f.State().Connected {
 			f.report(true, nil)

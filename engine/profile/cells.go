@@ -9,8 +9,8 @@ import (
 	"flipdeck/storage/record"
 )
 
-// CellsEvent is the name of a SCRAP node's readings.
-const CellsEvent = "Cells"
+// cellsEvent is the name of a SCRAP node's readings.
+const cellsEvent = "Cells"
 
 // Cell is a value in a SCRAP node's table.
 type Cell struct {

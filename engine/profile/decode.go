@@ -126,7 +126,7 @@ func (p *Profile) Signals() iter.Seq2[string, record.Value] {
 			}
 		}
 		for _, c := range p.Cells {
-			if c.Access.Readable() && !yield(CellsEvent, c.Decode(nil)) {
+			if c.Access.Readable() && !yield(cellsEvent, c.Decode(nil)) {
 				return
 			}
 		}
@@ -140,7 +140,7 @@ func (p *Profile) Explain(e *record.Event) {
 	case record.Ephemeral:
 		e.Name, e.Values = p.Ephemeral.Decode(e.Raw)
 	case record.Reading:
-		e.Name, e.Values = CellsEvent, p.decodeCells(e.Raw)
+		e.Name, e.Values = cellsEvent, p.decodeCells(e.Raw)
 	default:
 		e.Name, e.Values = p.Events.Decode(e.Raw)
 	}

@@ -173,7 +173,7 @@ func TestTheStartUpRules(t *testing.T) {
 		t.Errorf("%+v", m)
 	}
 	m.Send([]byte{9})
-	for range DownAfter {
+	for range downAfter {
 		if m.Down() || !bytes.Equal(m.Poll().Payload, []byte{9}) {
 			t.Fatalf("%+v", m)
 		}

@@ -1,7 +1,7 @@
 package aabp
 
-// DownAfter is how many polls in a row a slave must leave unanswered to be down.
-const DownAfter = 8
+// downAfter is how many polls in a row a slave must leave unanswered to be down.
+const downAfter = 8
 
 // Master is the master's instance for one slave. It carries one message at a time: the queue is its caller's, who can let messages expire.
 type Master struct {
@@ -20,7 +20,7 @@ func NewMaster(address uint8, fib bool) *Master { return &Master{address: addres
 func (m *Master) FIB() bool { return m.fib }
 
 // Down reports whether the slave has stopped answering.
-func (m *Master) Down() bool { return m.misses >= DownAfter }
+func (m *Master) Down() bool { return m.misses >= downAfter }
 
 // Ready reports whether the next poll can take a message.
 func (m *Master) Ready() bool { return m.inStep && !m.out && m.message == nil }
@@ -39,7 +39,7 @@ func (m *Master) Poll() Frame {
 
 // Missed records that a poll got no good reply. If the slave is then down, any message is withdrawn.
 func (m *Master) Missed() {
-	if m.misses = min(m.misses+1, DownAfter); m.Down() {
+	if m.misses = min(m.misses+1, downAfter); m.Down() {
 		m.Withdraw()
 	}
 }

@@ -132,7 +132,7 @@ func (w *walker) one(field protoreflect.FieldDescriptor, o options, raw protoref
 		return
 	}
 	v := format(field, o, raw)
-	if v.Name, v.Absent = at.name, at.absent; !w.Mask.Means(at.address) {
+	if v.Name, v.Absent = at.name, at.absent; !w.Mask.means(at.address) {
 		v.None, v.Text, v.Number = true, "", 0
 	}
 	w.values = append(w.values, v)

@@ -234,7 +234,7 @@ func TestAPatchKeepsTheRestOfAListAndNamesItsFaults(t *testing.T) {
 }
 
 func TestNestedAnnotationsAndTheLimits(t *testing.T) {
-	wire := "AA<a<b >c\r\n>BB \r\n" + strings.Repeat("A", MaxLine+1) + "\nCC\n<" + strings.Repeat("x", MaxAnnotation+9) + "\nDD\n"
+	wire := "AA<a<b >c\r\n>BB \r\n" + strings.Repeat("A", maxLine+1) + "\nCC\n<" + strings.Repeat("x", maxAnnotation+9) + "\nDD\n"
 	lines, annotations := feed([]byte(wire), 1000)
 	if got, long := fmt.Sprint(lines, annotations), ErrTooLong.Error(); got != fmt.Sprintf("[AABB %s CC %[1]s DD] [b ac %[1]s]", long) {
 		t.Errorf("%.200s", got)

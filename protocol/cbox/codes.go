@@ -52,7 +52,6 @@ const (
 	InvalidBlockID      Code = 41
 	InvalidBlockType    Code = 42
 	InvalidBlockContent Code = 44
-	InvalidBlockName    Code = 45
 	DuplicateBlockID    Code = 60
 	DuplicateBlockName  Code = 61
 )

@@ -34,8 +34,8 @@ type Mask struct {
 	Flat      bool // the form of schemas before February 2024, in which each address is one number
 }
 
-// Means reports whether the field at an address is meant.
-func (m Mask) Means(field Address) bool {
+// means reports whether the field at an address is meant.
+func (m Mask) means(field Address) bool {
 	listed := slices.ContainsFunc(m.Addresses, func(a Address) bool { return a.unpadded().leadsTo(field) })
 	return m.Mode == NoMask || listed == (m.Mode == Inclusive)
 }

@@ -114,7 +114,7 @@ func (b *Block) Patch(changes map[string]string) (*Block, error) {
 		case err != nil:
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		if address = address[:min(len(address), maxAddress)]; !edited.Mask.Means(address) {
+		if address = address[:min(len(address), maxAddress)]; !edited.Mask.means(address) {
 			edited.Mask.Addresses = append(edited.Mask.Addresses, address)
 		}
 	}
@@ -146,7 +146,7 @@ func (b *Block) apply(to, from protoreflect.Message, mask Mask, outer Address) {
 		case b.Kind.options[field.FullName()].Has(ReadOnly | ignored):
 		case field.Message() != nil && !field.IsList() && !field.IsMap() && mask.splits(address):
 			b.apply(to.Mutable(field).Message(), from.Get(field).Message(), mask, address)
-		case !mask.Means(address):
+		case !mask.means(address):
 		case from.Has(field):
 			to.Set(field, from.Get(field))
 		default:

@@ -11,8 +11,8 @@ import (
 
 // Limits on what a Stream holds while it waits for the end of something.
 const (
-	MaxLine       = 1 << 20
-	MaxAnnotation = 4 << 10 // with all that are nested in it
+	maxLine       = 1 << 20
+	maxAnnotation = 4 << 10 // with all that are nested in it
 )
 
 // ErrTooLong is the fault of a line or an annotation that was dropped for passing its limit.
@@ -36,7 +36,7 @@ type Stream struct {
 func (s *Stream) Feed(piece []byte) (items []Item) {
 	for _, b := range piece {
 		switch {
-		case len(s.open) >= MaxAnnotation: // its end has been lost, most likely
+		case len(s.open) >= maxAnnotation: // its end has been lost, most likely
 			items, s.open, s.tooLong = append(items, Item{Annotation: true, Err: ErrTooLong}), nil, b != '\n'
 		case b == '>' && len(s.open) > 0:
 			start := bytes.LastIndexByte(s.open, '<')
@@ -47,7 +47,7 @@ func (s *Stream) Feed(piece []byte) (items []Item) {
 			items, s.line, s.tooLong = append(items, Item{Err: ErrTooLong}), nil, false
 		case b == '\n':
 			items, s.line = append(items, Item{Text: trim(s.line)}), s.line[:0]
-		case len(s.line) >= MaxLine:
+		case len(s.line) >= maxLine:
 			s.tooLong = true
 		default:
 			s.line = append(s.line, b)

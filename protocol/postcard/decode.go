@@ -10,16 +10,16 @@ import (
 
 // Limits on one Decode. Items can take no bytes at all, so the length of the input bounds neither.
 const (
-	MaxValues = 4096
-	MaxDepth  = 64
+	maxValues = 4096
+	maxDepth  = 64
 )
 
 // ErrLimit means that a value is larger or deeper than Decode will follow.
-var ErrLimit = fmt.Errorf("more than %d values or %d levels", MaxValues, MaxDepth)
+var ErrLimit = fmt.Errorf("more than %d values or %d levels", maxValues, maxDepth)
 
 // Decode reads one value of type t, and returns it with the bytes after it.
 func Decode(t *Type, b []byte) (v Value, rest []byte, err error) {
-	d := decoder{rest: b, budget: MaxValues}
+	d := decoder{rest: b, budget: maxValues}
 	if v, err = d.value(t, 0); err != nil {
 		return Value{}, nil, err
 	}
@@ -32,7 +32,7 @@ type decoder struct {
 }
 
 func (d *decoder) value(t *Type, depth int) (v Value, err error) {
-	if depth > MaxDepth {
+	if depth > maxDepth {
 		return v, ErrLimit
 	}
 	count := uint64(0)

@@ -13,8 +13,8 @@ import (
 const (
 	AnyNode  = 0 // every node answers it, so it is for a line that has one
 	LastNode = 15
-	MaxRead  = 255 // a length of 0 marks an error, so the whole table takes two reads
-	MaxWrite = 254
+	maxRead  = 255 // a length of 0 marks an error, so the whole table takes two reads
+	maxWrite = 254
 	MaxData  = 255
 	Overhead = 5 // header, node and command, length, and checksum
 )
@@ -141,15 +141,15 @@ func (s Span) String() string {
 	return fmt.Sprintf("%02X-%02X", s.First, s.Last)
 }
 
-// ReadRequest returns the request for a span of at most MaxRead cells.
+// ReadRequest returns the request for a span of at most maxRead cells.
 func ReadRequest(node uint8, s Span) Frame {
 	return Frame{Node: node, Command: Read, Data: []byte{s.First, s.Last}}
 }
 
 // WriteRequest returns the request that writes values from a cell on.
 func WriteRequest(node, first uint8, values []byte) (Frame, error) {
-	if len(values) == 0 || len(values) > min(MaxWrite, TableSize-int(first)) {
-		return Frame{}, fmt.Errorf("a write from cell %02X takes 1 to %d bytes", first, min(MaxWrite, TableSize-int(first)))
+	if len(values) == 0 || len(values) > min(maxWrite, TableSize-int(first)) {
+		return Frame{}, fmt.Errorf("a write from cell %02X takes 1 to %d bytes", first, min(maxWrite, TableSize-int(first)))
 	}
 	return Frame{Node: node, Command: Write, Data: append([]byte{first}, values...)}, nil
 }
@@ -160,7 +160,7 @@ func (f Frame) Span() (s Span, ok bool) {
 	case f.Reply || len(f.Data) < 2:
 	case f.Command == Read && len(f.Data) == 2:
 		s = Span{f.Data[0], f.Data[1]}
-		return s, s.Size() > 0 && s.Size() <= MaxRead
+		return s, s.Size() > 0 && s.Size() <= maxRead
 	case f.Command == Write:
 		return SpanOf(f.Data[0], len(f.Data)-1), int(f.Data[0])+len(f.Data)-1 <= TableSize
 	}

@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// LateFor is how long after a request its reply is still reckoned with.
-const LateFor = 2 * time.Second
+// lateFor is how long after a request its reply is still reckoned with.
+const lateFor = 2 * time.Second
 
 // Master pairs one node's replies with requests. A reply does not say which cells it holds, so the master remembers
 // the requests that went unanswered, and holds back any other whose reply would look the same.
@@ -58,13 +58,13 @@ func (m *Master) ClearAt() (at time.Time) {
 // Sent records that a request has left.
 func (m *Master) Sent(request Frame, now time.Time) {
 	m.owed = slices.DeleteFunc(m.owed, func(d debt) bool { return !d.until.After(now) })
-	m.owed, m.out = append(m.owed, debt{request, now.Add(LateFor)}), true
+	m.owed, m.out = append(m.owed, debt{request, now.Add(lateFor)}), true
 }
 
 // Missed records that the master has stopped waiting for the request that is out.
 func (m *Master) Missed(now time.Time) {
 	if m.out {
-		m.owed[len(m.owed)-1].until, m.out = now.Add(LateFor), false
+		m.owed[len(m.owed)-1].until, m.out = now.Add(lateFor), false
 	}
 }
 

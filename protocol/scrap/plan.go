@@ -20,7 +20,7 @@ type piece struct {
 
 // NewPlan returns a plan for values that do not overlap. It never touches a cell that is known not to be readable.
 func NewPlan(values []Span, readable func(cell uint8) bool) *Plan {
-	p, next := &Plan{longest: MaxRead}, -1
+	p, next := &Plan{longest: maxRead}, -1
 	add := func(s Span, wanted bool) {
 		barred := false
 		for cell := int(s.First); cell <= int(s.Last); cell++ {

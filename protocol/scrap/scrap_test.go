@@ -137,7 +137,7 @@ func TestALateReplyIsNotTakenForAnother(t *testing.T) {
 	two, refusal := Frame{Reply: true, Node: 6, Command: Read, Data: []byte{1, 2}}, Frame{Reply: true, Node: 6, Command: Read, Refusal: Forbidden}
 	m.Sent(first, now)
 	m.Missed(now)
-	if m.ReadyAt(twin, false) != now.Add(LateFor) || !m.ReadyAt(first, false).IsZero() || m.ReadyAt(first, true).IsZero() || !m.ReadyAt(longer, true).IsZero() {
+	if m.ReadyAt(twin, false) != now.Add(lateFor) || !m.ReadyAt(first, false).IsZero() || m.ReadyAt(first, true).IsZero() || !m.ReadyAt(longer, true).IsZero() {
 		t.Error("the wrong requests are held back")
 	}
 	m.Sent(first, now)

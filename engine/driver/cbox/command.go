@@ -22,7 +22,7 @@ const (
 	Create       = "create" // takes ArgType, ArgName and field=value
 	Rename       = "rename" // takes ArgBlock and ArgName
 	Delete       = "delete" // takes ArgBlock
-	Read         = "read"   // may take ArgBlock and ArgMode
+	Read         = "read"   // may take ArgBlock and argMode
 	Discover     = "discover"
 	Reboot       = "reboot"
 	ClearBlocks  = "clear-blocks"
@@ -35,7 +35,7 @@ const (
 	ArgBlock   = "block"
 	ArgName    = "name"
 	ArgType    = "type"
-	ArgMode    = "mode"
+	argMode    = "mode"
 	ArgConfirm = "confirm"
 )
 
@@ -109,12 +109,12 @@ func (v *View) checkName(name string) error {
 
 func (v *View) read(given profile.Arguments) (r cbox.Request, err error) {
 	const saved = "saved"
-	mode, ok := map[string]cbox.ReadMode{"": cbox.DefaultMode, "default": cbox.DefaultMode, "stored": cbox.StoredMode, "logged": cbox.LoggedMode, saved: cbox.StoredMode}[given[ArgMode]]
+	mode, ok := map[string]cbox.ReadMode{"": cbox.DefaultMode, "default": cbox.DefaultMode, "stored": cbox.StoredMode, "logged": cbox.LoggedMode, saved: cbox.StoredMode}[given[argMode]]
 	if !ok {
-		return r, fmt.Errorf("%q is not a mode: use default, stored, logged or %s", given[ArgMode], saved)
+		return r, fmt.Errorf("%q is not a mode: use default, stored, logged or %s", given[argMode], saved)
 	}
 	all, one := cbox.BlockReadAll, cbox.BlockRead
-	if given[ArgMode] == saved {
+	if given[argMode] == saved {
 		all, one = cbox.StorageReadAll, cbox.StorageRead
 	}
 	if r = (cbox.Request{Opcode: all, Mode: mode}); given[ArgBlock] != "" {
@@ -124,7 +124,7 @@ func (v *View) read(given profile.Arguments) (r cbox.Request, err error) {
 		}
 		r.Opcode, r.Payload = one, &cbox.Payload{ID: b.ID}
 	}
-	return r, given.Only(Read, ArgBlock, ArgMode)
+	return r, given.Only(Read, ArgBlock, argMode)
 }
 
 func (v *View) write(given profile.Arguments) (r cbox.Request, err error) {

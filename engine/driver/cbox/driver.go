@@ -105,6 +105,7 @@ func (c *controller) session() error {
 		case c.update != nil && c.update.stage == asked:
 			err = c.enterUpdater()
 		case c.view.Updater:
+			c.updateInterrupted()
 			err = c.greet()
 		case c.host.HasCommand(c.stream):
 			err, due = c.obey(), now

@@ -215,7 +215,7 @@ func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) 
 
 // ChooseProtos opens the dialog that points Flipdeck at a folder of .proto files.
 func ChooseProtos(d *desk.Desk) {
-	folder := NewFolder(d.Window, "Folder of .proto files", d.Protos.Folder)
+	folder := newFolder(d.Window, "Folder of .proto files", d.Protos.Folder)
 	dialog := &kit.Dialog{Title: "More kinds of Cbox block", Width: 560, Body: func(f *kit.Form) {
 		f.Say("Flipdeck knows the common blocks. For the rest it needs Brewblox's own descriptions, which are the proto folder of their brewblox-proto project.")
 		folder.Place(f)

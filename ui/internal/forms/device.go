@@ -43,8 +43,8 @@ func ProfileMenu(d *desk.Desk, n storage.Network, current storage.ProfileNames, 
 	return append(items, kit.Item{}, kit.Item{Label: "Add a profile…", Do: func() { AddProfile(d, n.Protocol, toggle) }})
 }
 
-// LocationMenu returns the locations that are in use, as suggestions for an entry.
-func LocationMenu(d *desk.Desk, e *kit.Entry) func() []kit.Item {
+// locationMenu returns the locations that are in use, as suggestions for an entry.
+func locationMenu(d *desk.Desk, e *kit.Entry) func() []kit.Item {
 	return func() []kit.Item {
 		var all []string
 		for _, n := range d.Networks {
@@ -72,7 +72,7 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 	}
 	dialog.Body = func(f *kit.Form) {
 		f.Columns(kit.In(address), kit.In(name))
-		f.Combo(location, LocationMenu(d, location))
+		f.Combo(location, locationMenu(d, location))
 		if protocol.Profiles {
 			f.Dropdown("Profile", f.Labelled("Profile"), cmp.Or(string(r.Profiles), NoProfile), func() []kit.Item {
 				return ProfileMenu(d, n, r.Profiles, func(chosen storage.ProfileNames) { r.Profiles = chosen })
@@ -106,13 +106,13 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 	return []kit.Item{
 		{Label: "Edit device…", Do: func() { EditDevice(d, device) }},
 		{Label: "Add an alarm rule…", Do: func() { EditRule(d, storage.Rule{Device: device.ID}) }},
-		{Label: "Export its history…", Do: func() { ExportDevice(d, device) }},
+		{Label: "Export its history…", Do: func() { exportDevice(d, device) }},
 		{Label: "Decode its history again…", Do: kit.If(device.Profiles != "", func() {
 			kit.Confirm("Decode all of its history with "+string(device.Profiles)+"?", "Do this if the device had the wrong profile. The raw bytes are always kept.",
 				kit.Button{Label: "Decode", Emphasis: kit.Primary, Do: func() { d.Do(engine.DecodeAgain{Device: device.ID}, nil) }})
 		})},
-		{Label: "Update software…", Do: kit.If(CanUpdate(d.NetworkOf(device)), func() { UpdateSoftware(d, d.NetworkOf(device), device.ID) })},
-		{Label: PauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
+		{Label: "Update software…", Do: kit.If(canUpdate(d.NetworkOf(device)), func() { UpdateSoftware(d, d.NetworkOf(device), device.ID) })},
+		{Label: pauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
 		{},
 		{Label: "Replace with a new device…", Do: kit.If(several, func() { Replace(d, device) })},
 		{Label: "Remove device…", Do: kit.If(several, func() {

@@ -45,8 +45,8 @@ func TimeText(t time.Time) string {
 	return text
 }
 
-// ExportDevice opens the export dialog on one device's history.
-func ExportDevice(d *desk.Desk, device storage.Device) {
+// exportDevice opens the export dialog on one device's history.
+func exportDevice(d *desk.Desk, device storage.Device) {
 	Export(d, device.Title(), export.Options{Devices: []int64{device.ID}})
 }
 

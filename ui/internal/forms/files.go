@@ -76,8 +76,8 @@ func NewSource(window fyne.Window, label string, extensions ...string) *Source {
 	return s
 }
 
-// NewFolder returns a field for a folder.
-func NewFolder(window fyne.Window, label, path string) *Source {
+// newFolder returns a field for a folder.
+func newFolder(window fyne.Window, label, path string) *Source {
 	s := &Source{Entry: kit.NewEntry(label, path, "")}
 	s.browse = func() {
 		browse(window, dialog.NewFolderOpen(func(folder fyne.ListableURI, _ error) {
@@ -112,7 +112,7 @@ func NewTarget(window fyne.Window, suggestion string) *Target {
 		}
 		return r
 	}, suggestion)
-	return &Target{kit.NewEntry("File name", suggestion, ""), NewFolder(window, "Folder", startFolder()), filepath.Ext(suggestion)}
+	return &Target{kit.NewEntry("File name", suggestion, ""), newFolder(window, "Folder", startFolder()), filepath.Ext(suggestion)}
 }
 
 // Place places the fields.

@@ -203,8 +203,8 @@ func EditNetwork(d *desk.Desk, n storage.Network) {
 	dialog.Show(fields.Endpoint)
 }
 
-// PauseWord returns the label of the control that pauses or resumes something.
-func PauseWord(paused bool) string {
+// pauseWord returns the label of the control that pauses or resumes something.
+func pauseWord(paused bool) string {
 	if paused {
 		return "Resume"
 	}
@@ -219,10 +219,10 @@ func NetworkMenu(d *desk.Desk, n storage.Network) []kit.Item {
 		{Label: "Find devices…", Do: kit.If(several, func() { d.FindDevices(&n) })},
 		{Label: "Add a device…", Do: kit.If(several, func() { EditDevice(d, storage.Device{Network: n.ID}) })},
 		{Label: "Import a device list…", Do: kit.If(several, func() { ImportDevices(d, n) })},
-		{Label: "Update software…", Do: kit.If(CanUpdate(n), func() { UpdateSoftware(d, n, 0) })},
+		{Label: "Update software…", Do: kit.If(canUpdate(n), func() { UpdateSoftware(d, n, 0) })},
 		{},
 		{Label: "Edit network…", Do: func() { EditNetwork(d, n) }},
-		{Label: PauseWord(n.Paused) + " network", Do: func() { d.Do(engine.SaveNetwork{Network: toggled}, nil) }},
+		{Label: pauseWord(n.Paused) + " network", Do: func() { d.Do(engine.SaveNetwork{Network: toggled}, nil) }},
 		{Label: "Remove network…", Do: func() {
 			kit.Confirm("Remove "+n.Name+"?", "It and its devices leave the map, and are no longer polled. Their history stays in the site.",
 				kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveNetwork{ID: n.ID}, nil) }})

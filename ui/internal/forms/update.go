@@ -42,8 +42,8 @@ type loadedImage struct {
 	err error
 }
 
-// CanUpdate reports whether a network's protocol has a software update.
-func CanUpdate(n storage.Network) bool { return engine.HasKeys(n) || n.Protocol == cbox.Name }
+// canUpdate reports whether a network's protocol has a software update.
+func canUpdate(n storage.Network) bool { return engine.HasKeys(n) || n.Protocol == cbox.Name }
 
 // UpdateSoftware opens the dialog on a network, with only one device chosen if one is given.
 func UpdateSoftware(d *desk.Desk, n storage.Network, only int64) {

@@ -21,9 +21,9 @@ func parse(source string) *profile.Profile {
 	return p
 }
 
-// Boiler returns a SCRAP node whose water follows its setpoint. Its profile is assets.Profile("boiler").
+// boiler returns a SCRAP node whose water follows its setpoint. Its profile is assets.Profile("boiler").
 // User command 3 answers with its data reversed.
-func Boiler(id uint8, setpoint float64) *sim.Node {
+func boiler(id uint8, setpoint float64) *sim.Node {
 	n := &sim.Node{Node: scrap.Node{ID: id, Identity: scrap.Identity{Version: 0x0142, Long: true, ReadOnlyFrom: 0x7F, DisabledFrom: 0xF0}}}
 	n.Access[0x7B] = scrap.WriteOnly
 	copy(n.Table[0xE0:], "BOILER MK2")
@@ -51,8 +51,8 @@ func Boiler(id uint8, setpoint float64) *sim.Node {
 	return n
 }
 
-// Filter returns an AABP slave whose bed clogs until it is backwashed. Its profile is assets.Profile("filter").
-func Filter(address uint8) *sim.Slave {
+// filter returns an AABP slave whose bed clogs until it is backwashed. Its profile is assets.Profile("filter").
+func filter(address uint8) *sim.Slave {
 	const room, clogged = 64, 400
 	s, p := &sim.Slave{Slave: aabp.NewSlave(address, room)}, parse(assets.Profile("filter"))
 	loss, next, washUntil := float64(120+int(address)*53%200), time.Now(), time.Time{}
@@ -86,11 +86,11 @@ func Populate(bus *sim.Bus, protocol string, count int, fresh bool) (example str
 		var device sim.Responder
 		switch protocol {
 		case profile.SCRAP:
-			example, device = "boiler", Boiler(i+1, float64(55+2*i))
+			example, device = "boiler", boiler(i+1, float64(55+2*i))
 		case profile.AABP:
-			example, device = "filter", Filter(i+1)
+			example, device = "filter", filter(i+1)
 		default:
-			device = Incubator()
+			device = incubator()
 		}
 		bus.Others = append(bus.Others, device)
 	}

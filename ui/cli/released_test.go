@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage/vault"
+)
+
+func TestWhatEachReleaseStoredOpensWhole(t *testing.T) {
+	releases, _ := filepath.Glob("testdata/version*")
+	if len(releases) == 0 {
+		t.Fatal("no releases")
+	}
+	for _, release := range releases {
+		s := newShell(t)
+		home := filepath.Join(s.folder, "home")
+		if err := os.CopyFS(home, os.DirFS(release)); err != nil {
+			t.Fatal(err)
+		}
+		stored := func(name string) string {
+			text, _ := os.ReadFile(filepath.Join(home, name))
+			return string(text)
+		}
+		site, restored := filepath.Join(home, "plant.flipdeck"), filepath.Join(home, "restored.flipdeck")
+		if got := s.run("export", "--utc", "--site", site); got != stored("export.csv") {
+			t.Errorf("%s exports as\n%s", release, got)
+		}
+		s.run("keys", "restore", filepath.Join(home, "keys.age"), "--passphrase-file", s.file("passphrase", "correct horse battery"), "--site", restored)
+		for _, path := range []string{site, restored} {
+			if got := s.run("device", "list", "--json", "--site", path); got != stored("devices.json") {
+				t.Errorf("%s lists\n%s", path, got)
+			}
+			e, err := engine.Open(path, engine.Options{Keys: vault.Store{Folder: filepath.Join(home, "keys")}, Scope: engine.Scope{Nothing: true}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			var key flipflop.Key
+			now := e.Latest()
+			notes, notesErr := e.History().Notes(t.Context())
+			if err := errors.Join(notesErr, e.Do(engine.RevealKey{Device: now.Networks[0].Devices[0].ID, Into: &key}), e.Close()); err != nil || key.Reveal() != strings.TrimSpace(stored("key.txt")) {
+				t.Errorf("%s has lost its key: %v", path, err)
+			}
+			if path == site && (len(now.Rules) != 1 || len(now.Alarms) != 1 || now.Alarms[0].Acknowledged.IsZero() || len(notes) != 1 || !now.Forwarding.HasPassword) {
+				t.Errorf("%s has the rules %v, alarms %v, notes %v and broker %v", path, now.Rules, now.Alarms, notes, now.Forwarding)
+			}
+		}
+	}
+}
