@@ -132,7 +132,7 @@ func TestAControllersReadingsAnnotationsAndRestartsAreLogged(t *testing.T) {
 func TestAnUnknownSchemaWarnsAndAnOldOneBlocksWrites(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
 		s := p.addSpark()
-		s.Handshake.Schema, s.SchemaDate = "0badc0de", "2025-01-01"
+		s.Schema, s.SchemaDate = "0badc0de", "2025-01-01"
 		p.startAs(cboxdriver.Name, "")
 		p.expect("a write", p.order(1, "write", "Wort.offset=1"), "delivered: read back 1 Δ°C")
 		time.Sleep(time.Second)

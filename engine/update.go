@@ -36,7 +36,7 @@ func ReadImage(path string) (image driver.Image, err error) {
 	if err != nil {
 		return image, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }() // it is only read
 	switch image.Bytes, err = io.ReadAll(io.LimitReader(file, largestImage+1)); {
 	case err != nil:
 		return image, err

@@ -106,11 +106,13 @@ func (c Code) Words() string {
 // BlockType says which message a block's content is.
 type BlockType uint32
 
-// SysInfo is the block that every controller has, at SysInfoID. Users' blocks begin at FirstUserID.
+// SysInfo is the type of the block that every controller has.
+const SysInfo BlockType = 256
+
+// The id of that block, and the first of users' blocks.
 const (
-	SysInfo     BlockType = 256
-	SysInfoID             = 2
-	FirstUserID           = 100
+	SysInfoID   = 2
+	FirstUserID = 100
 )
 
 var typeNames = map[BlockType]string{
