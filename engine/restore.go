@@ -93,7 +93,8 @@ type Restore struct {
 
 // Restored is what a Restore did.
 type Restored struct {
-	Devices []int64 // those whose keys now come from the backup
+	Devices []int64 // those that now come from the backup
+	Keyed   []int64 // those of them that have keys
 	Newer   int     // devices whose keys in the site are newer, and were kept
 }
 
@@ -142,6 +143,9 @@ func (r Restore) apply(e *Engine) error {
 				d.Network = next.network.ID
 				errs = append(errs, c.SaveDevice(&d))
 				r.Into.Devices = append(r.Into.Devices, d.ID)
+				if ProtocolOf(next.network).Keys {
+					r.Into.Keyed = append(r.Into.Keyed, d.ID)
+				}
 			}
 		}
 		return errors.Join(errs...)

@@ -183,9 +183,9 @@ func ParseAddress(text string) (int, error) {
 	case digits == "":
 		return 0, errors.New("the address is missing")
 	case len(text) >= len(flipflop.Key{}) && err != nil:
-		return 0, errors.New("the address is not a number from 1 to 255: are the columns in the order of their headings?")
+		return 0, errors.New("the address is not a number up to 255: are the columns in the order of their headings?")
 	case err != nil:
-		return 0, fmt.Errorf("%q is not an address: use 1 to 255", text)
+		return 0, fmt.Errorf("%q is not an address: use a whole number up to 255", text)
 	}
 	return int(n), nil
 }

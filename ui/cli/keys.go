@@ -182,7 +182,9 @@ func (a *app) keysRestore() *cobra.Command {
 				return err
 			}
 			a.say("%s", words.Restored(len(done.Devices), done.Newer, b.Made))
-			a.say("A backup cannot know how much its keys were used afterwards, so frame counts may repeat. “flipdeck keys rotate” cures that.")
+			if len(done.Keyed) > 0 {
+				a.say("A backup cannot know how much its keys were used afterwards, so frame counts may repeat. “flipdeck keys rotate” cures that.")
+			}
 			return nil
 		})
 	}), &file)

@@ -81,11 +81,13 @@ func Restore(d *desk.Desk, done func()) {
 	}}
 	var restored engine.Restored
 	job.Then = func() {
-		d.Notice.Detail = "A backup cannot know how much its keys were used afterwards, so frame counts may repeat. New keys cure that."
-		d.Notice.Buttons = []kit.Button{{Label: "Rotate them", Icon: "refresh", Do: func() {
-			d.Notice = nil
-			Rotate(d, func(device *engine.Device) bool { return slices.Contains(restored.Devices, device.ID) })
-		}}}
+		if len(restored.Keyed) > 0 {
+			d.Notice.Detail = "A backup cannot know how much its keys were used afterwards, so frame counts may repeat. New keys cure that."
+			d.Notice.Buttons = []kit.Button{{Label: "Rotate them", Icon: "refresh", Do: func() {
+				d.Notice = nil
+				Rotate(d, func(device *engine.Device) bool { return slices.Contains(restored.Keyed, device.ID) })
+			}}}
+		}
 		if done != nil {
 			done()
 		}

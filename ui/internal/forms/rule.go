@@ -67,7 +67,7 @@ func EditRule(d *desk.Desk, r storage.Rule) {
 			e.rule.Limit = read(e.limit)
 		}
 		if e.rule.Delay, e.rule.Deadband = time.Duration(min(read(e.delay), 1e9)*float64(time.Second)), read(e.deadband); err == nil {
-			d.Submit(dialog, engine.SaveRule(e.rule), nil)
+			d.Submit(dialog, engine.SaveRule(e.rule), func() { d.Tell("The rule is saved. Settings lists all rules.") })
 		}
 		return err
 	})
@@ -190,7 +190,12 @@ func (e *ruleEditor) place(f *kit.Form) {
 
 func (e *ruleEditor) placeSignal(f *kit.Form) {
 	r, signals := &e.rule, e.signals()
-	label := func(event, field string) string { return strings.TrimPrefix(event+" · "+words.Label(field), " · ") }
+	label := func(event, field string) string {
+		if field = words.Label(field); event == "" || event == field {
+			return field
+		}
+		return event + " · " + field
+	}
 	second := withUnit(e.limit, r.Unit)
 	if i := slices.IndexFunc(signals, e.chosen); !e.numeric() {
 		second = func(f *kit.Form) {

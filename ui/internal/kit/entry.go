@@ -20,6 +20,7 @@ type Entry struct {
 	box     Box
 	wheel   *wheel
 	palette assets.Palette
+	pressed bool // it is being given the keyboard by the mouse
 }
 
 // NewEntry returns a one-line entry.
@@ -101,9 +102,17 @@ func (e *Entry) Focus() {
 	Canvas().Focus(e)
 }
 
+// MouseDown implements desktop.Mouseable. The entry stays where it is: if it were scrolled into view,
+// the button would come up over something else, which would take the keyboard away again.
+func (e *Entry) MouseDown(m *desktop.MouseEvent) {
+	e.pressed = true
+	e.Entry.MouseDown(m)
+	e.pressed = false
+}
+
 // FocusGained implements fyne.Focusable.
 func (e *Entry) FocusGained() {
-	if e.Entry.FocusGained(); e.surface != nil && e.surface.pane != nil && !e.MultiLine {
+	if e.Entry.FocusGained(); e.surface != nil && e.surface.pane != nil && !e.MultiLine && !e.pressed {
 		e.surface.pane.Reveal(e.box)
 	}
 }

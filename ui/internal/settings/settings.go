@@ -35,6 +35,7 @@ func New(d *desk.Desk) *Screen {
 			part(f)
 			f.Row(4)
 		}
+		p.Reach(f.Y)
 	})
 	s.Surface = kit.NewSurface(func(p *kit.Pen) {
 		area := p.Bounds

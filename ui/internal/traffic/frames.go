@@ -47,7 +47,10 @@ func (s *Screen) ask(n *engine.Network) {
 }
 
 func deviceNames(n *engine.Network) map[int]string {
-	names := map[int]string{0: "All devices"}
+	names := map[int]string{}
+	if engine.ProtocolOf(n.Network).Keys {
+		names[0] = "All devices" // the address of discovery and of updates
+	}
 	for _, d := range n.Devices {
 		names[d.Address] = d.Title()
 	}

@@ -1,0 +1,31 @@
+package kit
+
+import (
+	"testing"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/test"
+)
+
+func TestAHalfHiddenEntryScrollsIntoViewForTheKeyboardAndStaysPutForTheMouse(t *testing.T) {
+	entry := NewEntry("Position", "", "")
+	pane := NewPane(func(p *Pen) {
+		p.Place(entry, At(0, 90, 100, 32))
+		p.Reach(400)
+	})
+	w := test.NewTempApp(t).NewWindow("")
+	w.SetPadded(false)
+	w.SetContent(NewSurface(func(p *Pen) { p.Place(pane, At(0, 0, 200, 100)) }))
+	w.Resize(fyne.NewSize(200, 100))
+	Redraw()
+
+	entry.MouseDown(&desktop.MouseEvent{Button: desktop.MouseButtonPrimary})
+	if !entry.Focused() || pane.Top() != 0 {
+		t.Errorf("after a press: focused %v, scrolled to %v", entry.Focused(), pane.Top())
+	}
+	Canvas().Unfocus()
+	if entry.Focus(); pane.Top() == 0 {
+		t.Error("the keyboard did not bring the entry into view")
+	}
+}
