@@ -64,6 +64,7 @@ func TestEventsAreForwardedOverTLSWithASealedPassword(t *testing.T) {
 		"must not hold a user":       func(b *forward.Broker) { b.URL = "mqtts://plant:secret@127.0.0.1" },
 		"write the broker's address": func(b *forward.Broker) { b.URL = "127.0.0.1:1883" },
 		"cannot be reached":          func(b *forward.Broker) { b.URL = "mqtts://" + freeAddress(t) },
+		"did not agree to TLS":       func(to *forward.Broker) { to.URL = "mqtts://" + b.address },
 	} {
 		wrong := login
 		spoil(&wrong)

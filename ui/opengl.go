@@ -8,8 +8,24 @@ import (
 	"os"
 	"runtime"
 
+	"fyne.io/fyne/v2"
 	"github.com/go-gl/glfw/v3.3/glfw"
 )
+
+// screenRoom returns how large the inside of a window can be, beside the task bar and under its own title bar. Fyne does not say.
+func screenRoom(scale float32) (room fyne.Size, known bool) {
+	const border, titleBar = 8, 32
+	monitor := glfw.GetPrimaryMonitor()
+	if monitor == nil {
+		return room, false
+	}
+	_, _, width, height := monitor.GetWorkarea()
+	room = fyne.NewSize(float32(width)/scale, float32(height)/scale)
+	if mode := monitor.GetVideoMode(); runtime.GOOS != "linux" || mode == nil || mode.Width != width || mode.Height != height { // a bare X server draws no frames
+		room = room.SubtractWidthHeight(2*border, border+titleBar)
+	}
+	return room, width > 0
+}
 
 // checkScreen returns why no window can be opened. Left to itself, Fyne would panic, or run on with no window.
 func checkScreen() (err error) {

@@ -67,6 +67,9 @@ func show(ctx context.Context, launch cli.Launch) error {
 	}
 	f.Window().SetOnClosed(func() { stopped.Store(true) })
 	a.Lifecycle().SetOnStarted(func() {
+		if room, known := screenRoom(f.Window().Canvas().Scale()); known {
+			f.FitInto(room)
+		}
 		switch {
 		case launch.Demo:
 			f.OpenDemo()

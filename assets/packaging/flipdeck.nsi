@@ -49,8 +49,14 @@ Section
 SectionEnd
 
 Section "Uninstall"
+  again:
+  ClearErrors
   Delete "$INSTDIR\flipdeck.exe"
   Delete "$INSTDIR\flipdeck-nogui.exe"
+  ${If} ${Errors}
+    MessageBox MB_RETRYCANCEL "Flipdeck is running, perhaps in the tray. Quit it, and then choose Retry." /SD IDCANCEL IDRETRY again
+    Abort
+  ${EndIf}
   Delete "$INSTDIR\licences.txt"
   Delete "$INSTDIR\uninstall.exe"
   RMDir "$INSTDIR"

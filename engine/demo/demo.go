@@ -128,7 +128,11 @@ func (d *Demo) Ports() (ports []line.PortInfo) {
 }
 
 // Close stops the engine, and deletes the site.
-func (d *Demo) Close() error { return errors.Join(d.Engine.Close(), os.RemoveAll(d.folder)) }
+func (d *Demo) Close() error {
+	err := d.Engine.Close()
+	_ = os.RemoveAll(d.folder) // a temporary folder that a virus scanner holds on to is no trouble of the user's
+	return err
+}
 
 func (d *Demo) dial(ctx context.Context, s line.Settings) (line.Port, error) {
 	if bus := d.buses[s.Endpoint]; bus != nil {

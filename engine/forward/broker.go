@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"os"
 	"sync"
 	"time"
 
@@ -118,12 +119,26 @@ func (b Broker) dial(ctx context.Context) (conn net.Conn, err error) {
 	} else {
 		conn, err = (&tls.Dialer{Config: config}).DialContext(ctx, "tcp", address)
 	}
+	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
+		return nil, fmt.Errorf("the broker cannot be reached (%w): check its address and port, and that it is running", cause(err))
+	}
 	if fault, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return nil, fmt.Errorf("the broker's certificate is not trusted (%w): check its host name, or give the file of the authority that signed it", fault.Err)
 	} else if err != nil {
-		return nil, fmt.Errorf("the broker cannot be reached (%w)", err)
+		return nil, fmt.Errorf("the broker did not agree to TLS (%w): if it does not use TLS on that port, the address must say mqtt://", cause(err))
 	}
 	return conn, nil
+}
+
+// cause strips an error of its socket's addresses, which differ at each try and tell the user nothing.
+func cause(err error) error {
+	if call, ok := errors.AsType[*os.SyscallError](err); ok {
+		return call.Err
+	}
+	if op, ok := errors.AsType[*net.OpError](err); ok {
+		return op.Err
+	}
+	return err
 }
 
 func (b Broker) connect(ctx context.Context, clientID string, will *paho.WillMessage) (*connection, error) {
@@ -146,14 +161,14 @@ func (b Broker) connect(ctx context.Context, clientID string, will *paho.WillMes
 	if answer != nil && (answer.ReasonCode == packets.ConnackBadUsernameOrPassword || answer.ReasonCode == packets.ConnackNotAuthorized) {
 		return nil, errors.New("the broker refused the user name or the password")
 	}
-	return nil, fmt.Errorf("the broker did not accept the connection (%w): it must speak MQTT 5, and the address must say mqtts:// if it uses TLS", err)
+	return nil, fmt.Errorf("the broker did not accept the connection (%w): it must speak MQTT 5, and the address must say mqtts:// if it uses TLS", cause(err))
 }
 
 // send sends a message without waiting for its answer.
 func (c *connection) send(ctx context.Context, topic string, payload []byte, retain bool) error {
 	_, err := c.client.PublishWithOptions(ctx, &paho.Publish{Topic: topic, QoS: 1, Payload: payload, Retain: retain}, paho.PublishOptions{Method: paho.PublishMethod_AsyncSend})
 	if err != nil {
-		return fmt.Errorf("the broker stopped taking messages (%w)", err)
+		return fmt.Errorf("the broker stopped taking messages (%w)", cause(err))
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package chart
 import (
 	"slices"
 
+	"flipdeck/assets"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 )
@@ -40,13 +41,15 @@ func (c *canvas) limits(lane int) {
 		for x := p.Left; x < p.Right; x += 2 * dash {
 			c.rect(Box{x, y, min(x+dash, p.Right), y + 1}, c.c.Muted)
 		}
-		label, offset := "High limit ", 9.0
+		// The label goes on the side that the trace is seldom on, if the lane has room there.
+		label, offset := "High limit "+alarm.Amount(r, r.Limit), -9.0
 		if r.Condition == storage.Below {
-			label = "Low limit "
+			label, offset = "Low limit "+alarm.Amount(r, r.Limit), 9
 		}
-		if drawn[r.Limit] = true; y+2*offset > p.Bottom {
+		if drawn[r.Limit] = true; y+2*offset > p.Bottom || y+2*offset < p.Top {
 			offset = -offset
 		}
-		c.put(label+alarm.Amount(r, r.Limit), p.Left+6, y+offset, 0, c.small())
+		c.rect(Box{p.Left + 3, y + offset - 7, p.Left + 9 + c.width(label, c.small()), y + offset + 7}, assets.Faded(c.c.Surface, 220))
+		c.put(label, p.Left+6, y+offset, 0, c.small())
 	}
 }

@@ -199,7 +199,7 @@ func (c *canvas) heading(lane int) {
 		c.rect(Box{x, middle - 1.5, x + 14, middle + 1.5}, c.colourOf(i))
 		label := line.Label()
 		if c.width(label, name) > share-32 {
-			label = line.Device.Title()
+			label = l.shortLabel(line)
 		}
 		used := 20 + c.put(c.fit(label, share-32, name), x+20, middle, 0, name)
 		for _, text := range []string{figures(line), extent(line)} {
@@ -210,6 +210,26 @@ func (c *canvas) heading(lane int) {
 		}
 		x += min(share, used+28)
 	}
+}
+
+// shortLabel returns as little of a line's label as tells it from the lane's others.
+func (l Lane) shortLabel(line Line) string {
+	var sameDevice, sameQuantity int
+	for _, other := range l.Lines {
+		if other.Device.ID == line.Device.ID {
+			sameDevice++
+		}
+		if other.Quantity() == line.Quantity() {
+			sameQuantity++
+		}
+	}
+	switch {
+	case sameDevice == 1:
+		return line.Device.Title()
+	case sameQuantity == 1:
+		return line.Quantity()
+	}
+	return fmt.Sprintf("#%d %s", line.Device.Address, line.Quantity())
 }
 
 func extent(l Line) string {

@@ -102,7 +102,7 @@ func (s *Screen) pager(p *kit.Pen, foot kit.Box) {
 }
 
 func columns() []kit.Column {
-	return []kit.Column{{Title: "State", Width: 76}, {Title: "Raised", Width: 140}, {Title: "Where", Share: 2}, {Title: "Alarm", Share: 4}, {Title: "At", Share: 2},
+	return []kit.Column{{Title: "State", Width: 76}, {Title: "Raised", Width: 140}, {Title: "Where", Share: 2}, {Title: "Alarm", Share: 4}, {Title: "Value", Share: 2},
 		{Title: "Lasted", Width: 84}, {Title: "Acknowledged", Width: 112}}
 }
 

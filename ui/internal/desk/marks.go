@@ -93,5 +93,7 @@ func KeyState(p *kit.Pen, d *engine.Device, cell kit.Box) {
 		note = "no set-key command"
 	}
 	cell.CutLeft(State(p, string(state), KeyMark(p, state), cell.X, cell.MidY(), 13) + 8 - cell.X)
-	p.Left(note, cell, kit.Plain(12), p.Muted)
+	if kit.Plain(12).Width(note) <= cell.W {
+		p.Left(note, cell, kit.Plain(12), p.Muted)
+	}
 }

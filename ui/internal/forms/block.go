@@ -200,7 +200,7 @@ func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) 
 		{Label: "Discover blocks", Do: func() { d.Do(engine.Send{Device: device.ID, Command: cboxdriver.Discover}, nil) }},
 		{Label: "Load .proto files…", Do: func() { ChooseProtos(d) }},
 		{},
-		{Label: "Update firmware…", Do: func() { UpdateSoftware(d, d.NetworkOf(device), 0) }},
+		{Label: "Update software…", Do: func() { UpdateSoftware(d, d.NetworkOf(device), 0) }},
 	}
 	for _, command := range []string{cboxdriver.Reboot, cboxdriver.ClearBlocks, cboxdriver.ClearWifi, cboxdriver.FactoryReset} {
 		label := words.Capital(strings.NewReplacer("-wifi", " Wi-Fi", "-", " ").Replace(command))

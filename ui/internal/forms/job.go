@@ -31,6 +31,7 @@ func (j *Job) Running() bool { return j.cancel != nil }
 func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work Work) {
 	j.doing, dialog.Problem = doing, ""
 	j.done.Store(0)
+	typing, _ := kit.Canvas().Focused().(*kit.Entry) // the progress bar takes its place for a while
 	j.cancel = d.Go(func(ctx context.Context) func() {
 		shown := time.Now()
 		news, err := work(ctx, func(done float64) {
@@ -45,6 +46,8 @@ func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work Work) {
 				if d.Tell(news); j.Then != nil {
 					j.Then()
 				}
+			} else if typing != nil && ctx.Err() == nil {
+				typing.Offer()
 			}
 		}
 	})

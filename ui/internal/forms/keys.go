@@ -74,7 +74,8 @@ func Restore(d *desk.Desk, done func()) {
 	file, passphrase, job := NewSource(d.Window, "Key backup", backup.Extension), kit.NewSecret("Passphrase", ""), &Job{}
 	dialog := &kit.Dialog{Title: "Restore a key backup", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
-			f.Say("Its networks, devices and profiles are added to this site. Keys that are newer than the backup are kept.")
+			f.Say("Its networks, devices and profiles are added to this site. Keys that are newer than the backup are kept. " +
+				"A site that has no networks yet also takes its name.")
 			file.Place(f)
 			f.Entry(passphrase)
 		}

@@ -25,6 +25,7 @@ type profileEditor struct {
 	text     *kit.Entry
 	parsed   *profile.Profile
 	fault    error
+	unread   error // why the file that is named has not been loaded
 }
 
 func example(protocol string) string {
@@ -52,13 +53,18 @@ func (e *profileEditor) show(title, source string, saved func(*profile.Profile))
 	file := NewSource(d.Window, "Load a profile file, or write one below", ".toml", ".txt")
 	file.OnEdit = func() {
 		path := file.Path()
+		if e.unread = nil; path == "" {
+			return
+		}
+		e.unread = errors.New("it is being read")
 		d.Go(func(context.Context) func() {
 			text, err := textfile.Read(path)
 			return func() {
-				if dialog.Problem = ""; err == nil && path == file.Path() {
+				if path != file.Path() {
+					return
+				}
+				if e.unread = err; err == nil {
 					e.text.SetText(text)
-				} else if err != nil && strings.HasSuffix(path, ".toml") {
-					dialog.Problem = words.Explain(err)
 				}
 			}
 		})
@@ -85,8 +91,16 @@ func (e *profileEditor) show(title, source string, saved func(*profile.Profile))
 	}
 	dialog.Buttons = func() []kit.Button {
 		parsed := e.parsed
-		return []kit.Button{{Label: "Save profile", Emphasis: kit.Primary, Do: kit.If(e.fault == nil, func() {
+		save := func() {
 			d.Submit(dialog, engine.SaveProfile{Profile: parsed}, kit.If(saved != nil, func() { saved(parsed) }))
+		}
+		return []kit.Button{{Label: "Save profile", Emphasis: kit.Primary, Do: kit.If(e.fault == nil && e.unread == nil, func() {
+			if !e.replaces() {
+				save()
+				return
+			}
+			kit.Confirm("Replace the profile "+parsed.Name+"?", "The site has a different one of that name. To keep both, change the name in the text.",
+				kit.Button{Label: "Replace", Emphasis: kit.Danger, Do: save})
 		})}}
 	}
 	dialog.Show(file.Entry)
@@ -94,7 +108,19 @@ func (e *profileEditor) show(title, source string, saved func(*profile.Profile))
 
 func (e *profileEditor) check() { e.parsed, e.fault = profile.Parse("", e.text.Text) }
 
+func (e *profileEditor) named(p *profile.Profile) bool {
+	return p != nil && strings.EqualFold(p.Name, e.parsed.Name)
+}
+
+// replaces reports whether saving would overwrite a profile other than the one that was opened.
+func (e *profileEditor) replaces() bool {
+	return !e.named(e.original) && slices.ContainsFunc(e.desk.Profiles, func(p *profile.Profile) bool { return e.named(p) && p.Source != e.parsed.Source })
+}
+
 func (e *profileEditor) verdict() kit.Banner {
+	if e.unread != nil {
+		return kit.Banner{Tone: kit.Caution, Title: "That file has not been loaded. Correct its path, or clear it to save the text above.", Detail: words.Explain(e.unread)}
+	}
 	if fault, ok := errors.AsType[*profile.Error](e.fault); ok {
 		return kit.Banner{
 			Tone: kit.Trouble, Title: fmt.Sprintf("Line %d: %s.", fault.Line, fault.Problem), Detail: words.Sentence(fault.Fix),
@@ -106,10 +132,9 @@ func (e *profileEditor) verdict() kit.Banner {
 		}
 	}
 	b := kit.Banner{Tone: kit.Good, Title: "The profile " + e.parsed.Name + " is valid.", Detail: words.Sentence(words.Profile(e.parsed))}
-	named := func(p *profile.Profile) bool { return p != nil && strings.EqualFold(p.Name, e.parsed.Name) }
 	switch {
-	case named(e.original):
-	case slices.ContainsFunc(e.desk.Profiles, named):
+	case e.named(e.original):
+	case e.replaces():
 		b.Tone, b.Detail = kit.Caution, "Saving it replaces the site's profile of that name."
 	case e.original != nil:
 		b.Detail += " It is saved as a new profile, beside " + e.original.Name + "."

@@ -176,7 +176,7 @@ func (e *ruleEditor) place(f *kit.Form) {
 		func(f *kit.Form) {
 			f.Dropdown("Raise an alarm when", f.Labelled("Raise an alarm when"), conditionLabel(r.Condition), e.conditions)
 		},
-		func(f *kit.Form) { f.Dropdown("At", f.Labelled("At"), scope, e.scopes) })
+		func(f *kit.Form) { f.Dropdown("Device", f.Labelled("Device"), scope, e.scopes) })
 	unit, hint := "s", "It is raised once that has lasted for the delay, and clears once it has been over for the deadband."
 	if r.Condition.OnSignal() {
 		e.placeSignal(f)

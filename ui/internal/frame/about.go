@@ -2,6 +2,8 @@ package frame
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -75,10 +77,14 @@ func (f *Frame) diagnostics(s *engine.Snapshot) []byte {
 	say := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
 	say("Flipdeck %s, %s, %s/%s, at %s", f.version, runtime.Version(), runtime.GOOS, runtime.GOARCH, time.Now().Format(time.RFC3339))
 	ports, err := line.Ports()
-	say("Ports: %v; fault %v", ports, err)
+	say("Ports: %v", ports)
 	say("\nSite %q: %d events, %d bytes, read-only %v, retention %+v, %d rules, %d open alarms", s.Name, s.Events, s.Size, s.ReadOnly, s.Retention, len(s.Rules), len(s.Alarms))
-	say("Faults: storing %v; keys %v; upkeep %v; .proto files %v", s.StoreFault, s.KeyFault, s.Decoding.Err, s.Protos.Err)
-	say("Forwarding to %q: %+v", s.Forwarding.URL, s.Forwarding.State)
+	if faults := errors.Join(err, s.StoreFault, s.KeyFault, s.Decoding.Err, s.Protos.Err); faults != nil {
+		say("Faults: %v", faults)
+	}
+	if to := s.Forwarding; to.URL != "" {
+		say("Forwarding to %s: %s, with a backlog of %d", to.URL, cmp.Or(to.Fault, "no fault"), to.Backlog)
+	}
 	for _, n := range s.Networks {
 		say("\nNetwork %q: %s at %s (%s), %d baud, parity %s, %d stop bits, RTS %v, dialect %d, frame size %d, interval %v, timeout %v, turnaround %v: %v",
 			n.Name, n.Protocol, n.Endpoint, n.Adapter, n.Baud, n.Parity, n.StopBits, n.RTS, n.Dialect, n.FrameSize, n.Interval, n.Timeout, n.Turnaround, n.State)
@@ -86,7 +92,8 @@ func (f *Frame) diagnostics(s *engine.Snapshot) []byte {
 			say("  %s", a.Finding)
 		}
 		for _, d := range n.Devices {
-			say("  %d %q, profile %q: %s %+v", d.Address, d.Name, d.Profiles, strings.TrimSpace(string(d.Health)+" "+d.Reason), d.Quality)
+			say("  %d %q, profile %q: %s; %d of %d polls answered in %v, %d damaged", d.Address, d.Name, d.Profiles, strings.TrimSpace(string(d.Health)+" "+d.Reason),
+				d.Quality.Answered, d.Quality.Polls(), d.Quality.ReplyTime, d.Quality.Damaged)
 		}
 	}
 	for _, path := range []string{f.home.LogFile(), f.home.CrashFile()} {

@@ -33,15 +33,21 @@ func (f *Frame) logging() bool {
 	return f.hasNetworks() && !f.desk.Demo && !f.desk.ReadOnly && slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused })
 }
 
+const ifYouQuit = "If you quit, all that it has collected is kept, and devices hold only their last few events until you open it again."
+
 // askToClose is what the window's close button does.
 func (f *Frame) askToClose() {
-	if !f.logging() || !f.hasTray {
+	switch {
+	case !f.logging():
 		f.Quit()
+		return
+	case !f.hasTray:
+		kit.Confirm("Stop logging "+f.desk.Name+"?", "This desktop has no system tray, so Flipdeck logs only while its window is open, and you can minimise that. "+ifYouQuit,
+			kit.Button{Label: "Quit", Emphasis: kit.Primary, Do: f.Quit})
 		return
 	}
 	dialog := &kit.Dialog{Title: "Keep logging " + f.desk.Name + "?", Width: 520, Body: func(form *kit.Form) {
-		form.Say("Flipdeck can go on logging, raising alarms and forwarding from the system tray. If you quit, all that it has collected is kept, " +
-			"and devices hold only their last few events until you open it again.")
+		form.Say("Flipdeck can go on logging, raising alarms and forwarding from the system tray. " + ifYouQuit)
 	}}
 	dialog.Buttons = func() []kit.Button {
 		return []kit.Button{{Label: "Quit", Do: f.Quit}, {Label: "Keep logging", Emphasis: kit.Primary, Do: func() {

@@ -67,7 +67,7 @@ func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
 	f := &Frame{Notify: app.SendNotification, window: app.NewWindow("Flipdeck"), home: h, version: version, post: post, opened: make(chan opened, 1)}
 	f.root = kit.NewSurface(f.draw)
 	f.root.Min = fyne.NewSize(1024, 600)
-	f.search = kit.NewSearch("Search", "Search devices, addresses and signals")
+	f.search = kit.NewSearch("Search the site", "Search devices, addresses and signals")
 	f.search.OnEdit = func() { f.find(false) }
 	f.search.OnSubmitted = func(string) { f.find(true) }
 
@@ -84,6 +84,14 @@ func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
 
 // Window returns the Fyne window.
 func (f *Frame) Window() fyne.Window { return f.window }
+
+// FitInto shrinks the window, if it is larger than the room that the screen has.
+func (f *Frame) FitInto(room fyne.Size) {
+	if size := f.window.Canvas().Size(); size.Min(room) != size {
+		f.window.Resize(size.Min(room))
+		f.window.CenterOnScreen()
+	}
+}
 
 // Quit remembers the window's size, and closes it.
 func (f *Frame) Quit() {
@@ -107,6 +115,7 @@ func (f *Frame) buildScreens() {
 			d.Report(engine.ErrReadOnly)
 		} else if f.wizard == nil {
 			f.wizard, d.Notice = wizard.New(d, n, func() { f.wizard = nil }), nil
+			f.wizard.TakeKeyboard()
 		}
 	}
 	reader := news.New(func(text string) { log.Print(text) })
@@ -173,7 +182,7 @@ func (f *Frame) find(jump bool) {
 }
 
 func (f *Frame) key(e *fyne.KeyEvent) {
-	switch view := f.view(); {
+	switch view, enter := f.view(), e.Name == fyne.KeyReturn || e.Name == fyne.KeyEnter; {
 	case kit.OverlayKey(e.Name):
 	case e.Name == fyne.KeyF1:
 		f.openHelp()
@@ -187,7 +196,9 @@ func (f *Frame) key(e *fyne.KeyEvent) {
 		f.search.SetText("")
 	case e.Name == fyne.KeyEscape && view == fyne.CanvasObject(f.network):
 		f.network.Select(0)
-	case (e.Name == fyne.KeyReturn || e.Name == fyne.KeyEnter) && view == fyne.CanvasObject(f.wizard):
+	case enter && view == nil && f.opening == "":
+		f.ways()[0].do()
+	case enter && view == fyne.CanvasObject(f.wizard):
 		f.wizard.Enter()
 	}
 	kit.Redraw()
@@ -199,10 +210,11 @@ func (f *Frame) draw(p *kit.Pen) {
 	}
 	area := p.Bounds
 	top, status := area.CutTop(56), area.CutBottom(32)
-	f.topBar(p, top)
+	var rail kit.Box
 	if f.desk != nil {
-		f.rail(p, area.CutLeft(72))
+		rail = area.CutLeft(72)
 	}
+	// Tab goes in the order of drawing, and starts with the screen: the bars have shortcuts.
 	for _, b := range f.banners() {
 		p.Banner(&area, b, true)
 	}
@@ -212,4 +224,7 @@ func (f *Frame) draw(p *kit.Pen) {
 		f.welcome(p, area)
 	}
 	f.statusBar(p, status)
+	if f.topBar(p, top); f.desk != nil {
+		f.rail(p, rail)
+	}
 }

@@ -47,10 +47,14 @@ func TestTheMainJobFromAnEmptySiteToCSV(t *testing.T) {
 	u.see("give it a profile")
 
 	u.click("Tank A")
-	u.see("Level, last 2 minutes", "pump On", "Good, last hour")
+	u.see("Level, last 2 min", "pump On", "Good, last hour")
 	u.fill("High", "101")
-	u.click("Send")
+	kit.Canvas().FocusNext()
+	u.press(fyne.KeySpace)
 	u.see("use 0 to 100 %")
+	if kit.Canvas().FocusPrevious(); !control[*kit.Entry](u, "High").Focused() {
+		t.Error("after an error, Shift+Tab does not lead back to the field")
+	}
 	u.fill("High", "87.3")
 	u.click("Send")
 	u.see("SetLimit 87.3 % delivered at", "87.3 %, delivered")
@@ -79,9 +83,9 @@ func TestTheDemoShowsItsPlantAndCanBeSearched(t *testing.T) {
 	u.click("Map")
 	u.press(fyne.KeyRight)
 	u.see("Line 1 · address 5 ")
-	u.fill("Search", "pump 2")
+	u.fill("Search the site", "pump 2")
 	u.see("Found 1 device")
-	control[*kit.Entry](u, "Search").TypedKey(&fyne.KeyEvent{Name: fyne.KeyReturn})
+	control[*kit.Entry](u, "Search the site").TypedKey(&fyne.KeyEvent{Name: fyne.KeyReturn})
 	u.see("Line 1 · address 34")
 
 	u.click("Mode", "Manual")

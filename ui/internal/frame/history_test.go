@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -48,7 +49,7 @@ func TestHistoryIsZoomedMeasuredNotedSavedAndRemembered(t *testing.T) {
 	u := newUser(t)
 	u.withHistory(20_000)
 	u.click("History")
-	u.see("1 signal shown")
+	u.see("1 signal chosen")
 	from := control[*kit.Entry](u, "From")
 	u.fill("From", "01/02/2026")
 	u.press(fyne.KeyReturn)
@@ -112,5 +113,25 @@ func TestTheLogIsPagedAndFilteredAndLeadsToTheChart(t *testing.T) {
 	u.click("Export CSV", "Export")
 	u.see("Exported 1 event ")
 	u.click("Show in History")
-	u.see("1 signal shown", "99.0 %")
+	u.see("1 signal chosen", "99.0 %")
+}
+
+func TestARangeIsPickedFromTheCalendarAndACursorMovedByKeys(t *testing.T) {
+	u := newUser(t)
+	u.withHistory(20_000)
+	u.click("History", "1 h", "Place a cursor")
+	clock := regexp.MustCompile(`% (\d\d:\d\d:\d\d)`)
+	u.match(clock.String())
+	middle := clock.FindString(u.text())
+	u.press(fyne.KeyLeft)
+	u.miss(middle)
+
+	from := control[*kit.Entry](u, "From")
+	before, err := time.ParseInLocation(time.DateTime, from.Text, time.Local)
+	u.click("From day")
+	u.press(fyne.KeyUp)
+	u.press(fyne.KeyReturn)
+	if want := before.AddDate(0, 0, -7).Format(time.DateOnly); err != nil || !strings.HasPrefix(from.Text, want) {
+		t.Errorf("a week before is %s, not %s (%v)", from.Text, want, err)
+	}
 }

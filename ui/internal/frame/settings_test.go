@@ -2,8 +2,12 @@ package frame
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 
+	"fyne.io/fyne/v2"
+
+	"flipdeck/assets"
 	"flipdeck/storage"
 )
 
@@ -59,4 +63,21 @@ func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 
 	u.click("More for Sump level", "Replace with a new device…", "New device", "Dosing pump, address 70", "Replace")
 	u.see("Line 1 · address 70 · Pump house · profile sump", "19 of 19 devices online")
+}
+
+func TestAMistypedProfilePathSavesNothingAndReplacingAProfileAsksFirst(t *testing.T) {
+	u := newUser(t)
+	u.see("Welcome")
+	u.click("Settings", "Add a profile")
+	u.fill("Profile text", "# mine\n"+assets.Profile("tank"))
+	u.click("Save profile", "Add a profile")
+	u.key(filepath.Join(u.folder, "nope.toml"))
+	u.see("has not been loaded", "o such file")
+	u.press(fyne.KeyReturn)
+	u.fill("Load a profile file, or write one below", "")
+	u.press(fyne.KeyReturn)
+	u.see("Replace the profile tank?")
+	if source := u.frame.desk.Profiles[0].Source; !strings.HasPrefix(source, "# mine") {
+		t.Errorf("the profile was replaced by %q", source)
+	}
 }

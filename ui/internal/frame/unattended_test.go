@@ -15,9 +15,9 @@ import (
 
 func (u *user) openDevice(name string) {
 	u.t.Helper()
-	u.fill("Search", name)
+	u.fill("Search the site", name)
 	u.press(fyne.KeyReturn)
-	u.fill("Search", "")
+	u.fill("Search the site", "")
 }
 
 func demoUser(t *testing.T) *user {
@@ -107,6 +107,9 @@ func TestASiteThatIsRunElsewhereIsReadOnlyUntilThatStops(t *testing.T) {
 	u.click("Run it here")
 	u.until("the site running here", func() bool { return !u.frame.desk.ReadOnly })
 
+	u.frame.askToClose()
+	u.see("no system tray")
+	u.click("Cancel")
 	u.frame.UseTray(func(*fyne.Menu) {})
 	u.frame.askToClose()
 	u.click("Keep logging")

@@ -139,6 +139,13 @@ func (u *user) fill(name, text string) {
 	entry.SetText(text)
 }
 
+// key types into whatever has the keyboard.
+func (u *user) key(text string) {
+	u.t.Helper()
+	u.until("a field with the keyboard", func() bool { return kit.Canvas().Focused() != nil })
+	test.Type(kit.Canvas().Focused(), text)
+}
+
 func (u *user) press(key fyne.KeyName) {
 	if focused := kit.Canvas().Focused(); focused != nil {
 		focused.TypedKey(&fyne.KeyEvent{Name: key})

@@ -11,21 +11,26 @@ type way struct {
 	do                 func()
 }
 
+// ways returns the ways to start. Enter takes the first.
+func (f *Frame) ways() []way {
+	ways := []way{
+		{"plug", "Connect an adapter", "Plug in a USB RS-485 adapter, or give a gateway's address, and let Flipdeck find the devices.",
+			func() { f.desk.FindDevices(nil) }},
+		{"play", "Try the demo plant", "A simulated water works, with three days of history on its main line. It needs no hardware.", f.OpenDemo},
+		{"folder", "Open a site", "A site is one file that holds a plant's networks, devices and history.", f.askToOpen},
+	}
+	if f.desk == nil {
+		ways[0] = way{"plus", "Start a new site", "Make a file for your plant, and then connect an adapter.", f.askForNew}
+	}
+	return ways
+}
+
 // welcome is shown while there is no network to draw.
 func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 	p.Fill(area, p.Canvas)
 	if f.opening != "" {
 		p.Centred("Opening "+f.opening+"…", area, kit.Plain(14), p.Muted)
 		return
-	}
-	ways := []way{
-		{"plug", "Connect an adapter", "Plug in a USB RS-485 adapter, or give a gateway's address, and let Flipdeck find the devices.",
-			func() { f.desk.FindDevices(nil) }},
-		{"play", "Try the demo plant", "A simulated water works with three days of history. It needs no hardware, and changes nothing.", f.OpenDemo},
-		{"folder", "Open a site", "A site is one file that holds a plant's networks, devices and history.", f.askToOpen},
-	}
-	if f.desk == nil {
-		ways[0] = way{"plus", "Start a new site", "Make a file for your plant, and then connect an adapter.", f.askForNew}
 	}
 	sites := f.otherSites()
 	sites = sites[:min(len(sites), 3)]
@@ -35,7 +40,7 @@ func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 	p.Centred("Set up a line of devices, watch it live, and keep every event.", area.CutTop(24), kit.Plain(14), p.Muted)
 	area.CutTop(32)
 	row := area.CutTop(164)
-	for i, w := range ways {
+	for i, w := range f.ways() {
 		card := row.CutLeft((area.W - 32) / 3)
 		row.CutLeft(16)
 		if p.Card(card); i == 0 {

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"fyne.io/fyne/v2"
+
 	"flipdeck/protocol/flipflop"
 )
 
@@ -14,13 +16,14 @@ func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) {
 	bus, port := serveTanks(t, 3, true)
 	u := newUser(t)
 	u.see("Welcome")
-	u.click("Connect an adapter")
-	u.fill("Port", "tcp://nowhere")
-	u.click("Next")
+	u.press(fyne.KeyReturn)
+	u.key("udp://nowhere")
+	u.press(fyne.KeyReturn)
 	u.see("is not an address")
 	u.fill("Port", port)
+	u.miss("is not an address")
 	u.click("Next", "Back", "Next")
-	u.fill("Name", "North line")
+	u.key("North line")
 	u.click("Next")
 	u.see("The well-known key is no secret", "A search would re-address it")
 	u.click("Search")
@@ -32,6 +35,9 @@ func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) {
 	bus.Do(func() { first = bus.Devices[0].Address })
 	u.fill("Location for all", "Tank farm")
 	u.fill(fmt.Sprint("Name of ", first), "Tank A")
+	for range 4 { // Enter goes down the names, and no further
+		u.press(fyne.KeyReturn)
+	}
 	u.click("Locate", "Next", "Hand out keys")
 	u.see("3 of 3 have their own key")
 
@@ -67,9 +73,9 @@ func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) {
 	u.click("Restore a backup")
 	u.fill("Key backup", filepath.Join(u.folder, "keys.age"))
 	u.fill("Passphrase", "wrong horse")
-	u.click("Restore")
+	u.press(fyne.KeyReturn)
 	u.see("not the passphrase")
-	u.fill("Passphrase", "correct horse")
+	u.key("correct horse")
 	u.click("Restore")
 	u.see("Restored 3 devices", "3 of 3 devices online")
 	u.click("Rotate them", "Hand out", "Keys")

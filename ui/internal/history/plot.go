@@ -60,14 +60,31 @@ func newPlot(s *Screen) *plot {
 		s.view.pan(s.desk.Taken, share(0)-share(by.DX))
 	}
 	pl.pad.OnTap = func(at fyne.Position) {
-		if len(pl.pins) == 2 {
-			pl.pins = nil
-		}
 		if part := share(at.X); part >= 0 && part <= 1 {
-			pl.pins = append(pl.pins, pl.drawing.Answer.Time(float64(at.X)))
+			pl.pin(pl.drawing.Answer.Time(float64(at.X)))
 		}
 	}
 	return pl
+}
+
+// pin places a cursor. A third starts afresh.
+func (pl *plot) pin(at time.Time) {
+	pl.pins = append(pl.pins[:len(pl.pins)%2], at)
+}
+
+// cursorButton places cursors for the keyboard. While it has the keyboard, the arrows move the last one.
+func (pl *plot) cursorButton(p *kit.Pen, b kit.Box) {
+	from, to := pl.screen.view.between(pl.screen.desk.Taken)
+	step := to.Sub(from) / 100
+	spot := p.Button(kit.Button{Label: "Place a cursor", Icon: "cursor", IconOnly: true, Emphasis: kit.Bare,
+		Do: func() { pl.pin(from.Add(step * time.Duration(50+10*(len(pl.pins)%2)))) }}, b)
+	spot.OnKey = func(key fyne.KeyName) bool {
+		by := map[fyne.KeyName]time.Duration{fyne.KeyLeft: -step, fyne.KeyRight: step, fyne.KeyDown: -10 * step, fyne.KeyUp: 10 * step}[key]
+		if last := len(pl.pins) - 1; last >= 0 {
+			pl.pins[last] = from.Add(min(max(pl.pins[last].Add(by).Sub(from), 0), to.Sub(from)))
+		}
+		return by != 0
+	}
 }
 
 func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
@@ -106,6 +123,7 @@ func (pl *plot) tools(p *kit.Pen, row kit.Box) {
 		b.IconOnly, b.Emphasis = true, kit.Bare
 		p.Button(b, buttons.CutLeft(30))
 	}
+	pl.cursorButton(p, row.CutRight(30).Inset(0, 4))
 	row.CutRight(12)
 	hint, colour := "Scroll to zoom, drag to pan, and click to place a cursor.", p.Muted
 	if len(pl.pins) > 0 {

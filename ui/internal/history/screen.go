@@ -143,7 +143,7 @@ func (s *Screen) draw(p *kit.Pen) {
 func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
 	const all, day = "All", 24 * time.Hour
 	names, spans := []string{"15 min", "1 h", "8 h", "24 h", "7 d", "30 d", all}, []time.Duration{15 * time.Minute, time.Hour, 8 * time.Hour, day, 7 * day, 30 * day}
-	chosen, narrow := "", bar.W < 1100
+	chosen, narrow := "", bar.W < 1160
 	if i := slices.Index(spans, s.view.Span); i >= 0 {
 		chosen = names[i]
 	}
@@ -157,13 +157,21 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
 	from, to := s.view.between(s.desk.Taken)
 	editing := s.from.Focused() || s.to.Focused() || s.problem != ""
 	for i, e := range []*kit.Entry{s.from, s.to} {
+		at := []time.Time{from, to}[i]
 		if !editing {
-			e.Display(forms.TimeText([]time.Time{from, to}[i]))
+			e.Display(forms.TimeText(at))
 		}
-		if !narrow {
-			p.Right(e.Label, bar.CutLeft(kit.Plain(12).Width(e.Label)+8), kit.Plain(12), p.Muted)
+		if narrow {
+			p.Place(e, bar.CutLeft(170).Centre(160, kit.ControlHeight))
+			continue
 		}
-		p.Place(e, bar.CutLeft(170).Centre(160, kit.ControlHeight))
+		p.Right(e.Label, bar.CutLeft(kit.Plain(12).Width(e.Label)+8), kit.Plain(12), p.Muted)
+		box := bar.CutLeft(196).Centre(186, kit.ControlHeight)
+		p.Place(e, box)
+		var spot *kit.Spot
+		spot = p.Button(kit.Button{Label: e.Label + " day", Icon: "calendar", IconOnly: true, Emphasis: kit.Bare, Do: func() {
+			kit.ShowCalendar(spot.Where(), at.Local(), func(day time.Time) { s.moveEnd(e, day) })
+		}}, box.CutRight(kit.ControlHeight).Inset(3, 3))
 	}
 	live := kit.Button{Label: "Live", Icon: "play", Do: func() { s.view.To, s.view.Live = to, !s.view.Live }}
 	if s.view.Live {
@@ -172,6 +180,21 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
 	p.ButtonsRight(&bar, live,
 		kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: kit.If(len(signals) > 0, s.Export)},
 		kit.Button{Label: "Save picture", Icon: "picture", IconOnly: narrow, Do: kit.If(len(signals) > 0, s.savePicture)})
+}
+
+// moveEnd moves the end of the range that a field shows. If that passes the other end, the range keeps its length.
+func (s *Screen) moveEnd(field *kit.Entry, at time.Time) {
+	from, to := s.view.between(s.desk.Taken)
+	switch s.problem = ""; {
+	case field == s.from && at.Before(to):
+		s.view.show(at, to)
+	case field == s.from:
+		s.view.show(at, at.Add(to.Sub(from)))
+	case at.After(from):
+		s.view.show(from, at)
+	default:
+		s.view.show(at.Add(from.Sub(to)), at)
+	}
 }
 
 func (s *Screen) title(signals []storage.Signal) string {

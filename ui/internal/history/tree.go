@@ -101,7 +101,7 @@ func (t *tree) draw(p *kit.Pen, area kit.Box) {
 	foot = foot.Inset(16, 0)
 	if count := len(t.screen.signals()); count > 0 {
 		p.Link("Clear", &foot, func() { t.screen.view.Signals = []signalID{} })
-		p.Left(words.Count(count, "signal")+" shown", foot, kit.Plain(12), p.Muted)
+		p.Left(words.Count(count, "signal")+" chosen", foot, kit.Plain(12), p.Muted)
 	}
 }
 

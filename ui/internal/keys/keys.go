@@ -27,9 +27,13 @@ func states() []engine.KeyState {
 	return []engine.KeyState{engine.WellKnownKey, engine.DiscoveryKey, engine.Pending, engine.OwnKey}
 }
 
-func columns() []kit.Column {
-	return []kit.Column{{Title: "Device", Share: 3}, {Title: "Address", Width: 56}, {Title: "Location", Share: 2}, {Title: "Key state", Share: 5},
-		{Title: "Key age", Width: 84}, {Title: "Frame counter used, of 65,536", Width: 100, Share: 4}, {Title: "Actions", Width: 206}}
+func (s *Screen) columns() []kit.Column {
+	columns := []kit.Column{{Title: "Device", Share: 4}, {Title: "Address", Width: 56}, {Title: "Location", Share: 2}, {Title: "Key state", Share: 5},
+		{Title: "Key age", Width: 72}, {Title: "Frame counter used, of 65,536", Width: 160, Share: 1}, {Title: "Actions", Width: 206}}
+	if s.Size().Width < 1150 {
+		columns[2] = kit.Column{}
+	}
+	return columns
 }
 
 // New returns the screen.
@@ -38,7 +42,7 @@ func New(d *desk.Desk) *Screen {
 	s.Surface = kit.NewSurface(s.draw)
 	s.rows = kit.NewPane(func(p *kit.Pen) {
 		area := p.Bounds
-		p.Rows(&area, len(s.devices), columns(), func(i int, _ kit.Box, cells []kit.Box) { s.row(p, s.devices[i], cells) })
+		p.Rows(&area, len(s.devices), s.columns(), func(i int, _ kit.Box, cells []kit.Box) { s.row(p, s.devices[i], cells) })
 	})
 	return s
 }
@@ -102,7 +106,7 @@ func (s *Screen) draw(p *kit.Pen) {
 	slices.SortStableFunc(s.devices, func(a, b *engine.Device) int {
 		return map[bool]int{false: 1}[shared(a)] - map[bool]int{false: 1}[shared(b)] // and no finer, or rows would jump as they rotate
 	})
-	p.Table(area, columns(), s.rows)
+	p.Table(area, s.columns(), s.rows)
 	s.cards(p, foot)
 }
 

@@ -88,6 +88,10 @@ func (p *Pen) Button(b Button, box Box) *Spot {
 		p.Write(b.Label, x, box.MidY(), b.font(), text)
 	}
 	if b.Do == nil {
+		// One that is busy with what it was pressed for keeps the keyboard, so that Tab goes on from there.
+		if s, ok := Canvas().Focused().(*stop); ok && s.surface == p.surface && s.label == b.Label {
+			p.Spot(b.Label, box, func() {})
+		}
 		return &Spot{}
 	}
 	return p.Glow(p.Spot(b.Label, box, b.Do), 6)
@@ -184,6 +188,10 @@ func (p *Pen) Chip(row *Box, mark Mark, label, count string, on bool, do func())
 	if mark.Icon != "" {
 		width += 18
 	}
+	shown := label
+	if width > row.W && mark.Icon != "" { // its icon must do
+		width, shown = width-round(Bold(12).Width(label)+6), ""
+	}
 	if width > row.W {
 		return
 	}
@@ -194,7 +202,10 @@ func (p *Pen) Chip(row *Box, mark Mark, label, count string, on bool, do func())
 	if mark.Icon != "" {
 		x = p.Icon(mark.Icon, x-1, b.MidY(), 14, mark.Colour) + 6
 	}
-	p.Write(count, p.Write(label, x, b.MidY(), font, text)+6, b.MidY(), Bold(12), text)
+	if shown != "" {
+		x = p.Write(shown, x, b.MidY(), font, text) + 6
+	}
+	p.Write(count, x, b.MidY(), Bold(12), text)
 	p.Glow(p.Spot(label, b, do), ChipHeight/2)
 }
 

@@ -30,7 +30,7 @@ func NewEntry(label, text, placeholder string) *Entry {
 	e.CursorColumn = len([]rune(text))
 	e.ExtendBaseWidget(e)
 	e.OnChanged = func(string) {
-		if e.OnEdit != nil {
+		if e.surface.edited(); e.OnEdit != nil {
 			e.OnEdit()
 		}
 		Redraw()
@@ -100,6 +100,13 @@ func (e *Entry) Name() string { return e.Label }
 func (e *Entry) Focus() {
 	Redraw()
 	Canvas().Focus(e)
+}
+
+// Offer gives the entry the keyboard with its text selected, so that typing replaces it.
+func (e *Entry) Offer() {
+	if e.Focus(); !e.MultiLine {
+		e.Entry.TypedShortcut(&fyne.ShortcutSelectAll{})
+	}
 }
 
 // MouseDown implements desktop.Mouseable. The entry stays where it is: if it were scrolled into view,

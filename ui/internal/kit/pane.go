@@ -44,7 +44,7 @@ func (p *Pane) ScrollTo(y float32) {
 }
 
 // ScrollToEnd shows the end of the content.
-func (p *Pane) ScrollToEnd() { p.ScrollTo(p.Height(p.Size().Width)) }
+func (p *Pane) ScrollToEnd() { p.ScrollTo(p.Height(p.Size().Width) - p.Size().Height) }
 
 // Reveal scrolls as little as brings a box of the content into view.
 func (p *Pane) Reveal(b Box) {

@@ -190,7 +190,8 @@ func (p *Pen) Place(o fyne.CanvasObject, b Box) {
 	}
 	inner, isSurface := o.(interface{ surface() *Surface })
 	if isSurface {
-		inner.surface().parent = p.surface
+		// Not the screen that embeds it: Fyne finds nothing to focus inside that until it has been painted.
+		o, inner.surface().parent = inner.surface().self, p.surface
 	}
 	size := o.Size()
 	if p.add(o, b); isSurface && o.Size() == size { // one that has been resized has drawn itself already

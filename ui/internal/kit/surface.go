@@ -11,9 +11,11 @@ import (
 // Surface is a widget that a function draws. Refresh runs the function again, and those of the surfaces placed in it.
 type Surface struct {
 	widget.BaseWidget
-	Min fyne.Size
+	Min    fyne.Size
+	OnEdit func() // if set, is called when an entry anywhere in it is changed
 
 	draw    func(*Pen)
+	self    fyne.Widget // the surface, or the pane or pad that it is part of
 	parent  *Surface
 	pane    *Pane // if this is one
 	drawing bool
@@ -66,13 +68,21 @@ func NewSurface(draw func(*Pen)) *Surface {
 }
 
 func (s *Surface) init(self fyne.Widget, draw func(*Pen)) {
-	s.draw, s.marker = draw, &canvas.Rectangle{}
+	s.self, s.draw, s.marker = self, draw, &canvas.Rectangle{}
 	s.images, s.spots = map[string]*pool[*canvas.Image]{}, map[string]*pool[spotWidget]{}
 	s.marker.Resize(fyne.NewSize(1, 1))
 	s.ExtendBaseWidget(self)
 }
 
 func (s *Surface) surface() *Surface { return s }
+
+func (s *Surface) edited() {
+	for ; s != nil; s = s.parent {
+		if s.OnEdit != nil {
+			s.OnEdit()
+		}
+	}
+}
 
 // root returns the outermost surface around this one.
 func (s *Surface) root() *Surface {

@@ -3,7 +3,7 @@ package kit
 // RowHeight is the height of a table's rows.
 const RowHeight = 32
 
-// Column is a column of a table. Those with a Share divide the width that the others leave.
+// Column is a column of a table. Those with a Share divide the width that the others leave, and the zero Column is left out.
 type Column struct {
 	Title        string
 	Width, Share float32
@@ -15,12 +15,15 @@ func Cells(row Box, columns []Column) []Box {
 	row = row.Inset(16, 0)
 	spare, shares := row.W+gap, float32(0)
 	for _, c := range columns {
-		spare, shares = spare-c.Width-gap, shares+c.Share
+		if c != (Column{}) {
+			spare, shares = spare-c.Width-gap, shares+c.Share
+		}
 	}
 	cells := make([]Box, len(columns))
 	for i, c := range columns {
-		cells[i] = row.CutLeft(c.Width + max(spare, 0)*c.Share/max(shares, 0.01))
-		row.CutLeft(gap)
+		if cells[i] = row.CutLeft(c.Width + max(spare, 0)*c.Share/max(shares, 0.01)); c != (Column{}) {
+			row.CutLeft(gap)
+		}
 	}
 	return cells
 }

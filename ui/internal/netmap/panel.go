@@ -81,7 +81,7 @@ func (pn *panel) draw(p *kit.Pen) {
 	if d == nil {
 		return
 	}
-	f, readings := p.Form(p.Bounds.Inset(15, 8)), d.Readings()
+	f, readings := p.Form(p.Bounds.Inset(15, 0)), d.Readings()
 	charted := pn.charted
 	if len(readings) > 0 && !slices.ContainsFunc(readings, func(r engine.Reading) bool { return signalOf(r) == charted }) {
 		charted = signalOf(chief(readings))
@@ -142,17 +142,23 @@ func load(ctx context.Context, history *storage.Reader, device storage.Device, q
 	return a, err
 }
 
-func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
-	row := f.CutTop(28)
-	row.W += 6
+// title stays above the panel as that scrolls, so that it is always plain which device a command will go to.
+func (pn *panel) title(p *kit.Pen, row kit.Box) {
+	_, d := pn.desk.Find(pn.device)
+	if pn.Top() > 0 {
+		p.Rule(kit.At(row.X, row.Bottom()-1, row.W, 1))
+	}
+	row = kit.At(row.X+15, row.Y+6, row.W-24, 28)
 	closeBox, menuBox := row.CutRight(28), row.CutRight(28)
-	mark := desk.HealthMark(f.Pen, d.Health)
+	mark := desk.HealthMark(p, d.Health)
 	row.CutRight(kit.Bold(12).Width(string(d.Health)) + 30)
-	desk.State(f.Pen, string(d.Health), mark, f.Left(d.Title(), row, kit.Bold(16), f.Text)+10, row.MidY()+1, 12)
-	f.MenuButton(kit.Button{Label: "Device menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}, menuBox,
+	desk.State(p, string(d.Health), mark, p.Left(d.Title(), row, kit.Bold(16), p.Text)+10, row.MidY()+1, 12)
+	p.MenuButton(kit.Button{Label: "Device menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}, menuBox,
 		func() []kit.Item { return forms.DeviceMenu(pn.desk, d.Device) })
-	f.Button(kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}, closeBox)
+	p.Button(kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}, closeBox)
+}
 
+func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 	facts := []string{n.Name, fmt.Sprint("address ", d.Address), d.Location}
 	protocol := engine.ProtocolOf(n.Network)
 	if protocol.Profiles {

@@ -16,6 +16,7 @@ import (
 
 const (
 	panelWidth = 304
+	fewDevices = 32 // so few keep their names, however small the window
 	byLocation = "Group by location"
 	byAddress  = "Order by address"
 )
@@ -29,16 +30,25 @@ type Screen struct {
 	panel     *panel // nil with nothing selected
 
 	grouping string
-	zoom     int  // an index into zooms
-	fitted   bool // the zoom follows what fits
+	zoom     int // an index into zooms
+	sizing   sizing
 	filter   engine.Health
 	search   string
 	scene    scene
 }
 
+// sizing is how the zoom is chosen.
+type sizing uint8
+
+const (
+	readable sizing = iota // as large as needs only a little scrolling
+	fitted                 // as large as needs none
+	byHand
+)
+
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
-	s := &Screen{desk: d, grouping: byLocation, fitted: true}
+	s := &Screen{desk: d, grouping: byLocation}
 	s.Surface, s.plan, s.attention = kit.NewSurface(s.draw), kit.NewPane(s.drawMap), kit.NewPane(s.drawAttention)
 	s.plan.OnZoom = func(in bool) {
 		s.zoomBy(map[bool]int{true: 1, false: -1}[in])
@@ -92,7 +102,7 @@ func (s *Screen) matches(d *engine.Device) bool {
 }
 
 func (s *Screen) zoomBy(step int) {
-	s.zoom, s.fitted = min(max(s.zoom+step, 0), len(zooms())-1), false
+	s.zoom, s.sizing = min(max(s.zoom+step, 0), len(zooms())-1), byHand
 }
 
 func (s *Screen) draw(p *kit.Pen) {
@@ -108,21 +118,29 @@ func (s *Screen) draw(p *kit.Pen) {
 
 	p.Fill(side.CutLeft(1), p.Border)
 	if s.panel != nil {
+		s.panel.title(p, side.CutTop(36))
 		p.Place(s.panel, side)
 	} else {
 		s.attentionPanel(p, side)
 	}
 }
 
-// arrange lays the map out. While it is fitted, it takes the largest ordinary size that needs no scrolling.
+// arrange chooses the zoom, and lays the map out.
 func (s *Screen) arrange(width, height float32) {
-	if s.fitted {
+	if s.sizing != byHand {
 		s.zoom = slices.IndexFunc(zooms(), func(z zoom) bool { return z.percent == 100 })
 	}
 	for {
 		s.scene = layOut(s.desk.Networks, zooms()[s.zoom], width, s.grouping == byLocation)
 		// A little scrolling is a smaller loss than the names and values that tiles leave out.
-		if room := height * map[bool]float32{true: 1.6, false: 1.35}[s.zoom == 1]; !s.fitted || s.zoom == 0 || s.scene.height <= room {
+		room := height
+		if s.sizing == readable {
+			room *= map[bool]float32{true: 1.6, false: 1.35}[s.zoom == 1]
+		}
+		if s.sizing == readable && s.zoom == 1 && len(s.scene.slots()) <= fewDevices {
+			return
+		}
+		if s.sizing == byHand || s.zoom == 0 || s.scene.height <= room {
 			return
 		}
 		s.zoom--
@@ -130,7 +148,11 @@ func (s *Screen) arrange(width, height float32) {
 }
 
 func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
-	controls := bar.CutRight(min(bar.W-100, 360)).Inset(0, (bar.H-kit.ControlHeight)/2)
+	width, grouping := float32(360), s.grouping
+	if bar.W < 700 { // the filters need the room more
+		width, grouping = 300, map[string]string{byLocation: "Location", byAddress: "Address"}[grouping]
+	}
+	controls := bar.CutRight(width).Inset(0, (bar.H-kit.ControlHeight)/2)
 	add := controls.CutRight(32)
 	controls.CutRight(8)
 	fit := controls.CutRight(32)
@@ -155,7 +177,12 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 		}
 	}
 
-	p.Select("Grouping", controls, s.grouping, []string{byLocation, byAddress}, func(g string) { s.grouping = g })
+	p.Dropdown("Grouping", controls, grouping, func() (items []kit.Item) {
+		for _, g := range []string{byLocation, byAddress} {
+			items = append(items, kit.Item{Label: g, Checked: g == s.grouping, Do: func() { s.grouping = g }})
+		}
+		return items
+	})
 	p.Frame(scale, 6, p.Surface, p.Border, 1)
 	step := func(label, icon string, by int, box kit.Box) {
 		next := s.zoom + by
@@ -164,7 +191,7 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 	step("Zoom out", "minus", -1, scale.CutLeft(32))
 	step("Zoom in", "plus", 1, scale.CutRight(32))
 	p.Centred(fmt.Sprint(zooms()[s.zoom].percent, " %"), scale, kit.Plain(12), p.Text)
-	p.Button(kit.Button{Label: "Fit", Icon: "fit", IconOnly: true, Do: func() { s.fitted = true; s.plan.ScrollTo(0) }}, fit)
+	p.Button(kit.Button{Label: "Fit", Icon: "fit", IconOnly: true, Do: func() { s.sizing = fitted; s.plan.ScrollTo(0) }}, fit)
 	p.MenuButton(kit.Button{Label: "Add", Icon: "more", IconOnly: true}, add, s.addMenu)
 }
 

@@ -15,7 +15,7 @@ func (s *Screen) rules(f *kit.Form) {
 	d := s.desk
 	s.heading(f, "Alarm rules", "They are applied whenever the site runs, with or without a window.",
 		kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { forms.EditRule(d, storage.Rule{}) }})
-	columns := []kit.Column{{Title: "Alarm", Share: 3}, {Title: "At", Share: 3}, {Title: "Delay", Width: 80}, {Title: "Deadband", Width: 100},
+	columns := []kit.Column{{Title: "Alarm", Share: 3}, {Title: "Device", Share: 3}, {Title: "Delay", Width: 80}, {Title: "Deadband", Width: 100},
 		{Title: "State", Width: 80}, {Width: 28}, {Width: 28}}
 	table(f, columns, len(d.Rules), "No rules yet, so nothing raises an alarm.", func(i int, cells []kit.Box) {
 		r, toggled := d.Rules[i], engine.SaveRule(d.Rules[i])

@@ -111,7 +111,7 @@ func statistics(q engine.Quality) []string {
 }
 
 func figures(p *kit.Pen, row kit.Box, n *engine.Network) {
-	labels := []string{"Driver state", "Line use", "Polls answered, last hour", "Damaged frames, last hour", "Reply time"}
+	labels := []string{"Driver state", "Line use", "Answered while online", "Damaged frames, last hour", "Reply time"}
 	width := (row.W+8)/float32(len(labels)) - 8
 	for i, value := range append([]string{n.State.String()}, statistics(n.Quality())...) {
 		b := row.CutLeft(width)

@@ -111,7 +111,7 @@ func newBackupStep(w *Wizard) step {
 func (s *backupStep) page() page {
 	w := s.w
 	p := page{
-		name: "Back up", summary: "Save the keys to a file", title: "Back the keys up",
+		name: "Back up", summary: "Save the keys to a file", title: "Back the keys up", focus: s.fields.Passphrase,
 		about: "The keys are on this computer alone. If it is lost with no backup, every device must be reset by hand.",
 		aside: kit.Button{Label: "Finish with no backup", Do: func() { w.finish("") }},
 		next:  kit.Button{Label: "Back up and finish", Emphasis: kit.Primary, Do: func() { w.problem = words.Explain(s.fields.Start(s.backUp)) }},

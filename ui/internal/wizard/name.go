@@ -47,8 +47,18 @@ func (*nameStep) enter() {}
 func (s *nameStep) draft(d *engine.Device) *draft {
 	if s.drafts[d.ID] == nil {
 		s.drafts[d.ID] = &draft{true, kit.NewEntry(fmt.Sprint("Name of ", d.Address), d.Name, d.Title()), kit.NewEntry(fmt.Sprint("Location of ", d.Address), d.Location, "")}
+		s.drafts[d.ID].name.OnSubmitted = func(string) { s.below(d.ID, func(next *draft) { next.name.Offer() }) }
+		s.drafts[d.ID].location.OnSubmitted = func(string) { s.below(d.ID, func(next *draft) { next.location.Offer() }) }
 	}
 	return s.drafts[d.ID]
+}
+
+// below does something with the row under a device's, if there is one: Enter goes down a column, as in a spreadsheet.
+func (s *nameStep) below(device int64, do func(*draft)) {
+	devices := s.w.devices()
+	if i := slices.IndexFunc(devices, func(d *engine.Device) bool { return d.ID == device }); i+1 < len(devices) {
+		do(s.draft(devices[i+1]))
+	}
 }
 
 func (s *nameStep) ticked() []*engine.Device {
@@ -70,6 +80,9 @@ func (s *nameStep) page() page {
 		about: "Addresses are random. Choose a profile to see each device's values, and change something at a device, or press Locate, to tell which it is.",
 		next:  next(func() { s.w.do(s.edits(), s.w.forward) }), leave: func() { s.w.desk.Do(s.edits(), nil) },
 	}
+	if devices := s.w.devices(); len(devices) > 0 {
+		p.focus = s.draft(devices[0]).name
+	}
 	if bare := slices.DeleteFunc(s.w.devices(), func(d *engine.Device) bool { return d.Profiles != "" }); len(bare) > 0 {
 		p.hint = "With no profile, and so no key of their own: " + words.Count(len(bare), "device") + "."
 	}
@@ -81,8 +94,8 @@ func (s *nameStep) page() page {
 }
 
 func nameColumns() []kit.Column {
-	return []kit.Column{{Width: 16}, {Title: "Address", Width: 52}, {Title: "Name", Share: 3}, {Title: "Location", Share: 3},
-		{Title: "Profile", Share: 3}, {Title: "Latest event", Share: 5}, {Width: 72}}
+	return []kit.Column{{Width: 16}, {Title: "Address", Width: 52}, {Title: "Name", Width: 64, Share: 2}, {Title: "Location", Width: 48, Share: 2},
+		{Title: "Profile", Width: 92, Share: 1}, {Title: "Latest event", Share: 6}, {Width: 72}}
 }
 
 func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.Device) []kit.Item {
@@ -107,10 +120,10 @@ func (s *nameStep) draw(p *kit.Pen, area kit.Box) {
 		}
 	})
 	if len(ticked) > 0 {
-		label := fmt.Sprintf("Set for the %d ticked:", len(ticked))
-		p.Right(label, bar.CutLeft(bar.W-400), kit.Plain(13), p.Muted)
+		label := fmt.Sprintf("For the %d ticked:", len(ticked))
+		p.Right(label, bar.CutLeft(bar.W-340), kit.Plain(13), p.Muted)
 		bar.CutLeft(12)
-		p.Place(s.location, bar.CutLeft(190))
+		p.Place(s.location, bar.CutLeft(160))
 		bar.CutLeft(8)
 		common := ticked[0].Profiles
 		if slices.ContainsFunc(ticked, func(d *engine.Device) bool { return d.Profiles != common }) {

@@ -22,6 +22,7 @@ type searchStep struct {
 	cancel context.CancelFunc // set while a search or a sweep runs
 	before *driver.Search     // the network's last search, which is not this one
 	fault  error
+	narrow bool // the table has no room for reply times
 
 	trying string // the settings that a sweep is trying
 	swept  float64
@@ -145,8 +146,9 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 	p.Progress(area.CutTop(12).Inset(0, 2), done, p.Accent)
 	area.CutTop(12)
 
-	grid(p, area.CutLeft(min(area.W*0.53, 700)), search, s.w.fields.Protocol().Last)
+	grid(p, area.CutLeft(min(area.W*0.53, area.W-324, 700)), search, s.w.fields.Protocol().Last)
 	area.CutLeft(24)
+	s.narrow = area.W < 370
 	row = area.CutTop(26)
 	p.Left(words.Count(len(found), "new device"), row, kit.Bold(13), p.Text)
 	p.Right(fmt.Sprint(len(search.With(driver.Known)), " already known"), row, kit.Plain(12), p.Muted)
@@ -211,7 +213,11 @@ func (s *searchStep) columns() []kit.Column {
 	if slices.ContainsFunc(s.search().Addresses[:], func(f driver.Finding) bool { return f.Version != "" }) {
 		second = "Version"
 	}
-	return []kit.Column{{Title: "Address", Share: 3}, {Title: second, Share: 4}, {Title: "Reply time", Share: 4}, {Title: "State", Width: 112}}
+	columns := []kit.Column{{Title: "Address", Width: 52}, {Title: second, Share: 1}, {Title: "Reply time", Share: 1}, {Title: "State", Width: 112}}
+	if s.narrow {
+		columns[2] = kit.Column{}
+	}
+	return columns
 }
 
 func (s *searchStep) drawRows(p *kit.Pen) {

@@ -86,7 +86,7 @@ func (s *portStep) page() page {
 	return page{
 		name: "Port", summary: cmp.Or(s.chosen(), "The adapter or gateway"),
 		title: "Which line are the devices on?", about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in. A Spark needs only its USB cable, or its address.",
-		next: next(kit.If(s.chosen() != "", s.next)),
+		next: next(kit.If(s.chosen() != "", s.next)), focus: s.port,
 	}
 }
 
@@ -136,7 +136,7 @@ func (s *settingsStep) page() page {
 		name: "Line settings", summary: desk.LineSettings(n, ", "),
 		title: "How does the line run?", about: "Choose the devices' protocol. If you are not sure of the rest, leave it as it is: Flipdeck can try the usual settings later.",
 		aside: kit.Button{Label: "Skip the search: I have the addresses", Do: func() { w.saveNetwork(w.close) }},
-		next:  next(func() { w.saveNetwork(w.forward) }),
+		next:  next(func() { w.saveNetwork(w.forward) }), focus: w.fields.Name,
 	}
 	if engine.IsOneDevice(n) {
 		p.aside, p.hint, p.next = kit.Button{}, "This is one device, so there is nothing to search for.", next(func() { w.saveNetwork(w.close) })

@@ -30,7 +30,8 @@ type page struct {
 	hint          string     // beside the buttons
 	aside         kit.Button // another way on, if it has a label
 	next          kit.Button
-	deliberate    bool // next cannot be undone, so a stray Enter must not press it
+	focus         *kit.Entry // has the keyboard on coming to the step, if set
+	deliberate    bool       // next cannot be undone, so a stray Enter must not press it
 	// leave, if set, is called before going back or cancelling.
 	leave func()
 }
@@ -55,6 +56,7 @@ type Wizard struct {
 func New(d *desk.Desk, n *storage.Network, close func()) *Wizard {
 	w := &Wizard{desk: d, close: close}
 	w.Surface = kit.NewSurface(w.draw)
+	w.OnEdit = func() { w.problem = "" }
 	if n == nil && len(d.Networks) > 0 && !engine.IsOneDevice(d.Networks[0].Network) {
 		n = &d.Networks[0].Network
 	}
@@ -140,6 +142,20 @@ func (w *Wizard) forward() {
 	}
 	w.at, w.problem = w.at+1, ""
 	w.steps()[w.at].enter()
+	w.TakeKeyboard()
+}
+
+func (w *Wizard) back() {
+	w.leave()
+	w.at--
+	w.TakeKeyboard()
+}
+
+// TakeKeyboard puts the keyboard in the step's first field. With none, Enter is free to go on.
+func (w *Wizard) TakeKeyboard() {
+	if kit.Canvas().Unfocus(); w.steps()[w.at].page().focus != nil {
+		w.steps()[w.at].page().focus.Offer()
+	}
 }
 
 func next(do func()) kit.Button { return kit.Button{Label: "Next", Emphasis: kit.Primary, Do: do} }
@@ -191,7 +207,7 @@ func (w *Wizard) draw(p *kit.Pen) {
 		p.ButtonsLeft(&foot, now.aside)
 	}
 	now.next.Do = kit.If(!w.waiting, now.next.Do)
-	p.ButtonsRight(&foot, kit.Button{Label: "Back", Do: kit.If(w.at > 0 && !w.waiting, func() { w.leave(); w.at-- })}, now.next)
+	p.ButtonsRight(&foot, kit.Button{Label: "Back", Do: kit.If(w.at > 0 && !w.waiting, w.back)}, now.next)
 	foot.CutRight(8)
 	p.Right(now.hint, foot, kit.Plain(12), p.Muted)
 }

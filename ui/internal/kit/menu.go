@@ -1,0 +1,55 @@
+package kit
+
+import "fyne.io/fyne/v2"
+
+// Item is a line of a menu. One with no label is a rule, and one with no function is disabled.
+type Item struct {
+	Label, Detail string
+	Checked       bool
+	Do            func()
+}
+
+// ShowMenu opens a menu under a box of the window.
+func ShowMenu(under Box, items []Item) {
+	var o *overlay
+	width := under.W
+	for _, item := range items {
+		width = max(width, min(Plain(13).Width(item.Label)+Plain(12).Width(item.Detail)+76, 520))
+	}
+	list := NewPane(func(p *Pen) {
+		area := p.Bounds.Inset(4, 4)
+		for _, item := range items {
+			if item.Label == "" {
+				p.Rule(area.CutTop(9).Inset(4, 4))
+				continue
+			}
+			row, colour := area.CutTop(30), p.Text
+			if item.Do == nil {
+				colour = p.Wire
+			} else {
+				p.Glow(p.Spot(item.Label, row.Inset(1, 1), func() {
+					o.close()
+					if dialog, ok := Canvas().Overlays().Top().(*overlay); ok {
+						dialog.edited()
+					}
+					item.Do()
+				}), 4)
+			}
+			if row = row.Inset(8, 0); item.Checked {
+				p.Icon("check", row.X, row.MidY(), 14, p.Accent)
+			}
+			row.CutLeft(20)
+			row.CutLeft(p.Left(item.Label, row, Plain(13), colour) - row.X + 16)
+			p.Right(item.Detail, row, Plain(12), p.Muted)
+		}
+		p.Reach(area.Y + 4)
+	})
+	o = showPopup(under, width, list, func(key fyne.KeyName) {
+		switch key {
+		case fyne.KeyDown:
+			Canvas().FocusNext()
+		case fyne.KeyUp:
+			Canvas().FocusPrevious()
+		}
+	})
+}
