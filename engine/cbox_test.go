@@ -16,6 +16,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	cboxdriver "flipdeck/engine/driver/cbox"
@@ -242,5 +244,18 @@ func TestAnImageArrivesWholeAtAnIndependentReceiver(t *testing.T) {
 	got, _ := os.ReadFile(filepath.Join(p.folder, "brewblox-p1.bin"))
 	if rb := <-done; err != nil || rb != nil || !u.Verdicts[0].Confirmed || !bytes.Equal(got, image) {
 		t.Errorf("%v, rb %v, %+v, %d bytes", err, rb, u, len(got))
+	}
+}
+
+func TestProtoFilesAreReadAsNotepadSavesThem(t *testing.T) {
+	folder := t.TempDir()
+	for _, name := range []string{"Gauge.proto", "options.proto"} {
+		text := strings.ReplaceAll(string(must(os.ReadFile(filepath.Join("testdata", "protos", name)))), "\n", "\r\n")
+		wide := must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text))
+		check(os.WriteFile(filepath.Join(folder, name), []byte(wide), 0o600))
+	}
+	schema, err := cboxdriver.LoadSchema(folder)
+	if _, known := schema[4242]; err != nil || !known {
+		t.Errorf("the gauge is known: %v; %v", known, err)
 	}
 }

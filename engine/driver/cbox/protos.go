@@ -3,14 +3,23 @@ package cbox
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/bufbuild/protocompile"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"flipdeck/engine/textfile"
 	"flipdeck/protocol/cbox"
 )
+
+// openText reads a file in whichever encoding its editor saved it.
+func openText(path string) (io.ReadCloser, error) {
+	text, err := textfile.Read(path)
+	return io.NopCloser(strings.NewReader(text)), err
+}
 
 // LoadSchema returns the built-in blocks, with those of the .proto files in a folder. If that fails, it returns the built-in ones too.
 func LoadSchema(folder string) (cbox.Schema, error) {
@@ -31,7 +40,7 @@ func LoadSchema(folder string) (cbox.Schema, error) {
 	if len(names) == 0 {
 		return common, fmt.Errorf("%s holds no .proto files: choose the folder that has brewblox.proto in it", folder)
 	}
-	compiler := protocompile.Compiler{Resolver: protocompile.WithStandardImports(&protocompile.SourceResolver{ImportPaths: []string{folder}})}
+	compiler := protocompile.Compiler{Resolver: protocompile.WithStandardImports(&protocompile.SourceResolver{ImportPaths: []string{folder}, Accessor: openText})}
 	compiled, err := compiler.Compile(context.Background(), names...)
 	if err != nil {
 		return common, fmt.Errorf("the .proto files cannot be compiled: %w", err)
