@@ -42,7 +42,7 @@ func TestImportsPointOneWay(t *testing.T) {
 			for folder, roots := range banned {
 				wrong = wrong || strings.HasPrefix(path, folder) && slices.ContainsFunc(roots, under)
 			}
-			if wrong {
+			if wrong && imported != "net/netip" { // which holds addresses as values, and does no I/O
 				t.Errorf("%s imports %s", path, imported)
 			}
 		}

@@ -269,3 +269,29 @@ func TestANewDeviceTakesOverFromADeadOne(t *testing.T) {
 		p.expect("its history", p.values(2, record.Logged, "n"), "[0 1 2 3 4 5]")
 	})
 }
+
+// keyring stands in for the desktop's, which no test may touch.
+type keyring map[string]string
+
+func (k keyring) Get(_, name string) (string, error) { return k[name], nil }
+func (k keyring) Set(_, name, secret string) error   { k[name] = secret; return nil }
+func (k keyring) Delete(_, name string) error        { delete(k, name); return nil }
+
+func TestASiteWhoseMasterKeyIsMovedToAFileRunsWithNoKeyring(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		m, ring := p.addMeters(1, 10)[0], keyring{}
+		p.keyring = ring
+		p.start()
+		check(p.Close())
+		p.expect("the keyring", len(ring), "1")
+
+		// As the command does it: with no line running, so that no key has been unsealed.
+		idle := must(engine.Open(p.path(), engine.Options{Scope: engine.Scope{Nothing: true}, Keys: p.keys()}))
+		check(errors.Join(idle.Do(engine.KeepMasterInFile{}), idle.Close()))
+		p.keyring = nil
+		p.open()
+		m.measure(1)
+		time.Sleep(2 * time.Second)
+		p.expect("the fault, the keyring and the events", []any{p.Latest().KeyFault, len(ring), len(p.events(1, record.Logged))}, "[<nil> 0 1]")
+	})
+}

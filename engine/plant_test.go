@@ -79,6 +79,7 @@ type plant struct {
 	clockError atomic.Int64
 	dials      atomic.Int64
 	tap        tapState
+	keyring    vault.Keyring // nil for none
 }
 
 // meter is a simulated device that numbers its readings from 0.
@@ -119,10 +120,14 @@ func (p *plant) addMeters(count, history int) []*meter {
 	return p.meters[len(p.meters)-count:]
 }
 
+func (p *plant) keys() vault.Store {
+	return vault.Store{Folder: filepath.Join(p.folder, "keys"), Keyring: p.keyring}
+}
+
 func (p *plant) open() {
 	p.Engine = must(engine.Open(p.path(), engine.Options{
 		Traffic: true, WallClock: func() time.Time { return time.Now().Add(time.Duration(p.clockError.Load())) },
-		Keys: vault.Store{Folder: filepath.Join(p.folder, "keys")},
+		Keys: p.keys(),
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {
 				p.dials.Add(1)
