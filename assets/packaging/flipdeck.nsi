@@ -52,7 +52,9 @@ Section "Uninstall"
   again:
   ClearErrors
   Delete "$INSTDIR\flipdeck.exe"
-  Delete "$INSTDIR\flipdeck-nogui.exe"
+  ${IfNot} ${Errors}
+    Delete "$INSTDIR\flipdeck-nogui.exe"
+  ${EndIf}
   ${If} ${Errors}
     MessageBox MB_RETRYCANCEL "Flipdeck is running, perhaps in the tray. Quit it, and then choose Retry." /SD IDCANCEL IDRETRY again
     Abort
