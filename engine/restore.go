@@ -143,7 +143,7 @@ func (r Restore) apply(e *Engine) error {
 				d.Network = next.network.ID
 				errs = append(errs, c.SaveDevice(&d))
 				r.Into.Devices = append(r.Into.Devices, d.ID)
-				if ProtocolOf(next.network).Keys {
+				if HasKeys(next.network) {
 					r.Into.Keyed = append(r.Into.Keyed, d.ID)
 				}
 			}

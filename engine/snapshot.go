@@ -173,16 +173,23 @@ func (s *Snapshot) Where(a storage.Alarm) string {
 	if _, d := s.Find(a.Device); d != nil {
 		return d.Title()
 	}
-	if n := s.NetworkOf(storage.Device{Network: a.Network}); a.Device == 0 && n.ID != 0 {
+	if n := s.NetworkWithID(a.Network); a.Device == 0 && n != nil {
 		return n.Name
 	}
 	return "Since removed"
 }
 
+// NetworkWithID returns the network that has an id, or nil.
+func (s *Snapshot) NetworkWithID(id int64) *Network {
+	if i := slices.IndexFunc(s.Networks, func(n Network) bool { return n.ID == id }); i >= 0 {
+		return &s.Networks[i]
+	}
+	return nil
+}
+
 // NetworkOf returns the network that a device is on, or an empty one if that has been removed.
 func (s *Snapshot) NetworkOf(d storage.Device) storage.Network {
-	n, _ := find(s.Networks, func(n Network) bool { return n.ID == d.Network })
-	return n.Network
+	return cmp.Or(s.NetworkWithID(d.Network), &Network{}).Network
 }
 
 // Updating reports whether a software image is being sent on the network.

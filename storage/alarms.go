@@ -19,8 +19,11 @@ const (
 	Lost   Condition = "lost"   // it has lost events
 )
 
+// HasLimit reports whether the condition compares a number with a limit.
+func (c Condition) HasLimit() bool { return c == Above || c == Below }
+
 // OnSignal reports whether the condition is about a signal's value.
-func (c Condition) OnSignal() bool { return c == Above || c == Below || c == Equals }
+func (c Condition) OnSignal() bool { return c.HasLimit() || c == Equals }
 
 // Rule says when to raise an alarm. It is for one device, or else for the devices of a profile, or else for all.
 type Rule struct {

@@ -14,7 +14,7 @@ import (
 // Check returns what is wrong with a rule.
 func Check(r storage.Rule) error {
 	const longest = 7 * 24 * time.Hour
-	switch numeric := r.Condition == storage.Above || r.Condition == storage.Below; {
+	switch {
 	case !r.Condition.OnSignal() && r.Condition != storage.Silent && r.Condition != storage.Lost:
 		return fmt.Errorf("%q is not a condition", r.Condition)
 	case r.Condition.OnSignal() && (r.Event == "" || r.Field == "" || r.Device == 0 && r.Profile == ""):
@@ -23,7 +23,7 @@ func Check(r storage.Rule) error {
 		return errors.New("choose the state that raises the alarm")
 	case math.IsNaN(r.Limit-r.Deadband) || math.IsInf(r.Limit-r.Deadband, 0) || r.Deadband < 0:
 		return errors.New("the limit must be a number, and the deadband one from 0 up")
-	case r.Delay < 0 || r.Delay > longest || !numeric && r.Deadband > longest.Seconds():
+	case r.Delay < 0 || r.Delay > longest || !r.Condition.HasLimit() && r.Deadband > longest.Seconds():
 		return errors.New("a delay must be from 0 to 7 days")
 	}
 	return nil

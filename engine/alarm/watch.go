@@ -58,7 +58,7 @@ func (w *Watch) wait(r storage.Rule) time.Duration {
 	switch {
 	case !w.Active:
 		return r.Delay
-	case r.Condition == storage.Above, r.Condition == storage.Below:
+	case r.Condition.HasLimit():
 		return 0
 	}
 	return time.Duration(r.Deadband * float64(time.Second))

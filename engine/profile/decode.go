@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 	"strconv"
+	"strings"
 
 	"flipdeck/protocol/postcard"
 	"flipdeck/storage/record"
@@ -113,6 +114,13 @@ func (s *shape) flattenItems(out []record.Value, name string, sc *scale, v *post
 		out = s.elem.flatten(out, join(name, strconv.Itoa(i)), sc, item(i))
 	}
 	return out
+}
+
+// Describe returns in a few words what a message's bytes say.
+func (ms Messages) Describe(b []byte) string {
+	var e record.Event
+	e.Name, e.Values = ms.Decode(b)
+	return strings.TrimSpace(e.Name + " " + e.Summary())
 }
 
 // Signals yields the name of each event with each of its fields, as far as those are known before one has been seen.

@@ -11,7 +11,7 @@ import (
 // limitsOf returns the rules that set a limit on a signal.
 func limitsOf(s storage.Signal, rules []storage.Rule) []storage.Rule {
 	return slices.DeleteFunc(slices.Clone(rules), func(r storage.Rule) bool {
-		return r.Condition != storage.Above && r.Condition != storage.Below || !r.Covers(s.Device) || r.Port != s.Port || r.Event != s.Event || r.Field != s.Field.Name
+		return !r.Condition.HasLimit() || !r.Covers(s.Device) || r.Port != s.Port || r.Event != s.Event || r.Field != s.Field.Name
 	})
 }
 

@@ -3,7 +3,6 @@ package aabp
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
 	"flipdeck/engine/driver"
@@ -131,9 +130,7 @@ func (m *master) describe(f aabp.Frame) driver.Frame {
 	}
 	says := "Fill-in"
 	if len(f.Payload) > 0 {
-		var e record.Event
-		e.Name, e.Values = map[bool]profile.Messages{true: p.Events, false: p.Commands}[f.FromSlave].Decode(f.Payload)
-		says = strings.TrimSpace(e.Name + " " + e.Summary())
+		says = map[bool]profile.Messages{true: p.Events, false: p.Commands}[f.FromSlave].Describe(f.Payload)
 	}
 	return driver.Frame{Address: int(f.Address), Meaning: fmt.Sprintf("%s (FIB %d)", says, bit), Idle: len(f.Payload) == 0}
 }

@@ -3,13 +3,11 @@ package flipflop
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
-	"flipdeck/storage/record"
 )
 
 // headerSize is how much of a frame that carries a key is shown. The rest is withheld even though it is encrypted:
@@ -24,12 +22,6 @@ type tracer struct {
 	// secretUntil is how long stray bytes may be the damaged echo of a frame that carried a key.
 	secretUntil time.Time
 	chunk       bool // the update's frame that is being sent is a chunk, and no prepare
-}
-
-func describe(messages profile.Messages, b []byte) string {
-	var e record.Event
-	e.Name, e.Values = messages.Decode(b)
-	return strings.TrimSpace(e.Name + " " + e.Summary())
 }
 
 func (t *tracer) sent(f flipflop.Frame, wire []byte, until time.Time) {
@@ -55,7 +47,7 @@ func (t *tracer) sent(f flipflop.Frame, wire []byte, until time.Time) {
 	case commands.Named(name) == nil || commands.Named(name).Role == profile.RoleSetKey:
 		out.Meaning, secret = out.Meaning+", with a new key", true
 	default:
-		out.Meaning += ", with " + describe(commands, request.Command)
+		out.Meaning += ", with " + commands.Describe(request.Command)
 	}
 	if secret {
 		out.Bytes, out.Masked, t.secretUntil = slices.Clone(wire[:headerSize]), len(wire)-headerSize, until
@@ -78,14 +70,14 @@ func (t *tracer) received(r reply, wire []byte) {
 	case reply.Kind == flipflop.NoEvent:
 		out.Meaning, out.Idle = "No event", true
 	case reply.Kind == flipflop.Ephemeral:
-		out.Meaning = describe(p.Ephemeral, reply.Body) + " (ephemeral)"
+		out.Meaning = p.Ephemeral.Describe(reply.Body) + " (ephemeral)"
 	case reply.Kind == flipflop.Recovery:
 		out.Meaning = fmt.Sprintf("Recovery: it holds offsets %d to %d", reply.Start, reply.End)
 	default:
 		splits := reply.Splits()
 		size, _ := p.Events.Size(reply.Body)
 		split := splits[max(0, slices.IndexFunc(splits, func(s flipflop.Split) bool { return len(s.Event) == size }))]
-		out.Meaning = fmt.Sprintf("%s (offset %d)", describe(p.Events, split.Event), split.Offset)
+		out.Meaning = fmt.Sprintf("%s (offset %d)", p.Events.Describe(split.Event), split.Offset)
 	}
 	t.host.Trace(out)
 }

@@ -86,20 +86,18 @@ func (b *blockFields) place(f *kit.Form) {
 }
 
 func (b *blockFields) placeOne(f *kit.Form, v cbox.Value) {
-	label := words.Label(v.Name)
-	row, choices, shown := f.Labelled(label), v.Choices, b.chosen[v.Name]
 	if e := b.entries[v.Name]; e != nil {
-		f.Place(e, row)
-		f.Right(v.Unit, row.Inset(10, 0), kit.Plain(12), f.Muted)
+		withUnit(e, v.Unit)(f)
 		return
 	}
+	label, choices, shown := words.Label(v.Name), v.Choices, b.chosen[v.Name]
 	if v.Has(cbox.Link) {
 		choices, shown = []string{noLink}, cmp.Or(shown, noLink)
 		for _, block := range b.view.Blocks {
 			choices = append(choices, block.Name)
 		}
 	}
-	f.Select(label, row, shown, choices, func(choice string) {
+	f.Select(label, f.Labelled(label), shown, choices, func(choice string) {
 		if b.chosen[v.Name] = choice; v.Has(cbox.Link) && choice == noLink {
 			b.chosen[v.Name] = ""
 		}

@@ -74,9 +74,7 @@ func EditRule(d *desk.Desk, r storage.Rule) {
 	dialog.Show(nil)
 }
 
-func (e *ruleEditor) numeric() bool {
-	return e.rule.Condition == storage.Above || e.rule.Condition == storage.Below
-}
+func (e *ruleEditor) numeric() bool { return e.rule.Condition.HasLimit() }
 
 // signals returns those that the rule can be about: the ones of its profiles, and any others that its device has reported.
 func (e *ruleEditor) signals() (all []engine.Reading) {

@@ -67,10 +67,7 @@ func UpdateSoftware(d *desk.Desk, n storage.Network, only int64) {
 }
 
 func (u *updater) line() *engine.Network {
-	if i := slices.IndexFunc(u.desk.Networks, func(n engine.Network) bool { return n.ID == u.network }); i >= 0 {
-		return &u.desk.Networks[i]
-	}
-	return &engine.Network{}
+	return cmp.Or(u.desk.NetworkWithID(u.network), &engine.Network{})
 }
 
 // request returns the update as the controls now have it.

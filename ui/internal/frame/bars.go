@@ -60,8 +60,10 @@ func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
 		}
 		p.Icon(s.icon, b.MidX()-11, b.Y+20, 22, colour)
 		p.Centred(s.name, kit.At(b.X, b.Y+34, b.W, 18), font, colour)
-		if view, ok := s.view.(interface{ Attention(*kit.Pen) kit.Mark }); ok && view.Attention(p).Icon != "" {
-			p.Icon(view.Attention(p).Icon, b.End()-18, b.Y+11, 14, view.Attention(p).Colour)
+		if view, ok := s.view.(interface{ Attention(*kit.Pen) kit.Mark }); ok {
+			if mark := view.Attention(p); mark.Icon != "" {
+				p.Icon(mark.Icon, b.End()-18, b.Y+11, 14, mark.Colour)
+			}
 		}
 		p.Glow(p.Spot(s.name, b, func() { f.goTo(s.name) }), 6)
 	}

@@ -20,7 +20,7 @@ func (s *Screen) rules(f *kit.Form) {
 	table(f, columns, len(d.Rules), "No rules yet, so nothing raises an alarm.", func(i int, cells []kit.Box) {
 		r, toggled := d.Rules[i], engine.SaveRule(d.Rules[i])
 		deadband, text := fmt.Sprint(r.Deadband, " s"), words.Capital(alarm.Text(r))
-		if toggled.Off = !r.Off; r.Condition == storage.Above || r.Condition == storage.Below {
+		if toggled.Off = !r.Off; r.Condition.HasLimit() {
 			deadband = alarm.Amount(r, r.Deadband)
 		}
 		write(f, cells, text, forms.RuleScope(d, r), fmt.Sprint(r.Delay.Seconds(), " s"), deadband, map[bool]string{true: "Off", false: "On"}[r.Off])

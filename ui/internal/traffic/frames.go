@@ -48,7 +48,7 @@ func (s *Screen) ask(n *engine.Network) {
 
 func deviceNames(n *engine.Network) map[int]string {
 	names := map[int]string{}
-	if engine.ProtocolOf(n.Network).Keys {
+	if engine.HasKeys(n.Network) {
 		names[0] = "All devices" // the address of discovery and of updates
 	}
 	for _, d := range n.Devices {

@@ -91,12 +91,7 @@ func (w *Wizard) use(n storage.Network) {
 }
 
 // line returns the network that is being searched, or nil.
-func (w *Wizard) line() *engine.Network {
-	if i := slices.IndexFunc(w.desk.Networks, func(n engine.Network) bool { return n.ID == w.network }); i >= 0 {
-		return &w.desk.Networks[i]
-	}
-	return nil
-}
+func (w *Wizard) line() *engine.Network { return w.desk.NetworkWithID(w.network) }
 
 // devices returns the devices that are being set up, by address.
 func (w *Wizard) devices() (devices []*engine.Device) {
@@ -153,8 +148,9 @@ func (w *Wizard) back() {
 
 // TakeKeyboard puts the keyboard in the step's first field. With none, Enter is free to go on.
 func (w *Wizard) TakeKeyboard() {
-	if kit.Canvas().Unfocus(); w.steps()[w.at].page().focus != nil {
-		w.steps()[w.at].page().focus.Offer()
+	kit.Canvas().Unfocus()
+	if first := w.steps()[w.at].page().focus; first != nil {
+		first.Offer()
 	}
 }
 
