@@ -123,17 +123,17 @@ func (f *Frame) buildScreens() {
 		reader.Tell(d.Snapshot)
 		f.notify()
 	}
-	d.ShowAlarms = func() { f.current = "Alarms" }
+	d.ShowAlarms = func() { f.goTo("Alarms") }
 	d.ShowSettings = func(title string) {
-		f.current = "Settings"
+		f.goTo("Settings")
 		setup.ScrollTo(title)
 	}
 	d.ShowEvents = func(device int64) {
-		f.current = "Events"
+		f.goTo("Events")
 		list.ShowDevice(device)
 	}
 	d.ShowHistory = func(match func(storage.Signal) bool, around time.Time) {
-		f.current = "History"
+		f.goTo("History")
 		charts.Chart(match, around)
 	}
 	d.ShowDevice = func(device int64) {

@@ -124,6 +124,10 @@ func TestHelpOpensTheGuideAndDiagnosticsHoldNoKey(t *testing.T) {
 	u.press(fyne.KeyF1)
 	u.click("Opening an unsigned build")
 	u.see("Windows SmartScreen")
+	u.frame.desk.ShowSettings("Forwarding") // as a banner's button does, which stays in reach over Help
+	kit.Redraw()
+	u.see("Off: events stay in this site")
+	u.press(fyne.KeyF1)
 	u.click("Close help", "Help", "About Flipdeck", "Go")
 	u.see("Flipdeck 1.2.3", "The Go Authors")
 	u.click("Close", "Help", "Save a diagnostics file…")
