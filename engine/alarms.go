@@ -143,7 +143,7 @@ func (e *Engine) tellAlarm(a storage.Alarm, state string, at time.Time, value st
 	event := record.NewStatus(a.Network, a.Device, "Alarm", state, a.Text)
 	event.Kind, event.Time = record.Alarm, at
 	event.Values = append(event.Values, record.TextValue(record.FieldValue, value), record.TextValue(record.FieldAlarm, strconv.FormatInt(a.ID, 10)))
-	e.site.SaveAlarm(a, event)
+	e.site.SaveAlarm(a, e.wall.dated(event)[0])
 	e.board.show(event)
 	e.changed = true
 }

@@ -24,6 +24,7 @@ const maxLatest = 128
 // board is what is known of lines and devices right now. Lines write to it, and the engine reads it for snapshots.
 type board struct {
 	writer *storage.Writer
+	wall   wallClock
 
 	mu          sync.Mutex
 	lines       map[int64]*lineWatch
@@ -125,9 +126,11 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, devices []s
 	return err
 }
 
-// log stores events that belong to no stream.
+func (b *board) store(events ...record.Event) { b.writer.Add(b.wall.dated(events...)...) }
+
+// log stores and shows events that belong to no stream.
 func (b *board) log(events ...record.Event) {
-	b.writer.Add(events...)
+	b.store(events...)
 	b.arrive(events)
 }
 
@@ -164,7 +167,7 @@ func (b *board) lineIs(network int64, state line.State, fault *line.Fault) {
 		reason = fault.Problem
 	}
 	l.logged, l.since = state, time.Now()
-	b.writer.Add(record.NewStatus(network, 0, record.NameLine, state.String(), reason))
+	b.store(record.NewStatus(network, 0, record.NameLine, state.String(), reason))
 	for _, w := range b.devices {
 		if w.network == network && !w.offline {
 			w.heard, w.misses = false, 0
@@ -193,7 +196,7 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 		w.offline, state, reason = true, "Offline", "no answer"
 	}
 	if state != "" {
-		b.writer.Add(record.NewStatus(network, device, record.NameDevice, state, reason))
+		b.store(record.NewStatus(network, device, record.NameDevice, state, reason))
 		w.logged, b.changed = w.logged+1, true
 	}
 }

@@ -35,10 +35,10 @@ func (c *clockWatch) look(monotonic, wall time.Time) string {
 }
 
 func (e *Engine) watchClock() {
-	news := e.clock.look(time.Now(), e.options.WallClock())
+	news := e.clock.look(time.Now(), e.wall.now())
 	for id, l := range e.links {
 		if news != "" && !l.stopped {
-			e.site.Add(record.NewStatus(id, 0, "Clock", "Jumped", news))
+			e.board.store(record.NewStatus(id, 0, "Clock", "Jumped", news))
 			l.inbox.post(func() { l.suspect = true })
 		}
 	}

@@ -26,8 +26,10 @@ type Options struct {
 	Scope Scope
 	// Traffic keeps the last frames of each line, for ReadTraffic.
 	Traffic bool
-	// WallClock is watched for steps. It is time.Now if nil.
+	// WallClock dates what is stored, and is watched for steps. It is time.Now if nil.
 	WallClock func() time.Time
+	// DialBroker reaches the broker. With nil, that is over TCP.
+	DialBroker forward.Dialer
 }
 
 // Scope limits what is polled. The zero Scope polls everything.
@@ -51,6 +53,7 @@ type envelope struct {
 type Engine struct {
 	options   Options
 	site      *storage.Site
+	wall      wallClock
 	requests  chan envelope
 	snapshots chan *Snapshot
 	inbox     *mailbox    // work that lines leave for the engine's goroutine
@@ -91,14 +94,13 @@ func Open(path string, options Options) (*Engine, error) {
 	if options.Dial == nil {
 		options.Dial = line.Dial
 	}
-	if options.WallClock == nil {
-		options.WallClock = time.Now
-	}
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
 		updates: map[int64]*update{}, chores: make(chan chores, 1), forced: map[int64]bool{}, traffic: map[int64]*traffic{},
 	}
+	e.wall = options.WallClock
+	e.board.wall = e.wall
 	e.commands = &commandQueue{board: e.board}
 	e.alarms, err = loadAlarms(site.Reader)
 	if err = errors.Join(err, e.reload()); err != nil {

@@ -116,7 +116,7 @@ func (e *Engine) reconcileForwarding() {
 	}
 	e.stopForwarding()
 	if e.forwardFault = cmp.Or(err, e.site.Flush()); e.forwardFault == nil {
-		e.forwarder = forward.Start(e.site, s)
+		e.forwarder = forward.StartOver(e.options.DialBroker, e.site, s)
 	}
 }
 

@@ -217,17 +217,22 @@ func (l *link) step(ctx context.Context) {
 
 // The methods of driver.Host.
 
-func (l *link) Cursor(s storage.Stream) (storage.Cursor, bool) { return l.engine.site.Cursor(s) }
-func (l *link) Counter(id storage.CounterID) *storage.Counter  { return l.engine.site.Counter(id) }
-func (l *link) HasCommand(s storage.Stream) bool               { return l.engine.commands.has(s) }
-func (l *link) TakeCommand(s storage.Stream) *driver.Command   { return l.engine.commands.take(s) }
-func (l *link) Settle(c *driver.Command, o driver.Outcome)     { l.engine.commands.settle(c, o) }
-func (l *link) Log(events ...record.Event)                     { l.engine.board.log(events...) }
-func (l *link) Tracing() bool                                  { return l.traffic != nil }
-func (l *link) Trace(f driver.Frame)                           { l.traffic.add(f) }
+func (l *link) Cursor(s storage.Stream) (storage.Cursor, bool) {
+	c, known := l.engine.site.Cursor(s)
+	return shifted(c, -l.engine.wall.lead()), known
+}
+
+func (l *link) Counter(id storage.CounterID) *storage.Counter { return l.engine.site.Counter(id) }
+func (l *link) HasCommand(s storage.Stream) bool              { return l.engine.commands.has(s) }
+func (l *link) TakeCommand(s storage.Stream) *driver.Command  { return l.engine.commands.take(s) }
+func (l *link) Settle(c *driver.Command, o driver.Outcome)    { l.engine.commands.settle(c, o) }
+func (l *link) Log(events ...record.Event)                    { l.engine.board.log(events...) }
+func (l *link) Tracing() bool                                 { return l.traffic != nil }
+func (l *link) Trace(f driver.Frame)                          { l.traffic.add(f) }
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
-	l.engine.site.Advance(s, to, events...)
+	wall := l.engine.wall
+	l.engine.site.Advance(s, shifted(to, wall.lead()), wall.dated(events...)...)
 	l.engine.board.arrive(events)
 }
 

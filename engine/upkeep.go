@@ -157,7 +157,7 @@ func reinterpret(e *record.Event, p *profile.Profile) {
 
 func (e *Engine) retain(ctx context.Context, r Retention, interrupted func() bool) error {
 	if r.Days > 0 {
-		if err := e.dropBefore(ctx, time.Now().AddDate(0, 0, -r.Days), interrupted); err != nil {
+		if err := e.dropBefore(ctx, e.wall.now().AddDate(0, 0, -r.Days), interrupted); err != nil {
 			return err
 		}
 	}

@@ -64,7 +64,7 @@ func (b Broker) Check() error {
 
 // Test logs in to the broker, and out again.
 func (b Broker) Test(ctx context.Context) error {
-	c, err := b.connect(ctx, "", nil)
+	c, err := b.connect(ctx, nil, "", nil)
 	if err == nil {
 		c.close()
 	}
@@ -109,7 +109,10 @@ func (w *wholePackets) Unlock() {
 	}
 }
 
-func (b Broker) dial(ctx context.Context) (conn net.Conn, err error) {
+// Dialer opens a connection to a broker.
+type Dialer func(context.Context, Broker) (net.Conn, error)
+
+func dial(ctx context.Context, b Broker) (conn net.Conn, err error) {
 	address, config, err := b.address()
 	if err != nil {
 		return nil, err
@@ -141,10 +144,13 @@ func cause(err error) error {
 	return err
 }
 
-func (b Broker) connect(ctx context.Context, clientID string, will *paho.WillMessage) (*connection, error) {
+func (b Broker) connect(ctx context.Context, dialer Dialer, clientID string, will *paho.WillMessage) (*connection, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	conn, err := b.dial(ctx)
+	if dialer == nil {
+		dialer = dial
+	}
+	conn, err := dialer(ctx, b)
 	if err != nil {
 		return nil, err
 	}

@@ -42,6 +42,7 @@ type State struct {
 type Forwarder struct {
 	Settings
 	site     *storage.Site
+	dialer   Dialer
 	state    atomic.Pointer[State]
 	stopping chan struct{}
 	cancel   context.CancelFunc
@@ -52,9 +53,13 @@ type Forwarder struct {
 }
 
 // Start starts forwarding from the site's stored position.
-func Start(site *storage.Site, s Settings) *Forwarder {
+func Start(site *storage.Site, s Settings) *Forwarder { return StartOver(nil, site, s) }
+
+// StartOver is Start with another way to reach the broker.
+func StartOver(dialer Dialer, site *storage.Site, s Settings) *Forwarder {
 	ctx, cancel := context.WithCancel(context.Background())
 	f := &Forwarder{Settings: s, site: site, stopping: make(chan struct{}), cancel: cancel, done: make(chan struct{})}
+	f.dialer = dialer
 	f.state.Store(&State{})
 	go f.run(ctx)
 	return f
@@ -110,7 +115,7 @@ func (f *Forwarder) session(ctx context.Context) (err error) {
 		f.report(false, nil)
 	}
 	status := StatusTopic(f.Site)
-	c, err := f.connect(ctx, f.ClientID, &paho.WillMessage{Topic: status, Payload: offline, QoS: 1, Retain: true})
+	c, err := f.connect(ctx, f.dialer, f.ClientID, &paho.WillMessage{Topic: status, Payload: offline, QoS: 1, Retain: true})
 	if err != nil {
 		return err
 	}
