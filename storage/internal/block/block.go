@@ -2,6 +2,7 @@ package block
 
 import (
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -40,7 +41,7 @@ func Open(times []int64, body []byte) (*Block, error) {
 	if rows != len(times) {
 		return nil, ErrDamaged
 	}
-	width := r.count(len(r.rest))
+	width := r.count(min(len(r.rest), math.MaxInt32))
 	b := &Block{times: times, sections: make([][]byte, firstColumnSection+width), columns: make([]*Column, width)}
 	for i := range b.sections {
 		b.sections[i] = r.section()

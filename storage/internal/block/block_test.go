@@ -127,7 +127,9 @@ func TestPlainDecimalsAreNumbers(t *testing.T) {
 }
 
 func TestEqualSeesEveryField(t *testing.T) {
-	others := []Row{{Time: 1}, {ID: 1}, {Age: 1}, {Ticks: 1}, {HasTicks: true}, {Offset: 1}, {Raw: []byte{}}, {Vals: "1"}}
+	others := []Row{
+		{Time: 1}, {ID: 1}, {Age: 1}, {Ticks: 1}, {HasTicks: true}, {Offset: 1}, {Raw: []byte{}}, {Vals: "1"},
+	}
 	for _, other := range others {
 		if other.Equal(&Row{}) {
 			t.Errorf("%+v equals an empty row", other)

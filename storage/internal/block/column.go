@@ -12,7 +12,7 @@ type Column struct {
 	Item    []int32   // by row: Number, or an index in Items
 	Items   []string  // the other stored forms, verbatim: "On", null, [], 1e-7, -0, huge integers
 
-	digits numbers // by row
+	digits numbers // by row, or empty if no row is a number
 }
 
 // Text returns the stored form of a row's value.
@@ -32,16 +32,8 @@ func (c *Column) spell(out []byte, row int) []byte {
 
 // fillNumbers is left until a caller wants the column itself, since spelling rows does not need it.
 func (c *Column) fillNumbers() {
-	floats := make([]float64, len(c.Item))
-	places := c.digits.places[:len(floats)]
-	for row, mantissa := range c.digits.mantissas[:len(floats)] {
-		if d := (decimal{mantissa, places[row]}); d.dividesExactly() {
-			floats[row] = d.quotient()
-		} else {
-			floats[row] = d.float()
-		}
-	}
-	c.Numbers = floats
+	c.Numbers = make([]float64, len(c.Item))
+	c.digits.floats(c.Numbers)
 }
 
 func absentColumn(rows int) *Column {
@@ -73,15 +65,16 @@ func appendColumn(out []byte, c *Column) []byte {
 
 func readColumn(section []byte, rows int) (*Column, error) {
 	r := reader{rest: section}
-	c := &Column{Item: make([]int32, rows), Items: r.items(r.count(rows))}
+	c := &Column{Items: r.items(r.count(rows))}
 	if len(c.Items) == 0 {
+		c.Item = make([]int32, rows)
 		setAll(c.Item, Number)
 		c.digits = r.numbers(rows, rows)
 		return c, r.end()
 	}
+	c.Item = readBounded(&r, rows, Number, int32(len(c.Items)-1))
 	count := 0
-	for row, item := range r.bounded(rows, Number, int64(len(c.Items)-1)) {
-		c.Item[row] = int32(item)
+	for _, item := range c.Item {
 		if item == Number {
 			count++
 		}

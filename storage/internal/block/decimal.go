@@ -59,11 +59,16 @@ func (d decimal) spell(out []byte) []byte {
 	var text [len("-0.") + maxPlaces]byte
 	at := len(text)
 	rest := magnitude(d.mantissa)
-	for digits := 0; rest > 0 || digits <= int(d.places); digits++ {
-		if digits > 0 && digits == int(d.places) {
+	if d.places > 0 {
+		for range d.places {
 			at--
-			text[at] = '.'
+			text[at] = '0' + byte(rest%10)
+			rest /= 10
 		}
+		at--
+		text[at] = '.'
+	}
+	for more := true; more; more = rest > 0 {
 		at--
 		text[at] = '0' + byte(rest%10)
 		rest /= 10

@@ -37,8 +37,7 @@ func newCandidate(position int, column *Column) candidate {
 // varies reports whether the column has more than one value. If not, its bytes cost next to nothing to store.
 func (c *candidate) varies() bool { return len(c.probes)+len(c.column.Items) > 1 }
 
-// guesses returns parts that may make the next bytes, the shorter first. A steady byte is not taken for the start of a
-// fixed-size integer, since any constant would pass for one and swallow the start of the field after it.
+// guesses returns parts that may make the next bytes, the shorter first.
 func (c *candidate) guesses(fitting []progress, steady bool) (parts []part) {
 	probes := c.findProbes(fitting)
 	for _, size := range [...]int{4, 8} {
@@ -50,7 +49,21 @@ func (c *candidate) guesses(fitting []progress, steady bool) (parts []part) {
 	}
 	parts = appendMapped(parts, c.part(varintPart, 0, false), false, probes)
 	parts = appendMapped(parts, c.part(zigzagPart, 0, false), false, probes)
-	for size := 1; size <= maxPartSize && !steady; size++ {
+	// Any constant would pass for the start of a fixed-size integer, and swallow the start of the field after it.
+	if !steady || nextBytesDiffer(probes) {
+		parts = c.appendFixed(parts, probes)
+	}
+	if items := len(c.column.Items); 1 < items && items <= maxStates {
+		parts = append(parts, c.stateGuess(fitting))
+	}
+	if len(c.column.Items) > 1 {
+		parts = append(parts, c.part(textPart, 0, false))
+	}
+	return parts
+}
+
+func (c *candidate) appendFixed(parts []part, probes []*progress) []part {
+	for size := 1; size <= maxPartSize; size++ {
 		for _, signed := range [...]bool{false, true} {
 			parts = appendMapped(parts, c.part(integerPart, size, false), signed, probes)
 			if size > 1 {
@@ -58,13 +71,20 @@ func (c *candidate) guesses(fitting []progress, steady bool) (parts []part) {
 			}
 		}
 	}
-	if items := len(c.column.Items); 1 < items && items <= maxStates && !steady {
-		parts = append(parts, c.stateGuess(fitting))
-	}
-	if len(c.column.Items) > 1 {
-		parts = append(parts, c.part(textPart, 0, false))
-	}
 	return parts
+}
+
+// nextBytesDiffer reports whether most probes have a next byte of their own, as the low byte of a number does.
+func nextBytesDiffer(probes []*progress) bool {
+	var seen [256]bool
+	distinct := 0
+	for _, at := range probes {
+		if rest := at.rest(); len(rest) > 0 && !seen[rest[0]] {
+			seen[rest[0]] = true
+			distinct++
+		}
+	}
+	return distinct > len(probes)/2
 }
 
 func (c *candidate) part(k kind, size int, bigEndian bool) part {

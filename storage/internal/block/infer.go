@@ -110,7 +110,7 @@ func (in *inference) bestPart() (best part, found bool) {
 	return part{}, false
 }
 
-// nextByteIsSteady reports whether the next byte so seldom changes that storing it costs next to nothing.
+// nextByteIsSteady reports whether the next byte seldom changes, allowing for some odd rows.
 func (in *inference) nextByteIsSteady() bool {
 	changes := 0
 	var last byte
@@ -120,7 +120,7 @@ func (in *inference) nextByteIsSteady() bool {
 			changes++
 		}
 	}
-	return changes <= 1+len(in.fitting)/64
+	return changes <= 1+len(in.fitting)/8
 }
 
 // saving estimates the bytes that a part saves. A byte that is as it was in the row before counts for nothing.

@@ -153,12 +153,18 @@ func (r *reader) integers(n int) []int64 {
 	return values
 }
 
-// bounded reads n integers from least to most. If any is not, all come back as least.
-func (r *reader) bounded(n int, least, most int64) []int64 {
-	values := r.integers(n)
-	if slices.ContainsFunc(values, func(v int64) bool { return v < least || v > most }) {
-		r.fail()
-		setAll(values, least)
+// readBounded reads n integers from least to most into a narrower type. If any is not, all come back as least.
+func readBounded[T uint8 | int32 | uint32](r *reader, n int, least, most T) []T {
+	var wide [MaxRows]int64
+	r.fill(wide[:n])
+	values := make([]T, n)
+	for i, v := range wide[:n] {
+		if v < int64(least) || v > int64(most) {
+			r.fail()
+			setAll(values, least)
+			break
+		}
+		values[i] = T(v)
 	}
 	return values
 }

@@ -81,11 +81,11 @@ func (r *reader) list(n int) list {
 	if n == 0 {
 		return list{}
 	}
-	lengths := r.bounded(n, 0, math.MaxInt32)
+	lengths := readBounded[int32](r, n, 0, math.MaxInt32)
 	l := list{bounds: make([]int, n+1)}
 	total := 0
 	for i, length := range lengths {
-		if length > int64(math.MaxInt-total) {
+		if int(length) > math.MaxInt-total {
 			r.fail()
 			return l
 		}
@@ -96,15 +96,15 @@ func (r *reader) list(n int) list {
 	case plainList:
 		l.joined = r.take(total)
 	case transposedList:
-		l.joined = r.transposed(l.bounds, slices.Max(lengths))
+		l.joined = r.transposed(l.bounds, int(slices.Max(lengths)))
 	case zstdList:
 		l.joined = r.decompress(total)
 	}
 	return l
 }
 
-func (r *reader) transposed(bounds []int, longest int64) []byte {
-	if longest > maxTransposed || longest > int64(len(r.rest)) {
+func (r *reader) transposed(bounds []int, longest int) []byte {
+	if longest > maxTransposed || longest > len(r.rest) {
 		r.fail()
 		return nil
 	}
@@ -112,7 +112,7 @@ func (r *reader) transposed(bounds []int, longest int64) []byte {
 	joined := make([]byte, bounds[n])
 	var places [MaxRows]int
 	var across [MaxRows]int64
-	for position := range int(longest) {
+	for position := range longest {
 		reach := 0
 		for i, start := range bounds[:n] {
 			if start+position < bounds[i+1] {

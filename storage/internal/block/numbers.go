@@ -23,6 +23,19 @@ func (n *numbers) set(i int, d decimal) {
 	n.places[i] = d.places
 }
 
+// floats sets the nearest float64 of each decimal.
+func (n *numbers) floats(into []float64) {
+	into = into[:len(n.mantissas)]
+	places := n.places[:len(n.mantissas)]
+	for i, mantissa := range n.mantissas {
+		if d := (decimal{mantissa, places[i]}); d.dividesExactly() {
+			into[i] = d.quotient() // as float would, without the call
+		} else {
+			into[i] = d.float()
+		}
+	}
+}
+
 func appendNumbers(out []byte, all []decimal) []byte {
 	if len(all) == 0 {
 		return out
@@ -101,20 +114,18 @@ func float32Ranks(all []decimal) (ranks []int64, ok bool) {
 // flipNegative turns the bits of a float32 into its rank among them, and back.
 func flipNegative(bits int32) int32 { return bits ^ (bits >> 31 & math.MaxInt32) }
 
-// numbers reads count decimals into the start of room for one on each row.
+// numbers reads count decimals into the start of room for one on each row, or makes no room if count is 0.
 func (r *reader) numbers(count, rows int) numbers {
-	n := numbers{mantissas: make([]int64, rows), places: make([]uint8, rows)}
 	if count == 0 {
-		return n
+		return numbers{}
 	}
+	n := numbers{mantissas: make([]int64, rows), places: make([]uint8, rows)}
 	form := r.count(float32Numbers)
 	switch form {
 	case fixedNumbers, trimmedNumbers:
 		setAll(n.places[:count], uint8(r.count(maxPlaces)))
 	case looseNumbers:
-		for i, places := range r.bounded(count, 0, maxPlaces) {
-			n.places[i] = uint8(places)
-		}
+		copy(n.places, readBounded[uint8](r, count, 0, maxPlaces))
 	}
 	r.fill(n.mantissas[:count])
 	switch form {

@@ -36,7 +36,7 @@ func appendRaw(out []byte, rows []Row, columns []*Column) []byte {
 // raws is a raw section that has been read.
 type raws struct {
 	recipe            []part
-	sources           []int64  // by row
+	sources           []uint8  // by row
 	indexes           []uint16 // by row: its place in the list of its source
 	leftovers, wholes list
 }
@@ -45,7 +45,7 @@ func readRaws(section []byte, rows int, columns []*Column) (*raws, error) {
 	r := reader{rest: section}
 	s := &raws{indexes: make([]uint16, rows)}
 	s.recipe = r.recipe(columns)
-	s.sources = r.bounded(rows, fromRecipe, fromNothing)
+	s.sources = readBounded[uint8](&r, rows, fromRecipe, fromNothing)
 	var counts [fromNothing + 1]uint16
 	for row, source := range s.sources {
 		s.indexes[row] = counts[source]

@@ -1,15 +1,26 @@
 package block
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
+	"math"
+	"sync"
 )
 
 // details is what only whole rows need, by row.
 type details struct {
-	ages, hasTicks, ticks, offsets, counts []int64
-	raws                                   *raws
+	ages, ticks []int64
+	hasTicks    []uint8
+	offsets     []uint32
+	counts      []int32
+	raws        *raws
 }
+
+// room is where bytes are gathered until their size is known. Most blocks need no more.
+type room [MaxRows * 96]byte
+
+var rooms = sync.Pool{New: func() any { return new(room) }}
 
 // Rows returns the rows from one index up to another. They are the caller's, and share memory only with each other.
 func (b *Block) Rows(from, to int) ([]Row, error) {
@@ -32,7 +43,7 @@ func (b *Block) Rows(from, to int) ([]Row, error) {
 		r.Age = d.ages[row]
 		r.Ticks = d.ticks[row]
 		r.HasTicks = d.hasTicks[row] != 0
-		r.Offset = uint32(d.offsets[row])
+		r.Offset = d.offsets[row]
 	}
 	if err := b.rebuildRaws(rows, from); err != nil {
 		return nil, err
@@ -62,12 +73,12 @@ func (b *Block) loadDetails() error {
 		}
 	}
 	ticks := reader{rest: b.sections[tickSection]}
-	d.hasTicks = ticks.integers(n)
+	d.hasTicks = readBounded[uint8](&ticks, n, 0, 1)
 	d.ticks = ticks.integers(n)
 	offsets := reader{rest: b.sections[offsetSection]}
-	d.offsets = offsets.integers(n)
+	d.offsets = readBounded[uint32](&offsets, n, 0, math.MaxUint32)
 	counts := reader{rest: b.sections[countSection]}
-	d.counts = counts.bounded(n, 0, int64(len(b.columns)))
+	d.counts = readBounded(&counts, n, 0, int32(len(b.columns)))
 	raws, rawsErr := readRaws(b.sections[rawSection], n, b.columns)
 	d.raws = raws
 
@@ -80,8 +91,9 @@ func (b *Block) loadDetails() error {
 
 func (b *Block) rebuildRaws(rows []Row, from int) (err error) {
 	raws := b.details.raws
-	const usualPart = 4
-	joined := make([]byte, 0, len(rows)*len(raws.recipe)*usualPart)
+	room := rooms.Get().(*room)
+	defer rooms.Put(room)
+	joined := room[:0]
 	var ends [MaxRows]int
 	for i := range rows {
 		joined, err = raws.write(joined, from+i)
@@ -90,6 +102,7 @@ func (b *Block) rebuildRaws(rows []Row, from int) (err error) {
 		}
 		ends[i] = len(joined)
 	}
+	joined = bytes.Clone(joined)
 	start := 0
 	for i, end := range ends[:len(rows)] {
 		if raws.sources[from+i] != fromNothing {
@@ -101,8 +114,9 @@ func (b *Block) rebuildRaws(rows []Row, from int) (err error) {
 }
 
 func (b *Block) spellVals(rows []Row, from int) {
-	const usualValue = len("-61.3,")
-	joined := make([]byte, 0, len(rows)*len(b.columns)*usualValue)
+	room := rooms.Get().(*room)
+	defer rooms.Put(room)
+	joined := room[:0]
 	var ends [MaxRows]int
 	for i := range rows {
 		for position, c := range b.columns[:b.details.counts[from+i]] {
