@@ -151,6 +151,9 @@ func (e *Engine) tellAlarm(a storage.Alarm, state string, at time.Time, value st
 // dropStaleWatches clears the alarms whose rule no longer applies: it is gone or off, or its device or line is gone or paused.
 func (e *Engine) dropStaleWatches(s *Snapshot) {
 	for _, w := range e.alarms.watches {
+		if w.rule == storeRule {
+			continue
+		}
 		n, _ := find(s.Networks, func(n Network) bool { return n.ID == w.network })
 		applies := slices.ContainsFunc(n.Devices, func(d Device) bool {
 			return d.Health != Paused && (w.device == 0 || w.device == d.ID) && slices.ContainsFunc(s.Rules, func(r storage.Rule) bool {
@@ -160,6 +163,26 @@ func (e *Engine) dropStaleWatches(s *Snapshot) {
 		if active := w.Active; !applies {
 			w.Watch, w.seen, w.value = alarm.Watch{}, false, "its rule no longer applies"
 			e.follow(w)(time.Now(), active)
+		}
+	}
+}
+
+// storeRule stands for the one rule that every site has: that its events can be stored.
+const storeRule = -1
+
+// evaluateStore raises an alarm for each line that is running while events cannot be stored. It is stored once they can.
+func (e *Engine) evaluateStore(now time.Time) {
+	if e.options.Scope != (Scope{}) {
+		return
+	}
+	fault := e.site.Fault()
+	for _, n := range e.config.networks {
+		key := alarmKey{rule: storeRule, network: n.ID}
+		switch l := e.links[n.ID]; {
+		case fault != nil && l != nil && !l.stopped:
+			e.see(e.alarms.watch(key, storage.Rule{}), alarm.Bad, now, now, "events cannot be stored", fault.Error())
+		case e.alarms.watches[key] != nil:
+			e.see(e.alarms.watch(key, storage.Rule{}), alarm.Good, now, now, "", "")
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -111,19 +112,30 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, devices []s
 		return nil
 	}
 	all, err := history.AllSeries(ctx)
-	slices.SortFunc(all, func(a, b *storage.Series) int { return a.Last().Compare(b.Last()) })
-	for _, s := range all {
-		if !fresh[s.Device] || s.Kind == record.Status || s.Kind == record.Alarm {
+	if err != nil {
+		return err
+	}
+	return b.showLatest(ctx, history, slices.DeleteFunc(all, func(s *storage.Series) bool { return !fresh[s.Device] }))
+}
+
+// showLatest shows the last event of each of some series, in their order of arrival.
+func (b *board) showLatest(ctx context.Context, history *storage.Reader, series []*storage.Series) error {
+	var events []record.Event
+	for _, s := range series {
+		if s.Kind == record.Status || s.Kind == record.Alarm {
 			continue
 		}
-		// Coarse ticks can put neighbours out of order, so the latest is the last of them to arrive.
-		events, err := history.Recent(ctx, []*storage.Series{s}, 12)
-		if err != nil || len(events) == 0 {
+		latest, err := history.Latest(ctx, s)
+		if err != nil {
 			return err
 		}
-		b.show(slices.MaxFunc(events, func(a, b record.Event) int { return int(a.ID - b.ID) }))
+		if latest != nil {
+			events = append(events, *latest)
+		}
 	}
-	return err
+	slices.SortFunc(events, func(a, b record.Event) int { return cmp.Compare(a.ID, b.ID) })
+	b.show(events...)
+	return nil
 }
 
 func (b *board) store(events ...record.Event) { b.writer.Add(b.wall.dated(events...)...) }

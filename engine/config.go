@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -27,6 +28,8 @@ type config struct {
 	backedUp  time.Time
 	rotation  Rotation
 	retention Retention
+	packing   Packing
+	redo      redo
 	protos    Protos
 	broker    broker
 	rules     []storage.Rule
@@ -68,6 +71,10 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 	}
 	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
+	next.packing, next.redo = packingOf(settings[storage.PackAfter]), redoOf(settings[storage.DecodeAgain])
+	if err := next.checkSound(); err != nil {
+		return next, nil, err
+	}
 	next.name = cmp.Or(settings[storage.SiteName], strings.TrimSuffix(filepath.Base(site.Path()), storage.Extension))
 	if next.protos = old.protos; next.protos.Schema == nil || next.protos.Folder != settings[storage.ProtoFolder] {
 		next.protos = loadProtos(settings[storage.ProtoFolder])
@@ -82,6 +89,21 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 		next.profiles = append(next.profiles, p)
 	}
 	return next, settings, nil
+}
+
+// checkSound refuses what only a damaged site can hold, and no line could be run with.
+func (c config) checkSound() error {
+	for _, n := range c.networks {
+		if !n.Removed && (n.Baud <= 0 || ProtocolOf(n).New == nil || n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame) {
+			return fmt.Errorf("%w (the settings of the network %s)", storage.ErrDamaged, n.Name)
+		}
+	}
+	for _, d := range c.devices {
+		if d.Address < 0 || d.Address > math.MaxUint8 {
+			return fmt.Errorf("%w (the address of %s)", storage.ErrDamaged, d.Title())
+		}
+	}
+	return nil
 }
 
 // sameAs reports whether two revisions have the same networks, devices, profiles and rules.

@@ -18,7 +18,8 @@ const gapWarningFor = 10 * time.Minute
 func (c config) snapshot() *Snapshot {
 	s := &Snapshot{
 		Taken: time.Now(), Revision: c.revision, Name: c.name, Profiles: c.profiles, BackedUp: c.backedUp, Rotation: c.rotation, Retention: c.retention,
-		Protos: c.protos, Rules: c.rules, Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
+		Packing: c.packing,
+		Protos:  c.protos, Rules: c.rules, Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
 	}
 	uses := map[storage.ProfileNames][]*profile.Profile{}
 	for _, n := range c.networks {
@@ -40,12 +41,13 @@ func (c config) snapshot() *Snapshot {
 func (e *Engine) snapshot() *Snapshot {
 	s := e.config.snapshot()
 	s.Events, s.StoreFault, s.Master, s.Decoding, s.Alarms = e.site.Stored(), e.site.Fault(), e.vault.Place(), e.decoding, e.alarms.open()
+	s.Added, s.ClockDoubt, s.Packer = e.site.Added(), e.site.ClockDoubt(), e.packing
 	if e.forwarder != nil {
 		s.Forwarding.State = e.forwarder.State()
 	} else if e.forwardFault != nil {
 		s.Forwarding.Fault = e.forwardFault.Error()
 	}
-	if last := e.Latest(); last != nil && last.Events == s.Events {
+	if last := e.Latest(); last != nil && last.Events == s.Events && !e.changed {
 		s.Size = last.Size
 	} else {
 		s.Size, _ = e.site.Size(context.Background()) // if the site cannot be read, StoreFault tells
@@ -66,6 +68,9 @@ func (e *Engine) snapshot() *Snapshot {
 			e.board.describe(d, n, s.Taken)
 			if err := e.config.locked[d.ID]; err != nil {
 				d.Health, s.KeyFault = NoKey, err
+			}
+			if s.StoreFault != nil && d.Health != Paused {
+				d.Health, d.Reason, d.Since = NotLogged, "", time.Time{}
 			}
 		}
 	}

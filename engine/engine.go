@@ -30,6 +30,8 @@ type Options struct {
 	WallClock func() time.Time
 	// DialBroker reaches the broker. With nil, that is over TCP.
 	DialBroker forward.Dialer
+	// Upgrading, if set, is told how far the upgrade of an older site has come. An error from it ends that.
+	Upgrading func(done float64) error
 }
 
 // Scope limits what is polled. The zero Scope polls everything.
@@ -73,7 +75,8 @@ type Engine struct {
 	searches     map[int64]*search // by network
 	updates      map[int64]*update // by network
 	taken        map[int64]int64   // the tags of the pending keys that devices have answered under
-	forced       map[int64]bool    // the devices whose whole history is to be decoded again
+	asked        asked
+	packing      PackingWork
 	decoding     Decoding
 	traffic      map[int64]*traffic // by network
 	clock        clockWatch
@@ -87,7 +90,11 @@ type Engine struct {
 
 // Open opens a site, creating it if need be, and starts polling it.
 func Open(path string, options Options) (*Engine, error) {
-	site, err := storage.Open(path)
+	site, err := storage.OpenWith(path, storage.Options{
+		Clock:     options.WallClock,
+		Upgrading: options.Upgrading,
+		Reserve:   options.Scope == Scope{},
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +104,7 @@ func Open(path string, options Options) (*Engine, error) {
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
-		updates: map[int64]*update{}, chores: make(chan chores, 1), forced: map[int64]bool{}, traffic: map[int64]*traffic{},
+		updates: map[int64]*update{}, chores: make(chan chores, 1), traffic: map[int64]*traffic{},
 	}
 	e.wall = options.WallClock
 	e.board.wall = e.wall
@@ -149,7 +156,7 @@ func (e *Engine) run(ctx context.Context) {
 	defer close(e.snapshots)
 	// Unsealing keys can wait on the keyring's prompt, so it comes after the first snapshot.
 	e.reconcile()
-	e.workers.Go(func() { e.upkeep(ctx) })
+	e.workers.Go(func() { (&upkeep{engine: e}).run(ctx) })
 	ticker := time.NewTicker(snapshotEvery)
 	defer ticker.Stop()
 	for {
@@ -168,6 +175,7 @@ func (e *Engine) run(ctx context.Context) {
 			e.confirmKeys()
 			e.rotateDue()
 			e.evaluate(now)
+			e.evaluateStore(now)
 			e.leaveLive(now)
 			if last := e.Latest(); e.board.takeChanged() || e.changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
 				e.publish()

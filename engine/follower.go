@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
+	"slices"
 	"sync/atomic"
 	"time"
 
 	"flipdeck/engine/forward"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 const (
@@ -86,9 +88,12 @@ type Follower struct {
 	stop      context.CancelFunc
 	done      chan struct{}
 
-	config config
-	board  *board
-	counts map[int64]int64 // of each series' events
+	settings map[storage.Setting]string
+	config   config
+	live     live
+	alarms   []storage.Alarm
+	board    *board
+	counts   map[int64]int64 // of each series' events
 }
 
 // Follow opens a site for reading.
@@ -118,37 +123,74 @@ func Follow(path string) (*Follower, error) {
 }
 
 func (f *Follower) look(ctx context.Context) error {
-	next, settings, err := loadConfig(ctx, f.history, f.config)
+	return f.history.Consistent(ctx, func(history *storage.Reader) error {
+		if err := f.readSettings(ctx, history); err != nil {
+			return err
+		}
+		s := f.config.snapshot()
+		s.ReadOnly, s.Abandoned = true, s.Taken.Sub(f.live.At) > abandonedAfter
+		s.Forwarding.State = f.live.Forwarding
+		if err := f.readHistory(ctx, history, s); err != nil {
+			return err
+		}
+		for i := range s.Networks {
+			f.describe(&s.Networks[i], f.live, s)
+		}
+		s.markAlarms()
+		f.latest.Store(s)
+		offer(f.snapshots, s)
+		return nil
+	})
+}
+
+// readSettings reads the configuration and the live state, if they have changed. A site of version 1 does not count its changes.
+func (f *Follower) readSettings(ctx context.Context, history *storage.Reader) error {
+	settings, err := history.Settings(ctx)
 	if err != nil {
 		return err
 	}
-	if next.sameAs(f.config) {
-		next.revision = f.config.revision
-	}
-	f.config = next
-	s, state := next.snapshot(), live{}
-	_ = json.Unmarshal([]byte(settings[storage.Live]), &state) // with none, nothing is known to be running
-	s.ReadOnly, s.Abandoned, s.Forwarding.State = true, s.Taken.Sub(state.At) > abandonedAfter, state.Forwarding
-	series, seriesErr := f.history.AllSeries(ctx)
-	for _, one := range series {
-		if s.Events += one.Count; f.counts[one.ID] != one.Count {
-			f.counts[one.ID] = one.Count
-			f.board.update(one.Device, func(w *watch) { w.recalled = false })
+	if changes := settings[storage.Changes]; changes == "" || changes != f.settings[storage.Changes] {
+		next, _, err := loadConfig(ctx, history, f.config)
+		if err != nil {
+			return err
 		}
+		if next.sameAs(f.config) {
+			next.revision = f.config.revision
+		}
+		f.config = next
 	}
-	open, alarmsErr := loadAlarms(f.history)
-	s.Size, err = f.history.Size(ctx)
-	if err = errors.Join(err, seriesErr, alarmsErr, f.board.recall(ctx, f.history, next.devices)); err != nil {
+	if text := settings[storage.Live]; text != f.settings[storage.Live] {
+		f.live = live{}
+		_ = json.Unmarshal([]byte(text), &f.live) // with none, nothing is known to be running
+	}
+	f.settings = settings
+	return nil
+}
+
+// readHistory takes in what is new in each series.
+func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *Snapshot) error {
+	series, err := history.AllSeries(ctx)
+	if err != nil {
 		return err
 	}
-	s.Alarms = open.open()
-	for i := range s.Networks {
-		f.describe(&s.Networks[i], state, s)
+	changed := slices.DeleteFunc(slices.Clone(series), func(one *storage.Series) bool { return f.counts[one.ID] == one.Count })
+	if slices.ContainsFunc(changed, func(one *storage.Series) bool { return one.Kind == record.Alarm }) {
+		all, err := loadAlarms(history)
+		if err != nil {
+			return err
+		}
+		f.alarms = all.open()
 	}
-	s.markAlarms()
-	f.latest.Store(s)
-	offer(f.snapshots, s)
-	return nil
+	if err := f.board.showLatest(ctx, history, changed); err != nil {
+		return err
+	}
+	for _, one := range series {
+		f.counts[one.ID] = one.Count
+		s.Events += one.Count
+	}
+	s.Alarms = f.alarms
+	s.Size, err = history.Size(ctx)
+	return err
 }
 
 func (f *Follower) describe(n *Network, state live, s *Snapshot) {

@@ -4,15 +4,18 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
 	"flipdeck/engine/forward"
 	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
 )
 
@@ -106,7 +109,7 @@ func (e *Engine) stopForwarding() {
 
 // reconcileForwarding starts or restarts the forwarder until it matches the configuration. A command that does one thing forwards nothing.
 func (e *Engine) reconcileForwarding() {
-	s := forward.Settings{Broker: e.config.broker.Broker, ClientID: e.config.broker.ClientID, Site: e.config.name}
+	s := forward.Settings{Broker: e.config.broker.Broker, ClientID: e.clientID(), Site: e.config.name}
 	if s.URL == "" || e.options.Scope != (Scope{}) {
 		return
 	}
@@ -127,16 +130,10 @@ func (s *Snapshot) Endangered(r Retention) bool {
 	return behind && (r.Days > 0 && f.Oldest.Before(s.Taken.AddDate(0, 0, 1-r.Days).Add(-time.Hour)) || r.MB > 0 && s.Size > int64(r.MB)*9e5)
 }
 
-// warnOfUnforwarded logs that retention is about to delete events that have not been forwarded, if it is.
-func (e *Engine) warnOfUnforwarded(ctx context.Context, network int64, cutoff time.Time) error {
-	p, err := e.site.Position(ctx)
-	if err != nil || !p.On {
-		return err
-	}
-	count, oldest, err := e.site.Backlog(ctx, p)
-	if err != nil || count == 0 || !oldest.Before(cutoff) {
-		return err
-	}
-	e.board.log(record.NewStatus(network, 0, "Retention", "Deleting events that have not been forwarded", "those from before "+cutoff.UTC().Format(time.RFC3339)))
-	return e.site.Flush()
+// clientID tells a site from any copy of it, on this computer or another: a broker throws one of two with the same id off.
+func (e *Engine) clientID() string {
+	host, _ := os.Hostname() // without one, the path must do
+	path, _ := filepath.Abs(e.site.Path())
+	sum := sha256.Sum256([]byte(e.config.broker.ClientID + "\n" + host + "\n" + path))
+	return "flipdeck-" + hex.EncodeToString(sum[:7])
 }

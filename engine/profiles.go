@@ -30,6 +30,9 @@ func (r SaveProfile) apply(e *Engine) error {
 				return err
 			}
 		}
+		if err := e.config.redo.resumed().save(c); err != nil {
+			return err
+		}
 		return c.SaveProfile(storage.Profile{Name: r.Profile.Name, Source: r.Profile.Source})
 	})
 }

@@ -23,15 +23,20 @@ type Snapshot struct {
 	Networks []Network
 	Profiles []*profile.Profile
 	Events   int64
+	Added    int64 // how many have been stored since the site was opened
 	Size     int64 // of the site, in bytes
 	// StoreFault is why events cannot be stored. Polling waits until it clears.
 	StoreFault error
 	// KeyFault is why some devices' keys cannot be unsealed. Those devices are not polled.
-	KeyFault   error
-	Master     vault.Place
-	BackedUp   time.Time // when the last key backup was made, or zero
-	Rotation   Rotation
-	Retention  Retention
+	KeyFault  error
+	Master    vault.Place
+	BackedUp  time.Time // when the last key backup was made, or zero
+	Rotation  Rotation
+	Retention Retention
+	// ClockDoubt is how far the computer's clock has jumped forward. Retention does not count that time until TrustClock.
+	ClockDoubt time.Duration
+	Packing    Packing
+	Packer     PackingWork
 	Decoding   Decoding
 	Protos     Protos
 	Rules      []storage.Rule
@@ -64,6 +69,7 @@ const (
 	Offline    Health = "Offline"
 	NoLink     Health = "No link"
 	NoKey      Health = "No key"
+	NotLogged  Health = "Not logging" // the site cannot be written to, so it is not polled
 	Paused     Health = "Paused"
 )
 

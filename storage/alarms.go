@@ -99,7 +99,8 @@ func (r *Reader) LatestAlarms(ctx context.Context) ([]Alarm, error) {
 	return collect(ctx, r.pool, (*Alarm).columns, "SELECT "+alarmColumns+" FROM alarms WHERE id IN (SELECT max(id) FROM alarms GROUP BY rule, network, device) ORDER BY id")
 }
 
-// SaveAlarm queues an alarm's new state, together with the event that tells of it. One transaction commits both.
+// SaveAlarm queues an alarm's new state, together with the event that tells of it. One transaction soon commits both.
 func (w *Writer) SaveAlarm(a Alarm, e record.Event) {
 	w.later(func(c Change) error { return c.save("alarms", alarmColumns, a.columns(), &a.ID) }, e)
+	w.attended()
 }

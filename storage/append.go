@@ -1,157 +1,285 @@
 package storage
 
 import (
-	"context"
 	"database/sql"
 	"errors"
 	"slices"
-	"strconv"
-	"strings"
 
 	"flipdeck/storage/record"
 )
 
+// New events go to the end of fresh. Filing them under their series dirties a page or more of each series,
+// so it waits until many have gathered, and then goes in steps.
 const (
-	eventColumns = 7
-	rowsAtOnce   = 32
+	fileAfter    = 32_768
+	fileAtClose  = 2048 // with fewer than these, the site still opens at once
+	filingSeries = 128  // in one step
+	filingRows   = 16_384
+	bulkBatch    = 8192 // a batch of so many is filed at once
+)
+
+// OR FAIL spares SQLite a journal for each statement. The transaction is rolled back anyway.
+const (
+	insertEvents = "INSERT OR FAIL INTO events VALUES "
+	insertFresh  = `INSERT OR FAIL INTO fresh (series, time, id, age, "offset", raw, vals, ticks) VALUES `
 )
 
 // appender writes events and keeps their series and summaries in step. Only the writer's goroutine uses it.
 type appender struct {
-	history
-	insertOne, insertMany, updateSeries, saveCursor, saveSummary, post, repost *sql.Stmt
+	clock  *steadyClock
+	ownEra int64 // the first id of the first era of this run, or 0
 
-	series     map[record.Source]*openSeries // nil until loaded, and after a transaction has failed
-	byID       map[int64]*openSeries         // a device that has taken over from another can have two of one source
-	lastID     int64
-	forwarding bool
+	// These mirror the file. They are loaded again after a transaction has failed.
+	loaded    bool
+	series    map[record.Source]*openSeries
+	byID      map[int64]*openSeries // a device that has taken over from another can have two of one source
+	lastID    int64
+	era       era
+	stored    int64
+	inFresh   int               // how many rows fresh has
+	journaled map[Stream]Cursor // the cursors that are only in fresh
+	filing    *filing           // nil unless that is under way
+
+	// What the transaction has changed.
+	revised, edited bool
+	arrivals        arrivals
 }
 
-func newAppender(db *sql.DB) (*appender, error) {
-	const insert, row = "INSERT INTO events VALUES ", "(?, ?, ?, ?, ?, ?, ?)"
-	a := &appender{}
-	var err error
-	if a.history, err = prepareHistory(db); err != nil {
-		return nil, err
-	}
-	return a, prepare(db, map[**sql.Stmt]string{
-		&a.insertOne:    insert + row,
-		&a.insertMany:   insert + row + strings.Repeat(", "+row, rowsAtOnce-1),
-		&a.updateSeries: "UPDATE series SET count = ?, first = ?, last = ?, summarised = ?, waiting = ? WHERE id = ?",
-		&a.post:         "INSERT INTO outbox VALUES (?3, ?1, ?2)",
-		&a.repost:       "UPDATE outbox SET series = ?1, time = ?2 WHERE id = ?3",
-		&a.saveCursor:   "INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?)",
-		&a.saveSummary:  "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?)",
-	})
+// filing is the filing of all events up to an id.
+type filing struct {
+	through int64
+	left    []int64 // series
 }
 
-func prepare(db *sql.DB, statements map[**sql.Stmt]string) (err error) {
-	for stmt, query := range statements {
-		if *stmt, err = db.Prepare(query); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func (a *appender) forget() { a.loaded = false }
 
 func (a *appender) load(tx *sql.Tx) error {
-	if a.series != nil {
+	if a.loaded {
 		return nil
 	}
-	all, err := loadSeries(context.Background(), tx, "true")
+	*a = appender{clock: a.clock, ownEra: a.ownEra, revised: a.revised, edited: a.edited, arrivals: a.arrivals}
+	all, seriesErr := loadSeries(tx)
+	now, _, countsErr := readCounts(tx)
+	eras, erasErr := readEras(tx)
+	if err := errors.Join(seriesErr, countsErr, erasErr); err != nil {
+		return err
+	}
+	if len(eras) > 0 {
+		a.era = eras[len(eras)-1]
+	}
+	a.lastID = now.lastID
 	a.series = make(map[record.Source]*openSeries, len(all))
 	a.byID = make(map[int64]*openSeries, len(all))
 	for _, s := range all {
 		a.byID[s.ID] = &openSeries{Series: s}
 		a.series[s.Source] = a.byID[s.ID]
+		a.stored += s.Count
 	}
-	position, positionErr := readPosition(context.Background(), tx)
-	a.forwarding = position.On
-	return errors.Join(err, positionErr, tx.QueryRow("SELECT "+lastEventID).Scan(&a.lastID))
+	err := readFresh(tx, 0, func(series int64, r *row) {
+		a.inFresh++
+		if s := a.byID[series]; s != nil && r.ID > s.filed {
+			s.unfiled = append(s.unfiled, *r)
+			a.stored++
+		}
+	})
+	if err == nil {
+		a.journaled, err = readJournaledCursors(tx)
+	}
+	a.loaded = err == nil
+	return err
+}
+
+// finish ends a transaction, by telling readers what it has changed.
+func (a *appender) finish(tx *sql.Tx) error {
+	errs := []error{a.arrivals.save(tx)}
+	if a.revised || a.edited {
+		errs = append(errs, increment(tx, revision))
+	}
+	if a.edited {
+		errs = append(errs, increment(tx, edition))
+	}
+	return errors.Join(errs...)
+}
+
+// seriesIDs returns the ids of the series after one, in order.
+func (a *appender) seriesIDs(after int64) (ids []int64) {
+	for id := range a.byID {
+		if id > after {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	return ids
 }
 
 func (a *appender) seriesFor(tx *sql.Tx, src record.Source) (*openSeries, error) {
 	if s := a.series[src]; s != nil {
 		return s, nil
 	}
+	const insert = "INSERT INTO series (network, device, port, kind, name, digest, tick) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id"
 	s := &openSeries{Series: &Series{Source: src}}
-	err := tx.QueryRow("INSERT INTO series (network, device, port, kind, name, digest, tick) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id",
-		src.Network, src.Device, src.Port, src.Kind, src.Name, src.Digest, src.Tick).Scan(&s.ID)
-	a.series[src], a.byID[s.ID] = s, s
+	err := tx.QueryRow(insert, src.Network, src.Device, src.Port, src.Kind, src.Name, src.Digest, src.Tick).Scan(&s.ID)
+	a.series[src], a.byID[s.ID], a.revised = s, s, true
 	return s, err
 }
 
-// append stores events. One that has an ID keeps it.
-func (a *appender) append(tx *sql.Tx, events []record.Event) error {
-	if len(events) == 0 {
-		return nil
-	}
-	if err := a.load(tx); err != nil {
-		return err
-	}
-	touched := map[*openSeries]bool{}
-	one, many, post, repost := tx.Stmt(a.insertOne), tx.Stmt(a.insertMany), tx.Stmt(a.post), tx.Stmt(a.repost)
-	args := make([]any, 0, rowsAtOnce*eventColumns)
+// encode hands each event to take as a row of its series, under the id that it has or else the next.
+func (a *appender) encode(tx *sql.Tx, events []record.Event, take func(*openSeries, row)) (err error) {
 	var s *openSeries
-	for chunk := range slices.Chunk(events, rowsAtOnce) {
-		args = args[:0]
-		for i := range chunk {
-			e := &chunk[i]
-			if s == nil || s.Source != e.Source {
-				var err error
-				if s, err = a.seriesFor(tx, e.Source); err != nil {
-					return err
-				}
-				touched[s] = true
-			}
-			if args = a.row(args, s, e); a.forwarding { // an event that is stored again keeps its place, if it still has one
-				if _, err := map[bool]*sql.Stmt{true: post, false: repost}[e.ID == 0].Exec(args[len(args)-eventColumns:][:3]...); err != nil {
-					return err
-				}
+	for i := range events {
+		e := &events[i]
+		if s == nil || s.Source != e.Source {
+			if s, err = a.seriesFor(tx, e.Source); err != nil {
+				return err
 			}
 		}
-		stmt, size := many, len(args)
-		if len(chunk) < rowsAtOnce {
-			stmt, size = one, eventColumns
+		id := e.ID
+		if id == 0 {
+			a.lastID++
+			id = a.lastID
 		}
-		for args := range slices.Chunk(args, size) {
-			if _, err := stmt.Exec(args...); err != nil {
+		take(s, s.rowOf(e, id))
+		if s.fieldsChanged {
+			a.revised = true
+			if err := s.saveFields(tx); err != nil {
 				return err
 			}
 		}
 	}
-	for s := range touched {
-		if err := a.settle(tx, s); err != nil {
-			return err
-		}
-	}
-	return Change{tx: tx}.Set(lastEvent, strconv.FormatInt(a.lastID, 10))
+	return nil
 }
 
-func (a *appender) row(args []any, s *openSeries, e *record.Event) []any {
-	id, time := e.ID, e.Time.UnixMilli()
-	if id == 0 {
-		a.lastID++
-		id = a.lastID
-	}
-	var age any
-	if !e.BadAge {
-		age = max(0, e.Arrived.UnixMilli()-time)
-	}
-	s.note(time)
-	return append(args, s.ID, time, id, age, int64(e.Offset), e.Raw, s.encodeValues(e.Values))
-}
-
-// settle brings a series' summaries and its own row up to date with its events.
-func (a *appender) settle(tx *sql.Tx, s *openSeries) error {
-	if s.fieldsChanged {
-		if err := s.saveFields(tx); err != nil {
-			return err
-		}
-	}
-	if err := a.summarise(tx, s); err != nil {
+// append stores new events, together with the cursors that they have moved.
+func (a *appender) append(tx *sql.Tx, events []record.Event, moved map[Stream]Cursor) error {
+	if err := a.load(tx); err != nil {
 		return err
 	}
-	_, err := tx.Stmt(a.updateSeries).Exec(s.Count, s.first, s.last, s.summarised, s.waiting, s.ID)
+	if len(events) == 0 {
+		return a.saveCursors(tx, moved)
+	}
+	if err := a.beginEra(tx); err != nil {
+		return err
+	}
+	for i := range events {
+		events[i].ID = 0 // an id is the site's to give
+	}
+	bulk := len(events) >= bulkBatch
+	var args []any
+	err := a.encode(tx, events, func(s *openSeries, r row) {
+		s.unfiled = append(s.unfiled, r)
+		if !bulk {
+			args = appendRow(args, s.ID, &r)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	a.stored += int64(len(events))
+	if bulk {
+		return errors.Join(a.fileAll(tx), a.saveCursors(tx, moved))
+	}
+	a.inFresh += len(events)
+	if err := insertRows(tx, insertFresh, args); err != nil {
+		return err
+	}
+	return a.journalCursors(tx, moved)
+}
+
+// filingDue reports whether there is a step of filing to do.
+func (a *appender) filingDue() bool { return a.loaded && (a.filing != nil || a.inFresh >= fileAfter) }
+
+func (a *appender) beginFiling() {
+	a.filing = &filing{through: a.lastID, left: a.seriesIDs(0)}
+}
+
+// fileStep files some series, and after the last one empties fresh of what has been filed.
+func (a *appender) fileStep(tx *sql.Tx) error {
+	if a.filing == nil {
+		a.beginFiling()
+	}
+	f := a.filing
+	for series, rows := 0, 0; len(f.left) > 0 && series < filingSeries && rows < filingRows; f.left = f.left[1:] {
+		s := a.byID[f.left[0]]
+		if s == nil || len(s.unfiled) == 0 {
+			continue
+		}
+		series++
+		rows += len(s.unfiled)
+		if err := a.file(tx, s); err != nil {
+			return err
+		}
+	}
+	if len(f.left) > 0 {
+		return nil
+	}
+	a.filing = nil
+	result, err := tx.Exec("DELETE FROM fresh WHERE id <= ?", f.through)
+	if err != nil {
+		return err
+	}
+	removed, _ := result.RowsAffected() // SQLite always knows
+	a.inFresh -= int(removed)
+	return errors.Join(writeNumber(tx, lastEvent, a.lastID), a.saveCursors(tx, a.journaled))
+}
+
+// fileAll files everything in one transaction.
+func (a *appender) fileAll(tx *sql.Tx) error {
+	for a.beginFiling(); a.filing != nil; {
+		if err := a.fileStep(tx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// file copies a series' new events to their place in the order of history.
+func (a *appender) file(tx *sql.Tx, s *openSeries) error {
+	rows := s.unfiled
+	if len(rows) == 0 {
+		return nil
+	}
+	s.unfiled, s.filed = nil, rows[len(rows)-1].ID
+	return a.insert(tx, s, rows)
+}
+
+// insert adds rows to a series' filed events.
+func (a *appender) insert(tx *sql.Tx, s *openSeries, rows []row) error {
+	for i := range rows {
+		r := &rows[i]
+		s.count(r)
+		s.waiting++
+		if r.Time < s.summarised {
+			s.late = append(s.late, r.Time)
+		}
+		a.arrivals.note(s.ID, r)
+	}
+	if err := storeRows(tx, s.ID, rows); err != nil {
+		return err
+	}
+	if err := summarise(tx, s); err != nil {
+		return err
+	}
+	return a.saveSeries(tx, s)
+}
+
+func storeRows(tx *sql.Tx, series int64, rows []row) error {
+	const atOnce = 1024
+	args := make([]any, 0, min(len(rows), atOnce)*rowWidth)
+	for chunk := range slices.Chunk(rows, atOnce) {
+		args = args[:0]
+		for i := range chunk {
+			args = appendRow(args, series, &chunk[i])
+		}
+		if err := insertRows(tx, insertEvents, args); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *appender) saveSeries(tx *sql.Tx, s *openSeries) error {
+	const update = "UPDATE series SET (count, first, last, summarised, waiting, filed, packed, latest) = (?, ?, ?, ?, ?, ?, ?, ?) WHERE id = ?"
+	a.revised = true
+	_, err := tx.Exec(update, s.Count, s.first, s.last, s.summarised, s.waiting, s.filed, s.packed, encodeRow(&s.latest), s.ID)
 	return err
 }

@@ -16,22 +16,34 @@ type Catalog struct {
 	Networks map[int64]Network
 	Devices  map[int64]Device
 	Series   []*Series
+	counts
 }
 
 // Catalog reads the catalog.
-func (r *Reader) Catalog(ctx context.Context) (*Catalog, error) {
-	// Series come first: networks and devices are never deleted, so every series then finds its own.
-	series, seriesErr := r.AllSeries(ctx)
-	c, err := r.Names(ctx)
-	c.Series = series
-	return c, cmp.Or(seriesErr, err)
+func (r *Reader) Catalog(ctx context.Context) (c *Catalog, err error) {
+	c = &Catalog{}
+	err = r.Consistent(ctx, func(r *Reader) error {
+		if c, err = r.Names(ctx); err != nil {
+			return err
+		}
+		c.counts = r.held.counts
+		c.Series, err = r.AllSeries(ctx)
+		return err
+	})
+	return c, err
+}
+
+// OnlyAddsTo reports whether all that has happened to the history since an earlier catalog is that events have arrived.
+func (c *Catalog) OnlyAddsTo(earlier *Catalog) bool {
+	return c.revision > 0 && c.edition == earlier.edition &&
+		maps.Equal(c.Devices, earlier.Devices) && maps.Equal(c.Networks, earlier.Networks)
 }
 
 // Names reads a catalog that has no series.
 func (r *Reader) Names(ctx context.Context) (*Catalog, error) {
 	devices, devicesErr := r.Devices(ctx)
 	networks, networksErr := r.Networks(ctx)
-	c := &Catalog{map[int64]Network{}, map[int64]Device{}, nil}
+	c := &Catalog{Networks: map[int64]Network{}, Devices: map[int64]Device{}}
 	for _, n := range networks {
 		c.Networks[n.ID] = n
 	}

@@ -116,9 +116,6 @@ func (m *Millis) Scan(value any) error {
 	return nil
 }
 
-// Profile is the text of a profile file.
-type Profile struct{ Name, Source string }
-
 // Networks returns all networks, removed ones too, in the order in which they were added.
 func (r *Reader) Networks(ctx context.Context) ([]Network, error) {
 	return collect(ctx, r.pool, (*Network).columns, "SELECT "+networkColumns+" FROM networks ORDER BY id")
@@ -127,11 +124,6 @@ func (r *Reader) Networks(ctx context.Context) ([]Network, error) {
 // Devices returns all devices, removed ones too, by network and address.
 func (r *Reader) Devices(ctx context.Context) ([]Device, error) {
 	return collect(ctx, r.pool, (*Device).columns, "SELECT "+deviceColumns+" FROM devices ORDER BY network, address, id")
-}
-
-// Profiles returns all profiles by name.
-func (r *Reader) Profiles(ctx context.Context) ([]Profile, error) {
-	return collect(ctx, r.pool, func(p *Profile) []any { return []any{&p.Name, &p.Source} }, "SELECT name, source FROM profiles ORDER BY name")
 }
 
 // Setting names one of the site's own values.
@@ -149,8 +141,6 @@ const (
 	ProtoFolder Setting = "proto-folder"
 	Broker      Setting = "broker"
 	Live        Setting = "live" // the running engine's state, for a window that follows it
-	forwarded   Setting = "forwarded"
-	lastEvent   Setting = "last-event"
 )
 
 // Settings returns the settings that have been set.
@@ -171,7 +161,12 @@ type Change struct {
 
 // Change makes all of the changes durably, or none. The work runs on the writer's goroutine while the caller waits.
 func (s *Site) Change(work func(Change) error) error {
-	return s.do(func(tx *sql.Tx) error { return work(Change{tx, s.appender}) })
+	return s.do(func(tx *sql.Tx) error {
+		if err := work(Change{tx, s.appender}); err != nil {
+			return err
+		}
+		return increment(tx, Changes)
+	})
 }
 
 // Set stores a setting.
@@ -199,21 +194,10 @@ func (c Change) save(table, columns string, values []any, id *int64) error {
 	return c.tx.QueryRow(query, values...).Scan(id)
 }
 
-// SaveProfile adds or replaces a profile.
-func (c Change) SaveProfile(p Profile) error {
-	_, err := c.tx.Exec("INSERT OR REPLACE INTO profiles VALUES (?, ?)", p.Name, p.Source)
-	return err
-}
-
-// DeleteProfile removes a profile.
-func (c Change) DeleteProfile(name string) error {
-	_, err := c.tx.Exec("DELETE FROM profiles WHERE name = ?", name)
-	return err
-}
-
 // MoveHistory gives all of one device's history, and its alarm rules, to another.
 func (c Change) MoveHistory(from, to int64) error {
-	c.appender.series = nil
+	c.appender.forget()
+	c.appender.edited = true
 	_, err := c.tx.Exec("UPDATE series SET device = ? WHERE device = ?; UPDATE rules SET device = ? WHERE device = ?", to, from, to, from)
 	return err
 }

@@ -1,8 +1,10 @@
 package storage
 
 import (
-	"context"
 	"database/sql"
+	"encoding/json"
+
+	"flipdeck/storage/vault"
 )
 
 // counterBlock is how many counts are reserved at once, and so about how many a crash wastes.
@@ -39,7 +41,7 @@ func (c *Counter) Next() (int64, bool) {
 	c.w.mu.Lock()
 	defer c.w.mu.Unlock()
 	if c.wanted-c.used < counterBlock/2 {
-		c.wanted = c.used + counterBlock
+		c.want(c.used + counterBlock)
 		signal(c.w.wake)
 	}
 	if c.used >= c.reserved {
@@ -52,10 +54,16 @@ func (c *Counter) Next() (int64, bool) {
 	return c.used - 1, true
 }
 
-func (w *Writer) loadCounters() error {
-	all, err := collect(context.Background(), w.db, func(c *Counter) []any {
+// want notes how far the counter is to be reserved. The caller holds the mutex.
+func (c *Counter) want(count int64) {
+	c.wanted = count
+	c.w.reserving[c] = true
+}
+
+func (w *Writer) loadCounters(tx *sql.Tx) error {
+	all, err := list(tx, func(c *Counter) []any {
 		return []any{&c.id.KeyTag, &c.id.Address, &c.id.Port, &c.reserved}
-	}, "SELECT * FROM counters")
+	}, "SELECT key_tag, address, port, reserved FROM counters")
 	for _, c := range all {
 		c.w, c.used, c.wanted = w, c.reserved, c.reserved
 		w.counters[c.id] = &c
@@ -66,8 +74,10 @@ func (w *Writer) loadCounters() error {
 // reservations returns the counters whose reservation must change. The caller holds the mutex.
 func (w *Writer) reservations() map[*Counter]int64 {
 	changed := map[*Counter]int64{}
-	for _, c := range w.counters {
-		if c.wanted != c.reserved {
+	for c := range w.reserving {
+		if c.wanted == c.reserved {
+			delete(w.reserving, c)
+		} else {
 			changed[c] = c.wanted
 		}
 	}
@@ -89,7 +99,8 @@ func (w *Writer) returnUnusedCounts() {
 	defer w.mu.Unlock()
 	for _, c := range w.counters {
 		if c.wanted != c.used {
-			c.wanted, c.reserved = c.used, -1 // and no more can be taken
+			c.want(c.used)
+			c.reserved = -1 // and no more can be taken
 		}
 	}
 }
@@ -98,7 +109,8 @@ func (w *Writer) returnUnusedCounts() {
 func (c *Counter) SkipTo(count int64) {
 	c.w.mu.Lock()
 	defer c.w.mu.Unlock()
-	c.used, c.wanted = max(c.used, count), max(c.wanted, count)
+	c.used = max(c.used, count)
+	c.want(max(c.wanted, count))
 }
 
 // CountsUsed returns how many counts each port at an address has taken under a key, or wasted in crashes.
@@ -111,4 +123,41 @@ func (w *Writer) CountsUsed(keyTag int64, address int) (used [8]int64) {
 		}
 	}
 	return used
+}
+
+// retireCounters deletes the counters of keys that devices had once and have no more. Each such key keeps their highest
+// count, from which it goes on if it is tried again.
+func (w *Writer) retireCounters() error {
+	const retired = `FROM counters WHERE key_tag <> 0 AND EXISTS (SELECT 1 FROM keys WHERE tag = key_tag)
+		AND key_tag NOT IN (SELECT value FROM json_each(?))`
+	return w.do(func(tx *sql.Tx) error {
+		inUse, err := tagsInUse(tx)
+		if err != nil {
+			return err
+		}
+		counters, err := list(tx, func(c *Counter) []any {
+			return []any{&c.id.KeyTag, &c.id.Address, &c.id.Port, &c.reserved}
+		}, "DELETE "+retired+" RETURNING key_tag, address, port, reserved", inUse)
+		if err != nil {
+			return err
+		}
+		for _, c := range counters {
+			if _, err := tx.Exec("UPDATE keys SET used = max(used, ?) WHERE tag = ?", c.reserved, c.id.KeyTag); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// tagsInUse returns the tags of the keys in the rows of devices and networks, as a JSON array.
+func tagsInUse(tx *sql.Tx) (string, error) {
+	keys, err := list(tx, only[vault.Sealed],
+		"SELECT key FROM devices UNION SELECT pending_key FROM devices UNION SELECT discovery_key FROM networks")
+	tags := []int64{}
+	for _, key := range keys {
+		tags = append(tags, key.Tag())
+	}
+	text, _ := json.Marshal(tags) // numbers can always be marshalled
+	return string(text), err
 }

@@ -1,12 +1,13 @@
 package storage
 
 import (
-	"database/sql"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
+	"flipdeck/storage/internal/block"
 	"flipdeck/storage/record"
 )
 
@@ -52,21 +53,26 @@ func (c *Catalog) Select(f Filter) ([]*Series, *Matcher) {
 func (m *Matcher) in(text string) bool { return strings.Contains(strings.ToLower(text), m.text) }
 
 func (m *Matcher) matches(s *Series, e *record.Event) bool {
-	return m == nil || m.named[s.ID] || slices.ContainsFunc(e.Values, func(v record.Value) bool {
-		if v.Shape != record.Number {
-			return m.in(v.Text)
-		}
-		rest, begins := strings.CutPrefix(strings.ToLower(v.Text), m.text)
-		return begins && (rest == "" || rest[0] == '.' || strings.Contains(m.text, "."))
-	})
+	return !m.sifts(s) || slices.ContainsFunc(e.Values, m.matchesValue)
 }
+
+func (m *Matcher) matchesValue(v record.Value) bool {
+	if v.Shape != record.Number {
+		return m.in(v.Text)
+	}
+	rest, begins := strings.CutPrefix(strings.ToLower(v.Text), m.text)
+	return begins && (rest == "" || rest[0] == '.' || strings.Contains(m.text, "."))
+}
+
+// mayBe reports whether a number between two others can match.
+func (m *Matcher) mayBe(least, most float64) bool { return most >= m.low && least <= m.high }
 
 // mayHold reports whether events that add up to some stats can hold one that matches.
 func (m *Matcher) mayHold(s *Series, stats []Stat) bool {
 	for i, f := range s.Fields {
 		switch stat := stats[i]; {
 		case stat.Seen == 0:
-		case f.Shape == record.Text, f.Shape == record.Number && stat.N > 0 && stat.Max >= m.low && stat.Min <= m.high:
+		case f.Shape == record.Text, f.Shape == record.Number && stat.N > 0 && m.mayBe(stat.Min, stat.Max):
 			return true
 		case f.Shape == record.Number && stat.N < stat.Seen && slices.Contains([]string{"nan", "inf", "-inf"}, m.text):
 			return true
@@ -80,27 +86,72 @@ func (m *Matcher) mayHold(s *Series, stats []Stat) bool {
 	return m.named[s.ID]
 }
 
-// skip moves a run past the slots whose summaries show that they hold no match.
-func (m *Matcher) skip(r *run, summaries *sql.Stmt, backward bool) error {
-	if m == nil || m.named[r.series.ID] {
+// sifts reports whether only some of a series' events match.
+func (m *Matcher) sifts(s *Series) bool { return m != nil && !m.named[s.ID] }
+
+// sieve returns a condition on vals that every match meets, and the value of its parameter.
+func (m *Matcher) sieve(parameter string) (condition, value string) {
+	// Stored text has JSON's escapes, and SQLite folds the case of ASCII only.
+	unsure := func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&%_`, r) }
+	for _, part := range strings.FieldsFunc(m.text, unsure) {
+		if len(part) > len(value) {
+			value = part
+		}
+	}
+	if strings.ContainsFunc(value, unicode.IsLetter) {
+		return "vals LIKE '%' || " + parameter + " || '%'", value
+	}
+	return "instr(vals, " + parameter + ")", value
+}
+
+// sift returns which rows of a block may match.
+func (m *Matcher) sift(s *Series, b *storedBlock) ([]bool, error) {
+	possible := make([]bool, len(b.times))
+	for position, f := range s.Fields {
+		c, err := b.Column(position)
+		if err != nil {
+			return nil, explainBlock(err)
+		}
+		items := make([]bool, len(c.Items))
+		for i, item := range c.Items {
+			items[i] = item != absent && m.matchesValue(record.Value{Field: f, Text: unquote(item)})
+		}
+		for i, item := range c.Item {
+			switch {
+			case item != block.Number:
+				possible[i] = possible[i] || items[item]
+			case f.Shape != record.Number || m.mayBe(c.Numbers[i], c.Numbers[i]):
+				possible[i] = possible[i] || m.matchesValue(record.Value{Field: f, Text: c.Text(i)})
+			}
+		}
+	}
+	return possible, nil
+}
+
+// skip moves a run that has read long past the slots whose summaries show that they hold no match.
+func (m *Matcher) skip(r *run) error {
+	const worthIt = 16 * mostRows
+	if r.series.Count < worthIt {
 		return nil
 	}
 	p := piece{stats: make([]Stat, len(r.series.Fields))}
-	for level := levels - 1; level >= 0; level-- {
-		slot := r.at.time >> slotShift(level)
-		rows, err := summaries.Query(r.series.ID, level, slot, slot+1)
-		stored, err := collectRows(rows, err, (*storedSummary).columns)
-		if err == nil && len(stored) > 0 {
-			err = p.decode(r.series.Fields, 0, stored[0].stats)
-		}
-		if err != nil {
+	for level := levels - 1; level >= 0 && !r.beyondEnd(r.read.time); level-- {
+		shift := slotShift(level)
+		slot := r.read.time >> shift
+		found := false
+		err := readSummaries(r.tx, r.series, level, slot<<shift, (slot+1)<<shift, func(start int64, stored []byte) error {
+			found = true
+			return p.decode(r.series.Fields, start, stored)
+		})
+		switch {
+		case err != nil:
 			return err
-		}
-		if len(stored) > 0 && !m.mayHold(r.series, p.stats) {
-			if r.at = (Mark{(slot + 1) << slotShift(level), 0}); backward {
-				r.at = Mark{slot<<slotShift(level) - 1, math.MaxInt64}
-			}
-			level, r.asked = levels, 0
+		case found && !m.mayHold(r.series, p.stats):
+			r.advance(Mark{(slot + 1) << shift, 0})
+			r.advance(Mark{slot<<shift - 1, math.MaxInt64}) // whichever way it runs
+			level = levels
+		case found && p.count < mostRows:
+			return nil
 		}
 	}
 	return nil

@@ -93,7 +93,7 @@ func TestSummariesEqualAPlainScan(t *testing.T) {
 		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 1))
 		events := fill(s, rng)
 		var stored int
-		if check(s.pool.QueryRow("SELECT count(*) FROM summaries").Scan(&stored)); stored == 0 {
+		if check(s.connections.QueryRow("SELECT count(*) FROM summaries").Scan(&stored)); stored == 0 {
 			t.Fatal("no summaries were stored")
 		}
 		checkTraces(t, s, events, rng)

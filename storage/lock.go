@@ -16,11 +16,8 @@ var ErrInUse = errors.New("another Flipdeck is running this site: close that one
 type lock struct{ file *flock.Flock }
 
 func acquire(site string) (*lock, error) {
-	if target, err := filepath.EvalSymlinks(site); err == nil {
-		site = target
-	}
 	for {
-		file := flock.New(site + "-lock")
+		file := flock.New(beside(site, lockSuffix))
 		held, err := file.TryLock()
 		switch {
 		case errors.Is(err, os.ErrNotExist):
@@ -51,4 +48,15 @@ func (l *lock) release() error {
 		_ = os.Remove(l.file.Path()) // Windows removes only a file that nobody has open; one left behind does no harm
 	}
 	return err
+}
+
+// inUse reports whether a process is running a site.
+func inUse(site string) bool {
+	if _, err := os.Stat(beside(site, lockSuffix)); err != nil {
+		return false
+	}
+	file := flock.New(beside(site, lockSuffix))
+	free, err := file.TryRLock()
+	_ = file.Unlock() // closing it has the same effect
+	return err == nil && !free
 }

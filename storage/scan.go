@@ -1,11 +1,8 @@
 package storage
 
 import (
-	"cmp"
 	"container/heap"
 	"context"
-	"database/sql"
-	"encoding/hex"
 	"iter"
 	"math"
 	"time"
@@ -13,82 +10,86 @@ import (
 	"flipdeck/storage/record"
 )
 
-// history is the prepared queries on events and summaries.
-type history struct {
-	values, summaries, extent, forward, backward *sql.Stmt
-}
-
-func prepareHistory(db *sql.DB) (h history, err error) {
-	const (
-		nl    = ", char(10))"
-		block = "SELECT count(*), group_concat(time" + nl + ", group_concat(id" + nl + ", group_concat(coalesce(age, -1)" + nl +
-			`, group_concat("offset"` + nl + ", group_concat(hex(raw)" + nl + ", group_concat(vals" + nl +
-			" FROM (SELECT * FROM events WHERE series = ? AND "
-	)
-	err = prepare(db, map[**sql.Stmt]string{
-		&h.values: "SELECT count(*), group_concat(time" + nl + ", group_concat(vals" + nl +
-			" FROM events WHERE series = ? AND time >= ? AND time < ?", // the primary key gives the order
-		&h.summaries: "SELECT slot, stats FROM summaries WHERE series = ? AND level = ? AND slot >= ? AND slot < ? ORDER BY slot",
-		&h.extent: `SELECT first, last, summarised, (SELECT max(time) FROM events WHERE series = ?1 AND time < ?2),
-			(SELECT min(time) FROM events WHERE series = ?1 AND time >= ?3) FROM series WHERE id = ?1`,
-		&h.forward:  block + "(time, id) > (?, ?) AND time <= ? ORDER BY time, id LIMIT ?)",
-		&h.backward: block + "(time, id) < (?, ?) AND time >= ? ORDER BY time DESC, id DESC LIMIT ?)",
-	})
-	return h, err
-}
-
 // Span selects events, and gives their order.
 type Span struct {
 	From, To time.Time // [From, To); a zero time leaves that end open
 	Backward bool      // newest first
 	Beyond   *Mark     // if set, the scan resumes after this event
 	Matching *Matcher  // if set, only the events that match
+
+	after, through int64 // only the ids after the first, and up to the second unless that is 0
 }
 
-// Mark is an event's place in the order of history: by time, and then by arrival.
-type Mark struct{ time, id int64 }
+// Since returns the span of those of its events that have arrived since a catalog was read.
+func (s Span) Since(c *Catalog) Span {
+	s.after = c.lastID
+	return s
+}
 
-// MarkOf returns the place of a stored event.
-func MarkOf(e *record.Event) *Mark { return &Mark{e.Time.UnixMilli(), e.ID} }
-
-func (m Mark) compare(o Mark) int {
-	return cmp.Or(cmp.Compare(m.time, o.time), cmp.Compare(m.id, o.id))
+func (s Span) times() stretch {
+	t := stretch{math.MinInt64 / 2, math.MaxInt64 / 2}
+	if !s.From.IsZero() {
+		t.first = s.From.UnixMilli()
+	}
+	if !s.To.IsZero() {
+		t.last = s.To.UnixMilli() - 1
+	}
+	return t
 }
 
 // Scan yields the events of some series, merged in order, leaving out those stored since the series were read.
-// It reads in short blocks, so it holds little memory and never stalls the writer. The event that it yields is reused.
+// It reads a little of each series at a time, so it holds little memory. The event that it yields is reused.
+// To be sure that no event has been decoded again into another series meanwhile, read both within Consistent.
 func (r *Reader) Scan(ctx context.Context, series []*Series, span Span) iter.Seq2[*record.Event, error] {
 	return func(yield func(*record.Event, error) bool) {
-		const smallestBlock, largestBlock, rowsInMemory = 16, 4096, 200_000
-		m, stmt := span.merge(series), r.forward
-		if span.Backward {
-			stmt = r.backward
-		}
-		limit := min(max(rowsInMemory/max(len(series), 1), smallestBlock), largestBlock)
-		refill := func(run *run) error {
-			if err := span.Matching.skip(run, r.summaries, span.Backward); err != nil {
-				return err
-			}
-			return run.load(ctx, stmt, min(max(4*run.asked, smallestBlock), limit))
-		}
-		var e record.Event
-		for len(m.runs) > 0 {
-			run := m.runs[0]
-			if run.left > 0 {
-				if run.read(&e); e.ID <= run.series.lastID && span.Matching.matches(run.series, &e) && !yield(&e, nil) {
-					return
-				}
-			} else if err := refill(run); err != nil {
-				yield(nil, err)
-				return
-			}
-			if run.step() {
-				heap.Fix(m, 0)
-			} else {
-				heap.Pop(m)
-			}
+		stopped := false
+		err := r.scan(ctx, series, span, nil, func(e *record.Event) bool {
+			stopped = !yield(e, nil)
+			return !stopped
+		})
+		if err != nil && !stopped {
+			yield(nil, err)
 		}
 	}
+}
+
+func (r *Reader) scan(ctx context.Context, series []*Series, span Span, reached func(int64), take func(*record.Event) bool) error {
+	if span.To.IsZero() || time.Since(span.To) < watchedFor {
+		r.attend()
+	}
+	if r.version == 1 && span.after > 0 {
+		return errOlder
+	}
+	return r.look(ctx, func(v *view) error { return v.scan(ctx, series, span, reached, take) })
+}
+
+// Page returns the first n events of a scan.
+func (r *Reader) Page(ctx context.Context, series []*Series, span Span, n int) ([]record.Event, error) {
+	return r.Search(ctx, series, span, n, nil)
+}
+
+// Search is Page for a scan that may take long. It tells again and again what it has found so far, and how far it has come.
+func (r *Reader) Search(ctx context.Context, series []*Series, span Span, n int,
+	tell func(found []record.Event, done float64)) (events []record.Event, err error) {
+	var reached func(int64)
+	if first, last := Extent(series); tell != nil {
+		whole := span.times().within(stretch{first.UnixMilli(), last.UnixMilli()})
+		reached = func(at int64) {
+			done := float64(at-whole.first) / float64(max(whole.last-whole.first, 1))
+			if span.Backward {
+				done = 1 - done
+			}
+			tell(events[:len(events):len(events)], min(max(done, 0), 1))
+		}
+	}
+	err = r.scan(ctx, series, span, reached, func(e *record.Event) bool {
+		events = append(events, e.Clone())
+		return len(events) < n
+	})
+	if err != nil {
+		return nil, err
+	}
+	return events, nil
 }
 
 // Recent returns the last n events of some series, newest first.
@@ -96,42 +97,36 @@ func (r *Reader) Recent(ctx context.Context, series []*Series, n int) ([]record.
 	return r.Page(ctx, series, Span{Backward: true}, n)
 }
 
-// run is the next events of one series. Until a block is loaded, at is a bound on where they begin,
-// so a series that is far from the front of the merge is never queried.
-type run struct {
-	series      *Series
-	at          Mark
-	end         int64
-	asked, left int  // the size of the last block, and how many of its events are unread
-	final       bool // that block was the series' last
-
-	times, ids, ages, offsets, raws, vals column
-}
-
-func (r *run) load(ctx context.Context, stmt *sql.Stmt, size int) error {
-	if err := ctx.Err(); err != nil {
+// scan merges the runs of some series. Before each read it tells reached, if that is set, the time that it has got to.
+func (v *view) scan(ctx context.Context, series []*Series, span Span, reached func(int64), take func(*record.Event) bool) error {
+	m, err := v.merge(series, span)
+	if err != nil {
 		return err
 	}
-	err := stmt.QueryRow(r.series.ID, r.at.time, r.at.id, r.end, size).Scan(&r.left, &r.times, &r.ids, &r.ages, &r.offsets, &r.raws, &r.vals)
-	r.asked, r.final = size, r.left < size
-	return explain(err)
-}
-
-// step moves at to the next event of the block, and reports whether the series may have more.
-func (r *run) step() bool {
-	if r.left > 0 {
-		r.at = Mark{r.times.integer(), r.ids.integer()}
+	var e record.Event
+	for len(m.runs) > 0 {
+		run := m.runs[0]
+		if len(run.rows) > 0 {
+			run.series.read(&run.rows[0], &e)
+			run.rows = run.rows[1:]
+			if span.Matching.matches(run.series, &e) && !take(&e) {
+				return nil
+			}
+		} else {
+			if reached != nil {
+				reached(run.at.time)
+			}
+			if err := run.refill(ctx); err != nil {
+				return err
+			}
+		}
+		if run.step() {
+			heap.Fix(m, 0)
+		} else {
+			heap.Pop(m)
+		}
 	}
-	return r.left > 0 || !r.final
-}
-
-func (r *run) read(e *record.Event) {
-	age := r.ages.integer()
-	e.Source, e.ID, e.BadAge, e.Offset = r.series.Source, r.at.id, age < 0, uint32(r.offsets.integer())
-	e.Time, e.Arrived = time.UnixMilli(r.at.time), time.UnixMilli(r.at.time+max(age, 0))
-	e.Raw, _ = hex.AppendDecode(e.Raw[:0], []byte(r.raws.next())) // SQLite wrote the hex
-	e.Values = r.series.decodeValues(e.Values[:0], r.vals.next())
-	r.left--
+	return nil
 }
 
 // merge is a heap of runs, with the one that comes next on top.
@@ -140,32 +135,50 @@ type merge struct {
 	sign int
 }
 
-func (s Span) merge(series []*Series) *merge {
+// merge returns a run for each place in which each series has events: in blocks, filed, and unfiled.
+func (v *view) merge(series []*Series, span Span) (*merge, error) {
+	const rowsInMemory = 200_000
 	m := &merge{sign: 1}
-	if s.Backward {
+	if span.Backward {
 		m.sign = -1
 	}
-	for _, one := range series {
-		first, last := one.first, one.last
-		if !s.From.IsZero() {
-			first = max(first, s.From.UnixMilli())
-		}
-		if !s.To.IsZero() {
-			last = min(last, s.To.UnixMilli()-1)
-		}
-		r := &run{series: one, at: Mark{first, 0}, end: last}
-		if s.Backward {
-			r.at, r.end = Mark{last, math.MaxInt64}, first
-		}
-		if s.Beyond != nil && s.Beyond.compare(r.at)*m.sign > 0 {
-			r.at = *s.Beyond
-		}
-		if first <= last {
-			m.runs = append(m.runs, r)
+	if span.through == 0 {
+		span.through = math.MaxInt64
+	}
+	filedTimes := func(int64) stretch { return span.times() }
+	if span.after > 0 || span.through < math.MaxInt64 {
+		var err error
+		if filedTimes, err = v.timesOf(span.after, span.through); err != nil {
+			return nil, err
 		}
 	}
+	reading := &reading{tx: v.tx, Span: span, sign: m.sign}
+	reading.most = min(max(rowsInMemory/max(len(series), 1), fewestRows), mostRows)
+	var filed []*run
+	for _, s := range series {
+		stored := v.byID[s.ID]
+		if stored == nil {
+			continue
+		}
+		times := span.times().within(stretch{s.first, s.last})
+		if unfiled := reading.unfiled(s, times, v.unfiled[s.ID]); len(unfiled.rows) > 0 {
+			m.runs = append(m.runs, unfiled)
+		}
+		times = times.within(stretch{stored.first, stored.last}).within(filedTimes(s.ID))
+		if times.empty() {
+			continue
+		}
+		if stored.Count > stored.packed {
+			filed = append(filed, reading.run(s, times, (*run).loadFiled))
+		}
+		if stored.packed > 0 {
+			m.runs = append(m.runs, reading.run(s, times, (*run).seekPacked))
+		}
+	}
+	filed, err := reading.seekFiled(filed)
+	m.runs = append(m.runs, filed...)
 	heap.Init(m)
-	return m
+	return m, err
 }
 
 func (m *merge) Len() int           { return len(m.runs) }
@@ -177,17 +190,4 @@ func (m *merge) Pop() any {
 	last := m.runs[len(m.runs)-1]
 	m.runs = m.runs[:len(m.runs)-1]
 	return last
-}
-
-// Page returns the first n events of a scan.
-func (r *Reader) Page(ctx context.Context, series []*Series, span Span, n int) (events []record.Event, err error) {
-	for e, err := range r.Scan(ctx, series, span) {
-		if err != nil {
-			return nil, err
-		}
-		if events = append(events, e.Clone()); len(events) >= n {
-			break
-		}
-	}
-	return events, nil
 }

@@ -1,13 +1,10 @@
 package storage
 
 import (
-	"context"
 	"database/sql"
 	"embed"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 
@@ -21,7 +18,8 @@ const applicationID = 0x464c5044
 var (
 	ErrNotASite = errors.New("this file is not a Flipdeck site")
 	ErrNewer    = errors.New("this site was written by a newer Flipdeck: update Flipdeck to open it")
-	ErrDamaged  = errors.New("this site is damaged, and has been left as it is: open a copy from your backups, or start a new site")
+	ErrDamaged  = errors.New("this site is damaged, and has been left as it is: " +
+		"open a copy from your backups, or salvage it (“flipdeck site salvage FILE”)")
 )
 
 //go:embed migrations/*.sql
@@ -37,50 +35,82 @@ func migrations() (scripts []string) {
 	return scripts
 }
 
+// header is what a file says of itself, without its log.
+type header struct {
+	application, version int
+	stamp                []byte // nil if it has none
+}
+
+// readHeader has SQLite read the file as one that cannot change. Otherwise it would write to a foreign database,
+// if only to finish its journal. Reading it by hand would drop the locks that this process has on it.
+func readHeader(path string) (h header, err error) {
+	db := connect(path, "mode=ro&immutable=1", "")
+	defer func() { _ = db.Close() }() // it was only read
+	err = db.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&h.application, &h.version)
+	if err == nil && h.application == applicationID && h.version >= 2 {
+		err = db.QueryRow("SELECT (SELECT stamp FROM stamp)").Scan(&h.stamp)
+	}
+	return h, err
+}
+
 // inspect returns the schema version of a site without changing a byte of it, or 0 for an empty file.
 func inspect(path string, newest int) (version int, err error) {
-	// SQLite would write to a foreign database, if only to finish its journal, so the header is read by hand first.
-	f, err := os.Open(path)
-	if err != nil {
-		return 0, err
-	}
-	var header [100]byte
-	n, err := io.ReadFull(f, header[:])
-	_ = f.Close()
+	info, err := os.Stat(path)
 	switch {
-	case n == 0 && errors.Is(err, io.EOF):
-		return 0, nil
-	case err != nil || string(header[:16]) != "SQLite format 3\x00" || binary.BigEndian.Uint32(header[68:]) != applicationID:
+	case err != nil:
+		return 0, err
+	case !info.Mode().IsRegular():
 		return 0, ErrNotASite
+	case info.Size() == 0:
+		return 0, nil
 	}
-	version = int(binary.BigEndian.Uint32(header[60:]))
-	if _, err := os.Stat(path + "-wal"); err == nil && version <= newest {
-		db, err := sql.Open("sqlite3", dataSource(path, "mode=ro"))
-		if err != nil {
+	h, err := readHeader(path)
+	_, noLog := os.Stat(beside(path, logSuffix))
+	cause, _ := errors.AsType[sqlite3.Error](err)
+	switch {
+	case cause.Code == sqlite3.ErrNotADB, err == nil && h.application != applicationID:
+		return 0, ErrNotASite
+	case h.version > newest:
+		return 0, ErrNewer
+	case noLog != nil:
+		return h.version, explain(err)
+	case err == nil: // otherwise a checkpoint was cut short, and only the log can make sense of the file
+		if err := checkLog(path, h.stamp); err != nil {
 			return 0, err
 		}
-		if err := errors.Join(db.QueryRow("PRAGMA user_version").Scan(&version), db.Close()); err != nil {
-			return 0, explain(err)
-		}
 	}
-	if version > newest {
+	return inspectWithLog(path, newest)
+}
+
+func inspectWithLog(path string, newest int) (int, error) {
+	var h header
+	db := connect(path, "mode=ro", "")
+	err := db.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&h.application, &h.version)
+	switch err := errors.Join(err, db.Close()); {
+	case err != nil:
+		return 0, explain(err)
+	case h.application != applicationID:
+		return 0, ErrNotASite
+	case h.version > newest:
 		return 0, ErrNewer
 	}
-	return version, nil
+	return h.version, nil
 }
 
 // migrate brings a site up to date in one transaction.
-func migrate(db *sql.DB, version int, scripts []string) error {
+func migrate(db *sql.DB, version int, scripts []string, progress func(float64) error) error {
 	if version == 0 {
 		if _, err := db.Exec("PRAGMA auto_vacuum = INCREMENTAL"); err != nil {
 			return err
 		}
 	}
-	err := transact(context.Background(), db, func(tx *sql.Tx) error {
+	if progress == nil {
+		progress = func(float64) error { return nil }
+	}
+	err := transact(db, func(tx *sql.Tx) error {
 		for i := version; i < len(scripts); i++ {
-			marks := fmt.Sprintf("; PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, i+1)
-			if _, err := tx.Exec(scripts[i] + marks); err != nil {
-				return fmt.Errorf("upgrading the site to version %d: %w", i+1, err)
+			if err := upgrade(tx, scripts[i], i+1, progress); err != nil {
+				return fmt.Errorf("upgrading the site to version %d failed, and has left it as it was: %w", i+1, explain(err))
 			}
 		}
 		return nil
@@ -89,23 +119,17 @@ func migrate(db *sql.DB, version int, scripts []string) error {
 		return err
 	}
 	// Only now, so that a new site's marks are in the file itself and not in its log.
-	_, err = db.Exec("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16000000")
+	_, err = db.Exec("PRAGMA journal_mode = WAL")
 	return err
 }
 
-// explain puts SQLite's worst news in a user's words.
-func explain(err error) error {
-	var cause sqlite3.Error
-	if !errors.As(err, &cause) {
+func upgrade(tx *sql.Tx, script string, to int, progress func(float64) error) error {
+	marks := fmt.Sprintf("; PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, to)
+	if _, err := tx.Exec(script + marks); err != nil {
 		return err
 	}
-	switch cause.Code {
-	case sqlite3.ErrCorrupt, sqlite3.ErrNotADB:
-		return ErrDamaged
-	case sqlite3.ErrFull:
-		return errors.New("the disk is full: free some space")
-	case sqlite3.ErrReadonly, sqlite3.ErrCantOpen, sqlite3.ErrPerm:
-		return fmt.Errorf("the site or its folder cannot be written to: check the permissions (%v)", cause)
+	if to == 2 {
+		return indexStored(tx, progress)
 	}
-	return err
+	return nil
 }

@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 	"database/sql"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,7 +19,10 @@ type Series struct {
 
 	first, last int64 // the times of its oldest and newest events
 	summarised  int64 // summaries are complete for the slots that end by this time
-	waiting     int64 // events added since summarised last moved
+	waiting     int64 // events filed since summarised last moved
+	filed       int64 // its rows of fresh up to this id are in events too
+	packed      int64 // how many of its events are in blocks
+	latest      row   // the last to arrive; its ID is 0 where that is not kept
 	lastID      int64 // the site's newest event when this copy was read
 }
 
@@ -27,6 +31,9 @@ func (s *Series) First() time.Time { return time.UnixMilli(s.first) }
 
 // Last returns the time of the newest event.
 func (s *Series) Last() time.Time { return time.UnixMilli(s.last) }
+
+// Packed returns how many of the events are packed.
+func (s *Series) Packed() int64 { return s.packed }
 
 // Extent returns the times of the oldest and newest event in some series, or zero times if there are none.
 func Extent(series []*Series) (first, last time.Time) {
@@ -43,71 +50,103 @@ func Extent(series []*Series) (first, last time.Time) {
 
 // AllSeries returns every series in the site.
 func (r *Reader) AllSeries(ctx context.Context) ([]*Series, error) {
-	return r.loadSeries(ctx, "count > 0")
+	return r.seriesWhere(ctx, func(*Series) bool { return true })
 }
 
 // DeviceSeries returns the series of one device.
 func (r *Reader) DeviceSeries(ctx context.Context, device int64) ([]*Series, error) {
-	return r.loadSeries(ctx, "count > 0 AND device = ?", device)
+	return r.seriesWhere(ctx, func(s *Series) bool { return s.Device == device })
 }
 
-func (r *Reader) loadSeries(ctx context.Context, where string, args ...any) (all []*Series, err error) {
-	err = transact(ctx, r.pool, func(tx *sql.Tx) error {
-		all, err = loadSeries(ctx, tx, where, args...)
-		return err
+func (r *Reader) seriesWhere(ctx context.Context, wanted func(*Series) bool) (all []*Series, err error) {
+	err = r.look(ctx, func(v *view) error {
+		all = v.seriesWhere(wanted)
+		return nil
 	})
 	return all, err
 }
 
-func loadSeries(ctx context.Context, db querier, where string, args ...any) ([]*Series, error) {
-	list, err := collect(ctx, db, func(s *Series) []any {
-		return []any{&s.ID, &s.Network, &s.Device, &s.Port, &s.Kind, &s.Name, &s.Digest, &s.Tick,
-			&s.Count, &s.first, &s.last, &s.summarised, &s.waiting, &s.lastID}
-	}, `SELECT id, network, device, port, kind, name, digest, tick, count, first, last, summarised, waiting, `+lastEventID+`
-		FROM series WHERE `+where+" ORDER BY id", args...)
+// Latest returns the event of a series that was the last to arrive when the series was read, or nil.
+func (r *Reader) Latest(ctx context.Context, s *Series) (*record.Event, error) {
+	if s.latest.ID != 0 {
+		var e record.Event
+		s.read(&s.latest, &e)
+		return &e, nil
+	}
+	events, err := r.Recent(ctx, []*Series{s}, nearlyLatest)
+	if len(events) == 0 {
+		return nil, err
+	}
+	return new(slices.MaxFunc(events, func(a, b record.Event) int { return int(a.ID - b.ID) })), err
+}
+
+// nearlyLatest is among how many of a series' newest events the last to arrive is looked for, where that is not kept.
+// Coarse ticks can put neighbours out of order.
+const nearlyLatest = 12
+
+// loadSeries reads the series as they have been filed, by id.
+func loadSeries(tx *sql.Tx) ([]*Series, error) {
+	type seriesRow struct {
+		Series
+		latest []byte
+	}
+	rows, err := list(tx, func(s *seriesRow) []any {
+		return []any{&s.ID, &s.Network, &s.Device, &s.Port, (*string)(&s.Kind), &s.Name, &s.Digest, (*int64)(&s.Tick),
+			&s.Count, &s.first, &s.last, &s.summarised, &s.waiting, &s.filed, &s.packed, &s.latest}
+	}, `SELECT id, network, device, port, kind, name, digest, tick, count, first, last, summarised, waiting, filed, packed,
+		latest FROM series ORDER BY id`)
 	if err != nil {
 		return nil, err
 	}
-	all, byID := make([]*Series, len(list)), make(map[int64]*Series, len(list))
-	for i := range list {
-		all[i], byID[list[i].ID] = &list[i], &list[i]
+	all, byID := make([]*Series, len(rows)), make(map[int64]*Series, len(rows))
+	for i := range rows {
+		s := &rows[i].Series
+		s.latest = decodeRow(rows[i].latest)
+		all[i], byID[s.ID] = s, s
 	}
+	return all, loadFields(tx, byID)
+}
 
+func loadFields(tx *sql.Tx, series map[int64]*Series) error {
 	type fieldRow struct {
 		record.Field
 		series int64
 		states string
 	}
-	fields, err := collect(ctx, db, func(f *fieldRow) []any { return []any{&f.series, &f.Name, &f.Unit, &f.Shape, &f.states} },
-		"SELECT series, name, unit, shape, states FROM fields WHERE series IN (SELECT id FROM series WHERE "+where+") ORDER BY series, position", args...)
+	fields, err := list(tx, func(f *fieldRow) []any {
+		return []any{&f.series, &f.Name, &f.Unit, (*string)(&f.Shape), &f.states}
+	}, "SELECT series, name, unit, shape, states FROM fields ORDER BY series, position")
 	for _, f := range fields {
+		s := series[f.series]
+		if s == nil {
+			return ErrDamaged
+		}
 		for _, state := range storedValues(f.states) {
 			f.States = append(f.States, unquote(state))
 		}
-		byID[f.series].Fields = append(byID[f.series].Fields, f.Field)
+		s.Fields = append(s.Fields, f.Field)
 	}
-	return all, err
+	return err
 }
 
-const lastEventID = "coalesce((SELECT CAST(value AS INTEGER) FROM settings WHERE name = '" + string(lastEvent) + "'), 0)"
+// count takes a row into the series' count and range.
+func (s *Series) count(r *row) {
+	if s.Count == 0 {
+		s.first, s.last, s.summarised = r.Time, r.Time, r.Time
+	}
+	s.Count++
+	s.first, s.last = min(s.first, r.Time), max(s.last, r.Time)
+	if r.ID >= s.latest.ID {
+		s.latest = *r
+	}
+}
 
 // openSeries is a series as the writer holds it.
 type openSeries struct {
 	*Series
+	unfiled       []row // in order of arrival
 	fieldsChanged bool
-	late          []int64 // times of events in this transaction that fall in slots already summarised
-}
-
-// note counts an event at a time.
-func (s *openSeries) note(time int64) {
-	if s.Count == 0 {
-		s.first, s.last, s.summarised = time, time, time
-	}
-	s.Count, s.waiting = s.Count+1, s.waiting+1
-	s.first, s.last = min(s.first, time), max(s.last, time)
-	if time < s.summarised {
-		s.late = append(s.late, time)
-	}
+	late          []int64 // times of events filed in this transaction that fall in slots already summarised
 }
 
 func (s *openSeries) saveFields(tx *sql.Tx) error {
@@ -116,7 +155,8 @@ func (s *openSeries) saveFields(tx *sql.Tx) error {
 		for i, state := range f.States {
 			states[i] = encodeValue(record.TextValue("", state))
 		}
-		_, err := tx.Exec("INSERT OR REPLACE INTO fields VALUES (?, ?, ?, ?, ?, ?)", s.ID, position, f.Name, f.Unit, f.Shape, strings.Join(states, ","))
+		_, err := tx.Exec("INSERT OR REPLACE INTO fields VALUES (?, ?, ?, ?, ?, ?)",
+			s.ID, position, f.Name, f.Unit, f.Shape, strings.Join(states, ","))
 		if err != nil {
 			return err
 		}

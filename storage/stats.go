@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-	"strconv"
 
 	"flipdeck/storage/record"
 )
@@ -40,19 +39,40 @@ func (s *Stat) Add(later Stat) {
 	s.Seen, s.N, s.Sum, s.Last, s.States = s.Seen+later.Seen, s.N+later.N, s.Sum+later.Sum, later.Last, s.States|later.States
 }
 
-func statOf(f *record.Field, item string) Stat {
+// A sample is one field of one event as a number: its value, or a state's position among the field's states.
+// The infinities, which no stored number is, stand for the rest.
+var (
+	absentSample = math.Inf(-1) // the event does not have the field
+	otherSample  = math.Inf(1)  // it is neither a state nor a finite number
+)
+
+func sampleOf(f *record.Field, item string) float64 {
 	switch {
+	case item == absent:
+		return absentSample
 	case item == noValue:
 	case f.Shape == record.Number:
-		if n, err := strconv.ParseFloat(item, 64); err == nil { // NaN and infinities are stored in quotes, and fail
-			return Stat{Seen: 1, N: 1, Min: n, Max: n, Sum: n, Last: n}
+		if n, ok := parseNumber(item); ok {
+			return n
 		}
 	case f.Shape == record.State:
 		if i := slices.Index(f.States, unquote(item)); i >= 0 {
-			return Stat{Seen: 1, N: 1, Last: float64(i), States: 1 << min(i, 63)}
+			return float64(i)
 		}
 	}
-	return Stat{Seen: 1, Last: math.NaN()}
+	return otherSample
+}
+
+func statOf(shape record.Shape, sample float64) Stat {
+	switch {
+	case sample == absentSample:
+		return Stat{}
+	case sample == otherSample:
+		return Stat{Seen: 1, Last: math.NaN()}
+	case shape == record.State:
+		return Stat{Seen: 1, N: 1, Last: sample, States: 1 << min(uint(sample), 63)}
+	}
+	return Stat{Seen: 1, N: 1, Min: sample, Max: sample, Sum: sample, Last: sample}
 }
 
 // piece sums up a run of one series' events: a single event, or all those in a slot.
@@ -63,32 +83,31 @@ type piece struct {
 }
 
 func (p *piece) add(later *piece) {
-	if p.count == 0 {
-		p.first, p.stats = later.first, make([]Stat, len(later.stats))
-	}
 	p.last, p.count = later.last, p.count+later.count
 	for i, s := range later.stats {
 		p.stats[i].Add(s)
 	}
 }
 
+// compactSummary begins a summary whose numbers are decimals. One of version 1 begins with its count, which is never 0.
+const compactSummary = 0
+
 // encode returns the stored form of the summary of a slot that begins at start.
 func (p *piece) encode(fields []record.Field, start int64) []byte {
-	var b []byte
+	b := []byte{compactSummary}
 	for _, n := range []int64{p.count, p.first - start, p.last - p.first} {
 		b = binary.AppendUvarint(b, uint64(n))
 	}
 	for i, s := range p.stats {
 		b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(s.Seen)), uint64(s.N))
-		if s.N == 0 {
-			continue
-		}
-		numbers := []float64{s.Last, s.Min, s.Max, s.Sum}
-		if fields[i].Shape == record.State {
-			b, numbers = binary.AppendUvarint(b, s.States), numbers[:1]
-		}
-		for _, n := range numbers {
-			b = binary.LittleEndian.AppendUint64(b, math.Float64bits(n))
+		switch {
+		case s.N == 0:
+		case fields[i].Shape == record.State:
+			b = appendDecimal(binary.AppendUvarint(b, s.States), s.Last, 0)
+		default:
+			const roundingOfSums = 1e-14
+			b = appendDecimal(appendDecimal(appendDecimal(b, s.Last, 0), s.Min, 0), s.Max, 0)
+			b = appendDecimal(b, s.Sum, roundingOfSums)
 		}
 	}
 	return b
@@ -96,36 +115,27 @@ func (p *piece) encode(fields []record.Field, start int64) []byte {
 
 // decode is the reverse of encode. A summary lacks the fields that its series gained later.
 func (p *piece) decode(fields []record.Field, start int64, b []byte) error {
-	damaged := false
-	whole := func() uint64 {
-		n, size := binary.Uvarint(b)
-		damaged, b = damaged || size <= 0, b[max(size, 0):]
-		return n
+	in, number := &varints{bytes: b}, (*varints).float
+	if len(b) > 0 && b[0] == compactSummary {
+		in.bytes, number = b[1:], (*varints).decimal
 	}
-	number := func() float64 {
-		if damaged = damaged || len(b) < 8; damaged {
-			return 0
-		}
-		bits := binary.LittleEndian.Uint64(b)
-		b = b[8:]
-		return math.Float64frombits(bits)
-	}
-	p.count = int64(whole())
-	p.first = start + int64(whole())
-	p.last = p.first + int64(whole())
+	p.count = int64(in.unsigned())
+	p.first = start + int64(in.unsigned())
+	p.last = p.first + int64(in.unsigned())
 	clear(p.stats)
-	for i := 0; i < len(fields) && len(b) > 0; i++ {
+	for i := 0; i < len(fields) && len(in.bytes) > 0; i++ {
 		s := &p.stats[i]
-		s.Seen, s.N, s.Last = int64(whole()), int64(whole()), math.NaN()
+		s.Seen, s.N, s.Last = int64(in.unsigned()), int64(in.unsigned()), math.NaN()
 		switch {
 		case s.N == 0:
 		case fields[i].Shape == record.State:
-			s.States, s.Last = whole(), number()
+			s.States, s.Last = in.unsigned(), number(in)
+			in.damaged = in.damaged || s.Last < 0 || s.Last >= float64(len(fields[i].States))
 		default:
-			s.Last, s.Min, s.Max, s.Sum = number(), number(), number(), number()
+			s.Last, s.Min, s.Max, s.Sum = number(in), number(in), number(in), number(in)
 		}
 	}
-	if damaged {
+	if in.damaged {
 		return ErrDamaged
 	}
 	return nil

@@ -2,8 +2,6 @@ package storage
 
 import (
 	"context"
-	"database/sql"
-	"errors"
 	"slices"
 	"time"
 
@@ -27,67 +25,102 @@ type Trace struct {
 // Trace reads one field of a series over [from, to), in between width/2 and 2×width columns.
 // With the field "", it counts the events in each Stat's Seen.
 func (r *Reader) Trace(ctx context.Context, s *Series, field string, from, to time.Time, width int) (t Trace, err error) {
-	position := slices.IndexFunc(s.Fields, func(f record.Field) bool { return f.Name == field })
-	if position < 0 && field != "" {
-		return t, nil
+	if time.Since(to) < watchedFor {
+		r.attend()
 	}
-	start, end := from.UnixMilli(), to.UnixMilli()
-	shift := 0
-	for (end-start)>>shift > 2*int64(width) {
+	err = r.look(ctx, func(v *view) error {
+		reader := &pieceReader{ctx: ctx, tx: v.tx, series: v.byID[s.ID], unfiled: v.unfiled[s.ID]}
+		if reader.series == nil {
+			return nil
+		}
+		if field != "" {
+			position := slices.IndexFunc(reader.series.Fields, func(f record.Field) bool { return f.Name == field })
+			if position < 0 {
+				return nil
+			}
+			reader.positions = []int{position}
+		}
+		start, end := from.UnixMilli(), to.UnixMilli()
+		if t.Columns, t.Total, err = reader.columnsOf(start, end, width); err != nil {
+			return err
+		}
+		if t.Before, err = v.neighbour(reader, Span{To: from, Backward: true}); err != nil {
+			return err
+		}
+		t.After, err = v.neighbour(reader, Span{From: to})
+		return err
+	})
+	return t, err
+}
+
+// resolution returns the level of summaries to read for a length of time, and how many bits of a time one column spans.
+func resolution(length int64, width int) (level, shift int) {
+	for length>>shift > 2*int64(width) {
 		shift++
 	}
-	level := -1
-	for level+1 < levels && slotShift(level+1) < shift+2 && (end-start)>>slotShift(level+1) >= int64(width)/2 {
+	level = -1
+	for level+1 < levels && slotShift(level+1) < shift+2 && length>>slotShift(level+1) >= int64(width)/2 {
 		level++
 	}
 	if level >= 0 {
 		shift = max(shift, slotShift(level))
 	}
-	columnOf := func(p *piece) Column {
-		c := Column{time.UnixMilli(p.first), time.UnixMilli(p.last), Stat{Seen: p.count}}
-		if position >= 0 {
-			c.Stat = p.stats[position]
-		}
-		return c
-	}
+	return level, shift
+}
 
-	err = transact(ctx, r.pool, func(tx *sql.Tx) error {
-		// Summaries must be read against the series as this transaction sees it.
-		now := *s
-		var before, after sql.NullInt64
-		err := tx.Stmt(r.extent).QueryRow(s.ID, start, end).Scan(&now.first, &now.last, &now.summarised, &before, &after)
-		if errors.Is(err, sql.ErrNoRows) {
-			return nil
-		} else if err != nil {
-			return err
+func (p *piece) stat() Stat {
+	if len(p.stats) == 0 {
+		return Stat{Seen: p.count}
+	}
+	return p.stats[0]
+}
+
+func (r *pieceReader) columnsOf(from, to int64, width int) (columns []Column, total Stat, err error) {
+	level, shift := resolution(to-from, width)
+	var sum Stat
+	var times stretch
+	finish := func() {
+		if sum.Seen > 0 {
+			total.Add(sum)
+			columns = append(columns, Column{time.UnixMilli(times.first), time.UnixMilli(times.last), sum})
 		}
-		reader := r.pieceReader(ctx, tx, &now)
-		neighbour := func(at sql.NullInt64, into **Column) error {
-			if !at.Valid {
-				return nil
-			}
-			return reader.readEvents(at.Int64, at.Int64+1, func(p *piece) {
-				if c := columnOf(p); c.Seen > 0 {
-					*into = &c
-				}
-			})
+	}
+	err = r.read(level, from, to, func(p *piece) {
+		stat := p.stat()
+		if stat.Seen == 0 {
+			return
 		}
-		var current int64
-		return errors.Join(neighbour(before, &t.Before), neighbour(after, &t.After), reader.read(level, start, end, func(p *piece) {
-			c := columnOf(p)
-			if c.Seen == 0 {
-				return
-			}
-			t.Total.Add(c.Stat)
-			if n := len(t.Columns); n > 0 && p.first>>shift == current {
-				t.Columns[n-1].To = c.To
-				t.Columns[n-1].Add(c.Stat)
-				return
-			}
-			t.Columns, current = append(t.Columns, c), p.first>>shift
-		}))
+		if sum.Seen == 0 || p.first>>shift != times.first>>shift {
+			finish()
+			sum, times.first = Stat{}, p.first
+		}
+		sum.Add(stat)
+		times.last = p.last
 	})
-	return t, err
+	finish()
+	return columns, total, err
+}
+
+// neighbour returns the column of the first event of a span, or nil if there is none or it lacks the field.
+func (v *view) neighbour(r *pieceReader, span Span) (c *Column, err error) {
+	series := v.current(r.series)
+	err = v.scan(r.ctx, []*Series{series}, span, nil, func(e *record.Event) bool {
+		c = &Column{From: e.Time, To: e.Time}
+		return false
+	})
+	if c == nil {
+		return nil, err
+	}
+	at := c.From.UnixMilli()
+	err = r.read(-1, at, at+1, func(p *piece) {
+		if stat := p.stat(); stat.Seen > 0 {
+			c.Stat = stat
+		}
+	})
+	if c.Seen == 0 {
+		return nil, err
+	}
+	return c, err
 }
 
 // SignalTrace is Trace for all the series of a signal. States are numbered as in the signal's Field.

@@ -72,6 +72,19 @@ func storedValues(vals string) iter.Seq2[int, string] {
 	}
 }
 
+// storedValue returns the stored form of the value at a position.
+func storedValue(vals string, position int) string {
+	for at, item := range storedValues(vals) {
+		if at == position {
+			return item
+		}
+		if at > position {
+			break
+		}
+	}
+	return absent
+}
+
 func unquote(item string) string {
 	if len(item) < 2 || item[0] != '"' {
 		return item
@@ -94,6 +107,7 @@ func (s *Series) decodeValues(out []record.Value, vals string) []record.Value {
 		if !v.None {
 			v.Text = unquote(item)
 		}
+		v.None = v.None || v.Shape == record.Number && v.Text == "" // as only a damaged file has it
 		out = append(out, v)
 	}
 	return out

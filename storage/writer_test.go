@@ -32,17 +32,17 @@ func crashCopy(t *testing.T, s *Site) *Site {
 	return after
 }
 
-func TestAnEventAndItsCursorAreOnDiskTogetherWithin250ms(t *testing.T) {
+func TestAnEventAndItsCursorAreOnDiskTogetherWithinASecond(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, stream := newSite(t), Stream{1, 1}
-		want := Cursor{true, 4711, 9, epoch, epoch.Add(time.Second)}
+		want := Cursor{true, 4711, 9, epoch, epoch.Add(time.Second), 7}
 		s.Advance(stream, want, level(1, epoch, "61.3"))
 		synctest.Wait()
 		early := crashCopy(t, s)
 		if _, ok := early.Cursor(stream); ok || early.Stored() != 0 {
 			t.Error("part of the batch was written early")
 		}
-		time.Sleep(250 * time.Millisecond)
+		time.Sleep(900 * time.Millisecond)
 		late := crashCopy(t, s)
 		if got, _ := late.Cursor(stream); got != want || late.Stored() != 1 {
 			t.Errorf("cursor %v, %d events", got, late.Stored())
@@ -142,7 +142,7 @@ func TestTheHistoryViewGivesOtherProgramsARowForEachField(t *testing.T) {
 	s.Add(reading, bare)
 	check(s.Flush())
 	var got string
-	check(s.pool.QueryRow(`SELECT group_concat(concat_ws(' ', time, network, address, device, event, field, value, unit), '|')
+	check(s.connections.QueryRow(`SELECT group_concat(concat_ws(' ', time, network, address, device, event, field, value, unit), '|')
 		FROM (SELECT * FROM history ORDER BY id, field)`).Scan(&got))
 	const head = "2027-01-15T08:00:00.000Z line1 17 Tank A Level"
 	if want := head + " level 61.3 %|" + head + " pump On |" + strings.Replace(head, "000Z", "001Z", 1); got != want {

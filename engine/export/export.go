@@ -39,8 +39,16 @@ type layout interface {
 	finish()
 }
 
-// Write streams history to w, and returns how many events it wrote.
+// Write streams history to w, as it is when the call begins, and returns how many events it wrote.
 func Write(ctx context.Context, history *storage.Reader, w io.Writer, o Options) (events int64, err error) {
+	err = history.Consistent(ctx, func(history *storage.Reader) error {
+		events, err = write(ctx, history, w, o)
+		return err
+	})
+	return events, err
+}
+
+func write(ctx context.Context, history *storage.Reader, w io.Writer, o Options) (events int64, err error) {
 	catalog, err := history.Catalog(ctx)
 	if err != nil {
 		return 0, err

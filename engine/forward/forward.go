@@ -13,8 +13,8 @@ import (
 
 const (
 	batchSize  = 2000
-	lookEvery  = 100 * time.Millisecond
-	saveEvery  = time.Second // a crash repeats at most this much
+	lookEvery  = time.Second     // besides after each commit
+	saveEvery  = 3 * time.Second // a crash repeats at most this much
 	firstRetry = 250 * time.Millisecond
 	lastRetry  = 5 * time.Second
 	// farewell is how long a forwarder that is stopping goes on with its backlog.
@@ -50,6 +50,8 @@ type Forwarder struct {
 
 	position, saved storage.Position
 	savedAt         time.Time
+	ahead           []record.Event // read, and not yet published
+	readTo          int64
 }
 
 // Start starts forwarding from the site's stored position.
@@ -84,8 +86,8 @@ func (f *Forwarder) run(ctx context.Context) {
 	for wait := firstRetry; ; wait = min(2*wait, lastRetry) {
 		began := time.Now()
 		err := f.session(ctx)
-		if f.position.On {
-			f.site.SavePosition(f.position)
+		if f.position != f.saved {
+			f.save()
 		}
 		if f.report(false, err); time.Since(began) > time.Minute {
 			wait = firstRetry
@@ -112,6 +114,7 @@ func (f *Forwarder) session(ctx context.Context) (err error) {
 		if f.position, err = f.site.Position(ctx); err != nil {
 			return err
 		}
+		f.saved = f.position
 		f.report(false, nil)
 	}
 	status := StatusTopic(f.Site)
@@ -137,37 +140,73 @@ func (f *Forwarder) session(ctx context.Context) (err error) {
 
 // pump publishes events until the forwarder is stopped.
 func (f *Forwarder) pump(ctx context.Context, c *connection) error {
+	f.report(true, nil)
 	var stopAt time.Time
 	for {
-		events, next, err := f.site.Unforwarded(ctx, f.position, batchSize)
-		if err == nil && len(events) > 0 {
-			err = f.publish(ctx, c, events)
-		}
+		arrival := f.site.Arrival()
+		moved, err := f.step(ctx, c)
 		if err != nil {
 			return err
 		}
-		moved := next != f.position
-		if f.position = next; next != f.saved && time.Since(f.savedAt) >= saveEvery {
-			f.site.SavePosition(next)
-			f.saved, f.savedAt = next, time.Now()
-		}
-		if moved || !f.State().Connected {
-			f.report(true, nil)
+		if stopAt.IsZero() && isClosed(f.stopping) {
+			stopAt, moved = time.Now().Add(farewell), true
 		}
 		if !stopAt.IsZero() && (!moved || time.Now().After(stopAt)) {
 			return nil
 		}
-		pause := map[bool]time.Duration{false: lookEvery}[moved]
+		if moved {
+			continue
+		}
 		select {
 		case <-f.stopping:
-			if stopAt.IsZero() {
-				stopAt = time.Now().Add(farewell)
-			}
 		case <-c.client.Done():
 			return errLost
-		case <-time.After(pause):
+		case <-arrival:
+		case <-time.After(lookEvery):
 		}
 	}
+}
+
+func isClosed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
+}
+
+// step publishes one batch, and reports whether the position has moved.
+func (f *Forwarder) step(ctx context.Context, c *connection) (moved bool, err error) {
+	if len(f.ahead) == 0 {
+		if f.ahead, f.readTo, err = f.site.Since(ctx, f.position.Last); err != nil {
+			return false, err
+		}
+	}
+	batch, last := f.ahead, f.readTo
+	if len(batch) > batchSize {
+		batch, last = batch[:batchSize], batch[batchSize-1].ID
+	}
+	if len(batch) > 0 {
+		if err := f.publish(ctx, c, batch); err != nil {
+			f.ahead = nil // by the next try they may have been corrected
+			return false, err
+		}
+	}
+	moved = last != f.position.Last
+	f.ahead, f.position.Last = f.ahead[len(batch):], last
+	if f.position != f.saved && time.Since(f.savedAt) >= saveEvery {
+		f.save()
+	}
+	if moved {
+		f.report(true, nil)
+	}
+	return moved, nil
+}
+
+func (f *Forwarder) save() {
+	f.site.SavePosition(f.position)
+	f.saved, f.savedAt = f.position, time.Now()
 }
 
 func (f *Forwarder) publish(ctx context.Context, c *connection, events []record.Event) error {

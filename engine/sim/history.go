@@ -32,26 +32,32 @@ func FillHistory(ctx context.Context, site *storage.Site, count int, progress fu
 	if err != nil {
 		return err
 	}
-	source, err := addSimNetwork(ctx, site, p)
+	sources, err := addSimNetwork(ctx, site, p, []string{"Simulated tank"})
 	if err != nil {
 		return err
 	}
-	const batch = 20_000
 	rng, start := rand.New(rand.NewPCG(1, 1)), time.Now().Add(-time.Duration(count-1)*time.Second)
-	// One batch is made while the one before is committed.
+	return fill(ctx, site, count, 20_000, progress, func(n int, e *record.Event) {
+		level := 500 + 250*math.Sin(2*math.Pi*float64(n)/max(600, float64(count)/7)) + 12*rng.NormFloat64()
+		if n == count*5/8 {
+			level = 990
+		}
+		e.Source, e.Offset, e.Time = sources[0], uint32(n), start.Add(time.Duration(n)*time.Second)
+		e.Arrived, e.Raw = e.Time.Add(50*time.Millisecond), postcard.AppendVarint(make([]byte, 1, 3), uint64(level))
+		p.Explain(e)
+	})
+}
+
+// fill writes events in batches. One is made while the one before is committed.
+func fill(ctx context.Context, site *storage.Site, count, batch int, progress func(float64), next func(int, *record.Event)) error {
 	committed := make(chan error, 1)
 	committed <- nil
+	events := make([]record.Event, min(batch, count))
 	for from := 0; from < count; from += batch {
-		events := make([]record.Event, min(batch, count-from))
+		events = events[:min(batch, count-from)]
 		for i := range events {
-			n := from + i
-			level := 500 + 250*math.Sin(2*math.Pi*float64(n)/max(600, float64(count)/7)) + 12*rng.NormFloat64()
-			if n == count*5/8 {
-				level = 990
-			}
-			at := start.Add(time.Duration(n) * time.Second)
-			events[i] = record.Event{Source: source, Time: at, Arrived: at.Add(50 * time.Millisecond), Offset: uint32(n), Raw: postcard.AppendVarint(make([]byte, 1, 3), uint64(level))}
-			p.Explain(&events[i])
+			events[i] = record.Event{}
+			next(from+i, &events[i])
 		}
 		if err := errors.Join(<-committed, ctx.Err()); err != nil {
 			return err
@@ -63,23 +69,33 @@ func FillHistory(ctx context.Context, site *storage.Site, count int, progress fu
 	return <-committed
 }
 
-func addSimNetwork(ctx context.Context, site *storage.Site, p *profile.Profile) (record.Source, error) {
+// addSimNetwork adds the network with devices of some names, and returns the source of each one's events.
+func addSimNetwork(ctx context.Context, site *storage.Site, p *profile.Profile, names []string) (sources []record.Source, err error) {
 	networks, err := site.Networks(ctx)
 	if err == nil && slices.ContainsFunc(networks, func(n storage.Network) bool { return n.Name == "sim" && !n.Removed }) {
 		err = errors.New("the site has a network called sim already: use a new site")
 	}
 	if err != nil {
-		return record.Source{}, err
+		return nil, err
 	}
 	n := storage.Network{
 		Name: "sim", Protocol: profile.FlipFlop, Endpoint: "sim://history", Baud: 115200, Parity: line.NoParity, StopBits: 1,
 		Dialect: int(flipflop.Dialect2023), Paused: true,
 	}
-	d := storage.Device{Address: 1, Name: "Simulated tank", Profiles: storage.ProfileNames(p.Name)}
 	err = site.Change(func(c storage.Change) error {
-		err := c.SaveNetwork(&n)
-		d.Network = n.ID
-		return errors.Join(err, c.SaveDevice(&d), c.SaveProfile(storage.Profile{Name: p.Name, Source: p.Source}))
+		if err := errors.Join(c.SaveNetwork(&n), c.SaveProfile(storage.Profile{Name: p.Name, Source: p.Source})); err != nil {
+			return err
+		}
+		for i, name := range names {
+			d := storage.Device{Network: n.ID, Address: i + 1, Name: name, Profiles: storage.ProfileNames(p.Name)}
+			if err := c.SaveDevice(&d); err != nil {
+				return err
+			}
+			source := record.Source{Network: n.ID, Device: d.ID, Port: int(p.Port), Kind: record.Logged}
+			source.Digest, source.Tick = p.Digest, p.Tick
+			sources = append(sources, source)
+		}
+		return nil
 	})
-	return record.Source{Network: n.ID, Device: d.ID, Port: int(p.Port), Kind: record.Logged, Digest: p.Digest, Tick: p.Tick}, err
+	return sources, err
 }

@@ -14,6 +14,7 @@ type Position struct {
 	Check   uint32    // CRC-32 of the event at Offset, since an offset alone can name different events over time
 	Time    time.Time // when that event happened
 	Arrived time.Time
+	Ticks   uint64 // its age then
 }
 
 // Event is an event that a Client has accepted.
@@ -22,6 +23,7 @@ type Event struct {
 	Bytes         []byte
 	Offset        uint32
 	Time, Arrived time.Time
+	Ticks         uint64 // its age as the server gave it
 	BadAge        bool // its age was impossible, so Time is its arrival
 }
 
@@ -29,6 +31,7 @@ type Event struct {
 type Gap struct {
 	Lost     uint32 // how many events the server overwrote; 0 if it restarted, when nobody can know
 	From, To time.Time
+	Before   Position // of the last event before it
 }
 
 // Heard is a reply, and how it arrived.
@@ -245,7 +248,7 @@ func (c *Client) seek(h Heard, out *Outcome) {
 	case !c.position.Valid:
 		c.doubts, c.caughtUp = 0, true
 	case c.confirmed(): // the history is empty, so there is no event to wait for before telling of the gap
-		out.Gap = &Gap{From: c.position.Time, To: h.At}
+		out.Gap = c.gap(c.position, h.At)
 		c.position, c.restarted, c.counterJump = Position{}, false, false
 		c.doubts, c.caughtUp = 0, true
 	}
@@ -295,7 +298,7 @@ func (c *Client) settle(split Split, out *Outcome) {
 	before := c.position
 	c.accept(c.held, split, out)
 	if lost := split.Offset - before.Offset - 1; before.Valid && (lost != 0 || c.restarted) {
-		out.Gap = &Gap{From: before.Time, To: c.position.Time}
+		out.Gap = c.gap(before, c.position.Time)
 		if lost < maxOverrun && !c.restarted && !c.counterJump {
 			out.Gap.Lost = lost
 		}
@@ -304,15 +307,24 @@ func (c *Client) settle(split Split, out *Outcome) {
 	c.enter(following)
 }
 
+// gap dates the event before a gap again, since the tick may have been corrected meanwhile.
+func (c *Client) gap(before Position, to time.Time) *Gap {
+	g := &Gap{From: before.Time, To: to, Before: before}
+	if before.Ticks > 0 {
+		g.From, _ = EventTime(before.Arrived, before.Ticks, c.tick)
+	}
+	return g
+}
+
 func (c *Client) accept(h Heard, split Split, out *Outcome) {
 	event := c.event(h, split)
 	out.Events, c.repeats = append(out.Events, event), 0
-	c.position = Position{true, split.Offset, crc32.ChecksumIEEE(split.Event), event.Time, event.Arrived}
+	c.position = Position{true, split.Offset, crc32.ChecksumIEEE(split.Event), event.Time, event.Arrived, h.Delta}
 }
 
 func (c *Client) event(h Heard, split Split) Event {
 	at, ok := EventTime(h.At, h.Delta, c.tick)
-	return Event{Bytes: split.Event, Offset: split.Offset, Time: at, Arrived: h.At, BadAge: !ok}
+	return Event{Bytes: split.Event, Offset: split.Offset, Time: at, Arrived: h.At, Ticks: h.Delta, BadAge: !ok}
 }
 
 // splitAt reads r as the logged event at an offset, if it can be.

@@ -14,3 +14,131 @@ CREATE INDEX device_keys ON keys (device);
 CREATE INDEX key_tags ON keys (tag);
 
 -- Keys end here.
+
+-- Every text that each profile has had. It decoded the events that arrived after after_event.
+CREATE TABLE profile_texts (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL,
+    source TEXT NOT NULL,
+    saved INTEGER NOT NULL,
+    after_event INTEGER NOT NULL
+);
+INSERT INTO profile_texts (name, source, saved, after_event) SELECT name, source, 0, 0 FROM profiles ORDER BY name;
+
+-- The age that the device gave, where that does not follow from age and the series' tick.
+ALTER TABLE events ADD COLUMN ticks INTEGER;
+
+-- New events, in order of arrival, so that a commit writes one page whatever their series. The last event of a commit
+-- carries the cursors that it moved. A row has been copied to events once its series' filed has reached its id.
+CREATE TABLE fresh (
+    id INTEGER PRIMARY KEY,
+    series INTEGER NOT NULL,
+    time INTEGER NOT NULL,
+    age INTEGER,
+    "offset" INTEGER NOT NULL,
+    raw BLOB,
+    vals TEXT NOT NULL,
+    ticks INTEGER,
+    cursors BLOB
+);
+
+-- A series' count, first and last leave out the events that are only in fresh, and take in those that are packed.
+ALTER TABLE series ADD COLUMN filed INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE series ADD COLUMN packed INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE series ADD COLUMN latest BLOB;
+UPDATE series SET filed = coalesce((SELECT CAST(value AS INTEGER) FROM settings WHERE name = 'last-event'), 0);
+
+-- A cursor here is newer than any in a row of fresh with an id up to through.
+ALTER TABLE cursors ADD COLUMN ticks INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE cursors ADD COLUMN through INTEGER NOT NULL DEFAULT 0;
+
+-- Packed events. The blocks of a series do not overlap in (time, id).
+CREATE TABLE blocks (
+    id INTEGER PRIMARY KEY,
+    series INTEGER NOT NULL,
+    first INTEGER NOT NULL,
+    first_id INTEGER NOT NULL,
+    last INTEGER NOT NULL,
+    last_id INTEGER NOT NULL,
+    count INTEGER NOT NULL,
+    least_id INTEGER NOT NULL,
+    most_id INTEGER NOT NULL,
+    arrived INTEGER NOT NULL, -- the earliest
+    times BLOB NOT NULL,
+    body BLOB NOT NULL
+);
+CREATE UNIQUE INDEX block_starts ON blocks (series, first, first_id);
+CREATE UNIQUE INDEX block_ends ON blocks (series, last, last_id);
+
+-- Between which times the events with the ids of one bucket lie. Series 0 stands for all; late events are under their own.
+CREATE TABLE arrivals (
+    bucket INTEGER NOT NULL,
+    series INTEGER NOT NULL,
+    first INTEGER NOT NULL,
+    last INTEGER NOT NULL,
+    PRIMARY KEY (bucket, series)
+) WITHOUT ROWID;
+
+-- Runs of ids. One begins whenever the site is run, and when the clock jumps. Skew is how far the clock was then ahead of
+-- the site's steady one, by which none of its events arrived before floor.
+CREATE TABLE eras (
+    first INTEGER PRIMARY KEY,
+    after INTEGER NOT NULL, -- the last id of the era before
+    skew INTEGER NOT NULL,
+    floor INTEGER NOT NULL
+);
+INSERT INTO eras VALUES (1, 0, 0, 0);
+
+-- One row, which ties the write-ahead log to this file.
+CREATE TABLE stamp (id INTEGER PRIMARY KEY, stamp BLOB NOT NULL);
+
+-- Forwarding goes by id alone. A site that was still sending its past begins that again.
+DROP TABLE outbox;
+UPDATE settings SET value = json_object('On', value -> 'On', 'Last', coalesce(value ->> '$.Past.After', value ->> 'Last'))
+WHERE name = 'forwarded';
+
+DROP VIEW history;
+CREATE VIEW history AS
+SELECT e.id,
+       strftime('%Y-%m-%dT%H:%M:%fZ', e.time / 1000.0, 'unixepoch') AS time,
+       e.time AS time_ms,
+       e.time + coalesce(e.age, 0) AS arrived_ms,
+       n.name AS network,
+       d.address,
+       nullif(s.port, -1) AS port,
+       d.name AS device,
+       s.kind,
+       CASE s.kind WHEN 'logged' THEN e."offset" END AS "offset",
+       s.name AS event,
+       f.name AS field,
+       v.value,
+       f.unit,
+       e.raw
+FROM series s
+CROSS JOIN events e ON e.series = s.id
+JOIN networks n ON n.id = s.network
+LEFT JOIN devices d ON d.id = s.device
+LEFT JOIN json_each('[' || e.vals || ']') v ON v.type <> 'array'
+LEFT JOIN fields f ON f.series = s.id AND f.position = v.key
+UNION ALL
+SELECT e.id,
+       strftime('%Y-%m-%dT%H:%M:%fZ', e.time / 1000.0, 'unixepoch'),
+       e.time,
+       e.time + coalesce(e.age, 0),
+       n.name,
+       d.address,
+       nullif(s.port, -1),
+       d.name,
+       s.kind,
+       CASE s.kind WHEN 'logged' THEN e."offset" END,
+       s.name,
+       f.name,
+       v.value,
+       f.unit,
+       e.raw
+FROM fresh e
+CROSS JOIN series s ON s.id = e.series AND e.id > s.filed
+JOIN networks n ON n.id = s.network
+LEFT JOIN devices d ON d.id = s.device
+LEFT JOIN json_each('[' || e.vals || ']') v ON v.type <> 'array'
+LEFT JOIN fields f ON f.series = s.id AND f.position = v.key;

@@ -25,9 +25,14 @@ func NewGap(source Source, from, to, arrived time.Time, lost int, reason string)
 	if lost > 0 {
 		count.Text = strconv.Itoa(lost)
 	}
-	seconds := Value{
+	values := []Value{TextValue(FieldReason, reason), count, GapLength(from, to)}
+	return Event{Source: source, Time: to, Arrived: arrived, Values: values}
+}
+
+// GapLength returns the value that tells how long a gap is.
+func GapLength(from, to time.Time) Value {
+	return Value{
 		Field: Field{Name: FieldSeconds, Unit: "s", Shape: Number},
 		Text:  strconv.FormatFloat(max(0, to.Round(0).Sub(from).Seconds()), 'f', 3, 64),
 	}
-	return Event{Source: source, Time: to, Arrived: arrived, Values: []Value{TextValue(FieldReason, reason), count, seconds}}
 }

@@ -73,6 +73,8 @@ type Event struct {
 	ID            int64 // unique in the site and rising in order of arrival; 0 until it is stored
 	Time, Arrived time.Time
 	BadAge        bool   // the device gave an impossible age, so Time is the arrival
+	Ticks         uint64 // the age as the device gave it
+	HasTicks      bool
 	Offset        uint32 // of a Logged event
 	Raw           []byte
 	Values        []Value

@@ -25,7 +25,7 @@ func (a *app) chart() *cobra.Command {
 		if err = errors.Join(err, chart.CheckName(output)); err != nil {
 			return usage{err}
 		}
-		return a.read(func(r *storage.Reader) error {
+		return a.readAtOnce(func(r *storage.Reader) error {
 			catalog, err := r.Catalog(a.ctx)
 			if err != nil {
 				return err

@@ -135,6 +135,8 @@ func (a *app) root() *cobra.Command {
 		group("device", "Import and list devices", a.deviceImport(), a.deviceList()),
 		group("keys", "Rotate, back up and restore keys", a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
 		a.protos(), a.discover(), a.run(), a.send(), a.update(), a.forward(), a.export(), a.chart(), a.decode(),
+		group("site", "Check, copy and salvage the site", a.siteCheck(), a.siteCopy(), a.siteSalvage()),
+		a.retention(), a.pack(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
 	return root
@@ -174,17 +176,8 @@ func (a *app) edit(work func(*engine.Engine) error) error {
 		if err := work(e); err != nil {
 			return err
 		}
-		progress := a.progress("Decoding stored events again")
-		for s := e.Latest(); s.Decoding.Revision != s.Revision; {
-			progress(float64(s.Decoding.Done) / float64(max(1, s.Decoding.Total)))
-			select {
-			case s = <-e.Snapshots():
-			case <-a.ctx.Done():
-				a.say("The rest of the stored events are decoded when the site is next opened.")
-				return nil
-			}
-		}
-		return e.Latest().Decoding.Err
+		_, err := a.awaitUpkeep(e)
+		return err
 	})
 }
 
@@ -201,7 +194,7 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 	if _, err := os.Stat(path); !create && errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("there is no site at %s: make one with “flipdeck network add”", path)
 	}
-	e, err := engine.Open(path, engine.Options{Keys: h.Keys(), Scope: scope})
+	e, err := engine.Open(path, engine.Options{Keys: h.Keys(), Scope: scope, Upgrading: a.upgrading()})
 	if err != nil {
 		return err
 	}
@@ -222,4 +215,9 @@ func (a *app) read(work func(*storage.Reader) error) error {
 		return err
 	}
 	return errors.Join(work(r), r.Close())
+}
+
+// readAtOnce is read for work that must see one moment of the history.
+func (a *app) readAtOnce(work func(*storage.Reader) error) error {
+	return a.read(func(r *storage.Reader) error { return r.Consistent(a.ctx, work) })
 }

@@ -27,13 +27,12 @@ func (a *app) run() *cobra.Command {
 			timeUp = time.After(length)
 		}
 		return a.poll(engine.Scope{}, func(e *engine.Engine) error {
-			first := e.Latest()
-			if len(first.Networks) == 0 {
+			if len(e.Latest().Networks) == 0 {
 				return errors.New("the site has no networks: add one with “flipdeck network add”")
 			}
 			defer func() {
 				if e.Close() == nil { // the caller closes it too, and tells of any error
-					a.say("Logged %s.", words.Count(e.Latest().Events-first.Events, "event"))
+					a.say("Logged %s.", words.Count(e.Latest().Added, "event"))
 				}
 			}()
 			reader := news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })

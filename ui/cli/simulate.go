@@ -95,26 +95,51 @@ func writeSetup(example string, devices int) (folder string, err error) {
 }
 
 func (a *app) simulateHistory() *cobra.Command {
-	var events int
-	c := leaf("history", "Fill a site with events of the signal sim/1/Level.level", cobra.NoArgs, func([]string) error {
-		if events < 1 || events > 1e9 {
-			return usagef("--events must be from 1 to 1000000000")
+	var plant sim.Plant
+	var c *cobra.Command
+	c = leaf("history", "Fill a site with events of the signal sim/1/Level.level, or of a plant", cobra.NoArgs, func([]string) error {
+		if err := checkPlant(plant, c.Flags().Changed("devices"), c.Flags().Changed("every")); err != nil {
+			return err
 		}
 		path, _, err := a.sitePath()
 		if err != nil {
 			return err
 		}
-		site, err := storage.Open(path)
+		site, err := storage.OpenWith(path, storage.Options{Upgrading: a.upgrading()})
 		if err != nil {
 			return err
 		}
 		began := time.Now()
-		if err := errors.Join(sim.FillHistory(a.ctx, site, events, a.progress("Writing")), site.Close()); err != nil {
+		if plant.Devices == 0 {
+			err = sim.FillHistory(a.ctx, site, plant.Events, a.progress("Writing"))
+		} else {
+			err = sim.FillPlant(a.ctx, site, plant, a.progress("Writing"))
+		}
+		if err := errors.Join(err, site.Close()); err != nil {
 			return err
 		}
-		a.say("Wrote %s in %s.", words.Count(events, "event"), words.Length(time.Since(began)))
+		a.say("Wrote %s in %s.", words.Count(plant.Events, "event"), words.Length(time.Since(began)))
 		return nil
 	})
-	c.Flags().IntVar(&events, "events", 0, "how many events, one a second and ending now")
+	c.Flags().IntVar(&plant.Events, "events", 0, "how many events, ending now; without --devices, one a second")
+	c.Flags().IntVar(&plant.Devices, "devices", 0, "a plant of this many devices, each with four events of two numbers and a state")
+	c.Flags().DurationVar(&plant.Every, "every", time.Minute, "how often each event of a plant's device comes")
 	return required(c, "events")
+}
+
+func checkPlant(p sim.Plant, hasDevices, hasEvery bool) error {
+	const century = 100 * 365 * 24 * time.Hour
+	switch {
+	case p.Events < 1 || p.Events > 1e9:
+		return usagef("--events must be from 1 to 1000000000")
+	case !hasDevices && hasEvery:
+		return usagef("--every needs --devices")
+	case !hasDevices:
+		return nil
+	case p.Devices < 1 || p.Devices > 255:
+		return usagef("--devices must be from 1 to 255")
+	case p.Every < time.Millisecond || p.Every.Hours()*float64(p.Events/(4*p.Devices)+1) > century.Hours():
+		return usagef("--every must be at least 1ms, and the events must fit into a century")
+	}
+	return nil
 }

@@ -3,6 +3,7 @@ package flipflop
 import (
 	"time"
 
+	"flipdeck/engine/internal/correct"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -27,13 +28,14 @@ func (d *Driver) deliver(r reply) *stream {
 		return nil
 	}
 	source := record.Source{Network: d.wire.settings.ID, Device: dev.id, Port: s.id.Port}
+	source.Digest, source.Tick = s.profile.Digest, s.profile.Tick
 	var events []record.Event
 	if out.Gap != nil {
-		events = append(events, gapEvent(source, *out.Gap, r.began))
+		events = append(events, gapEvent(source, out, r.began))
 	}
-	source.Digest, source.Tick = s.profile.Digest, s.profile.Tick
 	for _, e := range out.Events {
-		event := record.Event{Source: source, Time: e.Time, Arrived: e.Arrived, BadAge: e.BadAge, Offset: e.Offset, Raw: e.Bytes}
+		event := record.Event{Source: source, Arrived: e.Arrived, Ticks: e.Ticks, HasTicks: true, Offset: e.Offset, Raw: e.Bytes}
+		correct.Date(&event)
 		if event.Kind = record.Logged; e.Ephemeral {
 			event.Kind = record.Ephemeral
 		}
@@ -48,10 +50,18 @@ func (d *Driver) deliver(r reply) *stream {
 	return s
 }
 
-func gapEvent(source record.Source, gap flipflop.Gap, arrived time.Time) record.Event {
-	reason := "the device made events faster than they were collected, and overwrote some"
+// gapEvent returns a gap that ends with the event after it, if there is one, so that a corrected tick moves both.
+func gapEvent(source record.Source, out flipflop.Outcome, now time.Time) record.Event {
+	gap, reason := out.Gap, "the device made events faster than they were collected, and overwrote some"
 	if gap.Lost == 0 {
 		reason = "the device restarted, and any events that it still held are gone"
 	}
-	return record.NewGap(source, gap.From, gap.To, arrived, int(gap.Lost), reason)
+	e := record.NewGap(source, gap.From, gap.To, now, int(gap.Lost), reason)
+	if len(out.Events) > 0 && !out.Events[0].Ephemeral {
+		e.Arrived, e.Ticks = out.Events[0].Arrived, out.Events[0].Ticks
+	}
+	e.HasTicks = true
+	correct.BeginGap(&e, gap.Before)
+	correct.Date(&e)
+	return e
 }

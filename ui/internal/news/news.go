@@ -41,6 +41,13 @@ func (n Reader) Tell(s *engine.Snapshot) {
 	n.fault("Storing events", s.StoreFault, "resumed")
 	n.fault("Cbox blocks", s.Protos.Err, "loaded")
 	n.fault("Keys", s.KeyFault, "unsealed")
+	n.fault("Upkeep", s.Decoding.Err, "working again")
+	if s.ClockDoubt > 0 && s.Retention.Days > 0 {
+		n.note("Clock", words.ClockDoubt(s.ClockDoubt)+" If it is right, say so with “flipdeck retention --trust-clock”.", false)
+	}
+	if s.Decoding.Left > 0 {
+		n.note("Decoding again", "stopped, with "+words.Count(s.Decoding.Left, "event")+" left; adding a profile takes it up", false)
+	}
 	if f := s.Forwarding; f.Fault != "" || f.Connected {
 		n.note("Forwarding", cmp.Or(f.Fault, "connected to "+f.URL), false)
 	}

@@ -1,0 +1,56 @@
+package correct
+
+import (
+	"slices"
+
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
+	"flipdeck/storage/record"
+)
+
+// cell is a value, and the bytes that it was read from.
+type cell struct {
+	record.Value
+	scrap.Span
+}
+
+// explainCells decodes a reading with each text in turn. A reading holds only the cells of its day, so one that has
+// since been moved, widened or dropped keeps the value that it had.
+func explainCells(e *record.Event, standing []*profile.Profile) {
+	table := scrap.Unpack(e.Raw)
+	var cells []cell
+	for _, p := range standing {
+		var next []cell
+		for _, c := range p.Cells {
+			if c.Access.Readable() {
+				next = append(next, cell{c.Decode(table.Get(c.Span)), c.Span})
+			}
+		}
+		cells = carryOver(cells, next)
+	}
+	standing[len(standing)-1].Explain(e)
+	if len(cells) == 0 {
+		return
+	}
+	e.Values = nil
+	for _, c := range cells {
+		e.Values = append(e.Values, c.Value)
+	}
+}
+
+// carryOver returns the cells of a later text, with the values of an earlier one that those do not take the place of.
+func carryOver(earlier, later []cell) []cell {
+	read := slices.Clone(later)
+	for _, old := range earlier {
+		namesake := slices.IndexFunc(read, func(c cell) bool { return c.Name == old.Name })
+		reread := slices.ContainsFunc(read, func(c cell) bool { return !c.None && c.First <= old.Last && old.First <= c.Last })
+		switch {
+		case old.None:
+		case namesake >= 0 && read[namesake].None:
+			later[namesake] = old
+		case namesake < 0 && !reread:
+			later = append(later, old)
+		}
+	}
+	return later
+}

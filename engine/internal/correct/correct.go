@@ -1,0 +1,107 @@
+// Package correct decodes stored events again when their profile has changed. What an event then says follows from
+// what its device sent and from the texts that the profile has had, so going back to a text undoes all that came after it.
+package correct
+
+import (
+	"slices"
+	"strings"
+
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// Lineage is the texts of one profile, oldest first.
+type Lineage struct {
+	texts   []text
+	current *profile.Profile
+}
+
+type text struct {
+	*profile.Profile
+	afterEvent int64
+	// standing is this text and the later ones that have not been undone.
+	standing []*profile.Profile
+}
+
+// NewLineage returns the lineage of a profile, from the texts of all.
+func NewLineage(current *profile.Profile, all []storage.ProfileText) *Lineage {
+	l := &Lineage{current: current}
+	for _, stored := range all {
+		if !strings.EqualFold(stored.Name, current.Name) {
+			continue
+		}
+		p, err := profile.Parse(stored.Name, stored.Source)
+		if err == nil && p.Protocol == current.Protocol { // one that is damaged explains nothing
+			l.add(p, stored.AfterEvent)
+		}
+	}
+	l.add(current, 1<<63-1)
+	return l
+}
+
+func (l *Lineage) add(p *profile.Profile, afterEvent int64) {
+	l.texts = append(l.texts, text{Profile: p, afterEvent: afterEvent})
+	for i := range l.texts {
+		t := &l.texts[i]
+		if back := slices.IndexFunc(t.standing, func(o *profile.Profile) bool { return o.Digest == p.Digest }); back >= 0 {
+			t.standing = t.standing[:back]
+		}
+		t.standing = append(t.standing, p)
+	}
+}
+
+// standingFor returns the texts that speak for an event: the one that it arrived under, and those since.
+func (l *Lineage) standingFor(id int64) []*profile.Profile {
+	later := slices.IndexFunc(l.texts, func(t text) bool { return t.afterEvent >= id })
+	return l.texts[max(later-1, 0)].standing
+}
+
+// Correct gives an event the digest, the time and the values that it has under the profile as that is now.
+func (l *Lineage) Correct(e *record.Event) {
+	if e.Kind.Reported() {
+		l.explain(e)
+	}
+	e.Digest = l.current.Digest
+	if e.Tick > 0 {
+		e.Tick = l.current.Tick
+		Date(e)
+	}
+}
+
+// explain takes the newest text that can decode the event: the firmware may have changed since, and the profile with it.
+func (l *Lineage) explain(e *record.Event) {
+	before, standing := *e, l.standingFor(e.ID)
+	if e.Kind == record.Reading {
+		explainCells(e, standing)
+	} else {
+		explainMessage(e, standing)
+	}
+	fromElsewhere := before.Digest != 0 && says(&before) && !says(e) && !l.explains(before)
+	if fromElsewhere {
+		e.Name, e.Values = before.Name, before.Values
+	}
+}
+
+// explains reports whether any of the texts, undone or not, can decode an event.
+func (l *Lineage) explains(e record.Event) bool {
+	return slices.ContainsFunc(l.texts, func(t text) bool {
+		t.Explain(&e)
+		return says(&e)
+	})
+}
+
+// says reports whether an event is decoded. A reading in which no cell has a value is not.
+func says(e *record.Event) bool {
+	blank := e.Kind == record.Reading && !slices.ContainsFunc(e.Values, func(v record.Value) bool { return !v.None })
+	return !e.Undecoded() && !blank
+}
+
+func explainMessage(e *record.Event, standing []*profile.Profile) {
+	for _, p := range slices.Backward(standing) {
+		if p.Explain(e); says(e) {
+			return
+		}
+	}
+	standing[len(standing)-1].Explain(e)
+}

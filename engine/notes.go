@@ -1,0 +1,13 @@
+package engine
+
+import "flipdeck/storage"
+
+// SaveNote adds or changes a note. With no text it deletes it.
+type SaveNote storage.Note
+
+func (r SaveNote) apply(e *Engine) (err error) {
+	if r.Text, err = checkName("note", r.Text); err != nil {
+		return err
+	}
+	return e.change(func(c storage.Change) error { return c.SaveNote(storage.Note(r)) })
+}

@@ -1,0 +1,65 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"flipdeck/storage"
+)
+
+// Packing says whether events are packed once they are older than some time. Packed events leave the history view.
+// The zero Packing unpacks them all.
+type Packing struct {
+	On        bool
+	OlderThan time.Duration
+}
+
+// PackingWork is how far the packing or unpacking that has been asked for has come.
+type PackingWork struct {
+	Busy bool
+	Done float64
+}
+
+func packingOf(stored string) Packing {
+	age, err := time.ParseDuration(stored)
+	return Packing{On: err == nil, OlderThan: age}
+}
+
+func (r Packing) apply(e *Engine) error {
+	stored := r.OlderThan.String()
+	switch {
+	case r.OlderThan < 0 || r.OlderThan > 3650*day:
+		return errors.New("events can be packed at once, or after up to 3,650 days")
+	case !r.On:
+		if err := e.site.CheckRoomToUnpack(context.Background()); err != nil {
+			return err
+		}
+		stored = ""
+	}
+	e.asked.packing++
+	return e.change(func(c storage.Change) error { return c.Set(storage.PackAfter, stored) })
+}
+
+// pack packs all that is old enough when it has been asked to, and otherwise in each sweep what is worth it.
+func (u *upkeep) pack(ctx context.Context) error {
+	site, asked := u.engine.site, u.asked.packing != u.done.packing
+	if !asked && (!u.running || time.Since(u.packedAt) < sweepEvery) {
+		return nil
+	}
+	progress := func(done float64) {
+		if asked {
+			u.show(func(e *Engine) { e.packing = PackingWork{true, done} })
+		}
+	}
+	if u.packing.On {
+		if err := site.Pack(ctx, u.engine.wall.now().Add(-u.packing.OlderThan), asked, progress); err != nil {
+			return fmt.Errorf("events cannot be packed: %w", err)
+		}
+	} else if err := site.Unpack(ctx, progress); err != nil {
+		return fmt.Errorf("events cannot be unpacked: %w", err)
+	}
+	u.packedAt, u.done.packing = time.Now(), u.asked.packing
+	return nil
+}

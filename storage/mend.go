@@ -1,0 +1,134 @@
+package storage
+
+import (
+	"errors"
+	"fmt"
+
+	"flipdeck/storage/record"
+)
+
+// standIns gives a network, a device or a series to whatever has lost its own, and drops what cannot do without one.
+const standIns = `
+INSERT INTO series (id, network, device, port, kind, name, digest, tick)
+SELECT series, 0, 0, -1, 'message', 'Salvaged' || series, 0, 0
+FROM (SELECT DISTINCT series FROM events UNION SELECT series FROM blocks UNION SELECT series FROM fresh)
+WHERE series NOT IN (SELECT id FROM series);
+
+INSERT INTO devices SELECT device, min(network), 0, 'Salvaged ' || device, '', '', 0, NULL, NULL, 0, 0, 0, 0, 1
+FROM (SELECT device, network FROM series UNION SELECT device, (SELECT coalesce(min(id), 1) FROM networks) FROM keys)
+WHERE device <> 0 AND device NOT IN (SELECT id FROM devices) GROUP BY device;
+
+UPDATE series SET network = (SELECT coalesce(max(id), 0) + 1 FROM networks) WHERE network = 0;
+
+INSERT INTO networks
+SELECT network, 'Salvaged ' || network, 'flipflop', 'salvaged' || network, '', 115200, 'none', 1, 0, 2023, 0, 100000000, 0, 0, 0, NULL, 1, 0
+FROM (SELECT network FROM series UNION SELECT network FROM devices) WHERE network NOT IN (SELECT id FROM networks);
+
+DELETE FROM events WHERE abs(time) > 1e15;
+DELETE FROM fields WHERE series NOT IN (SELECT id FROM series);
+DELETE FROM settings WHERE name IN ('live', 'forwarded', 'clock', 'deleted') AND NOT json_valid(value);
+INSERT OR IGNORE INTO eras VALUES (1, 0, 0, 0);
+`
+
+// mend makes a whole site of the rows that have been salvaged, and works out again all that follows from its events.
+func (s *salvager) mend(progress func(float64)) error {
+	if _, err := s.to.Exec(standIns); err != nil {
+		return err
+	}
+	a := &appender{}
+	if err := a.load(s.to); err != nil {
+		return err
+	}
+	ids := a.seriesIDs(0)
+	for i, id := range ids {
+		progress(float64(i) / float64(len(ids)))
+		s.result.Expected += int64(len(a.byID[id].unfiled))
+		if err := s.mendSeries(a, a.byID[id]); err != nil {
+			return err
+		}
+	}
+	return errors.Join(a.fileAll(s.to), a.finish(s.to), restamp(s.to))
+}
+
+func (s *salvager) mendSeries(a *appender, one *openSeries) error {
+	if err := s.unpackSound(one); err != nil {
+		return err
+	}
+	if err := s.storeRows(one.ID, one.unfiled); err != nil {
+		return err
+	}
+	one.Series = &Series{Source: one.Source, ID: one.ID, Fields: one.Fields}
+	one.unfiled = nil
+	const next = "SELECT * FROM events WHERE series = ? AND (time, id) > (?, ?) ORDER BY time, id LIMIT ?"
+	for place := beforeAll; ; {
+		rows, err := selectRows(s.to, next, one.ID, place.time, place.id, packStep)
+		if err = errors.Join(err, s.ctx.Err()); err != nil {
+			return err
+		}
+		if len(rows) == 0 {
+			break
+		}
+		for i := range rows {
+			r := &rows[i]
+			one.count(r)
+			one.filed, a.lastID = max(one.filed, r.ID), max(a.lastID, r.ID)
+			one.learnFields(r.Vals)
+			a.arrivals.note(one.ID, r)
+		}
+		if err := extendSummaries(s.to, one.Series); err != nil {
+			return err
+		}
+		place = placeOf(&rows[len(rows)-1])
+	}
+	s.result.Events += one.Count
+	if one.Count == 0 {
+		return a.deleteSeries(s.to, one)
+	}
+	if _, err := s.to.Exec("DELETE FROM fields WHERE series = ?", one.ID); err != nil {
+		return err
+	}
+	return errors.Join(one.saveFields(s.to), a.saveSeries(s.to, one))
+}
+
+// unpackSound turns the blocks of a series into rows, and drops those that do not decode.
+func (s *salvager) unpackSound(one *openSeries) error {
+	ids, err := list(s.to, only[int64], "SELECT id FROM blocks WHERE series = ?", one.ID)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		var rows []row
+		b, err := selectBlock(s.to, wholeBlock, "id = ?2", one.ID, id)
+		if b != nil {
+			rows, err = b.all()
+		}
+		if err != nil {
+			s.lost("blocks")
+		}
+		if err := s.storeRows(one.ID, rows); err != nil {
+			return err
+		}
+	}
+	_, err = s.to.Exec("DELETE FROM blocks WHERE series = ?", one.ID)
+	return err
+}
+
+func (s *salvager) storeRows(series int64, rows []row) error {
+	var args []any
+	for i := range rows {
+		args = appendRow(args, series, &rows[i])
+	}
+	return insertRows(s.to, "INSERT OR IGNORE INTO events VALUES ", args)
+}
+
+// learnFields adds a field for each stored value that has lost its own.
+func (s *openSeries) learnFields(vals string) {
+	for position, item := range storedValues(vals) {
+		for len(s.Fields) <= position {
+			s.Fields = append(s.Fields, record.Field{Name: fmt.Sprint("value", len(s.Fields)+1), Shape: record.Text})
+			if _, isNumber := parseNumber(item); isNumber && len(s.Fields) > position {
+				s.Fields[position].Shape = record.Number
+			}
+		}
+	}
+}

@@ -1,0 +1,113 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"flipdeck/storage/record"
+)
+
+var errOlder = errors.New("the site must be upgraded first: run it once")
+
+// Position is how far a site's events have been forwarded. They go in order of arrival.
+type Position struct {
+	On   bool
+	Last int64 // every event up to this id has been dealt with
+	Past *Past `json:",omitempty"`
+}
+
+// Past is the part of a Position by which a site of version 1 forwards the events from before forwarding was on.
+// A Position of today has none.
+type Past struct {
+	After, Through int64
+	Time, ID       int64
+	Left           int64
+}
+
+// Position returns how far forwarding has got.
+func (r *Reader) Position(context.Context) (p Position, err error) {
+	return p, readJSON(r.pool, forwarded, &p)
+}
+
+// SetForwarding turns forwarding on or off. Turning it on queues every stored event that has not been forwarded,
+// unless only new ones are wanted.
+func (c Change) SetForwarding(on, onlyNew bool) error {
+	var p Position
+	if err := errors.Join(readJSON(c.tx, forwarded, &p), c.appender.load(c.tx)); err != nil {
+		return err
+	}
+	p.On = on
+	if on && onlyNew {
+		p.Last = c.appender.lastID
+	}
+	return writeJSON(c.tx, forwarded, p)
+}
+
+// SavePosition records how far forwarding has got. Whether it is on is for SetForwarding to say.
+func (w *Writer) SavePosition(p Position) {
+	w.later(func(c Change) error {
+		var stored Position
+		if err := readJSON(c.tx, forwarded, &stored); err != nil {
+			return err
+		}
+		stored.Last = max(stored.Last, p.Last)
+		return writeJSON(c.tx, forwarded, stored)
+	})
+}
+
+// Unforwarded returns up to n of the next events to forward, and the position after them. If it has moved, there may be more.
+func (r *Reader) Unforwarded(ctx context.Context, p Position, n int) (events []record.Event, _ Position, err error) {
+	events, p.Last, err = r.Since(ctx, p.Last)
+	if n > 0 && len(events) > n {
+		events, p.Last = events[:n], events[n-1].ID
+	}
+	return events, p, err
+}
+
+// Backlog returns how many events are waiting beyond a position, and about when the first of them arrived.
+func (r *Reader) Backlog(ctx context.Context, p Position) (count int64, oldest time.Time, err error) {
+	if r.version == 1 {
+		return 0, oldest, errOlder
+	}
+	err = r.look(ctx, func(v *view) error {
+		if p.Last >= v.lastID {
+			return nil
+		}
+		waiting, err := idsAfter(v.tx, p.Last, v.lastID)
+		if err != nil {
+			return err
+		}
+		first, stored, err := v.firstArrival(p.Last)
+		if count = min(waiting, stored); count > 0 {
+			oldest = time.UnixMilli(first)
+		}
+		return err
+	})
+	return count, oldest, err
+}
+
+// firstArrival returns a time at or before the first arrival after an id, and how many events the site has.
+func (v *view) firstArrival(after int64) (at, stored int64, err error) {
+	const query = "SELECT first FROM arrivals WHERE bucket >= ? AND series = 0 ORDER BY bucket LIMIT 1"
+	kept, arrived := nowhere, nowhere
+	for _, s := range v.series {
+		if s.Count > 0 {
+			kept = kept.with(stretch{s.first, s.last})
+		}
+		stored += s.Count + int64(len(v.unfiled[s.ID]))
+		for _, r := range v.unfiled[s.ID] {
+			if r.ID > after {
+				arrived.first = min(arrived.first, arrivalOf(&r))
+			}
+		}
+	}
+	if after >= v.filed {
+		return arrived.first, stored, nil
+	}
+	filed, err := list(v.tx, only[int64], query, (after+1)>>bucketShift)
+	if len(filed) > 0 {
+		kept.first = max(kept.first, filed[0])
+	}
+	return min(arrived.first, kept.first), stored, err
+}

@@ -1,0 +1,13 @@
+-- Makes a site of version 1 look like one of today to a connection that only reads it. Nothing is written to the file.
+
+CREATE TEMP VIEW series AS SELECT *, 0 AS filed, 0 AS packed, NULL AS latest FROM main.series;
+CREATE TEMP VIEW events AS SELECT *, NULL AS ticks FROM main.events;
+CREATE TEMP VIEW cursors AS SELECT *, 0 AS ticks, 0 AS through FROM main.cursors;
+CREATE TEMP VIEW profile_texts AS SELECT rowid AS id, name, source, 0 AS saved, 0 AS after_event FROM main.profiles;
+CREATE TEMP VIEW eras (first, after, skew, floor) AS SELECT 1, 0, 0, 0;
+
+CREATE TEMP VIEW keys (id, device, tag, key, keyed, made, used) AS SELECT 0, 0, 0, 0, 0, 0, 0 WHERE false;
+CREATE TEMP VIEW fresh (id, series, time, age, "offset", raw, vals, ticks, cursors) AS
+SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
+CREATE TEMP VIEW blocks (id, series, first, first_id, last, last_id, count, least_id, most_id, arrived, times, body) AS
+SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
