@@ -1,6 +1,7 @@
 package vault
 
 import (
+	"bytes"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -49,16 +50,33 @@ func SystemKeyring() Keyring {
 
 func (s Store) file(id string) string { return filepath.Join(s.Folder, id+".key") }
 
+func missing(why string) master { return master{err: fmt.Errorf("%w: %s", ErrNoMaster, why)} }
+
+// load looks for a master key in its file, and then in the keyring. A bad file does not hide a good copy there.
 func (s Store) load(id string) master {
-	missing := func(why string) master { return master{err: fmt.Errorf("%w: %s", ErrNoMaster, why)} }
 	if b, err := hex.DecodeString(id); err != nil || len(b) != idSize {
 		return missing("the site's record of it is damaged")
 	}
-	data, err := os.ReadFile(s.file(id))
-	text, inFile := string(data), err == nil
-	if errors.Is(err, fs.ErrNotExist) && s.Keyring != nil {
-		text, err = s.Keyring.Get(service, id)
+	filed := s.loadFile(id)
+	if filed.err == nil || s.Keyring == nil {
+		return filed
 	}
+	ringed := parseMaster(s.Keyring.Get(service, id))
+	if _, err := os.Stat(s.file(id)); err == nil && ringed.err != nil {
+		return filed
+	}
+	return ringed
+}
+
+func (s Store) loadFile(id string) master {
+	data, err := os.ReadFile(s.file(id))
+	m := parseMaster(string(data), err)
+	m.inFile = true
+	return m
+}
+
+// parseMaster takes the result of reading a master key.
+func parseMaster(text string, err error) master {
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, keyring.ErrNotFound):
 		return missing("the keys were sealed on another computer, or by another user")
@@ -69,17 +87,27 @@ func (s Store) load(id string) master {
 	if err != nil || len(key) != masterSize {
 		return missing("it is damaged")
 	}
-	return master{key: key, inFile: inFile}
+	return master{key: key}
 }
 
 // save keeps a new master key in the keyring, or failing that in a file.
 func (s Store) save(id string, key []byte) (inFile bool, err error) {
-	if s.Keyring != nil && s.Keyring.Set(service, id, hex.EncodeToString(key)) == nil {
+	if s.Keyring != nil && s.saveInKeyring(id, key) {
 		return false, nil
 	}
 	return true, s.saveFile(id, key)
 }
 
+// saveInKeyring reports whether the keyring gives the key back: one whose prompt is dismissed reports success,
+// and keeps nothing.
+func (s Store) saveInKeyring(id string, key []byte) (kept bool) {
+	if err := s.Keyring.Set(service, id, hex.EncodeToString(key)); err != nil {
+		return false
+	}
+	return bytes.Equal(parseMaster(s.Keyring.Get(service, id)).key, key)
+}
+
+// saveFile succeeds only if the file gives the key back.
 func (s Store) saveFile(id string, key []byte) error {
 	err := os.MkdirAll(s.Folder, 0o700)
 	if err == nil {
@@ -90,6 +118,9 @@ func (s Store) saveFile(id string, key []byte) error {
 	}
 	if err != nil {
 		return fmt.Errorf("the master key cannot be saved: %w", err)
+	}
+	if !bytes.Equal(s.loadFile(id).key, key) {
+		return fmt.Errorf("the master key cannot be saved: %s does not give back what was written", s.file(id))
 	}
 	return nil
 }

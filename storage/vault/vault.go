@@ -12,6 +12,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"maps"
 )
 
 const (
@@ -19,6 +20,9 @@ const (
 	tagSize    = 8
 	masterSize = 32
 )
+
+// MasterIDSize is how many bytes at the start of a Sealed name its master key.
+const MasterIDSize = idSize
 
 // ErrNoMaster means that the master key that sealed a key cannot be had on this computer.
 var ErrNoMaster = errors.New("the master key is not available")
@@ -74,7 +78,10 @@ func New(store Store, masterID string) *Vault {
 func (v *Vault) MasterID() string { return v.current }
 
 // Retry forgets which master keys could not be had, so that they are looked for again.
-func (v *Vault) Retry() { clear(v.masters) }
+// Those that it has stay, since the keyring may have been locked meanwhile.
+func (v *Vault) Retry() {
+	maps.DeleteFunc(v.masters, func(_ string, m master) bool { return m.err != nil })
+}
 
 func (v *Vault) master(id string) master {
 	m, ok := v.masters[id]
@@ -171,6 +178,7 @@ func (v *Vault) Place() (place Place) {
 }
 
 // KeepInFile moves the master keys in use from the keyring to files that only the user can read.
+// The keyring's copy is deleted only once the file has been read back.
 func (v *Vault) KeepInFile() error {
 	for id, m := range v.masters {
 		if m.err != nil || m.inFile {

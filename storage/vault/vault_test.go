@@ -101,3 +101,43 @@ func TestTheMasterKeyCanBeMovedToAFileForAService(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// dismissedKeyring is one whose prompt to save is dismissed: it reports success, and keeps nothing.
+type dismissedKeyring struct{ fakeKeyring }
+
+func (*dismissedKeyring) Set(_, _, _ string) error { return nil }
+
+func TestAKeyringThatKeepsNothingIsNotTrustedWithTheMasterKey(t *testing.T) {
+	store := Store{&dismissedKeyring{}, t.TempDir()}
+	v := New(store, "")
+	sealed := seal(t, v, key)
+	if got, err := New(store, v.MasterID()).Open(sealed); got != key || v.Place() != InFile {
+		t.Error(err, v.Place())
+	}
+}
+
+func TestTheKeyringKeepsItsCopyUnlessTheFileGivesTheMasterKeyBack(t *testing.T) {
+	store := Store{&fakeKeyring{secrets: map[string]string{}}, t.TempDir()}
+	v := New(store, "")
+	sealed := seal(t, v, key)
+	if err := os.Symlink(os.DevNull, store.file(v.MasterID())); err != nil {
+		t.Skip(err)
+	}
+	if err := v.KeepInFile(); err == nil {
+		t.Error("the master key was moved to a file that keeps nothing")
+	}
+	if got, err := New(store, v.MasterID()).Open(sealed); got != key {
+		t.Error("the empty file hides the keyring's copy:", err)
+	}
+}
+
+func TestRetryKeepsTheMasterKeysThatAreAtHand(t *testing.T) {
+	ring := &fakeKeyring{secrets: map[string]string{}}
+	v := New(Store{ring, t.TempDir()}, "")
+	sealed := seal(t, v, key)
+	ring.locked = errors.New("locked")
+	v.Retry()
+	if got, err := v.Open(sealed); got != key {
+		t.Error(err)
+	}
+}
