@@ -185,8 +185,11 @@ func (c Change) SaveNetwork(n *Network) error {
 	return c.save("networks", networkColumns, n.columns(), &n.ID)
 }
 
-// SaveDevice updates a device, or adds it and sets its ID if that is 0.
+// SaveDevice updates a device, or adds it and sets its ID if that is 0. Any key that leaves its row is kept.
 func (c Change) SaveDevice(d *Device) error {
+	if err := c.keepDisplacedKeys(*d); err != nil {
+		return err
+	}
 	return c.save("devices", deviceColumns, d.columns(), &d.ID)
 }
 

@@ -1,6 +1,7 @@
 -- Times are milliseconds since 1970 in UTC. Lengths of time are nanoseconds.
 
--- Every key that a device has had, or may have had, besides those in its own row.
+-- Every key that has left a device's row, or that the device may have had. The higher the id, the later it was kept.
+-- One that becomes the device's key again stays here too.
 CREATE TABLE keys (
     id INTEGER PRIMARY KEY,
     device INTEGER NOT NULL REFERENCES devices,
@@ -10,7 +11,7 @@ CREATE TABLE keys (
     made INTEGER NOT NULL,
     used INTEGER NOT NULL DEFAULT 0 -- the highest count of the counters under it that have been deleted
 );
-CREATE INDEX device_keys ON keys (device);
-CREATE INDEX key_tags ON keys (tag);
+CREATE INDEX device_keys ON keys (device, made);
+CREATE UNIQUE INDEX key_tags ON keys (tag, device);
 
 -- Keys end here.
