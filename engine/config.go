@@ -140,6 +140,7 @@ func (c config) devicesOn(network int64) (devices []storage.Device) {
 func (e *Engine) reconcile() {
 	e.assignChores()
 	e.reconcileForwarding()
+	e.keys.forgetUnused()
 	scope := e.options.Scope
 	e.config.locked, e.changed = map[int64]error{}, true
 	for _, n := range e.config.networks {
@@ -174,10 +175,10 @@ func (e *Engine) reconcile() {
 func (e *Engine) driverDevice(d storage.Device) (device driver.Device, err error) {
 	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
 	device.Schema, device.OwnSchema = e.config.protos.Schema, e.config.protos.Folder != "" && e.config.protos.Err == nil
-	if device.Key, err = e.unseal(d.Key); err != nil || d.PendingKey == "" {
+	if device.Key, err = e.unsealForUse(d.Key); err != nil || d.PendingKey == "" {
 		return device, err
 	}
-	if pending, err := e.unseal(d.PendingKey); err == nil { // otherwise the device may still answer under the old one
+	if pending, err := e.unsealForUse(d.PendingKey); err == nil { // otherwise it may still answer under the old one
 		device.Pending = &pending
 	}
 	return device, nil

@@ -64,6 +64,7 @@ func (e *Engine) snapshot() *Snapshot {
 			used := e.site.CountsUsed(d.Key.Tag(), d.Address)
 			d.KeyUse = slices.Max(used[:])
 			e.board.describe(d, n, s.Taken)
+			e.keys.describe(d)
 			if err := e.config.locked[d.ID]; err != nil {
 				d.Health, s.KeyFault = NoKey, err
 			}

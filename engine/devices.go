@@ -12,7 +12,8 @@ import (
 	"flipdeck/storage"
 )
 
-// SaveDevice changes a device, or adds it if its ID is 0. One that is added where another was removed takes over its history and key.
+// SaveDevice changes a device, or adds it if its ID is 0. One that is added with the key of a removed device,
+// or else at its address, is that device again, with its history and keys.
 type SaveDevice struct {
 	ID       int64
 	Network  int64
@@ -35,23 +36,18 @@ func (r SaveDevice) apply(e *Engine) error { return SaveDevices{r}.apply(e) }
 type SaveDevices []SaveDevice
 
 func (list SaveDevices) apply(e *Engine) error {
+	devices, err := list.rows(e)
+	if err != nil {
+		return err
+	}
+	for i, r := range list {
+		d := &devices[i]
+		d.Address, d.Name, d.Location, d.Profiles, d.Paused = r.Address, r.Name, r.Location, r.Profiles, r.Paused
+	}
 	return e.change(func(c storage.Change) error {
-		for _, r := range list {
-			n, err := e.config.network(r.Network)
-			if err != nil {
-				return err
-			}
-			d := e.config.deviceAt(n.ID, r.Address)
-			if d.ID != 0 && !d.Removed && d.ID != r.ID {
-				return fmt.Errorf("%s already has address %d on %s", d.Title(), d.Address, n.Name)
-			}
-			if r.ID != 0 {
-				if d, err = e.config.device(r.ID); err != nil {
-					return err
-				}
-			}
-			d.Address, d.Name, d.Location, d.Profiles, d.Paused = r.Address, r.Name, r.Location, r.Profiles, r.Paused
-			if err := e.saveDevice(c, n, d, r.Key); err != nil {
+		for i, r := range list {
+			n, _ := e.config.network(r.Network)
+			if err := e.saveWithKey(c, n, devices[i], r.Key); err != nil {
 				return err
 			}
 		}
@@ -59,10 +55,41 @@ func (list SaveDevices) apply(e *Engine) error {
 	})
 }
 
+// rows returns the device that each request is for, as it is stored.
+func (list SaveDevices) rows(e *Engine) ([]storage.Device, error) {
+	devices := make([]storage.Device, len(list))
+	var additions []addition
+	var places []int
+	for i, r := range list {
+		n, err := e.config.network(r.Network)
+		if err != nil {
+			return nil, err
+		}
+		if d := e.config.deviceAt(n.ID, r.Address); !d.Removed && d.ID != r.ID {
+			return nil, fmt.Errorf("%s already has address %d on %s", d.Title(), d.Address, n.Name)
+		}
+		if r.ID == 0 {
+			additions, places = append(additions, addition{n.ID, r.Address, r.Key}), append(places, i)
+		} else if devices[i], err = e.config.device(r.ID); err != nil {
+			return nil, err
+		}
+	}
+	added, err := e.rowsFor(additions)
+	for i, d := range added {
+		devices[places[i]] = d
+	}
+	return devices, err
+}
+
+// newDevice returns a device that has yet to be listed.
+func (c config) newDevice(network int64, address int) storage.Device {
+	n, _ := c.network(network)
+	return storage.Device{Network: network, Address: address, Key: n.DiscoveryKey, Removed: true}
+}
+
 // deviceAt returns the device at an address, or else the last one removed from there, or else a new one.
 func (c config) deviceAt(network int64, address int) storage.Device {
-	n, _ := c.network(network)
-	found := storage.Device{Network: network, Address: address, Key: n.DiscoveryKey, Removed: true}
+	found := c.newDevice(network, address)
 	for _, d := range c.devices {
 		if d.Network == network && d.Address == address && found.Removed {
 			found = d
@@ -71,20 +98,53 @@ func (c config) deviceAt(network int64, address int) storage.Device {
 	return found
 }
 
-func (e *Engine) saveDevice(c storage.Change, n storage.Network, d storage.Device, key *flipflop.Key) (err error) {
+func (e *Engine) saveDevice(c storage.Change, n storage.Network, d storage.Device) (err error) {
 	if d, err = e.config.checkDevice(n, d); err != nil {
 		return err
-	}
-	if key != nil && !HasKeys(n) {
-		return fmt.Errorf("%s has no keys, so leave the key of %s empty", n.Name, d.Title())
-	} else if key != nil {
-		if err := e.setKey(&d, *key); err != nil {
-			return err
-		}
 	}
 	d.Removed = false
 	return c.SaveDevice(&d)
 }
+
+// saveWithKey saves a device with the key that it is said to have now, if one is given. A pending key stays, since
+// the device may have taken it.
+func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Device, key *flipflop.Key) error {
+	if key != nil && !HasKeys(n) {
+		return fmt.Errorf("%s has no keys, so leave the key of %s empty", n.Name, d.Title())
+	}
+	if key == nil || e.hasKey(d, *key) {
+		return e.saveDevice(c, n, d)
+	}
+	sealed, err := e.seal(*key)
+	if err != nil {
+		return err
+	}
+	given := storage.KeptKey{Device: d.ID, Key: sealed, Keyed: storage.Millis{Time: e.wall.now()}}
+	if sealed.Tag() == n.DiscoveryKey.Tag() {
+		given.Keyed = storage.Millis{}
+	}
+	if !e.outranksGivenKey(d) {
+		useKey(&d, given)
+	} else if err := c.KeepKey(given); err != nil {
+		return err
+	}
+	return e.saveDevice(c, n, d)
+}
+
+// outranksGivenKey reports whether a device that comes back has a key that Flipdeck made. Nobody else has a copy
+// of that, so whatever key comes with the device is likely an older one.
+func (e *Engine) outranksGivenKey(d storage.Device) bool {
+	_, locked := e.unseal(d.Key)
+	return d.Removed && d.KeyMade && locked == nil
+}
+
+// isOutdated reports whether a list's key for a listed device is from before Flipdeck gave it one.
+func (e *Engine) isOutdated(key *flipflop.Key, d storage.Device) bool {
+	return key != nil && d.KeyMade && !d.Removed && !e.hasKey(d, *key)
+}
+
+var errOutdatedKey = errors.New("this is not the key that Flipdeck has since given the device, " +
+	"and importing it would lose touch with the device for a while: empty the key's cell")
 
 var errCrowded = errors.New("every node answers address 0, so that is only for a node that is alone on its line")
 
@@ -140,10 +200,17 @@ func (r ImportDevices) apply(e *Engine) error {
 	if err != nil {
 		return err
 	}
-	devices := make([]storage.Device, len(r.List.Rows))
+	var additions []addition
+	for _, row := range r.List.Rows {
+		additions = append(additions, addition{n.ID, row.Address, row.Key})
+	}
+	devices, err := e.rowsFor(additions)
+	if err != nil {
+		return err
+	}
 	var faults []error
 	for i, row := range r.List.Rows {
-		d := e.config.deviceAt(n.ID, row.Address)
+		d := devices[i]
 		d.Name, d.Location = cmp.Or(row.Name, d.Name), cmp.Or(row.Location, d.Location)
 		d.Profiles = cmp.Or(storage.ProfileNames(row.Profiles), d.Profiles)
 		if devices[i], err = e.config.checkDevice(n, d); err == nil && row.Address == 0 && len(devices) > 1 {
@@ -151,9 +218,8 @@ func (r ImportDevices) apply(e *Engine) error {
 		}
 		if err != nil {
 			faults = append(faults, r.List.Fault(row.Line, err))
-		} else if row.Key != nil && d.KeyMade && !d.Removed && !e.hasKey(d, *row.Key) {
-			faults = append(faults, r.List.Fault(row.Line, errors.New(
-				"this is not the key that Flipdeck has since given the device, and importing it would lose that one: empty the key's cell")))
+		} else if e.isOutdated(row.Key, d) {
+			faults = append(faults, r.List.Fault(row.Line, errOutdatedKey))
 		}
 	}
 	if len(faults) > 0 || r.DryRun {
@@ -161,7 +227,7 @@ func (r ImportDevices) apply(e *Engine) error {
 	}
 	return e.change(func(c storage.Change) error {
 		for i, d := range devices {
-			if err := e.saveDevice(c, n, d, r.List.Rows[i].Key); err != nil {
+			if err := e.saveWithKey(c, n, d, r.List.Rows[i].Key); err != nil {
 				return err
 			}
 		}
@@ -169,7 +235,7 @@ func (r ImportDevices) apply(e *Engine) error {
 	})
 }
 
-// RemoveDevice removes a device. Its history stays, and so does its sealed key, in case it is added again.
+// RemoveDevice removes a device. Its history and its keys stay, in case it comes back.
 type RemoveDevice struct{ ID int64 }
 
 func (r RemoveDevice) apply(e *Engine) error {

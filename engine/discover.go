@@ -44,8 +44,11 @@ func (r Discover) apply(e *Engine) error {
 		return err
 	}
 	options := driver.SearchOptions{Glance: r.Glance, LikelyPort: 1}
-	if options.Key, err = e.unseal(n.DiscoveryKey); err != nil {
+	if options.Key, err = e.unsealForUse(n.DiscoveryKey); err != nil {
 		return err
+	}
+	if HasKeys(n) {
+		options.Kept = e.keysForSearch()
 	}
 	if likely := append(e.config.profilesOf(storage.Device{Profiles: r.Profiles}), e.config.profiles...); len(likely) > 0 {
 		options.LikelyPort = likely[0].Port
@@ -82,27 +85,6 @@ func (e *Engine) searched(network int64, progress *driver.Search) {
 	if e.publish(); s.result != nil {
 		s.result <- progress
 	}
-}
-
-func (e *Engine) addFound(network int64, s *search) error {
-	n, err := e.config.network(network)
-	if err != nil || len(s.progress.Found()) == 0 {
-		return err
-	}
-	return e.change(func(c storage.Change) error {
-		for _, address := range s.progress.Found() {
-			// Addresses are random, so one that a removed device once had says nothing of who has it now.
-			f := s.progress.Addresses[address]
-			d := storage.Device{Network: n.ID, Address: address, Profiles: s.profiles, Ports: f.Ports, Key: n.DiscoveryKey, Unverified: f.Standing == driver.Unverified}
-			if !e.config.deviceAt(n.ID, address).Removed {
-				continue // entered by hand meanwhile
-			}
-			if err := e.saveDevice(c, n, d, nil); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 }
 
 // SetDiscoveryKey sets the key that a network's new devices answer under. Listed devices keep the keys that they have.

@@ -78,6 +78,7 @@ type Engine struct {
 	traffic      map[int64]*traffic // by network
 	clock        clockWatch
 	alarms       alarms
+	keys         keyWatch
 	forwarder    *forward.Forwarder // nil unless forwarding runs
 	forwardFault error              // why it could not be started
 	live         live               // as last left in the site
@@ -99,6 +100,7 @@ func Open(path string, options Options) (*Engine, error) {
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
 		updates: map[int64]*update{}, chores: make(chan chores, 1), forced: map[int64]bool{}, traffic: map[int64]*traffic{},
 	}
+	e.keys = newKeyWatch()
 	e.wall = options.WallClock
 	e.board.wall = e.wall
 	e.commands = &commandQueue{board: e.board}

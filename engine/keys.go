@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -69,16 +70,6 @@ func (e *Engine) seal(key flipflop.Key) (vault.Sealed, error) {
 	return e.vault.Seal(key)
 }
 
-// setKey records the key that a device is said to have now. A pending key stays, since the device may have taken it.
-func (e *Engine) setKey(d *storage.Device, key flipflop.Key) (err error) {
-	if e.hasKey(*d, key) {
-		return nil
-	}
-	d.Keyed, d.KeyMade, d.Unverified = storage.Millis{Time: time.Now()}, false, false
-	d.Key, err = e.seal(key)
-	return err
-}
-
 func (e *Engine) hasKey(d storage.Device, key flipflop.Key) bool {
 	old, err := e.unseal(d.Key)
 	return err == nil && old.Secret == key
@@ -101,7 +92,7 @@ func (r RotateKeys) apply(e *Engine) error {
 			if err := cmp.Or(e.config.locked[id], CannotRotate(d, e.config.profilesOf(d))); err != nil {
 				return err
 			}
-			// A pending key that cannot be unsealed is given up only once the device has shown that it never took it.
+			// A pending key that cannot be unsealed is replaced only once the device has shown that it never took it.
 			if _, lost := e.unseal(d.PendingKey); d.PendingKey != "" && (lost == nil || !e.board.answers(id)) {
 				continue
 			}
@@ -116,7 +107,7 @@ func (r RotateKeys) apply(e *Engine) error {
 	})
 }
 
-// confirmKeys drops the old keys of the devices that have answered under their pending ones.
+// confirmKeys makes pending keys current, for the devices that have answered under them.
 // If that cannot be stored, both keys stay and it is tried again.
 func (e *Engine) confirmKeys() {
 	if len(e.taken) == 0 {
@@ -125,7 +116,7 @@ func (e *Engine) confirmKeys() {
 	err := e.change(func(c storage.Change) error {
 		for _, d := range e.config.devices {
 			if tag, ok := e.taken[d.ID]; ok && d.PendingKey.Tag() == tag {
-				d.Key, d.PendingKey, d.Keyed, d.KeyMade, d.Unverified = d.PendingKey, "", storage.Millis{Time: time.Now()}, true, false
+				e.useProvenKey(&d, storage.KeptKey{Key: d.PendingKey, Made: true})
 				if err := c.SaveDevice(&d); err != nil {
 					return err
 				}
@@ -138,7 +129,7 @@ func (e *Engine) confirmKeys() {
 	}
 	for id := range e.taken {
 		if d, err := e.config.device(id); err == nil {
-			e.board.log(record.NewStatus(d.Network, id, "Key", "Replaced", ""))
+			e.board.log(keyStatus(d, "Replaced", ""))
 		}
 	}
 	clear(e.taken)
@@ -161,7 +152,9 @@ func (r Rotation) apply(e *Engine) error {
 
 // Due reports whether a device's key is due to be replaced.
 func (r Rotation) Due(d *Device, now time.Time) bool {
-	return KeyStateOf(d.Device) == OwnKey && (r.ByUse && d.KeyUse >= RotateAtUse || r.Days > 0 && now.Sub(d.Keyed.Time) >= time.Duration(r.Days)*24*time.Hour)
+	age := now.Sub(d.Keyed.Time).Abs() // a key that a wrong clock dated years ahead must not wait for that day
+	worn, old := r.ByUse && d.KeyUse >= RotateAtUse, r.Days > 0 && age >= time.Duration(r.Days)*24*time.Hour
+	return KeyStateOf(d.Device) == OwnKey && (worn || old)
 }
 
 func (e *Engine) rotateDue() {
@@ -170,9 +163,10 @@ func (e *Engine) rotateDue() {
 		return
 	}
 	var due RotateKeys
+	now := e.wall.now()
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
-			if s.Rotation.Due(&d, s.Taken) && d.Health.Answers() && HasKeys(n.Network) && CannotRotate(d.Device, d.Uses) == nil {
+			if s.Rotation.Due(&d, now) && d.Health.Answers() && HasKeys(n.Network) && CannotRotate(d.Device, d.Uses) == nil {
 				due.Devices = append(due.Devices, d.ID)
 			}
 		}
@@ -205,10 +199,17 @@ func (KeepMasterInFile) apply(e *Engine) error {
 	e.changed = true
 	// Only master keys in use are moved, and none is until something has been unsealed.
 	_, err := e.brokerPassword()
+	keys, keptErr := e.site.KeyOfEachMaster(context.Background())
 	for _, d := range e.config.devices {
-		_, _ = e.driverDevice(d) // one that cannot be unsealed has no master key here to move
+		keys = append(keys, d.Keys()...)
 	}
-	return cmp.Or(e.vault.KeepInFile(), err)
+	for _, n := range e.config.networks {
+		keys = append(keys, storage.KeptKey{Key: n.DiscoveryKey})
+	}
+	for _, k := range keys {
+		_, _ = e.unseal(k.Key) // one that cannot be unsealed has no master key here to move
+	}
+	return cmp.Or(e.vault.KeepInFile(), keptErr, err)
 }
 
 // ReplaceDevice has a new device take over the name, location, profiles and history of an old one, which is removed.

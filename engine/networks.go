@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -95,7 +96,7 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 		switch sameName := strings.EqualFold(other.Name, n.Name); {
 		case other.ID == r.ID:
 		case other.Removed && sameName && r.ID == 0 && other.Protocol == n.Protocol:
-			n.ID = other.ID
+			n.ID, n.DiscoveryKey = other.ID, cmp.Or(n.DiscoveryKey, other.DiscoveryKey)
 		case !other.Removed && sameName:
 			return fmt.Errorf("there is already a network called %s", other.Name)
 		case !other.Removed && other.Endpoint == n.Endpoint && !other.Paused && !n.Paused:
@@ -115,8 +116,8 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 			return err
 		}
 		d := e.config.deviceAt(n.ID, 1)
-		d.Name, d.Profiles = n.Name, storage.ProfileNames(r.Profile)
-		return e.saveDevice(c, n, d, nil)
+		d.Name, d.Profiles = n.Name, cmp.Or(storage.ProfileNames(r.Profile), e.config.stillThere(d.Profiles))
+		return e.saveDevice(c, n, d)
 	})
 }
 

@@ -1,91 +1,20 @@
 package engine
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
+	"flipdeck/engine/alarm"
 	"flipdeck/engine/backup"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"flipdeck/storage/vault"
 )
 
-// BackUp writes a key backup, and records that it has. It returns how many devices the backup holds.
-// The slow part runs on the caller's goroutine.
-func BackUp(e Doer, path, passphrase string) (devices int, err error) {
-	var b backup.Backup
-	if err := e.Do(gather{path, &b}); err != nil {
-		return 0, err
-	}
-	if err := backup.Write(path, passphrase, b); err != nil {
-		return 0, err
-	}
-	return b.Devices(), e.Do(backedUp(b.Made))
-}
-
-type gather struct {
-	path string
-	into *backup.Backup
-}
-
-func (r gather) apply(e *Engine) error {
-	b := backup.Backup{Made: time.Now(), Site: e.config.name}
-	for _, p := range e.config.profiles {
-		b.Profiles = append(b.Profiles, p.Source)
-	}
-	fault := e.site.CheckNotOwn(r.path)
-	open := func(s vault.Sealed, address int) (k backup.Key) {
-		key, err := e.unseal(s)
-		if err != nil {
-			fault = fmt.Errorf("a backup would be missing keys, since %w", err)
-		}
-		k.Secret.Key, k.Used = key.Secret, e.site.CountsUsed(s.Tag(), address)
-		return k
-	}
-	for _, n := range e.config.networks {
-		if n.Removed {
-			continue
-		}
-		saved := backup.Network{
-			Name: n.Name, Protocol: n.Protocol, Endpoint: n.Endpoint, Baud: n.Baud, Parity: n.Parity, StopBits: n.StopBits, RTS: n.RTS,
-			Dialect: n.Dialect, FrameSize: n.FrameSize, Interval: n.Interval, Timeout: n.Timeout, Turnaround: n.Turnaround, Paused: n.Paused,
-			DiscoveryKey: open(n.DiscoveryKey, 0),
-		}
-		for _, d := range e.config.devicesOn(n.ID) {
-			device := backup.Device{
-				Address: d.Address, Name: d.Name, Location: d.Location, Profile: string(d.Profiles), Ports: d.Ports, Paused: d.Paused,
-				Unverified: d.Unverified, Key: open(d.Key, d.Address), Keyed: d.Keyed.Time, KeyMade: d.KeyMade,
-			}
-			if d.PendingKey != "" {
-				device.Pending = new(open(d.PendingKey, d.Address))
-			}
-			saved.Devices = append(saved.Devices, device)
-		}
-		b.Networks = append(b.Networks, saved)
-	}
-	*r.into = b
-	return fault
-}
-
-type backedUp time.Time
-
-func (r backedUp) apply(e *Engine) error {
-	return e.change(func(c storage.Change) error { return e.noteBackup(c, time.Time(r)) })
-}
-
-func (e *Engine) noteBackup(c storage.Change, made time.Time) error {
-	if made.Before(e.config.backedUp) {
-		return nil
-	}
-	return c.Set(storage.LastBackup, strconv.FormatInt(made.UnixMilli(), 10))
-}
-
-// Restore adds a backup's networks, devices and profiles to the site, and gives its devices their keys.
-// What the site has already stays, and so does any key that is newer than the backup's.
+// Restore adds to the site what a backup has and the site lacks. What the site has already stays, and no key is lost:
+// where the two differ, the one that is not taken for the device's is kept with its earlier ones.
 type Restore struct {
 	Backup *backup.Backup
 	Into   *Restored
@@ -95,126 +24,209 @@ type Restore struct {
 type Restored struct {
 	Devices []int64 // those that now come from the backup
 	Keyed   []int64 // those of them that have keys
-	Newer   int     // devices whose keys in the site are newer, and were kept
+	Newer   int     // devices that keep the key that they have in the site, which is not the backup's
+	// Displaced counts the devices that are left as removed ones, since others have their addresses now.
+	Displaced int
+	// RetentionLeft means that the backup's retention was not taken, since the site has history that it could delete.
+	RetentionLeft bool
 }
 
-// restoring is a network and its devices as they will be stored.
+// restoring is a restore that is being worked out. Nothing is stored until all of it is known to fit.
 type restoring struct {
-	network storage.Network
-	devices []storage.Device
+	*Engine
+	from     *backup.Backup
+	done     Restored
+	trial    config // with the backup's profiles
+	stored   map[storage.Setting]string
+	profiles []storage.Profile
+	networks []*storage.Network
+	devices  []*restoredDevice
+	notes    []storage.Note // those that the site has
 }
 
 func (r Restore) apply(e *Engine) error {
 	*r.Into = Restored{}
-	trial := e.config
-	var profiles []storage.Profile
-	for _, source := range r.Backup.Profiles {
-		p, err := profile.Parse("the backup's profile", source)
-		if err != nil {
-			return err
-		}
-		if trial.profile(p.Name) == nil {
-			trial.profiles, profiles = append(slices.Clip(trial.profiles), p), append(profiles, storage.Profile{Name: p.Name, Source: source})
-		}
-	}
-	var plan []restoring
-	for _, saved := range r.Backup.Networks {
-		next, err := r.plan(e, trial, saved)
-		if err != nil {
-			return fmt.Errorf("the backup's network %s: %w", saved.Name, err)
-		}
-		plan = append(plan, next)
+	plan := &restoring{Engine: e, from: r.Backup, trial: e.config}
+	if err := plan.workOut(); err != nil {
+		return err
 	}
 	// The frame counters must be on disk before the keys that they belong to.
 	if err := e.site.Flush(); err != nil {
 		return err
 	}
-	return e.change(func(c storage.Change) error {
-		errs := []error{e.noteBackup(c, r.Backup.Made)}
-		if len(e.config.networks) == 0 {
-			errs = append(errs, c.Set(storage.SiteName, r.Backup.Site))
-		}
-		for _, p := range profiles {
-			errs = append(errs, c.SaveProfile(p))
-		}
-		for _, next := range plan {
-			errs = append(errs, c.SaveNetwork(&next.network))
-			for _, d := range next.devices {
-				d.Network = next.network.ID
-				errs = append(errs, c.SaveDevice(&d))
-				r.Into.Devices = append(r.Into.Devices, d.ID)
-				if HasKeys(next.network) {
-					r.Into.Keyed = append(r.Into.Keyed, d.ID)
-				}
-			}
-		}
-		return errors.Join(errs...)
-	})
-}
-
-func (r Restore) plan(e *Engine, trial config, saved backup.Network) (next restoring, err error) {
-	n, listed := find(trial.networks, func(n storage.Network) bool { return !n.Removed && strings.EqualFold(n.Name, saved.Name) })
-	if !listed {
-		_, portInUse := find(trial.networks, func(n storage.Network) bool { return !n.Removed && n.Endpoint == saved.Endpoint })
-		n = storage.Network{
-			Name: saved.Name, Protocol: saved.Protocol, Endpoint: saved.Endpoint, Baud: saved.Baud, Parity: saved.Parity, StopBits: saved.StopBits,
-			RTS: saved.RTS, Dialect: saved.Dialect, FrameSize: saved.FrameSize, Interval: saved.Interval, Timeout: saved.Timeout,
-			Turnaround: saved.Turnaround, Paused: saved.Paused || portInUse,
-		}
-		if err := CheckNetwork(n); err != nil {
-			return next, err
-		}
-	}
-	if _, locked := e.unseal(n.DiscoveryKey); locked != nil || n.DiscoveryKey == "" {
-		if n.DiscoveryKey, err = e.reseal(n.DiscoveryKey, saved.DiscoveryKey, 0); err != nil {
-			return next, err
-		}
-	}
-	next.network = n
-	for _, s := range saved.Devices {
-		d := trial.deviceAt(n.ID, s.Address)
-		if d.Removed {
-			d = storage.Device{Address: s.Address, Name: s.Name, Location: s.Location, Profiles: storage.ProfileNames(s.Profile), Ports: s.Ports, Paused: s.Paused}
-		}
-		if d.Key != "" && d.Keyed.After(s.Keyed) && !e.hasKey(d, s.Key.Secret.Key) {
-			r.Into.Newer++
-			continue
-		}
-		if d, err = trial.checkDevice(n, d); err == nil {
-			err = e.restoreKeys(&d, s)
-		}
-		if err != nil {
-			return next, err
-		}
-		next.devices = append(next.devices, d)
-	}
-	return next, nil
-}
-
-func (e *Engine) restoreKeys(d *storage.Device, saved backup.Device) (err error) {
-	d.Keyed, d.KeyMade, d.Unverified = storage.Millis{Time: saved.Keyed}, saved.KeyMade, saved.Unverified
-	if d.Key, err = e.reseal(d.Key, saved.Key, d.Address); err != nil || saved.Pending == nil {
+	if err := e.change(plan.store); err != nil {
 		return err
 	}
-	if _, locked := e.unseal(d.PendingKey); d.PendingKey == "" || locked != nil {
-		d.PendingKey, err = e.reseal(d.PendingKey, *saved.Pending, d.Address)
+	*r.Into = plan.done
+	for _, l := range e.links {
+		l.inbox.post(func() { l.driver.Wake(0) }) // silent devices may have more keys to try
 	}
-	return err
+	if b := r.Backup.Broker; b != nil && plan.stored[storage.Broker] == "" {
+		forward := Forward{Broker: b.Broker}
+		forward.Password = b.Password
+		return forward.apply(e)
+	}
+	return nil
 }
 
-// reseal seals a key from a backup in place of another, and moves its counters past all the use that either knows of.
-func (e *Engine) reseal(old vault.Sealed, key backup.Key, address int) (vault.Sealed, error) {
-	sealed, err := e.seal(key.Secret.Key)
-	if err != nil {
-		return "", err
+func (r *restoring) workOut() error {
+	var errs [3]error
+	r.stored, errs[0] = r.site.Settings(context.Background())
+	r.notes, errs[1] = r.site.Notes(context.Background())
+	if r.from.Broker != nil {
+		errs[2] = r.from.Broker.Check()
 	}
-	for port, used := range e.site.CountsUsed(old.Tag(), address) {
-		if old == "" {
-			used = 0 // the well-known key's use says nothing of this one's
+	if err := errors.Join(errs[:]...); err != nil {
+		return err
+	}
+	for _, source := range r.from.Profiles {
+		p, err := profile.Parse("the backup's profile", source)
+		if err != nil {
+			return err
 		}
-		if used = max(used, key.Used[port]); used > 0 {
-			e.site.Counter(storage.CounterID{KeyTag: sealed.Tag(), Address: address, Port: port}).SkipTo(used)
+		if r.trial.profile(p.Name) == nil {
+			r.trial.profiles = append(slices.Clip(r.trial.profiles), p)
+			r.profiles = append(r.profiles, storage.Profile{Name: p.Name, Source: source})
 		}
 	}
-	return sealed, nil
+	for i, saved := range slices.Concat(r.from.Networks, r.from.RemovedNetworks) {
+		if err := r.addNetwork(saved, i >= len(r.from.Networks)); err != nil {
+			return fmt.Errorf("the backup's network %s: %w", saved.Name, err)
+		}
+	}
+	return r.placeDevices()
+}
+
+// networkFor returns the site's network for one of the backup: the listed one of its name, or else a removed one.
+func (r *restoring) networkFor(saved backup.Network) (found storage.Network, ok bool) {
+	for _, n := range r.config.networks {
+		switch {
+		case !strings.EqualFold(n.Name, saved.Name):
+		case !n.Removed:
+			return n, true
+		case n.Protocol == saved.Protocol:
+			found, ok = n, true
+		}
+	}
+	return found, ok
+}
+
+func restoredNetwork(n backup.Network) storage.Network {
+	return storage.Network{
+		Name: n.Name, Protocol: n.Protocol, Endpoint: n.Endpoint, Adapter: n.Adapter,
+		Baud: n.Baud, Parity: n.Parity, StopBits: n.StopBits, RTS: n.RTS,
+		Dialect: n.Dialect, FrameSize: n.FrameSize, OldWrites: n.OldWrites,
+		Interval: n.Interval, Timeout: n.Timeout, Turnaround: n.Turnaround, Paused: n.Paused,
+	}
+}
+
+func (r *restoring) portInUse(endpoint string) bool {
+	uses := func(n storage.Network) bool { return !n.Removed && n.Endpoint == endpoint }
+	return slices.ContainsFunc(r.config.networks, uses)
+}
+
+func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
+	n, known := r.networkFor(saved)
+	if comesBack := n.Removed && !removed; !known || comesBack {
+		id, discoveryKey := n.ID, n.DiscoveryKey
+		n = restoredNetwork(saved)
+		n.ID, n.DiscoveryKey, n.Removed = id, discoveryKey, removed
+		n.Paused = n.Paused || r.portInUse(n.Endpoint)
+		if err := CheckNetwork(n); err != nil {
+			return err
+		}
+	}
+	if _, locked := r.unseal(n.DiscoveryKey); locked != nil || n.DiscoveryKey == "" {
+		old := n.DiscoveryKey
+		if n.DiscoveryKey, err = r.seal(saved.DiscoveryKey.Secret.Key); err != nil {
+			return err
+		}
+		r.carryCounts(old, n.DiscoveryKey, saved.DiscoveryKey, 0)
+	}
+	target, twice := find(r.networks, func(other *storage.Network) bool { return known && other.ID == n.ID })
+	if !twice {
+		target = &n
+		r.networks = append(r.networks, target)
+	}
+	for i, d := range slices.Concat(saved.Devices, saved.Removed) {
+		r.devices = append(r.devices, &restoredDevice{saved: d, network: target, wanted: i < len(saved.Devices)})
+	}
+	return nil
+}
+
+func (r *restoring) store(c storage.Change) error {
+	var errs []error
+	if made := r.from.Made; made.After(r.config.backedUp) && !made.After(r.wall.now()) {
+		errs = append(errs, noteBackup(c, made))
+	}
+	if len(r.config.networks) == 0 {
+		errs = append(errs, c.Set(storage.SiteName, r.from.Site))
+	}
+	for _, p := range r.profiles {
+		errs = append(errs, c.SaveProfile(p))
+	}
+	for _, n := range r.networks {
+		errs = append(errs, c.SaveNetwork(n))
+	}
+	for _, d := range r.devices {
+		errs = append(errs, r.storeDevice(c, d))
+	}
+	return errors.Join(append(errs, r.storeRules(c), r.storeSettings(c), r.storeNotes(c))...)
+}
+
+// sameRule reports whether two rules differ only in their ID and in whether they are on.
+func sameRule(a, b storage.Rule) bool {
+	a.ID, a.Off = b.ID, b.Off
+	return a == b
+}
+
+func (r *restoring) storeRules(c storage.Change) error {
+	for _, rule := range r.from.Rules {
+		if rule.Device != 0 {
+			d, ok := find(r.devices, func(d *restoredDevice) bool { return d.saved.ID == rule.Device })
+			if !ok {
+				continue
+			}
+			rule.Device = d.row.ID
+		}
+		if slices.ContainsFunc(r.config.rules, func(other storage.Rule) bool { return sameRule(rule, other) }) {
+			continue
+		}
+		if err := alarm.Check(rule); err != nil {
+			return fmt.Errorf("an alarm rule of the backup: %w", err)
+		}
+		rule.ID = 0
+		if err := c.SaveRule(&rule); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *restoring) storeSettings(c storage.Change) error {
+	hasHistory := len(r.config.networks) > 0 && r.site.Stored() > 0
+	for _, s := range savedSettings() {
+		value, saved := r.from.Settings[s.name]
+		if _, set := r.stored[s.name]; set || !saved {
+			continue
+		}
+		if s.deletes && hasHistory {
+			r.done.RetentionLeft = r.done.RetentionLeft || value != "0"
+		} else if err := c.Set(s.name, value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *restoring) storeNotes(c storage.Change) error {
+	for _, note := range r.from.Notes {
+		if slices.ContainsFunc(r.notes, func(n storage.Note) bool { return n.Text == note.Text && n.Time.Equal(note.Time) }) {
+			continue
+		}
+		if err := c.SaveNote(storage.Note{Time: storage.Millis{Time: note.Time}, Text: note.Text}); err != nil {
+			return err
+		}
+	}
+	return nil
 }

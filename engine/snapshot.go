@@ -74,7 +74,7 @@ func (h Health) Answers() bool { return h == Online || h == Warning || h == Alar
 type Device struct {
 	storage.Device
 	Health  Health
-	Reason  string         // for a Warning
+	Reason  string         // for a Warning, and for Offline where it is known
 	Since   time.Time      // for Warning, Offline and NoLink, where known
 	Quality Quality        // of the last hour
 	Alarm   *storage.Alarm // its newest that is active
@@ -200,9 +200,10 @@ func (n *Network) Searching() bool { return n.Search != nil && !n.Search.Over }
 
 // NotBackedUp returns how many devices have keys that are newer than the last backup.
 func (s *Snapshot) NotBackedUp() (count int) {
+	unsure := s.BackedUp.IsZero() || s.BackedUp.After(s.Taken.AddDate(0, 0, 1)) // or the clock was wrong then
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
-			if d.Key != "" && (s.BackedUp.IsZero() || d.Keyed.After(s.BackedUp)) {
+			if d.Key != "" && (unsure || d.Keyed.After(s.BackedUp)) {
 				count++
 			}
 		}

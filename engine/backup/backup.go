@@ -1,5 +1,7 @@
-// Package backup reads and writes key backups: one passphrase-protected age file that holds a site's networks, devices,
-// profiles and keys as JSON. The age program can open it without Flipdeck.
+// Package backup reads and writes key backups: one passphrase-protected age file that holds a site's whole
+// configuration and its keys as JSON. The age program can open it without Flipdeck.
+//
+// The format grows by new fields, which an older Flipdeck passes over and an older file leaves empty.
 package backup
 
 import (
@@ -13,7 +15,9 @@ import (
 
 	"filippo.io/age"
 
+	"flipdeck/engine/forward"
 	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
 	"flipdeck/storage/safefile"
 )
 
@@ -26,6 +30,7 @@ const (
 	format  = "flipdeck-keys"
 	version = 1
 	maxSize = 64 << 20
+	maxText = maxSize - 1<<20 // leaves room for what age adds
 	// Guessing a passphrase costs 2^workFactor kB of memory. A file may ask for up to 2^maxWorkFactor.
 	workFactor    = 17
 	maxWorkFactor = 20
@@ -39,6 +44,37 @@ type Backup struct {
 	Site     string    `json:"site"`
 	Profiles []string  `json:"profiles"` // their texts
 	Networks []Network `json:"networks"`
+
+	RemovedNetworks []Network `json:"removed_networks,omitempty"` // for the keys of their devices
+	// Settings are as the site stores them.
+	Settings map[storage.Setting]string `json:"settings,omitempty"`
+	Broker   *Broker                    `json:"broker,omitempty"`
+	// Rules have every field of a rule, under its Go name. Their Device is the ID of a Device here.
+	Rules []storage.Rule `json:"rules,omitempty"`
+	Notes []Note         `json:"notes,omitempty"`
+	// EarlierKeys are those that devices have had before, oldest first.
+	EarlierKeys []EarlierKey `json:"earlier_keys,omitempty"`
+}
+
+// Broker is where events are forwarded to.
+type Broker struct {
+	forward.Broker
+	Password string `json:"password,omitempty"`
+}
+
+// Note is a remark pinned to a time.
+type Note struct {
+	Time time.Time `json:"time"`
+	Text string    `json:"text"`
+}
+
+// EarlierKey is a key that a device has had, or may have had.
+type EarlierKey struct {
+	Device int64     `json:"device"` // the ID of a Device here
+	Secret Secret    `json:"secret"`
+	Keyed  time.Time `json:"keyed,omitzero"`
+	Made   bool      `json:"made"`
+	Used   int64     `json:"used"` // the highest frame count under it
 }
 
 // Network is a network and its devices. Lengths of time are in nanoseconds.
@@ -58,6 +94,9 @@ type Network struct {
 	Paused       bool          `json:"paused"`
 	DiscoveryKey Key           `json:"discovery_key"`
 	Devices      []Device      `json:"devices"`
+	Adapter      string        `json:"adapter,omitempty"`
+	OldWrites    bool          `json:"old_writes,omitempty"`
+	Removed      []Device      `json:"removed_devices,omitempty"`
 }
 
 // Device is a device and its keys.
@@ -73,6 +112,7 @@ type Device struct {
 	Keyed      time.Time `json:"keyed,omitzero"`
 	KeyMade    bool      `json:"key_made"`
 	Pending    *Key      `json:"pending_key,omitempty"`
+	ID         int64     `json:"id,omitempty"` // by which rules and earlier keys name it
 }
 
 // Key is a key, and the frame counts that each port had used under it.
@@ -121,12 +161,20 @@ func Write(path, passphrase string, b Backup) error {
 	defer debug.FreeOSMemory() // scrypt's
 	recipient.SetWorkFactor(workFactor)
 	b.Format, b.Version = format, version
+	text, err := json.Marshal(b)
+	if err != nil {
+		return err
+	}
+	if len(text) > maxText {
+		return fmt.Errorf("the backup would be larger than the %d MB that can be restored", maxSize>>20)
+	}
 	return safefile.Write(path, safefile.Private, func(w io.Writer) error {
 		sealed, err := age.Encrypt(w, recipient)
 		if err != nil {
 			return err
 		}
-		return errors.Join(json.NewEncoder(sealed).Encode(b), sealed.Close())
+		_, err = sealed.Write(append(text, '\n'))
+		return errors.Join(err, sealed.Close())
 	})
 }
 

@@ -85,6 +85,7 @@ type Watcher interface {
 type Key struct {
 	Secret [16]byte
 	Tag    int64
+	Used   int64 // no frame count under it may be lower, whatever its counters say
 }
 
 // Device is what a driver needs to know of a device.

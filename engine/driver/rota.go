@@ -113,3 +113,11 @@ func (r *Rota[M]) Missed(m M, began, now time.Time) {
 	}
 	r.rest = now.Add(now.Sub(began))
 }
+
+// Spent records that the line was used from began until now on behalf of a silent member, outside its turn.
+func (r *Rota[M]) Spent(began, now time.Time) {
+	if r.rest.Before(began) {
+		r.rest = began
+	}
+	r.rest = r.rest.Add(2 * now.Sub(began))
+}

@@ -15,7 +15,8 @@ type SearchOptions struct {
 	Known      []int // addresses that must stay as they are
 	Key        Key   // the discovery key
 	LikelyPort uint8
-	Glance     bool // give up after one round if no device answers
+	Glance     bool  // give up after one round if no device answers
+	Kept       []Key // to try on the addresses that cannot be verified, likeliest first
 }
 
 // Standing is what a search knows of an address.
@@ -38,6 +39,9 @@ type Finding struct {
 	Ports     uint8
 	ReplyTime time.Duration
 	Version   string // where the protocol gives one
+	// Recognised means that it has answered under the kept key that has KeyTag.
+	Recognised bool
+	KeyTag     int64
 }
 
 // Heard is the most telling thing that a search has heard on the line.

@@ -26,6 +26,8 @@ type device struct {
 	handover *handover          // nil unless a key is pending
 	tried    []*flipflop.Cipher // kept, so that each frame need not make it again
 	streams  [flipflop.Ports]*stream
+	polled   []*stream // those of them that are in the rota
+	fallback *fallback // nil unless it is silent
 }
 
 // stream is one port of one server.
@@ -56,6 +58,7 @@ func (d *device) heard() bool {
 
 // Configure implements driver.Driver.
 func (d *Driver) Configure(devices []driver.Device) {
+	before := d.byAddress
 	d.byAddress, d.rota.Members, d.again = [256]*device{}, nil, nil
 	for _, config := range devices {
 		dev := d.devices[config.ID]
@@ -63,12 +66,28 @@ func (d *Driver) Configure(devices []driver.Device) {
 			dev = &device{id: config.ID}
 			d.devices[config.ID] = dev
 		}
+		if before[dev.address] != dev {
+			d.dropStaleStreams(dev)
+		}
 		changed := dev.setKeys(config) || dev.address != uint8(config.Address)
 		dev.address = uint8(config.Address)
 		d.byAddress[dev.address] = dev
-		d.rota.Members = append(d.rota.Members, d.streamsOf(dev, config)...)
+		dev.polled = d.streamsOf(dev, config)
+		d.rota.Members = append(d.rota.Members, dev.polled...)
 		if changed {
 			d.Wake(dev.id)
+		}
+	}
+}
+
+// dropStaleStreams forgets the streams of a device that another line has read further while it was away.
+func (d *Driver) dropStaleStreams(dev *device) {
+	for port, s := range dev.streams {
+		if s == nil {
+			continue
+		}
+		if cursor, _ := d.host.Cursor(s.id); cursor.Offset != s.client.Position().Offset {
+			dev.streams[port] = nil
 		}
 	}
 }

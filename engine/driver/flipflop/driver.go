@@ -37,6 +37,12 @@ type Driver struct {
 	listenUntil time.Time
 	update      *update // nil unless there is one
 	search      *search // nil unless there is one
+
+	probing   *flipflop.Cipher // of the probe that is out, or nil
+	probed    uint8            // its address
+	trying    bool             // a silent device has other keys to be tried
+	tryAt     time.Time        // when the next may be
+	lastTried uint8            // the address that had the last turn at that
 }
 
 // Protocol describes flip-flop.
@@ -66,18 +72,26 @@ func (d *Driver) ciphers(h flipflop.Header) []*flipflop.Cipher {
 	if u := d.update; u != nil && h.Address == 0 { // the echo of the frame just sent
 		return []*flipflop.Cipher{u.cipher, d.devices[u.Devices[max(0, u.prepared-1)]].key.cipher}
 	}
+	var ciphers []*flipflop.Cipher
 	if dev := d.byAddress[h.Address]; dev != nil {
-		return dev.ciphers()
+		ciphers = dev.ciphers()
+	} else if d.search != nil {
+		ciphers = append(ciphers, d.search.key.cipher)
 	}
-	if d.search != nil {
-		return []*flipflop.Cipher{d.search.key.cipher}
+	if d.probing != nil && h.Address == d.probed {
+		ciphers = append(ciphers, d.probing)
 	}
-	return nil
+	return ciphers
 }
 
 // Wake implements driver.Driver.
 func (d *Driver) Wake(device int64) {
 	d.rota.Wake(func(s *stream) bool { return device == 0 || s.device.id == device })
+	for id, dev := range d.devices {
+		if device == 0 || id == device {
+			dev.fallback = nil // it begins again, from the likeliest key
+		}
+	}
 }
 
 // Release implements driver.Driver. Each command is settled within its own Step.
@@ -96,7 +110,13 @@ func (d *Driver) Step(port line.Port) (time.Time, error) {
 		return d.updateStep(port)
 	}
 	now := time.Now()
+	if tried, err := d.fallBack(port, now); tried {
+		return now, err
+	}
 	polled, wake, err := d.pollNext(port)
+	if d.trying && d.tryAt.Before(wake) {
+		wake = d.tryAt
+	}
 	if !polled && now.Before(d.listenUntil) {
 		return now, d.wire.listen(port, now.Add(min(wake.Sub(now), listenSlice)), func(r reply) bool { return d.deliver(r) != nil })
 	}
@@ -121,7 +141,11 @@ func (d *Driver) header(k *key, address, port uint8) (flipflop.Header, bool) {
 	if d.wire.bare {
 		return h, true
 	}
-	count, ok := d.host.Counter(storage.CounterID{KeyTag: k.Tag, Address: int(address), Port: int(port)}).Next()
+	counter := d.host.Counter(storage.CounterID{KeyTag: k.Tag, Address: int(address), Port: int(port)})
+	if k.Used > 0 {
+		counter.SkipTo(k.Used)
+	}
+	count, ok := counter.Next()
 	h.Counter = uint16(count)
 	return h, ok
 }

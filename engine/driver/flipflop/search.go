@@ -32,6 +32,7 @@ type search struct {
 	check        flipflop.Check
 	checkWaiting bool // check is waiting for a frame count
 	reported     time.Time
+	recognition  recognition
 }
 
 // Search implements driver.Searcher.
@@ -41,6 +42,7 @@ func (d *Driver) Search(o driver.SearchOptions) {
 		known.Add(uint8(address))
 	}
 	d.search = &search{Search: flipflop.NewSearch(known, o.LikelyPort), key: newKey(o.Key), glance: o.Glance}
+	d.search.recognition = recognition{keys: o.Kept, likelyPort: o.LikelyPort, found: map[int]int64{}}
 	d.search.window = flipflop.ClaimWindow + d.wire.patience
 	d.wire.echoed = false
 }
@@ -70,6 +72,7 @@ func (s *search) report(now time.Time, over bool) *driver.Search {
 	for address, f := range findings {
 		r.Addresses[address] = driver.Finding{Standing: standings[f.Standing], Round: f.Round, Ports: f.Ports, ReplyTime: s.took[address]}
 	}
+	s.recognition.mark(r)
 	return r
 }
 
@@ -97,6 +100,9 @@ func (d *Driver) searchStep(port line.Port) (next time.Time, err error) {
 		s.pollUntil, s.checksSince = now.Add(interludeFor), time.Time{}
 		return now, nil
 	}
+	if s.recognition.underWay() {
+		return d.recognise(port, now)
+	}
 	if !s.checkWaiting {
 		s.check, s.checkWaiting = s.NextCheck()
 	}
@@ -105,7 +111,8 @@ func (d *Driver) searchStep(port line.Port) (next time.Time, err error) {
 	}
 	s.inRound, s.pollUntil, s.checksSince = false, now.Add(interludeFor), time.Time{}
 	if s.EndRound() || s.glance && s.heard != driver.Claims {
-		d.StopSearch(nil)
+		s.inRound, s.recognition.until = true, now.Add(recogniseFor)
+		return d.recognise(port, now)
 	}
 	return now, nil
 }

@@ -1,0 +1,83 @@
+package engine
+
+import (
+	"cmp"
+
+	"flipdeck/engine/driver"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// addFound lists the devices that a search has found.
+func (e *Engine) addFound(network int64, s *search) error {
+	n, err := e.config.network(network)
+	if err != nil || len(s.progress.Found()) == 0 {
+		return err
+	}
+	var devices []storage.Device
+	var news []record.Event
+	placed := map[int64]bool{}
+	for _, address := range s.progress.Found() {
+		if !e.config.deviceAt(n.ID, address).Removed {
+			continue // entered by hand meanwhile
+		}
+		d, told, err := e.foundAt(n, address, s, placed)
+		if err != nil {
+			return err
+		}
+		d.Profiles = cmp.Or(e.config.stillThere(d.Profiles), s.profiles)
+		d.Ports = s.progress.Addresses[address].Ports
+		devices, news = append(devices, d), append(news, told...)
+		placed[d.ID] = true
+	}
+	err = e.change(func(c storage.Change) error {
+		for _, d := range devices {
+			if err := e.saveDevice(c, n, d); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err == nil {
+		e.board.log(news...)
+	}
+	return err
+}
+
+// foundAt returns the device that a search has found at an address: one that the site has had, or else a new one.
+func (e *Engine) foundAt(
+	n storage.Network, address int, s *search, placed map[int64]bool,
+) (storage.Device, []record.Event, error) {
+	if !HasKeys(n) {
+		return e.config.deviceAt(n.ID, address), nil, nil
+	}
+	// Here addresses are random, so one that a removed device once had says nothing of who has it now.
+	f := s.progress.Addresses[address]
+	d := storage.Device{Network: n.ID, Address: address, Key: n.DiscoveryKey}
+	d.Unverified = f.Standing == driver.Unverified
+	if !f.Recognised {
+		return d, nil, nil
+	}
+	holders, err := e.holders(f.KeyTag)
+	if err != nil || len(holders) == 0 {
+		return d, nil, err
+	}
+	owner, identified := identify(holders)
+	if identified && e.hasMoved(owner) && !placed[owner.device.ID] && answeredOnce(s.progress, f.KeyTag) {
+		d, told := e.relocated(owner, n.ID, address)
+		return d, []record.Event{told}, nil
+	}
+	e.useProvenKey(&d, holders[0].key)
+	return d, nil, nil
+}
+
+// answeredOnce reports whether just one address of a search has answered under a key.
+func answeredOnce(s *driver.Search, tag int64) bool {
+	count := 0
+	for _, f := range s.Addresses {
+		if f.Recognised && f.KeyTag == tag {
+			count++
+		}
+	}
+	return count == 1
+}

@@ -1,0 +1,159 @@
+package engine_test
+
+import (
+	"path/filepath"
+	"testing"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/backup"
+	"flipdeck/engine/forward"
+	"flipdeck/storage"
+)
+
+const backupPassphrase = "correct horse"
+
+func (p *plant) backUp() *backup.Backup {
+	path := filepath.Join(p.folder, "keys.age")
+	must(engine.BackUp(p, path, backupPassphrase))
+	return must(backup.Read(path, backupPassphrase))
+}
+
+func (p *plant) restore(b *backup.Backup) (done engine.Restored) {
+	check(p.Do(engine.Restore{Backup: b, Into: &done}))
+	return done
+}
+
+// moveToNewComputer goes on with an empty site, and no master key.
+func (p *plant) moveToNewComputer() {
+	check(p.Close())
+	p.folder = p.t.TempDir()
+	p.open()
+}
+
+// openIdle opens the site as a command does, with no line running and nothing forwarded.
+func (p *plant) openIdle() {
+	p.Engine = must(engine.Open(p.path(), engine.Options{Scope: engine.Scope{Nothing: true}, Keys: p.keys()}))
+}
+
+func TestABackupHoldsTheWholeConfigurationAndRestoringTwiceDoublesNothing(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		m, ids := p.startKeyed(3)
+		m[0].remove()
+		check(p.Close())
+		p.openIdle()
+		spark := engine.DefaultNetwork()
+		spark.Name, spark.Protocol, spark.Endpoint = "spark", "cbox", "/dev/no-such-port"
+		spark.OldWrites, spark.Adapter = true, "2b04:c008 serial 7"
+		broker := forward.Broker{URL: "mqtt://localhost:1", User: "plant", Password: "open sesame"}
+		for _, r := range []engine.Request{
+			engine.SaveNetwork{Network: spark},
+			engine.SaveRule{Condition: storage.Silent, Delay: time.Minute},
+			engine.SaveRule{Condition: storage.Above, Device: ids[2], Port: 1, Event: "Reading", Field: "n", Limit: 9},
+			engine.Forward{Broker: broker},
+			engine.Retention{Days: 30, MB: 500},
+			engine.Rotation{ByUse: true, Days: 90},
+			engine.SetProtos{Folder: "testdata/protos"},
+			engine.SaveNote{Time: storage.Millis{Time: time.Now()}, Text: "New pump"},
+		} {
+			check(p.Do(r))
+		}
+		before, saved := p.Latest(), p.backUp()
+
+		check(p.Close())
+		p.folder = t.TempDir()
+		p.openIdle()
+		for range 2 {
+			p.restore(saved)
+			now := p.Latest()
+			listed, removed := p.rows()
+			p.expect("devices", []int{listed, removed}, "[3 1]")
+			p.expect("the Cbox network", must(now.Network("spark")).Network, must(before.Network("spark")).Network)
+			p.expect("settings", []any{now.Retention, now.Rotation, now.Protos.Folder}, []any{before.Retention, before.Rotation, before.Protos.Folder})
+			p.expect("rules", []any{len(now.Rules), now.Rules[0], now.Rules[1].Device}, []any{2, before.Rules[0], m[2].view().ID})
+			p.expect("notes", len(must(p.History().Notes(t.Context()))), 1)
+			p.expect("earlier keys", must(p.History().CountEarlierKeys(t.Context(), m[2].view().Device)), 1)
+		}
+		again := p.backUp().Broker
+		p.expect("the broker", []string{again.URL, again.User, again.Password}, []string{broker.URL, broker.User, broker.Password})
+	})
+}
+
+func TestEarlierKeysAndThoseOfRemovedDevicesWorkOnAnotherComputer(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m, _ := p.startKeyed(2)
+		earlier := m[0].key()
+		p.keyAll()
+		m[1].remove()
+		saved := p.backUp()
+		p.moveToNewComputer()
+		m[0].setKey(earlier)
+		p.restore(saved)
+		p.discover()
+		m[0].expectReached(m[0].view().ID)
+		m[1].expectReached(m[1].view().ID)
+	})
+}
+
+func TestARestoreLeavesADeviceThatHasMovedToAnothersAddressAlone(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m, ids := p.startKeyed(2)
+		saved := p.backUp()
+		m[1].remove()
+		edit := engine.Edit(m[0].view().Device)
+		edit.Address = 2
+		m[1].moveTo(99)
+		m[0].moveTo(2)
+		check(p.Do(edit))
+		p.keyAll()
+		for range 2 {
+			done := p.restore(saved)
+			listed, removed := p.rows()
+			p.expect("newer, displaced, listed, removed", []int{done.Newer, done.Displaced, listed, removed}, "[1 1 1 1]")
+		}
+		m[0].expectReached(ids[0])
+		p.expect("it was never lost", m[0].keyNews(), "[]")
+	})
+}
+
+func TestNoClockDecidesWhichKeyIsNewer(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.clockError.Store(int64(5 * 365 * 24 * time.Hour))
+		m, _ := p.startKeyed(1)
+		older := p.backUp()
+		p.clockError.Store(0)
+		p.keyAll()
+		newer := p.backUp()
+		for _, order := range [][]*backup.Backup{{older, newer}, {newer, older}} {
+			check(p.Close())
+			p.folder = p.t.TempDir()
+			p.openIdle()
+			p.restore(order[0])
+			p.restore(order[1])
+			p.expect("the site has the newer key", m[0].siteKey() == m[0].key(), true)
+		}
+	})
+}
+
+func TestARestoreDoesNotBringRetentionToASiteWithHistory(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.startKeyed(1)
+		saved := p.backUp()
+		saved.Settings = map[storage.Setting]string{storage.KeepDays: "1"}
+		p.expect("it is told", p.restore(saved).RetentionLeft, true)
+		p.expect("retention", p.Latest().Retention, engine.Retention{})
+	})
+}
+
+func TestABackupSaysHowManyOldKeysItLeavesOut(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.startKeyed(1)
+		for range 105 {
+			p.keyAll()
+		}
+		path := filepath.Join(p.folder, "keys.age")
+		p.expect("left out", must(engine.SaveBackup(p, path, backupPassphrase)), engine.Saved{Devices: 1, Older: 5})
+		keys := must(backup.Read(path, backupPassphrase)).EarlierKeys
+		p.expect("held, and the factory key among them", []any{len(keys), keys[0].Made}, "[101 false]")
+	})
+}

@@ -1,0 +1,70 @@
+package engine
+
+import (
+	"slices"
+
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+)
+
+// addition is an address that a request lists, with the key that is given for it or nil.
+type addition struct {
+	network int64
+	address int
+	key     *flipflop.Key
+}
+
+// rowsFor returns the device that each addition is: the one that is listed at its address, or else a removed one
+// that has had its key, or else one removed from its address, or else a new one.
+func (e *Engine) rowsFor(additions []addition) ([]storage.Device, error) {
+	rows := make([]storage.Device, len(additions))
+	taken, recognised := map[int64]bool{}, make([]bool, len(additions))
+	for i, a := range additions {
+		rows[i] = e.config.deviceAt(a.network, a.address)
+		if !rows[i].Removed || a.key == nil {
+			continue
+		}
+		d, ok, err := e.removedWithKey(a, isGivenOnce(*a.key, additions))
+		if err != nil {
+			return nil, err
+		}
+		if ok && !taken[d.ID] {
+			d.Network, d.Address = a.network, a.address
+			rows[i], taken[d.ID], recognised[i] = d, true, true
+		}
+	}
+	for i, a := range additions {
+		if !recognised[i] && taken[rows[i].ID] {
+			rows[i] = e.config.newDevice(a.network, a.address)
+		}
+		if rows[i].Removed {
+			rows[i].Profiles = e.config.stillThere(rows[i].Profiles)
+		}
+	}
+	return rows, nil
+}
+
+func isGivenOnce(key flipflop.Key, additions []addition) bool {
+	hasKey := func(a addition) bool { return a.key != nil && *a.key == key }
+	return !slices.ContainsFunc(additions[slices.IndexFunc(additions, hasKey)+1:], hasKey)
+}
+
+// removedWithKey returns the removed device that has had an addition's key: at that address, or as the only one.
+func (e *Engine) removedWithKey(a addition, givenOnce bool) (storage.Device, bool, error) {
+	if e.config.master == "" {
+		return storage.Device{}, false, nil // there are no keys yet, and a mere check must not make a master key
+	}
+	sealed, err := e.seal(*a.key)
+	if err != nil {
+		return storage.Device{}, false, err
+	}
+	holders, err := e.holders(sealed.Tag())
+	wasHere := func(h holder) bool {
+		return h.device.Removed && h.device.Network == a.network && h.device.Address == a.address
+	}
+	if h, ok := find(holders, wasHere); ok {
+		return h.device, true, err
+	}
+	h, identified := identify(holders)
+	return h.device, identified && givenOnce && h.device.Removed, err
+}
