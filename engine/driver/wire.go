@@ -36,12 +36,23 @@ type Exchange[F any] struct {
 	Hear func(frame F, began time.Time) bool
 }
 
-// Exchange sends a request and listens until it is answered or its time is up. It also returns what was heard besides.
+// Exchange waits for the line, and then sends a request that may leave at any time, as Ask does.
 func (w *Wire[F]) Exchange(port line.Port, x Exchange[F]) (p Poll, heard Heard, err error) {
-	time.Sleep(time.Until(w.lastRead.Add(w.Turnaround)))
-	if err := w.drain(port); err != nil {
+	if err := w.Await(port); err != nil {
 		return p, heard, err
 	}
+	return w.Ask(port, x)
+}
+
+// Await waits until the line is free, which can take seconds. So a driver looks at a command's age only after it.
+func (w *Wire[F]) Await(port line.Port) error {
+	time.Sleep(time.Until(w.lastRead.Add(w.Turnaround)))
+	return w.drain(port)
+}
+
+// Ask sends a request at once, and listens until it is answered or its time is up.
+// It also returns what was heard besides.
+func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err error) {
 	began := time.Now()
 	defer func() { w.listened = time.Now() }()
 	if err := port.Write(x.Bytes); err != nil {

@@ -86,7 +86,10 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	if !ok {
 		return wake, nil
 	}
-	poll, ok := s.poll(began)
+	if err := m.wire.Await(port); err != nil {
+		return began, err
+	}
+	poll, ok := s.poll(time.Now())
 	if !ok {
 		s.DueAt(began.Add(storeWait))
 		return began, nil
@@ -109,8 +112,9 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	return began, nil
 }
 
+// exchange makes one exchange, on a line that has been awaited.
 func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, hear func(aabp.Frame, time.Time) bool) (driver.Poll, driver.Heard, error) {
-	return m.wire.Exchange(port, driver.Exchange[aabp.Frame]{
+	return m.wire.Ask(port, driver.Exchange[aabp.Frame]{
 		Address: int(poll.Address), Request: poll, Bytes: poll.Append(nil), Expected: aabp.Overhead + longest, Misses: misses, Hear: hear,
 	})
 }
@@ -118,6 +122,9 @@ func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, 
 // ask polls an address as a new master would, and never acknowledges the reply. The slave keeps any message in it
 // for as long as polls have this FIB, and so gives it again to the instance that is made for it.
 func (m *master) ask(port line.Port, address int) (string, driver.Poll, driver.Heard, error) {
+	if err := m.wire.Await(port); err != nil {
+		return "", driver.Poll{}, driver.Silence, err
+	}
 	trial := aabp.NewMaster(uint8(address), true)
 	p, heard, err := m.exchange(port, trial.Poll(), usualPayload, 0, func(f aabp.Frame, _ time.Time) bool { return trial.Receive(f).Live })
 	return "", p, heard, err

@@ -96,14 +96,18 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	if !ok {
 		return wake, nil
 	}
-	q, at := n.next(began)
-	if at.After(began) {
+	if err := m.wire.Await(port); err != nil {
+		return began, err
+	}
+	leaves := time.Now()
+	q, at := n.next(leaves)
+	if at.After(leaves) {
 		n.DueAt(at)
 		return began, nil
 	}
 	var answer *scrap.Frame
 	doubtful := false
-	n.master.Sent(q.Frame, began)
+	n.master.Sent(q.Frame, leaves)
 	if m.idle, m.known = q.routine, nil; q.Command == scrap.Read {
 		span, _ := q.Span()
 		m.known = n.table.Get(span)
@@ -134,7 +138,8 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	return began, nil
 }
 
-// exchange makes one exchange. Replies from other nodes go to their own masters, which may be waiting to hear the last of them.
+// exchange makes one exchange, on a line that has been awaited.
+// Replies from other nodes go to their own masters, which may be waiting to hear the last of them.
 func (m *master) exchange(port line.Port, request scrap.Frame, misses int, hear func(scrap.Frame) bool) (driver.Poll, driver.Heard, error) {
 	expected := scrap.MaxData
 	if s, ok := request.Span(); ok && request.Command == scrap.Read {
@@ -142,7 +147,7 @@ func (m *master) exchange(port line.Port, request scrap.Frame, misses int, hear 
 	} else if request.Command < scrap.FirstUser {
 		expected = 4
 	}
-	return m.wire.Exchange(port, driver.Exchange[scrap.Frame]{
+	return m.wire.Ask(port, driver.Exchange[scrap.Frame]{
 		Address: int(request.Node), Request: request, Bytes: request.Append(nil), Expected: scrap.Overhead + expected, Misses: misses,
 		Hear: func(reply scrap.Frame, _ time.Time) bool {
 			if reply.Reply && (reply.Node == request.Node || request.Node == scrap.AnyNode) {
@@ -159,6 +164,9 @@ func (m *master) exchange(port line.Port, request scrap.Frame, misses int, hear 
 }
 
 func (m *master) ask(port line.Port, address int) (version string, p driver.Poll, heard driver.Heard, err error) {
+	if err := m.wire.Await(port); err != nil {
+		return "", p, heard, err
+	}
 	m.idle = false
 	p, heard, err = m.exchange(port, scrap.Frame{Node: uint8(address)}, 0, func(reply scrap.Frame) bool {
 		if id, ok := scrap.ParseIdentity(reply.Data); ok {
