@@ -87,7 +87,7 @@ func (r Send) compose(e *Engine, n storage.Network, d storage.Device) (*driver.C
 	if c.Bytes, err = chosen.Encode(r.Arguments); err == nil && len(c.Bytes) > protocol.MaxCommand {
 		err = fmt.Errorf("%s is %d bytes long, and a frame holds %d", chosen.Name, len(c.Bytes), protocol.MaxCommand)
 	}
-	c.Name, c.Values = chosen.profile.Commands.Decode(c.Bytes)
+	c.Name, c.Values, c.Secret = chosen.profile.Commands.Conceal(c.Bytes)
 	return c, err
 }
 

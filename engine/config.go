@@ -141,6 +141,7 @@ func (e *Engine) reconcile() {
 	e.assignChores()
 	e.reconcileForwarding()
 	e.keys.forgetUnused()
+	e.lookForSecrets()
 	scope := e.options.Scope
 	e.config.locked, e.changed = map[int64]error{}, true
 	for _, n := range e.config.networks {

@@ -79,6 +79,7 @@ type Engine struct {
 	clock        clockWatch
 	alarms       alarms
 	keys         keyWatch
+	secrets      storedSecrets
 	forwarder    *forward.Forwarder // nil unless forwarding runs
 	forwardFault error              // why it could not be started
 	live         live               // as last left in the site

@@ -88,6 +88,9 @@ func (q *commandQueue) end(o driver.Outcome, match func(*command) bool) {
 func (q *commandQueue) mark(c *command, o driver.Outcome) record.Event {
 	e := record.Event{Time: c.left, Raw: c.Bytes, Values: slices.Clip(c.Values)}
 	e.Source = record.Source{Network: c.network, Device: c.Stream.Device, Port: c.Stream.Port, Kind: record.Command, Name: c.Name}
+	if c.Secret {
+		e.Raw = nil
+	}
 	if !c.sending() {
 		e.Time = time.Now()
 	}

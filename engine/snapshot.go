@@ -37,6 +37,7 @@ type Snapshot struct {
 	Rules      []storage.Rule
 	Alarms     []storage.Alarm // those that are open, newest first
 	Forwarding Forwarding
+	Secrets    int // how many commands in history show a secret, which ForgetSecrets removes
 	// ReadOnly means that another process runs the site, and Abandoned that it seems to have stopped.
 	ReadOnly, Abandoned bool
 }

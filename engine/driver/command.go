@@ -15,7 +15,8 @@ type Command struct {
 	Name   string
 	Values []record.Value // for the log
 	Bytes  []byte
-	Plan   any // whatever else the protocol's Compose has for its driver
+	Secret bool // Bytes hold a secret, which Values hide, so they are neither stored nor shown
+	Plan   any  // whatever else the protocol's Compose has for its driver
 	Stream storage.Stream
 	Queued time.Time
 }

@@ -13,7 +13,7 @@ const (
 	NoReply  Passage = "No reply" // nothing passed, where something should have
 )
 
-// Frame is one line of the traffic list. It never holds a key, nor bytes from which one could be had.
+// Frame is one line of the traffic list. It never holds a key or another secret, nor bytes from which one could be had.
 type Frame struct {
 	Time    time.Time
 	Passage Passage
@@ -22,4 +22,10 @@ type Frame struct {
 	Bytes   []byte // as on the wire
 	Masked  int    // how many more bytes there were, which are withheld
 	Idle    bool   // a poll that asks nothing, or a reply that tells nothing
+}
+
+// Withheld returns the frame without its bytes.
+func (f Frame) Withheld() Frame {
+	f.Bytes, f.Masked = nil, f.Masked+len(f.Bytes)
+	return f
 }

@@ -23,6 +23,9 @@ type Wire[F any] struct {
 	in       [2 * longestFrame]byte
 	lastRead time.Time // when bytes last came
 	listened time.Time // when the port was last read
+	secret   bool      // the last exchange carried a secret
+	// secretUntil is how long stray bytes may be the damaged echo of such an exchange.
+	secretUntil time.Time
 }
 
 // Exchange is a request, and what to do with the frames that follow it.
@@ -30,8 +33,9 @@ type Exchange[F any] struct {
 	Address  int
 	Request  F
 	Bytes    []byte
-	Expected int // the size of the longest reply to wait for
-	Misses   int // how many requests in a row the device has left unanswered
+	Expected int  // the size of the longest reply to wait for
+	Misses   int  // how many requests in a row the device has left unanswered
+	Secret   bool // the request or its reply holds a secret, so the traffic list gets none of their bytes
 	// Hear gets each frame but the request's echo, and reports whether it is the answer.
 	Hear func(frame F, began time.Time) bool
 }
@@ -54,6 +58,10 @@ func (w *Wire[F]) Await(port line.Port) error {
 // It also returns what was heard besides.
 func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err error) {
 	began := time.Now()
+	w.secret = x.Secret
+	if x.Secret {
+		w.secretUntil = began.Add(w.TimeOf(longestFrame) + w.Turnaround + 2*time.Second)
+	}
 	defer func() { w.listened = time.Now() }()
 	if err := port.Write(x.Bytes); err != nil {
 		return p, heard, err
@@ -122,12 +130,19 @@ func (w *Wire[F]) trace(frame F, passage Passage, at time.Time, wire []byte) {
 	if w.Host.Tracing() {
 		f := w.Describe(frame)
 		f.Passage, f.Time, f.Bytes = passage, at, wire
+		if w.secret {
+			f = f.Withheld()
+		}
 		w.Host.Trace(f)
 	}
 }
 
 func (w *Wire[F]) note(f Frame) {
-	if f.Time = time.Now(); w.Host.Tracing() {
+	f.Time = time.Now()
+	if f.Time.Before(w.secretUntil) {
+		f = f.Withheld()
+	}
+	if w.Host.Tracing() {
 		w.Host.Trace(f)
 	}
 }

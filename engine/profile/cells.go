@@ -103,6 +103,9 @@ func (c *Cell) Encode(text string) ([]byte, Input) {
 	for i := range b {
 		b[len(b)-1-i] = byte(bits >> (8 * i))
 	}
+	if c.IsSecret() {
+		return c.ordered(b), e.inputs[0].asSecret()
+	}
 	return c.ordered(b), e.inputs[0]
 }
 

@@ -34,6 +34,7 @@ type Input struct {
 	Hint     string   // what may be typed, such as "0 to 100 %"
 	Choices  []string // of an enum or a bool
 	Optional bool
+	Secret   bool  // what is typed should not be shown
 	Problem  error // what is wrong with the argument given for it
 }
 
@@ -44,7 +45,7 @@ var errMissing = errors.New("a value is needed")
 func (m *Message) Inputs(given Arguments) []Input {
 	e := encoder{given: given}
 	e.value(m.body, "", nil)
-	return e.inputs
+	return m.withSecrets(e.inputs)
 }
 
 // Encode checks the arguments against the profile, and returns the command's bytes.
@@ -58,7 +59,7 @@ func (m *Message) Encode(given Arguments) ([]byte, error) {
 	if err := given.Only(m.Name, names...); err != nil {
 		return nil, err
 	}
-	for _, in := range e.inputs {
+	for _, in := range m.withSecrets(e.inputs) {
 		if errors.Is(in.Problem, errMissing) {
 			return nil, fmt.Errorf("%s needs a value for %s: %s", m.Name, in.Name, in.Hint)
 		} else if in.Problem != nil {

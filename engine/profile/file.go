@@ -38,6 +38,7 @@ type (
 		Offset any    `toml:"offset"`
 		Min    any    `toml:"min"`
 		Max    any    `toml:"max"`
+		Secret *bool  `toml:"secret"` // nil leaves it to the name, and is no part of the digest
 	}
 	fileCell struct {
 		fileField

@@ -94,6 +94,8 @@ func (b *builder) profile() *Profile {
 		b.namedType(name)
 	}
 	p.Cells = b.cells(f.Cell)
+	markSecrets(p.Commands, f.Command)
+	b.refuseLoggedSecrets(p)
 
 	f.Name, f.Command = "", nil
 	digest := crc32.NewIEEE()
@@ -178,6 +180,7 @@ func (b *builder) structure(at place, list []fileField) *shape {
 func (b *builder) field(at place, what string, f fileField) field {
 	built := field{name: b.name(at, what, f.Name, "./="), shape: b.spelled(at.in("type"), f.Type)}
 	built.scale = b.scale(at, f)
+	built.secret = isSecret(f, built)
 	if (f.Scale != nil || f.Offset != nil || f.Min != nil || f.Max != nil) && !built.shape.takesScale() {
 		b.fail(at, "Remove them, or put them on a field that is a number", "%s is no number, yet has a scale, offset, min or max", built.name)
 	}

@@ -101,9 +101,10 @@ type shape struct {
 
 // field is a named part of a message. Its scale reaches the numbers inside options, lists, arrays and tuples.
 type field struct {
-	name  string
-	shape *shape
-	scale *scale // nil in a tuple, which takes its parent's
+	name   string
+	shape  *shape
+	scale  *scale // nil in a tuple, which takes its parent's
+	secret bool   // in a command, it is kept out of history
 }
 
 // Error is a fault in a profile file.

@@ -114,7 +114,9 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 
 // exchange makes one exchange, on a line that has been awaited.
 func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, hear func(aabp.Frame, time.Time) bool) (driver.Poll, driver.Heard, error) {
+	s := m.byAddress[poll.Address]
 	return m.wire.Ask(port, driver.Exchange[aabp.Frame]{
+		Secret:  s != nil && s.command != nil && s.command.Secret,
 		Address: int(poll.Address), Request: poll, Bytes: poll.Append(nil), Expected: aabp.Overhead + longest, Misses: misses, Hear: hear,
 	})
 }
@@ -136,8 +138,12 @@ func (m *master) describe(f aabp.Frame) driver.Frame {
 		p = s.profile
 	}
 	says := "Fill-in"
-	if len(f.Payload) > 0 {
-		says = map[bool]profile.Messages{true: p.Events, false: p.Commands}[f.FromSlave].Describe(f.Payload)
+	switch {
+	case len(f.Payload) == 0:
+	case f.FromSlave:
+		says = p.Events.Describe(f.Payload)
+	default:
+		says, _ = p.Commands.DescribeCommand(f.Payload)
 	}
 	return driver.Frame{Address: int(f.Address), Meaning: fmt.Sprintf("%s (FIB %d)", says, bit), Idle: len(f.Payload) == 0}
 }

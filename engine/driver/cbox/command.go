@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage/record"
@@ -57,12 +58,13 @@ func compose(o driver.Order) (*driver.Command, error) {
 			c.Values = append(c.Values, record.TextValue(name, o.Arguments[name]))
 		}
 	}
+	c.Values, c.Secret = secret.Hide(c.Values, IsSecret)
 	view, known := o.Detail.(*View)
 	if needsBlocks := slices.Contains([]string{Write, Create, Rename, Delete, Read}, o.Name); needsBlocks && (!known || view.Schema == nil) {
 		return c, nil
 	}
 	_, err := view.request(o.Name, o.Arguments)
-	return c, err
+	return c, withoutSecrets(err, o.Arguments)
 }
 
 func (v *View) request(command string, given profile.Arguments) (r cbox.Request, err error) {
@@ -216,7 +218,7 @@ func (c *controller) obey() error {
 			"or allow writes to an old schema in the network's settings", c.view.SchemaDate)
 	}
 	if err != nil {
-		c.host.Settle(command, driver.Outcome{Fate: driver.Refused, Answer: err.Error()})
+		c.host.Settle(command, driver.Outcome{Fate: driver.Refused, Answer: withoutSecrets(err, given).Error()})
 		return nil
 	}
 	response, err := c.ask(request, commandTimeout)
@@ -234,7 +236,9 @@ func (c *controller) obey() error {
 func (c *controller) answer(command string, given profile.Arguments, mode cbox.ReadMode, r cbox.Response) string {
 	var parts []string
 	for _, b := range c.decode(r.Payloads) {
-		if b.Decoded == nil && command == Read {
+		if b.Decoded == nil && command == Read && b.holdsSecret() {
+			parts = append(parts, b.Name+".raw="+secret.Hidden)
+		} else if b.Decoded == nil && command == Read {
 			parts = append(parts, fmt.Sprintf("%s.raw=%x", b.Name, b.Content))
 		}
 		if b.Decoded == nil {

@@ -31,6 +31,8 @@ type conversation struct {
 	handshakes int
 	ready      bool // the updater has accepted an image
 	damaged    bool // since the last request
+	secret     bool // the last request or its answer held a secret, so the traffic list gets no bytes
+	hadSecret  bool // any has, so one may be in a line that cannot be read
 	answeredAt time.Time
 	polledAt   time.Time
 	unread     []byte // of the updater's answers
@@ -62,6 +64,7 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 		return cbox.Response{}, err
 	}
 	routine := r.Opcode == cbox.None || r.Opcode == cbox.BlockReadAll || r.Opcode == cbox.NameReadAll
+	c.secret = r.Payload != nil && c.carriesSecret(*r.Payload)
 	c.trace(driver.Sent, wire, routine, "%v (id %d)", r.Opcode, r.ID)
 	for missAt, deadline := began.Add(missAfter), began.Add(max(timeout, c.settings.Timeout)); time.Now().Before(deadline); {
 		lines, err := c.listen(deadline)
@@ -75,6 +78,7 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 				c.trace(driver.Damaged, []byte(line), false, "A line that cannot be read: %v", err)
 				continue
 			}
+			c.secret = c.secret || c.carriesSecret(response.Payloads...)
 			c.trace(driver.Received, []byte(line), routine && response.Code == cbox.OK && response.ID == r.ID,
 				"%s (id %d), blocks: %d", response.Code.Name(), response.ID, len(response.Payloads))
 			if response.ID == r.ID {
@@ -120,8 +124,14 @@ func (c *controller) listen(until time.Time) (lines []string, err error) {
 }
 
 func (c *controller) trace(passage driver.Passage, wire []byte, idle bool, format string, args ...any) {
-	if c.host.Tracing() {
-		kept := append([]byte(nil), wire[:min(len(wire), tracedBytes)]...)
-		c.host.Trace(driver.Frame{Time: time.Now(), Passage: passage, Address: 1, Meaning: fmt.Sprintf(format, args...), Bytes: kept, Idle: idle})
+	if !c.host.Tracing() {
+		return
 	}
+	f := driver.Frame{Time: time.Now(), Passage: passage, Address: 1, Meaning: fmt.Sprintf(format, args...), Idle: idle}
+	f.Bytes = append([]byte(nil), wire[:min(len(wire), tracedBytes)]...)
+	c.hadSecret = c.hadSecret || c.secret
+	if c.secret || c.hadSecret && passage == driver.Damaged {
+		f = f.Withheld()
+	}
+	c.host.Trace(f)
 }

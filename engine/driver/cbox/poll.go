@@ -103,6 +103,9 @@ func (c *controller) log(blocks []Block) {
 			e.Values = c.view.Values(b.Decoded, cbox.Logged)
 			summary += e.Summary()
 		}
+		if b.Decoded != nil && b.holdsSecret() {
+			e.Raw = nil
+		}
 		if last := c.memory.logged[b.ID]; len(e.Values) > 0 && (summary != last.summary || now.Sub(last.at) >= driver.Heartbeat) {
 			events, c.memory.logged[b.ID] = append(events, e), reading{summary, now}
 		}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"flipdeck/engine/internal/secret"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage/record"
 )
@@ -68,13 +69,15 @@ func (v *View) named(name string) (*Block, error) {
 	return nil, fmt.Errorf("the controller has no block %q: it has %s", name, strings.Join(names, ", "))
 }
 
-// Values returns a block's fields as the log has them: those that are there and have some flags, with links as names.
+// Values returns a block's fields as the log has them: those that are there and have some flags, with links as names
+// and secrets hidden.
 func (v *View) Values(b *cbox.Block, with cbox.Flags) (values []record.Value) {
 	for _, field := range b.Values() {
 		if !field.Absent && field.Flags&with == with {
 			values = append(values, v.Value(field))
 		}
 	}
+	values, _ = secret.Hide(values, IsSecret)
 	return values
 }
 

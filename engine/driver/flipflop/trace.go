@@ -47,7 +47,8 @@ func (t *tracer) sent(f flipflop.Frame, wire []byte, until time.Time) {
 	case commands.Named(name) == nil || commands.Named(name).Role == profile.RoleSetKey:
 		out.Meaning, secret = out.Meaning+", with a new key", true
 	default:
-		out.Meaning += ", with " + commands.Describe(request.Command)
+		says, hid := commands.DescribeCommand(request.Command)
+		out.Meaning, secret = out.Meaning+", with "+says, hid
 	}
 	if secret {
 		out.Bytes, out.Masked, t.secretUntil = slices.Clone(wire[:headerSize]), len(wire)-headerSize, until

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
@@ -76,6 +77,9 @@ func composeWrite(c *driver.Command, p *profile.Profile, given profile.Arguments
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		table.Put(first, b)
+		if touchesSecret(p, scrap.SpanOf(first, len(b))) {
+			value, c.Secret = record.TextValue(value.Name, secret.Hidden), true
+		}
 		c.Values = append(c.Values, value)
 	}
 	if len(given) == 0 {
@@ -216,6 +220,9 @@ func (j *job) advance(n *node, says string) {
 
 // spell puts some cells into words: by their names if they are just the profile's values, and otherwise in hex.
 func (n *node) spell(span scrap.Span, values []byte) string {
+	if touchesSecret(n.profile, span) {
+		return secret.Hidden
+	}
 	var parts []string
 	for rest := values; len(rest) > 0; {
 		first := span.Last - uint8(len(rest)-1)

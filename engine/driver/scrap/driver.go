@@ -25,11 +25,12 @@ func Protocol() driver.Protocol {
 // master is the driver of one line.
 type master struct {
 	driver.Scanner
-	wire  driver.Wire[scrap.Frame]
-	rota  driver.Rota[*node]
-	nodes map[int64]*node
-	idle  bool   // the exchange that is under way is routine polling
-	known []byte // the cells that it reads, as they last were
+	wire   driver.Wire[scrap.Frame]
+	rota   driver.Rota[*node]
+	nodes  map[int64]*node
+	idle   bool   // the exchange that is under way is routine polling
+	known  []byte // the cells that it reads, as they last were
+	secret bool   // it writes or reads a secret cell
 }
 
 func newMaster(s driver.Settings, host driver.Host) driver.Driver {
@@ -112,6 +113,8 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 		span, _ := q.Span()
 		m.known = n.table.Get(span)
 	}
+	span, hasSpan := q.Span()
+	m.secret = hasSpan && touchesSecret(n.profile, span)
 	p, _, err := m.exchange(port, q.Frame, n.Misses(), func(reply scrap.Frame) bool {
 		verdict := n.master.Receive(reply)
 		if doubtful = doubtful || verdict == scrap.Doubtful; verdict == scrap.Answer {
@@ -149,6 +152,7 @@ func (m *master) exchange(port line.Port, request scrap.Frame, misses int, hear 
 	}
 	return m.wire.Ask(port, driver.Exchange[scrap.Frame]{
 		Address: int(request.Node), Request: request, Bytes: request.Append(nil), Expected: scrap.Overhead + expected, Misses: misses,
+		Secret: m.secret,
 		Hear: func(reply scrap.Frame, _ time.Time) bool {
 			if reply.Reply && (reply.Node == request.Node || request.Node == scrap.AnyNode) {
 				return hear(reply)
@@ -167,7 +171,7 @@ func (m *master) ask(port line.Port, address int) (version string, p driver.Poll
 	if err := m.wire.Await(port); err != nil {
 		return "", p, heard, err
 	}
-	m.idle = false
+	m.idle, m.secret = false, false
 	p, heard, err = m.exchange(port, scrap.Frame{Node: uint8(address)}, 0, func(reply scrap.Frame) bool {
 		if id, ok := scrap.ParseIdentity(reply.Data); ok {
 			version = id.String()
