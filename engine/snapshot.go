@@ -42,6 +42,7 @@ type Snapshot struct {
 	Rules      []storage.Rule
 	Alarms     []storage.Alarm // those that are open, newest first
 	Forwarding Forwarding
+	Secrets    int // how many commands in history show a secret, which ForgetSecrets removes
 	// ReadOnly means that another process runs the site, and Abandoned that it seems to have stopped.
 	ReadOnly, Abandoned bool
 }
@@ -80,7 +81,7 @@ func (h Health) Answers() bool { return h == Online || h == Warning || h == Alar
 type Device struct {
 	storage.Device
 	Health  Health
-	Reason  string         // for a Warning
+	Reason  string         // for a Warning, and for Offline where it is known
 	Since   time.Time      // for Warning, Offline and NoLink, where known
 	Quality Quality        // of the last hour
 	Alarm   *storage.Alarm // its newest that is active
@@ -206,9 +207,10 @@ func (n *Network) Searching() bool { return n.Search != nil && !n.Search.Over }
 
 // NotBackedUp returns how many devices have keys that are newer than the last backup.
 func (s *Snapshot) NotBackedUp() (count int) {
+	unsure := s.BackedUp.IsZero() || s.BackedUp.After(s.Taken.AddDate(0, 0, 1)) // or the clock was wrong then
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
-			if d.Key != "" && (s.BackedUp.IsZero() || d.Keyed.After(s.BackedUp)) {
+			if d.Key != "" && (unsure || d.Keyed.After(s.BackedUp)) {
 				count++
 			}
 		}

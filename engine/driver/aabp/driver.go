@@ -86,7 +86,10 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	if !ok {
 		return wake, nil
 	}
-	poll, ok := s.poll(began)
+	if err := m.wire.Await(port); err != nil {
+		return began, err
+	}
+	poll, ok := s.poll(time.Now())
 	if !ok {
 		s.DueAt(began.Add(storeWait))
 		return began, nil
@@ -109,8 +112,11 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	return began, nil
 }
 
+// exchange makes one exchange, on a line that has been awaited.
 func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, hear func(aabp.Frame, time.Time) bool) (driver.Poll, driver.Heard, error) {
-	return m.wire.Exchange(port, driver.Exchange[aabp.Frame]{
+	s := m.byAddress[poll.Address]
+	return m.wire.Ask(port, driver.Exchange[aabp.Frame]{
+		Secret:  s != nil && s.command != nil && s.command.Secret,
 		Address: int(poll.Address), Request: poll, Bytes: poll.Append(nil), Expected: aabp.Overhead + longest, Misses: misses, Hear: hear,
 	})
 }
@@ -118,6 +124,9 @@ func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, 
 // ask polls an address as a new master would, and never acknowledges the reply. The slave keeps any message in it
 // for as long as polls have this FIB, and so gives it again to the instance that is made for it.
 func (m *master) ask(port line.Port, address int) (string, driver.Poll, driver.Heard, error) {
+	if err := m.wire.Await(port); err != nil {
+		return "", driver.Poll{}, driver.Silence, err
+	}
 	trial := aabp.NewMaster(uint8(address), true)
 	p, heard, err := m.exchange(port, trial.Poll(), usualPayload, 0, func(f aabp.Frame, _ time.Time) bool { return trial.Receive(f).Live })
 	return "", p, heard, err
@@ -129,8 +138,12 @@ func (m *master) describe(f aabp.Frame) driver.Frame {
 		p = s.profile
 	}
 	says := "Fill-in"
-	if len(f.Payload) > 0 {
-		says = map[bool]profile.Messages{true: p.Events, false: p.Commands}[f.FromSlave].Describe(f.Payload)
+	switch {
+	case len(f.Payload) == 0:
+	case f.FromSlave:
+		says = p.Events.Describe(f.Payload)
+	default:
+		says, _ = p.Commands.DescribeCommand(f.Payload)
 	}
 	return driver.Frame{Address: int(f.Address), Meaning: fmt.Sprintf("%s (FIB %d)", says, bit), Idle: len(f.Payload) == 0}
 }
