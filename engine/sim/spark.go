@@ -47,7 +47,10 @@ func NewSpark() *Spark {
 	return s
 }
 
-// NewBlock returns a block of a built-in type, with some fields set: each name is followed by its value.
+// Learn gives it other types of block than the built-in ones.
+func (s *Spark) Learn(schema cbox.Schema) { s.schema = schema }
+
+// NewBlock returns a block of a type that it knows, with some fields set: each name is followed by its value.
 func (s *Spark) NewBlock(t cbox.BlockType, name string, fields ...string) *SparkBlock {
 	b := &SparkBlock{s.schema[t].New(), name}
 	b.Put(fields...)

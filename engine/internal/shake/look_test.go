@@ -1,0 +1,133 @@
+package shake
+
+import (
+	"slices"
+	"strings"
+	"testing/synctest"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// look tells the model all that can be seen now, and holds that to the rules that apply throughout.
+// It takes no virtual time.
+func (w *world) look() {
+	synctest.Wait()
+	w.hearNews()
+	if w.app != nil {
+		w.model.see(w.sight(w.app.History(), shownBy(w.app.Latest())))
+		w.noteListed()
+	}
+	w.hold(throughout)
+}
+
+// lookAtClosedSite sees what Flipdeck stored as it closed.
+func (w *world) lookAtClosedSite() {
+	synctest.Wait()
+	w.hearNews()
+	w.disk.spared(func() {
+		history, err := storage.OpenReader(w.site.path)
+		if err != nil {
+			panic(&breach{"opens", err})
+		}
+		w.model.see(w.sight(history, shown{settings: w.model.ledger.settings}))
+		check(history.Close())
+	})
+	w.hold(throughout)
+}
+
+func (w *world) hold(when occasion) {
+	if broken := w.model.firstBreach(when); broken != nil {
+		panic(broken)
+	}
+}
+
+func (w *world) hearNews() {
+	w.hearFates()
+	for _, b := range w.boxes(anyBox) {
+		w.hearFrom(b)
+	}
+	for _, payload := range w.broker.news() {
+		w.model.receive(payload)
+	}
+}
+
+func (w *world) noteListed() {
+	for _, b := range those(w.boxes(anyBox), w.isListed) {
+		w.site.listedAt[b] = b.address()
+		w.site.met[b] = w.site.met[b] || w.model.ledger.hasAnyOf(b.life)
+	}
+}
+
+func shownBy(s *engine.Snapshot) shown {
+	out := shown{storeFails: s.StoreFault != nil}
+	out.settings = settings{days: s.Retention.Days, megabytes: s.Retention.MB, forwarding: s.Forwarding.URL != ""}
+	for _, n := range s.Networks {
+		for _, d := range those(n.Devices, func(d engine.Device) bool { return d.Health == engine.Online }) {
+			out.online = append(out.online, d.Title())
+		}
+	}
+	return out
+}
+
+func (w *world) sight(history *storage.Reader, s shown) sight {
+	size, err := history.Size(w.t.Context())
+	if err != nil {
+		panic(&breach{"readable", err})
+	}
+	return sight{shown: s, at: time.Now(), size: size, events: w.readAll(history)}
+}
+
+func isBallast(s *storage.Series) bool { return strings.HasPrefix(s.Name, ballastName) }
+
+// readAll returns every stored event. Ballast is slow to read, so it is read again only when its count has changed.
+func (w *world) readAll(history *storage.Reader) []event {
+	catalog, err := history.Catalog(w.t.Context())
+	if err != nil {
+		panic(&breach{"readable", err})
+	}
+	ballast, count := catalog.Where(isBallast), 0
+	for _, s := range ballast {
+		count += int(s.Count)
+	}
+	if count != len(w.ballast) {
+		w.ballast = w.read(history, catalog, ballast)
+	}
+	others := catalog.Where(func(s *storage.Series) bool { return !isBallast(s) })
+	return slices.Concat(w.ballast, w.read(history, catalog, others))
+}
+
+func (w *world) read(history *storage.Reader, catalog *storage.Catalog, series []*storage.Series) (events []event) {
+	for e, err := range history.Scan(w.t.Context(), series, storage.Span{}) {
+		if err != nil {
+			panic(&breach{"readable", err})
+		}
+		events = append(events, plain(e, catalog))
+	}
+	return events
+}
+
+// plain puts an event in the model's terms.
+func plain(e *record.Event, catalog *storage.Catalog) event {
+	const mostRaw = 64
+	out := event{
+		id:         e.ID,
+		network:    catalog.Networks[e.Network].Name,
+		row:        e.Device,
+		hasProfile: catalog.Devices[e.Device].Profiles != "",
+		kind:       string(e.Kind),
+		name:       e.Name,
+		time:       e.Time,
+		arrived:    e.Arrived,
+		raw:        string(e.Raw),
+	}
+	if strings.HasPrefix(e.Name, ballastName) {
+		out.raw = string(e.Raw[:mostRaw])
+	}
+	for _, v := range e.Values {
+		out.fields = append(out.fields, field{v.Name, v.Text})
+	}
+	return out
+}

@@ -1,0 +1,62 @@
+package shake
+
+import (
+	"strings"
+
+	"flipdeck/engine/profile"
+)
+
+// The profiles as they ought to be. Each device reports one number, which is called value.
+var profileTexts = map[string]string{
+	"meter": `name = "meter"
+port = 1
+tick = "1ms"
+event = [{ name = "Count", fields = [{ name = "value", type = "u32" }] }]
+command = [
+  { name = "SetKey", role = "set-key", fields = [{ name = "key", type = "[u8; 16]" }] },
+  { name = "Move", fields = [{ name = "to", type = "u16" }] },
+]`,
+	"gate": `name = "gate"
+protocol = "aabp"
+event = [{ name = "Count", fields = [{ name = "value", type = "u32" }] }]
+command = [{ name = "Move", fields = [{ name = "to", type = "u16" }] }]`,
+	"oven": `name = "oven"
+protocol = "scrap"
+cell = [
+  { name = "value", index = 0x0A, type = "u16" },
+  { name = "to", index = 0x20, type = "u16", access = "rw" },
+]`,
+}
+
+// edit is a change to the right text of a profile.
+type edit struct{ profile, old, new string }
+
+var wrongEdits = []edit{
+	{"meter", `"1ms"`, `"1m"`},
+	{"meter", `"1ms"`, `"1s"`},
+	{"meter", `"1ms"`, `"1us"`},
+	{"meter", `"u32"`, `"u32", scale = 0.001`},
+	{"meter", `"u32"`, `"i32"`},
+	{"meter", `"u32"`, `"f32"`},
+	{"gate", `"u32"`, `"u32", scale = 0.001`},
+	{"gate", `"u32"`, `"String"`},
+	{"oven", `0x0A, type = "u16"`, `0x0A, type = "u16", scale = 0.00001`},
+	{"oven", `0x0A, type = "u16"`, `0x0A, type = "u32"`},
+	{"oven", `0x0A`, `0x0C`},
+}
+
+// harmlessEdits change no value and no time.
+var harmlessEdits = []edit{
+	{"meter", `"u32"`, `"u32", unit = "pulses"`},
+	{"meter", `"Count"`, `"Total"`},
+	{"gate", `"u32"`, `"u64"`},
+	{"oven", `0x0A,`, `0x0A, unit = "°C",`},
+}
+
+func (e edit) String() string { return e.profile + ": " + e.old + " becomes " + e.new }
+
+func (e edit) applied() *profile.Profile {
+	return must(profile.Parse("", strings.Replace(profileTexts[e.profile], e.old, e.new, 1)))
+}
+
+func rightProfile(name string) *profile.Profile { return edit{profile: name}.applied() }
