@@ -78,6 +78,11 @@ func (b *Bus) Do(work func()) {
 	work()
 }
 
+// Reseed makes all that is left to chance from now on depend on a seed, and not on what has gone before.
+func (b *Bus) Reseed(seed uint64) {
+	b.Do(func() { b.rng = rand.New(rand.NewPCG(seed, 0)) })
+}
+
 // Open returns the client's end of the bus. At any rate but the bus's own, no device understands it.
 func (b *Bus) Open(baud int) (line.Port, error) {
 	b.mu.Lock()

@@ -10,6 +10,9 @@ import (
 	"flipdeck/protocol/cbox"
 )
 
+// uptimeWraps is when a Spark's count of milliseconds starts again.
+const uptimeWraps = 1 << 32 * time.Millisecond
+
 // Spark is a simulated Brewblox controller. It keeps real blocks, and applies masks to them.
 type Spark struct {
 	cbox.Handshake
@@ -97,7 +100,9 @@ func (s *Spark) Hear(bytes []byte, now time.Time) (out []byte) {
 		if err != nil {
 			continue
 		}
-		if s.Blocks[cbox.SysInfoID].Put("uptime", fmt.Sprintf("%.3f", now.Sub(s.started).Seconds())); s.Advance != nil {
+		uptime := now.Sub(s.started).Truncate(time.Millisecond) % uptimeWraps
+		s.Blocks[cbox.SysInfoID].Put("uptime", fmt.Sprintf("%.3f", uptime.Seconds()))
+		if s.Advance != nil {
 			s.Advance(r, now)
 		}
 		if r.Opcode == cbox.None || r.Opcode == cbox.Version {

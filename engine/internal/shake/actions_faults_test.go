@@ -18,7 +18,7 @@ func (w *world) quitForAWhile() {
 
 func (w *world) crashForAWhile() {
 	if w.chance(0.5) { // a quiet line is nearly always between two polls
-		w.burst()
+		w.also("burst")
 		time.Sleep(w.span(time.Millisecond, 10*time.Second))
 	}
 	w.crash()
@@ -43,6 +43,9 @@ func (w *world) changeNoise() {
 	)
 	if !l.isBus() { // USB and TCP neither damage bytes nor echo them, and Cbox has no check that would tell
 		faults.Damage, faults.Noise, faults.Echo = 0, 0, false
+	}
+	if l.style == queueing { // a late reply overtakes others here, and no alternating bit can stand that
+		faults.Late = 0
 	}
 	w.note("%v has %+v", l, faults)
 	l.bus.Do(func() { l.bus.Faults = faults })
@@ -106,19 +109,19 @@ func (w *world) moveClock(by, believable time.Duration) {
 	w.model.clock = append(w.model.clock, clockSetting{at: time.Now(), lead: lead, believable: believable})
 }
 
-// fillDisk leaves no room, or room for a few more commits. If the disk is full already, it frees it.
+// fillDisk leaves no room, or room for a few more commits.
 func (w *world) fillDisk() {
-	if w.disk.full {
-		w.note("there is room again")
-		w.disk.free()
-		return
-	}
 	room := w.dice.Int64N(100_000)
 	if log, err := os.Stat(w.site.path + "-wal"); err == nil && w.chance(0.7) {
 		room += log.Size()
 	}
 	w.note("no file can grow beyond %d bytes", room)
 	w.disk.fill(room)
+}
+
+func (w *world) makeRoom() {
+	w.say("the disk has room again")
+	w.disk.free()
 }
 
 func (w *world) upsetBroker() {

@@ -62,7 +62,7 @@ const ballastName = "Ballast"
 // so the events go straight to the writer while Flipdeck is closed.
 func (w *world) addBallast() {
 	const count, size = 1500, 7000
-	if w.disk.full || len(w.ballast) > 0 || !w.ensureOpen() {
+	if w.disk.full || len(w.ballast) > 0 {
 		return
 	}
 	networks := w.app.Latest().Networks
@@ -116,8 +116,7 @@ func (w *world) exportAll() {
 	file := &slowFile{meanwhile: func() {}}
 	if w.chance(0.6) {
 		file.meanwhile = func() {
-			w.note("meanwhile:")
-			oneOf(w, w.editProfileRightly, w.editProfileWrongly, w.setRetention)()
+			w.also(oneOf(w, "edit-profile", "spoil-profile", "retention"))
 			time.Sleep(3 * time.Second)
 		}
 	}

@@ -33,7 +33,7 @@ func actions() []action {
 		{name: "unplug", weight: 3, do: (*world).unplug},
 		{name: "step-clock", weight: 2, do: (*world).stepClock},
 		{name: "wrong-year", weight: 3, do: (*world).setYear},
-		{name: "fill-disk", weight: 3, do: (*world).fillDisk},
+		{name: "fill-disk", weight: 2, do: (*world).fillDisk},
 		{name: "broker", weight: 3, do: (*world).upsetBroker},
 
 		{name: "add", weight: 4, needs: running, do: (*world).addDevice},
@@ -59,7 +59,7 @@ func actions() []action {
 		{name: "no-profile", weight: 2, needs: running, do: (*world).toggleProfile},
 		{name: "decode-again", weight: 1, needs: running, do: (*world).decodeAgain},
 		{name: "retention", weight: 4, needs: running, do: (*world).setRetention},
-		{name: "ballast", weight: 1, do: (*world).addBallast},
+		{name: "ballast", weight: 1, needs: running, do: (*world).addBallast},
 		{name: "forward", weight: 3, needs: running, do: (*world).setForwarding},
 		{name: "export", weight: 3, needs: running, do: (*world).exportAll},
 		{name: "copy", weight: 3, needs: running, do: (*world).copySite},
@@ -73,4 +73,14 @@ func actions() []action {
 
 func isAction(name string) bool {
 	return slices.ContainsFunc(actions(), func(a action) bool { return a.name == name })
+}
+
+// also does an action as a part of another, unless it has been left out.
+func (w *world) also(name string) {
+	for _, a := range actions() {
+		if a.name == name && !leftOut(name) {
+			w.note("and %s", name)
+			a.do(w)
+		}
+	}
 }

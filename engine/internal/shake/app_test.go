@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync/atomic"
+	"testing/synctest"
 	"time"
 
 	"flipdeck/engine"
@@ -61,20 +62,24 @@ func (w *world) open() (err error) {
 	}
 	w.say("Flipdeck starts")
 	w.app = a
+	synctest.Wait()
 	w.model.started(time.Now())
 	return nil
 }
 
-// ensureOpen starts Flipdeck if it is closed, and reports whether it runs. Only a full disk may stop it.
-func (w *world) ensureOpen() bool {
+// ensureOpen starts Flipdeck if it is closed. Only a full disk may stop it, and then its user makes room.
+func (w *world) ensureOpen() {
 	if w.app != nil {
-		return true
+		return
 	}
 	err := w.open()
-	if err != nil && !w.disk.full {
+	if err != nil && w.disk.full {
+		w.makeRoom()
+		err = w.open()
+	}
+	if err != nil {
 		panic(&breach{"opens", err})
 	}
-	return err == nil
 }
 
 // quit closes Flipdeck, if it runs.
@@ -106,9 +111,15 @@ func (w *world) crash() {
 	w.app = nil
 }
 
+// request makes a request, and lets all that follows from it at once run its course.
+func (w *world) request(r engine.Request) error {
+	defer synctest.Wait()
+	return w.app.Do(r)
+}
+
 // do makes a request, and reports whether it was granted. A refusal breaks no rule.
 func (w *world) do(r engine.Request) bool {
-	err := w.app.Do(r)
+	err := w.request(r)
 	if err != nil {
 		w.note("%T is refused: %v", r, err)
 	}
@@ -117,7 +128,7 @@ func (w *world) do(r engine.Request) bool {
 
 // insist makes a request that nothing should stand in the way of.
 func (w *world) insist(r engine.Request) {
-	if err := w.app.Do(r); err != nil {
+	if err := w.request(r); err != nil {
 		panic(&breach{"mendable", fmt.Errorf("%T is refused: %w", r, err)})
 	}
 }

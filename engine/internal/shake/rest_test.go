@@ -24,8 +24,8 @@ func (w *world) commission() {
 		}
 	}
 	w.pass(w.span(time.Second, day))
-	if w.chance(0.1) && !leftOut("keyring") {
-		w.upsetKeyring()
+	if w.chance(0.1) {
+		w.also("keyring")
 	}
 	w.ensureOpen()
 	w.putProfilesRight()
@@ -35,8 +35,8 @@ func (w *world) commission() {
 			w.enter(b, w.entering(b))
 		}
 	}
-	if w.chance(0.5) && !leftOut("forward") {
-		w.setForwarding()
+	if w.chance(0.5) {
+		w.also("forward")
 	}
 	w.look()
 }

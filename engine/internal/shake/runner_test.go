@@ -64,7 +64,7 @@ func play(t *testing.T, seed uint64, steps []step) (result outcome) {
 		for _, s := range steps {
 			w.take(s)
 		}
-		w.dice = rand.New(rand.NewPCG(seed, 3))
+		w.reseed(seed)
 		w.say("the end")
 		w.finish()
 	})
@@ -83,14 +83,27 @@ func asBreach(cause any) *breach {
 
 // take does a step, lets a little time pass, and holds the site to the rules.
 func (w *world) take(s step) {
-	w.dice = rand.New(rand.NewPCG(s.dice, 2))
-	if s.needs == running && !w.ensureOpen() {
-		return
+	w.reseed(s.dice)
+	if w.disk.full && w.chance(0.2) {
+		w.makeRoom()
+	}
+	if s.needs == running {
+		w.ensureOpen()
 	}
 	w.say("%s", s.name)
 	s.do(w)
 	w.pass(w.span(time.Millisecond, 40*time.Second))
 	w.look()
+}
+
+// reseed starts all chance afresh. Go picks among timers that fall due together as it likes,
+// and this keeps what little that changes in one step from changing all that follow.
+func (w *world) reseed(seed uint64) {
+	w.dice = rand.New(rand.NewPCG(seed, 2))
+	cryptotest.SetGlobalRandom(w.t, seed)
+	for _, l := range w.wires {
+		l.bus.Reseed(w.dice.Uint64())
+	}
 }
 
 // shrink leaves out ever smaller runs of steps, for as long as the same rule breaks without them.

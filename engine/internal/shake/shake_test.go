@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -14,7 +15,8 @@ import (
 )
 
 var (
-	oneSeed   = flag.Uint64("seed", 0, "run only this seed, and print each step as it is taken")
+	oneSeed   = flag.Uint64("seed", 0, "run only this seed")
+	live      = flag.Bool("live", false, "print each step as it is taken, for a seed that panics or hangs")
 	firstSeed = flag.Uint64("first", 0, "with -for, begin at this seed and not at a random one")
 	runFor    = flag.Duration("for", 0, "run one seed after another for this long")
 	without   = flag.String("without", "", "leave out these actions and rules, with commas between their names")
@@ -22,12 +24,13 @@ var (
 )
 
 // usualSeeds is how many seeds, from 1 up, a plain run tries.
-const usualSeeds = 40
+const usualSeeds = 50
 
 func TestMain(m *testing.M) {
 	flag.Parse()
 	// The go command's log of opened files could not be written while the disk is full, and that would fail the run.
 	check(flag.Set("test.testlogfile", ""))
+	runtime.GOMAXPROCS(1) // so that goroutines take their turns in much the same order each time
 	os.Exit(m.Run())
 }
 
@@ -74,7 +77,9 @@ func trySeed(t *testing.T, seed uint64) {
 	if *shrinking {
 		result = shrink(t, seed, steps, result)
 	}
-	t.Errorf("%s\n\nseed %d breaks %v\nReplay it with: %s", result.story, seed, result.broken, replay(seed))
+	// Not through the test's log, which would hold this back until the last seed has run.
+	fmt.Printf("%s\n\nseed %d breaks %v\nReplay it with: %s\n\n", result.story, seed, result.broken, replay(seed))
+	t.Fail()
 }
 
 func replay(seed uint64) string {

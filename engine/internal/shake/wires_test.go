@@ -29,12 +29,14 @@ func (w *world) layWires() []*wire {
 	old := w.newWire("old", "flipflop", "meter", logging)
 	old.bus.Dialect = flipflop.Dialect2022
 	old.network.Dialect = int(flipflop.Dialect2022)
+	spark := w.newWire("spark", "cbox", "", sampled)
+	spark.bus.Instant = true // so that nothing collides, as on USB or TCP
 	wires := []*wire{
 		old,
 		w.newWire("new", "flipflop", "meter", logging),
 		w.newWire("gates", "aabp", "gate", queueing),
 		w.newWire("ovens", "scrap", "oven", sampled),
-		w.newWire("spark", "cbox", "", sampled),
+		spark,
 	}
 	for _, l := range those(wires, (*wire).scans) {
 		l.network.Turnaround = oneOf(w, 0, 0, time.Second)

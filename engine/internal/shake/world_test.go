@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -90,7 +91,7 @@ func (w *world) say(format string, args ...any) {
 	stamp := time.Time{}.Add(since).Format("15:04:05.000")
 	line := fmt.Sprintf("day %d %s  %s", since/day, stamp, fmt.Sprintf(format, args...))
 	w.story = append(w.story, line)
-	if *oneSeed != 0 && !*shrinking {
+	if *live {
 		w.disk.spared(func() { fmt.Println(line) })
 	}
 }
@@ -108,6 +109,7 @@ func (w *world) pass(d time.Duration) {
 			}
 		}
 		time.Sleep(d / parts)
+		synctest.Wait()
 	}
 }
 

@@ -1,0 +1,145 @@
+package shake
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+)
+
+// scene is a model of a site that has stored and forwarded a meter's three events and an oven's reading.
+type scene struct {
+	*model
+	meter *life
+	next  sight
+}
+
+func newScene() *scene {
+	now := time.Unix(1e9, 0)
+	s := &scene{model: newModel(now), next: sight{at: now, size: 1e5}}
+	s.meter = s.born("meter", "line", logging, 10)
+	s.next.forwarding = true
+	s.started(now)
+	for range 3 {
+		s.store("logged", s.make(s.meter, now))
+	}
+	s.store("reading", s.make(s.born("oven", "line", sampled, 1), now))
+	s.see(s.next)
+	s.next.events = slices.Clone(s.next.events)
+	return s
+}
+
+// store adds an event to the next sight, and returns it.
+func (s *scene) store(kind string, number int) *event {
+	e := event{id: int64(len(s.next.events) + 1), network: "line", row: 1, hasProfile: true, kind: kind, name: "Cells"}
+	e.time, e.arrived, e.raw = s.next.at, s.next.at, string(numbered(number))
+	e.fields = []field{{"value", strconv.Itoa(number)}}
+	s.next.events = append(s.next.events, e)
+	s.receive(fmt.Appendf(nil, `{"id":"%d"}`, e.id))
+	return &s.next.events[len(s.next.events)-1]
+}
+
+// verdict takes the next sight after some time, and returns the rules that it breaks.
+func (s *scene) verdict() (broken []string) {
+	s.see(s.next)
+	s.next.at = s.next.at.Add(time.Minute)
+	for _, r := range rules() {
+		if r.check(s.model) != nil {
+			broken = append(broken, r.name)
+		}
+	}
+	return broken
+}
+
+func (s *scene) loseOne()         { s.make(s.meter, s.next.at) }
+func (s *scene) storeAnother()    { s.store("logged", s.make(s.meter, s.next.at)) }
+func (s *scene) deleteTheOldest() { s.next.events = s.next.events[1:] }
+
+func (s *scene) deleteAfter(d time.Duration) {
+	s.next.at, s.next.days = s.next.at.Add(d), 2
+	s.deleteTheOldest()
+}
+
+func (s *scene) obeyAfter(delays ...time.Duration) {
+	number := s.give(s.next.at)
+	for _, d := range delays {
+		s.obeyed = append(s.obeyed, obedience{order: number, at: s.next.at.Add(d)})
+	}
+}
+
+// mishaps each break one rule, or none. Some of them Flipdeck has never had, so no seed shows that they would be caught.
+var mishaps = []struct {
+	breaks string
+	befall func(*scene)
+}{
+	{"", func(*scene) {}},
+	{"reachable", (*scene).loseOne},
+	{"once", func(s *scene) { s.store("logged", 1) }},
+	{"covered", func(s *scene) {
+		s.loseOne()
+		s.storeAnother()
+	}},
+	{"", func(s *scene) {
+		s.loseOne()
+		s.store("gap", 0).fields = []field{{"lost", "1"}}
+		s.storeAnother()
+	}},
+	{"covered", func(s *scene) {
+		s.loseOne()
+		s.loseOne()
+		s.store("gap", 0).fields = []field{{"lost", "1"}}
+		s.storeAnother()
+	}},
+	{"unchanged", func(s *scene) { s.next.events[0].arrived = time.Time{} }},
+	{"kept", func(s *scene) { s.deleteAfter(47 * time.Hour) }},
+	{"", func(s *scene) { s.deleteAfter(49 * time.Hour) }},
+	{"kept", func(s *scene) {
+		s.next.megabytes, s.next.size = 10, 8e6
+		s.deleteTheOldest()
+	}},
+	{"", func(s *scene) {
+		s.next.megabytes, s.next.size = 10, 9.8e6
+		s.deleteTheOldest()
+	}},
+	{"not-blanked", func(s *scene) { s.next.events[3].fields, s.next.events[3].hasProfile = nil, false }},
+	{"right-values", func(s *scene) { s.next.events[0].fields = []field{{"value", "0.001"}} }},
+	{"right-times", func(s *scene) { s.next.events[0].time = s.next.at.Add(-time.Minute) }},
+	{"whole-export", func(s *scene) { s.exports = []exported{{"time", s.next.events, s.next.events}} }},
+	{"failure-shown", func(s *scene) {
+		s.next.storeFails, s.next.online = true, []string{"meter"}
+		s.verdict()
+	}},
+	{"forwarded", func(s *scene) {
+		delete(s.published, "1")
+		s.verdict()
+	}},
+	{"forwarded", func(s *scene) {
+		delete(s.published, "1")
+		s.deleteAfter(3 * day)
+	}},
+	{"own-id", func(s *scene) {
+		s.owners[5] = identity{network: "another"}
+		s.storeAnother()
+	}},
+	{"obeyed-once", func(s *scene) { s.obeyAfter(time.Second, 2*time.Second) }},
+	{"obeyed-in-time", func(s *scene) { s.obeyAfter(11 * time.Second) }},
+	{"secret", func(s *scene) { s.store("command", 0).raw = secret }},
+}
+
+func TestEachRuleCatchesItsMishap(t *testing.T) {
+	caught := map[string]bool{}
+	for i, mishap := range mishaps {
+		s := newScene()
+		mishap.befall(s)
+		if broken := s.verdict(); fmt.Sprint(broken) != "["+mishap.breaks+"]" {
+			t.Errorf("mishap %d breaks %v; want [%s]", i, broken, mishap.breaks)
+		}
+		caught[mishap.breaks] = true
+	}
+	for _, r := range rules() {
+		if !caught[r.name] {
+			t.Errorf("no mishap shows that the rule %q can break", r.name)
+		}
+	}
+}
