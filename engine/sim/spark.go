@@ -10,6 +10,9 @@ import (
 	"flipdeck/protocol/cbox"
 )
 
+// uptimeWraps is when a Spark's count of milliseconds starts again.
+const uptimeWraps = 1 << 32 * time.Millisecond
+
 // Spark is a simulated Brewblox controller. It keeps real blocks, and applies masks to them.
 type Spark struct {
 	cbox.Handshake
@@ -47,7 +50,10 @@ func NewSpark() *Spark {
 	return s
 }
 
-// NewBlock returns a block of a built-in type, with some fields set: each name is followed by its value.
+// Learn gives it other types of block than the built-in ones.
+func (s *Spark) Learn(schema cbox.Schema) { s.schema = schema }
+
+// NewBlock returns a block of a type that it knows, with some fields set: each name is followed by its value.
 func (s *Spark) NewBlock(t cbox.BlockType, name string, fields ...string) *SparkBlock {
 	b := &SparkBlock{s.schema[t].New(), name}
 	b.Put(fields...)
@@ -94,7 +100,9 @@ func (s *Spark) Hear(bytes []byte, now time.Time) (out []byte) {
 		if err != nil {
 			continue
 		}
-		if s.Blocks[cbox.SysInfoID].Put("uptime", fmt.Sprintf("%.3f", now.Sub(s.started).Seconds())); s.Advance != nil {
+		uptime := now.Sub(s.started).Truncate(time.Millisecond) % uptimeWraps
+		s.Blocks[cbox.SysInfoID].Put("uptime", fmt.Sprintf("%.3f", uptime.Seconds()))
+		if s.Advance != nil {
 			s.Advance(r, now)
 		}
 		if r.Opcode == cbox.None || r.Opcode == cbox.Version {
