@@ -116,7 +116,7 @@ func TestAMessageIsNotAcknowledgedUntilItIsStored(t *testing.T) {
 		time.Sleep(time.Second)
 		db := must(sql.Open("sqlite3", p.path()))
 		defer db.Close()
-		must(db.Exec("CREATE TRIGGER refuse BEFORE INSERT ON events BEGIN SELECT raise(ABORT, 'no'); END"))
+		must(db.Exec("CREATE TRIGGER refuse BEFORE INSERT ON fresh BEGIN SELECT raise(ABORT, 'no'); END"))
 		g.move(3)
 		p.bus.Do(func() {
 			polls := 0

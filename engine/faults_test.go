@@ -24,14 +24,15 @@ func TestAFailedWriteIsToldPausesPollingAndLosesNothing(t *testing.T) {
 		time.Sleep(time.Second)
 		db := must(sql.Open("sqlite3", p.path()))
 		defer db.Close()
-		must(db.Exec("CREATE TRIGGER refuse BEFORE INSERT ON events BEGIN SELECT raise(ABORT, 'the disk says no'); END"))
+		must(db.Exec("CREATE TRIGGER refuse BEFORE INSERT ON fresh BEGIN SELECT raise(ABORT, 'the disk says no'); END"))
 		m.measure(5)
 		time.Sleep(3 * time.Second)
 		polls := m.view().Quality.Polls()
 		m.measure(50)
 		time.Sleep(time.Minute)
 		var stored int
-		check(db.QueryRow("SELECT count(*) FROM cursors").Scan(&stored))
+		const offsets = "SELECT (SELECT count(*) FROM cursors) + (SELECT count(cursors) FROM fresh)"
+		check(db.QueryRow(offsets).Scan(&stored))
 		if fault := p.Latest().StoreFault; fault == nil || !strings.Contains(fault.Error(), "the disk says no") || stored != 0 || m.view().Quality.Polls() != polls {
 			t.Errorf("fault %v, %d offsets stored, %d more polls", fault, stored, m.view().Quality.Polls()-polls)
 		}

@@ -2,11 +2,13 @@ package engine_test
 
 import (
 	"bytes"
+	"context"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"math/big"
 	"net"
@@ -18,6 +20,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/eclipse/paho.golang/packets"
 	"github.com/eclipse/paho.golang/paho"
 
 	"flipdeck/engine"
@@ -101,16 +104,49 @@ func TestRetentionSaysSoBeforeItDropsWhatWasNotForwarded(t *testing.T) {
 	t.Parallel()
 	p, b := newPlant(t, 1), newMosquitto(t, "")
 	m := p.addMeters(1, 10)[0]
+	p.clockError.Store(int64(-72 * time.Hour))
 	p.start()
 	check(p.Do(engine.Forward{Broker: forward.Broker{URL: b.URL}, OnlyNew: true}))
-	m.report(1, 72*time.Hour)
-	m.report(2, 0)
+	m.report(1, 0)
+	b.Until("the first event", func() bool { return len(p.events(1, record.Logged)) == 1 })
+	check(p.Close())
+	p.clockError.Store(0)
+	p.open()
+	m.report(2, 100*time.Hour) // it arrives late, and so is not old
 	b.Until("the warning", func() bool { return p.Latest().Endangered(engine.Retention{Days: 2}) })
 	check(p.Do(engine.Retention{Days: 2}))
 	b.Until("the deletion", func() bool { return fmt.Sprint(p.values(1, record.Logged, "n")) == "[2]" })
-	p.expect("the log", slices.Contains(p.values(0, record.Status, "state"), "Deleting events that have not been forwarded"), true)
+	b.Until("word of it in the log", func() bool {
+		return slices.Contains(p.values(0, record.Status, "state"), "Deleting events that have not been forwarded")
+	})
 	check(p.Close())
 	b.Start()
 	p.open()
 	b.Until("the event that is left", received(b, "flipdeck/line1/1", `{"n":2}`))
+}
+
+func TestACopyOfASiteConnectsUnderAnotherClientID(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		p.dialBroker = func(context.Context, forward.Broker) (net.Conn, error) { return nil, net.ErrClosed }
+		p.start()
+		check(p.Do(engine.Forward{Broker: forward.Broker{URL: "mqtt://broker.invalid"}}))
+		copied := filepath.Join(p.folder, "copy.flipdeck")
+		check(p.History().SaveCopy(t.Context(), copied, func(float64) {}))
+		check(p.Close())
+		p.Engine = nil
+		first, again, second := p.clientID(p.path()), p.clientID(p.path()), p.clientID(copied)
+		if first != again || first == second {
+			t.Errorf("the site is %s and then %s, and its copy %s", first, again, second)
+		}
+	})
+}
+
+// clientID runs a site until it greets its broker, and returns the id that it gives.
+func (p *plant) clientID(path string) string {
+	ours, theirs := net.Pipe()
+	dial := func(context.Context, forward.Broker) (net.Conn, error) { return theirs, nil }
+	e := must(engine.Open(path, engine.Options{Keys: p.keys(), DialBroker: dial}))
+	greeting := must(packets.ReadPacket(ours))
+	check(errors.Join(ours.Close(), e.Close()))
+	return greeting.Content.(*packets.Connect).ClientID
 }

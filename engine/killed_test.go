@@ -42,12 +42,13 @@ func started(t testing.TB, c *exec.Cmd) *exec.Cmd {
 }
 
 func TestEveryEventReachesASubscriberThoughBrokerAndProgramAreKilled(t *testing.T) {
-	for _, from := range []string{"outbox", "past"} {
+	for _, from := range []string{"outage", "past"} {
 		t.Run(from, func(t *testing.T) { killInMidStream(t, from) })
 	}
 }
 
-// backlog starts a broker, and makes a site whose events have yet to be forwarded: from the outbox, or from before that was turned on.
+// backlog starts a broker, and makes a site whose events have yet to be forwarded: those of an outage, or those from
+// before forwarding was turned on.
 func backlog(t testing.TB, from string, events int) (broker *mosquitto, flipdeck func(...string) *exec.Cmd, site string) {
 	broker = newMosquitto(t, "")
 	flipdeck, site = program(t)
@@ -67,7 +68,8 @@ func backlog(t testing.TB, from string, events int) (broker *mosquitto, flipdeck
 func killInMidStream(t *testing.T, from string) {
 	const events = 15_000
 	broker, flipdeck, site := backlog(t, from, events)
-	seen, read, newest, wills := map[int64]bool{}, 0, int64(0), 0
+	seen, read, wills := map[int64]bool{}, 0, 0
+	var firstSeen []int64
 	reach := func(count int) {
 		broker.Until(strconv.Itoa(count)+" events", func() bool {
 			for _, m := range broker.Messages()[read:] {
@@ -76,10 +78,11 @@ func killInMidStream(t *testing.T, from string) {
 				}
 				if read++; strings.HasPrefix(m.Topic, "flipdeck/sites/") {
 					wills += strings.Count(string(m.Payload), "offline")
-				} else if err := json.Unmarshal(m.Payload, &event); err != nil || event.ID > newest+1 {
-					t.Fatalf("after %d came %s, %v", newest, m.Payload, err)
-				} else {
-					seen[event.ID], newest = true, max(newest, event.ID)
+				} else if err := json.Unmarshal(m.Payload, &event); err != nil {
+					t.Fatalf("%s: %v", m.Payload, err)
+				} else if !seen[event.ID] {
+					seen[event.ID] = true
+					firstSeen = append(firstSeen, event.ID)
 				}
 			}
 			return len(seen) >= count
@@ -105,18 +108,19 @@ func killInMidStream(t *testing.T, from string) {
 	}
 	history := must(storage.OpenReader(site))
 	defer history.Close()
-	stored := int64(0)
-	for _, s := range must(history.AllSeries(t.Context())) {
-		stored += s.Count
+	var stored []int64
+	for e, err := range history.Scan(t.Context(), must(history.AllSeries(t.Context())), storage.Span{}) {
+		stored = append(stored, must(e, err).ID)
 	}
-	if reach(int(stored)); wills < 1 || newest != stored {
-		t.Errorf("%d of %d events, and %d wills", newest, stored, wills)
+	slices.Sort(stored)
+	if reach(len(stored)); wills < 1 || !slices.Equal(firstSeen, stored) {
+		t.Errorf("%d events came, in order or not, of %d; and %d wills", len(firstSeen), len(stored), wills)
 	}
 }
 
 func BenchmarkForwardingABacklog(b *testing.B) {
 	const events = 200_000
-	for _, from := range []string{"outbox", "past"} {
+	for _, from := range []string{"outage", "past"} {
 		b.Run(from, func(b *testing.B) {
 			broker, flipdeck, _ := backlog(b, from, events)
 			began := time.Now()

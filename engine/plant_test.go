@@ -17,6 +17,7 @@ import (
 	"go.uber.org/goleak"
 
 	"flipdeck/engine"
+	"flipdeck/engine/forward"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
@@ -79,7 +80,8 @@ type plant struct {
 	clockError atomic.Int64
 	dials      atomic.Int64
 	tap        tapState
-	keyring    vault.Keyring // nil for none
+	keyring    vault.Keyring  // nil for none
+	dialBroker forward.Dialer // nil for the real way
 }
 
 // meter is a simulated device that numbers its readings from 0.
@@ -127,7 +129,8 @@ func (p *plant) keys() vault.Store {
 func (p *plant) open() {
 	p.Engine = must(engine.Open(p.path(), engine.Options{
 		Traffic: true, WallClock: func() time.Time { return time.Now().Add(time.Duration(p.clockError.Load())) },
-		Keys: p.keys(),
+		Keys:       p.keys(),
+		DialBroker: p.dialBroker,
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {
 				p.dials.Add(1)

@@ -12,8 +12,8 @@ import (
 	"flipdeck/storage/record"
 )
 
-// fill writes seeded events of two devices in many commits: bursts, silences, late arrivals, and values that are no numbers.
-// It returns them in the order of history.
+// fill writes seeded events of two devices in many commits: bursts, silences, late arrivals, and values that are no
+// numbers. Some end up packed, some filed and some unfiled. It returns them in the order of history.
 func fill(s *Site, rng *rand.Rand) (events []record.Event) {
 	states := []string{"Off", "On", "Tripped"}
 	now, step := epoch, time.Second
@@ -36,7 +36,13 @@ func fill(s *Site, rng *rand.Rand) (events []record.Event) {
 		if id > 500 {
 			e.Values = append(e.Values, record.Value{Field: record.Field{Name: "pump", Shape: record.State, States: states}, Text: states[rng.IntN(40)/19]})
 		}
-		if s.Add(e); rng.IntN(150) == 0 {
+		s.Add(e)
+		switch chance := rng.IntN(1500); {
+		case id == 1500, id > 0 && id < 3000 && chance == 0:
+			packAll(s, events[len(events)*3/4].Time)
+		case id == 3500, id < 3500 && chance < 5:
+			check(s.fileEverything())
+		case chance < 15:
 			check(s.Flush())
 		}
 		e.ID = id + 1

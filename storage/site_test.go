@@ -2,15 +2,20 @@ package storage
 
 import (
 	"bytes"
+	"context"
 	"database/sql"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
 
 	"go.uber.org/goleak"
+
+	"flipdeck/storage/record"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -32,6 +37,51 @@ func newSite(t testing.TB) *Site {
 	s := must(Open(sitePath(t)))
 	t.Cleanup(func() { check(s.Close()) })
 	return s
+}
+
+func unwatched(float64) {}
+
+func packAll(s *Site, before time.Time) { check(s.Pack(context.Background(), before, true, unwatched)) }
+
+// everything returns all stored events in the order of history.
+func everything(r *Reader) []record.Event {
+	ctx := context.Background()
+	return must(r.Page(ctx, must(r.AllSeries(ctx)), Span{}, math.MaxInt))
+}
+
+func expectSame(t *testing.T, what string, got, want []record.Event) {
+	t.Helper()
+	if len(got) != len(want) {
+		t.Fatalf("%s: %d events; want %d", what, len(got), len(want))
+	}
+	for i := range got {
+		if !reflect.DeepEqual(got[i], want[i]) {
+			t.Fatalf("%s: event %d is %+v; want %+v", what, i, got[i], want[i])
+		}
+	}
+}
+
+func expectSound(t *testing.T, r *Reader) {
+	t.Helper()
+	if findings := must(r.Check(t.Context(), unwatched)); len(findings) > 0 {
+		t.Fatal(findings)
+	}
+}
+
+// addDevices lists the network 1, and some devices on it.
+func addDevices(s *Site, count int) {
+	check(s.Change(func(c Change) error {
+		check(c.SaveNetwork(&Network{Name: "line1"}))
+		for i := range count {
+			check(c.SaveDevice(&Device{Network: 1, Address: i + 1}))
+		}
+		return nil
+	}))
+}
+
+func number(s *Site, query string) (n int64) {
+	check(s.connections.QueryRow(query).Scan(&n))
+	return n
 }
 
 func execute(path, script string) {

@@ -23,10 +23,14 @@ func level(device int64, at time.Time, text string) record.Event {
 
 // crashCopy returns the site as a crash at this moment would leave it.
 func crashCopy(t *testing.T, s *Site) *Site {
+	return crashWithLog(t, s, must(os.ReadFile(s.Path()+logSuffix)))
+}
+
+// crashWithLog returns the site as a crash would leave it that had written only some of its log.
+func crashWithLog(t *testing.T, s *Site, log []byte) *Site {
 	path := sitePath(t)
-	for _, suffix := range []string{"", "-wal"} {
-		check(os.WriteFile(path+suffix, must(os.ReadFile(s.Path()+suffix)), 0o600))
-	}
+	check(os.WriteFile(path, must(os.ReadFile(s.Path())), 0o600))
+	check(os.WriteFile(path+logSuffix, log, 0o600))
 	after := must(Open(path))
 	t.Cleanup(func() { check(after.Close()) })
 	return after
@@ -147,5 +151,72 @@ func TestTheHistoryViewGivesOtherProgramsARowForEachField(t *testing.T) {
 	const head = "2027-01-15T08:00:00.000Z line1 17 Tank A Level"
 	if want := head + " level 61.3 %|" + head + " pump On |" + strings.Replace(head, "000Z", "001Z", 1); got != want {
 		t.Errorf("got  %q\nwant %q", got, want)
+	}
+}
+
+// logPages returns how many pages have been written to the site's log since that was begun.
+func logPages(s *Site) (pages int) {
+	check(s.db.QueryRow("PRAGMA wal_checkpoint(NOOP)").Scan(new(int), &pages, new(int)))
+	return pages
+}
+
+func TestACommitCostsAboutAPageWhateverItsSeries(t *testing.T) {
+	const devices, rounds = 300, 3
+	s := newSite(t)
+	round := func(n int) (commits int) {
+		for device := range int64(devices) {
+			at := epoch.Add(time.Duration(n) * time.Minute)
+			s.Advance(Stream{device + 1, 1}, Cursor{Valid: true, Offset: uint32(n)}, level(device+1, at, "61.3"))
+			if device%10 == 9 {
+				check(s.Flush())
+				commits++
+			}
+		}
+		return commits
+	}
+	round(0) // makes the series
+	before, commits := logPages(s), 0
+	for n := range rounds {
+		commits += round(n + 1)
+	}
+	if pages := logPages(s) - before; pages < commits || pages > 2*commits {
+		t.Errorf("%d pages for %d commits", pages, commits)
+	}
+}
+
+func TestFilingInStepsLosesNoEventOrCursorInACrash(t *testing.T) {
+	const devices = 3 * filingSeries
+	s := newSite(t)
+	count := 0
+	for ; count < fileAfter+2000; count++ {
+		device := int64(count%devices + 1)
+		at := epoch.Add(time.Duration(count) * time.Second)
+		s.Advance(Stream{device, 1}, Cursor{Valid: true, Offset: uint32(count)}, level(device, at, "1"))
+		if count%1000 == 999 {
+			check(s.Flush())
+		}
+	}
+	check(s.Flush())
+	check(s.fileEverything())
+	log := must(os.ReadFile(s.Path() + logSuffix))
+	for part := range 6 {
+		after := crashWithLog(t, s, log[:len(log)*(part+5)/10])
+		stored := after.Stored()
+		last, _ := after.Cursor(Stream{(stored-1)%devices + 1, 1})
+		if found := len(everything(after.Reader)); int64(found) != stored || int64(last.Offset) != stored-1 {
+			t.Errorf("%d events are counted and %d found, up to the offset %d", stored, found, last.Offset)
+		}
+	}
+}
+
+func TestCountersOfKeysThatAreGoneAreDeletedAndTheirUseIsKept(t *testing.T) {
+	s := newSite(t)
+	addDevices(s, 1)
+	must(s.db.Exec("INSERT INTO keys (device, tag, keyed, made) VALUES (1, 77, 0, 1)"))
+	s.Counter(CounterID{77, 1, 1}).SkipTo(900)
+	s.Counter(CounterID{0, 1, 1}).SkipTo(40)
+	check(s.Retain(t.Context(), Retention{}))
+	if left, used := number(s, "SELECT count(*) FROM counters"), must(s.KeyUse(t.Context(), 77)); left != 1 || used != 900 {
+		t.Errorf("%d counters are left, and the key's use is %d", left, used)
 	}
 }
