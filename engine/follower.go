@@ -143,7 +143,8 @@ func (f *Follower) look(ctx context.Context) error {
 	})
 }
 
-// readSettings reads the configuration and the live state, if they have changed. A site of version 1 does not count its changes.
+// readSettings reads the configuration and the live state, if they have changed. A site of version 1 does not count its
+// changes.
 func (f *Follower) readSettings(ctx context.Context, history *storage.Reader) error {
 	settings, err := history.Settings(ctx)
 	if err != nil {

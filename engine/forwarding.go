@@ -130,7 +130,8 @@ func (s *Snapshot) Endangered(r Retention) bool {
 	return behind && (r.Days > 0 && f.Oldest.Before(s.Taken.AddDate(0, 0, 1-r.Days).Add(-time.Hour)) || r.MB > 0 && s.Size > int64(r.MB)*9e5)
 }
 
-// clientID tells a site from any copy of it, on this computer or another: a broker throws one of two with the same id off.
+// clientID tells a site from any copy of it, on this computer or another: a broker throws one of two with the same id
+// off.
 func (e *Engine) clientID() string {
 	host, _ := os.Hostname() // without one, the path must do
 	path, _ := filepath.Abs(e.site.Path())

@@ -41,7 +41,8 @@ func (r Retention) apply(e *Engine) error {
 	})
 }
 
-// TrustClock says that the computer's clock is right, so that retention counts the time of a ClockDoubt as having passed.
+// TrustClock says that the computer's clock is right, so that retention counts the time of a ClockDoubt as having
+// passed.
 type TrustClock struct{}
 
 func (TrustClock) apply(e *Engine) error {

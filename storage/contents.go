@@ -40,7 +40,8 @@ type contentsCache struct {
 	last *contents
 }
 
-// read makes the first query of a transaction. It does so under the lock, so that no transaction is older than the last.
+// read makes the first query of a transaction. It does so under the lock, so that no transaction is older than the
+// last.
 func (c *contentsCache) read(tx *sql.Tx, version int) (*contents, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -35,8 +35,8 @@ func (w *Writer) edit(series int64, work func(*sql.Tx, *openSeries) error) error
 	})
 }
 
-// Rewrite takes some of a series' oldest events, has change give each another Source, and stores them again under the same IDs.
-// It returns how many it took, which is 0 once the series is gone. Those that were packed are packed again.
+// Rewrite takes some of a series' oldest events, has change give each another Source, and stores them again under the
+// same IDs. It returns how many it took, which is 0 once the series is gone. Those that were packed are packed again.
 func (w *Writer) Rewrite(series int64, change func(*record.Event)) (taken int, err error) {
 	err = w.edit(series, func(tx *sql.Tx, s *openSeries) error {
 		a, wasPacked := w.appender, s.packed > 0
@@ -66,7 +66,8 @@ func timesOfRows(rows []row) stretch {
 	return stretch{rows[0].Time, rows[len(rows)-1].Time}
 }
 
-// takeOldest deletes a step's worth of a series' oldest blocks, or if it has none of its oldest rows, and returns their events.
+// takeOldest deletes a step's worth of a series' oldest blocks, or if it has none of its oldest rows, and returns their
+// events.
 func takeOldest(tx *sql.Tx, s *openSeries) (rows []row, err error) {
 	for s.packed > 0 && len(rows) < rewriteStep {
 		b, err := blockAfter(tx, s.ID, beforeAll)

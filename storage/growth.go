@@ -9,7 +9,8 @@ import (
 const (
 	// emptySize is about what a site takes with no events.
 	emptySize = 150_000
-	// packedOverhead is what a packed event takes with its summaries and its share of the pages, against its bytes in a block.
+	// packedOverhead is what a packed event takes with its summaries and its share of the pages, against its bytes in a
+	// block.
 	packedOverhead = 1.7
 	// unpackedFactor is about how many times as much room events take once they are unpacked.
 	unpackedFactor = 12

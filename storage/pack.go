@@ -152,7 +152,8 @@ func takeBlockToJoin(tx *sql.Tx, s *openSeries, place Mark) ([]row, error) {
 	return takeBlock(tx, s, b)
 }
 
-// thinSummaries deletes the summaries that packed events do without. The second byte of one is its count, if that is low.
+// thinSummaries deletes the summaries that packed events do without. The second byte of one is its count, if that is
+// low.
 func thinSummaries(tx *sql.Tx, s *Series, times stretch) error {
 	const remove = `DELETE FROM summaries WHERE series = ? AND level = ? AND slot BETWEEN ? AND ?
 		AND substr(stats, iif(substr(stats, 1, 1) = x'00', 2, 1), 1) < ?`

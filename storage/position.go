@@ -56,7 +56,8 @@ func (w *Writer) SavePosition(p Position) {
 	})
 }
 
-// Unforwarded returns up to n of the next events to forward, and the position after them. If it has moved, there may be more.
+// Unforwarded returns up to n of the next events to forward, and the position after them. If it has moved, there may be
+// more.
 func (r *Reader) Unforwarded(ctx context.Context, p Position, n int) (events []record.Event, _ Position, err error) {
 	events, p.Last, err = r.Since(ctx, p.Last)
 	if n > 0 && len(events) > n {

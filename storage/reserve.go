@@ -11,8 +11,8 @@ import (
 // reserveSize is room for a checkpoint, and for the log of one step of retention.
 const reserveSize = 16 << 20
 
-// reserve is a file that takes up room on the disk, and gives it up when SQLite needs that in order to delete something.
-// The zero reserve has no file.
+// reserve is a file that takes up room on the disk, and gives it up when SQLite needs that in order to delete
+// something. The zero reserve has no file.
 type reserve struct {
 	name  string
 	held  bool

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	// sizeMargin is the share of a size limit that is freed beyond the excess, so that deleting does not go on all the time.
+	// sizeMargin is the share of a size limit that is freed beyond the excess, so that deleting does not go on all the
+	// time.
 	sizeMargin = 0.02
 	// alwaysKept is for how long no limit on size deletes an event that has arrived.
 	alwaysKept = 10 * time.Minute
@@ -59,8 +60,8 @@ func (d doomed) takes(r *row) bool {
 	return r.ID >= d.firstID && r.ID <= d.lastID && r.Time < d.before && arrivalOf(r) < d.arrivedBefore
 }
 
-// Retain deletes what a site is not to keep, in short steps, and gives the room back to the disk. It works while that is
-// full. What it deletes is noted in the same transaction, until LogLosses has told of it.
+// Retain deletes what a site is not to keep, in short steps, and gives the room back to the disk. It works while that
+// is full. What it deletes is noted in the same transaction, until LogLosses has told of it.
 func (s *Site) Retain(ctx context.Context, r Retention) error {
 	if err := s.retireCounters(); err != nil || r == (Retention{}) {
 		return err
@@ -348,7 +349,8 @@ func dropPacked(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss)
 	return nil
 }
 
-// dropLeftovers deletes what speaks only of events that are gone. The newest alarm stays, so that its number is not used again.
+// dropLeftovers deletes what speaks only of events that are gone. The newest alarm stays, so that its number is not
+// used again.
 func (w *Writer) dropLeftovers(tx *sql.Tx) error {
 	const alarms = `DELETE FROM alarms WHERE network = ? AND cleared <> 0 AND max(cleared, acknowledged) < ?
 		AND id < (SELECT max(id) FROM alarms) AND (acknowledged <> 0 OR id NOT IN (SELECT max(id) FROM alarms GROUP BY rule, network, device))`

@@ -116,7 +116,8 @@ func (g *reading) unfiled(s *Series, times stretch, rows []row) *run {
 	return r
 }
 
-// filedOrder returns the conditions that choose the rows beyond the place (?2, ?3) and up to the time ?4, and their order.
+// filedOrder returns the conditions that choose the rows beyond the place (?2, ?3) and up to the time ?4, and their
+// order.
 func (g *reading) filedOrder() (where, order string) {
 	if g.Backward {
 		return "series = ?1 AND (time, id) < (?2, ?3) AND time >= ?4", " ORDER BY time DESC, id DESC"

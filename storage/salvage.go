@@ -70,7 +70,8 @@ func openDamaged(path string) (*sql.DB, error) {
 	if _, err := os.Stat(beside(path, logSuffix)); err != nil {
 		options += "&immutable=1"
 	}
-	// Only with writable_schema does SQLite read a file that has been cut short, and that must be set before it is opened.
+	// Only with writable_schema does SQLite read a file that has been cut short, and that must be set before it is
+	// opened.
 	db, version := sql.OpenDB(connector{"file::memory:", "PRAGMA writable_schema = on"}), 0
 	db.SetMaxOpenConns(1)
 	_, err := db.Exec("ATTACH ? AS site", dataSource(path, options))
@@ -181,7 +182,8 @@ func (s *salvager) lost(table string) {
 	}
 }
 
-// readableAfter returns the key of a row that can be read, beyond a key. With none it returns the greatest key there can be.
+// readableAfter returns the key of a row that can be read, beyond a key. With none it returns the greatest key there
+// can be.
 func (s *salvager) readableAfter(t salvagedTable, where string, key int64) (int64, bool) {
 	query := fmt.Sprintf("SELECT %s FROM %s WHERE %s AND %[1]s >= ? ORDER BY %[1]s LIMIT 1", t.key, t.name, where)
 	if key == math.MinInt64 { // not even the first row can be read, so leaps from the start would pass over all the rest
@@ -207,7 +209,8 @@ func (s *salvager) anchor(t salvagedTable) (key int64) {
 	return key
 }
 
-// copyRows copies rows until one cannot be read, and returns the key of the last. A row that does not fit its table is left out.
+// copyRows copies rows until one cannot be read, and returns the key of the last. A row that does not fit its table is
+// left out.
 func (s *salvager) copyRows(t salvagedTable, choice string, args ...any) (reached int64, whole bool, err error) {
 	reached = math.MinInt64
 	rows, bad := s.from.Query(fmt.Sprintf("SELECT %s, * FROM %s WHERE %s", t.key, t.name, choice), args...)

@@ -68,7 +68,8 @@ func (r *Reader) Page(ctx context.Context, series []*Series, span Span, n int) (
 	return r.Search(ctx, series, span, n, nil)
 }
 
-// Search is Page for a scan that may take long. It tells again and again what it has found so far, and how far it has come.
+// Search is Page for a scan that may take long. It tells again and again what it has found so far, and how far it has
+// come.
 func (r *Reader) Search(ctx context.Context, series []*Series, span Span, n int,
 	tell func(found []record.Event, done float64)) (events []record.Event, err error) {
 	var reached func(int64)

@@ -25,7 +25,8 @@ type Site struct {
 type Options struct {
 	// Clock is the clock that dates the events. It is time.Now if nil.
 	Clock func() time.Time
-	// Upgrading, if set, is told how far an upgrade has come. An error from it ends the upgrade, and leaves the site as it was.
+	// Upgrading, if set, is told how far an upgrade has come. An error from it ends the upgrade, and leaves the site as
+	// it was.
 	Upgrading func(done float64) error
 	// Reserve sets some room aside on the disk, so that old events can still be deleted once that is full.
 	Reserve bool

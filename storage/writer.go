@@ -196,7 +196,8 @@ func (w *Writer) Fault() error {
 // Flush commits everything that was added before the call.
 func (w *Writer) Flush() error { return w.do(nil) }
 
-// do runs work in a transaction. It does so even while events cannot be stored, since it may be what makes room for them.
+// do runs work in a transaction. It does so even while events cannot be stored, since it may be what makes room for
+// them.
 func (w *Writer) do(work func(*sql.Tx) error) error { return w.submit(job{work: work}) }
 
 func (w *Writer) submit(j job) error {
@@ -285,7 +286,8 @@ func (w *Writer) perform(j job, fault error) error {
 // then has something done once the transaction that is under way has been committed.
 func (w *Writer) then(do func()) { w.afterCommit = append(w.afterCommit, do) }
 
-// transact runs work in a transaction. When room is short, that begins with a checkpoint, so that the log can be reused.
+// transact runs work in a transaction. When room is short, that begins with a checkpoint, so that the log can be
+// reused.
 func (w *Writer) transact(work func(*sql.Tx) error, cramped bool) error {
 	a, clock := w.appender, w.clock.clockState
 	a.revised, a.edited, a.arrivals, w.afterCommit = false, false, arrivals{}, nil

@@ -110,7 +110,8 @@ func FillPlant(ctx context.Context, site *storage.Site, plant Plant, progress fu
 	})
 }
 
-// measure returns the bytes of an event: two numbers that follow the day with noise on top, and a state that seldom changes.
+// measure returns the bytes of an event: two numbers that follow the day with noise on top, and a state that seldom
+// changes.
 func (s *plantSeries) measure(rng *rand.Rand, since time.Duration) []byte {
 	if rng.IntN(100) == 0 {
 		s.state = [...]uint64{0, 0, 0, 1, 1, 1, 1, 1, 1, 2}[rng.IntN(10)]

@@ -1,5 +1,6 @@
 // Package correct decodes stored events again when their profile has changed. What an event then says follows from
-// what its device sent and from the texts that the profile has had, so going back to a text undoes all that came after it.
+// what its device sent and from the texts that the profile has had, so going back to a text undoes all that came after
+// it.
 package correct
 
 import (
@@ -69,7 +70,8 @@ func (l *Lineage) Correct(e *record.Event) {
 	}
 }
 
-// explain takes the newest text that can decode the event: the firmware may have changed since, and the profile with it.
+// explain takes the newest text that can decode the event: the firmware may have changed since, and the profile with
+// it.
 func (l *Lineage) explain(e *record.Event) {
 	before, standing := *e, l.standingFor(e.ID)
 	if e.Kind == record.Reading {

@@ -23,7 +23,8 @@ func Date(e *record.Event) {
 	}
 }
 
-// BeginGap notes in a gap's bytes how long before its own arrival the last event arrived, and how old that was in ticks.
+// BeginGap notes in a gap's bytes how long before its own arrival the last event arrived, and how old that was in
+// ticks.
 func BeginGap(gap *record.Event, before flipflop.Position) {
 	if before.Ticks == 0 { // its time does not depend on the tick
 		before.Arrived = before.Time

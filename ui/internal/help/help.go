@@ -20,9 +20,19 @@ const (
 // pages returns the pages that are for users, each after its title.
 func pages() [][2]string {
 	return [][2]string{
-		{"User's guide", "guide.md"}, {"Installing", "install.md"}, {"Wiring and troubleshooting", "wiring.md"}, {"Running unattended", "unattended.md"},
-		{"Profiles and device lists", "profiles.md"}, {"Commands", "commands.md"}, {"Keys and security", "security.md"},
-		{"Flip-flop", "flip-flop.md"}, {"SCRAP", "scrap.md"}, {"AABP", "aabp.md"}, {"Cbox", "cbox.md"}, {"The site file", "site.md"},
+		{"User's guide", "guide.md"},
+		{"Installing", "install.md"},
+		{"Wiring and troubleshooting", "wiring.md"},
+		{"Running unattended", "unattended.md"},
+		{"Retention and packing", "retention.md"},
+		{"Profiles and device lists", "profiles.md"},
+		{"Commands", "commands.md"},
+		{"Keys and security", "security.md"},
+		{"Flip-flop", "flip-flop.md"},
+		{"SCRAP", "scrap.md"},
+		{"AABP", "aabp.md"},
+		{"Cbox", "cbox.md"},
+		{"The site file", "site.md"},
 	}
 }
 
