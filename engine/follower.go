@@ -174,7 +174,9 @@ func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *
 	if err != nil {
 		return err
 	}
-	changed := slices.DeleteFunc(slices.Clone(series), func(one *storage.Series) bool { return f.counts[one.ID] == one.Count })
+	changed := slices.DeleteFunc(slices.Clone(series), func(one *storage.Series) bool {
+		return f.counts[one.ID] == one.Count
+	})
 	if slices.ContainsFunc(changed, func(one *storage.Series) bool { return one.Kind == record.Alarm }) {
 		all, err := loadAlarms(history)
 		if err != nil {

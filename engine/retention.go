@@ -26,7 +26,8 @@ type Retention struct {
 // Check returns what is wrong with the limits.
 func (r Retention) Check() error {
 	if r.Days < 0 || r.Days > 36500 || r.MB != 0 && (r.MB < leastRetentionMB || r.MB > 1e8) {
-		return fmt.Errorf("history can be kept for 1 to 36,500 days, and up to a size of at least %d MB", leastRetentionMB)
+		return fmt.Errorf("history can be kept for 1 to 36,500 days, and up to a size of at least %d MB",
+			leastRetentionMB)
 	}
 	return nil
 }
@@ -83,7 +84,8 @@ func (u *upkeep) tellLoss(l storage.Loss) []record.Event {
 	if l.BySize {
 		why = "to keep the site within its size"
 	}
-	events := []record.Event{record.NewStatus(l.Network, 0, name, "Deleted", fmt.Sprintf("%d events %s, %s", l.Count, times, why))}
+	what := fmt.Sprintf("%d events %s, %s", l.Count, times, why)
+	events := []record.Event{record.NewStatus(l.Network, 0, name, "Deleted", what)}
 	if l.Unforwarded > 0 {
 		events = append(events, record.NewStatus(l.Network, 0, name, "Deleting events that have not been forwarded",
 			fmt.Sprintf("%d of those %s", l.Unforwarded, times)))

@@ -60,6 +60,7 @@ func TestRetentionCanBeSetAndWorksWhileEventsCannotBeStored(t *testing.T) {
 		allow()
 		time.Sleep(2 * time.Minute)
 		p.expect("events afterwards", p.values(1, record.Logged, "n"), "[3]")
-		p.expect("the last word of the line", p.events(0, record.Status)[len(p.events(0, record.Status))-1].Name, "Retention")
+		p.expect("the last word of the line",
+			p.events(0, record.Status)[len(p.events(0, record.Status))-1].Name, "Retention")
 	})
 }

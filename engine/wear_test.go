@@ -63,7 +63,8 @@ func (c wearCase) profile() string {
 	text := "name = 'meter'\nport = 1\ntick = '1ms'\n"
 	for i := range c.events {
 		text += fmt.Sprintf("[[event]]\nname = 'Event%d'\n", i)
-		text += "fields = [{ name = 'a', type = 'u16' }, { name = 'b', type = 'u16' }, { name = 'on', type = 'bool' }]\n"
+		text += "fields = [{ name = 'a', type = 'u16' }, { name = 'b', type = 'u16' }, " +
+			"{ name = 'on', type = 'bool' }]\n"
 	}
 	return text
 }

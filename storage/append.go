@@ -116,7 +116,8 @@ func (a *appender) seriesFor(tx *sql.Tx, src record.Source) (*openSeries, error)
 	if s := a.series[src]; s != nil {
 		return s, nil
 	}
-	const insert = "INSERT INTO series (network, device, port, kind, name, digest, tick) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id"
+	const insert = `INSERT INTO series (network, device, port, kind, name, digest, tick)
+		VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id`
 	s := &openSeries{Series: &Series{Source: src}}
 	err := tx.QueryRow(insert, src.Network, src.Device, src.Port, src.Kind, src.Name, src.Digest, src.Tick).Scan(&s.ID)
 	a.series[src], a.byID[s.ID], a.revised = s, s, true
@@ -278,8 +279,10 @@ func storeRows(tx *sql.Tx, series int64, rows []row) error {
 }
 
 func (a *appender) saveSeries(tx *sql.Tx, s *openSeries) error {
-	const update = "UPDATE series SET (count, first, last, summarised, waiting, filed, packed, latest) = (?, ?, ?, ?, ?, ?, ?, ?) WHERE id = ?"
+	const update = `UPDATE series SET (count, first, last, summarised, waiting, filed, packed, latest)
+		= (?, ?, ?, ?, ?, ?, ?, ?) WHERE id = ?`
 	a.revised = true
-	_, err := tx.Exec(update, s.Count, s.first, s.last, s.summarised, s.waiting, s.filed, s.packed, encodeRow(&s.latest), s.ID)
+	_, err := tx.Exec(update, s.Count, s.first, s.last, s.summarised, s.waiting, s.filed, s.packed,
+		encodeRow(&s.latest), s.ID)
 	return err
 }

@@ -58,12 +58,13 @@ func (a *arrivals) note(series int64, r *row) {
 	*a.last = a.last.with(at)
 }
 
-const widenArrivals = " ON CONFLICT DO UPDATE SET first = min(first, excluded.first), last = max(last, excluded.last) " +
-	"WHERE excluded.first < first OR excluded.last > last"
+const widenArrivals = ` ON CONFLICT DO UPDATE SET first = min(first, excluded.first), last = max(last, excluded.last)
+	WHERE excluded.first < first OR excluded.last > last`
 
 func (a *arrivals) save(tx *sql.Tx) error {
 	for key, times := range a.times {
-		_, err := tx.Exec("INSERT INTO arrivals VALUES (?, ?, ?, ?)"+widenArrivals, key.bucket, key.series, times.first, times.last)
+		_, err := tx.Exec("INSERT INTO arrivals VALUES (?, ?, ?, ?)"+widenArrivals, key.bucket, key.series,
+			times.first, times.last)
 		if err != nil {
 			return err
 		}
@@ -101,7 +102,8 @@ func indexStored(tx *sql.Tx, progress func(float64) error) error {
 
 func indexSome(tx *sql.Tx, s *Series, from int64, count int) (next int64, err error) {
 	const (
-		end   = "SELECT coalesce((SELECT time FROM events WHERE series = ? AND time >= ? ORDER BY time LIMIT 1 OFFSET ?), ?)"
+		end = "SELECT coalesce((SELECT time FROM events WHERE series = ? AND time >= ? " +
+			"ORDER BY time LIMIT 1 OFFSET ?), ?)"
 		index = `INSERT INTO arrivals SELECT id >> ?, iif(age >= ?, series, 0), min(time), max(time)
 			FROM events WHERE series = ? AND time BETWEEN ? AND ? GROUP BY 1, 2` + widenArrivals
 	)
@@ -114,7 +116,8 @@ func indexSome(tx *sql.Tx, s *Series, from int64, count int) (next int64, err er
 }
 
 func findLatest(tx *sql.Tx, s *Series) error {
-	rows, err := selectRows(tx, "SELECT * FROM events WHERE series = ? ORDER BY time DESC, id DESC LIMIT ?", s.ID, nearlyLatest)
+	rows, err := selectRows(tx,
+		"SELECT * FROM events WHERE series = ? ORDER BY time DESC, id DESC LIMIT ?", s.ID, nearlyLatest)
 	if len(rows) == 0 {
 		return err
 	}

@@ -34,7 +34,8 @@ func explainBlock(err error) error {
 func selectBlock(tx *sql.Tx, columns, choice string, args ...any) (*storedBlock, error) {
 	b := &storedBlock{}
 	var times, body []byte
-	query := "SELECT id, first, first_id, last, last_id, times, " + columns + " FROM blocks WHERE series = ?1 AND " + choice + " LIMIT 1"
+	query := "SELECT id, first, first_id, last, last_id, times, " + columns +
+		" FROM blocks WHERE series = ?1 AND " + choice + " LIMIT 1"
 	err := tx.QueryRow(query, args...).Scan(&b.id, &b.first.time, &b.first.id, &b.last.time, &b.last.id, &times, &body)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
@@ -53,7 +54,8 @@ func selectBlock(tx *sql.Tx, columns, choice string, args ...any) (*storedBlock,
 
 // blockAfter reads the first block of a series that ends after a place, or returns nil.
 func blockAfter(tx *sql.Tx, series int64, place Mark) (*storedBlock, error) {
-	return selectBlock(tx, wholeBlock, "(last, last_id) > (?2, ?3) ORDER BY last, last_id", series, place.time, place.id)
+	return selectBlock(tx, wholeBlock, "(last, last_id) > (?2, ?3) ORDER BY last, last_id",
+		series, place.time, place.id)
 }
 
 func (b *storedBlock) all() ([]row, error) {
@@ -72,7 +74,8 @@ func takeBlock(tx *sql.Tx, s *openSeries, b *storedBlock) ([]row, error) {
 	return rows, err
 }
 
-var errNotTheSame = errors.New("a packed block did not read back as it was written, so its events have been left as they were")
+var errNotTheSame = errors.New("a packed block did not read back as it was written, " +
+	"so its events have been left as they were")
 
 // putBlocks packs rows that are in order and overlap no block. It reads each block back, and compares it.
 func putBlocks(tx *sql.Tx, s *openSeries, rows []row) error {

@@ -142,7 +142,8 @@ func (w *Writer) retireCounters() error {
 			return err
 		}
 		for _, c := range counters {
-			if _, err := tx.Exec("UPDATE keys SET used = max(used, ?) WHERE tag = ?", c.reserved, c.id.KeyTag); err != nil {
+			_, err := tx.Exec("UPDATE keys SET used = max(used, ?) WHERE tag = ?", c.reserved, c.id.KeyTag)
+			if err != nil {
 				return err
 			}
 		}

@@ -121,7 +121,8 @@ func (a *appender) journalCursors(tx *sql.Tx, moved map[Stream]Cursor) error {
 func (a *appender) saveCursors(tx *sql.Tx, moved map[Stream]Cursor) error {
 	for s, c := range moved {
 		_, err := tx.Exec("INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-			s.Device, s.Port, c.Valid, c.Offset, c.Check, c.Time.UnixMilli(), c.Arrived.UnixMilli(), int64(c.Ticks), a.lastID)
+			s.Device, s.Port, c.Valid, c.Offset, c.Check,
+			c.Time.UnixMilli(), c.Arrived.UnixMilli(), int64(c.Ticks), a.lastID)
 		if err != nil {
 			return err
 		}

@@ -131,8 +131,10 @@ func (a *appender) storeAgain(tx *sql.Tx, events []record.Event, pack bool) erro
 // removed brings a series into step after some of its filed events have been deleted. One that has none left goes.
 func (a *appender) removed(tx *sql.Tx, s *openSeries, count int64, times stretch) error {
 	const extent = `SELECT min(first), max(last) FROM (
-		SELECT (SELECT min(time) FROM events WHERE series = ?1) AS first, (SELECT max(time) FROM events WHERE series = ?1) AS last
-		UNION ALL SELECT (SELECT min(first) FROM blocks WHERE series = ?1), (SELECT max(last) FROM blocks WHERE series = ?1))`
+		SELECT (SELECT min(time) FROM events WHERE series = ?1) AS first,
+			(SELECT max(time) FROM events WHERE series = ?1) AS last
+		UNION ALL SELECT (SELECT min(first) FROM blocks WHERE series = ?1),
+			(SELECT max(last) FROM blocks WHERE series = ?1))`
 	a.edited = true
 	a.stored -= count
 	s.Count -= count
@@ -173,7 +175,8 @@ func (a *appender) deleteSeries(tx *sql.Tx, s *openSeries) error {
 // DropBefore deletes some of a series' events that are older than a time, and returns how many.
 func (w *Writer) DropBefore(series int64, cutoff time.Time) (dropped int64, err error) {
 	err = w.edit(series, func(tx *sql.Tx, s *openSeries) error {
-		old := doomed{lastID: math.MaxInt64, before: cutoff.UnixMilli(), arrivedBefore: math.MaxInt64, sent: math.MaxInt64}
+		old := doomed{lastID: math.MaxInt64, before: cutoff.UnixMilli(),
+			arrivedBefore: math.MaxInt64, sent: math.MaxInt64}
 		loss, err := w.appender.drop(tx, s, old, dropStep)
 		dropped = loss.Count
 		return err
@@ -243,7 +246,8 @@ func (w *Writer) fileEverything() error {
 	return nil
 }
 
-var errBeingRead = errors.New("another program is reading the site, so old bytes may be left in its log: close that, and try again")
+var errBeingRead = errors.New("another program is reading the site, so old bytes may be left in its log: " +
+	"close that, and try again")
 
 // Scrub writes the site afresh, so that nothing of what has been deleted or rewritten is left in its files.
 // It needs room for a copy, and new events wait meanwhile.
@@ -252,7 +256,8 @@ func (w *Writer) Scrub() error {
 		return err
 	}
 	return w.submit(job{bare: func() error {
-		if err := w.transact(func(*sql.Tx) error { return nil }, true); err != nil { // stamps the log that VACUUM begins
+		// This stamps the log that VACUUM begins.
+		if err := w.transact(func(*sql.Tx) error { return nil }, true); err != nil {
 			return err
 		}
 		if _, err := w.db.Exec("VACUUM"); err != nil {

@@ -53,13 +53,15 @@ func (a *appender) beginEra(tx *sql.Tx) error {
 		a.ownEra = a.era.first
 	}
 	a.lastID = a.era.first - 1
-	_, err := tx.Exec("INSERT OR REPLACE INTO eras VALUES (?, ?, ?, ?)", a.era.first, a.era.after, a.era.skew, a.era.floor)
+	_, err := tx.Exec("INSERT OR REPLACE INTO eras VALUES (?, ?, ?, ?)", a.era.first, a.era.after,
+		a.era.skew, a.era.floor)
 	return err
 }
 
 // idsAfter returns how many ids have been given out after one, up to the newest.
 func idsAfter(db querier, id, newest int64) (count int64, err error) {
-	leapt, err := list(db, only[int64], "SELECT coalesce(sum(first - 1 - max(after, ?1)), 0) FROM eras WHERE first > ?1", id)
+	leapt, err := list(db, only[int64],
+		"SELECT coalesce(sum(first - 1 - max(after, ?1)), 0) FROM eras WHERE first > ?1", id)
 	if err != nil {
 		return 0, err
 	}

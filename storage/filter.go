@@ -139,10 +139,11 @@ func (m *Matcher) skip(r *run) error {
 		shift := slotShift(level)
 		slot := r.read.time >> shift
 		found := false
-		err := readSummaries(r.tx, r.series, level, slot<<shift, (slot+1)<<shift, func(start int64, stored []byte) error {
+		decode := func(start int64, stored []byte) error {
 			found = true
 			return p.decode(r.series.Fields, start, stored)
-		})
+		}
+		err := readSummaries(r.tx, r.series, level, slot<<shift, (slot+1)<<shift, decode)
 		switch {
 		case err != nil:
 			return err

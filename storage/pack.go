@@ -40,7 +40,8 @@ func (s *Site) dueForPacking(ctx context.Context, before int64, all bool) (due [
 	const query = `SELECT count(*), coalesce(min(time), 0) FROM
 		(SELECT time FROM events WHERE series = ? AND time < ? ORDER BY time LIMIT ? + 0)`
 	err = s.look(ctx, func(v *view) error {
-		for _, one := range v.seriesWhere(func(one *Series) bool { return one.Count > one.packed && one.first < before }) {
+		mayBeDue := func(one *Series) bool { return one.Count > one.packed && one.first < before }
+		for _, one := range v.seriesWhere(mayBeDue) {
 			var count, oldest int64
 			if err := v.tx.QueryRow(query, one.ID, before, block.MaxRows).Scan(&count, &oldest); err != nil {
 				return err
@@ -111,7 +112,8 @@ func (a *appender) pack(tx *sql.Tx, s *openSeries, times stretch) (int, error) {
 		return 0, err
 	}
 	start := placeOf(&rows[0])
-	next, err := selectBlock(tx, timesOnly, "(first, first_id) > (?2, ?3) ORDER BY first, first_id", s.ID, start.time, start.id)
+	next, err := selectBlock(tx, timesOnly, "(first, first_id) > (?2, ?3) ORDER BY first, first_id",
+		s.ID, start.time, start.id)
 	if err != nil {
 		return 0, err
 	}
@@ -159,7 +161,8 @@ func thinSummaries(tx *sql.Tx, s *Series, times stretch) error {
 		AND substr(stats, iif(substr(stats, 1, 1) = x'00', 2, 1), 1) < ?`
 	for level := range levels {
 		shift := slotShift(level)
-		if _, err := tx.Exec(remove, s.ID, level, times.first>>shift, times.last>>shift, []byte{densePackedSlot}); err != nil {
+		_, err := tx.Exec(remove, s.ID, level, times.first>>shift, times.last>>shift, []byte{densePackedSlot})
+		if err != nil {
 			return err
 		}
 	}

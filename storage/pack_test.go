@@ -55,7 +55,8 @@ func TestTheViewHoldsEveryEventThatIsNotPacked(t *testing.T) {
 	s := newSite(t)
 	addDevices(s, 2)
 	fill(s, rand.New(rand.NewPCG(1, 6)))
-	packed, inView := number(s, "SELECT sum(count) FROM blocks"), number(s, "SELECT count(*) FROM history WHERE field = 'level'")
+	packed := number(s, "SELECT sum(count) FROM blocks")
+	inView := number(s, "SELECT count(*) FROM history WHERE field = 'level'")
 	if packed == 0 || packed+inView != s.Stored() {
 		t.Errorf("%d packed and %d in the view, of %d", packed, inView, s.Stored())
 	}
@@ -170,7 +171,8 @@ func TestASearchTellsItsMatchesAsItGoesAndCanBeCancelled(t *testing.T) {
 	}
 
 	ctx, cancel := context.WithCancel(t.Context())
-	if _, err := s.Search(ctx, series, span, 1000, func([]record.Event, float64) { cancel() }); !errors.Is(err, context.Canceled) {
+	giveUp := func([]record.Event, float64) { cancel() }
+	if _, err := s.Search(ctx, series, span, 1000, giveUp); !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
 }
@@ -184,7 +186,8 @@ func TestASpanSinceACatalogHoldsOnlyWhatIsNew(t *testing.T) {
 	s.Add(late, level(2, farFuture, "6"))
 	packAll(s, epoch.Add(time.Hour))
 	now := must(s.Catalog(t.Context()))
-	if events := must(s.Page(t.Context(), now.Series, Span{}.Since(before), 99)); len(events) != 2 || !now.OnlyAddsTo(before) {
+	events := must(s.Page(t.Context(), now.Series, Span{}.Since(before), 99))
+	if len(events) != 2 || !now.OnlyAddsTo(before) {
 		t.Errorf("%d new events", len(events))
 	}
 	must(s.DropBefore(now.Series[0].ID, epoch.Add(time.Second)))

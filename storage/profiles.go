@@ -20,7 +20,8 @@ func (r *Reader) Profiles(ctx context.Context) ([]Profile, error) {
 
 // ProfileTexts returns every text that any profile has had, oldest first.
 func (r *Reader) ProfileTexts(ctx context.Context) ([]ProfileText, error) {
-	return collect(ctx, r.pool, func(p *ProfileText) []any { return []any{&p.Name, &p.Source, &p.Saved, &p.AfterEvent} },
+	columns := func(p *ProfileText) []any { return []any{&p.Name, &p.Source, &p.Saved, &p.AfterEvent} }
+	return collect(ctx, r.pool, columns,
 		"SELECT name, source, saved, after_event FROM profile_texts ORDER BY id")
 }
 

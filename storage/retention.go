@@ -150,8 +150,8 @@ func (s *Site) retainSize(ctx context.Context, limit int64) error {
 		case err != nil:
 			return err
 		case count == 0 && size > limit:
-			return fmt.Errorf("the site takes %.1f MB with no events but those of the last %.0f minutes: raise its limit",
-				float64(size)/1e6, alwaysKept.Minutes())
+			return fmt.Errorf("the site takes %.1f MB with no events but those of the last %.0f minutes: "+
+				"raise its limit", float64(size)/1e6, alwaysKept.Minutes())
 		case count == 0:
 			return nil
 		}
@@ -182,7 +182,8 @@ func (s *Site) dropOldest(ctx context.Context, count int) (int64, error) {
 // so it reads in order of time until n are known to have arrived by then.
 func (r *Reader) nthArrival(ctx context.Context, among doomed, n int) (at int64, found bool, err error) {
 	var arrivals []int64
-	span := Span{To: time.UnixMilli(max(among.before, math.MinInt64/2)), after: among.firstID - 1, through: among.lastID}
+	span := Span{To: time.UnixMilli(max(among.before, math.MinInt64/2)),
+		after: among.firstID - 1, through: among.lastID}
 	err = r.look(ctx, func(v *view) error {
 		return v.scan(ctx, v.seriesWhere(func(*Series) bool { return true }), span, nil, func(e *record.Event) bool {
 			if arrived := e.Arrived.UnixMilli(); arrived < among.arrivedBefore {
@@ -297,7 +298,8 @@ func (a *appender) drop(tx *sql.Tx, s *openSeries, old doomed, budget int64) (lo
 }
 
 func dropFiled(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss) error {
-	const chosen = "FROM events WHERE series = ?1 AND time < ?2 AND id BETWEEN ?3 AND ?4 AND time + coalesce(age, 0) < ?5"
+	const chosen = "FROM events WHERE series = ?1 AND time < ?2 AND id BETWEEN ?3 AND ?4 " +
+		"AND time + coalesce(age, 0) < ?5"
 	ends, err := list(tx, only[int64], "SELECT time "+chosen+" ORDER BY time LIMIT 1 OFFSET ?6 + 0",
 		s.ID, old.before, old.firstID, old.lastID, old.arrivedBefore, budget)
 	if err != nil {
@@ -307,7 +309,8 @@ func dropFiled(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss) 
 		old.before = ends[0] + 1
 	}
 	var more Loss
-	err = tx.QueryRow("SELECT count(*), count(*) FILTER (WHERE id > ?6), coalesce(min(time), 0), coalesce(max(time), 0) "+chosen,
+	err = tx.QueryRow("SELECT count(*), count(*) FILTER (WHERE id > ?6), coalesce(min(time), 0), "+
+		"coalesce(max(time), 0) "+chosen,
 		s.ID, old.before, old.firstID, old.lastID, old.arrivedBefore, old.sent).
 		Scan(&more.Count, &more.Unforwarded, &more.First, &more.Last)
 	if err != nil || more.Count == 0 {
@@ -322,7 +325,8 @@ func dropPacked(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss)
 	const next = `(first, first_id) > (?2, ?3) AND first < ?4 AND most_id >= ?5 AND least_id <= ?6 AND arrived < ?7
 		ORDER BY first, first_id`
 	for place := beforeAll; s.packed > 0 && loss.Count < budget; {
-		b, err := selectBlock(tx, wholeBlock, next, s.ID, place.time, place.id, old.before, old.firstID, old.lastID, old.arrivedBefore)
+		b, err := selectBlock(tx, wholeBlock, next, s.ID, place.time, place.id, old.before, old.firstID,
+			old.lastID, old.arrivedBefore)
 		if b == nil {
 			return err
 		}
@@ -353,7 +357,8 @@ func dropPacked(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss)
 // used again.
 func (w *Writer) dropLeftovers(tx *sql.Tx) error {
 	const alarms = `DELETE FROM alarms WHERE network = ? AND cleared <> 0 AND max(cleared, acknowledged) < ?
-		AND id < (SELECT max(id) FROM alarms) AND (acknowledged <> 0 OR id NOT IN (SELECT max(id) FROM alarms GROUP BY rule, network, device))`
+		AND id < (SELECT max(id) FROM alarms)
+		AND (acknowledged <> 0 OR id NOT IN (SELECT max(id) FROM alarms GROUP BY rule, network, device))`
 	a := w.appender
 	if err := a.load(tx); err != nil {
 		return err

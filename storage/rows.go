@@ -42,7 +42,8 @@ func ticksOf(age int64, tick time.Duration) uint64 {
 }
 
 func (s *openSeries) rowOf(e *record.Event, id int64) row {
-	r := row{Time: e.Time.UnixMilli(), ID: id, Age: badAge, Offset: e.Offset, Raw: e.Raw, Vals: s.encodeValues(e.Values)}
+	r := row{Time: e.Time.UnixMilli(), ID: id, Age: badAge, Offset: e.Offset, Raw: e.Raw,
+		Vals: s.encodeValues(e.Values)}
 	if !e.BadAge {
 		r.Age = max(0, e.Arrived.UnixMilli()-r.Time)
 	}

@@ -133,7 +133,8 @@ func (r *run) loadFiled() (err error) {
 	var sieve []any
 	if r.sifts() { // it looks at no more than it was asked for, so that all series go on together
 		places, err := list(r.tx, func(m *Mark) []any { return []any{&m.time, &m.id} },
-			"SELECT time, id FROM events WHERE "+where+order+" LIMIT 1 OFFSET ?5 + 0", r.series.ID, r.read.time, r.read.id, end, r.asked)
+			"SELECT time, id FROM events WHERE "+where+order+" LIMIT 1 OFFSET ?5 + 0",
+			r.series.ID, r.read.time, r.read.id, end, r.asked)
 		if err != nil {
 			return err
 		}
@@ -197,10 +198,12 @@ func (g *reading) seekFiled(runs []*run) ([]*run, error) {
 
 // nextBlock reads the first block that may have something for the run, or returns nil.
 func (r *run) nextBlock(columns string) (*storedBlock, error) {
-	where := "(last, last_id) > (?2, ?3) AND last <= coalesce((SELECT min(last) FROM blocks WHERE series = ?1 AND last > ?4), ?4)"
+	where := "(last, last_id) > (?2, ?3) " +
+		"AND last <= coalesce((SELECT min(last) FROM blocks WHERE series = ?1 AND last > ?4), ?4)"
 	order := "last, last_id"
 	if r.Backward {
-		where = "(first, first_id) < (?2, ?3) AND first >= coalesce((SELECT max(first) FROM blocks WHERE series = ?1 AND first < ?4), ?4)"
+		where = "(first, first_id) < (?2, ?3) " +
+			"AND first >= coalesce((SELECT max(first) FROM blocks WHERE series = ?1 AND first < ?4), ?4)"
 		order = "first DESC, first_id DESC"
 	}
 	return selectBlock(r.tx, columns, where+" AND most_id > ?5 AND least_id <= ?6 ORDER BY "+order,

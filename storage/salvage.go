@@ -25,8 +25,8 @@ type salvagedTable struct{ name, key string }
 // salvagedTables leaves out the events, and all that can be worked out again.
 var salvagedTables = []salvagedTable{
 	{"settings", ""}, {"profiles", ""}, {"profile_texts", "id"}, {"networks", "id"}, {"devices", "id"}, {"keys", "id"},
-	{"cursors", "device"}, {"counters", "key_tag"}, {"notes", "id"}, {"rules", "id"}, {"alarms", "id"}, {"eras", "first"},
-	{"series", "id"}, {"fields", "series"}, {"fresh", "id"}, {"blocks", "id"},
+	{"cursors", "device"}, {"counters", "key_tag"}, {"notes", "id"}, {"rules", "id"}, {"alarms", "id"},
+	{"eras", "first"}, {"series", "id"}, {"fields", "series"}, {"fresh", "id"}, {"blocks", "id"},
 }
 
 // Salvage writes all that can be read of a damaged site to a new one. The damaged one is not changed.
@@ -83,7 +83,8 @@ func openDamaged(path string) (*sql.DB, error) {
 	}
 	if err != nil {
 		_ = db.Close() // it was only read
-		return nil, errors.New("even the list of its tables cannot be read, so nothing can be salvaged: open a copy from your backups")
+		return nil, errors.New("even the list of its tables cannot be read, so nothing can be salvaged: " +
+			"open a copy from your backups")
 	}
 	return db, nil
 }
@@ -186,7 +187,8 @@ func (s *salvager) lost(table string) {
 // can be.
 func (s *salvager) readableAfter(t salvagedTable, where string, key int64) (int64, bool) {
 	query := fmt.Sprintf("SELECT %s FROM %s WHERE %s AND %[1]s >= ? ORDER BY %[1]s LIMIT 1", t.key, t.name, where)
-	if key == math.MinInt64 { // not even the first row can be read, so leaps from the start would pass over all the rest
+	if key == math.MinInt64 {
+		// not even the first row can be read, so leaps from the start would pass over all the rest
 		key = s.anchor(t)
 	}
 	for leap := int64(1); leap > 0 && key+leap > key; leap += leap/8 + 1 {

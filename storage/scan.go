@@ -53,7 +53,8 @@ func (r *Reader) Scan(ctx context.Context, series []*Series, span Span) iter.Seq
 	}
 }
 
-func (r *Reader) scan(ctx context.Context, series []*Series, span Span, reached func(int64), take func(*record.Event) bool) error {
+func (r *Reader) scan(ctx context.Context, series []*Series, span Span, reached func(int64),
+	take func(*record.Event) bool) error {
 	if span.To.IsZero() || time.Since(span.To) < watchedFor {
 		r.attend()
 	}
@@ -99,7 +100,8 @@ func (r *Reader) Recent(ctx context.Context, series []*Series, n int) ([]record.
 }
 
 // scan merges the runs of some series. Before each read it tells reached, if that is set, the time that it has got to.
-func (v *view) scan(ctx context.Context, series []*Series, span Span, reached func(int64), take func(*record.Event) bool) error {
+func (v *view) scan(ctx context.Context, series []*Series, span Span, reached func(int64),
+	take func(*record.Event) bool) error {
 	m, err := v.merge(series, span)
 	if err != nil {
 		return err

@@ -110,7 +110,8 @@ func migrate(db *sql.DB, version int, scripts []string, progress func(float64) e
 	err := transact(db, func(tx *sql.Tx) error {
 		for i := version; i < len(scripts); i++ {
 			if err := upgrade(tx, scripts[i], i+1, progress); err != nil {
-				return fmt.Errorf("upgrading the site to version %d failed, and has left it as it was: %w", i+1, explain(err))
+				return fmt.Errorf("upgrading the site to version %d failed, and has left it as it was: %w", i+1,
+					explain(err))
 			}
 		}
 		return nil

@@ -93,8 +93,8 @@ func loadSeries(tx *sql.Tx) ([]*Series, error) {
 	rows, err := list(tx, func(s *seriesRow) []any {
 		return []any{&s.ID, &s.Network, &s.Device, &s.Port, (*string)(&s.Kind), &s.Name, &s.Digest, (*int64)(&s.Tick),
 			&s.Count, &s.first, &s.last, &s.summarised, &s.waiting, &s.filed, &s.packed, &s.latest}
-	}, `SELECT id, network, device, port, kind, name, digest, tick, count, first, last, summarised, waiting, filed, packed,
-		latest FROM series ORDER BY id`)
+	}, `SELECT id, network, device, port, kind, name, digest, tick, count, first, last,
+		summarised, waiting, filed, packed, latest FROM series ORDER BY id`)
 	if err != nil {
 		return nil, err
 	}

@@ -126,10 +126,12 @@ func TestAMigrationKeepsTheDataAndAFailedOneChangesNothing(t *testing.T) {
 	check(s.Change(func(c Change) error { return c.Set(SiteName, "Works") }))
 	check(s.Close())
 
-	if _, err := open(path, append(migrations(), "DELETE FROM settings", "nonsense"), Options{}); err == nil || !strings.Contains(err.Error(), "upgrading") {
+	failing := append(migrations(), "DELETE FROM settings", "nonsense")
+	if _, err := open(path, failing, Options{}); err == nil || !strings.Contains(err.Error(), "upgrading") {
 		t.Fatal(err)
 	}
-	s = must(open(path, append(migrations(), "UPDATE settings SET value = value || ' 2' WHERE name = 'name'"), Options{}))
+	s = must(open(path,
+		append(migrations(), "UPDATE settings SET value = value || ' 2' WHERE name = 'name'"), Options{}))
 	if got := must(s.Settings(t.Context()))[SiteName]; got != "Works 2" {
 		t.Error(got)
 	}

@@ -77,7 +77,8 @@ func checkLog(path string, stamp []byte) error {
 		return nil
 	}
 	return fmt.Errorf("%w. If you have put a copy back, delete %s and open the site again. "+
-		"To keep what that log holds, move it beside the file that was there before", ErrStrangeLog, filepath.Base(name))
+		"To keep what that log holds, move it beside the file that was there before",
+		ErrStrangeLog, filepath.Base(name))
 }
 
 // logFits reports whether a log names a mark, or has no stamp to tell by. SQLite takes no locks on a log.

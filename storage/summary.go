@@ -27,14 +27,17 @@ func slotCeiling(time int64, level int) int64 {
 }
 
 // readSummaries hands out the summaries of the slots of a level that make up [from, to), in order.
-func readSummaries(tx *sql.Tx, s *Series, level int, from, to int64, take func(start int64, stored []byte) error) error {
-	const query = `SELECT count(*), group_concat(slot), group_concat(length(stats)), CAST(group_concat(stats, '') AS BLOB)
+func readSummaries(tx *sql.Tx, s *Series, level int, from, to int64,
+	take func(start int64, stored []byte) error) error {
+	const query = `SELECT count(*), group_concat(slot), group_concat(length(stats)),
+		CAST(group_concat(stats, '') AS BLOB)
 		FROM summaries WHERE series = ? AND level = ? AND slot >= ? AND slot < ?` // the primary key gives the order
 	var count int
 	var slots, sizes column
 	var stored []byte
 	shift := slotShift(level)
-	if err := tx.QueryRow(query, s.ID, level, from>>shift, to>>shift).Scan(&count, &slots, &sizes, &stored); err != nil {
+	err := tx.QueryRow(query, s.ID, level, from>>shift, to>>shift).Scan(&count, &slots, &sizes, &stored)
+	if err != nil {
 		return explain(err)
 	}
 	for range count {
@@ -82,7 +85,8 @@ func extendSummaries(tx *sql.Tx, s *Series) error {
 func resummarise(tx *sql.Tx, s *Series, times stretch, dense int64) error {
 	const remove = "DELETE FROM summaries WHERE series = ? AND level = ? AND slot BETWEEN ? AND ?"
 	for level := range levels {
-		if _, err := tx.Exec(remove, s.ID, level, times.first>>slotShift(level), times.last>>slotShift(level)); err != nil {
+		shift := slotShift(level)
+		if _, err := tx.Exec(remove, s.ID, level, times.first>>shift, times.last>>shift); err != nil {
 			return err
 		}
 	}
@@ -149,7 +153,8 @@ func (g *gathering) save(tx *sql.Tx, s *Series, dense int64) error {
 			continue
 		}
 		stored := p.encode(s.Fields, slotStart(p.first, g.level))
-		_, err := tx.Exec("INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?)", s.ID, g.level, p.first>>slotShift(g.level), stored)
+		_, err := tx.Exec("INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?)", s.ID, g.level,
+			p.first>>slotShift(g.level), stored)
 		if err != nil {
 			return err
 		}

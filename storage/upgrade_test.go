@@ -18,12 +18,14 @@ func version1Site(t *testing.T) string {
 	db := connectToWrite(path)
 	check(migrate(db, 0, migrations()[:1], nil))
 	must(db.Exec(`
-		INSERT INTO networks VALUES (1, 'line1', 'flipflop', 'p', '', 115200, '', 1, 0, 2023, 0, 0, 0, 0, 0, NULL, 0, 0);
+		INSERT INTO networks
+		VALUES (1, 'line1', 'flipflop', 'p', '', 115200, '', 1, 0, 2023, 0, 0, 0, 0, 0, NULL, 0, 0);
 		INSERT INTO devices VALUES (1, 1, 17, '', '', '', 0, NULL, NULL, 0, 0, 0, 0, 0);
 		WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3000)
 		INSERT INTO events SELECT i % 2 + 1, 1800000000000 + i * 1000 - iif(i % 500 = 0, 9000000, 0), i,
 			iif(i % 500 = 0, 9000000, 40), i, x'00e504', i % 100 FROM n;
-		INSERT INTO series SELECT series, 1, 1, 1, 'logged', 'Level' || series, 0, 1000000, count(*), min(time), max(time),
+		INSERT INTO series SELECT series, 1, 1, 1, 'logged', 'Level' || series, 0, 1000000,
+		count(*), min(time), max(time),
 			min(time), count(*) FROM events GROUP BY series;
 		INSERT INTO fields SELECT id, 0, 'level', '%', 'number', '' FROM series;
 		INSERT INTO outbox SELECT id, series, time FROM events WHERE id > 2000;

@@ -40,19 +40,20 @@ type Writer struct {
 	reserve     reserve
 	afterCommit []func()
 
-	mu               sync.Mutex
-	events           []record.Event
-	changes          []func(Change) error // to be made with those events
-	cursors          map[Stream]Cursor    // the latest of each stream, stored or not
-	moved            map[Stream]Cursor    // those not yet stored
-	counters         map[CounterID]*Counter
-	reserving        map[*Counter]bool // those whose reservation may have to change
-	stored, added    int64
-	batch, committed int64         // the numbers of the batch that is being gathered, and of those before it that are on the disk
-	arrived          chan struct{} // closed at the next commit of events
-	watchedAt        time.Time
-	clockDoubt       time.Duration
-	fault            error
+	mu            sync.Mutex
+	events        []record.Event
+	changes       []func(Change) error // to be made with those events
+	cursors       map[Stream]Cursor    // the latest of each stream, stored or not
+	moved         map[Stream]Cursor    // those not yet stored
+	counters      map[CounterID]*Counter
+	reserving     map[*Counter]bool // those whose reservation may have to change
+	stored, added int64
+	batch         int64         // the number of the one that is being gathered
+	committed     int64         // those before this number are on the disk
+	arrived       chan struct{} // closed at the next commit of events
+	watchedAt     time.Time
+	clockDoubt    time.Duration
+	fault         error
 }
 
 // job is work for the writer's goroutine, to be done in a transaction of its own after the waiting batch.

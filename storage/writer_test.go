@@ -146,7 +146,8 @@ func TestTheHistoryViewGivesOtherProgramsARowForEachField(t *testing.T) {
 	s.Add(reading, bare)
 	check(s.Flush())
 	var got string
-	check(s.connections.QueryRow(`SELECT group_concat(concat_ws(' ', time, network, address, device, event, field, value, unit), '|')
+	check(s.connections.QueryRow(`SELECT group_concat(concat_ws(' ', time, network, address, device, event,
+		field, value, unit), '|')
 		FROM (SELECT * FROM history ORDER BY id, field)`).Scan(&got))
 	const head = "2027-01-15T08:00:00.000Z line1 17 Tank A Level"
 	if want := head + " level 61.3 %|" + head + " pump On |" + strings.Replace(head, "000Z", "001Z", 1); got != want {
@@ -216,7 +217,8 @@ func TestCountersOfKeysThatAreGoneAreDeletedAndTheirUseIsKept(t *testing.T) {
 	s.Counter(CounterID{77, 1, 1}).SkipTo(900)
 	s.Counter(CounterID{0, 1, 1}).SkipTo(40)
 	check(s.Retain(t.Context(), Retention{}))
-	if left, used := number(s, "SELECT count(*) FROM counters"), must(s.KeyUse(t.Context(), 77)); left != 1 || used != 900 {
+	left, used := number(s, "SELECT count(*) FROM counters"), must(s.KeyUse(t.Context(), 77))
+	if left != 1 || used != 900 {
 		t.Errorf("%d counters are left, and the key's use is %d", left, used)
 	}
 }

@@ -144,7 +144,8 @@ func cause(err error) error {
 	return err
 }
 
-func (b Broker) connect(ctx context.Context, dialer Dialer, clientID string, will *paho.WillMessage) (*connection, error) {
+func (b Broker) connect(ctx context.Context, dialer Dialer, clientID string,
+	will *paho.WillMessage) (*connection, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	if dialer == nil {

@@ -118,7 +118,8 @@ func (f *Forwarder) session(ctx context.Context) (err error) {
 		f.report(false, nil)
 	}
 	status := StatusTopic(f.Site)
-	c, err := f.connect(ctx, f.dialer, f.ClientID, &paho.WillMessage{Topic: status, Payload: offline, QoS: 1, Retain: true})
+	c, err := f.connect(ctx, f.dialer, f.ClientID,
+		&paho.WillMessage{Topic: status, Payload: offline, QoS: 1, Retain: true})
 	if err != nil {
 		return err
 	}

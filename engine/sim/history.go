@@ -49,7 +49,8 @@ func FillHistory(ctx context.Context, site *storage.Site, count int, progress fu
 }
 
 // fill writes events in batches. One is made while the one before is committed.
-func fill(ctx context.Context, site *storage.Site, count, batch int, progress func(float64), next func(int, *record.Event)) error {
+func fill(ctx context.Context, site *storage.Site, count, batch int, progress func(float64),
+	next func(int, *record.Event)) error {
 	committed := make(chan error, 1)
 	committed <- nil
 	events := make([]record.Event, min(batch, count))
@@ -70,7 +71,8 @@ func fill(ctx context.Context, site *storage.Site, count, batch int, progress fu
 }
 
 // addSimNetwork adds the network with devices of some names, and returns the source of each one's events.
-func addSimNetwork(ctx context.Context, site *storage.Site, p *profile.Profile, names []string) (sources []record.Source, err error) {
+func addSimNetwork(ctx context.Context, site *storage.Site, p *profile.Profile,
+	names []string) (sources []record.Source, err error) {
 	networks, err := site.Networks(ctx)
 	if err == nil && slices.ContainsFunc(networks, func(n storage.Network) bool { return n.Name == "sim" && !n.Removed }) {
 		err = errors.New("the site has a network called sim already: use a new site")
@@ -83,7 +85,8 @@ func addSimNetwork(ctx context.Context, site *storage.Site, p *profile.Profile, 
 		Dialect: int(flipflop.Dialect2023), Paused: true,
 	}
 	err = site.Change(func(c storage.Change) error {
-		if err := errors.Join(c.SaveNetwork(&n), c.SaveProfile(storage.Profile{Name: p.Name, Source: p.Source})); err != nil {
+		err := errors.Join(c.SaveNetwork(&n), c.SaveProfile(storage.Profile{Name: p.Name, Source: p.Source}))
+		if err != nil {
 			return err
 		}
 		for i, name := range names {

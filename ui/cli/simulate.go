@@ -97,7 +97,8 @@ func writeSetup(example string, devices int) (folder string, err error) {
 func (a *app) simulateHistory() *cobra.Command {
 	var plant sim.Plant
 	var c *cobra.Command
-	c = leaf("history", "Fill a site with events of the signal sim/1/Level.level, or of a plant", cobra.NoArgs, func([]string) error {
+	const summary = "Fill a site with events of the signal sim/1/Level.level, or of a plant"
+	c = leaf("history", summary, cobra.NoArgs, func([]string) error {
 		if err := checkPlant(plant, c.Flags().Changed("devices"), c.Flags().Changed("every")); err != nil {
 			return err
 		}
@@ -122,7 +123,8 @@ func (a *app) simulateHistory() *cobra.Command {
 		return nil
 	})
 	c.Flags().IntVar(&plant.Events, "events", 0, "how many events, ending now; without --devices, one a second")
-	c.Flags().IntVar(&plant.Devices, "devices", 0, "a plant of this many devices, each with four events of two numbers and a state")
+	c.Flags().IntVar(&plant.Devices, "devices", 0,
+		"a plant of this many devices, each with four events of two numbers and a state")
 	c.Flags().DurationVar(&plant.Every, "every", time.Minute, "how often each event of a plant's device comes")
 	return required(c, "events")
 }

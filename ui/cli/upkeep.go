@@ -16,7 +16,8 @@ func (a *app) retention() *cobra.Command {
 	var given engine.Retention
 	var off, trustClock, asJSON bool
 	var c *cobra.Command
-	c = leaf("retention", "Set when old events are deleted; with no flag, show that", cobra.NoArgs, func([]string) error {
+	const summary = "Set when old events are deleted; with no flag, show that"
+	c = leaf("retention", summary, cobra.NoArgs, func([]string) error {
 		days, mb := c.Flags().Changed("days"), c.Flags().Changed("mb")
 		switch err := given.Check(); {
 		case err != nil:
@@ -82,7 +83,8 @@ func (a *app) showRetention(r *storage.Reader, asJSON bool) error {
 func (a *app) pack() *cobra.Command {
 	var age string
 	var undo bool
-	c := leaf("pack", "Pack old events, now and as the site runs; they leave the history view", cobra.NoArgs, func([]string) (err error) {
+	const summary = "Pack old events, now and as the site runs; they leave the history view"
+	c := leaf("pack", summary, cobra.NoArgs, func([]string) (err error) {
 		r := engine.Packing{On: !undo}
 		if undo != (age == "") {
 			return usagef("give either --older-than, such as --older-than 7d, or --undo")
@@ -92,7 +94,9 @@ func (a *app) pack() *cobra.Command {
 				return usage{err}
 			}
 		}
-		return a.withEngine(true, engine.Scope{Nothing: true}, func(e *engine.Engine) error { return a.setPacking(e, r) })
+		return a.withEngine(true, engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+			return a.setPacking(e, r)
+		})
 	})
 	c.Flags().StringVar(&age, "older-than", "", "pack the events that are older than this `AGE`, such as 7d")
 	c.Flags().BoolVar(&undo, "undo", false, "unpack all events, and stop packing")
@@ -116,13 +120,15 @@ func (a *app) setPacking(e *engine.Engine, r engine.Packing) error {
 		packed += s.Packed()
 	}
 	a.say("Packed: %s of %s. The site takes %s, and took %s.",
-		words.Number(packed), words.Count(e.Latest().Events, "event"), words.Bytes(e.Latest().Size), words.Bytes(before))
+		words.Number(packed), words.Count(e.Latest().Events, "event"),
+		words.Bytes(e.Latest().Size), words.Bytes(before))
 	return err
 }
 
 // awaitUpkeep waits until the stored events are in step with the configuration, and reports whether they are.
 func (a *app) awaitUpkeep(e *engine.Engine) (finished bool, err error) {
-	decoding, packing, unpacking := a.progress("Decoding stored events again"), a.progress("Packing"), a.progress("Unpacking")
+	decoding := a.progress("Decoding stored events again")
+	packing, unpacking := a.progress("Packing"), a.progress("Unpacking")
 	s := e.Latest()
 	for s.Decoding.Revision != s.Revision {
 		switch {

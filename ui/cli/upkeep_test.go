@@ -50,7 +50,8 @@ func TestAPlantIsPackedAndUnpackedWithNoChangeToItsExport(t *testing.T) {
 	if back := s.query(path, inView); back != 6000 || run("export") != want {
 		t.Errorf("%d events are back, or the export has changed", back)
 	}
-	for _, args := range [][]string{{"pack"}, {"pack", "--older-than", "soon"}, {"pack", "--undo", "--older-than", "1d"}} {
+	for _, args := range [][]string{{"pack"}, {"pack", "--older-than", "soon"},
+		{"pack", "--undo", "--older-than", "1d"}} {
 		if status, _, _ := s.try(args...); status != exitUsage {
 			t.Errorf("%v: status %d", args, status)
 		}
@@ -102,7 +103,8 @@ func TestASiteIsCopiedFoundDamagedAndSalvaged(t *testing.T) {
 	clear(whole[len(whole)*2/3&^4095:][:4096])
 	s.file(filepath.Base(path), string(whole))
 	for _, args := range [][]string{{"site", "check"}, {"export"}} {
-		if status, _, said := s.try(append(args, "--site", path)...); status != exitFailed || !strings.Contains(said, "salvage") {
+		if status, _, said := s.try(append(args, "--site", path)...); status != exitFailed ||
+			!strings.Contains(said, "salvage") {
 			t.Errorf("%v: status %d: %s", args, status, said)
 		}
 	}

@@ -43,7 +43,9 @@ func carryOver(earlier, later []cell) []cell {
 	read := slices.Clone(later)
 	for _, old := range earlier {
 		namesake := slices.IndexFunc(read, func(c cell) bool { return c.Name == old.Name })
-		reread := slices.ContainsFunc(read, func(c cell) bool { return !c.None && c.First <= old.Last && old.First <= c.Last })
+		reread := slices.ContainsFunc(read, func(c cell) bool {
+			return !c.None && c.First <= old.Last && old.First <= c.Last
+		})
 		switch {
 		case old.None:
 		case namesake >= 0 && read[namesake].None:

@@ -45,7 +45,8 @@ func (l *Lineage) add(p *profile.Profile, afterEvent int64) {
 	l.texts = append(l.texts, text{Profile: p, afterEvent: afterEvent})
 	for i := range l.texts {
 		t := &l.texts[i]
-		if back := slices.IndexFunc(t.standing, func(o *profile.Profile) bool { return o.Digest == p.Digest }); back >= 0 {
+		back := slices.IndexFunc(t.standing, func(o *profile.Profile) bool { return o.Digest == p.Digest })
+		if back >= 0 {
 			t.standing = t.standing[:back]
 		}
 		t.standing = append(t.standing, p)
