@@ -162,7 +162,6 @@ func (c config) devicesOn(network int64) (devices []storage.Device) {
 func (e *Engine) reconcile() {
 	e.assignChores()
 	e.reconcileForwarding()
-	e.keys.forgetUnused()
 	e.lookForSecrets()
 	scope := e.options.Scope
 	e.config.locked, e.changed = map[int64]error{}, true

@@ -11,9 +11,7 @@ import (
 type keyWatch struct {
 	walks   map[int64]keyWalk // by device
 	refused map[int64]refusal // by device, while it is offline
-	// The use of the keys that lines have, by tag, and of those that they had at the configuration before.
-	// It cannot change while a key is in use, so it is read once.
-	used, usedBefore map[int64]int64
+	floors  map[int64]int64   // by tag: what keyFloor has read
 }
 
 // refusal is a key that has answered at a device's address, and why it was not taken for the device's.
@@ -23,10 +21,8 @@ type refusal struct {
 }
 
 func newKeyWatch() keyWatch {
-	return keyWatch{walks: map[int64]keyWalk{}, refused: map[int64]refusal{}, used: map[int64]int64{}}
+	return keyWatch{walks: map[int64]keyWalk{}, refused: map[int64]refusal{}, floors: map[int64]int64{}}
 }
-
-func (w *keyWatch) forgetUnused() { w.usedBefore, w.used = w.used, map[int64]int64{} }
 
 // describe gives an offline device the reason that is known.
 func (w *keyWatch) describe(d *Device) {
@@ -43,14 +39,22 @@ func (e *Engine) unsealForUse(s vault.Sealed) (driver.Key, error) {
 	if err != nil {
 		return key, err
 	}
-	used, known := e.keys.usedBefore[key.Tag]
-	if !known {
-		if used, err = e.site.KeyUse(context.Background(), key.Tag); err != nil {
-			return key, err
-		}
+	key.Used, err = e.keyFloor(key.Tag)
+	return key, err
+}
+
+// keyFloor returns the count from which a key goes on, since counters that it had in earlier runs may be deleted.
+// It is read once: the writer remembers the counters of this run exactly, and what it stores for them is rounded up,
+// which would use up a key that is tried every hour within days.
+func (e *Engine) keyFloor(tag int64) (int64, error) {
+	if floor, known := e.keys.floors[tag]; known {
+		return floor, nil
 	}
-	key.Used, e.keys.used[key.Tag] = used, used
-	return key, nil
+	floor, err := e.site.KeyUse(context.Background(), tag)
+	if err == nil {
+		e.keys.floors[tag] = floor
+	}
+	return floor, err
 }
 
 // isOffline reports whether a device is being polled, and has stopped answering.

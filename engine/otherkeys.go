@@ -61,12 +61,11 @@ func (l *keyList) addKept(keys []storage.KeptKey, address int) {
 	}
 }
 
-// keyUse returns the count from which a key goes on at an address. The counters are read first, since their use
-// moves to the kept key when they are deleted.
+// keyUse returns the count from which a key goes on at an address.
 func (e *Engine) keyUse(tag int64, address int) (int64, error) {
 	counted := e.site.CountsUsed(tag, address)
-	kept, err := e.site.KeyUse(context.Background(), tag)
-	return max(slices.Max(counted[:]), kept), err
+	floor, err := e.keyFloor(tag)
+	return max(slices.Max(counted[:]), floor), err
 }
 
 // latestKeys returns up to n of a device's kept keys of each kind: those made for it, and those that were entered.
