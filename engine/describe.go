@@ -42,7 +42,7 @@ func (e *Engine) snapshot() *Snapshot {
 	s := e.config.snapshot()
 	s.Events, s.StoreFault, s.Master, s.Decoding, s.Alarms = e.site.Stored(), e.site.Fault(), e.vault.Place(), e.decoding, e.alarms.open()
 	s.Added, s.ClockDoubt, s.Packer = e.site.Added(), e.site.ClockDoubt(), e.packing
-	s.Secrets = e.secrets.count
+	s.Secrets = e.secrets.count()
 	if e.forwarder != nil {
 		s.Forwarding.State = e.forwarder.State()
 	} else if e.forwardFault != nil {

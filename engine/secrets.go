@@ -1,9 +1,10 @@
 package engine
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"slices"
+	"strconv"
 	"strings"
 
 	cboxdriver "flipdeck/engine/driver/cbox"
@@ -17,9 +18,20 @@ import (
 // storedSecrets is what is known of the commands in history that show a secret. They were stored by an earlier
 // Flipdeck, or before their profile said that a field is one.
 type storedSecrets struct {
-	looked bool
-	under  []*profile.Profile // the profiles that said what is secret
-	count  int
+	looked     bool
+	under      []*profile.Profile // the profiles that said what is secret
+	exposures  []exposure
+	unscrubbed int   // as that setting
+	freeDigest int64 // one that no series of commands has
+}
+
+// count returns how many commands have a secret that can be read in the site's files.
+func (s storedSecrets) count() int {
+	shown := 0
+	for _, x := range s.exposures {
+		shown += x.count
+	}
+	return max(shown, s.unscrubbed)
 }
 
 // secretsOf returns the test of which values of a series of commands are secrets. Any profile that has the command
@@ -79,24 +91,61 @@ func hideInListing(listing string) string {
 	return strings.Join(lines, "\n")
 }
 
-// countSecrets returns how many events of a series show a secret. It reads only those that could.
-func (e *Engine) countSecrets(s *storage.Series) (count int, err error) {
-	if s.Kind != record.Command {
-		return 0, nil
-	}
-	isSecret := e.config.secretsOf(s)
-	if s.Name != cboxdriver.Read && !slices.ContainsFunc(s.Fields, func(f record.Field) bool { return isSecret(f.Name) }) {
-		return 0, nil
-	}
-	for event, err := range e.site.Scan(context.Background(), []*storage.Series{s}, storage.Span{}) {
-		if err != nil {
-			return count, err
+// mayShowSecret reports whether a series is worth reading for secrets.
+func mayShowSecret(s *storage.Series, isSecret func(string) bool) bool {
+	isSecretField := func(f record.Field) bool { return isSecret(f.Name) }
+	return s.Name == cboxdriver.Read || slices.ContainsFunc(s.Fields, isSecretField)
+}
+
+// exposure is a series of commands of which some show a secret.
+type exposure struct {
+	series   *storage.Series
+	isSecret func(name string) bool
+	count    int
+}
+
+// exposures looks through some series for secrets. Any goroutine may call it.
+func (c config) exposures(ctx context.Context, site *storage.Reader, all []*storage.Series) ([]exposure, error) {
+	var found []exposure
+	for _, s := range all {
+		if s.Kind != record.Command {
+			continue
 		}
-		if hideSecrets(new(event.Clone()), isSecret) {
-			count++
+		x := exposure{series: s, isSecret: c.secretsOf(s)}
+		if !mayShowSecret(s, x.isSecret) {
+			continue
+		}
+		for event, err := range site.Scan(ctx, []*storage.Series{s}, storage.Span{}) {
+			if err != nil {
+				return nil, err
+			}
+			if hideSecrets(new(event.Clone()), x.isSecret) {
+				x.count++
+			}
+		}
+		if x.count > 0 {
+			found = append(found, x)
 		}
 	}
-	return count, nil
+	return found, nil
+}
+
+// storedSecrets reads how the site stands as to secrets. Any goroutine may call it.
+func (c config) storedSecrets(ctx context.Context, site *storage.Reader) (found storedSecrets, _ error) {
+	settings, settingsErr := site.Settings(ctx)
+	all, seriesErr := site.AllSeries(ctx)
+	exposures, scanErr := c.exposures(ctx, site, all)
+	if err := cmp.Or(settingsErr, seriesErr, scanErr); err != nil {
+		return found, err
+	}
+	found = storedSecrets{looked: true, under: c.profiles, exposures: exposures}
+	found.unscrubbed, _ = strconv.Atoi(settings[unscrubbed]) // 0 where it has never been set
+	for _, s := range all {
+		if s.Kind == record.Command {
+			found.freeDigest = max(found.freeDigest, s.Digest+1)
+		}
+	}
+	return found, nil
 }
 
 // lookForSecrets counts the stored secrets, at the start and whenever the profiles have changed.
@@ -104,59 +153,5 @@ func (e *Engine) lookForSecrets() {
 	if e.secrets.looked && slices.Equal(e.secrets.under, e.config.profiles) {
 		return
 	}
-	all, err := e.site.AllSeries(context.Background())
-	found := storedSecrets{looked: err == nil, under: e.config.profiles}
-	for _, s := range all {
-		count, err := e.countSecrets(s)
-		found.count, found.looked = found.count+count, found.looked && err == nil
-	}
-	e.secrets = found
-}
-
-// ForgetSecrets removes the secrets from the commands in history. The commands themselves stay.
-type ForgetSecrets struct {
-	Into *int // if set, gets how many commands showed one
-}
-
-func (r ForgetSecrets) apply(e *Engine) error {
-	if err := e.site.Flush(); err != nil {
-		return err
-	}
-	all, err := e.site.AllSeries(context.Background())
-	if err != nil {
-		return err
-	}
-	// Events are rewritten into another series. A command's digest means nothing else, so a new one makes that.
-	var digest int64
-	for _, s := range all {
-		if s.Kind == record.Command {
-			digest = max(digest, s.Digest+1)
-		}
-	}
-	total := 0
-	for _, s := range all {
-		count, seriesErr := e.forgetSecretsOf(s, digest)
-		total, err = total+count, errors.Join(err, seriesErr)
-	}
-	if r.Into != nil {
-		*r.Into = total
-	}
-	e.secrets.looked = false
-	return errors.Join(err, e.change(func(storage.Change) error { return nil }))
-}
-
-func (e *Engine) forgetSecretsOf(s *storage.Series, digest int64) (int, error) {
-	count, err := e.countSecrets(s)
-	if count == 0 {
-		return 0, err
-	}
-	isSecret := e.config.secretsOf(s)
-	for taken := 1; taken > 0 && err == nil; {
-		taken, err = e.site.Rewrite(s.ID, func(event *record.Event) {
-			hideSecrets(event, isSecret)
-			event.Digest = digest
-		})
-	}
-	e.board.update(s.Device, func(w *watch) { w.recalled = false }) // its panel shows its last command
-	return count, err
+	e.secrets, _ = e.config.storedSecrets(context.Background(), e.site.Reader) // failing that, the next change looks
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/secret"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -103,8 +104,9 @@ func (c *controller) log(blocks []Block) {
 			e.Values = c.view.Values(b.Decoded, cbox.Logged)
 			summary += e.Summary()
 		}
-		if b.Decoded != nil && b.holdsSecret() {
+		if b.holdsSecret() {
 			e.Raw = nil
+			e.Values, _ = secret.Hide(e.Values, func(name string) bool { return name == record.FieldRaw })
 		}
 		if last := c.memory.logged[b.ID]; len(e.Values) > 0 && (summary != last.summary || now.Sub(last.at) >= driver.Heartbeat) {
 			events, c.memory.logged[b.ID] = append(events, e), reading{summary, now}
