@@ -22,17 +22,30 @@ const (
 
 // savedSetting is a setting that a backup holds.
 type savedSetting struct {
-	name    storage.Setting
-	deletes bool // it deletes history, so only a site that has none takes it from a backup
+	name storage.Setting
+	part Part
+	off  string // the value that means the same as none
 }
+
+// Part is a part of a site's settings that a backup holds, in the user's words.
+type Part string
+
+// The parts.
+const (
+	PartRotation  Part = "automatic rotation"
+	PartProtos    Part = "the folder of .proto files"
+	PartRetention Part = "retention"
+	PartPacking   Part = "packing"
+)
 
 func savedSettings() []savedSetting {
 	return []savedSetting{
-		{name: storage.RotateByUse},
-		{name: storage.RotateDays},
-		{name: storage.ProtoFolder},
-		{name: storage.KeepDays, deletes: true},
-		{name: storage.KeepMB, deletes: true},
+		{name: storage.RotateByUse, part: PartRotation, off: "false"},
+		{name: storage.RotateDays, part: PartRotation, off: "0"},
+		{name: storage.ProtoFolder, part: PartProtos},
+		{name: storage.KeepDays, part: PartRetention, off: "0"},
+		{name: storage.KeepMB, part: PartRetention, off: "0"},
+		{name: storage.PackAfter, part: PartPacking},
 	}
 }
 

@@ -29,6 +29,11 @@ type Restored struct {
 	Displaced int
 	// RetentionLeft means that the backup's retention was not taken, since the site has history that it could delete.
 	RetentionLeft bool
+
+	// What else has come back.
+	Networks, Profiles, Rules, Notes int
+	Settings                         []Part
+	Broker                           string // its URL
 }
 
 // restoring is a restore that is being worked out. Nothing is stored until all of it is known to fit.
@@ -54,6 +59,7 @@ func (r Restore) apply(e *Engine) error {
 	if err := e.site.Flush(); err != nil {
 		return err
 	}
+	clear(e.keys.floors) // the backup may know of more use
 	if err := e.change(plan.store); err != nil {
 		return err
 	}
@@ -64,7 +70,10 @@ func (r Restore) apply(e *Engine) error {
 	if b := r.Backup.Broker; b != nil && plan.stored[storage.Broker] == "" {
 		forward := Forward{Broker: b.Broker}
 		forward.Password = b.Password
-		return forward.apply(e)
+		if err := forward.apply(e); err != nil {
+			return fmt.Errorf("all is restored but the broker: %w", err)
+		}
+		r.Into.Broker = b.URL
 	}
 	return nil
 }
@@ -87,6 +96,7 @@ func (r *restoring) workOut() error {
 		if r.trial.profile(p.Name) == nil {
 			r.trial.profiles = append(slices.Clip(r.trial.profiles), p)
 			r.profiles = append(r.profiles, storage.Profile{Name: p.Name, Source: source})
+			r.done.Profiles++
 		}
 	}
 	for i, saved := range slices.Concat(r.from.Networks, r.from.RemovedNetworks) {
@@ -134,6 +144,9 @@ func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
 		n.Paused = n.Paused || r.portInUse(n.Endpoint)
 		if err := CheckNetwork(n); err != nil {
 			return err
+		}
+		if !removed {
+			r.done.Networks++
 		}
 	}
 	if _, locked := r.unseal(n.DiscoveryKey); locked != nil || n.DiscoveryKey == "" {
@@ -199,6 +212,7 @@ func (r *restoring) storeRules(c storage.Change) error {
 		if err := c.SaveRule(&rule); err != nil {
 			return err
 		}
+		r.done.Rules++
 	}
 	return nil
 }
@@ -207,13 +221,18 @@ func (r *restoring) storeSettings(c storage.Change) error {
 	hasHistory := len(r.config.networks) > 0 && r.site.Stored() > 0
 	for _, s := range savedSettings() {
 		value, saved := r.from.Settings[s.name]
-		if _, set := r.stored[s.name]; set || !saved {
+		if _, set := r.stored[s.name]; set || !saved || value == s.off {
 			continue
 		}
-		if s.deletes && hasHistory {
-			r.done.RetentionLeft = r.done.RetentionLeft || value != "0"
-		} else if err := c.Set(s.name, value); err != nil {
+		if s.part == PartRetention && hasHistory {
+			r.done.RetentionLeft = true
+			continue
+		}
+		if err := c.Set(s.name, value); err != nil {
 			return err
+		}
+		if !slices.Contains(r.done.Settings, s.part) {
+			r.done.Settings = append(r.done.Settings, s.part)
 		}
 	}
 	return nil
@@ -221,12 +240,14 @@ func (r *restoring) storeSettings(c storage.Change) error {
 
 func (r *restoring) storeNotes(c storage.Change) error {
 	for _, note := range r.from.Notes {
-		if slices.ContainsFunc(r.notes, func(n storage.Note) bool { return n.Text == note.Text && n.Time.Equal(note.Time) }) {
+		isSame := func(n storage.Note) bool { return n.Text == note.Text && n.Time.Equal(note.Time) }
+		if slices.ContainsFunc(r.notes, isSame) {
 			continue
 		}
 		if err := c.SaveNote(storage.Note{Time: storage.Millis{Time: note.Time}, Text: note.Text}); err != nil {
 			return err
 		}
+		r.done.Notes++
 	}
 	return nil
 }

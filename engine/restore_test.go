@@ -1,13 +1,16 @@
 package engine_test
 
 import (
+	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
 	"flipdeck/engine/forward"
+	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
 
@@ -36,6 +39,10 @@ func (p *plant) openIdle() {
 	p.Engine = must(engine.Open(p.path(), engine.Options{Scope: engine.Scope{Nothing: true}, Keys: p.keys()}))
 }
 
+func settingsOf(s *engine.Snapshot) []any {
+	return []any{s.Retention, s.Packing, s.Rotation, s.Protos.Folder}
+}
+
 func TestABackupHoldsTheWholeConfigurationAndRestoringTwiceDoublesNothing(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
 		m, ids := p.startKeyed(3)
@@ -52,6 +59,7 @@ func TestABackupHoldsTheWholeConfigurationAndRestoringTwiceDoublesNothing(t *tes
 			engine.SaveRule{Condition: storage.Above, Device: ids[2], Port: 1, Event: "Reading", Field: "n", Limit: 9},
 			engine.Forward{Broker: broker},
 			engine.Retention{Days: 30, MB: 500},
+			engine.Packing{On: true, OlderThan: 7 * 24 * time.Hour},
 			engine.Rotation{ByUse: true, Days: 90},
 			engine.SetProtos{Folder: "testdata/protos"},
 			engine.SaveNote{Time: storage.Millis{Time: time.Now()}, Text: "New pump"},
@@ -63,19 +71,26 @@ func TestABackupHoldsTheWholeConfigurationAndRestoringTwiceDoublesNothing(t *tes
 		check(p.Close())
 		p.folder = t.TempDir()
 		p.openIdle()
-		for range 2 {
-			p.restore(saved)
+		for _, told := range []string{
+			"[2 1 2 1 [automatic rotation the folder of .proto files retention packing] mqtt://localhost:1]",
+			"[0 0 0 0 [] ]",
+		} {
+			done := p.restore(saved)
+			p.expect("what it tells",
+				[]any{done.Networks, done.Profiles, done.Rules, done.Notes, done.Settings, done.Broker}, told)
 			now := p.Latest()
 			listed, removed := p.rows()
 			p.expect("devices", []int{listed, removed}, "[3 1]")
 			p.expect("the Cbox network", must(now.Network("spark")).Network, must(before.Network("spark")).Network)
-			p.expect("settings", []any{now.Retention, now.Rotation, now.Protos.Folder}, []any{before.Retention, before.Rotation, before.Protos.Folder})
-			p.expect("rules", []any{len(now.Rules), now.Rules[0], now.Rules[1].Device}, []any{2, before.Rules[0], m[2].view().ID})
+			p.expect("settings", settingsOf(now), settingsOf(before))
+			p.expect("rules", []any{len(now.Rules), now.Rules[0]}, []any{2, before.Rules[0]})
+			p.expect("the device of a rule", now.Rules[1].Device, m[2].view().ID)
 			p.expect("notes", len(must(p.History().Notes(t.Context()))), 1)
 			p.expect("earlier keys", must(p.History().CountEarlierKeys(t.Context(), m[2].view().Device)), 1)
 		}
 		again := p.backUp().Broker
-		p.expect("the broker", []string{again.URL, again.User, again.Password}, []string{broker.URL, broker.User, broker.Password})
+		p.expect("the broker", []string{again.URL, again.User}, []string{broker.URL, broker.User})
+		p.expect("its password", again.Password, broker.Password)
 	})
 }
 
@@ -156,4 +171,19 @@ func TestABackupSaysHowManyOldKeysItLeavesOut(t *testing.T) {
 		keys := must(backup.Read(path, backupPassphrase)).EarlierKeys
 		p.expect("held, and the factory key among them", []any{len(keys), keys[0].Made}, "[101 false]")
 	})
+}
+
+func TestABackupOfTheFirstReleaseOpensAndChangesNoSetting(t *testing.T) {
+	const release = "../ui/cli/testdata/version1"
+	saved := must(backup.Read(filepath.Join(release, "keys.age"), "correct horse battery"))
+	p := newPlant(t, 1)
+	p.openIdle()
+	check(p.Do(engine.Retention{Days: 30}))
+	before := settingsOf(p.Latest())
+	done := p.restore(saved)
+	var key flipflop.Key
+	check(p.Do(engine.RevealKey{Device: done.Keyed[0], Into: &key}))
+	p.expect("its key", key.Reveal(), strings.TrimSpace(string(must(os.ReadFile(filepath.Join(release, "key.txt"))))))
+	p.expect("devices", len(done.Devices), saved.Devices())
+	p.expect("settings", settingsOf(p.Latest()), before)
 }
