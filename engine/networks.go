@@ -112,13 +112,24 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 		n.Adapter = line.AdapterAt(n.Endpoint)
 	}
 	return e.change(func(c storage.Change) error {
-		if err := c.SaveNetwork(&n); err != nil || !IsOneDevice(n) || len(e.config.devicesOn(n.ID)) > 0 {
+		if err := c.SaveNetwork(&n); err != nil || !IsOneDevice(n) {
 			return err
 		}
-		d := e.config.deviceAt(n.ID, 1)
-		d.Name, d.Profiles = n.Name, cmp.Or(storage.ProfileNames(r.Profile), e.config.stillThere(d.Profiles))
-		return e.saveDevice(c, n, d)
+		return e.saveOnlyDevice(c, n, storage.ProfileNames(r.Profile))
 	})
+}
+
+// saveOnlyDevice lists the device of a network that is one, and gives it a profile if one is named.
+func (e *Engine) saveOnlyDevice(c storage.Change, n storage.Network, profile storage.ProfileNames) error {
+	d := e.config.deviceAt(n.ID, 1)
+	if !d.Removed && profile == "" {
+		return nil
+	}
+	if d.Removed {
+		d.Name = n.Name
+	}
+	d.Profiles = cmp.Or(profile, e.config.stillThere(d.Profiles))
+	return e.saveDevice(c, n, d)
 }
 
 // RemoveNetwork removes a network and its devices. Their history stays.

@@ -131,11 +131,13 @@ func (a *app) root() *cobra.Command {
 		leaf("demo", "Open the window on a simulated plant", cobra.NoArgs, func([]string) error { return a.window(true) }),
 		a.ports(),
 		group("profile", "Add profiles", a.profileAdd()),
-		group("network", "Add networks", a.networkAdd()),
-		group("device", "Import and list devices", a.deviceImport(), a.deviceList()),
+		group("network", "Add, list, change and remove networks",
+			a.networkAdd(), a.networkList(), a.networkSet(), a.networkRemove()),
+		group("device", "Import, list and remove devices", a.deviceImport(), a.deviceList(), a.deviceRemove()),
 		group("keys", "Rotate, back up and restore keys", a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
 		a.protos(), a.discover(), a.run(), a.send(), a.update(), a.forward(), a.export(), a.chart(), a.decode(),
-		group("site", "Check, copy and salvage the site", a.siteCheck(), a.siteCopy(), a.siteSalvage()),
+		group("site", "Check, copy and salvage the site, and remove secrets from it",
+			a.siteCheck(), a.siteCopy(), a.siteSalvage(), a.siteForgetSecrets()),
 		a.retention(), a.pack(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
@@ -172,13 +174,22 @@ func (a *app) sitePath() (string, home.Home, error) {
 // edit runs work on a site that is not being polled, creating it if need be.
 // It then waits while any history that the change affects is decoded again.
 func (a *app) edit(work func(*engine.Engine) error) error {
-	return a.withEngine(true, engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+	return a.withEngine(true, engine.Scope{Nothing: true}, a.thenUpkeep(work))
+}
+
+// editExisting is edit for a command that adds nothing, and so creates no site.
+func (a *app) editExisting(work func(*engine.Engine) error) error {
+	return a.withEngine(false, engine.Scope{Nothing: true}, a.thenUpkeep(work))
+}
+
+func (a *app) thenUpkeep(work func(*engine.Engine) error) func(*engine.Engine) error {
+	return func(e *engine.Engine) error {
 		if err := work(e); err != nil {
 			return err
 		}
 		_, err := a.awaitUpkeep(e)
 		return err
-	})
+	}
 }
 
 // poll runs work while an existing site is polled.

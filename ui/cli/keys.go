@@ -150,15 +150,16 @@ func (a *app) passphrase(file string, isNew bool) (string, error) {
 
 func (a *app) keysBackup() *cobra.Command {
 	var file string
-	return passphraseFlag(leaf("backup FILE", "Write networks, devices, profiles and keys to a passphrase-protected file", cobra.ExactArgs(1), func(args []string) error {
+	const short = "Write the site's configuration and keys to a passphrase-protected file"
+	return passphraseFlag(leaf("backup FILE", short, cobra.ExactArgs(1), func(args []string) error {
 		passphrase, err := a.passphrase(file, true)
 		if err != nil {
 			return err
 		}
 		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
-			devices, err := engine.BackUp(e, args[0], passphrase)
+			saved, err := engine.SaveBackup(e, args[0], passphrase)
 			if err == nil {
-				a.say("Backed up %s to %s.", words.Count(devices, "device"), args[0])
+				a.say("%s", words.BackedUp(saved, args[0]))
 			}
 			return err
 		})
@@ -167,7 +168,8 @@ func (a *app) keysBackup() *cobra.Command {
 
 func (a *app) keysRestore() *cobra.Command {
 	var file string
-	return passphraseFlag(leaf("restore FILE", "Add a backup's networks, devices, profiles and keys to the site", cobra.ExactArgs(1), func(args []string) error {
+	const short = "Add a backup's configuration and keys to the site"
+	return passphraseFlag(leaf("restore FILE", short, cobra.ExactArgs(1), func(args []string) error {
 		passphrase, err := a.passphrase(file, false)
 		if err != nil {
 			return err
@@ -181,7 +183,7 @@ func (a *app) keysRestore() *cobra.Command {
 			if err := e.Do(engine.Restore{Backup: b, Into: &done}); err != nil {
 				return err
 			}
-			a.say("%s", words.Restored(len(done.Devices), done.Newer, b.Made))
+			a.say("%s", words.Restored(done, b.Made))
 			if len(done.Keyed) > 0 {
 				a.say("A backup cannot know how much its keys were used afterwards, so frame counts may repeat. “flipdeck keys rotate” cures that.")
 			}

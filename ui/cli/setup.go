@@ -18,6 +18,12 @@ import (
 
 func (a *app) table() *tabwriter.Writer { return tabwriter.NewWriter(a.Stdout, 0, 0, 2, ' ', 0) }
 
+func (a *app) printJSON(list any) error {
+	out := json.NewEncoder(a.Stdout)
+	out.SetIndent("", "  ")
+	return out.Encode(list)
+}
+
 func (a *app) ports() *cobra.Command {
 	return leaf("ports", "List serial ports", cobra.NoArgs, func([]string) error {
 		ports, err := line.Ports()
@@ -49,38 +55,6 @@ func (a *app) profileAdd() *cobra.Command {
 			return nil
 		})
 	})
-}
-
-func (a *app) networkAdd() *cobra.Command {
-	r := engine.SaveNetwork{Network: engine.DefaultNetwork()}
-	c := leaf("add NAME", "Add a network", cobra.ExactArgs(1), func(args []string) error {
-		r.Name = args[0]
-		if err := engine.CheckNetwork(r.Network); err != nil {
-			return usage{err}
-		}
-		return a.edit(func(e *engine.Engine) error {
-			if err := e.Do(r); err != nil {
-				return err
-			}
-			a.say("Added the network %s.", r.Name)
-			return nil
-		})
-	})
-	f := c.Flags()
-	f.StringVar(&r.Protocol, "protocol", r.Protocol, "flipflop, scrap, aabp or cbox")
-	f.StringVar(&r.Endpoint, "endpoint", "", "a serial port, tcp://host:port or udp://host:port; it need not exist yet")
-	f.IntVar(&r.Baud, "baud", r.Baud, "the baud rate")
-	f.IntVar(&r.Dialect, "dialect", r.Dialect, "the flip-flop dialect: 2022 or 2023")
-	f.DurationVar(&r.Interval, "interval", r.Interval, "between polls of a device that is caught up; 0 is flat out")
-	f.IntVar(&r.FrameSize, "frame-size", 0, "pad frames to this many bytes")
-	f.StringVar(&r.Profile, "profile", "", "the profile of a network that is one device")
-	f.StringVar(&r.Parity, "parity", r.Parity, "none, even or odd")
-	f.IntVar(&r.StopBits, "stop-bits", r.StopBits, "1 or 2")
-	f.DurationVar(&r.Timeout, "timeout", 0, "how long a reply may take to begin (default: from the baud rate)")
-	f.DurationVar(&r.Turnaround, "turnaround", 0, "a delay between each reply and the next request")
-	f.BoolVar(&r.OldWrites, "old-writes", false, "let a Cbox controller with an old schema be written to")
-	f.BoolVar(&r.RTS, "rts", false, "raise RTS while sending")
-	return required(c, "endpoint")
 }
 
 func (a *app) protos() *cobra.Command {
@@ -152,9 +126,7 @@ func (a *app) deviceList() *cobra.Command {
 				}
 			}
 			if asJSON {
-				out := json.NewEncoder(a.Stdout)
-				out.SetIndent("", "  ")
-				return out.Encode(all)
+				return a.printJSON(all)
 			}
 			table := a.table()
 			fmt.Fprintln(table, "NETWORK\tADDRESS\tNAME\tLOCATION\tPROFILE")
@@ -166,4 +138,29 @@ func (a *app) deviceList() *cobra.Command {
 	})
 	c.Flags().BoolVar(&asJSON, "json", false, "write JSON")
 	return c
+}
+
+func (a *app) deviceRemove() *cobra.Command {
+	var network string
+	var address int
+	c := leaf("remove", "Remove a device, and keep its history and keys", cobra.NoArgs, func([]string) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+			n, err := e.Latest().Network(network)
+			if err != nil {
+				return err
+			}
+			d, err := n.At(address)
+			if err != nil {
+				return err
+			}
+			if err := e.Do(engine.RemoveDevice{ID: d.ID}); err != nil {
+				return err
+			}
+			a.say("Removed %s from %s. Its history and keys are kept, in case it comes back.", d.Title(), n.Name)
+			return nil
+		})
+	})
+	c.Flags().StringVar(&network, "network", "", "the `NAME` of the network")
+	c.Flags().IntVar(&address, "address", 0, "the device's address")
+	return required(c, "network", "address")
 }

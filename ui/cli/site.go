@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
 )
@@ -56,5 +57,18 @@ func (a *app) siteSalvage() *cobra.Command {
 			a.say("%s", strings.TrimSpace("Wrote "+args[0]+". "+words.Salvaged(result)))
 		}
 		return err
+	})
+}
+
+func (a *app) siteForgetSecrets() *cobra.Command {
+	const short = "Remove passwords and other secrets from the commands in history"
+	return leaf("forget-secrets", short, cobra.NoArgs, func([]string) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+			commands, err := engine.ForgetSecrets(a.ctx, e)
+			if err == nil {
+				a.say("%s", words.ForgotSecrets(commands))
+			}
+			return err
+		})
 	})
 }

@@ -65,6 +65,7 @@ func newBlockFields(view *cboxdriver.View, b *cbox.Block) *blockFields {
 			f.chosen[v.Name] = f.start[v.Name]
 		} else {
 			f.entries[v.Name] = kit.NewEntry(words.Label(v.Name), f.start[v.Name], "")
+			f.entries[v.Name].Password = cboxdriver.IsSecret(v.Name)
 		}
 	}
 	return f

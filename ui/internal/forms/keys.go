@@ -50,8 +50,8 @@ func (b *BackupFields) Start(start func(Work)) error {
 	}
 	return b.target.Confirm(func(path string) {
 		start(func(context.Context, func(float64)) (string, error) {
-			devices, err := engine.BackUp(b.desk.Engine(), path, passphrase)
-			return "Backed up the keys of " + words.Count(devices, "device") + " to " + path, err
+			saved, err := engine.SaveBackup(b.desk.Engine(), path, passphrase)
+			return words.BackedUp(saved, path), err
 		})
 	})
 }
@@ -61,7 +61,8 @@ func BackUp(d *desk.Desk) {
 	fields, job := NewBackupFields(d), &Job{}
 	dialog := &kit.Dialog{Title: "Back up keys", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
-			f.Say("One file holds this site's networks, devices, profiles and keys, and restores them on any computer. It holds no history.")
+			f.Say("One file holds this site's networks, devices, profiles, keys, alarm rules and settings, " +
+				"and restores them on any computer. It holds no history.")
 			fields.Place(f)
 		}
 	}}
@@ -74,8 +75,8 @@ func Restore(d *desk.Desk, done func()) {
 	file, passphrase, job := NewSource(d.Window, "Key backup", backup.Extension), kit.NewSecret("Passphrase", ""), &Job{}
 	dialog := &kit.Dialog{Title: "Restore a key backup", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
-			f.Say("Its networks, devices and profiles are added to this site. Keys that are newer than the backup are kept. " +
-				"A site that has no networks yet also takes its name.")
+			f.Say("What the backup has and this site lacks is added: networks, devices, profiles, alarm rules " +
+				"and settings. No key is lost. A site that has no networks yet also takes its name.")
 			file.Place(f)
 			f.Entry(passphrase)
 		}
@@ -101,7 +102,7 @@ func Restore(d *desk.Desk, done func()) {
 				return "", err
 			}
 			err = d.Engine().Do(engine.Restore{Backup: b, Into: &restored})
-			return words.Restored(len(restored.Devices), restored.Newer, b.Made), err
+			return words.Restored(restored, b.Made), err
 		})
 		return nil
 	})
@@ -143,24 +144,20 @@ func EnterKey(d *desk.Desk, device *engine.Device) {
 	dialog := &kit.Dialog{Title: "Enter the key of " + device.Title(), Body: func(f *kit.Form) {
 		f.Say("This tells Flipdeck the key that the device has now. Nothing is sent to the device.")
 		f.Entry(key)
+		f.Hint("The key that it replaces is kept, and is tried if the device does not answer under this one.")
 	}}
 	dialog.Action("Save key", func() error { return saveWithKey(d, dialog, engine.Edit(device.Device), key.Text) })
 	dialog.Show(key)
 }
 
-// saveWithKey saves a device with a typed key. It asks first if that would replace a key that works.
+// saveWithKey saves a device with a typed key. The site keeps the key that this replaces.
 func saveWithKey(d *desk.Desk, dialog *kit.Dialog, r engine.SaveDevice, text string) error {
 	key, err := flipflop.ParseKey(text)
 	if err != nil {
 		return err
 	}
 	r.Key = &key
-	if _, device := d.Find(r.ID); device == nil || device.Key == "" || !device.Health.Answers() && !device.KeyMade {
-		d.Submit(dialog, r, nil)
-		return nil
-	}
-	kit.Confirm("Replace the key that Flipdeck has?", "It may be the only copy. If the device still has that key and no backup does, it can no longer be reached.",
-		kit.Button{Label: "Replace key", Emphasis: kit.Danger, Do: func() { d.Submit(dialog, r, nil) }})
+	d.Submit(dialog, r, nil)
 	return nil
 }
 

@@ -54,9 +54,8 @@ func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 	u.click("Save key")
 	u.see("32 hex digits")
 	u.fill("Key", "0123456789ABCDEF")
-	u.click("Save key")
-	u.see("It may be the only copy")
-	u.click("Cancel", "Cancel")
+	u.see("The key that it replaces is kept")
+	u.click("Cancel")
 
 	u.click("Automatic rotation is off", "Rotate a key by age", "Save")
 	u.see("Every 90 days")

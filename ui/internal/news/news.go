@@ -48,6 +48,9 @@ func (n Reader) Tell(s *engine.Snapshot) {
 	if s.Decoding.Left > 0 {
 		n.note("Decoding again", "stopped, with "+words.Count(s.Decoding.Left, "event")+" left; adding a profile takes it up", false)
 	}
+	if s.Secrets > 0 {
+		n.note("Secrets", words.StoredSecrets(s.Secrets)+" “flipdeck site forget-secrets” removes that.", false)
+	}
 	if f := s.Forwarding; f.Fault != "" || f.Connected {
 		n.note("Forwarding", cmp.Or(f.Fault, "connected to "+f.URL), false)
 	}

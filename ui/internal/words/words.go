@@ -124,15 +124,6 @@ func Explain(err error) string {
 	return strings.Join(lines, "\n")
 }
 
-// Restored tells what restoring a key backup did.
-func Restored(devices, newer int, made time.Time) string {
-	text := fmt.Sprintf("Restored %s from the backup of %s.", Count(devices, "device"), made.Local().Format("2 Jan 2006 15:04"))
-	if newer > 0 {
-		text += fmt.Sprintf(" The site has newer keys for %s, which were kept.", Count(newer, "other device"))
-	}
-	return text
-}
-
 // Exactly is Length for a measurement, with its seconds and their fractions where they matter.
 func Exactly(d time.Duration) string {
 	switch {
