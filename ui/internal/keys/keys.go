@@ -19,7 +19,8 @@ type Screen struct {
 	desk    *desk.Desk
 	rows    *kit.Pane
 	filter  engine.KeyState
-	devices []*engine.Device // those in the table
+	devices []*engine.Device               // those in the table
+	earlier desk.Query[int, map[int64]int] // by the configuration's revision: how many earlier keys each device has
 }
 
 // states returns the states of a key, with those that need attention first.
@@ -28,8 +29,16 @@ func states() []engine.KeyState {
 }
 
 func (s *Screen) columns() []kit.Column {
-	columns := []kit.Column{{Title: "Device", Share: 4}, {Title: "Address", Width: 56}, {Title: "Location", Share: 2}, {Title: "Key state", Share: 5},
-		{Title: "Key age", Width: 72}, {Title: "Frame counter used, of 65,536", Width: 160, Share: 1}, {Title: "Actions", Width: 206}}
+	columns := []kit.Column{
+		{Title: "Device", Share: 4},
+		{Title: "Address", Width: 56},
+		{Title: "Location", Share: 2},
+		{Title: "Key state", Share: 5},
+		{Title: "Key age", Width: 72},
+		{Title: "Earlier keys", Width: 76},
+		{Title: "Frame counter used, of 65,536", Width: 160, Share: 1},
+		{Title: "Actions", Width: 206},
+	}
 	if s.Size().Width < 1150 {
 		columns[2] = kit.Column{}
 	}
@@ -47,9 +56,10 @@ func New(d *desk.Desk) *Screen {
 	return s
 }
 
-// Attention returns the mark for the rail, which has an icon if any key is shared, or not backed up.
+// Attention returns the mark for the rail, which has an icon if any key is shared or not backed up,
+// or if history holds a secret.
 func (s *Screen) Attention(p *kit.Pen) kit.Mark {
-	if s.desk.NotBackedUp() > 0 || slices.ContainsFunc(s.desk.Keyed(), shared) {
+	if s.desk.NotBackedUp() > 0 || s.desk.Secrets > 0 || slices.ContainsFunc(s.desk.Keyed(), shared) {
 		return desk.HealthMark(p, engine.Warning)
 	}
 	return kit.Mark{}
@@ -80,7 +90,9 @@ func (s *Screen) draw(p *kit.Pen) {
 		kit.Button{Label: "Restore", Icon: "upload", Do: func() { forms.Restore(d, nil) }})
 
 	p.Fill(area, p.Canvas)
-	if area = area.Inset(16, 12); len(all) == 0 {
+	area = area.Inset(16, 12)
+	s.offerToForgetSecrets(p, &area)
+	if len(all) == 0 {
 		p.Empty(area, "key", "No keys yet", "Each flip-flop device gets a key of its own when you find it. If you have a key backup, restore it here.",
 			kit.Button{Label: "Find devices", Icon: "plus", Do: func() { d.FindDevices(nil) }})
 		return
@@ -97,6 +109,7 @@ func (s *Screen) draw(p *kit.Pen) {
 		}, false)
 		area.CutTop(8)
 	}
+	s.countEarlierKeys()
 	foot := area.CutBottom(58)
 	area.CutBottom(8)
 
@@ -121,9 +134,10 @@ func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 		age = words.Length(d.Taken.Sub(device.Keyed.Time).Truncate(1e9) + 1e9)
 	}
 	p.Left(age, cells[4], kit.Plain(13), p.Text)
+	p.Left(s.earlierKeys(device), cells[5], kit.Plain(13), p.Muted)
 
 	// A counter wraps within hours at the usual interval, so that is a warning only for those who have asked for rotation.
-	use, bar, colour, count := cells[5], p.Wire, p.Text, words.Number(device.KeyUse)
+	use, bar, colour, count := cells[6], p.Wire, p.Text, words.Number(device.KeyUse)
 	if d.Rotation.ByUse && device.KeyUse >= engine.RotateAtUse {
 		bar, colour = p.AmberFill, p.Amber
 	}
@@ -136,7 +150,7 @@ func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 	p.Right(fmt.Sprintf("%d %%", int(100*share)), use.CutRight(48), kit.Plain(13), colour)
 	p.Progress(use.Centre(use.W, 8), share, bar)
 
-	actions := cells[6].Inset(0, 4)
+	actions := cells[7].Inset(0, 4)
 	label := "Rotate"
 	if state.Shared() {
 		label = "Give key"

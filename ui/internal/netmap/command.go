@@ -124,6 +124,7 @@ func (c *commandForm) input(f *kit.Form, in profile.Input, b kit.Box) {
 	e := c.entries[in.Name]
 	if e == nil {
 		e = kit.NewEntry(label, "", "")
+		e.Password = in.Secret
 		e.OnEdit, c.entries[in.Name] = func() { set(e.Text) }, e
 	}
 	f.Place(e, b)
