@@ -2,7 +2,6 @@
 package events
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -16,10 +15,7 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
-const (
-	pageSize = 100
-	allKinds = "All kinds"
-)
+const allKinds = "All kinds"
 
 // Screen is the Events screen.
 type Screen struct {
@@ -34,20 +30,8 @@ type Screen struct {
 	live     bool
 	version  int64           // of the first page; it stands still unless the log is live
 	trail    []*storage.Mark // the last event of each page before this one
-	page     desk.Query[question, page]
+	search   search
 	selected *record.Event
-}
-
-type question struct {
-	filter   storage.Filter
-	from, to time.Time
-	beyond   *storage.Mark
-}
-
-type page struct {
-	catalog *storage.Catalog
-	events  []record.Event
-	more    bool
 }
 
 // New returns the screen.
@@ -76,6 +60,9 @@ func (s *Screen) ShowDevice(device int64) {
 
 func (s *Screen) restart() {
 	s.trail, s.selected, s.problem = nil, nil, ""
+	if s.search.stopped {
+		s.search.forget()
+	}
 	s.rows.ScrollTo(0)
 }
 
@@ -88,29 +75,20 @@ func (s *Screen) readRange() error {
 	return err
 }
 
-// ask asks for the page, and reports whether the answer at hand is for that page.
-func (s *Screen) ask() bool {
-	d, q := s.desk, question{filter: s.filter, from: s.since, to: s.until}
+func (s *Screen) ask() {
+	q := question{filter: s.filter, from: s.since, to: s.until}
 	if len(s.trail) > 0 {
 		q.beyond = s.trail[len(s.trail)-1]
 	}
 	if s.live && s.rows.Top() == 0 { // rows must not move under someone who is reading further down
-		s.version = d.Taken.UnixMilli() / 500
+		s.version = s.desk.Taken.UnixMilli() / 500
 	}
-	s.page.Ask(d, q, s.version, func(ctx context.Context) (p page, err error) {
-		if p.catalog, err = d.History.Catalog(ctx); err != nil {
-			return p, err
-		}
-		series, matches := p.catalog.Select(q.filter)
-		p.events, err = d.History.Page(ctx, series, storage.Span{From: q.from, To: q.to, Backward: true, Beyond: q.beyond, Matching: matches}, pageSize+1)
-		p.more, p.events = len(p.events) > pageSize, p.events[:min(len(p.events), pageSize)]
-		return p, err
-	})
-	return s.page.Ready && s.page.Answered == q
+	s.search.ask(s.desk, q, s.version)
 }
 
 func (s *Screen) draw(p *kit.Pen) {
-	area, current := p.Bounds, s.ask()
+	s.ask()
+	area := p.Bounds
 	s.toolbar(p, p.Toolbar(&area, "Events"))
 	if s.problem != "" {
 		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: s.problem}, true)
@@ -123,29 +101,7 @@ func (s *Screen) draw(p *kit.Pen) {
 	area = area.Inset(16, 0)
 	area.CutTop(12)
 	p.Table(area, columns(), s.rows)
-
-	shown := s.page.Answer
-	switch {
-	case !current:
-		p.Left("Searching…", foot, kit.Plain(12), p.Muted)
-	case len(shown.events) > 0:
-		first := len(s.trail) * pageSize
-		p.Left(fmt.Sprintf("Events %s to %s, newest first", words.Number(first+1), words.Number(first+len(shown.events))), foot, kit.Plain(12), p.Muted)
-	case s.desk.Events == 0:
-		p.Empty(area, "events", "No events yet", "Everything that devices report is listed here, with commands, gaps and changes of state.")
-	default:
-		p.Empty(area, "search", "No event matches", "Try fewer filters, or a wider range of time.", kit.Button{Label: "Clear the filters", Do: func() { s.ShowDevice(0) }})
-	}
-	turn := func(trail []*storage.Mark) {
-		s.trail, s.live = trail, false
-		s.rows.ScrollTo(0)
-	}
-	p.ButtonsRight(&foot,
-		kit.Button{Label: "Newest", Do: kit.If(len(s.trail) > 0, func() { turn(nil) })},
-		kit.Button{Label: "Newer", Icon: "left", Do: kit.If(len(s.trail) > 0, func() { turn(s.trail[:len(s.trail)-1]) })},
-		kit.Button{Label: "Older", Icon: "right", Do: kit.If(shown.more && current, func() {
-			turn(append(s.trail, storage.MarkOf(&shown.events[len(shown.events)-1])))
-		})})
+	s.foot(p, area, foot)
 }
 
 func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {

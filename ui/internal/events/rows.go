@@ -20,20 +20,20 @@ func columns() []kit.Column {
 // origin returns the device or the line that an event is from.
 func (s *Screen) origin(e *record.Event) string {
 	if e.Device == 0 {
-		return s.page.Answer.catalog.Networks[e.Network].Name
+		return s.search.page.catalog.Networks[e.Network].Name
 	}
-	return s.page.Answer.catalog.Devices[e.Device].Title()
+	return s.search.page.catalog.Devices[e.Device].Title()
 }
 
 func (s *Screen) drawRows(p *kit.Pen) {
-	area, events := p.Bounds, s.page.Answer.events
+	area, events := p.Bounds, s.search.page.events()
 	p.TallRows(&area, len(events), 28, columns(), func(i int, row kit.Box, cells []kit.Box) {
 		e, colour := &events[i], p.Text
 		if e.Kind == record.Alarm && e.Value(record.FieldState) == "Raised" {
 			colour = p.Red
 			p.Icon("alarm", cells[4].CutLeft(20).X, row.MidY(), 14, p.Red)
 		}
-		if e.Kind == record.Gap {
+		if e.Kind == record.Gap || tellsOfUnforwarded(e) {
 			colour = p.Amber
 			p.Fill(row, p.AmberTint)
 			p.Icon("warning", cells[4].CutLeft(20).X, row.MidY(), 14, p.Amber)
@@ -45,7 +45,7 @@ func (s *Screen) drawRows(p *kit.Pen) {
 		p.Left(s.origin(e), cells[1], kit.Bold(13), p.Text)
 		p.Left(string(e.Kind), cells[2], kit.Plain(12), p.Muted)
 		p.Left(e.Name, cells[3], kit.Plain(13), colour)
-		p.Left(e.Summary(), cells[4], kit.Plain(13), colour)
+		p.Left(summary(e), cells[4], kit.Plain(13), colour)
 		p.Glow(p.Spot(fmt.Sprint("Row ", i+1), row.Inset(2, 1), func() { s.selected = e }), 4)
 	})
 }
@@ -72,7 +72,7 @@ func (s *Screen) detail(p *kit.Pen, side kit.Box) {
 }
 
 func (s *Screen) drawFacts(p *kit.Pen) {
-	e, catalog, area := s.selected, s.page.Answer.catalog, p.Bounds.Inset(15, 12)
+	e, catalog, area := s.selected, s.search.page.catalog, p.Bounds.Inset(15, 12)
 	if e == nil {
 		return
 	}
@@ -99,6 +99,10 @@ func (s *Screen) drawFacts(p *kit.Pen) {
 	}
 	if len(e.Raw) > 0 {
 		fact("Raw bytes", fmt.Sprintf("% x", e.Raw), kit.Mono(12))
+	}
+	if fromRetention(e) {
+		fact("What it did", summary(e), kit.Plain(13))
+		return
 	}
 	for _, v := range e.Values {
 		if v.Name != record.FieldRaw {

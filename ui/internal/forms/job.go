@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"sync/atomic"
-	"time"
 
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
@@ -33,10 +32,10 @@ func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work Work) {
 	j.done.Store(0)
 	typing, _ := kit.Canvas().Focused().(*kit.Entry) // the progress bar takes its place for a while
 	j.cancel = d.Go(func(ctx context.Context) func() {
-		shown := time.Now()
+		pace := desk.NewPace()
 		news, err := work(ctx, func(done float64) {
-			if j.done.Store(math.Float64bits(done)); time.Since(shown) > 200*time.Millisecond {
-				shown = time.Now()
+			j.done.Store(math.Float64bits(done))
+			if pace.Due() {
 				d.Post(func() {})
 			}
 		})
@@ -57,15 +56,19 @@ func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work Work) {
 // Place places the progress bar while the job runs, and reports whether it did.
 func (j *Job) Place(f *kit.Form) bool {
 	if j.Running() {
-		done := math.Float64frombits(j.done.Load())
-		row := f.Row(20)
-		f.Left(j.doing, row, kit.Plain(13), f.Text)
-		if done > 0 {
-			f.Right(fmt.Sprintf("%.0f %%", 100*done), row, kit.Plain(13), f.Muted)
-		}
-		f.Progress(f.Row(8), done, f.Accent)
+		Progress(f, j.doing, math.Float64frombits(j.done.Load()))
 	}
 	return j.Running()
+}
+
+// Progress places a bar under the words for what is being done.
+func Progress(f *kit.Form, doing string, done float64) {
+	row := f.Row(20)
+	if done > 0 {
+		row.W = f.Right(fmt.Sprintf("%.0f %%", 100*done), row, kit.Plain(13), f.Muted) - 12 - row.X
+	}
+	f.Left(doing, row, kit.Plain(13), f.Text)
+	f.Progress(f.Row(8), done, f.Accent)
 }
 
 // SaveFile opens a dialog that asks where to save something, and then saves it as a Job.

@@ -135,3 +135,15 @@ func TestARangeIsPickedFromTheCalendarAndACursorMovedByKeys(t *testing.T) {
 		t.Errorf("a week before is %s, not %s (%v)", from.Text, want, err)
 	}
 }
+
+func TestASearchOfTheLogIsCancelledAndTakenUpAgain(t *testing.T) {
+	u := newUser(t)
+	u.withHistory(250)
+	u.click("Events")
+	u.see("Events 1 to 100")
+	u.fill("Filter events", "99.0")
+	u.click("Cancel") // its answer is still in the window's queue
+	u.see("Stopped at 0 %, with nothing found. There may be more.")
+	u.click("Search again")
+	u.see("Events 1 to 1,")
+}
