@@ -170,6 +170,9 @@ func (e *Engine) dropStaleWatches(s *Snapshot) {
 // storeRule stands for the one rule that every site has: that its events can be stored.
 const storeRule = -1
 
+// IsStoreAlarm reports whether an alarm says that events cannot be stored. Its value is why.
+func IsStoreAlarm(a storage.Alarm) bool { return a.Rule == storeRule }
+
 // evaluateStore raises an alarm for each line that is running while events cannot be stored. It is stored once they can.
 func (e *Engine) evaluateStore(now time.Time) {
 	if e.options.Scope != (Scope{}) {

@@ -106,6 +106,28 @@ func columns() []kit.Column {
 		{Title: "Lasted", Width: 84}, {Title: "Acknowledged", Width: 112}}
 }
 
+// describe writes what an alarm is about. The store's own has a reason in place of a value, which needs both cells.
+func describe(p *kit.Pen, a storage.Alarm, text, value kit.Box) {
+	if engine.IsStoreAlarm(a) {
+		text.W = value.End() - text.X
+		text = text.Inset(0, 3)
+		p.Left(words.Sentence(a.Value), text.CutBottom(16), kit.Plain(12), p.Muted)
+	} else {
+		p.Left(a.Value, value, kit.Plain(13), p.Text)
+	}
+	p.Left(words.Capital(a.Text), text, kit.Plain(13), p.Text)
+}
+
+// wayTo returns the function that shows where an alarm can be dealt with, or nil.
+func (s *Screen) wayTo(a storage.Alarm) func() {
+	d := s.desk
+	if engine.IsStoreAlarm(a) {
+		return func() { d.ShowSettings("Storage") }
+	}
+	_, device := d.Find(a.Device)
+	return kit.If(device != nil, func() { d.ShowDevice(a.Device) })
+}
+
 func (s *Screen) drawRows(p *kit.Pen) {
 	d, area, alarms := s.desk, p.Bounds, s.shown()
 	p.TallRows(&area, len(alarms), 40, columns(), func(i int, row kit.Box, cells []kit.Box) {
@@ -120,11 +142,11 @@ func (s *Screen) drawRows(p *kit.Pen) {
 		desk.State(p, word, mark, cells[0].X, row.MidY(), 13)
 		p.Left(a.Raised.Format("2006-01-02 15:04:05"), cells[1], kit.Mono(12), p.Muted)
 		p.Left(d.Where(a), cells[2], kit.Bold(13), p.Text)
-		p.Left(words.Capital(a.Text), cells[3], kit.Plain(13), p.Text)
-		p.Left(a.Value, cells[4], kit.Plain(13), p.Text)
+		describe(p, a, cells[3], cells[4])
 		p.Left(words.Length(end.Sub(a.Raised.Time)), cells[5], kit.Plain(13), p.Muted)
-		if _, device := d.Find(a.Device); device != nil {
-			p.Glow(p.Spot(fmt.Sprint("Show alarm ", a.ID), kit.At(row.X+2, row.Y+2, cells[6].X-row.X-10, row.H-4), func() { d.ShowDevice(a.Device) }), 4)
+		if show := s.wayTo(a); show != nil {
+			beforeButton := kit.At(row.X+2, row.Y+2, cells[6].X-row.X-10, row.H-4)
+			p.Glow(p.Spot(fmt.Sprint("Show alarm ", a.ID), beforeButton, show), 4)
 		}
 		switch {
 		case !a.Acknowledged.IsZero():

@@ -21,6 +21,8 @@ func HealthMark(p *kit.Pen, h engine.Health) kit.Mark {
 		return kit.Mark{Icon: "offline", Colour: p.Amber}
 	case engine.NoKey:
 		return kit.Mark{Icon: "lock", Colour: p.Amber}
+	case engine.NotLogged:
+		return kit.Mark{Icon: "not-logging", Colour: p.Amber}
 	case engine.NoLink:
 		return kit.Mark{Icon: "no-link", Colour: p.Muted}
 	case engine.Paused:
@@ -47,6 +49,8 @@ func LineState(p *kit.Pen, n *engine.Network) (string, kit.Mark) {
 		return "Paused", HealthMark(p, engine.Paused)
 	case n.Fault != nil:
 		return n.Fault.Word, HealthMark(p, engine.Warning)
+	case NotLogged(n) > 0:
+		return string(engine.NotLogged), HealthMark(p, engine.NotLogged)
 	case n.Updating():
 		return "Updating", kit.Mark{Icon: "upload", Colour: p.Accent}
 	case n.Searching():
@@ -55,6 +59,24 @@ func LineState(p *kit.Pen, n *engine.Network) (string, kit.Mark) {
 		return "Polling", HealthMark(p, engine.Online)
 	}
 	return n.State.String(), HealthMark(p, engine.Connecting)
+}
+
+// NotLogged returns how many of a network's devices go unpolled because events cannot be stored.
+func NotLogged(n *engine.Network) (count int) {
+	for i := range n.Devices {
+		if n.Devices[i].Health == engine.NotLogged {
+			count++
+		}
+	}
+	return count
+}
+
+// PackerWord says what the packer is busy with.
+func (d *Desk) PackerWord() string {
+	if d.Packing.On {
+		return "Packing old events"
+	}
+	return "Unpacking events"
 }
 
 // State writes a state with its mark from x, and returns its right edge. One that needs attention is bold.

@@ -30,11 +30,14 @@ func (s *Screen) concerns() (all []concern) {
 		if a.Device != 0 {
 			c.open = func() { s.Select(a.Device) }
 		}
-		if a.Active() {
+		if a.Active() && !engine.IsStoreAlarm(a) { // that one is told with its line
 			all = append(all, c)
 		}
 	}
 	for _, n := range s.desk.Networks {
+		if count := desk.NotLogged(&n); count > 0 {
+			all = append(all, s.notLogged(n, count))
+		}
 		if n.Fault != nil {
 			all = append(all, concern{n.Name + ", " + words.Count(len(n.Devices), "device"), n.Fault.Word, n.Endpoint, engine.NoLink, n.Since,
 				func() { forms.EditNetwork(s.desk, n.Network) }})
@@ -53,9 +56,26 @@ func (s *Screen) concerns() (all []concern) {
 			all = append(all, c)
 		}
 	}
-	order := []engine.Health{engine.Alarm, engine.NoLink, engine.NoKey, engine.Offline, engine.Warning}
+	order := []engine.Health{engine.NotLogged, engine.Alarm, engine.NoLink, engine.NoKey, engine.Offline, engine.Warning}
 	slices.SortStableFunc(all, func(a, b concern) int { return slices.Index(order, a.health) - slices.Index(order, b.health) })
 	return all
+}
+
+// notLogged returns the concern of a line whose devices are not polled because events cannot be stored.
+func (s *Screen) notLogged(n engine.Network, devices int) concern {
+	c := concern{
+		title:  n.Name,
+		reason: "Events cannot be stored",
+		where:  words.Count(devices, "device") + " not polled",
+		health: engine.NotLogged,
+		open:   func() { s.desk.ShowSettings("Storage") },
+	}
+	for _, a := range s.desk.Alarms {
+		if engine.IsStoreAlarm(a) && a.Active() && a.Network == n.ID {
+			c.since = a.Raised.Time
+		}
+	}
+	return c
 }
 
 // attentionPanel fills the side of the screen while no device is selected.

@@ -32,7 +32,7 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 	if g.slots[0].Device != g.members[0] {
 		count = map[bool]string{true: "continued"}[g.box.W >= 200]
 	}
-	for _, h := range []engine.Health{engine.Alarm, engine.NoLink, engine.Offline, engine.Warning} {
+	for _, h := range []engine.Health{engine.Alarm, engine.NotLogged, engine.NoLink, engine.Offline, engine.Warning} {
 		n := 0
 		for _, slot := range g.slots {
 			if slot.Health == h {
@@ -128,7 +128,7 @@ func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width flo
 	}
 	p.Frame(d.box, 3, fill, border, width)
 	p.Centred(strconv.Itoa(d.Address), d.box, font, text)
-	if d.Health != engine.Online && d.Health != engine.Connecting && d.Health != engine.NoLink { // a lost line says so once
+	if hasBadge(d.Health) {
 		y := d.box.Bottom()
 		if d.box.Y < d.trunkY {
 			y = d.box.Y
@@ -136,6 +136,11 @@ func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width flo
 		p.Dot(d.box.End()-2, y, 12, p.Surface)
 		p.Icon(mark.Icon, d.box.End()-8, y, 12, mark.Colour)
 	}
+}
+
+// hasBadge reports whether a tile shows the mark of a state. What holds for a whole line is told once, at its head.
+func hasBadge(h engine.Health) bool {
+	return h != engine.Online && h != engine.Connecting && h != engine.NoLink && h != engine.NotLogged
 }
 
 func card(p *kit.Pen, z zoom, d slot, mark kit.Mark, now time.Time) {
@@ -150,10 +155,13 @@ func card(p *kit.Pen, z zoom, d slot, mark kit.Mark, now time.Time) {
 		nameRow = valueRow.CutTop(17)
 		p.Icon(mark.Icon, valueRow.CutRight(13).X+1, valueRow.MidY(), 13, mark.Colour)
 	} else {
-		right := p.Right(fmt.Sprint("#", d.Address), stateRow, kit.Mono(11*scale), p.Muted)
-		word := string(d.Health)
-		if stateRow.X+18*scale+kit.Bold(12*scale).Width(word) > right {
-			word = map[bool]string{true: "Waiting", false: word}[d.Health == engine.Connecting]
+		word, address := string(d.Health), fmt.Sprint("#", d.Address)
+		crowded := 18*scale+kit.Bold(12*scale).Width(word)+kit.Mono(11*scale).Width(address) > stateRow.W
+		if crowded && d.Health == engine.Connecting {
+			word = "Waiting"
+		}
+		if !crowded || d.Health != engine.NotLogged { // no shorter word says that, so the address gives way
+			p.Right(address, stateRow, kit.Mono(11*scale), p.Muted)
 		}
 		desk.State(p, word, mark, stateRow.X-1, stateRow.MidY(), 12*scale)
 	}

@@ -181,6 +181,9 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 	case engine.Offline:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: "No answer for " + words.Length(pn.desk.Taken.Sub(d.Since)),
 			Detail: "Check its power, wiring" + map[bool]string{true: ", address and key.", false: " and address."}[protocol.Keys]})
+	case engine.NotLogged:
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: "Events cannot be stored",
+			Detail: "It is not polled until they can, so these values are not current."})
 	case engine.Warning:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: d.Reason})
 	}

@@ -171,7 +171,9 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 		s.filter = ""
 	}
 	p.Chip(&bar, kit.Mark{}, "All", strconv.Itoa(total), s.filter == "", func() { s.filter = "" })
-	for _, h := range []engine.Health{engine.Alarm, engine.Offline, engine.Warning, engine.NoKey, engine.NoLink, engine.Paused} {
+	for _, h := range []engine.Health{
+		engine.NotLogged, engine.Alarm, engine.Offline, engine.Warning, engine.NoKey, engine.NoLink, engine.Paused,
+	} {
 		if counts[h] > 0 {
 			p.Chip(&bar, desk.HealthMark(p, h), string(h), strconv.Itoa(counts[h]), s.filter == h, func() { s.filter = h })
 		}

@@ -93,7 +93,11 @@ func (s *Screen) legend(p *kit.Pen, row kit.Box) {
 		p.Right(text, row, kit.Plain(12), p.Muted)
 		return
 	}
-	for _, h := range []engine.Health{engine.NoLink, engine.Offline, engine.Warning, engine.Alarm, engine.Online} {
+	states := []engine.Health{engine.NoLink, engine.Offline, engine.Warning, engine.Alarm, engine.Online}
+	if s.desk.StoreFault != nil {
+		states = slices.Insert(states, 0, engine.NotLogged)
+	}
+	for _, h := range states {
 		mark := desk.HealthMark(p, h)
 		row.W = p.Right(string(h), row, kit.Plain(12), p.Muted) - row.X
 		if h == engine.Online && zooms()[s.zoom].tiles() {
@@ -115,7 +119,7 @@ func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
 	stateWidth := kit.Bold(12).Width(word) + 64
 	b.W = min(b.W, 34+kit.Bold(13).Width(name)+12+kit.Plain(12).Width(detail)+13+stateWidth)
 	fill, border := p.Surface, p.Wire
-	if l.Fault != nil {
+	if l.Fault != nil || desk.NotLogged(l.Network) > 0 {
 		fill, border = p.AmberTint, p.Amber
 	}
 	p.Frame(b, 6, fill, border, 1)
@@ -171,7 +175,7 @@ func wire(p *kit.Pen, b kit.Box, c color.NRGBA, dashed bool) {
 // trunk draws a line's cable, from its adapter through every band to the terminator.
 func trunk(p *kit.Pen, z zoom, l lineScene) {
 	const radius = 12
-	dead, half, fromY := l.Fault != nil || l.Paused, z.wire/2, l.header.Bottom()
+	dead, half, fromY := l.Fault != nil || l.Paused || desk.NotLogged(l.Network) > 0, z.wire/2, l.header.Bottom()
 	for i, b := range l.bands {
 		rightward, last := i%2 == 0, i == len(l.bands)-1
 		entry, exit, inward, down, round := b.left, b.right, float32(radius), float32(180), float32(0)
