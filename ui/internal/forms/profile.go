@@ -13,6 +13,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/textfile"
+	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
@@ -25,7 +26,8 @@ type profileEditor struct {
 	text     *kit.Entry
 	parsed   *profile.Profile
 	fault    error
-	unread   error // why the file that is named has not been loaded
+	unread   error                 // why the file that is named has not been loaded
+	texts    []storage.ProfileText // all that the profile has had, oldest first
 }
 
 func example(protocol string) string {
@@ -39,7 +41,9 @@ func AddProfile(d *desk.Desk, protocol string, saved func(*profile.Profile)) {
 
 // EditProfile opens the editor on a profile.
 func EditProfile(d *desk.Desk, p *profile.Profile) {
-	(&profileEditor{desk: d, original: p}).show("Edit the profile "+p.Name, p.Source, nil)
+	e := &profileEditor{desk: d, original: p}
+	e.loadTexts()
+	e.show("Edit the profile "+p.Name, p.Source, nil)
 }
 
 func (e *profileEditor) show(title, source string, saved func(*profile.Profile)) {
@@ -81,6 +85,8 @@ func (e *profileEditor) show(title, source string, saved func(*profile.Profile))
 				return items
 			})
 			f.W += 152
+		} else if len(e.texts) > 1 {
+			e.placeTexts(f, file)
 		} else {
 			file.Place(f)
 		}
@@ -133,6 +139,8 @@ func (e *profileEditor) verdict() kit.Banner {
 	}
 	b := kit.Banner{Tone: kit.Good, Title: "The profile " + e.parsed.Name + " is valid.", Detail: words.Sentence(words.Profile(e.parsed))}
 	switch {
+	case e.isEarlierText():
+		b.Detail += " This is an earlier text. Saving brings it back, and decodes the stored events with it."
 	case e.named(e.original):
 	case e.replaces():
 		b.Tone, b.Detail = kit.Caution, "Saving it replaces the site's profile of that name."
