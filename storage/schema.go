@@ -97,6 +97,18 @@ func inspectWithLog(path string, newest int) (int, error) {
 	return h.version, nil
 }
 
+// UpgradeError says why a site has not been brought to a version. The site is as it was.
+type UpgradeError struct {
+	To    int
+	Cause error
+}
+
+func (e *UpgradeError) Error() string {
+	return fmt.Sprintf("upgrading the site to version %d failed, and has left it as it was: %v", e.To, e.Cause)
+}
+
+func (e *UpgradeError) Unwrap() error { return e.Cause }
+
 // migrate brings a site up to date in one transaction.
 func migrate(db *sql.DB, version int, scripts []string, progress func(float64) error) error {
 	if version == 0 {
@@ -110,8 +122,7 @@ func migrate(db *sql.DB, version int, scripts []string, progress func(float64) e
 	err := transact(db, func(tx *sql.Tx) error {
 		for i := version; i < len(scripts); i++ {
 			if err := upgrade(tx, scripts[i], i+1, progress); err != nil {
-				return fmt.Errorf("upgrading the site to version %d failed, and has left it as it was: %w", i+1,
-					explain(err))
+				return &UpgradeError{To: i + 1, Cause: explain(err)}
 			}
 		}
 		return nil

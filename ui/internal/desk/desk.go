@@ -141,7 +141,7 @@ func (d *Desk) Submit(dialog *kit.Dialog, r engine.Request, then func()) {
 func (d *Desk) Report(err error) {
 	if err != nil && !errors.Is(err, context.Canceled) {
 		log.Print(err)
-		d.Notice = &kit.Banner{Tone: kit.Trouble, Title: words.Explain(err)}
+		d.Notice = &kit.Banner{Tone: kit.Trouble, Title: Explain(err), Buttons: d.Cures(err)}
 	}
 }
 

@@ -15,6 +15,10 @@ type Ways struct {
 	// ShowSettings opens Settings at the part with a title.
 	ShowSettings func(title string)
 	ShowAlarms   func()
+	// MakeRoom opens Settings with the dialog of retention.
+	MakeRoom func()
+	// Salvage opens the dialog that salvages this site.
+	Salvage func()
 	// ShowHistory charts the signals that match around a time, or live if that is zero.
 	ShowHistory func(match func(storage.Signal) bool, around time.Time)
 }

@@ -99,13 +99,7 @@ func (f *Frame) banners() (all []kit.Banner) {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Only the built-in Cbox blocks are decoded.", Detail: words.Explain(err),
 			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { forms.ChooseProtos(d) }}}})
 	}
-	if d.StoreFault != nil {
-		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Events cannot be stored, so polling is paused.",
-			Detail: words.Explain(d.StoreFault) + " Logging resumes by itself. Until then, devices keep only their last few events."})
-	}
-	if err := d.Decoding.Err; err != nil && d.StoreFault == nil {
-		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Old events cannot be decoded again or deleted.", Detail: words.Explain(err)})
-	}
+	all = append(all, f.upkeepBanners()...)
 	if d.KeyFault != nil {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Some devices cannot be polled, because their keys cannot be unsealed.",
 			Detail: words.Explain(d.KeyFault) + " Their history is unaffected.", Buttons: []kit.Button{retry, {Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(d, nil) }}}})
@@ -140,7 +134,7 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	}
 	counts, total, polling := map[engine.Health]int{}, 0, 0
 	for _, n := range d.Networks {
-		if n.State == line.Open {
+		if n.State == line.Open && d.StoreFault == nil {
 			polling++
 		}
 		for _, device := range n.Devices {
@@ -158,11 +152,7 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	}
 	bar.W = p.Right(logging+"  ·  "+f.figures, bar, kit.Plain(12), p.Muted) - bar.X
 
-	if work := d.Decoding; work.Total > 0 {
-		bar.CutRight(20)
-		p.Progress(bar.CutRight(96).Centre(88, 6), float64(work.Done)/float64(work.Total), p.Accent)
-		bar.W = p.Right("Decoding stored events again", bar, kit.Plain(12), p.Accent) - bar.X
-	}
+	f.upkeepProgress(p, &bar)
 	first := true
 	item := func(mark kit.Mark, text string) {
 		colour := p.Muted

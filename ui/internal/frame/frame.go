@@ -13,6 +13,7 @@ import (
 	"flipdeck/ui/internal/alarms"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/events"
+	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/help"
 	"flipdeck/ui/internal/history"
 	"flipdeck/ui/internal/home"
@@ -45,11 +46,13 @@ type Frame struct {
 	current string
 	figures string // at the right of the status bar
 
+	stoppedDismissed bool // the user has seen that decoding again was stopped
+
 	hasTray, hidden bool
 	notified        int64 // the last alarm that the desktop was told of
 	notifiedAt      time.Time
 
-	opening string      // what is being opened, if anything
+	opening *opening    // nil unless a site is being opened
 	notice  *kit.Banner // why a site could not be opened or closed
 	sites   sync.WaitGroup
 	opened  chan opened // holds a site that has been opened and not yet shown
@@ -109,7 +112,7 @@ func (f *Frame) buildScreens() {
 		{"Network", "network", f.network}, {"History", "history", charts}, {"Events", "events", list},
 		{"Alarms", "bell", alarms.New(d)}, {"Keys", "key", keys.New(d)}, {"Traffic", "traffic", traffic.New(d)}, {"Settings", "settings", setup},
 	}
-	f.current, f.wizard = f.screens[0].name, nil
+	f.current, f.wizard, f.stoppedDismissed = f.screens[0].name, nil, false
 	d.FindDevices = func(n *storage.Network) {
 		if f.goTo("Network"); d.ReadOnly {
 			d.Report(engine.ErrReadOnly)
@@ -128,6 +131,11 @@ func (f *Frame) buildScreens() {
 		f.goTo("Settings")
 		setup.ScrollTo(title)
 	}
+	d.MakeRoom = func() {
+		d.ShowSettings("Storage")
+		forms.EditRetention(d)
+	}
+	d.Salvage = func() { f.askToSalvage(d.History.Path()) }
 	d.ShowEvents = func(device int64) {
 		f.goTo("Events")
 		list.ShowDevice(device)
@@ -196,7 +204,7 @@ func (f *Frame) key(e *fyne.KeyEvent) {
 		f.search.SetText("")
 	case e.Name == fyne.KeyEscape && view == fyne.CanvasObject(f.network):
 		f.network.Select(0)
-	case enter && view == nil && f.opening == "":
+	case enter && view == nil && f.opening == nil:
 		f.ways()[0].do()
 	case enter && view == fyne.CanvasObject(f.wizard):
 		f.wizard.Enter()

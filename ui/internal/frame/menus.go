@@ -42,6 +42,7 @@ func (f *Frame) siteActions() []action {
 		{label: "Find devices…", key: fyne.KeyD, do: func() { f.desk.FindDevices(nil) }, needsSite: true},
 		{label: "Rename this site…", do: func() { forms.RenameSite(f.desk) }, needsSite: true},
 		{label: "Restore a key backup…", do: func() { forms.Restore(f.desk, nil) }, needsSite: true},
+		{label: "Salvage a damaged site…", do: func() { f.askToSalvage("") }},
 		{label: "Export CSV…", key: fyne.KeyE, do: f.export, needsSite: true},
 		{},
 		{label: "Settings…", key: fyne.KeyComma, do: func() { f.goTo("Settings") }, needsSite: true},

@@ -19,16 +19,20 @@ func TestTheSiteIsRenamedCopiedAndTrimmedFromSettings(t *testing.T) {
 	u.fill("Name", "North works")
 	u.click("Rename")
 	u.see("Name North works", "172,800 events", "Off: every event is kept")
-	u.miss("None yet")
 
 	u.click("Save a copy")
 	u.fill("File name", "copy")
 	u.click("Save")
 	u.see("Saved")
 	u.click("Retention")
+	u.fill("Keep the site under, MB", "1")
+	u.click("Save")
+	u.see("at least 2 MB")
+	u.fill("Keep the site under, MB", "")
 	u.fill("Keep events for, days", "1")
 	u.click("Save", "Delete them")
-	u.match(`deleted once they are 1 day old.* 86,[34]\d\d events|86,[34]\d\d events.*deleted once they are 1 day old`)
+	u.see("Events are deleted 1 day after they arrived.")
+	u.match(`MB, 86,[34]\d\d events`)
 
 	duplicate, err := storage.Open(filepath.Join(u.folder, "copy.flipdeck"))
 	if err != nil {
@@ -67,6 +71,7 @@ func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 func TestAMistypedProfilePathSavesNothingAndReplacingAProfileAsksFirst(t *testing.T) {
 	u := newUser(t)
 	u.see("Welcome")
+	u.frame.Window().Resize(fyne.NewSize(1366, 1100)) // so that the profiles are in view
 	u.click("Settings", "Add a profile")
 	u.fill("Profile text", "# mine\n"+assets.Profile("tank"))
 	u.click("Save profile", "Add a profile")
@@ -79,4 +84,23 @@ func TestAMistypedProfilePathSavesNothingAndReplacingAProfileAsksFirst(t *testin
 	if source := u.frame.desk.Profiles[0].Source; !strings.HasPrefix(source, "# mine") {
 		t.Errorf("the profile was replaced by %q", source)
 	}
+}
+
+func TestAnEarlierTextOfAProfileIsBroughtBack(t *testing.T) {
+	first := assets.Profile("tank")
+	second := strings.Replace(first, "scale = 0.1", "scale = 0.5", 1)
+	u := newUser(t)
+	u.see("Welcome")
+	u.frame.Window().Resize(fyne.NewSize(1366, 1100))
+	u.click("Settings", "Add a profile", "Save profile", "Edit")
+	u.fill("Profile text", second)
+	u.click("Save profile", "Edit")
+	u.see("Text 2 of 2")
+	u.fill("Profile text", second+"# more\n")
+	u.click("Earlier texts")
+	u.see("as in use", "line 9: ")
+	u.click("Text 1", "Discard")
+	u.see("This is an earlier text.")
+	u.click("Save profile")
+	u.until("the first text in use", func() bool { return u.frame.desk.Profiles[0].Source == first })
 }

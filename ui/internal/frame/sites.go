@@ -48,17 +48,17 @@ func (f *Frame) Open(path string, create bool) {
 	if abs, err := filepath.Abs(path); err == nil {
 		path = abs
 	}
-	if f.desk != nil && f.desk.History.Path() == path {
+	if f.isOpen(path) {
 		return
 	}
-	f.switchTo(siteName(path), func() (desk.Site, error) {
+	f.switchTo(siteName(path), path, func(o *opening) (desk.Site, error) {
 		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && !create {
 			return nil, fmt.Errorf("there is no site at %s: it may have been moved, or be on a drive that is not connected", path)
 		}
 		if err := f.home.Make(); err != nil {
 			return nil, err
 		}
-		e, err := f.run(path)
+		e, err := f.run(o, path)
 		if errors.Is(err, storage.ErrInUse) {
 			return engine.Follow(path)
 		}
@@ -66,41 +66,54 @@ func (f *Frame) Open(path string, create bool) {
 	})
 }
 
-func (f *Frame) run(path string) (desk.Site, error) {
-	return engine.Open(path, engine.Options{Keys: f.home.Keys(), Traffic: true})
+func (f *Frame) isOpen(path string) bool { return f.desk != nil && f.desk.History.Path() == path }
+
+func (f *Frame) run(o *opening, path string) (desk.Site, error) {
+	return engine.Open(path, engine.Options{Keys: f.home.Keys(), Traffic: true, Upgrading: o.upgrading()})
 }
 
 // takeOver runs the site that the window has been following.
 func (f *Frame) takeOver() {
 	path := f.desk.History.Path()
-	f.switchTo(siteName(path), func() (desk.Site, error) { return f.run(path) })
+	f.switchTo(siteName(path), path, func(o *opening) (desk.Site, error) { return f.run(o, path) })
 }
 
 // OpenDemo opens the simulated plant.
 func (f *Frame) OpenDemo() {
-	f.switchTo("the demo plant", func() (desk.Site, error) { return demo.Start() })
+	f.switchTo("the demo plant", "", func(*opening) (desk.Site, error) { return demo.Start() })
 }
 
-func (f *Frame) switchTo(name string, open func() (desk.Site, error)) {
-	if f.opening != "" {
-		f.notice = &kit.Banner{Title: "Still opening " + f.opening + ". Try again in a moment."}
+func (f *Frame) switchTo(name, path string, open func(*opening) (desk.Site, error)) {
+	if f.opening != nil {
+		f.notice = &kit.Banner{Title: "Still opening " + f.opening.name + ". Try again in a moment."}
 		return
 	}
-	f.opening, f.notice = name, nil
+	o := f.newOpening(name, path)
+	f.opening, f.notice = o, nil
 	kit.Redraw()
 	f.sites.Go(func() {
-		site, err := open()
+		site, err := open(o)
 		f.opened <- opened{site, err}
 		f.post(f.show)
 	})
 }
 
+// clearDesk takes the open site out of the window, and returns it to be closed.
+func (f *Frame) clearDesk() *desk.Desk {
+	old := f.desk
+	old.OnSnapshot = nil
+	f.desk, f.screens, f.network, f.wizard = nil, nil, nil, nil
+	f.window.SetTitle("Flipdeck")
+	return old
+}
+
 func (f *Frame) show() {
 	defer kit.Redraw()
-	result, name := <-f.opened, f.opening
-	if f.opening = ""; result.err != nil {
-		log.Printf("%s cannot be opened: %v", name, result.err)
-		f.notice = &kit.Banner{Tone: kit.Trouble, Title: words.Capital(name) + " cannot be opened.", Detail: words.Explain(result.err)}
+	result, o := <-f.opened, f.opening
+	f.opening = nil
+	o.end()
+	if result.err != nil {
+		f.notice = f.refusal(o, result.err)
 		return
 	}
 	if old := f.desk; old != nil {
@@ -115,6 +128,7 @@ func (f *Frame) show() {
 	f.desk = desk.Open(result.site, f.window, f.post)
 	log.Print("Opened ", f.desk.History.Path())
 	f.buildScreens()
+	f.desk.Notice = o.news
 	f.search.SetText("")
 	f.window.SetTitle("Demo – Flipdeck")
 	if _, f.desk.Demo = result.site.(*demo.Demo); !f.desk.Demo {
@@ -127,6 +141,9 @@ func (f *Frame) show() {
 
 // Close closes the site, after the window has gone. By then, post must do nothing.
 func (f *Frame) Close() (err error) {
+	if f.opening != nil {
+		f.opening.cancel()
+	}
 	f.sites.Wait()
 	select {
 	case unshown := <-f.opened:
@@ -172,13 +189,9 @@ func (f *Frame) askForNew() {
 		form.Hint("Keep it on this computer's own disk: a network or synchronised folder can damage a site while it is open.")
 	}}
 	dialog.Action("Create", func() error {
-		path, err := target.Path()
+		path, err := newSitePath(target)
 		if err != nil {
 			return err
-		}
-		path = strings.TrimSuffix(path, storage.Extension) + storage.Extension
-		if _, err := os.Stat(path); err == nil {
-			return fmt.Errorf("%s exists already: choose another name, or open that site", path)
 		}
 		dialog.Close()
 		f.leaving(func() { f.Open(path, true) })
@@ -197,5 +210,5 @@ func (f *Frame) export() {
 
 // otherSites returns the recent sites that are not the open one.
 func (f *Frame) otherSites() []string {
-	return slices.DeleteFunc(slices.Clone(recent()), func(path string) bool { return f.desk != nil && path == f.desk.History.Path() })
+	return slices.DeleteFunc(slices.Clone(recent()), f.isOpen)
 }

@@ -28,8 +28,8 @@ func (f *Frame) ways() []way {
 // welcome is shown while there is no network to draw.
 func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 	p.Fill(area, p.Canvas)
-	if f.opening != "" {
-		p.Centred("Opening "+f.opening+"…", area, kit.Plain(14), p.Muted)
+	if f.opening != nil {
+		p.Centred("Opening "+f.opening.name+"…", area, kit.Plain(14), p.Muted)
 		return
 	}
 	sites := f.otherSites()

@@ -4,7 +4,6 @@ package settings
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -23,7 +22,7 @@ type Screen struct {
 	body     *kit.Pane
 	wanted   string // the title of the part to scroll to
 	wantedAt float32
-	oldest   desk.Query[bool, time.Time]
+	usage    desk.Query[int, usage]
 }
 
 // New returns the screen.
@@ -31,13 +30,14 @@ func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d}
 	s.body = kit.NewPane(func(p *kit.Pen) {
 		f := p.Form(kit.At(16, 8, min(p.Bounds.W-32, 1040), 0))
-		for _, part := range []func(*kit.Form){s.networks, s.site, s.rules, s.forwarding, s.profiles} {
+		for _, part := range []func(*kit.Form){s.networks, s.site, s.storage, s.rules, s.forwarding, s.profiles} {
 			part(f)
 			f.Row(4)
 		}
 		p.Reach(f.Y)
 	})
 	s.Surface = kit.NewSurface(func(p *kit.Pen) {
+		s.askUsage()
 		area := p.Bounds
 		bar := p.Toolbar(&area, "Settings")
 		appearance(p, bar)

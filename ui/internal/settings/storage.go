@@ -1,0 +1,79 @@
+package settings
+
+import (
+	"context"
+	"fmt"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+// measureEvery is the number of seconds after which the site is measured again, while Settings is in view.
+const measureEvery = 10
+
+// askUsage measures the site now and then, and as soon as upkeep has dealt with a change.
+func (s *Screen) askUsage() {
+	d, now := s.desk, s.desk.Taken
+	s.usage.Ask(d, d.Decoding.Revision, now.Unix()/measureEvery, func(ctx context.Context) (usage, error) {
+		return measure(ctx, d.History, now)
+	})
+}
+
+func (s *Screen) forecast() forecast {
+	d := s.desk
+	return forecast{usage: s.usage.Answer, now: d.Taken, size: d.Size, retention: d.Retention, packing: d.Packing}
+}
+
+func (s *Screen) storage(f *kit.Form) {
+	d, ahead := s.desk, s.forecast()
+	s.heading(f, "Storage", "How fast the site grows, and what becomes of old events.",
+		kit.Button{Label: "Retention", Icon: "clock", Do: func() { forms.EditRetention(d) }},
+		kit.Button{Label: "Packing", Icon: "pack", Do: s.editPacking})
+	growth, disk := "Measuring…", "Measuring…"
+	if s.usage.Ready {
+		growth, disk = ahead.growthText(), ahead.diskText()
+	}
+	labels := []string{"Growth", "Disk", "Retention", "Packing"}
+	texts := []string{growth, disk, words.Retention(d.Retention.Days, d.Retention.MB), s.packingText()}
+	f.Card(kit.At(f.X, f.Y, f.W, float32(len(labels))*kit.RowHeight))
+	f.Rows(&f.Box, len(labels), []kit.Column{{Width: 120}, {Share: 1}}, func(i int, _ kit.Box, cells []kit.Box) {
+		f.Left(labels[i], cells[0], kit.Plain(13), f.Muted)
+		switch value := cells[1]; {
+		case labels[i] == "Disk" && ahead.fullSoon():
+			desk.State(f.Pen, disk, desk.HealthMark(f.Pen, engine.Warning), value.X, value.MidY(), 13)
+		case labels[i] == "Packing" && d.Packer.Busy:
+			s.packingProgress(f.Pen, value)
+		default:
+			f.Left(texts[i], value, kit.Plain(13), f.Text)
+		}
+	})
+	if ahead.packingWouldMatter() && !d.Packer.Busy {
+		f.CutTop(8)
+		f.Banner(&f.Box, kit.Banner{
+			Title:   "Packing would make this site several times smaller.",
+			Detail:  "It compresses old events inside the site, and loses nothing.",
+			Buttons: []kit.Button{{Label: "Pack old events…", Do: s.editPacking}},
+		}, false)
+	}
+}
+
+func (s *Screen) packingText() string {
+	packing, packed := s.desk.Packing, s.usage.Answer.PackedEvents
+	switch {
+	case packing.On:
+		age := words.Length(packing.OlderThan)
+		return fmt.Sprintf("Events older than %s are packed: %s so far.", age, words.Number(packed))
+	case packed > 0:
+		return "Off, with " + words.Count(packed, "event") + " still to unpack."
+	}
+	return "Off: other programs can read every event."
+}
+
+func (s *Screen) packingProgress(p *kit.Pen, row kit.Box) {
+	done := s.desk.Packer.Done
+	p.Left(fmt.Sprintf("%s, %.0f %%", s.desk.PackerWord(), 100*done), row.CutLeft(180), kit.Plain(13), p.Text)
+	p.Progress(row.CutLeft(240).Centre(240, 6), done, p.Accent)
+}
