@@ -89,5 +89,6 @@ func (w *world) holdsNewerThan(saved siteCopy) bool {
 		atCrash[e.identity()] = true
 	}
 	isNewer := func(e event) bool { return atCrash[e.identity()] && !inCopy[e.identity()] }
-	return slices.ContainsFunc(w.readAll(w.app.History()), isNewer)
+	history := w.app.History()
+	return slices.ContainsFunc(w.readAll(history, w.catalog(history)), isNewer)
 }

@@ -9,6 +9,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/export"
 	"flipdeck/engine/forward"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
@@ -24,10 +25,12 @@ func (w *world) editProfileRightly() {
 	w.do(engine.SaveProfile{Profile: e.applied()})
 }
 
-func (w *world) editProfileWrongly() {
+func (w *world) editProfileWrongly() { w.do(engine.SaveProfile{Profile: w.someWrongProfile()}) }
+
+func (w *world) someWrongProfile() *profile.Profile {
 	e := pick(w.dice, wrongEdits)
 	w.note("%v", e)
-	w.do(engine.SaveProfile{Profile: e.applied()})
+	return e.applied()
 }
 
 // toggleProfile takes a device's profile away, or gives it back.
@@ -50,10 +53,12 @@ func (w *world) decodeAgain() {
 	})
 }
 
-func (w *world) setRetention() {
+func (w *world) setRetention() { w.do(w.someRetention()) }
+
+func (w *world) someRetention() engine.Retention {
 	r := engine.Retention{Days: oneOf(w, 0, 1, 2, 7, 30), MB: oneOf(w, 0, 10)}
 	w.note("%d days, %d MB", r.Days, r.MB)
-	w.do(r)
+	return r
 }
 
 const ballastName = "Ballast"
@@ -70,7 +75,7 @@ func (w *world) addBallast() {
 		return
 	}
 	w.quit()
-	site := must(storage.Open(w.site.path))
+	site := must(storage.OpenWith(w.site.path, storage.Options{Clock: w.wallClock}))
 	source := record.Source{Network: networks[0].ID, Port: record.NoPort, Kind: record.Message, Name: ballastName}
 	noise := rand.NewChaCha8([32]byte{})
 	for range count {
@@ -111,12 +116,12 @@ func (f *slowFile) Write(b []byte) (int, error) {
 	return f.Builder.Write(b)
 }
 
-// exportAll exports everything, as often as not while history is decoded again or deleted.
+// exportAll exports everything, as often as not while history is decoded again, deleted or packed.
 func (w *world) exportAll() {
 	file := &slowFile{meanwhile: func() {}}
 	if w.chance(0.6) {
 		file.meanwhile = func() {
-			w.also(oneOf(w, "edit-profile", "spoil-profile", "retention"))
+			w.also(oneOf(w, "edit-profile", "spoil-profile", "retention", "pack", "unpack"))
 			time.Sleep(3 * time.Second)
 		}
 	}

@@ -107,9 +107,9 @@ func (s *backupSpy) Do(r engine.Request) error {
 	if err := s.Doer.Do(r); err != nil {
 		return err
 	}
-	for _, value := range reflect.ValueOf(r).Fields() {
-		if value.Type() == reflect.TypeFor[*backup.Backup]() {
-			s.gathered = (*backup.Backup)(value.UnsafePointer())
+	for _, value := range reflect.ValueOf(r).Elem().Fields() {
+		if value.Type() == reflect.TypeFor[backup.Backup]() {
+			s.gathered = (*backup.Backup)(value.Addr().UnsafePointer())
 		}
 	}
 	return nil

@@ -37,7 +37,13 @@ func (s *site) clone() *site { return &site{s.path, maps.Clone(s.met), maps.Clon
 // app is one run of Flipdeck.
 type app struct {
 	*engine.Engine
-	dead atomic.Bool // it has crashed, so nothing that it does reaches the plant or the broker
+	dead   atomic.Bool // it has crashed, so nothing that it does reaches the plant or the broker
+	beside otherProgram
+}
+
+func (a *app) close() error {
+	check(a.beside.Close())
+	return a.Close()
 }
 
 func (w *world) open() (err error) {
@@ -61,8 +67,12 @@ func (w *world) open() (err error) {
 		return err
 	}
 	w.say("Flipdeck starts")
+	a.beside = openWithSQLite(w.site.path)
 	w.app = a
 	synctest.Wait()
+	if w.crashed {
+		w.checkSite()
+	}
 	w.model.started(time.Now())
 	return nil
 }
@@ -88,7 +98,7 @@ func (w *world) quit() {
 		return
 	}
 	w.look()
-	err := w.app.Close()
+	err := w.app.close()
 	w.app = nil
 	if err != nil && !w.disk.full {
 		panic(&breach{"closes", err})
@@ -104,11 +114,12 @@ func (w *world) crash() {
 	w.disk.spared(func() {
 		folder, saved := filepath.Dir(w.site.path), w.newPath("crash")
 		check(os.CopyFS(saved, os.DirFS(folder)))
-		_ = w.app.Close() // all that it does is thrown away
+		w.stall.carryOn()
+		_ = w.app.close() // all that it does is thrown away
 		check(os.RemoveAll(folder))
 		check(os.Rename(saved, folder))
 	})
-	w.app = nil
+	w.app, w.crashed = nil, true
 }
 
 // request makes a request, and lets all that follows from it at once run its course.

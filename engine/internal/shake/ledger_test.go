@@ -70,10 +70,10 @@ func (e event) number() int {
 	return 0
 }
 
-// settings are those that bear on what may be deleted, and what must be forwarded.
+// settings are those that bear on what may be deleted or packed, and what must be forwarded.
 type settings struct {
-	days, megabytes int
-	forwarding      bool
+	days, megabytes     int
+	forwarding, packing bool
 }
 
 // shown is what the window would show.
@@ -89,6 +89,8 @@ type sight struct {
 	at     time.Time
 	size   int64
 	events []event
+	packed int              // how many of them the site says are
+	view   map[int64]viewed // the history view, by id
 }
 
 // entry is an event that has been seen in the site.
@@ -114,6 +116,7 @@ type ledger struct {
 	// flushed is a time before which all that had arrived has been seen.
 	flushed      time.Time
 	failingSince time.Time // when the store was first seen to fail, or zero
+	everPacking  bool
 }
 
 func newLedger() *ledger { return &ledger{} }
@@ -149,6 +152,7 @@ func (m *model) started(now time.Time) {
 func (m *model) see(s sight) {
 	l := m.ledger
 	l.earlier, l.sight, l.vanished = l.settings, s, nil
+	l.everPacking = l.everPacking || s.packing
 	unmatched := make(map[int64]event, len(s.events))
 	for _, e := range s.events {
 		unmatched[e.id] = e

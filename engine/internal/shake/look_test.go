@@ -1,6 +1,9 @@
 package shake
 
 import (
+	"errors"
+	"fmt"
+	"hash/crc32"
 	"slices"
 	"strings"
 	"testing/synctest"
@@ -17,7 +20,7 @@ func (w *world) look() {
 	synctest.Wait()
 	w.hearNews()
 	if w.app != nil {
-		w.model.see(w.sight(w.app.History(), shownBy(w.app.Latest())))
+		w.model.see(w.sight(w.app.History(), w.app.beside, shownBy(w.app.Latest())))
 		w.noteListed()
 	}
 	w.hold(throughout)
@@ -32,10 +35,24 @@ func (w *world) lookAtClosedSite() {
 		if err != nil {
 			panic(&breach{"opens", err})
 		}
-		w.model.see(w.sight(history, shown{settings: w.model.ledger.settings}))
-		check(history.Close())
+		beside := openWithSQLite(w.site.path)
+		defer func() { check(errors.Join(beside.Close(), history.Close())) }()
+		w.model.see(w.sight(history, beside, shown{settings: w.model.ledger.settings}))
+		w.checkWith(history)
 	})
 	w.hold(throughout)
+}
+
+// checkSite has the running site check itself.
+func (w *world) checkSite() { w.checkWith(w.app.History()) }
+
+func (w *world) checkWith(history *storage.Reader) {
+	findings, err := history.Check(w.t.Context(), func(float64) {})
+	if err != nil {
+		panic(&breach{"readable", err})
+	}
+	w.model.findings = append(w.model.findings, findings...)
+	w.crashed = false
 }
 
 func (w *world) hold(when occasion) {
@@ -63,7 +80,12 @@ func (w *world) noteListed() {
 
 func shownBy(s *engine.Snapshot) shown {
 	out := shown{storeFails: s.StoreFault != nil}
-	out.settings = settings{days: s.Retention.Days, megabytes: s.Retention.MB, forwarding: s.Forwarding.URL != ""}
+	out.settings = settings{
+		days:       s.Retention.Days,
+		megabytes:  s.Retention.MB,
+		forwarding: s.Forwarding.URL != "",
+		packing:    s.Packing.On,
+	}
 	for _, n := range s.Networks {
 		for _, d := range those(n.Devices, func(d engine.Device) bool { return d.Health == engine.Online }) {
 			out.online = append(out.online, d.Title())
@@ -72,28 +94,47 @@ func shownBy(s *engine.Snapshot) shown {
 	return out
 }
 
-func (w *world) sight(history *storage.Reader, s shown) sight {
+func (w *world) sight(history *storage.Reader, beside otherProgram, s shown) sight {
 	size, err := history.Size(w.t.Context())
 	if err != nil {
 		panic(&breach{"readable", err})
 	}
-	return sight{shown: s, at: time.Now(), size: size, events: w.readAll(history)}
+	catalog := w.catalog(history)
+	_, packed := tally(catalog.Series)
+	return sight{
+		shown:  s,
+		at:     time.Now(),
+		size:   size,
+		events: w.readAll(history, catalog),
+		packed: packed,
+		view:   beside.view(),
+	}
 }
 
-func isBallast(s *storage.Series) bool { return strings.HasPrefix(s.Name, ballastName) }
-
-// readAll returns every stored event. Ballast is slow to read, so it is read again only when its count has changed.
-func (w *world) readAll(history *storage.Reader) []event {
+func (w *world) catalog(history *storage.Reader) *storage.Catalog {
 	catalog, err := history.Catalog(w.t.Context())
 	if err != nil {
 		panic(&breach{"readable", err})
 	}
-	ballast, count := catalog.Where(isBallast), 0
-	for _, s := range ballast {
-		count += int(s.Count)
+	return catalog
+}
+
+func tally(series []*storage.Series) (events, packed int) {
+	for _, s := range series {
+		events += int(s.Count)
+		packed += int(s.Packed())
 	}
-	if count != len(w.ballast) {
-		w.ballast = w.read(history, catalog, ballast)
+	return events, packed
+}
+
+func isBallast(s *storage.Series) bool { return strings.HasPrefix(s.Name, ballastName) }
+
+// readAll returns every stored event. Ballast is slow to read, so it is read again only when its counts have changed.
+func (w *world) readAll(history *storage.Reader, catalog *storage.Catalog) []event {
+	ballast := catalog.Where(isBallast)
+	count, packed := tally(ballast)
+	if count != len(w.ballast) || packed != w.ballastPacked {
+		w.ballast, w.ballastPacked = w.read(history, catalog, ballast), packed
 	}
 	others := catalog.Where(func(s *storage.Series) bool { return !isBallast(s) })
 	return slices.Concat(w.ballast, w.read(history, catalog, others))
@@ -111,7 +152,6 @@ func (w *world) read(history *storage.Reader, catalog *storage.Catalog, series [
 
 // plain puts an event in the model's terms.
 func plain(e *record.Event, catalog *storage.Catalog) event {
-	const mostRaw = 64
 	out := event{
 		id:         e.ID,
 		network:    catalog.Networks[e.Network].Name,
@@ -124,7 +164,7 @@ func plain(e *record.Event, catalog *storage.Catalog) event {
 		raw:        string(e.Raw),
 	}
 	if strings.HasPrefix(e.Name, ballastName) {
-		out.raw = string(e.Raw[:mostRaw])
+		out.raw = fmt.Sprint(crc32.ChecksumIEEE(e.Raw))
 	}
 	for _, v := range e.Values {
 		out.fields = append(out.fields, field{v.Name, v.Text})

@@ -20,6 +20,7 @@ type model struct {
 	published map[string]bool    // by id
 	payloads  []string           // those that have come since the rules were last held
 	exports   []exported         // likewise
+	findings  []string           // of the site's own check
 }
 
 func newModel(now time.Time) *model {
@@ -125,6 +126,13 @@ func (m *model) mayHavePassed(from, to time.Time) time.Duration {
 		}
 	}
 	return passed
+}
+
+// believeClock records that the user has vouched for the clock, so that each of its jumps forward counts as time.
+func (m *model) believeClock() {
+	for i := 1; i < len(m.clock); i++ {
+		m.clock[i].believable = max(0, m.clock[i].lead-m.clock[i-1].lead)
+	}
 }
 
 // order is a command that the user has given.

@@ -48,6 +48,7 @@ func (w *world) finish() {
 	w.ensureOpen()
 	w.insist(forwarding())
 	w.putRight()
+	w.quit()
 }
 
 // putRight ends every fault, and undoes every mistake as a user would, who knows no key that Flipdeck has made.
@@ -58,6 +59,7 @@ func (w *world) putRight() {
 	time.Sleep(commitLag)
 	w.look()
 	w.putProfilesRight()
+	w.insist(engine.DecodeAgain{})
 	for _, l := range w.wires {
 		w.putNetworkRight(l)
 		w.bringBack(l)

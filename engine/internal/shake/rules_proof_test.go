@@ -11,8 +11,9 @@ import (
 // scene is a model of a site that has stored and forwarded a meter's three events and an oven's reading.
 type scene struct {
 	*model
-	meter *life
-	next  sight
+	meter  *life
+	next   sight
+	hidden int // how many of the oldest events the history view lacks
 }
 
 func newScene() *scene {
@@ -42,6 +43,10 @@ func (s *scene) store(kind string, number int) *event {
 
 // verdict takes the next sight after some time, and returns the rules that it breaks.
 func (s *scene) verdict() (broken []string) {
+	s.next.view = map[int64]viewed{}
+	for _, e := range s.next.events[s.hidden:] {
+		s.next.view[e.id] = viewed{e.time.UnixMilli(), e.arrived.UnixMilli(), 1}
+	}
 	s.see(s.next)
 	s.next.at = s.next.at.Add(time.Minute)
 	for _, r := range rules() {
@@ -110,6 +115,11 @@ var mishaps = []struct {
 		s.next.storeFails, s.next.online = true, []string{"meter"}
 		s.verdict()
 	}},
+	{"in-view", func(s *scene) { s.hidden = 1 }},
+	{"in-view", func(s *scene) { s.hidden, s.next.packed, s.next.packing = 2, 1, true }},
+	{"", func(s *scene) { s.hidden, s.next.packed, s.next.packing = 1, 1, true }},
+	{"unpacked", func(s *scene) { s.hidden, s.next.packed, s.ledger.everPacking = 1, 1, true }},
+	{"sound", func(s *scene) { s.findings = []string{"a page is missing"} }},
 	{"forwarded", func(s *scene) {
 		delete(s.published, "1")
 		s.verdict()

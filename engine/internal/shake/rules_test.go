@@ -31,6 +31,10 @@ func rules() []rule {
 		{"whole-export", throughout, exportsAreWhole},
 		{"failure-shown", throughout, aFailingStoreShowsNoDeviceOnline},
 
+		{"in-view", throughout, theViewHoldsAllThatIsUnpacked},
+		{"unpacked", atRest, nothingIsPackedOnceThatIsOff},
+		{"sound", throughout, theSitePassesItsCheck},
+
 		{"forwarded", atRest, everyEventReachesTheBroker},
 		{"own-id", throughout, noIDIsUsedAgain},
 

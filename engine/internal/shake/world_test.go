@@ -30,10 +30,13 @@ type world struct {
 	lead    atomic.Int64 // how far the computer's clock is ahead of the true time
 	keyring *keyring
 	disk    disk
+	stall   stall
 	site    *site
 	app     *app // nil while Flipdeck is closed
 
-	ballast []event // as last read
+	ballast       []event // as last read
+	ballastPacked int
+	crashed       bool // and the site has not been checked since
 
 	lists   []deviceList
 	backups []keyBackup
@@ -78,8 +81,9 @@ func (w *world) newName(kind string) string {
 // end leaves no goroutine behind, however the seed has gone.
 func (w *world) end() {
 	w.disk.free()
+	w.stall.carryOn()
 	if w.app != nil {
-		_ = w.app.Close() // the seed has had its verdict
+		_ = w.app.close() // the seed has had its verdict
 	}
 	w.broker.hangUp()
 	time.Sleep(time.Minute)
@@ -113,7 +117,10 @@ func (w *world) pass(d time.Duration) {
 	}
 }
 
-func (w *world) wallClock() time.Time { return time.Now().Add(time.Duration(w.lead.Load())) }
+func (w *world) wallClock() time.Time {
+	w.stall.atClock()
+	return time.Now().Add(time.Duration(w.lead.Load()))
+}
 
 func (w *world) chance(p float64) bool { return w.dice.Float64() < p }
 
