@@ -2,8 +2,9 @@ LINT_VERSION := v2.15.0
 LINT := .tools/$(LINT_VERSION)/golangci-lint
 
 PREFIX ?= /usr/local
+FOR ?= 10m
 
-.PHONY: build run test lint bench package install licences screenshots clean
+.PHONY: build run test shake lint bench package install licences screenshots clean
 
 build: ## Build ./flipdeck
 	@.ci/packages build
@@ -16,6 +17,11 @@ test: ## Run every test; those of the engine and storage under the race detector
 	@.ci/packages build screen peers
 	go test -race ./engine/... ./storage/...
 	go test . ./assets/... ./docs/... ./protocol/... ./ui/...
+	go test ./engine/internal/shake -timeout 30m
+
+shake: ## Simulate a whole site with new seeds for the time FOR, or replay one SEED. docs/simulation.md lists the FLAGS
+	@.ci/packages build
+	cd engine/internal/shake && go test -run Seeds -timeout 0 $(if $(SEED),-seed $(SEED),-for $(FOR)) $(FLAGS)
 
 lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	@.ci/packages build

@@ -76,6 +76,7 @@ func (w *world) writePassword() {
 		if w.chance(0.8) && w.do(engine.SetProtos{Folder: protoFolder}) {
 			w.pass(w.span(time.Second, 30*time.Second))
 		}
-		w.do(engine.Send{Device: row.ID, Command: "write", Arguments: profile.Arguments{"WiFiSettings.password": secret}})
+		password := profile.Arguments{"WiFiSettings.password": secret}
+		w.do(engine.Send{Device: row.ID, Command: "write", Arguments: password})
 	})
 }

@@ -35,12 +35,10 @@ func (w *world) stayClosed() {
 func (w *world) changeNoise() {
 	l := pick(w.dice, w.wires)
 	lateBy := oneOf(w, 70*time.Millisecond, 130*time.Millisecond, 700*time.Millisecond)
-	faults := oneOf(w,
-		sim.Faults{},
-		sim.Faults{Loss: 0.25},
-		sim.Faults{Loss: 0.01, Damage: 0.02, Noise: 0.05, Late: 0.005, LateBy: lateBy, Echo: true, Batch: time.Millisecond},
-		sim.Faults{Loss: 0.05, Damage: 0.1, Noise: 0.1, Late: 0.1, LateBy: lateBy, Echo: true, Batch: 16 * time.Millisecond},
-	)
+	mild := sim.Faults{Loss: 0.01, Damage: 0.02, Noise: 0.05, Late: 0.005, Echo: true, Batch: time.Millisecond}
+	harsh := sim.Faults{Loss: 0.05, Damage: 0.1, Noise: 0.1, Late: 0.1, Echo: true, Batch: 16 * time.Millisecond}
+	faults := oneOf(w, sim.Faults{}, sim.Faults{Loss: 0.25}, mild, harsh)
+	faults.LateBy = lateBy
 	if !l.isBus() { // USB and TCP neither damage bytes nor echo them, and Cbox has no check that would tell
 		faults.Damage, faults.Noise, faults.Echo = 0, 0, false
 	}

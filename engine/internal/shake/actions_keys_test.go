@@ -53,7 +53,8 @@ func (w *world) moment() moment {
 	return m
 }
 
-// resetKeys gives the boxes their old keys again, as the maker's tool can. An old backup or copy cannot hold newer ones.
+// resetKeys gives the boxes their old keys again, as the maker's tool can.
+// An old backup or copy cannot hold newer ones.
 func (m moment) resetKeys() {
 	for b, key := range m.keys {
 		b.setKey(key)

@@ -39,7 +39,8 @@ func (e event) identity() identity { return identity{e.network, e.kind, e.raw, e
 
 func (e event) String() string {
 	at := e.time.UTC().Format("2006-01-02 15:04:05.000")
-	return fmt.Sprintf("event %d (%s of device %d on %s at %s: %s %v)", e.id, e.kind, e.row, e.network, at, e.name, e.fields)
+	return fmt.Sprintf("event %d (%s of device %d on %s at %s: %s %v)",
+		e.id, e.kind, e.row, e.network, at, e.name, e.fields)
 }
 
 func (e event) field(name string) string {

@@ -28,7 +28,7 @@ func theViewHoldsAllThatIsUnpacked(m *model) error {
 		}
 	}
 	if absent != l.packed || present != len(l.view) {
-		return fmt.Errorf("the site has %d events and says that %d are packed, but the history view lacks %d, and has %d",
+		return fmt.Errorf("of %d events the site says that %d are packed, but the history view lacks %d, and has %d",
 			len(l.events), l.packed, absent, len(l.view))
 	}
 	return nil

@@ -174,7 +174,8 @@ func aFailingStoreShowsNoDeviceOnline(m *model) error {
 	const grace = 5 * time.Second
 	l := m.ledger
 	if l.storeFails && l.at.Sub(l.failingSince) > grace && len(l.online) > 0 {
-		return fmt.Errorf("nothing has been stored for %v, and %v are shown as online", l.at.Sub(l.failingSince), l.online)
+		return fmt.Errorf("nothing has been stored for %v, and %v are shown as online",
+			l.at.Sub(l.failingSince), l.online)
 	}
 	return nil
 }

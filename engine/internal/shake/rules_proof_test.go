@@ -73,7 +73,8 @@ func (s *scene) obeyAfter(delays ...time.Duration) {
 	}
 }
 
-// mishaps each break one rule, or none. Some of them Flipdeck has never had, so no seed shows that they would be caught.
+// mishaps each break one rule, or none.
+// Some of them Flipdeck has never had, so no seed shows that they would be caught.
 var mishaps = []struct {
 	breaks string
 	befall func(*scene)

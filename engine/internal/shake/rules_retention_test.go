@@ -25,8 +25,8 @@ func everyDeletionHasAReason(m *model) error {
 			return s.isTooOld(age) || s.isStillFull(l.size) && !oldestKept.Before(e.after)
 		}
 		if !allows(l.earlier) && !allows(l.settings) {
-			return fmt.Errorf("%d events are gone, among them %v, which came at most %v ago. Retention is %d days and %d MB. "+
-				"The site has %d bytes, and an event that came %v ago",
+			return fmt.Errorf("%d events are gone, among them %v, which came at most %v ago. "+
+				"Retention is %d days and %d MB. The site has %d bytes, and an event that came %v ago",
 				len(l.vanished), e, age, l.days, l.megabytes, l.size, l.at.Sub(oldestKept))
 		}
 	}

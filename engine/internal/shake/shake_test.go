@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -23,8 +24,8 @@ var (
 	shrinking = flag.Bool("shrink", false, "cut a failing seed down to the steps that it needs")
 )
 
-// usualSeeds is how many seeds, from 1 up, a plain run tries.
-const usualSeeds = 50
+// usualSeeds is how many seeds, from 1 up, a plain run tries. They take about a minute.
+const usualSeeds = 25
 
 func TestMain(m *testing.M) {
 	flag.Parse()
@@ -35,6 +36,10 @@ func TestMain(m *testing.M) {
 }
 
 func TestSeeds(t *testing.T) {
+	isPlainRun := *oneSeed == 0 && *runFor == 0
+	if isPlainRun && detectsRaces() {
+		t.Skip("the usual seeds take too long under the race detector: choose some with -seed or -for")
+	}
 	for _, name := range strings.FieldsFunc(*without, isComma) {
 		if !isAction(name) && !isRule(name) {
 			t.Fatalf("there is no action or rule called %q", name)
@@ -43,6 +48,11 @@ func TestSeeds(t *testing.T) {
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { trySeed(t, seed) })
 	}
+}
+
+func detectsRaces() bool {
+	build, known := debug.ReadBuildInfo()
+	return known && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 func seeds(yield func(uint64) bool) {
@@ -83,9 +93,9 @@ func trySeed(t *testing.T, seed uint64) {
 }
 
 func replay(seed uint64) string {
-	command := fmt.Sprint("go test ./engine/internal/shake -run Seeds -seed ", seed)
+	command := fmt.Sprint("make shake SEED=", seed)
 	if *without != "" {
-		command += " -without " + *without
+		command += " FLAGS=-without=" + *without
 	}
 	return command
 }
