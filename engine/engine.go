@@ -93,9 +93,10 @@ type Engine struct {
 // Open opens a site, creating it if need be, and starts polling it.
 func Open(path string, options Options) (*Engine, error) {
 	site, err := storage.OpenWith(path, storage.Options{
-		Clock:     options.WallClock,
-		Upgrading: options.Upgrading,
-		Reserve:   options.Scope == Scope{},
+		Clock:       options.WallClock,
+		Upgrading:   options.Upgrading,
+		Reserve:     options.Scope == Scope{},
+		Forwardable: true,
 	})
 	if err != nil {
 		return nil, err

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 )
 
-// longestLeap bounds how far ids leap ahead when a site is run. A copy that is put back, or run beside the first, then
-// all but never uses an id that the other has used, and there is room for millions of runs.
+// longestLeap bounds how far ids leap ahead when a site is run. A copy that is put back or run beside the first, or a
+// new site for the same plant, then all but never uses an id that the other has. There is room for millions of runs.
 const longestLeap = 1 << 40
 
 // era is a run of ids whose events were dated by one setting of the clock.

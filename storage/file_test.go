@@ -81,6 +81,21 @@ func TestACopyNeverGivesAnIDThatTheFirstHasGiven(t *testing.T) {
 	}
 }
 
+func TestANewSiteNeverGivesAnIDThatItsForerunnerHasGiven(t *testing.T) {
+	seen := map[int64]bool{}
+	for range 2 {
+		site := must(OpenWith(sitePath(t), Options{Forwardable: true}))
+		defer site.Close()
+		fillEvenly(site, 1, 10)
+		for _, e := range everything(site.Reader) {
+			seen[e.ID] = true
+		}
+	}
+	if len(seen) != 20 {
+		t.Errorf("20 events have %d ids", len(seen))
+	}
+}
+
 const readsSite = "FLIPDECK_TEST_READS_SITE"
 
 func TestAnotherProgramLeavesTheLogAloneAfterTheSiteHasBeenBrowsed(t *testing.T) {

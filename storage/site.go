@@ -30,6 +30,9 @@ type Options struct {
 	Upgrading func(done float64) error
 	// Reserve sets some room aside on the disk, so that old events can still be deleted once that is full.
 	Reserve bool
+	// Forwardable says that the events may reach a broker, whose subscribers may know an earlier site of the plant.
+	// Then even a new site's ids do not begin at 1.
+	Forwardable bool
 }
 
 // Open opens a site for writing, and creates or upgrades it if need be. It returns ErrInUse if another process has it.

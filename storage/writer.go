@@ -76,7 +76,7 @@ func newWriter(db *sql.DB, path string, created bool, o Options) (*Writer, error
 		counters:  map[CounterID]*Counter{},
 		reserving: map[*Counter]bool{},
 	}
-	if created { // so there is no copy to keep apart from
+	if created && !o.Forwardable { // so there is no other site to keep apart from
 		w.appender.ownEra = 1
 	}
 	err := transact(db, func(tx *sql.Tx) (err error) {
