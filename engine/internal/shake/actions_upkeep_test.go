@@ -29,10 +29,13 @@ func (w *world) crashMidway() {
 		return
 	case kind == "pack":
 		r = w.somePacking()
+		w.model.ledger.asked.packing = true
 	case kind == "unpack":
 		r = engine.Packing{}
 	case kind == "retention":
-		r = w.someRetention()
+		limits := w.someRetention()
+		w.model.ledger.asked = settings{days: limits.Days, megabytes: limits.MB}
+		r = limits
 	default:
 		r = engine.SaveProfile{Profile: w.someWrongProfile()}
 	}

@@ -112,6 +112,7 @@ func (e *entry) isStored() bool { return e.gone.IsZero() }
 type ledger struct {
 	sight             // the last
 	earlier  settings // as they were at the sight before
+	asked    settings // by a request that is held up, which may take effect before it is shown
 	entries  []*entry // by id
 	vanished []*entry // between those two sights
 	// flushed is a time before which all that had arrived has been seen.
@@ -146,6 +147,7 @@ func (l *ledger) waive() {
 
 func (m *model) started(now time.Time) {
 	m.ledger.flushed = now
+	m.ledger.asked = settings{}
 	m.ledger.failingSince = time.Time{}
 }
 
@@ -153,7 +155,7 @@ func (m *model) started(now time.Time) {
 func (m *model) see(s sight) {
 	l := m.ledger
 	l.earlier, l.sight, l.vanished = l.settings, s, nil
-	l.everPacking = l.everPacking || s.packing
+	l.everPacking = l.everPacking || s.packing || l.asked.packing
 	unmatched := make(map[int64]event, len(s.events))
 	for _, e := range s.events {
 		unmatched[e.id] = e

@@ -24,7 +24,7 @@ func everyDeletionHasAReason(m *model) error {
 		allows := func(s settings) bool {
 			return s.isTooOld(age) || s.isStillFull(l.size) && !oldestKept.Before(e.after)
 		}
-		if !allows(l.earlier) && !allows(l.settings) {
+		if !allows(l.earlier) && !allows(l.settings) && !allows(l.asked) {
 			return fmt.Errorf("%d events are gone, among them %v, which came at most %v ago. "+
 				"Retention is %d days and %d MB. The site has %d bytes, and an event that came %v ago",
 				len(l.vanished), e, age, l.days, l.megabytes, l.size, l.at.Sub(oldestKept))
