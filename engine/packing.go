@@ -33,13 +33,28 @@ func (r Packing) apply(e *Engine) error {
 	case r.OlderThan < 0 || r.OlderThan > 3650*day:
 		return errors.New("events can be packed at once, or after up to 3,650 days")
 	case !r.On:
-		if err := e.site.CheckRoomToUnpack(context.Background()); err != nil {
+		if err := e.checkRoomToUnpack(context.Background()); err != nil {
 			return err
 		}
 		stored = ""
 	}
 	e.asked.packing++
 	return e.change(func(c storage.Change) error { return c.Set(storage.PackAfter, stored) })
+}
+
+// checkRoomToUnpack looks at the disk, and at a limit on size, to meet which retention would delete what was unpacked.
+func (e *Engine) checkRoomToUnpack(ctx context.Context) error {
+	size, sizeErr := e.site.Size(ctx)
+	growth, growthErr := e.site.GrowthOnUnpacking(ctx)
+	if err := errors.Join(sizeErr, growthErr); err != nil {
+		return err
+	}
+	limit, needed := e.config.retention.MB, float64(size+growth)/1e6
+	if limit > 0 && growth > 0 && needed > float64(limit) {
+		return fmt.Errorf("unpacked, the site would take about %.0f MB, and retention would delete events "+
+			"to keep it within %d MB: raise that limit first", needed, limit)
+	}
+	return e.site.CheckRoomToUnpack(ctx)
 }
 
 // pack packs all that is old enough when it has been asked to, and otherwise in each sweep what is worth it.

@@ -80,3 +80,9 @@ func (r *Reader) CheckRoomToUnpack(ctx context.Context) error {
 	}
 	return err
 }
+
+// GrowthOnUnpacking returns about how many bytes the site would gain if every event were unpacked.
+func (r *Reader) GrowthOnUnpacking(ctx context.Context) (int64, error) {
+	packed, err := r.packedSize(ctx)
+	return int64(packed * (unpackedFactor - 1)), err
+}

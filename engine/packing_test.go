@@ -1,0 +1,37 @@
+package engine_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+func TestUnpackingIsRefusedWhereASizeLimitWouldThenDeleteEvents(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		p.start()
+		network := p.line().ID
+		check(p.Close())
+		site := must(storage.Open(p.path()))
+		for i := range 30_000 {
+			e := record.NewStatus(network, 0, "Line", "Open", time.Duration(i*i*7919).String())
+			e.Time = e.Time.Add(-time.Duration(i) * time.Second)
+			site.Add(e)
+		}
+		check(site.Close())
+		p.open()
+		check(p.Do(engine.Packing{On: true}))
+		time.Sleep(time.Second)
+		check(p.Do(engine.Retention{MB: 2}))
+		if err := p.Do(engine.Packing{}); err == nil || !strings.Contains(err.Error(), "within 2 MB") {
+			t.Errorf("unpacking is answered with %v", err)
+		}
+		time.Sleep(15 * time.Minute)
+		p.expect("all events are kept", p.Latest().Events >= 30_000, true)
+		check(p.Do(engine.Retention{MB: 50}))
+		check(p.Do(engine.Packing{}))
+	})
+}
