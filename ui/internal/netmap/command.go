@@ -19,11 +19,17 @@ type commandForm struct {
 	chosen  string
 	given   profile.Arguments
 	entries map[string]*kit.Entry
+	secret  map[string]bool // the entries that were made for a secret
 	problem string
 }
 
 func (c *commandForm) choose(label string) {
-	*c = commandForm{chosen: label, given: profile.Arguments{}, entries: map[string]*kit.Entry{}}
+	*c = commandForm{
+		chosen:  label,
+		given:   profile.Arguments{},
+		entries: map[string]*kit.Entry{},
+		secret:  map[string]bool{},
+	}
 }
 
 // draw places the form. It calls reveal when there is news below it.
@@ -122,9 +128,9 @@ func (c *commandForm) input(f *kit.Form, in profile.Input, b kit.Box) {
 		return
 	}
 	e := c.entries[in.Name]
-	if e == nil {
-		e = kit.NewEntry(label, "", "")
-		e.Password = in.Secret
+	if e == nil || c.secret[in.Name] != in.Secret { // a profile can be edited while its form is open
+		e = kit.NewEntry(label, c.given[in.Name], "")
+		e.Password, c.secret[in.Name] = in.Secret, in.Secret
 		e.OnEdit, c.entries[in.Name] = func() { set(e.Text) }, e
 	}
 	f.Place(e, b)
