@@ -42,6 +42,9 @@ func (s *Screen) columns() []kit.Column {
 	if s.Size().Width < 1150 {
 		columns[2] = kit.Column{}
 	}
+	if s.Size().Width < 1020 { // or the key's state would run into its age
+		columns[5] = kit.Column{}
+	}
 	return columns
 }
 
