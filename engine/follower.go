@@ -13,6 +13,7 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"flipdeck/storage/vault"
 )
 
 const (
@@ -33,6 +34,9 @@ type live struct {
 	Devices    map[int64]liveDevice
 	Quality    map[int64]Quality
 	Forwarding forward.State
+	KeyUse     map[int64]int64 // by device
+	Master     vault.Place
+	Secrets    int
 }
 
 type liveLine struct {
@@ -48,7 +52,16 @@ type liveDevice struct {
 }
 
 func liveOf(s *Snapshot) live {
-	l := live{s.Taken, map[int64]liveLine{}, map[int64]liveDevice{}, map[int64]Quality{}, s.Forwarding.State}
+	l := live{
+		At:         s.Taken,
+		Lines:      map[int64]liveLine{},
+		Devices:    map[int64]liveDevice{},
+		Quality:    map[int64]Quality{},
+		Forwarding: s.Forwarding.State,
+		KeyUse:     map[int64]int64{},
+		Master:     s.Master,
+		Secrets:    s.Secrets,
+	}
 	for _, n := range s.Networks {
 		state := liveLine{State: n.State, Since: n.Since}
 		if f := n.Fault; f != nil {
@@ -57,6 +70,7 @@ func liveOf(s *Snapshot) live {
 		l.Lines[n.ID] = state
 		for _, d := range n.Devices {
 			l.Devices[d.ID], l.Quality[d.ID] = liveDevice{d.Health, d.Reason, d.Since}, d.Quality
+			l.KeyUse[d.ID] = d.KeyUse
 		}
 	}
 	return l
@@ -130,6 +144,7 @@ func (f *Follower) look(ctx context.Context) error {
 		s := f.config.snapshot()
 		s.ReadOnly, s.Abandoned = true, s.Taken.Sub(f.live.At) > abandonedAfter
 		s.Forwarding.State = f.live.Forwarding
+		s.Master, s.Secrets = f.live.Master, f.live.Secrets
 		if err := f.readHistory(ctx, history, s); err != nil {
 			return err
 		}
@@ -205,6 +220,7 @@ func (f *Follower) describe(n *Network, state live, s *Snapshot) {
 	for i := range n.Devices {
 		d := &n.Devices[i]
 		f.board.describe(d, n, s.Taken)
+		d.KeyUse = state.KeyUse[d.ID]
 		if known, ok := state.Devices[d.ID]; s.Abandoned {
 			d.Health = NoLink
 		} else if ok {

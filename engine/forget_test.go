@@ -180,3 +180,17 @@ func TestTheEngineAnswersWhileAReaderHoldsUpTheRemovalOfSecrets(t *testing.T) {
 	check(<-result)
 	p.expectNoSecretLeft()
 }
+
+func TestAFollowerIsToldOfStoredSecrets(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		p.storeOldCommands(0)
+		p.open()
+		f := must(engine.Follow(p.path()))
+		defer func() { check(f.Close()) }()
+		time.Sleep(15 * time.Second)
+		p.expect("secrets to remove", f.Latest().Secrets, 2)
+		must(engine.ForgetSecrets(t.Context(), p))
+		time.Sleep(15 * time.Second)
+		p.expect("afterwards", f.Latest().Secrets, 0)
+	})
+}
