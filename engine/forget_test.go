@@ -10,6 +10,7 @@ import (
 
 	"flipdeck/engine"
 	cboxdriver "flipdeck/engine/driver/cbox"
+	"flipdeck/engine/forward"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -193,4 +194,21 @@ func TestAFollowerIsToldOfStoredSecrets(t *testing.T) {
 		time.Sleep(15 * time.Second)
 		p.expect("afterwards", f.Latest().Secrets, 0)
 	})
+}
+
+func TestACommandWhoseSecretIsRemovedBeforeItIsForwardedArrivesWithoutIt(t *testing.T) {
+	t.Parallel()
+	p, b := newPlant(t, 1), newMosquitto(t, "")
+	b.Start()
+	p.storeOldCommands(0)
+	p.open()
+	must(engine.ForgetSecrets(t.Context(), p))
+	check(p.Do(engine.Forward{Broker: forward.Broker{URL: b.URL}}))
+	b.Until("the write", received(b, "flipdeck/line1/1", `"WiFiSettings.password":"(hidden)"`))
+	b.Until("the read", received(b, "flipdeck/line1/1", "WiFiSettings.password=(hidden)"))
+	for _, m := range b.Messages() {
+		if tells(m.Payload) {
+			t.Errorf("the broker got %s", m.Payload)
+		}
+	}
 }
