@@ -12,14 +12,15 @@ import (
 
 const mostOnALine = 3
 
-// entering returns the request that lists a box. It has the box's key only if the site has never been given that.
+// entering returns the request that lists a box. It has the box's key only if the site has never been given that,
+// or if it is the well-known one, which Flipdeck takes for a listed device's only on its user's word.
 func (w *world) entering(b *box) engine.SaveDevice {
 	r := engine.SaveDevice{Network: w.network(b.wire).ID, Address: b.address(), Name: b.name}
 	if row := w.row(b); row != nil {
 		r = engine.Edit(row.Device)
 	}
 	r.Profiles, r.Paused = storage.ProfileNames(b.wire.profile), false
-	if !w.site.met[b] {
+	if !w.site.met[b] || b.isAnonymous() {
 		r.Key = b.key()
 	}
 	return r
