@@ -80,3 +80,9 @@ func (w *world) writePassword() {
 		w.do(engine.Send{Device: row.ID, Command: "write", Arguments: password})
 	})
 }
+
+// forgetSecrets has the whole file written afresh while the site runs.
+func (w *world) forgetSecrets() {
+	commands, err := engine.ForgetSecrets(w.t.Context(), w.app)
+	w.note("it finds %d, and ends with %v", commands, err)
+}

@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/storage"
 )
 
 // siteCopy is a copy of a site's file, and all that was known of the site then.
@@ -91,4 +94,24 @@ func (w *world) holdsNewerThan(saved siteCopy) bool {
 	isNewer := func(e event) bool { return atCrash[e.identity()] && !inCopy[e.identity()] }
 	history := w.app.History()
 	return slices.ContainsFunc(w.readAll(history, w.catalog(history)), isNewer)
+}
+
+// salvage puts a salvaged file in the place of the site. That is not damaged, so nothing may be lost.
+func (w *world) salvage() {
+	w.disk.free()
+	if w.chance(0.5) {
+		w.note("after a crash")
+		w.crash()
+	} else {
+		w.quit()
+	}
+	folder, salvaged := filepath.Dir(w.site.path), w.newPath("salvaged")
+	if _, err := storage.Salvage(w.t.Context(), w.site.path, salvaged, func(float64) {}); err != nil {
+		panic(&breach{"readable", err})
+	}
+	check(os.RemoveAll(folder))
+	check(os.Mkdir(folder, 0o700))
+	check(os.Rename(salvaged, w.site.path))
+	w.ballast = nil
+	w.lookAtClosedSite()
 }

@@ -22,6 +22,12 @@ func (w *world) rotate() {
 	w.do(r)
 }
 
+func (w *world) setRotation() {
+	r := engine.Rotation{Days: oneOf(w, 0, 1, 1, 7)}
+	w.note("every %d days", r.Days)
+	w.do(r)
+}
+
 func (w *world) enterWrongKey() {
 	w.withListed(isMeter, func(b *box, row *engine.Device) {
 		r := engine.Edit(row.Device)

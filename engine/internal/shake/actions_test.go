@@ -49,6 +49,7 @@ func actions() []action {
 		{name: "idle", weight: 1, needs: running, do: (*world).idle},
 
 		{name: "rotate", weight: 5, needs: running, do: (*world).rotate},
+		{name: "auto-rotate", weight: 1, needs: running, do: (*world).setRotation},
 		{name: "wrong-key", weight: 2, needs: running, do: (*world).enterWrongKey},
 		{name: "back-up", weight: 3, needs: running, do: (*world).backUp},
 		{name: "restore", weight: 3, needs: running, do: (*world).restore},
@@ -72,10 +73,12 @@ func actions() []action {
 		{name: "export", weight: 3, needs: running, do: (*world).exportAll},
 		{name: "copy", weight: 3, needs: running, do: (*world).copySite},
 		{name: "put-back", weight: 2, needs: running, do: (*world).putCopyBack},
+		{name: "salvage", weight: 1, needs: running, do: (*world).salvage},
 
 		{name: "send", weight: 4, needs: running, do: (*world).sendSome},
 		{name: "send-unplugged", weight: 2, needs: running, do: (*world).sendWhileUnplugged},
 		{name: "password", weight: 1, needs: running, do: (*world).writePassword},
+		{name: "forget-secrets", weight: 1, needs: running, do: (*world).forgetSecrets},
 	}
 }
 

@@ -57,9 +57,14 @@ func (s *scene) verdict() (broken []string) {
 	return broken
 }
 
-func (s *scene) loseOne()         { s.make(s.meter, s.next.at) }
-func (s *scene) storeAnother()    { s.store("logged", s.make(s.meter, s.next.at)) }
-func (s *scene) deleteTheOldest() { s.next.events = s.next.events[1:] }
+func (s *scene) loseOne()      { s.make(s.meter, s.next.at) }
+func (s *scene) storeAnother() { s.store("logged", s.make(s.meter, s.next.at)) }
+
+func (s *scene) deleteTheOldest() {
+	told := s.store("status", 0)
+	told.name, told.fields = "Retention", []field{{"state", "Deleted"}, {"reason", "1 events"}}
+	s.next.events = s.next.events[1:]
+}
 
 func (s *scene) deleteAfter(d time.Duration) {
 	s.next.at, s.next.days = s.next.at.Add(d), 2
@@ -107,6 +112,10 @@ var mishaps = []struct {
 	{"", func(s *scene) {
 		s.next.megabytes, s.next.size = 10, 9.8e6
 		s.deleteTheOldest()
+	}},
+	{"deletion-logged", func(s *scene) {
+		s.deleteAfter(49 * time.Hour)
+		s.next.events = s.next.events[1:]
 	}},
 	{"not-blanked", func(s *scene) { s.next.events[3].fields, s.next.events[3].hasProfile = nil, false }},
 	{"right-values", func(s *scene) { s.next.events[0].fields = []field{{"value", "0.001"}} }},

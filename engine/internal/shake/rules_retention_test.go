@@ -2,6 +2,8 @@ package shake
 
 import (
 	"fmt"
+	"strconv"
+	"strings"
 	"time"
 )
 
@@ -31,6 +33,27 @@ func everyDeletionHasAReason(m *model) error {
 		}
 	}
 	return nil
+}
+
+func everyDeletionIsLogged(m *model) error {
+	l := m.ledger
+	gone, told := len(l.entries)-len(l.stored()), 0
+	for _, e := range l.entries {
+		told += e.admittedDeletions()
+	}
+	if told != gone {
+		return fmt.Errorf("%d events have been deleted, and the log tells of %d", gone, told)
+	}
+	return nil
+}
+
+func (e *entry) admittedDeletions() int {
+	if e.kind != "status" || e.name != "Retention" || e.field("state") != "Deleted" {
+		return 0
+	}
+	firstWord, _, _ := strings.Cut(e.field("reason"), " ")
+	count, _ := strconv.Atoi(firstWord) // with no count it admits to none
+	return count
 }
 
 func (s settings) isTooOld(age time.Duration) bool {

@@ -25,6 +25,7 @@ func rules() []rule {
 		{"covered", throughout, everyLossHasAGap},
 		{"unchanged", throughout, whatArrivedIsUnchanged},
 		{"kept", throughout, everyDeletionHasAReason},
+		{"deletion-logged", atRest, everyDeletionIsLogged},
 		{"not-blanked", throughout, noReadingIsBlanked},
 		{"right-values", atRest, valuesAreRight},
 		{"right-times", atRest, timesAreRight},
