@@ -117,12 +117,11 @@ func (a *appender) storeAgain(tx *sql.Tx, events []record.Event, pack bool) erro
 		if err := a.insert(tx, s, rows); err != nil {
 			return err
 		}
-		for more := pack; more; {
-			packed, err := a.pack(tx, s, timesOfRows(rows))
-			if err != nil {
-				return err
-			}
-			more = packed > 0
+		if !pack {
+			continue
+		}
+		if err := a.packWithin(tx, s, timesOfRows(rows)); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -3,6 +3,7 @@ package storage
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"flipdeck/storage/record"
 )
@@ -12,7 +13,7 @@ const standIns = `
 INSERT INTO series (id, network, device, port, kind, name, digest, tick)
 SELECT series, 0, 0, -1, 'message', 'Salvaged' || series, 0, 0
 FROM (SELECT DISTINCT series FROM events UNION SELECT series FROM blocks UNION SELECT series FROM fresh)
-WHERE series NOT IN (SELECT id FROM series);
+WHERE series <> 0 AND series NOT IN (SELECT id FROM series);
 
 INSERT INTO devices SELECT device, min(network), 0, 'Salvaged ' || device, '', '', 0, NULL, NULL, 0, 0, 0, 0, 1
 FROM (SELECT device, network FROM series UNION SELECT device, (SELECT coalesce(min(id), 1) FROM networks) FROM keys)
@@ -33,6 +34,9 @@ INSERT OR IGNORE INTO eras VALUES (1, 0, 0, 0);
 
 // mend makes a whole site of the rows that have been salvaged, and works out again all that follows from its events.
 func (s *salvager) mend(progress func(float64)) error {
+	if err := s.disownSpentRows(); err != nil {
+		return err
+	}
 	if _, err := s.to.Exec(standIns); err != nil {
 		return err
 	}
@@ -48,11 +52,30 @@ func (s *salvager) mend(progress func(float64)) error {
 			return err
 		}
 	}
-	return errors.Join(a.fileAll(s.to), a.finish(s.to), restamp(s.to))
+	if err := errors.Join(a.fileAll(s.to), a.finish(s.to), restamp(s.to)); err != nil {
+		return err
+	}
+	_, err := list(s.to, func(*struct{}) []any { return nil }, "PRAGMA incremental_vacuum") // a page for each row
+	return err
 }
 
+// disownSpentRows gives the series 0 to the rows of fresh whose series was not lost but deleted, once its events had
+// all been deleted or decoded again. They stay for the cursors that they hold. A deleted series leaves no fields.
+func (s *salvager) disownSpentRows() (err error) {
+	const disown = "UPDATE fresh SET series = 0 WHERE series NOT IN (SELECT id FROM series)"
+	switch {
+	case !slices.Contains(s.result.Incomplete, "series"):
+		_, err = s.to.Exec(disown)
+	case !slices.Contains(s.result.Incomplete, "fields"):
+		_, err = s.to.Exec(disown + " AND vals <> '' AND series NOT IN (SELECT series FROM fields)")
+	}
+	return err
+}
+
+// mendSeries leaves packed what was packed: unpacked, it might not fit the disk, or the site's limit on size.
 func (s *salvager) mendSeries(a *appender, one *openSeries) error {
-	if err := s.unpackSound(one); err != nil {
+	packed, err := s.unpackSound(one)
+	if err != nil {
 		return err
 	}
 	if err := s.storeRows(one.ID, one.unfiled); err != nil {
@@ -88,15 +111,19 @@ func (s *salvager) mendSeries(a *appender, one *openSeries) error {
 	if _, err := s.to.Exec("DELETE FROM fields WHERE series = ?", one.ID); err != nil {
 		return err
 	}
-	return errors.Join(one.saveFields(s.to), a.saveSeries(s.to, one))
-}
-
-// unpackSound turns the blocks of a series into rows, and drops those that do not decode.
-func (s *salvager) unpackSound(one *openSeries) error {
-	ids, err := list(s.to, only[int64], "SELECT id FROM blocks WHERE series = ?", one.ID)
-	if err != nil {
+	if err := errors.Join(one.saveFields(s.to), a.saveSeries(s.to, one)); err != nil {
 		return err
 	}
+	return a.packWithin(s.to, one, packed)
+}
+
+// unpackSound turns the blocks of a series into rows, and drops those that do not decode. It returns their times.
+func (s *salvager) unpackSound(one *openSeries) (stretch, error) {
+	ids, err := list(s.to, only[int64], "SELECT id FROM blocks WHERE series = ?", one.ID)
+	if err != nil {
+		return nowhere, err
+	}
+	times := nowhere
 	for _, id := range ids {
 		var rows []row
 		b, err := selectBlock(s.to, wholeBlock, "id = ?2", one.ID, id)
@@ -107,11 +134,12 @@ func (s *salvager) unpackSound(one *openSeries) error {
 			s.lost("blocks")
 		}
 		if err := s.storeRows(one.ID, rows); err != nil {
-			return err
+			return nowhere, err
 		}
+		times = times.with(timesOfRows(rows))
 	}
 	_, err = s.to.Exec("DELETE FROM blocks WHERE series = ?", one.ID)
-	return err
+	return times, err
 }
 
 func (s *salvager) storeRows(series int64, rows []row) error {

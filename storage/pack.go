@@ -103,6 +103,16 @@ func (s *Site) inSteps(ctx context.Context, series []*Series, size func(*Series)
 	return s.shrink(ctx)
 }
 
+// packWithin packs all of a series' filed events within some times.
+func (a *appender) packWithin(tx *sql.Tx, s *openSeries, times stretch) error {
+	for {
+		packed, err := a.pack(tx, s, times)
+		if packed == 0 || err != nil {
+			return err
+		}
+	}
+}
+
 // pack packs some of a series' filed events within some times, and returns how many. They join the block
 // that they fall in or follow, and stop short of the next.
 func (a *appender) pack(tx *sql.Tx, s *openSeries, times stretch) (int, error) {
