@@ -24,7 +24,7 @@ type Event struct {
 	Offset        uint32
 	Time, Arrived time.Time
 	Ticks         uint64 // its age as the server gave it
-	BadAge        bool // its age was impossible, so Time is its arrival
+	BadAge        bool   // its age was impossible, so Time is its arrival
 }
 
 // Gap is a confirmed loss of synchronisation.
@@ -85,6 +85,7 @@ type Client struct {
 	calm    int // replies since the last unanswered poll
 
 	counter      uint16
+	jumpedFrom   uint16 // the counter before its last jump
 	counterKnown bool
 	counterJump  bool // the server's counter suggests that it restarted
 	restarted    bool // the server is known to have restarted
@@ -150,7 +151,8 @@ func (c *Client) Receive(h Heard) (out Outcome) {
 	if c.calm++; c.calm > 4*maxLate {
 		c.late = 0
 	}
-	jumped := c.counterKnown && h.Counter-c.counter > maxCounterStep
+	before := c.counter
+	jumped := c.counterKnown && h.Counter-before > maxCounterStep
 	c.counter, c.counterKnown, c.caughtUp = h.Counter, true, false
 
 	switch {
@@ -161,7 +163,7 @@ func (c *Client) Receive(h Heard) (out Outcome) {
 	case c.phase == probing:
 		c.probe(h, &out)
 	case jumped:
-		c.counterJump = true
+		c.counterJump, c.jumpedFrom = true, before
 		c.enter(verifying)
 	default:
 		c.follow(h, &out)
@@ -210,7 +212,7 @@ func (c *Client) follow(h Heard, out *Outcome) {
 func (c *Client) verify(h Heard) {
 	_, sameOffset := splitAt(h.Reply, c.position.Offset)
 	switch {
-	case sameOffset && (!c.isLast(h.Reply) || c.counterJump && c.bornSinceLast(h)):
+	case sameOffset && (!c.isLast(h.Reply) || c.counterJump && !c.countsOn(h) && c.bornSinceLast(h)):
 		c.restarted = true
 		c.enter(seeking)
 	case sameOffset || c.confirmed():
@@ -224,6 +226,13 @@ func (c *Client) verify(h Heard) {
 func (c *Client) isLast(r Reply) bool {
 	split, ok := splitAt(r, c.position.Offset)
 	return ok && crc32.ChecksumIEEE(split.Event) == c.position.Check
+}
+
+// countsOn reports whether the counter goes on from where it was before its jump, which was then only a late reply
+// that another had overtaken. The event's age must not be asked then: under a wrong tick it would tell of a restart.
+func (c *Client) countsOn(h Heard) bool {
+	step := h.Counter - c.jumpedFrom
+	return step > 0 && step <= maxCounterStep
 }
 
 // bornSinceLast reports whether an event is too young to be the last one accepted, with room for a poor clock.

@@ -146,6 +146,20 @@ func TestLateRepliesAreNeitherNewEventsNorGaps(t *testing.T) {
 	})
 }
 
+func TestAnOvertakenReplyIsNoRestartUnderATickThatIsTooShort(t *testing.T) {
+	eachStart(t, func(t *testing.T, p *pair, _ uint32) {
+		p.client.Describe(time.Millisecond, nil)
+		p.log("a b")
+		p.drain()
+		p.now = p.now.Add(time.Minute)
+		overtaken := p.ask()
+		p.client.Missed()
+		p.hear(p.ask())
+		p.hear(overtaken)
+		p.expect(t, "a b")
+	})
+}
+
 func TestRecoveryFromAnEmptyHistoryIsOneGap(t *testing.T) {
 	p := newPair(Dialect2023, 4, 500)
 	p.log("a")
