@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"slices"
+	"strings"
 
 	"flipdeck/storage/record"
 )
@@ -245,6 +246,10 @@ func (a *appender) file(tx *sql.Tx, s *openSeries) error {
 
 // insert adds rows to a series' filed events.
 func (a *appender) insert(tx *sql.Tx, s *openSeries, rows []row) error {
+	var tail []row
+	if s.continuedBy(rows) {
+		tail = rows
+	}
 	for i := range rows {
 		r := &rows[i]
 		s.count(r)
@@ -257,25 +262,36 @@ func (a *appender) insert(tx *sql.Tx, s *openSeries, rows []row) error {
 	if err := storeRows(tx, s.ID, rows); err != nil {
 		return err
 	}
-	if err := summarise(tx, s); err != nil {
+	if err := summarise(tx, s, tail); err != nil {
 		return err
 	}
 	return a.saveSeries(tx, s)
 }
 
+// storeRows adds rows to events. Binding a value costs about as much as storing it, so it binds the series once for many
+// rows, and their ticks only where there are any.
 func storeRows(tx *sql.Tx, series int64, rows []row) error {
-	const atOnce = 1024
-	args := make([]any, 0, min(len(rows), atOnce)*rowWidth)
+	const (
+		atOnce   = 64
+		plainRow = "(?1, ?, ?, ?, ?, ?, ?, NULL)"
+	)
+	var args, others []any
 	for chunk := range slices.Chunk(rows, atOnce) {
-		args = args[:0]
-		for i := range chunk {
-			args = appendRow(args, series, &chunk[i])
+		if len(chunk) < atOnce || slices.ContainsFunc(chunk, func(r row) bool { return r.HasTicks }) {
+			for i := range chunk {
+				others = appendRow(others, series, &chunk[i])
+			}
+			continue
 		}
-		if err := insertRows(tx, insertEvents, args); err != nil {
+		args = append(args[:0], series)
+		for i := range chunk {
+			args = appendCommon(args, &chunk[i])
+		}
+		if _, err := tx.Exec(insertEvents+plainRow+strings.Repeat(", "+plainRow, atOnce-1), args...); err != nil {
 			return err
 		}
 	}
-	return nil
+	return insertRows(tx, insertEvents, others)
 }
 
 func (a *appender) saveSeries(tx *sql.Tx, s *openSeries) error {

@@ -35,7 +35,7 @@ func selectBlock(tx *sql.Tx, columns, choice string, args ...any) (*storedBlock,
 	b := &storedBlock{}
 	var times, body []byte
 	query := "SELECT id, first, first_id, last, last_id, times, " + columns +
-		" FROM blocks WHERE series = ?1 AND " + choice + " LIMIT 1"
+		" FROM blocks WHERE series = +?1 AND " + choice + " LIMIT 1"
 	err := tx.QueryRow(query, args...).Scan(&b.id, &b.first.time, &b.first.id, &b.last.time, &b.last.id, &times, &body)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):

@@ -83,7 +83,7 @@ func takeOldest(tx *sql.Tx, s *openSeries) (rows []row, err error) {
 	if len(rows) > 0 {
 		return rows, nil
 	}
-	rows, err = selectRows(tx, "SELECT * FROM events WHERE series = ? ORDER BY time, id LIMIT ?", s.ID, rewriteStep)
+	rows, err = selectRows(tx, "SELECT * FROM events WHERE series = +? ORDER BY time, id LIMIT ?", s.ID, rewriteStep)
 	if len(rows) == 0 {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func takeOldest(tx *sql.Tx, s *openSeries) (rows []row, err error) {
 
 // deleteRows deletes some rows of events that are in order and have no other between them.
 func deleteRows(tx *sql.Tx, s *openSeries, rows []row) error {
-	const remove = "DELETE FROM events WHERE series = ? AND (time, id) >= (?, ?) AND (time, id) <= (?, ?)"
+	const remove = "DELETE FROM events WHERE series = +? AND (time, id) >= (?, ?) AND (time, id) <= (?, ?)"
 	first, last := &rows[0], &rows[len(rows)-1]
 	result, err := tx.Exec(remove, s.ID, first.Time, first.ID, last.Time, last.ID)
 	if err != nil {
@@ -130,10 +130,10 @@ func (a *appender) storeAgain(tx *sql.Tx, events []record.Event, pack bool) erro
 // removed brings a series into step after some of its filed events have been deleted. One that has none left goes.
 func (a *appender) removed(tx *sql.Tx, s *openSeries, count int64, times stretch) error {
 	const extent = `SELECT min(first), max(last) FROM (
-		SELECT (SELECT min(time) FROM events WHERE series = ?1) AS first,
-			(SELECT max(time) FROM events WHERE series = ?1) AS last
-		UNION ALL SELECT (SELECT min(first) FROM blocks WHERE series = ?1),
-			(SELECT max(last) FROM blocks WHERE series = ?1))`
+		SELECT (SELECT min(time) FROM events WHERE series = +?1) AS first,
+			(SELECT max(time) FROM events WHERE series = +?1) AS last
+		UNION ALL SELECT (SELECT min(first) FROM blocks WHERE series = +?1),
+			(SELECT max(last) FROM blocks WHERE series = +?1))`
 	a.edited = true
 	a.stored -= count
 	s.Count -= count

@@ -92,7 +92,7 @@ func (m *Matcher) sifts(s *Series) bool { return m != nil && !m.named[s.ID] }
 // sieve returns a condition on vals that every match meets, and the value of its parameter.
 func (m *Matcher) sieve(parameter string) (condition, value string) {
 	// Stored text has JSON's escapes, and SQLite folds the case of ASCII only.
-	unsure := func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&%_`, r) }
+	unsure := func(r rune) bool { return mayBeEscaped(r) || r == '%' || r == '_' }
 	for _, part := range strings.FieldsFunc(m.text, unsure) {
 		if len(part) > len(value) {
 			value = part

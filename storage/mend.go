@@ -99,7 +99,7 @@ func (s *salvager) mendSeries(a *appender, one *openSeries) error {
 			one.learnFields(r.Vals)
 			a.arrivals.note(one.ID, r)
 		}
-		if err := extendSummaries(s.to, one.Series); err != nil {
+		if err := extendSummaries(s.to, one.Series, nil); err != nil {
 			return err
 		}
 		place = placeOf(&rows[len(rows)-1])

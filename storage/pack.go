@@ -38,7 +38,7 @@ func (s *Site) Pack(ctx context.Context, before time.Time, all bool, progress fu
 
 func (s *Site) dueForPacking(ctx context.Context, before int64, all bool) (due []*Series, err error) {
 	const query = `SELECT count(*), coalesce(min(time), 0) FROM
-		(SELECT time FROM events WHERE series = ? AND time < ? ORDER BY time LIMIT ? + 0)`
+		(SELECT time FROM events WHERE series = +? AND time < ? ORDER BY time LIMIT ? + 0)`
 	err = s.look(ctx, func(v *view) error {
 		mayBeDue := func(one *Series) bool { return one.Count > one.packed && one.first < before }
 		for _, one := range v.seriesWhere(mayBeDue) {
@@ -116,7 +116,7 @@ func (a *appender) packWithin(tx *sql.Tx, s *openSeries, times stretch) error {
 // pack packs some of a series' filed events within some times, and returns how many. They join the block
 // that they fall in or follow, and stop short of the next.
 func (a *appender) pack(tx *sql.Tx, s *openSeries, times stretch) (int, error) {
-	const oldest = "SELECT * FROM events WHERE series = ? AND time BETWEEN ? AND ? ORDER BY time, id LIMIT ? + 0"
+	const oldest = "SELECT * FROM events WHERE series = +? AND time BETWEEN ? AND ? ORDER BY time, id LIMIT ? + 0"
 	rows, err := selectRows(tx, oldest, s.ID, times.first, times.last, packStep)
 	if len(rows) == 0 {
 		return 0, err
@@ -144,7 +144,7 @@ func (a *appender) pack(tx *sql.Tx, s *openSeries, times stretch) (int, error) {
 		return 0, err
 	}
 	if s.waiting > 0 {
-		if err := extendSummaries(tx, s.Series); err != nil {
+		if err := extendSummaries(tx, s.Series, nil); err != nil {
 			return 0, err
 		}
 	}
@@ -167,7 +167,7 @@ func takeBlockToJoin(tx *sql.Tx, s *openSeries, place Mark) ([]row, error) {
 // thinSummaries deletes the summaries that packed events do without. The second byte of one is its count, if that is
 // low.
 func thinSummaries(tx *sql.Tx, s *Series, times stretch) error {
-	const remove = `DELETE FROM summaries WHERE series = ? AND level = ? AND slot BETWEEN ? AND ?
+	const remove = `DELETE FROM summaries WHERE series = +? AND level = ? AND slot BETWEEN ? AND ?
 		AND substr(stats, iif(substr(stats, 1, 1) = x'00', 2, 1), 1) < ?`
 	for level := range levels {
 		shift := slotShift(level)

@@ -17,6 +17,7 @@ type pieceReader struct {
 	tx        *sql.Tx
 	series    *Series // as it has been filed
 	unfiled   []row   // which no summary takes in
+	tail      []row   // all its filed events from the first of these on, which need not be read
 	positions []int   // of the fields that the pieces have
 
 	block     *storedBlock // the last that was read; nil for none
@@ -143,6 +144,10 @@ type samples struct {
 	values []float64 // width for each event
 }
 
+func (s *samples) grow(events int) {
+	s.times, s.values = slices.Grow(s.times, events), slices.Grow(s.values, events*s.width)
+}
+
 func (r *pieceReader) add(s *samples, time int64, vals string) {
 	s.times = append(s.times, time)
 	if s.width == 1 {
@@ -184,10 +189,33 @@ func (s *samples) merge(later *samples) *samples {
 	return merged
 }
 
-// filedSamples reads all the holes in one query. The primary key gives the order.
 func (r *pieceReader) filedSamples(holes []hole) (*samples, error) {
+	if len(r.tail) == 0 {
+		return r.selectSamples(holes)
+	}
+	var earlier plan
+	for _, h := range holes {
+		earlier.addHole(h.from, min(h.to, r.tail[0].Time))
+	}
+	s, err := r.selectSamples(earlier.holes)
+	if err != nil {
+		return nil, err
+	}
+	for _, h := range holes {
+		from, _ := slices.BinarySearchFunc(r.tail, h.from, rowFrom)
+		to, _ := slices.BinarySearchFunc(r.tail, h.to, rowFrom)
+		s.grow(to - from)
+		for i := from; i < to; i++ {
+			r.add(s, r.tail[i].Time, r.tail[i].Vals)
+		}
+	}
+	return s, nil
+}
+
+// selectSamples reads all the holes in one query. The primary key gives the order.
+func (r *pieceReader) selectSamples(holes []hole) (*samples, error) {
 	const query = `SELECT count(*), group_concat(time), group_concat(vals, char(10)) FROM json_each(?) h
-		CROSS JOIN events ON series = ? AND time >= CAST(h.key AS INTEGER) AND time < h.value`
+		CROSS JOIN events ON series = +? AND time >= CAST(h.key AS INTEGER) AND time < h.value`
 	s := &samples{width: len(r.positions)}
 	if len(holes) == 0 || r.series.Count == r.series.packed {
 		return s, nil
@@ -203,7 +231,7 @@ func (r *pieceReader) filedSamples(holes []hole) (*samples, error) {
 	if err := r.tx.QueryRow(query, string(ranges), r.series.ID).Scan(&count, &times, &vals); err != nil {
 		return nil, explain(err)
 	}
-	s.times, s.values = make([]int64, 0, count), make([]float64, 0, count*s.width)
+	s.grow(count)
 	for range count {
 		r.add(s, times.integer(), vals.line())
 	}

@@ -298,7 +298,7 @@ func (a *appender) drop(tx *sql.Tx, s *openSeries, old doomed, budget int64) (lo
 }
 
 func dropFiled(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss) error {
-	const chosen = "FROM events WHERE series = ?1 AND time < ?2 AND id BETWEEN ?3 AND ?4 " +
+	const chosen = "FROM events WHERE series = +?1 AND time < ?2 AND id BETWEEN ?3 AND ?4 " +
 		"AND time + coalesce(age, 0) < ?5"
 	ends, err := list(tx, only[int64], "SELECT time "+chosen+" ORDER BY time LIMIT 1 OFFSET ?6 + 0",
 		s.ID, old.before, old.firstID, old.lastID, old.arrivedBefore, budget)

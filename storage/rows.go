@@ -70,14 +70,20 @@ const rowWidth = 8
 
 // appendRow appends a row's values in the order of the events table.
 func appendRow(args []any, series int64, r *row) []any {
-	var age, ticks any
-	if r.Age >= 0 {
-		age = r.Age
-	}
+	var ticks any
 	if r.HasTicks {
 		ticks = r.Ticks
 	}
-	return append(args, series, r.Time, r.ID, age, int64(r.Offset), r.Raw, r.Vals, ticks)
+	return append(appendCommon(append(args, series), r), ticks)
+}
+
+// appendCommon appends the values between a row's series and its ticks.
+func appendCommon(args []any, r *row) []any {
+	var age any
+	if r.Age >= 0 {
+		age = r.Age
+	}
+	return append(args, r.Time, r.ID, age, int64(r.Offset), r.Raw, r.Vals)
 }
 
 // insertRows runs an INSERT that ends in VALUES for the values of some rows, many at once.

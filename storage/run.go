@@ -120,12 +120,12 @@ func (g *reading) unfiled(s *Series, times stretch, rows []row) *run {
 // order.
 func (g *reading) filedOrder() (where, order string) {
 	if g.Backward {
-		return "series = ?1 AND (time, id) < (?2, ?3) AND time >= ?4", " ORDER BY time DESC, id DESC"
+		return "series = +?1 AND (time, id) < (?2, ?3) AND time >= ?4", " ORDER BY time DESC, id DESC"
 	}
-	return "series = ?1 AND (time, id) > (?2, ?3) AND time <= ?4", " ORDER BY time, id"
+	return "series = +?1 AND (time, id) > (?2, ?3) AND time <= ?4", " ORDER BY time, id"
 }
 
-// loadFiled reads the next rows of events. A limit that is a bare parameter would have SQLite plan the query each time.
+// loadFiled reads the next rows of events.
 func (r *run) loadFiled() (err error) {
 	where, order := r.filedOrder()
 	end, limit, rest := r.end, r.asked, (*Mark)(nil)
@@ -199,11 +199,11 @@ func (g *reading) seekFiled(runs []*run) ([]*run, error) {
 // nextBlock reads the first block that may have something for the run, or returns nil.
 func (r *run) nextBlock(columns string) (*storedBlock, error) {
 	where := "(last, last_id) > (?2, ?3) " +
-		"AND last <= coalesce((SELECT min(last) FROM blocks WHERE series = ?1 AND last > ?4), ?4)"
+		"AND last <= coalesce((SELECT min(last) FROM blocks WHERE series = +?1 AND last > ?4), ?4)"
 	order := "last, last_id"
 	if r.Backward {
 		where = "(first, first_id) < (?2, ?3) " +
-			"AND first >= coalesce((SELECT max(first) FROM blocks WHERE series = ?1 AND first < ?4), ?4)"
+			"AND first >= coalesce((SELECT max(first) FROM blocks WHERE series = +?1 AND first < ?4), ?4)"
 		order = "first DESC, first_id DESC"
 	}
 	return selectBlock(r.tx, columns, where+" AND most_id > ?5 AND least_id <= ?6 ORDER BY "+order,

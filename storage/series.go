@@ -141,6 +141,12 @@ func (s *Series) count(r *row) {
 	}
 }
 
+// continuedBy reports whether some rows are in order, and are all later than the series' events.
+func (s *Series) continuedBy(rows []row) bool {
+	later := s.Count == 0 || len(rows) > 0 && rows[0].Time > s.last
+	return later && slices.IsSortedFunc(rows, compareRows)
+}
+
 // openSeries is a series as the writer holds it.
 type openSeries struct {
 	*Series

@@ -47,6 +47,8 @@ func (c connector) Driver() driver.Driver {
 	}}
 }
 
+// connect keeps statements for use again. SQLite would still plan one anew each time, at ten times the cost of a small
+// query, if it had looked at a parameter's value. So queries that are run often say “series = +?” and “LIMIT ? + 0”.
 func connect(path, options, script string) *sql.DB {
 	return sql.OpenDB(connector{dataSource(path, options+"&_stmt_cache_size=64"), script})
 }

@@ -54,7 +54,8 @@ func readSummaries(tx *sql.Tx, s *Series, level int, from, to int64,
 }
 
 // summarise redoes the summaries that late events have outdated, and extends them if enough new events are waiting.
-func summarise(tx *sql.Tx, s *openSeries) error {
+// It is given the series' last filed events where they are at hand.
+func summarise(tx *sql.Tx, s *openSeries, tail []row) error {
 	// Late events are dealt with in one go where only a minute, or a few dozen others, lie between them.
 	const few = 64
 	slices.Sort(s.late)
@@ -72,13 +73,15 @@ func summarise(tx *sql.Tx, s *openSeries) error {
 	if s.waiting < summariseAfter {
 		return nil
 	}
-	return extendSummaries(tx, s.Series)
+	return extendSummaries(tx, s.Series, tail)
 }
 
-func extendSummaries(tx *sql.Tx, s *Series) error {
+func extendSummaries(tx *sql.Tx, s *Series, tail []row) error {
 	from := s.summarised
 	s.summarised, s.waiting = max(from, s.last), 0
-	return rebuild(tx, s, from, s.summarised, denseSlot)
+	reader := allFields(context.Background(), tx, s)
+	reader.tail = tail
+	return reader.rebuild(from, s.summarised, denseSlot)
 }
 
 // resummarise replaces the summaries of every slot that touches some times.
@@ -96,9 +99,13 @@ func resummarise(tx *sql.Tx, s *Series, times stretch, dense int64) error {
 	return rebuild(tx, s, times.first, times.last+1, dense)
 }
 
+func rebuild(tx *sql.Tx, s *Series, from, to, dense int64) error {
+	return allFields(context.Background(), tx, s).rebuild(from, to, dense)
+}
+
 // rebuild writes the summaries of every finished slot that touches [from, to). Each level is made from the one below.
-func rebuild(tx *sql.Tx, s *Series, from, to int64, dense int64) error {
-	reader := allFields(context.Background(), tx, s)
+func (r *pieceReader) rebuild(from, to, dense int64) error {
+	s := r.series
 	var below []piece
 	belowLow, belowHigh := from, from // what below covers
 	for level := range levels {
@@ -106,19 +113,21 @@ func rebuild(tx *sql.Tx, s *Series, from, to int64, dense int64) error {
 		if low >= high {
 			break
 		}
-		slots := gathering{level: level, current: math.MinInt64}
-		if err := reader.read(level-1, low, min(belowLow, high), slots.take); err != nil {
+		const atTheEnds = 4
+		room := max(len(below), len(r.tail)>>(2*level)) + atTheEnds
+		slots := gathering{level: level, current: math.MinInt64, pieces: make([]piece, 0, room)}
+		if err := r.read(level-1, low, min(belowLow, high), slots.take); err != nil {
 			return err
 		}
 		for i := range below {
 			if below[i].first < high {
-				slots.take(&below[i])
+				slots.adopt(&below[i])
 			}
 		}
-		if err := reader.read(level-1, belowHigh, high, slots.take); err != nil {
+		if err := r.read(level-1, belowHigh, high, slots.take); err != nil {
 			return err
 		}
-		if err := slots.save(tx, s, dense); err != nil {
+		if err := slots.save(r.tx, s, dense); err != nil {
 			return err
 		}
 		below, belowLow, belowHigh = slots.pieces, low, high
@@ -138,10 +147,19 @@ func (g *gathering) take(p *piece) {
 	if start := slotStart(p.first, g.level); start != g.current {
 		width := len(p.stats)
 		if len(g.spare) < width {
-			g.spare = make([]Stat, width*(len(g.pieces)+1))
+			g.spare = make([]Stat, width*min(len(g.pieces)+1, 64))
 		}
 		g.pieces = append(g.pieces, piece{first: p.first, stats: g.spare[:width]})
 		g.current, g.spare = start, g.spare[width:]
+	}
+	g.pieces[len(g.pieces)-1].add(p)
+}
+
+// adopt is take for a piece that its owner has done with, and that so need not be copied.
+func (g *gathering) adopt(p *piece) {
+	if start := slotStart(p.first, g.level); start != g.current {
+		g.pieces, g.current = append(g.pieces, *p), start
+		return
 	}
 	g.pieces[len(g.pieces)-1].add(p)
 }

@@ -45,10 +45,15 @@ func encodeValue(v record.Value) string {
 		return noValue
 	case v.Shape == record.Number && last >= 0 && '0' <= v.Text[last] && v.Text[last] <= '9':
 		return v.Text
+	case !strings.ContainsFunc(v.Text, mayBeEscaped):
+		return `"` + v.Text + `"`
 	}
 	quoted, _ := json.Marshal(v.Text) // any string can be marshalled
 	return string(quoted)
 }
+
+// mayBeEscaped reports whether JSON may store a character as something else.
+func mayBeEscaped(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&`, r) }
 
 // storedValues yields the position and stored form of each value that is present.
 func storedValues(vals string) iter.Seq2[int, string] {

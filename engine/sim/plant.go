@@ -98,7 +98,7 @@ func FillPlant(ctx context.Context, site *storage.Site, plant Plant, progress fu
 	}
 	since := func(n int) time.Duration { return time.Duration(n/len(all))*plant.Every + all[n%len(all)].phase }
 	start := time.Now().Add(-since(plant.Events-1) - time.Second)
-	batch := min(max(256*len(all), 20_000), 260_000)
+	batch := max(256*len(all), 20_000)
 	return fill(ctx, site, plant.Events, batch, progress, func(n int, e *record.Event) {
 		s := &all[n%len(all)]
 		jitter, age := time.Duration(rng.IntN(40))*time.Millisecond, time.Duration(rng.IntN(100))*time.Millisecond
