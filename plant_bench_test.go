@@ -102,7 +102,7 @@ func (h *history) somewhere(length time.Duration) time.Time {
 func (h *history) benchmarkRedraw(b *testing.B, names []string, lengths ...time.Duration) {
 	catalog := must(h.Catalog(b.Context()))
 	signals := must(catalog.Find(names...))
-	options := chart.Options{Width: 1200, Height: 500, Palette: assets.Light()}
+	options := chart.Options{Width: 1200, Height: 720, Palette: assets.Light()}
 	redraw := func(title string, length time.Duration) {
 		repeated(b, "redraw/"+title, func() {
 			from := h.somewhere(length)

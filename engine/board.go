@@ -120,7 +120,7 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, devices []s
 
 // showLatest shows the last event of each of some series, in their order of arrival.
 func (b *board) showLatest(ctx context.Context, history *storage.Reader, series []*storage.Series) error {
-	var events []record.Event
+	var events []*record.Event
 	for _, s := range series {
 		if s.Kind == record.Status || s.Kind == record.Alarm {
 			continue
@@ -130,11 +130,13 @@ func (b *board) showLatest(ctx context.Context, history *storage.Reader, series 
 			return err
 		}
 		if latest != nil {
-			events = append(events, *latest)
+			events = append(events, latest)
 		}
 	}
-	slices.SortFunc(events, func(a, b record.Event) int { return cmp.Compare(a.ID, b.ID) })
-	b.show(events...)
+	slices.SortFunc(events, func(a, b *record.Event) int { return cmp.Compare(a.ID, b.ID) })
+	for _, e := range events {
+		b.show(*e)
+	}
 	return nil
 }
 

@@ -19,7 +19,7 @@ func (w wallClock) lead() time.Duration {
 	if w == nil {
 		return 0
 	}
-	return w().Sub(time.Now()).Round(time.Second)
+	return time.Until(w()).Round(time.Second)
 }
 
 func (w wallClock) dated(events ...record.Event) []record.Event {

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"database/sql"
 	"math"
 	"slices"
 	"strconv"
@@ -126,6 +127,29 @@ func (m *Matcher) sift(s *Series, b *storedBlock) ([]bool, error) {
 		}
 	}
 	return possible, nil
+}
+
+// narrow returns the parts of some times in which the summaries of a level allow a match, and how many events those
+// summaries count.
+func (m *Matcher) narrow(tx *sql.Tx, s *Series, level int, times stretch) (parts []hole, events int64, err error) {
+	var possible plan
+	from := times.first
+	p := piece{stats: make([]Stat, len(s.Fields))}
+	take := func(start int64, stored []byte) error {
+		if err := p.decode(s.Fields, start, stored); err != nil {
+			return err
+		}
+		if m.mayHold(s, p.stats) {
+			events += p.count
+			return nil
+		}
+		possible.addHole(from, start)
+		from = start + 1<<slotShift(level)
+		return nil
+	}
+	err = readSummaries(tx, s, level, slotStart(times.first, level), slotCeiling(times.last+1, level), take)
+	possible.addHole(from, times.last+1)
+	return possible.holes, events, err
 }
 
 // skip moves a run that has read long past the slots whose summaries show that they hold no match.

@@ -91,7 +91,37 @@ func checkTraces(t *testing.T, s *Site, events []record.Event, rng *rand.Rand) {
 				t.Fatalf("%s: column %+v; want %+v", field, c.Stat, want)
 			}
 		}
+		got := fmt.Sprint(trace.Before, trace.After)
+		if want := fmt.Sprint(plainNeighbours(events, field, from, to)); got != want {
+			t.Fatalf("%s: the neighbours are %s; want %s", field, got, want)
+		}
 	}
+}
+
+// plainNeighbours returns the columns of the first device's nearest events outside a range.
+func plainNeighbours(events []record.Event, field string, from, to time.Time) (before, after *Column) {
+	var earlier, later time.Time
+	for _, e := range events {
+		switch {
+		case e.Device != 1:
+		case e.Time.Before(from):
+			earlier = e.Time
+		case later.IsZero() && !e.Time.Before(to):
+			later = e.Time
+		}
+	}
+	columnAt := func(at time.Time) (c *Column) {
+		for i, e := range events {
+			if !e.Time.Equal(at) {
+				continue
+			}
+			if stat := plainStat(events[i:i+1], field, at, at.Add(time.Millisecond)); stat.Seen > 0 {
+				c = &Column{at.Local(), at.Local(), stat}
+			}
+		}
+		return c
+	}
+	return columnAt(earlier), columnAt(later)
 }
 
 func TestSummariesEqualAPlainScan(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql"
 	"slices"
-	"strconv"
 
 	"flipdeck/storage/internal/block"
 	"flipdeck/storage/record"
@@ -28,6 +27,15 @@ type pieceReader struct {
 
 // hole is the times [from, to).
 type hole struct{ from, to int64 }
+
+// holesObject returns a JSON object with the end of each hole under its start.
+func holesObject(holes []hole) string {
+	object := []byte{'{'}
+	for _, h := range holes {
+		object = appendPair(object, h.from, h.to)
+	}
+	return closeObject(object)
+}
 
 // plan is how to cover a range: with summaries, and with the events in the holes between them.
 type plan struct {
@@ -220,15 +228,9 @@ func (r *pieceReader) selectSamples(holes []hole) (*samples, error) {
 	if len(holes) == 0 || r.series.Count == r.series.packed {
 		return s, nil
 	}
-	ranges := []byte{'{'}
-	for _, h := range holes {
-		ranges = strconv.AppendInt(append(ranges, '"'), h.from, 10)
-		ranges = append(strconv.AppendInt(append(ranges, `":`...), h.to, 10), ',')
-	}
-	ranges[len(ranges)-1] = '}'
 	var count int
 	var times, vals column
-	if err := r.tx.QueryRow(query, string(ranges), r.series.ID).Scan(&count, &times, &vals); err != nil {
+	if err := r.tx.QueryRow(query, holesObject(holes), r.series.ID).Scan(&count, &times, &vals); err != nil {
 		return nil, explain(err)
 	}
 	s.grow(count)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"database/sql"
 	"encoding/binary"
+	"encoding/hex"
 	"strings"
 	"time"
 
@@ -154,6 +155,14 @@ func (c *column) Scan(value any) error {
 func (c *column) line() (line string) {
 	line, c.text, _ = strings.Cut(c.text, "\n")
 	return line
+}
+
+// bytes takes the next of some values that have commas between them, as SQLite's hex has written it.
+func (c *column) bytes() []byte {
+	var digits string
+	digits, c.text, _ = strings.Cut(c.text, ",")
+	b, _ := hex.DecodeString(digits) // hex writes nothing else
+	return b
 }
 
 // integer takes the next of some numbers that have commas between them. After the last it returns 0.

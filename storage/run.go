@@ -1,13 +1,12 @@
 package storage
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"math"
 	"slices"
 	"strconv"
-
-	"flipdeck/storage/internal/block"
 )
 
 // A run reads fewestRows at first, and four times as many each time, up to mostRows.
@@ -55,6 +54,9 @@ func (r *run) advance(to Mark) {
 		r.read = to
 	}
 }
+
+// advanceBeyondTime passes over everything up to and at a time.
+func (r *run) advanceBeyondTime(time int64) { r.advanceToTime(time + int64(r.sign)) }
 
 // advanceToTime passes over everything before a time.
 func (r *run) advanceToTime(time int64) {
@@ -116,52 +118,6 @@ func (g *reading) unfiled(s *Series, times stretch, rows []row) *run {
 	return r
 }
 
-// filedOrder returns the conditions that choose the rows beyond the place (?2, ?3) and up to the time ?4, and their
-// order.
-func (g *reading) filedOrder() (where, order string) {
-	if g.Backward {
-		return "series = +?1 AND (time, id) < (?2, ?3) AND time >= ?4", " ORDER BY time DESC, id DESC"
-	}
-	return "series = +?1 AND (time, id) > (?2, ?3) AND time <= ?4", " ORDER BY time, id"
-}
-
-// loadFiled reads the next rows of events.
-func (r *run) loadFiled() (err error) {
-	where, order := r.filedOrder()
-	end, limit, rest := r.end, r.asked, (*Mark)(nil)
-	query := "SELECT * FROM events WHERE " + where + " AND id > ?5 AND id <= ?6"
-	var sieve []any
-	if r.sifts() { // it looks at no more than it was asked for, so that all series go on together
-		places, err := list(r.tx, func(m *Mark) []any { return []any{&m.time, &m.id} },
-			"SELECT time, id FROM events WHERE "+where+order+" LIMIT 1 OFFSET ?5 + 0",
-			r.series.ID, r.read.time, r.read.id, end, r.asked)
-		if err != nil {
-			return err
-		}
-		if len(places) > 0 {
-			end, rest = places[0].time, &Mark{places[0].time, math.MaxInt64}
-			if r.Backward {
-				rest.id = 0
-			}
-		}
-		limit = max(r.most, fewestRows)
-		condition, text := r.Matching.sieve("?8")
-		query, sieve = query+" AND "+condition, []any{text}
-	}
-	args := append([]any{r.series.ID, r.read.time, r.read.id, end, r.after, r.lastID(), limit}, sieve...)
-	if r.rows, err = selectRows(r.tx, query+order+" LIMIT ?7 + 0", args...); err != nil {
-		return err
-	}
-	switch {
-	case len(r.rows) == limit:
-		return r.readUpTo(placeOf(&r.rows[limit-1]))
-	case rest != nil:
-		return r.readUpTo(*rest)
-	}
-	r.load = nil
-	return nil
-}
-
 // readUpTo notes how far a load has read. Only in a damaged file is that no further than before.
 func (r *run) readUpTo(place Mark) error {
 	if place.compare(r.read)*r.sign <= 0 {
@@ -171,139 +127,30 @@ func (r *run) readUpTo(place Mark) error {
 	return nil
 }
 
-// seekFiled finds in one query where each of many runs begins, and returns those that have anything.
-func (g *reading) seekFiled(runs []*run) ([]*run, error) {
-	const worthIt = 16
-	if len(runs) < worthIt {
-		return runs, nil
-	}
-	starts := []byte{'{'}
+// worthSeeking is the number of runs from which one query for where they all begin is quicker than asking each.
+const worthSeeking = 16
+
+// starts returns a JSON object with the time that each run has got to, under the id of its series.
+func starts(runs []*run) string {
+	object := []byte{'{'}
 	for _, r := range runs {
-		starts = strconv.AppendInt(append(starts, '"'), r.series.ID, 10)
-		starts = append(strconv.AppendInt(append(starts, `":`...), r.read.time, 10), ',')
+		object = appendPair(object, r.series.ID, r.read.time)
 	}
-	starts[len(starts)-1] = '}'
-	nearest := "SELECT min(time) FROM events WHERE series = CAST(s.key AS INTEGER) AND time >= s.value"
-	if g.Backward {
-		nearest = "SELECT max(time) FROM events WHERE series = CAST(s.key AS INTEGER) AND time <= s.value"
-	}
-	var times column
-	err := g.tx.QueryRow("SELECT group_concat(coalesce(("+nearest+"), ?)) FROM json_each(?) s",
-		int64(g.sign)*(math.MaxInt64/2), string(starts)).Scan(&times)
-	return slices.DeleteFunc(runs, func(r *run) bool {
-		r.advanceToTime(times.integer())
-		return !r.step()
-	}), explain(err)
+	return closeObject(object)
 }
 
-// nextBlock reads the first block that may have something for the run, or returns nil.
-func (r *run) nextBlock(columns string) (*storedBlock, error) {
-	where := "(last, last_id) > (?2, ?3) " +
-		"AND last <= coalesce((SELECT min(last) FROM blocks WHERE series = +?1 AND last > ?4), ?4)"
-	order := "last, last_id"
-	if r.Backward {
-		where = "(first, first_id) < (?2, ?3) " +
-			"AND first >= coalesce((SELECT max(first) FROM blocks WHERE series = +?1 AND first < ?4), ?4)"
-		order = "first DESC, first_id DESC"
-	}
-	return selectBlock(r.tx, columns, where+" AND most_id > ?5 AND least_id <= ?6 ORDER BY "+order,
-		r.series.ID, r.read.time, r.read.id, r.end, r.after, r.lastID())
+func appendPair(object []byte, key, value int64) []byte {
+	object = strconv.AppendInt(append(object, '"'), key, 10)
+	object = strconv.AppendInt(append(object, `":`...), value, 10)
+	return append(object, ',')
 }
 
-// seekPacked finds the time of the run's first packed event, which takes only a small part of its block.
-func (r *run) seekPacked() error {
-	r.load = (*run).loadPacked
-	if r.sifts() || r.most == mostRows {
-		return nil
-	}
-	b, err := r.nextBlock(timesOnly)
-	if b == nil {
-		r.load = nil
-		return err
-	}
-	from, to := r.among(b.times)
-	switch {
-	case from >= to:
-	case r.Backward:
-		r.advanceToTime(b.times[to-1])
-	default:
-		r.advanceToTime(b.times[from])
-	}
-	r.asked = 0
-	return nil
-}
+func closeObject(object []byte) string { return string(bytes.TrimSuffix(object, []byte{','})) + "}" }
 
-// among returns which of some times the run has yet to read, or has read only in part.
-func (r *run) among(times []int64) (from, to int) {
-	first, last := r.read.time, r.end
-	if r.Backward {
-		first, last = last, first
-	}
-	from, _ = slices.BinarySearch(times, first)
-	to, _ = slices.BinarySearch(times, last+1)
-	return from, to
-}
+// never returns a time that no run reaches.
+func (g *reading) never() int64 { return int64(g.sign) * (math.MaxInt64 / 2) }
 
-// loadPacked reads the next rows of a block. It keeps nothing of the block, since a scan can have thousands of runs.
-func (r *run) loadPacked() error {
-	b, err := r.nextBlock(wholeBlock)
-	if b == nil {
-		r.load = nil
-		return err
-	}
-	chosen, more, err := r.choose(b)
-	if err != nil {
-		return err
-	}
-	if len(chosen) > 0 {
-		first := slices.Min(chosen)
-		rows, err := b.Rows(first, slices.Max(chosen)+1)
-		if err != nil {
-			return explainBlock(err)
-		}
-		r.rows = make([]row, len(chosen))
-		for i, at := range chosen {
-			r.rows[i] = rows[at-first]
-		}
-	}
-	switch {
-	case more:
-		return r.readUpTo(placeOf(&r.rows[len(r.rows)-1]))
-	case r.Backward:
-		return r.readUpTo(b.first)
-	}
-	return r.readUpTo(b.last)
-}
-
-// choose returns the positions in a block of the next rows that the run wants, in its order.
-func (r *run) choose(b *storedBlock) (chosen []int, more bool, err error) {
-	from, to := r.among(b.times)
-	limit := r.asked
-	var possible []bool
-	if r.sifts() {
-		limit = r.most
-		if possible, err = r.Matching.sift(r.series, b); !slices.Contains(possible, true) {
-			return nil, false, err
-		}
-	} else if r.after > 0 || r.through < math.MaxInt64 {
-		limit = block.MaxRows // all are going to be read
-	}
-	ids, err := b.IDs()
-	if err != nil {
-		return nil, false, explainBlock(err)
-	}
-	for n := range to - from {
-		i := from + n
-		if r.Backward {
-			i = to - 1 - n
-		}
-		if !r.wants(b.times[i], ids[i]) || possible != nil && !possible[i] {
-			continue
-		}
-		if len(chosen) == limit {
-			return chosen, true, nil
-		}
-		chosen = append(chosen, i)
-	}
-	return chosen, false, nil
+// unfinished returns the runs that may have anything left.
+func unfinished(runs []*run) []*run {
+	return slices.DeleteFunc(runs, func(r *run) bool { return !r.step() })
 }

@@ -1,7 +1,7 @@
 package storage
 
 import (
-	"container/heap"
+	"cmp"
 	"context"
 	"iter"
 	"math"
@@ -43,9 +43,11 @@ func (s Span) times() stretch {
 func (r *Reader) Scan(ctx context.Context, series []*Series, span Span) iter.Seq2[*record.Event, error] {
 	return func(yield func(*record.Event, error) bool) {
 		stopped := false
-		err := r.scan(ctx, series, span, nil, func(e *record.Event) bool {
-			stopped = !yield(e, nil)
-			return !stopped
+		err := r.lookAt(ctx, span, func(v *view) error {
+			return v.scanAhead(ctx, series, span, func(e *record.Event) bool {
+				stopped = !yield(e, nil)
+				return !stopped
+			})
 		})
 		if err != nil && !stopped {
 			yield(nil, err)
@@ -55,13 +57,18 @@ func (r *Reader) Scan(ctx context.Context, series []*Series, span Span) iter.Seq
 
 func (r *Reader) scan(ctx context.Context, series []*Series, span Span, reached func(int64),
 	take func(*record.Event) bool) error {
+	return r.lookAt(ctx, span, func(v *view) error { return v.scan(ctx, series, span, reached, take) })
+}
+
+// lookAt is look for work that reads a span.
+func (r *Reader) lookAt(ctx context.Context, span Span, work func(*view) error) error {
 	if span.To.IsZero() || time.Since(span.To) < watchedFor {
 		r.attend()
 	}
 	if r.version == 1 && span.after > 0 {
 		return errOlder
 	}
-	return r.look(ctx, func(v *view) error { return v.scan(ctx, series, span, reached, take) })
+	return r.look(ctx, work)
 }
 
 // Page returns the first n events of a scan.
@@ -99,98 +106,63 @@ func (r *Reader) Recent(ctx context.Context, series []*Series, n int) ([]record.
 	return r.Page(ctx, series, Span{Backward: true}, n)
 }
 
-// scan merges the runs of some series. Before each read it tells reached, if that is set, the time that it has got to.
+// scan hands out the events of some series in order, and tells reached how far it has got, as drain does.
 func (v *view) scan(ctx context.Context, series []*Series, span Span, reached func(int64),
 	take func(*record.Event) bool) error {
 	m, err := v.merge(series, span)
 	if err != nil {
 		return err
 	}
+	return m.drain(ctx, reached, span.decoding(take))
+}
+
+// decoding returns a function that hands a row to take as an event, if that matches.
+func (s Span) decoding(take func(*record.Event) bool) func(*Series, *row) bool {
 	var e record.Event
-	for len(m.runs) > 0 {
-		run := m.runs[0]
-		if len(run.rows) > 0 {
-			run.series.read(&run.rows[0], &e)
-			run.rows = run.rows[1:]
-			if span.Matching.matches(run.series, &e) && !take(&e) {
+	return func(series *Series, r *row) bool {
+		series.read(r, &e)
+		return !s.Matching.matches(series, &e) || take(&e)
+	}
+}
+
+// scanAhead is scan for a caller that wants all. It reads the next rows on another goroutine meanwhile.
+func (v *view) scanAhead(ctx context.Context, series []*Series, span Span, take func(*record.Event) bool) error {
+	const batchSize, ahead = 1024, 4
+	type found struct {
+		series *Series
+		row    row
+	}
+	m, err := v.merge(series, span)
+	if err != nil {
+		return err
+	}
+	reading, stop := context.WithCancel(ctx)
+	batches := make(chan []found, ahead)
+	var readErr error // which is set once batches is closed
+	go func() {
+		defer close(batches)
+		batch := make([]found, 0, batchSize)
+		readErr = m.drain(reading, nil, func(s *Series, r *row) bool {
+			if batch = append(batch, found{s, *r}); len(batch) == batchSize {
+				batches <- batch
+				batch = make([]found, 0, batchSize)
+			}
+			return reading.Err() == nil
+		})
+		batches <- batch
+	}()
+	defer func() { // the transaction must outlast the goroutine
+		stop()
+		for range batches {
+		}
+	}()
+	takeRow := span.decoding(take)
+	for batch := range batches {
+		for i := range batch {
+			if !takeRow(batch[i].series, &batch[i].row) {
 				return nil
 			}
-		} else {
-			if reached != nil {
-				reached(run.at.time)
-			}
-			if err := run.refill(ctx); err != nil {
-				return err
-			}
-		}
-		if run.step() {
-			heap.Fix(m, 0)
-		} else {
-			heap.Pop(m)
 		}
 	}
-	return nil
-}
-
-// merge is a heap of runs, with the one that comes next on top.
-type merge struct {
-	runs []*run
-	sign int
-}
-
-// merge returns a run for each place in which each series has events: in blocks, filed, and unfiled.
-func (v *view) merge(series []*Series, span Span) (*merge, error) {
-	const rowsInMemory = 200_000
-	m := &merge{sign: 1}
-	if span.Backward {
-		m.sign = -1
-	}
-	if span.through == 0 {
-		span.through = math.MaxInt64
-	}
-	filedTimes := func(int64) stretch { return span.times() }
-	if span.after > 0 || span.through < math.MaxInt64 {
-		var err error
-		if filedTimes, err = v.timesOf(span.after, span.through); err != nil {
-			return nil, err
-		}
-	}
-	reading := &reading{tx: v.tx, Span: span, sign: m.sign}
-	reading.most = min(max(rowsInMemory/max(len(series), 1), fewestRows), mostRows)
-	var filed []*run
-	for _, s := range series {
-		stored := v.byID[s.ID]
-		if stored == nil {
-			continue
-		}
-		times := span.times().within(stretch{s.first, s.last})
-		if unfiled := reading.unfiled(s, times, v.unfiled[s.ID]); len(unfiled.rows) > 0 {
-			m.runs = append(m.runs, unfiled)
-		}
-		times = times.within(stretch{stored.first, stored.last}).within(filedTimes(s.ID))
-		if times.empty() {
-			continue
-		}
-		if stored.Count > stored.packed {
-			filed = append(filed, reading.run(s, times, (*run).loadFiled))
-		}
-		if stored.packed > 0 {
-			m.runs = append(m.runs, reading.run(s, times, (*run).seekPacked))
-		}
-	}
-	filed, err := reading.seekFiled(filed)
-	m.runs = append(m.runs, filed...)
-	heap.Init(m)
-	return m, err
-}
-
-func (m *merge) Len() int           { return len(m.runs) }
-func (m *merge) Less(i, j int) bool { return m.runs[i].at.compare(m.runs[j].at)*m.sign < 0 }
-func (m *merge) Swap(i, j int)      { m.runs[i], m.runs[j] = m.runs[j], m.runs[i] }
-func (m *merge) Push(r any)         { m.runs = append(m.runs, r.(*run)) }
-
-func (m *merge) Pop() any {
-	last := m.runs[len(m.runs)-1]
-	m.runs = m.runs[:len(m.runs)-1]
-	return last
+	return cmp.Or(readErr, ctx.Err())
 }

@@ -85,48 +85,47 @@ func (r *Reader) Latest(ctx context.Context, s *Series) (*record.Event, error) {
 const nearlyLatest = 12
 
 // loadSeries reads the series as they have been filed, by id.
-func loadSeries(tx *sql.Tx) ([]*Series, error) {
-	type seriesRow struct {
-		Series
-		latest []byte
+func loadSeries(tx *sql.Tx) (all []*Series, _ error) {
+	const query = `SELECT group_concat(format('%d,%d,%d,%d,%s,%s,%d,%d,%d,%d,%d,%d,%d,%d,%d,%s', id, network, device, port,
+		hex(kind), hex(name), digest, tick, count, first, last, summarised, waiting, filed, packed, hex(latest)))
+		FROM (SELECT * FROM series ORDER BY id)`
+	var c column
+	if err := tx.QueryRow(query).Scan(&c); err != nil {
+		return nil, explain(err)
 	}
-	rows, err := list(tx, func(s *seriesRow) []any {
-		return []any{&s.ID, &s.Network, &s.Device, &s.Port, (*string)(&s.Kind), &s.Name, &s.Digest, (*int64)(&s.Tick),
-			&s.Count, &s.first, &s.last, &s.summarised, &s.waiting, &s.filed, &s.packed, &s.latest}
-	}, `SELECT id, network, device, port, kind, name, digest, tick, count, first, last,
-		summarised, waiting, filed, packed, latest FROM series ORDER BY id`)
-	if err != nil {
-		return nil, err
-	}
-	all, byID := make([]*Series, len(rows)), make(map[int64]*Series, len(rows))
-	for i := range rows {
-		s := &rows[i].Series
-		s.latest = decodeRow(rows[i].latest)
-		all[i], byID[s.ID] = s, s
+	byID := map[int64]*Series{}
+	for c.text != "" {
+		s := &Series{ID: c.integer()}
+		s.Network, s.Device, s.Port = c.integer(), c.integer(), int(c.integer())
+		s.Kind, s.Name = record.Kind(c.bytes()), string(c.bytes())
+		s.Digest, s.Tick = c.integer(), time.Duration(c.integer())
+		s.Count, s.first, s.last = c.integer(), c.integer(), c.integer()
+		s.summarised, s.waiting, s.filed, s.packed = c.integer(), c.integer(), c.integer(), c.integer()
+		s.latest = decodeRow(c.bytes())
+		all, byID[s.ID] = append(all, s), s
 	}
 	return all, loadFields(tx, byID)
 }
 
 func loadFields(tx *sql.Tx, series map[int64]*Series) error {
-	type fieldRow struct {
-		record.Field
-		series int64
-		states string
+	const query = `SELECT group_concat(format('%d,%s,%s,%s,%s', series, hex(name), hex(unit), hex(shape), hex(states)))
+		FROM (SELECT * FROM fields ORDER BY series, position)`
+	var c column
+	if err := tx.QueryRow(query).Scan(&c); err != nil {
+		return explain(err)
 	}
-	fields, err := list(tx, func(f *fieldRow) []any {
-		return []any{&f.series, &f.Name, &f.Unit, (*string)(&f.Shape), &f.states}
-	}, "SELECT series, name, unit, shape, states FROM fields ORDER BY series, position")
-	for _, f := range fields {
-		s := series[f.series]
+	for c.text != "" {
+		s := series[c.integer()]
 		if s == nil {
 			return ErrDamaged
 		}
-		for _, state := range storedValues(f.states) {
+		f := record.Field{Name: string(c.bytes()), Unit: string(c.bytes()), Shape: record.Shape(c.bytes())}
+		for _, state := range storedValues(string(c.bytes())) {
 			f.States = append(f.States, unquote(state))
 		}
-		s.Fields = append(s.Fields, f.Field)
+		s.Fields = append(s.Fields, f)
 	}
-	return err
+	return nil
 }
 
 // count takes a row into the series' count and range.

@@ -3,10 +3,12 @@
 package storage
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
+	"sync"
 	"time"
 )
 
@@ -71,6 +73,10 @@ func open(path string, scripts []string, o Options) (_ *Site, err error) {
 	if s.Reader, err = newReader(path, len(scripts)); err != nil {
 		return nil, err
 	}
+	// Reader and writer each read the list of series, so they do that side by side. The next reading tells any error.
+	var reading sync.WaitGroup
+	defer reading.Wait()
+	reading.Go(func() { _ = s.look(context.Background(), func(*view) error { return nil }) })
 	if s.Writer, err = newWriter(s.db, path, version == 0, o); err != nil {
 		return nil, err
 	}

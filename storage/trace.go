@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -41,13 +42,13 @@ func (r *Reader) Trace(ctx context.Context, s *Series, field string, from, to ti
 			reader.positions = []int{position}
 		}
 		start, end := from.UnixMilli(), to.UnixMilli()
+		if t.Before, err = reader.neighbour(start, true); err != nil {
+			return err
+		}
 		if t.Columns, t.Total, err = reader.columnsOf(start, end, width); err != nil {
 			return err
 		}
-		if t.Before, err = v.neighbour(reader, Span{To: from, Backward: true}); err != nil {
-			return err
-		}
-		t.After, err = v.neighbour(reader, Span{From: to})
+		t.After, err = reader.neighbour(end, false)
 		return err
 	})
 	return t, err
@@ -77,6 +78,7 @@ func (p *piece) stat() Stat {
 
 func (r *pieceReader) columnsOf(from, to int64, width int) (columns []Column, total Stat, err error) {
 	level, shift := resolution(to-from, width)
+	columns = make([]Column, 0, max(0, min(int64(width), r.series.Count)))
 	var sum Stat
 	var times stretch
 	finish := func() {
@@ -101,17 +103,14 @@ func (r *pieceReader) columnsOf(from, to int64, width int) (columns []Column, to
 	return columns, total, err
 }
 
-// neighbour returns the column of the first event of a span, or nil if there is none or it lacks the field.
-func (v *view) neighbour(r *pieceReader, span Span) (c *Column, err error) {
-	series := v.current(r.series)
-	err = v.scan(r.ctx, []*Series{series}, span, nil, func(e *record.Event) bool {
-		c = &Column{From: e.Time, To: e.Time}
-		return false
-	})
-	if c == nil {
+// neighbour returns the column of the nearest event before a time, or else from it on. It returns nil if there is none,
+// or that lacks the field.
+func (r *pieceReader) neighbour(to int64, before bool) (*Column, error) {
+	at, found, err := r.nearest(to, before)
+	if !found {
 		return nil, err
 	}
-	at := c.From.UnixMilli()
+	c := &Column{From: time.UnixMilli(at), To: time.UnixMilli(at)}
 	err = r.read(-1, at, at+1, func(p *piece) {
 		if stat := p.stat(); stat.Seen > 0 {
 			c.Stat = stat
@@ -121,6 +120,40 @@ func (v *view) neighbour(r *pieceReader, span Span) (c *Column, err error) {
 		return nil, err
 	}
 	return c, err
+}
+
+// nearest returns the time of the last event before a time, or else of the first from it on.
+func (r *pieceReader) nearest(to int64, before bool) (at int64, found bool, err error) {
+	filed := "SELECT time FROM events WHERE series = +? AND time >= ? ORDER BY time LIMIT 1"
+	packed := "SELECT first FROM blocks WHERE series = +? AND first >= ? ORDER BY first LIMIT 1"
+	if before {
+		filed = "SELECT time FROM events WHERE series = +? AND time < ? ORDER BY time DESC LIMIT 1"
+		packed = "SELECT last FROM blocks WHERE series = +? AND last < ? ORDER BY last DESC LIMIT 1"
+	}
+	times, err := list(r.tx, only[int64], filed, r.series.ID, to)
+	if err == nil && r.series.packed > 0 {
+		edges, edgesErr := list(r.tx, only[int64], packed, r.series.ID, to)
+		times = append(times, edges...)
+		err = cmp.Or(edgesErr, r.seekBlock(to))
+	}
+	if err != nil {
+		return 0, false, err
+	}
+	if r.block != nil { // which the time may fall within
+		i, _ := slices.BinarySearch(r.block.times, to)
+		times = append(times, r.block.times[max(i-1, 0):min(i+1, len(r.block.times))]...)
+	}
+	for i := range r.unfiled {
+		times = append(times, r.unfiled[i].Time)
+	}
+	times = slices.DeleteFunc(times, func(t int64) bool { return (t < to) != before })
+	switch {
+	case len(times) == 0:
+		return 0, false, nil
+	case before:
+		return slices.Max(times), true, nil
+	}
+	return slices.Min(times), true, nil
 }
 
 // SignalTrace is Trace for all the series of a signal. States are numbered as in the signal's Field.

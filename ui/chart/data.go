@@ -4,9 +4,12 @@ package chart
 import (
 	"cmp"
 	"context"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -53,14 +56,12 @@ func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, sign
 	if err != nil {
 		return d, err
 	}
-	for _, s := range signals {
-		line := Line{Signal: s}
-		if line.Trace, err = r.SignalTrace(ctx, s, from, to, width); err != nil {
-			return d, err
-		}
-		if err := line.findGaps(ctx, r, catalog, from, to, width); err != nil {
-			return d, err
-		}
+	lines, err := loadLines(ctx, r, catalog, signals, from, to, width)
+	if err != nil {
+		return d, err
+	}
+	for _, line := range lines {
+		s := line.Signal
 		i := slices.IndexFunc(d.Lanes, func(l Lane) bool {
 			return l.Shape == record.Number && s.Field.Shape == record.Number && l.Unit == s.Field.Unit
 		})
@@ -73,6 +74,30 @@ func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, sign
 	return d, nil
 }
 
+// loadLines reads a few signals at a time. A crowd of them gets half as many columns each: their lanes are too low to
+// show more, and every column still has its least and greatest value.
+func loadLines(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, signals []storage.Signal,
+	from, to time.Time, width int) ([]Line, error) {
+	const crowd, atOnce = 6, 4
+	if len(signals) >= crowd {
+		width = (width + 1) / 2
+	}
+	lines := make([]Line, len(signals))
+	var loading errgroup.Group
+	loading.SetLimit(min(atOnce, runtime.GOMAXPROCS(0)))
+	for i, s := range signals {
+		loading.Go(func() (err error) {
+			line := &lines[i]
+			line.Signal = s
+			if line.Trace, err = r.SignalTrace(ctx, s, from, to, width); err != nil {
+				return err
+			}
+			return line.findGaps(ctx, r, catalog, from, to, width)
+		})
+	}
+	return lines, loading.Wait()
+}
+
 func stripRank(l Lane) int {
 	if l.Shape == record.Number {
 		return 0
@@ -81,7 +106,8 @@ func stripRank(l Lane) int {
 }
 
 // columns returns the line's columns together with its neighbours outside the range.
-func (l Line) columns() (all []storage.Column) {
+func (l Line) columns() []storage.Column {
+	all := make([]storage.Column, 0, len(l.Columns)+2)
 	if l.Before != nil {
 		all = append(all, *l.Before)
 	}

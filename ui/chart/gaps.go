@@ -68,6 +68,9 @@ func (l *Line) addOutages(changes []storage.Column) {
 // gapBetween returns the gap between two neighbouring columns, if there is one.
 func (l Line) gapBetween(a, b storage.Column) (Gap, bool) {
 	const rounding = 2 * time.Millisecond
+	if len(l.Gaps) == 0 {
+		return Gap{}, false
+	}
 	i, _ := slices.BinarySearchFunc(l.Gaps, a.To.Add(rounding), func(g Gap, t time.Time) int { return g.To.Compare(t) })
 	if i < len(l.Gaps) && l.Gaps[i].From.Before(b.From.Add(-rounding)) {
 		return l.Gaps[i], true

@@ -30,6 +30,9 @@ func (c *canvas) withLimits(l Lane, least, most float64) (low, high float64) {
 // limits draws a lane's limits as dashed lines.
 func (c *canvas) limits(lane int) {
 	const dash = 4
+	if len(c.Lanes[lane].Limits) == 0 {
+		return
+	}
 	p, drawn := c.lanes[lane], map[float64]bool{}
 	least, most := c.extremes(c.Lanes[lane])
 	low, high := c.withLimits(c.Lanes[lane], least, most)

@@ -23,14 +23,14 @@ type sample struct {
 // runs returns the stretches of a line that may be joined up, cut off at the ends of the range.
 // A line breaks at a gap, and at a value that is no number.
 func (d Data) runs(l Line) (runs [][]sample) {
-	var run []sample
+	columns := l.columns()
+	run := make([]sample, 0, len(columns))
 	end := func() {
 		if run = d.clip(run); len(run) > 0 {
 			runs = append(runs, run)
 		}
 		run = nil
 	}
-	columns := l.columns()
 	for i, c := range columns {
 		if i > 0 {
 			if _, lost := l.gapBetween(columns[i-1], c); lost || math.IsNaN(columns[i-1].Last) || c.N == 0 {
@@ -107,7 +107,7 @@ func (c *canvas) numbers(lane int) {
 	for i, line := range l.Lines {
 		var paths [][]point
 		for _, run := range c.runs(line) {
-			var path []point
+			path := make([]point, 0, len(run))
 			for _, s := range run {
 				path = append(path, point{c.X(s.at), c.Y(lane, s.value)})
 			}

@@ -51,7 +51,7 @@ func (f faces) face(style textStyle) font.Face {
 		// The fonts are built in, and the tests draw with both.
 		parsed, _ := opentype.Parse(map[bool][]byte{false: assets.RegularFont, true: assets.BoldFont}[style.bold])
 		face, _ := opentype.NewFace(parsed, &opentype.FaceOptions{Size: style.size * f.scale, DPI: 72})
-		f.made[style] = unkerned{face}
+		f.made[style] = remembering{unkerned{face}, style.size * f.scale, style.bold}
 	}
 	return f.made[style]
 }
