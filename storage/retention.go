@@ -164,8 +164,37 @@ func (s *Site) dropOldest(ctx context.Context, count int) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	for _, e := range now.eras {
-		old := now.arrivedBefore(e, now.now-alwaysKept.Milliseconds())
+	for i, e := range slices.Backward(now.eras) {
+		_, hasOld, err := s.nthArrival(ctx, now.oldEnough(e), 1)
+		if err != nil {
+			return 0, err
+		}
+		if hasOld {
+			return s.dropFirst(ctx, now.upTo(i), count)
+		}
+	}
+	return 0, nil
+}
+
+// oldEnough chooses the events of an era that a limit on size may delete.
+func (now standing) oldEnough(e era) doomed {
+	return now.arrivedBefore(e, now.now-alwaysKept.Milliseconds())
+}
+
+// upTo chooses the events of one era that are old enough, after all those of earlier eras. Those arrived earlier still,
+// whatever their times say: a jump of the clock takes the steady one back to when it was last saved.
+func (now standing) upTo(era int) (choices []doomed) {
+	const never = math.MaxInt64 / 2
+	for _, e := range now.eras[:era] {
+		all := doomed{firstID: e.first, lastID: e.last, before: never, arrivedBefore: never, sent: now.sent}
+		choices = append(choices, all)
+	}
+	return append(choices, now.oldEnough(now.eras[era]))
+}
+
+// dropFirst deletes about count of the first arrivals, from the first of some choices that has any.
+func (s *Site) dropFirst(ctx context.Context, choices []doomed, count int) (int64, error) {
+	for _, old := range choices {
 		arrival, found, err := s.nthArrival(ctx, old, count)
 		if err != nil {
 			return 0, err

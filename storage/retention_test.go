@@ -152,6 +152,19 @@ func TestASizeLimitDeletesOnlyTheExcessWhateverOneEventsTime(t *testing.T) {
 	})
 }
 
+func TestASizeLimitDeletesInOrderOfArrivalAcrossALongClosure(t *testing.T) {
+	withClock(t, func(t *testing.T, c *clocked) {
+		time.Sleep(5 * time.Minute) // by which the steady clock then goes back
+		for range 10 {
+			c.arrive("1", 0, 100_000)
+		}
+		c.closeFor(20 * day)
+		c.arrive("2", 0, 1)
+		time.Sleep(11 * time.Minute)
+		c.expectKept(Retention{Bytes: 1e6}, "2")
+	})
+}
+
 func TestABrokerThatIsDownCostsNoRoomAndItsLossIsCounted(t *testing.T) {
 	withClock(t, func(t *testing.T, c *clocked) {
 		check(c.Change(func(c Change) error { return c.SetForwarding(true, false) }))
