@@ -59,17 +59,34 @@ func (e *Engine) checkRoomToUnpack(ctx context.Context) error {
 
 // pack packs all that is old enough when it has been asked to, and otherwise in each sweep what is worth it.
 func (u *upkeep) pack(ctx context.Context) error {
-	site, asked := u.engine.site, u.asked.packing != u.done.packing
+	asked := u.isAskedToPack()
 	if !asked && (!u.running || time.Since(u.packedAt) < sweepEvery) {
 		return nil
 	}
+	return u.packNow(ctx, asked)
+}
+
+func (u *upkeep) isAskedToPack() bool { return u.asked.packing != u.done.packing }
+
+// packToFit packs a site that is beyond its size limit, so that retention deletes only what is still too much.
+func (u *upkeep) packToFit(ctx context.Context) {
+	if !u.running || !u.packing.On || u.retention.MB == 0 {
+		return
+	}
+	if size, err := u.engine.site.Size(ctx); err == nil && size > int64(u.retention.MB)*1e6 {
+		_ = u.packNow(ctx, true) // failing that, deleting must make the room; the next sweep tells why
+	}
+}
+
+func (u *upkeep) packNow(ctx context.Context, all bool) error {
+	site, asked := u.engine.site, u.isAskedToPack()
 	progress := func(done float64) {
 		if asked {
 			u.show(func(e *Engine) { e.packing = PackingWork{true, done} })
 		}
 	}
 	if u.packing.On {
-		if err := site.Pack(ctx, u.engine.wall.now().Add(-u.packing.OlderThan), asked, progress); err != nil {
+		if err := site.Pack(ctx, u.engine.wall.now().Add(-u.packing.OlderThan), all, progress); err != nil {
 			return fmt.Errorf("events cannot be packed: %w", err)
 		}
 	} else if err := site.Unpack(ctx, progress); err != nil {

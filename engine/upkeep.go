@@ -99,7 +99,8 @@ func (u *upkeep) pass(ctx context.Context) (outdated bool) {
 }
 
 func (u *upkeep) work(ctx context.Context) {
-	retainErr := u.retain(ctx) // first, since the rest may need the room
+	u.packToFit(ctx)
+	retainErr := u.retain(ctx) // before the rest, which may need the room
 	left, decodeErr := u.decodeAgain(ctx)
 	packErr := u.pack(ctx)
 	if ctx.Err() != nil {
