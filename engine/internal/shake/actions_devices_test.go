@@ -223,7 +223,12 @@ func (w *world) idle() {
 		w.setPaused(l, true)
 	}
 	w.look()
-	w.pass(w.span(time.Minute, 80*time.Minute))
+	left := w.span(time.Minute, 80*time.Minute)
+	for ; left > time.Minute && w.model.ledger.megabytes > 0; left -= time.Minute {
+		time.Sleep(time.Minute)
+		w.look() // to see the size at which events are deleted, before packing changes it
+	}
+	w.pass(left)
 	w.look()
 	for _, l := range w.wires {
 		w.setPaused(l, false)

@@ -17,7 +17,7 @@ func everyDeletionHasAReason(m *model) error {
 	}
 	oldestKept := l.at
 	for _, e := range l.stored() {
-		if e.by.Before(oldestKept) {
+		if e.by.Before(oldestKept) && !m.cameAsTheClockJumped(e) {
 			oldestKept = e.by
 		}
 	}
@@ -34,6 +34,9 @@ func everyDeletionHasAReason(m *model) error {
 	}
 	return nil
 }
+
+// cameAsTheClockJumped tells an event whose date retention must distrust, and so may keep beyond its turn.
+func (m *model) cameAsTheClockJumped(e *entry) bool { return len(m.leadsDuring(e.after, e.by)) > 1 }
 
 func everyDeletionIsLogged(m *model) error {
 	l := m.ledger
