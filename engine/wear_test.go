@@ -12,6 +12,8 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 var wearHours = flag.Int("wear-hours", 0, "count what is written to the disk over this many hours")
@@ -42,14 +44,11 @@ func (c wearCase) measure(t *testing.T, p *plant) {
 	p.meter = must(profile.Parse("", c.profile()))
 	p.addMeters(c.devices, 100)
 	p.start()
-	check(p.Do(c.retention))
-	if c.retention.Days > 0 { // with a slow poll, since a day of the usual one takes long to simulate
-		usual := p.network
-		p.network.Interval = c.every
-		check(p.Do(engine.SaveNetwork{Network: p.network}))
-		c.log(p, time.Duration(c.retention.Days)*day)
-		check(p.Do(engine.SaveNetwork{Network: usual}))
+	c.log(p, 2*time.Minute)
+	if c.retention.Days > 0 {
+		c.addPast(p, time.Duration(c.retention.Days)*day)
 	}
+	check(p.Do(c.retention))
 	c.log(p, 2*time.Minute)
 
 	length := time.Duration(*wearHours) * time.Hour
@@ -57,6 +56,26 @@ func (c wearCase) measure(t *testing.T, p *plant) {
 	c.log(p, length)
 	aDay := (bytesWritten(t) - before) * float64(day) / float64(length)
 	fmt.Printf("%s: %.2f GB a day; the site went from %d events to %d\n", c.name, aDay/1e9, stored, p.Latest().Events)
+}
+
+// addPast stores each series' events of an earlier time, which would take long to simulate, for retention to delete.
+func (c wearCase) addPast(p *plant, length time.Duration) {
+	check(p.Close())
+	site := must(storage.Open(p.path()))
+	var latest []record.Event
+	for _, s := range must(site.AllSeries(p.t.Context())) {
+		if s.Kind == record.Logged {
+			latest = append(latest, *must(site.Latest(p.t.Context(), s)))
+		}
+	}
+	for ago := length; ago > 2*c.every; ago -= c.every {
+		for _, e := range latest {
+			e.Time, e.Arrived = e.Time.Add(-ago), e.Arrived.Add(-ago)
+			site.Add(e)
+		}
+	}
+	check(site.Close())
+	p.open()
 }
 
 func (c wearCase) profile() string {
