@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -188,17 +189,20 @@ func (w *Writer) DropBefore(series int64, cutoff time.Time) (dropped int64, err 
 
 // shrink gives the pages that have been freed back to the disk.
 func (w *Writer) shrink(ctx context.Context) error {
+	const pagesAtOnce = 512
+	steps := stride{writer: w}
 	for free := 1; free > 0; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		err := w.do(func(tx *sql.Tx) error {
+		err := steps.take(func(tx *sql.Tx) error {
 			var before int
 			if err := tx.QueryRow("PRAGMA freelist_count").Scan(&before); err != nil {
 				return err
 			}
 			// It frees a page for each row that is read.
-			if _, err := list(tx, func(*struct{}) []any { return nil }, "PRAGMA incremental_vacuum(512)"); err != nil {
+			vacuum := fmt.Sprintf("PRAGMA incremental_vacuum(%d)", steps.of(pagesAtOnce))
+			if _, err := list(tx, func(*struct{}) []any { return nil }, vacuum); err != nil {
 				return err
 			}
 			if err := tx.QueryRow("PRAGMA freelist_count").Scan(&free); free >= before {

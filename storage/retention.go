@@ -236,15 +236,21 @@ func (r *Reader) nthArrival(ctx context.Context, among doomed, n int) (at int64,
 // dropAll deletes some events from every series, many series in one transaction, and returns how many.
 func (s *Site) dropAll(ctx context.Context, old doomed) (total int64, err error) {
 	due, err := s.seriesWith(ctx, old)
+	steps := stride{writer: s.Writer}
 	for len(due) > 0 && err == nil {
 		if err := ctx.Err(); err != nil {
 			return total, err
 		}
-		err = s.do(func(tx *sql.Tx) error {
-			count, finished, err := s.dropStep(tx, due, old)
-			total, due = total+count, due[finished:]
+		var count int64
+		var finished int
+		err = steps.take(func(tx *sql.Tx) (err error) {
+			next := due[:min(len(due), steps.of(filingSeries))]
+			count, finished, err = s.dropStep(tx, next, old, int64(steps.of(dropStep)))
 			return err
 		})
+		if err == nil {
+			total, due = total+count, due[finished:]
+		}
 	}
 	return total, err
 }
@@ -263,16 +269,13 @@ func (r *Reader) seriesWith(ctx context.Context, old doomed) (due []int64, err e
 }
 
 // dropStep deletes a step's worth of events, and returns how many of the series it has finished with.
-func (w *Writer) dropStep(tx *sql.Tx, due []int64, old doomed) (count int64, finished int, err error) {
-	a, mostSeries, budget := w.appender, filingSeries, int64(dropStep)
-	if w.Fault() != nil { // the log has little room
-		mostSeries, budget = mostSeries/8, budget/8
-	}
+func (w *Writer) dropStep(tx *sql.Tx, due []int64, old doomed, budget int64) (count int64, finished int, err error) {
+	a := w.appender
 	var losses []Loss
 	if err := errors.Join(a.load(tx), readJSON(tx, deleted, &losses)); err != nil {
 		return 0, 0, err
 	}
-	for _, id := range due[:min(len(due), mostSeries)] {
+	for _, id := range due {
 		if s := a.byID[id]; s != nil {
 			loss, err := a.drop(tx, s, old, budget-count)
 			if err != nil {

@@ -1,6 +1,9 @@
 package storage
 
 import (
+	"database/sql"
+	"errors"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -210,6 +213,48 @@ func TestRetentionMakesRoomOnAFullDisk(t *testing.T) {
 			t.Errorf("%d events, %v", c.Stored(), err)
 		}
 	})
+}
+
+func TestStepsThatMakeRoomShrinkUntilTheLogHasRoomForOne(t *testing.T) {
+	for _, c := range []struct {
+		room  int
+		tried []int
+		err   error
+	}{
+		{room: 1000, tried: []int{512}},
+		{room: 10, tried: []int{512, 64, 8}},
+		{room: 0, tried: []int{512, 64, 8, 1}, err: errFull},
+	} {
+		steps := stride{writer: newSite(t).Writer}
+		var tried []int
+		err := steps.take(func(*sql.Tx) error {
+			tried = append(tried, steps.of(512))
+			if steps.of(512) > c.room {
+				return errFull
+			}
+			return nil
+		})
+		if !errors.Is(err, c.err) || !slices.Equal(tried, c.tried) {
+			t.Errorf("with room for %d: tried %v, %v", c.room, tried, err)
+		}
+	}
+}
+
+func TestASiteThatIsOpenedOnANearlyFullDiskStillHoldsAReserve(t *testing.T) {
+	const mb = 1 << 20
+	for _, c := range []struct {
+		reserve
+		free, want int64
+	}{
+		{free: 1000 * mb, want: reserveSize},
+		{free: 6 * mb, want: 3 * mb},
+		{reserve: reserve{held: 3 * mb}, free: 1000 * mb, want: reserveSize},
+		{reserve: reserve{owed: 3 * mb}, free: 3 * mb, want: 3 * mb},
+	} {
+		if got := c.wanted(c.free); got != c.want {
+			t.Errorf("%+v: %d bytes", c, got)
+		}
+	}
 }
 
 func TestWhatRetentionDeletedIsToldAfterACrash(t *testing.T) {

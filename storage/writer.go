@@ -19,6 +19,8 @@ const (
 	watchedBatchFor = 150 * time.Millisecond
 	watchedFor      = 3 * time.Second
 	retryAfter      = time.Second
+	// crampedFor is how long jobs get the room of the reserve after one has failed for want of it.
+	crampedFor = 10 * time.Second
 )
 
 var errClosed = errors.New("the site is closed")
@@ -38,6 +40,7 @@ type Writer struct {
 	clock       *steadyClock
 	checkpoints checkpoints
 	reserve     reserve
+	crampedAt   time.Time // when a job last failed for want of room
 	afterCommit []func()
 
 	mu            sync.Mutex
@@ -95,7 +98,7 @@ func newWriter(db *sql.DB, path string, created bool, o Options) (*Writer, error
 	w.takeStock()
 	if o.Reserve {
 		w.reserve.name = beside(path, reserveSuffix)
-		_ = w.reserve.take() // on a disk that is nearly full already, logging comes first
+		_ = w.reserve.take() // logging comes first
 	}
 	var ctx context.Context
 	ctx, w.cancel = context.WithCancel(context.Background())
@@ -274,12 +277,13 @@ func (w *Writer) perform(j job, fault error) error {
 	case j.work == nil:
 		return fault
 	}
-	if fault != nil {
-		w.reserve.spend()
-	}
-	err := w.transact(j.work, fault != nil)
-	if errors.Is(err, errFull) && w.reserve.spend() {
+	cramped := fault != nil || time.Since(w.crampedAt) < crampedFor
+	if cramped && w.reserve.spend() {
 		signal(w.hurry) // which takes the room again as soon as there is any
+	}
+	err := w.transact(j.work, cramped)
+	if lacksRoom(err) {
+		w.crampedAt = time.Now()
 	}
 	return err
 }
@@ -292,7 +296,7 @@ func (w *Writer) then(do func()) { w.afterCommit = append(w.afterCommit, do) }
 func (w *Writer) transact(work func(*sql.Tx) error, cramped bool) error {
 	a, clock := w.appender, w.clock.clockState
 	a.revised, a.edited, a.arrivals, w.afterCommit = false, false, arrivals{}, nil
-	stamp := w.checkpoints.before(w.db, cramped || w.reserve.spent)
+	stamp := w.checkpoints.before(w.db, cramped || w.reserve.short())
 	err := transact(w.db, func(tx *sql.Tx) error {
 		if stamp {
 			if err := restamp(tx); err != nil {
@@ -350,8 +354,10 @@ func (w *Writer) commit() error {
 
 	w.clock.look() // after the last of these events was dated
 	var err error
-	if w.reserve.spent {
+	if w.reserve.spent() {
 		err = w.reserve.take()
+	} else if w.clock.due() {
+		_ = w.reserve.take() // in case there is more room now; logging comes first
 	}
 	if err == nil && (!p.empty() || w.clock.due() || w.appender.filingDue()) {
 		err = w.transact(func(tx *sql.Tx) error { return w.store(tx, &p) }, cramped)
