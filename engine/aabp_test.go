@@ -166,3 +166,20 @@ func TestAScanForSlavesLosesNoMessage(t *testing.T) {
 		}
 	})
 }
+
+func TestAScanLosesNoMessageOfASlaveThatWasRemoved(t *testing.T) {
+	for messages := range 2 { // so that it is removed with either FIB
+		inVirtualTime(t, func(t *testing.T, p *plant) {
+			g := p.addGate(9, messages)
+			p.startAs(profile.AABP, gateProfile, 9)
+			time.Sleep(3 * time.Second)
+			check(p.Do(engine.RemoveDevice{ID: must(p.line().At(9)).ID}))
+			time.Sleep(time.Second)
+			p.bus.Do(func() { g.Slave.Slave = aabp.NewSlave(9, 10) })
+			g.move(3)
+			must(engine.Search(t.Context(), p, engine.Discover{Network: p.network.ID, Profiles: "gate"}))
+			time.Sleep(5 * time.Second)
+			g.audit()
+		})
+	}
+}

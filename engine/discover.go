@@ -49,6 +49,8 @@ func (r Discover) apply(e *Engine) error {
 	}
 	if HasKeys(n) {
 		options.Kept = e.keysForSearch()
+	} else {
+		options.Removed = e.config.lastRemovedFrom(n.ID)
 	}
 	if likely := append(e.config.profilesOf(storage.Device{Profiles: r.Profiles}), e.config.profiles...); len(likely) > 0 {
 		options.LikelyPort = likely[0].Port
@@ -61,6 +63,17 @@ func (r Discover) apply(e *Engine) error {
 	l.inbox.post(func() { l.search(options) })
 	e.changed = true
 	return nil
+}
+
+// lastRemovedFrom returns, by address, the devices that would come back if a network's free addresses were listed.
+func (c config) lastRemovedFrom(network int64) map[int]int64 {
+	removed := map[int]int64{}
+	for _, d := range c.devices {
+		if d.Network == network && d.Removed {
+			removed[d.Address] = d.ID
+		}
+	}
+	return removed
 }
 
 // stopDiscovery ends a network's search, and adds the devices that it has verified so far.

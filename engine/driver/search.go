@@ -17,6 +17,8 @@ type SearchOptions struct {
 	LikelyPort uint8
 	Glance     bool  // give up after one round if no device answers
 	Kept       []Key // to try on the addresses that cannot be verified, likeliest first
+	// Removed gives, by address, the device that a scan takes whatever answers there to be.
+	Removed map[int]int64
 }
 
 // Standing is what a search knows of an address.

@@ -35,6 +35,7 @@ type master struct {
 	rota      driver.Rota[*slave]
 	slaves    map[int64]*slave
 	byAddress [256]*slave
+	removed   map[int]int64 // as the last search was given it
 }
 
 func newMaster(s driver.Settings, host driver.Host) driver.Driver {
@@ -121,13 +122,20 @@ func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, 
 	})
 }
 
-// ask polls an address as a new master would, and never acknowledges the reply. The slave keeps any message in it
-// for as long as polls have this FIB, and so gives it again to the instance that is made for it.
+// Search implements driver.Searcher.
+func (m *master) Search(o driver.SearchOptions) {
+	m.removed = o.Removed
+	m.Scanner.Search(o)
+}
+
+// ask polls an address as the instance that is made for it first will, and never acknowledges the reply. The slave keeps
+// any message in it for as long as polls have this FIB, and so gives it again to that instance.
 func (m *master) ask(port line.Port, address int) (string, driver.Poll, driver.Heard, error) {
 	if err := m.wire.Await(port); err != nil {
 		return "", driver.Poll{}, driver.Silence, err
 	}
-	trial := aabp.NewMaster(uint8(address), true)
+	cursor, _ := m.Host.Cursor(storage.Stream{Device: m.removed[address], Port: record.NoPort})
+	trial := resume(address, cursor)
 	p, heard, err := m.exchange(port, trial.Poll(), usualPayload, 0, func(f aabp.Frame, _ time.Time) bool { return trial.Receive(f).Live })
 	return "", p, heard, err
 }

@@ -31,9 +31,14 @@ func (s *slave) source(kind record.Kind) record.Source {
 	return record.Source{Network: s.network, Device: s.stream.Device, Port: record.NoPort, Kind: kind}
 }
 
+// resume returns an instance that carries on from a cursor, or else begins as a new master does.
+func resume(address int, from storage.Cursor) *aabp.Master {
+	return aabp.NewMaster(uint8(address), !from.Valid || from.Offset == 1)
+}
+
 func (s *slave) start(now time.Time) {
 	cursor, known := s.host.Cursor(s.stream)
-	s.instance = aabp.NewMaster(uint8(s.address), !cursor.Valid || cursor.Offset == 1)
+	s.instance = resume(s.address, cursor)
 	var events []record.Event
 	if known && !cursor.Valid {
 		events = append(events, record.NewGap(s.source(record.Gap), cursor.Time, now, now, 0,
