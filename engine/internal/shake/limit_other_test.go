@@ -6,3 +6,6 @@ package shake
 
 func limitFiles(int64) {}
 func unlimitFiles()    {}
+
+// roomIn finds none, since there is no folder in memory here to ask about.
+func roomIn(string) uint64 { return 0 }

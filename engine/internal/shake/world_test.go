@@ -62,7 +62,11 @@ func newWorld(t *testing.T, seed uint64) *world {
 
 // scratchFolder is in memory where that can be had, since waiting for a real disk would take most of a seed's time.
 func scratchFolder(t *testing.T) string {
-	folder, err := os.MkdirTemp("/dev/shm", "flipdeck-shake-")
+	const memory, needed = "/dev/shm", 1 << 30 // a container's is often far smaller
+	if roomIn(memory) < needed {
+		return t.TempDir()
+	}
+	folder, err := os.MkdirTemp(memory, "flipdeck-shake-")
 	if err != nil {
 		return t.TempDir()
 	}
