@@ -35,7 +35,7 @@ func (f *Frame) upkeepBanners() (all []kit.Banner) {
 			Title:  "Decoding again was stopped, with " + words.Count(d.Decoding.Left, "event") + " left.",
 			Detail: "Those keep the values and times that an earlier profile gave them.",
 			Buttons: []kit.Button{
-				{Label: "Resume", Icon: "play", Do: func() { d.Do(engine.DecodeAgain{}, nil) }},
+				{Label: "Resume", Icon: "play", Do: f.resumeDecoding},
 				kit.Dismiss(func() { f.stoppedDismissed = true }),
 			},
 		})
@@ -46,6 +46,16 @@ func (f *Frame) upkeepBanners() (all []kit.Banner) {
 func clockHoldsRetentionUp(s *engine.Snapshot) bool { return s.ClockDoubt > 0 && s.Retention.Days > 0 }
 
 func decodingIsStopped(d engine.Decoding) bool { return d.Left > 0 && d.Total == 0 }
+
+// isDecoding reports whether events are being decoded again. Its figures outlast it while packing follows.
+func isDecoding(d engine.Decoding) bool { return d.Done < d.Total }
+
+func (f *Frame) stopDecoding() {
+	f.stoppedDismissed = false
+	f.desk.Do(engine.StopDecoding{}, nil)
+}
+
+func (f *Frame) resumeDecoding() { f.desk.Do(engine.DecodeAgain{}, nil) }
 
 func storeFaultBanner(d *desk.Desk) kit.Banner {
 	const meanwhile = " Until then, devices keep only their last few events."
@@ -75,15 +85,15 @@ func (f *Frame) upkeepProgress(p *kit.Pen, bar *kit.Box) {
 		bar.W = p.Right(fmt.Sprintf("%s, %.0f %%", doing, 100*done), *bar, kit.Plain(12), p.Accent) - bar.X
 	}
 	switch work := d.Decoding; {
-	case d.Packer.Busy: // it comes after decoding, whose figures stay until both are over
+	case isDecoding(work):
+		bar.CutRight(24)
+		p.Link("Cancel", bar, f.stopDecoding)
+		show("Decoding stored events again", float64(work.Done)/float64(work.Total))
+	case d.Packer.Busy:
 		bar.CutRight(16)
 		show(d.PackerWord(), d.Packer.Done)
-	case work.Total > 0:
+	case decodingIsStopped(work) && f.stoppedDismissed:
 		bar.CutRight(24)
-		p.Link("Cancel", bar, func() {
-			f.stoppedDismissed = false
-			d.Do(engine.StopDecoding{}, nil)
-		})
-		show("Decoding stored events again", float64(work.Done)/float64(work.Total))
+		p.Link("Resume decoding", bar, f.resumeDecoding)
 	}
 }

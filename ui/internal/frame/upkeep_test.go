@@ -141,7 +141,8 @@ func TestUpkeepShowsItsProgressIsStoppedAndResumedAndTellsItsErrors(t *testing.T
 			t.Errorf("asked %#v; want %#v", got, want)
 		}
 	}
-	site.upkeep.Store(&engine.Snapshot{Decoding: engine.Decoding{Done: 500, Total: 2000}})
+	cutShort := engine.PackingWork{Busy: true, Done: 0.1} // by the change of a profile
+	site.upkeep.Store(&engine.Snapshot{Decoding: engine.Decoding{Done: 500, Total: 2000}, Packer: cutShort})
 	u.frame.switchTo("busy", "", func(*opening) (desk.Site, error) { return site, nil })
 	u.see("Decoding stored events again, 25 %")
 	u.click("Cancel")
@@ -150,6 +151,8 @@ func TestUpkeepShowsItsProgressIsStoppedAndResumedAndTellsItsErrors(t *testing.T
 	site.upkeep.Store(&engine.Snapshot{Decoding: engine.Decoding{Left: 1500}})
 	u.see("Decoding again was stopped, with 1,500 events left.")
 	u.click("Resume")
+	expectRequest(engine.DecodeAgain{})
+	u.click("Dismiss", "Resume decoding")
 	expectRequest(engine.DecodeAgain{})
 
 	packer := engine.PackingWork{Busy: true, Done: 0.4}
