@@ -94,10 +94,26 @@ func difference(text, inUse string) string {
 	}
 	current := linesOf(inUse)
 	for i, line := range linesOf(text) {
-		differs := i >= len(current) || line != current[i]
-		if line = strings.Join(strings.Fields(line), " "); differs && line != "" {
-			return fmt.Sprintf("line %d: %s", i+1, line)
+		var other []string
+		if i < len(current) {
+			other = strings.Fields(current[i])
+		}
+		if own := strings.Fields(line); len(own) > 0 && !slices.Equal(own, other) {
+			return fmt.Sprintf("line %d: %s", i+1, fromTheChange(own, other))
 		}
 	}
-	return "shorter"
+	return "with less, or other spacing"
+}
+
+// fromTheChange returns a line from just before its first word that another lacks, since a menu cuts off its end.
+func fromTheChange(line, other []string) string {
+	const lead = 2 // a key and its equals sign
+	same := 0
+	for same < min(len(line), len(other)) && line[same] == other[same] {
+		same++
+	}
+	if same <= lead {
+		return strings.Join(line, " ")
+	}
+	return "… " + strings.Join(line[same-lead:], " ")
 }
