@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"flipdeck/storage/record"
 )
@@ -58,12 +60,13 @@ func (r *Reader) checkPages(ctx context.Context) (findings []string, err error) 
 		if err := rows.Scan(&text); err != nil {
 			return nil, err
 		}
-		if text != "ok" {
-			findings = append(findings, text)
-		}
+		findings = append(findings, slices.DeleteFunc(strings.Split(text, "\n"), findsNothing)...)
 	}
 	return findings, explain(rows.Err())
 }
+
+// findsNothing reports whether a line of SQLite's check is only a heading, or says that all is well.
+func findsNothing(line string) bool { return line == "ok" || strings.HasPrefix(line, "*** in database") }
 
 func (r *Reader) checkSeries(ctx context.Context, c *Catalog, s *Series, counted func()) (finding string, err error) {
 	network, hasNetwork := c.Networks[s.Network]

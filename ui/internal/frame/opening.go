@@ -62,7 +62,7 @@ func (o *opening) upgrading() func(done float64) error {
 		hint:      "No event is changed. " + oneWay + " afterwards. Cancel leaves it as it was.",
 		cancelled: "The upgrade of " + o.name + " was cancelled, and has left it as it was.",
 	})
-	news := &kit.Banner{Tone: kit.Good, Title: o.name + " has been upgraded. " + oneWay + "."}
+	news := &kit.Banner{Tone: kit.Good, Title: words.Capital(o.name) + " has been upgraded. " + oneWay + "."}
 	return func(done float64) error {
 		o.news = news
 		progress(done)
@@ -105,6 +105,7 @@ func (f *Frame) refusal(o *opening, err error) *kit.Banner {
 		return &kit.Banner{Title: o.step.cancelled, Buttons: []kit.Button{again}}
 	case o.step != nil && o.step.failed != "":
 		b.Title = o.step.failed
+		b.Buttons = []kit.Button{again} // it may have been running, and closed for the step
 	case errors.Is(err, storage.ErrDamaged):
 		b.Title = words.Capital(o.name) + " is damaged, and has been left as it is."
 		b.Detail = "Salvage writes all that can still be read of it to a new file. Or open a copy from your backups."

@@ -76,7 +76,7 @@ func TestAnUpgradeShowsItsProgressAndCancelLeavesTheSiteAsItWas(t *testing.T) {
 	}
 	u.check(db.Close())
 	u.click("Open it again")
-	u.see("Wasserwerk Süd", "old has been upgraded")
+	u.see("Wasserwerk Süd", "Old has been upgraded")
 }
 
 func TestASiteThatCannotBeUpgradedSaysWhyAndOpensOnceThatIsMended(t *testing.T) {
@@ -88,7 +88,7 @@ func TestASiteThatCannotBeUpgradedSaysWhyAndOpensOnceThatIsMended(t *testing.T) 
 	u.see("Old cannot be upgraded, and has been left as it was.", "blocks already exists")
 	u.change(path, "DROP TABLE blocks")
 	u.click("Open it again")
-	u.see("old has been upgraded")
+	u.see("Old has been upgraded")
 }
 
 func TestASiteThatIsTooDamagedToOpenIsSalvagedIntoANewFile(t *testing.T) {
@@ -119,7 +119,7 @@ func TestACheckFindsDamageInTheOpenSiteAndItsSalvageIsSound(t *testing.T) {
 	u.frame.Open(path, false)
 	u.see("500 events")
 	u.click("Settings", "Check site")
-	u.see("The site is damaged", "What the check found")
+	u.see("The site is damaged", "What the check found Tree ")
 	u.click("Salvage…")
 	u.see("Logging stops meanwhile")
 	u.click("Salvage")
