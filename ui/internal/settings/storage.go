@@ -62,10 +62,14 @@ func (s *Screen) storage(f *kit.Form) {
 
 func (s *Screen) packingText() string {
 	packing, packed := s.desk.Packing, s.usage.Answer.PackedEvents
+	age := words.Length(packing.OlderThan)
 	switch {
+	case packing.On && !s.usage.Ready:
+		return "Events older than " + age + " are packed."
 	case packing.On:
-		age := words.Length(packing.OlderThan)
 		return fmt.Sprintf("Events older than %s are packed: %s so far.", age, words.Number(packed))
+	case !s.usage.Ready: // an earlier unpacking may not have finished
+		return "Off."
 	case packed > 0:
 		return "Off, with " + words.Count(packed, "event") + " still to unpack."
 	}
