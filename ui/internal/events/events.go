@@ -128,8 +128,8 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 		}
 		s.restart()
 	})
-	p.Place(s.text, field(1.2))
-	p.Place(s.from, field(1))
+	p.Place(s.text, field(1.1))
+	p.Place(s.from, field(1.1))
 	p.Place(s.to, field(1))
 	live := kit.Button{Label: "Live", Icon: "play", Do: func() {
 		if s.live = !s.live; s.live {

@@ -10,6 +10,7 @@ import (
 
 // foot tells how the search stands, under the table or in its place, and turns the pages.
 func (s *Screen) foot(p *kit.Pen, table, foot kit.Box) {
+	s.pager(p, &foot)
 	shown := s.search.page.events()
 	switch {
 	case s.search.stopped:
@@ -29,7 +30,6 @@ func (s *Screen) foot(p *kit.Pen, table, foot kit.Box) {
 		p.Empty(table, "search", "No event matches", "Try fewer filters, or a wider range of time.",
 			kit.Button{Label: "Clear the filters", Do: func() { s.ShowDevice(0) }})
 	}
-	s.pager(p, foot)
 }
 
 // mayTakeLong reports whether a search is running that the user may want to cancel.
@@ -69,13 +69,14 @@ func (s *Screen) foundSoFar() string {
 	return "nothing found"
 }
 
-func (s *Screen) pager(p *kit.Pen, row kit.Box) {
+// pager draws the buttons that turn the pages, and takes their room from a row.
+func (s *Screen) pager(p *kit.Pen, row *kit.Box) {
 	turn := func(trail []*storage.Mark) {
 		s.trail, s.live = trail, false
 		s.rows.ScrollTo(0)
 	}
 	shown, turned := s.search.page, len(s.trail) > 0
-	p.ButtonsRight(&row,
+	p.ButtonsRight(row,
 		kit.Button{Label: "Newest", Do: kit.If(turned, func() { turn(nil) })},
 		kit.Button{Label: "Newer", Icon: "left", Do: kit.If(turned, func() { turn(s.trail[:len(s.trail)-1]) })},
 		kit.Button{Label: "Older", Icon: "right", Do: kit.If(shown.hasOlder() && s.search.answered(), func() {

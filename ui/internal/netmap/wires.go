@@ -98,6 +98,10 @@ func (s *Screen) legend(p *kit.Pen, row kit.Box) {
 		states = slices.Insert(states, 0, engine.NotLogged)
 	}
 	for _, h := range states {
+		const markRoom = 40
+		if kit.Plain(12).Width(string(h))+markRoom > row.W {
+			return
+		}
 		mark := desk.HealthMark(p, h)
 		row.W = p.Right(string(h), row, kit.Plain(12), p.Muted) - row.X
 		if h == engine.Online && zooms()[s.zoom].tiles() {
