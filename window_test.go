@@ -76,7 +76,8 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 			t.Fatal("the window did not export")
 		}
 	}
-	work("key ctrl+q")
+	// On a busy machine, a round too many leaves two dialogs open: the export, and whether to replace its file.
+	work("key Escape key Escape key ctrl+q")
 	err := program.Wait()
 	logged, _ := os.ReadFile(home + "/.local/share/flipdeck/logs/flipdeck.log")
 	if text := log.String() + string(logged); err != nil || !strings.Contains(text, "Line 1: polling") || strings.Contains(text, "Fyne call thread") || strings.Contains(text, "fyne.Do") {
