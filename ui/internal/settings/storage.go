@@ -12,7 +12,7 @@ import (
 )
 
 // measureEvery is the number of seconds after which the site is measured again, while Settings is in view.
-const measureEvery = 10
+const measureEvery = 60
 
 // askUsage measures the site now and then, and as soon as upkeep has dealt with a change.
 func (s *Screen) askUsage() {
