@@ -59,6 +59,7 @@ func benchmarkPlantReading(b *testing.B, site string) {
 	h := openHistory(b, site)
 	h.benchmarkRedraw(b, twelveSignals, 10*time.Minute, time.Hour, 8*time.Hour, day, 3*day, 6*day, 30*day)
 	h.benchmarkPage(b)
+	repeated(b, "growth", func() { must(h.Growth(b.Context(), h.last)) })
 	// A number within the range of many signals that none has had, a word that is nowhere, and a rare state.
 	h.benchmarkSearch(b, "50.05", "overflow", "tripped")
 	b.Run("export", func(b *testing.B) { benchmarkPlantExport(b, h) })

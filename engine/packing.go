@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,19 +43,28 @@ func (r Packing) apply(e *Engine) error {
 	return e.change(func(c storage.Change) error { return c.Set(storage.PackAfter, stored) })
 }
 
-// checkRoomToUnpack looks at the disk, and at a limit on size, to meet which retention would delete what was unpacked.
 func (e *Engine) checkRoomToUnpack(ctx context.Context) error {
-	size, sizeErr := e.site.Size(ctx)
-	growth, growthErr := e.site.GrowthOnUnpacking(ctx)
+	if err := checkLimitOnUnpacking(ctx, e.site, e.config.retention.MB); err != nil {
+		return err
+	}
+	return e.site.CheckRoomToUnpack(ctx)
+}
+
+// checkLimitOnUnpacking returns an error if retention would delete events for the room that unpacking takes.
+func checkLimitOnUnpacking(ctx context.Context, site *storage.Site, limitMB int) error {
+	if limitMB == 0 {
+		return nil
+	}
+	size, sizeErr := site.Size(ctx)
+	growth, growthErr := site.GrowthOnUnpacking(ctx)
 	if err := errors.Join(sizeErr, growthErr); err != nil {
 		return err
 	}
-	limit, needed := e.config.retention.MB, float64(size+growth)/1e6
-	if limit > 0 && growth > 0 && needed > float64(limit) {
+	if needed := float64(size+growth) / 1e6; growth > 0 && needed > float64(limitMB) {
 		return fmt.Errorf("unpacked, the site would take about %.0f MB, and retention would delete events "+
-			"to keep it within %d MB: raise that limit first", needed, limit)
+			"to keep it within %d MB: raise that limit first", needed, limitMB)
 	}
-	return e.site.CheckRoomToUnpack(ctx)
+	return nil
 }
 
 // pack packs all that is old enough when it has been asked to, and otherwise in each sweep what is worth it.
@@ -89,9 +99,23 @@ func (u *upkeep) packNow(ctx context.Context, all bool) error {
 		if err := site.Pack(ctx, u.engine.wall.now().Add(-u.packing.OlderThan), all, progress); err != nil {
 			return fmt.Errorf("events cannot be packed: %w", err)
 		}
-	} else if err := site.Unpack(ctx, progress); err != nil {
+	} else if err := u.unpack(ctx, progress); err != nil {
 		return fmt.Errorf("events cannot be unpacked: %w", err)
 	}
 	u.packedAt, u.done.packing = time.Now(), u.asked.packing
 	return nil
+}
+
+// unpack looks at a limit on size before each step, since that may have been lowered, or the estimate too low.
+func (u *upkeep) unpack(ctx context.Context, progress func(float64)) error {
+	site, limit := u.engine.site, u.retention.MB
+	work, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	err := site.Unpack(work, func(done float64) {
+		progress(done)
+		if err := checkLimitOnUnpacking(work, site, limit); err != nil {
+			stop(err)
+		}
+	})
+	return cmp.Or(context.Cause(work), err)
 }

@@ -57,3 +57,20 @@ func TestASiteIsPackedBeforeItsSizeLimitDeletesAnything(t *testing.T) {
 		p.expect("it fits", p.Latest().Size <= 2e6, true)
 	})
 }
+
+func TestUnpackingStopsShortOfASizeLimitThatIsSetBeforeItIsDone(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		p.storeMany()
+		site := must(storage.Open(p.path()))
+		check(site.Pack(t.Context(), time.Now().Add(time.Hour), true, func(float64) {}))
+		check(site.Change(func(c storage.Change) error { return c.Set(storage.KeepMB, "2") }))
+		check(site.Close())
+
+		p.open()
+		time.Sleep(15 * time.Minute)
+		p.expect("all events are kept", p.Latest().Events >= 30_000, true)
+		if err := p.Latest().Decoding.Err; err == nil || !strings.Contains(err.Error(), "within 2 MB") {
+			t.Errorf("upkeep tells %v", err)
+		}
+	})
+}

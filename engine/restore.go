@@ -107,18 +107,31 @@ func (r *restoring) workOut() error {
 	return r.placeDevices()
 }
 
-// networkFor returns the site's network for one of the backup: the listed one of its name, or else a removed one.
+// networkFor returns the site's network for one of the backup: the listed one of its name, or else the one that it
+// has been renamed to, or else a removed one.
 func (r *restoring) networkFor(saved backup.Network) (found storage.Network, ok bool) {
 	for _, n := range r.config.networks {
 		switch {
+		case r.isRenamed(saved, n):
+			found, ok = n, true
 		case !strings.EqualFold(n.Name, saved.Name):
 		case !n.Removed:
 			return n, true
-		case n.Protocol == saved.Protocol:
+		case n.Protocol == saved.Protocol && (!ok || found.Removed):
 			found, ok = n, true
 		}
 	}
 	return found, ok
+}
+
+// isRenamed reports whether a listed network, whose name the backup does not have, is on the line of one that it has.
+func (r *restoring) isRenamed(saved backup.Network, n storage.Network) bool {
+	hasName := func(other backup.Network) bool { return strings.EqualFold(other.Name, n.Name) }
+	sameLine := n.Endpoint == saved.Endpoint && n.Protocol == saved.Protocol
+	listedInBoth := !n.Removed && slices.ContainsFunc(r.from.Networks, func(other backup.Network) bool {
+		return other.Name == saved.Name
+	})
+	return sameLine && listedInBoth && !slices.ContainsFunc(r.from.Networks, hasName)
 }
 
 func restoredNetwork(n backup.Network) storage.Network {

@@ -187,3 +187,16 @@ func TestABackupOfTheFirstReleaseOpensAndChangesNoSetting(t *testing.T) {
 	p.expect("devices", len(done.Devices), saved.Devices())
 	p.expect("settings", settingsOf(p.Latest()), before)
 }
+
+func TestARestoreKnowsANetworkThatHasBeenRenamed(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.startKeyed(2)
+		saved, renamed := p.backUp(), p.line().Network
+		check(p.Do(engine.RemoveDevice{ID: p.meters[1].view().ID}))
+		renamed.Name = "north"
+		check(p.Do(engine.SaveNetwork{Network: renamed}))
+		p.restore(saved)
+		p.expect("networks", len(p.Latest().Networks), 1)
+		p.expect("devices", len(must(p.Latest().Network("north")).Devices), 2)
+	})
+}

@@ -82,13 +82,15 @@ func putBlocks(tx *sql.Tx, s *openSeries, rows []row) error {
 	for chunk := range slices.Chunk(rows, block.MaxRows) {
 		first, last := &chunk[0], &chunk[len(chunk)-1]
 		least, most, arrived := first.ID, first.ID, arrivalOf(first)
+		size := 0
 		for i := range chunk {
 			r := &chunk[i]
+			size += len(r.Raw) + len(r.Vals)
 			least, most, arrived = min(least, r.ID), max(most, r.ID), min(arrived, arrivalOf(r))
 		}
 		times, body := block.Encode(chunk)
-		result, err := tx.Exec("INSERT OR FAIL INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-			s.ID, first.Time, first.ID, last.Time, last.ID, len(chunk), least, most, arrived, times, body)
+		result, err := tx.Exec("INSERT OR FAIL INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+			s.ID, first.Time, first.ID, last.Time, last.ID, len(chunk), least, most, arrived, size, times, body)
 		if err != nil {
 			return err
 		}

@@ -8,6 +8,8 @@ import (
 const (
 	// believedJump is how far the clock may move forward unseen, as it does over a night or a holiday.
 	believedJump = 10 * 24 * time.Hour
+	// plausibleCorrection is how far such moves may have taken the steady clock ahead, if they were the clock's errors.
+	plausibleCorrection = 10 * believedJump
 	// clockSlack is how far it may move back.
 	clockSlack = time.Minute
 	// saveClockEvery bounds how much time a crash makes pass unseen.

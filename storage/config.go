@@ -185,7 +185,23 @@ func (c Change) SaveDevice(d *Device) error {
 	if err := c.keepDisplacedKeys(*d); err != nil {
 		return err
 	}
+	if err := c.followNetwork(*d); err != nil {
+		return err
+	}
 	return c.save("devices", deviceColumns, d.columns(), &d.ID)
+}
+
+// followNetwork moves the history of a device that is about to be saved on another network. History shows the address
+// that a device has now, which on its old network may be another's.
+func (c Change) followNetwork(d Device) error {
+	moves, err := list(c.tx, only[int64], "SELECT id FROM devices WHERE id = ? AND network <> ?", d.ID, d.Network)
+	if len(moves) == 0 {
+		return err
+	}
+	c.appender.forget()
+	c.appender.edited = true
+	_, err = c.tx.Exec("UPDATE series SET network = ? WHERE device = ?", d.Network, d.ID)
+	return err
 }
 
 func (c Change) save(table, columns string, values []any, id *int64) error {

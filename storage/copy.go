@@ -3,7 +3,9 @@ package storage
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"flipdeck/storage/safefile"
@@ -18,6 +20,38 @@ func (r *Reader) checkTarget(path string) error {
 		return errors.New(path + " is a site that is in use, or was not closed: choose another name")
 	}
 	return nil
+}
+
+// CheckNotAnother returns an error if path is a site that is not an earlier copy of this one, and so would lose
+// something if a copy replaced it.
+func (r *Reader) CheckNotAnother(ctx context.Context, path string) error {
+	if err := r.checkTarget(path); err != nil {
+		return err
+	}
+	other, err := OpenReader(path)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, ErrNotASite) {
+		return nil
+	}
+	if err == nil {
+		earlier, compareErr := r.follows(ctx, other)
+		if err := errors.Join(compareErr, other.Close()); err != nil || earlier {
+			return err
+		}
+	}
+	return errors.New(path + " is another site, or has been run since it was copied: delete it, or choose another name")
+}
+
+// follows reports whether this site has given the id of another's newest event, and has had as many devices.
+func (r *Reader) follows(ctx context.Context, other *Reader) (bool, error) {
+	ours, ourErr := r.Catalog(ctx)
+	theirs, theirErr := other.Catalog(ctx)
+	eras, erasErr := readEras(r.pool)
+	if err := errors.Join(ourErr, theirErr, erasErr); err != nil {
+		return false, err
+	}
+	id := theirs.lastID
+	leaptOver := slices.ContainsFunc(eras, func(e era) bool { return e.after < id && id < e.first })
+	return !leaptOver && id <= ours.lastID && len(theirs.Devices) <= len(ours.Devices), nil
 }
 
 // SaveCopy writes a consistent copy of the site, whole or not at all, while logging goes on.

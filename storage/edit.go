@@ -37,10 +37,15 @@ func (w *Writer) edit(series int64, work func(*sql.Tx, *openSeries) error) error
 }
 
 // Rewrite takes some of a series' oldest events, has change give each another Source, and stores them again under the
-// same IDs. It returns how many it took, which is 0 once the series is gone. Those that were packed are packed again.
+// same IDs. It returns how many it took, which is 0 once the series is gone. Those that were packed are packed again,
+// unless that has made them newer than any of the series that was.
 func (w *Writer) Rewrite(series int64, change func(*record.Event)) (taken int, err error) {
 	err = w.edit(series, func(tx *sql.Tx, s *openSeries) error {
-		a, wasPacked := w.appender, s.packed > 0
+		a := w.appender
+		packed, err := packedTimes(tx, s)
+		if err != nil {
+			return err
+		}
 		rows, err := takeOldest(tx, s)
 		if err != nil {
 			return err
@@ -55,9 +60,18 @@ func (w *Writer) Rewrite(series int64, change func(*record.Event)) (taken int, e
 			return err
 		}
 		taken = len(events)
-		return a.storeAgain(tx, events, wasPacked)
+		return a.storeAgain(tx, events, packed)
 	})
 	return taken, err
+}
+
+// packedTimes returns all times up to that of a series' last packed event.
+func packedTimes(tx *sql.Tx, s *openSeries) (stretch, error) {
+	last, err := list(tx, only[int64], "SELECT last FROM blocks WHERE series = +? ORDER BY last DESC LIMIT 1", s.ID)
+	if len(last) == 0 {
+		return nowhere, err
+	}
+	return stretch{math.MinInt64, last[0]}, nil
 }
 
 func timesOfRows(rows []row) stretch {
@@ -105,8 +119,8 @@ func deleteRows(tx *sql.Tx, s *openSeries, rows []row) error {
 	return nil
 }
 
-// storeAgain files events that have been taken from their series.
-func (a *appender) storeAgain(tx *sql.Tx, events []record.Event, pack bool) error {
+// storeAgain files events that have been taken from their series, and packs those within some times.
+func (a *appender) storeAgain(tx *sql.Tx, events []record.Event, packed stretch) error {
 	bySeries := map[*openSeries][]row{}
 	err := a.encode(tx, events, func(s *openSeries, r row) { bySeries[s] = append(bySeries[s], r) })
 	if err != nil {
@@ -118,10 +132,7 @@ func (a *appender) storeAgain(tx *sql.Tx, events []record.Event, pack bool) erro
 		if err := a.insert(tx, s, rows); err != nil {
 			return err
 		}
-		if !pack {
-			continue
-		}
-		if err := a.packWithin(tx, s, timesOfRows(rows)); err != nil {
+		if err := a.packWithin(tx, s, timesOfRows(rows).within(packed)); err != nil {
 			return err
 		}
 	}

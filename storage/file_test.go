@@ -212,3 +212,38 @@ func TestACheckFindsEventsThatAreMissingOrSpoilt(t *testing.T) {
 		}
 	}
 }
+
+func TestASalvagedSiteGivesIDsBeyondThoseThatItHasForwardedAndLost(t *testing.T) {
+	const forwardedAndLost = 100 * longestLeap
+	path, salvaged := sitePath(t), sitePath(t)
+	s := must(Open(path))
+	fillEvenly(s, 1, 10)
+	s.SavePosition(Position{Last: forwardedAndLost})
+	check(s.Close())
+	must(Salvage(t.Context(), path, salvaged, unwatched))
+
+	s = must(Open(salvaged))
+	defer s.Close()
+	s.Add(level(1, farFuture, "1"))
+	check(s.Flush())
+	if events, _, err := s.Since(t.Context(), forwardedAndLost); len(events) != 1 {
+		t.Errorf("%d events are left to forward, %v", len(events), err)
+	}
+}
+
+func TestOnlyAnEarlierCopyOfASiteMayBeReplacedByACopy(t *testing.T) {
+	s, copied := newSite(t), sitePath(t)
+	fillEvenly(s, 1, 10)
+	check(s.CheckNotAnother(t.Context(), copied))
+	check(s.SaveCopy(t.Context(), copied, unwatched))
+	s.Add(level(1, farFuture, "1"))
+	check(s.Flush())
+	check(s.CheckNotAnother(t.Context(), copied))
+
+	other := must(Open(copied))
+	other.Add(level(1, farFuture, "2"))
+	check(other.Close())
+	if s.CheckNotAnother(t.Context(), copied) == nil {
+		t.Error("a copy with an event of its own may be replaced")
+	}
+}

@@ -12,9 +12,11 @@ const (
 	// packedOverhead is what a packed event takes with its summaries and its share of the pages, against its bytes in a
 	// block.
 	packedOverhead = 1.7
-	// unpackedFactor is about how many times as much room events take once they are unpacked.
-	unpackedFactor = 12
-	enoughToTell   = 1000 // events
+	// An unpacked event takes about rowOverhead bytes beside its raw bytes and values, and pageShare per cent of all
+	// that with its summaries and the room that is left in pages.
+	rowOverhead  = 32
+	pageShare    = 120
+	enoughToTell = 1000 // events
 )
 
 // Growth is how fast a site grows, as estimated from the events of the last day.
@@ -73,16 +75,18 @@ func (r *Reader) packedSize(ctx context.Context) (size float64, err error) {
 
 // CheckRoomToUnpack returns an error if unpacking every event would be likely to fill the disk.
 func (r *Reader) CheckRoomToUnpack(ctx context.Context) error {
-	packed, err := r.packedSize(ctx)
+	needed, err := r.GrowthOnUnpacking(ctx)
 	free, unknown := r.FreeSpace()
-	if needed := packed * unpackedFactor; err == nil && unknown == nil && needed > float64(free) {
-		return fmt.Errorf("unpacking needs about %.0f MB, and the disk has %.0f MB free", needed/1e6, float64(free)/1e6)
+	if err == nil && unknown == nil && needed > free {
+		return fmt.Errorf("unpacking needs about %d MB, and the disk has %d MB free", needed/1e6, free/1e6)
 	}
 	return err
 }
 
-// GrowthOnUnpacking returns about how many bytes the site would gain if every event were unpacked.
-func (r *Reader) GrowthOnUnpacking(ctx context.Context) (int64, error) {
-	packed, err := r.packedSize(ctx)
-	return int64(packed * (unpackedFactor - 1)), err
+// GrowthOnUnpacking returns about how many bytes the site would gain if every event were unpacked. It errs on the high
+// side.
+func (r *Reader) GrowthOnUnpacking(ctx context.Context) (bytes int64, err error) {
+	const query = "SELECT coalesce(sum(count * ? + size), 0) FROM blocks"
+	err = r.pool.QueryRowContext(ctx, query, rowOverhead).Scan(&bytes)
+	return bytes * pageShare / 100, explain(err)
 }

@@ -30,7 +30,18 @@ DELETE FROM events WHERE abs(time) > 1e15;
 DELETE FROM fields WHERE series NOT IN (SELECT id FROM series);
 DELETE FROM settings WHERE name IN ('live', 'forwarded', 'clock', 'deleted') AND NOT json_valid(value);
 INSERT OR IGNORE INTO eras VALUES (1, 0, 0, 0);
+
+-- As an upgrade does, for a site of version 1 that was still forwarding its past.
+UPDATE settings SET value = json_object('On', value -> 'On', 'Last', value ->> '$.Past.After')
+WHERE iif(name = 'forwarded', value ->> '$.Past.After', NULL) IS NOT NULL;
 `
+
+// highestIDTold finds the highest id that the other tables tell of. Its event may be lost, but a new one with a lower
+// id would be taken for one that has been forwarded already. What is beyond all reason is damage.
+const highestIDTold = `SELECT coalesce(max(id), 0) FROM (
+	SELECT CAST(value ->> 'Last' AS INTEGER) AS id FROM settings WHERE name = 'forwarded'
+	UNION ALL SELECT first FROM eras UNION ALL SELECT through FROM cursors
+	UNION ALL SELECT after_event FROM profile_texts) WHERE id < 1 << 62`
 
 // mend makes a whole site of the rows that have been salvaged, and works out again all that follows from its events.
 func (s *salvager) mend(progress func(float64)) error {
@@ -44,6 +55,11 @@ func (s *salvager) mend(progress func(float64)) error {
 	if err := a.load(s.to); err != nil {
 		return err
 	}
+	var told int64
+	if err := s.to.QueryRow(highestIDTold).Scan(&told); err != nil {
+		return err
+	}
+	a.lastID = max(a.lastID, told)
 	ids := a.seriesIDs(0)
 	for i, id := range ids {
 		progress(float64(i) / float64(len(ids)))

@@ -73,10 +73,10 @@ func (s *Site) inSteps(ctx context.Context, series []*Series, size func(*Series)
 		total += size(one)
 	}
 	for a := s.appender; len(series) > 0; {
+		progress(min(1, float64(done)/float64(max(total, 1))))
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		progress(min(1, float64(done)/float64(max(total, 1))))
 		err := s.do(func(tx *sql.Tx) error {
 			if err := a.load(tx); err != nil {
 				return err

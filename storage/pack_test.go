@@ -99,7 +99,12 @@ func TestPackingThatIsCancelledGoesOnLater(t *testing.T) {
 	s := newSite(t)
 	fillEvenly(s, 1, 2*packStep)
 	ctx, cancel := context.WithCancel(t.Context())
-	err := s.Pack(ctx, farFuture, true, func(float64) { cancel() })
+	cancelOnceBegun := func(done float64) {
+		if done > 0 {
+			cancel()
+		}
+	}
+	err := s.Pack(ctx, farFuture, true, cancelOnceBegun)
 	if left := number(s, "SELECT count(*) FROM events"); !errors.Is(err, context.Canceled) || left != packStep {
 		t.Fatalf("%v, with %d events left", err, left)
 	}
@@ -193,5 +198,31 @@ func TestASpanSinceACatalogHoldsOnlyWhatIsNew(t *testing.T) {
 	must(s.DropBefore(now.Series[0].ID, epoch.Add(time.Second)))
 	if must(s.Catalog(t.Context())).OnlyAddsTo(now) {
 		t.Error("a deletion went unnoticed")
+	}
+}
+
+func TestEventsThatACorrectionMakesNewAreUnpacked(t *testing.T) {
+	s := newSite(t)
+	fillEvenly(s, 1, 100)
+	packAll(s, farFuture)
+	must(s.Rewrite(1, func(e *record.Event) {
+		e.Digest = 2
+		if e.Offset >= 60 {
+			e.Time = e.Time.Add(day)
+		}
+	}))
+	if inView := number(s, "SELECT count(*) FROM history"); inView != 40 {
+		t.Errorf("the view has %d events", inView)
+	}
+}
+
+func TestTheGrowthOnUnpackingIsForeseenHoweverWellEventsPack(t *testing.T) {
+	s := newSite(t)
+	fillEvenly(s, 2, 40_000)
+	packAll(s, farFuture)
+	before, foreseen := must(s.Size(t.Context())), must(s.GrowthOnUnpacking(t.Context()))
+	check(s.Unpack(t.Context(), unwatched))
+	if growth := must(s.Size(t.Context())) - before; foreseen < growth || foreseen > 2*growth {
+		t.Errorf("it grew by %d bytes, and %d were foreseen", growth, foreseen)
 	}
 }

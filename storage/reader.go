@@ -76,6 +76,14 @@ func (r *Reader) Size(ctx context.Context) (size int64, err error) {
 	return size, explain(err)
 }
 
+// sizeInUse is Size without the free pages, which a file that another program has rebuilt may be unable to give back.
+func (r *Reader) sizeInUse(ctx context.Context) (size int64, err error) {
+	const query = `SELECT (page_count - freelist_count) * page_size
+		FROM pragma_page_count, pragma_freelist_count, pragma_page_size`
+	err = r.pool.QueryRowContext(ctx, query).Scan(&size)
+	return size, explain(err)
+}
+
 // CheckNotOwn returns an error if writing to path would replace the site, or a file that is kept beside it.
 func (r *Reader) CheckNotOwn(path string) error {
 	other, err := os.Stat(path)

@@ -83,6 +83,7 @@ func (s *Site) Retain(ctx context.Context, r Retention) error {
 type standing struct {
 	eras []era
 	now  int64 // by the steady clock
+	skew int64 // how far the computer's is ahead of that
 	sent int64
 }
 
@@ -93,7 +94,7 @@ func (s *Site) standing() (now standing, err error) {
 		if err = errors.Join(err, readJSON(tx, forwarded, &p)); err != nil {
 			return err
 		}
-		now = standing{joinEras(eras), s.clock.now(), math.MaxInt64}
+		now = standing{joinEras(eras), s.clock.now(), s.clock.Skew, math.MaxInt64}
 		if p.On {
 			now.sent = p.Last
 		}
@@ -111,6 +112,15 @@ func (now standing) arrivedBefore(e era, steady int64) doomed {
 	return doomed{firstID: e.first, lastID: e.last, before: before, arrivedBefore: before, sent: now.sent}
 }
 
+// olderThan chooses an era's events of more than some age. Where the computer's clock has since gone back by a little,
+// either may be the right one, so they must be that old by both.
+func (now standing) olderThan(e era, age time.Duration) doomed {
+	if back := e.skew - now.skew; back > 0 && back <= plausibleCorrection.Milliseconds() {
+		e.skew = now.skew
+	}
+	return now.arrivedBefore(e, now.now-age.Milliseconds())
+}
+
 func (s *Site) retainAge(ctx context.Context, age time.Duration) error {
 	now, err := s.standing()
 	if err != nil {
@@ -118,7 +128,7 @@ func (s *Site) retainAge(ctx context.Context, age time.Duration) error {
 	}
 	var total int64
 	for _, e := range now.eras {
-		count, err := s.dropAll(ctx, now.arrivedBefore(e, now.now-age.Milliseconds()))
+		count, err := s.dropAll(ctx, now.olderThan(e, age))
 		if err != nil {
 			return err
 		}
@@ -140,7 +150,7 @@ func (s *Site) retainSize(ctx context.Context, limit int64) error {
 		if err := s.shrink(ctx); err != nil {
 			return err
 		}
-		if size, err = s.Size(ctx); err != nil || size <= goal {
+		if size, err = s.sizeInUse(ctx); err != nil || size <= goal {
 			return err
 		}
 		// Old events may take more room than the rest, so it goes half of the way each time.

@@ -290,3 +290,49 @@ func TestAnAlarmGoesWithItsEventsUnlessItIsOpen(t *testing.T) {
 		}
 	})
 }
+
+func TestAClockThatWasAheadForAMinuteMakesNothingOld(t *testing.T) {
+	withClock(t, func(_ *testing.T, c *clocked) {
+		c.arrive("1", 0, 1)
+		c.lead.Store(int64(8 * day))
+		check(c.Flush())
+		time.Sleep(time.Minute)
+		c.lead.Store(0)
+		check(c.Flush())
+		time.Sleep(day)
+		c.arrive("2", 0, 1)
+		c.expectKept(Retention{Age: 7 * day}, "1 2")
+		time.Sleep(6*day + time.Hour)
+		c.expectKept(Retention{Age: 7 * day}, "2")
+	})
+}
+
+func TestTrustingTheClockMakesNoEventOlderThanItIs(t *testing.T) {
+	withClock(t, func(_ *testing.T, c *clocked) {
+		c.arrive("1", 0, 1)
+		c.lead.Store(int64(-3650 * day)) // it boots with a wrong year, which is then put right
+		c.closeFor(9 * day)
+		time.Sleep(time.Minute)
+		c.lead.Store(0)
+		check(c.Flush())
+		time.Sleep(day)
+		c.arrive("2", 0, 1)
+		c.closeFor(12 * day)
+		c.arrive("3", 0, 1)
+		check(c.TrustClock())
+		c.expectKept(Retention{Age: 20 * day}, "2 3")
+	})
+}
+
+func TestASizeLimitDeletesOnlyTheExcessOfAFileThatCannotShrink(t *testing.T) {
+	withClock(t, func(t *testing.T, c *clocked) {
+		c.addMonth(3000)
+		check(c.Close())
+		execute(c.path, "PRAGMA auto_vacuum = NONE; VACUUM")
+		c.open()
+		check(c.Retain(t.Context(), Retention{Bytes: must(c.Size(t.Context())) * 3 / 4}))
+		if left := c.Stored(); left < 2000 || left > 2300 {
+			t.Errorf("%d events are left", left)
+		}
+	})
+}

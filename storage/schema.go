@@ -47,7 +47,7 @@ func readHeader(path string) (h header, err error) {
 	db := connect(path, "mode=ro&immutable=1", "")
 	defer func() { _ = db.Close() }() // it was only read
 	err = db.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&h.application, &h.version)
-	if err == nil && h.application == applicationID && h.version >= 2 {
+	if err == nil && h.application == applicationID && h.version >= stampedSince {
 		err = db.QueryRow("SELECT (SELECT stamp FROM stamp)").Scan(&h.stamp)
 	}
 	return h, err
@@ -125,14 +125,21 @@ func migrate(db *sql.DB, version int, scripts []string, progress func(float64) e
 				return &UpgradeError{To: i + 1, Cause: explain(err)}
 			}
 		}
+		if version < stampedSince && len(scripts) >= stampedSince {
+			return restamp(tx)
+		}
 		return nil
 	})
 	if err != nil {
 		return err
 	}
 	// Only now, so that a new site's marks are in the file itself and not in its log.
-	_, err = db.Exec("PRAGMA journal_mode = WAL")
-	return err
+	if _, err := db.Exec("PRAGMA journal_mode = WAL"); err != nil || version == len(scripts) {
+		return err
+	}
+	// The log of an upgrade fits any file that has no stamp, so it must not be there after a crash.
+	_, _ = db.Exec("PRAGMA wal_checkpoint(TRUNCATE)") // failing that, the site is upgraded all the same
+	return nil
 }
 
 func upgrade(tx *sql.Tx, script string, to int, progress func(float64) error) error {

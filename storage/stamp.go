@@ -17,9 +17,10 @@ import (
 // commit after each checkpoint, with which a log can begin, changes a stamp: a label, the last random mark, and a new
 // one. A log belongs to a file only if it names the mark that the file has.
 const (
-	stampLabel = "Flipdeck's stamp "
-	markSize   = 8
-	stampSize  = len(stampLabel) + 2*markSize
+	stampLabel   = "Flipdeck's stamp "
+	stampedSince = 2 // the version
+	markSize     = 8
+	stampSize    = len(stampLabel) + 2*markSize
 	// checkpointAfter is how many pages the log may hold before they are copied to the file.
 	checkpointAfter = 1000
 )

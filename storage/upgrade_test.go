@@ -94,3 +94,29 @@ func TestAnUpgradeThatIsInterruptedOrHasNoRoomLeavesTheSiteAsItWas(t *testing.T)
 		}
 	}
 }
+
+func TestACopyOfVersion1IsRefusedBesideTheLogOfTheUpgradedSite(t *testing.T) {
+	path, copied := version1Site(t), version1Site(t)
+	s := must(Open(path))
+	defer s.Close()
+	s.Add(level(1, farFuture, "1"))
+	check(s.Flush())
+	check(os.WriteFile(copied+logSuffix, must(os.ReadFile(path+logSuffix)), 0o600))
+	if _, err := Open(copied); !errors.Is(err, ErrStrangeLog) {
+		t.Errorf("it is opened with %v", err)
+	}
+	if stored := crashCopy(t, s).Stored(); stored != version1Events+1 {
+		t.Errorf("the site itself has %d events after a crash", stored)
+	}
+}
+
+func TestASalvagedSiteOfVersion1StillForwardsItsPast(t *testing.T) {
+	path, salvaged := version1Site(t), sitePath(t)
+	execute(path, `UPDATE settings SET value = '{"On":true,"Last":3000,"Past":{"After":7}}' WHERE name = 'forwarded'`)
+	must(Salvage(t.Context(), path, salvaged, unwatched))
+	r := must(OpenReader(salvaged))
+	defer r.Close()
+	if p := must(r.Position(t.Context())); p != (Position{On: true, Last: 7}) {
+		t.Errorf("forwarding is at %+v", p)
+	}
+}

@@ -222,3 +222,20 @@ func TestCountersOfKeysThatAreGoneAreDeletedAndTheirUseIsKept(t *testing.T) {
 		t.Errorf("%d counters are left, and the key's use is %d", left, used)
 	}
 }
+
+func TestADeviceTakesItsHistoryAlongToAnotherNetwork(t *testing.T) {
+	s := newSite(t)
+	fillEvenly(s, 2, 10)
+	check(s.Change(func(c Change) error {
+		check(c.SaveNetwork(&Network{Name: "line2"}))
+		return c.SaveDevice(&Device{ID: 1, Network: 2, Address: 2})
+	}))
+	e := level(1, farFuture, "1")
+	e.Network = 2
+	s.Add(e)
+	check(s.Flush())
+	moved := number(s, "SELECT count(*) FROM history WHERE network = 'line2' AND address = 2")
+	if series := must(s.DeviceSeries(t.Context(), 1)); moved != 6 || len(series) != 1 {
+		t.Errorf("%d events have moved, in %d series", moved, len(series))
+	}
+}

@@ -65,6 +65,7 @@ CREATE TABLE blocks (
     least_id INTEGER NOT NULL,
     most_id INTEGER NOT NULL,
     arrived INTEGER NOT NULL, -- the earliest
+    size INTEGER NOT NULL, -- of its events' raw bytes and values, unpacked
     times BLOB NOT NULL,
     body BLOB NOT NULL
 );

@@ -34,6 +34,9 @@ func (a *app) siteCheck() *cobra.Command {
 func (a *app) siteCopy() *cobra.Command {
 	return leaf("copy FILE", "Save a consistent copy of the site, even while it is running", cobra.ExactArgs(1), func(args []string) error {
 		return a.read(func(r *storage.Reader) error {
+			if err := r.CheckNotAnother(a.ctx, args[0]); err != nil {
+				return err
+			}
 			if err := r.SaveCopy(a.ctx, args[0], a.progress("Copying")); err != nil {
 				return err
 			}

@@ -2,6 +2,7 @@ package words
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -50,6 +51,9 @@ func Restored(done engine.Restored, made time.Time) string {
 	if done.Displaced > 0 {
 		text += fmt.Sprintf(" Left off the map, since the address is taken: %s. A search finds any that is on the line.",
 			Count(done.Displaced, "device"))
+	}
+	if slices.Contains(done.Settings, engine.PartPacking) {
+		text += " " + PackedLeaveTheView
 	}
 	if done.RetentionLeft {
 		text += " The backup's retention was not restored, since it could delete this site's history."
