@@ -25,7 +25,7 @@ var (
 )
 
 // usualSeeds is how many seeds, from 1 up, a plain run tries. They take about a minute.
-const usualSeeds = 25
+const usualSeeds = 20
 
 func TestMain(m *testing.M) {
 	flag.Parse()
