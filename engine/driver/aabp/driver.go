@@ -128,8 +128,8 @@ func (m *master) Search(o driver.SearchOptions) {
 	m.Scanner.Search(o)
 }
 
-// ask polls an address as the instance that is made for it first will, and never acknowledges the reply. The slave keeps
-// any message in it for as long as polls have this FIB, and so gives it again to that instance.
+// ask polls an address as the instance that is made for it first will, and never acknowledges the reply.
+// The slave keeps any message in it for as long as polls have this FIB, and so gives it again to that instance.
 func (m *master) ask(port line.Port, address int) (string, driver.Poll, driver.Heard, error) {
 	if err := m.wire.Await(port); err != nil {
 		return "", driver.Poll{}, driver.Silence, err
