@@ -14,6 +14,19 @@ type cell struct {
 	scrap.Span
 }
 
+// askedUnder returns the last of some texts whose cells a reading holds, or else the very last. A reading that is
+// under way when its profile changes arrives under the new text, with the cells of the old.
+func askedUnder(e *record.Event, texts []text) text {
+	table := scrap.Unpack(e.Raw)
+	isMissing := func(c profile.Cell) bool { return c.Access.Readable() && table.Get(c.Span) == nil }
+	for _, t := range slices.Backward(texts) {
+		if !slices.ContainsFunc(t.Cells, isMissing) {
+			return t
+		}
+	}
+	return texts[len(texts)-1]
+}
+
 // explainCells decodes a reading with each text in turn. A reading holds only the cells of its day, so one that has
 // since been moved, widened or dropped keeps the value that it had.
 func explainCells(e *record.Event, standing []*profile.Profile) {

@@ -54,9 +54,13 @@ func (l *Lineage) add(p *profile.Profile, afterEvent int64) {
 }
 
 // standingFor returns the texts that speak for an event: the one that it arrived under, and those since.
-func (l *Lineage) standingFor(id int64) []*profile.Profile {
-	later := slices.IndexFunc(l.texts, func(t text) bool { return t.afterEvent >= id })
-	return l.texts[max(later-1, 0)].standing
+func (l *Lineage) standingFor(e *record.Event) []*profile.Profile {
+	later := slices.IndexFunc(l.texts, func(t text) bool { return t.afterEvent >= e.ID })
+	sofar := l.texts[:max(later, 1)]
+	if e.Kind == record.Reading {
+		return askedUnder(e, sofar).standing
+	}
+	return sofar[len(sofar)-1].standing
 }
 
 // Correct gives an event the digest, the time and the values that it has under the profile as that is now.
@@ -74,7 +78,7 @@ func (l *Lineage) Correct(e *record.Event) {
 // explain takes the newest text that can decode the event: the firmware may have changed since, and the profile with
 // it.
 func (l *Lineage) explain(e *record.Event) {
-	before, standing := *e, l.standingFor(e.ID)
+	before, standing := *e, l.standingFor(e)
 	if e.Kind == record.Reading {
 		explainCells(e, standing)
 	} else {
