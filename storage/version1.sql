@@ -9,5 +9,6 @@ CREATE TEMP VIEW eras (first, after, skew, floor) AS SELECT 1, 0, 0, 0;
 CREATE TEMP VIEW keys (id, device, tag, key, keyed, made, used) AS SELECT 0, 0, 0, 0, 0, 0, 0 WHERE false;
 CREATE TEMP VIEW fresh (id, series, time, age, "offset", raw, vals, ticks, cursors) AS
 SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
-CREATE TEMP VIEW blocks (id, series, first, first_id, last, last_id, count, least_id, most_id, arrived, times, body) AS
-SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
+CREATE TEMP VIEW blocks (
+    id, series, first, first_id, last, last_id, count, least_id, most_id, arrived, size, times, body
+) AS SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
