@@ -43,6 +43,7 @@ type Field struct {
 	Unit   string
 	Shape  Shape
 	States []string // a State's names, in order, as far as they are known
+	Hold   bool     // the value stands until the next, like a setpoint
 }
 
 // Value is what a field held. Numbers are kept as their digits, so that none is ever rounded.
