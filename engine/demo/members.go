@@ -26,6 +26,7 @@ func parse(source string) *profile.Profile {
 func boiler(id uint8, setpoint float64) *sim.Node {
 	n := &sim.Node{Node: scrap.Node{ID: id, Identity: scrap.Identity{Version: 0x0142, Long: true, ReadOnlyFrom: 0x7F, DisabledFrom: 0xF0}}}
 	n.Access[0x7B] = scrap.WriteOnly
+	n.Table[0x7A] = 0b1001 // the pump and the frost guard are on
 	copy(n.Table[0xE0:], "BOILER MK2")
 	binary.BigEndian.PutUint16(n.Table[0x7C:], uint16(10*setpoint))
 	n.User = func(c scrap.Command, data []byte) (reversed []byte, err error) {

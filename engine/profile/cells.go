@@ -17,44 +17,116 @@ type Cell struct {
 	Name string
 	scrap.Span
 	Access       scrap.Access
+	Mask         byte // of a cell that is one bit of its byte; otherwise 0
 	littleEndian bool
 	field        field
 }
 
 func (b *builder) cells(list []fileCell) (cells []Cell) {
-	var owner [scrap.TableSize]string
 	for i, f := range list {
 		at := place("/cell").in(i)
-		c := Cell{field: b.field(at, "cell", f.fileField)}
-		c.Name, c.littleEndian = c.field.name, b.choice(at.in("order"), "byte order", f.Order, "big", "little") == "little"
-		c.Access = map[string]scrap.Access{"ro": scrap.ReadOnly, "rw": scrap.ReadWrite, "wo": scrap.WriteOnly}[b.choice(at.in("access"), "access", f.Access, "ro", "rw", "wo")]
-		switch size := max(1, c.field.shape.wire.Bits/8); {
-		case c.field.shape.wire.Kind > postcard.Float:
-			b.fail(at.in("type"), "Use bool, an integer or a float", "a cell cannot be a %s", f.Type)
-		case f.Index == nil || *f.Index < 0 || *f.Index > int64(len(owner)-size):
-			b.fail(at.in("index"), "Give an index at which it fits within 0x00 to 0xFF", "%s has no place in the table", c.Name)
-		case slices.Contains(owner[:], c.Name):
-			b.fail(at.in("name"), "Rename one of them", "the name %q is used twice", c.Name)
-		default:
-			c.Span = scrap.SpanOf(uint8(*f.Index), size)
-			for n := int(c.First); n <= int(c.Last); n++ {
-				if owner[n] != "" {
-					b.fail(at.in("index"), "Move one of them", "%s overlaps %s", c.Name, owner[n])
-				}
-				owner[n] = c.Name
+		c := b.cell(at, f)
+		for _, other := range cells {
+			if other.Name == c.Name {
+				b.fail(at.in("name"), "Rename one of them", "the name %q is used twice", c.Name)
 			}
+			if c.clashesWith(other) {
+				b.fail(at.in("index"), "Move one of them", "%s overlaps %s", c.Name, other.Name)
+			}
+		}
+		if b.fault != nil {
+			return nil
 		}
 		cells = append(cells, c)
 	}
 	return cells
 }
 
-// CellAt returns the value that a byte of the table belongs to, or nil.
-func (p *Profile) CellAt(index uint8) *Cell {
-	if i := slices.IndexFunc(p.Cells, func(c Cell) bool { return c.First <= index && index <= c.Last }); i >= 0 {
+func (b *builder) cell(at place, f fileCell) Cell {
+	c := Cell{field: b.field(at, "cell", f.fileField)}
+	c.Name = c.field.name
+	c.littleEndian = b.choice(at.in("order"), "byte order", f.Order, "big", "little") == "little"
+	switch b.choice(at.in("access"), "access", f.Access, "ro", "rw", "wo") {
+	case "rw":
+		c.Access = scrap.ReadWrite
+	case "wo":
+		c.Access = scrap.WriteOnly
+	default:
+		c.Access = scrap.ReadOnly
+	}
+	switch size := max(1, c.field.shape.wire.Bits/8); {
+	case c.field.shape.wire.Kind > postcard.Float:
+		b.fail(at.in("type"), "Use bool, an integer or a float", "a cell cannot be a %s", f.Type)
+	case f.Index == nil || *f.Index < 0 || *f.Index > int64(scrap.TableSize-size):
+		b.fail(at.in("index"), "Give an index at which it fits within 0x00 to 0xFF",
+			"%s has no place in the table", c.Name)
+	case f.Hold != nil && !c.field.hold:
+		b.fail(at.in("hold"), "Remove hold", "a cell's value always stands until the next")
+	default:
+		c.Span = scrap.SpanOf(uint8(*f.Index), size)
+	}
+	if f.Bit != nil {
+		c.Mask = b.mask(at.in("bit"), c, f.Bit)
+	}
+	return c
+}
+
+func (b *builder) mask(at place, c Cell, value any) byte {
+	bit, isInteger := value.(int64)
+	switch {
+	case c.field.shape.wire.Kind != postcard.Bool:
+		b.fail(at, `Write type = "bool"`, "%s is one bit, yet no bool", c.Name)
+	case !isInteger || bit < 0 || bit > 7:
+		b.fail(at, "Give the index of the byte that holds it, and a bit from 0 to 7", "a byte has no bit %#v", value)
+	case !c.Access.Readable():
+		b.fail(at, `Write access = "rw", or describe the whole byte as a u8`,
+			"%s cannot be written without reading the other bits of its byte", c.Name)
+	default:
+		return 1 << bit
+	}
+	return 0
+}
+
+// clashesWith reports whether two cells want the same place. A bit may share its byte with other bits,
+// and with a cell that can be read.
+func (c *Cell) clashesWith(o Cell) bool {
+	switch {
+	case c.Last < o.First || o.Last < c.First:
+		return false
+	case c.Mask == o.Mask:
+		return true
+	}
+	return !c.Access.Readable() || !o.Access.Readable()
+}
+
+func (c *Cell) covers(index uint8) bool { return c.First <= index && index <= c.Last }
+
+// CellAt returns the value that a byte of the table belongs to, or else the first of its bits, or nil.
+func (p *Profile) CellAt(index uint8) (found *Cell) {
+	for i := range p.Cells {
+		if c := &p.Cells[i]; c.covers(index) && (found == nil || c.Mask == 0) {
+			found = c
+		}
+	}
+	return found
+}
+
+// CellNamed returns the cell with a name, or nil.
+func (p *Profile) CellNamed(name string) *Cell {
+	if i := slices.IndexFunc(p.Cells, func(c Cell) bool { return c.Name == name }); i >= 0 {
 		return &p.Cells[i]
 	}
 	return nil
+}
+
+// AccessAt returns the most that any cell permits for a byte of the table, or Unknown if it has none.
+func (p *Profile) AccessAt(index uint8) (access scrap.Access) {
+	for i := range p.Cells {
+		if c := &p.Cells[i]; c.covers(index) && access != scrap.ReadWrite {
+			access = c.Access
+		}
+	}
+	return access
 }
 
 // ordered turns the cell's bytes to high byte first, or back.
@@ -73,6 +145,9 @@ func (c *Cell) Decode(b []byte) record.Value {
 		for _, n := range c.ordered(b) {
 			bits = bits<<8 | uint64(n)
 		}
+		if c.Mask != 0 {
+			bits &= uint64(c.Mask)
+		}
 		switch v = new(postcard.Value); {
 		case t.Kind == postcard.Bool:
 			v.Uint = min(bits, 1)
@@ -86,10 +161,13 @@ func (c *Cell) Decode(b []byte) record.Value {
 			v.Float = math.Float64frombits(bits)
 		}
 	}
-	return c.field.shape.flatten(nil, c.Name, c.field.scale, v)[0]
+	value := c.field.shape.flatten(nil, c.Name, c.field.scale, v)[0]
+	value.Hold = true
+	return value
 }
 
 // Encode returns the cell's bytes for what a user has typed, and what the cell asks for. That holds any problem with the text.
+// The byte of a bit has all its other bits clear, so it must not be written as it is.
 func (c *Cell) Encode(text string) ([]byte, Input) {
 	e := encoder{given: Arguments{c.Name: text}}
 	v := e.leaf(c.field.shape, c.Name, c.field.scale)
@@ -98,6 +176,9 @@ func (c *Cell) Encode(text string) ([]byte, Input) {
 		bits = uint64(math.Float32bits(float32(v.Float)))
 	} else if t.Kind == postcard.Float {
 		bits = math.Float64bits(v.Float)
+	}
+	if c.Mask != 0 && bits != 0 {
+		bits = uint64(c.Mask)
 	}
 	b := make([]byte, c.Size())
 	for i := range b {

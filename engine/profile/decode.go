@@ -62,16 +62,15 @@ func (s *shape) flatten(out []record.Value, name string, sc *scale, v *postcard.
 	case kind == postcard.Tuple, s.elem != nil && !s.isBytes(sc):
 		return s.flattenItems(out, name, sc, v)
 	}
-	value := record.Value{Field: record.Field{Name: name, Shape: record.Text}, None: v == nil}
 	if s.isNumber() {
-		value.Shape, value.Unit = record.Number, sc.unit
-	} else if s.states != nil {
+		return append(out, sc.value(name, s.wire, v))
+	}
+	value := record.Value{Field: record.Field{Name: name, Shape: record.Text}, None: v == nil}
+	if s.states != nil {
 		value.Shape, value.States = record.State, s.states
 	}
 	switch {
 	case v == nil:
-	case s.isNumber():
-		value.Text = sc.format(s.wire, *v)
 	case s.wire.Kind == postcard.Bool:
 		value.Text = s.states[v.Uint]
 	case s.wire.Kind == postcard.Enum:
@@ -90,6 +89,29 @@ func (s *shape) flatten(out []record.Value, name string, sc *scale, v *postcard.
 	return append(out, value)
 }
 
+// value returns what a raw number stands for. A nil v is "no value".
+func (s *scale) value(name string, t *postcard.Type, v *postcard.Value) record.Value {
+	value := record.Value{Field: record.Field{Name: name, Unit: s.unit, Shape: record.Number}}
+	if s.names != nil {
+		value.Shape, value.States = record.State, s.names
+	}
+	switch {
+	case v == nil || s.isMissing(t, *v):
+		value.None = true
+	case s.names != nil:
+		value.Text = s.stateName(t, *v)
+	default:
+		value.Text = s.format(t, *v)
+	}
+	return value
+}
+
+func markHeld(values []record.Value) {
+	for i := range values {
+		values[i].Hold = true
+	}
+}
+
 func (s *shape) flattenItems(out []record.Value, name string, sc *scale, v *postcard.Value) []record.Value {
 	item := func(i int) *postcard.Value {
 		if v == nil {
@@ -98,7 +120,11 @@ func (s *shape) flattenItems(out []record.Value, name string, sc *scale, v *post
 		return &v.Items[i]
 	}
 	for i, f := range s.fields {
+		first := len(out)
 		out = f.shape.flatten(out, join(name, f.name), cmp.Or(f.scale, sc), item(i))
+		if f.hold {
+			markHeld(out[first:])
+		}
 	}
 	if s.elem == nil {
 		return out

@@ -32,7 +32,7 @@ type Input struct {
 	Name     string
 	Unit     string
 	Hint     string   // what may be typed, such as "0 to 100 %"
-	Choices  []string // of an enum or a bool
+	Choices  []string // of an enum, a bool or an integer with states
 	Optional bool
 	Secret   bool  // what is typed should not be shown
 	Problem  error // what is wrong with the argument given for it
@@ -130,6 +130,9 @@ func (e *encoder) leaf(s *shape, name string, sc *scale) (v postcard.Value) {
 	in := Input{Name: name, Choices: s.states, Hint: strings.Join(s.states, " or ")}
 	var variant *Message
 	switch kind := s.wire.Kind; {
+	case s.isNumber() && sc.names != nil:
+		in.Choices, in.Hint = sc.names, strings.Join(sc.names, " or ")
+		v, in.Problem = sc.parseState(s.wire, text)
 	case s.isNumber():
 		in.Unit, in.Hint = sc.unit, sc.describe(s.wire)
 		v, in.Problem = sc.parse(s.wire, text)

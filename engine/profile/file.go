@@ -39,6 +39,12 @@ type (
 		Min    any    `toml:"min"`
 		Max    any    `toml:"max"`
 		Secret *bool  `toml:"secret"` // nil leaves it to the name, and is no part of the digest
+
+		// These are checked by hand, so that a fault in one can be told in its own words.
+		Hold    any `toml:"hold"`
+		Missing any `toml:"missing"`
+		States  any `toml:"states"`
+		Bit     any `toml:"bit"`
 	}
 	fileCell struct {
 		fileField

@@ -3,7 +3,6 @@ package profile
 import (
 	"cmp"
 	"fmt"
-	"hash/crc32"
 	"maps"
 	"math"
 	"path/filepath"
@@ -11,8 +10,6 @@ import (
 	"strings"
 	"time"
 	"unicode"
-
-	"github.com/pelletier/go-toml/v2"
 
 	"flipdeck/engine/textfile"
 )
@@ -84,6 +81,7 @@ func (b *builder) profile() *Profile {
 	}
 	p.Events = b.messages("/event", "event", f.Event, RoleVersion)
 	p.Ephemeral = b.messages("/ephemeral", "ephemeral event", f.Ephemeral, RoleVersion)
+	reported := slices.Collect(maps.Keys(b.named))
 	p.Commands = b.messages("/command", "command", f.Command, RoleSetKey, RoleLocate)
 	for i, m := range p.Ephemeral {
 		if p.Events.Named(m.Name) != nil {
@@ -96,11 +94,9 @@ func (b *builder) profile() *Profile {
 	p.Cells = b.cells(f.Cell)
 	markSecrets(p.Commands, f.Command)
 	b.refuseLoggedSecrets(p)
-
-	f.Name, f.Command = "", nil
-	digest := crc32.NewIEEE()
-	_ = toml.NewEncoder(digest).Encode(f) // what was decoded can be encoded, and a hash takes any write
-	p.Digest = int64(crc32.ChecksumIEEE([]byte(strings.ToLower(p.Name)))>>2+1)<<32 | int64(digest.Sum32())
+	if b.fault == nil {
+		p.Digest = b.digest(p, reported)
+	}
 	return p
 }
 
@@ -169,6 +165,9 @@ func (b *builder) structure(at place, list []fileField) *shape {
 	seen := map[string]bool{}
 	for i, f := range list {
 		built := b.field(at.in(i), "field", f)
+		if f.Bit != nil {
+			b.fail(at.in(i).in("bit"), "Remove bit: in a message, a bool has a byte to itself", "only a cell can be a bit")
+		}
 		if seen[built.name] {
 			b.fail(at.in(i).in("name"), "Rename one of them", "the field %q is there twice", built.name)
 		}
@@ -179,10 +178,21 @@ func (b *builder) structure(at place, list []fileField) *shape {
 
 func (b *builder) field(at place, what string, f fileField) field {
 	built := field{name: b.name(at, what, f.Name, "./="), shape: b.spelled(at.in("type"), f.Type)}
+	numbers := built.shape.numbers()
 	built.scale = b.scale(at, f)
+	built.scale.special = b.special(at, f, numbers)
+	built.hold = b.hold(at.in("hold"), f)
 	built.secret = isSecret(f, built)
-	if (f.Scale != nil || f.Offset != nil || f.Min != nil || f.Max != nil) && !built.shape.takesScale() {
+	if (f.Scale != nil || f.Offset != nil || f.Min != nil || f.Max != nil) && len(numbers) == 0 {
 		b.fail(at, "Remove them, or put them on a field that is a number", "%s is no number, yet has a scale, offset, min or max", built.name)
 	}
 	return built
+}
+
+func (b *builder) hold(at place, f fileField) bool {
+	hold, isBool := f.Hold.(bool)
+	if f.Hold != nil && !isBool {
+		b.fail(at, "Write hold = true, without quotes", "hold is neither true nor false")
+	}
+	return hold
 }

@@ -105,6 +105,7 @@ type field struct {
 	shape  *shape
 	scale  *scale // nil in a tuple, which takes its parent's
 	secret bool   // in a command, it is kept out of history
+	hold   bool   // its values stand until the next
 }
 
 // Error is a fault in a profile file.

@@ -14,11 +14,14 @@ import (
 
 // scale turns a raw number into raw × factor + offset. It works in decimal, so that 613 × 0.1 is 61.3 and nothing else.
 type scale struct {
+	special
 	unit           string
 	factor, offset *big.Rat
 	min, max       *big.Rat // nil where the profile gives none
 	identity       bool
-	decimals       int // the digits after the point that factor and offset imply
+	fraction       bool // the factor was written as one, so a command's value goes to the nearest step
+	inexact        bool // values are rounded to their digits
+	decimals       int  // the digits after the point that factor and offset imply
 	// Factor and offset in units of the last digit, where both are small enough to use without overflow.
 	wholeFactor, wholeOffset int64
 }
@@ -42,20 +45,50 @@ func (b *builder) scale(at place, f fileField) *scale {
 	}
 	s := &scale{
 		unit:   strings.TrimSpace(f.Unit),
-		factor: number("scale", f.Scale, big.NewRat(1, 1)), offset: number("offset", f.Offset, new(big.Rat)),
-		min: number("min", f.Min, nil), max: number("max", f.Max, nil),
+		offset: number("offset", f.Offset, new(big.Rat)),
+		min:    number("min", f.Min, nil),
+		max:    number("max", f.Max, nil),
+	}
+	if text, _ := f.Scale.(string); strings.Contains(text, "/") {
+		s.factor, s.fraction = b.fraction(at.in("scale"), text), true
+	} else {
+		s.factor = number("scale", f.Scale, big.NewRat(1, 1))
 	}
 	if s.min != nil && s.max != nil && s.min.Cmp(s.max) > 0 {
 		b.fail(at.in("min"), "Swap them", "min is above max")
 	}
 	s.identity = s.factor.Cmp(big.NewRat(1, 1)) == 0 && s.offset.Sign() == 0
-	s.decimals = max(decimals(s.factor), decimals(s.offset))
+	digits, exact := decimals(s.factor), true
+	if s.fraction {
+		digits, exact = stepDigits(s.factor)
+	}
+	s.decimals, s.inexact = max(digits, decimals(s.offset)), !exact
+	if exact {
+		s.prepareWhole()
+	}
+	return s
+}
+
+func (b *builder) fraction(at place, text string) *big.Rat {
+	n := parseFraction(text)
+	if n == nil {
+		b.fail(at, `Write two numbers other than 0, such as "100/255"`, "%.40q is not a fraction", text)
+		return big.NewRat(1, 1)
+	}
+	return n
+}
+
+func (s *scale) prepareWhole() {
 	shift := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(s.decimals)), nil))
 	factor, offset := new(big.Rat).Mul(s.factor, shift).Num(), new(big.Rat).Mul(s.offset, shift).Num()
 	if limit := big.NewInt(smallLimit); factor.CmpAbs(limit) < 0 && offset.CmpAbs(limit) < 0 {
 		s.wholeFactor, s.wholeOffset = factor.Int64(), offset.Int64()
 	}
-	return s
+}
+
+// isBare reports whether the profile says nothing of what the numbers mean.
+func (s *scale) isBare() bool {
+	return s.identity && s.unit == "" && len(s.missing) == 0 && len(s.states) == 0
 }
 
 func decimals(n *big.Rat) int {
@@ -79,7 +112,11 @@ func (s *scale) format(t *postcard.Type, v postcard.Value) string {
 		return withPoint(raw*s.wholeFactor+s.wholeOffset, s.decimals)
 	}
 	raw := new(big.Rat).SetUint64(v.Uint)
-	return s.apply(raw.Add(raw, big.NewRat(v.Int, 1))).FloatString(s.decimals)
+	n := s.apply(raw.Add(raw, big.NewRat(v.Int, 1)))
+	if s.inexact { // or one just below 0 would be -0.0
+		n = rounded(n, s.decimals)
+	}
+	return n.FloatString(s.decimals)
 }
 
 func withPoint(n int64, decimals int) string {
@@ -101,7 +138,9 @@ func (s *scale) formatFloat(f float64, bits int) string {
 		} else {
 			f *= float64(s.factor.Sign())
 		}
-		bits = 64
+		if !s.inexact || math.Abs(f) > math.MaxFloat32 { // a fraction that never ends gets only the type's digits
+			bits = 64
+		}
 	}
 	switch size := math.Abs(f); {
 	case math.IsInf(f, 1):
@@ -114,15 +153,26 @@ func (s *scale) formatFloat(f float64, bits int) string {
 	return strconv.FormatFloat(f, 'f', -1, bits)
 }
 
+// rawLimits returns the least and greatest value of an integer type.
+func rawLimits(t *postcard.Type) (least, most *big.Int) {
+	if t.Kind == postcard.Signed {
+		return big.NewInt(math.MinInt64 >> (64 - t.Bits)), big.NewInt(math.MaxInt64 >> (64 - t.Bits))
+	}
+	return new(big.Int), new(big.Int).SetUint64(math.MaxUint64 >> (64 - t.Bits))
+}
+
+// within reports whether a number is between two limits, of which either may be nil.
+func within(n, low, high *big.Rat) bool {
+	return (low == nil || n.Cmp(low) >= 0) && (high == nil || n.Cmp(high) <= 0)
+}
+
 // limits returns the least and greatest value that can be sent. Either is nil for a float with no such limit.
 func (s *scale) limits(t *postcard.Type) (low, high *big.Rat) {
 	if t.Kind != postcard.Float {
-		least, most := new(big.Rat), new(big.Rat).SetUint64(math.MaxUint64>>(64-t.Bits))
-		if t.Kind == postcard.Signed {
-			least.SetInt64(math.MinInt64 >> (64 - t.Bits))
-			most.SetInt64(math.MaxInt64 >> (64 - t.Bits))
-		}
-		if low, high = s.apply(least), s.apply(most); s.factor.Sign() < 0 {
+		least, most := rawLimits(t)
+		low = rounded(s.apply(new(big.Rat).SetInt(least)), s.decimals)
+		high = rounded(s.apply(new(big.Rat).SetInt(most)), s.decimals)
+		if s.factor.Sign() < 0 {
 			low, high = high, low
 		}
 	}
@@ -151,7 +201,8 @@ func (s *scale) describe(t *postcard.Type) string {
 
 var plainNumber = regexp.MustCompile(`^[-+]?(0x[0-9a-fA-F]{1,16}|(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][-+]?\d{1,3})?)$`)
 
-// parse turns what a user typed into a raw number. It never rounds an integer: a device gets what was asked, or nothing.
+// parse turns what a user typed into a raw number. Unless the scale is a fraction, it never rounds an integer:
+// a device gets what was asked, or nothing.
 func (s *scale) parse(t *postcard.Type, text string) (v postcard.Value, err error) {
 	text = strings.TrimSpace(strings.TrimSuffix(strings.TrimSpace(text), s.unit))
 	if !plainNumber.MatchString(text) {
@@ -161,11 +212,16 @@ func (s *scale) parse(t *postcard.Type, text string) (v postcard.Value, err erro
 		return v, fmt.Errorf("%q is not a number", text)
 	}
 	n, _ := new(big.Rat).SetString(text)
-	if low, high := s.limits(t); low != nil && n.Cmp(low) < 0 || high != nil && n.Cmp(high) > 0 {
+	if low, high := s.limits(t); !within(n, low, high) {
 		return v, fmt.Errorf("%s is out of range: use %s", text, s.describe(t))
 	}
 	raw := n.Quo(n.Sub(n, s.offset), s.factor)
+	if s.fraction && t.Kind != postcard.Float {
+		raw = s.nearestStep(t, raw)
+	}
 	switch {
+	case raw == nil:
+		return v, fmt.Errorf("%s cannot be sent: the device has no step from %s", text, s.describe(t))
 	case t.Kind == postcard.Float:
 		if v.Float, _ = raw.Float64(); t.Bits == 32 {
 			v.Float = float64(float32(v.Float))
@@ -179,6 +235,9 @@ func (s *scale) parse(t *postcard.Type, text string) (v postcard.Value, err erro
 		v.Int = raw.Num().Int64()
 	default:
 		v.Uint = raw.Num().Uint64()
+	}
+	if s.isMissing(t, v) {
+		return v, fmt.Errorf("%s cannot be sent: to the device it means no value", text)
 	}
 	return v, nil
 }

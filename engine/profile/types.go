@@ -196,14 +196,24 @@ func (s *shape) isNumber() bool {
 	return s.wire.Kind == postcard.Unsigned || s.wire.Kind == postcard.Signed || s.wire.Kind == postcard.Float
 }
 
-// takesScale reports whether a field's scale would reach any number in s.
-func (s *shape) takesScale() bool {
-	return s.isNumber() || s.elem != nil && s.elem.takesScale() ||
-		slices.ContainsFunc(s.fields, func(f field) bool { return f.scale == nil && f.shape.takesScale() })
+// numbers returns the types of the numbers in s that a field's scale would reach.
+func (s *shape) numbers() (types []*postcard.Type) {
+	switch {
+	case s.isNumber():
+		return []*postcard.Type{s.wire}
+	case s.elem != nil:
+		return s.elem.numbers()
+	}
+	for _, f := range s.fields {
+		if f.scale == nil {
+			types = append(types, f.shape.numbers()...)
+		}
+	}
+	return types
 }
 
-// isBytes reports whether s is shown as hex. Bytes with a scale or a unit are measurements instead.
+// isBytes reports whether s is shown as hex. Bytes with a scale, a unit or special values are numbers instead.
 func (s *shape) isBytes(sc *scale) bool {
 	return s.elem != nil && s.wire.Kind != postcard.Option &&
-		s.elem.wire.Kind == postcard.Unsigned && s.elem.wire.Bits == 8 && sc.identity && sc.unit == ""
+		s.elem.wire.Kind == postcard.Unsigned && s.elem.wire.Bits == 8 && sc.isBare()
 }

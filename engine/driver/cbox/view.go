@@ -84,6 +84,7 @@ func (v *View) Values(b *cbox.Block, with cbox.Flags) (values []record.Value) {
 // Value returns one field as the log has it.
 func (v *View) Value(field cbox.Value) record.Value {
 	value := record.Value{Field: record.Field{Name: field.Name, Shape: record.Text}, Text: strings.ToValidUTF8(field.Text, "\uFFFD"), None: field.None}
+	value.Hold = true
 	switch target := v.WithID(uint32(field.Number)); {
 	case field.Numeric:
 		value.Shape, value.Unit = record.Number, field.Unit

@@ -1,7 +1,6 @@
 package scrap
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/hex"
 	"errors"
@@ -10,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
@@ -28,8 +26,11 @@ const (
 	Data    = "data"
 )
 
-// readBackTries is how often a write is read back before that is given up.
-const readBackTries = 4
+// step is one request of a command.
+type step struct {
+	scrap.Frame
+	mask byte // if it writes only some bits of one byte, those
+}
 
 func compose(o driver.Order) (*driver.Command, error) {
 	c := &driver.Command{Name: o.Name}
@@ -37,7 +38,7 @@ func compose(o driver.Order) (*driver.Command, error) {
 	case Write:
 		return c, composeWrite(c, driver.Device{Profiles: o.Profiles}.Profile(), o.Arguments)
 	case Version:
-		c.Plan = []scrap.Frame{{}}
+		c.Plan = []step{{}}
 		return c, o.Arguments.Only(o.Name)
 	case User:
 		code, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(o.Arguments[Code]), "0x"), 16, 8)
@@ -47,7 +48,7 @@ func compose(o driver.Order) (*driver.Command, error) {
 		if c.Bytes, err = parseHex(o.Arguments[Data]); err == nil && len(c.Bytes) > scrap.MaxData {
 			err = fmt.Errorf("a command takes at most %d bytes", scrap.MaxData)
 		}
-		c.Plan = []scrap.Frame{{Command: scrap.Command(code), Data: c.Bytes}}
+		c.Plan = []step{{Frame: scrap.Frame{Command: scrap.Command(code), Data: c.Bytes}}}
 		c.Values = []record.Value{record.TextValue(Code, fmt.Sprintf("%X", code)), record.TextValue(Data, hex.EncodeToString(c.Bytes))}
 		return c, cmp.Or(err, o.Arguments.Only(o.Name, Code, Data))
 	}
@@ -62,40 +63,69 @@ func parseHex(text string) ([]byte, error) {
 	return b, nil
 }
 
-// composeWrite makes one request for each run of neighbouring cells.
-func composeWrite(c *driver.Command, p *profile.Profile, given profile.Arguments) error {
-	var table scrap.Table
+// writes is what a write gives the bytes of the table.
+type writes struct {
+	whole       scrap.Table
+	masks, bits [scrap.TableSize]byte // of the bytes that get only some bits
+}
+
+// add takes the bytes of a cell, whose mask is 0 unless it is a bit.
+func (w *writes) add(first uint8, b []byte, mask byte) error {
+	if _, err := scrap.WriteRequest(0, first, b); err != nil {
+		return err
+	}
+	coversBits := mask == 0 && slices.Max(w.masks[first:][:len(b)]) != 0
+	switch {
+	case coversBits || slices.Contains(w.whole.Known[first:][:len(b)], true):
+		return errors.New("it overlaps another cell of this write")
+	case mask == 0:
+		w.whole.Put(first, b)
+	default:
+		w.masks[first] |= mask
+		w.bits[first] |= b[0]
+	}
+	return nil
+}
+
+// steps returns one request for each run of neighbouring cells, and one for each byte with bits, by index.
+func (w *writes) steps() (steps []step, _ error) {
+	for first, values := range w.whole.Runs() {
+		request, err := scrap.WriteRequest(0, first, values)
+		if err != nil {
+			return nil, err
+		}
+		steps = append(steps, step{Frame: request})
+	}
+	for index, mask := range w.masks {
+		if mask != 0 {
+			steps = append(steps, step{Frame: writeByte(0, uint8(index), w.bits[index]), mask: mask})
+		}
+	}
+	slices.SortFunc(steps, func(a, b step) int { return cmp.Compare(a.index(), b.index()) })
+	return steps, nil
+}
+
+func composeWrite(c *driver.Command, p *profile.Profile, given profile.Arguments) (err error) {
+	if len(given) == 0 {
+		return errors.New("write needs a cell and its value, such as setpoint=65.5 or 0x20=028F")
+	}
+	var w writes
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		first, b, value, err := encode(p, name, given[name])
 		if err == nil {
-			_, err = scrap.WriteRequest(0, first, b)
-		}
-		if err == nil && slices.Contains(table.Known[first:][:len(b)], true) {
-			err = errors.New("it overlaps another cell of this write")
+			err = w.add(first, b, maskOf(p, name))
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		table.Put(first, b)
 		if touchesSecret(p, scrap.SpanOf(first, len(b))) {
 			value, c.Secret = record.TextValue(value.Name, secret.Hidden), true
 		}
 		c.Values = append(c.Values, value)
 	}
-	if len(given) == 0 {
-		return errors.New("write needs a cell and its value, such as setpoint=65.5 or 0x20=028F")
-	}
-	var requests []scrap.Frame
-	c.Bytes = table.Pack()
-	for first, values := range table.Runs() {
-		request, err := scrap.WriteRequest(0, first, values)
-		if err != nil {
-			return err
-		}
-		requests = append(requests, request)
-	}
-	c.Plan = requests
-	return nil
+	c.Bytes = w.whole.Pack()
+	c.Plan, err = w.steps()
+	return err
 }
 
 func encode(p *profile.Profile, name, text string) (first uint8, b []byte, v record.Value, err error) {
@@ -119,118 +149,4 @@ func encode(p *profile.Profile, name, text string) (first uint8, b []byte, v rec
 	}
 	b, err = parseHex(text)
 	return uint8(index), b, record.TextValue(fmt.Sprintf("0x%02X", index), hex.EncodeToString(b)), err
-}
-
-// job is a command on its way. Each of its requests is sent once, and each write is then read back.
-type job struct {
-	*driver.Command
-	left     []scrap.Frame
-	sent     bool
-	checking bool // left[0] is a write that has been sent
-	acked    bool // and the node has said that it took it
-	tries    int
-	said     []string
-}
-
-func (n *node) takeCommand() {
-	if c := n.host.TakeCommand(n.stream); c != nil {
-		n.job = &job{Command: c, left: c.Plan.([]scrap.Frame)}
-	}
-}
-
-func (n *node) settle(fate driver.Fate, says ...string) {
-	n.host.Settle(n.job.Command, driver.Outcome{Fate: fate, Answer: strings.Join(append(n.job.said, says...), "; ")})
-	n.job = nil
-}
-
-// abandon ends any command that is under way.
-func (n *node) abandon() {
-	switch j := n.job; {
-	case j == nil:
-	case j.acked && len(j.left) == 1:
-		n.settle(driver.Delivered, "it could not be read back")
-	case j.sent:
-		n.settle(driver.InDoubt)
-	default:
-		n.settle(driver.Expired)
-	}
-}
-
-// next returns the job's next request, unless it has ended the job for being too old.
-func (j *job) next(n *node, now time.Time) (query, bool) {
-	request := j.left[0]
-	request.Node = n.id
-	if span, _ := request.Span(); j.checking {
-		return query{Frame: scrap.ReadRequest(n.id, span), then: func(answer *scrap.Frame, _ time.Time) { j.checked(n, span, answer) }}, true
-	}
-	if j.Stale(now) {
-		n.abandon()
-		return query{}, false
-	}
-	return query{Frame: request, then: func(answer *scrap.Frame, _ time.Time) { j.answered(n, answer) }}, true
-}
-
-func (j *job) answered(n *node, answer *scrap.Frame) {
-	request := j.left[0]
-	span, _ := request.Span()
-	switch j.sent = true; {
-	case answer != nil && answer.Err() != nil:
-		n.settle(driver.Refused, answer.Err().Error())
-	case request.Command == scrap.Write:
-		if j.checking, j.acked, j.tries = true, answer != nil, 0; !n.access(span.First).Readable() || !n.access(span.Last).Readable() {
-			j.unchecked(n, span)
-		}
-	case answer == nil:
-		n.settle(driver.InDoubt)
-	case request.Command == scrap.Version:
-		id, _ := scrap.ParseIdentity(answer.Data)
-		n.settle(driver.Delivered, "version "+id.String())
-	default:
-		n.settle(driver.Delivered, fmt.Sprintf("the reply is % X", answer.Data))
-	}
-}
-
-// checked takes the read-back of a write. That also settles a write whose own reply was lost.
-func (j *job) checked(n *node, span scrap.Span, answer *scrap.Frame) {
-	switch j.tries++; {
-	case (answer == nil || answer.Refusal == scrap.BadChecksum) && j.tries < readBackTries:
-	case answer == nil || answer.Err() != nil:
-		j.unchecked(n, span)
-	case bytes.Equal(answer.Data, j.left[0].Data[1:]):
-		j.advance(n, "read back "+n.spell(span, answer.Data))
-	default:
-		n.settle(driver.InDoubt, "it reads back as "+n.spell(span, answer.Data))
-	}
-}
-
-func (j *job) unchecked(n *node, span scrap.Span) {
-	if j.acked {
-		j.advance(n, span.String()+" cannot be read back")
-	} else {
-		n.settle(driver.InDoubt)
-	}
-}
-
-func (j *job) advance(n *node, says string) {
-	if j.left, j.checking, j.acked, j.said = j.left[1:], false, false, append(j.said, says); len(j.left) == 0 {
-		n.wholeAt = time.Time{}
-		n.settle(driver.Delivered)
-	}
-}
-
-// spell puts some cells into words: by their names if they are just the profile's values, and otherwise in hex.
-func (n *node) spell(span scrap.Span, values []byte) string {
-	if touchesSecret(n.profile, span) {
-		return secret.Hidden
-	}
-	var parts []string
-	for rest := values; len(rest) > 0; {
-		first := span.Last - uint8(len(rest)-1)
-		c := n.profile.CellAt(first)
-		if c == nil || c.First != first || c.Size() > len(rest) {
-			return fmt.Sprintf("% X", values)
-		}
-		parts, rest = append(parts, c.Decode(rest[:c.Size()]).String()), rest[c.Size():]
-	}
-	return strings.Join(parts, ", ")
 }

@@ -28,6 +28,7 @@ type master struct {
 	wire   driver.Wire[scrap.Frame]
 	rota   driver.Rota[*node]
 	nodes  map[int64]*node
+	again  *node  // it has the next exchange, out of turn
 	idle   bool   // the exchange that is under way is routine polling
 	known  []byte // the cells that it reads, as they last were
 	secret bool   // it writes or reads a secret cell
@@ -44,7 +45,7 @@ func newMaster(s driver.Settings, host driver.Host) driver.Driver {
 // Configure implements driver.Driver.
 func (m *master) Configure(devices []driver.Device) {
 	before := m.nodes
-	m.nodes, m.rota.Members = map[int64]*node{}, nil
+	m.nodes, m.rota.Members, m.again = map[int64]*node{}, nil, nil
 	for _, d := range devices {
 		n := before[d.ID]
 		if n == nil || n.id != uint8(d.Address) {
@@ -93,7 +94,7 @@ func (m *master) Step(port line.Port) (time.Time, error) { return m.Share(port, 
 
 func (m *master) pollNext(port line.Port) (time.Time, error) {
 	began := time.Now()
-	n, wake, ok := m.rota.Pick(began)
+	n, wake, ok := m.pick(began)
 	if !ok {
 		return wake, nil
 	}
@@ -138,7 +139,19 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	if m.rota.Answered(n, began, n.busy() && (answer == nil || answer.Refusal != scrap.BadChecksum)); doubtful {
 		n.quietUntil = n.master.ClearAt()
 	}
+	if n.job != nil && n.job.hasOtherBits(now) {
+		m.again = n
+	}
 	return began, nil
+}
+
+// pick returns the node that is next, or else when one will be.
+func (m *master) pick(now time.Time) (n *node, wake time.Time, ok bool) {
+	n, m.again = m.again, nil
+	if n != nil {
+		return n, now, true
+	}
+	return m.rota.Pick(now)
 }
 
 // exchange makes one exchange, on a line that has been awaited.

@@ -72,16 +72,19 @@ func (n *node) access(cell uint8) scrap.Access {
 	if n.identity != nil {
 		declared = n.identity.Access(cell)
 	}
-	if c := n.profile.CellAt(cell); c != nil && declared != scrap.Disabled && (declared != scrap.ReadOnly || c.Access == scrap.WriteOnly) {
-		return c.Access
+	listed := n.profile.AccessAt(cell)
+	nodeForbids := declared == scrap.Disabled || declared == scrap.ReadOnly && listed != scrap.WriteOnly
+	if listed == scrap.Unknown || nodeForbids {
+		return declared
 	}
-	return declared
+	return listed
 }
 
-// values returns the places of the profile's readable cells.
+// values returns the places of the profile's readable cells. Those that share a place have it once.
 func (n *node) values() (spans []scrap.Span) {
-	for _, c := range n.profile.Cells {
-		if c.Access.Readable() {
+	for i := range n.profile.Cells {
+		c := &n.profile.Cells[i]
+		if c.Access.Readable() && (c.Mask == 0 || n.profile.CellAt(c.First) == c) {
 			spans = append(spans, c.Span)
 		}
 	}

@@ -12,6 +12,22 @@ import (
 type cell struct {
 	record.Value
 	scrap.Span
+	read bool // the reading has those bytes, though they may mean "no value"
+}
+
+// cellsIn returns the readable cells of a text, as a table has them.
+func cellsIn(table *scrap.Table, p *profile.Profile) (cells []cell) {
+	for _, c := range p.Cells {
+		if c.Access.Readable() {
+			b := table.Get(c.Span)
+			cells = append(cells, cell{c.Decode(b), c.Span, b != nil})
+		}
+	}
+	return cells
+}
+
+func anyRead(cells []cell) bool {
+	return slices.ContainsFunc(cells, func(c cell) bool { return c.read })
 }
 
 // askedUnder returns the last of some texts whose cells a reading holds, or else the very last. A reading that is
@@ -28,40 +44,35 @@ func askedUnder(e *record.Event, texts []text) text {
 }
 
 // explainCells decodes a reading with each text in turn. A reading holds only the cells of its day, so one that has
-// since been moved, widened or dropped keeps the value that it had.
-func explainCells(e *record.Event, standing []*profile.Profile) {
+// since been moved, widened or dropped keeps the value that it had. It reports whether any cell was read.
+func explainCells(e *record.Event, standing []*profile.Profile) bool {
 	table := scrap.Unpack(e.Raw)
 	var cells []cell
 	for _, p := range standing {
-		var next []cell
-		for _, c := range p.Cells {
-			if c.Access.Readable() {
-				next = append(next, cell{c.Decode(table.Get(c.Span)), c.Span})
-			}
-		}
-		cells = carryOver(cells, next)
+		cells = carryOver(cells, cellsIn(table, p))
 	}
 	standing[len(standing)-1].Explain(e)
 	if len(cells) == 0 {
-		return
+		return false
 	}
 	e.Values = nil
 	for _, c := range cells {
 		e.Values = append(e.Values, c.Value)
 	}
+	return anyRead(cells)
 }
 
 // carryOver returns the cells of a later text, with the values of an earlier one that those do not take the place of.
 func carryOver(earlier, later []cell) []cell {
-	read := slices.Clone(later)
+	own := slices.Clone(later)
 	for _, old := range earlier {
-		namesake := slices.IndexFunc(read, func(c cell) bool { return c.Name == old.Name })
-		reread := slices.ContainsFunc(read, func(c cell) bool {
-			return !c.None && c.First <= old.Last && old.First <= c.Last
+		namesake := slices.IndexFunc(own, func(c cell) bool { return c.Name == old.Name })
+		reread := slices.ContainsFunc(own, func(c cell) bool {
+			return c.read && c.First <= old.Last && old.First <= c.Last
 		})
 		switch {
-		case old.None:
-		case namesake >= 0 && read[namesake].None:
+		case !old.read:
+		case namesake >= 0 && !own[namesake].read:
 			later[namesake] = old
 		case namesake < 0 && !reread:
 			later = append(later, old)

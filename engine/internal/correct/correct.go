@@ -79,12 +79,12 @@ func (l *Lineage) Correct(e *record.Event) {
 // it.
 func (l *Lineage) explain(e *record.Event) {
 	before, standing := *e, l.standingFor(e)
+	explain := explainMessage
 	if e.Kind == record.Reading {
-		explainCells(e, standing)
-	} else {
-		explainMessage(e, standing)
+		explain = explainCells
 	}
-	fromElsewhere := before.Digest != 0 && says(&before) && !says(e) && !l.explains(before)
+	explained := explain(e, standing)
+	fromElsewhere := before.Digest != 0 && says(&before) && !explained && !l.explains(before)
 	if fromElsewhere {
 		e.Name, e.Values = before.Name, before.Values
 	}
@@ -104,11 +104,14 @@ func says(e *record.Event) bool {
 	return !e.Undecoded() && !blank
 }
 
-func explainMessage(e *record.Event, standing []*profile.Profile) {
+// explainMessage reports whether any of the texts can decode the event.
+func explainMessage(e *record.Event, standing []*profile.Profile) bool {
 	for _, p := range slices.Backward(standing) {
-		if p.Explain(e); says(e) {
-			return
+		p.Explain(e)
+		if says(e) {
+			return true
 		}
 	}
 	standing[len(standing)-1].Explain(e)
+	return false
 }

@@ -3,6 +3,7 @@ package netmap
 import (
 	"fmt"
 	"image/color"
+	"math/bits"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -27,6 +28,7 @@ const (
 type cellsForm struct {
 	commandForm
 	selected  uint8
+	name      string // of the cell last chosen from the list, since bits share a byte
 	user      bool
 	watchedAt time.Time
 }
@@ -47,11 +49,11 @@ func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
 		c.choose("")
 		for i := len(p.Cells) - 1; i >= 0; i-- {
 			if p.Cells[i].Access == scrap.ReadWrite {
-				c.selected = p.Cells[i].First
+				c.selected, c.name = p.Cells[i].First, p.Cells[i].Name
 			}
 		}
 	}
-	span, cell := scrap.SpanOf(c.selected, 1), p.CellAt(c.selected)
+	span, cell := scrap.SpanOf(c.selected, 1), c.cell(p)
 	if cell != nil {
 		span = cell.Span
 	}
@@ -67,7 +69,7 @@ func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
 		for code := scrap.FirstUser; code <= scrap.LastUser; code++ {
 			inputs[0].Choices = append(inputs[0].Choices, fmt.Sprintf("%X", code))
 		}
-	case !view.Access[c.selected].Writable():
+	case !view.Access[c.selected].Writable() || cell != nil && !cell.Access.Writable():
 		inputs = nil
 		f.Hint("This cell cannot be written. Choose another in the table.")
 	case cell != nil:
@@ -82,6 +84,14 @@ func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
 		return name, given
 	}))
 	c.news(f, pn.desk, d)
+}
+
+// cell returns the cell that is chosen, or nil for a byte with no name.
+func (c *cellsForm) cell(p *profile.Profile) *profile.Cell {
+	if named := p.CellNamed(c.name); named != nil && named.First == c.selected {
+		return named
+	}
+	return p.CellAt(c.selected)
 }
 
 func cellLook(p *kit.Pen, access scrap.Access) (fill color.NRGBA, blank string) {
@@ -144,28 +154,49 @@ func (c *cellsForm) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile
 
 // describe lists the named cells, and the chosen one if it has no name.
 func (c *cellsForm) describe(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
-	line := func(span scrap.Span, name, value string) {
+	current := c.cell(p)
+	line := func(cell *profile.Cell, label, value string) {
 		row := f.CutTop(22)
-		if span == chosen {
+		if current == cell || current == nil && cell.Span == chosen {
 			f.Round(row.Inset(-5, 0), 4, f.Selection)
 		}
-		f.Glow(f.Spot("Cell "+name, row.Inset(-5, 0), func() { c.selected, c.user, c.problem = span.First, false, "" }), 4)
-		f.Left(span.String(), row.CutLeft(42), kit.Mono(11), f.Muted)
+		choose := func() { c.selected, c.name, c.user, c.problem = cell.First, cell.Name, false, "" }
+		f.Glow(f.Spot("Cell "+label, row.Inset(-5, 0), choose), 4)
+		f.Left(placeOf(cell), row.CutLeft(42), kit.Mono(11), f.Muted)
 		row.W = f.Right(value, row, kit.Plain(12), f.Text) - 8 - row.X
-		row.CutLeft(f.Left(name, row, kit.Bold(12), f.Text) + 6 - row.X)
-		f.Left(view.Access[span.First].String(), row, kit.Plain(11), f.Muted)
+		row.CutLeft(f.Left(label, row, kit.Bold(12), f.Text) + 6 - row.X)
+		f.Left(accessOf(view, cell).String(), row, kit.Plain(11), f.Muted)
 	}
-	for _, cell := range p.Cells {
-		value := ""
+	for i := range p.Cells {
+		cell, value := &p.Cells[i], ""
 		if cell.Access.Readable() {
 			value = cell.Decode(view.Get(cell.Span)).String()
 		}
-		line(cell.Span, words.Label(cell.Name), value)
+		line(cell, words.Label(cell.Name), value)
 	}
-	if b := view.Get(chosen); p.CellAt(chosen.First) == nil && b != nil {
-		line(chosen, "No name", fmt.Sprint(b[0]))
-	} else if p.CellAt(chosen.First) == nil {
-		line(chosen, "No name", "")
+	if current == nil {
+		value := ""
+		if b := view.Get(chosen); b != nil {
+			value = fmt.Sprint(b[0])
+		}
+		line(&profile.Cell{Span: chosen}, "No name", value)
 	}
 	f.CutTop(10)
+}
+
+// placeOf returns where a cell is, such as 7C-7D, or 82.3 for a bit.
+func placeOf(cell *profile.Cell) string {
+	if cell.Mask != 0 {
+		return fmt.Sprintf("%v.%d", cell.Span, bits.TrailingZeros8(cell.Mask))
+	}
+	return cell.Span.String()
+}
+
+// accessOf returns what may be done with a cell, which is less than with its byte if only another bit can be written.
+func accessOf(view *scrapdriver.View, cell *profile.Cell) scrap.Access {
+	access := view.Access[cell.First]
+	if access == scrap.ReadWrite && cell.Access == scrap.ReadOnly {
+		return scrap.ReadOnly
+	}
+	return access
 }
