@@ -70,7 +70,7 @@ func (e *Engine) forgetRedo() {
 }
 
 func (c chores) profileOf(s *storage.Series) *profile.Profile {
-	return c.profiles[storage.Stream{Device: s.Device, Port: s.Port}]
+	return c.profiles[streamOfSeries(s)]
 }
 
 // outdates reports whether a series is to be decoded again. A gap that has a tick moves with the events around it.
@@ -96,21 +96,52 @@ func (u *upkeep) decodeAgain(ctx context.Context) (left int64, err error) {
 	defer u.recall(stale)
 	var done int64
 	lineages := map[*profile.Profile]*correct.Lineage{}
-	for _, s := range stale {
-		p := u.profileOf(s)
+	advance := func(taken int) {
+		done += int64(taken)
+		progress := min(done, total)
+		u.show(func(e *Engine) { e.decoding.Done, e.decoding.Total = progress, total })
+	}
+	for _, series := range byStream(stale) {
+		p := u.profileOf(series[0])
 		if lineages[p] == nil {
 			lineages[p] = correct.NewLineage(p, texts)
 		}
-		for taken := 1; taken > 0 && ctx.Err() == nil; {
-			if taken, err = site.Rewrite(s.ID, lineages[p].Correct); err != nil {
-				return 0, fmt.Errorf("stored events cannot be decoded again: %w", err)
-			}
-			done += int64(taken)
-			progress := min(done, total)
-			u.show(func(e *Engine) { e.decoding.Done, e.decoding.Total = progress, total })
+		if err := u.decodeStream(ctx, series, lineages[p], advance); err != nil {
+			return 0, fmt.Errorf("stored events cannot be decoded again: %w", err)
 		}
 	}
 	return 0, ctx.Err()
+}
+
+func byStream(series []*storage.Series) (streams [][]*storage.Series) {
+	places := map[storage.Stream]int{}
+	for _, s := range series {
+		at, seen := places[streamOfSeries(s)]
+		if !seen {
+			at, streams = len(streams), append(streams, nil)
+			places[streamOfSeries(s)] = at
+		}
+		streams[at] = append(streams[at], s)
+	}
+	return streams
+}
+
+// decodeStream decodes some series of one stream again, and tells how many events it has taken after each step.
+func (u *upkeep) decodeStream(ctx context.Context, series []*storage.Series, l *correct.Lineage, tell func(int)) error {
+	timeline, err := u.timelineFor(ctx, series, l)
+	if err != nil {
+		return err
+	}
+	for _, s := range series {
+		for taken := 1; taken > 0 && ctx.Err() == nil; {
+			taken, err = u.engine.site.Rewrite(s.ID, func(e *record.Event) { l.Correct(e, timeline) })
+			if err != nil {
+				return err
+			}
+			tell(taken)
+		}
+	}
+	return ctx.Err()
 }
 
 func (u *upkeep) staleSeries(ctx context.Context) (stale []*storage.Series, events int64, err error) {

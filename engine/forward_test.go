@@ -104,7 +104,7 @@ func TestRetentionSaysSoBeforeItDropsWhatWasNotForwarded(t *testing.T) {
 	t.Parallel()
 	p, b := newPlant(t, 1), newMosquitto(t, "")
 	m := p.addMeters(1, 10)[0]
-	p.clockError.Store(int64(-72 * time.Hour))
+	p.clockError.Store(int64(-120 * time.Hour))
 	p.start()
 	check(p.Do(engine.Forward{Broker: forward.Broker{URL: b.URL}, OnlyNew: true}))
 	m.report(1, 0)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/correct"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -231,6 +232,8 @@ func (l *link) Tracing() bool                                 { return l.traffic
 func (l *link) Trace(f driver.Frame)                          { l.traffic.add(f) }
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
+	from, _ := l.Cursor(s)
+	to = correct.InOrder(from, to, events)
 	wall := l.engine.wall
 	l.engine.site.Advance(s, shifted(to, wall.lead()), wall.dated(events...)...)
 	l.engine.board.arrive(events)

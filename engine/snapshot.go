@@ -127,11 +127,11 @@ func (d *Device) Readings() (readings []Reading) {
 			continue
 		}
 		for _, v := range e.Values {
-			if v.Name != record.FieldNote {
+			if !v.IsRemark() {
 				readings = append(readings, Reading{v, e.Port, e.Name, e.Time})
 			}
 		}
-		if len(e.Values) == 0 || e.Values[0].Name == record.FieldNote {
+		if len(e.Values) == 0 || e.Values[0].IsRemark() {
 			readings = append(readings, Reading{Port: e.Port, Event: e.Name, Time: e.Time})
 		}
 	}

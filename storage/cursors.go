@@ -20,6 +20,26 @@ type Cursor struct {
 	Check         uint32
 	Time, Arrived time.Time
 	Ticks         uint64 // the age that the device gave for that event
+	// Latest is the time that the stream's last event or gap is stored under, which the next must follow.
+	Latest time.Time
+	Tick   time.Duration // that Latest was worked out with
+}
+
+// Redate tells a stream's cursor the time that its last event gets from a corrected tick. It reports false, and does
+// nothing, if the stream has moved on from an earlier cursor.
+func (w *Writer) Redate(s Stream, from Cursor, latest time.Time, tick time.Duration) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	c, known := w.cursors[s]
+	if c.Offset != from.Offset || c.Valid != from.Valid {
+		return false
+	}
+	if known {
+		c.Latest, c.Tick = latest, tick
+		w.cursors[s], w.moved[s] = c, c
+		signal(w.wake)
+	}
+	return true
 }
 
 // readCursors returns the cursor of each stream.
@@ -27,17 +47,19 @@ func readCursors(tx *sql.Tx) (map[Stream]Cursor, error) {
 	type cursorRow struct {
 		Stream
 		Cursor
-		time, arrived, ticks int64
+		time, arrived, ticks, latest int64
 	}
 	rows, err := list(tx, func(r *cursorRow) []any {
-		return []any{&r.Device, &r.Port, &r.Valid, &r.Offset, &r.Check, &r.time, &r.arrived, &r.ticks}
-	}, `SELECT device, port, valid, "offset", checksum, time, arrived, ticks FROM cursors`)
+		return []any{&r.Device, &r.Port, &r.Valid, &r.Offset, &r.Check, &r.time, &r.arrived, &r.ticks,
+			&r.latest, &r.Tick}
+	}, `SELECT device, port, valid, "offset", checksum, time, arrived, ticks, latest, tick FROM cursors`)
 	if err != nil {
 		return nil, err
 	}
 	cursors := map[Stream]Cursor{}
 	for _, r := range rows {
 		r.Time, r.Arrived, r.Ticks = time.UnixMilli(r.time), time.UnixMilli(r.arrived), uint64(r.ticks)
+		r.Latest = time.UnixMilli(r.latest)
 		cursors[r.Stream] = r.Cursor
 	}
 	journaled, err := readJournaledCursors(tx)
@@ -88,6 +110,7 @@ func encodeCursor(b []byte, s Stream, c Cursor) []byte {
 	}
 	for _, n := range []int64{
 		s.Device, int64(s.Port), valid, int64(c.Offset), int64(c.Check), at, c.Arrived.UnixMilli() - at, int64(c.Ticks),
+		c.Latest.UnixMilli() - at, int64(c.Tick),
 	} {
 		b = binary.AppendVarint(b, n)
 	}
@@ -100,6 +123,8 @@ func decodeCursor(in *varints) (Stream, Cursor) {
 	at := in.signed()
 	c.Time, c.Arrived = time.UnixMilli(at), time.UnixMilli(at+in.signed())
 	c.Ticks = uint64(in.signed())
+	c.Latest = time.UnixMilli(at + in.signed())
+	c.Tick = time.Duration(in.signed())
 	return s, c
 }
 
@@ -120,9 +145,9 @@ func (a *appender) journalCursors(tx *sql.Tx, moved map[Stream]Cursor) error {
 // saveCursors stores cursors in their own table.
 func (a *appender) saveCursors(tx *sql.Tx, moved map[Stream]Cursor) error {
 	for s, c := range moved {
-		_, err := tx.Exec("INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+		_, err := tx.Exec("INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 			s.Device, s.Port, c.Valid, c.Offset, c.Check,
-			c.Time.UnixMilli(), c.Arrived.UnixMilli(), int64(c.Ticks), a.lastID)
+			c.Time.UnixMilli(), c.Arrived.UnixMilli(), int64(c.Ticks), a.lastID, c.Latest.UnixMilli(), c.Tick)
 		if err != nil {
 			return err
 		}

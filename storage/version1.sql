@@ -2,7 +2,7 @@
 
 CREATE TEMP VIEW series AS SELECT *, 0 AS filed, 0 AS packed, NULL AS latest FROM main.series;
 CREATE TEMP VIEW events AS SELECT *, NULL AS ticks FROM main.events;
-CREATE TEMP VIEW cursors AS SELECT *, 0 AS ticks, 0 AS through FROM main.cursors;
+CREATE TEMP VIEW cursors AS SELECT *, 0 AS ticks, 0 AS through, time AS latest, 0 AS tick FROM main.cursors;
 CREATE TEMP VIEW profile_texts AS SELECT rowid AS id, name, source, 0 AS saved, 0 AS after_event FROM main.profiles;
 CREATE TEMP VIEW eras (first, after, skew, floor) AS SELECT 1, 0, 0, 0;
 

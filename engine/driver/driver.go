@@ -33,7 +33,8 @@ type Host interface {
 	Cursor(storage.Stream) (storage.Cursor, bool)
 	// Counter returns a frame counter.
 	Counter(storage.CounterID) *storage.Counter
-	// Record stores a stream's events, together with its cursor after them.
+	// Record stores a stream's events, together with its cursor after them. It keeps them in order,
+	// for which it may move their times a little.
 	Record(storage.Stream, storage.Cursor, []record.Event)
 	// Commit is Record for what must be on the disk at once. The function that it returns reports whether it is.
 	Commit(storage.Stream, storage.Cursor, []record.Event) (stored func() bool)

@@ -53,6 +53,11 @@ UPDATE series SET filed = coalesce((SELECT CAST(value AS INTEGER) FROM settings 
 ALTER TABLE cursors ADD COLUMN ticks INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE cursors ADD COLUMN through INTEGER NOT NULL DEFAULT 0;
 
+-- The time of the stream's last event, which the next must follow, and the tick that it was worked out with.
+ALTER TABLE cursors ADD COLUMN latest INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE cursors ADD COLUMN tick INTEGER NOT NULL DEFAULT 0;
+UPDATE cursors SET latest = time;
+
 -- Packed events. The blocks of a series do not overlap in (time, id).
 CREATE TABLE blocks (
     id INTEGER PRIMARY KEY,

@@ -106,8 +106,12 @@ const (
 	FieldAlarm   = "alarm"   // of an Alarm: its number
 	FieldAnswer  = "answer"  // of a Command: what the device said to it
 	FieldNote    = "(note)"  // of any event: a doubt about it
+	FieldTime    = "(time)"  // of any event: a doubt about its time
 	FieldFate    = "fate"    // of a Command; always its last field
 )
+
+// IsRemark tells what Flipdeck says about an event from what the event itself says.
+func (f Field) IsRemark() bool { return f.Name == FieldNote || f.Name == FieldTime }
 
 // MayRepeat is the note on a message that may be stored twice.
 const MayRepeat = "possibly repeated"
@@ -124,7 +128,7 @@ func Undecoded(raw []byte) []Value {
 
 // Undecoded reports whether no profile explains the event.
 func (e *Event) Undecoded() bool {
-	return len(e.Values) > 0 && e.Values[0].Name == FieldRaw && (len(e.Values) == 1 || e.Values[1].Name == FieldNote)
+	return len(e.Values) > 0 && e.Values[0].Name == FieldRaw && (len(e.Values) == 1 || e.Values[1].IsRemark())
 }
 
 // Clone returns a copy that shares nothing that a scan would reuse.

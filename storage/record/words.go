@@ -29,7 +29,8 @@ func (e *Event) Summary() string {
 	for i, v := range e.Values {
 		switch {
 		case (e.Kind == Status || e.Kind == Alarm) && (v.Text == "" || v.Name == FieldAlarm):
-		case i == 0 && v.Name != FieldRaw && plain, e.Kind == Status, e.Kind == Alarm, v.Name == FieldNote, e.Kind == Command && (v.Name == FieldAnswer || v.Name == FieldFate):
+		case i == 0 && v.Name != FieldRaw && plain, e.Kind == Status, e.Kind == Alarm, v.IsRemark(),
+			e.Kind == Command && (v.Name == FieldAnswer || v.Name == FieldFate):
 			parts = append(parts, v.String())
 		default:
 			parts = append(parts, v.Name+" "+v.String())

@@ -112,7 +112,10 @@ func (c *controller) log(blocks []Block) {
 			events, c.memory.logged[b.ID] = append(events, e), reading{summary, now}
 		}
 	}
-	c.host.Log(events...)
+	if len(events) > 0 {
+		cursor, _ := c.host.Cursor(c.stream)
+		c.host.Record(c.stream, cursor, events)
+	}
 }
 
 // uptime returns the controller's uptime in milliseconds, which wraps after 49 days.

@@ -115,7 +115,8 @@ func (d *Driver) streamsOf(dev *device, config driver.Device) (streams []*stream
 		id := storage.Stream{Device: dev.id, Port: port}
 		cursor, known := d.host.Cursor(id)
 		if dev.streams[port] == nil {
-			dev.streams[port] = &stream{device: dev, id: id, client: flipflop.NewClient(d.wire.dialect, flipflop.Position(cursor))}
+			client := flipflop.NewClient(d.wire.dialect, positionAt(cursor))
+			dev.streams[port] = &stream{device: dev, id: id, client: client}
 		}
 		s := dev.streams[port]
 		if s.profile = p; p == nil {

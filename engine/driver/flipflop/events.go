@@ -45,9 +45,23 @@ func (d *Driver) deliver(r reply) *stream {
 		}
 	}
 	if len(events) > 0 {
-		d.host.Record(s.id, storage.Cursor(s.client.Position()), events)
+		d.host.Record(s.id, cursorAt(s.client.Position()), events)
 	}
 	return s
+}
+
+func cursorAt(p flipflop.Position) storage.Cursor {
+	return storage.Cursor{
+		Valid: p.Valid, Offset: p.Offset, Check: p.Check,
+		Time: p.Time, Arrived: p.Arrived, Ticks: p.Ticks,
+	}
+}
+
+func positionAt(c storage.Cursor) flipflop.Position {
+	return flipflop.Position{
+		Valid: c.Valid, Offset: c.Offset, Check: c.Check,
+		Time: c.Time, Arrived: c.Arrived, Ticks: c.Ticks,
+	}
 }
 
 // gapEvent returns a gap that ends with the event after it, if there is one, so that a corrected tick moves both.

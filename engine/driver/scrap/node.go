@@ -212,7 +212,7 @@ func (n *node) finish(plan *scrap.Plan, now time.Time) {
 	e := record.Event{Time: now, Arrived: now, Raw: raw}
 	e.Source = record.Source{Network: n.network, Device: n.stream.Device, Port: record.NoPort, Kind: record.Reading, Digest: n.profile.Digest}
 	n.profile.Explain(&e)
-	n.host.Log(e)
+	n.host.Record(n.stream, storage.Cursor{Time: now, Arrived: now}, []record.Event{e})
 	if now.Truncate(driver.Heartbeat) != n.loggedAt.Truncate(driver.Heartbeat) {
 		n.cells.Retry()
 	}

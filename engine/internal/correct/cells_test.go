@@ -26,7 +26,7 @@ cell = [{ name = "heat", index = 1, type = "u8" }, { name = "door", index = 2, t
 	var table scrap.Table
 	table.Put(1, []byte{21, 1})
 	e := record.Event{Source: record.Source{Kind: record.Reading}, ID: 6, Raw: table.Pack()}
-	NewLineage(current, texts).Correct(&e)
+	NewLineage(current, texts).Correct(&e, nil)
 	if got := e.Value("heat"); got != "21" {
 		t.Errorf("heat is %q; want 21", got)
 	}

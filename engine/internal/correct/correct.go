@@ -64,14 +64,23 @@ func (l *Lineage) standingFor(e *record.Event) []*profile.Profile {
 }
 
 // Correct gives an event the digest, the time and the values that it has under the profile as that is now.
-func (l *Lineage) Correct(e *record.Event) {
+// The timeline is that of its stream, and may be nil unless the lineage Redates it.
+func (l *Lineage) Correct(e *record.Event, t *Timeline) {
+	redated, note := l.Redates(e.Source) && e.HasTicks, takeDisorder(e)
 	if e.Kind.Reported() {
 		l.explain(e)
 	}
 	e.Digest = l.current.Digest
 	if e.Tick > 0 {
 		e.Tick = l.current.Tick
-		Date(e)
+	}
+	if !redated {
+		e.Values = append(e.Values, note...)
+		return
+	}
+	Date(e)
+	if Ordered(e.Kind) {
+		t.place(e)
 	}
 }
 

@@ -23,6 +23,7 @@ type event struct {
 	hasProfile    bool
 	kind, name    string
 	time, arrived time.Time
+	tick          time.Duration
 	raw           string
 	fields        []field
 }

@@ -161,6 +161,7 @@ func plain(e *record.Event, catalog *storage.Catalog) event {
 		name:       e.Name,
 		time:       e.Time,
 		arrived:    e.Arrived,
+		tick:       e.Tick,
 		raw:        string(e.Raw),
 	}
 	if strings.HasPrefix(e.Name, ballastName) {

@@ -120,6 +120,11 @@ var mishaps = []struct {
 	{"not-blanked", func(s *scene) { s.next.events[3].fields, s.next.events[3].hasProfile = nil, false }},
 	{"right-values", func(s *scene) { s.next.events[0].fields = []field{{"value", "0.001"}} }},
 	{"right-times", func(s *scene) { s.next.events[0].time = s.next.at.Add(-time.Minute) }},
+	{"in-order", func(s *scene) { s.next.events[1].time = s.next.at.Add(-time.Millisecond) }},
+	{"in-order", func(s *scene) {
+		late := &s.next.events[1]
+		late.time, late.fields = s.next.at.Add(-time.Millisecond), append(late.fields, field{"(time)", "out of order"})
+	}},
 	{"whole-export", func(s *scene) { s.exports = []exported{{"time", s.next.events, s.next.events}} }},
 	{"failure-shown", func(s *scene) {
 		s.next.storeFails, s.next.online = true, []string{"meter"}

@@ -29,6 +29,7 @@ func rules() []rule {
 		{"not-blanked", throughout, noReadingIsBlanked},
 		{"right-values", atRest, valuesAreRight},
 		{"right-times", atRest, timesAreRight},
+		{"in-order", throughout, streamsAreInOrder},
 		{"whole-export", throughout, exportsAreWhole},
 		{"failure-shown", throughout, aFailingStoreShowsNoDeviceOnline},
 

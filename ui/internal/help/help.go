@@ -24,6 +24,7 @@ func pages() [][2]string {
 		{"Installing", "install.md"},
 		{"Wiring and troubleshooting", "wiring.md"},
 		{"Running unattended", "unattended.md"},
+		{"The order of events", "order.md"},
 		{"Retention and packing", "retention.md"},
 		{"Profiles and device lists", "profiles.md"},
 		{"Commands", "commands.md"},

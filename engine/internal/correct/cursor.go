@@ -1,0 +1,36 @@
+package correct
+
+import (
+	"time"
+
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// InOrder puts a stream's new events after its last, whatever their ages and the clock say. They take it from one
+// cursor to another, which is returned with the Latest and Tick that drivers leave alone.
+func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
+	to.Latest, to.Tick = from.Latest, from.Tick
+	for i := range events {
+		e := &events[i]
+		if !Ordered(e.Kind) {
+			continue
+		}
+		if e.Tick != to.Tick {
+			to.Latest = latestUnder(from, e.Tick)
+		}
+		Follow(e, to.Latest)
+		to.Latest, to.Tick = e.Time, e.Tick
+	}
+	return to
+}
+
+// latestUnder returns the time that a stream's last event is about to get from a corrected tick.
+func latestUnder(c storage.Cursor, tick time.Duration) time.Time {
+	if !c.Valid || c.Tick == 0 {
+		return c.Latest
+	}
+	at, _ := flipflop.EventTime(c.Arrived, c.Ticks, tick)
+	return at
+}

@@ -1,0 +1,92 @@
+package correct
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"flipdeck/engine/profile"
+	"flipdeck/storage/record"
+)
+
+var epoch = time.UnixMilli(1e12)
+
+func TestAnEventMovesOnlyAsFarAsItsTickAllows(t *testing.T) {
+	const ms = time.Millisecond
+	for _, c := range []struct {
+		tick, age, last time.Duration // last is from the event's own time
+		moved           time.Duration
+		noted           bool
+	}{
+		{tick: time.Second, age: time.Hour, last: -ms},
+		{tick: time.Second, age: time.Hour, last: 0, moved: ms},
+		{tick: time.Second, age: time.Hour, last: 950 * ms, moved: 951 * ms},
+		{tick: time.Second, age: time.Hour, last: 2000 * ms, moved: 2000 * ms},
+		{tick: time.Second, age: time.Hour, last: 2001 * ms, noted: true},
+		{tick: ms, age: time.Hour, last: 0},
+		{tick: ms, age: time.Hour, last: 16 * ms, moved: 16 * ms},
+		{tick: time.Minute, last: 30 * time.Second, noted: true}, // it cannot have happened after it arrived
+		{last: 300 * ms, moved: 300 * ms},
+		{last: time.Hour, noted: true},
+	} {
+		e := record.Event{Source: record.Source{Digest: 1, Tick: c.tick}, Time: epoch, Arrived: epoch.Add(c.age)}
+		Follow(&e, epoch.Add(c.last))
+		moved, noted := e.Time.Sub(epoch), e.Value(record.FieldTime) != ""
+		if moved != c.moved || noted != c.noted || e.Arrived.Before(e.Time) {
+			t.Errorf("%+v: moved %v, noted %v, arrived %v later", c, moved, noted, e.Arrived.Sub(e.Time))
+		}
+	}
+}
+
+// backlog returns events in bursts, with ages in whole seconds, as they would arrive under some tick.
+func backlog(rng *rand.Rand, under record.Source) (events []record.Event, made []time.Time) {
+	at, arrived := epoch, epoch.Add(time.Hour)
+	for id := range int64(200) {
+		at = at.Add(time.Duration(rng.ExpFloat64() * float64(300*time.Millisecond)))
+		arrived = arrived.Add(time.Duration(rng.IntN(90)) * time.Millisecond)
+		e := record.Event{Source: under, ID: id + 1, Arrived: arrived, HasTicks: true}
+		e.Ticks = uint64(arrived.Sub(at) / time.Second)
+		Date(&e)
+		events, made = append(events, e), append(made, at)
+	}
+	return events, made
+}
+
+func TestDatingAgainKeepsTheOrderWhereverItIsCutOff(t *testing.T) {
+	lineage := NewLineage(&profile.Profile{Tick: time.Second, Digest: 2}, nil)
+	// correctSome dates some events in no order, as a pass does that is then cut off.
+	correctSome := func(rng *rand.Rand, events []record.Event, count int) {
+		timeline := lineage.NewTimeline(0)
+		for _, i := range rng.Perm(len(events)) {
+			timeline.Add(&events[i], lineage.Redates(events[i].Source))
+		}
+		timeline.Settle()
+		for _, i := range rng.Perm(len(events))[:count] {
+			lineage.Correct(&events[i], timeline)
+		}
+	}
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		events, made := backlog(rng, record.Source{Kind: record.Logged, Digest: 1, Tick: time.Minute})
+		// The last ones arrive under the right tick, before any has been dated again.
+		var last time.Time
+		for i := 150; i < len(events); i++ {
+			e := &events[i]
+			e.Digest, e.Tick = 2, time.Second
+			Date(e)
+			Follow(e, last)
+			last = e.Time
+		}
+		live := slices.Clone(events[150:])
+		correctSome(rng, events, rng.IntN(len(events)))
+		correctSome(rng, events, len(events))
+		for i, e := range events {
+			inOrder := i == 0 || !e.Time.Before(events[i-1].Time)
+			kept := i < 150 || e.Time.Equal(live[i-150].Time)
+			if off := e.Time.Sub(made[i]); !inOrder || !kept || off.Abs() > 1010*time.Millisecond {
+				t.Fatalf("seed %d, event %d: in order %v, kept %v, %v out", seed, i, inOrder, kept, off)
+			}
+		}
+	}
+}

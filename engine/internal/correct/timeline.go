@@ -1,0 +1,102 @@
+package correct
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage/record"
+)
+
+// Timeline is the times that one stream's events get under a corrected tick. They are decoded again a series at a time,
+// and so not in their own order, which is why all their times are worked out first. Add every event, and then Settle.
+type Timeline struct {
+	under   record.Source // with the profile's digest and tick
+	moments []moment      // by id, once settled
+}
+
+// moment is kept small, since there is one for each event of the stream.
+type moment struct {
+	id, at int64
+	room   int32 // up to its arrival
+	moves  bool  // it is to be dated again
+}
+
+// Redates reports whether decoding events again changes their times.
+func (l *Lineage) Redates(s record.Source) bool {
+	return s.Tick > 0 && (s.Tick != l.current.Tick || s.Digest == 0)
+}
+
+// NewTimeline returns a timeline with room for some events.
+func (l *Lineage) NewTimeline(events int64) *Timeline {
+	under := record.Source{Digest: l.current.Digest, Tick: l.current.Tick}
+	return &Timeline{under: under, moments: make([]moment, 0, events)}
+}
+
+// Add takes an event of the stream, which either moves or keeps its time.
+func (t *Timeline) Add(e *record.Event, moves bool) {
+	m := moment{id: e.ID, at: e.Time.UnixMilli(), moves: moves && e.HasTicks}
+	if m.moves {
+		at, _ := flipflop.EventTime(e.Arrived, e.Ticks, t.under.Tick)
+		m.at = at.UnixMilli()
+		m.room = int32(min(e.Arrived.UnixMilli()-m.at, math.MaxInt32))
+	}
+	t.moments = append(t.moments, m)
+}
+
+// Settle gives the events the times that they would have had if the tick had always been right,
+// except that they make way for those that keep their times.
+func (t *Timeline) Settle() {
+	slices.SortFunc(t.moments, func(a, b moment) int { return cmp.Compare(a.id, b.id) })
+	l := leewayOf(t.under)
+	for i := 1; i < len(t.moments); i++ {
+		if m := &t.moments[i]; m.moves {
+			m.at += l.shift(t.moments[i-1].at-m.at, int64(m.room))
+		}
+	}
+	for i := 1; i < len(t.moments); i++ {
+		if !t.moments[i].moves || t.moments[i].at < t.moments[i-1].at {
+			makeWay(t.moments[:i+1], l)
+		}
+	}
+}
+
+// makeWay moves earlier the moments that are beyond the last of them.
+func makeWay(moments []moment, l leeway) {
+	for i := len(moments) - 2; i >= 0 && moments[i].moves; i-- {
+		overlap := moments[i].at - moments[i+1].at
+		if overlap <= 0 || overlap > l.most {
+			return
+		}
+		moments[i].at -= overlap
+	}
+}
+
+// End returns the time of the stream's last event, and whether that is one that moves.
+func (t *Timeline) End() (at time.Time, moves bool) {
+	if len(t.moments) == 0 {
+		return at, false
+	}
+	last := t.moments[len(t.moments)-1]
+	return time.UnixMilli(last.at), last.moves
+}
+
+// place gives an event, which has just been dated by its age alone, its time in the stream.
+func (t *Timeline) place(e *record.Event) {
+	i, found := slices.BinarySearchFunc(t.moments, e.ID, func(m moment, id int64) int { return cmp.Compare(m.id, id) })
+	floor := int64(math.MinInt64)
+	if i > 0 {
+		floor = t.moments[i-1].at
+	}
+	if found {
+		settle(e, t.moments[i].at, floor)
+		return
+	}
+	if i > 0 { // its line had yet to hear of the new tick
+		own := e.Time.UnixMilli()
+		settle(e, own+leewayOf(t.under).shift(floor-own, e.Arrived.UnixMilli()-own), floor)
+	}
+	t.moments = slices.Insert(t.moments, i, moment{id: e.ID, at: e.Time.UnixMilli()})
+}
