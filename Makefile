@@ -14,7 +14,7 @@ run: build ## Build, and open the window
 	./flipdeck
 
 test: ## Run every test; those of the engine and storage under the race detector
-	@.ci/packages build screen peers
+	@.ci/packages build screen peers fonts
 	go test -race ./engine/... ./storage/...
 	go test . ./assets/... ./docs/... ./protocol/... ./ui/...
 	go test ./engine/internal/shake -timeout 30m

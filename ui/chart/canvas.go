@@ -11,6 +11,7 @@ import (
 
 	"flipdeck/assets"
 	"flipdeck/storage/record"
+	"flipdeck/ui/internal/typeset"
 )
 
 // canvas is a chart that is being drawn.
@@ -139,8 +140,9 @@ func (c *canvas) put(text string, x, middle, anchor float64, style textStyle) fl
 
 // fit shortens text to a width.
 func (c *canvas) fit(text string, width float64, style textStyle) string {
-	for runes := []rune(text); c.width(text, style) > width; text = string(runes) + "…" {
-		if runes = runes[:len(runes)*9/10]; len(runes) == 0 {
+	for kept := text; c.width(text, style) > width; text = kept + "…" {
+		kept = typeset.Shorten(kept)
+		if kept == "" {
 			return ""
 		}
 	}

@@ -9,15 +9,11 @@ import (
 	"image/draw"
 	"io"
 	"math"
-	"strings"
 
 	gochart "github.com/wcharczuk/go-chart/v2"
 	"github.com/wcharczuk/go-chart/v2/drawing"
-	"golang.org/x/image/font"
-	"golang.org/x/image/font/opentype"
-	"golang.org/x/image/math/fixed"
 
-	"flipdeck/assets"
+	"flipdeck/ui/internal/typeset"
 )
 
 type point struct{ x, y float64 }
@@ -38,32 +34,6 @@ type surface interface {
 	stroke(paths [][]point, width float64, c color.NRGBA)
 	text(text string, baseline point, style textStyle)
 }
-
-// faces makes and measures type at a scale. go-chart's own text takes only TrueType outlines, and has no bold.
-type faces struct {
-	scale float64
-	made  map[textStyle]font.Face
-}
-
-func (f faces) face(style textStyle) font.Face {
-	style.colour = color.NRGBA{}
-	if f.made[style] == nil {
-		// The fonts are built in, and the tests draw with both.
-		parsed, _ := opentype.Parse(map[bool][]byte{false: assets.RegularFont, true: assets.BoldFont}[style.bold])
-		face, _ := opentype.NewFace(parsed, &opentype.FaceOptions{Size: style.size * f.scale, DPI: 72})
-		f.made[style] = remembering{unkerned{face}, style.size * f.scale, style.bold}
-	}
-	return f.made[style]
-}
-
-func (f faces) width(text string, style textStyle) float64 {
-	return float64(font.MeasureString(f.face(style), text)) / 64 / f.scale
-}
-
-// unkerned leaves out kerning, which opentype gives in the font's units whatever the size.
-type unkerned struct{ font.Face }
-
-func (unkerned) Kern(_, _ rune) fixed.Int26_6 { return 0 }
 
 // raster draws on an image.
 type raster struct {
@@ -112,8 +82,8 @@ func (r *raster) stroke(paths [][]point, width float64, c color.NRGBA) {
 }
 
 func (r *raster) text(text string, at point, style textStyle) {
-	dot := fixed.P(int(math.Round(at.x*r.scale)), int(math.Round(at.y*r.scale)))
-	(&font.Drawer{Dst: r.image, Src: image.NewUniform(style.colour), Face: r.face(style), Dot: dot}).DrawString(text)
+	dot := image.Pt(int(math.Round(at.x*r.scale)), int(math.Round(at.y*r.scale)))
+	r.write(r.image, text, dot, style)
 }
 
 // vectorScale is how many of the SVG's units make a pixel, since go-chart writes only whole numbers.
@@ -168,12 +138,7 @@ func (v *vector) text(text string, at point, style textStyle) {
 	v.SetFontColor(drawing.Color(style.colour))
 	v.SetFontSize(style.size * vectorScale)
 	// go-chart writes text as it stands, so it is escaped here, and rid of what XML forbids.
-	text = html.EscapeString(strings.Map(func(r rune) rune {
-		if r < ' ' || r == 0xfffe || r == 0xffff {
-			return ' '
-		}
-		return r
-	}, text))
+	text = html.EscapeString(typeset.OneLine(text))
 	if style.bold {
 		text = `<tspan font-weight="bold">` + text + "</tspan>"
 	}
