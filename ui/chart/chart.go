@@ -88,7 +88,8 @@ func Save(path string, d Data, o Options) error {
 		if strings.EqualFold(filepath.Ext(path), ".png") {
 			return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, Draw(d, o).Image)
 		}
-		c, v := newCanvas(d, o), newVector(o.Width, o.Height)
+		c := newCanvas(d, o)
+		v := newVector(o.Width, o.Height, c.faces)
 		c.surface = v
 		c.draw()
 		return v.write(w)

@@ -61,6 +61,14 @@ func (f faces) width(text string, style textStyle) float64 {
 	return setter.Width(text, f.setting(style)) / f.scale
 }
 
+// families names the system's fonts that a text needs.
+func (f faces) families(text string, style textStyle) []string {
+	if f.isPlain(text, style) {
+		return nil
+	}
+	return setter.Families(text, f.setting(style))
+}
+
 // write draws a text from the left end of its baseline, which is given in the image's pixels.
 func (f faces) write(on *image.RGBA, text string, at image.Point, style textStyle) {
 	if !f.isPlain(text, style) {

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -36,6 +37,21 @@ func TestNamesInOtherScriptsAreDrawnAndStayTextInSVG(t *testing.T) {
 		}
 		if bytes.Equal(pictures[0], pictures[1]) {
 			t.Errorf("two names in %s look the same", script)
+		}
+	}
+}
+
+func TestAnSVGNamesTheFontsThatOtherScriptsWereMeasuredIn(t *testing.T) {
+	c := newCanvas(Data{}, options())
+	for text, fonts := range map[string]int{"Tank": 0, "مضخة A": 1, "水泵 टंकी": 2} {
+		v := newVector(100, 100, c.faces)
+		v.text(text, point{}, c.small())
+		var svg strings.Builder
+		if err := v.write(&svg); err != nil {
+			t.Fatal(err)
+		}
+		if got := regexp.MustCompile(`'[^']+', `).FindAllString(svg.String(), -1); len(got) != fonts {
+			t.Errorf("%s names the fonts %q", text, got)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"image/draw"
 	"io"
 	"math"
+	"strings"
 
 	gochart "github.com/wcharczuk/go-chart/v2"
 	"github.com/wcharczuk/go-chart/v2/drawing"
@@ -92,13 +93,14 @@ const vectorScale = 10
 // vector draws an SVG.
 type vector struct {
 	gochart.Renderer
+	faces         faces
 	width, height int
 }
 
-func newVector(width, height int) *vector {
+func newVector(width, height int, f faces) *vector {
 	r, _ := gochart.SVG(width*vectorScale, height*vectorScale) // it never fails
 	r.SetDPI(72)
-	return &vector{r, width, height}
+	return &vector{r, f, width, height}
 }
 
 func units(n float64) int { return int(math.Round(n * vectorScale)) }
@@ -137,12 +139,25 @@ func (v *vector) text(text string, at point, style textStyle) {
 	v.ResetStyle()
 	v.SetFontColor(drawing.Color(style.colour))
 	v.SetFontSize(style.size * vectorScale)
+	families := v.faces.families(text, style)
 	// go-chart writes text as it stands, so it is escaped here, and rid of what XML forbids.
 	text = html.EscapeString(typeset.OneLine(text))
 	if style.bold {
 		text = `<tspan font-weight="bold">` + text + "</tspan>"
 	}
+	if len(families) > 0 {
+		text = `<tspan font-family="` + fontFamily(families) + `">` + text + "</tspan>"
+	}
 	v.Text(text, units(at.x), units(at.y))
+}
+
+// fontFamily asks a viewer for the fonts that a text was measured in, lest it take wider ones and run into the next.
+func fontFamily(families []string) string {
+	list := "Inter, "
+	for _, family := range families {
+		list += "'" + html.EscapeString(strings.ReplaceAll(typeset.OneLine(family), "'", `\'`)) + "', "
+	}
+	return list + "Helvetica, Arial, sans-serif"
 }
 
 func (v *vector) write(w io.Writer) error {

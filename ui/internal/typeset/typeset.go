@@ -7,6 +7,7 @@ import (
 	"image/color"
 	"image/draw"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/go-text/typesetting/shaping"
@@ -54,6 +55,21 @@ func (s *Setter) Draw(on draw.Image, text string, at image.Point, style Style, c
 		key := stampKey{face: g.face, id: g.id, pixels: style.Pixels, phase: x - math.Floor(x)}
 		s.stamps.get(key, newStamp).press(on, at.Add(pixel), ink)
 	}
+}
+
+// Families names the system's fonts that a text is set in, so that another program can set it alike.
+func (s *Setter) Families(text string, style Style) (families []string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, g := range s.lines.get(lineKey{text, style.Bold}, s.shape).glyphs {
+		if g.face == s.fonts.own(style.Bold) {
+			continue
+		}
+		if family := g.face.Describe().Family; !slices.Contains(families, family) {
+			families = append(families, family)
+		}
+	}
+	return families
 }
 
 // memo keeps what has been worked out, and starts afresh when it is full.
