@@ -17,15 +17,16 @@ func (e event) hasPlaceInStream() bool {
 func (e event) admitsDisorder() bool { return e.field("(time)") != "" }
 
 // streamsAreInOrder holds each event to the one that its device gave before it. Every device has one stream.
+// A device that replaces another takes over its history, but not its stream.
 func streamsAreInOrder(m *model) error {
 	last := map[int64]*entry{}
 	for _, e := range m.ledger.entries {
 		if !e.hasPlaceInStream() {
 			continue
 		}
-		before := last[e.row]
-		last[e.row] = e
-		if before == nil || !before.isStored() || !e.isStored() {
+		before := last[e.first.row]
+		last[e.first.row] = e
+		if before == nil || !before.isStored() || !e.isStored() || e.isOfAnotherBox(before) {
 			continue
 		}
 		if err := m.follows(e, before); err != nil {
@@ -50,9 +51,13 @@ func (m *model) follows(e, before *entry) error {
 	return nil
 }
 
+func (e *entry) isOfAnotherBox(other *entry) bool {
+	return e.deed != nil && other.deed != nil && e.deed.by != other.deed.by
+}
+
 func (e *entry) wasMadeBefore(other *entry) bool {
 	both := e.isNumbered() && other.isNumbered() && e.deed != nil && other.deed != nil
-	return both && e.deed.by == other.deed.by && e.deed.number < other.deed.number && !e.isAdmittedRepeat()
+	return both && e.deed.number < other.deed.number && !e.isAdmittedRepeat()
 }
 
 func (e event) hasWrongTick() bool { return e.tick != 0 && e.tick != rightTick }
