@@ -114,7 +114,8 @@ func TestNoEventSortsBeforeItsGap(t *testing.T) {
 		events := p.events(1, record.Logged, record.Gap)
 		for i, e := range events {
 			if e.Kind == record.Gap {
-				p.expect("a gap's length", e.Value(record.FieldSeconds), record.GapLength(events[i-1].Time, e.Time).Text)
+				length := record.GapLength(events[i-1].Time, e.Time)
+				p.expect("a gap's length", e.Value(record.FieldSeconds), length.Text)
 			}
 		}
 	})

@@ -27,7 +27,8 @@ func (u *upkeep) timelineFor(ctx context.Context, stale []*storage.Series,
 	for range timelineTries {
 		cursor, _ := site.Cursor(stream)
 		_ = site.Flush() // a fault is told elsewhere
-		if t, err = u.readTimeline(ctx, stream, l); err != nil {
+		t, err = u.readTimeline(ctx, stream, l)
+		if err != nil {
 			return nil, err
 		}
 		end, moves := t.End()

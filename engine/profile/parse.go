@@ -166,7 +166,8 @@ func (b *builder) structure(at place, list []fileField) *shape {
 	for i, f := range list {
 		built := b.field(at.in(i), "field", f)
 		if f.Bit != nil {
-			b.fail(at.in(i).in("bit"), "Remove bit: in a message, a bool has a byte to itself", "only a cell can be a bit")
+			b.fail(at.in(i).in("bit"), "Remove bit: in a message, a bool has a byte to itself",
+				"only a cell can be a bit")
 		}
 		if seen[built.name] {
 			b.fail(at.in(i).in("name"), "Rename one of them", "the field %q is there twice", built.name)

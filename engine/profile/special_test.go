@@ -187,7 +187,8 @@ func TestMisusedKeysAreToldWithTheirLineAndFix(t *testing.T) {
 	} {
 		_, err := Parse("p.toml", c.source)
 		fault, ok := errors.AsType[*Error](err)
-		if !ok || fault.Line != 5 || !strings.Contains(fault.Problem, c.problem) || !strings.Contains(fault.Fix, c.fix) {
+		if !ok || fault.Line != 5 || !strings.Contains(fault.Problem, c.problem) ||
+			!strings.Contains(fault.Fix, c.fix) {
 			t.Errorf("%q\n gave %v\n want line 5, %q, %q", c.source, err, c.problem, c.fix)
 		}
 	}

@@ -57,7 +57,8 @@ func (j *job) next(n *node, now time.Time) (query, bool) {
 	request := j.left[0].Frame
 	request.Node = n.id
 	if span, _ := request.Span(); j.checking {
-		return query{Frame: scrap.ReadRequest(n.id, span), then: func(answer *scrap.Frame, _ time.Time) { j.checked(n, span, answer) }}, true
+		check := func(answer *scrap.Frame, _ time.Time) { j.checked(n, span, answer) }
+		return query{Frame: scrap.ReadRequest(n.id, span), then: check}, true
 	}
 	if j.Stale(now) {
 		n.abandon()
@@ -72,11 +73,13 @@ func (j *job) next(n *node, now time.Time) (query, bool) {
 func (j *job) answered(n *node, answer *scrap.Frame) {
 	request := j.left[0]
 	span, _ := request.Span()
-	switch j.sent = true; {
+	j.sent = true
+	switch {
 	case answer != nil && answer.Err() != nil:
 		n.settle(driver.Refused, answer.Err().Error())
 	case request.Command == scrap.Write:
-		if j.checking, j.acked, j.tries = true, answer != nil, 0; !n.access(span.First).Readable() || !n.access(span.Last).Readable() {
+		j.checking, j.acked, j.tries = true, answer != nil, 0
+		if !n.access(span.First).Readable() || !n.access(span.Last).Readable() {
 			j.unchecked(n, span)
 		}
 	case answer == nil:
@@ -91,7 +94,8 @@ func (j *job) answered(n *node, answer *scrap.Frame) {
 
 // checked takes the read-back of a write. That also settles a write whose own reply was lost.
 func (j *job) checked(n *node, span scrap.Span, answer *scrap.Frame) {
-	switch j.tries++; {
+	j.tries++
+	switch {
 	case (answer == nil || answer.Refusal == scrap.BadChecksum) && j.tries < readBackTries:
 	case answer == nil || answer.Err() != nil:
 		j.unchecked(n, span)
@@ -114,7 +118,9 @@ func (j *job) unchecked(n *node, span scrap.Span) {
 
 func (j *job) advance(n *node, says string) {
 	j.othersAt = time.Time{}
-	if j.left, j.checking, j.acked, j.said = j.left[1:], false, false, append(j.said, says); len(j.left) == 0 {
+	j.left, j.said = j.left[1:], append(j.said, says)
+	j.checking, j.acked = false, false
+	if len(j.left) == 0 {
 		n.wholeAt = time.Time{}
 		n.settle(driver.Delivered)
 	}

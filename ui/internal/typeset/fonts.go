@@ -30,8 +30,8 @@ func parseBuiltIn(bold bool) *font.Face {
 }
 
 // choices returns the faces to try for some letters of one script, best first. One that has all that the built-in face
-// lacks comes before the others, so that a word does not change its font halfway. The face of the letters before them is
-// kept if it will do, since Japanese mixes its scripts.
+// lacks comes before the others, so that a word does not change its font halfway. The face of the letters before them
+// is kept if it will do, since Japanese mixes its scripts.
 func (f *fonts) choices(letters []rune, bold bool, before *font.Face) []*font.Face {
 	own := f.own(bold)
 	lacking := slices.DeleteFunc(slices.Clone(letters), func(r rune) bool { return has(own, r) })
