@@ -27,12 +27,10 @@ type board struct {
 	writer *storage.Writer
 	wall   wallClock
 
-	mu          sync.Mutex
-	lines       map[int64]*lineWatch
-	devices     map[int64]*watch
-	changed     bool
-	arrived     []record.Event // since the alarm rules were last applied
-	keepArrived bool
+	mu      sync.Mutex
+	lines   map[int64]*lineWatch
+	devices map[int64]*watch
+	changed bool
 }
 
 type lineWatch struct {
@@ -90,6 +88,12 @@ func (b *board) detail(device int64) driver.Detail {
 	return entry(b.devices, device).detail
 }
 
+func (b *board) latest(device int64) []record.Event {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return entry(b.devices, device).latest
+}
+
 func (b *board) takeChanged() bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -142,10 +146,10 @@ func (b *board) showLatest(ctx context.Context, history *storage.Reader, series 
 
 func (b *board) store(events ...record.Event) { b.writer.Add(b.wall.dated(events...)...) }
 
-// log stores and shows events that belong to no stream.
+// log stores and shows what Flipdeck has to say itself.
 func (b *board) log(events ...record.Event) {
 	b.store(events...)
-	b.arrive(events)
+	b.show(events...)
 }
 
 func (b *board) show(events ...record.Event) {

@@ -33,6 +33,7 @@ type config struct {
 	protos    Protos
 	broker    broker
 	rules     []storage.Rule
+	broken    map[int64]string  // why some of them can match nothing
 	networks  []storage.Network // removed ones too
 	devices   []storage.Device  // removed ones too
 	profiles  []*profile.Profile
@@ -45,7 +46,11 @@ func (e *Engine) reload() error {
 		return err
 	}
 	e.config, e.changed = next, true
-	return e.board.recall(context.Background(), e.site.Reader, next.devices)
+	if err := e.board.recall(context.Background(), e.site.Reader, next.devices); err != nil {
+		return err
+	}
+	e.alarms.configure(next)
+	return nil
 }
 
 // loadConfig reads the revision after another, and takes over from that whatever has not changed and is slow to make.
@@ -88,6 +93,7 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 		}
 		next.profiles = append(next.profiles, p)
 	}
+	next.broken = next.brokenRules()
 	return next, settings, nil
 }
 
@@ -190,7 +196,7 @@ func (e *Engine) reconcile() {
 				devices = append(devices, device)
 			}
 		}
-		l.inbox.post(func() { l.driver.Configure(devices) })
+		l.inbox.post(func() { l.configure(devices) })
 	}
 }
 

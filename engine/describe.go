@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -18,8 +19,8 @@ const gapWarningFor = 10 * time.Minute
 func (c config) snapshot() *Snapshot {
 	s := &Snapshot{
 		Taken: time.Now(), Revision: c.revision, Name: c.name, Profiles: c.profiles, BackedUp: c.backedUp, Rotation: c.rotation, Retention: c.retention,
-		Packing: c.packing,
-		Protos:  c.protos, Rules: c.rules, Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
+		Packing: c.packing, Broken: maps.Clone(c.broken),
+		Protos: c.protos, Rules: c.rules, Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
 	}
 	uses := map[storage.ProfileNames][]*profile.Profile{}
 	for _, n := range c.networks {
@@ -40,7 +41,7 @@ func (c config) snapshot() *Snapshot {
 
 func (e *Engine) snapshot() *Snapshot {
 	s := e.config.snapshot()
-	s.Events, s.StoreFault, s.Master, s.Decoding, s.Alarms = e.site.Stored(), e.site.Fault(), e.vault.Place(), e.decoding, e.alarms.open()
+	s.Events, s.StoreFault, s.Master, s.Decoding = e.site.Stored(), e.site.Fault(), e.vault.Place(), e.decoding
 	s.Added, s.ClockDoubt, s.Packer = e.site.Added(), e.site.ClockDoubt(), e.packing
 	s.Secrets = e.secrets.count()
 	if e.forwarder != nil {
@@ -76,16 +77,25 @@ func (e *Engine) snapshot() *Snapshot {
 			}
 		}
 	}
-	s.markAlarms()
+	s.markAlarms(e.alarms.snapshot())
 	return s
 }
 
-func (s *Snapshot) markAlarms() {
+func (s *Snapshot) markAlarms(state alarmState) {
+	s.Alarms, s.Shelved, s.Notices = state.open, state.shelved, state.notices
+	if len(s.Rules)+len(s.Alarms) == 0 {
+		return
+	}
+	devices := s.devicesByID()
+	s.markBroken(devices)
 	for i, a := range slices.Backward(s.Alarms) {
-		if _, d := s.Find(a.Device); d != nil && a.Active() {
-			if d.Alarm = &s.Alarms[i]; d.Health.Answers() {
-				d.Health, d.Reason, d.Since = Alarm, a.Text, a.Raised.Time
-			}
+		d := devices[a.Device]
+		if d == nil || !a.Active() || d.Alarm != nil && d.Alarm.Priority > a.Priority {
+			continue
+		}
+		d.Alarm = &s.Alarms[i]
+		if d.Health.Answers() {
+			d.Health, d.Reason, d.Since = Alarm, a.Text, a.Raised.Time
 		}
 	}
 }

@@ -61,6 +61,7 @@ type Engine struct {
 	inbox     *mailbox    // work that lines leave for the engine's goroutine
 	chores    chan chores // holds the latest for upkeep
 	board     *board
+	alarms    *annunciator
 	commands  *commandQueue
 	latest    atomic.Pointer[Snapshot]
 	stop      context.CancelFunc
@@ -80,7 +81,6 @@ type Engine struct {
 	decoding     Decoding
 	traffic      map[int64]*traffic // by network
 	clock        clockWatch
-	alarms       alarms
 	keys         keyWatch
 	secrets      storedSecrets
 	forwarder    *forward.Forwarder // nil unless forwarding runs
@@ -113,11 +113,12 @@ func Open(path string, options Options) (*Engine, error) {
 	e.wall = options.WallClock
 	e.board.wall = e.wall
 	e.commands = &commandQueue{board: e.board}
-	e.alarms, err = loadAlarms(site.Reader)
-	if err = errors.Join(err, e.reload()); err != nil {
+	if e.alarms, err = newAnnunciator(site, e.board, e.wall); err == nil {
+		err = e.reload()
+	}
+	if err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
-	e.board.keep(len(e.config.rules) > 0)
 	e.vault = vault.New(options.Keys, e.config.master)
 	e.publish()
 	var ctx context.Context
@@ -178,8 +179,7 @@ func (e *Engine) run(ctx context.Context) {
 			e.commands.expire(now)
 			e.confirmKeys()
 			e.rotateDue()
-			e.evaluate(now)
-			e.evaluateStore(now)
+			e.watchLines()
 			e.leaveLive(now)
 			if last := e.Latest(); e.board.takeChanged() || e.changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
 				e.publish()
@@ -200,14 +200,12 @@ func (e *Engine) shutDown() error {
 	e.options.Scope.Nothing = true
 	e.inbox.run()
 	e.confirmKeys()
-	e.evaluateEvents(e.Latest(), e.board.takeEvents())
 	if !e.live.At.IsZero() {
 		e.putLive(live{})
 	}
-	err := e.site.Flush()
-	if e.stopForwarding(); err == nil { // otherwise Close tries once more, and tells
-		e.publish()
-	}
+	_ = e.site.Flush() // Close tries once more, and tells
+	e.stopForwarding()
+	e.publish()
 	return e.site.Close()
 }
 
@@ -238,7 +236,6 @@ func (e *Engine) change(work func(storage.Change) error) error {
 		err = e.reload()
 	}
 	if err == nil {
-		e.board.keep(len(e.config.rules) > 0)
 		e.reconcile()
 	}
 	return err

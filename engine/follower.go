@@ -105,7 +105,7 @@ type Follower struct {
 	settings map[storage.Setting]string
 	config   config
 	live     live
-	alarms   []storage.Alarm
+	alarms   followedAlarms
 	board    *board
 	counts   map[int64]int64 // of each series' events
 }
@@ -151,7 +151,7 @@ func (f *Follower) look(ctx context.Context) error {
 		for i := range s.Networks {
 			f.describe(&s.Networks[i], f.live, s)
 		}
-		s.markAlarms()
+		s.markAlarms(f.alarms.alarmState)
 		f.latest.Store(s)
 		offer(f.snapshots, s)
 		return nil
@@ -193,12 +193,11 @@ func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *
 		return f.counts[one.ID] == one.Count
 	})
 	if slices.ContainsFunc(changed, func(one *storage.Series) bool { return one.Kind == record.Alarm }) {
-		all, err := loadAlarms(history)
-		if err != nil {
+		if err := f.alarms.read(ctx, history); err != nil {
 			return err
 		}
-		f.alarms = all.open()
 	}
+	f.alarms.begun = true
 	if err := f.board.showLatest(ctx, history, changed); err != nil {
 		return err
 	}
@@ -206,7 +205,6 @@ func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *
 		f.counts[one.ID] = one.Count
 		s.Events += one.Count
 	}
-	s.Alarms = f.alarms
 	s.Size, err = history.Size(ctx)
 	return err
 }

@@ -97,13 +97,23 @@ func (g *gather) apply(e *Engine) error {
 			return fmt.Errorf("a backup would be missing keys, since %w", err)
 		}
 	}
-	for _, rule := range e.config.rules {
-		if rule.Device == 0 || g.devices[rule.Device] {
-			g.backup.Rules = append(g.backup.Rules, rule)
-		}
-	}
+	g.rules(e)
 	g.broker(e)
 	return errors.Join(g.settings(e), g.notes(e))
+}
+
+func (g *gather) rules(e *Engine) {
+	g.backup.RuleNetworks = map[int64]string{}
+	for _, rule := range e.config.rules {
+		n, gone := e.config.network(rule.Network)
+		if rule.Device != 0 && !g.devices[rule.Device] || rule.Network != 0 && gone != nil {
+			continue
+		}
+		g.backup.Rules = append(g.backup.Rules, rule)
+		if rule.Network != 0 {
+			g.backup.RuleNetworks[n.ID] = n.Name
+		}
+	}
 }
 
 func (g *gather) network(e *Engine, n storage.Network) error {

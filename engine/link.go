@@ -46,13 +46,16 @@ type link struct {
 	timer     *time.Timer
 	searching bool
 	yielded   time.Time
-	suspect   bool      // the port may have died unnoticed
-	unheardAt time.Time // the first of the polls that have all gone unanswered, or zero
+	suspect   bool           // the port may have died unnoticed
+	unheardAt time.Time      // the first of the polls that have all gone unanswered, or zero
+	unheard   map[int64]bool // the devices that those were to
+	devices   int            // how many it polls
 }
 
 // startLink starts a line, once the goroutine that ran it before has let go of the port.
 func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	l := &link{engine: e, settings: settings, inbox: newMailbox(), done: make(chan struct{}), timer: time.NewTimer(0)}
+	l.unheard = map[int64]bool{}
 	if e.options.Traffic {
 		l.traffic = entry(e.traffic, settings.ID)
 	}
@@ -108,6 +111,17 @@ func (l *link) run(ctx context.Context) {
 func (l *link) do(action line.Action) {
 	l.state = l.state.After(action)
 	l.engine.board.lineIs(l.settings.ID, l.state, l.fault)
+}
+
+func (l *link) configure(devices []driver.Device) {
+	l.devices = len(devices)
+	l.driver.Configure(devices)
+}
+
+// seemsDead reports whether the line has been silent for long, and not only because some of its devices are.
+func (l *link) seemsDead(now time.Time) bool {
+	silent := !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter
+	return silent && !l.searching && len(l.unheard) >= l.devices
 }
 
 func (l *link) retry() {
@@ -205,7 +219,7 @@ func (l *link) step(ctx context.Context) {
 		l.dial(ctx)
 	case err != nil:
 		l.lose(err)
-	case l.suspect, !l.searching && !l.unheardAt.IsZero() && now.Sub(l.unheardAt) > reopenAfter:
+	case l.suspect, l.seemsDead(now):
 		l.closePort()
 		l.dial(ctx)
 	case next.After(now):
@@ -227,17 +241,22 @@ func (l *link) Counter(id storage.CounterID) *storage.Counter { return l.engine.
 func (l *link) HasCommand(s storage.Stream) bool              { return l.engine.commands.has(s) }
 func (l *link) TakeCommand(s storage.Stream) *driver.Command  { return l.engine.commands.take(s) }
 func (l *link) Settle(c *driver.Command, o driver.Outcome)    { l.engine.commands.settle(c, o) }
-func (l *link) Log(events ...record.Event)                    { l.engine.board.log(events...) }
 func (l *link) Tracing() bool                                 { return l.traffic != nil }
 func (l *link) Trace(f driver.Frame)                          { l.traffic.add(f) }
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
 	from, _ := l.Cursor(s)
 	to = correct.InOrder(from, to, events)
-	wall := l.engine.wall
-	l.engine.site.Advance(s, shifted(to, wall.lead()), wall.dated(events...)...)
-	l.engine.board.arrive(events)
+	l.engine.alarms.take(storage.Arrivals{Events: events, Stream: s, Cursor: to})
 }
+
+func (l *link) Log(events ...record.Event) {
+	if len(events) > 0 {
+		l.engine.alarms.take(storage.Arrivals{Events: events})
+	}
+}
+
+func (l *link) Complete(s storage.Stream, through time.Time) { l.engine.alarms.complete(s, through) }
 
 func (l *link) Commit(s storage.Stream, to storage.Cursor, events []record.Event) (stored func() bool) {
 	l.Record(s, to, events)
@@ -249,10 +268,15 @@ func (l *link) Show(device int64, d driver.Detail) {
 }
 
 func (l *link) Polled(device int64, p driver.Poll) {
-	if p.Answered {
+	switch {
+	case p.Answered:
 		l.unheardAt = time.Time{}
-	} else if l.unheardAt.IsZero() {
+	case l.unheardAt.IsZero():
 		l.unheardAt = time.Now()
+		clear(l.unheard)
+		fallthrough
+	default:
+		l.unheard[device] = true
 	}
 	l.engine.board.polled(l.settings.ID, device, p)
 }

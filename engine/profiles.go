@@ -9,10 +9,18 @@ import (
 	"flipdeck/storage"
 )
 
-// SaveProfile adds a profile, or replaces the one of the same name.
+// SaveProfile adds a profile, or replaces the one of the same name. Alarm rules follow what it renames. If it would
+// break one, or change what one means, it is refused with a RulesError.
 type SaveProfile struct{ Profile *profile.Profile }
 
-func (r SaveProfile) apply(e *Engine) error {
+func (r SaveProfile) apply(e *Engine) error { return r.save(e, false) }
+
+// SaveProfileDespiteRules is SaveProfile once the user has seen its RulesError. A rule that it breaks shows as broken.
+type SaveProfileDespiteRules SaveProfile
+
+func (r SaveProfileDespiteRules) apply(e *Engine) error { return SaveProfile(r).save(e, true) }
+
+func (r SaveProfile) save(e *Engine, despiteRules bool) error {
 	old, trial := e.config.profile(r.Profile.Name), e.config
 	trial.profiles = append([]*profile.Profile{r.Profile}, trial.profiles...)
 	for _, d := range e.config.users(old) {
@@ -24,7 +32,16 @@ func (r SaveProfile) apply(e *Engine) error {
 			return fmt.Errorf("%s uses this profile, and then %w", d.Title(), err)
 		}
 	}
+	carried, err := e.config.carryRules(old, r.Profile)
+	if err != nil && !despiteRules {
+		return err
+	}
 	return e.change(func(c storage.Change) error {
+		for _, rule := range carried {
+			if err := c.SaveRule(&rule); err != nil {
+				return err
+			}
+		}
 		if old != nil {
 			if err := c.DeleteProfile(old.Name); err != nil {
 				return err

@@ -45,13 +45,14 @@ type restoring struct {
 	stored   map[storage.Setting]string
 	profiles []storage.Profile
 	networks []*storage.Network
+	named    map[string]*storage.Network // those that the backup lists, by its names for them
 	devices  []*restoredDevice
 	notes    []storage.Note // those that the site has
 }
 
 func (r Restore) apply(e *Engine) error {
 	*r.Into = Restored{}
-	plan := &restoring{Engine: e, from: r.Backup, trial: e.config}
+	plan := &restoring{Engine: e, from: r.Backup, trial: e.config, named: map[string]*storage.Network{}}
 	if err := plan.workOut(); err != nil {
 		return err
 	}
@@ -174,6 +175,9 @@ func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
 		target = &n
 		r.networks = append(r.networks, target)
 	}
+	if !removed {
+		r.named[saved.Name] = target
+	}
 	for i, d := range slices.Concat(saved.Devices, saved.Removed) {
 		r.devices = append(r.devices, &restoredDevice{saved: d, network: target, wanted: i < len(saved.Devices)})
 	}
@@ -200,9 +204,9 @@ func (r *restoring) store(c storage.Change) error {
 	return errors.Join(append(errs, r.storeRules(c), r.storeSettings(c), r.storeNotes(c))...)
 }
 
-// sameRule reports whether two rules differ only in their ID and in whether they are on.
+// sameRule reports whether two rules differ only in their ID, their priority and whether they are on.
 func sameRule(a, b storage.Rule) bool {
-	a.ID, a.Off = b.ID, b.Off
+	a.ID, a.Priority, a.Off = b.ID, b.Priority, b.Off
 	return a == b
 }
 
@@ -214,6 +218,13 @@ func (r *restoring) storeRules(c storage.Change) error {
 				continue
 			}
 			rule.Device = d.row.ID
+		}
+		if rule.Network != 0 {
+			n := r.named[r.from.RuleNetworks[rule.Network]]
+			if n == nil {
+				continue
+			}
+			rule.Network = n.ID
 		}
 		if slices.ContainsFunc(r.config.rules, func(other storage.Rule) bool { return sameRule(rule, other) }) {
 			continue

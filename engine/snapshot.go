@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
@@ -40,7 +41,10 @@ type Snapshot struct {
 	Decoding   Decoding
 	Protos     Protos
 	Rules      []storage.Rule
-	Alarms     []storage.Alarm // those that are open, newest first
+	Broken     map[int64]string // why each of the rules that are on and can match nothing cannot, by its ID
+	Alarms     []storage.Alarm  // those that are open and not shelved, newest first
+	Shelved    []storage.Alarm  // newest first
+	Notices    alarm.Notices    // of every change to an alarm
 	Forwarding Forwarding
 	Secrets    int // how many commands in history show a secret, which ForgetSecrets removes
 	// ReadOnly means that another process runs the site, and Abandoned that it seems to have stopped.
@@ -84,7 +88,7 @@ type Device struct {
 	Reason  string         // for a Warning, and for Offline where it is known
 	Since   time.Time      // for Warning, Offline and NoLink, where known
 	Quality Quality        // of the last hour
-	Alarm   *storage.Alarm // its newest that is active
+	Alarm   *storage.Alarm // the newest of its most pressing that are active
 	Overran bool           // in the last hour it overwrote events that had not been collected
 	KeyUse  int64          // frames sent under its key, on its busiest port
 	Uses    []*profile.Profile

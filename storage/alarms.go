@@ -2,70 +2,11 @@ package storage
 
 import (
 	"context"
+	"encoding/json"
 	"time"
 
 	"flipdeck/storage/record"
 )
-
-// Condition is what an alarm rule looks for.
-type Condition string
-
-// The conditions.
-const (
-	Above  Condition = "above"
-	Below  Condition = "below"
-	Equals Condition = "equals"
-	Silent Condition = "silent" // the device does not answer
-	Lost   Condition = "lost"   // it has lost events
-)
-
-// HasLimit reports whether the condition compares a number with a limit.
-func (c Condition) HasLimit() bool { return c == Above || c == Below }
-
-// OnSignal reports whether the condition is about a signal's value.
-func (c Condition) OnSignal() bool { return c.HasLimit() || c == Equals }
-
-// Rule says when to raise an alarm. It is for one device, or else for the devices of a profile, or else for all.
-type Rule struct {
-	ID           int64
-	Condition    Condition
-	Device       int64
-	Profile      string
-	Port         int // of the signal
-	Event, Field string
-	Unit         string
-	Limit        float64
-	State        string
-	Delay        time.Duration // for how long the condition must hold
-	// Deadband is how far a value must come back from the limit. For the other conditions it is a number of seconds without them.
-	Deadband float64
-	Off      bool
-}
-
-const ruleColumns = `id, condition, device, profile, port, event, field, unit, "limit", state, delay, deadband, off`
-
-func (r *Rule) columns() []any {
-	return []any{&r.ID, &r.Condition, &r.Device, &r.Profile, &r.Port, &r.Event, &r.Field, &r.Unit, &r.Limit, &r.State, &r.Delay, &r.Deadband, &r.Off}
-}
-
-// Covers reports whether the rule is on, and is for a device.
-func (r Rule) Covers(d Device) bool {
-	return !r.Off && (r.Device == d.ID || r.Device == 0 && (r.Profile == "" || d.Profiles.Has(r.Profile)))
-}
-
-// Rules returns all alarm rules, in the order in which they were added.
-func (r *Reader) Rules(ctx context.Context) ([]Rule, error) {
-	return collect(ctx, r.pool, (*Rule).columns, "SELECT "+ruleColumns+" FROM rules ORDER BY id")
-}
-
-// SaveRule updates a rule, or adds it and sets its ID if that is 0.
-func (c Change) SaveRule(r *Rule) error { return c.save("rules", ruleColumns, r.columns(), &r.ID) }
-
-// DeleteRule removes a rule. Its alarms stay.
-func (c Change) DeleteRule(id int64) error {
-	_, err := c.tx.Exec("DELETE FROM rules WHERE id = ?", id)
-	return err
-}
 
 // Alarm is one occasion on which a rule's condition held.
 type Alarm struct {
@@ -75,12 +16,19 @@ type Alarm struct {
 	Text                          string
 	Value                         string // that raised it, with its unit
 	Raised, Acknowledged, Cleared Millis
+	Priority                      Priority
+	Comment                       string // given on acknowledging
+	// Shelved is until when it, and those that its rule raises there after it, ask for no attention.
+	Shelved Millis
 }
 
-const alarmColumns = "id, rule, network, device, text, value, raised, acknowledged, cleared"
+const alarmColumns = "id, rule, network, device, text, value, raised, acknowledged, cleared, priority, comment, shelved"
 
 func (a *Alarm) columns() []any {
-	return []any{&a.ID, &a.Rule, &a.Network, &a.Device, &a.Text, &a.Value, &a.Raised, &a.Acknowledged, &a.Cleared}
+	return []any{
+		&a.ID, &a.Rule, &a.Network, &a.Device, &a.Text, &a.Value, &a.Raised, &a.Acknowledged, &a.Cleared,
+		&a.Priority, &a.Comment, &a.Shelved,
+	}
 }
 
 // Active reports whether the alarm's condition still holds.
@@ -89,18 +37,114 @@ func (a Alarm) Active() bool { return a.Cleared.IsZero() }
 // Open reports whether the alarm is active, or has yet to be acknowledged.
 func (a Alarm) Open() bool { return a.Active() || a.Acknowledged.IsZero() }
 
+// IsShelved reports whether the alarm is on the shelf, or was when another took its place.
+func (a Alarm) IsShelved() bool { return !a.Shelved.IsZero() }
+
+// Key returns the rule and the place that the alarm is of.
+func (a Alarm) Key() AlarmKey { return AlarmKey{a.Rule, a.Network, a.Device} }
+
+// AlarmKey is a rule at a device, or at a whole line. It has one alarm at a time.
+type AlarmKey struct{ Rule, Network, Device int64 }
+
+// Wait is a delay that is running. When it is over, its key's alarm is raised, or cleared if it is active.
+type Wait struct {
+	AlarmKey
+	Since       Millis      // zero if none is running
+	Text, Value string      // of the alarm
+	Kind        record.Kind // of the event that began it
+}
+
+const waitColumns = "rule, network, device, since, text, value, kind"
+
+func (w *Wait) columns() []any {
+	return []any{&w.Rule, &w.Network, &w.Device, &w.Since, &w.Text, &w.Value, &w.Kind}
+}
+
+// Waits returns the delays that are running.
+func (r *Reader) Waits(ctx context.Context) ([]Wait, error) {
+	return collect(ctx, r.pool, (*Wait).columns, "SELECT "+waitColumns+" FROM waits")
+}
+
 // Alarms returns up to n alarms from before an id, newest first.
 func (r *Reader) Alarms(ctx context.Context, before int64, n int) ([]Alarm, error) {
-	return collect(ctx, r.pool, (*Alarm).columns, "SELECT "+alarmColumns+" FROM alarms WHERE id < ? ORDER BY id DESC LIMIT ?", before, n)
+	return r.FindAlarms(ctx, AlarmFilter{}, before, n)
 }
 
 // LatestAlarms returns the last alarm of each rule at each device or line, oldest first.
 func (r *Reader) LatestAlarms(ctx context.Context) ([]Alarm, error) {
-	return collect(ctx, r.pool, (*Alarm).columns, "SELECT "+alarmColumns+" FROM alarms WHERE id IN (SELECT max(id) FROM alarms GROUP BY rule, network, device) ORDER BY id")
+	const query = "SELECT " + alarmColumns +
+		" FROM alarms WHERE id IN (SELECT max(id) FROM alarms GROUP BY rule, network, device) ORDER BY id"
+	return collect(ctx, r.pool, (*Alarm).columns, query)
 }
 
-// SaveAlarm queues an alarm's new state, together with the event that tells of it. One transaction soon commits both.
+// AlarmsAfter returns the alarms from after an id, and those with some other ids, oldest first.
+func (r *Reader) AlarmsAfter(ctx context.Context, after int64, others []int64) ([]Alarm, error) {
+	const query = "SELECT " + alarmColumns +
+		" FROM alarms WHERE id > ? OR id IN (SELECT value FROM json_each(?)) ORDER BY id"
+	ids, _ := json.Marshal(others) // numbers cannot fail
+	return collect(ctx, r.pool, (*Alarm).columns, query, after, string(ids))
+}
+
+// AlarmChanges is what some events, or the passing of time, have done to the alarms.
+type AlarmChanges struct {
+	Alarms []Alarm
+	Waits  []Wait
+	Events []record.Event // that tell of it
+}
+
+// Empty reports whether nothing has changed.
+func (a *AlarmChanges) Empty() bool { return len(a.Alarms)+len(a.Waits)+len(a.Events) == 0 }
+
+func (a *AlarmChanges) store(c Change) error {
+	for _, alarm := range a.Alarms {
+		if err := c.save("alarms", alarmColumns, alarm.columns(), &alarm.ID); err != nil {
+			return err
+		}
+	}
+	for _, w := range a.Waits {
+		if err := c.saveWait(w); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c Change) saveWait(w Wait) (err error) {
+	if w.Since.IsZero() {
+		_, err = c.tx.Exec("DELETE FROM waits WHERE (rule, network, device) = (?, ?, ?)", w.Rule, w.Network, w.Device)
+	} else {
+		_, err = c.tx.Exec("INSERT OR REPLACE INTO waits ("+waitColumns+") VALUES (?, ?, ?, ?, ?, ?, ?)", w.columns()...)
+	}
+	return err
+}
+
+// Arrivals is events, with all that must be stored if they are, and only then.
+type Arrivals struct {
+	Events []record.Event
+	Stream Stream // the one that they are of, or the zero Stream
+	Cursor Cursor // its cursor after them
+	Alarms AlarmChanges
+}
+
+// Take queues arrivals. One transaction commits them, and does so soon if they tell of an alarm.
+func (w *Writer) Take(in Arrivals) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.events = append(w.events, in.Events...)
+	w.events = append(w.events, in.Alarms.Events...)
+	if in.Stream != (Stream{}) {
+		w.cursors[in.Stream], w.moved[in.Stream] = in.Cursor, in.Cursor
+	}
+	if alarms := in.Alarms; !alarms.Empty() {
+		w.changes = append(w.changes, alarms.store)
+	}
+	if len(in.Alarms.Events) > 0 {
+		w.watchedAt = time.Now()
+	}
+	signal(w.wake)
+}
+
+// SaveAlarm queues an alarm's new state, together with the event that tells of it.
 func (w *Writer) SaveAlarm(a Alarm, e record.Event) {
-	w.later(func(c Change) error { return c.save("alarms", alarmColumns, a.columns(), &a.ID) }, e)
-	w.attended()
+	w.Take(Arrivals{Alarms: AlarmChanges{Alarms: []Alarm{a}, Events: []record.Event{e}}})
 }

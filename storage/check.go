@@ -66,7 +66,9 @@ func (r *Reader) checkPages(ctx context.Context) (findings []string, err error) 
 }
 
 // findsNothing reports whether a line of SQLite's check is only a heading, or says that all is well.
-func findsNothing(line string) bool { return line == "ok" || strings.HasPrefix(line, "*** in database") }
+func findsNothing(line string) bool {
+	return line == "ok" || strings.HasPrefix(line, "*** in database")
+}
 
 func (r *Reader) checkSeries(ctx context.Context, c *Catalog, s *Series, counted func()) (finding string, err error) {
 	network, hasNetwork := c.Networks[s.Network]

@@ -400,7 +400,8 @@ func dropPacked(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss)
 func (w *Writer) dropLeftovers(tx *sql.Tx) error {
 	const alarms = `DELETE FROM alarms WHERE network = ? AND cleared <> 0 AND max(cleared, acknowledged) < ?
 		AND id < (SELECT max(id) FROM alarms)
-		AND (acknowledged <> 0 OR id NOT IN (SELECT max(id) FROM alarms GROUP BY rule, network, device))`
+		AND (acknowledged <> 0 AND shelved = 0
+			OR id NOT IN (SELECT max(id) FROM alarms GROUP BY rule, network, device))`
 	a := w.appender
 	if err := a.load(tx); err != nil {
 		return err

@@ -26,7 +26,7 @@ type salvagedTable struct{ name, key string }
 var salvagedTables = []salvagedTable{
 	{"settings", ""}, {"profiles", ""}, {"profile_texts", "id"}, {"networks", "id"}, {"devices", "id"}, {"keys", "id"},
 	{"cursors", "device"}, {"counters", "key_tag"}, {"notes", "id"}, {"rules", "id"}, {"alarms", "id"},
-	{"eras", "first"}, {"series", "id"}, {"fields", "series"}, {"fresh", "id"}, {"blocks", "id"},
+	{"waits", "rule"}, {"eras", "first"}, {"series", "id"}, {"fields", "series"}, {"fresh", "id"}, {"blocks", "id"},
 }
 
 // Salvage writes all that can be read of a damaged site to a new one. The damaged one is not changed.

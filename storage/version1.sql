@@ -4,6 +4,8 @@ CREATE TEMP VIEW series AS SELECT *, 0 AS filed, 0 AS packed, NULL AS latest FRO
 CREATE TEMP VIEW events AS SELECT *, NULL AS ticks FROM main.events;
 CREATE TEMP VIEW cursors AS SELECT *, 0 AS ticks, 0 AS through, time AS latest, 0 AS tick FROM main.cursors;
 CREATE TEMP VIEW profile_texts AS SELECT rowid AS id, name, source, 0 AS saved, 0 AS after_event FROM main.profiles;
+CREATE TEMP VIEW rules AS SELECT *, 0 AS priority, 0 AS network FROM main.rules;
+CREATE TEMP VIEW alarms AS SELECT *, 0 AS priority, '' AS comment, 0 AS shelved FROM main.alarms;
 CREATE TEMP VIEW eras (first, after, skew, floor) AS SELECT 1, 0, 0, 0;
 
 CREATE TEMP VIEW keys (id, device, tag, key, keyed, made, used) AS SELECT 0, 0, 0, 0, 0, 0, 0 WHERE false;
@@ -12,3 +14,4 @@ SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
 CREATE TEMP VIEW blocks (
     id, series, first, first_id, last, last_id, count, least_id, most_id, arrived, size, times, body
 ) AS SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
+CREATE TEMP VIEW waits (rule, network, device, since, text, value, kind) AS SELECT 0, 0, 0, 0, 0, 0, 0 WHERE false;

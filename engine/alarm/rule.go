@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // Check returns what is wrong with a rule.
@@ -21,6 +23,8 @@ func Check(r storage.Rule) error {
 		return errors.New("choose a device or a profile, and one of its signals")
 	case r.Condition == storage.Equals && r.State == "":
 		return errors.New("choose the state that raises the alarm")
+	case r.Priority < storage.Low || r.Priority > storage.Urgent:
+		return errors.New("the priority must be low, high or urgent")
 	case math.IsNaN(r.Limit-r.Deadband) || math.IsInf(r.Limit-r.Deadband, 0) || r.Deadband < 0:
 		return errors.New("the limit must be a number, and the deadband one from 0 up")
 	case r.Delay < 0 || r.Delay > longest || !r.Condition.HasLimit() && r.Deadband > longest.Seconds():
@@ -49,4 +53,32 @@ func Text(r storage.Rule) string {
 		return signal + " is " + r.State
 	}
 	return fmt.Sprintf("%s %s %s", signal, r.Condition, Amount(r, r.Limit))
+}
+
+// Misfit returns why a rule on a signal can never be met by a field, or "".
+func Misfit(r storage.Rule, f record.Field) string {
+	_, notNumber := strconv.ParseFloat(r.State, 64)
+	switch {
+	case r.Condition.HasLimit() && f.Shape != record.Number:
+		return fmt.Sprintf("%s is not a number", f.Name)
+	case r.Condition.HasLimit() && !fitsUnit(r, f) && f.Unit == "":
+		return fmt.Sprintf("%s has no unit, and the limit is in %s", f.Name, r.Unit)
+	case r.Condition.HasLimit() && !fitsUnit(r, f):
+		return fmt.Sprintf("%s is in %s, and the limit in %s", f.Name, f.Unit, r.Unit)
+	case r.Condition.HasLimit():
+		return ""
+	case f.Shape == record.Number && notNumber != nil:
+		return fmt.Sprintf("%s is a number, and has no state %s", f.Name, r.State)
+	case len(f.States) > 0 && !slices.Contains(f.States, r.State) && notNumber != nil:
+		return fmt.Sprintf("%s has no state %s: it has %s", f.Name, r.State, strings.Join(f.States, ", "))
+	}
+	return ""
+}
+
+// Deadband returns a rule's deadband with its unit.
+func Deadband(r storage.Rule) string {
+	if !r.Condition.HasLimit() {
+		r.Unit = "s"
+	}
+	return Amount(r, r.Deadband)
 }

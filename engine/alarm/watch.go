@@ -1,51 +1,15 @@
-// Package alarm decides when alarms are raised and cleared. It has no I/O, and time is passed in.
 package alarm
 
 import (
-	"math"
-	"strconv"
 	"time"
 
 	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
-
-// Finding is what one look at a condition shows.
-type Finding uint8
-
-// The findings.
-const (
-	Unsure Finding = iota // inside the deadband, or there is no value
-	Good
-	Bad
-)
-
-// Judge returns what a value shows under a rule on its signal.
-func Judge(r storage.Rule, v record.Value) Finding {
-	n, err := strconv.ParseFloat(v.Text, 64)
-	beyond := n - r.Limit
-	if r.Condition == storage.Below {
-		beyond = -beyond
-	}
-	switch {
-	case v.None:
-		return Unsure
-	case r.Condition == storage.Equals && v.Text == r.State:
-		return Bad
-	case r.Condition == storage.Equals:
-		return Good
-	case err != nil || math.IsNaN(n):
-		return Unsure
-	case beyond > 0:
-		return Bad
-	case beyond <= -r.Deadband*(1-1e-9): // 90 less 0.1 must count as 89.9
-		return Good
-	}
-	return Unsure
-}
 
 // Watch follows one rule at one device. Events may be collected long after they happened, so a wait is over
 // when later events show that, or else when as long has passed since the event that began it arrived.
+//
+// Deprecated: it takes a spike in a backlog for a lasting one, so the engine does not use it.
 type Watch struct {
 	Active bool
 

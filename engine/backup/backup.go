@@ -51,7 +51,9 @@ type Backup struct {
 	Broker   *Broker                    `json:"broker,omitempty"`
 	// Rules have every field of a rule, under its Go name. Their Device is the ID of a Device here.
 	Rules []storage.Rule `json:"rules,omitempty"`
-	Notes []Note         `json:"notes,omitempty"`
+	// RuleNetworks has the name of each Network that a rule is for.
+	RuleNetworks map[int64]string `json:"rule_networks,omitempty"`
+	Notes        []Note           `json:"notes,omitempty"`
 	// EarlierKeys are those that devices have had before, oldest first.
 	EarlierKeys []EarlierKey `json:"earlier_keys,omitempty"`
 }

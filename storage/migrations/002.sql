@@ -96,6 +96,24 @@ CREATE TABLE eras (
 );
 INSERT INTO eras VALUES (1, 0, 0, 0);
 
+ALTER TABLE rules ADD COLUMN priority INTEGER NOT NULL DEFAULT 0; -- -1 is low, 0 high and 1 urgent
+ALTER TABLE rules ADD COLUMN network INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE alarms ADD COLUMN priority INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE alarms ADD COLUMN comment TEXT NOT NULL DEFAULT '';
+ALTER TABLE alarms ADD COLUMN shelved INTEGER NOT NULL DEFAULT 0;
+
+-- The delays of alarms that are running. Each is committed with the event that began or ended it.
+CREATE TABLE waits (
+    rule INTEGER NOT NULL,
+    network INTEGER NOT NULL,
+    device INTEGER NOT NULL,
+    since INTEGER NOT NULL,
+    text TEXT NOT NULL,
+    value TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    PRIMARY KEY (rule, network, device)
+) WITHOUT ROWID;
+
 -- One row, which ties the write-ahead log to this file.
 CREATE TABLE stamp (id INTEGER PRIMARY KEY, stamp BLOB NOT NULL);
 

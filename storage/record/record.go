@@ -97,17 +97,20 @@ const (
 
 // Names of the fields that Flipdeck writes itself.
 const (
-	FieldRaw     = "raw"     // the bytes of an event that could not be decoded
-	FieldReason  = "reason"  // of a Gap or a Status
-	FieldLost    = "lost"    // of a Gap: how many events, where known
-	FieldSeconds = "seconds" // of a Gap: how long before the gap's own time it began
-	FieldState   = "state"   // of a Status
-	FieldValue   = "value"   // of an Alarm: what raised or cleared it
-	FieldAlarm   = "alarm"   // of an Alarm: its number
-	FieldAnswer  = "answer"  // of a Command: what the device said to it
-	FieldNote    = "(note)"  // of any event: a doubt about it
-	FieldTime    = "(time)"  // of any event: a doubt about its time
-	FieldFate    = "fate"    // of a Command; always its last field
+	FieldRaw      = "raw"      // the bytes of an event that could not be decoded
+	FieldReason   = "reason"   // of a Gap or a Status
+	FieldLost     = "lost"     // of a Gap: how many events, where known
+	FieldSeconds  = "seconds"  // of a Gap: how long before the gap's own time it began
+	FieldState    = "state"    // of a Status
+	FieldValue    = "value"    // of an Alarm: what raised or cleared it
+	FieldAlarm    = "alarm"    // of an Alarm: its number
+	FieldPriority = "priority" // of an Alarm
+	FieldComment  = "comment"  // of an Alarm: what was said on acknowledging it
+	FieldShelved  = "shelved"  // of an Alarm: until when
+	FieldAnswer   = "answer"   // of a Command: what the device said to it
+	FieldNote     = "(note)"   // of any event: a doubt about it
+	FieldTime     = "(time)"   // of any event: a doubt about its time
+	FieldFate     = "fate"     // of a Command; always its last field
 )
 
 // IsRemark tells what Flipdeck says about an event from what the event itself says.

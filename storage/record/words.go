@@ -29,6 +29,10 @@ func (e *Event) Summary() string {
 	for i, v := range e.Values {
 		switch {
 		case (e.Kind == Status || e.Kind == Alarm) && (v.Text == "" || v.Name == FieldAlarm):
+		case e.Kind == Alarm && v.Name == FieldPriority:
+			parts = append(parts, v.Text+" priority")
+		case e.Kind == Alarm && v.Name == FieldShelved:
+			parts = append(parts, "shelved until "+v.Text)
 		case i == 0 && v.Name != FieldRaw && plain, e.Kind == Status, e.Kind == Alarm, v.IsRemark(),
 			e.Kind == Command && (v.Name == FieldAnswer || v.Name == FieldFate):
 			parts = append(parts, v.String())

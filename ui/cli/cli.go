@@ -10,12 +10,14 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/home"
+	"flipdeck/ui/internal/news"
 )
 
 // Exit statuses.
@@ -46,6 +48,7 @@ type app struct {
 	Program
 	ctx  context.Context
 	site string
+	news *news.Reader // of the site that it has open
 }
 
 // failure is an error from doing a command, as against one in how it was asked for.
@@ -138,6 +141,9 @@ func (a *app) root() *cobra.Command {
 		a.protos(), a.discover(), a.run(), a.send(), a.update(), a.forward(), a.export(), a.chart(), a.decode(),
 		group("site", "Check, copy and salvage the site, and remove secrets from it",
 			a.siteCheck(), a.siteCopy(), a.siteSalvage(), a.siteForgetSecrets()),
+		group("rule", "Add, list, change and remove alarm rules", a.ruleAdd(), a.ruleList(), a.ruleSet(), a.ruleRemove()),
+		group("alarm", "List, acknowledge and shelve alarms",
+			a.alarmList(), a.alarmAck(), a.alarmShelve(), a.alarmUnshelve()),
 		a.retention(), a.pack(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
@@ -209,17 +215,38 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 	if err != nil {
 		return err
 	}
-	return errors.Join(work(e), e.Close())
+	a.news = news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })
+	err = errors.Join(work(e), e.Close())
+	a.news.TellAlarms(e.Latest())
+	return err
+}
+
+// follow runs work on a site as it stands, beside whatever process is running it.
+func (a *app) follow(work func(*engine.Follower) error) error {
+	path, err := a.pathToRead()
+	if err != nil {
+		return err
+	}
+	f, err := engine.Follow(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(work(f), f.Close())
+}
+
+func (a *app) pathToRead() (string, error) {
+	if a.site != "" {
+		return a.site, nil
+	}
+	path, _, err := a.sitePath()
+	return path, err
 }
 
 // read runs work on a site's history, beside whatever process is running it.
 func (a *app) read(work func(*storage.Reader) error) error {
-	path := a.site
-	if path == "" {
-		var err error
-		if path, _, err = a.sitePath(); err != nil {
-			return err
-		}
+	path, err := a.pathToRead()
+	if err != nil {
+		return err
 	}
 	r, err := storage.OpenReader(path)
 	if err != nil {

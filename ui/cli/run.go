@@ -12,7 +12,6 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/news"
 	"flipdeck/ui/internal/words"
 )
 
@@ -32,14 +31,14 @@ func (a *app) run() *cobra.Command {
 			}
 			defer func() {
 				if e.Close() == nil { // the caller closes it too, and tells of any error
+					a.news.TellAlarms(e.Latest())
 					a.say("Logged %s.", words.Count(e.Latest().Added, "event"))
 				}
 			}()
-			reader := news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })
 			for {
 				select {
 				case s := <-e.Snapshots():
-					reader.Tell(s)
+					a.news.Tell(s)
 				case <-timeUp:
 					return e.Latest().KeyFault
 				case <-a.ctx.Done():

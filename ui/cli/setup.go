@@ -2,13 +2,16 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"flipdeck/engine"
+	"flipdeck/engine/alarm"
 	"flipdeck/engine/devicelist"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
@@ -42,19 +45,43 @@ func (a *app) ports() *cobra.Command {
 }
 
 func (a *app) profileAdd() *cobra.Command {
-	return leaf("add FILE", "Add or replace a profile", cobra.ExactArgs(1), func(args []string) error {
+	var despiteRules bool
+	c := leaf("add FILE", "Add or replace a profile", cobra.ExactArgs(1), func(args []string) error {
 		p, err := profile.Load(args[0])
 		if err != nil {
 			return err
 		}
 		return a.edit(func(e *engine.Engine) error {
-			if err := e.Do(engine.SaveProfile{Profile: p}); err != nil {
-				return err
-			}
-			a.say("Saved the profile %s: %s.", p.Name, words.Profile(p))
-			return nil
+			return a.saveProfile(e, p, despiteRules)
 		})
 	})
+	c.Flags().BoolVar(&despiteRules, "despite-rules", false, "save it though it breaks or rescales an alarm rule")
+	return c
+}
+
+func (a *app) saveProfile(e *engine.Engine, p *profile.Profile, despiteRules bool) error {
+	var request engine.Request = engine.SaveProfile{Profile: p}
+	if despiteRules {
+		request = engine.SaveProfileDespiteRules{Profile: p}
+	}
+	before := e.Latest()
+	err := e.Do(request)
+	if _, isRules := errors.AsType[*engine.RulesError](err); isRules {
+		return fmt.Errorf("%w\nthe profile is not saved: change those rules first, or add --despite-rules", err)
+	}
+	if err != nil {
+		return err
+	}
+	a.say("Saved the profile %s: %s.", p.Name, words.Profile(p))
+	after := e.Latest()
+	for _, r := range after.Rules {
+		if why := after.Broken[r.ID]; why != "" && before.Broken[r.ID] == "" {
+			a.say("Rule %d, %s, is now broken: %s.", r.ID, alarm.Text(r), why)
+		} else if !slices.Contains(before.Rules, r) {
+			a.say("Rule %d has followed it: %s.", r.ID, alarm.Text(r))
+		}
+	}
+	return nil
 }
 
 func (a *app) protos() *cobra.Command {

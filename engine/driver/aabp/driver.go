@@ -95,16 +95,20 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 		s.DueAt(began.Add(storeWait))
 		return began, nil
 	}
-	more := false
+	more, drained := false, false
 	p, _, err := m.exchange(port, poll, aabp.MaxPayload, s.Misses(), func(f aabp.Frame, at time.Time) bool {
 		o := s.hear(f, at)
-		more = more || o.Message != nil
+		more, drained = more || o.Message != nil, o.Live && len(f.Payload) == 0
 		return o.Live
 	})
 	if err != nil {
 		return began, err
 	}
-	if m.Host.Polled(s.stream.Device, p); p.Answered {
+	if drained {
+		driver.Complete(m.Host, s.stream, began)
+	}
+	m.Host.Polled(s.stream.Device, p)
+	if p.Answered {
 		m.rota.Answered(s, began, more || m.Host.HasCommand(s.stream))
 	} else {
 		s.missed()

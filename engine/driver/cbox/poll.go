@@ -71,6 +71,9 @@ func (c *controller) poll() error {
 	}
 	logged, err := c.ask(cbox.Request{Opcode: cbox.BlockReadAll, Mode: cbox.LoggedMode}, readTimeout)
 	c.log(c.decode(logged.Payloads))
+	if err == nil && logged.Code == cbox.OK {
+		driver.Complete(c.host, c.stream, time.Now())
+	}
 	return err
 }
 

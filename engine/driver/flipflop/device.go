@@ -44,6 +44,16 @@ type stream struct {
 // ready reports whether a command may go now: the stream is caught up, and the next reply will be to the next poll.
 func (s *stream) ready() bool { return s.client.CaughtUp() && !s.client.ExpectsLate() }
 
+// completeThrough returns the time that no later event can be dated before, after a poll that found none. An age may be
+// a tick too great, and a reply may be to an earlier poll.
+func (s *stream) completeThrough(polled time.Time) time.Time {
+	const latestReply = 5 * time.Second
+	if s.client.ExpectsLate() {
+		polled = polled.Add(-latestReply)
+	}
+	return polled.Add(-s.profile.Tick)
+}
+
 func (d *device) ciphers() []*flipflop.Cipher {
 	if d.tried = append(d.tried[:0], d.key.cipher); d.handover != nil {
 		d.tried = append(d.tried, d.handover.key.cipher)

@@ -221,6 +221,9 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 	d.host.Polled(dev.id, driver.Poll{
 		Answered: true, Damaged: d.wire.stray() != nil, Took: d.wire.lastRead.Sub(began), Busy: d.wire.timeOf(len(d.wire.out) + answer.size),
 	})
+	if s.client.CaughtUp() {
+		driver.Complete(d.host, s.id, s.completeThrough(began))
+	}
 	if (s.client.InDoubt() || offered) && d.agains < maxAgain {
 		d.again = s
 	}

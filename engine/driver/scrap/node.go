@@ -205,6 +205,7 @@ func (n *node) finish(plan *scrap.Plan, now time.Time) {
 			kept.Put(span.First, n.table.Get(span))
 		}
 	}
+	defer driver.Complete(n.host, n.stream, now)
 	raw, beat := append([]byte{}, kept.Pack()...), now.Sub(n.loggedAt) >= driver.Heartbeat
 	if !beat && n.logged != nil && (bare || bytes.Equal(raw, n.logged)) {
 		return

@@ -17,19 +17,6 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
-// RuleScope returns whom a rule is for.
-func RuleScope(d *desk.Desk, r storage.Rule) string {
-	switch _, device := d.Find(r.Device); {
-	case device != nil:
-		return device.Title()
-	case r.Device != 0:
-		return "A device that has been removed"
-	case r.Profile != "":
-		return "All with the profile " + r.Profile
-	}
-	return "All devices"
-}
-
 func conditionLabel(c storage.Condition) string {
 	return map[storage.Condition]string{
 		storage.Above: "A value is above a limit", storage.Below: "A value is below a limit", storage.Equals: "A signal is in a state",
@@ -124,7 +111,7 @@ func (e *ruleEditor) settle() {
 func (e *ruleEditor) scopes() []kit.Item {
 	item := func(device int64, profile, detail string) kit.Item {
 		r := storage.Rule{Device: device, Profile: profile}
-		return kit.Item{Label: RuleScope(e.desk, r), Detail: detail, Checked: device == e.rule.Device && profile == e.rule.Profile, Do: func() {
+		return kit.Item{Label: words.RuleScope(e.desk.Snapshot, r), Detail: detail, Checked: device == e.rule.Device && profile == e.rule.Profile, Do: func() {
 			e.rule.Device, e.rule.Profile = device, profile
 			e.settle()
 		}}
@@ -166,7 +153,7 @@ func withUnit(e *kit.Entry, unit string) func(*kit.Form) {
 }
 
 func (e *ruleEditor) place(f *kit.Form) {
-	r, scope := &e.rule, RuleScope(e.desk, e.rule)
+	r, scope := &e.rule, words.RuleScope(e.desk.Snapshot, e.rule)
 	if r.Condition.OnSignal() && r.Device == 0 && r.Profile == "" {
 		scope = ""
 	}

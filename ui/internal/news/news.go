@@ -13,22 +13,23 @@ import (
 
 // Reader tells each change in a site's state once.
 type Reader struct {
-	say  func(string)
-	told map[string]string
+	say     func(string)
+	told    map[string]string
+	notices int // how many changes to alarms it has told
 }
 
 // New returns a reader that has told nothing yet.
-func New(say func(string)) Reader { return Reader{say, map[string]string{}} }
+func New(say func(string)) *Reader { return &Reader{say: say, told: map[string]string{}} }
 
 // note tells the state of a subject if it has changed. A subject that starts out well is no news.
-func (n Reader) note(subject, state string, well bool) {
+func (n *Reader) note(subject, state string, well bool) {
 	if before := n.told[subject]; state != before && (before != "" || !well) {
 		n.say(subject + ": " + state)
 	}
 	n.told[subject] = state
 }
 
-func (n Reader) fault(subject string, err error, well string) {
+func (n *Reader) fault(subject string, err error, well string) {
 	if err != nil {
 		n.note(subject, err.Error(), false)
 	} else {
@@ -37,7 +38,10 @@ func (n Reader) fault(subject string, err error, well string) {
 }
 
 // Tell tells what is new in a snapshot.
-func (n Reader) Tell(s *engine.Snapshot) {
+func (n *Reader) Tell(s *engine.Snapshot) {
+	if len(n.told) == 0 {
+		n.tellStanding(s)
+	}
 	n.fault("Storing events", s.StoreFault, "resumed")
 	n.fault("Cbox blocks", s.Protos.Err, "loaded")
 	n.fault("Keys", s.KeyFault, "unsealed")
@@ -57,9 +61,8 @@ func (n Reader) Tell(s *engine.Snapshot) {
 	if s.Endangered(s.Retention) {
 		n.note("Retention", "events that have not been forwarded will soon be deleted", false)
 	}
-	for _, a := range s.Alarms {
-		n.note(fmt.Sprintf("Alarm %d, %s, %s", a.ID, s.Where(a), a.Text), map[bool]string{true: "raised", false: "cleared"}[a.Active()], !a.Active())
-	}
+	n.tellRules(s)
+	n.TellAlarms(s)
 	for _, network := range s.Networks {
 		if network.Fault != nil {
 			n.note(network.Name, network.Fault.Error(), false)

@@ -23,7 +23,7 @@ func (s *Screen) rules(f *kit.Form) {
 		if toggled.Off = !r.Off; r.Condition.HasLimit() {
 			deadband = alarm.Amount(r, r.Deadband)
 		}
-		write(f, cells, text, forms.RuleScope(d, r), fmt.Sprint(r.Delay.Seconds(), " s"), deadband, map[bool]string{true: "Off", false: "On"}[r.Off])
+		write(f, cells, text, words.RuleScope(d.Snapshot, r), fmt.Sprint(r.Delay.Seconds(), " s"), deadband, map[bool]string{true: "Off", false: "On"}[r.Off])
 		f.Link("Edit", &cells[5], func() { forms.EditRule(d, r) })
 		menu(f, text, cells[6], func() []kit.Item {
 			return []kit.Item{

@@ -1,0 +1,71 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"flipdeck/engine/alarm"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// RulesError is the refusal of a profile that would break some alarm rules, or change what they mean.
+type RulesError struct{ Reasons []string }
+
+func (e *RulesError) Error() string { return strings.Join(e.Reasons, "\n") }
+
+// carryRules returns the rules that have to change with a profile, to go on watching the same bytes. Its error is a
+// RulesError, which names those that cannot.
+func (c config) carryRules(old, next *profile.Profile) (carried []storage.Rule, err error) {
+	var reasons []string
+	for _, r := range c.rules {
+		if old == nil || c.profileOfRule(r) != old {
+			continue
+		}
+		moved, why := carry(r, old, next)
+		if why != "" && !r.Off && c.checkScope(r) == nil {
+			reasons = append(reasons, fmt.Sprintf("rule %d, %s: %s", r.ID, alarm.Text(r), why))
+		}
+		if moved != r {
+			carried = append(carried, moved)
+		}
+	}
+	if len(reasons) > 0 {
+		err = &RulesError{reasons}
+	}
+	return carried, err
+}
+
+// carry returns a rule as it reads under the next text of its profile, and what a user should know of that, or "".
+func carry(r storage.Rule, old, next *profile.Profile) (_ storage.Rule, doubt string) {
+	if r.Port == int(old.Port) && next.Protocol == profile.FlipFlop {
+		r.Port = int(next.Port)
+	}
+	was, ok := old.Signal(r.Event, r.Field)
+	if !ok || alarm.Misfit(r, was.Field) != "" {
+		return r, "" // it is broken already, and the next text may mend it
+	}
+	is, ok := next.Successor(was, old)
+	if !ok {
+		return r, fmt.Sprintf("the new text has no %s.%s", r.Event, r.Field)
+	}
+	r.Event, r.Field, r.State = is.Event, is.Name, renamedState(r.State, was.States, is.States)
+	switch {
+	case alarm.Misfit(r, is.Field) != "":
+		return r, "in the new text, " + alarm.Misfit(r, is.Field)
+	case is.Shape == record.Number && (is.Unit != was.Unit || !is.IsScaledAs(was)):
+		return r, fmt.Sprintf("the new text scales %s differently, so the rule would fire at another reading", is.Name)
+	}
+	return r, ""
+}
+
+// renamedState returns the state that has taken the place of another, or else that one.
+func renamedState(state string, was, is []string) string {
+	i := slices.Index(was, state)
+	if i < 0 || len(is) != len(was) || slices.Contains(is, state) || slices.Contains(was, is[i]) {
+		return state
+	}
+	return is[i]
+}

@@ -1,0 +1,21 @@
+package driver
+
+import (
+	"time"
+
+	"flipdeck/storage"
+)
+
+// Completer is a Host whose alarms run on each stream's own time.
+type Completer interface {
+	// Complete tells that all of a stream's events from before some time have been given to the host.
+	Complete(s storage.Stream, through time.Time)
+}
+
+// Complete tells a host that a stream is complete, if it wants to know. A driver must do so after each poll that shows
+// it, or no alarm with a delay is raised between events.
+func Complete(host Host, s storage.Stream, through time.Time) {
+	if c, ok := host.(Completer); ok {
+		c.Complete(s, through)
+	}
+}

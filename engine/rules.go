@@ -1,0 +1,80 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"flipdeck/engine/alarm"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+)
+
+// SaveRule changes an alarm rule, or adds it if its ID is 0.
+type SaveRule storage.Rule
+
+func (r SaveRule) apply(e *Engine) error {
+	rule := storage.Rule(r)
+	if rule.ID != 0 && !e.config.hasRule(rule.ID) {
+		return fmt.Errorf("the site has no rule %d", rule.ID)
+	}
+	if err := e.config.checkScope(rule); err != nil && !rule.Off {
+		return err
+	}
+	if err := alarm.Check(rule); err != nil {
+		return err
+	}
+	if s, ok := e.config.signalOf(rule); ok && rule.Unit == "" {
+		rule.Unit = s.Unit
+	}
+	return e.change(func(c storage.Change) error { return c.SaveRule(&rule) })
+}
+
+// RemoveRule removes an alarm rule, which clears its alarms.
+type RemoveRule struct{ ID int64 }
+
+func (r RemoveRule) apply(e *Engine) error {
+	return e.change(func(c storage.Change) error { return c.DeleteRule(r.ID) })
+}
+
+func (c config) hasRule(id int64) bool {
+	return slices.ContainsFunc(c.rules, func(r storage.Rule) bool { return r.ID == id })
+}
+
+// checkScope returns an error if the device, network or profile that a rule is for is not in the site.
+func (c config) checkScope(r storage.Rule) error {
+	if r.Device != 0 {
+		d, err := c.device(r.Device)
+		if _, gone := c.network(d.Network); err != nil || gone != nil {
+			return errors.New("its device has been removed")
+		}
+	}
+	if _, err := c.network(r.Network); r.Network != 0 && err != nil {
+		return errors.New("its network has been removed")
+	}
+	if r.Profile != "" && c.profile(r.Profile) == nil {
+		return fmt.Errorf("the site has no profile called %q", r.Profile)
+	}
+	return nil
+}
+
+// profileOfRule returns the profile that explains a rule's signal, or nil.
+func (c config) profileOfRule(r storage.Rule) *profile.Profile {
+	if !r.Condition.OnSignal() {
+		return nil
+	}
+	if r.Device == 0 {
+		return c.profile(r.Profile)
+	}
+	d, _ := find(c.devices, func(d storage.Device) bool { return d.ID == r.Device })
+	n, _ := find(c.networks, func(n storage.Network) bool { return n.ID == d.Network })
+	p, _ := find(c.profilesOf(d), func(p *profile.Profile) bool { return streamOf(n, d.ID, p).Port == portAt(n, r) })
+	return p
+}
+
+func (c config) signalOf(r storage.Rule) (profile.Signal, bool) {
+	if p := c.profileOfRule(r); p != nil {
+		return p.Signal(r.Event, r.Field)
+	}
+	return profile.Signal{}, false
+}
