@@ -11,6 +11,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
@@ -67,19 +68,22 @@ func TestASpikeInASlowBacklogRaisesNothing(t *testing.T) {
 		m := p.addMeters(1, 10)[0]
 		p.start()
 		check(p.Do(tooHighAfter(3 * time.Second)))
+		m.report(0, 2*time.Second)
+		time.Sleep(time.Second)
 		m.report(95, time.Second)
 		m.report(10, 0)
 		p.bus.Do(func() {
-			polls, began := 0, time.Now()
-			m.Silent = func(now time.Time) bool { // it hands over the spike, and its end a minute later
+			polls := 0
+			p.tap.fate = func(flipflop.Sealed) (arrives, answered bool) {
 				polls++
-				return polls > 1 && now.Sub(began) < time.Minute
+				return polls == 1, true
 			}
 		})
-		time.Sleep(30 * time.Second)
-		p.expect("collected so far", p.values(1, record.Logged, "n"), "[95]")
+		time.Sleep(time.Minute)
+		p.expect("collected so far", p.values(1, record.Logged, "n"), "[0 95]")
+		p.bus.Do(func() { p.tap.fate = nil })
 		time.Sleep(2 * time.Minute)
-		p.expect("collected", p.values(1, record.Logged, "n"), "[95 10]")
+		p.expect("collected", p.values(1, record.Logged, "n"), "[0 95 10]")
 		p.expect("alarms", p.storedAlarms(), "[]")
 	})
 }

@@ -25,7 +25,12 @@ func (w *world) editProfileRightly() {
 	w.do(engine.SaveProfile{Profile: e.applied()})
 }
 
-func (w *world) editProfileWrongly() { w.do(engine.SaveProfile{Profile: w.someWrongProfile()}) }
+func (w *world) editProfileWrongly() {
+	r := engine.SaveProfile{Profile: w.someWrongProfile()}
+	if !w.do(r) && w.chance(0.5) {
+		w.do(engine.SaveProfileDespiteRules(r))
+	}
+}
 
 func (w *world) someWrongProfile() *profile.Profile {
 	e := pick(w.dice, wrongEdits)

@@ -41,6 +41,8 @@ func (w *world) newFirmware(b *box, address int) firmware {
 // numbered returns the bytes of a profile's first event, whose one field is a number.
 func numbered(number int) []byte { return binary.AppendUvarint([]byte{0}, uint64(number)) }
 
+func levelled(number int) []byte { return append(numbered(number), levelOf(number)) }
+
 // meter is a flip-flop server.
 type meter struct {
 	sim.Device
@@ -62,7 +64,7 @@ func newMeter(b *box, address, history int) *meter {
 
 func (m *meter) join(bus *sim.Bus)      { bus.Devices = append(bus.Devices, &m.Device) }
 func (m *meter) holds() int             { return m.history }
-func (m *meter) report(number int)      { m.Ports[0].Log(numbered(number), time.Now()) }
+func (m *meter) report(number int)      { m.Ports[0].Log(levelled(number), time.Now()) }
 func (m *meter) restart()               { m.bus.Restart(&m.Device) }
 func (m *meter) silence(silent bool)    { m.Silent = func(time.Time) bool { return silent } }
 func (m *meter) address() int           { return int(m.Address) }

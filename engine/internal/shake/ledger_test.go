@@ -83,6 +83,8 @@ type shown struct {
 	settings
 	storeFails bool
 	online     []string
+	watching   map[int64]int  // how many rules can judge each device's level
+	alarmed    map[int64]bool // the devices whose level has an active alarm
 }
 
 // sight is one look at a site.
@@ -105,6 +107,7 @@ type entry struct {
 	gone      time.Time // when it was first missed, or zero
 	// owed means that the broker must get it.
 	owed, waived bool
+	watchers     int // how many rules could judge it when it was first seen
 }
 
 func (e *entry) isStored() bool { return e.gone.IsZero() }
@@ -182,12 +185,13 @@ func (m *model) see(s sight) {
 func (m *model) enter(e event) {
 	l := m.ledger
 	l.entries = append(l.entries, &entry{
-		event: e,
-		first: e,
-		deed:  m.deed(e.number()),
-		after: l.flushed,
-		by:    l.at,
-		owed:  l.forwarding,
+		event:    e,
+		first:    e,
+		deed:     m.deed(e.number()),
+		after:    l.flushed,
+		by:       l.at,
+		owed:     l.forwarding,
+		watchers: l.watching[e.row],
 	})
 	if _, taken := m.owners[e.id]; !taken {
 		m.owners[e.id] = e.identity()

@@ -37,7 +37,8 @@ func (w *world) lookAtClosedSite() {
 		}
 		beside := openWithSQLite(w.site.path)
 		defer func() { check(errors.Join(beside.Close(), history.Close())) }()
-		w.model.see(w.sight(history, beside, shown{settings: w.model.ledger.settings}))
+		last := w.model.ledger
+		w.model.see(w.sight(history, beside, shown{settings: last.settings, watching: last.watching}))
 		w.checkWith(history)
 	})
 	w.hold(throughout)
@@ -79,7 +80,7 @@ func (w *world) noteListed() {
 }
 
 func shownBy(s *engine.Snapshot) shown {
-	out := shown{storeFails: s.StoreFault != nil}
+	out := shown{storeFails: s.StoreFault != nil, watching: watchingIn(s), alarmed: alarmedIn(s)}
 	out.settings = settings{
 		days:       s.Retention.Days,
 		megabytes:  s.Retention.MB,

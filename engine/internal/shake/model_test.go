@@ -14,6 +14,7 @@ type model struct {
 	clock  []clockSetting
 	orders []*order // by number
 	obeyed []obedience
+	upsets []upset
 	ledger *ledger
 
 	owners    map[int64]identity // the first event that had each id, in any copy of any site

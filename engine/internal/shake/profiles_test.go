@@ -1,17 +1,18 @@
 package shake
 
 import (
+	"slices"
 	"strings"
 
 	"flipdeck/engine/profile"
 )
 
-// The profiles as they ought to be. Each device reports one number, which is called value.
+// The profiles as they ought to be. Each device reports one number, which is called value. A meter adds a level.
 var profileTexts = map[string]string{
 	"meter": `name = "meter"
 port = 1
 tick = "1ms"
-event = [{ name = "Count", fields = [{ name = "value", type = "u32" }] }]
+event = [{ name = "Count", fields = [{ name = "value", type = "u32" }, { name = "level", type = "u8" }] }]
 command = [
   { name = "SetKey", role = "set-key", fields = [{ name = "key", type = "[u8; 16]" }] },
   { name = "Move", fields = [{ name = "to", type = "u16" }] },
@@ -38,6 +39,8 @@ var wrongEdits = []edit{
 	{"meter", `"u32"`, `"u32", scale = 0.001`},
 	{"meter", `"u32"`, `"i32"`},
 	{"meter", `"u32"`, `"f32"`},
+	{"meter", `"u8"`, `"u8", scale = 0.1`},
+	{"meter", `"u8"`, `"bool"`},
 	{"gate", `"u32"`, `"u32", scale = 0.001`},
 	{"gate", `"u32"`, `"String"`},
 	{"oven", `0x0A, type = "u16"`, `0x0A, type = "u16", scale = 0.00001`},
@@ -49,14 +52,20 @@ var wrongEdits = []edit{
 var harmlessEdits = []edit{
 	{"meter", `"u32"`, `"u32", unit = "pulses"`},
 	{"meter", `"Count"`, `"Total"`},
+	{"meter", `"level"`, `"height"`},
 	{"gate", `"u32"`, `"u64"`},
 	{"oven", `0x0A,`, `0x0A, unit = "°C",`},
 }
 
 func (e edit) String() string { return e.profile + ": " + e.old + " becomes " + e.new }
 
-func (e edit) applied() *profile.Profile {
-	return must(profile.Parse("", strings.Replace(profileTexts[e.profile], e.old, e.new, 1)))
+func (e edit) text() string { return strings.Replace(profileTexts[e.profile], e.old, e.new, 1) }
+
+func (e edit) applied() *profile.Profile { return must(profile.Parse("", e.text())) }
+
+// isFaithful tells a profile that gives the values and times that its devices mean.
+func isFaithful(p *profile.Profile) bool {
+	return !slices.ContainsFunc(wrongEdits, func(e edit) bool { return e.text() == p.Source })
 }
 
 func rightProfile(name string) *profile.Profile { return edit{profile: name}.applied() }

@@ -14,6 +14,7 @@ const catchUp = 6 * time.Minute
 
 // commission installs the plant, and enters it in a new site.
 func (w *world) commission() {
+	defer w.upset()()
 	for _, l := range w.wires {
 		w.install(l, 1)
 		if l.isBus() && w.chance(0.6) {
@@ -56,6 +57,7 @@ func (w *world) finish() {
 func (w *world) putRight() {
 	w.endFaults()
 	w.ensureOpen()
+	settle := w.upset()
 	time.Sleep(commitLag)
 	w.look()
 	w.putProfilesRight()
@@ -64,6 +66,7 @@ func (w *world) putRight() {
 		w.putNetworkRight(l)
 		w.bringBack(l)
 	}
+	settle()
 	for _, b := range w.boxes(anyBox) {
 		w.measure(b, 1)
 	}
@@ -84,8 +87,9 @@ func (w *world) endFaults() {
 
 func (w *world) putProfilesRight() {
 	for _, name := range []string{"meter", "gate", "oven"} {
-		w.insist(engine.SaveProfile{Profile: rightProfile(name)})
+		w.insist(engine.SaveProfileDespiteRules{Profile: rightProfile(name)})
 	}
+	w.putRulesRight()
 }
 
 func (w *world) putNetworkRight(l *wire) {

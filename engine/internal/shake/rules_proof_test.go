@@ -78,6 +78,33 @@ func (s *scene) obeyAfter(delays ...time.Duration) {
 	}
 }
 
+// spell stores low levels, high ones for a minute, and a low one, and tells of an alarm's states at times after the rise.
+func (s *scene) spell(told map[string]time.Duration) {
+	s.next.watching = map[int64]int{1: 1}
+	s.storeUntil(0)
+	s.storeUntil(highLevel)
+	rose := s.next.at
+	s.next.at = rose.Add(time.Minute)
+	s.storeUntil(0)
+	for _, state := range []string{"Raised", "Cleared"} {
+		if after, ok := told[state]; ok {
+			s.tell(state).time = rose.Add(after)
+		}
+	}
+}
+
+func (s *scene) storeUntil(level byte) {
+	for s.storeAnother(); levelOf(len(s.deeds)-1) != level; {
+		s.storeAnother()
+	}
+}
+
+func (s *scene) tell(state string) *event {
+	e := s.store("alarm", 0)
+	e.fields = []field{{"state", state}, {"reason", "level above 50"}, {"alarm", "1"}}
+	return e
+}
+
 // mishaps each break one rule, or none.
 // Some of them Flipdeck has never had, so no seed shows that they would be caught.
 var mishaps = []struct {
@@ -142,6 +169,17 @@ var mishaps = []struct {
 	{"forwarded", func(s *scene) {
 		delete(s.published, "1")
 		s.deleteAfter(3 * day)
+	}},
+	{"", func(s *scene) { s.spell(map[string]time.Duration{"Raised": levelDelay, "Cleared": time.Minute}) }},
+	{"same-alarms", func(s *scene) { s.spell(map[string]time.Duration{"Raised": time.Minute, "Cleared": time.Minute}) }},
+	{"same-alarms", func(s *scene) { s.spell(nil) }},
+	{"told-once", func(s *scene) {
+		s.tell("Raised")
+		s.tell("Raised")
+	}},
+	{"alarmed", func(s *scene) {
+		s.next.watching = map[int64]int{1: 1}
+		s.storeUntil(highLevel)
 	}},
 	{"own-id", func(s *scene) {
 		s.owners[5] = identity{network: "another"}

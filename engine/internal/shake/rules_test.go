@@ -37,6 +37,10 @@ func rules() []rule {
 		{"unpacked", atRest, nothingIsPackedOnceThatIsOff},
 		{"sound", throughout, theSitePassesItsCheck},
 
+		{"same-alarms", throughout, theSameEventsGiveTheSameAlarms},
+		{"told-once", throughout, eachAlarmIsToldOnce},
+		{"alarmed", atRest, alarmsMatchTheLastLevels},
+
 		{"forwarded", atRest, everyEventReachesTheBroker},
 		{"own-id", throughout, noIDIsUsedAgain},
 

@@ -91,7 +91,7 @@ func (w *world) take(s step) {
 		w.ensureOpen()
 	}
 	w.say("%s", s.name)
-	s.do(w)
+	w.act(s.action)
 	w.pass(w.span(time.Millisecond, 40*time.Second))
 	w.look()
 }
