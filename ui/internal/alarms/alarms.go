@@ -1,40 +1,43 @@
-// Package alarms is the Alarms screen: active and past alarms, to acknowledge.
+// Package alarms is the Alarms screen: open, shelved and past alarms, and the rules that raise the most.
 package alarms
 
 import (
-	"context"
-	"fmt"
-	"math"
 	"slices"
 
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/flood"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 )
 
+// The views.
 const (
-	pageSize = 100
-	openOnes = "Open"
-	allOnes  = "All"
+	openOnes    = "Open"
+	shelvedOnes = "Shelved"
+	allOnes     = "All"
+	ranking     = "Most frequent"
 )
 
 // Screen is the Alarms screen.
 type Screen struct {
 	*kit.Surface
-	desk  *desk.Desk
-	rows  *kit.Pane
-	view  string
-	trail []int64 // the last alarm of each page before this one
-	page  desk.Query[int64, []storage.Alarm]
+	desk     *desk.Desk
+	pane     *kit.Pane
+	view     string
+	filter   filter
+	past     past
+	rows     []row
+	unfolded int64 // an alarm of the flood whose alarms are listed
 }
 
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
-	s := &Screen{desk: d, view: openOnes}
-	s.Surface, s.rows = kit.NewSurface(s.draw), kit.NewPane(s.drawRows)
+	s := &Screen{desk: d, view: openOnes, filter: newFilter()}
+	s.Surface, s.pane = kit.NewSurface(s.draw), kit.NewPane(s.drawRows)
+	s.filter.text.OnEdit = s.startOver
 	return s
 }
 
@@ -43,118 +46,151 @@ func (s *Screen) Attention(p *kit.Pen) kit.Mark {
 	switch {
 	case slices.ContainsFunc(s.desk.Alarms, storage.Alarm.Active):
 		return desk.HealthMark(p, engine.Alarm)
-	case len(s.desk.Alarms) > 0:
+	case len(s.desk.Alarms) > 0 || len(s.desk.Broken) > 0:
 		return desk.HealthMark(p, engine.Warning)
 	}
 	return kit.Mark{}
 }
 
-func (s *Screen) shown() []storage.Alarm {
-	if s.view == openOnes {
-		return s.desk.Alarms
+func (s *Screen) show(view string) {
+	s.view = view
+	s.startOver()
+}
+
+func (s *Screen) startOver() {
+	s.past.pages = 0
+	s.pane.ScrollTo(0)
+}
+
+func (s *Screen) showsPast() bool { return s.view == allOnes || s.view == ranking }
+
+// chosen returns the alarms of the view that the filter lets through.
+func (s *Screen) chosen() []storage.Alarm {
+	d, filter := s.desk, s.question().filter()
+	live := d.Alarms
+	switch s.view {
+	case allOnes:
+		return s.past.alarms()
+	case ranking:
+		return nil
+	case shelvedOnes:
+		live = d.Shelved
 	}
-	return s.page.Answer[:min(len(s.page.Answer), pageSize)]
+	return slices.DeleteFunc(slices.Clone(live), func(a storage.Alarm) bool { return !filter.Matches(a, s.where(a)) })
 }
 
 func (s *Screen) draw(p *kit.Pen) {
-	d, area := s.desk, p.Bounds
-	var unseen engine.Acknowledge
-	for _, a := range d.Alarms {
-		if a.Acknowledged.IsZero() {
-			unseen = append(unseen, a.ID)
-		}
-	}
-	add := kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { forms.EditRule(d, storage.Rule{}) }}
-	bar := p.Toolbar(&area, "Alarms")
-	p.Segments(&bar, []string{openOnes, allOnes}, s.view, func(view string) { s.view, s.trail = view, nil })
-	p.ButtonsRight(&bar, add, kit.Button{Label: "Rules", Do: func() { d.ShowSettings("Alarm rules") }},
-		kit.Button{Label: "Acknowledge all", Icon: "check", Do: kit.If(len(unseen) > 0, func() { d.Do(unseen, nil) })})
+	s.ask()
+	alarms, area := s.chosen(), p.Bounds
+	s.rows = s.layOut(flood.Lines(alarms))
+	s.drawToolbar(p, p.Toolbar(&area, "Alarms"), alarms)
 	p.Fill(area, p.Canvas)
-	foot := area.CutBottom(48).Inset(16, 0)
 	area = area.Inset(16, 0)
-	area.CutTop(12)
-	p.Table(area, columns(), s.rows)
-	if s.view == allOnes {
-		s.pager(p, foot)
+	s.drawFilter(p, area.CutTop(56))
+	s.drawBroken(p, &area)
+	s.drawFoot(p, area.CutBottom(48))
+	if s.view == ranking {
+		p.Table(area, rankColumns(), s.pane)
 	} else {
-		p.Left("An alarm is open until it has cleared and you have acknowledged it.", foot, kit.Plain(12), p.Muted)
+		p.Table(area, columns(), s.pane)
 	}
-	switch {
-	case len(s.shown()) > 0:
-	case len(d.Rules) == 0:
-		add.Emphasis = kit.Primary
-		p.Empty(area, "bell", "No alarm rules yet", "A rule raises an alarm when a value passes a limit, a device stops answering, or events are lost.", add)
-	default:
-		p.Empty(area, "check", "No alarms", "Flipdeck is watching "+words.Count(len(d.Rules), "rule")+".")
+	if s.isEmpty() {
+		s.drawEmpty(p, area)
 	}
-}
-
-func (s *Screen) pager(p *kit.Pen, foot kit.Box) {
-	d, before := s.desk, append([]int64{math.MaxInt64}, s.trail...)[len(s.trail)]
-	s.page.Ask(d, before, d.Taken.UnixMilli()/500, func(ctx context.Context) ([]storage.Alarm, error) { return d.History.Alarms(ctx, before, pageSize+1) })
-	p.Left("Newest first. Events has each raising, acknowledgement and clearing, and exports them.", foot, kit.Plain(12), p.Muted)
-	p.ButtonsRight(&foot,
-		kit.Button{Label: "Newer", Icon: "left", Do: kit.If(len(s.trail) > 0, func() { s.trail = s.trail[:len(s.trail)-1] })},
-		kit.Button{Label: "Older", Icon: "right", Do: kit.If(len(s.page.Answer) > pageSize && s.page.Answered == before, func() {
-			s.trail = append(s.trail, s.page.Answer[pageSize-1].ID)
-			s.rows.ScrollTo(0)
-		})})
-}
-
-func columns() []kit.Column {
-	return []kit.Column{{Title: "State", Width: 76}, {Title: "Raised", Width: 140}, {Title: "Where", Share: 2}, {Title: "Alarm", Share: 4}, {Title: "Value", Share: 2},
-		{Title: "Lasted", Width: 84}, {Title: "Acknowledged", Width: 112}}
-}
-
-// describe writes what an alarm is about. The store's own has a reason in place of a value, which needs both cells.
-func describe(p *kit.Pen, a storage.Alarm, text, value kit.Box) {
-	if engine.IsStoreAlarm(a) {
-		text.W = value.End() - text.X
-		text = text.Inset(0, 3)
-		p.Left(words.Sentence(a.Value), text.CutBottom(16), kit.Plain(12), p.Muted)
-	} else {
-		p.Left(a.Value, value, kit.Plain(13), p.Text)
-	}
-	p.Left(words.Capital(a.Text), text, kit.Plain(13), p.Text)
-}
-
-// wayTo returns the function that shows where an alarm can be dealt with, or nil.
-func (s *Screen) wayTo(a storage.Alarm) func() {
-	d := s.desk
-	if engine.IsStoreAlarm(a) {
-		return func() { d.ShowSettings("Storage") }
-	}
-	_, device := d.Find(a.Device)
-	return kit.If(device != nil, func() { d.ShowDevice(a.Device) })
 }
 
 func (s *Screen) drawRows(p *kit.Pen) {
-	d, area, alarms := s.desk, p.Bounds, s.shown()
-	p.TallRows(&area, len(alarms), 40, columns(), func(i int, row kit.Box, cells []kit.Box) {
-		a := alarms[i]
-		word, mark, end := "Cleared", kit.Mark{Icon: "check", Colour: p.Muted}, a.Cleared.Time
-		if a.Active() {
-			word, mark, end = "Active", desk.HealthMark(p, engine.Alarm), d.Taken
+	if s.view == ranking {
+		s.drawRanks(p)
+	} else {
+		s.drawAlarms(p)
+	}
+}
+
+func (s *Screen) addRule() kit.Button {
+	return kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { forms.EditRule(s.desk, storage.Rule{}) }}
+}
+
+func (s *Screen) showRules() { s.desk.ShowSettings("Alarm rules") }
+
+func (s *Screen) drawToolbar(p *kit.Pen, bar kit.Box, alarms []storage.Alarm) {
+	p.Segments(&bar, []string{openOnes, shelvedOnes, allOnes, ranking}, s.view, s.show)
+	unseen := s.unseen(alarms)
+	acknowledge := kit.If(len(unseen) > 0, func() { s.desk.Do(engine.Acknowledge(unseen), nil) })
+	p.ButtonsRight(&bar, s.addRule(), kit.Button{Label: "Rules", Do: s.showRules},
+		kit.Button{Label: "Acknowledge all", Icon: "check", Do: acknowledge})
+}
+
+// unseen returns the ids of those of some alarms that can still be acknowledged.
+func (s *Screen) unseen(alarms []storage.Alarm) (ids []int64) {
+	waiting := map[int64]bool{}
+	for _, a := range slices.Concat(s.desk.Alarms, s.desk.Shelved) {
+		waiting[a.ID] = a.Acknowledged.IsZero()
+	}
+	for _, a := range alarms {
+		if waiting[a.ID] {
+			ids = append(ids, a.ID)
 		}
-		if a.Active() && a.Acknowledged.IsZero() {
-			p.Fill(row, p.RedTint)
+	}
+	return ids
+}
+
+func (s *Screen) drawBroken(p *kit.Pen, area *kit.Box) {
+	if count := len(s.desk.Broken); count > 0 {
+		title := words.Count(count, "rule") + " can match nothing, and will raise no alarm until mended."
+		mend := kit.Button{Label: "Show the rules", Do: s.showRules}
+		p.Banner(area, kit.Banner{Tone: kit.Caution, Title: title, Buttons: []kit.Button{mend}}, false)
+		area.CutTop(12)
+	}
+}
+
+func (s *Screen) drawFoot(p *kit.Pen, foot kit.Box) {
+	d := s.desk
+	var hint string
+	switch s.view {
+	case openOnes:
+		hint = "An alarm is open until it has cleared and you have acknowledged it."
+		if len(d.Shelved) > 0 {
+			p.Link(words.Count(len(d.Shelved), "alarm")+" on the shelf", &foot, func() { s.show(shelvedOnes) })
 		}
-		desk.State(p, word, mark, cells[0].X, row.MidY(), 13)
-		p.Left(a.Raised.Format("2006-01-02 15:04:05"), cells[1], kit.Mono(12), p.Muted)
-		p.Left(d.Where(a), cells[2], kit.Bold(13), p.Text)
-		describe(p, a, cells[3], cells[4])
-		p.Left(words.Length(end.Sub(a.Raised.Time)), cells[5], kit.Plain(13), p.Muted)
-		if show := s.wayTo(a); show != nil {
-			beforeButton := kit.At(row.X+2, row.Y+2, cells[6].X-row.X-10, row.H-4)
-			p.Glow(p.Spot(fmt.Sprint("Show alarm ", a.ID), beforeButton, show), 4)
+	case shelvedOnes:
+		hint = "A shelved alarm is still logged and forwarded, and asks for no attention until its time is up."
+	case allOnes:
+		hint = words.Count(len(s.past.alarms()), "alarm") + ", newest first."
+		if s.past.hasMore() {
+			p.ButtonsRight(&foot, kit.Button{Label: "Show older", Do: func() { s.past.pages++ }})
 		}
-		switch {
-		case !a.Acknowledged.IsZero():
-			p.Left(words.When(a.Acknowledged.Time, d.Taken), cells[6], kit.Plain(13), p.Muted)
-		case slices.ContainsFunc(d.Alarms, func(o storage.Alarm) bool { return o.ID == a.ID }):
-			p.Button(kit.Button{Label: "Acknowledge", Do: func() { d.Do(engine.Acknowledge{a.ID}, nil) }}, cells[6].Inset(0, 6))
-		default:
-			p.Left("Raised again", cells[6], kit.Plain(13), p.Muted)
-		}
-	})
+	case ranking:
+		hint = "A few rules often raise most alarms. A longer delay or a wider deadband may quiet them."
+	}
+	p.Left(hint, foot, kit.Plain(12), p.Muted)
+}
+
+func (s *Screen) isEmpty() bool {
+	switch s.view {
+	case ranking:
+		return s.past.ranks.Ready && len(s.past.ranks.Answer) == 0
+	case allOnes:
+		return s.past.list.Ready && len(s.rows) == 0
+	}
+	return len(s.rows) == 0
+}
+
+func (s *Screen) drawEmpty(p *kit.Pen, area kit.Box) {
+	d := s.desk
+	switch {
+	case s.question().isNarrowed():
+		showAll := kit.Button{Label: "Clear the filter", Do: s.filter.clear}
+		p.Empty(area, "search", "No alarm matches", "The filter leaves none to show here.", showAll)
+	case s.view == shelvedOnes:
+		p.Empty(area, "clock", "Nothing is shelved", "An alarm's menu shelves it, for when its cause is known.")
+	case len(d.Rules) == 0:
+		const advice = "A rule raises an alarm when a value passes a limit, a device stops answering, or events are lost."
+		add := s.addRule()
+		add.Emphasis = kit.Primary
+		p.Empty(area, "bell", "No alarm rules yet", advice, add)
+	default:
+		watching := slices.DeleteFunc(slices.Clone(d.Rules), func(r storage.Rule) bool { return r.Off })
+		p.Empty(area, "check", "No alarms", "Flipdeck is watching "+words.Count(len(watching)-len(d.Broken), "rule")+".")
+	}
 }

@@ -127,14 +127,19 @@ func (d *Desk) Do(r engine.Request, done func(error)) {
 
 // Submit sends a dialog's request. The dialog closes if it succeeds, and shows why if it does not.
 func (d *Desk) Submit(dialog *kit.Dialog, r engine.Request, then func()) {
-	d.Do(r, func(err error) {
-		if dialog.Problem = words.Explain(err); err != nil {
-			return
-		}
-		if dialog.Close(); then != nil {
-			then()
-		}
-	})
+	d.Do(r, func(err error) { Conclude(dialog, err, then) })
+}
+
+// Conclude gives a dialog the answer to its request.
+func Conclude(dialog *kit.Dialog, err error, then func()) {
+	dialog.Problem = words.Explain(err)
+	if err != nil {
+		return
+	}
+	dialog.Close()
+	if then != nil {
+		then()
+	}
 }
 
 // Report shows an error in the banner.

@@ -33,6 +33,15 @@ func (r remembered[T]) place(f *kit.Form) {
 	})
 }
 
+func exportFormat() remembered[export.Format] {
+	return remembered[export.Format]{"Format", []string{"Standard CSV", "Excel", "Excel, with decimal commas"},
+		[]export.Format{export.CSV, export.Excel, export.ExcelEU}}
+}
+
+func exportZone() remembered[*time.Location] {
+	return remembered[*time.Location]{"Times", []string{"Local time", "UTC"}, []*time.Location{time.Local, time.UTC}}
+}
+
 // TimeText returns a time as it is shown in an entry, or "" for none. It has its offset where it would otherwise be ambiguous.
 func TimeText(t time.Time) string {
 	if t.IsZero() {
@@ -56,10 +65,8 @@ func Export(d *desk.Desk, what string, o export.Options) {
 		o.To = o.To.Add(time.Second - 1) // the entry shows whole seconds, and must not cut the range short
 	}
 	from, to := kit.NewEntry("From", TimeText(o.From), "The beginning"), kit.NewEntry("To", TimeText(o.To), "Now")
-	format := remembered[export.Format]{"Format", []string{"Standard CSV", "Excel", "Excel, with decimal commas"},
-		[]export.Format{export.CSV, export.Excel, export.ExcelEU}}
+	format, zone := exportFormat(), exportZone()
 	layout := remembered[export.Layout]{"Layout", []string{"A row for each value", "A column for each signal"}, []export.Layout{export.Long, export.Wide}}
-	zone := remembered[*time.Location]{"Times", []string{"Local time", "UTC"}, []*time.Location{time.Local, time.UTC}}
 	target := NewTarget(d.Window, what+" "+time.Now().Format(time.DateOnly)+".csv")
 
 	var job Job

@@ -98,7 +98,7 @@ func (e *profileEditor) show(title, source string, saved func(*profile.Profile))
 	dialog.Buttons = func() []kit.Button {
 		parsed := e.parsed
 		save := func() {
-			d.Submit(dialog, engine.SaveProfile{Profile: parsed}, kit.If(saved != nil, func() { saved(parsed) }))
+			saveProfile(d, dialog, parsed, kit.If(saved != nil, func() { saved(parsed) }))
 		}
 		return []kit.Button{{Label: "Save profile", Emphasis: kit.Primary, Do: kit.If(e.fault == nil && e.unread == nil, func() {
 			if !e.replaces() {
@@ -110,6 +110,20 @@ func (e *profileEditor) show(title, source string, saved func(*profile.Profile))
 		})}}
 	}
 	dialog.Show(file.Entry)
+}
+
+// saveProfile saves a dialog's profile, after asking if that would break some alarm rules or change what they mean.
+func saveProfile(d *desk.Desk, dialog *kit.Dialog, p *profile.Profile, then func()) {
+	d.Do(engine.SaveProfile{Profile: p}, func(err error) {
+		refusal, ok := errors.AsType[*engine.RulesError](err)
+		if !ok {
+			desk.Conclude(dialog, err, then)
+			return
+		}
+		despite := func() { d.Submit(dialog, engine.SaveProfileDespiteRules{Profile: p}, then) }
+		kit.Confirm("This changes "+words.Count(len(refusal.Reasons), "alarm rule"), words.RulesAtRisk(refusal),
+			kit.Button{Label: "Save anyway", Emphasis: kit.Danger, Do: despite})
+	})
 }
 
 func (e *profileEditor) check() { e.parsed, e.fault = profile.Parse("", e.text.Text) }

@@ -42,6 +42,7 @@ func EditRule(d *desk.Desk, r storage.Rule) {
 		dialog.Title, e.rule.Condition, e.limit.Text, e.delay.Text = "Add an alarm rule", storage.Above, "", "5"
 		e.settle()
 	}
+	e.adoptUnit()
 	dialog.Action("Save rule", func() (err error) {
 		read := func(entry *kit.Entry) float64 {
 			n, bad := strconv.ParseFloat(strings.TrimSpace(entry.Text), 64)
@@ -105,29 +106,46 @@ func (e *ruleEditor) settle() {
 		e.choose(engine.Reading{})
 	} else if !slices.ContainsFunc(signals, e.chosen) {
 		e.choose(append(signals, engine.Reading{})[0])
+	} else {
+		e.adoptUnit()
+	}
+}
+
+// adoptUnit has the limit be in the unit that the signal has now. The old number would mean something else there.
+func (e *ruleEditor) adoptUnit() {
+	signals := e.signals()
+	if i := slices.IndexFunc(signals, e.chosen); i >= 0 && e.rule.Unit != signals[i].Unit {
+		if e.rule.Unit != "" {
+			e.limit.Display("")
+		}
+		e.rule.Unit = signals[i].Unit
 	}
 }
 
 func (e *ruleEditor) scopes() []kit.Item {
-	item := func(device int64, profile, detail string) kit.Item {
-		r := storage.Rule{Device: device, Profile: profile}
-		return kit.Item{Label: words.RuleScope(e.desk.Snapshot, r), Detail: detail, Checked: device == e.rule.Device && profile == e.rule.Profile, Do: func() {
-			e.rule.Device, e.rule.Profile = device, profile
+	item := func(scope storage.Rule, detail string) kit.Item {
+		r := &e.rule
+		checked := scope == storage.Rule{Device: r.Device, Profile: r.Profile, Network: r.Network}
+		return kit.Item{Label: words.RuleScope(e.desk.Snapshot, scope), Detail: detail, Checked: checked, Do: func() {
+			r.Device, r.Profile, r.Network = scope.Device, scope.Profile, scope.Network
 			e.settle()
 		}}
 	}
 	var items []kit.Item
 	if !e.rule.Condition.OnSignal() {
-		items = append(items, item(0, "", ""), kit.Item{})
+		items = append(items, item(storage.Rule{}, ""), kit.Item{})
 	}
 	for _, n := range e.desk.Networks {
+		if !e.rule.Condition.OnSignal() {
+			items = append(items, item(storage.Rule{Network: n.ID}, ""))
+		}
 		for _, d := range n.Devices {
-			items = append(items, item(d.ID, "", fmt.Sprintf("%s #%d", n.Name, d.Address)))
+			items = append(items, item(storage.Rule{Device: d.ID}, fmt.Sprintf("%s #%d", n.Name, d.Address)))
 		}
 		items = append(items, kit.Item{})
 	}
 	for _, p := range e.desk.Profiles {
-		items = append(items, item(0, p.Name, ""))
+		items = append(items, item(storage.Rule{Profile: p.Name}, ""))
 	}
 	return items
 }
@@ -157,6 +175,9 @@ func (e *ruleEditor) place(f *kit.Form) {
 	if r.Condition.OnSignal() && r.Device == 0 && r.Profile == "" {
 		scope = ""
 	}
+	if why := e.desk.Broken[r.ID]; why != "" {
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: "As saved, it can match nothing: " + why + "."})
+	}
 	f.Columns(
 		func(f *kit.Form) {
 			f.Dropdown("Raise an alarm when", f.Labelled("Raise an alarm when"), conditionLabel(r.Condition), e.conditions)
@@ -169,8 +190,18 @@ func (e *ruleEditor) place(f *kit.Form) {
 	if e.numeric() {
 		unit, hint = r.Unit, "It is raised once the value has been beyond the limit for the delay, and clears when it has come back by the deadband."
 	}
-	f.Columns(withUnit(e.delay, "s"), withUnit(e.deadband, unit))
+	f.Columns(withUnit(e.delay, "s"), withUnit(e.deadband, unit), e.placePriority)
 	f.Hint(hint)
+}
+
+func (e *ruleEditor) placePriority(f *kit.Form) {
+	f.Dropdown("Priority", f.Labelled("Priority"), words.Priority(e.rule.Priority), func() (items []kit.Item) {
+		for _, p := range storage.Priorities() {
+			choose := func() { e.rule.Priority = p }
+			items = append(items, kit.Item{Label: words.Priority(p), Checked: p == e.rule.Priority, Do: choose})
+		}
+		return items
+	})
 }
 
 func (e *ruleEditor) placeSignal(f *kit.Form) {

@@ -1,15 +1,12 @@
 package frame
 
 import (
-	"fmt"
 	"slices"
 
 	"fyne.io/fyne/v2"
 
 	"flipdeck/engine"
-	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 )
 
 // UseTray puts the program in the system's tray, from which a closed window can be brought back. It must be called before the window is shown.
@@ -57,19 +54,4 @@ func (f *Frame) askToClose() {
 		}}}
 	}
 	dialog.Show(nil)
-}
-
-// notify tells the desktop of the alarms that have been raised since it last did: several at once are one notification.
-func (f *Frame) notify() {
-	d := f.desk
-	fresh := slices.DeleteFunc(slices.Clone(d.Alarms), func(a storage.Alarm) bool { return a.ID <= f.notified || !a.Acknowledged.IsZero() })
-	if len(fresh) == 0 || d.Taken.Sub(f.notifiedAt).Seconds() < 5 {
-		return
-	}
-	f.notified, f.notifiedAt = fresh[0].ID, d.Taken
-	n := fyne.NewNotification(fmt.Sprintf("Alarm at %s, %s", d.Where(fresh[0]), d.Name), words.Sentence(fresh[0].Text))
-	if len(fresh) > 1 {
-		n.Content += " And " + words.Count(len(fresh)-1, "other alarm") + "."
-	}
-	f.Notify(n)
 }

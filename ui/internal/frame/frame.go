@@ -2,6 +2,7 @@
 package frame
 
 import (
+	"context"
 	"log"
 	"sync"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/alarms"
+	"flipdeck/ui/internal/bell"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/events"
 	"flipdeck/ui/internal/forms"
@@ -30,6 +32,8 @@ import (
 type Frame struct {
 	// Notify shows a desktop notification.
 	Notify func(*fyne.Notification)
+	// Sound makes the sound of an urgent alarm.
+	Sound func(context.Context) error
 
 	window  fyne.Window
 	home    home.Home
@@ -49,8 +53,7 @@ type Frame struct {
 	stoppedDismissed bool // the user has seen that decoding again was stopped
 
 	hasTray, hidden bool
-	notified        int64 // the last alarm that the desktop was told of
-	notifiedAt      time.Time
+	caller          caller
 
 	opening *opening    // nil unless a site is being opened
 	notice  *kit.Banner // why a site could not be opened or closed
@@ -68,6 +71,7 @@ type screen struct {
 func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
 	kit.SetAppearance(app, kit.CurrentAppearance())
 	f := &Frame{Notify: app.SendNotification, window: app.NewWindow("Flipdeck"), home: h, version: version, post: post, opened: make(chan opened, 1)}
+	f.Sound = bell.Play
 	f.root = kit.NewSurface(f.draw)
 	f.root.Min = fyne.NewSize(1024, 600)
 	f.search = kit.NewSearch("Search the site", "Search devices, addresses and signals")
@@ -122,9 +126,10 @@ func (f *Frame) buildScreens() {
 		}
 	}
 	reader := news.New(func(text string) { log.Print(text) })
-	f.notified, d.OnSnapshot = 0, func() {
+	f.caller = caller{}
+	d.OnSnapshot = func() {
 		reader.Tell(d.Snapshot)
-		f.notify()
+		f.call()
 	}
 	d.ShowAlarms = func() { f.goTo("Alarms") }
 	d.ShowSettings = func(title string) {

@@ -28,29 +28,6 @@ func demoUser(t *testing.T) *user {
 	return u
 }
 
-func TestAnAlarmIsRaisedAcknowledgedAndClearedByWritingACell(t *testing.T) {
-	u := demoUser(t)
-	var notified []string
-	u.frame.Notify = func(n *fyne.Notification) { notified = append(notified, n.Title+": "+n.Content) }
-	u.openDevice("Hot water")
-	u.click("Device menu", "Add an alarm rule…", "Signal", "Cells · Setpoint", "Save rule")
-	u.see("The limit must be a number")
-	u.fill("Limit", "70")
-	u.fill("Delay", "0")
-	u.click("Save rule")
-	u.fill("Setpoint", "75.5")
-	u.click("Send")
-	u.see("read back 75.5 °C", "Cells setpoint above 70 °C", "2 alarms")
-	u.until("a notification", func() bool { return strings.Contains(strings.Join(notified, ""), "Alarm at Hot water") })
-	u.click("Alarms", "Acknowledge all", "Network")
-	u.see(", acknowledged")
-	u.fill("Setpoint", "60")
-	u.click("Send", "Alarms")
-	u.miss("Hot water")
-	u.click("All")
-	u.see("Hot water", "Cleared")
-}
-
 func TestABlockIsEditedAndADrasticCommandAsksFirst(t *testing.T) {
 	u := demoUser(t)
 	u.openDevice("Incubator")

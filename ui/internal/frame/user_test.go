@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -29,6 +30,7 @@ type user struct {
 	frame  *Frame
 	folder string
 	posted chan func()
+	sounds atomic.Int64
 }
 
 func newUser(t *testing.T) *user {
@@ -44,6 +46,10 @@ func (u *user) launch() {
 	posted := make(chan func(), 1000)
 	u.posted = posted
 	u.frame = New(u.app, home.Home{Folder: filepath.Join(u.folder, "home")}, "1.2.3", func(do func()) { posted <- do })
+	u.frame.Sound = func(context.Context) error {
+		u.sounds.Add(1)
+		return nil
+	}
 	u.frame.OpenLast()
 }
 

@@ -21,19 +21,8 @@ type concern struct {
 	open                 func()
 }
 
-func (s *Screen) concerns() (all []concern) {
-	for _, a := range s.desk.Alarms {
-		c := concern{s.desk.Where(a), words.Capital(a.Text), "Not acknowledged", engine.Alarm, a.Raised.Time, s.desk.ShowAlarms}
-		if !a.Acknowledged.IsZero() {
-			c.where = "Acknowledged at " + words.When(a.Acknowledged.Time, s.desk.Taken)
-		}
-		if a.Device != 0 {
-			c.open = func() { s.Select(a.Device) }
-		}
-		if a.Active() && !engine.IsStoreAlarm(a) { // that one is told with its line
-			all = append(all, c)
-		}
-	}
+func (s *Screen) concerns() []concern {
+	all := slices.Concat(s.alarmConcerns(), s.ruleConcerns())
 	for _, n := range s.desk.Networks {
 		if count := desk.NotLogged(&n); count > 0 {
 			all = append(all, s.notLogged(n, count))

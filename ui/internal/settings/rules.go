@@ -1,11 +1,14 @@
 package settings
 
 import (
+	"context"
 	"fmt"
 
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
+	"flipdeck/ui/internal/bell"
+	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
@@ -15,24 +18,70 @@ func (s *Screen) rules(f *kit.Form) {
 	d := s.desk
 	s.heading(f, "Alarm rules", "They are applied whenever the site runs, with or without a window.",
 		kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { forms.EditRule(d, storage.Rule{}) }})
-	columns := []kit.Column{{Title: "Alarm", Share: 3}, {Title: "Device", Share: 3}, {Title: "Delay", Width: 80}, {Title: "Deadband", Width: 100},
-		{Title: "State", Width: 80}, {Width: 28}, {Width: 28}}
+	s.brokenRules(f)
+	columns := []kit.Column{
+		{Title: "Alarm", Share: 3}, {Title: "Device", Share: 3}, {Title: "Priority", Width: 60},
+		{Title: "Delay", Width: 60}, {Title: "Deadband", Width: 80}, {Title: "State", Width: 76},
+		{Width: 28}, {Width: 28},
+	}
 	table(f, columns, len(d.Rules), "No rules yet, so nothing raises an alarm.", func(i int, cells []kit.Box) {
-		r, toggled := d.Rules[i], engine.SaveRule(d.Rules[i])
-		deadband, text := fmt.Sprint(r.Deadband, " s"), words.Capital(alarm.Text(r))
-		if toggled.Off = !r.Off; r.Condition.HasLimit() {
-			deadband = alarm.Amount(r, r.Deadband)
+		r := d.Rules[i]
+		text, delay := words.Capital(alarm.Text(r)), fmt.Sprint(r.Delay.Seconds(), " s")
+		write(f, cells, text, words.RuleScope(d.Snapshot, r), words.Priority(r.Priority), delay, alarm.Deadband(r))
+		word, mark := s.ruleState(f.Pen, r)
+		desk.State(f.Pen, word, mark, cells[5].X, cells[5].MidY(), 13)
+		f.Link("Edit", &cells[6], func() { forms.EditRule(d, r) })
+		menu(f, text, cells[7], func() []kit.Item { return s.ruleMenu(r) })
+	})
+	s.sound(f)
+}
+
+func (s *Screen) brokenRules(f *kit.Form) {
+	const most = 3
+	d, told := s.desk, 0
+	for _, r := range d.Rules {
+		if why := d.Broken[r.ID]; why != "" && told < most {
+			told++
+			f.Notice(kit.Banner{
+				Tone: kit.Caution, Title: "“" + words.Capital(alarm.Text(r)) + "” can match nothing", Detail: words.Sentence(why),
+				Buttons: []kit.Button{{Label: "Mend…", Do: func() { forms.EditRule(d, r) }}},
+			})
 		}
-		write(f, cells, text, words.RuleScope(d.Snapshot, r), fmt.Sprint(r.Delay.Seconds(), " s"), deadband, map[bool]string{true: "Off", false: "On"}[r.Off])
-		f.Link("Edit", &cells[5], func() { forms.EditRule(d, r) })
-		menu(f, text, cells[6], func() []kit.Item {
-			return []kit.Item{
-				{Label: map[bool]string{true: "Turn on", false: "Turn off"}[r.Off], Do: func() { d.Do(toggled, nil) }},
-				{Label: "Remove rule…", Do: func() {
-					kit.Confirm("Remove the rule?", "Its active alarms are cleared. Past ones stay in the site.",
-						kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveRule{ID: r.ID}, nil) }})
-				}},
-			}
+	}
+}
+
+func (s *Screen) ruleState(p *kit.Pen, r storage.Rule) (string, kit.Mark) {
+	switch {
+	case r.Off:
+		return "Off", desk.HealthMark(p, engine.Paused)
+	case s.desk.Broken[r.ID] != "":
+		return "Broken", desk.HealthMark(p, engine.Warning)
+	}
+	return "On", desk.HealthMark(p, engine.Online)
+}
+
+func (s *Screen) ruleMenu(r storage.Rule) []kit.Item {
+	d, toggled, toggle := s.desk, engine.SaveRule(r), "Turn off"
+	toggled.Off = !r.Off
+	if r.Off {
+		toggle = "Turn on"
+	}
+	remove := kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveRule{ID: r.ID}, nil) }}
+	return []kit.Item{
+		{Label: toggle, Do: func() { d.Do(toggled, nil) }},
+		{Label: "Remove rule…", Do: func() {
+			kit.Confirm("Remove the rule?", "Its active alarms are cleared. Past ones stay in the site.", remove)
+		}},
+	}
+}
+
+func (s *Screen) sound(f *kit.Form) {
+	d, row := s.desk, f.CutTop(44)
+	f.Link("Try the sound", &row, func() {
+		d.Go(func(ctx context.Context) func() {
+			err := bell.Play(ctx)
+			return func() { d.Report(err) }
 		})
 	})
+	f.Check("Sound urgent alarms on this computer", row, bell.SoundIsOn(), bell.SetSound)
 }

@@ -1,6 +1,9 @@
 package words
 
 import (
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 )
@@ -32,4 +35,41 @@ func AlarmState(a storage.Alarm) string {
 		return "active"
 	}
 	return "cleared"
+}
+
+// Priority returns a priority as the window shows it.
+func Priority(p storage.Priority) string { return Capital(p.String()) }
+
+// Priorities returns all of them, the most pressing first.
+func Priorities() (all []string) {
+	for _, p := range storage.Priorities() {
+		all = append(all, Priority(p))
+	}
+	return all
+}
+
+// AlarmDetails returns what there is to say of an alarm besides its text.
+func AlarmDetails(a storage.Alarm, now time.Time) string {
+	var details []string
+	if a.Value != "" {
+		details = append(details, a.Value)
+	}
+	if a.IsShelved() {
+		details = append(details, "shelved until "+When(a.Shelved.Time, now))
+	}
+	if a.Comment != "" {
+		details = append(details, "“"+a.Comment+"”")
+	}
+	return strings.Join(details, " · ")
+}
+
+// RulesAtRisk says what a profile would do to some rules.
+func RulesAtRisk(refusal *engine.RulesError) string {
+	const most = 5
+	var sentences []string
+	for _, reason := range refusal.Reasons[:min(len(refusal.Reasons), most)] {
+		sentences = append(sentences, Sentence(reason))
+	}
+	sentences = append(sentences, "If you save it, look at the rules in Settings afterwards.")
+	return strings.Join(sentences, "\n")
 }
