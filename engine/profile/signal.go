@@ -64,7 +64,7 @@ func (p *Profile) findSignal(name string, match func(Signal) bool) (Signal, bool
 	return Signal{}, false
 }
 
-func (c *Cell) place() string { return fmt.Sprint(c.Span) }
+func (c *Cell) place() string { return fmt.Sprint(c.Span, c.Mask) }
 
 type signalWalk struct {
 	items []int

@@ -99,7 +99,7 @@ func TestAFloodIsOneLineAndItsRulesAreRanked(t *testing.T) {
 func TestAProfileThatBreaksARuleAsksAndTheRuleNeedsAttention(t *testing.T) {
 	u := demoUser(t)
 	tank := u.frame.desk.Profiles[slices.IndexFunc(u.frame.desk.Profiles, func(p *profile.Profile) bool { return p.Name == "tank" })]
-	forms.EditProfile(u.frame.desk, tank, nil)
+	forms.EditProfile(u.frame.desk, tank)
 	u.fill("Profile text", strings.Replace(tank.Source, `unit = "%"`, `unit = "cm"`, 1))
 	u.click("Save profile")
 	u.see("This changes 1 alarm rule", "level is in cm")
