@@ -72,7 +72,8 @@ func (a *arrivals) save(tx *sql.Tx) error {
 	return nil
 }
 
-// indexStored fills in what version 1 did not keep of its events: their arrivals, and each series' latest.
+// indexStored fills in what version 1 did not keep of its events: their arrivals, each series' latest, and the
+// weights in their summaries.
 func indexStored(tx *sql.Tx, progress func(float64) error) error {
 	const step = 100_000
 	all, err := loadSeries(tx)
@@ -91,9 +92,14 @@ func indexStored(tx *sql.Tx, progress func(float64) error) error {
 			if err := progress(float64(min(done, total)) / float64(max(total, 1))); err != nil {
 				return err
 			}
-			if from, err = indexSome(tx, s, from, step); err != nil {
+			next, err := indexSome(tx, s, from, step)
+			if err != nil {
 				return err
 			}
+			if err := weighStored(tx, s, from, next); err != nil {
+				return err
+			}
+			from = next
 			done += min(step, s.Count)
 		}
 	}

@@ -97,7 +97,7 @@ func (r *Reader) checkSeries(ctx context.Context, c *Catalog, s *Series, counted
 
 func (r *pieceReader) checkSummaries() error {
 	s := r.series
-	p := piece{stats: make([]Stat, len(s.Fields))}
+	p := r.blankPiece(len(s.Fields))
 	for level := range levels {
 		from, to := slotStart(s.first, level), slotCeiling(s.last+1, level)
 		err := readSummaries(r.tx, s, level, from, to, func(start int64, stored []byte) error {

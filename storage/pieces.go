@@ -1,13 +1,9 @@
 package storage
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"slices"
-
-	"flipdeck/storage/internal/block"
-	"flipdeck/storage/record"
 )
 
 // pieceReader reads some fields of a series as pieces, wherever its events are kept.
@@ -18,6 +14,8 @@ type pieceReader struct {
 	unfiled   []row   // which no summary takes in
 	tail      []row   // all its filed events from the first of these on, which need not be read
 	positions []int   // of the fields that the pieces have
+	weighed   []int   // which of those they have weights for
+	cuts      []int64 // in order; no piece has events both up to one of these times and after it
 
 	block     *storedBlock // the last that was read; nil for none
 	blockFrom int64        // the time after which that is the series' first
@@ -41,6 +39,7 @@ func holesObject(holes []hole) string {
 type plan struct {
 	summaries []piece
 	holes     []hole
+	store     pieceStore
 }
 
 func (p *plan) addHole(from, to int64) {
@@ -57,8 +56,20 @@ func allFields(ctx context.Context, tx *sql.Tx, s *Series) *pieceReader {
 	r := &pieceReader{ctx: ctx, tx: tx, series: s}
 	for position := range s.Fields {
 		r.positions = append(r.positions, position)
+		if holds(s.Kind, &s.Fields[position]) {
+			r.weighed = append(r.weighed, position)
+		}
 	}
 	return r
+}
+
+// blankPiece returns a piece with some number of stats, and with the reader's weights.
+func (r *pieceReader) blankPiece(stats int) piece {
+	p := piece{stats: make([]Stat, stats), weights: make([]weight, len(r.weighed))}
+	for i, n := range r.weighed {
+		p.weights[i] = blankWeight(r.positions[n], r.series.Fields[r.positions[n]].Shape)
+	}
+	return p
 }
 
 // read covers [from, to) with the fewest pieces that each lie within one slot of a level, in order of time.
@@ -85,25 +96,54 @@ func (r *pieceReader) read(level int, from, to int64, take func(*piece)) error {
 	if err != nil {
 		return err
 	}
-	events := packed.merge(filed).merge(unfiled)
-	one := piece{count: 1, stats: make([]Stat, len(r.positions))}
+	return r.handOut(p.summaries, packed.merge(filed).merge(unfiled), take)
+}
+
+// handOut merges summaries and single events in order of time.
+func (r *pieceReader) handOut(summaries []piece, events *samples, take func(*piece)) error {
+	one := r.blankPiece(len(r.positions))
+	one.count = 1
 	for i, time := range events.times {
-		for ; len(p.summaries) > 0 && p.summaries[0].first < time; p.summaries = p.summaries[1:] {
-			take(&p.summaries[0])
+		for ; len(summaries) > 0 && summaries[0].first < time; summaries = summaries[1:] {
+			if err := r.handOutSummary(&summaries[0], take); err != nil {
+				return err
+			}
 		}
+		values := events.values[i*events.width:]
 		one.first, one.last = time, time
 		for n, position := range r.positions {
-			one.stats[n] = statOf(r.series.Fields[position].Shape, events.values[i*events.width+n])
+			one.stats[n] = statOf(r.series.Fields[position].Shape, values[n])
+		}
+		for w, n := range r.weighed {
+			one.weights[w].reset(values[n])
 		}
 		take(&one)
 	}
-	for i := range p.summaries {
-		take(&p.summaries[i])
+	for i := range summaries {
+		if err := r.handOutSummary(&summaries[i], take); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// plan covers the filed events of [from, to). A slot that an unfiled event has arrived in is read at the level below.
+// handOutSummary reads the events of a summary that lacks a weight. It is done slot by slot, to hold little memory.
+func (r *pieceReader) handOutSummary(p *piece, take func(*piece)) error {
+	if p.unweighed {
+		return r.read(-1, p.first, p.last+1, take)
+	}
+	take(p)
+	return nil
+}
+
+// anyWithin reports whether any of some times, which are in order, is in [from, to).
+func anyWithin(times []int64, from, to int64) bool {
+	next, _ := slices.BinarySearch(times, from)
+	return next < len(times) && times[next] < to
+}
+
+// plan covers the filed events of [from, to). A slot that an unfiled event has arrived in, or that has a cut, is read at
+// the level below.
 func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) error {
 	s := r.series
 	if from >= to || s.Count == 0 || from > s.last || to <= s.first {
@@ -120,20 +160,24 @@ func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) 
 	if err := r.plan(p, level-1, from, low, unfiled); err != nil {
 		return err
 	}
-	whole := piece{stats: make([]Stat, len(s.Fields))}
+	whole := r.blankPiece(len(s.Fields))
 	err := readSummaries(r.tx, s, level, low, high, func(start int64, stored []byte) error {
 		end := start + 1<<slotShift(level)
 		p.addHole(low, start)
 		low = end
-		if next, _ := slices.BinarySearch(unfiled, start); next < len(unfiled) && unfiled[next] < end {
-			return r.plan(p, level-1, start, end, unfiled)
-		}
 		if err := whole.decode(s.Fields, start, stored); err != nil {
 			return err
 		}
-		part := piece{whole.first, whole.last, whole.count, make([]Stat, len(r.positions))}
+		if anyWithin(unfiled, start, end) || anyWithin(r.cuts, whole.first, whole.last) {
+			return r.plan(p, level-1, start, end, unfiled)
+		}
+		part := p.store.make(len(r.positions), len(r.weighed))
+		part.first, part.last, part.count, part.unweighed = whole.first, whole.last, whole.count, whole.unweighed
 		for n, position := range r.positions {
 			part.stats[n] = whole.stats[position]
+		}
+		for w := range whole.weights {
+			whole.weights[w].copyTo(&part.weights[w])
 		}
 		p.summaries = append(p.summaries, part)
 		return nil
@@ -143,187 +187,4 @@ func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) 
 	}
 	p.addHole(low, high)
 	return r.plan(p, level-1, high, to, unfiled)
-}
-
-// samples is some fields of some events, in order of time.
-type samples struct {
-	width  int
-	times  []int64
-	values []float64 // width for each event
-}
-
-func (s *samples) grow(events int) {
-	s.times, s.values = slices.Grow(s.times, events), slices.Grow(s.values, events*s.width)
-}
-
-func (r *pieceReader) add(s *samples, time int64, vals string) {
-	s.times = append(s.times, time)
-	if s.width == 1 {
-		position := r.positions[0]
-		s.values = append(s.values, sampleOf(&r.series.Fields[position], storedValue(vals, position)))
-		return
-	}
-	at := len(s.values)
-	for range s.width {
-		s.values = append(s.values, absentSample)
-	}
-	for position, item := range storedValues(vals) {
-		if position < s.width {
-			s.values[at+position] = sampleOf(&r.series.Fields[position], item)
-		}
-	}
-}
-
-// merge returns both in order of time. Of two events at one time, the one that is stored later has arrived later.
-func (s *samples) merge(later *samples) *samples {
-	if len(s.times) == 0 {
-		return later
-	}
-	ordered := len(later.times) == 0 || later.times[0] >= s.times[len(s.times)-1]
-	s.times, s.values = append(s.times, later.times...), append(s.values, later.values...)
-	if ordered {
-		return s
-	}
-	order := make([]int, len(s.times))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.times[a], s.times[b]) })
-	merged := &samples{width: s.width}
-	for _, i := range order {
-		merged.times = append(merged.times, s.times[i])
-		merged.values = append(merged.values, s.values[i*s.width:][:s.width]...)
-	}
-	return merged
-}
-
-func (r *pieceReader) filedSamples(holes []hole) (*samples, error) {
-	if len(r.tail) == 0 {
-		return r.selectSamples(holes)
-	}
-	var earlier plan
-	for _, h := range holes {
-		earlier.addHole(h.from, min(h.to, r.tail[0].Time))
-	}
-	s, err := r.selectSamples(earlier.holes)
-	if err != nil {
-		return nil, err
-	}
-	for _, h := range holes {
-		from, _ := slices.BinarySearchFunc(r.tail, h.from, rowFrom)
-		to, _ := slices.BinarySearchFunc(r.tail, h.to, rowFrom)
-		s.grow(to - from)
-		for i := from; i < to; i++ {
-			r.add(s, r.tail[i].Time, r.tail[i].Vals)
-		}
-	}
-	return s, nil
-}
-
-// selectSamples reads all the holes in one query. The primary key gives the order.
-func (r *pieceReader) selectSamples(holes []hole) (*samples, error) {
-	const query = `SELECT count(*), group_concat(time), group_concat(vals, char(10)) FROM json_each(?) h
-		CROSS JOIN events ON series = +? AND time >= CAST(h.key AS INTEGER) AND time < h.value`
-	s := &samples{width: len(r.positions)}
-	if len(holes) == 0 || r.series.Count == r.series.packed {
-		return s, nil
-	}
-	var count int
-	var times, vals column
-	if err := r.tx.QueryRow(query, holesObject(holes), r.series.ID).Scan(&count, &times, &vals); err != nil {
-		return nil, explain(err)
-	}
-	s.grow(count)
-	for range count {
-		r.add(s, times.integer(), vals.line())
-	}
-	return s, nil
-}
-
-func (r *pieceReader) packedSamples(holes []hole) (*samples, error) {
-	s := &samples{width: len(r.positions)}
-	if r.series.packed == 0 {
-		return s, nil
-	}
-	for _, h := range holes {
-		if err := r.seekBlock(h.from); err != nil {
-			return nil, err
-		}
-		for r.block != nil && r.block.first.time < h.to {
-			if err := r.takeFromBlock(s, h); err != nil {
-				return nil, err
-			}
-			if r.block.last.time >= h.to {
-				break
-			}
-			if err := r.readBlockAfter(r.block.last); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return s, nil
-}
-
-// seekBlock reads the first block that reaches a time, unless that is at hand.
-func (r *pieceReader) seekBlock(time int64) error {
-	if r.sought && time > r.blockFrom && (r.block == nil || time <= r.block.last.time) {
-		return nil
-	}
-	err := r.readBlockAfter(Mark{time, 0})
-	r.blockFrom = time - 1
-	return err
-}
-
-func (r *pieceReader) readBlockAfter(place Mark) (err error) {
-	if err := r.ctx.Err(); err != nil {
-		return err
-	}
-	r.sought, r.blockFrom, r.columns = true, place.time, nil
-	r.block, err = blockAfter(r.tx, r.series.ID, place)
-	return err
-}
-
-func (r *pieceReader) takeFromBlock(s *samples, h hole) error {
-	from, _ := slices.BinarySearch(r.block.times, h.from)
-	to, _ := slices.BinarySearch(r.block.times, h.to)
-	if from >= to {
-		return nil
-	}
-	for _, position := range r.positions[len(r.columns):] {
-		c, err := r.block.Column(position)
-		if err != nil {
-			return explainBlock(err)
-		}
-		r.columns = append(r.columns, samplesOf(&r.series.Fields[position], c))
-	}
-	s.times = append(s.times, r.block.times[from:to]...)
-	if s.width == 1 {
-		s.values = append(s.values, r.columns[0][from:to]...)
-		return nil
-	}
-	for i := from; i < to; i++ {
-		for _, column := range r.columns {
-			s.values = append(s.values, column[i])
-		}
-	}
-	return nil
-}
-
-func samplesOf(f *record.Field, c *block.Column) []float64 {
-	items := make([]float64, len(c.Items))
-	for i, item := range c.Items {
-		items[i] = sampleOf(f, item)
-	}
-	out := make([]float64, len(c.Item))
-	for i, item := range c.Item {
-		switch {
-		case item != block.Number:
-			out[i] = items[item]
-		case f.Shape == record.Number:
-			out[i] = c.Numbers[i]
-		default:
-			out[i] = sampleOf(f, c.Text(i))
-		}
-	}
-	return out
 }

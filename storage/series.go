@@ -35,6 +35,14 @@ func (s *Series) Last() time.Time { return time.UnixMilli(s.last) }
 // Packed returns how many of the events are packed.
 func (s *Series) Packed() int64 { return s.packed }
 
+// holds reports whether each value of a field stands until the next. A reading is logged when it changes.
+func holds(kind record.Kind, f *record.Field) bool {
+	return f.Shape == record.State || f.Shape == record.Number && (f.Hold || kind == record.Reading)
+}
+
+// positionOf returns where the series has a field with the same name, unit and shape, or -1.
+func (s *Series) positionOf(f record.Field) int { return slices.IndexFunc(s.Fields, f.Like) }
+
 // Extent returns the times of the oldest and newest event in some series, or zero times if there are none.
 func Extent(series []*Series) (first, last time.Time) {
 	for i, s := range series {
@@ -108,8 +116,8 @@ func loadSeries(tx *sql.Tx) (all []*Series, _ error) {
 }
 
 func loadFields(tx *sql.Tx, series map[int64]*Series) error {
-	const query = `SELECT group_concat(format('%d,%s,%s,%s,%s', series, hex(name), hex(unit), hex(shape), hex(states)))
-		FROM (SELECT * FROM fields ORDER BY series, position)`
+	const query = `SELECT group_concat(format('%d,%s,%s,%s,%d,%s', series, hex(name), hex(unit), hex(shape), hold,
+		hex(states))) FROM (SELECT * FROM fields ORDER BY series, position)`
 	var c column
 	if err := tx.QueryRow(query).Scan(&c); err != nil {
 		return explain(err)
@@ -120,6 +128,7 @@ func loadFields(tx *sql.Tx, series map[int64]*Series) error {
 			return ErrDamaged
 		}
 		f := record.Field{Name: string(c.bytes()), Unit: string(c.bytes()), Shape: record.Shape(c.bytes())}
+		f.Hold = c.integer() != 0
 		for _, state := range storedValues(string(c.bytes())) {
 			f.States = append(f.States, unquote(state))
 		}
@@ -160,8 +169,8 @@ func (s *openSeries) saveFields(tx *sql.Tx) error {
 		for i, state := range f.States {
 			states[i] = encodeValue(record.TextValue("", state))
 		}
-		_, err := tx.Exec("INSERT OR REPLACE INTO fields VALUES (?, ?, ?, ?, ?, ?)",
-			s.ID, position, f.Name, f.Unit, f.Shape, strings.Join(states, ","))
+		_, err := tx.Exec("INSERT OR REPLACE INTO fields VALUES (?, ?, ?, ?, ?, ?, ?)",
+			s.ID, position, f.Name, f.Unit, f.Shape, strings.Join(states, ","), f.Hold)
 		if err != nil {
 			return err
 		}

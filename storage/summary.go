@@ -103,6 +103,20 @@ func rebuild(tx *sql.Tx, s *Series, from, to, dense int64) error {
 	return allFields(context.Background(), tx, s).rebuild(from, to, dense)
 }
 
+// weighStored gives weights to the summaries of [from, to), if the series has a field that holds. It is called for each
+// part of a series in turn, so it leaves a slot that ends later to the next call.
+func weighStored(tx *sql.Tx, s *Series, from, to int64) error {
+	sofar := *s
+	if to <= s.last {
+		sofar.summarised = min(s.summarised, to)
+	}
+	reader := allFields(context.Background(), tx, &sofar)
+	if len(reader.weighed) == 0 {
+		return nil
+	}
+	return reader.rebuild(from, to, denseSlot)
+}
+
 // rebuild writes the summaries of every finished slot that touches [from, to). Each level is made from the one below.
 func (r *pieceReader) rebuild(from, to, dense int64) error {
 	s := r.series
@@ -140,17 +154,13 @@ type gathering struct {
 	level   int
 	current int64
 	pieces  []piece
-	spare   []Stat
+	store   pieceStore
 }
 
 func (g *gathering) take(p *piece) {
 	if start := slotStart(p.first, g.level); start != g.current {
-		width := len(p.stats)
-		if len(g.spare) < width {
-			g.spare = make([]Stat, width*min(len(g.pieces)+1, 64))
-		}
-		g.pieces = append(g.pieces, piece{first: p.first, stats: g.spare[:width]})
-		g.current, g.spare = start, g.spare[width:]
+		g.pieces, g.current = append(g.pieces, g.store.clone(p)), start
+		return
 	}
 	g.pieces[len(g.pieces)-1].add(p)
 }

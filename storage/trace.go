@@ -21,11 +21,17 @@ type Trace struct {
 	Total   Stat     // of exactly the range
 	// Before and After are the nearest events outside the range, if any, so that a line can run to its edges.
 	Before, After *Column
+
+	// Only SignalTrace gives the rest, and Steps and Held only for a signal that holds.
+	Steps   []Step
+	Held    Held
+	Outages []Outage // those that reach into the range, in order
 }
 
 // Trace reads one field of a series over [from, to), in between width/2 and 2×width columns.
 // With the field "", it counts the events in each Stat's Seen.
-func (r *Reader) Trace(ctx context.Context, s *Series, field string, from, to time.Time, width int) (t Trace, err error) {
+func (r *Reader) Trace(ctx context.Context, s *Series, field string, from, to time.Time,
+	width int) (t Trace, err error) {
 	if time.Since(to) < watchedFor {
 		r.attend()
 	}
@@ -42,14 +48,11 @@ func (r *Reader) Trace(ctx context.Context, s *Series, field string, from, to ti
 			reader.positions = []int{position}
 		}
 		start, end := from.UnixMilli(), to.UnixMilli()
-		if t.Before, err = reader.neighbour(start, true); err != nil {
-			return err
-		}
-		if t.Columns, t.Total, err = reader.columnsOf(start, end, width); err != nil {
-			return err
-		}
-		t.After, err = reader.neighbour(end, false)
-		return err
+		before, beforeErr := reader.neighbour(start, true)
+		after, afterErr := reader.neighbour(end, false)
+		t.Before, t.After = before.column(), after.column()
+		t.Columns, t.Total, err = reader.columnsOf(start, end, width)
+		return cmp.Or(beforeErr, afterErr, err)
 	})
 	return t, err
 }
@@ -69,57 +72,82 @@ func resolution(length int64, width int) (level, shift int) {
 	return level, shift
 }
 
-func (p *piece) stat() Stat {
-	if len(p.stats) == 0 {
-		return Stat{Seen: p.count}
-	}
-	return p.stats[0]
-}
-
-func (r *pieceReader) columnsOf(from, to int64, width int) (columns []Column, total Stat, err error) {
+func (r *pieceReader) columnsOf(from, to int64, width int) (all []Column, total Stat, err error) {
 	level, shift := resolution(to-from, width)
-	columns = make([]Column, 0, max(0, min(int64(width), r.series.Count)))
-	var sum Stat
-	var times stretch
-	finish := func() {
-		if sum.Seen > 0 {
-			total.Add(sum)
-			columns = append(columns, Column{time.UnixMilli(times.first), time.UnixMilli(times.last), sum})
-		}
-	}
-	err = r.read(level, from, to, func(p *piece) {
-		stat := p.stat()
-		if stat.Seen == 0 {
-			return
-		}
-		if sum.Seen == 0 || p.first>>shift != times.first>>shift {
-			finish()
-			sum, times.first = Stat{}, p.first
-		}
-		sum.Add(stat)
-		times.last = p.last
-	})
-	finish()
-	return columns, total, err
+	columns := newColumns(shift, min(int64(width), r.series.Count))
+	err = r.read(level, from, to, columns.take)
+	all, total = columns.finish()
+	return all, total, err
 }
 
-// neighbour returns the column of the nearest event before a time, or else from it on. It returns nil if there is none,
-// or that lacks the field.
-func (r *pieceReader) neighbour(to int64, before bool) (*Column, error) {
+// columns adds pieces up into columns.
+type columns struct {
+	shift int
+	done  []Column
+	total Stat
+	sum   Stat // of the one that is being gathered
+	times stretch
+}
+
+func newColumns(shift int, expected int64) *columns {
+	return &columns{shift: shift, done: make([]Column, 0, max(0, expected))}
+}
+
+func (c *columns) take(p *piece) {
+	stat := p.stat()
+	if stat.Seen == 0 {
+		return
+	}
+	if c.sum.Seen == 0 || p.first>>c.shift != c.times.first>>c.shift {
+		c.finish()
+		c.times = stretch{p.first, p.last}
+	}
+	c.sum.Add(stat)
+	c.times.last = max(c.times.last, p.last)
+}
+
+// finish ends the column that is being gathered, and returns all so far.
+func (c *columns) finish() ([]Column, Stat) {
+	if c.sum.Seen > 0 {
+		c.total.Add(c.sum)
+		c.done = append(c.done, Column{time.UnixMilli(c.times.first), time.UnixMilli(c.times.last), c.sum})
+	}
+	c.sum = Stat{}
+	return c.done, c.total
+}
+
+// moment is the events of one millisecond. The nil moment stands for there being none.
+type moment struct {
+	at   int64
+	stat Stat    // of the last that has the field
+	held float64 // what stands after them, if the field is weighed
+}
+
+func (m *moment) take(p *piece) {
+	if stat := p.stat(); stat.Seen > 0 {
+		m.stat = stat
+	}
+	if len(p.weights) > 0 {
+		m.held = p.weights[0].last
+	}
+}
+
+// column returns nil unless one of the events has the field.
+func (m *moment) column() *Column {
+	if m == nil || m.stat.Seen == 0 {
+		return nil
+	}
+	return &Column{time.UnixMilli(m.at), time.UnixMilli(m.at), m.stat}
+}
+
+// neighbour returns the nearest events before a time, or else from it on.
+func (r *pieceReader) neighbour(to int64, before bool) (*moment, error) {
 	at, found, err := r.nearest(to, before)
 	if !found {
 		return nil, err
 	}
-	c := &Column{From: time.UnixMilli(at), To: time.UnixMilli(at)}
-	err = r.read(-1, at, at+1, func(p *piece) {
-		if stat := p.stat(); stat.Seen > 0 {
-			c.Stat = stat
-		}
-	})
-	if c.Seen == 0 {
-		return nil, err
-	}
-	return c, err
+	m := &moment{at: at}
+	return m, r.read(-1, at, at+1, m.take)
 }
 
 // nearest returns the time of the last event before a time, or else of the first from it on.
@@ -154,49 +182,4 @@ func (r *pieceReader) nearest(to int64, before bool) (at int64, found bool, err 
 		return slices.Max(times), true, nil
 	}
 	return slices.Min(times), true, nil
-}
-
-// SignalTrace is Trace for all the series of a signal. States are numbered as in the signal's Field.
-func (r *Reader) SignalTrace(ctx context.Context, s Signal, from, to time.Time, width int) (all Trace, err error) {
-	for _, series := range s.Series {
-		t, err := r.Trace(ctx, series, s.Field.Name, from, to, width)
-		if err != nil || len(s.Series) == 1 {
-			return t, err
-		}
-		renumber := func(c *Column) {
-			if i := slices.IndexFunc(series.Fields, func(f record.Field) bool { return f.Name == s.Field.Name }); c != nil && i >= 0 {
-				c.renumber(series.Fields[i].States, s.Field.States)
-			}
-		}
-		for i := range t.Columns {
-			renumber(&t.Columns[i])
-		}
-		all.Columns = append(all.Columns, t.Columns...)
-		if renumber(t.Before); t.Before != nil && (all.Before == nil || t.Before.To.After(all.Before.To)) {
-			all.Before = t.Before
-		}
-		if renumber(t.After); t.After != nil && (all.After == nil || t.After.From.Before(all.After.From)) {
-			all.After = t.After
-		}
-	}
-	slices.SortStableFunc(all.Columns, func(a, b Column) int { return a.From.Compare(b.From) })
-	for _, c := range all.Columns {
-		all.Total.Add(c.Stat)
-	}
-	return all, nil
-}
-
-// renumber turns positions in one list of states into positions in another, which holds them all.
-func (s *Stat) renumber(from, to []string) {
-	if s.States == 0 {
-		return
-	}
-	last, seen := s.Last, s.States
-	s.States = 0
-	for i, name := range from {
-		at := max(0, slices.Index(to, name))
-		if s.States |= (seen >> min(i, 63) & 1) << min(at, 63); float64(i) == last {
-			s.Last = float64(at)
-		}
-	}
 }

@@ -19,10 +19,9 @@ const (
 func (s *openSeries) encodeValues(values []record.Value) string {
 	items := make([]string, 0, 8)
 	for i, v := range values {
-		same := func(f record.Field) bool { return f.Name == v.Name && f.Unit == v.Unit && f.Shape == v.Shape }
 		at := i
-		if at >= len(s.Fields) || !same(s.Fields[at]) {
-			at = slices.IndexFunc(s.Fields, same)
+		if at >= len(s.Fields) || !v.Like(s.Fields[at]) {
+			at = s.positionOf(v.Field)
 		}
 		if at < 0 || at < len(items) && items[at] != absent {
 			at, s.fieldsChanged = len(s.Fields), true
@@ -30,6 +29,9 @@ func (s *openSeries) encodeValues(values []record.Value) string {
 		}
 		if f := &s.Fields[at]; f.Shape == record.State && !v.None && !slices.Contains(f.States, v.Text) {
 			f.States, s.fieldsChanged = append(slices.Clip(f.States), v.Text), true
+		}
+		if f := &s.Fields[at]; f.Hold != v.Hold {
+			f.Hold, s.fieldsChanged = v.Hold, true
 		}
 		for len(items) <= at {
 			items = append(items, absent)

@@ -29,6 +29,9 @@ INSERT INTO profile_texts (name, source, saved, after_event) SELECT name, source
 -- The age that the device gave, where that does not follow from age and the series' tick.
 ALTER TABLE events ADD COLUMN ticks INTEGER;
 
+-- Whether the profile says that the field's value stands until the next.
+ALTER TABLE fields ADD COLUMN hold INTEGER NOT NULL DEFAULT 0;
+
 -- New events, in order of arrival, so that a commit writes one page whatever their series. The last event of a commit
 -- carries the cursors that it moved. A row has been copied to events once its series' filed has reached its id.
 CREATE TABLE fresh (

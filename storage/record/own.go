@@ -1,6 +1,7 @@
 package record
 
 import (
+	"slices"
 	"strconv"
 	"time"
 )
@@ -15,6 +16,17 @@ func NewStatus(network, device int64, name, state, reason string) Event {
 	if reason != "" {
 		e.Values = append(e.Values, TextValue(FieldReason, reason))
 	}
+	return e
+}
+
+// BeginsOutage reports whether a state of a device or a line is one in which nothing is heard.
+func BeginsOutage(state string) bool {
+	return state != LineOpen && state != DeviceOnline && state != DeviceReplaced
+}
+
+// Since returns a Status that also tells when the outage began that it is news of.
+func (e Event) Since(began time.Time) Event {
+	e.Values = append(slices.Clip(e.Values), GapLength(began, e.Time))
 	return e
 }
 

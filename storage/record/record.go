@@ -46,6 +46,9 @@ type Field struct {
 	Hold   bool     // the value stands until the next, like a setpoint
 }
 
+// Like reports whether the values of two fields can be taken together: they have one name, one unit and one shape.
+func (f Field) Like(o Field) bool { return f.Name == o.Name && f.Unit == o.Unit && f.Shape == o.Shape }
+
 // Value is what a field held. Numbers are kept as their digits, so that none is ever rounded.
 type Value struct {
 	Field
@@ -93,6 +96,14 @@ func (e *Event) Value(name string) string {
 const (
 	NameLine   = "Line"
 	NameDevice = "Device"
+	NameClock  = "Clock"
+)
+
+// The states of those events that begin no outage.
+const (
+	LineOpen       = "Open"
+	DeviceOnline   = "Online"
+	DeviceReplaced = "Replaced"
 )
 
 // Names of the fields that Flipdeck writes itself.
@@ -100,7 +111,7 @@ const (
 	FieldRaw      = "raw"      // the bytes of an event that could not be decoded
 	FieldReason   = "reason"   // of a Gap or a Status
 	FieldLost     = "lost"     // of a Gap: how many events, where known
-	FieldSeconds  = "seconds"  // of a Gap: how long before the gap's own time it began
+	FieldSeconds  = "seconds"  // of a Gap, or the Status of an outage: how long before its own time that began
 	FieldState    = "state"    // of a Status
 	FieldValue    = "value"    // of an Alarm: what raised or cleared it
 	FieldAlarm    = "alarm"    // of an Alarm: its number
