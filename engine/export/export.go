@@ -24,7 +24,7 @@ const (
 // Options choose what is written, and how. The zero Options write everything in the default layout and format.
 type Options struct {
 	From, To time.Time // [From, To); a zero time leaves that end open
-	Signals  []string  // only these signals, and the gaps in them
+	Signals  []string  // only these signals, and their gaps and outages
 	Devices  []int64   // if any, only these devices
 	Filter   storage.Filter
 	Layout   Layout
@@ -54,19 +54,10 @@ func write(ctx context.Context, history *storage.Reader, w io.Writer, o Options)
 		return 0, err
 	}
 	span := storage.Span{From: o.From, To: o.To}
-	if catalog.Series, span.Matching = catalog.Select(o.Filter); len(o.Devices) > 0 {
-		catalog.Series = catalog.Where(func(s *storage.Series) bool { return slices.Contains(o.Devices, s.Device) })
-	}
-	var signals []storage.Signal
-	if len(o.Signals) > 0 {
-		if signals, err = catalog.Find(o.Signals...); err != nil {
-			return 0, err
-		}
-		catalog.Series = catalog.Where(func(s *storage.Series) bool {
-			return slices.ContainsFunc(signals, func(signal storage.Signal) bool {
-				return slices.Contains(signal.Series, s) || s.Kind == record.Gap && s.Device == signal.Device.ID && s.Port == signal.Port
-			})
-		})
+	catalog.Series, span.Matching = catalog.Select(o.Filter)
+	signals, err := o.narrow(catalog)
+	if err != nil {
+		return 0, err
 	}
 
 	out := newSheet(w, o.Format, o.Zone)
@@ -90,6 +81,27 @@ func write(ctx context.Context, history *storage.Reader, w io.Writer, o Options)
 	}
 	rows.finish()
 	return events, out.flush()
+}
+
+// narrow leaves in a catalog the series that are to be written, and returns the signals that were asked for, if any.
+func (o Options) narrow(catalog *storage.Catalog) (signals []storage.Signal, err error) {
+	ofDevices := *catalog
+	if len(o.Devices) > 0 {
+		ofDevices.Series = catalog.Where(func(s *storage.Series) bool { return slices.Contains(o.Devices, s.Device) })
+	}
+	if len(o.Signals) == 0 {
+		catalog.Series = ofDevices.Series
+		return nil, nil
+	}
+	if signals, err = ofDevices.Find(o.Signals...); err != nil {
+		return nil, err
+	}
+	catalog.Series = catalog.Where(func(s *storage.Series) bool {
+		return slices.ContainsFunc(signals, func(signal storage.Signal) bool {
+			return slices.Contains(signal.Series, s) || signal.TellsOfGaps(s) || signal.TellsOfOutages(s)
+		})
+	})
+	return signals, nil
 }
 
 // progress returns a function that reports how far through the range a time is.

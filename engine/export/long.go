@@ -60,7 +60,7 @@ func (l *long) write(e *record.Event) {
 		l.buffer = l.text(l.value(l.text(append(l.buffer, l.head...), v.Name), v), v.Unit)
 		l.end(e.Time)
 	}
-	whole := len(l.chosen) == 0 || e.Kind == record.Gap || l.chosen[field{e.Device, e.Port, e.Name, ""}]
+	whole := len(l.chosen) == 0 || !e.Kind.Reported() || l.chosen[field{e.Device, e.Port, e.Name, ""}]
 	for _, v := range e.Values {
 		if whole || l.chosen[field{e.Device, e.Port, e.Name, v.Name}] {
 			row(v)

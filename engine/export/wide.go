@@ -1,7 +1,7 @@
 package export
 
 import (
-	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -9,56 +9,104 @@ import (
 	"flipdeck/storage/record"
 )
 
-// wide writes a row for each moment, with a column for each signal and a last one for gaps. A cell is filled only
-// where the signal had an event, so nothing is invented.
+// wide writes a row for each moment, with a column for each signal and a last one for gaps and outages. A cell is
+// filled only where the signal had an event, so nothing is invented.
 type wide struct {
 	*sheet
 	catalog *storage.Catalog
-	columns map[field]int
+	columns map[column]int
+	outages map[record.Source]bool // those that tell of the signals' outages
 	at      time.Time
 	cells   [][]byte // each with its separator; empty where there is no value
 	filled  bool
+}
+
+// column identifies the values that can share one: those of a signal in one unit and shape.
+type column struct {
+	field
+	unit  string
+	shape record.Shape
 }
 
 func newWide(out *sheet, catalog *storage.Catalog, signals []storage.Signal) *wide {
 	if signals == nil {
 		signals = catalog.Signals()
 	}
-	w := &wide{sheet: out, catalog: catalog, columns: map[field]int{}, cells: make([][]byte, len(signals)+1)}
+	w := &wide{sheet: out, catalog: catalog, columns: map[column]int{}, outages: outagesOf(catalog, signals)}
 	names := []string{"time"}
-	for i, s := range signals {
+	for i, s := range withEarlierUnits(signals) {
 		name := strings.TrimSpace(s.Device.Name + " " + s.Name)
 		if s.Field.Unit != "" {
 			name += " (" + s.Field.Unit + ")"
+		} else if i >= len(signals) {
+			name += " (earlier " + string(s.Field.Shape) + ")"
 		}
-		w.columns[fieldOf(s)], names = i, append(names, name)
+		w.columns[column{fieldOf(s), s.Field.Unit, s.Field.Shape}] = i
+		names = append(names, name)
 	}
+	w.cells = make([][]byte, len(names))
 	out.header(append(names, "gap")...)
 	return w
 }
 
-func (w *wide) write(e *record.Event) {
-	values := map[int]record.Value{}
-	if e.Kind == record.Gap {
-		values[len(w.cells)-1] = record.TextValue("", fmt.Sprintf("%s: %s", w.catalog.Devices[e.Device].Title(), e.Summary()))
-	} else if !e.Kind.Reported() {
-		return
+// withEarlierUnits puts those after all the signals, which so keep their places.
+func withEarlierUnits(signals []storage.Signal) []storage.Signal {
+	all := slices.Clone(signals)
+	for _, s := range signals {
+		all = append(all, s.ByUnit()[1:]...)
 	}
-	if column, ok := w.columns[field{e.Device, e.Port, e.Name, ""}]; ok {
-		values[column] = record.TextValue("", strings.TrimSpace(e.Name+" "+e.Summary()))
-	}
-	for _, v := range e.Values {
-		if column, ok := w.columns[field{e.Device, e.Port, e.Name, v.Name}]; ok {
-			values[column] = v
+	return all
+}
+
+func outagesOf(catalog *storage.Catalog, signals []storage.Signal) map[record.Source]bool {
+	outages := map[record.Source]bool{}
+	for _, series := range catalog.Series {
+		if series.Kind == record.Status {
+			outages[series.Source] = slices.ContainsFunc(signals, func(s storage.Signal) bool {
+				return s.TellsOfOutages(series)
+			})
 		}
 	}
-	for column := range values {
-		if !e.Time.Equal(w.at) || len(w.cells[column]) > 0 {
+	return outages
+}
+
+// remark returns the cell of a gap or an outage.
+func (w *wide) remark(e *record.Event) record.Value {
+	about := w.catalog.Networks[e.Network].Name
+	if e.Device != 0 {
+		about = w.catalog.Devices[e.Device].Title()
+	}
+	return record.TextValue("", about+": "+e.Summary())
+}
+
+func (w *wide) write(e *record.Event) {
+	values := map[int]record.Value{}
+	switch {
+	case e.Kind.Reported():
+		w.pick(e, values)
+	case e.Kind == record.Gap, w.outages[e.Source]:
+		values[len(w.cells)-1] = w.remark(e)
+	}
+	for at := range values {
+		if !e.Time.Equal(w.at) || len(w.cells[at]) > 0 {
 			w.finish()
 		}
 	}
-	for column, v := range values {
-		w.at, w.cells[column], w.filled = e.Time, w.value(w.cells[column], v), true
+	for at, v := range values {
+		w.cells[at] = w.value(w.cells[at], v)
+		w.at, w.filled = e.Time, true
+	}
+}
+
+// pick finds an event's values that have a column.
+func (w *wide) pick(e *record.Event, values map[int]record.Value) {
+	if at, ok := w.columns[column{field: field{e.Device, e.Port, e.Name, ""}}]; ok {
+		values[at] = record.TextValue("", strings.TrimSpace(e.Name+" "+e.Summary()))
+	}
+	for _, v := range e.Values {
+		if at, ok := w.columns[column{field{e.Device, e.Port, e.Name, v.Name}, v.Unit, v.Shape}]; ok {
+			values[at] = v
+		}
 	}
 }
 
