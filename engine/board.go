@@ -27,6 +27,8 @@ type board struct {
 	writer *storage.Writer
 	wall   wallClock
 
+	heardBefore map[int64]int64 // when each device last answered in earlier runs; it does not change once lines run
+
 	mu      sync.Mutex
 	lines   map[int64]*lineWatch
 	devices map[int64]*watch
@@ -45,6 +47,8 @@ type watch struct {
 	network   int64
 	heard     bool // since the line opened
 	offline   bool
+	away      bool // the last that was logged of it began an outage
+	answered  time.Time
 	misses    int // in a row
 	firstMiss time.Time
 	tally     tally
@@ -201,9 +205,11 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 	w.tally.count(now, p)
 	state, reason := "", ""
 	if p.Answered {
-		if w.offline {
-			state = "Online"
-		} else {
+		if w.offline || w.away {
+			state = record.DeviceOnline
+		}
+		w.away, w.answered = false, now
+		if !w.offline {
 			w.tally.countMisses(now, w.misses) // those of an outage say nothing of the line's quality
 		}
 		b.changed = b.changed || !w.heard
@@ -214,7 +220,11 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 		w.offline, state, reason = true, "Offline", "no answer"
 	}
 	if state != "" {
-		b.store(record.NewStatus(network, device, record.NameDevice, state, reason))
+		status := record.NewStatus(network, device, record.NameDevice, state, reason)
+		if w.offline {
+			status = status.Since(w.firstMiss)
+		}
+		b.store(status)
 		w.logged, b.changed = w.logged+1, true
 	}
 }

@@ -35,10 +35,12 @@ func (c *clockWatch) look(monotonic, wall time.Time) string {
 }
 
 func (e *Engine) watchClock() {
+	before := e.clock.wall
 	news := e.clock.look(time.Now(), e.wall.now())
 	for id, l := range e.links {
 		if news != "" && !l.stopped {
-			e.board.store(record.NewStatus(id, 0, "Clock", "Jumped", news))
+			status := record.NewStatus(id, 0, record.NameClock, "Jumped", news)
+			e.board.store(status.Since(status.Time.Add(before.Sub(e.clock.wall))))
 			l.inbox.post(func() { l.suspect = true })
 		}
 	}

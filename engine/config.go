@@ -196,7 +196,10 @@ func (e *Engine) reconcile() {
 				devices = append(devices, device)
 			}
 		}
-		l.inbox.post(func() { l.configure(devices) })
+		l.inbox.post(func() {
+			l.configure(devices)
+			e.board.pollsOnly(n.ID, devices, "")
+		})
 	}
 }
 

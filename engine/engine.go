@@ -119,6 +119,9 @@ func Open(path string, options Options) (*Engine, error) {
 	if err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
+	if err := e.board.recallOutages(context.Background(), site.Reader); err != nil {
+		return nil, errors.Join(err, site.Close())
+	}
 	e.vault = vault.New(options.Keys, e.config.master)
 	e.publish()
 	var ctx context.Context

@@ -230,7 +230,8 @@ func (r ReplaceDevice) apply(e *Engine) error {
 		return errors.Join(e.removeDevice(c, old), c.SaveDevice(&heir), c.MoveHistory(old.ID, heir.ID))
 	})
 	if err == nil {
-		e.board.log(record.NewStatus(heir.Network, heir.ID, record.NameDevice, "Replaced", fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)))
+		how := fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)
+		e.board.log(record.NewStatus(heir.Network, heir.ID, record.NameDevice, record.DeviceReplaced, how))
 	}
 	return err
 }

@@ -205,6 +205,7 @@ func (l *link) step(ctx context.Context) {
 	if err := l.engine.site.Fault(); err != nil {
 		l.stopSearch(err)
 		l.driver.Release()
+		l.engine.board.pollsOnly(l.settings.ID, nil, "the site cannot be written")
 		// Events that cannot be stored are safest where they are, in the devices.
 		l.sleep(ctx, time.Now().Add(snapshotEvery))
 		return

@@ -1,0 +1,116 @@
+package engine
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// History must tell when each device was not heard, or a chart would draw its last value on. A device that stops
+// answering and a line that stops are logged as they happen. This file covers the other ways to fall silent.
+
+// notPolled is the state of a device that its line has stopped asking.
+const notPolled = "Not polled"
+
+// hearing returns until when each device has been heard.
+func (b *board) hearing() storage.Hearing {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	h := storage.Hearing{At: b.wall.now().UnixMilli(), Devices: map[int64]int64{}}
+	maps.Copy(h.Devices, b.heardBefore)
+	lead := b.wall.lead()
+	for id, w := range b.devices {
+		switch {
+		case w.heard && !w.offline && !w.away:
+			h.Devices[id] = storage.Answering
+		case !w.answered.IsZero():
+			h.Devices[id] = w.answered.Add(lead).UnixMilli()
+		}
+	}
+	return h
+}
+
+// pollsOnly logs the devices of a line that were answering and are no longer asked, since they have been paused or
+// removed, or for some other reason.
+func (b *board) pollsOnly(network int64, devices []driver.Device, reason string) {
+	polled := map[int64]bool{}
+	for _, d := range devices {
+		polled[d.ID] = true
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	var dropped []int64
+	for id, w := range b.devices {
+		if w.network == network && !polled[id] && !w.answered.IsZero() && !w.offline && !w.away {
+			dropped = append(dropped, id)
+		}
+	}
+	slices.Sort(dropped)
+	for _, id := range dropped {
+		w := b.devices[id]
+		w.away, b.changed = true, true
+		w.logged++
+		b.store(record.NewStatus(network, id, record.NameDevice, notPolled, reason))
+	}
+}
+
+// recallOutages takes up what the last run left open. It is called before any line starts.
+func (b *board) recallOutages(ctx context.Context, history *storage.Reader) error {
+	last, err := history.Hearing(ctx)
+	if err != nil {
+		return err
+	}
+	b.heardBefore = last.Devices
+	for id, at := range last.Devices {
+		if at == storage.Answering {
+			b.heardBefore[id] = last.At
+		}
+	}
+	all, err := history.AllSeries(ctx)
+	if err != nil {
+		return err
+	}
+	for _, s := range all {
+		if s.Kind != record.Status || s.Name != record.NameDevice && s.Name != record.NameLine {
+			continue
+		}
+		latest, err := history.Latest(ctx, s)
+		if err != nil {
+			return err
+		}
+		if latest == nil {
+			continue
+		}
+		switch state := latest.Value(record.FieldState); {
+		case s.Name == record.NameDevice:
+			entry(b.devices, s.Device).away = record.BeginsOutage(state)
+		case state == record.LineOpen:
+			b.logCrash(s.Network, lastSignOfLife(s.Network, all, last))
+		}
+	}
+	return nil
+}
+
+// lastSignOfLife returns the last time at which the last run is known to have polled a line.
+func lastSignOfLife(network int64, all []*storage.Series, last storage.Hearing) time.Time {
+	_, newest := storage.Extent(slices.DeleteFunc(slices.Clone(all), func(s *storage.Series) bool {
+		return s.Network != network
+	}))
+	return time.UnixMilli(max(newest.UnixMilli(), last.At))
+}
+
+// logCrash logs the stop of a line that the last run left open.
+func (b *board) logCrash(network int64, at time.Time) {
+	e := record.NewStatus(network, 0, record.NameLine, line.Stopped.String(), "Flipdeck was not closed properly")
+	e = b.wall.dated(e)[0]
+	if at.Before(e.Time) {
+		e.Time = at
+	}
+	b.writer.Add(e)
+}
