@@ -27,6 +27,9 @@ type canvas struct {
 
 func newCanvas(d Data, o Options) *canvas {
 	o.Zone = cmp.Or(o.Zone, time.Local)
+	if o.Style != Full { // there is no room for a signal's earlier units
+		d.Lanes = d.Lanes[:min(1, len(d.Lanes))]
+	}
 	return &canvas{Picture: &Picture{Data: d, Tags: map[int64]Box{}}, faces: faces{cmp.Or(o.Scale, 1), map[textStyle]font.Face{}}, o: o, c: o.Palette, labelled: map[int64]Box{}}
 }
 

@@ -150,9 +150,11 @@ func TestAnOutageBreaksTheLineOfAPolledValue(t *testing.T) {
 	}
 }
 
-func svgText(t *testing.T, d Data) (text string) {
+func svgText(t *testing.T, d Data) string { return svgTextAt(t, d, options()) }
+
+func svgTextAt(t *testing.T, d Data, o Options) (text string) {
 	path := filepath.Join(t.TempDir(), "c.svg")
-	if err := Save(path, d, options()); err != nil {
+	if err := Save(path, d, o); err != nil {
 		t.Fatal(err)
 	}
 	data, _ := os.ReadFile(path)

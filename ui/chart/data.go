@@ -2,24 +2,21 @@
 package chart
 
 import (
-	"cmp"
 	"context"
 	"runtime"
 	"slices"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"flipdeck/ui/internal/words"
 )
 
 // Data is what a chart shows: lanes on one time axis.
 type Data struct {
 	From, To time.Time
-	Now      time.Time // states are not drawn beyond it
+	Now      time.Time // when it was read
 	Lanes    []Lane
 }
 
@@ -35,22 +32,15 @@ type Lane struct {
 type Line struct {
 	storage.Signal
 	storage.Trace
-	Gaps []Gap
+	Gaps    []Gap
+	place   string // its network and address, if another device in the chart has the same title
+	earlier bool   // the signal has had another unit since
 }
-
-// Quantity returns what the signal measures, such as "Level".
-func (l Line) Quantity() string {
-	if l.Series[0].Kind == record.Reading && l.Series[0].Digest == 0 && l.Field.Name != "" { // with no profile it is one block of many, all with like fields
-		return l.Event + " " + strings.ToLower(words.Label(l.Field.Name))
-	}
-	return words.Label(cmp.Or(l.Field.Name, l.Event))
-}
-
-// Label returns the signal's name for people, such as "Tank A · Level".
-func (l Line) Label() string { return l.Device.Title() + " · " + l.Quantity() }
 
 // Load reads signals over [from, to), reduced to a width in pixels. The catalog gives their gaps.
-func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, signals []storage.Signal, from, to time.Time, width int) (Data, error) {
+// A signal that has had several units in that time gives a line for each.
+func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, signals []storage.Signal,
+	from, to time.Time, width int) (Data, error) {
 	d := Data{From: from, To: to, Now: time.Now()}
 	rules, err := r.Rules(ctx)
 	if err != nil {
@@ -60,18 +50,22 @@ func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, sign
 	if err != nil {
 		return d, err
 	}
+	tellApart(lines)
 	for _, line := range lines {
-		s := line.Signal
-		i := slices.IndexFunc(d.Lanes, func(l Lane) bool {
-			return l.Shape == record.Number && s.Field.Shape == record.Number && l.Unit == s.Field.Unit
-		})
+		i := slices.IndexFunc(d.Lanes, func(l Lane) bool { return l.takes(line.Field) })
 		if i < 0 {
-			i, d.Lanes = len(d.Lanes), append(d.Lanes, Lane{Shape: s.Field.Shape, Unit: s.Field.Unit})
+			i, d.Lanes = len(d.Lanes), append(d.Lanes, Lane{Shape: line.Field.Shape, Unit: line.Field.Unit})
 		}
-		d.Lanes[i].Lines, d.Lanes[i].Limits = append(d.Lanes[i].Lines, line), append(d.Lanes[i].Limits, limitsOf(s, rules)...)
+		lane := &d.Lanes[i]
+		lane.Lines = append(lane.Lines, line)
+		lane.Limits = append(lane.Limits, limitsOf(line, rules)...)
 	}
 	slices.SortStableFunc(d.Lanes, func(a, b Lane) int { return stripRank(a) - stripRank(b) })
 	return d, nil
+}
+
+func (l Lane) takes(f record.Field) bool {
+	return l.Shape == record.Number && f.Shape == record.Number && l.Unit == f.Unit
 }
 
 // loadLines reads a few signals at a time. A crowd of them gets half as many columns each: their lanes are too low to
@@ -82,20 +76,41 @@ func loadLines(ctx context.Context, r *storage.Reader, catalog *storage.Catalog,
 	if len(signals) >= crowd {
 		width = (width + 1) / 2
 	}
-	lines := make([]Line, len(signals))
+	lines := make([][]Line, len(signals))
 	var loading errgroup.Group
 	loading.SetLimit(min(atOnce, runtime.GOMAXPROCS(0)))
 	for i, s := range signals {
 		loading.Go(func() (err error) {
-			line := &lines[i]
-			line.Signal = s
-			if line.Trace, err = r.SignalTrace(ctx, s, from, to, width); err != nil {
-				return err
-			}
-			return line.findGaps(ctx, r, catalog, from, to, width)
+			lines[i], err = loadSignal(ctx, r, catalog, s, from, to, width)
+			return err
 		})
 	}
-	return lines, loading.Wait()
+	err := loading.Wait()
+	return slices.Concat(lines...), err
+}
+
+// loadSignal returns a line for each unit that a signal has values of in the range, or else one for its present unit.
+func loadSignal(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, s storage.Signal,
+	from, to time.Time, width int) (lines []Line, err error) {
+	for i, part := range s.ByUnit() {
+		line := Line{Signal: part, earlier: i > 0}
+		if line.Trace, err = r.SignalTrace(ctx, part, from, to, width); err != nil {
+			return nil, err
+		}
+		if err := line.findGaps(ctx, r, catalog, from, to, width); err != nil {
+			return nil, err
+		}
+		lines = append(lines, line)
+	}
+	if shown := slices.DeleteFunc(slices.Clone(lines), Line.empty); len(shown) > 0 {
+		return shown, nil
+	}
+	return lines[:1], nil
+}
+
+func (l Line) empty() bool {
+	passesThrough := !l.Holds() && l.Before != nil && l.After != nil
+	return l.Total.Seen == 0 && len(l.Steps) == 0 && !passesThrough
 }
 
 func stripRank(l Lane) int {
@@ -105,13 +120,14 @@ func stripRank(l Lane) int {
 	return 1
 }
 
-// columns returns the line's columns together with its neighbours outside the range.
-func (l Line) columns() []storage.Column {
+// columnsOf returns a trace's columns together with its neighbours outside the range.
+func columnsOf(l storage.Trace) []storage.Column {
 	all := make([]storage.Column, 0, len(l.Columns)+2)
 	if l.Before != nil {
 		all = append(all, *l.Before)
 	}
-	if all = append(all, l.Columns...); l.After != nil {
+	all = append(all, l.Columns...)
+	if l.After != nil {
 		all = append(all, *l.After)
 	}
 	return all

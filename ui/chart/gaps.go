@@ -9,39 +9,37 @@ import (
 	"flipdeck/storage/record"
 )
 
-// Gap is a stretch in which events were lost, or a polled value was not read.
+// Gap is a stretch in which events were lost, or the device was not heard.
 type Gap struct {
 	From, To time.Time
 	Lost     int64 // 0 where that is not known
+	Outage   bool  // the device was not heard
 }
 
-// polled reports whether the signal exists only while it is asked for. A logged event waits in its device through an outage.
-func (l Line) polled() bool {
-	return l.Series[0].Kind == record.Ephemeral || l.Series[0].Kind == record.Reading
-}
-
-// findGaps reads gaps and outages through their summaries, so that a million of them cost no more than a few.
-func (l *Line) findGaps(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, from, to time.Time, width int) (err error) {
-	read := func(s *storage.Series, field string) []storage.Column {
-		var trace Line
-		if err == nil {
-			trace.Trace, err = r.Trace(ctx, s, field, from, to, width)
-		}
-		return trace.columns()
+// findGaps adds to the line's outages its gaps, which it reads through their summaries.
+func (l *Line) findGaps(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, from, to time.Time,
+	width int) error {
+	for _, o := range l.Outages {
+		l.Gaps = append(l.Gaps, Gap{From: o.From, To: o.To, Outage: true})
 	}
 	for _, s := range catalog.Series {
-		own := s.Device == l.Device.ID
-		switch {
-		case !l.polled() && own && s.Kind == record.Gap && s.Port == l.Port:
-			l.addLosses(read(s, record.FieldSeconds), read(s, record.FieldLost))
-		case l.polled() && s.Kind == record.Status && (own && s.Name == record.NameDevice || s.Network == l.Device.Network && s.Name == record.NameLine):
-			l.addOutages(read(s, ""))
+		if l.Polled() || !l.TellsOfGaps(s) {
+			continue
 		}
+		seconds, err := r.Trace(ctx, s, record.FieldSeconds, from, to, width)
+		if err != nil {
+			return err
+		}
+		lost, err := r.Trace(ctx, s, record.FieldLost, from, to, width)
+		if err != nil {
+			return err
+		}
+		l.addLosses(columnsOf(seconds), columnsOf(lost))
 	}
 	l.Gaps = slices.DeleteFunc(l.Gaps, func(g Gap) bool { return g.To.Before(from) || !g.From.Before(to) })
 	slices.SortFunc(l.Gaps, func(a, b Gap) int { return a.To.Compare(b.To) })
 	l.Gaps = slices.Compact(l.Gaps)
-	return err
+	return nil
 }
 
 func (l *Line) addLosses(seconds, lost []storage.Column) {
@@ -54,31 +52,27 @@ func (l *Line) addLosses(seconds, lost []storage.Column) {
 	}
 }
 
-// addOutages takes any change in the state of the device or its line between two values to mean that none was read meanwhile.
-func (l *Line) addOutages(changes []storage.Column) {
-	values := l.columns()
-	for _, change := range changes {
-		next, _ := slices.BinarySearchFunc(values, change.From, func(c storage.Column, t time.Time) int { return c.From.Compare(t) })
-		if next > 0 && next < len(values) && !values[next-1].To.After(change.From) {
-			l.Gaps = append(l.Gaps, Gap{From: values[next-1].To, To: values[next].From})
-		}
-	}
-}
-
-// gapBetween returns the gap between two neighbouring columns, if there is one.
-func (l Line) gapBetween(a, b storage.Column) (Gap, bool) {
+// brokenBetween reports whether there is a gap between two neighbouring columns.
+func (l Line) brokenBetween(a, b storage.Column) bool {
 	const rounding = 2 * time.Millisecond
 	if len(l.Gaps) == 0 {
-		return Gap{}, false
+		return false
 	}
 	i, _ := slices.BinarySearchFunc(l.Gaps, a.To.Add(rounding), func(g Gap, t time.Time) int { return g.To.Compare(t) })
-	if i < len(l.Gaps) && l.Gaps[i].From.Before(b.From.Add(-rounding)) {
-		return l.Gaps[i], true
-	}
-	return Gap{}, false
+	return i < len(l.Gaps) && l.Gaps[i].From.Before(b.From.Add(-rounding))
 }
 
 // Lost reports whether a time falls in one of the line's gaps.
 func (l Line) Lost(t time.Time) bool {
 	return slices.ContainsFunc(l.Gaps, func(g Gap) bool { return g.From.Before(t) && g.To.After(t) })
+}
+
+// Tells reports whether the line's last value before a time may be given for that time.
+func (l Line) Tells(t time.Time) bool {
+	if l.Lost(t) {
+		return false
+	}
+	return !l.Holds() || slices.ContainsFunc(l.Steps, func(s storage.Step) bool {
+		return !s.From.After(t) && !s.To.Before(t)
+	})
 }

@@ -8,11 +8,17 @@ import (
 	"flipdeck/storage"
 )
 
-// limitsOf returns the rules that set a limit on a signal.
-func limitsOf(s storage.Signal, rules []storage.Rule) []storage.Rule {
+// limitsOf returns the rules that set a limit on a line.
+func limitsOf(l Line, rules []storage.Rule) []storage.Rule {
 	return slices.DeleteFunc(slices.Clone(rules), func(r storage.Rule) bool {
-		return !r.Condition.HasLimit() || !r.Covers(s.Device) || r.Port != s.Port || r.Event != s.Event || r.Field != s.Field.Name
+		onField := r.Covers(l.Device) && r.Port == l.Port && r.Event == l.Event && r.Field == l.Field.Name
+		return !r.Condition.HasLimit() || !onField || !l.hasUnitOf(r)
 	})
+}
+
+// hasUnitOf reports whether a line is in a rule's unit. A rule that names none judges the values that arrive now.
+func (l Line) hasUnitOf(r storage.Rule) bool {
+	return r.Unit == l.Field.Unit || r.Unit == "" && !l.earlier
 }
 
 // withLimits widens a lane's range to its limits. In the full chart, one that is far off would flatten the line, and is left out.

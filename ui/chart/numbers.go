@@ -1,17 +1,13 @@
 package chart
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"flipdeck/assets"
 	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/words"
 )
 
 // sample is a point of a line, before it is placed.
@@ -23,7 +19,10 @@ type sample struct {
 // runs returns the stretches of a line that may be joined up, cut off at the ends of the range.
 // A line breaks at a gap, and at a value that is no number.
 func (d Data) runs(l Line) (runs [][]sample) {
-	columns := l.columns()
+	if l.Holds() {
+		return stairs(l.Steps)
+	}
+	columns := columnsOf(l.Trace)
 	run := make([]sample, 0, len(columns))
 	end := func() {
 		if run = d.clip(run); len(run) > 0 {
@@ -32,20 +31,37 @@ func (d Data) runs(l Line) (runs [][]sample) {
 		run = nil
 	}
 	for i, c := range columns {
-		if i > 0 {
-			if _, lost := l.gapBetween(columns[i-1], c); lost || math.IsNaN(columns[i-1].Last) || c.N == 0 {
-				end()
-			}
+		if i > 0 && (c.N == 0 || math.IsNaN(columns[i-1].Last) || l.brokenBetween(columns[i-1], c)) {
+			end()
 		}
 		if c.N == 0 {
 			continue
 		}
-		if len(run) > 0 && l.Series[0].Kind == record.Reading { // it is logged when it changes, so until then it held
-			run = append(run, sample{c.From.Add(-time.Microsecond), columns[i-1].Last})
-		}
 		run = append(run, sample{c.From.Add(c.To.Sub(c.From) / 2), c.Mean()})
 	}
 	end()
+	return runs
+}
+
+// stairs returns the runs of a line that holds. A step that sums up several values gives only a point, or a noisy line
+// would be all corners.
+func stairs(steps []storage.Step) (runs [][]sample) {
+	run := make([]sample, 0, len(steps)+1)
+	for i, s := range steps {
+		joinsLast := i > 0 && steps[i-1].To.Equal(s.From)
+		joinsNext := i+1 < len(steps) && steps[i+1].From.Equal(s.To)
+		if s.Max > s.Min && joinsLast && joinsNext {
+			run = append(run, sample{s.From.Add(s.To.Sub(s.From) / 2), s.Value})
+			continue
+		}
+		run = append(run, sample{s.From, s.Value})
+		if s.To.After(s.From) {
+			run = append(run, sample{s.To, s.Value})
+		}
+		if !joinsNext {
+			runs, run = append(runs, slices.Clip(run)), run[len(run):]
+		}
+	}
 	return runs
 }
 
@@ -73,8 +89,11 @@ func (d Data) clip(run []sample) []sample {
 func (d Data) extremes(l Lane) (least, most float64) {
 	var values []float64
 	for _, line := range l.Lines {
-		if line.Total.N > 0 {
-			values = append(values, line.Total.Min, line.Total.Max)
+		if least, most, ok := line.extremes(); ok {
+			values = append(values, least, most)
+		}
+		if line.Holds() {
+			continue
 		}
 		if runs := d.runs(line); len(runs) > 0 {
 			last := runs[len(runs)-1]
@@ -96,12 +115,7 @@ func (c *canvas) numbers(lane int) {
 	}
 	// Bands first, so that no line is hidden. They keep a one-sample spike in sight at every zoom.
 	for i, line := range l.Lines {
-		for _, column := range line.Columns {
-			if column.Max > column.Min {
-				left := math.Floor(c.X(column.From))
-				c.rect(Box{left, c.Y(lane, column.Max), min(max(math.Ceil(c.X(column.To)), left+1), p.Right), c.Y(lane, column.Min)}, c.bandOf(i))
-			}
-		}
+		c.band(lane, line, c.bandOf(i))
 	}
 	empty := true
 	for i, line := range l.Lines {
@@ -124,6 +138,25 @@ func (c *canvas) numbers(lane int) {
 	}
 }
 
+func (c *canvas) band(lane int, l Line, colour color.NRGBA) {
+	draw := func(from, to time.Time, least, most float64) {
+		if most > least {
+			left := math.Floor(c.X(from))
+			right := min(max(math.Ceil(c.X(to)), left+1), c.Plot.Right)
+			c.rect(Box{left, c.Y(lane, most), right, c.Y(lane, least)}, colour)
+		}
+	}
+	if l.Holds() {
+		for _, s := range l.Steps {
+			draw(s.From, s.To, s.Min, s.Max)
+		}
+		return
+	}
+	for _, column := range l.Columns {
+		draw(column.From, column.To, column.Min, column.Max)
+	}
+}
+
 // bandOf returns a line's colour thinned with the background. It is opaque, so that overlapping columns do not darken.
 func (c *canvas) bandOf(line int) color.NRGBA {
 	mix := func(a, b uint8) uint8 { return uint8((int(a)*38 + int(b)*62) / 100) }
@@ -137,7 +170,7 @@ func (c *canvas) line(paths [][]point, l Line, colour color.NRGBA) {
 		width, colour = 1.2, c.c.Wire
 	}
 	c.stroke(paths, width, colour)
-	sparse := c.o.Style == Full && float64(len(l.Columns))*12 < c.Plot.Right-c.Plot.Left && l.Series[0].Kind != record.Reading
+	sparse := c.o.Style == Full && !l.Holds() && float64(len(l.Columns))*12 < c.Plot.Right-c.Plot.Left
 	for i, path := range paths {
 		for j, p := range path {
 			switch inside := p.x > c.Plot.Left && p.x < c.Plot.Right; {
@@ -174,81 +207,4 @@ func (c *canvas) grid(l Lane, p placed) {
 		c.rect(Box{p.Left, y, p.Right, y + 1}, c.c.Inset)
 		c.put(c.axisLabel(l, p, tick), p.Left-8, y, 1, c.small())
 	}
-}
-
-// heading writes a lane's title, its legend, and its figures for the range.
-func (c *canvas) heading(lane int) {
-	l, p := c.Lanes[lane], c.lanes[lane]
-	middle, room := p.Top-14, p.Right-p.Left
-	plain, bold := textStyle{12, false, c.c.Muted}, textStyle{13, true, c.c.Text}
-	if len(l.Lines) == 1 {
-		x := p.Left + c.put(c.fit(l.Lines[0].Label(), room/2, bold), p.Left, middle, 0, bold) + 20
-		end := p.Right - c.put(c.fit(figures(l.Lines[0]), p.Right-x, plain), p.Right, middle, 1, plain)
-		if banded := slices.ContainsFunc(l.Lines[0].Columns, func(c storage.Column) bool { return c.Max > c.Min }); banded && x+240 < end {
-			c.rect(Box{x, middle - 1, x + 16, middle + 1}, c.c.Accent)
-			x += 38 + c.put("Mean", x+22, middle, 0, plain)
-			c.rect(Box{x, middle - 5, x + 16, middle + 5}, c.bandOf(0))
-			c.put("Minimum to maximum", x+22, middle, 0, plain)
-		}
-		return
-	}
-	// Each line gets an equal share, and its figures give way before its name does.
-	x, share := p.Left, room/float64(len(l.Lines))
-	for i, line := range l.Lines {
-		name := textStyle{12, true, c.c.Text}
-		c.rect(Box{x, middle - 1.5, x + 14, middle + 1.5}, c.colourOf(i))
-		label := line.Label()
-		if c.width(label, name) > share-32 {
-			label = l.shortLabel(line)
-		}
-		used := 20 + c.put(c.fit(label, share-32, name), x+20, middle, 0, name)
-		for _, text := range []string{figures(line), extent(line)} {
-			if used+c.width(text, plain)+24 <= share {
-				used += 10 + c.put(text, x+used+10, middle, 0, plain)
-				break
-			}
-		}
-		x += min(share, used+28)
-	}
-}
-
-// shortLabel returns as little of a line's label as tells it from the lane's others.
-func (l Lane) shortLabel(line Line) string {
-	var sameDevice, sameQuantity int
-	for _, other := range l.Lines {
-		if other.Device.ID == line.Device.ID {
-			sameDevice++
-		}
-		if other.Quantity() == line.Quantity() {
-			sameQuantity++
-		}
-	}
-	switch {
-	case sameDevice == 1:
-		return line.Device.Title()
-	case sameQuantity == 1:
-		return line.Quantity()
-	}
-	return fmt.Sprintf("#%d %s", line.Device.Address, line.Quantity())
-}
-
-func extent(l Line) string {
-	if l.Total.N == 0 {
-		return ""
-	}
-	return strings.TrimSpace(fmt.Sprintf("%s to %s %s", Number(l.Total.Min), Number(l.Total.Max), l.Field.Unit))
-}
-
-// figures sums up a line over the range.
-func figures(l Line) string {
-	t := l.Total
-	if l.Field.Shape != record.Number || t.N == 0 {
-		return words.Count(t.Seen, "event")
-	}
-	unit := strings.TrimRight(" "+l.Field.Unit, " ")
-	text := fmt.Sprintf("Min %s%s    Mean %s%[2]s    Max %[4]s%[2]s", Number(t.Min), unit, Number(t.Mean()), Number(t.Max))
-	if t.N < t.Seen {
-		text += fmt.Sprintf("    %s with no number", words.Number(t.Seen-t.N))
-	}
-	return strings.ReplaceAll(text, "    ", "\u00a0\u00a0\u00a0 ") // SVG would run plain spaces together
 }

@@ -64,6 +64,8 @@ func closeRange(from, to time.Time, signals []storage.Signal) (time.Time, time.T
 		return first, last
 	case from.IsZero():
 		return to.Add(-max(to.Sub(first), time.Minute)), to
+	case to.IsZero() && from.After(last) && time.Since(from) > time.Minute: // a value that holds may reach so far
+		return from, time.Now()
 	case to.IsZero():
 		return from, from.Add(max(last.Sub(from), time.Minute))
 	}

@@ -22,35 +22,51 @@ type probe struct {
 	times   [2]time.Time
 }
 
-// readout is the value of each signal at each time of a probe.
-type readout map[signalID][2]*record.Value
+// readout is the value of each line at each time of a probe.
+type readout map[lineID][2]*record.Value
+
+// lineID tells apart the lines of a signal that has had several units.
+type lineID struct {
+	signalID
+	unit  string
+	shape record.Shape
+}
+
+func idOfLine(l chart.Line) lineID { return lineID{idOf(l.Signal), l.Field.Unit, l.Field.Shape} }
 
 // read finds the last value of each line at or before each time. It reads the events themselves,
 // since a column of the chart may end after the cursor.
-func read(ctx context.Context, history *storage.Reader, lanes []chart.Lane, times []time.Time) (readout, error) {
+func read(ctx context.Context, history *storage.Reader, catalog *storage.Catalog, lanes []chart.Lane,
+	times []time.Time) (readout, error) {
 	out := readout{}
 	for _, lane := range lanes {
 		for _, line := range lane.Lines {
 			var values [2]*record.Value
+			series := catalog.Where(line.Covers) // of any unit, since only the last event counts
 			for i, t := range times {
-				events, err := history.Page(ctx, line.Series, storage.Span{To: t.Add(time.Millisecond), Backward: true}, 1)
+				events, err := history.Page(ctx, series, storage.Span{To: t.Add(time.Millisecond), Backward: true}, 1)
 				if err != nil {
 					return nil, err
 				}
-				if len(events) == 0 || line.Lost(t) {
-					continue
-				}
-				e := events[0]
-				if at := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Name == line.Field.Name }); at >= 0 {
-					values[i] = &e.Values[at]
-				} else if line.Field.Name == "" {
-					values[i] = new(record.TextValue("", strings.TrimSpace(e.Summary()+" at "+e.Time.Format(time.TimeOnly))))
+				if len(events) > 0 && line.Tells(t) {
+					values[i] = valueIn(&events[0], line.Field)
 				}
 			}
-			out[idOf(line.Signal)] = values
+			out[idOfLine(line)] = values
 		}
 	}
 	return out, nil
+}
+
+// valueIn returns what an event has for a field, or nil. For the field with no name, that is the event itself.
+func valueIn(e *record.Event, field record.Field) *record.Value {
+	if field.Name == "" {
+		return new(record.TextValue("", strings.TrimSpace(e.Summary()+" at "+e.Time.Format(time.TimeOnly))))
+	}
+	if at := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Like(field) }); at >= 0 {
+		return &e.Values[at]
+	}
+	return nil
 }
 
 func number(v *record.Value) float64 {
@@ -93,7 +109,11 @@ func (pl *plot) cursors(p *kit.Pen, picture *chart.Picture) {
 	}
 	q, d := probe{signals: pl.drawing.Answered.signals}, pl.screen.desk
 	copy(q.times[:], times)
-	pl.values.Ask(d, q, 0, func(ctx context.Context) (readout, error) { return read(ctx, d.History, picture.Lanes, times) })
+	catalog := pl.screen.contents.Answer.catalog
+	// What a line tells depends on the range that has been read, so each new picture is asked again.
+	pl.values.Ask(d, q, picture.Now.UnixMilli(), func(ctx context.Context) (readout, error) {
+		return read(ctx, d.History, catalog, picture.Lanes, times)
+	})
 
 	for i, t := range times {
 		x := float32(math.Round(picture.X(t)))
@@ -136,7 +156,7 @@ func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x flo
 	var tags []tag
 	l := picture.Lanes[lane]
 	for i, line := range l.Lines {
-		values := pl.values.Answer[idOf(line.Signal)]
+		values := pl.values.Answer[idOfLine(line)]
 		if values[cursor] == nil {
 			continue
 		}

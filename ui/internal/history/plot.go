@@ -92,7 +92,11 @@ func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	tools := area.CutBottom(36).Inset(16, 0)
 	q, c := request{signals: fmt.Sprint(s.view.Signals), look: desk.LookOf(p, area.W, area.H)}, s.contents.Answer
 	q.from, q.to = s.view.between(s.desk.Taken)
-	pl.drawing.Ask(s.desk, q, s.version(signals), func(ctx context.Context) (d drawing, _ error) {
+	version := s.version(signals)
+	if now := s.desk.Taken; q.to.After(now) { // held values and open outages grow without any event
+		version += now.Unix()
+	}
+	pl.drawing.Ask(s.desk, q, version, func(ctx context.Context) (d drawing, _ error) {
 		data, err := chart.Load(ctx, s.desk.History, c.catalog, signals, q.from, q.to, q.look.Width)
 		if err != nil {
 			return d, err

@@ -74,14 +74,16 @@ func (s *Screen) signals() []storage.Signal {
 	return chosen
 }
 
-// version changes when the chosen signals gain or lose events, or anything that is written on the chart changes.
+// version changes when the chosen signals gain or lose events, gaps or outages, or anything that is written on the
+// chart changes.
 func (s *Screen) version(signals []storage.Signal) (version int64) {
-	for _, signal := range signals {
-		for _, series := range signal.Series {
+	c := s.contents.Answer
+	for _, series := range c.catalog.Series {
+		if slices.ContainsFunc(signals, func(signal storage.Signal) bool { return signal.DependsOn(series) }) {
 			version += series.Count + series.ID<<40
 		}
 	}
-	return version + int64(s.contents.Answer.revision)<<32
+	return version + int64(c.revision)<<32
 }
 
 func (s *Screen) typed(string) {

@@ -80,15 +80,6 @@ func (t *tree) build() {
 			}
 		}
 	}
-	for _, n := range nodes { // two events of one device can have fields of the same name
-		for _, child := range n.children {
-			if len(child.children) == 0 && slices.ContainsFunc(n.signals, func(o storage.Signal) bool {
-				return o.Name != child.signals[0].Name && o.Field.Name == child.signals[0].Field.Name && o.Field.Name != ""
-			}) {
-				child.label = child.signals[0].Event + " " + strings.ToLower(words.Label(child.signals[0].Field.Name))
-			}
-		}
-	}
 	t.roots, t.builtOn, t.builtFor = root.children, c.catalog, filter
 }
 
