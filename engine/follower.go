@@ -91,7 +91,7 @@ func (e *Engine) leaveLive(now time.Time) {
 func (e *Engine) putLive(l live) {
 	text, _ := json.Marshal(l) // it holds nothing that cannot be marshalled
 	e.site.Put(storage.Live, string(text))
-	e.site.SaveHearing(e.board.hearing())
+	e.site.SaveHearing(e.board.heardUntil())
 	e.live = l
 }
 

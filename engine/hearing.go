@@ -18,8 +18,8 @@ import (
 // notPolled is the state of a device that its line has stopped asking.
 const notPolled = "Not polled"
 
-// hearing returns until when each device has been heard.
-func (b *board) hearing() storage.Hearing {
+// heardUntil returns until when each device has been heard.
+func (b *board) heardUntil() storage.Hearing {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	h := storage.Hearing{At: b.wall.now().UnixMilli(), Devices: map[int64]int64{}}
