@@ -120,7 +120,8 @@ func (a *annunciator) configure(c config) {
 		var devices []alarming.Device
 		for _, d := range c.devices {
 			n, err := c.network(d.Network)
-			if err == nil && !d.Removed && slices.ContainsFunc(c.rules, func(r storage.Rule) bool { return r.Covers(d) }) {
+			hasRule := slices.ContainsFunc(c.rules, func(r storage.Rule) bool { return r.Covers(d) })
+			if err == nil && !d.Removed && hasRule {
 				devices = append(devices, a.device(c, n, d))
 			}
 		}

@@ -117,5 +117,6 @@ func (d *Device) whyUnmatched(r storage.Rule) string {
 
 // explains reports whether an event was decoded as the device's would be now.
 func (d *Device) explains(e *record.Event) bool {
-	return len(d.Uses) == 0 || slices.ContainsFunc(d.Uses, func(p *profile.Profile) bool { return p.Digest == e.Digest })
+	decodedIt := func(p *profile.Profile) bool { return p.Digest == e.Digest }
+	return len(d.Uses) == 0 || slices.ContainsFunc(d.Uses, decodedIt)
 }

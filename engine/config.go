@@ -100,7 +100,8 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 // checkSound refuses what only a damaged site can hold, and no line could be run with.
 func (c config) checkSound() error {
 	for _, n := range c.networks {
-		if !n.Removed && (n.Baud <= 0 || ProtocolOf(n).New == nil || n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame) {
+		badFrameSize := n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame
+		if !n.Removed && (n.Baud <= 0 || ProtocolOf(n).New == nil || badFrameSize) {
 			return fmt.Errorf("%w (the settings of the network %s)", storage.ErrDamaged, n.Name)
 		}
 	}

@@ -61,7 +61,8 @@ func (m *meter) expectReached(id int64) {
 	p.t.Helper()
 	m.measure(1)
 	time.Sleep(time.Minute)
-	p.expect("row, health and key", []any{m.view().ID, m.view().Health, m.siteKey() == m.key()}, []any{id, "Online", true})
+	p.expect("row, health and key",
+		[]any{m.view().ID, m.view().Health, m.siteKey() == m.key()}, []any{id, "Online", true})
 	var stored, made []string
 	for _, e := range p.events(m.Address, record.Logged, record.Gap) {
 		if e.Device == id {
@@ -176,8 +177,10 @@ func TestABoxUnderADiscoveryKeyIsNotTakenForTheDeviceAtItsAddress(t *testing.T) 
 			m.setKey(discoveryKey)
 			m.measure(1)
 			time.Sleep(10 * time.Minute)
-			p.expect("health and events", []any{m.view().Health, len(p.events(m.Address, record.Logged))}, "[Offline 0]")
-			p.expect("it is told", []any{m.keyNews(), strings.Contains(m.view().Reason, "discovery key")}, "[[Not taken] true]")
+			p.expect("health and events",
+				[]any{m.view().Health, len(p.events(m.Address, record.Logged))}, "[Offline 0]")
+			p.expect("it is told",
+				[]any{m.keyNews(), strings.Contains(m.view().Reason, "discovery key")}, "[[Not taken] true]")
 			m.enterKey(discoveryKey)
 			m.expectReached(m.view().ID)
 			p.expect("its key", engine.KeyStateOf(m.view().Device).Shared(), true)

@@ -21,7 +21,8 @@ type holder struct {
 	key    storage.KeptKey
 }
 
-// holders returns the devices that have had a key. Those that have it now come first, and then the latest to have had it.
+// holders returns the devices that have had a key. Those that have it now come first, and then the latest to
+// have had it.
 func (e *Engine) holders(tag int64) (all []holder, err error) {
 	for _, d := range e.config.devices {
 		if k, ok := find(d.Keys(), func(k storage.KeptKey) bool { return k.Key.Tag() == tag }); ok {
@@ -178,7 +179,8 @@ func (e *Engine) move(h holder, other storage.Device) error {
 	}
 	why := fmt.Sprintf("%s answers at address %d, so this one is removed", d.Title(), d.Address)
 	if swap {
-		why = fmt.Sprintf("%s answers at address %d, so this one is looked for at %d", d.Title(), d.Address, other.Address)
+		why = fmt.Sprintf("%s answers at address %d, so this one is looked for at %d",
+			d.Title(), d.Address, other.Address)
 	}
 	e.board.log(told, keyStatus(other, "Displaced", why))
 	return nil

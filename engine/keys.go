@@ -166,7 +166,8 @@ func (e *Engine) rotateDue() {
 	now := e.wall.now()
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
-			if s.Rotation.Due(&d, now) && d.Health.Answers() && HasKeys(n.Network) && CannotRotate(d.Device, d.Uses) == nil {
+			isDue := HasKeys(n.Network) && s.Rotation.Due(&d, now)
+			if isDue && d.Health.Answers() && CannotRotate(d.Device, d.Uses) == nil {
 				due.Devices = append(due.Devices, d.ID)
 			}
 		}

@@ -124,7 +124,8 @@ func TestARestoreLeavesADeviceThatHasMovedToAnothersAddressAlone(t *testing.T) {
 		for range 2 {
 			done := p.restore(saved)
 			listed, removed := p.rows()
-			p.expect("newer, displaced, listed, removed", []int{done.Newer, done.Displaced, listed, removed}, "[1 1 1 1]")
+			p.expect("newer, displaced, listed, removed",
+				[]int{done.Newer, done.Displaced, listed, removed}, "[1 1 1 1]")
 		}
 		m[0].expectReached(ids[0])
 		p.expect("it was never lost", m[0].keyNews(), "[]")

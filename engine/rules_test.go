@@ -47,7 +47,8 @@ func TestAProfileThatWouldChangeARuleAsksFirst(t *testing.T) {
 			check(p.Do(tooHigh()))
 			next := meterWith(`"u32"`, c.with)
 			err := p.Do(engine.SaveProfile{Profile: next})
-			if refusal := new(*engine.RulesError); !errors.As(err, refusal) || !strings.Contains(err.Error(), c.refusal) {
+			refusal := new(*engine.RulesError)
+			if !errors.As(err, refusal) || !strings.Contains(err.Error(), c.refusal) {
 				t.Errorf("%s: %v", c.with, err)
 			}
 			p.expect("broken after a refusal", len(p.Latest().Broken), 0)

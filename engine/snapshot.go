@@ -34,7 +34,8 @@ type Snapshot struct {
 	BackedUp  time.Time // when the last key backup was made, or zero
 	Rotation  Rotation
 	Retention Retention
-	// ClockDoubt is how far the computer's clock has jumped forward. Retention does not count that time until TrustClock.
+	// ClockDoubt is how far the computer's clock has jumped forward. Retention does not count that time until
+	// TrustClock.
 	ClockDoubt time.Duration
 	Packing    Packing
 	Packer     PackingWork

@@ -113,7 +113,8 @@ func (c Change) saveWait(w Wait) (err error) {
 	if w.Since.IsZero() {
 		_, err = c.tx.Exec("DELETE FROM waits WHERE (rule, network, device) = (?, ?, ?)", w.Rule, w.Network, w.Device)
 	} else {
-		_, err = c.tx.Exec("INSERT OR REPLACE INTO waits ("+waitColumns+") VALUES (?, ?, ?, ?, ?, ?, ?)", w.columns()...)
+		_, err = c.tx.Exec("INSERT OR REPLACE INTO waits ("+waitColumns+") VALUES (?, ?, ?, ?, ?, ?, ?)",
+			w.columns()...)
 	}
 	return err
 }

@@ -268,8 +268,8 @@ func (a *appender) insert(tx *sql.Tx, s *openSeries, rows []row) error {
 	return a.saveSeries(tx, s)
 }
 
-// storeRows adds rows to events. Binding a value costs about as much as storing it, so it binds the series once for many
-// rows, and their ticks only where there are any.
+// storeRows adds rows to events. Binding a value costs about as much as storing it, so it binds the series once for
+// many rows, and their ticks only where there are any.
 func storeRows(tx *sql.Tx, series int64, rows []row) error {
 	const (
 		atOnce   = 64

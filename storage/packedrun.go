@@ -19,7 +19,8 @@ func (g *reading) seekPacked(runs []*run) ([]*run, error) {
 		nearest = `SELECT iif(last <= s.value, last, times) FROM blocks
 			WHERE series = CAST(s.key AS INTEGER) AND first <= s.value ORDER BY first DESC LIMIT 1`
 	}
-	found, err := list(g.tx, only[any], "SELECT coalesce(("+nearest+"), ?) FROM json_each(?) s", g.never(), starts(runs))
+	query := "SELECT coalesce((" + nearest + "), ?) FROM json_each(?) s"
+	found, err := list(g.tx, only[any], query, g.never(), starts(runs))
 	if err != nil {
 		return nil, err
 	}

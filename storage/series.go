@@ -94,8 +94,9 @@ const nearlyLatest = 12
 
 // loadSeries reads the series as they have been filed, by id.
 func loadSeries(tx *sql.Tx) (all []*Series, _ error) {
-	const query = `SELECT group_concat(format('%d,%d,%d,%d,%s,%s,%d,%d,%d,%d,%d,%d,%d,%d,%d,%s', id, network, device, port,
-		hex(kind), hex(name), digest, tick, count, first, last, summarised, waiting, filed, packed, hex(latest)))
+	const query = `SELECT group_concat(format('%d,%d,%d,%d,%s,%s,%d,%d,%d,%d,%d,%d,%d,%d,%d,%s',
+		id, network, device, port, hex(kind), hex(name), digest, tick, count, first, last, summarised, waiting,
+		filed, packed, hex(latest)))
 		FROM (SELECT * FROM series ORDER BY id)`
 	var c column
 	if err := tx.QueryRow(query).Scan(&c); err != nil {

@@ -47,7 +47,9 @@ func (n Notice) Event(arrived time.Time) record.Event {
 	if a.IsShelved() {
 		values = append(values, record.TextValue(record.FieldShelved, a.Shelved.UTC().Format(time.RFC3339)))
 	}
-	source := record.Source{Network: a.Network, Device: a.Device, Port: record.NoPort, Kind: record.Alarm, Name: "Alarm"}
+	source := record.Source{
+		Network: a.Network, Device: a.Device, Port: record.NoPort, Kind: record.Alarm, Name: "Alarm",
+	}
 	return record.Event{Source: source, Time: n.At, Arrived: arrived, Values: values}
 }
 

@@ -41,7 +41,8 @@ func (b *builder) refuseLoggedSecrets(p *Profile) {
 	check := func(at place, list []fileMessage) {
 		for i, m := range list {
 			if j := slices.IndexFunc(m.Fields, marked); j >= 0 {
-				b.fail(at.in(i).in("fields").in(j), "Remove secret", "an event is stored whole, so it cannot have a secret")
+				b.fail(at.in(i).in("fields").in(j), "Remove secret",
+					"an event is stored whole, so it cannot have a secret")
 			}
 		}
 	}
@@ -49,7 +50,8 @@ func (b *builder) refuseLoggedSecrets(p *Profile) {
 	check("/ephemeral", b.file.Ephemeral)
 	for i, c := range p.Cells {
 		if marked(b.file.Cell[i].fileField) && c.Access.Readable() {
-			b.fail(place("/cell").in(i).in("secret"), `Add access = "wo"`, "%s would be read and logged, yet is a secret", c.Name)
+			b.fail(place("/cell").in(i).in("secret"), `Add access = "wo"`,
+				"%s would be read and logged, yet is a secret", c.Name)
 		}
 	}
 }

@@ -274,7 +274,8 @@ func fieldOfRule(s *engine.Snapshot, r storage.Rule) (f record.Field, err error)
 }
 
 func (a *app) ruleRemove() *cobra.Command {
-	return leaf("remove ID", "Remove an alarm rule, and clear its alarms", cobra.ExactArgs(1), func(args []string) error {
+	const summary = "Remove an alarm rule, and clear its alarms"
+	return leaf("remove ID", summary, cobra.ExactArgs(1), func(args []string) error {
 		return a.editExisting(func(e *engine.Engine) error {
 			r, err := findRule(e.Latest(), args[0])
 			if err != nil {

@@ -32,7 +32,8 @@ func (a *app) siteCheck() *cobra.Command {
 }
 
 func (a *app) siteCopy() *cobra.Command {
-	return leaf("copy FILE", "Save a consistent copy of the site, even while it is running", cobra.ExactArgs(1), func(args []string) error {
+	const summary = "Save a consistent copy of the site, even while it is running"
+	return leaf("copy FILE", summary, cobra.ExactArgs(1), func(args []string) error {
 		return a.read(func(r *storage.Reader) error {
 			if err := r.CheckNotAnother(a.ctx, args[0]); err != nil {
 				return err
@@ -47,7 +48,8 @@ func (a *app) siteCopy() *cobra.Command {
 }
 
 func (a *app) siteSalvage() *cobra.Command {
-	return leaf("salvage FILE", "Write all that can be read of a damaged site to a new one", cobra.ExactArgs(1), func(args []string) error {
+	const summary = "Write all that can be read of a damaged site to a new one"
+	return leaf("salvage FILE", summary, cobra.ExactArgs(1), func(args []string) error {
 		path, _, err := a.sitePath()
 		if err != nil {
 			return err

@@ -34,7 +34,9 @@ func (d *Driver) deliver(r reply) *stream {
 		events = append(events, gapEvent(source, out, r.began))
 	}
 	for _, e := range out.Events {
-		event := record.Event{Source: source, Arrived: e.Arrived, Ticks: e.Ticks, HasTicks: true, Offset: e.Offset, Raw: e.Bytes}
+		event := record.Event{
+			Source: source, Arrived: e.Arrived, Ticks: e.Ticks, HasTicks: true, Offset: e.Offset, Raw: e.Bytes,
+		}
 		correct.Date(&event)
 		if event.Kind = record.Logged; e.Ephemeral {
 			event.Kind = record.Ephemeral

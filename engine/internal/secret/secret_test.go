@@ -10,7 +10,8 @@ func TestANameTellsASecret(t *testing.T) {
 		names          string
 		ofText, ofElse bool
 	}{
-		{"password WiFiSettings.password wifi_password adminPassword2 PSK passPhrase secrets.0.pwd passwords.secret.1", true, true},
+		{"password WiFiSettings.password wifi_password adminPassword2 PSK passPhrase", true, true},
+		{"secrets.0.pwd passwords.secret.1", true, true},
 		{"key apiKey API_KEY wifi_pass token networks.key.0", true, false},
 		{"ssid monkey bypass keyboard passwordLength Secret.setting pin 7", false, false},
 	} {

@@ -96,7 +96,9 @@ func (s spell) spans(alarm *entry) bool {
 }
 
 func theSameEventsGiveTheSameAlarms(m *model) error {
-	alarms := those(m.ledger.entries, func(e *entry) bool { return e.kind == "alarm" && isAboutLevel(e.field("reason")) })
+	alarms := those(m.ledger.entries, func(e *entry) bool {
+		return e.kind == "alarm" && isAboutLevel(e.field("reason"))
+	})
 	for _, events := range m.ledger.levels() {
 		for _, s := range spellsIn(events) {
 			if s.after.watchers == 0 || !m.wasCalm(s.before.after, s.after.by) {

@@ -78,7 +78,8 @@ func (s *scene) obeyAfter(delays ...time.Duration) {
 	}
 }
 
-// spell stores low levels, high ones for a minute, and a low one, and tells of an alarm's states at times after the rise.
+// spell stores low levels, high ones for a minute, and a low one, and tells of an alarm's states at times after
+// the rise.
 func (s *scene) spell(told map[string]time.Duration) {
 	s.next.watching = map[int64]int{1: 1}
 	s.storeUntil(0)
@@ -171,7 +172,9 @@ var mishaps = []struct {
 		s.deleteAfter(3 * day)
 	}},
 	{"", func(s *scene) { s.spell(map[string]time.Duration{"Raised": levelDelay, "Cleared": time.Minute}) }},
-	{"same-alarms", func(s *scene) { s.spell(map[string]time.Duration{"Raised": time.Minute, "Cleared": time.Minute}) }},
+	{"same-alarms", func(s *scene) {
+		s.spell(map[string]time.Duration{"Raised": time.Minute, "Cleared": time.Minute})
+	}},
 	{"same-alarms", func(s *scene) { s.spell(nil) }},
 	{"told-once", func(s *scene) {
 		s.tell("Raised")

@@ -185,12 +185,14 @@ func (s *Screen) drawEmpty(p *kit.Pen, area kit.Box) {
 	case s.view == shelvedOnes:
 		p.Empty(area, "clock", "Nothing is shelved", "An alarm's menu shelves it, for when its cause is known.")
 	case len(d.Rules) == 0:
-		const advice = "A rule raises an alarm when a value passes a limit, a device stops answering, or events are lost."
+		const advice = "A rule raises an alarm when a value passes a limit, a device stops answering, " +
+			"or events are lost."
 		add := s.addRule()
 		add.Emphasis = kit.Primary
 		p.Empty(area, "bell", "No alarm rules yet", advice, add)
 	default:
 		watching := slices.DeleteFunc(slices.Clone(d.Rules), func(r storage.Rule) bool { return r.Off })
-		p.Empty(area, "check", "No alarms", "Flipdeck is watching "+words.Count(len(watching)-len(d.Broken), "rule")+".")
+		p.Empty(area, "check", "No alarms",
+			"Flipdeck is watching "+words.Count(len(watching)-len(d.Broken), "rule")+".")
 	}
 }

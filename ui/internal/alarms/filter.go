@@ -35,7 +35,9 @@ type filter struct {
 }
 
 func newFilter() filter {
-	return filter{text: kit.NewSearch("Filter alarms", "Device, alarm or comment"), priority: anyPriority, period: periods[0]}
+	return filter{
+		text: kit.NewSearch("Filter alarms", "Device, alarm or comment"), priority: anyPriority, period: periods[0],
+	}
 }
 
 func (f *filter) clear() {
@@ -89,7 +91,8 @@ func (s *Screen) drawFilter(p *kit.Pen, row kit.Box) {
 		return row.CutLeft(width).Centre(width, kit.ControlHeight)
 	}
 	p.Place(s.filter.text, next(240))
-	p.Select("Priority", next(130), s.filter.priority, append([]string{anyPriority}, words.Priorities()...), func(word string) {
+	priorities := append([]string{anyPriority}, words.Priorities()...)
+	p.Select("Priority", next(130), s.filter.priority, priorities, func(word string) {
 		s.filter.priority = word
 		s.startOver()
 	})

@@ -151,7 +151,8 @@ func (s *Screen) drawFlood(p *kit.Pen, r row, box kit.Box, cells []kit.Box) {
 
 func (s *Screen) drawAlarm(p *kit.Pen, a storage.Alarm, box kit.Box, cells []kit.Box) {
 	d := s.desk
-	twoLines(p, cells[raisedCell], a.Raised.Format(time.DateTime), kit.Mono(12), "for "+words.Length(lasted(a, d.Taken)))
+	length := "for " + words.Length(lasted(a, d.Taken))
+	twoLines(p, cells[raisedCell], a.Raised.Format(time.DateTime), kit.Mono(12), length)
 	p.Left(s.where(a), cells[whereCell], kit.Bold(13), p.Text)
 	twoLines(p, cells[alarmCell], words.Capital(a.Text), kit.Plain(13), words.AlarmDetails(a, d.Taken))
 	if show := s.wayTo(a); show != nil {
@@ -199,11 +200,13 @@ func (s *Screen) menu(l flood.Line) []kit.Item {
 	}
 	items = append(items, kit.Item{Label: "Shelve…", Do: func() { forms.ShelveAlarm(d, a) }})
 	if slices.ContainsFunc(d.Shelved, func(o storage.Alarm) bool { return o.Key() == a.Key() }) {
-		items = append(items, kit.Item{Label: "Take off the shelf", Do: func() { d.Do(engine.Shelve{Alarm: a.ID}, nil) }})
+		unshelve := func() { d.Do(engine.Shelve{Alarm: a.ID}, nil) }
+		items = append(items, kit.Item{Label: "Take off the shelf", Do: unshelve})
 	}
 	ofDevice := func(signal storage.Signal) bool { return s.isBehind(a, signal) }
 	chart := kit.If(a.Device != 0, func() { d.ShowHistory(ofDevice, a.Raised.Time) })
-	return append(items, kit.Item{}, kit.Item{Label: "Chart it", Do: chart}, kit.Item{Label: "Edit its rule…", Do: s.editRuleOf(a)})
+	return append(items, kit.Item{},
+		kit.Item{Label: "Chart it", Do: chart}, kit.Item{Label: "Edit its rule…", Do: s.editRuleOf(a)})
 }
 
 // isBehind reports whether a signal is the one that raised an alarm, or is of its device if no one signal did.

@@ -20,8 +20,10 @@ func TestAFloodIsOneLineAndHidesNothingUrgent(t *testing.T) {
 		"[11]":                    {{count: 11, apart: time.Minute}},
 		"[1 1 1 1 1 1 1 1 1 1 1]": {{count: 11, apart: time.Minute + time.Second}},
 		"[300]":                   {{count: 300, apart: 30 * time.Second}},
-		"[1 12 20 1]":             {{count: 1}, {count: 20, after: time.Hour}, {count: 12, after: time.Hour}, {count: 1, after: time.Hour}},
-		"[12 1]":                  {{count: 6}, {count: 1, priority: storage.Urgent}, {count: 6}},
+		"[1 12 20 1]": {
+			{count: 1}, {count: 20, after: time.Hour}, {count: 12, after: time.Hour}, {count: 1, after: time.Hour},
+		},
+		"[12 1]": {{count: 6}, {count: 1, priority: storage.Urgent}, {count: 6}},
 	} {
 		var alarms []storage.Alarm
 		at := time.Unix(1e9, 0)

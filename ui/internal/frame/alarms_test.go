@@ -33,7 +33,9 @@ func TestAnAlarmIsRaisedAcknowledgedAndClearedByWritingACell(t *testing.T) {
 	u.fill("Setpoint", "60")
 	u.click("Send", "Alarms")
 	u.miss("Hot water")
-	u.until("its clearing to be told", func() bool { return strings.Contains(strings.Join(notified, ""), "Cleared at Hot") })
+	u.until("its clearing to be told", func() bool {
+		return strings.Contains(strings.Join(notified, ""), "Cleared at Hot")
+	})
 	u.click("All")
 	u.see("Hot water", "Cleared")
 }
@@ -46,7 +48,9 @@ func (u *user) request(r engine.Request) {
 }
 
 func levelBelow(limit float64) engine.SaveRule {
-	return engine.SaveRule{Condition: storage.Below, Profile: "tank", Port: 1, Event: "Level", Field: "level", Limit: limit}
+	return engine.SaveRule{
+		Condition: storage.Below, Profile: "tank", Port: 1, Event: "Level", Field: "level", Limit: limit,
+	}
 }
 
 func TestAnUrgentAlarmSoundsAndIsShelvedCommentedOnAndExported(t *testing.T) {
@@ -75,7 +79,8 @@ func TestAnUrgentAlarmSoundsAndIsShelvedCommentedOnAndExported(t *testing.T) {
 	u.fill("File name", "alarms.csv")
 	u.click("Export")
 	u.see("Exported 1 alarm")
-	if text := u.read("alarms.csv"); !strings.Contains(text, "urgent") || !strings.Contains(text, "A test of the horn") {
+	text := u.read("alarms.csv")
+	if !strings.Contains(text, "urgent") || !strings.Contains(text, "A test of the horn") {
 		t.Error(text)
 	}
 	u.click(more, "Take off the shelf", "Open")
@@ -98,7 +103,8 @@ func TestAFloodIsOneLineAndItsRulesAreRanked(t *testing.T) {
 
 func TestAProfileThatBreaksARuleAsksAndTheRuleNeedsAttention(t *testing.T) {
 	u := demoUser(t)
-	tank := u.frame.desk.Profiles[slices.IndexFunc(u.frame.desk.Profiles, func(p *profile.Profile) bool { return p.Name == "tank" })]
+	profiles := u.frame.desk.Profiles
+	tank := profiles[slices.IndexFunc(profiles, func(p *profile.Profile) bool { return p.Name == "tank" })]
 	forms.EditProfile(u.frame.desk, tank)
 	u.fill("Profile text", strings.Replace(tank.Source, `unit = "%"`, `unit = "cm"`, 1))
 	u.click("Save profile")

@@ -45,7 +45,9 @@ func (s *Screen) concerns() []concern {
 			all = append(all, c)
 		}
 	}
-	order := []engine.Health{engine.NotLogged, engine.Alarm, engine.NoLink, engine.NoKey, engine.Offline, engine.Warning}
+	order := []engine.Health{
+		engine.NotLogged, engine.Alarm, engine.NoLink, engine.NoKey, engine.Offline, engine.Warning,
+	}
 	slices.SortStableFunc(all, func(a, b concern) int { return slices.Index(order, a.health) - slices.Index(order, b.health) })
 	return all
 }

@@ -17,7 +17,8 @@ func (n *Reader) TellAlarms(s *engine.Snapshot) {
 	notices, missed := s.Notices.After(n.notices)
 	n.notices = max(n.notices, s.Notices.Count())
 	if missed > 0 {
-		n.say(fmt.Sprintf("Alarms: %s came too fast to be told here, and are in the log", words.Count(missed, "change")))
+		n.say(fmt.Sprintf("Alarms: %s came too fast to be told here, and are in the log",
+			words.Count(missed, "change")))
 	}
 	for _, notice := range notices {
 		n.say(subject(s, notice.Alarm) + ": " + describe(notice, s.Taken))

@@ -47,10 +47,12 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 	n.fault("Keys", s.KeyFault, "unsealed")
 	n.fault("Upkeep", s.Decoding.Err, "working again")
 	if s.ClockDoubt > 0 && s.Retention.Days > 0 {
-		n.note("Clock", words.ClockDoubt(s.ClockDoubt)+" If it is right, say so with “flipdeck retention --trust-clock”.", false)
+		const advice = " If it is right, say so with “flipdeck retention --trust-clock”."
+		n.note("Clock", words.ClockDoubt(s.ClockDoubt)+advice, false)
 	}
 	if s.Decoding.Left > 0 {
-		n.note("Decoding again", "stopped, with "+words.Count(s.Decoding.Left, "event")+" left; adding a profile takes it up", false)
+		left := words.Count(s.Decoding.Left, "event")
+		n.note("Decoding again", "stopped, with "+left+" left; adding a profile takes it up", false)
 	}
 	if s.Secrets > 0 {
 		n.note("Secrets", words.StoredSecrets(s.Secrets)+" “flipdeck site forget-secrets” removes that.", false)

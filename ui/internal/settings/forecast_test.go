@@ -24,7 +24,10 @@ func TestTheForecastTellsGrowthAndWhenTheDiskFillsAndOffersPacking(t *testing.T)
 		{"a nearly full disk", func(f *forecast) { f.free = 50e6 }, "full within a day", true, true},
 		{"days that fit", func(f *forecast) { f.retention.Days = 30 }, "holds the site to about 3.0 GB", false, false},
 		{"days that do not", func(f *forecast) { f.retention.Days = 300 }, "about 3 months", true, false},
-		{"a size that fits", func(f *forecast) { f.retention.MB = 500 }, "holds the site to about 500 MB", false, false},
+		{
+			"a size that fits", func(f *forecast) { f.retention.MB = 500 },
+			"holds the site to about 500 MB", false, false,
+		},
 		{"packing", func(f *forecast) { f.packing, f.Packed = packed, 5 }, "5.0 MB a day once packed", false, false},
 		{"packing, not yet due", func(f *forecast) { f.packing, f.free = packed, 600e6 }, "about 10 days", false, true},
 		{"packing and days", func(f *forecast) { f.packing, f.retention.Days = packed, 17 }, "900 MB", false, false},

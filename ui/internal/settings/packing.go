@@ -42,7 +42,8 @@ func (s *Screen) editPacking() {
 
 // askToUnpack turns packing off. The engine refuses if the disk lacks the room, and the dialog then says so.
 func (s *Screen) askToUnpack(dialog *kit.Dialog) {
-	const question = "Packing is turned off, and every event comes back to the history view that other programs read. " +
+	const question = "Packing is turned off, and every event comes back to the history view " +
+		"that other programs read. " +
 		"Those that were packed then take several times the room."
 	unpack := func() { s.desk.Submit(dialog, engine.Packing{}, nil) }
 	kit.Confirm("Unpack all events?", question, kit.Button{Label: "Unpack", Emphasis: kit.Primary, Do: unpack})

@@ -43,7 +43,8 @@ func (s *Screen) brokenRules(f *kit.Form) {
 		if why := d.Broken[r.ID]; why != "" && told < most {
 			told++
 			f.Notice(kit.Banner{
-				Tone: kit.Caution, Title: "“" + words.Capital(alarm.Text(r)) + "” can match nothing", Detail: words.Sentence(why),
+				Tone: kit.Caution, Title: "“" + words.Capital(alarm.Text(r)) + "” can match nothing",
+				Detail:  words.Sentence(why),
 				Buttons: []kit.Button{{Label: "Mend…", Do: func() { forms.EditRule(d, r) }}},
 			})
 		}

@@ -49,7 +49,8 @@ func Restored(done engine.Restored, made time.Time) string {
 		text += fmt.Sprintf(" The site has newer keys for %s, which were kept.", Count(done.Newer, "other device"))
 	}
 	if done.Displaced > 0 {
-		text += fmt.Sprintf(" Left off the map, since the address is taken: %s. A search finds any that is on the line.",
+		text += fmt.Sprintf(" Left off the map, since the address is taken: %s. "+
+			"A search finds any that is on the line.",
 			Count(done.Displaced, "device"))
 	}
 	if slices.Contains(done.Settings, engine.PartPacking) {
