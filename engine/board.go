@@ -15,7 +15,7 @@ import (
 
 // A device is offline once it has missed this many polls in a row, over at least this long. Noise alone does neither.
 const (
-	offlineMisses = 4
+	offlineMisses = driver.OfflineMisses
 	offlineAfter  = 3 * time.Second
 )
 
@@ -32,6 +32,7 @@ type board struct {
 	mu      sync.Mutex
 	lines   map[int64]*lineWatch
 	devices map[int64]*watch
+	streams map[storage.Stream]*progress
 	changed bool
 }
 
@@ -48,7 +49,9 @@ type watch struct {
 	heard     bool // since the line opened
 	offline   bool
 	away      bool // the last that was logged of it began an outage
+	resumes   bool // it has messages in history, which stand again when its line opens
 	answered  time.Time
+	answers   int64
 	misses    int // in a row
 	firstMiss time.Time
 	tally     tally
@@ -61,7 +64,12 @@ type watch struct {
 }
 
 func newBoard(writer *storage.Writer) *board {
-	return &board{writer: writer, lines: map[int64]*lineWatch{}, devices: map[int64]*watch{}}
+	return &board{
+		writer:  writer,
+		lines:   map[int64]*lineWatch{},
+		devices: map[int64]*watch{},
+		streams: map[storage.Stream]*progress{},
+	}
 }
 
 func entry[T any](m map[int64]*T, id int64) *T {
@@ -209,6 +217,7 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 			state = record.DeviceOnline
 		}
 		w.away, w.answered = false, now
+		w.answers++
 		if !w.offline {
 			w.tally.countMisses(now, w.misses) // those of an outage say nothing of the line's quality
 		}

@@ -119,7 +119,7 @@ func Open(path string, options Options) (*Engine, error) {
 	if err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
-	if err := e.board.recallOutages(context.Background(), site.Reader); err != nil {
+	if err := e.board.recallOutages(context.Background(), site.Reader, options.Scope); err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
 	e.vault = vault.New(options.Keys, e.config.master)

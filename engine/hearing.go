@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -33,6 +34,7 @@ func (b *board) heardUntil() storage.Hearing {
 			h.Devices[id] = w.answered.Add(lead).UnixMilli()
 		}
 	}
+	h.Behind = b.streamsBehind(lead)
 	return h
 }
 
@@ -47,7 +49,7 @@ func (b *board) pollsOnly(network int64, devices []driver.Device, reason string)
 	defer b.mu.Unlock()
 	var dropped []int64
 	for id, w := range b.devices {
-		if w.network == network && !polled[id] && !w.answered.IsZero() && !w.offline && !w.away {
+		if w.network == network && !polled[id] && (w.resumes || !w.answered.IsZero()) && !w.offline && !w.away {
 			dropped = append(dropped, id)
 		}
 	}
@@ -61,7 +63,7 @@ func (b *board) pollsOnly(network int64, devices []driver.Device, reason string)
 }
 
 // recallOutages takes up what the last run left open. It is called before any line starts.
-func (b *board) recallOutages(ctx context.Context, history *storage.Reader) error {
+func (b *board) recallOutages(ctx context.Context, history *storage.Reader, scope Scope) error {
 	last, err := history.Hearing(ctx)
 	if err != nil {
 		return err
@@ -76,7 +78,12 @@ func (b *board) recallOutages(ctx context.Context, history *storage.Reader) erro
 	if err != nil {
 		return err
 	}
+	b.recallStreams(all, last)
 	for _, s := range all {
+		if s.Kind == record.Message && scope.Address == 0 { // a command to one device is over too soon to matter
+			w := entry(b.devices, s.Device)
+			w.network, w.resumes = s.Network, true
+		}
 		if s.Kind != record.Status || s.Name != record.NameDevice && s.Name != record.NameLine {
 			continue
 		}
@@ -91,26 +98,58 @@ func (b *board) recallOutages(ctx context.Context, history *storage.Reader) erro
 		case s.Name == record.NameDevice:
 			entry(b.devices, s.Device).away = record.BeginsOutage(state)
 		case state == record.LineOpen:
-			b.logCrash(s.Network, lastSignOfLife(s.Network, all, last))
+			b.logCrash(s.Network, lastSignOfLife(s.Network, all, last, b.wall.now()))
 		}
 	}
 	return nil
 }
 
 // lastSignOfLife returns the last time at which the last run is known to have polled a line.
-func lastSignOfLife(network int64, all []*storage.Series, last storage.Hearing) time.Time {
-	_, newest := storage.Extent(slices.DeleteFunc(slices.Clone(all), func(s *storage.Series) bool {
-		return s.Network != network
-	}))
-	return time.UnixMilli(max(newest.UnixMilli(), last.At))
+func lastSignOfLife(network int64, all []*storage.Series, last storage.Hearing, now time.Time) time.Time {
+	ofLine := slices.DeleteFunc(slices.Clone(all), func(s *storage.Series) bool { return s.Network != network })
+	return laterPast(storage.LastArrival(ofLine, now), time.UnixMilli(last.At), now)
+}
+
+// laterPast returns a time, or another that is later unless a clock gave that while it was ahead.
+func laterPast(at, other, now time.Time) time.Time {
+	if other.After(at) && !other.After(now) {
+		return other
+	}
+	return at
 }
 
 // logCrash logs the stop of a line that the last run left open.
 func (b *board) logCrash(network int64, at time.Time) {
 	e := record.NewStatus(network, 0, record.NameLine, line.Stopped.String(), "Flipdeck was not closed properly")
 	e = b.wall.dated(e)[0]
-	if at.Before(e.Time) {
+	if at.UnixMilli() > 0 && at.Before(e.Time) {
 		e.Time = at
 	}
 	b.writer.Add(e)
+}
+
+// lastHeard returns when a device last answered, or the zero time if it has no history that could stand on.
+func (b *board) lastHeard(ctx context.Context, history *storage.Reader, device int64) (time.Time, error) {
+	series, err := history.DeviceSeries(ctx, device)
+	series = slices.DeleteFunc(series, func(s *storage.Series) bool { return !s.Kind.Reported() })
+	if len(series) == 0 {
+		return time.Time{}, err
+	}
+	now := b.wall.now()
+	answered, known := b.heardUntil().Devices[device]
+	if known && answered == storage.Answering {
+		return now, nil
+	}
+	return laterPast(storage.LastArrival(series, now), time.UnixMilli(answered), now), nil
+}
+
+// logPredecessor tells when the device that an heir has replaced was last heard. No backlog will fill in the time since,
+// and its values say nothing of the heir.
+func (b *board) logPredecessor(heir storage.Device, address int, heard time.Time) {
+	if heard.UnixMilli() <= 0 {
+		return
+	}
+	reason := fmt.Sprintf("the values of address %d end at %s", address, heard.UTC().Format(time.RFC3339))
+	status := record.NewStatus(heir.Network, heir.ID, record.NamePredecessor, "Gone", reason)
+	b.store(status.Since(heard.Add(-b.wall.lead())))
 }

@@ -257,7 +257,10 @@ func (l *link) Log(events ...record.Event) {
 	}
 }
 
-func (l *link) Complete(s storage.Stream, through time.Time) { l.engine.alarms.complete(s, through) }
+func (l *link) Complete(s storage.Stream, through time.Time) {
+	l.engine.board.completed(s, through, l.settings.Interval)
+	l.engine.alarms.complete(s, through)
+}
 
 func (l *link) Commit(s storage.Stream, to storage.Cursor, events []record.Event) (stored func() bool) {
 	l.Record(s, to, events)

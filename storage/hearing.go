@@ -2,9 +2,13 @@ package storage
 
 import (
 	"context"
+	"database/sql"
 	"encoding/json"
-	"strconv"
+	"fmt"
+	"slices"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 const (
@@ -18,6 +22,9 @@ const (
 type Hearing struct {
 	At      int64
 	Devices map[int64]int64 // when each last answered, or Answering
+	// Behind has, by device and port, the streams that have not been read to their end although their device answered,
+	// as when a port is no longer polled. It gives the time up to which each is complete.
+	Behind map[int64]map[int]int64 `json:",omitempty"`
 }
 
 // Answering stands for a device that was still answering at the time of a Hearing.
@@ -38,29 +45,84 @@ func (r *Reader) Hearing(ctx context.Context) (h Hearing, err error) {
 	return h, nil
 }
 
-// lastHeard returns when a device was last heard, which is now if it is answering. Its own series tell of the least.
-func (v *view) lastHeard(device int64, own []*Series, now int64) (at int64, answering bool, err error) {
-	const query = `SELECT CAST(value ->> 'At' AS INTEGER), CAST(value ->> ?2 AS INTEGER) FROM settings
-		WHERE name = ?1 AND iif(json_valid(value), value ->> 'At' AND value ->> ?2 IS NOT NULL, false)`
-	type entry struct{ saved, answered int64 }
-	path := `$.Devices."` + strconv.FormatInt(device, 10) + `"`
-	found, err := list(v.tx, func(e *entry) []any { return []any{&e.saved, &e.answered} }, query, hearing, path)
-	at = nowhere.last
-	for _, e := range found {
+// hasCome tells a time that has been from one that a clock gave while it was ahead, which is no evidence of anything.
+func hasCome(at, now int64) bool {
+	const slack = 2000
+	return at <= now+slack
+}
+
+// hearsay is what the last Hearing says of one stream.
+type hearsay struct {
+	saved, answered int64
+	behind          sql.NullInt64
+}
+
+// hearsayOf returns one, or none.
+func (v *view) hearsayOf(stream record.Source) ([]hearsay, error) {
+	const query = `SELECT CAST(value ->> 'At' AS INTEGER), CAST(value ->> ?2 AS INTEGER), CAST(value ->> ?3 AS INTEGER)
+		FROM settings WHERE name = ?1 AND iif(json_valid(value), value ->> 'At' AND value ->> ?2 IS NOT NULL, false)`
+	return list(v.tx, func(h *hearsay) []any { return []any{&h.saved, &h.answered, &h.behind} }, query, hearing,
+		fmt.Sprintf(`$.Devices."%d"`, stream.Device), fmt.Sprintf(`$.Behind."%d"."%d"`, stream.Device, stream.Port))
+}
+
+// knownUntil returns up to when a stream's events are in, and whether more are coming. The series of its device tell of
+// the least.
+func (v *view) knownUntil(stream record.Source, own []*Series, now int64) (at int64, answering bool, err error) {
+	said, err := v.hearsayOf(stream)
+	heard := lastArrival(own, now)
+	for _, h := range said {
+		until := h.answered
 		switch {
-		case e.answered != Answering:
-			at = e.answered
-		case now-e.saved <= hearingLasts.Milliseconds():
-			return now, true, nil
+		case h.behind.Valid:
+			ofStream := slices.DeleteFunc(slices.Clone(own), func(s *Series) bool { return s.Port != stream.Port })
+			heard, until = lastArrival(ofStream, now), h.behind.Int64
+		case h.answered != Answering:
+		case hasCome(h.saved, now) && now-h.saved <= hearingLasts.Milliseconds():
+			until, answering = now, true
 		default:
-			at = e.saved
+			until = h.saved
+		}
+		if hasCome(until, now) {
+			heard = max(heard, until)
 		}
 	}
-	for _, s := range own {
-		at = max(at, s.last)
-		if s.latest.ID != 0 {
+	return completeUntil(stream, own, heard), answering, err
+}
+
+// lastArrival returns the last time at which some series are known to have had an event.
+func lastArrival(series []*Series, now int64) int64 {
+	at := nowhere.last
+	for _, s := range series {
+		if hasCome(s.last, now) {
+			at = max(at, s.last)
+		}
+		if s.latest.ID != 0 && hasCome(arrivalOf(&s.latest), now) {
 			at = max(at, arrivalOf(&s.latest))
 		}
 	}
-	return at, false, err
+	return at
+}
+
+// LastArrival is the last time up to now at which some series are known to have had an event, or the zero time.
+func LastArrival(series []*Series, now time.Time) time.Time {
+	if at := lastArrival(series, now.UnixMilli()); at != nowhere.last {
+		return time.UnixMilli(at)
+	}
+	return time.Time{}
+}
+
+// completeUntil returns up to when a stream's events are in, given when its device was last heard. That is earlier
+// while its backlog is being collected, or if that was cut short: then an old event was the last thing to arrive.
+func completeUntil(stream record.Source, own []*Series, heard int64) int64 {
+	const old, lately = 10_000, 5000
+	var latest row
+	for _, s := range own {
+		if s.Kind == stream.Kind && s.Port == stream.Port && s.latest.ID > latest.ID {
+			latest = s.latest
+		}
+	}
+	if latest.Age > old+stream.Tick.Milliseconds() && heard < arrivalOf(&latest)+lately {
+		return latest.Time
+	}
+	return heard
 }

@@ -33,6 +33,7 @@ func TestTheLastValueStandsOnlyForAsLongAsItsDeviceWasHeard(t *testing.T) {
 			return e
 		}
 		set, answering := setpoint(1000, 1000), heardAt(9, Answering)
+		ahead := setpoint(-9000, -9000)
 		for name, c := range map[string]struct {
 			events         []record.Event
 			hearing        *Hearing
@@ -46,6 +47,8 @@ func TestTheLastValueStandsOnlyForAsLongAsItsDeviceWasHeard(t *testing.T) {
 			"a backlog is in":        {[]record.Event{set, other(setpoint(900, 60), 0)}, answering, 1000, 0},
 			"a backlog is cut off":   {[]record.Event{set, other(setpoint(900, 600), 0)}, heardAt(599, Answering), 100, 900},
 			"another profile has it": {[]record.Event{set, other(setpoint(500, 500), 9)}, answering, 500, 0},
+			"a clock was once ahead": {[]record.Event{ahead, set}, answering, 1000, 0},
+			"so, and it is silent":   {[]record.Event{set, other(ahead, 0)}, heardAt(-9000, Answering), 0, 1000},
 			"its block is gone":      {[]record.Event{read(set), read(other(setpoint(5, 5), 0))}, answering, 120, 0},
 		} {
 			s := must(Open(sitePath(t)))

@@ -76,7 +76,7 @@ func (h *heater) interrupt(rng *rand.Rand, from, to int64) []record.Event {
 		return []record.Event{record.NewGap(source, ms(from), ms(to), ms(to), 3, "")}
 	case h.kind == record.Logged:
 	case way == 0:
-		h.lapses = append(h.lapses, lapse{began, ended, h.kind != record.Ephemeral})
+		h.lapses = append(h.lapses, lapse{began, ended, h.kind == record.Message})
 	case way == 1:
 		h.lapses = append(h.lapses, lapse{began, ended, h.kind == record.Message})
 		return []record.Event{
@@ -158,7 +158,7 @@ func (h *heater) stood(event int, from, to int64) (length int64) {
 	case i < 0:
 		return within(start, end)
 	case h.lapses[i].resumes:
-		return within(start, h.lapses[i].from) + within(h.lapses[i].to, end)
+		return within(start, h.lapses[i].from) + within(h.lapses[i].to+messagesCollectedIn, end)
 	}
 	return within(start, h.lapses[i].from)
 }

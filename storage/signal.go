@@ -47,6 +47,11 @@ func (s Signal) TellsOfGaps(series *Series) bool {
 	return series.Kind == record.Gap && series.Device == own.Device && series.Port == own.Port
 }
 
+// tellsOfPredecessors reports whether a series says when the devices that the signal's has replaced were last heard.
+func (s Signal) tellsOfPredecessors(series *Series) bool {
+	return series.Kind == record.Status && series.Name == record.NamePredecessor && series.Device == s.Series[0].Device
+}
+
 // TellsOfOutages reports whether a series tells when the signal's device could not be heard: it holds the states of the
 // device or its line, or the times that the computer slept.
 func (s Signal) TellsOfOutages(series *Series) bool {
@@ -54,7 +59,7 @@ func (s Signal) TellsOfOutages(series *Series) bool {
 	switch {
 	case series.Kind != record.Status:
 		return false
-	case series.Name == record.NameDevice:
+	case series.Name == record.NameDevice, series.Name == record.NamePredecessor:
 		return series.Device == own.Device
 	}
 	return series.Network == own.Network && (series.Name == record.NameLine || series.Name == record.NameClock)
@@ -122,6 +127,7 @@ type signalKey struct {
 // A signal's Field is its newest: see ByUnit.
 func (c *Catalog) Signals() []Signal {
 	var all []Signal
+	var newest []recency // of each one's Field
 	places := map[signalKey]int{}
 	for _, s := range c.Series {
 		if !s.Kind.Reported() {
@@ -133,10 +139,16 @@ func (c *Catalog) Signals() []Signal {
 			if !known {
 				place, places[key] = len(all), len(all)
 				all = append(all, Signal{Device: c.Devices[s.Device], Port: s.Port, Event: s.Name})
+				newest = append(newest, recency{})
 			}
 			signal := &all[place]
-			f.States = withStates(f.States, signal.Field.States) // those of an earlier profile
-			signal.Field = f
+			earlier := signal.Field
+			if own := s.recencyOf(f); known && own.before(newest[place]) {
+				earlier = f
+			} else {
+				signal.Field, newest[place] = f, own
+			}
+			signal.Field.States = withStates(signal.Field.States, earlier.States)
 			if !slices.Contains(signal.Series, s) {
 				signal.Series = append(signal.Series, s)
 			}
@@ -151,6 +163,25 @@ func (c *Catalog) Signals() []Signal {
 			cmp.Compare(min(len(b.Field.Name), 1), min(len(a.Field.Name), 1)))
 	})
 	return all
+}
+
+// recency tells which of the forms that a field has had is the present one. That need not be the last to have appeared,
+// since a device can go back to an earlier profile or unit.
+type recency struct {
+	id, time int64 // of its series' last event; a site of version 1 does not keep the id
+	present  int   // 1 if that event has it
+}
+
+func (s *Series) recencyOf(f record.Field) recency {
+	r := recency{id: s.latest.ID, time: s.last}
+	if storedValue(s.latest.Vals, s.positionOf(f)) != absent {
+		r.present = 1
+	}
+	return r
+}
+
+func (r recency) before(o recency) bool {
+	return cmp.Or(cmp.Compare(r.id, o.id), cmp.Compare(r.time, o.time), cmp.Compare(r.present, o.present)) < 0
 }
 
 // name gives signals their names, and notes which of them need more than a field's name to be told apart.

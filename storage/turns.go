@@ -25,6 +25,9 @@ const (
 	valueLost                  // the last value may have been followed by others
 )
 
+// messagesCollectedIn is how many milliseconds a slave is given, after an outage, to hand over what it has queued.
+const messagesCollectedIn = 5000
+
 // endings returns the times at which a value may stop standing.
 func endings(turns []turn) (times []int64) {
 	for _, t := range turns {
@@ -38,7 +41,7 @@ func endings(turns []turn) (times []int64) {
 // turns returns the signal's turns in order, from the time of one of its events to at least another time.
 func (r *signalReader) turns(ctx context.Context, since, to, now int64) ([]turn, error) {
 	kind := r.newest.Kind
-	watch := statusWatch{reader: r, kind: kind}
+	watch := statusWatch{reader: r, kind: kind, now: now}
 	// A logged event has its own time, so an outage leaves nothing unknown once its backlog is in.
 	if kind != record.Logged && (r.Polled() || r.Holds()) {
 		if err := r.eventsUpTo(ctx, r.TellsOfOutages, since, to, watch.take); err != nil {
@@ -47,7 +50,8 @@ func (r *signalReader) turns(ctx context.Context, since, to, now int64) ([]turn,
 	}
 	turns := watch.turns
 	if r.Holds() {
-		err := r.eventsUpTo(ctx, r.TellsOfGaps, since, to, func(gap *record.Event) error {
+		losses := func(s *Series) bool { return r.TellsOfGaps(s) || r.tellsOfPredecessors(s) }
+		err := r.eventsUpTo(ctx, losses, since, to, func(gap *record.Event) error {
 			began, _ := beginningOf(gap)
 			// A gap begins at the event before it, to within the rounding of its length.
 			turns = append(turns, turn{min(began+1, gap.Time.UnixMilli()-1), valueLost})
@@ -90,6 +94,7 @@ func beginningOf(e *record.Event) (at int64, told bool) {
 type statusWatch struct {
 	reader               *signalReader
 	kind                 record.Kind
+	now                  int64
 	lineDown, deviceDown bool
 	turns                []turn // in order
 }
@@ -97,6 +102,9 @@ type statusWatch struct {
 func (w *statusWatch) take(e *record.Event) (err error) {
 	at, state := e.Time.UnixMilli(), e.Value(record.FieldState)
 	switch {
+	case !hasCome(at, w.now):
+	case e.Name == record.NamePredecessor:
+		err = w.silenceBefore(e)
 	case e.Name == record.NameClock:
 		err = w.silenceBefore(e)
 		w.resume(at, !w.lineDown && !w.deviceDown)
@@ -105,14 +113,15 @@ func (w *statusWatch) take(e *record.Event) (err error) {
 			err = w.silenceBefore(e)
 		}
 		w.lineDown = false
-		// A device that is there gives a new reading at once, but a message only if it has one.
-		w.resume(at, w.kind == record.Message && !w.deviceDown)
+		w.resume(at, !w.deviceDown)
 	case e.Name == record.NameLine:
 		w.lineDown = true
 		w.silence(at)
 	case state == record.DeviceOnline:
 		w.deviceDown = false
 		w.resume(at, true)
+	case state == record.DeviceReplaced: // the states so far were those of another device
+		w.deviceDown = false
 	case record.BeginsOutage(state):
 		w.deviceDown = true
 		began, _ := beginningOf(e)
@@ -149,25 +158,38 @@ func (w *statusWatch) silenceBefore(e *record.Event) error {
 	return err
 }
 
-// resume notes that polling has begun again, and whether that alone makes the last value good. It never does for an
-// ephemeral event, which may have been missed.
-func (w *statusWatch) resume(at int64, stillGood bool) {
+// resume notes that polling has begun again, and whether all is well. The last message is then good again, once any that
+// has waited in the slave has had time to come. A reading is logged afresh, and an ephemeral event may have been missed.
+func (w *statusWatch) resume(at int64, well bool) {
 	for n := len(w.turns) - 1; n >= 0 && w.turns[n].at >= at; n-- {
-		w.turns[n].at = at - 1 // an event of this millisecond came after the outage
+		if w.turns[n].kind == silenced {
+			w.turns[n].at = at - 1 // an event of this millisecond came after the outage
+		}
 	}
-	if stillGood && w.kind != record.Ephemeral {
-		w.turns = append(w.turns, turn{at, heardAgain})
+	if well && w.kind == record.Message {
+		w.turns = append(w.turns, turn{at + messagesCollectedIn, heardAgain})
 	}
 }
 
 // withEnd adds the turns after the signal's last event that no event tells of, and puts all in order.
 func (r *signalReader) withEnd(turns []turn, now int64) ([]turn, error) {
 	own := r.view.seriesWhere(func(s *Series) bool { return s.Device == r.newest.Device && s.Kind.Reported() })
-	heard, answering, err := r.view.lastHeard(r.newest.Device, own, now)
+	known, answering, err := r.view.knownUntil(r.newest.Source, own, now)
 	if err != nil {
 		return nil, err
 	}
-	known := max(r.times.last, completeUntil(r.newest.Source, own, heard))
+	last := r.times.last
+	if !hasCome(last, now) {
+		turns = append(turns, turn{last, valueLost})
+		past, found, err := r.nearest(now, true)
+		if err != nil {
+			return nil, err
+		}
+		if found {
+			last = past
+		}
+	}
+	known = max(known, last)
 	if !answering {
 		turns = slices.DeleteFunc(turns, func(t turn) bool { return t.kind == heardAgain && t.at >= known })
 		turns = append(turns, turn{known, silenced})
@@ -175,22 +197,6 @@ func (r *signalReader) withEnd(turns []turn, now int64) ([]turn, error) {
 	turns = append(turns, turn{min(known, retiredAt(r.newest, own)), valueLost})
 	slices.SortStableFunc(turns, func(a, b turn) int { return cmp.Compare(a.at, b.at) })
 	return turns, nil
-}
-
-// completeUntil returns up to when a stream's events are in, given when its device was last heard. That is earlier
-// while its backlog is being collected, or if that was cut short: then an old event was the last thing to arrive.
-func completeUntil(stream record.Source, own []*Series, heard int64) int64 {
-	const old, lately = 10_000, 5000
-	var latest row
-	for _, s := range own {
-		if s.Kind == stream.Kind && s.Port == stream.Port && s.latest.ID > latest.ID {
-			latest = s.latest
-		}
-	}
-	if latest.Age > old+stream.Tick.Milliseconds() && heard-arrivalOf(&latest) < lately {
-		return latest.Time
-	}
-	return heard
 }
 
 // retiredAt returns when a device went on without the events of a series: under another profile, or with other readings.

@@ -65,6 +65,10 @@ type Host interface {
 // Heartbeat is how often a reading is logged although it has not changed.
 const Heartbeat = time.Minute
 
+// OfflineMisses is the fewest polls in a row that a device has missed when it counts as offline. No reading stands
+// through an outage, so a driver must then log the next, changed or not.
+const OfflineMisses = 4
+
 // Detail is what a driver knows of a device besides its events, for the device's panel. It does not change once it has been shown.
 type Detail interface {
 	// Warning returns what needs attention, or "".

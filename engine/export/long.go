@@ -62,7 +62,7 @@ func (l *long) write(e *record.Event) {
 	}
 	whole := len(l.chosen) == 0 || !e.Kind.Reported() || l.chosen[field{e.Device, e.Port, e.Name, ""}]
 	for _, v := range e.Values {
-		if whole || l.chosen[field{e.Device, e.Port, e.Name, v.Name}] {
+		if whole || v.IsRemark() || l.chosen[field{e.Device, e.Port, e.Name, v.Name}] {
 			row(v)
 		}
 	}

@@ -86,3 +86,12 @@ func TestValuesOfDifferentUnitsShareNoColumn(t *testing.T) {
 02,5.7,,,
 `)
 }
+
+func TestASignalsExportKeepsTheDoubtsAboutItsEvents(t *testing.T) {
+	doubted := power(0, 1, "5", "kW")
+	doubted.Values = append(doubted.Values, record.TextValue("label", "A"), record.TextValue(record.FieldTime, "early"))
+	expectPower(t, []record.Event{doubted}, Long, `time,network,address,port,device,kind,offset,event,field,value,unit
+00,line1,6,,Meter,reading,,Cells,power,5,kW
+00,line1,6,,Meter,reading,,Cells,(time),early,
+`)
+}

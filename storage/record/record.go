@@ -97,6 +97,8 @@ const (
 	NameLine   = "Line"
 	NameDevice = "Device"
 	NameClock  = "Clock"
+	// NamePredecessor tells when a device that has been replaced was last heard.
+	NamePredecessor = "Predecessor"
 )
 
 // The states of those events that begin no outage.

@@ -127,6 +127,20 @@ func TestValuesOfDifferentUnitsShareNoLaneAndNoFigure(t *testing.T) {
 	}
 }
 
+func TestTheUnitThatArrivedLastIsThePresentOne(t *testing.T) {
+	for _, digests := range [][]int64{{1, 2, 1}, {1, 1, 1}} { // a controller changes its unit within one series
+		p := newPlant(t)
+		for i, unit := range []string{"°C", "°F", "°C"} {
+			e := event(record.Reading, "Cells", 10*i, amount("heat", "20", unit))
+			e.Digest = digests[i]
+			p.Add(e)
+		}
+		if line := p.chart(0, 30).Lanes[0].Lines[0]; line.earlier || line.Field.Unit != "°C" {
+			t.Errorf("under the profiles %v, the first line is %q in %s", digests, line.Label(), line.Field.Unit)
+		}
+	}
+}
+
 func TestALimitIsDrawnOnlyOnALaneOfItsRulesUnit(t *testing.T) {
 	for unit, want := range map[string]string{"kW": "[1 0]", "W": "[0 1]", "MW": "[0 0]", "": "[1 0]"} {
 		p := replacedMeter(t)

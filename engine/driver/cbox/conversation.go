@@ -82,7 +82,7 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 			c.trace(driver.Received, []byte(line), routine && response.Code == cbox.OK && response.ID == r.ID,
 				"%s (id %d), blocks: %d", response.Code.Name(), response.ID, len(response.Payloads))
 			if response.ID == r.ID {
-				c.answeredAt = time.Now()
+				c.answeredAt, c.memory.misses = time.Now(), 0
 				c.host.Polled(c.stream.Device, driver.Poll{Answered: true, Damaged: c.damaged, Took: time.Since(began), Busy: c.settings.TimeOf(len(wire) + len(line))})
 				return response, nil
 			}
@@ -90,6 +90,7 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 		if now := time.Now(); now.After(missAt) {
 			c.host.Polled(c.stream.Device, driver.Poll{Answered: c.view.Updater && c.handshakes > 0, Damaged: c.damaged})
 			missAt, c.damaged = now.Add(missAfter), false
+			c.memory.missed()
 		}
 	}
 	c.trace(driver.NoReply, nil, false, "No answer in time")

@@ -109,7 +109,7 @@ func (c *controller) session() error {
 			err = c.greet()
 		case c.host.HasCommand(c.stream):
 			err, due = c.obey(), now
-		case !now.Before(due):
+		case !now.Before(due), c.memory.overdue:
 			err, due = c.poll(), now.Add(max(c.settings.Interval, leastInterval))
 		case now.Sub(c.answeredAt) > keepAlive:
 			_, err = c.ask(cbox.Request{Opcode: cbox.None}, readTimeout)

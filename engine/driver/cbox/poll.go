@@ -29,6 +29,8 @@ type memory struct {
 	logged     map[uint32]reading
 	handshake  cbox.Handshake // the last that was logged
 	handshakes int            // how many have been accounted for
+	misses     int            // in a row
+	overdue    bool           // an outage has ended the last readings
 }
 
 type reading struct {
@@ -39,7 +41,17 @@ type reading struct {
 // forget has names read again, and the next readings logged.
 func (m *memory) forget() { m.namesAt, m.logged = time.Time{}, map[uint32]reading{} }
 
+// missed counts a poll that has gone unanswered, and has all blocks read and logged afresh if that may make an outage.
+func (m *memory) missed() {
+	m.misses++
+	if m.misses >= driver.OfflineMisses {
+		clear(m.logged)
+		m.overdue = true
+	}
+}
+
 func (c *controller) poll() error {
+	c.memory.overdue = false
 	if m := &c.memory; time.Since(m.namesAt) > namesEvery {
 		r, err := c.ask(cbox.Request{Opcode: cbox.NameReadAll}, readTimeout)
 		if err != nil {

@@ -131,7 +131,11 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 		return began, err
 	}
 	if m.Host.Polled(n.stream.Device, p); !p.Answered {
-		if m.rota.Missed(n, began, now); n.Misses() == downAfter {
+		m.rota.Missed(n, began, now)
+		switch n.Misses() {
+		case driver.OfflineMisses:
+			n.logged = nil
+		case downAfter:
 			n.forget()
 		}
 		return began, nil
