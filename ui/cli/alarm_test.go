@@ -110,7 +110,7 @@ func TestAnAlarmIsToldAcknowledgedAndShelved(t *testing.T) {
 	if len(alarms) != 1 || alarms[0].Comment != "=cable cut" || alarms[0].Shelved.IsZero() {
 		t.Errorf("%+v", alarms)
 	}
-	if table := s.run("alarm", "list", "--csv"); !strings.Contains(table, "'=cable cut") {
+	if table := s.run("alarm", "list", "--csv"); !strings.Contains(table, ",=cable cut,") {
 		t.Error(table)
 	}
 	s.run("alarm", "unshelve", "1")

@@ -89,7 +89,7 @@ func TestAnUrgentAlarmSoundsAndIsShelvedCommentedOnAndExported(t *testing.T) {
 
 func TestAFloodIsOneLineAndItsRulesAreRanked(t *testing.T) {
 	u := demoUser(t)
-	for _, limit := range []float64{200, 300, 400} {
+	for _, limit := range []float64{200, 300, 400, 500} {
 		u.request(levelBelow(limit))
 	}
 	u.see("Flood of")

@@ -77,7 +77,7 @@ func TestAStoreThatFailsShowsEverywhereAndLeadsToRetention(t *testing.T) {
 	u.openDevice("Tank A")
 	u.see("Tank A Not logging", "It is not polled until they can")
 	u.click("Alarms")
-	u.match(`Line 1 .*disk says no\. Events cannot be stored`)
+	u.match(`Line 1 .*disk says no Events cannot be stored`)
 
 	u.click("Set retention")
 	u.fill("Keep the site under, MB", "5000")
