@@ -105,6 +105,7 @@ func (l *link) run(ctx context.Context) {
 		time.Sleep(closeBackOff)
 	}
 	l.do(line.Closed)
+	l.fault = nil // it may be mended before the line is next run
 	l.do(line.DoStop)
 }
 

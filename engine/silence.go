@@ -37,7 +37,7 @@ func (e *Engine) watchLines() {
 func (b *board) hearing(n *Network) alarming.Line {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	line, answered := alarming.Line{Network: n.ID}, entry(b.lines, n.ID).answered
+	line, answered := alarming.Line{Network: n.ID, Paused: n.Paused}, entry(b.lines, n.ID).answered
 	if n.Fault != nil {
 		line.Fault = n.Fault.Word
 	}

@@ -90,6 +90,9 @@ func (m *Machine) adopt(rules map[storage.AlarmKey]storage.Rule) {
 		case w.key.Rule != lineRule && w.wasFor(rule) != alarm.Text(rule), w.watchedOther(rule):
 			m.reset(w, "its rule was changed")
 		}
+		if w.rule.Condition == "" {
+			w.since = m.now
+		}
 		w.rule = rule
 		if !applies && w.alarm.ID == 0 {
 			delete(m.watches, w.key)

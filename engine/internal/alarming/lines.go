@@ -1,6 +1,7 @@
 package alarming
 
 import (
+	"slices"
 	"time"
 
 	"flipdeck/engine/alarm"
@@ -15,6 +16,7 @@ const settleFor = 15 * time.Second
 // Line is how a line stands. What is said of it is about collecting, so its rules run on the computer's clock.
 type Line struct {
 	Network int64
+	Paused  bool
 	Fault   string // why it is not open, or ""
 	Out     bool   // it is open, and none of its devices answers
 	Failing bool   // one device after another is falling silent, so it may turn out to be Out
@@ -34,32 +36,38 @@ func (m *Machine) WatchesLines() bool { return len(m.onAnswer)+len(m.onLoss) > 0
 // Observe takes the state of a line.
 func (m *Machine) Observe(line Line, now time.Time) {
 	m.now = stored(now)
-	if line.Fault != "" || line.Out || m.outages[line.Network].After(m.now) {
+	if line.Paused || line.Fault != "" || line.Out || m.outages[line.Network].After(m.now) {
 		m.outages[line.Network] = m.now
 	}
-	whole := look{at: m.now}
 	for _, h := range line.Devices {
-		if h.Finding == alarm.Good {
-			whole.finding = alarm.Good
-		}
 		for _, w := range m.onAnswer[h.Device] {
-			m.observe(w, m.silence(line, h))
+			m.observe(w, m.silence(w, line, h))
 		}
-	}
-	switch {
-	case line.Fault != "":
-		whole.finding, whole.text, whole.value = alarm.Bad, "the line is down", line.Fault
-	case line.Out:
-		whole.finding, whole.text = alarm.Bad, "no device on the line answers"
 	}
 	if w := m.watches[storage.AlarmKey{Rule: lineRule, Network: line.Network}]; w != nil && w.rule.Condition != "" {
-		m.observe(w, whole)
+		m.observe(w, m.outage(w, line))
 	}
 }
 
+// outage returns whether a whole line is out.
+func (m *Machine) outage(w *watch, line Line) look {
+	const down = "the line is down"
+	answers := slices.ContainsFunc(line.Devices, func(h Hearing) bool { return h.Finding == alarm.Good })
+	staysOpen := m.now.Sub(m.outages[line.Network]) >= settleFor
+	switch {
+	case line.Fault != "":
+		return look{finding: alarm.Bad, at: m.now, text: down, value: line.Fault}
+	case line.Out && m.now.Sub(m.watchedSince(w)) >= settleFor:
+		return look{finding: alarm.Bad, at: m.now, text: "no device on the line answers"}
+	case answers, staysOpen && (!w.active() || w.alarm.Text == down):
+		return look{finding: alarm.Good, at: m.now}
+	}
+	return look{finding: alarm.Unsure, at: m.now}
+}
+
 // silence returns whether a device has stopped answering by a fault of its own, and since when.
-func (m *Machine) silence(line Line, h Hearing) look {
-	settled := m.outages[line.Network].Add(settleFor)
+func (m *Machine) silence(w *watch, line Line, h Hearing) look {
+	settled := later(m.outages[line.Network], m.watchedSince(w)).Add(settleFor)
 	switch {
 	case h.Finding != alarm.Bad:
 		return look{finding: h.Finding, at: m.now}
@@ -70,7 +78,20 @@ func (m *Machine) silence(line Line, h Hearing) look {
 	return look{finding: alarm.Bad, at: since, text: alarm.Text(storage.Rule{Condition: storage.Silent})}
 }
 
+// watchedSince returns when a watch's rule came to apply. A silence from before then may have ended unseen, in a pause.
+func (m *Machine) watchedSince(w *watch) time.Time {
+	if w.since.After(m.now) { // the clock has been set back
+		w.since = m.now
+	}
+	return w.since
+}
+
+// observe takes a look on the computer's clock. Only an answer ends the wait for an alarm, or else a line that fails
+// now and then would put that off for ever.
 func (m *Machine) observe(w *watch, l look) {
+	if l.finding == alarm.Unsure && !w.active() {
+		return
+	}
 	m.see(w, l)
 	m.expire(w, m.now)
 }

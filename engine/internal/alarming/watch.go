@@ -15,6 +15,7 @@ const jitter = time.Minute
 type watch struct {
 	key   storage.AlarmKey
 	rule  storage.Rule  // its Condition is "" while none applies
+	since time.Time     // when one came to apply
 	alarm storage.Alarm // the last; its ID is 0 if there has been none
 	wait  storage.Wait
 }
