@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"cmp"
-	"context"
 	"slices"
 	"sync"
 	"time"
@@ -114,48 +112,6 @@ func (b *board) takeChanged() bool {
 	return changed
 }
 
-// recall reads from history the latest events of the devices that are new to the board.
-func (b *board) recall(ctx context.Context, history *storage.Reader, devices []storage.Device) error {
-	fresh := map[int64]bool{}
-	for _, d := range devices {
-		b.update(d.ID, func(w *watch) {
-			if !w.recalled && !d.Removed {
-				w.recalled, fresh[d.ID] = true, true
-			}
-		})
-	}
-	if len(fresh) == 0 {
-		return nil
-	}
-	all, err := history.AllSeries(ctx)
-	if err != nil {
-		return err
-	}
-	return b.showLatest(ctx, history, slices.DeleteFunc(all, func(s *storage.Series) bool { return !fresh[s.Device] }))
-}
-
-// showLatest shows the last event of each of some series, in their order of arrival.
-func (b *board) showLatest(ctx context.Context, history *storage.Reader, series []*storage.Series) error {
-	var events []*record.Event
-	for _, s := range series {
-		if s.Kind == record.Status || s.Kind == record.Alarm {
-			continue
-		}
-		latest, err := history.Latest(ctx, s)
-		if err != nil {
-			return err
-		}
-		if latest != nil {
-			events = append(events, latest)
-		}
-	}
-	slices.SortFunc(events, func(a, b *record.Event) int { return cmp.Compare(a.ID, b.ID) })
-	for _, e := range events {
-		b.show(*e)
-	}
-	return nil
-}
-
 func (b *board) store(events ...record.Event) { b.writer.Add(b.wall.dated(events...)...) }
 
 // log stores and shows what Flipdeck has to say itself.
@@ -166,20 +122,23 @@ func (b *board) log(events ...record.Event) {
 
 func (b *board) show(events ...record.Event) {
 	for _, e := range events {
-		b.update(e.Device, func(w *watch) {
-			switch w.logged++; {
-			case e.Kind == record.Gap:
-				w.gap = &e
-			case e.Kind == record.Command:
-				w.command = &e
-			case e.Kind.Reported():
-				// Events of an earlier profile for this port no longer say anything about the present.
-				w.latest = append(slices.DeleteFunc(slices.Clone(w.latest), func(o record.Event) bool {
-					return o.Port == e.Port && (o.Name == e.Name && o.Kind == e.Kind || o.Digest != e.Digest)
-				}), e)
-				w.latest = w.latest[max(0, len(w.latest)-maxLatest):]
-			}
-		})
+		b.update(e.Device, func(w *watch) { w.show(e) })
+	}
+}
+
+func (w *watch) show(e record.Event) {
+	w.logged++
+	switch {
+	case e.Kind == record.Gap:
+		w.gap = &e
+	case e.Kind == record.Command:
+		w.command = &e
+	case e.Kind.Reported():
+		// Events of an earlier profile for this port no longer say anything about the present.
+		w.latest = append(slices.DeleteFunc(slices.Clone(w.latest), func(o record.Event) bool {
+			return o.Port == e.Port && (o.Name == e.Name && o.Kind == e.Kind || o.Digest != e.Digest)
+		}), e)
+		w.latest = w.latest[max(0, len(w.latest)-maxLatest):]
 	}
 }
 

@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
@@ -41,6 +42,14 @@ func (c config) whyBroken(r storage.Rule) string {
 	if !ok {
 		return fmt.Sprintf("the profile %s has no %s.%s", p.Name, r.Event, r.Field)
 	}
+	return misfit(r, s)
+}
+
+// misfit is alarm.Misfit for a signal whose profile tells which numbers are states of their own.
+func misfit(r storage.Rule, s profile.Signal) string {
+	if state, ok := s.State(r.State); r.Condition == storage.Equals && (!ok || state != r.State) {
+		return fmt.Sprintf("%s has no state %s: it has %s", s.Name, r.State, strings.Join(s.States, ", "))
+	}
 	return alarm.Misfit(r, s.Field)
 }
 
@@ -67,6 +76,15 @@ func (s *Snapshot) markBroken(devices map[int64]*Device) {
 			add(r, d.whyUnmatched(r))
 		} else if r.Device == 0 {
 			add(r, s.whyUnmatchedAtAny(r))
+		}
+	}
+}
+
+// takeBroken adds the rules that the process that runs the site has found to be broken.
+func (s *Snapshot) takeBroken(found map[int64]string) {
+	for _, r := range s.Rules {
+		if why := found[r.ID]; why != "" && !r.Off && !s.Abandoned && s.Broken[r.ID] == "" {
+			s.Broken[r.ID] = why
 		}
 	}
 }

@@ -44,28 +44,34 @@ func carry(r storage.Rule, old, next *profile.Profile) (_ storage.Rule, doubt st
 		r.Port = int(next.Port)
 	}
 	was, ok := old.Signal(r.Event, r.Field)
-	if !ok || alarm.Misfit(r, was.Field) != "" {
+	if !ok || misfit(r, was) != "" {
 		return r, "" // it is broken already, and the next text may mend it
 	}
 	is, ok := next.Successor(was, old)
 	if !ok {
 		return r, fmt.Sprintf("the new text has no %s.%s", r.Event, r.Field)
 	}
-	r.Event, r.Field, r.State = is.Event, is.Name, renamedState(r.State, was.States, is.States)
+	r.Event, r.Field, r.State = is.Event, is.Name, carriedState(r.State, was, is)
 	switch {
-	case alarm.Misfit(r, is.Field) != "":
-		return r, "in the new text, " + alarm.Misfit(r, is.Field)
-	case is.Shape == record.Number && (is.Unit != was.Unit || !is.IsScaledAs(was)):
+	case misfit(r, is) != "":
+		return r, "in the new text, " + misfit(r, is)
+	case (is.Shape == record.Number || was.Shape == record.Number) && (is.Unit != was.Unit || !is.IsScaledAs(was)):
 		return r, fmt.Sprintf("the new text scales %s differently, so the rule would fire at another reading", is.Name)
 	}
 	return r, ""
 }
 
-// renamedState returns the state that has taken the place of another, or else that one.
-func renamedState(state string, was, is []string) string {
-	i := slices.Index(was, state)
-	if i < 0 || len(is) != len(was) || slices.Contains(is, state) || slices.Contains(was, is[i]) {
+// carriedState returns the state that has taken the place of another, or else that one.
+func carriedState(state string, was, is profile.Signal) string {
+	if slices.Contains(is.States, state) {
 		return state
 	}
-	return is[i]
+	next, ok := is.State(was.StateNumber(state))
+	if i := slices.Index(was.States, state); (!ok || next == state) && i >= 0 && len(is.States) == len(was.States) {
+		next, ok = is.States[i], true
+	}
+	if !ok || slices.Contains(was.States, next) {
+		return state
+	}
+	return next
 }

@@ -46,11 +46,7 @@ func (e *Engine) reload() error {
 		return err
 	}
 	e.config, e.changed = next, true
-	if err := e.board.recall(context.Background(), e.site.Reader, next.devices); err != nil {
-		return err
-	}
-	e.alarms.configure(next)
-	return nil
+	return e.recall()
 }
 
 // loadConfig reads the revision after another, and takes over from that whatever has not changed and is slow to make.
@@ -93,6 +89,7 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 		}
 		next.profiles = append(next.profiles, p)
 	}
+	next.alignPorts()
 	next.broken = next.brokenRules()
 	return next, settings, nil
 }

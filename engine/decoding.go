@@ -161,6 +161,6 @@ func (u *upkeep) recall(series []*storage.Series) {
 		u.engine.board.update(s.Device, func(w *watch) { w.recalled = false })
 	}
 	u.show(func(e *Engine) {
-		_ = e.board.recall(context.Background(), e.site.Reader, e.config.devices) // failing that, the next events do
+		_ = e.recall() // failing that, the next events do
 	})
 }

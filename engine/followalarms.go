@@ -31,6 +31,7 @@ func (f *followedAlarms) read(ctx context.Context, history *storage.Reader) erro
 		f.lastID = latest[len(latest)-1].ID
 	}
 	f.list(latest)
+	f.begun = true
 	return nil
 }
 

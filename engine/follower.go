@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
 	"reflect"
 	"slices"
 	"sync/atomic"
@@ -37,6 +38,7 @@ type live struct {
 	KeyUse     map[int64]int64 // by device
 	Master     vault.Place
 	Secrets    int
+	Broken     map[int64]string `json:",omitempty"` // by rule; only a device can show this of some
 }
 
 type liveLine struct {
@@ -61,6 +63,7 @@ func liveOf(s *Snapshot) live {
 		KeyUse:     map[int64]int64{},
 		Master:     s.Master,
 		Secrets:    s.Secrets,
+		Broken:     s.Broken,
 	}
 	for _, n := range s.Networks {
 		state := liveLine{State: n.State, Since: n.Since}
@@ -82,7 +85,8 @@ func (e *Engine) leaveLive(now time.Time) {
 		return
 	}
 	l, last := liveOf(e.Latest()), e.live
-	same := reflect.DeepEqual(l.Lines, last.Lines) && reflect.DeepEqual(l.Devices, last.Devices) && l.Forwarding.Fault == last.Forwarding.Fault
+	same := reflect.DeepEqual(l.Lines, last.Lines) && reflect.DeepEqual(l.Devices, last.Devices) &&
+		l.Forwarding.Fault == last.Forwarding.Fault && maps.Equal(l.Broken, last.Broken)
 	if e.liveChecked = now; !same || now.Sub(last.At) >= liveEvery {
 		e.putLive(l)
 	}
@@ -153,6 +157,7 @@ func (f *Follower) look(ctx context.Context) error {
 			f.describe(&s.Networks[i], f.live, s)
 		}
 		s.markAlarms(f.alarms.alarmState)
+		s.takeBroken(f.live.Broken)
 		f.latest.Store(s)
 		offer(f.snapshots, s)
 		return nil
@@ -193,12 +198,12 @@ func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *
 	changed := slices.DeleteFunc(slices.Clone(series), func(one *storage.Series) bool {
 		return f.counts[one.ID] == one.Count
 	})
-	if slices.ContainsFunc(changed, func(one *storage.Series) bool { return one.Kind == record.Alarm }) {
+	isAlarm := func(one *storage.Series) bool { return one.Kind == record.Alarm }
+	if !f.alarms.begun || slices.ContainsFunc(changed, isAlarm) { // an open alarm can outlast its events
 		if err := f.alarms.read(ctx, history); err != nil {
 			return err
 		}
 	}
-	f.alarms.begun = true
 	if err := f.board.showLatest(ctx, history, changed); err != nil {
 		return err
 	}

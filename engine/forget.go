@@ -91,5 +91,5 @@ func (r forgotten) apply(e *Engine) error {
 	}
 	e.secrets.looked, e.changed = false, true
 	e.lookForSecrets()
-	return e.board.recall(context.Background(), e.site.Reader, e.config.devices)
+	return e.recall()
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"flipdeck/engine/alarm"
 	"flipdeck/engine/backup"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -43,6 +42,7 @@ type restoring struct {
 	done     Restored
 	trial    config // with the backup's profiles
 	stored   map[storage.Setting]string
+	texts    config // with nothing but the backup's own texts of its profiles
 	profiles []storage.Profile
 	networks []*storage.Network
 	named    map[string]*storage.Network // those that the backup lists, by its names for them
@@ -94,6 +94,7 @@ func (r *restoring) workOut() error {
 		if err != nil {
 			return err
 		}
+		r.texts.profiles = append(r.texts.profiles, p)
 		if r.trial.profile(p.Name) == nil {
 			r.trial.profiles = append(slices.Clip(r.trial.profiles), p)
 			r.profiles = append(r.profiles, storage.Profile{Name: p.Name, Source: source})
@@ -202,43 +203,6 @@ func (r *restoring) store(c storage.Change) error {
 		errs = append(errs, r.storeDevice(c, d))
 	}
 	return errors.Join(append(errs, r.storeRules(c), r.storeSettings(c), r.storeNotes(c))...)
-}
-
-// sameRule reports whether two rules differ only in their ID, their priority and whether they are on.
-func sameRule(a, b storage.Rule) bool {
-	a.ID, a.Priority, a.Off = b.ID, b.Priority, b.Off
-	return a == b
-}
-
-func (r *restoring) storeRules(c storage.Change) error {
-	for _, rule := range r.from.Rules {
-		if rule.Device != 0 {
-			d, ok := find(r.devices, func(d *restoredDevice) bool { return d.saved.ID == rule.Device })
-			if !ok {
-				continue
-			}
-			rule.Device = d.row.ID
-		}
-		if rule.Network != 0 {
-			n := r.named[r.from.RuleNetworks[rule.Network]]
-			if n == nil {
-				continue
-			}
-			rule.Network = n.ID
-		}
-		if slices.ContainsFunc(r.config.rules, func(other storage.Rule) bool { return sameRule(rule, other) }) {
-			continue
-		}
-		if err := alarm.Check(rule); err != nil {
-			return fmt.Errorf("an alarm rule of the backup: %w", err)
-		}
-		rule.ID = 0
-		if err := c.SaveRule(&rule); err != nil {
-			return err
-		}
-		r.done.Rules++
-	}
-	return nil
 }
 
 func (r *restoring) storeSettings(c storage.Change) error {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -24,8 +25,9 @@ func (r SaveRule) apply(e *Engine) error {
 	if err := alarm.Check(rule); err != nil {
 		return err
 	}
-	if s, ok := e.config.signalOf(rule); ok && rule.Unit == "" {
-		rule.Unit = s.Unit
+	if s, ok := e.config.signalOf(rule); ok {
+		rule.Unit = cmp.Or(rule.Unit, s.Unit)
+		rule.State, _ = s.State(rule.State) // one that it does not have shows as broken
 	}
 	return e.change(func(c storage.Change) error { return c.SaveRule(&rule) })
 }
@@ -56,6 +58,25 @@ func (c config) checkScope(r storage.Rule) error {
 		return fmt.Errorf("the site has no profile called %q", r.Profile)
 	}
 	return nil
+}
+
+// alignPorts gives each rule on a profile's signal the port that the profile has. The first release left it behind.
+func (c config) alignPorts() {
+	for i, r := range c.rules {
+		c.rules[i] = c.aligned(r)
+	}
+}
+
+func (c config) aligned(r storage.Rule) storage.Rule {
+	if p := c.profile(r.Profile); p != nil && r.Device == 0 && r.Condition.OnSignal() {
+		r.Port = portOf(p)
+	}
+	return r
+}
+
+// portOf returns the port of a profile's signals, on a network that has ports.
+func portOf(p *profile.Profile) int {
+	return streamOf(storage.Network{Protocol: p.Protocol}, 0, p).Port
 }
 
 // profileOfRule returns the profile that explains a rule's signal, or nil.

@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -131,5 +132,92 @@ func TestAnAlarmKeepsItsPriorityAndComment(t *testing.T) {
 		a := p.Latest().Alarms[0]
 		p.expect("the alarm", []any{a.Priority, a.Comment}, []any{"urgent", comment})
 		p.expect("the log", p.values(1, record.Alarm, "comment"), []string{"", comment})
+	})
+}
+
+func inState(state string) engine.SaveRule {
+	return engine.SaveRule{
+		Condition: storage.Equals, Profile: "meter", Port: 1, Event: "Reading", Field: "n", State: state,
+	}
+}
+
+func TestARuleOnAStateWatchesTheSameValueWhateverThatIsCalled(t *testing.T) {
+	const (
+		plain = `"u32"`
+		named = `"u32", states = { 0 = "Off", 2 = "Trip" }`
+		more  = `"u32", states = { 0 = "Off", 1 = "On", 2 = "Tripped" }`
+		fewer = `"u32", states = { 0 = "Off" }`
+	)
+	for _, c := range []struct{ before, state, after, want string }{
+		{plain, "2", named, "Trip"},
+		{named, "2", named, "Trip"},
+		{fewer, "2", named, "Trip"},
+		{fewer, "02", fewer, "2"},
+		{named, "Trip", more, "Tripped"},
+		{named, "Trip", plain, "2"},
+	} {
+		inVirtualTime(t, func(_ *testing.T, p *plant) {
+			m := p.addMeters(1, 10)[0]
+			p.start()
+			p.saveProfile(plain, c.before)
+			check(p.Do(inState(c.state)))
+			p.expect(fmt.Sprint(c, " saving"), p.Do(engine.SaveProfile{Profile: meterWith(plain, c.after)}), nil)
+			m.report(2, 0)
+			time.Sleep(time.Second)
+			p.expect(fmt.Sprint(c), p.alarms(), "[Device 1: n is "+c.want+", active]")
+		})
+	}
+}
+
+func TestARuleOnANumberThatIsNoStateIsBroken(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.addMeters(1, 10)
+		p.start()
+		check(p.Do(inState("1")))
+		next := meterWith(`"u32"`, `"bool"`)
+		p.expect("saving", p.Do(engine.SaveProfile{Profile: next}),
+			"rule 1, n is 1: in the new text, n has no state 1: it has false, true")
+		check(p.Do(engine.SaveProfileDespiteRules{Profile: next}))
+		p.expect("broken rules", p.Latest().Broken, "map[1:n has no state 1: it has false, true]")
+	})
+}
+
+// The first release left a rule's port as it was when its profile moved.
+func TestARuleForAProfileWatchesThePortThatTheProfileHas(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m := p.addMeters(1, 10)[0]
+		p.start()
+		r := tooHighAfter(0)
+		r.Port = 2
+		check(p.Do(r))
+		m.report(95, 0)
+		time.Sleep(time.Second)
+		p.expect("alarms", p.alarms(), "[Device 1: n above 90, active]")
+	})
+}
+
+func TestARestoredRuleFollowsWhatItsProfileHasRenamedSince(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m := p.addMeters(1, 10)[0]
+		p.start()
+		own, onLine := tooHighAfter(0), tooHighAfter(0)
+		own.Profile, own.Device = "", m.view().ID
+		onLine.Network, onLine.Priority = p.network.ID, storage.Urgent
+		check(errors.Join(p.Do(own), p.Do(onLine)))
+		saved := p.backUp()
+		p.saveProfile(`"n"`, `"count"`)
+		p.expect("rules that the site lacks", p.restore(saved).Rules, 0)
+
+		p.moveToNewComputer()
+		other := engine.DefaultNetwork()
+		other.Name, other.Endpoint, other.Paused = "first", "sim://other", true
+		check(p.Do(engine.SaveNetwork{Network: other}))
+		p.saveProfile(`"n"`, `"count"`)
+		p.restore(saved)
+		m.report(95, 0)
+		time.Sleep(time.Minute)
+		p.expect("alarms", p.alarms(), "[Device 1: count above 90, active Device 1: Reading count above 90, active]")
+		r := p.Latest().Rules[1]
+		p.expect("the rule for a network", []any{r.Network, r.Priority}, []any{p.line().ID, "urgent"})
 	})
 }

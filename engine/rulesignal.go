@@ -86,8 +86,7 @@ func ruleOnField(profiles []*profile.Profile, name string) (r storage.Rule, f re
 		case ok && r.Event != "":
 			return r, f, fmt.Errorf("two ports have %s: write the address as ADDRESS.PORT", name)
 		case ok:
-			port := streamOf(storage.Network{Protocol: p.Protocol}, 0, p).Port
-			r, f = storage.Rule{Port: port, Event: s.Event, Field: s.Name, Unit: s.Unit}, s.Field
+			r, f = storage.Rule{Port: portOf(p), Event: s.Event, Field: s.Name, Unit: s.Unit}, s.Field
 		}
 		for event, v := range p.Signals() {
 			others = append(others, event+"."+v.Name)

@@ -24,6 +24,35 @@ func (s Signal) IsScaledAs(o Signal) bool {
 	return s.scale.factor.Cmp(o.scale.factor) == 0 && s.scale.offset.Cmp(o.scale.offset) == 0
 }
 
+// State returns how the signal writes a state that is given by its name or its number, and whether it can be in it.
+// A signal that has no states can be in any.
+func (s Signal) State(text string) (string, bool) {
+	if s.Shape != record.State || slices.Contains(s.States, text) {
+		return text, true
+	}
+	n := parseWhole(text)
+	if n == nil || !s.namesNumbers() {
+		return text, false
+	}
+	if i := slices.IndexFunc(s.scale.states, func(state rawNumber) bool { return state.whole.Cmp(n) == 0 }); i >= 0 {
+		return s.States[i], true
+	}
+	return n.String(), true
+}
+
+// StateNumber returns the number that a state is the name of, or else the state itself.
+func (s Signal) StateNumber(state string) string {
+	if i := slices.Index(s.States, state); i >= 0 && s.namesNumbers() {
+		return s.scale.states[i].whole.String()
+	}
+	return state
+}
+
+// namesNumbers tells an integer with states from a bool or an enum.
+func (s Signal) namesNumbers() bool {
+	return len(s.States) > 0 && slices.Equal(s.States, s.scale.names)
+}
+
 // Signal returns the signal of a name. That may be in a variant, or an item of a list.
 func (p *Profile) Signal(event, field string) (Signal, bool) {
 	return p.findSignal(field, func(s Signal) bool { return s.Event == event && s.Name == field })
