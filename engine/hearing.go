@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -126,30 +125,4 @@ func (b *board) logCrash(network int64, at time.Time) {
 		e.Time = at
 	}
 	b.writer.Add(e)
-}
-
-// lastHeard returns when a device last answered, or the zero time if it has no history that could stand on.
-func (b *board) lastHeard(ctx context.Context, history *storage.Reader, device int64) (time.Time, error) {
-	series, err := history.DeviceSeries(ctx, device)
-	series = slices.DeleteFunc(series, func(s *storage.Series) bool { return !s.Kind.Reported() })
-	if len(series) == 0 {
-		return time.Time{}, err
-	}
-	now := b.wall.now()
-	answered, known := b.heardUntil().Devices[device]
-	if known && answered == storage.Answering {
-		return now, nil
-	}
-	return laterPast(storage.LastArrival(series, now), time.UnixMilli(answered), now), nil
-}
-
-// logPredecessor tells when the device that an heir has replaced was last heard. No backlog will fill in the time since,
-// and its values say nothing of the heir.
-func (b *board) logPredecessor(heir storage.Device, address int, heard time.Time) {
-	if heard.UnixMilli() <= 0 {
-		return
-	}
-	reason := fmt.Sprintf("the values of address %d end at %s", address, heard.UTC().Format(time.RFC3339))
-	status := record.NewStatus(heir.Network, heir.ID, record.NamePredecessor, "Gone", reason)
-	b.store(status.Since(heard.Add(-b.wall.lead())))
 }

@@ -226,18 +226,19 @@ func (r ReplaceDevice) apply(e *Engine) error {
 		return errors.New("a device can be replaced only by another one on the same network")
 	}
 	heir.Name, heir.Location, heir.Profiles = old.Name, old.Location, cmp.Or(old.Profiles, heir.Profiles)
-	heard, err := e.board.lastHeard(context.Background(), e.site.Reader, old.ID)
+	_ = e.site.Flush() // the old device's last events may be waiting; the change tells of a fault
+	farewell, err := e.board.farewell(context.Background(), e.site.Reader, old)
 	if err != nil {
 		return err
 	}
 	e.board.update(heir.ID, func(w *watch) { w.recalled = false })
 	err = e.change(func(c storage.Change) error {
-		return errors.Join(e.removeDevice(c, old), c.SaveDevice(&heir), c.MoveHistory(old.ID, heir.ID))
+		return errors.Join(c.Log(farewell...), e.removeDevice(c, old), c.SaveDevice(&heir),
+			c.MoveHistory(old.ID, heir.ID))
 	})
 	if err == nil {
 		how := fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)
 		e.board.log(record.NewStatus(heir.Network, heir.ID, record.NameDevice, record.DeviceReplaced, how))
-		e.board.logPredecessor(heir, old.Address, heard)
 	}
 	return err
 }

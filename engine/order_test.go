@@ -162,6 +162,27 @@ func TestEventsWithNoProfileKeepTheirOrderWhateverTheirTick(t *testing.T) {
 	})
 }
 
+func TestTheBacklogOfAnHeirIsNotOutOfOrderForOverlappingTheDeviceThatItReplaces(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		meters := p.addMeters(2, 10)
+		old, heir := meters[0], meters[1]
+		heir.silence(true)
+		heir.measure(2)
+		p.start()
+		heir.setProfiles("")
+		time.Sleep(time.Minute)
+		old.measure(1)
+		time.Sleep(time.Second)
+		old.silence(true)
+		heir.silence(false)
+		time.Sleep(time.Minute)
+		check(p.Do(engine.ReplaceDevice{Old: old.view().ID, New: heir.view().ID}))
+		time.Sleep(5 * time.Second)
+		p.expect("decoded", p.values(2, record.Logged, "n"), "[0 0 1]")
+		p.expect("going back, and noted", fmt.Sprint(p.disorder(2)), "[1] []")
+	})
+}
+
 // sources start a device of each protocol at address 1, and return a function that has it report something new.
 func sources() map[string]func(*plant) func() {
 	return map[string]func(*plant) func(){

@@ -48,6 +48,10 @@ func (u *upkeep) readTimeline(ctx context.Context, stream storage.Stream,
 		if err != nil {
 			return err
 		}
+		ends, err := handovers(ctx, history, series)
+		if err != nil {
+			return err
+		}
 		series = slices.DeleteFunc(series, func(s *storage.Series) bool {
 			return s.Port != stream.Port || s.Tick == 0 || !correct.Ordered(s.Kind)
 		})
@@ -55,7 +59,7 @@ func (u *upkeep) readTimeline(ctx context.Context, stream storage.Stream,
 		for _, s := range series {
 			count += s.Count
 		}
-		t = l.NewTimeline(count)
+		t = l.NewTimeline(count, ends...)
 		for _, s := range series {
 			moves := u.outdates(s) && l.Redates(s.Source)
 			for e, err := range history.Scan(ctx, []*storage.Series{s}, storage.Span{}) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
 )
 
@@ -174,6 +175,9 @@ func (c Change) Set(name Setting, value string) error {
 	_, err := c.tx.Exec("INSERT OR REPLACE INTO settings VALUES (?, ?)", name, value)
 	return err
 }
+
+// Log stores events with the change.
+func (c Change) Log(events ...record.Event) error { return c.appender.append(c.tx, events, nil) }
 
 // SaveNetwork updates a network, or adds it and sets its ID if that is 0.
 func (c Change) SaveNetwork(n *Network) error {

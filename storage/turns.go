@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strconv"
 	"time"
 
 	"flipdeck/storage/record"
@@ -80,14 +79,9 @@ func (r *signalReader) eventsUpTo(ctx context.Context, wanted func(*Series) bool
 	return cmp.Or(err, takeErr)
 }
 
-// beginningOf returns when what a gap or a status tells of began, if it says so, or else its own time.
 func beginningOf(e *record.Event) (at int64, told bool) {
-	const longest = 1e12
-	seconds, err := strconv.ParseFloat(e.Value(record.FieldSeconds), 64)
-	if err != nil || !(seconds >= 0 && seconds < longest) {
-		return e.Time.UnixMilli(), false
-	}
-	return e.Time.UnixMilli() - int64(seconds*1000+0.5), true
+	began, told := e.Beginning()
+	return began.UnixMilli(), told
 }
 
 // statusWatch makes turns of the states of a device and its line. It begins at an event, when both were well.

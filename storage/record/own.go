@@ -30,6 +30,16 @@ func (e Event) Since(began time.Time) Event {
 	return e
 }
 
+// Beginning returns when what a Gap or a Status tells of began, if it says so, or else its own time.
+func (e *Event) Beginning() (at time.Time, told bool) {
+	const longest = 1e12
+	seconds, err := strconv.ParseFloat(e.Value(FieldSeconds), 64)
+	if err != nil || !(seconds >= 0 && seconds < longest) {
+		return e.Time, false
+	}
+	return time.UnixMilli(e.Time.UnixMilli() - int64(seconds*1000+0.5)), true
+}
+
 // NewGap returns a Gap event for a stretch of time. A loss of 0 is one whose size is not known.
 func NewGap(source Source, from, to, arrived time.Time, lost int, reason string) Event {
 	source.Kind, source.Name = Gap, "Gap"

@@ -13,8 +13,9 @@ import (
 // Timeline is the times that one stream's events get under a corrected tick. They are decoded again a series at a time,
 // and so not in their own order, which is why all their times are worked out first. Add every event, and then Settle.
 type Timeline struct {
-	under   record.Source // with the profile's digest and tick
-	moments []moment      // by id, once settled
+	under     record.Source // with the profile's digest and tick
+	moments   []moment      // by id, once settled
+	handovers []time.Time
 }
 
 // moment is kept small, since there is one for each event of the stream.
@@ -22,6 +23,7 @@ type moment struct {
 	id, at int64
 	room   int32 // up to its arrival
 	moves  bool  // it is to be dated again
+	box    uint8 // how many handovers it arrived after
 }
 
 // Redates reports whether decoding events again changes their times.
@@ -29,21 +31,33 @@ func (l *Lineage) Redates(s record.Source) bool {
 	return s.Tick > 0 && (s.Tick != l.current.Tick || s.Digest == 0)
 }
 
-// NewTimeline returns a timeline with room for some events.
-func (l *Lineage) NewTimeline(events int64) *Timeline {
+// NewTimeline returns a timeline with room for some events. The handovers are when each device was last heard whose
+// history the stream has taken over.
+func (l *Lineage) NewTimeline(events int64, handovers ...time.Time) *Timeline {
 	under := record.Source{Digest: l.current.Digest, Tick: l.current.Tick}
-	return &Timeline{under: under, moments: make([]moment, 0, events)}
+	return &Timeline{under: under, moments: make([]moment, 0, events), handovers: handovers}
 }
 
 // Add takes an event of the stream, which either moves or keeps its time.
 func (t *Timeline) Add(e *record.Event, moves bool) {
-	m := moment{id: e.ID, at: e.Time.UnixMilli(), moves: moves && e.HasTicks}
+	m := moment{id: e.ID, at: e.Time.UnixMilli(), moves: moves && e.HasTicks, box: t.boxOf(e)}
 	if m.moves {
 		at, _ := flipflop.EventTime(e.Arrived, e.Ticks, t.under.Tick)
 		m.at = at.UnixMilli()
 		m.room = int32(min(e.Arrived.UnixMilli()-m.at, math.MaxInt32))
 	}
 	t.moments = append(t.moments, m)
+}
+
+// boxOf tells the events of an heir from those of the devices before it.
+func (t *Timeline) boxOf(e *record.Event) (box uint8) {
+	const rounding = 2 * time.Millisecond
+	for _, at := range t.handovers {
+		if e.Arrived.Sub(at) > rounding {
+			box++
+		}
+	}
+	return box
 }
 
 // Settle gives the events the times that they would have had if the tick had always been right,
@@ -87,16 +101,17 @@ func (t *Timeline) End() (at time.Time, moves bool) {
 func (t *Timeline) place(e *record.Event) {
 	i, found := slices.BinarySearchFunc(t.moments, e.ID, func(m moment, id int64) int { return cmp.Compare(m.id, id) })
 	floor := int64(math.MinInt64)
-	if i > 0 {
+	follows := i > 0 && t.moments[i-1].box == t.boxOf(e)
+	if follows {
 		floor = t.moments[i-1].at
 	}
 	if found {
 		settle(e, t.moments[i].at, floor)
 		return
 	}
-	if i > 0 { // its line had yet to hear of the new tick
+	if follows { // its line had yet to hear of the new tick
 		own := e.Time.UnixMilli()
 		settle(e, own+leewayOf(t.under).shift(floor-own, e.Arrived.UnixMilli()-own), floor)
 	}
-	t.moments = slices.Insert(t.moments, i, moment{id: e.ID, at: e.Time.UnixMilli()})
+	t.moments = slices.Insert(t.moments, i, moment{id: e.ID, at: e.Time.UnixMilli(), box: t.boxOf(e)})
 }
