@@ -88,13 +88,14 @@ func makeWay(moments []moment, l leeway) {
 	}
 }
 
-// End returns the time of the stream's last event, and whether that is one that moves.
+// End returns the time of the stream's last event, and whether that is one that moves. An heir that has had
+// none of its own does not follow it.
 func (t *Timeline) End() (at time.Time, moves bool) {
 	if len(t.moments) == 0 {
 		return at, false
 	}
 	last := t.moments[len(t.moments)-1]
-	return time.UnixMilli(last.at), last.moves
+	return time.UnixMilli(last.at), last.moves && last.box == uint8(len(t.handovers))
 }
 
 // place gives an event, which has just been dated by its age alone, its time in the stream.
