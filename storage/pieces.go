@@ -168,7 +168,12 @@ func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) 
 		if err := whole.decode(s.Fields, start, stored); err != nil {
 			return err
 		}
-		if anyWithin(unfiled, start, end) || anyWithin(r.cuts, whole.first, whole.last) {
+		isCut := anyWithin(r.cuts, whole.first, whole.last)
+		if isCut && whole.count <= densePackedSlot { // so few events cost less than a query for each level below
+			p.addHole(start, end)
+			return nil
+		}
+		if isCut || anyWithin(unfiled, start, end) {
 			return r.plan(p, level-1, start, end, unfiled)
 		}
 		part := p.store.make(len(r.positions), len(r.weighed))
