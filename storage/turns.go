@@ -152,8 +152,9 @@ func (w *statusWatch) silenceBefore(e *record.Event) error {
 	return err
 }
 
-// resume notes that polling has begun again, and whether all is well. The last message is then good again, once any that
-// has waited in the slave has had time to come. A reading is logged afresh, and an ephemeral event may have been missed.
+// resume notes that polling has begun again, and whether all is well. The last message is then good again, once any
+// that has waited in the slave has had time to come. A reading is logged afresh, and an ephemeral event may have been
+// missed.
 func (w *statusWatch) resume(at int64, well bool) {
 	for n := len(w.turns) - 1; n >= 0 && w.turns[n].at >= at; n-- {
 		if w.turns[n].kind == silenced {
