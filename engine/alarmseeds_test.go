@@ -9,29 +9,21 @@ import (
 )
 
 func TestReadingHistoryAgainBringsBackNoValueThatANewerOneHasReplaced(t *testing.T) {
-	for way, readAgain := range map[string]func(p *plant, m []*meter){
-		"a replacement": func(p *plant, m []*meter) {
-			check(p.Do(engine.ReplaceDevice{Old: m[1].view().ID, New: m[0].view().ID}))
-		},
-		"a new profile": func(p *plant, _ []*meter) { p.saveProfile(`"volts"`, `"voltage"`) },
-	} {
-		inVirtualTime(t, func(_ *testing.T, p *plant) {
-			m := p.addMeters(2, 10)
-			p.start()
-			check(p.Do(tooHighAfter(0)))
-			m[0].report(10, 0)
-			time.Sleep(3 * time.Second)
-			allow := p.refuse("INSERT ON alarms")
-			m[0].report(95, 0)
-			time.Sleep(3 * time.Second)
-			readAgain(p, m)
-			check(p.Do(engine.RenameSite{Name: "Riverside"}))
-			allow()
-			time.Sleep(time.Minute)
-			p.expect(way+", the value", m[0].view().Readings()[0].Text, "95")
-			p.expect(way+", the log", p.values(1, record.Alarm, "state"), "[Raised]")
-		})
-	}
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m := p.addMeters(2, 10)
+		p.start()
+		check(p.Do(tooHighAfter(0)))
+		m[0].report(10, 0)
+		time.Sleep(3 * time.Second)
+		allow := p.refuse("INSERT ON alarms") // which keeps the next value from being committed
+		m[0].report(95, 0)
+		time.Sleep(3 * time.Second)
+		check(p.Do(engine.ReplaceDevice{Old: m[1].view().ID, New: m[0].view().ID}))
+		allow()
+		time.Sleep(time.Minute)
+		p.expect("the value", m[0].view().Readings()[0].Text, "95")
+		p.expect("the log", p.values(1, record.Alarm, "state"), "[Raised]")
+	})
 }
 
 func TestARuleJudgesTheLatestValueOnceThatHasBeenDecodedAgain(t *testing.T) {

@@ -31,6 +31,9 @@ func (c config) whyBroken(r storage.Rule) string {
 	if r.Profile != "" && !slices.ContainsFunc(c.devices, covers) {
 		return "no device has the profile " + r.Profile
 	}
+	if r.Condition == storage.Lost {
+		return c.whyNoLoss(covers)
+	}
 	if !r.Condition.OnSignal() {
 		return ""
 	}
@@ -51,6 +54,22 @@ func misfit(r storage.Rule, s profile.Signal) string {
 		return fmt.Sprintf("%s has no state %s: it has %s", s.Name, r.State, strings.Join(s.States, ", "))
 	}
 	return alarm.Misfit(r, s.Field)
+}
+
+// whyNoLoss returns why none of some devices can lose events, or "" if one can, or there are none yet.
+func (c config) whyNoLoss(covers func(storage.Device) bool) (why string) {
+	for _, d := range c.devices {
+		if !covers(d) {
+			continue
+		}
+		n, _ := c.network(d.Network)
+		p := ProtocolOf(n)
+		if p.Gaps {
+			return ""
+		}
+		why = fmt.Sprintf("a %s device keeps no events, so it loses none", p.Title)
+	}
+	return why
 }
 
 func (c config) whyNoProfile(r storage.Rule) string {

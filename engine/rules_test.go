@@ -221,3 +221,12 @@ func TestARestoredRuleFollowsWhatItsProfileHasRenamedSince(t *testing.T) {
 		p.expect("the rule for a network", []any{r.Network, r.Priority}, []any{p.line().ID, "urgent"})
 	})
 }
+
+func TestARuleOnLostEventsIsBrokenWhereNoneCanBeLost(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.addNode(6)
+		p.startAs(profile.SCRAP, ovenProfile, 6)
+		check(p.Do(engine.SaveRule{Condition: storage.Lost, Network: p.network.ID}))
+		p.expect("broken rules", p.Latest().Broken, "map[1:a SCRAP device keeps no events, so it loses none]")
+	})
+}

@@ -18,6 +18,8 @@ type Protocol struct {
 	Profiles    bool // its devices are described by profiles
 	// Keys means that each device has a key, and an address that it picks during discovery. It also has ports, each with a profile.
 	Keys bool
+	// Gaps means that its devices keep events until they are collected, and so can lose some.
+	Gaps bool
 	// OneDevice means that a network is a single device, which it lists by itself at address 1.
 	OneDevice bool
 	New       func(Settings, Host) Driver

@@ -118,3 +118,15 @@ func TestAnAlarmIsToldAcknowledgedAndShelved(t *testing.T) {
 		t.Errorf("%+v", a)
 	}
 }
+
+func TestACommandThatBreaksARuleSaysSo(t *testing.T) {
+	for _, command := range []string{"device remove --network line1 --address 7", "network remove line1"} {
+		s := newShell(t)
+		s.withHeater()
+		s.run("rule", "add", "--signal", "line1/7/Load.power", "--above", "900")
+		const want = "Rule 1, Load power above 900 W, is now broken: its device has been removed."
+		if status, _, said := s.try(strings.Fields(command)...); status != exitDone || !strings.Contains(said, want) {
+			t.Errorf("%s: status %d: %s", command, status, said)
+		}
+	}
+}

@@ -217,8 +217,12 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 		return err
 	}
 	a.news = news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })
+	before := e.Latest()
 	err = errors.Join(work(e), e.Close())
 	a.news.TellAlarms(e.Latest())
+	if scope.Nothing {
+		a.tellBroken(before, e.Latest())
+	}
 	return err
 }
 

@@ -200,13 +200,19 @@ func (a *app) saveRule(e *engine.Engine, r storage.Rule, field record.Field, fla
 		r = s.Rules[len(s.Rules)-1]
 	}
 	a.say("Saved rule %d. %s: %s.", r.ID, words.RuleScope(s, r), alarm.Text(r))
-	switch why := s.Broken[r.ID]; {
-	case why != "":
-		a.say("It can match nothing, since %s.", why)
-	case r.Condition.OnSignal() && field.Shape == "" && flags.Changed("signal"):
+	if s.Broken[r.ID] == "" && field.Shape == "" && flags.Changed("signal") {
 		a.say("The device has not reported that signal so far: check its spelling.")
 	}
 	return r, nil
+}
+
+// tellBroken names the rules that a command has broken, or has saved and left broken.
+func (a *app) tellBroken(before, after *engine.Snapshot) {
+	for _, r := range after.Rules {
+		if why := after.Broken[r.ID]; why != "" && (before.Broken[r.ID] == "" || !slices.Contains(before.Rules, r)) {
+			a.say("Rule %d, %s, is now broken: %s.", r.ID, alarm.Text(r), why)
+		}
+	}
 }
 
 func findRule(s *engine.Snapshot, text string) (storage.Rule, error) {

@@ -75,9 +75,7 @@ func (a *app) saveProfile(e *engine.Engine, p *profile.Profile, despiteRules boo
 	a.say("Saved the profile %s: %s.", p.Name, words.Profile(p))
 	after := e.Latest()
 	for _, r := range after.Rules {
-		if why := after.Broken[r.ID]; why != "" && before.Broken[r.ID] == "" {
-			a.say("Rule %d, %s, is now broken: %s.", r.ID, alarm.Text(r), why)
-		} else if !slices.Contains(before.Rules, r) {
+		if after.Broken[r.ID] == "" && !slices.Contains(before.Rules, r) {
 			a.say("Rule %d has followed it: %s.", r.ID, alarm.Text(r))
 		}
 	}

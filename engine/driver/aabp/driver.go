@@ -24,7 +24,7 @@ const (
 func Protocol() driver.Protocol {
 	return driver.Protocol{
 		Name: profile.AABP, Title: "AABP", About: "Slaves that exchange acknowledged messages with a master",
-		Baud: 115200, First: 1, Last: 255, Profiles: true, New: newMaster, MaxCommand: aabp.MaxPayload,
+		Baud: 115200, First: 1, Last: 255, Profiles: true, Gaps: true, New: newMaster, MaxCommand: aabp.MaxPayload,
 	}
 }
 

@@ -49,7 +49,8 @@ type Driver struct {
 func Protocol() driver.Protocol {
 	return driver.Protocol{
 		Name: profile.FlipFlop, Title: "flip-flop", About: "An encrypted event bus, whose devices are found and keyed by Flipdeck",
-		Baud: 115200, First: 1, Last: 255, Keys: true, Profiles: true, New: newDriver, MaxCommand: flipflop.MaxCommand,
+		Baud: 115200, First: 1, Last: 255, Keys: true, Profiles: true, Gaps: true,
+		New: newDriver, MaxCommand: flipflop.MaxCommand,
 	}
 }
 
