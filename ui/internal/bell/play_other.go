@@ -19,7 +19,7 @@ func play(ctx context.Context, wave []byte) error {
 	if err != nil {
 		return err
 	}
-	defer os.Remove(file.Name())
+	defer func() { _ = os.Remove(file.Name()) }()
 	_, err = file.Write(wave)
 	if err = errors.Join(err, file.Close()); err != nil {
 		return err

@@ -189,7 +189,7 @@ func placeOf(cell *profile.Cell) string {
 	if cell.Mask != 0 {
 		return fmt.Sprintf("%v.%d", cell.Span, bits.TrailingZeros8(cell.Mask))
 	}
-	return cell.Span.String()
+	return cell.String()
 }
 
 // accessOf returns what may be done with a cell, which is less than with its byte if only another bit can be written.
