@@ -176,6 +176,7 @@ func TestTheBacklogOfAnHeirIsNotOutOfOrderForOverlappingTheDeviceThatItReplaces(
 		old.silence(true)
 		heir.silence(false)
 		time.Sleep(time.Minute)
+		p.clockError.Store(int64(-year)) // which device an event came from does not depend on the clock
 		check(p.Do(engine.ReplaceDevice{Old: old.view().ID, New: heir.view().ID}))
 		time.Sleep(5 * time.Second)
 		p.expect("decoded", p.values(2, record.Logged, "n"), "[0 0 1]")

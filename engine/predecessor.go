@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
 	"flipdeck/storage"
@@ -16,15 +17,39 @@ import (
 // farewell returns the status that tells when a device was last heard, or none if it has reported nothing.
 func (b *board) farewell(ctx context.Context, history *storage.Reader, old storage.Device) ([]record.Event, error) {
 	series, err := history.DeviceSeries(ctx, old.ID)
-	series = slices.DeleteFunc(series, func(s *storage.Series) bool { return !s.Kind.Reported() })
+	if err != nil {
+		return nil, err
+	}
+	series = slices.DeleteFunc(series, func(s *storage.Series) bool {
+		return !s.Kind.Reported() && s.Kind != record.Gap
+	})
+	last, err := lastID(ctx, history, series)
+	if err != nil || last == 0 {
+		return nil, err
+	}
 	now := b.wall.now()
 	heard := laterPast(storage.LastArrival(series, now), b.lastAnswer(old.ID), now)
-	if len(series) == 0 || heard.UnixMilli() <= 0 {
-		return nil, err
+	if heard.UnixMilli() <= 0 { // the clock has gone back since
+		heard = now
 	}
 	reason := fmt.Sprintf("address %d was last heard at %s", old.Address, heard.UTC().Format(time.RFC3339))
 	status := record.NewStatus(old.Network, old.ID, record.NamePredecessor, "Gone", reason)
+	status.Values = append(status.Values, record.TextValue(record.FieldLastID, strconv.FormatInt(last, 10)))
 	return b.wall.dated(status.Since(heard.Add(-b.wall.lead()))), nil
+}
+
+// lastID returns the id of the last event to arrive in some series, or 0.
+func lastID(ctx context.Context, history *storage.Reader, series []*storage.Series) (id int64, _ error) {
+	for _, s := range series {
+		latest, err := history.Latest(ctx, s)
+		if err != nil {
+			return 0, err
+		}
+		if latest != nil {
+			id = max(id, latest.ID)
+		}
+	}
+	return id, nil
 }
 
 func (b *board) lastAnswer(device int64) time.Time {
@@ -36,8 +61,8 @@ func (b *board) lastAnswer(device int64) time.Time {
 	return time.UnixMilli(b.heardBefore[device])
 }
 
-// handovers returns when each of the devices that one has replaced was last heard. The series are that one's.
-func handovers(ctx context.Context, history *storage.Reader, series []*storage.Series) (times []time.Time, _ error) {
+// handovers returns the id of the last event of each device that one has replaced. The series are that one's.
+func handovers(ctx context.Context, history *storage.Reader, series []*storage.Series) (ids []int64, _ error) {
 	series = slices.DeleteFunc(slices.Clone(series), func(s *storage.Series) bool {
 		return s.Kind != record.Status || s.Name != record.NamePredecessor
 	})
@@ -45,8 +70,8 @@ func handovers(ctx context.Context, history *storage.Reader, series []*storage.S
 		if err != nil {
 			return nil, err
 		}
-		began, _ := e.Beginning()
-		times = append(times, began)
+		id, _ := strconv.ParseInt(e.Value(record.FieldLastID), 10, 64) // farewell wrote it
+		ids = append(ids, id)
 	}
-	return times, nil
+	return ids, nil
 }

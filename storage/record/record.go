@@ -115,6 +115,7 @@ const (
 	FieldLost     = "lost"     // of a Gap: how many events, where known
 	FieldSeconds  = "seconds"  // of a Gap, or the Status of an outage: how long before its own time that began
 	FieldState    = "state"    // of a Status
+	FieldLastID   = "last_id"  // of a Predecessor: the id of its last event
 	FieldValue    = "value"    // of an Alarm: what raised or cleared it
 	FieldAlarm    = "alarm"    // of an Alarm: its number
 	FieldPriority = "priority" // of an Alarm

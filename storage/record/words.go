@@ -28,7 +28,7 @@ func (e *Event) Summary() string {
 	parts := make([]string, 0, len(e.Values))
 	for i, v := range e.Values {
 		switch {
-		case e.Kind == Status && v.Name == FieldSeconds:
+		case e.Kind == Status && (v.Name == FieldSeconds || v.Name == FieldLastID):
 		case (e.Kind == Status || e.Kind == Alarm) && (v.Text == "" || v.Name == FieldAlarm):
 		case e.Kind == Alarm && v.Name == FieldPriority:
 			parts = append(parts, v.Text+" priority")

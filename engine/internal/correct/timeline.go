@@ -15,7 +15,7 @@ import (
 type Timeline struct {
 	under     record.Source // with the profile's digest and tick
 	moments   []moment      // by id, once settled
-	handovers []time.Time
+	handovers []int64
 }
 
 // moment is kept small, since there is one for each event of the stream.
@@ -31,9 +31,9 @@ func (l *Lineage) Redates(s record.Source) bool {
 	return s.Tick > 0 && (s.Tick != l.current.Tick || s.Digest == 0)
 }
 
-// NewTimeline returns a timeline with room for some events. The handovers are when each device was last heard whose
-// history the stream has taken over.
-func (l *Lineage) NewTimeline(events int64, handovers ...time.Time) *Timeline {
+// NewTimeline returns a timeline with room for some events. The handovers are the id of the last event of each device
+// whose history the stream has taken over.
+func (l *Lineage) NewTimeline(events int64, handovers ...int64) *Timeline {
 	under := record.Source{Digest: l.current.Digest, Tick: l.current.Tick}
 	return &Timeline{under: under, moments: make([]moment, 0, events), handovers: handovers}
 }
@@ -51,9 +51,8 @@ func (t *Timeline) Add(e *record.Event, moves bool) {
 
 // boxOf tells the events of an heir from those of the devices before it.
 func (t *Timeline) boxOf(e *record.Event) (box uint8) {
-	const rounding = 2 * time.Millisecond
-	for _, at := range t.handovers {
-		if e.Arrived.Sub(at) > rounding {
+	for _, last := range t.handovers {
+		if e.ID > last {
 			box++
 		}
 	}
