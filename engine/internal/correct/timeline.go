@@ -107,6 +107,7 @@ func (t *Timeline) place(e *record.Event) {
 	}
 	if found {
 		settle(e, t.moments[i].at, floor)
+		t.doubtBox(e)
 		return
 	}
 	if follows { // its line had yet to hear of the new tick
@@ -114,4 +115,16 @@ func (t *Timeline) place(e *record.Event) {
 		settle(e, own+leewayOf(t.under).shift(floor-own, e.Arrived.UnixMilli()-own), floor)
 	}
 	t.moments = slices.Insert(t.moments, i, moment{id: e.ID, at: e.Time.UnixMilli(), box: t.boxOf(e)})
+}
+
+// doubtBox gives one more cause for an event that is out of order before a handover. The heir may have been answering
+// by then, and nothing tells its events from the others.
+func (t *Timeline) doubtBox(e *record.Event) {
+	if int(t.boxOf(e)) == len(t.handovers) {
+		return
+	}
+	for _, note := range takeDisorder(e) {
+		note.Text += ", or one is from a device that the other's has replaced"
+		e.Values = append(e.Values, note)
+	}
 }

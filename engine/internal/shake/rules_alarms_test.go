@@ -28,16 +28,19 @@ func (m *model) wasCalm(from, to time.Time) bool {
 	return !slices.ContainsFunc(m.upsets, overlaps)
 }
 
-// levels returns each meter's events, by the site's number for it.
-func (l *ledger) levels() map[int64][]*entry {
+// levels returns each meter's events, by the site's number for it. That changes when an heir takes them over.
+func (l *ledger) levels(rowOf func(*entry) int64) map[int64][]*entry {
 	byRow := map[int64][]*entry{}
 	for _, e := range l.entries {
 		if e.kind == "logged" && e.deed != nil {
-			byRow[e.row] = append(byRow[e.row], e)
+			byRow[rowOf(e)] = append(byRow[rowOf(e)], e)
 		}
 	}
 	return byRow
 }
+
+func (e *entry) firstRow() int64   { return e.first.row }
+func (e *entry) presentRow() int64 { return e.row }
 
 func (e *entry) isHigh() bool { return levelOf(e.deed.number) == highLevel }
 
@@ -65,8 +68,8 @@ func (s spell) due() (told []string, sure bool) {
 	raised, cleared := s.first.first.time.Add(levelDelay), s.after.first.time
 	if raised.Before(cleared) {
 		told = slices.Concat(
-			slices.Repeat([]string{change("Raised", raised)}, s.after.watchers),
-			slices.Repeat([]string{change("Cleared", cleared)}, s.after.watchers))
+			slices.Repeat([]string{change("Cleared", cleared)}, s.after.watchers),
+			slices.Repeat([]string{change("Raised", raised)}, s.after.watchers))
 	}
 	return told, cleared.Sub(raised).Abs() > alarmSlack
 }
@@ -75,17 +78,18 @@ func change(state string, at time.Time) string {
 	return state + at.UTC().Format(" 2006-01-02 15:04:05.000")
 }
 
-// told returns what the log says of a spell.
+// told returns what the log says of a spell. It is sorted, since several rules may take their turns in any order.
 func (s spell) told(alarms []*entry) (told []string) {
 	raised := map[string]bool{}
 	for _, e := range alarms {
 		state, id := e.field("state"), e.field("alarm")
-		begins := state == "Raised" && e.row == s.first.row && s.spans(e)
+		begins := state == "Raised" && e.firstRow() == s.first.firstRow() && s.spans(e)
 		if begins || state == "Cleared" && raised[id] {
 			raised[id] = true
 			told = append(told, change(state, e.first.time))
 		}
 	}
+	slices.Sort(told)
 	return told
 }
 
@@ -99,7 +103,7 @@ func theSameEventsGiveTheSameAlarms(m *model) error {
 	alarms := those(m.ledger.entries, func(e *entry) bool {
 		return e.kind == "alarm" && isAboutLevel(e.field("reason"))
 	})
-	for _, events := range m.ledger.levels() {
+	for _, events := range m.ledger.levels((*entry).firstRow) {
 		for _, s := range spellsIn(events) {
 			if s.after.watchers == 0 || !m.wasCalm(s.before.after, s.after.by) {
 				continue
@@ -129,9 +133,10 @@ func eachAlarmIsToldOnce(m *model) error {
 }
 
 func alarmsMatchTheLastLevels(m *model) error {
-	for row, events := range m.ledger.levels() {
+	for row, events := range m.ledger.levels((*entry).presentRow) {
 		last := events[len(events)-1]
-		if m.ledger.watching[row] > 0 && last.isHigh() != m.ledger.alarmed[row] {
+		known := last.isStored() && m.ledger.watching[row] > 0 // a rule cannot start from a level that is deleted
+		if known && last.isHigh() != m.ledger.alarmed[row] {
 			return fmt.Errorf("the last level is that of %v, and it has an active alarm: %v", last, !last.isHigh())
 		}
 	}

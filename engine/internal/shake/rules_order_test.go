@@ -19,15 +19,18 @@ func (e event) admitsDisorder() bool { return e.field("(time)") != "" }
 // streamsAreInOrder holds each event to the one that its device gave before it. Every device has one stream.
 // A device that replaces another takes over its history, but not its stream.
 func streamsAreInOrder(m *model) error {
-	last := map[int64]*entry{}
+	last, lastInHistory := map[int64]*entry{}, map[int64]*entry{}
 	for _, e := range m.ledger.entries {
 		if !e.hasPlaceInStream() {
 			continue
 		}
-		before := last[e.first.row]
-		last[e.first.row] = e
+		before, neighbour := last[e.first.row], lastInHistory[e.row]
+		last[e.first.row], lastInHistory[e.row] = e, e
 		if before == nil || !before.isStored() || !e.isStored() || e.isOfAnotherBox(before) {
 			continue
+		}
+		if neighbour != before && !e.wasMadeBefore(before) {
+			continue // it and its heir were answering at once, and their one history does not tell them apart
 		}
 		if err := m.follows(e, before); err != nil {
 			return fmt.Errorf("%v comes after %v, and %w", e, before, err)
