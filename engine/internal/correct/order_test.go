@@ -3,6 +3,7 @@ package correct
 import (
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -87,6 +88,25 @@ func TestDatingAgainKeepsTheOrderWhereverItIsCutOff(t *testing.T) {
 			if off := e.Time.Sub(made[i]); !inOrder || !kept || off.Abs() > 1010*time.Millisecond {
 				t.Fatalf("seed %d, event %d: in order %v, kept %v, %v out", seed, i, inOrder, kept, off)
 			}
+		}
+	}
+}
+
+func TestDisorderBeforeAHandoverNamesTheReplacementAsACause(t *testing.T) {
+	lineage := NewLineage(&profile.Profile{Tick: time.Second, Digest: 2}, nil)
+	timeline := lineage.NewTimeline(4, 2)
+	var events []record.Event
+	for i, age := range []uint64{0, 60, 0, 60} {
+		under := record.Source{Kind: record.Logged, Digest: 1, Tick: time.Millisecond}
+		e := record.Event{Source: under, ID: int64(i + 1), Arrived: epoch, HasTicks: true, Ticks: age}
+		events = append(events, e)
+		timeline.Add(&events[i], true)
+	}
+	timeline.Settle()
+	for i, want := range []string{"", "has replaced", "", "an age is wrong"} {
+		lineage.Correct(&events[i], timeline)
+		if note := events[i].Value(record.FieldTime); !strings.HasSuffix(note, want) || (note == "") != (want == "") {
+			t.Errorf("event %d has the note %q", i+1, note)
 		}
 	}
 }

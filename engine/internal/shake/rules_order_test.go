@@ -19,6 +19,10 @@ func (e event) admitsDisorder() bool { return e.field("(time)") != "" }
 // streamsAreInOrder holds each event to the one that its device gave before it. Every device has one stream.
 // A device that replaces another takes over its history, but not its stream.
 func streamsAreInOrder(m *model) error {
+	handedOver := map[string]bool{} // the id of each replaced device's last event
+	for _, e := range m.ledger.entries {
+		handedOver[e.field("last_id")] = true
+	}
 	last, lastInHistory := map[int64]*entry{}, map[int64]*entry{}
 	for _, e := range m.ledger.entries {
 		if !e.hasPlaceInStream() {
@@ -26,7 +30,10 @@ func streamsAreInOrder(m *model) error {
 		}
 		before, neighbour := last[e.first.row], lastInHistory[e.row]
 		last[e.first.row], lastInHistory[e.row] = e, e
-		if before == nil || !before.isStored() || !e.isStored() || e.isOfAnotherBox(before) {
+		if before == nil || !before.isStored() || !e.isStored() {
+			continue
+		}
+		if e.isOfAnotherBox(before) || handedOver[fmt.Sprint(before.id)] {
 			continue
 		}
 		if neighbour != before && !e.wasMadeBefore(before) {
