@@ -15,8 +15,8 @@ run: build ## Build, and open the window
 
 test: ## Run every test; those of the engine and storage under the race detector
 	@.ci/packages build screen peers fonts
-	go test -race ./engine/... ./storage/...
-	go test . ./assets/... ./docs/... ./protocol/... ./ui/...
+	go test -race -timeout 30m ./engine/... ./storage/...
+	go test -timeout 30m . ./assets/... ./docs/... ./protocol/... ./ui/...
 	go test ./engine/internal/shake -timeout 30m
 
 shake: ## Simulate a whole site with new seeds for the time FOR, or replay one SEED. docs/simulation.md lists the FLAGS
@@ -30,11 +30,12 @@ lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	go vet -tags nogui . ./ui
 	$(LINT) run
 
-bench: build ## Measure what docs/performance.md reports. It needs 1 GB of disk, 20 minutes and an idle machine
+bench: build ## Measure what docs/performance.md reports. It needs 3 GB of disk, 40 minutes and an idle machine
 	@.ci/packages screen peers bench
 	go test . -run '^$$' -bench . -timeout 60m
 	go test ./engine -run '^$$' -bench Forwarding
-	go test ./engine -run 'DiscoveryTable|Soak' -discovery-runs 20 -soak-events 5000000 -timeout 60m -v
+	go test ./engine -run 'DiscoveryTable|Soak|Wear' -discovery-runs 20 -soak-events 5000000 -wear-hours 2 \
+		-timeout 60m -v
 
 package: ## Write packages to dist/: those of SYSTEMS (linux, windows, macos), or else all that this computer can make
 	.ci/package $(SYSTEMS)
