@@ -60,5 +60,14 @@ func (e *Engine) keyFloor(tag int64) (int64, error) {
 // isOffline reports whether a device is being polled, and has stopped answering.
 func (e *Engine) isOffline(device int64) bool {
 	_, d := e.Latest().Find(device)
-	return d != nil && (d.Health == Offline || d.Health == NoLink)
+	return d != nil && (d.Health == Offline || d.Health == NoLink || e.board.hasOnlyMissed(device))
+}
+
+// hasOnlyMissed reports whether a device has answered none of several polls since its line opened. A search that
+// begins then can be over before it counts as offline.
+func (b *board) hasOnlyMissed(device int64) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	w := b.devices[device]
+	return w != nil && !w.heard && w.misses >= offlineMisses
 }

@@ -93,6 +93,20 @@ func TestASearchRecognisesEachOfManyRemovedDevicesAmongNewOnes(t *testing.T) {
 	})
 }
 
+func TestASearchRightAfterTheStartRecognisesADeviceThatHasLostItsAddress(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m := p.addMeters(2, 10)[0]
+		p.start()
+		id := m.view().ID
+		check(p.Close())
+		p.bus.Do(func() { m.Address = 0 })
+		p.open()
+		time.Sleep(time.Second)
+		p.discover()
+		p.expect("the row", m.view().ID, id)
+	})
+}
+
 func TestAFactoryKeyThatSeveralBoxesHaveIdentifiesNone(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
 		m := p.addMeters(2, 10)

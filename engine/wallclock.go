@@ -37,6 +37,6 @@ func (w wallClock) dated(events ...record.Event) []record.Event {
 
 func shifted(c storage.Cursor, by time.Duration) storage.Cursor {
 	c.Time, c.Arrived = c.Time.Add(by), c.Arrived.Add(by)
-	c.Latest = c.Latest.Add(by)
+	c.Latest, c.Former = c.Latest.Add(by), c.Former.Add(by)
 	return c
 }

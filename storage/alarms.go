@@ -131,7 +131,7 @@ type Arrivals struct {
 func (w *Writer) Take(in Arrivals) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.events = append(w.events, in.Events...)
+	w.queue(in.Events)
 	w.events = append(w.events, in.Alarms.Events...)
 	if in.Stream != (Stream{}) {
 		w.cursors[in.Stream], w.moved[in.Stream] = in.Cursor, in.Cursor

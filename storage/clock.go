@@ -61,6 +61,15 @@ func (c *steadyClock) look() {
 	}
 }
 
+// lookAfter is look, given the least that the clock has read since the last, or 0. It may have gone back and returned.
+func (c *steadyClock) lookAfter(leastRead int64) {
+	before := c.Seen
+	c.look()
+	if leastRead != 0 && leastRead < min(before, c.Seen)-clockSlack.Milliseconds() {
+		c.jumpedAt = c.now()
+	}
+}
+
 // doubted returns how much of a step of the clock is not taken for time that has passed.
 func (c *steadyClock) doubted(step int64) int64 {
 	limit, slack := believedJump.Milliseconds(), clockSlack.Milliseconds()

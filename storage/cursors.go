@@ -23,6 +23,10 @@ type Cursor struct {
 	// Latest is the time that the stream's last event or gap is stored under, which the next must follow.
 	Latest time.Time
 	Tick   time.Duration // that Latest was worked out with
+	// Former and FormerTick are what those were before a Redate, which may be stopped or undone. FormerTick is 0 if
+	// there has been none since the last event.
+	Former     time.Time
+	FormerTick time.Duration
 }
 
 // Redate tells a stream's cursor the time that its last event gets from a corrected tick. It reports false, and does
@@ -35,6 +39,9 @@ func (w *Writer) Redate(s Stream, from Cursor, latest time.Time, tick time.Durat
 		return false
 	}
 	if known {
+		if c.FormerTick == 0 {
+			c.Former, c.FormerTick = c.Latest, c.Tick
+		}
 		c.Latest, c.Tick = latest, tick
 		w.cursors[s], w.moved[s] = c, c
 		signal(w.wake)
@@ -47,12 +54,13 @@ func readCursors(tx *sql.Tx) (map[Stream]Cursor, error) {
 	type cursorRow struct {
 		Stream
 		Cursor
-		time, arrived, ticks, latest int64
+		time, arrived, ticks, latest, former int64
 	}
 	rows, err := list(tx, func(r *cursorRow) []any {
 		return []any{&r.Device, &r.Port, &r.Valid, &r.Offset, &r.Check, &r.time, &r.arrived, &r.ticks,
-			&r.latest, &r.Tick}
-	}, `SELECT device, port, valid, "offset", checksum, time, arrived, ticks, latest, tick FROM cursors`)
+			&r.latest, &r.Tick, &r.former, &r.FormerTick}
+	}, `SELECT device, port, valid, "offset", checksum, time, arrived, ticks, latest, tick, former, former_tick
+		FROM cursors`)
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +68,9 @@ func readCursors(tx *sql.Tx) (map[Stream]Cursor, error) {
 	for _, r := range rows {
 		r.Time, r.Arrived, r.Ticks = time.UnixMilli(r.time), time.UnixMilli(r.arrived), uint64(r.ticks)
 		r.Latest = time.UnixMilli(r.latest)
+		if r.FormerTick != 0 {
+			r.Former = time.UnixMilli(r.former)
+		}
 		cursors[r.Stream] = r.Cursor
 	}
 	journaled, err := readJournaledCursors(tx)
@@ -110,9 +121,12 @@ func encodeCursor(b []byte, s Stream, c Cursor) []byte {
 	}
 	for _, n := range []int64{
 		s.Device, int64(s.Port), valid, int64(c.Offset), int64(c.Check), at, c.Arrived.UnixMilli() - at, int64(c.Ticks),
-		c.Latest.UnixMilli() - at, int64(c.Tick),
+		c.Latest.UnixMilli() - at, int64(c.Tick), int64(c.FormerTick),
 	} {
 		b = binary.AppendVarint(b, n)
+	}
+	if c.FormerTick != 0 {
+		b = binary.AppendVarint(b, c.Former.UnixMilli())
 	}
 	return b
 }
@@ -125,6 +139,10 @@ func decodeCursor(in *varints) (Stream, Cursor) {
 	c.Ticks = uint64(in.signed())
 	c.Latest = time.UnixMilli(at + in.signed())
 	c.Tick = time.Duration(in.signed())
+	c.FormerTick = time.Duration(in.signed())
+	if c.FormerTick != 0 {
+		c.Former = time.UnixMilli(in.signed())
+	}
 	return s, c
 }
 
@@ -145,9 +163,10 @@ func (a *appender) journalCursors(tx *sql.Tx, moved map[Stream]Cursor) error {
 // saveCursors stores cursors in their own table.
 func (a *appender) saveCursors(tx *sql.Tx, moved map[Stream]Cursor) error {
 	for s, c := range moved {
-		_, err := tx.Exec("INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+		_, err := tx.Exec("INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 			s.Device, s.Port, c.Valid, c.Offset, c.Check,
-			c.Time.UnixMilli(), c.Arrived.UnixMilli(), int64(c.Ticks), a.lastID, c.Latest.UnixMilli(), c.Tick)
+			c.Time.UnixMilli(), c.Arrived.UnixMilli(), int64(c.Ticks), a.lastID, c.Latest.UnixMilli(), c.Tick,
+			c.Former.UnixMilli(), c.FormerTick)
 		if err != nil {
 			return err
 		}

@@ -44,7 +44,7 @@ func joinEras(eras []era) (joined []era) {
 // beginEra begins a new era if the next event needs one.
 func (a *appender) beginEra(tx *sql.Tx) error {
 	ours := a.ownEra != 0 && a.era.first >= a.ownEra
-	if ours && a.era.skew == a.clock.Skew {
+	if ours && a.era.skew == a.clock.Skew && a.era.floor >= a.clock.jumpedAt {
 		return nil
 	}
 	a.era = era{first: a.lastID + 1, after: a.lastID, skew: a.clock.Skew, floor: a.clock.jumpedAt}

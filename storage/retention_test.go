@@ -120,6 +120,22 @@ func TestAClockThatJumpsAheadMakesNothingOldUntilItIsTrusted(t *testing.T) {
 	}
 }
 
+func TestAClockThatGoesBackAndReturnsWithinOneCommitMakesNothingOld(t *testing.T) {
+	withClock(t, func(_ *testing.T, c *clocked) {
+		c.arrive("1", 0, 1)
+		c.lead.Store(int64(-3650 * day))
+		e := level(1, c.now(), "2")
+		e.Arrived = e.Time
+		c.Add(e)
+		c.lead.Store(0)
+		check(c.Flush())
+		c.expectKept(Retention{Age: 5 * day}, "2 1")
+		c.closeFor(6 * day)
+		c.arrive("3", 0, 1)
+		c.expectKept(Retention{Age: 5 * day}, "3")
+	})
+}
+
 func TestEventsDatedByAWrongClockAgeLikeTheOthers(t *testing.T) {
 	for lead, order := range map[time.Duration][]string{3650 * day: {"1 3 2", "3"}, -3650 * day: {"2 1 3", "3"}} {
 		withClock(t, func(t *testing.T, c *clocked) {

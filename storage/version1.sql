@@ -3,7 +3,8 @@
 CREATE TEMP VIEW series AS SELECT *, 0 AS filed, 0 AS packed, NULL AS latest FROM main.series;
 CREATE TEMP VIEW fields AS SELECT *, 0 AS hold FROM main.fields;
 CREATE TEMP VIEW events AS SELECT *, NULL AS ticks FROM main.events;
-CREATE TEMP VIEW cursors AS SELECT *, 0 AS ticks, 0 AS through, time AS latest, 0 AS tick FROM main.cursors;
+CREATE TEMP VIEW cursors AS
+SELECT *, 0 AS ticks, 0 AS through, time AS latest, 0 AS tick, 0 AS former, 0 AS former_tick FROM main.cursors;
 CREATE TEMP VIEW profile_texts AS SELECT rowid AS id, name, source, 0 AS saved, 0 AS after_event FROM main.profiles;
 CREATE TEMP VIEW rules AS SELECT *, 0 AS priority, 0 AS network FROM main.rules;
 CREATE TEMP VIEW alarms AS SELECT *, 0 AS priority, '' AS comment, 0 AS shelved FROM main.alarms;

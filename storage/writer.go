@@ -56,6 +56,7 @@ type Writer struct {
 	arrived       chan struct{} // closed at the next commit of events
 	watchedAt     time.Time
 	clockDoubt    time.Duration
+	leastRead     int64 // the least that the clock has read while the waiting events were queued, or 0
 	fault         error
 }
 
@@ -110,15 +111,23 @@ func newWriter(db *sql.DB, path string, created bool, o Options) (*Writer, error
 func (w *Writer) Add(events ...record.Event) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.events = append(w.events, events...)
+	w.queue(events)
 	signal(w.wake)
+}
+
+// queue adds to the next commit, and notes what the clock says meanwhile. The caller holds mu.
+func (w *Writer) queue(events []record.Event) {
+	w.events = append(w.events, events...)
+	if now := w.clock.wall().UnixMilli(); w.leastRead == 0 || now < w.leastRead {
+		w.leastRead = now
+	}
 }
 
 // Advance queues a stream's events together with its cursor after them. One transaction commits both.
 func (w *Writer) Advance(s Stream, to Cursor, events ...record.Event) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.events = append(w.events, events...)
+	w.queue(events)
 	w.cursors[s], w.moved[s] = to, to
 	signal(w.wake)
 }
@@ -127,7 +136,8 @@ func (w *Writer) Advance(s Stream, to Cursor, events ...record.Event) {
 func (w *Writer) later(change func(Change) error, events ...record.Event) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.events, w.changes = append(w.events, events...), append(w.changes, change)
+	w.queue(events)
+	w.changes = append(w.changes, change)
 	signal(w.wake)
 }
 
@@ -349,10 +359,12 @@ func (w *Writer) commit() error {
 	p := pending{w.events, w.changes, w.moved, w.reservations()}
 	cramped := w.fault != nil
 	w.events, w.changes, w.moved = nil, nil, map[Stream]Cursor{}
+	leastRead := w.leastRead
+	w.leastRead = 0
 	w.batch++
 	w.mu.Unlock()
 
-	w.clock.look() // after the last of these events was dated
+	w.clock.lookAfter(leastRead) // after the last of these events was dated
 	var err error
 	if w.reserve.spent() {
 		err = w.reserve.take()

@@ -60,6 +60,9 @@ ALTER TABLE cursors ADD COLUMN through INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE cursors ADD COLUMN latest INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE cursors ADD COLUMN tick INTEGER NOT NULL DEFAULT 0;
 UPDATE cursors SET latest = time;
+-- What those were before a corrected tick, which may yet be undone.
+ALTER TABLE cursors ADD COLUMN former INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE cursors ADD COLUMN former_tick INTEGER NOT NULL DEFAULT 0;
 
 -- Packed events. The blocks of a series do not overlap in (time, id).
 CREATE TABLE blocks (

@@ -9,9 +9,10 @@ import (
 )
 
 // InOrder puts a stream's new events after its last, whatever their ages and the clock say. They take it from one
-// cursor to another, which is returned with the Latest and Tick that drivers leave alone.
+// cursor to another, which is returned with the times and ticks of order that drivers leave alone.
 func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
 	to.Latest, to.Tick = from.Latest, from.Tick
+	to.Former, to.FormerTick = from.Former, from.FormerTick
 	for i := range events {
 		e := &events[i]
 		if !Ordered(e.Kind) {
@@ -22,6 +23,7 @@ func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
 		}
 		Follow(e, to.Latest)
 		to.Latest, to.Tick = e.Time, e.Tick
+		to.Former, to.FormerTick = time.Time{}, 0
 	}
 	return to
 }
@@ -30,6 +32,9 @@ func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
 func latestUnder(c storage.Cursor, tick time.Duration) time.Time {
 	if !c.Valid || c.Tick == 0 {
 		return c.Latest
+	}
+	if tick == c.FormerTick { // it may never have been dated again
+		return c.Former
 	}
 	at, _ := flipflop.EventTime(c.Arrived, c.Ticks, tick)
 	return at

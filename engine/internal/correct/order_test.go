@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"flipdeck/engine/profile"
+	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
 
@@ -108,5 +109,19 @@ func TestDisorderBeforeAHandoverNamesTheReplacementAsACause(t *testing.T) {
 		if note := events[i].Value(record.FieldTime); !strings.HasSuffix(note, want) || (note == "") != (want == "") {
 			t.Errorf("event %d has the note %q", i+1, note)
 		}
+	}
+}
+
+func TestAnEventFollowsTheLastAsItWasIfACorrectedTickIsUndone(t *testing.T) {
+	moved := epoch.Add(time.Millisecond)
+	from := storage.Cursor{
+		Valid: true, Arrived: epoch.Add(time.Second), Ticks: 1000,
+		Latest: epoch.Add(-time.Hour), Tick: time.Minute, Former: moved, FormerTick: time.Millisecond,
+	}
+	source := record.Source{Kind: record.Logged, Digest: 1, Tick: time.Millisecond}
+	events := []record.Event{{Source: source, Time: epoch, Arrived: epoch.Add(time.Minute)}}
+	to := InOrder(from, from, events)
+	if !events[0].Time.Equal(moved) || to.FormerTick != 0 {
+		t.Errorf("it is dated %v, and the cursor is %+v", events[0].Time, to)
 	}
 }
