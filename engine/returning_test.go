@@ -95,7 +95,7 @@ func TestASearchRecognisesEachOfManyRemovedDevicesAmongNewOnes(t *testing.T) {
 
 func TestASearchRightAfterTheStartRecognisesADeviceThatHasLostItsAddress(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		m := p.addMeters(2, 10)[0]
+		m := p.addMeters(1, 10)[0]
 		p.start()
 		id := m.view().ID
 		check(p.Close())
@@ -103,7 +103,7 @@ func TestASearchRightAfterTheStartRecognisesADeviceThatHasLostItsAddress(t *test
 		p.open()
 		time.Sleep(time.Second)
 		p.discover()
-		p.expect("the row", m.view().ID, id)
+		p.expect("the row, and how many there are", []any{m.view().ID, len(p.line().Devices)}, []any{id, 1})
 	})
 }
 

@@ -39,7 +39,10 @@ func crashWithLog(t *testing.T, s *Site, log []byte) *Site {
 func TestAnEventAndItsCursorAreOnDiskTogetherWithinASecond(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, stream := newSite(t), Stream{1, 1}
-		want := Cursor{true, 4711, 9, epoch, epoch.Add(time.Second), 7, epoch.Add(time.Millisecond), time.Second}
+		want := Cursor{
+			true, 4711, 9, epoch, epoch.Add(time.Second), 7, epoch.Add(time.Millisecond), time.Second,
+			epoch.Add(-time.Second), time.Minute,
+		}
 		s.Advance(stream, want, level(1, epoch, "61.3"))
 		synctest.Wait()
 		early := crashCopy(t, s)
