@@ -279,10 +279,14 @@ func (c *Client) begin(h Heard, out *Outcome) {
 }
 
 func (c *Client) probe(h Heard, out *Outcome) {
-	right := slices.IndexFunc(c.splits, func(s Split) bool {
+	isFollowed := func(s Split) bool {
 		_, next := splitAt(h.Reply, s.Offset+1)
 		return next
-	})
+	}
+	right := slices.IndexFunc(c.splits, isFollowed)
+	if isFollowed(c.splits[c.tried]) { // after a carry others may seem to be, but this is the one that was asked about
+		right = c.tried
+	}
 	if h.Kind == NoEvent || h.Kind == Ephemeral {
 		if c.late > 0 && !c.confirmed() {
 			return // it may answer the poll that found the event, or another probe

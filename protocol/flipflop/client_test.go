@@ -272,3 +272,12 @@ func FuzzClient(f *testing.F) {
 		}
 	})
 }
+
+func TestAProfileThatIsAByteTooLongRepeatsNothingAtACarry(t *testing.T) {
+	for _, d := range dialects {
+		p := newPair(d, 4, 5<<7|0x7f)
+		p.client.Describe(time.Second, func([]byte) (int, bool) { return len("a\x85") + 1, true })
+		p.log("a b")
+		p.expect(t, "a b")
+	}
+}

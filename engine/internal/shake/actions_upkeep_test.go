@@ -13,6 +13,7 @@ func (w *world) somePacking() engine.Packing {
 func (w *world) pack() {
 	r := w.somePacking()
 	w.note("what is older than %v", r.OlderThan)
+	w.look() // at what a size limit has deleted, before the site shrinks
 	w.do(r)
 	w.look()
 	w.note("%d events are packed", w.model.ledger.packed)

@@ -17,19 +17,19 @@ type stall struct {
 }
 
 func (s *stall) atClock() {
-	if s.left.Load() > 0 && isCalledByStorage() && s.left.Add(-1) == 0 {
+	if s.left.Load() > 0 && isCalledByTheWriter() && s.left.Add(-1) == 0 {
 		<-s.release
 	}
 }
 
-func isCalledByStorage() bool {
+func isCalledByTheWriter() bool {
 	callers := make([]uintptr, 8)
 	frames := runtime.CallersFrames(callers[:runtime.Callers(0, callers)])
 	for more := true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
 		if strings.HasPrefix(frame.Function, "flipdeck/storage.") {
-			return true
+			return !strings.HasSuffix(frame.Function, ".queue") // that is whoever adds an event, and holds a lock
 		}
 	}
 	return false
