@@ -55,6 +55,7 @@ func levelBelow(limit float64) engine.SaveRule {
 
 func TestAnUrgentAlarmSoundsAndIsShelvedCommentedOnAndExported(t *testing.T) {
 	u := demoUser(t)
+	u.see("Level above 90 %") // so that the next alarm is the newest
 	u.openDevice("Hot water")
 	u.click("Device menu", "Add an alarm rule…", "Signal", "Cells · Setpoint", "Priority", "Urgent")
 	u.fill("Limit", "1")
@@ -89,6 +90,7 @@ func TestAnUrgentAlarmSoundsAndIsShelvedCommentedOnAndExported(t *testing.T) {
 
 func TestAFloodIsOneLineAndItsRulesAreRanked(t *testing.T) {
 	u := demoUser(t)
+	u.see("Level above 90 %") // the demo's past has been collected, or the alarms would be dated hours apart
 	for _, limit := range []float64{200, 300, 400, 500} {
 		u.request(levelBelow(limit))
 	}
