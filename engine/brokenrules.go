@@ -121,7 +121,10 @@ func (s *Snapshot) devicesByID() map[int64]*Device {
 func (s *Snapshot) whyUnmatchedAtAny(r storage.Rule) string {
 	for _, n := range s.Networks {
 		for i := range n.Devices {
-			if why := n.Devices[i].whyUnmatched(r); why != "" && r.IsFor(n.Devices[i].Device) {
+			if !r.IsFor(n.Devices[i].Device) {
+				continue
+			}
+			if why := n.Devices[i].whyUnmatched(r); why != "" {
 				return why
 			}
 		}

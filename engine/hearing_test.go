@@ -91,12 +91,7 @@ func TestALineThatACrashLeftOpenIsLoggedAsStoppedAtItsLastSignOfLife(t *testing.
 		began := time.Now()
 		p.startAs(profile.SCRAP, ovenProfile, 6)
 		time.Sleep(102 * time.Second)
-		crashed := t.TempDir()
-		check(p.History().SaveCopy(t.Context(), crashed+"/site.flipdeck", nil))
-		check(p.Close())
-		time.Sleep(298 * time.Second)
-		p.folder = crashed
-		p.open()
+		p.crashFor(298 * time.Second)
 		time.Sleep(50 * time.Second)
 		p.expect("the line", p.values(0, record.Status, record.FieldState), "[Open Stopped Open]")
 		p.expectFan("after a crash", began, 147*time.Second, 5*time.Second)
@@ -263,13 +258,18 @@ func TestAClockThatWasOnceAheadDoesNotHideACrash(t *testing.T) {
 		p.clockError.Store(0)
 		began := time.Now()
 		time.Sleep(102 * time.Second)
-		crashed := t.TempDir()
-		check(p.History().SaveCopy(t.Context(), crashed+"/site.flipdeck", nil))
-		check(p.Close())
-		time.Sleep(298 * time.Second)
-		p.folder = crashed
-		p.open()
+		p.crashFor(298 * time.Second)
 		time.Sleep(50 * time.Second)
 		p.expectToHaveStood("line1/6/Cells.fan", began, 147*time.Second, 6*time.Second)
 	})
+}
+
+// crashFor opens, after some time, the site as it was before it was closed.
+func (p *plant) crashFor(length time.Duration) {
+	crashed := p.t.TempDir()
+	check(p.History().SaveCopy(p.t.Context(), crashed+"/site.flipdeck", nil))
+	check(p.Close())
+	time.Sleep(length)
+	p.folder = crashed
+	p.open()
 }
