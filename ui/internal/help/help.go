@@ -24,6 +24,8 @@ func pages() [][2]string {
 		{"Installing", "install.md"},
 		{"Wiring and troubleshooting", "wiring.md"},
 		{"Running unattended", "unattended.md"},
+		{"Alarms", "alarms.md"},
+		{"Charts", "charts.md"},
 		{"The order of events", "order.md"},
 		{"Retention and packing", "retention.md"},
 		{"Profiles and device lists", "profiles.md"},
