@@ -14,7 +14,7 @@ import (
 // The types named are those that events use. It spoils the builder's file.
 func (b *builder) digest(p *Profile, reported []string) int64 {
 	f := b.file
-	f.Name, f.Command = "", nil
+	f.Name, f.Description, f.Command = "", "", nil
 	normaliseMessages(f.Event, p.Events)
 	normaliseMessages(f.Ephemeral, p.Ephemeral)
 	for i, c := range p.Cells {
@@ -24,6 +24,8 @@ func (b *builder) digest(p *Profile, reported []string) int64 {
 	for name, t := range f.Types {
 		normaliseFields(t.Fields, b.named[name].fields)
 		normaliseMessages(t.Variants, b.named[name].variants)
+		t.Description = ""
+		f.Types[name] = t
 		if !slices.Contains(reported, name) {
 			forgetDecoding(t)
 		}
@@ -36,6 +38,7 @@ func (b *builder) digest(p *Profile, reported []string) int64 {
 func normaliseMessages(list []fileMessage, built Messages) {
 	for i, m := range built {
 		normaliseFields(list[i].Fields, m.body.fields)
+		list[i].Description = ""
 	}
 }
 
@@ -48,6 +51,7 @@ func normaliseFields(list []fileField, built []field) {
 // normalise spells a field's keys in one way for each meaning.
 func normalise(f *fileField, built field) {
 	s := built.scale
+	f.Description = ""
 	f.Hold, f.Missing, f.States = nil, nil, nil
 	if built.hold {
 		f.Hold = true

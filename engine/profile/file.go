@@ -23,12 +23,14 @@ type (
 		Command   []fileMessage       `toml:"command"`
 		Cell      []fileCell          `toml:"cell"`
 		Types     map[string]fileType `toml:"types"`
+		described
 	}
 	fileMessage struct {
 		Name   string      `toml:"name"`
 		Index  *int64      `toml:"index"`
 		Role   string      `toml:"role"`
 		Fields []fileField `toml:"fields"`
+		described
 	}
 	fileField struct {
 		Name   string `toml:"name"`
@@ -45,6 +47,7 @@ type (
 		Missing any `toml:"missing"`
 		States  any `toml:"states"`
 		Bit     any `toml:"bit"`
+		described
 	}
 	fileCell struct {
 		fileField
@@ -55,6 +58,11 @@ type (
 	fileType struct {
 		Variants []fileMessage `toml:"variants"`
 		Fields   []fileField   `toml:"fields"`
+		described
+	}
+	// described is words for people, which are no part of the digest.
+	described struct {
+		Description string `toml:"description,omitempty"`
 	}
 )
 
@@ -93,7 +101,7 @@ func readFile(source string) (f fileProfile, fault *Error) {
 }
 
 func settingNames() (names []string) {
-	for _, v := range []any{fileProfile{}, fileMessage{}, fileField{}, fileCell{}, fileType{}} {
+	for _, v := range []any{fileProfile{}, fileMessage{}, fileField{}, fileCell{}, fileType{}, described{}} {
 		for f := range reflect.TypeOf(v).Fields() {
 			names = append(names, f.Tag.Get("toml"))
 		}

@@ -137,6 +137,7 @@ func (b *builder) messages(at place, what string, list []fileMessage, roles ...R
 				b.fail(at.in("index"), "Give its position in the firmware's enum, from 0", "%d is not an index", *f.Index)
 			}
 		}
+		m.Description = f.Description
 		m.body = b.structure(at.in("fields"), f.Fields)
 		switch other := ms.at(m.Index); {
 		case ms.Named(m.Name) != nil:

@@ -49,10 +49,11 @@ func (p *Profile) Supersedes(digest int64) bool { return digest == 0 || digest>>
 
 // Message is one event or command.
 type Message struct {
-	Name  string
-	Index uint32
-	Role  Role
-	body  *shape
+	Name        string
+	Index       uint32
+	Role        Role
+	Description string
+	body        *shape
 }
 
 // Messages is one of the firmware's enums.
