@@ -1,0 +1,79 @@
+package guess
+
+import "slices"
+
+const (
+	sampleRuns = 8  // A sample is this many runs of neighbouring events,
+	sampleRun  = 40 // each of this length.
+	maxRetries = 5  // times that events which do not fit are added to it
+	maxAdded   = 24 // each time
+)
+
+// explain returns the fields of some rows, filled from all that they fit, and how many those are. If it finds none
+// that fit them all, it goes by ever fewer of the newest.
+func (s *search) explain(rows []row) (columns []*column, fitting int) {
+	for from := rows; s.ctx.Err() == nil; {
+		if layout, found := s.layout(from); found {
+			columns, misfits := fill(layout, rows)
+			return columns, len(rows) - len(misfits)
+		}
+		if len(from) == 1 {
+			break
+		}
+		from = newerHalf(from)
+	}
+	return nil, 0
+}
+
+// layout searches a sample of the rows, to which it adds those that the result does not fit.
+func (s *search) layout(rows []row) (columns []*column, found bool) {
+	sample := sampleOf(rows)
+	for range maxRetries {
+		best := s.best(sample, maxForkings)
+		if best == nil {
+			break
+		}
+		columns, found = best.columns, true
+		_, misfits := fill(columns, rows)
+		if len(misfits) == 0 {
+			return columns, true
+		}
+		for i := range min(len(misfits), maxAdded) {
+			sample = append(sample, misfits[i*len(misfits)/min(len(misfits), maxAdded)])
+		}
+	}
+	size := len(rows[0].rest)
+	if !slices.ContainsFunc(rows, func(r row) bool { return len(r.rest) != size }) {
+		return []*column{{kind: array, size: size}}, true
+	}
+	return columns, found
+}
+
+func sampleOf(rows []row) (sample []row) {
+	if len(rows) <= sampleRuns*sampleRun {
+		return slices.Clone(rows)
+	}
+	for run := range sampleRuns {
+		start := run * (len(rows) - sampleRun) / (sampleRuns - 1)
+		for _, r := range rows[start : start+sampleRun] {
+			// Each run stands as a device of its own, since it does not follow on from the last.
+			sample = append(sample, row{r.rest, r.device*sampleRuns + run})
+		}
+	}
+	return sample
+}
+
+// newerHalf returns the newer half of each device's rows, or half of the devices if each has only one.
+func newerHalf(rows []row) (newer []row) {
+	start := 0
+	for i, r := range rows {
+		if i+1 == len(rows) || rows[i+1].device != r.device {
+			newer = append(newer, rows[(start+i+1)/2:i+1]...)
+			start = i + 1
+		}
+	}
+	if len(newer) == len(rows) {
+		return rows[:len(rows)/2]
+	}
+	return newer
+}
