@@ -20,7 +20,7 @@ func (w *world) look() {
 	synctest.Wait()
 	w.hearNews()
 	if w.app != nil {
-		w.model.see(w.sight(w.app.History(), w.app.beside, shownBy(w.app.Latest())))
+		w.see(w.sight(w.app.History(), w.app.beside, shownBy(w.app.Latest())))
 		w.noteListed()
 	}
 	w.hold(throughout)
@@ -38,10 +38,24 @@ func (w *world) lookAtClosedSite() {
 		beside := openWithSQLite(w.site.path)
 		defer func() { check(errors.Join(beside.Close(), history.Close())) }()
 		last := w.model.ledger
-		w.model.see(w.sight(history, beside, shown{settings: last.settings, watching: last.watching}))
+		w.see(w.sight(history, beside, shown{settings: last.settings, watching: last.watching}))
 		w.checkWith(history)
 	})
 	w.hold(throughout)
+}
+
+func (w *world) see(s sight) {
+	known := len(w.model.ledger.entries)
+	w.model.see(s)
+	if !*detailed {
+		return
+	}
+	for _, e := range w.model.ledger.entries[known:] {
+		w.note("    + %v", e)
+	}
+	for _, e := range w.model.ledger.vanished {
+		w.note("    - %v", e)
+	}
 }
 
 // checkSite has the running site check itself.

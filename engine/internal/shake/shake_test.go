@@ -21,6 +21,7 @@ var (
 	firstSeed = flag.Uint64("first", 0, "with -for, begin at this seed and not at a random one")
 	runFor    = flag.Duration("for", 0, "run one seed after another for this long")
 	without   = flag.String("without", "", "leave out these actions and rules, with commas between their names")
+	detailed  = flag.Bool("events", false, "tell among the steps of each event that is stored or deleted")
 	shrinking = flag.Bool("shrink", false, "cut a failing seed down to the steps that it needs")
 )
 
