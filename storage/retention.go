@@ -91,8 +91,11 @@ func (s *Site) standing() (now standing, err error) {
 	err = s.do(func(tx *sql.Tx) error {
 		var p Position
 		eras, err := readEras(tx)
-		if err = errors.Join(err, readJSON(tx, forwarded, &p)); err != nil {
+		if err = errors.Join(err, readJSON(tx, forwarded, &p), s.appender.load(tx)); err != nil {
 			return err
+		}
+		if n := len(eras); n > 0 {
+			eras[n-1].last = s.appender.lastID // the next event may be dated by another setting of the clock
 		}
 		now = standing{joinEras(eras), s.clock.now(), s.clock.Skew, math.MaxInt64}
 		if p.On {

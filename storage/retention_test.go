@@ -352,3 +352,17 @@ func TestASizeLimitDeletesOnlyTheExcessOfAFileThatCannotShrink(t *testing.T) {
 		}
 	})
 }
+
+func TestWhatArrivesWhileRetentionWorksIsNotJudgedByAnEarlierClock(t *testing.T) {
+	withClock(t, func(_ *testing.T, c *clocked) {
+		c.arrive("1", 0, 1)
+		c.lead.Store(int64(-365 * day))
+		c.closeFor(time.Hour)
+		now := must(c.standing())
+		c.arrive("2", 0, 1)
+		for _, e := range now.eras {
+			must(c.dropAll(t.Context(), now.olderThan(e, 7*day)))
+		}
+		c.expectKept(Retention{}, "2 1")
+	})
+}
