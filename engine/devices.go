@@ -98,12 +98,12 @@ func (c config) deviceAt(network int64, address int) storage.Device {
 	return found
 }
 
-func (e *Engine) saveDevice(c storage.Change, n storage.Network, d storage.Device) (err error) {
-	if d, err = e.config.checkDevice(n, d); err != nil {
+func (e *Engine) saveDevice(c storage.Change, n storage.Network, d *storage.Device) (err error) {
+	if *d, err = e.config.checkDevice(n, *d); err != nil {
 		return err
 	}
 	d.Removed = false
-	return c.SaveDevice(&d)
+	return c.SaveDevice(d)
 }
 
 // saveWithKey saves a device with the key that it is said to have now, if one is given. A pending key stays, since
@@ -113,7 +113,7 @@ func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Devi
 		return fmt.Errorf("%s has no keys, so leave the key of %s empty", n.Name, d.Title())
 	}
 	if key == nil || e.hasKey(d, *key) {
-		return e.saveDevice(c, n, d)
+		return e.saveDevice(c, n, &d)
 	}
 	sealed, err := e.seal(*key)
 	if err != nil {
@@ -123,12 +123,17 @@ func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Devi
 	if sealed.Tag() == n.DiscoveryKey.Tag() {
 		given.Keyed = storage.Millis{}
 	}
-	if !e.outranksGivenKey(d) {
+	outranked := e.outranksGivenKey(d)
+	if !outranked {
 		useKey(&d, given)
-	} else if err := c.KeepKey(given); err != nil {
+	}
+	if err := e.saveDevice(c, n, &d); err != nil {
 		return err
 	}
-	return e.saveDevice(c, n, d)
+	if err := c.ClaimKey(d.ID, sealed.Tag()); err != nil || !outranked {
+		return err
+	}
+	return c.KeepKey(given)
 }
 
 // outranksGivenKey reports whether a device that comes back has a key that Flipdeck made. Nobody else has a copy

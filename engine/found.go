@@ -32,7 +32,7 @@ func (e *Engine) addFound(network int64, s *search) error {
 	}
 	err = e.change(func(c storage.Change) error {
 		for _, d := range devices {
-			if err := e.saveDevice(c, n, d); err != nil {
+			if err := e.saveDevice(c, n, &d); err != nil {
 				return err
 			}
 		}

@@ -14,26 +14,32 @@ import (
 
 // A flip-flop device has no serial number, and its address can change. So it is known by its key: one that only it
 // has had shows who it is, wherever it answers. A key that several have, as the discovery key is, shows nothing.
+// A device that is only said to have a key, as by a stale list, gives way to one that has answered under it.
 
 // holder is a device, and its record of a key that it has or has had.
 type holder struct {
 	device storage.Device
 	key    storage.KeptKey
+	claims bool // it has never answered under the key
 }
 
 // holders returns the devices that have had a key. Those that have it now come first, and then the latest to
 // have had it.
 func (e *Engine) holders(tag int64) (all []holder, err error) {
+	claimants, err := e.site.Claimants(context.Background(), tag)
+	if err != nil {
+		return nil, err
+	}
 	for _, d := range e.config.devices {
 		if k, ok := find(d.Keys(), func(k storage.KeptKey) bool { return k.Key.Tag() == tag }); ok {
-			all = append(all, holder{d, k})
+			all = append(all, holder{d, k, slices.Contains(claimants, d.ID)})
 		}
 	}
 	kept, err := e.site.KeysTagged(context.Background(), tag)
 	for _, k := range kept {
 		d, ok := find(e.config.devices, func(d storage.Device) bool { return d.ID == k.Device })
 		if ok && !d.Holds(tag) {
-			all = append(all, holder{d, k})
+			all = append(all, holder{d, k, slices.Contains(claimants, d.ID)})
 		}
 	}
 	return all, err
@@ -44,6 +50,9 @@ func (e *Engine) holders(tag int64) (all []holder, err error) {
 func identify(holders []holder) (holder, bool) {
 	if len(holders) == 0 || slices.ContainsFunc(holders, func(h holder) bool { return h.key.ForDiscovery() }) {
 		return holder{}, false
+	}
+	if proven := slices.DeleteFunc(slices.Clone(holders), func(h holder) bool { return h.claims }); len(proven) > 0 {
+		holders = proven
 	}
 	return holders[0], len(holders) == 1 || holders[0].key.Made
 }

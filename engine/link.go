@@ -46,16 +46,17 @@ type link struct {
 	timer     *time.Timer
 	searching bool
 	yielded   time.Time
-	suspect   bool           // the port may have died unnoticed
-	unheardAt time.Time      // the first of the polls that have all gone unanswered, or zero
-	unheard   map[int64]bool // the devices that those were to
-	devices   int            // how many it polls
+	suspect   bool            // the port may have died unnoticed
+	unheardAt time.Time       // the first of the polls that have all gone unanswered, or zero
+	unheard   map[int64]bool  // the devices that those were to
+	devices   int             // how many it polls
+	proven    map[int64]int64 // the tag of the last key that each device has answered under
 }
 
 // startLink starts a line, once the goroutine that ran it before has let go of the port.
 func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	l := &link{engine: e, settings: settings, inbox: newMailbox(), done: make(chan struct{}), timer: time.NewTimer(0)}
-	l.unheard = map[int64]bool{}
+	l.unheard, l.proven = map[int64]bool{}, map[int64]int64{}
 	if e.options.Traffic {
 		l.traffic = entry(e.traffic, settings.ID)
 	}
@@ -282,6 +283,10 @@ func (l *link) Polled(device int64, p driver.Poll) {
 		fallthrough
 	default:
 		l.unheard[device] = true
+	}
+	if p.KeyTag != 0 && p.KeyTag != l.proven[device] {
+		l.proven[device] = p.KeyTag
+		l.engine.site.ProveKey(device, p.KeyTag)
 	}
 	l.engine.board.polled(l.settings.ID, device, p)
 }

@@ -129,7 +129,7 @@ func (e *Engine) saveOnlyDevice(c storage.Change, n storage.Network, profile sto
 		d.Name = n.Name
 	}
 	d.Profiles = cmp.Or(profile, e.config.stillThere(d.Profiles))
-	return e.saveDevice(c, n, d)
+	return e.saveDevice(c, n, &d)
 }
 
 // RemoveNetwork removes a network and its devices. Their history stays.

@@ -250,10 +250,13 @@ func (r *restoring) storeDevice(c storage.Change, d *restoredDevice) error {
 	if d.placed || d.row.ID == 0 {
 		d.row.Network = d.network.ID
 	}
+	keys := append(d.earlier, d.key)
+	if err := r.claimKeys(c, d.row.ID, keys); err != nil {
+		return err
+	}
 	if err := c.SaveDevice(&d.row); err != nil {
 		return err
 	}
-	keys := append(d.earlier, d.key)
 	if d.pending != "" {
 		keys = append(keys, storage.KeptKey{Key: d.pending, Made: true, Used: slices.Max(d.saved.Pending.Used[:])})
 	}
@@ -267,6 +270,23 @@ func (r *restoring) storeDevice(c storage.Change, d *restoredDevice) error {
 		}
 	}
 	r.count(d)
+	return nil
+}
+
+// claimKeys notes which of a backup's entered keys are new to one of the site's rows. That may be another device's.
+func (r *restoring) claimKeys(c storage.Change, id int64, keys []storage.KeptKey) error {
+	row, exists := find(r.config.devices, func(row storage.Device) bool { return row.ID == id })
+	if !exists {
+		return nil
+	}
+	for _, k := range keys {
+		if k.Made || k.ForDiscovery() || row.Holds(k.Key.Tag()) {
+			continue
+		}
+		if err := c.ClaimKey(id, k.Key.Tag()); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -121,6 +122,40 @@ func TestAFactoryKeyThatSeveralBoxesHaveIdentifiesNone(t *testing.T) {
 			p.expect("it is taken for the removed one", one.view().ID == id, false)
 			one.expectReached(one.view().ID)
 		}
+	})
+}
+
+func TestAKeyThatAStaleListGivesToAnotherRowStillIdentifiesItsDevice(t *testing.T) {
+	for _, address := range []int{2, 9} { // another device's, and nobody's
+		inVirtualTime(t, func(_ *testing.T, p *plant) {
+			m := p.addMeters(2, 10)[0]
+			p.start()
+			time.Sleep(time.Second)
+			id := m.view().ID
+			list := must(devicelist.Parse("d.csv", fmt.Sprintf("address,key\n%d,%s", address, m.Key.Reveal())))
+			check(p.Do(engine.ImportDevices{Network: p.line().ID, List: list}))
+			m.remove()
+			m.moveTo(0)
+			p.restart()
+			p.discover()
+			m.expectReached(id)
+		})
+	}
+}
+
+func TestAKeyThatTwoDevicesHaveAnsweredUnderIdentifiesNeither(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m := p.addMeters(2, 10)
+		m[1].Key = m[0].Key
+		p.start()
+		time.Sleep(time.Second)
+		ids := []int64{m[0].view().ID, m[1].view().ID}
+		m[0].remove()
+		m[1].remove()
+		m[0].moveTo(0)
+		p.bus.Do(func() { m[1].Key = flipflop.NewKey() })
+		p.discover()
+		p.expect("it is taken for one of them", slices.Contains(ids, m[0].view().ID), false)
 	})
 }
 

@@ -73,6 +73,27 @@ func (c Change) KeepKey(k KeptKey) error {
 	return err
 }
 
+// ClaimKey records that a device is said to have a key, unless that is among its kept ones.
+func (c Change) ClaimKey(device, tag int64) error {
+	const claim = `INSERT OR IGNORE INTO claims (tag, device) SELECT ?1, ?2
+		WHERE NOT EXISTS (SELECT 1 FROM keys WHERE tag = ?1 AND device = ?2)`
+	_, err := c.tx.Exec(claim, tag, device)
+	return err
+}
+
+// ProveKey queues the record that a device has answered under a key, which ends any mere claim to it.
+func (w *Writer) ProveKey(device, tag int64) {
+	w.later(func(c Change) error {
+		_, err := c.tx.Exec("DELETE FROM claims WHERE tag = ? AND device = ?", tag, device)
+		return err
+	})
+}
+
+// Claimants returns the devices that are said to have a key, or to have had it, and have never answered under it.
+func (r *Reader) Claimants(ctx context.Context, tag int64) ([]int64, error) {
+	return collect(ctx, r.pool, only[int64], "SELECT device FROM claims WHERE tag = ?", tag)
+}
+
 func (r *Reader) keptKeys(ctx context.Context, clauses string, args ...any) ([]KeptKey, error) {
 	return collect(ctx, r.pool, (*KeptKey).columns, "SELECT "+keyColumns+" FROM keys "+clauses, args...)
 }

@@ -27,6 +27,7 @@ var salvagedTables = []salvagedTable{
 	{"settings", ""}, {"profiles", ""}, {"profile_texts", "id"}, {"networks", "id"}, {"devices", "id"}, {"keys", "id"},
 	{"cursors", "device"}, {"counters", "key_tag"}, {"notes", "id"}, {"rules", "id"}, {"alarms", "id"},
 	{"waits", "rule"}, {"eras", "first"}, {"series", "id"}, {"fields", "series"}, {"fresh", "id"}, {"blocks", "id"},
+	{"claims", "tag"},
 }
 
 // Salvage writes all that can be read of a damaged site to a new one. The damaged one is not changed.

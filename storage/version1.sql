@@ -11,6 +11,7 @@ CREATE TEMP VIEW alarms AS SELECT *, 0 AS priority, '' AS comment, 0 AS shelved 
 CREATE TEMP VIEW eras (first, after, skew, floor) AS SELECT 1, 0, 0, 0;
 
 CREATE TEMP VIEW keys (id, device, tag, key, keyed, made, used) AS SELECT 0, 0, 0, 0, 0, 0, 0 WHERE false;
+CREATE TEMP VIEW claims (tag, device) AS SELECT 0, 0 WHERE false;
 CREATE TEMP VIEW fresh (id, series, time, age, "offset", raw, vals, ticks, cursors) AS
 SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
 CREATE TEMP VIEW blocks (

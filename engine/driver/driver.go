@@ -119,4 +119,5 @@ type Poll struct {
 	Damaged  bool          // there were bytes that made no frame
 	Took     time.Duration // from the start of the request to the end of the reply
 	Busy     time.Duration // how long its bytes took on the wire
+	KeyTag   int64         // of the device's key, if it has answered under that
 }

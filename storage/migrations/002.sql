@@ -14,6 +14,13 @@ CREATE TABLE keys (
 CREATE INDEX device_keys ON keys (device, made);
 CREATE UNIQUE INDEX key_tags ON keys (tag, device);
 
+-- The keys that a device has been said to have, and has never answered under.
+CREATE TABLE claims (
+    tag INTEGER NOT NULL,
+    device INTEGER NOT NULL,
+    PRIMARY KEY (tag, device)
+) WITHOUT ROWID;
+
 -- Keys end here.
 
 -- Every text that each profile has had. It decoded the events that arrived after after_event.

@@ -219,9 +219,14 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 		return nil
 	}
 	d.rota.Answered(s, began, !s.client.CaughtUp() || request.Command != nil || d.host.HasCommand(s.id))
-	d.host.Polled(dev.id, driver.Poll{
-		Answered: true, Damaged: d.wire.stray() != nil, Took: d.wire.lastRead.Sub(began), Busy: d.wire.timeOf(len(d.wire.out) + answer.size),
-	})
+	poll := driver.Poll{
+		Answered: true, Damaged: d.wire.stray() != nil,
+		Took: d.wire.lastRead.Sub(began), Busy: d.wire.timeOf(len(d.wire.out) + answer.size),
+	}
+	if answer.cipher == dev.key.cipher {
+		poll.KeyTag = dev.key.Tag
+	}
+	d.host.Polled(dev.id, poll)
 	if s.client.CaughtUp() {
 		driver.Complete(d.host, s.id, s.completeThrough(began))
 	}
