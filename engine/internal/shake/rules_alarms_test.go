@@ -135,6 +135,9 @@ func eachAlarmIsToldOnce(m *model) error {
 func alarmsMatchTheLastLevels(m *model) error {
 	for row, events := range m.ledger.levels((*entry).presentRow) {
 		last := events[len(events)-1]
+		if last.deed.by.scrapped {
+			continue // a delay runs only as far as a device's log has been collected
+		}
 		known := last.isStored() && m.ledger.watching[row] > 0 // a rule cannot start from a level that is deleted
 		if known && last.isHigh() != m.ledger.alarmed[row] {
 			return fmt.Errorf("the last level is that of %v, and it has an active alarm: %v", last, !last.isHigh())
