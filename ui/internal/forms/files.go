@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -16,11 +17,22 @@ import (
 
 const lastFolder = "folder"
 
+// EndsIn returns a function that reports whether a path has one of some extensions, in either case.
+func EndsIn(extensions ...string) func(path string) bool {
+	return func(path string) bool { return slices.Contains(extensions, strings.ToLower(filepath.Ext(path))) }
+}
+
+// IsFolder reports whether there is a folder at a path.
+func IsFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
 // startFolder returns where the user last opened or saved something.
 func startFolder() string {
 	home, _ := os.UserHomeDir() // with none, the working folder serves
 	for _, folder := range []string{fyne.CurrentApp().Preferences().String(lastFolder), filepath.Join(home, "Documents"), home} {
-		if info, err := os.Stat(folder); err == nil && info.IsDir() {
+		if IsFolder(folder) {
 			return folder
 		}
 	}
@@ -72,6 +84,7 @@ type Source struct {
 // NewSource returns a field for a file with one of some extensions.
 func NewSource(window fyne.Window, label string, extensions ...string) *Source {
 	s := &Source{Entry: kit.NewEntry(label, "", "Type its path, or browse")}
+	s.Takes = EndsIn(extensions...)
 	s.browse = func() { pickFile(window, s.SetText, extensions...) }
 	return s
 }
@@ -79,6 +92,7 @@ func NewSource(window fyne.Window, label string, extensions ...string) *Source {
 // newFolder returns a field for a folder.
 func newFolder(window fyne.Window, label, path string) *Source {
 	s := &Source{Entry: kit.NewEntry(label, path, "")}
+	s.Takes = IsFolder
 	s.browse = func() {
 		browse(window, dialog.NewFolderOpen(func(folder fyne.ListableURI, _ error) {
 			if folder != nil {

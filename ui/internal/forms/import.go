@@ -22,9 +22,12 @@ type preview struct {
 	fault error
 }
 
+// ListExtensions returns the endings of device lists' names.
+func ListExtensions() []string { return []string{".csv", ".tsv", ".txt"} }
+
 // ImportDevices opens the dialog that shows a device list, and imports all of it or none.
 func ImportDevices(d *desk.Desk, n storage.Network) {
-	file := NewSource(d.Window, "Device list", ".csv", ".tsv", ".txt")
+	file := NewSource(d.Window, "Device list", ListExtensions()...)
 	var query desk.Query[string, preview]
 	dialog := &kit.Dialog{Title: "Import devices into " + n.Name, Width: 720}
 	dialog.Body = func(f *kit.Form) {

@@ -84,6 +84,7 @@ func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
 	f.window.Resize(fyne.NewSize(float32(preferences.IntWithFallback("width", 1366)), float32(preferences.IntWithFallback("height", 768))))
 	f.window.SetMaster()
 	f.window.SetCloseIntercept(f.askToClose)
+	f.window.SetOnDropped(f.dropped)
 	f.window.Canvas().SetOnTypedKey(f.key)
 	f.installMenus()
 	return f

@@ -15,6 +15,8 @@ type Entry struct {
 	widget.Entry
 	Label  string
 	OnEdit func() // after each change
+	// Takes, if set, reports whether the path of a file that is dropped on its dialog belongs in it.
+	Takes func(path string) bool
 
 	surface *Surface
 	box     Box
