@@ -6,10 +6,11 @@ import (
 )
 
 const (
-	maxTag      = 31 // of an enum's variant
-	maxCarried  = 3  // fields in a variant of an enum that other fields follow
-	maxForks    = 12 // places at which an enum that runs to the end is tried
-	maxForkings = 3  // how deep such enums nest
+	maxTag      = 31  // of an enum's variant
+	maxCarried  = 3   // fields in a variant of an enum that other fields follow
+	leastGap    = 0.6 // bytes by which rows must be longer, in the mean, to carry more
+	maxForks    = 12  // places at which an enum that runs to the end is tried
+	maxForkings = 3   // how deep such enums nest
 )
 
 // group is the rows that begin with one tag, without it.
@@ -50,8 +51,12 @@ func lists() (all []*column) {
 	for _, k := range scalars {
 		of(&column{kind: k})
 	}
-	of(&column{kind: varint}, &column{kind: varint})
-	of(&column{kind: varint}, &column{kind: single})
+	paired := []kind{varint, octet, single}
+	for _, first := range paired {
+		for _, second := range paired {
+			of(&column{kind: first}, &column{kind: second})
+		}
+	}
 	return all
 }
 
@@ -80,34 +85,50 @@ func (e extent) gap(other extent) float64 {
 	return min(bytes, varints) + max(bytes, varints)/4
 }
 
-// evenChoice returns an enum whose shortest variant carries nothing, and whose others carry what leaves their rows
-// as long as that one's. It returns nil if none need carry anything.
-func (s *search) evenChoice(groups []group) *column {
+// evenChoices returns enums whose shortest variant carries one field or none, and whose others carry what leaves their
+// rows as long as that one's.
+func (s *search) evenChoices(groups []group) (all []*column) {
 	if len(groups) < 2 || s.effort < 0 {
 		return nil
 	}
-	shortest := extent{bytes: math.Inf(1)}
+	var shortest *cut
+	least, most := extent{bytes: math.Inf(1)}, 0.0
 	for _, g := range groups {
-		if e := extentOf(g.rows); e.bytes < shortest.bytes {
-			shortest = e
+		e := extentOf(g.rows)
+		if most = max(most, e.bytes); e.bytes < least.bytes {
+			shortest, least = &cut{rows: g.rows}, e
 		}
 	}
-	c := &column{kind: choice}
-	carries := false
-	for _, g := range groups {
-		carried, _ := s.carried(&cut{rows: g.rows}, shortest)
-		c.branches = append(c.branches, branch{g.tag, blank(carried.columns)})
-		carries = carries || len(carried.columns) > 0
-	}
-	if !carries {
+	if most < least.bytes+leastGap {
 		return nil
 	}
-	return c
+	goals := []extent{least}
+	for _, k := range scalars {
+		if next := s.try(shortest, &column{kind: k}); next != nil {
+			goals = append(goals, extentOf(next.rows))
+		}
+	}
+	for _, goal := range goals {
+		c := &column{kind: choice}
+		for _, g := range groups {
+			carried, _ := s.carried(&cut{rows: g.rows}, goal)
+			c.branches = append(c.branches, branch{g.tag, blank(carried.columns)})
+		}
+		if slices.ContainsFunc(c.branches, c.branches[0].differsFrom) {
+			all = append(all, c)
+		}
+	}
+	return all
+}
+
+// differsFrom reports whether two variants carry different scalars. If none do, they are a state and then fields.
+func (b branch) differsFrom(other branch) bool {
+	return !slices.EqualFunc(b.fields, other.fields, func(x, y *column) bool { return x.kind == y.kind })
 }
 
 // carried returns the cut, from a given one on, that best brings its rows down to an extent.
 func (s *search) carried(from *cut, goal extent) (best *cut, score float64) {
-	const gapCost, leastGap = 24, 0.6
+	const gapCost = 24
 	left := extentOf(from.rows)
 	best, score = from, from.cost+float64(len(from.rows))*(usualByte*left.bytes+gapCost*left.gap(goal))
 	if len(from.columns) == maxCarried || left.bytes < goal.bytes+leastGap {

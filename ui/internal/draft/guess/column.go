@@ -130,17 +130,27 @@ func takeAll(columns []*column, r row) (after row, ok bool) {
 	return r, true
 }
 
-// fill returns columns of the same layout that hold all the rows that it fits, and the rows that it does not.
-func fill(layout []*column, rows []row) (filled []*column, misfits []row) {
-	filled, trial := blank(layout), blank(layout)
+// sift returns the rows that a layout reads to the last byte, and the others.
+func sift(layout []*column, rows []row) (fits, misfits []row) {
+	trial := blank(layout)
 	for _, r := range rows {
 		if after, ok := takeAll(trial, r); ok && len(after.rest) == 0 {
-			takeAll(filled, r)
+			fits = append(fits, r)
 		} else {
 			misfits = append(misfits, r)
 		}
 	}
-	return filled, misfits
+	return fits, misfits
+}
+
+func (c *column) valuesRead() int {
+	count := len(c.numbers) + len(c.blobs)
+	for _, b := range c.branches {
+		for _, field := range b.fields {
+			count += field.valuesRead()
+		}
+	}
+	return count
 }
 
 func (c *column) isOption() bool {

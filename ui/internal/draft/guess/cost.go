@@ -8,22 +8,25 @@ import (
 
 // What it costs, in bits, to claim that there is a field of some kind. The rarer in firmware, the dearer.
 const (
-	integerClaim = 4
-	octetClaim   = 7
-	singleClaim  = 6
-	doubleClaim  = 9
-	textClaim    = 7
-	arrayClaim   = 14
-	listClaim    = 8
-	optionClaim  = 5
-	enumClaim    = 10
-	signClaim    = 3
+	integerClaim  = 4
+	octetClaim    = 7
+	singleClaim   = 6
+	doubleClaim   = 9
+	textClaim     = 7
+	arrayClaim    = 14
+	listClaim     = 8
+	optionClaim   = 5
+	enumClaim     = 10
+	highByteClaim = 4 // more, for a byte that is always above 127
+	signClaim     = 3
 )
 
 // A reading that is seldom right must also win by this many bits an event, since no way of costing is exact.
 const (
 	signMargin     = 0.08
-	highByteMargin = 0.4 // for a byte that is always above 127, as the first of a varint is
+	highByteMargin = 0.4
+	floatMargin    = 0.25 // a byte, in favour of what looks like a float
+	enumMargin     = 0.5  // for an enum whose variants all carry something
 )
 
 var impossible = math.Inf(1)
@@ -65,6 +68,8 @@ func (c *column) nestedCost() (cost float64) {
 		return cost + listClaim
 	case c.isOption():
 		return cost + optionClaim
+	case !slices.ContainsFunc(c.branches, func(b branch) bool { return len(b.fields) == 0 }):
+		return cost + enumClaim + enumMargin*float64(len(c.numbers))
 	}
 	return cost + enumClaim
 }
@@ -95,8 +100,28 @@ func (c *column) integers() (isSigned bool, cost float64) {
 	if slices.Max(c.numbers) <= 2 || slices.Min(c.numbers) == slices.Max(c.numbers) {
 		return false, plain
 	}
-	signed := c.signed().cost() + signClaim + signMargin*float64(len(c.numbers))
+	signed := c.signed().cost() + signClaim
+	if c.kind == octet || c.changesSign() {
+		signed += signMargin * float64(len(c.numbers))
+	}
 	return signed < plain, min(signed, plain)
+}
+
+// changesSign reports whether a varint, if it has a sign, is on both sides of zero: the sign is its lowest bit.
+func (c *column) changesSign() bool {
+	return slices.ContainsFunc(c.numbers, func(n uint64) bool { return n&1 != c.numbers[0]&1 })
+}
+
+// splitCost is the doubt about a byte that is always above 127, as the first of a varint is. Where the byte after it
+// varies, the two may be cheaper apart merely because no way of costing is exact.
+func (c *column) splitCost(after []row) float64 {
+	if c.kind != octet || slices.Min(c.numbers) < 0x80 || isRagged(after) || len(after[0].rest) == 0 {
+		return 0
+	}
+	if slices.ContainsFunc(after, func(r row) bool { return r.rest[0] != after[0].rest[0] }) {
+		return highByteMargin * float64(len(after))
+	}
+	return 0
 }
 
 func (c *column) octetCost() float64 {
@@ -105,14 +130,14 @@ func (c *column) octetCost() float64 {
 	}
 	_, cost := c.integers()
 	if slices.Min(c.numbers) >= 0x80 {
-		cost += octetClaim + highByteMargin*float64(len(c.numbers))
+		cost += highByteClaim
 	}
 	return octetClaim + cost
 }
 
 func (c *column) textCost() float64 {
 	// A length with this many letters after it hardly ever comes about by chance, whatever the letters cost.
-	const telling, tellingLetter, letter = 4, 1, 6
+	const telling, tellingLetter, letter = 4, 1, 8
 	known := distinct(c.blobs)
 	var letters, plain int
 	for _, s := range known {
@@ -135,6 +160,9 @@ func (c *column) textCost() float64 {
 	}
 	const oddLetter, length = 6, 3
 	spelling := each*float64(letters) + oddLetter*float64(letters-plain) + length*float64(len(known))
+	if slices.Max(c.numbers) < 2 {
+		spelling += textClaim
+	}
 	return spelling + c.blobRepeatCost(known)
 }
 

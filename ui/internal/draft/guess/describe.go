@@ -110,6 +110,7 @@ func floatField(c *column) *draft.Field {
 func integerField(c *column) *draft.Field {
 	known := distinct(c.numbers)
 	isSigned, _ := c.integers()
+	isSigned = isSigned && !isClockwork(c.unsigned())
 	spelling := integerType(c, isSigned)
 	switch highest := known[len(known)-1]; {
 	case len(c.numbers) == 1:
@@ -123,7 +124,7 @@ func integerField(c *column) *draft.Field {
 		f := remarked("flag", spelling, "Only 0 and 1 were seen. It may be a state that has more values.")
 		f.States = []draft.State{{Value: "0", Name: "Off"}, {Value: "1", Name: "On"}}
 		return f
-	case isRising(c.unsigned()):
+	case !isSigned && isRising(c.unsigned()):
 		return risingField(c, spelling)
 	case !isSigned && areStates(known, len(c.numbers)):
 		f := remarked("state", spelling, "The names of its states are not known. It may also be a small number.")
@@ -169,6 +170,9 @@ func isRising(s series) bool {
 	}
 	return rises >= leastRises && rises >= falls*risesForEachFall
 }
+
+// isClockwork reports whether a series always rises by the same step. If that is even, it only looks signed.
+func isClockwork(s series) bool { return isRising(s) && len(distinct(s.changes())) == 1 }
 
 func risingField(c *column, spelling string) *draft.Field {
 	const year2015, year2060 = 1_420_070_400, 2_840_140_800

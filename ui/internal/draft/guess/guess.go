@@ -87,9 +87,13 @@ func messages(ctx context.Context, p *draft.Profile, events []row) (found []*dra
 	slices.SortStableFunc(indexes, func(a, b uint32) int { return cmp.Compare(len(kinds[b]), len(kinds[a])) })
 	indexes = indexes[:min(len(indexes), maxKinds)]
 	slices.Sort(indexes)
+	sampled := 0
+	for _, index := range indexes {
+		sampled += min(len(kinds[index]), sampleSize) + effortToTry
+	}
 	for _, index := range indexes {
 		rows := kinds[index]
-		s := search{ctx: ctx, effort: min(effortForOne, effortForAll/len(indexes))}
+		s := search{ctx: ctx, perRow: min(effortForRow, effortForAll/sampled)}
 		columns, fitting := s.explain(rows)
 		if fitting == 0 {
 			continue

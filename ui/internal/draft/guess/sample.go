@@ -5,36 +5,61 @@ import "slices"
 const (
 	sampleRuns = 8  // A sample is this many runs of neighbouring events,
 	sampleRun  = 40 // each of this length.
+	sampleSize = sampleRuns * sampleRun
 	maxRetries = 5  // times that events which do not fit are added to it
 	maxAdded   = 24 // each time
+	maxStrays  = 2  // So few of the newest events do not outweigh the rest.
 )
 
-// explain returns the fields of some rows, filled from all that they fit, and how many those are. If it finds none
-// that fit them all, it goes by ever fewer of the newest.
+// explain returns the fields of some rows, filled from all that they fit, and how many those are.
 func (s *search) explain(rows []row) (columns []*column, fitting int) {
-	for from := rows; s.ctx.Err() == nil; {
-		if layout, found := s.layout(from); found {
-			columns, misfits := fill(layout, rows)
-			return columns, len(rows) - len(misfits)
+	layout, fits, misfits := s.newestLayout(rows)
+	if len(fits) <= maxStrays && len(misfits) > len(fits) {
+		if other, itsFits, _ := s.newestLayout(misfits); len(itsFits) > len(fits) {
+			layout = other
+			fits, _ = sift(layout, rows)
 		}
-		if len(from) == 1 {
-			break
+	}
+	columns = blank(layout)
+	for _, r := range fits {
+		takeAll(columns, r)
+	}
+	return columns, len(fits)
+}
+
+// newestLayout returns a layout that fits all the rows, or else one that fits as many of the newest as it can.
+func (s *search) newestLayout(rows []row) (layout []*column, fits, misfits []row) {
+	from := rows
+	layout, found := s.layout(from)
+	for !found {
+		if len(from) == 1 || s.ctx.Err() != nil {
+			return nil, nil, rows
 		}
 		from = newerHalf(from)
+		layout, found = s.layout(from)
 	}
-	return nil, 0
+	fits, misfits = sift(layout, rows)
+	if len(fits) > len(from) { // There is now more to go by.
+		if better, found := s.layout(fits); found {
+			layout = better
+			fits, misfits = sift(layout, rows)
+		}
+	}
+	return layout, fits, misfits
 }
 
 // layout searches a sample of the rows, to which it adds those that the result does not fit.
 func (s *search) layout(rows []row) (columns []*column, found bool) {
 	sample := sampleOf(rows)
+	s.effort = s.perRow * (len(sample) + effortToTry)
+	s.overdraft = s.effort / 2
 	for range maxRetries {
 		best := s.best(sample, maxForkings)
 		if best == nil {
 			break
 		}
 		columns, found = best.columns, true
-		_, misfits := fill(columns, rows)
+		_, misfits := sift(columns, rows)
 		if len(misfits) == 0 {
 			return columns, true
 		}
@@ -50,7 +75,7 @@ func (s *search) layout(rows []row) (columns []*column, found bool) {
 }
 
 func sampleOf(rows []row) (sample []row) {
-	if len(rows) <= sampleRuns*sampleRun {
+	if len(rows) <= sampleSize {
 		return slices.Clone(rows)
 	}
 	for run := range sampleRuns {

@@ -3,16 +3,17 @@ package guess
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 )
 
 const (
 	beamWidth = 8  // how many cuts are followed from each byte on
 	maxFields = 96 // in one message
-	// Effort is counted in values read. When it is spent, the search follows only its best cut.
-	effortForOne = 3_000_000
-	effortForAll = 12_000_000
+	// Effort is counted in values read, and not in time, so that the same events always give the same guess.
+	effortForRow = 30_000
+	effortForAll = 8_000_000 // shared by the rows of all kinds, where those are many
+	effortToTry  = 10        // besides the values
+	bytesInValue = 32        // how many bytes can be passed over for the effort of one value
 	// usualByte is roughly what a byte costs, for comparing cuts that have not come equally far.
 	usualByte = 5
 )
@@ -21,9 +22,13 @@ var arraySizes = []int{4, 5, 6, 7, 8, 10, 12, 16, 20, 24, 32}
 
 // search looks for the fields of one kind of event.
 type search struct {
-	ctx    context.Context
-	effort int // what is left
+	ctx       context.Context
+	perRow    int // the effort that a layout may take for each row of its sample
+	effort    int // what is left. Below 0, only the best cut is followed.
+	overdraft int // how far below 0 the search gives up
 }
+
+func (s *search) mustStop() bool { return s.effort < -s.overdraft || s.ctx.Err() != nil }
 
 // cut is a way to read the start of every row.
 type cut struct {
@@ -36,11 +41,11 @@ type cut struct {
 // try reads a column from the rows that a cut has left, and returns the longer cut, or nil.
 func (s *search) try(from *cut, c *column) *cut {
 	rows, ok := c.read(from.rows)
-	s.effort -= len(c.numbers) + 1
+	s.effort -= c.valuesRead() + effortToTry
 	if !ok {
 		return nil
 	}
-	cost := c.cost()
+	cost := c.cost() + c.splitCost(rows)
 	if cost == impossible {
 		return nil
 	}
@@ -62,7 +67,7 @@ func (s *search) best(rows []row, depth int) (best *cut) {
 	var forks []*cut
 	for left := len(beams) - 1; left > 0; left-- {
 		for i, from := range beams[left] {
-			if s.ctx.Err() != nil {
+			if s.mustStop() {
 				return nil
 			}
 			if i > 0 && s.effort < 0 || len(from.columns) == maxFields {
@@ -74,6 +79,7 @@ func (s *search) best(rows []row, depth int) (best *cut) {
 			}
 			for _, c := range s.candidates(from.rows, groups) {
 				if next := s.try(from, c); next != nil && !isRagged(next.rows) {
+					s.effort -= bytesIn(next.rows) / bytesInValue
 					at := bytesIn(next.rows) / len(rows)
 					beams[at] = admit(beams[at], next)
 				}
@@ -103,30 +109,25 @@ func (s *search) candidates(rows []row, groups []group) (all []*column) {
 	if len(groups) == 2 && groups[1].tag == 1 {
 		all = append(all, options()...)
 	}
-	if c := s.evenChoice(groups); c != nil {
-		all = append(all, c)
-	}
-	return all
+	return append(all, s.evenChoices(groups)...)
 }
 
-// looksRandom is a quick test of whether an array is worth costing: none of its bytes is always small, unless there
-// are too few different rows to tell.
+// looksRandom is a quick test of whether an array is worth costing: neither of its last two bytes is always small,
+// unless there are too few different rows to tell.
 func looksRandom(rows []row, size int) bool {
 	const enough = 12
-	seen := make([]byte, size)
+	var last, lastButOne byte
 	changes := 0
 	for i, r := range rows {
 		if len(r.rest) < size {
 			return false
 		}
-		for at := range seen {
-			seen[at] |= r.rest[at]
-		}
+		last, lastButOne = last|r.rest[size-1], lastButOne|r.rest[size-2]
 		if i > 0 && r.rest[size-1] != rows[i-1].rest[size-1] {
 			changes++
 		}
 	}
-	return changes < enough || seen[size-1] >= 0x80 && seen[size-2] >= 0x80
+	return changes < enough || last&lastButOne >= 0x80
 }
 
 // admit adds a cut to a beam, if it is among the best and no cheaper one has come to the same place.
@@ -155,7 +156,7 @@ func unevenness(rows []row) float64 {
 		lengths[len(r.rest)]++
 		varints[varintsIn(r.rest)]++
 	}
-	return math.Min(tallyCost(lengths[:], 1), tallyCost(varints[:], 1))
+	return min(tallyCost(lengths[:], 1), tallyCost(varints[:], 1))
 }
 
 func varintsIn(b []byte) (count int) {
