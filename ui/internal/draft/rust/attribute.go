@@ -5,7 +5,11 @@ import (
 	"strings"
 )
 
-const maxDescription = 1000
+// The characters that are kept of a description and of a condition.
+const (
+	maxDescription = 1000
+	maxCondition   = 500
+)
 
 // attribute is what stands in #[…]. One inside cfg_attr stands by itself, with its condition.
 type attribute struct {
@@ -26,6 +30,7 @@ type preamble struct {
 	attributes  []attribute
 	when        string // as for an attribute
 	absent      bool   // it is in no build for a device
+	size        int    // of an item, in tokens, with its attributes
 }
 
 func (p preamble) named(name string) (found []attribute) {
@@ -76,7 +81,7 @@ func (p *preamble) add(a attribute) {
 		holds := evaluate(list[0])
 		p.absent = p.absent || holds == never && a.when == ""
 		if holds == maybe || holds == never && a.when != "" {
-			p.when = both(p.when, both(a.when, list[0].String()))
+			p.when = both(p.when, both(a.when, list[0].spelled(maxCondition)))
 		}
 	case a.name == "cfg_attr" && len(list) > 0:
 		holds, when := evaluate(list[0]), a.when
@@ -84,7 +89,7 @@ func (p *preamble) add(a attribute) {
 			return
 		}
 		if holds == maybe {
-			when = both(when, list[0].String())
+			when = both(when, list[0].spelled(maxCondition))
 		}
 		for _, inner := range list[1:] {
 			p.add(attributeOf(inner, when))
@@ -94,12 +99,12 @@ func (p *preamble) add(a attribute) {
 	}
 }
 
-// both joins two conditions. The cut keeps a crafted file from taking memory by the square of its size.
+// both joins two conditions.
 func both(a, b string) string {
 	if a == "" || b == "" {
 		return a + b
 	}
-	return shortened(a+" and "+b, 500)
+	return shortened(a+" and "+b, maxCondition)
 }
 
 // truth is whether a condition holds in a build for a device.

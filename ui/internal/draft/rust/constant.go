@@ -207,7 +207,7 @@ func (e *evaluator) operand() value {
 	case p.last() == "size_of" && e.rest.take("::"):
 		return e.size()
 	}
-	return e.named(p)
+	return e.byPath(p)
 }
 
 func literal(spelled string) value {
@@ -224,10 +224,7 @@ func literal(spelled string) value {
 	if len(spelled) > 2 && strings.Contains("xob", spelled[1:2]) {
 		base = 0
 	}
-	n, _ := new(big.Int).SetString(spelled[:min(len(spelled), 200)], base)
-	if len(spelled) > 200 {
-		return value{}
-	}
+	n, _ := new(big.Int).SetString(spelled, base)
 	return checked(n, kind)
 }
 
@@ -244,7 +241,7 @@ func (e *evaluator) size() value {
 	return value{n: big.NewInt(int64(kind.bits / 8))}
 }
 
-func (e *evaluator) named(p path) value {
+func (e *evaluator) byPath(p path) value {
 	if a, isParameter := e.in.arguments[p[0]]; isParameter {
 		if len(p) > 1 {
 			return value{}
@@ -256,15 +253,17 @@ func (e *evaluator) named(p path) value {
 		found = e.associated(p[:len(p)-1], p.last())
 	}
 	if found == nil {
-		for _, m := range e.resolve(e.in.module, p, values) {
+		meanings := e.resolve(e.in.module, p, values)
+		if meanings == nil || slices.ContainsFunc(meanings, func(m meaning) bool { return m.item == nil }) {
+			e.fail(e.at, "the constant %s is not in the files that were given: add its file, or write a number", p)
+			return value{}
+		}
+		for _, m := range meanings {
 			found = append(found, e.valueOf(m.item, nil))
 		}
 	}
 	switch {
-	case len(found) == 0 || slices.ContainsFunc(found, func(v value) bool { return v.n == nil }):
-		if len(e.faults) == 0 || !slices.ContainsFunc(e.resolve(e.in.module, p, values), isDeclared) {
-			e.fail(e.at, "the constant %s cannot be found or worked out: add the file that has it, or write a number", p)
-		}
+	case slices.ContainsFunc(found, func(v value) bool { return v.n == nil }):
 		return value{}
 	case slices.ContainsFunc(found, func(v value) bool { return v.n.Cmp(found[0].n) != 0 }):
 		e.fail(e.at, "%s differs from build to build: remove what the device does not have", p)
@@ -273,12 +272,7 @@ func (e *evaluator) named(p path) value {
 	return found[0]
 }
 
-func isDeclared(m meaning) bool { return m.item != nil }
-
 func (e *evaluator) valueOf(constant, owner *item) value {
-	if constant == nil {
-		return value{}
-	}
 	v := e.evaluated(constant.value, &scope{module: constant.module, self: owner}, constant.place())
 	kind, _ := integerNamed(constant.target.brief())
 	if v.n != nil && !kind.holds(v.n) {
@@ -316,6 +310,7 @@ func (e *evaluator) associated(owner path, name string) (found []value) {
 }
 
 func (e *evaluator) membersNamed(it *item, name string) (found []value) {
+	e.steps += it.size
 	if i := slices.IndexFunc(it.variants, func(v member) bool { return v.name == name }); i >= 0 {
 		numbers, areKnown := e.discriminants(it, i+1, &scope{module: it.module, self: it})
 		if !areKnown {
@@ -324,6 +319,7 @@ func (e *evaluator) membersNamed(it *item, name string) (found []value) {
 		return []value{{n: numbers[i]}}
 	}
 	for _, block := range e.implsOf(it) {
+		e.steps += len(block.constants)
 		for _, constant := range block.constants {
 			if constant.name == name {
 				found = append(found, e.valueOf(constant, it))
@@ -335,7 +331,6 @@ func (e *evaluator) membersNamed(it *item, name string) (found []value) {
 
 // discriminants returns the values of an enum's first variants.
 func (c *converter) discriminants(it *item, count int, in *scope) (numbers []*big.Int, areKnown bool) {
-	c.steps += count
 	next, areKnown := new(big.Int), true
 	var doubtful *member // one that some builds lack, since the last value that was written out
 	for _, v := range it.variants[:count] {

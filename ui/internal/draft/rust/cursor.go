@@ -3,6 +3,7 @@ package rust
 import (
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // cursor is the tokens that are left to read.
@@ -92,26 +93,21 @@ func (c *cursor) visibility() bool {
 	return true
 }
 
-// String spells the tokens in full.
-func (c cursor) String() string {
-	var out strings.Builder
-	c.spell(&out, -1)
-	return out.String()
-}
-
 // brief spells enough of the tokens for a message.
-func (c cursor) brief() string {
-	const length = 60
+func (c cursor) brief() string { return c.spelled(60) }
+
+// spelled spells the tokens, up to some number of characters.
+func (c cursor) spelled(length int) string {
 	var out strings.Builder
-	c.spell(&out, 4*length)
+	c.spell(&out, utf8.UTFMax*length)
 	return shortened(out.String(), length)
 }
 
-// spell stops soon after limit bytes, unless that is negative.
+// spell stops soon after limit bytes.
 func (c cursor) spell(out *strings.Builder, limit int) {
 	var last token
 	for _, t := range c {
-		if limit >= 0 && out.Len() > limit {
+		if out.Len() > limit {
 			return
 		}
 		isWords := last.kind != end && last.kind != symbol && t.kind != symbol && t.kind != group
@@ -120,7 +116,7 @@ func (c cursor) spell(out *strings.Builder, limit int) {
 		}
 		switch t.kind {
 		case text, doc:
-			out.WriteString(strconv.Quote(t.text))
+			out.WriteString(strconv.Quote(shortened(t.text, limit)))
 		case group:
 			out.WriteString(t.text)
 			cursor(t.inner).spell(out, limit)
@@ -130,6 +126,15 @@ func (c cursor) spell(out *strings.Builder, limit int) {
 		}
 		last = t
 	}
+}
+
+// size counts the tokens, with those in brackets.
+func (c cursor) size() int {
+	n := len(c)
+	for _, t := range c {
+		n += cursor(t.inner).size()
+	}
+	return n
 }
 
 // shortened cuts a text to some number of characters.

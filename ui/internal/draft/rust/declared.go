@@ -13,7 +13,7 @@ import (
 
 // declared returns the layout of one of the source's own types.
 func (c *converter) declared(it *item, in *scope) *layout {
-	c.steps += len(it.attributes)
+	c.steps += it.size
 	switch it.kind {
 	case aliasItem:
 		return described(c.layoutOf(it.target, in, it.line), it.description, "")
@@ -103,26 +103,21 @@ func (c *converter) checkName(p part) {
 // enum numbers variants by position. Serialising counts those that are skipped, and deserialising does not.
 func (c *converter) enum(it *item, d derivation, in *scope) *layout {
 	var variants []part
-	var doubtful *member // the first that some builds lack
+	var doubtful []member // those so far that some builds lack
 	var index int64
 	hasSkipped := false
 	for _, v := range it.variants {
-		c.steps++
 		o := c.options(v.preamble, d, in)
 		if o.skip && in.way == received {
 			hasSkipped = true
 			continue
 		}
-		if doubtful != nil && !o.skip && v.when != doubtful.when {
-			c.fail(in.at(doubtful.line), "%s is there only with %s, which changes the numbers of the variants after it",
-				doubtful.name, doubtful.when)
-			doubtful = nil
-		}
-		if doubtful == nil && v.when != "" {
-			doubtful = &v
-		}
 		if !o.skip {
+			doubtful = c.checkBefore(v, doubtful, in)
 			variants = append(variants, c.variant(v, index, o, d, in))
+		}
+		if v.when != "" && (len(doubtful) == 0 || doubtful[len(doubtful)-1].when != v.when) {
+			doubtful = append(doubtful, v)
 		}
 		if hasSkipped {
 			c.tell(in.at(v.line), "serde counts no skipped variant when it receives, so %s::%s is number %d there",
@@ -131,20 +126,33 @@ func (c *converter) enum(it *item, d derivation, in *scope) *layout {
 		}
 		index++
 	}
-	if doubtful != nil {
-		c.tell(in.at(doubtful.line), "%s is there only with %s", doubtful.name, doubtful.when)
+	for _, v := range doubtful {
+		c.tell(in.at(v.line), "%s is there only with %s", v.name, v.when)
 	}
 	c.checkDistinct(variants)
 	return oneOf(it.name, variants...)
 }
 
-func (c *converter) checkDistinct(variants []part) {
-	seen := map[string]bool{}
-	for _, v := range variants {
-		if seen[v.name] {
-			c.fail(v.at, "the variant %s is there twice", v.name)
+// checkBefore refuses the earlier variants that a build with v may lack, and returns the rest.
+func (c *converter) checkBefore(v member, doubtful []member, in *scope) (rest []member) {
+	for _, earlier := range doubtful {
+		if earlier.when == v.when {
+			rest = []member{earlier}
+			continue
 		}
-		seen[v.name] = true
+		c.fail(in.at(earlier.line), "%s is there only with %s, which changes the numbers of the variants after it",
+			earlier.name, earlier.when)
+	}
+	return rest
+}
+
+func (c *converter) checkDistinct(variants []part) {
+	names, indexes := map[string]bool{}, map[int64]bool{}
+	for _, v := range variants {
+		if names[v.name] || indexes[v.index] {
+			c.fail(v.at, "%s has the name or the number of another variant", v.name)
+		}
+		names[v.name], indexes[v.index] = true, true
 	}
 }
 

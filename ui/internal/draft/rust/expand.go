@@ -107,7 +107,7 @@ func (c *converter) layoutOf(tokens cursor, in *scope, line int) *layout {
 	var l *layout
 	switch w := typeOf(tokens); w.form {
 	case pathForm:
-		l = c.named(w, in, at)
+		l = c.byPath(w, in, at)
 	case sliceForm:
 		l = around(list, c.layoutOf(w.parts[0], in, at.line), 0)
 	case arrayForm:
@@ -138,7 +138,7 @@ func (c *converter) array(w written, in *scope, at place) *layout {
 	return around(array, elem, int(min(length.Int64(), maxValues+1)))
 }
 
-func (c *converter) named(w written, in *scope, at place) *layout {
+func (c *converter) byPath(w written, in *scope, at place) *layout {
 	a, isParameter := in.arguments[w.path[0]]
 	switch {
 	case (isParameter || w.path[0] == "Self") && len(w.path) > 1:
@@ -188,13 +188,12 @@ func (c *converter) agreed(meanings []meaning, w written, in *scope, at place) *
 
 // whereElse says where a name that was not found may come from.
 func (c *converter) whereElse(name string) string {
-	c.steps += len(c.files)
-	for _, it := range c.types {
-		if it.name == name {
-			return fmt.Sprintf(", unless it is the one at %s, to which no “use” leads: give the crate's folder", it.place())
-		}
+	if others := c.named[name]; len(others) > 0 {
+		return fmt.Sprintf(", unless it is the one at %s, to which no “use” leads: give the crate's folder",
+			others[0].place())
 	}
 	for _, f := range c.files {
+		c.steps += len(f.macros) / 10 // each is far less work than a step
 		for _, m := range f.macros {
 			if m.mentions[name] {
 				return fmt.Sprintf(", unless the macro %s! (%s) makes it, which cannot be followed", m.name, m.at)

@@ -16,16 +16,18 @@ const (
 // item is a type or a constant that the source declares.
 type item struct {
 	preamble
-	kind     itemKind
-	name     string
-	module   *module
-	line     int
-	params   []param
-	fields   []member
-	variants []member
-	target   cursor // what an alias stands for, or the type of a constant or of flags
-	value    cursor // of a constant
-	madeBy   string // of an opaque item
+	kind       itemKind
+	name       string
+	module     *module
+	line       int
+	params     []param
+	fields     []member
+	variants   []member
+	target     cursor // what an alias stands for, or the type of a constant or of flags
+	value      cursor // of a constant
+	path       path   // of a type, from its crate
+	isInternal bool   // a struct or an enum that serde is not derived for
+	madeBy     string // of an opaque item
 }
 
 func (it *item) place() place { return it.module.at(it.line) }

@@ -9,8 +9,10 @@ import (
 	"unicode/utf8"
 )
 
-// maxNesting limits brackets, and everything else that can be written inside its own kind.
-const maxNesting = 128
+const (
+	maxNesting = 128  // of brackets, and all else that can be written inside its own kind
+	maxWord    = 1024 // bytes in a name or a number
+)
 
 type tokenKind uint8
 
@@ -144,7 +146,11 @@ func isInName(r rune) bool {
 }
 
 func (l *lexer) name() string {
-	return l.take(len(l.rest) - len(strings.TrimLeftFunc(l.rest, isInName)))
+	name := l.take(len(l.rest) - len(strings.TrimLeftFunc(l.rest, isInName)))
+	if len(name) > maxWord {
+		l.err = fmt.Errorf("a word here is longer than %d bytes", maxWord)
+	}
+	return name
 }
 
 func (l *lexer) wordOrRaw() (tokenKind, string) {

@@ -1,6 +1,9 @@
 package rust
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // rule is how serde lays out a type from outside the source.
 type rule uint8
@@ -63,9 +66,30 @@ func canonical(crate string) string {
 
 func isKnownCrate(name string) bool { return knownTypes[canonical(name)] != nil }
 
-func isKnownType(outside string) bool {
-	r, _ := ruleFor(outside)
-	return r != unknown
+// stdModules are the beginnings of the names of the known types in each module that is worth a glob.
+var stdModules = map[string]string{
+	"cell":         "Cell RefCell",
+	"collections":  "VecDeque LinkedList BTree Hash BinaryHeap",
+	"marker":       "PhantomData",
+	"net":          "Ip SocketAddr",
+	"num":          "NonZero Wrapping Saturating",
+	"ops":          "Range Bound",
+	"sync":         "Arc Mutex RwLock",
+	"sync::atomic": "Atomic",
+	"time":         "Duration SystemTime",
+}
+
+// isExportedBy reports whether a glob of another crate's module gives a known type.
+func isExportedBy(outside, name string) bool {
+	if r, _ := ruleFor(outside + "::" + name); r == unknown {
+		return false
+	}
+	crate, module, _ := strings.Cut(outside, "::")
+	if canonical(crate) != "std" {
+		return module == ""
+	}
+	begins := func(beginning string) bool { return strings.HasPrefix(name, beginning) }
+	return slices.ContainsFunc(strings.Fields(stdModules[module]), begins)
 }
 
 // ruleFor returns the rule for a path into another crate, and the name that the rule is to be used with.
@@ -101,7 +125,11 @@ func (c *converter) library(outside string, w written, in *scope, at place) *lay
 	case wrapper:
 		return argument(0)
 	case optional:
-		return around(option, argument(0), 0)
+		inner := argument(0)
+		if inner.shape == option {
+			c.tell(at, "None and Some(None) of %s are both shown as no value", w.tokens.brief())
+		}
+		return around(option, inner, 0)
 	case sequence:
 		return around(list, argument(0), 0)
 	case backed:

@@ -88,7 +88,7 @@ func link(files []*file, nameOf func(folder string) string) *Source {
 		byPath: map[string]*file{}, folders: map[string]*module{}, roots: map[string]int{}, nameOf: nameOf,
 	}
 	for _, f := range files {
-		l.byPath[f.full] = f
+		l.byPath[f.full], l.byPath[f.target] = f, f
 	}
 	for _, absent := range []bool{false, true} {
 		for _, f := range files {
@@ -104,19 +104,46 @@ func link(files []*file, nameOf func(folder string) string) *Source {
 			l.place(f)
 		}
 	}
-	for _, f := range files {
+	l.index()
+	return l.Source
+}
+
+// index lists what a build for a device can have.
+func (s *Source) index() {
+	s.named, s.impls = map[string][]*item{}, map[string][]*impl{}
+	for _, f := range s.files {
 		for _, it := range f.types {
-			if !it.module.isAbsent() {
-				l.types = append(l.types, it)
+			if it.module.isAbsent() {
+				continue
+			}
+			it.path = append(it.module.path(), it.name)
+			it.isInternal = (it.kind == enumItem || it.kind == structItem) && !isDerived(it)
+			s.types = append(s.types, it)
+			s.named[it.name] = append(s.named[it.name], it)
+		}
+		for _, block := range f.impls {
+			if name := block.subject.last(); !block.module.isAbsent() {
+				s.impls[name] = append(s.impls[name], block)
 			}
 		}
 	}
-	return l.Source
+}
+
+// fileAt returns the file that was read at a path, or at another that leads to the same, or nil.
+func (l *linker) fileAt(path string) *file {
+	if f := l.byPath[path]; f != nil {
+		return f
+	}
+	target, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		return nil
+	}
+	return l.byPath[target]
 }
 
 func (l *linker) follow(line *modLine) {
 	for _, path := range line.places() {
-		f := l.byPath[path]
+		f := l.fileAt(path)
 		if f == nil || line.parent.isWithin(f.module) {
 			continue
 		}
@@ -154,7 +181,7 @@ func (line *modLine) places() (places []string) {
 	return places
 }
 
-// isInCrate reports whether the files in a folder are modules of a crate in the src that it is, or is just below.
+// isInCrate reports whether a folder is a crate's src, or a little below one, so that its files are modules.
 func isInCrate(folder string) bool {
 	const deepest = 4
 	for range deepest {

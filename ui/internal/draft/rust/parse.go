@@ -57,10 +57,12 @@ func (p parser) items(c cursor) {
 			c = c[min(3, len(c)):]
 			continue
 		}
+		start := c
 		head := c.preamble()
 		head.when = both(p.when, head.when)
 		b := binding{public: c.visibility(), conditional: head.when != ""}
 		tokens := c.item()
+		head.size = start[:len(start)-len(c)].size()
 		isModLine := len(tokens) == 2 && tokens[0].is("mod")
 		if !head.absent || isModLine { // which tells that the whole of another file is absent
 			p.item(head, b, tokens)

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// maxSteps limits the work of one conversion: each name that is looked up, and each type that is expanded.
-const maxSteps = 500_000
+// maxSteps limits the work of one conversion: a step for each name that is looked up, and each token that is expanded.
+const maxSteps = 1_000_000
 
 // meaning is what a path leads to. One of its fields is set.
 type meaning struct {
@@ -165,8 +165,8 @@ func (r *resolver) lookup(m *module, name string, s space) (found []meaning) {
 					seen[next] = true
 					queue = append(queue, next)
 				}
-				if outside := source.outside + "::" + name; s == types && isKnownType(outside) {
-					found = with(found, meaning{outside: outside})
+				if s == types && isExportedBy(source.outside, name) {
+					found = with(found, meaning{outside: source.outside + "::" + name})
 				}
 			}
 		}
@@ -185,9 +185,14 @@ func (r *resolver) declared(m *module, name string, s space, seesAll bool) (foun
 		}
 		count++
 		isSettled = count > 1 || !b.conditional
-		if b.public || seesAll {
-			found = with(found, meanings...)
+		if !b.public && !seesAll {
+			meanings = nil
 		}
+		// Beside a certain declaration, any other of its name is a macro, as with thiserror's Error.
+		if !b.conditional && len(meanings) > 0 && meanings[0].item != nil {
+			return meanings, true
+		}
+		found = with(found, meanings...)
 	}
 	return found, isSettled
 }
@@ -229,17 +234,13 @@ func (r *resolver) imported(key importKey) []meaning {
 
 func startsWithCapital(name string) bool { return name != "" && 'A' <= name[0] && name[0] <= 'Z' }
 
-// implsOf returns the impl blocks that are, or may be, of a type.
+// implsOf returns the impl blocks of a type.
 func (r *resolver) implsOf(it *item) (found []*impl) {
 	isIt := func(m meaning) bool { return m.item == it }
-	for _, f := range r.files {
-		for _, block := range f.impls {
-			if block.subject.last() != it.name || block.module.isAbsent() {
-				continue
-			}
-			if slices.ContainsFunc(r.resolve(block.module, block.subject, types), isIt) {
-				found = append(found, block)
-			}
+	for _, block := range r.impls[it.name] {
+		r.steps++
+		if slices.ContainsFunc(r.resolve(block.module, block.subject, types), isIt) {
+			found = append(found, block)
 		}
 	}
 	return found

@@ -111,7 +111,6 @@ func (c *converter) options(p preamble, d derivation, in *scope) (o options) {
 	}
 	for _, a := range p.named("serde") {
 		for _, tokens := range a.list() {
-			c.steps++
 			setting := attributeOf(tokens, a.when)
 			at := in.at(cmp.Or(setting.line, a.line))
 			name := in.way.plainName(setting.name)
@@ -218,6 +217,7 @@ func (c *converter) custom(f member, o options, in *scope) *layout {
 }
 
 func (c *converter) isRemote(it *item, way direction) bool {
+	c.steps += it.size
 	found, _ := derivations(it, way)
 	return len(found) > 0 && c.options(it.preamble, found[0], &scope{module: it.module, way: way}).remote
 }

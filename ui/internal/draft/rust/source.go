@@ -27,6 +27,8 @@ const (
 type Source struct {
 	files []*file
 	types []*item              // those that a build for a device can have, in the order of the files
+	named map[string][]*item   // the same, by name
+	impls map[string][]*impl   // by the name of their type
 	libs  map[string][]*module // crates, by the name under which others use them
 }
 
@@ -34,6 +36,7 @@ type Source struct {
 type file struct {
 	path   string // as the user would know it
 	full   string
+	target string // full, with its links followed
 	module *module
 	fault  *Note // why it could not be read
 	impls  []*impl
@@ -164,7 +167,7 @@ func (f *finder) add(ctx context.Context, path string) error {
 	if info.IsDir() {
 		return f.addFolder(ctx, path)
 	}
-	f.files = append(f.files, &file{path: path, full: full})
+	f.files = append(f.files, &file{path: path, full: full, target: target})
 	f.total += min(info.Size(), textfile.MaxSize)
 	if len(f.files) > maxFiles || f.total > maxTotal {
 		return fmt.Errorf("there are more than %d files or %d MB of Rust: choose the folder that has the messages",
