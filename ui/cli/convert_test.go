@@ -51,7 +51,8 @@ func TestConvertPrintsNothingButItsFaults(t *testing.T) {
 		{"--event Wide", exitFailed, "64 bits\nflipdeck: " + path + ", line 4: the type Missing"},
 	} {
 		args := append([]string{"profile", "convert", path, "--name", "pump"}, strings.Fields(c.flags)...)
-		if status, stdout, stderr := s.try(args...); status != c.status || stdout != "" || !strings.Contains(stderr, c.want) {
+		status, stdout, stderr := s.try(args...)
+		if status != c.status || stdout != "" || !strings.Contains(stderr, c.want) {
 			t.Error(c.flags, status, stdout, stderr)
 		}
 	}

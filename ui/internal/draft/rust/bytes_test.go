@@ -95,15 +95,20 @@ var followed = []struct{ name, source, bytes, want string }{
 		mod c { use super::{a::*, b::*}; @pub enum E { A { x: X } } }`, "00 ff", "A x=-1"},
 	{"a declaration hides the library", `@struct Vec(i8); type String = u8; @enum E { A(Vec, String) }`,
 		"00 ff 02", "A 0=-1 1=2"},
-	{"a derive of a type's name", `use thiserror::Error; @enum Error { X, Y } @enum E { A(Error) }`, "00 01", "A error=Y"},
+	{"a derive of a type's name", `use thiserror::Error; @enum Error { X, Y } @enum E { A(Error) }`,
+		"00 01", "A error=Y"},
 	{"collections", `use heapless::{FnvIndexMap, String, Vec}; extern crate arrayvec as av;
 		@enum E<'a> { A(String<{ size() }>, Vec<i16, U8>, FnvIndexMap<u8, bool, 4>, av::ArrayVec<[u8; 4]>, &'a str,
 			Box<[u8]>, ::std::borrow::Cow<'a, str>) }`,
-		"00 026869 020102 010701 01aa 0161 01bb 0162", "A 0=hi 1.0=-1 1.1=1 2.0.key=7 2.0.value=true 3=aa 4=a 5=bb 6=b"},
+		"00 026869 020102 010701 01aa 0161 01bb 0162",
+		"A 0=hi 1.0=-1 1.1=1 2.0.key=7 2.0.value=true 3=aa 4=a 5=bb 6=b"},
 	{"the library", `use core::{num::*, time::Duration};
 		@enum E { A(Duration, NonZeroU16, Wrapping<i8>, Result<(), u8>, core::ops::Range<u8>, core::net::IpAddr) }`,
 		"00 3c e807 8001 ff 0109 0102 007f000001",
 		"A 0.secs=60 0.nanos=1000 1=128 2=-1 3=Err 3.value=9 4.start=1 4.end=2 5=V4 5.value=7f000001"},
+	{"more of the library", `use std::{ffi::CString, net::SocketAddr, ops::Bound, time::SystemTime};
+		@enum E { A(Bound<u8>, SocketAddr, CString, SystemTime) }`, "00 0205 007f00000150 0161 0304",
+		"A 0=Excluded 0.value=5 1=V4 1.ip=7f000001 1.port=80 2=61 3.secs=3 3.nanos=4"},
 	{"skipped variants are counted", `@enum E { A, #[serde(skip)] B(Nowhere), #[serde(skip_serializing)] C, D }`,
 		"03", "D"},
 	{"skipped fields", `@enum E { A { #[serde(skip)] a: u128, #[serde(skip_serializing)] b: u8,
@@ -132,7 +137,8 @@ var followed = []struct{ name, source, bytes, want string }{
 			#[cfg(feature = "x")] Last }`, "00 01aa", "A b=aa"},
 	{"bitflags", `bitflags::bitflags! { @pub struct F: u16 { const A = 1; } } @enum E { A { f: F } }`,
 		"00 8102", "A f=257"},
-	{"what is not used", `/* /* enum E { */ } */ const S: &str = r#"enum E { "# ; static C: [char; 3] = ['}', '\'', '"'];
+	{"what is not used", `/* /* enum E { */ } */ const S: &str = r#"enum E { "# ;
+		static C: [char; 3] = ['}', '\'', '"'];
 		fn f<'a, const N: usize>(x: &'a u8) -> A<{ N }> { enum E { No } 'l: loop { b"\"{"; } }
 		@struct Bad { #[serde(flatten)] a: u128 } union U { a: u8 } m! { ? } macro_rules! m { ($a:tt) => {}; }
 		#[cfg(test)] mod tests { @enum E { No } } mod missing; const X: bool = 1 < 2; @enum E { Yes }`, "00", "Yes"},

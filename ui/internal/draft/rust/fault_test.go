@@ -48,6 +48,8 @@ var refused = []struct{ source, want string }{
 	{"@enum E { A {\n#[cfg(unix)] a: u8 } }", "only with unix"},
 	{"@enum E { A {\n#[cfg_attr(unix, serde(skip))] a: u8 } }", "applies only with unix"},
 	{"#[cfg(a)] type T = u8; #[cfg(not(a))] type T = u16; @enum E {\nA(T) }", "differs from build to build"},
+	{"mod a { pub type T = u8; } mod b; #[cfg(a)] use a::*; #[cfg(b)] use b::*; @enum E {\nA(T) }",
+		"other builds may have another"},
 	{"cfg_if! { if #[cfg(a)] { const N: usize = 1; } else { const N: usize = 2; } } @enum E {\nA([u8; N]) }",
 		"N differs from build to build"},
 	{"#[derive(Serialize_repr)] #[repr(u8)] enum E {\n#[cfg(a)] A, B }", "changes the values"},

@@ -141,8 +141,8 @@ func (c *converter) library(outside string, w written, in *scope, at place) *lay
 		}
 		return c.fail(at, "%s is followed only with its array written out", w.tokens.brief())
 	case mapping:
-		entry := joined(record, "Entry", part{name: "key", layout: argument(0)}, part{name: "value", layout: argument(1)})
-		return around(list, entry, 0)
+		key, value := part{name: "key", layout: argument(0)}, part{name: "value", layout: argument(1)}
+		return around(list, joined(record, "Entry", key, value), 0)
 	case textual:
 		return plainOf("String")
 	case binary:
@@ -176,7 +176,8 @@ func compositeOf(name string, argument func(int) *layout) *layout {
 		return oneOf(name, variant(0, "Ok", argument(0)), variant(1, "Err", argument(1)))
 	case "Bound":
 		limit := argument(0)
-		return oneOf(name, variant(0, "Unbounded", nothing()), variant(1, "Included", limit), variant(2, "Excluded", limit))
+		return oneOf(name, variant(0, "Unbounded", nothing()),
+			variant(1, "Included", limit), variant(2, "Excluded", limit))
 	case "Duration", "SystemTime":
 		return joined(record, name, field("secs", plainOf("u64")), field("nanos", plainOf("u32")))
 	case "Range", "RangeInclusive":

@@ -1,8 +1,10 @@
 package rust
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // maxSteps limits the work of one conversion: a step for each name that is looked up, and each token that is expanded.
@@ -140,18 +142,36 @@ func (r *resolver) inside(m meaning, name string, s space) []meaning {
 	return []meaning{{module: m.module.parent}}
 }
 
+// unreadable says why nothing can be known of what is in a module, if that is so.
+func (m meaning) unreadable() string {
+	switch {
+	case m.module != nil && m.module.file != nil && m.module.file.fault != nil:
+		return "a file could not be read (" + m.module.file.fault.String() + ")"
+	case m.outside != "" && !isKnownCrate(strings.Split(m.outside, "::")[0]):
+		return m.outside + " was not given"
+	}
+	return m.lost
+}
+
+// visit is a module that a search for a name has reached.
+type visit struct {
+	module, importer *module
+	conditional      bool // it is imported in some builds only
+}
+
 // lookup returns what a name means in a module, through any number of globs.
 func (r *resolver) lookup(m *module, name string, s space) (found []meaning) {
-	if m.file != nil && m.file.fault != nil {
-		return []meaning{{lost: "its file could not be read (" + m.file.fault.String() + ")"}}
+	if why := (meaning{module: m}).unreadable(); why != "" {
+		return []meaning{{lost: why}}
 	}
-	type visit struct{ module, importer *module }
-	queue, seen := []visit{{m, m}}, map[visit]bool{}
+	queue, seen := []visit{{module: m, importer: m}}, map[visit]bool{}
+	isInSomeBuilds, unseen := false, ""
 	for ; len(queue) > 0 && !r.isSpent(); queue = queue[1:] {
 		v := queue[0]
 		seesAll := v.importer.isWithin(v.module)
 		own, isSettled := r.declared(v.module, name, s, seesAll)
 		found = with(found, own...)
+		isInSomeBuilds = isInSomeBuilds || v.conditional && own != nil
 		if isSettled {
 			continue
 		}
@@ -159,17 +179,24 @@ func (r *resolver) lookup(m *module, name string, s space) (found []meaning) {
 			if !glob.public && !seesAll {
 				continue
 			}
-			for _, source := range r.meanings(glob, types) {
-				next := visit{source.module, v.module}
+			sources := r.meanings(glob, types)
+			for _, source := range sources {
+				next := visit{source.module, v.module, v.conditional || glob.conditional || len(sources) > 1}
 				if source.module != nil && !seen[next] {
 					seen[next] = true
 					queue = append(queue, next)
+				}
+				if next.conditional {
+					unseen = cmp.Or(unseen, source.unreadable())
 				}
 				if s == types && isExportedBy(source.outside, name) {
 					found = with(found, meaning{outside: source.outside + "::" + name})
 				}
 			}
 		}
+	}
+	if isInSomeBuilds && unseen != "" {
+		return []meaning{{lost: "other builds may have another, and " + unseen}}
 	}
 	return found
 }

@@ -55,7 +55,8 @@ func (c *converter) derivation(it *item, in *scope) (d derivation, isDerived boo
 	if len(found) == 0 || found[0].when != "" {
 		for _, block := range c.implsOf(it) {
 			if block.trait == string(in.way) {
-				c.fail(block.module.at(block.line), "%s has a hand-written %s, whose bytes cannot be known", it.name, in.way)
+				c.fail(block.module.at(block.line), "%s has a hand-written %s, whose bytes cannot be known",
+					it.name, in.way)
 				return d, false
 			}
 		}
@@ -101,7 +102,8 @@ type options struct {
 }
 
 // harmless is the serde attributes that never change postcard's bytes.
-const harmless = "rename rename_all rename_all_fields alias deny_unknown_fields bound borrow crate expecting getter other"
+const harmless = "rename rename_all rename_all_fields alias deny_unknown_fields bound borrow crate " +
+	"expecting getter other"
 
 func (c *converter) options(p preamble, d derivation, in *scope) (o options) {
 	for _, a := range p.named("serde_as") {
@@ -231,7 +233,8 @@ func (c *converter) fixed(l *layout, first string, at place) *layout {
 	case l.shape != plain || !isInteger:
 		return c.fail(at, "fixint is only for integers")
 	}
-	c.tell(at, "a profile has no %s of fixed width, so this is %d bytes in hex, the %s first", l.name, kind.bits/8, first)
+	c.tell(at, "a profile has no %s of fixed width, so this is %d bytes in hex, the %s first",
+		l.name, kind.bits/8, first)
 	return bytesOf(kind.bits / 8)
 }
 

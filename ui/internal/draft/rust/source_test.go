@@ -119,13 +119,15 @@ func TestEnumsAreOfferedByNamesThatTellThemApart(t *testing.T) {
 	if got := s.Enums(); !slices.Equal(got, []string{"none::Event", "old::Event", "Bytes"}) {
 		t.Error(got)
 	}
-	for name, want := range map[string]string{"none::Event": "A", "crate::Event": "A", "old::Event": "B", "Of<()>": "A"} {
+	firsts := map[string]string{"none::Event": "A", "crate::Event": "A", "old::Event": "B", "Of<()>": "A"}
+	for name, want := range firsts {
 		p := profileOf(t, s, Choice{Event: name, Ephemeral: "NoEE"})
 		if got := decoded(t, p.Events, "00"); got != want {
 			t.Error(name, got)
 		}
 	}
-	for name, want := range map[string]string{"Event": "choose none::Event or old::Event", "Evnt": "its enums are none"} {
+	faults := map[string]string{"Event": "choose none::Event or old::Event", "Evnt": "its enums are none"}
+	for name, want := range faults {
 		if _, _, err := s.Profile(Choice{Event: name}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Error(name, err)
 		}
@@ -134,8 +136,8 @@ func TestEnumsAreOfferedByNamesThatTellThemApart(t *testing.T) {
 
 func TestUseSuggestsMoreThanANameDoes(t *testing.T) {
 	for source, want := range map[string]Choice{
-		"@enum Event {} @enum PumpEvent {} @enum PumpCmd {} @enum EphemeralEvent {}": {"Event", "PumpCmd", "EphemeralEvent"},
-		"@enum PumpEvent {} @enum DoorEvent {} @enum Prevent {} enum Command {}":     {},
+		"@enum Event {} @enum PumpEvent {} @enum PumpCmd {} @enum Ephemeral {}":  {"Event", "PumpCmd", "Ephemeral"},
+		"@enum PumpEvent {} @enum DoorEvent {} @enum Prevent {} enum Command {}": {},
 		`@enum Event {} @enum Log {} @enum Live {} @enum Ask {} @enum Command {}
 		fn main() { let r: EventReply<EventOf<Log, Live>>; from_bytes::<CommandRequest<Ask>>(b); }
 		#[cfg(test)] mod tests { type T = EventReply<super::Event>; }`: {"Log", "Ask", "Live"},
