@@ -15,6 +15,9 @@ import (
 // mostQueued is how many commands can wait for one device.
 const mostQueued = 32
 
+// NotSentForMisfit is the answer of a command whose profile turned out not to fit while the command was waiting.
+const NotSentForMisfit = "it was not sent, since the profile does not fit the device's events"
+
 // Command is a command that a device can be sent.
 type Command struct {
 	*profile.Message
@@ -46,7 +49,9 @@ type Send struct {
 	Outcome   chan<- driver.Outcome // if set, gets the final outcome; it must have room
 }
 
-func (r Send) apply(e *Engine) error {
+func (r Send) apply(e *Engine) error { return r.applyWith(e, false) }
+
+func (r Send) applyWith(e *Engine, despiteFit bool) error {
 	d, err := e.config.device(r.Device)
 	if err != nil {
 		return err
@@ -63,7 +68,14 @@ func (r Send) apply(e *Engine) error {
 		return e.config.locked[d.ID]
 	}
 	composed.Queued = time.Now()
-	if !e.commands.add(&command{Command: *composed, network: n.ID, outcome: r.Outcome}) {
+	queued := &command{Command: *composed, network: n.ID, outcome: r.Outcome}
+	if under := e.config.profileAt(composed.Stream); under != nil && !despiteFit {
+		if err := e.checkFit(d, under); err != nil {
+			return err
+		}
+		queued.under = under
+	}
+	if !e.commands.add(queued) {
 		return fmt.Errorf("%d commands are waiting for %s already", mostQueued, d.Title())
 	}
 	l.inbox.post(func() { l.driver.Wake(d.ID) })

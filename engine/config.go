@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/trial"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -30,6 +31,7 @@ type config struct {
 	retention Retention
 	packing   Packing
 	redo      redo
+	ticks     measuredTicks
 	protos    Protos
 	broker    broker
 	rules     []storage.Rule
@@ -41,9 +43,12 @@ type config struct {
 }
 
 func (e *Engine) reload() error {
-	next, _, err := loadConfig(context.Background(), e.site.Reader, e.config)
+	next, settings, err := loadConfig(context.Background(), e.site.Reader, e.config)
 	if err != nil {
 		return err
+	}
+	if e.handovers == nil {
+		e.handovers = trial.Load(settings[storage.Handovers])
 	}
 	e.config, e.changed = next, true
 	return e.recall()
@@ -73,6 +78,7 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
 	next.packing, next.redo = packingOf(settings[storage.PackAfter]), redoOf(settings[storage.DecodeAgain])
+	next.ticks = ticksOf(settings[storage.Ticks])
 	if err := next.checkSound(); err != nil {
 		return next, nil, err
 	}
@@ -167,6 +173,7 @@ func (e *Engine) reconcile() {
 	e.assignChores()
 	e.reconcileForwarding()
 	e.lookForSecrets()
+	e.followHandovers()
 	scope := e.options.Scope
 	e.config.locked, e.changed = map[int64]error{}, true
 	for _, n := range e.config.networks {
@@ -203,6 +210,7 @@ func (e *Engine) reconcile() {
 
 func (e *Engine) driverDevice(d storage.Device) (device driver.Device, err error) {
 	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
+	device.Ticks = e.config.ticks.lengths(d.ID)
 	device.Schema, device.OwnSchema = e.config.protos.Schema, e.config.protos.Folder != "" && e.config.protos.Err == nil
 	if device.Key, err = e.unsealForUse(d.Key); err != nil || d.PendingKey == "" {
 		return device, err

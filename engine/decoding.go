@@ -76,7 +76,13 @@ func (c chores) profileOf(s *storage.Series) *profile.Profile {
 // outdates reports whether a series is to be decoded again. A gap that has a tick moves with the events around it.
 func (c chores) outdates(s *storage.Series) bool {
 	p, followsProfile := c.profileOf(s), s.Kind.Reported() || s.Kind == record.Gap && s.Tick > 0
-	if p == nil || !followsProfile || s.Digest == p.Digest {
+	if p == nil || !followsProfile {
+		return false
+	}
+	if p.Digest == 0 {
+		return s.Digest == 0 && s.Tick > 0 && s.Tick != p.Tick
+	}
+	if s.Digest == p.Digest {
 		return false
 	}
 	return p.Supersedes(s.Digest) || slices.Contains(c.redo.Devices, s.Device)

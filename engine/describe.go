@@ -32,7 +32,9 @@ func (c config) snapshot() *Snapshot {
 			if _, ok := uses[d.Profiles]; !ok {
 				uses[d.Profiles] = c.profilesOf(d)
 			}
-			network.Devices = append(network.Devices, Device{Device: d, Uses: uses[d.Profiles]})
+			device := Device{Device: d, Uses: uses[d.Profiles]}
+			device.takeTicks(n, c.ticks)
+			network.Devices = append(network.Devices, device)
 		}
 		s.Networks = append(s.Networks, network)
 	}
@@ -69,6 +71,7 @@ func (e *Engine) snapshot() *Snapshot {
 			d.KeyUse = slices.Max(used[:])
 			e.board.describe(d, n, s.Taken)
 			e.keys.describe(d)
+			e.describeFit(d, n.Network, s.Taken)
 			if err := e.config.locked[d.ID]; err != nil {
 				d.Health, s.KeyFault = NoKey, err
 			}

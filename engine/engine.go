@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"flipdeck/engine/forward"
+	"flipdeck/engine/internal/evidence"
+	"flipdeck/engine/internal/trial"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
@@ -63,6 +65,8 @@ type Engine struct {
 	board     *board
 	alarms    *annunciator
 	commands  *commandQueue
+	evidence  evidence.Store
+	handovers *trial.Ledger
 	latest    atomic.Pointer[Snapshot]
 	stop      context.CancelFunc
 	done      chan struct{}
@@ -83,6 +87,8 @@ type Engine struct {
 	clock        clockWatch
 	keys         keyWatch
 	secrets      storedSecrets
+	ticks        tickWatch
+	recalledAll  int                // the last revision for whose devices the evidence has been read
 	forwarder    *forward.Forwarder // nil unless forwarding runs
 	forwardFault error              // why it could not be started
 	live         live               // as last left in the site
@@ -112,7 +118,7 @@ func Open(path string, options Options) (*Engine, error) {
 	e.keys = newKeyWatch()
 	e.wall = options.WallClock
 	e.board.wall = e.wall
-	e.commands = &commandQueue{board: e.board}
+	e.commands = &commandQueue{board: e.board, evidence: &e.evidence}
 	if e.alarms, err = newAnnunciator(site, e.board, e.wall); err == nil {
 		err = e.reload()
 	}
@@ -181,6 +187,9 @@ func (e *Engine) run(ctx context.Context) {
 			e.watchClock()
 			e.commands.expire(now)
 			e.confirmKeys()
+			e.saveHandovers()
+			e.saveTicksIfDue(now)
+			e.recallSomeEvidence()
 			e.rotateDue()
 			e.watchLines()
 			e.leaveLive(now)
@@ -203,6 +212,8 @@ func (e *Engine) shutDown() error {
 	e.options.Scope.Nothing = true
 	e.inbox.run()
 	e.confirmKeys()
+	e.saveHandovers()
+	e.saveTicks()
 	if !e.live.At.IsZero() {
 		e.putLive(live{})
 	}

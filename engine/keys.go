@@ -76,35 +76,70 @@ func (e *Engine) hasKey(d storage.Device, key flipflop.Key) bool {
 }
 
 // RotateKeys gives devices new random keys of their own. Each is stored as pending before it is sent,
-// and handed over when its device next answers. A device whose handover is pending already is left to finish that.
+// and handed over when its device next answers. A device whose handover is pending already keeps that key, and is
+// sent it again even if it has refused it. A profile that does not fit stops it with a Misfit.
 type RotateKeys struct{ Devices []int64 }
 
-func (r RotateKeys) apply(e *Engine) error {
-	return e.change(func(c storage.Change) error {
-		for _, id := range r.Devices {
+func (r RotateKeys) apply(e *Engine) error { return r.applyWith(e, false) }
+
+func (r RotateKeys) applyWith(e *Engine, despiteFit bool) error {
+	for _, id := range r.Devices {
+		if err := e.checkRotation(id, despiteFit); err != nil {
+			return err
+		}
+	}
+	pending, err := e.makePending(r.Devices)
+	if err == nil {
+		e.askForHandovers(pending, despiteFit)
+	}
+	return err
+}
+
+func (e *Engine) checkRotation(id int64, despiteFit bool) error {
+	d, err := e.config.device(id)
+	if err != nil {
+		return err
+	}
+	if n, _ := e.config.network(d.Network); !HasKeys(n) {
+		return fmt.Errorf("%s has no key: only flip-flop on a serial line or a gateway has keys", d.Title())
+	}
+	profiles := e.config.profilesOf(d)
+	if err := cmp.Or(e.config.locked[id], CannotRotate(d, profiles)); err != nil || despiteFit {
+		return err
+	}
+	return e.checkFit(d, keyingProfiles(profiles)...)
+}
+
+// makePending stores a new key for each of some devices, and returns the devices.
+func (e *Engine) makePending(ids []int64) (devices []storage.Device, _ error) {
+	err := e.change(func(c storage.Change) error {
+		for _, id := range ids {
 			d, err := e.config.device(id)
-			if err != nil {
-				return err
-			}
-			if n, _ := e.config.network(d.Network); !HasKeys(n) {
-				return fmt.Errorf("%s has no key: only flip-flop on a serial line or a gateway has keys", d.Title())
-			}
-			if err := cmp.Or(e.config.locked[id], CannotRotate(d, e.config.profilesOf(d))); err != nil {
-				return err
-			}
-			// A pending key that cannot be unsealed is replaced only once the device has shown that it never took it.
-			if _, lost := e.unseal(d.PendingKey); d.PendingKey != "" && (lost == nil || !e.board.answers(id)) {
-				continue
-			}
-			if d.PendingKey, err = e.seal(flipflop.NewKey()); err == nil {
-				err = c.SaveDevice(&d)
+			if err == nil && e.needsPendingKey(d) {
+				err = e.givePendingKey(c, &d)
 			}
 			if err != nil {
 				return err
 			}
+			devices = append(devices, d)
 		}
 		return nil
 	})
+	return devices, err
+}
+
+// needsPendingKey lets one that cannot be unsealed be replaced only once the device has shown that it never took it.
+func (e *Engine) needsPendingKey(d storage.Device) bool {
+	_, lost := e.unseal(d.PendingKey)
+	return d.PendingKey == "" || lost != nil && e.board.answers(d.ID)
+}
+
+func (e *Engine) givePendingKey(c storage.Change, d *storage.Device) (err error) {
+	d.PendingKey, err = e.seal(flipflop.NewKey())
+	if err != nil {
+		return err
+	}
+	return c.SaveDevice(d)
 }
 
 // confirmKeys makes pending keys current, for the devices that have answered under them.
@@ -162,18 +197,18 @@ func (e *Engine) rotateDue() {
 	if s.Rotation == (Rotation{}) || e.options.Scope != (Scope{}) {
 		return
 	}
-	var due RotateKeys
+	var due []int64
 	now := e.wall.now()
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
 			isDue := HasKeys(n.Network) && s.Rotation.Due(&d, now)
-			if isDue && d.Health.Answers() && CannotRotate(d.Device, d.Uses) == nil {
-				due.Devices = append(due.Devices, d.ID)
+			if isDue && d.Health.Answers() && e.checkRotation(d.ID, false) == nil {
+				due = append(due, d.ID)
 			}
 		}
 	}
-	if len(due.Devices) > 0 {
-		_ = due.apply(e) // they stay due, and a site that cannot be written says so
+	if len(due) > 0 {
+		_, _ = e.makePending(due) // they stay due, and a site that cannot be written says so
 	}
 }
 

@@ -250,11 +250,13 @@ func (l *link) Trace(f driver.Frame)                          { l.traffic.add(f)
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
 	from, _ := l.Cursor(s)
 	to = correct.InOrder(from, to, events)
+	l.engine.evidence.See(events)
 	l.engine.alarms.take(storage.Arrivals{Events: events, Stream: s, Cursor: to})
 }
 
 func (l *link) Log(events ...record.Event) {
 	if len(events) > 0 {
+		l.engine.evidence.See(events)
 		l.engine.alarms.take(storage.Arrivals{Events: events})
 	}
 }
@@ -289,10 +291,6 @@ func (l *link) Polled(device int64, p driver.Poll) {
 		l.engine.site.ProveKey(device, p.KeyTag)
 	}
 	l.engine.board.polled(l.settings.ID, device, p)
-}
-
-func (l *link) KeyTaken(device, tag int64) {
-	l.engine.inbox.post(func() { l.engine.taken[device] = tag })
 }
 
 func (l *link) Updated(u *driver.Update) {

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/evidence"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
@@ -15,15 +17,17 @@ type command struct {
 	network int64
 	left    time.Time // when a driver took it, or zero
 	outcome chan<- driver.Outcome
+	under   *profile.Profile // which must fit when it leaves; nil if that is not asked
 }
 
 func (c *command) sending() bool { return !c.left.IsZero() }
 
 // commandQueue holds commands from the click until their fate is known. The engine and the lines share it.
 type commandQueue struct {
-	board   *board
-	mu      sync.Mutex
-	waiting []*command
+	board    *board
+	evidence *evidence.Store
+	mu       sync.Mutex
+	waiting  []*command
 }
 
 // add queues a command, and reports whether there was room.
@@ -44,7 +48,16 @@ func (q *commandQueue) has(s storage.Stream) bool {
 	return slices.ContainsFunc(q.waiting, func(c *command) bool { return c.Stream == s })
 }
 
+// refuseMisfits ends a stream's commands whose profile has turned out not to fit, by the events that came before
+// their turn.
+func (q *commandQueue) refuseMisfits(s storage.Stream) {
+	q.end(driver.Outcome{Fate: driver.Refused, Answer: NotSentForMisfit}, func(c *command) bool {
+		return c.Stream == s && !c.sending() && c.under != nil && q.evidence.Misfit(s, c.under) != nil
+	})
+}
+
 func (q *commandQueue) take(s storage.Stream) *driver.Command {
+	q.refuseMisfits(s)
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	c, ok := find(q.waiting, func(c *command) bool { return c.Stream == s && !c.sending() && !c.Stale(time.Now()) })

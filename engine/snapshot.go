@@ -9,6 +9,7 @@ import (
 
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/evidence"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -96,7 +97,14 @@ type Device struct {
 	Command *record.Event // the last one, whose last value is its fate so far
 	Detail  driver.Detail // nil where its protocol has none, or it has not answered yet
 	Logged  int64         // goes up with each event
-	latest  []record.Event
+
+	Misfit    *Misfit    // nil unless one of its profiles does not explain its events
+	WrongTick *WrongTick // nil unless one of them has another tick than it
+	Handover  Handover   // of its pending key
+
+	latest   []record.Event
+	evidence []evidence.Port
+	ticks    map[int]measuredTick
 }
 
 // Reading is the latest value of a signal.

@@ -53,7 +53,9 @@ type SendImage struct {
 	Result chan<- *driver.Update // if set, gets the end of the update; it must have room
 }
 
-func (r SendImage) apply(e *Engine) error {
+func (r SendImage) apply(e *Engine) error { return r.applyWith(e, false) }
+
+func (r SendImage) applyWith(e *Engine, despiteFit bool) error {
 	n, err := e.config.network(r.Network)
 	if err != nil {
 		return err
@@ -71,6 +73,9 @@ func (r SendImage) apply(e *Engine) error {
 		d, err := e.config.device(id)
 		if err == nil && (d.Network != n.ID || d.Paused) {
 			err = fmt.Errorf("%s is paused, or is not on %s", d.Title(), n.Name)
+		}
+		if err == nil && !despiteFit {
+			err = e.checkFit(d, e.config.profilesOf(d)...)
 		}
 		if err = cmp.Or(err, e.config.locked[id]); err != nil {
 			return err

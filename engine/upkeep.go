@@ -23,7 +23,7 @@ type asked struct{ retention, packing int }
 // chores is what upkeep has to bring the history in line with.
 type chores struct {
 	revision  int
-	profiles  map[storage.Stream]*profile.Profile
+	profiles  map[storage.Stream]*profile.Profile // for a stream with none, an empty one with its measured tick
 	redo      redo
 	retention Retention
 	packing   Packing
@@ -43,6 +43,9 @@ func (e *Engine) assignChores() {
 		running:   e.options.Scope == Scope{},
 	}
 	for _, d := range e.config.devices {
+		for port, measured := range e.config.ticks[d.ID] {
+			c.profiles[storage.Stream{Device: d.ID, Port: port}] = &profile.Profile{Tick: measured.Tick}
+		}
 		for _, p := range e.config.profilesOf(d) {
 			n, _ := find(e.config.networks, func(n storage.Network) bool { return n.ID == d.Network })
 			c.profiles[streamOf(n, d.ID, p)] = p

@@ -157,6 +157,15 @@ func (v *view) timesOf(after, through int64) (func(series int64) stretch, error)
 	}, err
 }
 
+// LastID returns the id of the last event to have been stored.
+func (r *Reader) LastID(ctx context.Context) (id int64, err error) {
+	err = r.look(ctx, func(v *view) error {
+		id = v.lastID
+		return nil
+	})
+	return id, err
+}
+
 // Since returns some of the events that arrived after the one with an id, in order of arrival, and the id up to which
 // it has looked. If that has moved, there may be more.
 func (r *Reader) Since(ctx context.Context, after int64) (events []record.Event, through int64, err error) {

@@ -24,6 +24,12 @@ const (
 	Changes     Setting = "changes"      // moves with each Change, so that a follower knows when to read the rest again
 )
 
+// What the engine has learnt of devices.
+const (
+	Ticks     Setting = "ticks"     // the ticks that have been measured
+	Handovers Setting = "handovers" // which set-key commands work, and who has heard the others
+)
+
 // readJSON leaves value as it is if the setting has never been set.
 func readJSON(db querier, name Setting, value any) error {
 	texts, err := list(db, only[[]byte], "SELECT value FROM settings WHERE name = ?", name)

@@ -100,9 +100,10 @@ type Device struct {
 	Profiles  []*profile.Profile
 	Ports     uint8 // a bit for each port that it announced
 	Key       Key
-	Schema    cbox.Schema // the kinds of block, for a Cbox controller
-	OwnSchema bool        // some of them are from the user's files
-	Pending   *Key        // a key to hand over, which it may have already
+	Ticks     map[int]time.Duration // by port: those that have been measured
+	Schema    cbox.Schema           // the kinds of block, for a Cbox controller
+	OwnSchema bool                  // some of them are from the user's files
+	Pending   *Key                  // a key to hand over, which it may have already
 }
 
 // Profile returns the device's first profile, or an empty one.

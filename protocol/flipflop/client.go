@@ -46,6 +46,7 @@ type Outcome struct {
 	Gap    *Gap
 	Events []Event
 	Late   bool // the reply was to an earlier poll, so the one to the last poll is still to come
+	Again  bool // it repeats the last event, as it was asked to
 }
 
 type phase uint8
@@ -75,9 +76,10 @@ type Client struct {
 	tick    time.Duration
 	size    func(event []byte) (int, bool)
 
-	position Position
-	phase    phase
-	caughtUp bool
+	position   Position
+	phase      phase
+	caughtUp   bool
+	askedAgain bool // verifying: only to see the event's age, with nothing in doubt
 
 	doubts  int // surprising replies in a row
 	repeats int // of the last event
@@ -141,6 +143,20 @@ func (c *Client) Poll() Request {
 	return Request{}
 }
 
+// AskAgain has the next poll ask for the last event once more, if the stream is caught up.
+func (c *Client) AskAgain() {
+	if c.phase == following && c.caughtUp {
+		c.enter(verifying)
+		c.caughtUp, c.askedAgain = false, true
+	}
+}
+
+// HasShownEvents reports whether the server's events have been seen, or it has said that it has none. One whose
+// offset is in doubt counts if it has the size that is known for it.
+func (c *Client) HasShownEvents() bool {
+	return c.caughtUp || c.position.Valid || c.phase == probing && c.sized
+}
+
 // Missed records that a poll got no usable answer in time.
 func (c *Client) Missed() {
 	c.late, c.calm = min(c.late+1, maxLate), 0
@@ -156,8 +172,11 @@ func (c *Client) Receive(h Heard) (out Outcome) {
 	c.counter, c.counterKnown, c.caughtUp = h.Counter, true, false
 
 	switch {
+	case jumped && c.askedAgain:
+		c.counterJump, c.jumpedFrom = true, before
+		c.enter(verifying)
 	case c.phase == verifying:
-		c.verify(h)
+		out.Again = c.verify(h)
 	case c.phase == seeking:
 		c.seek(h, &out)
 	case c.phase == probing:
@@ -176,7 +195,7 @@ func (c *Client) Receive(h Heard) (out Outcome) {
 	return out
 }
 
-func (c *Client) enter(p phase) { c.phase, c.doubts = p, 0 }
+func (c *Client) enter(p phase) { c.phase, c.doubts, c.askedAgain = p, 0, false }
 
 // confirmed counts a surprising reply, and reports whether there have been more than lateness can explain.
 func (c *Client) confirmed() bool {
@@ -209,7 +228,8 @@ func (c *Client) follow(h Heard, out *Outcome) {
 	}
 }
 
-func (c *Client) verify(h Heard) {
+// verify reports whether the reply is the last event.
+func (c *Client) verify(h Heard) bool {
 	_, sameOffset := splitAt(h.Reply, c.position.Offset)
 	switch {
 	case sameOffset && (!c.isLast(h.Reply) || c.counterJump && !c.countsOn(h) && c.bornSinceLast(h)):
@@ -217,9 +237,10 @@ func (c *Client) verify(h Heard) {
 		c.enter(seeking)
 	case sameOffset || c.confirmed():
 		// Either the server is the same, or it no longer holds the event and following will tell the rest.
-		c.counterKnown = false
+		c.counterKnown = c.askedAgain && !c.counterJump
 		c.enter(following)
 	}
+	return sameOffset && c.phase == following
 }
 
 // isLast reports whether r repeats the last event accepted.

@@ -133,7 +133,8 @@ func (a *app) root() *cobra.Command {
 	root.AddCommand(
 		leaf("demo", "Open the window on a simulated plant", cobra.NoArgs, func([]string) error { return a.window(true) }),
 		a.ports(),
-		group("profile", "Add and make profiles", a.profileAdd(), a.profileConvert()),
+		group("profile", "Add, list, check and work out profiles",
+			a.profileAdd(), a.profileList(), a.profileShow(), a.profileCheck(), a.profileGuess(), a.profileConvert()),
 		group("network", "Add, list, change and remove networks",
 			a.networkAdd(), a.networkList(), a.networkSet(), a.networkRemove()),
 		group("device", "Import, list and remove devices", a.deviceImport(), a.deviceList(), a.deviceRemove()),

@@ -19,6 +19,7 @@ import (
 func (a *app) discover() *cobra.Command {
 	var scope engine.Scope
 	var profiles, keyFile string
+	var force bool
 	c := leaf("discover", "Find, verify and key the new devices on a network, and add them", cobra.NoArgs, func([]string) error {
 		return a.poll(scope, func(e *engine.Engine) error {
 			n, err := e.Latest().Network(scope.Network)
@@ -41,7 +42,7 @@ func (a *app) discover() *cobra.Command {
 			if !engine.HasKeys(n.Network) {
 				return nil
 			}
-			err = a.finishDevices(e, n.Name, storage.ProfileNames(profiles))
+			err = a.finishDevices(e, n.Name, storage.ProfileNames(profiles), force)
 			if s.Crowded {
 				err = errors.Join(err, errors.New("some devices could not be given an address: the line has more than 255, or is too noisy"))
 			}
@@ -52,6 +53,7 @@ func (a *app) discover() *cobra.Command {
 	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
 	c.Flags().StringVar(&profiles, "profile", "", "the profile of the new devices; without one they cannot be handed keys")
 	c.Flags().StringVar(&keyFile, "key-file", "", "read a pre-shared discovery key from this `FILE`, and keep it")
+	c.Flags().BoolVar(&force, "force", false, "hand out keys although the profile does not fit the devices' events")
 	return required(c, "network")
 }
 
@@ -93,7 +95,7 @@ func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.Profi
 }
 
 // finishDevices gives a profile and a key to each device that is still without, whether this search found it or an interrupted one.
-func (a *app) finishDevices(e *engine.Engine, network string, profiles storage.ProfileNames) error {
+func (a *app) finishDevices(e *engine.Engine, network string, profiles storage.ProfileNames, force bool) error {
 	unfinished := func() (devices []engine.Device) {
 		n, _ := e.Latest().Network(network)
 		for _, d := range n.Devices {
@@ -125,5 +127,5 @@ func (a *app) finishDevices(e *engine.Engine, network string, profiles storage.P
 	if why != nil {
 		a.say("Still under the discovery key: %s. %s", words.Count(len(unfinished())-len(able), "device"), words.Explain(why))
 	}
-	return a.handOutKeys(e, able)
+	return a.handOutKeys(e, able, force)
 }

@@ -7,7 +7,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -18,12 +17,10 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
-// handoverPatience is how long to wait for handovers after the last one that finished.
-const handoverPatience = 10 * time.Second
-
 func (a *app) keysRotate() *cobra.Command {
 	var scope engine.Scope
 	var addresses []int
+	var force bool
 	c := leaf("rotate", "Give devices new keys of their own; by default, all of them", cobra.NoArgs, func([]string) error {
 		if len(addresses) > 0 && scope.Network == "" {
 			return usagef("--address needs --network")
@@ -53,58 +50,13 @@ func (a *app) keysRotate() *cobra.Command {
 			if len(chosen) == 0 {
 				return errors.New("there are no devices with keys")
 			}
-			return a.handOutKeys(e, chosen)
+			return a.handOutKeys(e, chosen, force)
 		})
 	})
 	c.Flags().StringVar(&scope.Network, "network", "", "only the network of this `NAME`")
 	c.Flags().IntSliceVar(&addresses, "address", nil, "only the device at this address; may be repeated")
+	c.Flags().BoolVar(&force, "force", false, forceUsage)
 	return c
-}
-
-// handOutKeys rotates the keys of the devices that can take one, and waits until each has, or has had long enough.
-func (a *app) handOutKeys(e *engine.Engine, devices []engine.Device) error {
-	var rotate engine.RotateKeys
-	var faults []error
-	for _, d := range devices {
-		if err := engine.CannotRotate(d.Device, d.Uses); err != nil {
-			faults = append(faults, err)
-		} else {
-			rotate.Devices = append(rotate.Devices, d.ID)
-		}
-	}
-	if len(faults) > 3 {
-		faults = append(faults[:2], fmt.Errorf("and %d more devices cannot be handed keys", len(faults)-2))
-	}
-	if err := e.Do(rotate); err != nil {
-		return err
-	}
-	pending, limit := slices.Clone(rotate.Devices), time.NewTimer(handoverPatience)
-	for waiting := true; waiting && len(pending) > 0; {
-		select {
-		case s := <-e.Snapshots():
-			before := len(pending)
-			pending = slices.DeleteFunc(pending, func(id int64) bool {
-				_, d := s.Find(id)
-				return d.PendingKey == ""
-			})
-			if len(pending) < before {
-				limit.Reset(handoverPatience)
-			}
-		case <-limit.C:
-			waiting = false
-		case <-a.ctx.Done():
-			waiting = false
-		}
-	}
-	if done := len(rotate.Devices) - len(pending); done > 0 {
-		a.say("Gave %s a new key. Back the keys up with “flipdeck keys backup FILE”.", words.Count(done, "device"))
-	}
-	for _, id := range pending {
-		n, d := e.Latest().Find(id)
-		faults = append(faults, fmt.Errorf("%s/%d %s has not confirmed its new key: both are kept, and the handover finishes when it is next polled",
-			n.Name, d.Address, d.Title()))
-	}
-	return errors.Join(faults...)
 }
 
 func passphraseFlag(c *cobra.Command, file *string) *cobra.Command {

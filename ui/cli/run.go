@@ -17,6 +17,7 @@ import (
 
 func (a *app) run() *cobra.Command {
 	var length time.Duration
+	var follow bool
 	c := leaf("run", "Poll every network and log, until interrupted", cobra.NoArgs, func([]string) error {
 		if length < 0 {
 			return usagef("--for cannot be negative")
@@ -25,7 +26,11 @@ func (a *app) run() *cobra.Command {
 		if length > 0 {
 			timeUp = time.After(length)
 		}
-		return a.poll(engine.Scope{}, func(e *engine.Engine) error {
+		var printer *eventPrinter
+		if follow {
+			printer = a.newEventPrinter()
+		}
+		err := a.poll(engine.Scope{}, func(e *engine.Engine) error {
 			if len(e.Latest().Networks) == 0 {
 				return errors.New("the site has no networks: add one with “flipdeck network add”")
 			}
@@ -39,6 +44,9 @@ func (a *app) run() *cobra.Command {
 				select {
 				case s := <-e.Snapshots():
 					a.news.Tell(s)
+					if err := printer.catchUp(e.History()); err != nil {
+						return err
+					}
 				case <-timeUp:
 					return e.Latest().KeyFault
 				case <-a.ctx.Done():
@@ -46,13 +54,19 @@ func (a *app) run() *cobra.Command {
 				}
 			}
 		})
+		if err == nil && follow {
+			return a.read(printer.catchUp)
+		}
+		return err
 	})
+	c.Flags().BoolVar(&follow, "follow", false, "print each event as it is logged")
 	c.Flags().DurationVar(&length, "for", 0, "stop after this long, such as 30s or 8h")
 	return c
 }
 
 func (a *app) send() *cobra.Command {
 	var scope engine.Scope
+	var force bool
 	c := leaf("send COMMAND [field=value…]", "Send one command to a device", cobra.MinimumNArgs(1), func(args []string) error {
 		given := profile.Arguments{}
 		for _, pair := range args[1:] {
@@ -71,15 +85,25 @@ func (a *app) send() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.deliver(e, d, engine.Send{Device: d.ID, Command: args[0], Arguments: given})
+			return a.deliver(forcing{e, force}, d, engine.Send{Device: d.ID, Command: args[0], Arguments: given})
 		})
 	})
 	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
 	c.Flags().IntVar(&scope.Address, "address", 0, "the device's address")
+	c.Flags().BoolVar(&force, "force", false, forceUsage)
 	return required(c, "network", "address")
 }
 
-func (a *app) deliver(e *engine.Engine, d *engine.Device, command engine.Send) error {
+// misfitOf returns why a device's profile does not fit, by the events that have come just now.
+func misfitOf(e engine.Doer, d *engine.Device) string {
+	_ = e.Do(engine.Watch{Device: d.ID}) // any request brings the snapshot up to date
+	if _, now := e.Latest().Find(d.ID); now != nil && now.Misfit != nil {
+		return now.Misfit.Reason()
+	}
+	return "The profile does not fit"
+}
+
+func (a *app) deliver(e engine.Doer, d *engine.Device, command engine.Send) error {
 	outcomes := make(chan driver.Outcome, 1)
 	command.Outcome = outcomes
 	if err := e.Do(command); err != nil {
@@ -102,6 +126,8 @@ func (a *app) deliver(e *engine.Engine, d *engine.Device, command engine.Send) e
 			fmt.Fprintln(a.Stdout, o.Answer)
 		}
 		return nil
+	case o.Answer == engine.NotSentForMisfit:
+		return fmt.Errorf("%s was not sent. %s: correct the profile, or add --force", name, misfitOf(e, d))
 	case o.Fate == driver.Refused:
 		return fmt.Errorf("%s was refused: %s", name, o.Answer)
 	case o.Fate == driver.InDoubt:

@@ -19,6 +19,7 @@ func (a *app) update() *cobra.Command {
 	var way driver.Image
 	var profileName string
 	var addresses []int
+	var force bool
 	c := leaf("update FILE", "Send a software image to flip-flop devices, or to a Spark 2 or 3", cobra.ExactArgs(1), func(args []string) error {
 		if _, err := flipflop.ParseVersion(way.Version); err != nil && way.Version != "" {
 			return usage{err}
@@ -39,7 +40,7 @@ func (a *app) update() *cobra.Command {
 			if way.Devices, err = choose(n, profileName, addresses); err != nil {
 				return err
 			}
-			return a.sendImage(e, n, way)
+			return a.sendImage(e, n, way, force)
 		})
 	})
 	f := c.Flags()
@@ -51,6 +52,7 @@ func (a *app) update() *cobra.Command {
 	f.IntVar(&way.ChunkSize, "chunk-size", flipflop.UsualChunk, "the most bytes in a frame")
 	f.DurationVar(&way.FramePause, "frame-pause", flipflop.FramePause, "the pause after each frame")
 	f.DurationVar(&way.BlockPause, "block-pause", flipflop.BlockPause, "the pause after each 4,096 bytes")
+	f.BoolVar(&force, "force", false, forceUsage)
 	return required(c, "network")
 }
 
@@ -71,7 +73,7 @@ func choose(n *engine.Network, profileName string, addresses []int) (ids []int64
 	return ids, err
 }
 
-func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image) error {
+func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image, force bool) error {
 	progress, began := a.progress("Sending"), false
 	stop := follow(e, n.Name, func(now *engine.Network) {
 		if now.Updating() && !began && n.Protocol == profile.FlipFlop {
@@ -81,7 +83,7 @@ func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image)
 			progress(now.Update.Done)
 		}
 	})
-	u, err := engine.Update(a.ctx, e, engine.SendImage{Network: n.ID, Image: image})
+	u, err := engine.Update(a.ctx, forcing{e, force}, engine.SendImage{Network: n.ID, Image: image})
 	if stop(); err != nil {
 		return err
 	}

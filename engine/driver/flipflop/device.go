@@ -1,10 +1,12 @@
 package flipflop
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/ticks"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -39,6 +41,7 @@ type stream struct {
 	profile *profile.Profile // an empty one if the port has none
 	guessed bool             // nothing says that the device has this port, and it has not answered yet
 	slowest time.Duration    // how late its replies have lately begun
+	gauge   ticks.Gauge
 }
 
 // ready reports whether a command may go now: the stream is caught up, and the next reply will be to the next poll.
@@ -130,7 +133,7 @@ func (d *Driver) streamsOf(dev *device, config driver.Device) (streams []*stream
 		}
 		s := dev.streams[port]
 		if s.profile = p; p == nil {
-			s.profile = &profile.Profile{Tick: profile.DefaultTick}
+			s.profile = &profile.Profile{Tick: cmp.Or(config.Ticks[port], profile.DefaultTick)}
 		}
 		s.guessed = ports == 0 && !known && !s.Heard()
 		s.client.Describe(s.profile.Tick, s.profile.Events.Size)

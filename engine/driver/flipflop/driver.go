@@ -35,6 +35,8 @@ type Driver struct {
 	again       *stream // polled next, out of turn
 	agains      int
 	listenUntil time.Time
+	asked       *stream // whose poll is out, or nil
+	askedAt     time.Time
 	update      *update // nil unless there is one
 	search      *search // nil unless there is one
 
@@ -174,11 +176,11 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 		return err
 	}
 
-	began, request := time.Now(), s.client.Poll()
+	began := time.Now()
+	d.askAgainIfDue(s, began)
+	request := s.client.Poll()
+	request.Command = d.offer(s, began)
 	var command *driver.Command
-	if dev.handover != nil {
-		request.Command = dev.handover.offer(s.profile, began)
-	}
 	offered := request.Command != nil
 	if !offered && k == dev.key && s.ready() {
 		if command = d.host.TakeCommand(s.id); command != nil {
@@ -187,6 +189,7 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 	}
 
 	var answer *reply
+	d.asked, d.askedAt = s, began
 	err := d.wire.send(port, k.cipher, flipflop.Frame{Header: header, Payload: d.wire.dialect.AppendRequest(nil, request)})
 	if err == nil {
 		err = d.wire.listen(port, d.wire.sent.Add(d.patience(s)), func(r reply) bool {
@@ -196,6 +199,7 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 			return answer != nil
 		})
 	}
+	d.asked = nil
 	if command != nil {
 		fate := driver.InDoubt
 		if answer != nil {
@@ -208,17 +212,13 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 		return err
 	}
 
-	if h := dev.handover; h != nil && k == h.key && answer != nil && answer.cipher == k.cipher {
-		dev.key, dev.handover = k, nil
-		d.host.KeyTaken(dev.id, k.Tag)
-	} else if h != nil && !s.guessed {
-		h.tryNew = k != h.key && (offered || answer == nil)
-	}
+	d.settleHandover(s, k, offered, answer)
 	if answer == nil {
 		d.missed(s, began)
 		return nil
 	}
-	d.rota.Answered(s, began, !s.client.CaughtUp() || request.Command != nil || d.host.HasCommand(s.id))
+	hasMore := !s.client.CaughtUp() || request.Command != nil || d.host.HasCommand(s.id)
+	d.rota.Answered(s, began, hasMore || s.awaitsOffer())
 	poll := driver.Poll{
 		Answered: true, Damaged: d.wire.stray() != nil,
 		Took: d.wire.lastRead.Sub(began), Busy: d.wire.timeOf(len(d.wire.out) + answer.size),

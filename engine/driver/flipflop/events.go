@@ -24,6 +24,7 @@ func (d *Driver) deliver(r reply) *stream {
 	s.guessed, s.slowest = false, max(s.slowest*15/16, r.began.Sub(d.wire.sent))
 
 	out := s.client.Receive(flipflop.Heard{Reply: parsed, At: r.began, Counter: r.Counter})
+	d.measure(s, r, parsed.Delta, out)
 	if out.Late {
 		return nil
 	}

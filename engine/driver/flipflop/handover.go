@@ -7,13 +7,17 @@ import (
 	"flipdeck/engine/profile"
 )
 
+// firstOfferPause is how long a device gets to take its key before it is sent again. It doubles, up to eightfold.
+const firstOfferPause = 250 * time.Millisecond
+
 // handover is the giving of a new key to a device, which at any moment may hold either key. So polls go under
 // each in turn until one under the new key is answered. The site holds both until then, and a crash only restarts this.
 type handover struct {
-	key     *key
-	tryNew  bool // the next poll goes under the new key
-	offers  int
-	offerAt time.Time
+	key        *key
+	tryNew     bool // the next poll goes under the new key
+	offers     int
+	offerAt    time.Time
+	considered bool // an offer has been due, whether or not it was allowed
 }
 
 // setKeys takes a device's keys from its configuration, and reports whether they changed.
@@ -40,16 +44,44 @@ func (d *device) nextKey() *key {
 	return d.key
 }
 
-// offer returns the set-key command if it is due and this profile has one. Unlike any other command it is repeated,
-// since hearing it twice does no harm.
-func (h *handover) offer(p *profile.Profile, now time.Time) []byte {
-	command := p.Commands.WithRole(profile.RoleSetKey)
-	if h.tryNew || command == nil || now.Before(h.offerAt) {
+// offer returns the set-key command if it is due on this stream. Unlike any other command it is repeated, since a
+// device that has taken the key cannot hear it again. It waits for the device's events, which may show that the
+// profile is not its own.
+func (d *Driver) offer(s *stream, now time.Time) []byte {
+	h, command := s.device.handover, s.profile.Commands.WithRole(profile.RoleSetKey)
+	if h == nil || h.tryNew || command == nil || now.Before(h.offerAt) || !s.isAnswering() {
 		return nil
 	}
-	// A device that keeps ignoring the command must not cost the line a timeout on every round.
-	if h.offers++; h.offers > 3 {
-		h.offerAt = now.Add(time.Second << min(h.offers-4, 5))
+	h.considered = true
+	if guard, ok := d.host.(driver.KeyGuard); ok && !guard.MayOfferKey(s.id, s.profile, h.key.Tag) {
+		return nil
 	}
+	h.offerAt = now.Add(firstOfferPause << min(h.offers, 3))
+	h.offers++
 	return command.EncodeKey(h.key.Secret)
+}
+
+func (s *stream) isAnswering() bool { return s.Heard() && s.Misses() == 0 && s.client.HasShownEvents() }
+
+// awaitsOffer reports whether the stream has a key to hand over, and has only had to answer first.
+func (s *stream) awaitsOffer() bool {
+	h := s.device.handover
+	return h != nil && !h.considered && s.profile.Commands.WithRole(profile.RoleSetKey) != nil
+}
+
+// settleHandover takes the end of a poll that went under a key. The answer is nil if there was none.
+func (d *Driver) settleHandover(s *stream, under *key, offered bool, answer *reply) {
+	dev, h := s.device, s.device.handover
+	if h == nil {
+		return
+	}
+	if guard, ok := d.host.(driver.KeyGuard); ok && offered && answer != nil {
+		guard.KeyOfferAnswered(s.id, s.profile, h.key.Tag)
+	}
+	if under == h.key && answer != nil && answer.cipher == under.cipher {
+		dev.key, dev.handover = under, nil
+		d.host.KeyTaken(dev.id, under.Tag)
+	} else if !s.guessed {
+		h.tryNew = under != h.key && (offered || answer == nil)
+	}
 }

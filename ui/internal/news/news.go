@@ -74,11 +74,20 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 		for _, d := range network.Devices {
 			if d.Health.Answers() && d.Health != engine.Alarm || d.Health == engine.Offline {
 				state := strings.ToLower(string(d.Health))
-				if subject := fmt.Sprintf("%s/%d %s", network.Name, d.Address, d.Title()); n.told[subject] != state {
+				gist := state + doubtOf(&d) // a warning's figures move, and that is no news
+				if subject := fmt.Sprintf("%s/%d %s", network.Name, d.Address, d.Title()); n.told[subject] != gist {
 					n.note(subject, strings.TrimSuffix(state+", "+d.Reason, ", "), d.Health == engine.Online)
-					n.told[subject] = state // a warning's figures move, and that is no news
+					n.told[subject] = gist
 				}
 			}
 		}
 	}
+}
+
+// doubtOf returns what tells one doubt about a device's profile from another.
+func doubtOf(d *engine.Device) string {
+	if d.Misfit != nil {
+		return " " + d.Misfit.Profile.Name // where most events stop can change from one to the next
+	}
+	return d.ProfileDoubt()
 }

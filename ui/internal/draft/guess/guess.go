@@ -54,8 +54,8 @@ func Profile(ctx context.Context, devices []Events) (*draft.Profile, error) {
 		return nil, ErrNoEvents
 	}
 	p := &draft.Profile{}
-	p.Events = messages(ctx, p, logged)
-	p.Ephemeral = messages(ctx, p, ephemeral)
+	p.Events = messages(ctx, p, "Event", logged)
+	p.Ephemeral = messages(ctx, p, "Ephemeral", ephemeral)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func appendRows(rows []row, events [][]byte, device int) []row {
 }
 
 // messages returns a message for each kind of event that it can explain, and adds the types that they need to p.
-func messages(ctx context.Context, p *draft.Profile, events []row) (found []*draft.Message) {
+func messages(ctx context.Context, p *draft.Profile, name string, events []row) (found []*draft.Message) {
 	kinds := byKind(events)
 	indexes := slices.Sorted(maps.Keys(kinds))
 	slices.SortStableFunc(indexes, func(a, b uint32) int { return cmp.Compare(len(kinds[b]), len(kinds[a])) })
@@ -98,7 +98,7 @@ func messages(ctx context.Context, p *draft.Profile, events []row) (found []*dra
 		if fitting == 0 {
 			continue
 		}
-		m := &draft.Message{Name: fmt.Sprint("Event", index), Fields: fieldsOf(p, columns)}
+		m := &draft.Message{Name: fmt.Sprint(name, index), Fields: fieldsOf(p, columns)}
 		if int64(index) != int64(len(found)) {
 			m.Index = strconv.FormatUint(uint64(index), 10)
 		}

@@ -1,0 +1,187 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// recallFor is how long each beat of the engine spends on reading the events that show whether profiles fit.
+const recallFor = 10 * time.Millisecond
+
+// Misfit is a profile that does not explain a device's events. As an error, it is why nothing has been sent.
+type Misfit struct {
+	Device  storage.Device
+	Profile *profile.Profile
+	profile.Fit
+}
+
+// Reason says what is wrong, in words that do not change with each event.
+func (m *Misfit) Reason() string {
+	return fmt.Sprintf("The profile %s does not fit. %v", m.Profile.Name, m.Stops[0].Stop)
+}
+
+func (m *Misfit) Error() string {
+	return fmt.Sprintf("the profile %s explains %d of the last %d events of %s (%v), so the device may take what is "+
+		"sent for something else", m.Profile.Name, m.Explained, m.Events, m.Device.Title(), m.Stops[0].Stop)
+}
+
+// DespiteFit is a Send, a RotateKeys or a SendImage once the user has seen its Misfit, and has overridden that.
+type DespiteFit struct{ Request Request }
+
+// forceable is a request that a Misfit stops.
+type forceable interface {
+	applyWith(e *Engine, despiteFit bool) error
+}
+
+func (r DespiteFit) apply(e *Engine) error {
+	if request, ok := r.Request.(forceable); ok {
+		return request.applyWith(e, true)
+	}
+	return r.Request.apply(e)
+}
+
+// LatestEvents returns up to some of the latest events of each kind from each port of a device, in order of arrival.
+// They are those that a profile has to explain.
+func LatestEvents(ctx context.Context, history *storage.Reader, device int64, n int) ([]record.Event, error) {
+	series, err := history.DeviceSeries(ctx, device)
+	if err != nil {
+		return nil, err
+	}
+	groups := map[record.Source][]*storage.Series{}
+	for _, s := range series {
+		if key := (record.Source{Port: s.Port, Kind: s.Kind}); s.Kind.Reported() {
+			groups[key] = append(groups[key], s)
+		}
+	}
+	var events []record.Event
+	for group := range maps.Values(groups) {
+		recent, err := history.Recent(ctx, group, n)
+		if err != nil {
+			return nil, err
+		}
+		events = append(events, recent...)
+	}
+	slices.SortFunc(events, func(a, b record.Event) int { return cmp.Compare(a.ID, b.ID) })
+	return events, nil
+}
+
+// PortFor returns the port of the events that a profile explains on a network.
+func PortFor(n storage.Network, p *profile.Profile) int { return streamOf(n, 0, p).Port }
+
+// FitOf returns how well a profile, whether or not the device has it, explains the device's latest events.
+func (d *Device) FitOf(n storage.Network, p *profile.Profile) profile.Fit {
+	for _, port := range d.evidence {
+		if port.Number == PortFor(n, p) {
+			return p.Fit(port.Samples())
+		}
+	}
+	return profile.Fit{}
+}
+
+// PortsHeard returns the ports from which the device has sent events.
+func (d *Device) PortsHeard() (ports []int) {
+	for _, port := range d.evidence {
+		ports = append(ports, port.Number)
+	}
+	slices.Sort(ports)
+	return ports
+}
+
+// recallEvidence reads a device's stored events, unless that has been done.
+func (e *Engine) recallEvidence(device int64) error {
+	if e.evidence.Recalled(device) {
+		return nil
+	}
+	events, err := LatestEvents(context.Background(), e.site.Reader, device, profile.FitWindow)
+	if err == nil {
+		e.evidence.Recall(device, events)
+		e.changed = e.changed || len(events) > 0
+	}
+	return err
+}
+
+// recallSomeEvidence goes through the devices a few at a time, so that a large site opens at once.
+func (e *Engine) recallSomeEvidence() {
+	if e.options.Scope != (Scope{}) || e.recalledAll == e.config.revision {
+		return
+	}
+	began := time.Now()
+	for _, d := range e.config.devices {
+		if time.Since(began) > recallFor {
+			return
+		}
+		if n, err := e.config.network(d.Network); err == nil && !d.Removed && ProtocolOf(n).Profiles {
+			_ = e.recallEvidence(d.ID) // whatever is to be sent asks again, and tells
+		}
+	}
+	e.recalledAll = e.config.revision
+}
+
+// misfit returns the first of some profiles that does not fit a device, or nil.
+func (e *Engine) misfit(n storage.Network, d storage.Device, profiles ...*profile.Profile) *Misfit {
+	for _, p := range profiles {
+		if fit := e.evidence.Misfit(streamOf(n, d.ID, p), p); fit != nil {
+			return &Misfit{d, p, *fit}
+		}
+	}
+	return nil
+}
+
+// checkFit returns a Misfit if one of some profiles does not fit a device, by its stored and live events.
+func (e *Engine) checkFit(d storage.Device, profiles ...*profile.Profile) error {
+	n, _ := e.config.network(d.Network)
+	if err := e.recallEvidence(d.ID); err != nil {
+		return err
+	}
+	if misfit := e.misfit(n, d, profiles...); misfit != nil {
+		return misfit
+	}
+	return nil
+}
+
+// describeFit tells what speaks against a device's profiles.
+func (e *Engine) describeFit(d *Device, n storage.Network, now time.Time) {
+	d.evidence = e.evidence.Of(d.ID)
+	d.Misfit = e.misfit(n, d.Device, d.Uses...)
+	d.Handover = e.handoverOf(d, n, now)
+	doubt := d.ProfileDoubt()
+	if doubt != "" && d.Health.Answers() {
+		d.Health, d.Reason, d.Since = Warning, doubt, time.Time{}
+	}
+	if d.Health == Offline && d.Reason == "" {
+		d.Reason = d.wrongPort(n)
+	}
+}
+
+// ProfileDoubt returns what shows that one of the device's profiles is wrong, or "".
+func (d *Device) ProfileDoubt() string {
+	switch {
+	case d.Misfit != nil:
+		return d.Misfit.Reason()
+	case d.Handover.Stage == HandoverRefused:
+		return fmt.Sprintf("It has not taken its new key. %s may not be the firmware's set-key command",
+			d.Handover.Command)
+	case d.WrongTick != nil:
+		return d.WrongTick.Reason()
+	}
+	return ""
+}
+
+// wrongPort returns why a device is silent, if all its events came from ports that it is no longer polled on.
+func (d *Device) wrongPort(n storage.Network) string {
+	heard := d.PortsHeard()
+	isPolled := func(p *profile.Profile) bool { return slices.Contains(heard, PortFor(n, p)) }
+	if !HasKeys(n) || len(heard) == 0 || len(d.Uses) == 0 || slices.ContainsFunc(d.Uses, isPolled) {
+		return ""
+	}
+	p := d.Uses[0]
+	return fmt.Sprintf("its events came from port %d, and the profile %s is for port %d", heard[0], p.Name, p.Port)
+}
