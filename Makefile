@@ -4,7 +4,7 @@ LINT := .tools/$(LINT_VERSION)/golangci-lint
 PREFIX ?= /usr/local
 FOR ?= 10m
 
-.PHONY: build run test shake lint bench package install licences screenshots clean
+.PHONY: build run test wine shake lint bench package install licences screenshots clean
 
 build: ## Build ./flipdeck
 	@.ci/packages build
@@ -14,10 +14,14 @@ run: build ## Build, and open the window
 	./flipdeck
 
 test: ## Run every test; those of the engine and storage under the race detector
-	@.ci/packages build screen peers fonts
+	@.ci/packages build screen peers fonts bus
 	go test -race -timeout 30m ./engine/... ./storage/...
 	go test -timeout 30m . ./assets/... ./docs/... ./protocol/... ./ui/...
 	go test ./engine/internal/shake -timeout 30m
+
+wine: ## Run the tests of Windows's own code, and its installer, under Wine
+	@.ci/packages build screen windows wine
+	.ci/wine
 
 shake: ## Simulate a whole site with new seeds for the time FOR, or replay one SEED. docs/simulation.md lists the FLAGS
 	@.ci/packages build
@@ -28,6 +32,7 @@ lint: $(LINT) ## Check formatting, vet and lint all code, tests too
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "Not formatted: $$unformatted"; exit 1; }
 	go vet ./...
 	go vet -tags nogui . ./ui
+	for system in windows darwin; do GOOS=$$system CGO_ENABLED=0 go vet ./ui/internal/system || exit; done
 	$(LINT) run
 
 bench: build ## Measure what docs/performance.md reports. It needs 3 GB of disk, 40 minutes and an idle machine

@@ -13,6 +13,9 @@ import (
 
 const million = 1_000_000
 
+// noSystemBus keeps the program from the services of the computer that tests it.
+const noSystemBus = "DBUS_SYSTEM_BUS_ADDRESS=unix:path=/dev/null"
+
 func must[T any](v T, err error) T {
 	if err != nil {
 		panic(err)
@@ -25,7 +28,8 @@ func execute(b *testing.B, name string, args ...string) time.Duration {
 	var messages strings.Builder
 	command := exec.Command(name, args...)
 	command.Stderr = &messages
-	command.Env = append(os.Environ(), "FLIPDECK_HOME="+b.TempDir(), "DBUS_SESSION_BUS_ADDRESS=")
+	command.Env = append(os.Environ(), "FLIPDECK_HOME="+b.TempDir(), "DBUS_SESSION_BUS_ADDRESS=", noSystemBus)
+	command.Env = append(command.Env, "XDG_RUNTIME_DIR=")
 	began := time.Now()
 	if err := command.Run(); err != nil {
 		b.Fatal(name, err, messages.String())

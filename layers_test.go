@@ -4,6 +4,7 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -50,5 +51,22 @@ func TestImportsPointOneWay(t *testing.T) {
 	})
 	if err != nil || files == 0 {
 		t.Fatal(files, err)
+	}
+}
+
+// Fyne hands a notification's words to PowerShell or AppleScript, where a device's name could run commands.
+func TestNothingUsesFynesNotifications(t *testing.T) {
+	err := filepath.WalkDir("ui", func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(path, ".go") {
+			return err
+		}
+		source, err := os.ReadFile(path)
+		if strings.Contains(string(source), ".SendNotification") {
+			t.Errorf("%s uses them: call Computer.Notify", path)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 }

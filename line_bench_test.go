@@ -70,7 +70,7 @@ func newBenchPlant(b *testing.B, lines, devices int, backlog bool) *benchPlant {
 // start runs the program until the benchmark ends.
 func start(b *testing.B, display string, args ...string) *exec.Cmd {
 	command := exec.Command("./flipdeck", args...)
-	command.Env = []string{"HOME=" + b.TempDir(), "DISPLAY=" + display, "LANG=en_GB.UTF-8"}
+	command.Env = []string{"HOME=" + b.TempDir(), "DISPLAY=" + display, "LANG=en_GB.UTF-8", noSystemBus}
 	must(0, command.Start())
 	b.Cleanup(func() {
 		_ = command.Process.Signal(syscall.SIGTERM)

@@ -2,11 +2,8 @@
 package main
 
 import (
-	"context"
 	_ "embed"
 	"os"
-	"os/signal"
-	"syscall"
 	_ "time/tzdata" // Windows has none of its own
 
 	"github.com/pelletier/go-toml/v2"
@@ -26,8 +23,6 @@ func main() {
 	if err := toml.Unmarshal(metadata, &about); err != nil {
 		panic(err)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // so that a second interrupt ends the program at once
 	program := cli.Program{Version: about.Details.Version, Window: ui.Run, Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
-	os.Exit(program.Run(ctx, os.Args[1:]))
+	os.Exit(program.Main(os.Args[1:]))
 }

@@ -47,7 +47,7 @@ func startDisplay(t testing.TB, more ...string) string {
 func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 	home := t.TempDir()
 	display := startDisplay(t)
-	env := []string{asProgram + "=1", "DISPLAY=" + display, "HOME=" + home, "LANG=en_GB.UTF-8"}
+	env := []string{asProgram + "=1", "DISPLAY=" + display, "HOME=" + home, "LANG=en_GB.UTF-8", noSystemBus}
 	work := func(script string) {
 		t.Helper()
 		if err := xdotool(display, script); err != nil {
@@ -90,7 +90,9 @@ func TestAScreenThatCannotShowTheWindowGetsAdvice(t *testing.T) {
 		"": "start Flipdeck from a desktop", "unix:4093": "cannot be reached", startDisplay(t, "-extension", "GLX"): "install your graphics driver",
 	} {
 		program := exec.Command(os.Args[0])
-		program.Env = []string{asProgram + "=1", "DISPLAY=" + display, "HOME=" + t.TempDir(), "LANG=en_GB.UTF-8"}
+		program.Env = []string{
+			asProgram + "=1", "DISPLAY=" + display, "HOME=" + t.TempDir(), "LANG=en_GB.UTF-8", noSystemBus,
+		}
 		if out, _ := program.CombinedOutput(); program.ProcessState.ExitCode() != 1 || !strings.Contains(string(out), want) {
 			t.Errorf("on %q: %s", display, out)
 		}

@@ -8,7 +8,9 @@ import (
 	"log"
 	"os"
 	"runtime"
+	"sync"
 	"sync/atomic"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
@@ -19,10 +21,9 @@ import (
 	"flipdeck/ui/cli"
 	"flipdeck/ui/internal/frame"
 	_ "flipdeck/ui/internal/fyneenv"
+	"flipdeck/ui/internal/system"
 	"flipdeck/ui/internal/words"
 )
-
-const appID = "app.flipdeck.Flipdeck"
 
 // Run shows the window until it is closed, or ctx ends. It must be called on the main goroutine.
 func Run(ctx context.Context, launch cli.Launch) error {
@@ -36,13 +37,17 @@ func Run(ctx context.Context, launch cli.Launch) error {
 		log.Print(err)
 	}
 	if err != nil && !term.IsTerminal(int(os.Stderr.Fd())) { // it was double-clicked, so nobody sees what it prints
-		alert(words.Explain(err))
+		system.Alert(words.Explain(err))
 	}
 	return err
 }
 
 func show(ctx context.Context, launch cli.Launch) error {
-	a := app.NewWithID(appID)
+	services := system.Native()
+	ctx, finished := system.UntilEnd(ctx, services)
+	defer finished()
+	hasTray := findTray(ctx, services, launch.InTray)
+	a := app.NewWithID(system.AppID)
 	a.SetIcon(fyne.NewStaticResource("flipdeck.png", assets.LogoPNG))
 
 	// Once Fyne has stopped, it runs what it is given on the caller's goroutine, so nothing more may be given to it.
@@ -56,14 +61,26 @@ func show(ctx context.Context, launch cli.Launch) error {
 			})
 		}
 	}
-	f := frame.New(a, launch.Home, launch.Version, post)
-	f.Notify = func(n *fyne.Notification) {
-		if hasSessionBus() {
-			go a.SendNotification(n) // it waits for the desktop
+	f := frame.New(a, launch.Home, launch.Version, services, post)
+	closeSite := sync.OnceValue(func() error {
+		stopped.Store(true)
+		return f.Close()
+	})
+	answerSystem(f.Reveal, func() {
+		f.RememberSize()
+		if err := closeSite(); err != nil {
+			log.Print(err)
+		}
+	})
+	// Unlike closing the window, this is safe before it has been shown, and after Fyne has stopped itself at a signal.
+	quit := func() {
+		if !stopped.Swap(true) {
+			f.RememberSize()
+			a.Driver().Quit()
 		}
 	}
-	if tray, ok := a.(desktop.App); ok && hasTray() {
-		f.UseTray(tray.SetSystemTrayMenu)
+	if hasTray {
+		f.UseTray(a.(desktop.App).SetSystemTrayMenu)
 	}
 	f.Window().SetOnClosed(func() { stopped.Store(true) })
 	a.Lifecycle().SetOnStarted(func() {
@@ -74,13 +91,30 @@ func show(ctx context.Context, launch cli.Launch) error {
 		case launch.Demo:
 			f.OpenDemo()
 		case launch.Site != "":
-			f.Open(launch.Site, true)
+			f.Open(launch.Site, !launch.InTray) // at log-in, a site that is missing is a fault and not a new one
 		default:
 			f.OpenLast()
 		}
 	})
-	defer context.AfterFunc(ctx, func() { post(f.Quit) })()
-	f.Window().ShowAndRun()
-	stopped.Store(true)
-	return f.Close()
+	defer context.AfterFunc(ctx, func() { fyne.Do(quit) })()
+	if launch.InTray && hasTray {
+		f.StartHidden(quit)
+	} else {
+		f.Window().Show()
+	}
+	a.Run()
+	return closeSite()
+}
+
+// findTray reports whether there is a tray. At log-in it waits a little, since the tray may be starting too.
+func findTray(ctx context.Context, services system.Desktop, atLogIn bool) bool {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	for {
+		has, err := services.HasTray(ctx)
+		if has || err != nil || !atLogIn {
+			return has
+		}
+		time.Sleep(200 * time.Millisecond)
+	}
 }

@@ -3,6 +3,7 @@ Unicode true
 Target amd64-unicode
 !include MUI2.nsh
 !define UNINSTALL "Software\Microsoft\Windows\CurrentVersion\Uninstall\Flipdeck"
+!define RUNNING "Flipdeck is running, perhaps in the tray or as a service. Quit it, and then choose Retry."
 
 Name "Flipdeck"
 OutFile "installer.exe"
@@ -31,7 +32,24 @@ VIAddVersionKey "LegalCopyright" ""
   System::Call "shell32::SHChangeNotify(i 0x8000000, i 0, p 0, p 0)"
 !macroend
 
+; The file of a program that runs cannot be opened for writing, whoever has started it.
+!macro AwaitStop PROGRAM
+  ${DoWhile} ${FileExists} "$INSTDIR\${PROGRAM}"
+    ClearErrors
+    FileOpen $0 "$INSTDIR\${PROGRAM}" a
+    ${IfNot} ${Errors}
+      FileClose $0
+      ${Break}
+    ${EndIf}
+    ${IfNot} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "${RUNNING}" /SD IDCANCEL IDRETRY`
+      Abort "Flipdeck is running, or its folder is not yours to change. Nothing has been changed."
+    ${EndIf}
+  ${Loop}
+!macroend
+
 Section
+  !insertmacro AwaitStop flipdeck.exe
+  !insertmacro AwaitStop flipdeck-nogui.exe
   SetOutPath "$INSTDIR"
   File "${FILES}\flipdeck.exe" "${FILES}\flipdeck-nogui.exe" "${FILES}\licences.txt"
   WriteUninstaller "$INSTDIR\uninstall.exe"
@@ -49,22 +67,17 @@ Section
 SectionEnd
 
 Section "Uninstall"
-  again:
-  ClearErrors
+  !insertmacro AwaitStop flipdeck.exe
+  !insertmacro AwaitStop flipdeck-nogui.exe
   Delete "$INSTDIR\flipdeck.exe"
-  ${IfNot} ${Errors}
-    Delete "$INSTDIR\flipdeck-nogui.exe"
-  ${EndIf}
-  ${If} ${Errors}
-    MessageBox MB_RETRYCANCEL "Flipdeck is running, perhaps in the tray. Quit it, and then choose Retry." /SD IDCANCEL IDRETRY again
-    Abort
-  ${EndIf}
+  Delete "$INSTDIR\flipdeck-nogui.exe"
   Delete "$INSTDIR\licences.txt"
   Delete "$INSTDIR\uninstall.exe"
   RMDir "$INSTDIR"
   Delete "$SMPROGRAMS\Flipdeck.lnk"
   DeleteRegKey HKCU "Software\Classes\.flipdeck"
   DeleteRegKey HKCU "Software\Classes\Flipdeck.Site"
+  DeleteRegValue HKCU "Software\Microsoft\Windows\CurrentVersion\Run" "Flipdeck"
   DeleteRegKey HKCU "${UNINSTALL}"
   !insertmacro TellExplorer
 SectionEnd

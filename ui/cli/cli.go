@@ -18,6 +18,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/news"
+	"flipdeck/ui/internal/system"
 )
 
 // Exit statuses.
@@ -33,6 +34,7 @@ type Launch struct {
 	Version string
 	Site    string // "" for the last one used
 	Demo    bool
+	InTray  bool // the window stays hidden, if there is a tray
 }
 
 // Program is what the commands need from outside.
@@ -49,6 +51,10 @@ type app struct {
 	ctx  context.Context
 	site string
 	news *news.Reader // of the site that it has open
+
+	desktop  system.Desktop
+	maySleep bool
+	inTray   bool
 }
 
 // failure is an error from doing a command, as against one in how it was asked for.
@@ -61,7 +67,11 @@ func usagef(format string, args ...any) error { return usage{fmt.Errorf(format, 
 
 // Run runs a command line, and returns the exit status. Ending ctx interrupts the command.
 func (p Program) Run(ctx context.Context, args []string) int {
-	root := (&app{Program: p, ctx: ctx}).root()
+	return (&app{Program: p, ctx: ctx, desktop: system.None{}}).execute(args)
+}
+
+func (a *app) execute(args []string) int {
+	p, root := a.Program, a.root()
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(p.Stdout)
 	root.SetErr(p.Stderr)
@@ -130,6 +140,7 @@ func (a *app) root() *cobra.Command {
 	root.CompletionOptions.HiddenDefaultCmd = true
 	root.SetVersionTemplate("flipdeck {{.Version}}\n")
 	root.PersistentFlags().StringVar(&a.site, "site", "", "the site's `FILE` (default: the one in your data folder)")
+	root.Flags().BoolVar(&a.inTray, "tray", false, "start in the system tray, with the window hidden")
 	root.AddCommand(
 		leaf("demo", "Open the window on a simulated plant", cobra.NoArgs, func([]string) error { return a.window(true) }),
 		a.ports(),
@@ -164,7 +175,7 @@ func (a *app) window(demo bool) error {
 	if err != nil {
 		return err
 	}
-	return a.Window(a.ctx, Launch{h, a.Version, a.site, demo})
+	return a.Window(a.ctx, Launch{Home: h, Version: a.Version, Site: a.site, Demo: demo, InTray: a.inTray})
 }
 
 // say writes a message. Results go to standard output instead.
@@ -198,11 +209,6 @@ func (a *app) thenUpkeep(work func(*engine.Engine) error) func(*engine.Engine) e
 		_, err := a.awaitUpkeep(e)
 		return err
 	}
-}
-
-// poll runs work while an existing site is polled.
-func (a *app) poll(scope engine.Scope, work func(*engine.Engine) error) error {
-	return a.withEngine(false, scope, work)
 }
 
 func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engine) error) error {

@@ -61,6 +61,7 @@ func (a *app) run() *cobra.Command {
 	})
 	c.Flags().BoolVar(&follow, "follow", false, "print each event as it is logged")
 	c.Flags().DurationVar(&length, "for", 0, "stop after this long, such as 30s or 8h")
+	c.Flags().BoolVar(&a.maySleep, "allow-sleep", false, "let the computer sleep when it is idle")
 	return c
 }
 

@@ -2,6 +2,7 @@
 package forms
 
 import (
+	"cmp"
 	"errors"
 	"os"
 	"path/filepath"
@@ -9,10 +10,10 @@ import (
 	"strings"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/storage"
 
+	"flipdeck/ui/internal/computer"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 )
 
 const lastFolder = "folder"
@@ -28,10 +29,11 @@ func IsFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-// startFolder returns where the user last opened or saved something.
-func startFolder() string {
+// startFolder returns where the user last opened or saved something, or else their documents.
+func startFolder(window fyne.Window) string {
 	home, _ := os.UserHomeDir() // with none, the working folder serves
-	for _, folder := range []string{fyne.CurrentApp().Preferences().String(lastFolder), filepath.Join(home, "Documents"), home} {
+	last := fyne.CurrentApp().Preferences().String(lastFolder)
+	for _, folder := range []string{last, computer.Of(window).Documents(), home} {
 		if IsFolder(folder) {
 			return folder
 		}
@@ -51,28 +53,12 @@ func typedPath(e *kit.Entry) string {
 	return path
 }
 
-func browse(window fyne.Window, d *dialog.FileDialog) {
-	if folder, err := storage.ListerForURI(storage.NewFileURI(startFolder())); err == nil {
-		d.SetLocation(folder)
+// browse opens a file chooser, in the folder that it names if there is such a one.
+func browse(window fyne.Window, c system.Choice, chosen func(path string)) {
+	if !filepath.IsAbs(c.Folder) || !IsFolder(c.Folder) {
+		c.Folder = startFolder(window)
 	}
-	d.SetView(dialog.ListView)
-	d.Show()
-	d.Resize(window.Canvas().Size().Min(fyne.NewSize(860, 560)))
-}
-
-// pickFile lets the user choose an existing file with one of some extensions.
-func pickFile(window fyne.Window, picked func(path string), extensions ...string) {
-	d := dialog.NewFileOpen(func(file fyne.URIReadCloser, _ error) {
-		if file != nil {
-			_ = file.Close() // it was opened only to be named
-			path := filepath.FromSlash(file.URI().Path())
-			rememberFolder(filepath.Dir(path))
-			picked(path)
-			kit.Redraw()
-		}
-	}, window)
-	d.SetFilter(storage.NewExtensionFileFilter(extensions))
-	browse(window, d)
+	computer.Of(window).Choose(c, chosen)
 }
 
 // Source asks for a file to read.
@@ -85,7 +71,13 @@ type Source struct {
 func NewSource(window fyne.Window, label string, extensions ...string) *Source {
 	s := &Source{Entry: kit.NewEntry(label, "", "Type its path, or browse")}
 	s.Takes = EndsIn(extensions...)
-	s.browse = func() { pickFile(window, s.SetText, extensions...) }
+	s.browse = func() {
+		choice := system.Choice{Title: label, Folder: filepath.Dir(s.Path()), Extensions: extensions}
+		browse(window, choice, func(path string) {
+			rememberFolder(filepath.Dir(path))
+			s.SetText(path)
+		})
+	}
 	return s
 }
 
@@ -94,11 +86,7 @@ func newFolder(window fyne.Window, label, path string) *Source {
 	s := &Source{Entry: kit.NewEntry(label, path, "")}
 	s.Takes = IsFolder
 	s.browse = func() {
-		browse(window, dialog.NewFolderOpen(func(folder fyne.ListableURI, _ error) {
-			if folder != nil {
-				s.SetText(filepath.FromSlash(folder.Path()))
-			}
-		}, window))
+		browse(window, system.Choice{Purpose: system.OpenFolder, Title: label, Folder: s.Path()}, s.SetText)
 	}
 	return s
 }
@@ -111,7 +99,7 @@ func (s *Source) Place(f *kit.Form) {
 // Path returns the file's path.
 func (s *Source) Path() string { return typedPath(s.Entry) }
 
-// Target asks for a folder and a name to save under. Fyne's own save dialog would empty the file before anything is written.
+// Target asks for a folder and a name to save under. Browsing only fills them in.
 type Target struct {
 	Name      *kit.Entry
 	folder    *Source
@@ -126,7 +114,22 @@ func NewTarget(window fyne.Window, suggestion string) *Target {
 		}
 		return r
 	}, suggestion)
-	return &Target{kit.NewEntry("File name", suggestion, ""), newFolder(window, "Folder", startFolder()), filepath.Ext(suggestion)}
+	t := &Target{
+		Name:      kit.NewEntry("File name", suggestion, ""),
+		folder:    newFolder(window, "Folder", startFolder(window)),
+		extension: filepath.Ext(suggestion),
+	}
+	t.folder.browse = func() { t.browse(window) }
+	return t
+}
+
+func (t *Target) browse(window fyne.Window) {
+	name := filepath.Base(cmp.Or(typedPath(t.Name), "Untitled"+t.extension))
+	choice := system.Choice{Purpose: system.SaveFile, Title: "Save as", Folder: t.folder.Path(), Name: name}
+	browse(window, choice, func(path string) {
+		t.folder.SetText(filepath.Dir(path))
+		t.Name.SetText(filepath.Base(path))
+	})
 }
 
 // Place places the fields.

@@ -6,7 +6,9 @@ import (
 	"fyne.io/fyne/v2"
 
 	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 )
 
 // UseTray puts the program in the system's tray, from which a closed window can be brought back. It must be called before the window is shown.
@@ -17,9 +19,24 @@ func (f *Frame) UseTray(setMenu func(*fyne.Menu)) {
 	setMenu(fyne.NewMenu("Flipdeck", fyne.NewMenuItem("Open Flipdeck", f.Reveal), fyne.NewMenuItemSeparator(), quit))
 }
 
+// StartHidden stands for showing the window. Fyne cannot close one that it has never shown, so quit does until then.
+func (f *Frame) StartHidden(quit func()) { f.hidden, f.quitUnshown = true, quit }
+
+// revealUnlessLogging shows a window that started in the tray, if its icon would hide that the site is not logged.
+func (f *Frame) revealUnlessLogging() {
+	if f.quitUnshown == nil {
+		return
+	}
+	loggedHere := f.logging() && f.desk.KeyFault == nil
+	loggedElsewhere := f.desk != nil && f.desk.ReadOnly
+	if !loggedHere && !loggedElsewhere {
+		f.Reveal()
+	}
+}
+
 // Reveal brings the window back from the tray.
 func (f *Frame) Reveal() {
-	f.hidden = false
+	f.hidden, f.quitUnshown = false, nil
 	f.window.Show()
 	f.window.RequestFocus()
 	kit.Redraw()
@@ -43,8 +60,14 @@ func (f *Frame) askToClose() {
 			kit.Button{Label: "Quit", Emphasis: kit.Primary, Do: f.Quit})
 		return
 	}
+	d := f.desk
+	var lid desk.Query[int, system.Lid]
 	dialog := &kit.Dialog{Title: "Keep logging " + f.desk.Name + "?", Width: 520, Body: func(form *kit.Form) {
 		form.Say("Flipdeck can go on logging, raising alarms and forwarding from the system tray. " + ifYouQuit)
+		lid.Ask(d, 0, 0, f.computer.Lid)
+		if !lid.Answer.Absent {
+			form.Say(lid.Answer.Words())
+		}
 	}}
 	dialog.Buttons = func() []kit.Button {
 		return []kit.Button{{Label: "Quit", Do: f.Quit}, {Label: "Keep logging", Emphasis: kit.Primary, Do: func() {

@@ -13,6 +13,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/alarms"
 	"flipdeck/ui/internal/bell"
+	"flipdeck/ui/internal/computer"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/events"
 	"flipdeck/ui/internal/forms"
@@ -24,8 +25,10 @@ import (
 	"flipdeck/ui/internal/netmap"
 	"flipdeck/ui/internal/news"
 	"flipdeck/ui/internal/settings"
+	"flipdeck/ui/internal/system"
 	"flipdeck/ui/internal/traffic"
 	"flipdeck/ui/internal/wizard"
+	"flipdeck/ui/internal/words"
 )
 
 // Frame is the window.
@@ -35,12 +38,13 @@ type Frame struct {
 	// Sound makes the sound of an urgent alarm.
 	Sound func(context.Context) error
 
-	window  fyne.Window
-	home    home.Home
-	version string
-	post    func(func())
-	root    *kit.Surface
-	search  *kit.Entry
+	window   fyne.Window // the computer, through which dialogs reach the desktop
+	computer *computer.Computer
+	home     home.Home
+	version  string
+	post     func(func())
+	root     *kit.Surface
+	search   *kit.Entry
 
 	desk    *desk.Desk // nil while no site is open
 	network *netmap.Screen
@@ -53,6 +57,7 @@ type Frame struct {
 	stoppedDismissed bool // the user has seen that decoding again was stopped
 
 	hasTray, hidden bool
+	quitUnshown     func() // set until a window that started in the tray is first shown
 	caller          caller
 
 	opening *opening    // nil unless a site is being opened
@@ -68,10 +73,13 @@ type screen struct {
 }
 
 // New builds the window. The function post runs its argument on the window's goroutine.
-func New(app fyne.App, h home.Home, version string, post func(func())) *Frame {
+func New(app fyne.App, h home.Home, version string, desktop system.Desktop, post func(func())) *Frame {
 	kit.SetAppearance(app, kit.CurrentAppearance())
-	f := &Frame{Notify: app.SendNotification, window: app.NewWindow("Flipdeck"), home: h, version: version, post: post, opened: make(chan opened, 1)}
-	f.Sound = bell.Play
+	f := &Frame{Sound: bell.Play, home: h, version: version, post: post, opened: make(chan opened, 1)}
+	f.computer = computer.New(app.NewWindow("Flipdeck"), desktop, post, func(err error) {
+		f.notice = &kit.Banner{Tone: kit.Caution, Title: words.Explain(err)}
+	})
+	f.window, f.Notify = f.computer, f.computer.Notify
 	f.root = kit.NewSurface(f.draw)
 	f.root.Min = fyne.NewSize(1024, 600)
 	f.search = kit.NewSearch("Search the site", "Search devices, addresses and signals")
@@ -101,11 +109,20 @@ func (f *Frame) FitInto(room fyne.Size) {
 	}
 }
 
-// Quit remembers the window's size, and closes it.
-func (f *Frame) Quit() {
+// RememberSize has the window open at its present size next time.
+func (f *Frame) RememberSize() {
 	size, preferences := f.window.Canvas().Size(), fyne.CurrentApp().Preferences()
 	preferences.SetInt("width", int(size.Width))
 	preferences.SetInt("height", int(size.Height))
+}
+
+// Quit remembers the window's size, and closes it.
+func (f *Frame) Quit() {
+	if f.quitUnshown != nil {
+		f.quitUnshown()
+		return
+	}
+	f.RememberSize()
 	f.window.Close()
 }
 
@@ -130,6 +147,7 @@ func (f *Frame) buildScreens() {
 	f.caller = caller{}
 	d.OnSnapshot = func() {
 		reader.Tell(d.Snapshot)
+		f.computer.SetLogging(f.logging())
 		f.call()
 	}
 	d.ShowAlarms = func() { f.goTo("Alarms") }

@@ -103,12 +103,14 @@ func (f *Frame) clearDesk() *desk.Desk {
 	old := f.desk
 	old.OnSnapshot = nil
 	f.desk, f.screens, f.network, f.wizard = nil, nil, nil, nil
+	f.computer.SetLogging(false)
 	f.window.SetTitle("Flipdeck")
 	return old
 }
 
 func (f *Frame) show() {
 	defer kit.Redraw()
+	defer f.revealUnlessLogging()
 	result, o := <-f.opened, f.opening
 	f.opening = nil
 	o.end()
@@ -141,6 +143,7 @@ func (f *Frame) show() {
 
 // Close closes the site, after the window has gone. By then, post must do nothing.
 func (f *Frame) Close() (err error) {
+	defer f.computer.Release()
 	if f.opening != nil {
 		f.opening.cancel()
 	}

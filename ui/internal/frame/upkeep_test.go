@@ -94,7 +94,7 @@ func TestAClockThatHasJumpedIsAskedAboutBeforeRetentionCountsIt(t *testing.T) {
 	u.see("100 events")
 	u.quit()
 	path := u.frame.home.DefaultSite()
-	u.frame = New(u.app, u.frame.home, "1.2.3", func(do func()) { u.posted <- do })
+	u.frame = New(u.app, u.frame.home, "1.2.3", u.desktop, func(do func()) { u.posted <- do })
 	u.frame.switchTo("the site", path, func(*opening) (desk.Site, error) {
 		inAMonth := func() time.Time { return time.Now().Add(30*24*time.Hour + time.Hour) }
 		return engine.Open(path, engine.Options{Keys: u.frame.home.Keys(), WallClock: inAMonth})

@@ -21,21 +21,25 @@ import (
 	"flipdeck/engine/sim"
 	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 )
 
 // user works the window through its controls, on the test's own goroutine.
 type user struct {
-	t      *testing.T
-	app    fyne.App
-	frame  *Frame
-	folder string
-	posted chan func()
-	sounds atomic.Int64
+	t       *testing.T
+	app     fyne.App
+	frame   *Frame
+	folder  string
+	posted  chan func()
+	sounds  atomic.Int64
+	desktop system.Desktop
 }
 
-func newUser(t *testing.T) *user {
+func newUser(t *testing.T) *user { return newUserOn(t, system.None{}) }
+
+func newUserOn(t *testing.T, desktop system.Desktop) *user {
 	log.SetOutput(io.Discard)
-	u := &user{t: t, app: test.NewTempApp(t), folder: t.TempDir()}
+	u := &user{t: t, app: test.NewTempApp(t), folder: t.TempDir(), desktop: desktop}
 	u.app.Preferences().SetString("folder", u.folder)
 	u.launch()
 	t.Cleanup(u.quit)
@@ -45,7 +49,8 @@ func newUser(t *testing.T) *user {
 func (u *user) launch() {
 	posted := make(chan func(), 1000)
 	u.posted = posted
-	u.frame = New(u.app, home.Home{Folder: filepath.Join(u.folder, "home")}, "1.2.3", func(do func()) { posted <- do })
+	h := home.Home{Folder: filepath.Join(u.folder, "home")}
+	u.frame = New(u.app, h, "1.2.3", u.desktop, func(do func()) { posted <- do })
 	u.frame.Sound = func(context.Context) error {
 		u.sounds.Add(1)
 		return nil

@@ -69,7 +69,8 @@ func New(close func()) *Screen {
 
 func (s *Screen) follow(link string) {
 	if target, err := url.Parse(link); err == nil && target.IsAbs() {
-		_ = fyne.CurrentApp().OpenURL(target) // with no browser there is nothing to show it in
+		// Fyne waits for the browser to start. With none, there is nothing to show the page in.
+		go func() { _ = fyne.CurrentApp().OpenURL(target) }()
 		return
 	}
 	name, anchor, _ := strings.Cut(link, "#")

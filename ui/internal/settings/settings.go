@@ -23,6 +23,8 @@ type Screen struct {
 	wanted   string // the title of the part to scroll to
 	wantedAt float32
 	usage    desk.Query[int, usage]
+
+	thisComputer thisComputer
 }
 
 // New returns the screen.
@@ -30,7 +32,8 @@ func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d}
 	s.body = kit.NewPane(func(p *kit.Pen) {
 		f := p.Form(kit.At(16, 8, min(p.Bounds.W-32, 1040), 0))
-		for _, part := range []func(*kit.Form){s.networks, s.site, s.storage, s.rules, s.forwarding, s.profiles} {
+		parts := []func(*kit.Form){s.networks, s.site, s.storage, s.rules, s.forwarding, s.profiles, s.computer}
+		for _, part := range parts {
 			part(f)
 			f.Row(4)
 		}
