@@ -98,7 +98,8 @@ func (s *session) start(locks, program string, args ...string) *exec.Cmd {
 	c := s.command(program, args...)
 	c.Stderr = &strings.Builder{}
 	must(s.t, c.Start())
-	systemtest.Await(s.t, "the line open", func() bool { return strings.Count(s.run("export"), "state,Open") > s.stops })
+	opened := func() bool { return strings.Count(s.run("export"), "state,Open") > s.stops }
+	systemtest.Await(s.t, "the line open", opened)
 	s.logind.AwaitHeld(locks)
 	return c
 }

@@ -28,7 +28,9 @@ func (*native) Choose(ctx context.Context, c Choice) (string, error) {
 		send(panel, "beginSheetModalForWindow:completionHandler:", objc.ID(c.Parent), answered)
 	})
 	defer begin.Release()
-	err := pooled("AppKit", func() { send(send(class("NSOperationQueue"), "mainQueue"), "addOperationWithBlock:", begin) })
+	err := pooled("AppKit", func() {
+		send(send(class("NSOperationQueue"), "mainQueue"), "addOperationWithBlock:", begin)
+	})
 	if err != nil {
 		return "", err
 	}

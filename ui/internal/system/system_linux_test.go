@@ -121,13 +121,14 @@ func TestAShutdownWaitsAndOnlyLogindCanAnnounceOne(t *testing.T) {
 	var names []string
 	must(t, stranger.call(ctx, busItself(), "ListNames", &names))
 	for _, name := range names {
-		stranger.Send(&dbus.Message{Type: dbus.TypeSignal, Body: []any{true}, Headers: map[dbus.HeaderField]dbus.Variant{
+		headers := map[dbus.HeaderField]dbus.Variant{
 			dbus.FieldDestination: dbus.MakeVariant(name),
 			dbus.FieldPath:        dbus.MakeVariant(dbus.ObjectPath(systemtest.LogindPath)),
 			dbus.FieldInterface:   dbus.MakeVariant(systemtest.LogindManager),
 			dbus.FieldMember:      dbus.MakeVariant("PrepareForShutdown"),
 			dbus.FieldSignature:   dbus.MakeVariant(dbus.SignatureOf(true)),
-		}}, nil)
+		}
+		stranger.Send(&dbus.Message{Type: dbus.TypeSignal, Body: []any{true}, Headers: headers}, nil)
 	}
 	select {
 	case <-ctx.Done():

@@ -74,10 +74,11 @@ func TestTheEndOfASessionWaitsUntilTheSiteIsClosed(t *testing.T) {
 
 func TestAPowerRequestIsGranted(t *testing.T) {
 	release, err := Native().Hold(t.Context(), Awake)
+	if errors.Is(err, windows.ERROR_CALL_NOT_IMPLEMENTED) {
+		t.Skip("Wine has no power requests")
+	}
 	must(t, err)
 	release()
-	lid, err := Native().Lid(t.Context())
-	t.Logf("the lid: %+v, %v", lid, err)
 }
 
 func TestDocumentsAreTheKnownFolder(t *testing.T) {
