@@ -212,6 +212,7 @@ func (e *Engine) driverDevice(d storage.Device) (device driver.Device, err error
 	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
 	device.Ticks = e.config.ticks.lengths(d.ID)
 	device.Schema, device.OwnSchema = e.config.protos.Schema, e.config.protos.Folder != "" && e.config.protos.Err == nil
+	device.SchemaOrigin = e.config.protos.origin
 	if device.Key, err = e.unsealForUse(d.Key); err != nil || d.PendingKey == "" {
 		return device, err
 	}

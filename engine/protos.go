@@ -13,11 +13,13 @@ type Protos struct {
 	Folder string
 	Schema cbox.Schema
 	Err    error // why the folder could not be loaded
+
+	origin string
 }
 
 func loadProtos(folder string) Protos {
 	schema, err := cboxdriver.LoadSchema(folder)
-	return Protos{folder, schema, err}
+	return Protos{Folder: folder, Schema: schema, Err: err, origin: cboxdriver.Origin(folder)}
 }
 
 // SetProtos loads a folder of .proto files, now and whenever the site is opened. With "" only the built-in blocks are decoded.

@@ -104,6 +104,8 @@ type Device struct {
 	Schema    cbox.Schema           // the kinds of block, for a Cbox controller
 	OwnSchema bool                  // some of them are from the user's files
 	Pending   *Key                  // a key to hand over, which it may have already
+
+	SchemaOrigin string // text in which the user's files may name their version
 }
 
 // Profile returns the device's first profile, or an empty one.

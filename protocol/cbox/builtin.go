@@ -184,7 +184,10 @@ func Common() Schema {
 	s := Schema{}
 	for name, message := range messages {
 		if message.block != 0 {
-			s[message.block] = &Kind{message.block, name, compiled.Messages().ByName(protoreflect.Name(name)), all}
+			s[message.block] = &Kind{
+				Type: message.block, Name: name, options: all,
+				message: compiled.Messages().ByName(protoreflect.Name(name)),
+			}
 		}
 	}
 	return s

@@ -46,6 +46,9 @@ type Kind struct {
 	Name    string
 	message protoreflect.MessageDescriptor
 	options map[protoreflect.FullName]options
+
+	replaced *Kind // the built-in one that a file's has taken the place of, or nil
+	modeless bool  // its files do not say which fields are stored
 }
 
 // Schema is the kinds of block that can be decoded.
@@ -97,13 +100,17 @@ func optionsOf(field protoreflect.FieldDescriptor) options {
 			o.Flags |= flag
 		}
 	}
+	if o.Has(Link) {
+		o.bits = 0 // older files say 16, but an id is as wide as the controller has made it
+	}
 	return o
 }
 
 // With returns the schema with the blocks of some compiled .proto files added. They replace built-in ones of the same type.
 func (s Schema) With(files []protoreflect.FileDescriptor) (Schema, error) {
 	const objtype = 3
-	with, all, added := maps.Clone(s), map[protoreflect.FullName]options{}, 0
+	with, all := maps.Clone(s), map[protoreflect.FullName]options{}
+	var added []*Kind
 	var walk func(protoreflect.MessageDescriptors)
 	walk = func(messages protoreflect.MessageDescriptors) {
 		for i := range messages.Len() {
@@ -112,7 +119,8 @@ func (s Schema) With(files []protoreflect.FileDescriptor) (Schema, error) {
 				all[m.Fields().Get(j).FullName()] = optionsOf(m.Fields().Get(j))
 			}
 			if t := BlockType(extension(m, brewbloxOption).number(objtype)); t != 0 {
-				with[t], added = &Kind{t, t.String(), m, all}, added+1
+				with[t] = &Kind{Type: t, Name: t.String(), message: m, options: all, replaced: s[t]}
+				added = append(added, with[t])
 				if typeNames[t] == "" {
 					with[t].Name = string(m.FullName().Parent().Name())
 				}
@@ -123,8 +131,15 @@ func (s Schema) With(files []protoreflect.FileDescriptor) (Schema, error) {
 	for _, file := range files {
 		walk(file.Messages())
 	}
-	if added == 0 {
+	if len(added) == 0 {
 		return s, fmt.Errorf("none of its %d files has a message with a Brewblox objtype option", len(files))
+	}
+	modeless := assumeStored(all)
+	for _, kind := range added {
+		kind.modeless = modeless
+		if kind.replaced != nil {
+			kind.inheritUnits(kind.message, kind.replaced.message)
+		}
 	}
 	return with, nil
 }

@@ -88,7 +88,7 @@ func (a *app) protos() *cobra.Command {
 			if err := e.Do(engine.SetProtos{Folder: args[0]}); err != nil {
 				return err
 			}
-			a.say("Flipdeck now knows %s of block.", words.Count(len(e.Latest().Protos.Schema), "type"))
+			a.say("%s", words.ProtosLoaded(e.Latest().Protos.Schema))
 			return nil
 		})
 	})

@@ -4,6 +4,7 @@ package cbox
 import (
 	"errors"
 	"iter"
+	"maps"
 	"time"
 
 	"flipdeck/engine/driver"
@@ -36,6 +37,8 @@ type controller struct {
 	settings driver.Settings
 	stream   storage.Stream // of the device; the zero Stream while there is none to poll
 	schema   cbox.Schema
+	origin   string // of the user's .proto files
+	judged   string // the controller's version when those were last held against it
 
 	port   line.Port
 	resume func() (error, bool)
@@ -60,7 +63,12 @@ func (c *controller) Configure(devices []driver.Device) {
 		c.stream = storage.Stream{}
 		return
 	}
-	c.stream, c.schema, c.view.OwnSchema = storage.Stream{Device: devices[0].ID, Port: record.NoPort}, devices[0].Schema, devices[0].OwnSchema
+	d := devices[0]
+	if !maps.Equal(c.schema, d.Schema) {
+		c.judged, c.view.Misfit = "", ""
+	}
+	c.stream = storage.Stream{Device: d.ID, Port: record.NoPort}
+	c.schema, c.origin, c.view.OwnSchema = d.Schema, d.SchemaOrigin, d.OwnSchema
 }
 
 // Wake implements driver.Driver.

@@ -73,7 +73,8 @@ func (c *controller) poll() error {
 			c.memory.learn(append([]cbox.Payload{p}, r.Payloads...))
 		}
 	}
-	if c.view.Schema, c.view.Fault = c.schema.For(c.view.Handshake), ""; all.Code != cbox.OK {
+	c.chooseSchema(all.Payloads)
+	if c.view.Fault = ""; all.Code != cbox.OK {
 		c.view.Fault = all.Code.Words()
 	}
 	c.view.Blocks, c.polledAt = c.decode(all.Payloads), time.Now()

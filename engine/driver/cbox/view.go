@@ -16,6 +16,8 @@ type View struct {
 	cbox.Handshake
 	Schema    cbox.Schema
 	OwnSchema bool    // the user has supplied .proto files
+	Vouched   bool    // those name the controller's version, and nothing speaks against them
+	Misfit    string  // why they cannot be of the controller's version, or ""
 	Blocks    []Block // those of the user first
 	Fault     string  // why the last reading was not whole
 }
@@ -33,12 +35,8 @@ func (v *View) Warning() string {
 		return "It is waiting for a firmware image, and controls nothing"
 	case v.Fault != "":
 		return "Not all blocks could be read: " + v.Fault
-	case v.Old():
-		return fmt.Sprintf("Its schema of %s is old, so values may be misread", v.SchemaDate)
-	case v.Handshake.Schema != cbox.KnownSchema && !v.OwnSchema:
-		return fmt.Sprintf("Its schema (%s of %s) is not the one that Flipdeck knows, so values may be misread", v.Handshake.Schema, v.SchemaDate)
 	}
-	return ""
+	return v.schemaWarning()
 }
 
 // Rank implements driver.Ranker.

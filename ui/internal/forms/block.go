@@ -221,7 +221,9 @@ func ChooseProtos(d *desk.Desk) {
 		f.Hint("It is read each time that the site is opened. Leave this empty to use the built-in blocks only.")
 	}}
 	dialog.Action("Load", func() error {
-		d.Submit(dialog, engine.SetProtos{Folder: folder.Path()}, func() { d.Tell("Flipdeck now knows " + words.Count(len(d.Protos.Schema), "type") + " of block.") })
+		d.Submit(dialog, engine.SetProtos{Folder: folder.Path()}, func() {
+			d.Tell(words.ProtosLoaded(d.Protos.Schema))
+		})
 		return nil
 	})
 	dialog.Show(folder.Entry)
