@@ -27,6 +27,9 @@ func (n *Network) Advice() (advice []Advice) {
 	if n.Fault != nil {
 		return []Advice{{n.Fault.Problem, n.Fault.Advice}}
 	}
+	if n.OtherDialect() != 0 {
+		return []Advice{n.DialectAdvice()}
+	}
 	setting, wrong := "the protocol", "address"
 	if HasKeys(n.Network) {
 		setting, wrong = "the dialect", "key or address"

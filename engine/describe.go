@@ -79,6 +79,7 @@ func (e *Engine) snapshot() *Snapshot {
 				d.Health, d.Reason, d.Since = NotLogged, "", time.Time{}
 			}
 		}
+		n.describeDialect()
 	}
 	s.markAlarms(e.alarms.snapshot())
 	return s

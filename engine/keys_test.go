@@ -36,7 +36,7 @@ func (t tap) Write(b []byte) error {
 	t.plant.bus.Do(func() {
 		if t.deaf = false; t.fate != nil {
 			var answered bool
-			arrives, answered = t.fate(must(t.plant.bus.Dialect.ParseFrame(b)))
+			arrives, answered = t.fate(parseEither(t.plant.bus.Dialect, b))
 			t.deaf = !answered
 		}
 	})
@@ -44,6 +44,14 @@ func (t tap) Write(b []byte) error {
 		return nil
 	}
 	return t.Port.Write(b)
+}
+
+// parseEither reads a request, which on a line that has never answered may be in the other dialect.
+func parseEither(usual flipflop.Dialect, b []byte) flipflop.Sealed {
+	if frame, err := usual.ParseFrame(b); err == nil {
+		return frame
+	}
+	return must(usual.Other().ParseFrame(b))
 }
 
 func (t tap) Read(b []byte, deadline time.Time) (int, error) {

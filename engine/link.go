@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -175,7 +176,7 @@ func (l *link) lose(err error) {
 	if !l.closePort() {
 		l.driver.Release()
 	}
-	l.fault = line.FaultOf(l.settings.Line, err)
+	l.fault = cmp.Or(SchemeFault(l.settings.Network), line.FaultOf(l.settings.Line, err))
 	l.do(line.Lost)
 	l.stopSearch(l.fault)
 }

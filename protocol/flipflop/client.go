@@ -272,7 +272,10 @@ func (c *Client) seek(h Heard, out *Outcome) {
 	switch {
 	case h.Kind == Logged:
 		// After a poll with another offset, the reply to that poll must not pass for the oldest event.
-		if c.late == 0 || !c.restarted && !c.far || c.confirmed() {
+		_, one := splitAt(h.Reply, 1)
+		mayBeRepeated := c.far && one // UDP can deliver the reply to the poll with 0 twice
+		mayBeLate := c.late > 0 && (c.restarted || c.far)
+		if !mayBeRepeated && !mayBeLate || c.confirmed() {
 			c.begin(h, out)
 		}
 	case !c.position.Valid:

@@ -44,11 +44,18 @@ func (a *app) networkAdd() *cobra.Command {
 				return err
 			}
 			a.say("Added the network %s.", r.Name)
+			a.hintAtScheme(r.Network)
 			return nil
 		})
 	})
 	c.Flags().AddFlagSet(networkFlags(&r))
 	return required(c, "endpoint")
+}
+
+func (a *app) hintAtScheme(n storage.Network) {
+	if fault := engine.SchemeFault(n); fault != nil {
+		a.say("%v Change it with “flipdeck network set %q --endpoint …”.", fault, n.Name)
+	}
 }
 
 // networkChange is what the flags of "network set" ask for.
@@ -116,6 +123,7 @@ func (a *app) networkSet() *cobra.Command {
 				return err
 			}
 			a.say("Saved the network %s. It is %s.", r.Name, networkState(r.Paused))
+			a.hintAtScheme(r.Network)
 			return nil
 		})
 	})

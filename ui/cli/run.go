@@ -137,6 +137,8 @@ func (a *app) deliver(e engine.Doer, d *engine.Device, command engine.Send) erro
 		return fmt.Errorf("%s was cancelled, and not sent", name)
 	case n.Fault != nil:
 		return fmt.Errorf("%s was not sent: %w", name, n.Fault)
+	case n.OtherDialect() != 0:
+		return fmt.Errorf("%s was not sent: %s", name, n.DialectAdvice().Finding)
 	}
 	return fmt.Errorf("%s was not sent: %s did not answer, or did not catch up, within %v", command.Command, d.Title(), driver.CommandLife)
 }

@@ -78,6 +78,7 @@ func (d *Driver) Configure(devices []driver.Device) {
 		if dev == nil {
 			dev = &device{id: config.ID}
 			d.devices[config.ID] = dev
+			d.host.Show(dev.id, nil) // what was found under other settings no longer holds
 		}
 		if before[dev.address] != dev {
 			d.dropStaleStreams(dev)

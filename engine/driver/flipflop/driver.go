@@ -45,6 +45,8 @@ type Driver struct {
 	trying    bool             // a silent device has other keys to be tried
 	tryAt     time.Time        // when the next may be
 	lastTried uint8            // the address that had the last turn at that
+
+	dialectCheck
 }
 
 // Protocol describes flip-flop.
@@ -113,6 +115,9 @@ func (d *Driver) Step(port line.Port) (time.Time, error) {
 		return d.updateStep(port)
 	}
 	now := time.Now()
+	if tried, err := d.checkDialect(port, now); tried || err != nil {
+		return now, err
+	}
 	if tried, err := d.fallBack(port, now); tried {
 		return now, err
 	}
@@ -134,6 +139,9 @@ func (d *Driver) pollNext(port line.Port) (polled bool, wake time.Time, err erro
 			return false, wake, nil
 		}
 		d.agains = 0
+	}
+	if d.mustSound(s) {
+		return true, wake, d.sound(port, s)
 	}
 	return true, wake, d.poll(port, s)
 }

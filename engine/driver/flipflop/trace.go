@@ -22,6 +22,7 @@ type tracer struct {
 	// secretUntil is how long stray bytes may be the damaged echo of a frame that carried a key.
 	secretUntil time.Time
 	chunk       bool // the update's frame that is being sent is a chunk, and no prepare
+	sounding    bool // the exchange is to find out the dialect, so its bytes are not to be read in either
 }
 
 func (t *tracer) sent(f flipflop.Frame, wire []byte, until time.Time) {
@@ -35,6 +36,8 @@ func (t *tracer) sent(f flipflop.Frame, wire []byte, until time.Time) {
 	}
 	commands, secret := t.profile(f.Header).Commands, false
 	switch name, _ := commands.Decode(request.Command); {
+	case t.sounding:
+		out.Meaning = "Check of the dialect"
 	case f.Address == 0 && f.Port == flipflop.UpdatePort && t.chunk:
 		c, _ := flipflop.ParseChunk(f.Payload)
 		out.Meaning, out.Idle = fmt.Sprint("Image from byte ", c.Offset), c.Offset%flipflop.UpdateBlock != 0
@@ -63,6 +66,8 @@ func (t *tracer) received(r reply, wire []byte) {
 	out := driver.Frame{Time: r.began, Passage: driver.Received, Address: int(r.Address), Bytes: slices.Clone(wire)}
 	p := t.profile(r.Header)
 	switch reply, err := t.dialect.ParseReply(r.Payload); {
+	case t.sounding:
+		out.Meaning = "Answer to the check of the dialect"
 	case r.Address == 0:
 		claim, _ := t.dialect.ParseClaim(r.Payload)
 		out.Meaning = fmt.Sprint("Claims address ", claim.Address)

@@ -92,6 +92,7 @@ func (f *NetworkFields) placePort(form *kit.Form) {
 		}
 		return items
 	})
+	OfferScheme(form, f.Endpoint, f.protocol == profile.FlipFlop)
 }
 
 // Protocol returns the protocol that is chosen.

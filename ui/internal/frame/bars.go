@@ -99,7 +99,7 @@ func (f *Frame) banners() (all []kit.Banner) {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Only the built-in Cbox blocks are decoded.", Detail: words.Explain(err),
 			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { forms.ChooseProtos(d) }}}})
 	}
-	all = slices.Concat(all, f.hornBanners(), f.upkeepBanners())
+	all = slices.Concat(all, f.hornBanners(), f.upkeepBanners(), f.dialectBanners())
 	if d.KeyFault != nil {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Some devices cannot be polled, because their keys cannot be unsealed.",
 			Detail: words.Explain(d.KeyFault) + " Their history is unaffected.", Buttons: []kit.Button{retry, {Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(d, nil) }}}})

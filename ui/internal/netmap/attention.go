@@ -31,11 +31,14 @@ func (s *Screen) concerns() []concern {
 			all = append(all, concern{n.Name + ", " + words.Count(len(n.Devices), "device"), n.Fault.Word, n.Endpoint, engine.NoLink, n.Since,
 				func() { forms.EditNetwork(s.desk, n.Network) }})
 		}
+		wrongDialect := n.OtherDialect() != 0
 		for _, d := range n.Devices {
 			c := concern{d.Title(), d.Reason, fmt.Sprintf("%s · #%d", cmp.Or(d.Location, n.Name), d.Address), d.Health, d.Since, func() { s.Select(d.ID) }}
 			switch d.Health {
 			case engine.Offline:
-				c.reason = "No answer for " + words.Length(s.desk.Taken.Sub(d.Since))
+				if !wrongDialect {
+					c.reason = "No answer for " + words.Length(s.desk.Taken.Sub(d.Since))
+				}
 			case engine.NoKey:
 				c.reason = "Its key cannot be unsealed"
 			case engine.Warning:

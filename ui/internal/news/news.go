@@ -71,6 +71,7 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 		} else if network.State == line.Open {
 			n.note(network.Name, fmt.Sprintf("polling %s on %s", words.Count(len(network.Devices), "device"), network.Endpoint), false)
 		}
+		n.tellDialect(&network)
 		for _, d := range network.Devices {
 			if d.Health.Answers() && d.Health != engine.Alarm || d.Health == engine.Offline {
 				state := strings.ToLower(string(d.Health))
@@ -90,4 +91,15 @@ func doubtOf(d *engine.Device) string {
 		return " " + d.Misfit.Profile.Name // where most events stop can change from one to the next
 	}
 	return d.ProfileDoubt()
+}
+
+func (n *Reader) tellDialect(network *engine.Network) {
+	subject, other := "Dialect of "+network.Name, network.OtherDialect()
+	if other == 0 {
+		delete(n.told, subject)
+		return
+	}
+	const wrong = "it answers in %d, so nothing is logged and no command is sent; " +
+		"change it with “flipdeck network set %q --dialect %[1]d”"
+	n.note(subject, fmt.Sprintf(wrong, other, network.Name), false)
 }

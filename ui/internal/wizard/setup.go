@@ -62,7 +62,9 @@ func (s *portStep) place(f *kit.Form) {
 	}
 	f.CutTop(8)
 	f.Entry(s.port)
-	f.Hint("Choose one above, or type any other.")
+	if !forms.OfferScheme(f, s.port, true) {
+		f.Hint("Choose one above, or type any other.")
+	}
 	row := f.Row(kit.ControlHeight)
 	f.ButtonsLeft(&row, kit.Button{Label: "Search the network for Sparks", Icon: "search", Do: kit.If(!s.browsing, s.browse)})
 	f.Left(s.news, row, kit.Plain(12), f.Muted)
@@ -86,7 +88,7 @@ func (s *portStep) page() page {
 	return page{
 		name: "Port", summary: cmp.Or(s.chosen(), "The adapter or gateway"),
 		title: "Which line are the devices on?", about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in. A Spark needs only its USB cable, or its address.",
-		next: next(kit.If(s.chosen() != "", s.next)), focus: s.port,
+		next: next(kit.If(s.chosen() != "" && !line.LacksScheme(s.chosen()), s.next)), focus: s.port,
 	}
 }
 

@@ -1,0 +1,53 @@
+package line
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// windowsPort matches the names that stay a serial port's with anything after a colon, as in COM3:9600.
+var windowsPort = regexp.MustCompile(`(?i)^COM\d+$`)
+
+// LacksScheme reports whether an endpoint is a network address without its tcp:// or udp://, and no file has that name.
+func LacksScheme(endpoint string) bool {
+	if !looksLikeAddress(endpoint) {
+		return false
+	}
+	_, err := os.Lstat(endpoint)
+	return err != nil
+}
+
+func looksLikeAddress(endpoint string) bool {
+	if _, err := netip.ParseAddr(endpoint); err == nil {
+		return true
+	}
+	host, port, err := net.SplitHostPort(endpoint)
+	if err != nil || host == "" || strings.ContainsAny(host, `/\ `) || windowsPort.MatchString(host) {
+		return false
+	}
+	_, err = strconv.ParseUint(port, 10, 16)
+	return err == nil
+}
+
+// WithScheme returns an endpoint that LacksScheme as one of a medium. Where it has no port, the word PORT stands in.
+func WithScheme(medium Medium, endpoint string) string {
+	if _, err := netip.ParseAddr(endpoint); err == nil {
+		endpoint = net.JoinHostPort(endpoint, "PORT")
+	}
+	return string(medium) + "://" + endpoint
+}
+
+// SchemeFault says how to write an endpoint that LacksScheme. It offers UDP only if the protocol may run on that.
+func SchemeFault(endpoint string, mayBeUDP bool) *Fault {
+	advice := fmt.Sprintf("Write it as %s.", WithScheme(TCP, endpoint))
+	if mayBeUDP {
+		advice = fmt.Sprintf("Write it as %s for a flip-flop server on UDP, or as %s for a gateway or a device on TCP.",
+			WithScheme(UDP, endpoint), WithScheme(TCP, endpoint))
+	}
+	return &Fault{Word: "Not a port", Problem: endpoint + " is a network address, not a serial port", Advice: advice}
+}
