@@ -32,6 +32,7 @@ func pages() [][2]string {
 		{"Commands", "commands.md"},
 		{"Keys and security", "security.md"},
 		{"Flip-flop", "flip-flop.md"},
+		{"For firmware developers", "firmware.md"},
 		{"SCRAP", "scrap.md"},
 		{"AABP", "aabp.md"},
 		{"Cbox", "cbox.md"},
