@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/engine/line"
 )
 
 // Advice is something wrong on a line, and what to try.
@@ -23,10 +25,20 @@ func (n *Network) Quality() (total Quality) {
 }
 
 // Advice reads a line's statistics. Trouble that all devices share points to the line, and trouble of a few to their own wiring.
-func (n *Network) Advice() (advice []Advice) {
-	if n.Fault != nil {
+func (n *Network) Advice() []Advice {
+	caveat := Advice{n.Caveat.Problem, n.Caveat.Advice}
+	switch {
+	case n.Fault != nil:
 		return []Advice{{n.Fault.Problem, n.Fault.Advice}}
+	case n.InTelnetMode(): // which would be taken for bad wiring
+		return []Advice{caveat}
+	case n.Caveat.Kind == line.SlowAdapter:
+		return append(n.adviceOfStatistics(), caveat)
 	}
+	return n.adviceOfStatistics()
+}
+
+func (n *Network) adviceOfStatistics() (advice []Advice) {
 	if n.OtherDialect() != 0 {
 		return []Advice{n.DialectAdvice()}
 	}
@@ -68,6 +80,9 @@ func (n *Network) Advice() (advice []Advice) {
 	}
 	if len(overrun) > 0 {
 		try := "Polling is too slow for them: shorten the poll interval, or have the firmware keep more events."
+		if n.Caveat.Kind == line.SlowAdapter {
+			try = "Polling is too slow for them, and the adapter's latency timer holds it back. " + n.Caveat.Advice
+		}
 		if n.Quality().Use > 0.7 {
 			try = "Polling is too slow for them, and the line is full: raise the baud rate, or move some devices to a second line."
 		}

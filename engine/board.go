@@ -37,6 +37,7 @@ type board struct {
 type lineWatch struct {
 	state    line.State
 	fault    *line.Fault
+	facts    line.Facts
 	since    time.Time // when it opened, or first failed
 	logged   line.State
 	answered time.Time // when any of its devices last did
@@ -144,6 +145,11 @@ func (w *watch) show(e record.Event) {
 
 // lineIs records a line's state. Only states that last are logged, so a night of retries is one entry.
 func (b *board) lineIs(network int64, state line.State, fault *line.Fault) {
+	b.lineWas(network, state, fault, time.Now())
+}
+
+// lineWas is lineIs for a state that began earlier.
+func (b *board) lineWas(network int64, state line.State, fault *line.Fault, since time.Time) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	l := entry(b.lines, network)
@@ -155,8 +161,10 @@ func (b *board) lineIs(network int64, state line.State, fault *line.Fault) {
 	if state == line.Failed {
 		reason = fault.Problem
 	}
-	l.logged, l.since = state, time.Now()
-	b.store(record.NewStatus(network, 0, record.NameLine, state.String(), reason))
+	l.logged, l.since = state, since
+	status := record.NewStatus(network, 0, record.NameLine, state.String(), reason)
+	status.Time = since
+	b.store(status)
 	for _, w := range b.devices {
 		if w.network == network && !w.offline {
 			w.heard, w.misses = false, 0

@@ -177,10 +177,10 @@ func (e *Engine) reconcile() {
 	scope := e.options.Scope
 	e.config.locked, e.changed = map[int64]error{}, true
 	for _, n := range e.config.networks {
-		settings := settingsOf(n)
+		settings := settingsBeside(n, e.config.networks)
 		wanted := !n.Removed && !n.Paused && !scope.Nothing && (scope.Network == "" || strings.EqualFold(scope.Network, n.Name))
 		l := e.links[n.ID]
-		if l != nil && (!wanted || l.settings != settings) {
+		if l != nil && !l.stopped && (!wanted || !l.follow(settings)) {
 			l.stop()
 		}
 		if !wanted {

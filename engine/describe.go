@@ -72,6 +72,9 @@ func (e *Engine) snapshot() *Snapshot {
 			e.board.describe(d, n, s.Taken)
 			e.keys.describe(d)
 			e.describeFit(d, n.Network, s.Taken)
+			if d.Health == Offline && d.Reason == "" && n.InTelnetMode() {
+				d.Reason = n.Caveat.Problem
+			}
 			if err := e.config.locked[d.ID]; err != nil {
 				d.Health, s.KeyFault = NoKey, err
 			}
@@ -109,7 +112,7 @@ func (b *board) describeLine(n *Network) {
 	defer b.mu.Unlock()
 	l := entry(b.lines, n.ID)
 	if n.State, n.Since = l.state, l.since; !n.Paused {
-		n.Fault = l.fault
+		n.Fault, n.Port, n.Caveat = l.fault, l.facts.Name, l.facts.Caveat
 	}
 }
 

@@ -23,8 +23,10 @@ var ErrClosed = errors.New("the site has been closed")
 
 // Options say how a site is run.
 type Options struct {
-	Keys  vault.Store
-	Dial  line.Dialer // line.Dial if nil
+	Keys vault.Store
+	Dial line.Dialer // line.Dial if nil
+	// Ports lists the serial ports. It is line.Ports if nil.
+	Ports func() ([]line.PortInfo, error)
 	Scope Scope
 	// Traffic keeps the last frames of each line, for ReadTraffic.
 	Traffic bool
@@ -72,11 +74,14 @@ type Engine struct {
 	done      chan struct{}
 	closeErr  error
 
+	waiting     context.Context // for the keyring, by requests
+	stopWaiting context.CancelFunc
+
 	// Only the engine's goroutine touches these.
 	vault        *vault.Vault
 	config       config
 	links        map[int64]*link
-	workers      sync.WaitGroup    // the lines and upkeep
+	workers      sync.WaitGroup    // upkeep, and the like
 	searches     map[int64]*search // by network
 	updates      map[int64]*update // by network
 	taken        map[int64]int64   // the tags of the pending keys that devices have answered under
@@ -110,6 +115,9 @@ func Open(path string, options Options) (*Engine, error) {
 	if options.Dial == nil {
 		options.Dial = line.Dial
 	}
+	if options.Ports == nil {
+		options.Ports = line.Ports
+	}
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
@@ -128,17 +136,17 @@ func Open(path string, options Options) (*Engine, error) {
 	if err := e.board.recallOutages(context.Background(), site.Reader, options.Scope); err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
-	e.vault = vault.New(options.Keys, e.config.master)
+	e.vault = vault.NewBrisk(options.Keys, e.config.master)
 	e.publish()
 	var ctx context.Context
 	ctx, e.stop = context.WithCancel(context.Background())
+	e.waiting, e.stopWaiting = context.WithCancel(context.Background())
 	go e.run(ctx)
 	return e, nil
 }
 
-// Do hands a request to the engine, and waits for its answer. The window calls it from a goroutine.
-// A snapshot that shows the result is out by the time that it returns.
-func (e *Engine) Do(r Request) error {
+// hand gives a request to the engine's goroutine, and waits for its answer.
+func (e *Engine) hand(r Request) error {
 	env := envelope{r, make(chan error, 1)}
 	select {
 	case e.requests <- env:
@@ -168,7 +176,7 @@ func (e *Engine) Close() error {
 func (e *Engine) run(ctx context.Context) {
 	defer close(e.done)
 	defer close(e.snapshots)
-	// Unsealing keys can wait on the keyring's prompt, so it comes after the first snapshot.
+	// Unsealing keys can wait a moment for the keyring, so it comes after the first snapshot.
 	e.reconcile()
 	e.workers.Go(func() { (&upkeep{engine: e}).run(ctx) })
 	ticker := time.NewTicker(snapshotEvery)
@@ -176,7 +184,7 @@ func (e *Engine) run(ctx context.Context) {
 	for {
 		select {
 		case env := <-e.requests:
-			err := env.apply(e)
+			err := e.serve(env.Request)
 			if e.board.takeChanged() || e.changed {
 				e.publish()
 			}
@@ -185,6 +193,8 @@ func (e *Engine) run(ctx context.Context) {
 			e.inbox.run()
 		case now := <-ticker.C:
 			e.watchClock()
+			e.watchStalls()
+			e.watchKeyring()
 			e.commands.expire(now)
 			e.confirmKeys()
 			e.saveHandovers()
@@ -208,6 +218,7 @@ func (e *Engine) shutDown() error {
 	for _, l := range e.links {
 		l.stop()
 	}
+	e.awaitLines()
 	e.workers.Wait()
 	e.options.Scope.Nothing = true
 	e.inbox.run()

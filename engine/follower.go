@@ -45,6 +45,7 @@ type liveLine struct {
 	State                 line.State
 	Word, Problem, Advice string // of its fault
 	Since                 time.Time
+	Caveat                line.Caveat `json:",omitzero"`
 }
 
 type liveDevice struct {
@@ -66,9 +67,9 @@ func liveOf(s *Snapshot) live {
 		Broken:     s.Broken,
 	}
 	for _, n := range s.Networks {
-		state := liveLine{State: n.State, Since: n.Since}
+		state := liveLine{State: n.State, Since: n.Since, Caveat: n.Caveat}
 		if f := n.Fault; f != nil {
-			state = liveLine{line.Failed, f.Word, f.Problem, f.Advice, n.Since}
+			state = liveLine{line.Failed, f.Word, f.Problem, f.Advice, n.Since, n.Caveat}
 		}
 		l.Lines[n.ID] = state
 		for _, d := range n.Devices {
@@ -217,7 +218,7 @@ func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *
 
 func (f *Follower) describe(n *Network, state live, s *Snapshot) {
 	if l := state.Lines[n.ID]; !s.Abandoned {
-		if n.State, n.Since = l.State, l.Since; l.Problem != "" {
+		if n.State, n.Since, n.Caveat = l.State, l.Since, l.Caveat; l.Problem != "" {
 			n.Fault = &line.Fault{Word: l.Word, Problem: l.Problem, Advice: l.Advice}
 		}
 	}

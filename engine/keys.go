@@ -235,16 +235,7 @@ func (KeepMasterInFile) apply(e *Engine) error {
 	e.changed = true
 	// Only master keys in use are moved, and none is until something has been unsealed.
 	_, err := e.brokerPassword()
-	keys, keptErr := e.site.KeyOfEachMaster(context.Background())
-	for _, d := range e.config.devices {
-		keys = append(keys, d.Keys()...)
-	}
-	for _, n := range e.config.networks {
-		keys = append(keys, storage.KeptKey{Key: n.DiscoveryKey})
-	}
-	for _, k := range keys {
-		_, _ = e.unseal(k.Key) // one that cannot be unsealed has no master key here to move
-	}
+	keptErr := e.askForMasters()
 	return cmp.Or(e.vault.KeepInFile(), keptErr, err)
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"sync/atomic"
 	"time"
 
 	"flipdeck/engine/driver"
@@ -37,13 +38,24 @@ type link struct {
 	cancel   context.CancelFunc
 	done     chan struct{}
 	traffic  *traffic // nil unless it is wanted
-	stopped  bool     // the engine's to read and write
+	pulse    pulse
+	cut      atomic.Bool // it has been stopped, and has had its time to finish
+
+	// Only the engine's goroutine touches these.
+	stopped bool
+	stalled bool
+	wanted  driver.Settings
+	learned string // its adapter, as it has been stored since the line started
 
 	// Only the line's goroutine touches these.
 	driver    driver.Driver
 	state     line.State
-	port      line.Port
+	port      *cutPort
+	facts     line.Facts
+	opened    time.Time
+	answered  bool // a poll has been, since the port was dialled
 	fault     *line.Fault
+	doubted   bool // the fault stands until the line has shown that it works
 	timer     *time.Timer
 	searching bool
 	yielded   time.Time
@@ -61,26 +73,30 @@ func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	if e.options.Traffic {
 		l.traffic = entry(e.traffic, settings.ID)
 	}
+	l.wanted = settings
 	l.driver = ProtocolNamed(settings.Protocol).New(settings, l)
 	var ctx context.Context
 	ctx, l.cancel = context.WithCancel(context.Background())
-	e.workers.Go(func() {
+	go func() {
 		defer close(l.done)
 		if before != nil {
 			<-before.done
 		}
+		e.board.portIs(settings.ID, line.Facts{})
 		l.run(ctx)
-	})
+	}()
 	return l
 }
 
 func (l *link) stop() {
 	l.stopped = true
 	l.cancel()
+	time.AfterFunc(stopGrace, func() { l.cut.Store(true) })
 }
 
 func (l *link) run(ctx context.Context) {
 	for first := true; first || ctx.Err() == nil; first = false {
+		l.pulse.beat()
 		l.inbox.run()
 		switch l.state {
 		case line.Stopped, line.Error:
@@ -99,9 +115,8 @@ func (l *link) run(ctx context.Context) {
 		}
 	}
 	l.inbox.run()
-	stopped := errors.New("the line was stopped")
-	l.stopSearch(stopped)
-	l.stopUpdate(stopped)
+	l.stopSearch(errStopped)
+	l.stopUpdate(errStopped)
 	l.do(line.DoClose)
 	if l.closePort() {
 		time.Sleep(closeBackOff)
@@ -113,7 +128,7 @@ func (l *link) run(ctx context.Context) {
 
 func (l *link) do(action line.Action) {
 	l.state = l.state.After(action)
-	l.engine.board.lineIs(l.settings.ID, l.state, l.fault)
+	l.report()
 }
 
 func (l *link) configure(devices []driver.Device) {
@@ -135,6 +150,8 @@ func (l *link) retry() {
 
 // sleep waits until a time, and reports whether it got there with nothing else to do.
 func (l *link) sleep(ctx context.Context, until time.Time) bool {
+	l.pulse.rest()
+	defer l.pulse.beat()
 	l.timer.Reset(time.Until(until))
 	select {
 	case <-l.timer.C:
@@ -146,17 +163,22 @@ func (l *link) sleep(ctx context.Context, until time.Time) bool {
 }
 
 func (l *link) open(ctx context.Context) {
-	if l.dial(ctx) {
-		l.fault = nil
-		l.driver.Wake(0)
-		l.do(line.Opened)
+	if !l.dial(ctx) {
+		return
 	}
+	if !l.doubted {
+		l.fault = nil
+	}
+	l.opened = time.Now()
+	l.driver.Wake(0)
+	l.do(line.Opened)
 }
 
 func (l *link) dial(ctx context.Context) (ok bool) {
 	port, err := l.engine.options.Dial(ctx, l.settings.Line)
 	if err == nil {
-		l.port, l.unheardAt, l.suspect = port, time.Time{}, false
+		l.port, l.unheardAt, l.suspect, l.answered = &cutPort{port, &l.cut}, time.Time{}, false, false
+		l.noteFacts()
 	} else if ctx.Err() == nil {
 		l.lose(err)
 	}
@@ -172,7 +194,23 @@ func (l *link) closePort() (wasOpen bool) {
 	return wasOpen
 }
 
+// redial replaces a connection that a gateway has ended between exchanges. Only where the far end is the device
+// itself has the driver a conversation to begin again.
+func (l *link) redial(ctx context.Context) (ok bool) {
+	if ProtocolNamed(l.settings.Protocol).OneDevice {
+		l.closePort()
+	} else {
+		_ = l.port.Close() // the far end has closed it already
+		l.port = nil
+	}
+	if ok = l.dial(ctx); !ok {
+		l.driver.Release()
+	}
+	return ok
+}
+
 func (l *link) lose(err error) {
+	l.doubted = l.opensInVain(err)
 	if !l.closePort() {
 		l.driver.Release()
 	}
@@ -213,8 +251,17 @@ func (l *link) step(ctx context.Context) {
 		l.sleep(ctx, time.Now().Add(snapshotEvery))
 		return
 	}
+	if line.HungUp(l.port.Port) && !l.redial(ctx) {
+		return
+	}
 	next, err := l.driver.Step(l.port)
+	l.noteFacts()
 	switch now := time.Now(); {
+	case errors.Is(err, errStopped):
+	case errors.Is(err, line.ErrIdle) && !l.onTrial():
+		l.closePort()
+		l.driver.Wake(0) // the hang-up may have cost a poll
+		l.dial(ctx)
 	case errors.Is(err, driver.ErrReopen):
 		l.closePort()
 		for until := now.Add(reopenPause); ctx.Err() == nil && !l.sleep(ctx, until); {
@@ -226,6 +273,8 @@ func (l *link) step(ctx context.Context) {
 	case l.suspect, l.seemsDead(now):
 		l.closePort()
 		l.dial(ctx)
+	case l.onTrial():
+		l.sleep(ctx, l.watchTrial(next))
 	case next.After(now):
 		l.sleep(ctx, next)
 	case now.Sub(l.yielded) > yieldEvery:
@@ -277,9 +326,12 @@ func (l *link) Show(device int64, d driver.Detail) {
 }
 
 func (l *link) Polled(device int64, p driver.Poll) {
+	if p.Answered && l.onTrial() {
+		l.passTrial()
+	}
 	switch {
 	case p.Answered:
-		l.unheardAt = time.Time{}
+		l.unheardAt, l.answered = time.Time{}, true
 	case l.unheardAt.IsZero():
 		l.unheardAt = time.Now()
 		clear(l.unheard)

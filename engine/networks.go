@@ -76,6 +76,9 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 	n := r.Network
 	n.Endpoint, n.Removed = strings.TrimSpace(n.Endpoint), false
 	n = withUsualPort(n)
+	if settingsOf(n).Line.Medium() != line.Serial {
+		n.Adapter = ""
+	}
 	if n.Name, err = checkName("name", n.Name); err != nil {
 		return err
 	}
@@ -99,17 +102,12 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 			n.ID, n.DiscoveryKey = other.ID, cmp.Or(n.DiscoveryKey, other.DiscoveryKey)
 		case !other.Removed && sameName:
 			return fmt.Errorf("there is already a network called %s", other.Name)
-		case !other.Removed && other.Endpoint == n.Endpoint && !other.Paused && !n.Paused:
+		case !other.Removed && sharePort(other, n) && !other.Paused && !n.Paused:
 			return fmt.Errorf("the network %s already uses %s", other.Name, n.Endpoint)
 		}
 	}
 	if r.Profile != "" && !IsOneDevice(n) {
 		return errors.New("a profile can be given only for a network that is one device: on this one, give each device its own")
-	}
-	if settingsOf(n).Line.Medium() != line.Serial {
-		n.Adapter = ""
-	} else if n.Adapter == "" {
-		n.Adapter = line.AdapterAt(n.Endpoint)
 	}
 	return e.change(func(c storage.Change) error {
 		if err := c.SaveNetwork(&n); err != nil || !IsOneDevice(n) {

@@ -80,8 +80,10 @@ type plant struct {
 	clockError atomic.Int64
 	dials      atomic.Int64
 	tap        tapState
-	keyring    vault.Keyring  // nil for none
-	dialBroker forward.Dialer // nil for the real way
+	keyring    vault.Keyring                   // nil for none
+	dialBroker forward.Dialer                  // nil for the real way
+	dial       line.Dialer                     // for endpoints other than the bus; nil for the real way
+	ports      func() ([]line.PortInfo, error) // nil for the real ones
 }
 
 // meter is a simulated device that numbers its readings from 0.
@@ -131,11 +133,15 @@ func (p *plant) open() {
 		Traffic: true, WallClock: func() time.Time { return time.Now().Add(time.Duration(p.clockError.Load())) },
 		Keys:       p.keys(),
 		DialBroker: p.dialBroker,
+		Ports:      p.ports,
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {
 				p.dials.Add(1)
 				port, err := p.bus.Open(s.Baud)
 				return tap{port, &p.tap, p}, err
+			}
+			if p.dial != nil {
+				return p.dial(ctx, s)
 			}
 			return line.Dial(ctx, s)
 		},

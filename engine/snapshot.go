@@ -59,6 +59,8 @@ type Network struct {
 	State   line.State
 	Fault   *line.Fault // set from a failure until the line is open again
 	Since   time.Time
+	Port    string      // what its serial port was called when it last opened, or ""
+	Caveat  line.Caveat // of its port
 	Devices []Device
 	Search  *driver.Search // the last search, if there has been one
 	Update  *driver.Update // the last update, likewise

@@ -68,7 +68,7 @@ func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err e
 	}
 	w.trace(x.Request, Sent, began, x.Bytes)
 	p.Busy = w.TimeOf(len(x.Bytes))
-	deadline := began.Add(p.Busy + w.Patience(x.Expected, x.Expected))
+	deadline := Left(began, p.Busy).Add(w.Patience(x.Expected, x.Expected))
 	if x.Misses%8 == 3 && w.Timeout == 0 { // in case it is only slow
 		deadline = deadline.Add(200 * time.Millisecond)
 	}
@@ -97,6 +97,12 @@ func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err e
 		w.note(Frame{Passage: NoReply, Address: x.Address, Meaning: "No answer in time"})
 	}
 	return p, heard, nil
+}
+
+// Left returns when a request had left the wire, given when its write began, which has just returned, and the time of
+// its bytes. A write that switches RTS takes longer than those.
+func Left(began time.Time, onWire time.Duration) time.Time {
+	return began.Add(max(onWire, time.Since(began)))
 }
 
 // drain drops what has arrived while nobody was listening, since it cannot be the answer to a request that is yet to be sent.

@@ -44,11 +44,13 @@ const (
 // Settings say where a line is, and how fast it runs.
 type Settings struct {
 	Endpoint string
-	Adapter  string // a PortInfo's Adapter, or ""
+	Adapter  string // as AdapterAt gives it, or a PortInfo's, or ""
 	Baud     int
 	Parity   string
 	StopBits int
 	RTS      bool // raise RTS while sending
+	// Twins has the Adapter of each other line whose adapter looks the same, one to a line of text. Beside sets it.
+	Twins string
 }
 
 // MediumOf returns the medium of an endpoint, and the rest of it.
@@ -107,7 +109,7 @@ func UsualBauds() []int {
 func Dial(ctx context.Context, s Settings) (Port, error) {
 	switch medium, address := MediumOf(s.Endpoint); medium {
 	case Serial:
-		return dialSerial(s)
+		return dialSerial(ctx, thisSystem, s)
 	case TCP, UDP:
 		return dialNet(ctx, medium, address)
 	}
@@ -132,6 +134,9 @@ func FaultOf(s Settings, err error) *Fault {
 	}
 	if medium := s.Medium(); medium == TCP || medium == UDP {
 		return &Fault{"Disconnected", fmt.Sprintf("the connection to %s was lost (%v)", s.Endpoint, err), gatewayAdvice, err}
+	}
+	if errors.Is(err, ErrStuck) {
+		return stuckFault(s.Endpoint)
 	}
 	return &Fault{"Unplugged", fmt.Sprintf("the adapter at %s was unplugged or stopped working", s.Endpoint), plugAdvice, err}
 }

@@ -1,7 +1,6 @@
 package line
 
 import (
-	"errors"
 	"io/fs"
 	"path/filepath"
 	"strings"
@@ -24,29 +23,6 @@ func TestEveryStateWithEveryAction(t *testing.T) {
 			if got := state.After(Action(action)); got != want {
 				t.Errorf("%v after action %d is %v; want %v", state, action, got, want)
 			}
-		}
-	}
-}
-
-func TestAnAdapterIsFoundUnderAnyNameAndNeverMistaken(t *testing.T) {
-	const mine, other, anonymous = "0403:6001:A1", "0403:6001:B2", "1A86:7523:"
-	for _, c := range []struct {
-		adapter string
-		ports   []PortInfo
-		want    string
-	}{
-		{mine, []PortInfo{{"COM3", "", other}, {"COM7", "", mine}}, "COM7"},
-		{mine, []PortInfo{{"COM3", "", other}}, "Other adapter"},
-		{mine, nil, "Unplugged"},
-		{anonymous, []PortInfo{{"COM3", "", anonymous}, {"COM4", "", anonymous}}, "COM3"},
-		{anonymous, []PortInfo{{"COM4", "", anonymous}}, "Which adapter?"},
-	} {
-		got, err := locate(Settings{Endpoint: "COM3", Adapter: c.adapter}, c.ports)
-		if f, ok := errors.AsType[*Fault](err); ok {
-			got = f.Word
-		}
-		if got != c.want {
-			t.Errorf("%s among %v: %q; want %q", c.adapter, c.ports, got, c.want)
 		}
 	}
 }

@@ -2,69 +2,95 @@ package line
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
-
-	"go.bug.st/serial/enumerator"
+	"time"
 )
+
+const (
+	listWithin = 5 * time.Second
+	builtIn    = "Built-in serial port"
+	ftdi       = "0403"
+)
+
+var makers = map[string]string{
+	ftdi: "FTDI ", "10C4": "Silicon Labs ", "1A86": "WCH ", "067B": "Prolific ", "110A": "Moxa ",
+}
 
 // PortInfo describes a serial port of this computer.
 type PortInfo struct {
 	Name        string
 	Description string
 	Adapter     string // "VID:PID:serial number" for a USB adapter
+	Socket      string // where that is plugged in, as "controller/port.port" through any hubs, or "" if unknown
+	Channel     string // which of the adapter's ports this is, or "" if unknown
 }
 
-// Ports lists the serial ports, USB adapters first. Listing opens built-in ports, so do not call it in a tight loop.
-func Ports() ([]PortInfo, error) {
-	details, err := enumerator.GetDetailedPortsList()
+func usbPort(name, product, vendor, model, serialNumber string) PortInfo {
+	vendor = strings.ToUpper(vendor)
+	return PortInfo{
+		Name:        name,
+		Description: cmp.Or(product, makers[vendor]+"USB serial adapter"),
+		Adapter:     vendor + ":" + strings.ToUpper(model) + ":" + serialNumber,
+	}
+}
+
+func (p PortInfo) isUSB() bool { return p.Adapter != "" }
+
+// Place returns what tells a port from others in a list that look the same, such as "USB socket 2.1", or "".
+func (p PortInfo) Place(among []PortInfo) string {
+	var words []string
+	id := identify(p, among)
+	if _, hubPorts, ok := strings.Cut(p.Socket, "/"); ok && id.twin {
+		words = append(words, "USB socket "+hubPorts)
+	}
+	if id.channel != "" {
+		words = append(words, "channel "+id.channel)
+	}
+	return strings.Join(words, ", ")
+}
+
+// Ports lists the serial ports, USB adapters first. It opens none of them.
+func Ports() ([]PortInfo, error) { return listPorts(context.Background(), thisSystem) }
+
+func listPorts(ctx context.Context, sys system) ([]PortInfo, error) {
+	ctx, cancel := context.WithTimeout(ctx, listWithin)
+	defer cancel()
+	ports, err := within(ctx, "the list of ports", func() ([]PortInfo, error) { return sys.ports(ctx) }, nil)
 	if err != nil {
 		return nil, fmt.Errorf("the serial ports cannot be listed: %w", err)
 	}
-	var usb, builtIn []PortInfo
-	for _, d := range details {
-		switch {
-		case d.Name == "" || strings.HasPrefix(d.Name, "/dev/tty."): // macOS has each port again as /dev/cu.*
-		case d.IsUSB:
-			vendor := strings.ToUpper(d.VID)
-			maker := map[string]string{"0403": "FTDI ", "10C4": "Silicon Labs ", "1A86": "WCH ", "067B": "Prolific ", "110A": "Moxa "}[vendor]
-			usb = append(usb, PortInfo{d.Name, cmp.Or(d.Product, maker+"USB serial adapter"), vendor + ":" + strings.ToUpper(d.PID) + ":" + d.SerialNumber})
-		default:
-			builtIn = append(builtIn, PortInfo{Name: d.Name, Description: cmp.Or(d.Product, "Built-in serial port")})
-		}
-	}
-	return append(usb, builtIn...), nil
+	usb := slices.DeleteFunc(slices.Clone(ports), func(p PortInfo) bool { return !p.isUSB() })
+	return append(usb, slices.DeleteFunc(ports, PortInfo.isUSB)...), nil
 }
 
 // AdapterAt returns the identity of the USB adapter that now has a name, or "".
 func AdapterAt(name string) string {
 	ports, _ := Ports() // with no list, the port is known by its name alone
-	if i := slices.IndexFunc(ports, func(p PortInfo) bool { return p.Name == name }); i >= 0 {
-		return ports[i].Adapter
+	return AdapterAmong(ports, name)
+}
+
+// AdapterAmong is AdapterAt for a list of ports.
+func AdapterAmong(ports []PortInfo, name string) string {
+	if p, ok := portNamed(ports, name); ok && p.isUSB() {
+		return identify(p, ports).String()
 	}
 	return ""
 }
 
-// locate returns what the line's adapter is now called. It never settles for a different adapter.
-func locate(s Settings, ports []PortInfo) (string, error) {
-	var same []string
-	for _, p := range ports {
-		if p.Adapter == s.Adapter {
-			same = append(same, p.Name)
-		}
+// portNamed finds a port by any name that the system gives it. Twins share one link in by-id, which leads to whichever
+// came last. Any other link is the user's own way to name a port, and is left to that.
+func portNamed(ports []PortInfo, name string) (PortInfo, bool) {
+	if filepath.Base(filepath.Dir(name)) == "by-id" {
+		name, _ = filepath.EvalSymlinks(name)
 	}
-	switch {
-	case slices.Contains(same, s.Endpoint):
-		return s.Endpoint, nil
-	case len(same) == 1 && !strings.HasSuffix(s.Adapter, ":"):
-		return same[0], nil
-	case len(same) > 0:
-		return "", &Fault{Word: "Which adapter?", Advice: "Choose the port to use.",
-			Problem: fmt.Sprintf("%s is gone, and %s is the same model with nothing to tell them apart", s.Endpoint, strings.Join(same, " or "))}
-	case slices.ContainsFunc(ports, func(p PortInfo) bool { return p.Name == s.Endpoint }):
-		return "", &Fault{Word: "Other adapter", Problem: s.Endpoint + " is now a different adapter",
-			Advice: "Plug the usual adapter in, or choose the port again to use this one."}
+	name = strings.Replace(strings.TrimPrefix(name, `\\.\`), "/dev/tty.", "/dev/cu.", 1)
+	i := slices.IndexFunc(ports, func(p PortInfo) bool { return strings.EqualFold(p.Name, name) })
+	if i < 0 {
+		return PortInfo{}, false
 	}
-	return "", &Fault{Word: "Unplugged", Problem: "the adapter that was at " + s.Endpoint + " is not plugged in", Advice: plugAdvice}
+	return ports[i], true
 }

@@ -1,10 +1,13 @@
 package line
 
 import (
+	"os/exec"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/creack/pty"
+	"go.bug.st/serial"
 	"golang.org/x/sys/unix"
 )
 
@@ -32,4 +35,65 @@ func TestEverySettingIsAppliedAtEachOpeningAndAnUnplugIsAnError(t *testing.T) {
 		}
 		_ = port.Close()
 	}
+}
+
+// throughLibrary opens ports as Windows and macOS do.
+type throughLibrary struct{ system }
+
+func (throughLibrary) open(name string, mode *serial.Mode) (device, error) {
+	return openWithLibrary(name, mode)
+}
+
+func TestAPortThatTakesNoBytesIsLost(t *testing.T) {
+	for name, sys := range map[string]system{"own": thisSystem, "library": throughLibrary{thisSystem}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c := newComputer(t)
+			far, near := c.add("ttyS0", t.TempDir())
+			s := c.choose(near.Name())
+			port, err := dialSerial(t.Context(), sys, s)
+			c.check(err)
+			c.check(port.Write([]byte("a")))
+			got := make([]byte, 8)
+			_, err = far.Read(got)
+			c.check(err)
+			_, err = far.WriteString("b")
+			c.check(err)
+			if n, err := port.Read(got, time.Now().Add(5*time.Second)); string(got[:n]) != "b" {
+				t.Errorf("read %q, %v", got[:n], err)
+			}
+
+			c.check(unix.IoctlSetInt(int(near.Fd()), unix.TCXONC, unix.TCOOFF))
+			if err := port.Write([]byte("open")); err == nil || FaultOf(s, err).Word != "Stuck" {
+				t.Errorf("the write gave %v", err)
+			}
+			c.check(port.Close())
+			c.check(unix.IoctlSetInt(int(near.Fd()), unix.TCXONC, unix.TCOON))
+			_, err = near.WriteString("end")
+			c.check(err)
+			// On Linux only the port's own descriptor can take a write back.
+			if n, err := far.Read(got); name == "own" && string(got[:n]) != "end" {
+				t.Errorf("%q left late, %v", got[:n], err)
+			}
+		})
+	}
+}
+
+func TestAnOpenPortIsBusyEvenToRootAndIsNotInherited(t *testing.T) {
+	c := newComputer(t)
+	_, near := c.add("ttyS0", t.TempDir())
+	s := c.choose(near.Name())
+	port, err := Dial(t.Context(), s)
+	c.check(err)
+	if _, err := Dial(t.Context(), s); err == nil || FaultOf(s, err).Word != "Busy" {
+		t.Errorf("a second opening gave %v", err)
+	}
+	held, err := exec.Command("ls", "-l", "/proc/self/fd/").Output()
+	if c.check(err); strings.Count(string(held), near.Name()+"\n") > 0 {
+		t.Errorf("another program holds %s", held)
+	}
+	c.check(port.Close())
+	port, err = Dial(t.Context(), s)
+	c.check(err)
+	c.check(port.Close())
 }

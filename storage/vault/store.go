@@ -52,20 +52,39 @@ func (s Store) file(id string) string { return filepath.Join(s.Folder, id+".key"
 
 func missing(why string) master { return master{err: fmt.Errorf("%w: %s", ErrNoMaster, why)} }
 
-// load looks for a master key in its file, and then in the keyring. A bad file does not hide a good copy there.
-func (s Store) load(id string) master {
+// load looks for a master key in its file. It also reports whether the keyring is to be asked: a bad file does not
+// hide a good copy there.
+func (s Store) load(id string) (m master, askKeyring bool) {
 	if b, err := hex.DecodeString(id); err != nil || len(b) != idSize {
-		return missing("the site's record of it is damaged")
+		return missing("the site's record of it is damaged"), false
 	}
 	filed := s.loadFile(id)
-	if filed.err == nil || s.Keyring == nil {
-		return filed
-	}
+	return filed, filed.err != nil && s.Keyring != nil
+}
+
+func (s Store) loadFromKeyring(id string) master {
 	ringed := parseMaster(s.Keyring.Get(service, id))
-	if _, err := os.Stat(s.file(id)); err == nil && ringed.err != nil {
-		return filed
+	if ringed.err == nil {
+		return ringed
 	}
+	if _, err := os.Stat(s.file(id)); err == nil {
+		ringed = s.loadFile(id)
+	}
+	ringed.locked = ringed.err != nil && s.isLocked()
 	return ringed
+}
+
+func (s Store) isLocked() bool {
+	keyring, ok := s.Keyring.(lockable)
+	return ok && keyring.Locked()
+}
+
+// loadOnceUnlocked asks the keyring again if that needs no prompt.
+func (s Store) loadOnceUnlocked(id string, before master) master {
+	if s.isLocked() {
+		return before
+	}
+	return s.loadFromKeyring(id)
 }
 
 func (s Store) loadFile(id string) master {
@@ -90,21 +109,17 @@ func parseMaster(text string, err error) master {
 	return master{key: key}
 }
 
-// save keeps a new master key in the keyring, or failing that in a file.
-func (s Store) save(id string, key []byte) (inFile bool, err error) {
-	if s.Keyring != nil && s.saveInKeyring(id, key) {
-		return false, nil
-	}
-	return true, s.saveFile(id, key)
-}
-
-// saveInKeyring reports whether the keyring gives the key back: one whose prompt is dismissed reports success,
+// saveInKeyring succeeds only if the keyring gives the key back: one whose prompt is dismissed reports success,
 // and keeps nothing.
-func (s Store) saveInKeyring(id string, key []byte) (kept bool) {
+func (s Store) saveInKeyring(id string, key []byte) master {
 	if err := s.Keyring.Set(service, id, hex.EncodeToString(key)); err != nil {
-		return false
+		return master{err: err}
 	}
-	return bytes.Equal(parseMaster(s.Keyring.Get(service, id)).key, key)
+	kept := parseMaster(s.Keyring.Get(service, id))
+	if !bytes.Equal(kept.key, key) {
+		return missing("the keyring has not kept it")
+	}
+	return kept
 }
 
 // saveFile succeeds only if the file gives the key back.

@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"time"
 )
 
 const (
@@ -60,18 +61,28 @@ type Vault struct {
 	store   Store
 	current string // the id of the master key that seals
 	masters map[string]master
+
+	wait   time.Duration      // for the keyring, before going on without it
+	asked  map[string]*errand // by the master key's id, until they are collected
+	last   *errand
+	saving saving
+	putOff bool
+	looked time.Time // for a keyring that has been unlocked
 }
 
 // master is the result of looking for a master key. Failures are kept too, since a locked keyring prompts at each try.
 type master struct {
 	key    []byte
 	inFile bool
+	locked bool // it is missing, and the keyring was locked
 	err    error
 }
 
 // New returns the vault of a site whose master key has an id, or "" if it has none yet.
 func New(store Store, masterID string) *Vault {
-	return &Vault{store, masterID, map[string]master{}}
+	return &Vault{
+		store: store, current: masterID, masters: map[string]master{}, wait: Patience, asked: map[string]*errand{},
+	}
 }
 
 // MasterID returns the id to store with the site. Seal can change it.
@@ -81,14 +92,26 @@ func (v *Vault) MasterID() string { return v.current }
 // Those that it has stay, since the keyring may have been locked meanwhile.
 func (v *Vault) Retry() {
 	maps.DeleteFunc(v.masters, func(_ string, m master) bool { return m.err != nil })
+	maps.DeleteFunc(v.asked, func(_ string, e *errand) bool { return e.quiet || e.isOverdue() })
 }
 
 func (v *Vault) master(id string) master {
-	m, ok := v.masters[id]
-	if !ok {
-		m = v.store.load(id)
-		v.masters[id] = m
+	if m, known := v.masters[id]; known {
+		return m
 	}
+	if v.asked[id] != nil {
+		return master{err: errUnanswered}
+	}
+	m, askKeyring := v.store.load(id)
+	if askKeyring {
+		e := v.send(func() master { return v.store.loadFromKeyring(id) })
+		if !e.isDone() {
+			v.asked[id] = e
+			return master{err: errUnanswered}
+		}
+		m = e.result
+	}
+	v.masters[id] = m
 	return m
 }
 
@@ -99,12 +122,9 @@ func (v *Vault) Seal(key [16]byte) (Sealed, error) { return v.SealSecret(key[:])
 // SealSecret is Seal for a secret of any length.
 func (v *Vault) SealSecret(secret []byte) (Sealed, error) {
 	if v.current == "" || v.master(v.current).err != nil {
-		id, m := hex.EncodeToString(random(idSize)), master{key: random(masterSize)}
-		var err error
-		if m.inFile, err = v.store.save(id, m.key); err != nil {
+		if err := v.makeMaster(); err != nil {
 			return "", err
 		}
-		v.current, v.masters[id] = id, m
 	}
 	masterKey := v.master(v.current).key
 	head, _ := hex.DecodeString(v.current) // load has checked it
@@ -188,7 +208,8 @@ func (v *Vault) KeepInFile() error {
 			return err
 		}
 		v.masters[id] = master{key: m.key, inFile: true}
-		_ = v.store.Keyring.Delete(service, id) // a copy left in the keyring is never read, and does no harm
+		// A copy that is left in the keyring is never read, and does no harm.
+		v.send(func() master { return master{err: v.store.Keyring.Delete(service, id)} })
 	}
 	return nil
 }

@@ -223,6 +223,7 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 	if err != nil {
 		return err
 	}
+	defer context.AfterFunc(a.ctx, e.StopWaiting)()
 	a.news = news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })
 	before := e.Latest()
 	err = errors.Join(work(e), e.Close())

@@ -36,7 +36,7 @@ func (a *app) discover() *cobra.Command {
 				return err
 			}
 			if len(s.Found()) == 0 && len(n.Devices) == 0 {
-				saw, try := s.Diagnosis()
+				saw, try := e.Latest().NetworkWithID(n.ID).Diagnose(s)
 				return fmt.Errorf("no device was found. %s. %s", saw, try)
 			}
 			if !engine.HasKeys(n.Network) {

@@ -38,7 +38,11 @@ func (a *app) ports() *cobra.Command {
 		}
 		table := a.table()
 		for _, p := range ports {
-			fmt.Fprintf(table, "%s\t%s\t%s\n", p.Name, p.Description, p.Adapter)
+			row := []string{p.Name, p.Description, p.Adapter}
+			if place := p.Place(ports); place != "" {
+				row = append(row, place)
+			}
+			fmt.Fprintln(table, strings.Join(row, "\t"))
 		}
 		return table.Flush()
 	})

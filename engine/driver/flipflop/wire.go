@@ -64,8 +64,9 @@ func (w *wire) send(port line.Port, cipher *flipflop.Cipher, f flipflop.Frame) e
 	} else {
 		w.out = flipflop.Pad(w.dialect.AppendFrame(w.out[:0], cipher, f), w.settings.FrameSize)
 	}
-	w.sent = time.Now().Add(w.timeOf(len(w.out)))
+	began := time.Now()
 	err := port.Write(w.out)
+	w.sent = driver.Left(began, w.timeOf(len(w.out)))
 	w.to = f.Address
 	w.tracer.sent(f, w.out, w.sent.Add(time.Second))
 	return err

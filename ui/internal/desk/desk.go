@@ -74,6 +74,9 @@ func Open(site Site, window fyne.Window, post func(func())) *Desk {
 // Close stops all background work, and closes the site. It waits for the disk.
 func (d *Desk) Close() error {
 	d.cancel()
+	if e, ok := d.site.(interface{ StopWaiting() }); ok {
+		e.StopWaiting()
+	}
 	d.workers.Wait()
 	return d.site.Close()
 }

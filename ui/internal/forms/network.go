@@ -81,11 +81,19 @@ func (f *NetworkFields) Pick(port string) {
 	}
 }
 
+// DescribePort says what a port is, and what tells it from others in a list that look the same.
+func DescribePort(p line.PortInfo, among []line.PortInfo) string {
+	return strings.TrimSuffix(cmp.Or(cbox.OnUSB(p), p.Description)+" · "+p.Place(among), " · ")
+}
+
 func (f *NetworkFields) placePort(form *kit.Form) {
 	ports := f.Ports()
 	form.Combo(f.Endpoint, func() (items []kit.Item) {
 		for _, p := range ports {
-			items = append(items, kit.Item{Label: p.Name, Detail: cmp.Or(cbox.OnUSB(p), p.Description), Checked: p.Name == f.Endpoint.Text, Do: func() { f.Pick(p.Name) }})
+			items = append(items, kit.Item{
+				Label: p.Name, Detail: DescribePort(p, ports), Checked: p.Name == f.Endpoint.Text,
+				Do: func() { f.Pick(p.Name) },
+			})
 		}
 		if len(items) == 0 {
 			return []kit.Item{{Label: "No adapter found. Plug one in, or type its name."}}

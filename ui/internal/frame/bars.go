@@ -104,12 +104,13 @@ func (f *Frame) banners() (all []kit.Banner) {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Some devices cannot be polled, because their keys cannot be unsealed.",
 			Detail: words.Explain(d.KeyFault) + " Their history is unaffected.", Buttons: []kit.Button{retry, {Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(d, nil) }}}})
 	}
+	all = append(all, f.telnetBanners()...)
 	failed := slices.DeleteFunc(slices.Clone(d.Networks), func(n engine.Network) bool { return n.Fault == nil })
 	if len(failed) > 0 && f.wizard == nil {
 		n := failed[0]
 		b := kit.Banner{
 			Tone: kit.Caution, Title: fmt.Sprintf("%s has been down since %s: %s.", n.Name, words.When(n.Since, d.Taken), n.Fault.Problem), Detail: n.Fault.Advice,
-			Buttons: []kit.Button{retry, {Label: "Choose another port", Do: func() { forms.EditNetwork(d, n.Network) }}},
+			Buttons: f.lineCures(n, retry),
 		}
 		if len(failed) > 1 {
 			b.Detail += " Also down: " + words.Count(len(failed)-1, "other line") + "."

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"flipdeck/engine"
-	"flipdeck/engine/line"
 	"flipdeck/ui/internal/words"
 )
 
@@ -66,11 +65,7 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 	n.tellRules(s)
 	n.TellAlarms(s)
 	for _, network := range s.Networks {
-		if network.Fault != nil {
-			n.note(network.Name, network.Fault.Error(), false)
-		} else if network.State == line.Open {
-			n.note(network.Name, fmt.Sprintf("polling %s on %s", words.Count(len(network.Devices), "device"), network.Endpoint), false)
-		}
+		n.tellLine(&network)
 		n.tellDialect(&network)
 		for _, d := range network.Devices {
 			if d.Health.Answers() && d.Health != engine.Alarm || d.Health == engine.Offline {

@@ -197,7 +197,7 @@ func (s *searchStep) nothingFound(f *kit.Form, search *driver.Search) {
 			Detail: "The line and its settings are right. Check the new device's power, its A and B wires, and its own settings."})
 		return
 	}
-	saw, try := search.Diagnosis()
+	saw, try := n.Diagnose(search)
 	f.Notice(kit.Banner{Tone: kit.Caution, Title: saw + ".", Detail: try})
 	offer, label := "or the dialect, Flipdeck can try the usual ones in turn. That takes about half a minute.", " and both dialects"
 	if search.Scan {

@@ -36,22 +36,32 @@ func newPortStep(w *Wizard) step {
 
 func (s *portStep) chosen() string { return strings.TrimSpace(s.port.Text) }
 
+// portOf returns what a network's port is called. If its adapter is gone or in doubt, that is the name that it had,
+// unless a port has that name now.
+func (s *portStep) portOf(n engine.Network) string {
+	ports := s.w.fields.Ports()
+	port := s.w.desk.PortOf(n.Network, ports)
+	if port == "" && !slices.ContainsFunc(ports, func(p line.PortInfo) bool { return p.Name == n.Endpoint }) {
+		return n.Endpoint
+	}
+	return port
+}
+
 func (s *portStep) place(f *kit.Form) {
 	networks, offered := s.w.desk.Networks, 0
 	offer := func(port, title, detail string) {
 		offered++
 		option(f, title, detail, port == s.chosen(), func() { s.port.SetText(port) })
 	}
+	ports := s.w.fields.Ports()
 	for _, n := range networks {
-		if !engine.IsOneDevice(n.Network) {
-			offer(n.Endpoint, n.Name, fmt.Sprintf("%s · %s listed already", n.Endpoint, words.Count(len(n.Devices), "device")))
+		if port := s.portOf(n); port != "" && !engine.IsOneDevice(n.Network) {
+			offer(port, n.Name, fmt.Sprintf("%s · %s listed already", port, words.Count(len(n.Devices), "device")))
 		}
 	}
-	for _, p := range s.w.fields.Ports() {
-		if !slices.ContainsFunc(networks, func(n engine.Network) bool {
-			return n.Endpoint == p.Name || p.Adapter != "" && n.Adapter == p.Adapter && !strings.HasSuffix(p.Adapter, ":")
-		}) {
-			offer(p.Name, p.Name, cmp.Or(cbox.OnUSB(p), p.Description))
+	for _, p := range ports {
+		if !slices.ContainsFunc(networks, func(n engine.Network) bool { return s.portOf(n) == p.Name }) {
+			offer(p.Name, p.Name, forms.DescribePort(p, ports))
 		}
 	}
 	for _, p := range s.sparks {
@@ -94,13 +104,15 @@ func (s *portStep) page() page {
 
 func (s *portStep) next() {
 	w := s.w
-	switch i := slices.IndexFunc(w.desk.Networks, func(n engine.Network) bool { return n.Endpoint == s.chosen() }); {
+	isChosen := func(n engine.Network) bool { return s.portOf(n) == s.chosen() }
+	switch i := slices.IndexFunc(w.desk.Networks, isChosen); {
 	case i >= 0 && w.desk.Networks[i].ID != w.network:
 		w.use(w.desk.Networks[i].Network)
 	case i < 0 && w.network != 0 && (!w.created || len(w.line().Devices) > 0):
 		w.use(forms.NewNetwork(w.desk))
 	}
-	if w.fields.Endpoint.Text != s.chosen() {
+	// A network's old name for its port may be the very name of the twin that has been chosen.
+	if n := w.line(); w.fields.Endpoint.Text != s.chosen() || n != nil && !isChosen(*n) {
 		w.fields.Pick(s.chosen())
 	}
 	// Only a Spark is announced, and only a Spark's address can do without a port.

@@ -1,0 +1,112 @@
+package engine
+
+import (
+	"strings"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
+	"flipdeck/storage"
+)
+
+// identified returns a request with the adapter that its port has now. Listing ports can be slow, so this is not for
+// the engine's goroutine.
+func (e *Engine) identified(r Request) Request {
+	save, ok := r.(SaveNetwork)
+	if !ok || save.Adapter != "" || settingsOf(save.Network).Line.Medium() != line.Serial {
+		return r
+	}
+	ports, _ := e.options.Ports() // with no list, the adapter is learned when the line opens
+	save.Adapter = line.AdapterAmong(ports, strings.TrimSpace(save.Endpoint))
+	return save
+}
+
+// settingsBeside is settingsOf with what the site's other networks tell of twin adapters.
+func settingsBeside(n storage.Network, all []storage.Network) driver.Settings {
+	var adapters []string
+	for _, other := range all {
+		if other.ID != n.ID && !other.Removed && other.Adapter != "" {
+			adapters = append(adapters, other.Adapter)
+		}
+	}
+	s := settingsOf(n)
+	s.Line = s.Line.Beside(adapters)
+	return s
+}
+
+func sharePort(a, b storage.Network) bool {
+	return settingsOf(a).Line.SharesPortWith(settingsOf(b).Line)
+}
+
+// PortOf returns what a network's port is now called, or "" if its adapter is gone or in doubt.
+func (s *Snapshot) PortOf(n storage.Network, ports []line.PortInfo) string {
+	var all []storage.Network
+	for _, other := range s.Networks {
+		all = append(all, other.Network)
+	}
+	name, _ := line.Locate(settingsBeside(n, all).Line, ports) // the network's Fault tells why not
+	return name
+}
+
+// follow reports whether a running line can go on under some settings, as it can if all that is new in them has been
+// learned of adapters. It then uses them when it next opens.
+func (l *link) follow(s driver.Settings) bool {
+	if s == l.wanted {
+		return true
+	}
+	learned := l.wanted
+	learned.Line.Twins = s.Line.Twins
+	if l.learned != "" {
+		learned.Adapter, learned.Line.Adapter = l.learned, l.learned
+	}
+	if s != learned {
+		return false
+	}
+	l.wanted = s
+	l.inbox.post(func() { l.settings.Line = s.Line })
+	return true
+}
+
+// learnAdapter records where the adapter that a line has opened is plugged in. The network may have been added
+// before it was there, or it may have been moved.
+func (e *Engine) learnAdapter(l *link, opened line.Facts) {
+	n, err := e.config.network(l.wanted.ID)
+	adapter := l.wanted.Line.Learned(opened)
+	if err != nil || l.stopped || adapter == n.Adapter {
+		return
+	}
+	n.Adapter, l.learned = adapter, adapter
+	if err := e.change(func(c storage.Change) error { return c.SaveNetwork(&n) }); err != nil {
+		l.learned = "" // it is tried again at the next opening
+	}
+}
+
+// noteFacts passes on what is new of the open port.
+func (l *link) noteFacts() {
+	facts := line.FactsOf(l.port.Port)
+	mayYetGreet := l.facts.Caveat.Kind == line.TelnetMode && !l.answered
+	if facts == l.facts || mayYetGreet {
+		return
+	}
+	l.facts = facts
+	l.engine.board.portIs(l.settings.ID, facts)
+	if facts.Adapter != "" {
+		l.engine.inbox.post(func() { l.engine.learnAdapter(l, facts) })
+	}
+}
+
+func (b *board) portIs(network int64, facts line.Facts) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	entry(b.lines, network).facts, b.changed = facts, true
+}
+
+// InTelnetMode reports whether the network's gateway is known to be.
+func (n *Network) InTelnetMode() bool { return n.Caveat.Kind == line.TelnetMode }
+
+// Diagnose says why a search of the network found nothing, and what to try.
+func (n *Network) Diagnose(s *driver.Search) (saw, try string) {
+	if n.InTelnetMode() {
+		return "The gateway is in telnet mode", n.Caveat.Advice
+	}
+	return s.Diagnosis()
+}

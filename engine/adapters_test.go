@@ -1,0 +1,118 @@
+package engine_test
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
+	"flipdeck/engine/sim"
+)
+
+// hub has twin adapters, of which the one in its socket 1 leads to the plant's bus.
+type hub struct {
+	ports atomic.Pointer[[]line.PortInfo]
+}
+
+// plug puts an adapter in each of some sockets, and names them in that order.
+func (h *hub) plug(sockets ...string) {
+	ports := []line.PortInfo{}
+	for i, socket := range sockets {
+		name := fmt.Sprint("COM", i)
+		ports = append(ports, line.PortInfo{Name: name, Adapter: "10C4:EA60:0001", Socket: "h/" + socket})
+	}
+	h.ports.Store(&ports)
+}
+
+func (p *plant) addHub(sockets ...string) *hub {
+	h := &hub{}
+	h.plug(sockets...)
+	p.ports = func() ([]line.PortInfo, error) { return *h.ports.Load(), nil }
+	p.dial = func(_ context.Context, s line.Settings) (line.Port, error) {
+		ports := *h.ports.Load()
+		name, err := line.Locate(s, ports)
+		for _, info := range ports {
+			if info.Name == name {
+				bus := p.bus
+				if info.Socket == "h/2" {
+					bus = sim.NewBus(2)
+				}
+				port, err := bus.Open(s.Baud)
+				return knownPort{port, line.Facts{Name: name, Adapter: line.AdapterAmong(ports, name)}}, err
+			}
+		}
+		return nil, line.FaultOf(s, err)
+	}
+	return h
+}
+
+type knownPort struct {
+	line.Port
+	facts line.Facts
+}
+
+func (p knownPort) Facts() line.Facts { return p.facts }
+
+func TestTwinsKeepTheirBusesAndAMovedOneIsAskedAbout(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m, h := p.addMeters(1, 10)[0], p.addHub()
+		p.network.Endpoint = "COM0" // which is not there yet
+		p.start()
+		h.plug("1", "2")
+		time.Sleep(3 * time.Second)
+		p.expect("learning the adapter restarts nothing", p.lineStates(), "Failed Open")
+		second := engine.DefaultNetwork()
+		second.Name, second.Endpoint = "line2", "COM0"
+		p.expect("on the same port", p.Do(engine.SaveNetwork{Network: second}), "the network line1 already uses COM0")
+
+		h.plug("2", "1")
+		p.restart()
+		check(p.Do(engine.SaveNetwork{Network: second}))
+		time.Sleep(2 * time.Second)
+		p.expect("in another order", []any{p.line().Port, m.view().Health}, "[COM1 Online]")
+
+		h.plug("2", "3")
+		p.restart()
+		time.Sleep(2 * time.Second)
+		p.expect("moved", p.line().Fault.Advice,
+			"It may be COM1 (USB socket 3). Follow the cable, and choose the port.")
+		answer := p.line().Network
+		answer.Endpoint, answer.Adapter = "COM1", ""
+		check(p.Do(engine.SaveNetwork{Network: answer}))
+		time.Sleep(2 * time.Second)
+		p.expect("answered", m.view().Health, engine.Online)
+	})
+}
+
+func TestAListingOfPortsThatHangsHoldsUpOnlyItsRequest(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		release, saved := make(chan struct{}), make(chan error)
+		p.ports = func() ([]line.PortInfo, error) {
+			<-release
+			return nil, nil
+		}
+		p.start()
+		second := engine.DefaultNetwork()
+		second.Name, second.Endpoint, second.Paused = "line2", "COM0", true
+		go func() { saved <- p.Do(engine.SaveNetwork{Network: second}) }()
+		time.Sleep(time.Second)
+		check(p.Do(engine.RenameSite{Name: "Meanwhile"}))
+		close(release)
+		p.expect("the request", <-saved, nil)
+	})
+}
+
+func TestASlowAdapterIsBlamedForOverwrittenEventsInPlaceOfTheInterval(t *testing.T) {
+	n := engine.Network{
+		Caveat:  line.Caveat{Kind: line.SlowAdapter, Problem: "the timer is slow", Advice: "Lower it."},
+		Devices: []engine.Device{{Health: engine.Online, Overran: true}},
+	}
+	advice := fmt.Sprint(n.Advice())
+	if strings.Contains(advice, "interval") || !strings.Contains(advice, "the timer is slow Lower it.") {
+		t.Error(advice)
+	}
+}

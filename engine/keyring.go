@@ -1,0 +1,106 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"flipdeck/engine/devicelist"
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
+)
+
+// errKeyringFirst is the answer to a request that has not been done, and can be once the keyring has answered.
+var errKeyringFirst = errors.New("the keyring has not answered yet")
+
+// Do hands a request to the engine, and waits for its answer. The window calls it from a goroutine.
+// A snapshot that shows the result is out by the time that it returns.
+// One that needs keys first waits, for up to vault.Patience, while the keyring asks for its password.
+func (e *Engine) Do(r Request) error {
+	for r = e.identified(r); ; {
+		if err := e.hand(r); !errors.Is(err, errKeyringFirst) {
+			return err
+		}
+		select {
+		case <-time.After(snapshotEvery):
+		case <-e.waiting.Done():
+			return e.waiting.Err()
+		}
+	}
+}
+
+// StopWaiting fails the requests that wait for the keyring, now and from now on, as is needed before quitting.
+func (e *Engine) StopWaiting() { e.stopWaiting() }
+
+// serve does a request, unless it would take keys for lost that the keyring may be about to give.
+func (e *Engine) serve(r Request) error {
+	e.watchKeyring()
+	if !e.needsKeys(r) {
+		return r.apply(e)
+	}
+	_ = e.askForMasters() // a site that cannot be read fails the request itself
+	if e.vault.Waiting() {
+		return errKeyringFirst
+	}
+	err := r.apply(e)
+	if putOff := e.vault.TakePutOff(); err != nil && putOff {
+		return errKeyringFirst
+	}
+	return err
+}
+
+func (e *Engine) needsKeys(r Request) bool {
+	switch r := r.(type) {
+	case RotateKeys, RevealKey, KeepMasterInFile, SetDiscoveryKey, Restore, *gather:
+		return true
+	case DespiteFit:
+		return e.needsKeys(r.Request)
+	case SaveDevice:
+		return r.Key != nil
+	case SaveDevices:
+		return slices.ContainsFunc(r, func(d SaveDevice) bool { return d.Key != nil })
+	case ImportDevices:
+		return slices.ContainsFunc(r.List.Rows, func(row devicelist.Row) bool { return row.Key != nil })
+	case Discover:
+		return e.hasKeysOn(r.Network)
+	case SendImage:
+		return e.hasKeysOn(r.Network) && len(e.config.locked) > 0
+	case Send:
+		return e.config.locked[r.Device] != nil
+	case Forward:
+		return r.hasPassword()
+	case resolveBroker:
+		return r.KeepPassword
+	}
+	return false
+}
+
+func (r Forward) hasPassword() bool { return r.URL != "" && (r.Password != "" || r.KeepPassword) }
+
+func (e *Engine) hasKeysOn(network int64) bool {
+	n, err := e.config.network(network)
+	return err == nil && HasKeys(n)
+}
+
+// askForMasters has the vault look for the master key of everything that is sealed in the site.
+func (e *Engine) askForMasters() error {
+	keys, err := e.site.KeyOfEachMaster(context.Background())
+	for _, d := range e.config.devices {
+		keys = append(keys, d.Keys()...)
+	}
+	for _, n := range e.config.networks {
+		keys = append(keys, storage.KeptKey{Key: n.DiscoveryKey})
+	}
+	for _, k := range append(keys, storage.KeptKey{Key: vault.Sealed(e.config.broker.Sealed)}) {
+		e.vault.AskFor(k.Key)
+	}
+	return err
+}
+
+// watchKeyring starts whatever has been waiting for an answer of the keyring's that has now come.
+func (e *Engine) watchKeyring() {
+	if e.vault.Collect() {
+		e.reconcile()
+	}
+}

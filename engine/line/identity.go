@@ -1,0 +1,130 @@
+package line
+
+import (
+	"cmp"
+	"net/url"
+	"slices"
+	"strings"
+)
+
+// stockNumbers are serial numbers that many adapters leave their factories with.
+var stockNumbers = []string{"", "0", "0000", "0001", "00000000", "0123456789", "0123456789ABCDEF", "A50285BI"}
+
+// identity is what is remembered of the port that a line was given.
+type identity struct {
+	model   string // "VID:PID"
+	number  string // its serial number
+	socket  string // "" if only the model and number were recorded
+	channel string // "" for an adapter with one port
+	twin    bool   // another adapter has been seen that looks the same
+}
+
+// identityMark parts a PortInfo's Adapter from the rest of an identity, which is written like a URL's query.
+const identityMark = " ?"
+
+func parseIdentity(text string) identity {
+	var more url.Values
+	if i := strings.LastIndex(text, identityMark); i >= 0 {
+		if more, _ = url.ParseQuery(text[i+len(identityMark):]); more.Has("socket") {
+			text = text[:i]
+		}
+	}
+	vendor, rest, _ := strings.Cut(text, ":")
+	product, number, _ := strings.Cut(rest, ":")
+	return identity{vendor + ":" + product, number, more.Get("socket"), more.Get("channel"), more.Has("twin")}
+}
+
+func (id identity) String() string {
+	more := url.Values{"socket": {id.socket}}
+	if id.channel != "" {
+		more.Set("channel", id.channel)
+	}
+	if id.twin {
+		more.Set("twin", "yes")
+	}
+	return id.model + ":" + id.number + identityMark + more.Encode()
+}
+
+// identityOf returns all that a port shows by itself. Where the system tells of no socket, its name stands for one.
+func identityOf(p PortInfo) identity {
+	id := parseIdentity(p.Adapter)
+	id.socket, id.channel = cmp.Or(p.Socket, p.Name), p.Channel
+	return id
+}
+
+// identify returns what to remember of a port, given those beside it.
+func identify(p PortInfo, ports []PortInfo) identity {
+	id, alone := identityOf(p), true
+	for _, other := range ports {
+		switch o := identityOf(other); {
+		case !p.isUSB() || other.Name == p.Name || !id.looksLike(o):
+		case o.socket == id.socket:
+			alone = false
+		default:
+			id.twin = true
+		}
+	}
+	if alone {
+		id.channel = ""
+	}
+	return id
+}
+
+func (id identity) hasOwnNumber() bool { return !id.twin && !slices.Contains(stockNumbers, id.number) }
+
+// looksLike reports whether two could be one adapter, wherever they are plugged in. Windows hides the number of
+// the second of two that share one.
+func (id identity) looksLike(o identity) bool {
+	hidden := id.number == "" && !o.hasOwnNumber() || o.number == "" && !id.hasOwnNumber()
+	return id.model == o.model && (id.number == o.number || hidden)
+}
+
+// couldBe is looksLike for one port of an adapter.
+func (id identity) couldBe(o identity) bool {
+	return id.looksLike(o) && (id.channel == o.channel || id.channel == "" || o.channel == "")
+}
+
+// isAt reports whether a port is in the very place that was recorded.
+func (id identity) isAt(p PortInfo) bool {
+	o := identityOf(p)
+	return id.couldBe(o) && id.socket == o.socket
+}
+
+// Placed reports whether the settings record where their adapter was plugged in.
+func (s Settings) Placed() bool { return parseIdentity(s.Adapter).socket != "" }
+
+// Beside returns the settings with their Twins, given the Adapter of each other line.
+func (s Settings) Beside(adapters []string) Settings {
+	id := parseIdentity(s.Adapter)
+	differs := func(other string) bool { return s.Adapter == "" || !id.couldBe(parseIdentity(other)) }
+	s.Twins = strings.Join(slices.DeleteFunc(slices.Clone(adapters), differs), "\n")
+	return s
+}
+
+// SharesPortWith reports whether two lines are known to be on one port. Names change hands, so adapters count first.
+func (s Settings) SharesPortWith(other Settings) bool {
+	sameName := s.Endpoint == other.Endpoint
+	if s.Adapter == "" || other.Adapter == "" {
+		return sameName
+	}
+	a, b := parseIdentity(s.Adapter), parseIdentity(other.Adapter)
+	switch unique := a.hasOwnNumber() && b.hasOwnNumber(); {
+	case !a.couldBe(b):
+		return false
+	case s.Placed() && other.Placed():
+		return a.socket == b.socket
+	case s.Placed() || other.Placed():
+		return sameName && unique && a.channel == b.channel
+	}
+	return sameName
+}
+
+// Learned returns the settings' Adapter, brought up to date with that of the port on which they have been opened.
+func (s Settings) Learned(opened Facts) string {
+	if opened.Adapter == "" {
+		return s.Adapter
+	}
+	before, now := parseIdentity(s.Adapter), parseIdentity(opened.Adapter)
+	now.twin, now.channel = now.twin || before.twin, cmp.Or(now.channel, before.channel)
+	return now.String()
+}
