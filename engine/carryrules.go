@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,6 +16,27 @@ import (
 type RulesError struct{ Reasons []string }
 
 func (e *RulesError) Error() string { return strings.Join(e.Reasons, "\n") }
+
+// RuleEffects is what saving a profile would do to the alarm rules.
+type RuleEffects struct {
+	Carried int      // how many would follow what it renames
+	AtRisk  []string // the reasons of its RulesError
+}
+
+// ForeseeRules finds what saving a profile would do to the alarm rules, and saves nothing.
+type ForeseeRules struct {
+	Profile *profile.Profile
+	Into    *RuleEffects
+}
+
+func (r ForeseeRules) apply(e *Engine) error {
+	carried, err := e.config.carryRules(e.config.profile(r.Profile.Name), r.Profile)
+	*r.Into = RuleEffects{Carried: len(carried)}
+	if refusal, ok := errors.AsType[*RulesError](err); ok {
+		r.Into.AtRisk = refusal.Reasons
+	}
+	return nil
+}
 
 // carryRules returns the rules that have to change with a profile, to go on watching the same bytes. Its error is a
 // RulesError, which names those that cannot.

@@ -109,6 +109,17 @@ func KeyState(p *kit.Pen, d *engine.Device, cell kit.Box) {
 	case d.Unverified && !d.Health.Answers():
 		State(p, "Its key is not known", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
 		return
+	case d.Handover.Stage == engine.HandoverRefused:
+		State(p, "Has not taken its key", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		return
+	case d.Handover.Stage == engine.HandoverMisfit:
+		State(p, "Held: wrong profile", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		return
+	case d.Handover.Trial != 0:
+		State(p, "Waits for the first device", HealthMark(p, engine.Connecting), cell.X, cell.MidY(), 13)
+		return
+	case state.Shared() && d.Misfit != nil:
+		note = "wrong profile"
 	case state == engine.Pending && !d.Health.Answers() && d.Health != engine.Connecting:
 		note = strings.ToLower(string(d.Health))
 	case state != engine.OwnKey && engine.CannotRotate(d.Device, d.Uses) != nil:

@@ -3,6 +3,7 @@ package desk
 import (
 	"time"
 
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 )
 
@@ -17,8 +18,19 @@ type Ways struct {
 	ShowAlarms   func()
 	// MakeRoom opens Settings with the dialog of retention.
 	MakeRoom func()
+	// AddProfile offers the ways to a new profile.
+	AddProfile func(ProfileOrder)
+	// EditProfile opens the editor, beside the events of a device if one is given.
+	EditProfile func(p *profile.Profile, device int64)
 	// Salvage opens the dialog that salvages this site.
 	Salvage func()
 	// ShowHistory charts the signals that match around a time, or live if that is zero.
 	ShowHistory func(match func(storage.Signal) bool, around time.Time)
+}
+
+// ProfileOrder says what a new profile is for. All of it may be left out.
+type ProfileOrder struct {
+	Network storage.Network
+	Devices []int64
+	Saved   func(*profile.Profile)
 }

@@ -18,21 +18,28 @@ type Match struct {
 	Events, Explained int
 	Fits, Misfits     int          // devices; one with no events is neither
 	Stop              profile.Stop // the commonest, at the first device that has any
-	OtherPort         bool         // the devices have events, and none from the profile's port
 	WrongTick         *engine.WrongTick
+	heard             bool // some of the devices have events, from whichever port
 }
 
 // Judge matches a profile with the latest events of some devices on a network.
 func Judge(p *profile.Profile, n storage.Network, devices ...*engine.Device) Match {
-	m, heard := Match{Profile: p}, false
+	m := Match{Profile: p}
 	for _, d := range devices {
-		heard = heard || len(d.PortsHeard()) > 0
-		m.Add(d.FitOf(n, p))
-		m.WrongTick = cmp.Or(m.WrongTick, d.WrongTickOf(n, p))
+		m.Include(n, d)
 	}
-	m.OtherPort = heard && m.Events == 0
 	return m
 }
+
+// Include matches the profile with one more device.
+func (m *Match) Include(n storage.Network, d *engine.Device) {
+	m.heard = m.heard || len(d.PortsHeard()) > 0
+	m.Add(d.FitOf(n, m.Profile))
+	m.WrongTick = cmp.Or(m.WrongTick, d.WrongTickOf(n, m.Profile))
+}
+
+// OtherPort reports whether the devices have events, and none from the profile's port.
+func (m Match) OtherPort() bool { return m.heard && m.Events == 0 }
 
 // Add counts one device's fit.
 func (m *Match) Add(fit profile.Fit) {
@@ -60,7 +67,7 @@ func (m Match) standing() int {
 		return 0
 	case m.IsGood():
 		return 1
-	case m.Events == 0 && !m.OtherPort:
+	case m.Events == 0 && !m.OtherPort():
 		return 2
 	}
 	return 3
@@ -90,7 +97,7 @@ func Best(profiles []*profile.Profile, n storage.Network, d *engine.Device) *pro
 // Verdict returns the match in a few words, or "" if there are no events to go by.
 func (m Match) Verdict() string {
 	switch {
-	case m.OtherPort:
+	case m.OtherPort():
 		return fmt.Sprintf("no events from its port %d", m.Profile.Port)
 	case m.Events == 0:
 		return ""

@@ -5,43 +5,13 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
-	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 )
-
-// NoProfile is shown for a device that has none.
-const NoProfile = "No profile"
-
-// ProfileMenu returns the choice of a device's profiles. Choosing one replaces any other for the same port.
-func ProfileMenu(d *desk.Desk, n storage.Network, current storage.ProfileNames, choose func(storage.ProfileNames)) []kit.Item {
-	items := []kit.Item{{Label: NoProfile, Detail: "events are logged raw", Checked: current == "", Do: func() { choose("") }}}
-	toggle := func(p *profile.Profile) {
-		var names []string
-		for _, other := range d.Profiles {
-			if had := slices.Contains(current.List(), other.Name); had && other.Port != p.Port && engine.HasKeys(n) || !had && other.Name == p.Name {
-				names = append(names, other.Name)
-			}
-		}
-		choose(storage.ProfileNames(cmp.Or(strings.Join(names, "+"), p.Name)))
-	}
-	for _, p := range d.Profiles {
-		item := kit.Item{Label: p.Name, Detail: words.Profile(p), Checked: slices.Contains(current.List(), p.Name), Do: func() { toggle(p) }}
-		if engine.HasKeys(n) {
-			item.Detail = fmt.Sprintf("port %d, %s", p.Port, item.Detail)
-		}
-		if p.Protocol == n.Protocol {
-			items = append(items, item)
-		}
-	}
-	return append(items, kit.Item{}, kit.Item{Label: "Add a profile…", Do: func() { AddProfile(d, n.Protocol, toggle) }})
-}
 
 // locationMenu returns the locations that are in use, as suggestions for an entry.
 func locationMenu(d *desk.Desk, e *kit.Entry) func() []kit.Item {
@@ -75,7 +45,12 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 		f.Combo(location, locationMenu(d, location))
 		if protocol.Profiles {
 			f.Dropdown("Profile", f.Labelled("Profile"), cmp.Or(string(r.Profiles), NoProfile), func() []kit.Item {
-				return ProfileMenu(d, n, r.Profiles, func(chosen storage.ProfileNames) { r.Profiles = chosen })
+				choice := ProfileChoice{Network: n, Current: r.Profiles}
+				choice.Choose = func(chosen storage.ProfileNames) { r.Profiles = chosen }
+				if _, listed := d.Find(device.ID); listed != nil {
+					choice.Devices = []*engine.Device{listed}
+				}
+				return choice.Menu(d)
 			})
 		}
 		if protocol.Keys {
@@ -103,8 +78,8 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 	toggled, several := engine.Edit(device), !engine.IsOneDevice(d.NetworkOf(device))
 	toggled.Paused = !device.Paused
-	return []kit.Item{
-		{Label: "Edit device…", Do: func() { EditDevice(d, device) }},
+	edit := []kit.Item{{Label: "Edit device…", Do: func() { EditDevice(d, device) }}}
+	return slices.Concat(edit, profileItems(d, device), []kit.Item{
 		{Label: "Add an alarm rule…", Do: func() { EditRule(d, storage.Rule{Device: device.ID}) }},
 		{Label: "Export its history…", Do: func() { exportDevice(d, device) }},
 		{Label: "Decode its history again…", Do: kit.If(device.Profiles != "", func() {
@@ -120,5 +95,5 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 				"It leaves the map, and is no longer polled. Its history and its key stay in the site, and come back if you add its address again.",
 				kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveDevice{ID: device.ID}, nil) }})
 		})},
-	}
+	})
 }

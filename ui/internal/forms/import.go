@@ -52,7 +52,7 @@ func ImportDevices(d *desk.Desk, n storage.Network) {
 	dialog.Buttons = func() []kit.Button {
 		p := query.Answer
 		return []kit.Button{
-			{Label: "Add a profile…", Do: func() { AddProfile(d, n.Protocol, nil) }},
+			{Label: "Add a profile…", Do: func() { d.AddProfile(desk.ProfileOrder{Network: n}) }},
 			{Label: "Import", Emphasis: kit.Primary, Do: kit.If(query.Ready && query.Answered == file.Path() && p.fault == nil, func() {
 				d.Submit(dialog, engine.ImportDevices{Network: n.ID, List: p.list}, nil)
 			})},

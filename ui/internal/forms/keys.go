@@ -111,18 +111,26 @@ func Restore(d *desk.Desk, done func()) {
 
 // Rotate asks, and then gives new keys to those of the chosen devices that can take one.
 func Rotate(d *desk.Desk, chosen func(*engine.Device) bool) {
-	var r engine.RotateKeys
+	var r, misfits engine.RotateKeys
 	var why error
 	name, unable := "", 0
 	for _, device := range d.Keyed() {
 		if !chosen(device) {
 			continue
 		}
-		if err := engine.CannotRotate(device.Device, device.Uses); err != nil {
+		switch err := engine.CannotRotate(device.Device, device.Uses); {
+		case err != nil:
 			why, unable = err, unable+1
-		} else {
+		case device.Misfit != nil:
+			why, unable = device.Misfit, unable+1
+			misfits.Devices = append(misfits.Devices, device.ID)
+		default:
 			r.Devices, name = append(r.Devices, device.ID), device.Title()
 		}
+	}
+	if len(r.Devices) == 0 && len(misfits.Devices) > 0 {
+		d.Send(misfits, nil)
+		return
 	}
 	if len(r.Devices) == 0 {
 		d.Report(why)

@@ -102,7 +102,7 @@ func (u *updater) start(only []int64) {
 	if only != nil {
 		r.Devices = only
 	}
-	u.desk.Do(r, func(err error) { u.dialog.Problem, u.started = words.Explain(err), u.started || err == nil })
+	u.desk.Send(r, func(err error) { u.dialog.Problem, u.started = words.Explain(err), u.started || err == nil })
 }
 
 func (u *updater) buttons() []kit.Button {

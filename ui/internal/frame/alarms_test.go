@@ -10,7 +10,6 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/words"
 )
 
@@ -107,7 +106,8 @@ func TestAProfileThatBreaksARuleAsksAndTheRuleNeedsAttention(t *testing.T) {
 	u := demoUser(t)
 	profiles := u.frame.desk.Profiles
 	tank := profiles[slices.IndexFunc(profiles, func(p *profile.Profile) bool { return p.Name == "tank" })]
-	forms.EditProfile(u.frame.desk, tank)
+	u.frame.desk.EditProfile(tank, 0)
+	u.click("TOML")
 	u.fill("Profile text", strings.Replace(tank.Source, `unit = "%"`, `unit = "cm"`, 1))
 	u.click("Save profile")
 	u.see("This changes 1 alarm rule", "level is in cm")

@@ -10,6 +10,8 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
 	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/editor"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 )
@@ -29,6 +31,8 @@ func (f *Frame) dropKinds() []dropKind {
 		{name: "sites (.flipdeck)", is: forms.EndsIn(storage.Extension), take: f.dropSite},
 		{name: "device lists (.csv)", is: forms.EndsIn(forms.ListExtensions()...), changes: true, take: f.dropList},
 		{name: "key backups (.age)", is: forms.EndsIn(backup.Extension), changes: true, take: f.dropBackup},
+		{name: "profiles (.toml)", is: editor.IsProfileFile, changes: true, take: f.dropProfile},
+		{name: "firmware's source (.rs)", is: isRust, several: true, changes: true, take: f.dropProfile},
 	}
 }
 
@@ -98,6 +102,16 @@ func (f *Frame) dropSite(paths []string) {
 	if !f.isOpen(paths[0]) {
 		f.leaving(func() { f.Open(paths[0], false) })
 	}
+}
+
+func isRust(path string) bool { return forms.EndsIn(".rs")(path) || forms.IsFolder(path) }
+
+func (f *Frame) dropProfile(paths []string) {
+	var order desk.ProfileOrder
+	if f.wizard != nil {
+		order = f.wizard.ProfileOrder()
+	}
+	editor.Drop(f.desk, order, paths)
 }
 
 func (f *Frame) dropBackup(paths []string) {

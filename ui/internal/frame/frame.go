@@ -10,11 +10,13 @@ import (
 	"fyne.io/fyne/v2"
 
 	"flipdeck/engine"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/alarms"
 	"flipdeck/ui/internal/bell"
 	"flipdeck/ui/internal/computer"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/editor"
 	"flipdeck/ui/internal/events"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/help"
@@ -159,6 +161,8 @@ func (f *Frame) buildScreens() {
 		d.ShowSettings("Storage")
 		forms.EditRetention(d)
 	}
+	d.AddProfile = func(order desk.ProfileOrder) { editor.Add(d, order) }
+	d.EditProfile = func(p *profile.Profile, device int64) { editor.Edit(d, p, device) }
 	d.Salvage = func() { f.askToSalvage(d.History.Path()) }
 	d.ShowEvents = func(device int64) {
 		f.goTo("Events")

@@ -9,6 +9,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"flipdeck/assets"
 	"flipdeck/protocol/flipflop"
 )
 
@@ -29,7 +30,9 @@ func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) {
 	u.click("Search")
 	u.see("Round 1", "Found 3 new devices", "3 of 3 verified")
 
-	u.click("Next", "Profile for all", "Add a profile…", "Save profile")
+	u.click("Next", "Load a file")
+	u.fill("Profile file", u.write("tank.toml", assets.Profile("tank")))
+	u.click("Load", "Save profile")
 	u.see("pump On")
 	var first uint8
 	bus.Do(func() { first = bus.Devices[0].Address })

@@ -22,7 +22,7 @@ type concern struct {
 }
 
 func (s *Screen) concerns() []concern {
-	all := slices.Concat(s.alarmConcerns(), s.ruleConcerns())
+	all := slices.Concat(s.alarmConcerns(), s.ruleConcerns(), s.profileConcerns())
 	for _, n := range s.desk.Networks {
 		if count := desk.NotLogged(&n); count > 0 {
 			all = append(all, s.notLogged(n, count))
@@ -42,6 +42,9 @@ func (s *Screen) concerns() []concern {
 			case engine.NoKey:
 				c.reason = "Its key cannot be unsealed"
 			case engine.Warning:
+				if isOfTheProfile(&d) {
+					continue
+				}
 			default:
 				continue
 			}

@@ -69,7 +69,7 @@ func (c *commandForm) button(label string, d *desk.Desk, device *engine.Device, 
 	fate := fateOf(device.Command)
 	return kit.Button{Label: label, Do: kit.If(fate != driver.Queued && fate != driver.Sending, func() {
 		name, given := order()
-		d.Do(engine.Send{Device: device.ID, Command: name, Arguments: given}, func(err error) {
+		d.Send(engine.Send{Device: device.ID, Command: name, Arguments: given}, func(err error) {
 			c.problem = words.Explain(err)
 			reveal()
 		})

@@ -180,13 +180,52 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 	switch d.Health {
 	case engine.Offline:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: "No answer for " + words.Length(pn.desk.Taken.Sub(d.Since)),
-			Detail: "Check its power, wiring" + map[bool]string{true: ", address and key.", false: " and address."}[protocol.Keys]})
+			Detail: offlineAdvice(d, protocol.Keys)})
 	case engine.NotLogged:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: "Events cannot be stored",
 			Detail: "It is not polled until they can, so these values are not current."})
 	case engine.Warning:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: d.Reason})
 	}
+	pn.profileHelp(f, d, protocol.Profiles)
+}
+
+func offlineAdvice(d *engine.Device, hasKey bool) string {
+	switch {
+	case d.Reason != "":
+		return words.Sentence(d.Reason)
+	case hasKey:
+		return "Check its power, wiring, address and key."
+	}
+	return "Check its power, wiring and address."
+}
+
+// profileHelp offers the way to a profile for a device that has none, or to the one that is in doubt.
+func (pn *panel) profileHelp(f *kit.Form, d *engine.Device, takesProfiles bool) {
+	var buttons []kit.Button
+	if doubted := doubtedProfile(d); doubted != nil {
+		buttons = append(buttons, kit.Button{Label: "Edit profile", Do: func() { pn.desk.EditProfile(doubted, d.ID) }})
+	}
+	if takesProfiles && (len(d.Uses) == 0 || d.Misfit != nil) {
+		buttons = append(buttons, kit.Button{Label: "Make a profile", Do: func() { forms.MakeProfile(pn.desk, d.Device) }})
+	}
+	if len(buttons) > 0 && !pn.desk.ReadOnly {
+		row := f.Row(kit.ControlHeight)
+		f.ButtonsLeft(&row, buttons...)
+	}
+}
+
+// doubtedProfile returns the one of a device's profiles that something speaks against, or nil.
+func doubtedProfile(d *engine.Device) *profile.Profile {
+	switch {
+	case d.Misfit != nil:
+		return d.Misfit.Profile
+	case d.WrongTick != nil:
+		return d.WrongTick.Profile
+	case d.Handover.Stage == engine.HandoverRefused:
+		return d.Uses[slices.IndexFunc(d.Uses, func(p *profile.Profile) bool { return p.Commands.Named(d.Handover.Command) != nil })]
+	}
+	return nil
 }
 
 func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading, charted signal) {
@@ -220,7 +259,7 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 	if raw {
 		advice := "Its profile does not explain some events, so they are kept raw."
 		if len(d.Uses) == 0 {
-			advice = "Its events are kept raw. Edit the device and give it a profile to see their values."
+			advice = "Its events are kept raw. To see their values, give it a profile."
 		}
 		f.CutTop(f.Paragraph(advice, f.Box, kit.Plain(12), f.Muted) - f.Y)
 	}

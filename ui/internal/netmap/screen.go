@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"flipdeck/engine"
-	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
@@ -208,5 +207,5 @@ func (s *Screen) addMenu() []kit.Item {
 	}
 	return append(items, kit.Item{},
 		kit.Item{Label: "Add a network…", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }},
-		kit.Item{Label: "Add a profile…", Do: func() { forms.AddProfile(d, profile.FlipFlop, nil) }})
+		kit.Item{Label: "Add a profile…", Do: func() { d.AddProfile(desk.ProfileOrder{}) }})
 }

@@ -10,6 +10,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/editor"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
@@ -113,7 +114,7 @@ func (s *Screen) networks(f *kit.Form) {
 func (s *Screen) profiles(f *kit.Form) {
 	d := s.desk
 	s.heading(f, "Profiles", "Each says what a kind of device can report and be told.",
-		kit.Button{Label: "Add a profile", Icon: "plus", Do: func() { forms.AddProfile(d, profile.FlipFlop, nil) }})
+		kit.Button{Label: "Add a profile", Icon: "plus", Do: func() { d.AddProfile(desk.ProfileOrder{}) }})
 	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Protocol", Share: 3}, {Title: "Holds", Share: 3}, {Title: "Used by", Width: 192},
 		{Width: 28}, {Width: 28}}
 	table(f, columns, len(d.Profiles), "No profiles yet. Without one, a device's events are logged as raw bytes.", func(i int, cells []kit.Box) {
@@ -130,12 +131,16 @@ func (s *Screen) profiles(f *kit.Form) {
 			protocol += fmt.Sprint(", port ", p.Port)
 		}
 		write(f, cells, p.Name, protocol, words.Profile(p), words.Count(users, "device"))
-		f.Link("Edit", &cells[4], func() { forms.EditProfile(d, p) })
+		f.Link("Edit", &cells[4], func() { d.EditProfile(p, 0) })
 		menu(f, p.Name, cells[5], func() []kit.Item {
-			return []kit.Item{{Label: "Remove profile…", Detail: map[bool]string{true: "in use"}[users > 0], Do: kit.If(users == 0, func() {
-				kit.Confirm("Remove the profile "+p.Name+"?", "No device uses it. Events that it has decoded keep their values.",
-					kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveProfile{Name: p.Name}, nil) }})
-			})}}
+			return []kit.Item{
+				{Label: "Make a copy…", Do: func() { editor.Copy(d, p) }},
+				{Label: "Export…", Do: func() { editor.Export(d, p) }},
+				{Label: "Remove profile…", Detail: map[bool]string{true: "in use"}[users > 0], Do: kit.If(users == 0, func() {
+					kit.Confirm("Remove the profile "+p.Name+"?", "No device uses it. Events that it has decoded keep their values.",
+						kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveProfile{Name: p.Name}, nil) }})
+				})},
+			}
 		})
 	})
 }

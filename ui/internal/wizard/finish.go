@@ -40,12 +40,21 @@ func (*handStep) enter() {}
 type tally struct {
 	waiting               []int64 // can be handed a key, and have not been
 	pending, done, unable int
-	why                   error // that one of them cannot
+	why                   error          // that one of them cannot
+	misfits               []int64        // could, if their profile fitted
+	refuser               *engine.Device // has heard the set-key command, and not taken its key
 }
 
 func (s *handStep) tally() (t tally) {
 	for _, d := range s.w.devices() {
 		err := engine.CannotRotate(d.Device, d.Uses)
+		if err == nil && d.Misfit != nil {
+			err = d.Misfit
+			t.misfits = append(t.misfits, d.ID)
+		}
+		if d.Handover.Stage == engine.HandoverRefused {
+			t.refuser = d
+		}
 		if d.Unverified && !d.Health.Answers() {
 			err = fmt.Errorf("%s has a key that this site does not know: enter it on the Keys screen", d.Title())
 		}
@@ -73,6 +82,7 @@ func (s *handStep) page() page {
 	case len(t.waiting) > 0:
 		p.aside = kit.Button{Label: "Not now", Do: w.forward}
 		p.next = kit.Button{Label: "Hand out keys", Icon: "key", Emphasis: kit.Primary, Do: func() { w.do(engine.RotateKeys{Devices: t.waiting}, nil) }}
+	case t.refuser != nil:
 	case t.pending > 0:
 		p.hint = "A device that is not answering gets its key when it returns."
 	case t.done > 0:
@@ -88,11 +98,47 @@ func (s *handStep) draw(p *kit.Pen, area kit.Box) {
 		p.Progress(area.CutTop(12).Inset(0, 2), float64(t.done)/float64(able), p.Accent)
 		area.CutTop(14)
 	}
+	if t.refuser != nil {
+		p.Banner(&area, s.refusal(t.refuser), false)
+		area.CutTop(12)
+	}
 	if t.unable > 0 {
-		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: words.Count(t.unable, "device") + " cannot be handed a key.", Detail: words.Explain(t.why)}, false)
+		p.Banner(&area, s.inability(t), false)
 		area.CutTop(12)
 	}
 	p.Table(area, handColumns(), s.rows)
+}
+
+func (s *handStep) editButton(d *engine.Device) kit.Button {
+	return kit.Button{Label: "Edit profile", Do: func() { s.w.desk.EditProfile(d.Uses[0], d.ID) }}
+}
+
+func (s *handStep) refusal(d *engine.Device) kit.Banner {
+	again := func() { s.w.desk.Send(engine.RotateKeys{Devices: []int64{d.ID}}, nil) }
+	return kit.Banner{
+		Tone:  kit.Caution,
+		Title: d.Title() + " has heard " + d.Handover.Command + ", and has not taken its key.",
+		Detail: "That may be another command of its firmware, so check the device's settings and the command's number. " +
+			"Both keys are kept, and it is not sent again until you ask.",
+		Buttons: []kit.Button{s.editButton(d), {Label: "Try again", Do: again}},
+	}
+}
+
+func (s *handStep) inability(t tally) kit.Banner {
+	b := kit.Banner{Tone: kit.Caution, Title: words.Count(t.unable, "device") + " cannot be handed a key."}
+	b.Detail = words.Explain(t.why)
+	for _, d := range s.w.devices() {
+		if len(d.Uses) > 0 && engine.CannotRotate(d.Device, d.Uses) != nil {
+			b.Detail = "The profile " + string(d.Profiles) + " has no command that hands over a key. Events cannot " +
+				"show which that is: if the maker's manual does, add it to the profile. You can go on without."
+			b.Buttons = []kit.Button{s.editButton(d)}
+		}
+	}
+	if len(t.misfits) > 0 {
+		insist := func() { s.w.desk.Send(engine.RotateKeys{Devices: t.misfits}, nil) }
+		b.Buttons = append(b.Buttons, kit.Button{Label: "Hand out anyway…", Do: insist})
+	}
+	return b
 }
 
 // backupStep saves the keys, and ends on the map.

@@ -8,7 +8,6 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
-	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
@@ -16,10 +15,11 @@ import (
 
 // nameStep names the new devices, and helps to tell which box is which.
 type nameStep struct {
-	w        *Wizard
-	rows     *kit.Pane
-	drafts   map[int64]*draft
-	location *kit.Entry // for all that are ticked
+	w           *Wizard
+	rows        *kit.Pane
+	drafts      map[int64]*draft
+	location    *kit.Entry // for all that are ticked
+	suggestions suggestions
 }
 
 // draft is a device's row. What is typed is stored on leaving the step, and a profile at once, so that its events can be read.
@@ -98,19 +98,8 @@ func nameColumns() []kit.Column {
 		{Title: "Profile", Width: 92, Share: 1}, {Title: "Latest event", Share: 6}, {Width: 72}}
 }
 
-func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.Device) []kit.Item {
-	return forms.ProfileMenu(s.w.desk, s.w.line().Network, current, func(chosen storage.ProfileNames) {
-		var edits engine.SaveDevices
-		for _, d := range devices {
-			edit := engine.Edit(d.Device)
-			edit.Profiles = chosen
-			edits = append(edits, edit)
-		}
-		s.w.do(edits, nil)
-	})
-}
-
 func (s *nameStep) draw(p *kit.Pen, area kit.Box) {
+	s.drawProfileHelp(p, &area)
 	bar, devices, ticked := area.CutTop(kit.ControlHeight), s.w.devices(), s.ticked()
 	area.CutTop(12)
 	bar.CutLeft(17)
@@ -151,11 +140,17 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 	}
 	if e := d.Newest(); e == nil {
 		p.Left(map[bool]string{true: "Its key is not known", false: "None yet"}[d.Unverified], cells[5], kit.Plain(12), p.Muted)
+	} else if d.Misfit != nil {
+		p.Icon("warning", cells[5].CutLeft(20).X, cells[5].MidY(), 14, p.Amber)
+		p.Left("Does not fit. "+d.Misfit.Stops[0].String(), cells[5], kit.Plain(12), p.Amber)
 	} else {
+		if best := s.suggested()[d.ID]; best != nil {
+			p.Link("Use "+best.Name, &cells[5], func() { s.give(forms.Giving(desk, best, d)) })
+		}
 		p.Left(e.Arrived.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(11), p.Muted)
 		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(12), p.Text)
 	}
 	if locate >= 0 {
-		p.Button(kit.Button{Label: "Locate", Do: func() { desk.Do(engine.Send{Device: d.ID, Command: commands[locate].Label}, nil) }}, cells[6].Inset(0, 6))
+		p.Button(kit.Button{Label: "Locate", Do: func() { desk.Send(engine.Send{Device: d.ID, Command: commands[locate].Label}, nil) }}, cells[6].Inset(0, 6))
 	}
 }

@@ -1,4 +1,4 @@
-package forms
+package editor
 
 import (
 	"context"
@@ -11,7 +11,7 @@ import (
 )
 
 // loadTexts reads the texts that the profile has had.
-func (e *profileEditor) loadTexts() {
+func (e *editor) loadTexts() {
 	d, name := e.desk, e.original.Name
 	d.Go(func(ctx context.Context) func() {
 		all, err := d.History.ProfileTexts(ctx)
@@ -23,24 +23,23 @@ func (e *profileEditor) loadTexts() {
 	})
 }
 
-// placeTexts places the file field, and beside it the menu that brings back an earlier text.
-func (e *profileEditor) placeTexts(f *kit.Form, file *Source) {
-	const width, gap = 200, 12
-	side := f.Form(kit.At(f.CutRight(width).X, f.Y, width, 0))
-	f.CutRight(gap)
-	file.Place(f)
-	f.W += width + gap
+// placeTexts places the menu that brings back an earlier text, if there is one, at the right of a row.
+func (e *editor) placeTexts(p *kit.Pen, row *kit.Box) {
+	if len(e.texts) < 2 {
+		return
+	}
 	shown := "Edited"
 	if at := e.textShown(); at >= 0 {
 		shown = fmt.Sprintf("Text %d of %d", at+1, len(e.texts))
 	}
-	side.Dropdown("Earlier texts", side.Labelled("Earlier texts"), shown, e.textsMenu)
+	row.CutRight(8)
+	p.Dropdown("Earlier texts", row.CutRight(140), shown, e.textsMenu)
 }
 
 // textShown returns which is the last of the texts that the editor holds, or -1.
-func (e *profileEditor) textShown() int {
+func (e *editor) textShown() int {
 	for i, t := range slices.Backward(e.texts) {
-		if sameLines(t.Source, e.text.Text) {
+		if sameLines(t.Source, e.source) {
 			return i
 		}
 	}
@@ -48,11 +47,11 @@ func (e *profileEditor) textShown() int {
 }
 
 // isEarlierText reports whether the editor holds a text that the profile has had, and has no longer.
-func (e *profileEditor) isEarlierText() bool {
-	return e.textShown() >= 0 && !sameLines(e.original.Source, e.text.Text)
+func (e *editor) isEarlierText() bool {
+	return e.original != nil && e.textShown() >= 0 && !sameLines(e.original.Source, e.source)
 }
 
-func (e *profileEditor) textsMenu() (items []kit.Item) {
+func (e *editor) textsMenu() (items []kit.Item) {
 	shown := e.textShown()
 	for i, t := range slices.Backward(e.texts) {
 		var detail []string
@@ -64,21 +63,10 @@ func (e *profileEditor) textsMenu() (items []kit.Item) {
 			Label:   fmt.Sprint("Text ", i+1),
 			Detail:  strings.Join(detail, " · "),
 			Checked: i == shown,
-			Do:      func() { e.bringBack(t.Source) },
+			Do:      func() { e.discarding(func() { e.load(t.Source) }) },
 		})
 	}
 	return items
-}
-
-// bringBack puts a text in the editor, after asking if that would lose what has been typed.
-func (e *profileEditor) bringBack(source string) {
-	replace := func() { e.text.SetText(source) }
-	if e.textShown() >= 0 {
-		replace()
-		return
-	}
-	kit.Confirm("Discard your changes?", "They have not been saved.",
-		kit.Button{Label: "Discard", Emphasis: kit.Danger, Do: replace})
 }
 
 func linesOf(text string) []string {

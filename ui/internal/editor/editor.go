@@ -1,0 +1,234 @@
+// Package editor is the ways to a profile, and the form in which it is finished beside its device's events.
+package editor
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+const (
+	formTab = "Form"
+	textTab = "TOML"
+
+	widest        = 1500
+	previewWidth  = 440
+	verdictHeight = 60
+	// dialogFrame is the height of a dialog's title, buttons and margins.
+	dialogFrame = 176
+)
+
+// editor holds a profile as text, which is what is saved, and as a draft while the form is shown.
+type editor struct {
+	desk     *desk.Desk
+	dialog   *kit.Dialog
+	order    desk.ProfileOrder
+	original *profile.Profile      // nil for a new one
+	texts    []storage.ProfileText // all that it has had, oldest first
+
+	source  string
+	loaded  string           // the source as it came, before any change by the user
+	draft   *draft.Profile   // nil once the text has been typed in, until the form is shown again
+	parsed  *profile.Profile // the last source that was valid, or nil
+	fault   error            // of the source
+	guessed bool             // the draft's remarks are the guess's, and no user's
+	origin  kit.Banner       // what is worth knowing about where it came from, if it has a title
+
+	tab     string
+	text    *kit.Entry
+	form    *form
+	preview *preview
+	effects desk.Query[*profile.Profile, effects]
+}
+
+// Edit opens the editor on one of the site's profiles, beside the events of a device if one is given.
+func Edit(d *desk.Desk, p *profile.Profile, device int64) {
+	e := newEditor(d, desk.ProfileOrder{})
+	e.original = p
+	e.preview.device = device
+	e.loadTexts()
+	e.load(p.Source)
+	e.show("Edit the profile " + p.Name)
+}
+
+// Copy opens the editor on a new profile that begins as one of the site's.
+func Copy(d *desk.Desk, p *profile.Profile) {
+	e := newEditor(d, desk.ProfileOrder{})
+	e.load(p.Source)
+	e.rename(p.Name)
+	e.show("Copy the profile " + p.Name)
+}
+
+func newEditor(d *desk.Desk, order desk.ProfileOrder) *editor {
+	e := &editor{desk: d, order: order, tab: formTab, text: kit.NewEntry("Profile text", "", "")}
+	e.text.MultiLine, e.text.TextStyle = true, fyne.TextStyle{Monospace: true}
+	e.text.OnEdit = func() {
+		e.draft, e.guessed = nil, false
+		e.setSource(e.text.Text)
+	}
+	e.form, e.preview = newForm(e), newPreview(e)
+	return e
+}
+
+// load replaces all that the editor holds.
+func (e *editor) load(source string) {
+	e.loaded, e.draft, e.parsed, e.guessed, e.origin = source, nil, nil, false, kit.Banner{}
+	e.setSource(source)
+	e.showTab(e.tab)
+	if e.draft == nil {
+		e.showTab(textTab)
+	}
+}
+
+func (e *editor) setSource(source string) {
+	parsed, fault := profile.Parse("", source)
+	e.source, e.fault = source, fault
+	if fault == nil {
+		e.parsed = parsed
+	}
+}
+
+// edited takes a change that has been made to the draft.
+func (e *editor) edited() { e.setSource(e.draft.Text()) }
+
+// readDraft makes the draft from the text, if that has been typed in and is sound enough.
+func (e *editor) readDraft() {
+	if e.draft == nil {
+		e.draft, _ = draft.Parse(e.source) // the verdict tells what is wrong with the text
+		e.form.reset()
+	}
+}
+
+func (e *editor) showTab(tab string) {
+	e.tab = tab
+	e.readDraft()
+	e.text.Display(e.source)
+}
+
+// discarding does something that replaces the profile, after asking if that would lose what has been typed.
+func (e *editor) discarding(replace func()) {
+	if e.source == e.loaded {
+		replace()
+		return
+	}
+	kit.Confirm("Discard your changes?", "They have not been saved.",
+		kit.Button{Label: "Discard", Emphasis: kit.Danger, Do: replace})
+}
+
+func (e *editor) show(title string) {
+	e.dialog = &kit.Dialog{
+		Title:   title,
+		Width:   widest,
+		Body:    e.draw,
+		Buttons: e.buttons,
+		Unsaved: func() bool { return e.source != e.loaded },
+	}
+	e.dialog.Show(nil)
+	if e.original == nil && e.tab == formTab {
+		e.form.offerName()
+	}
+}
+
+func (e *editor) draw(f *kit.Form) {
+	area := f.Row(max(280, kit.Canvas().Size().Height-dialogFrame))
+	side := area.CutRight(min(previewWidth, area.W*0.34))
+	area.CutRight(16)
+
+	bar := area.CutTop(kit.ControlHeight)
+	area.CutTop(10)
+	f.Segments(&bar, []string{formTab, textTab}, e.tab, e.showTab)
+	more := kit.Button{Label: "More for this profile", Icon: "more", IconOnly: true}
+	f.MenuButton(more, bar.CutRight(kit.ControlHeight), e.moreMenu)
+	bar.CutRight(8)
+	f.Dropdown("Start again from", bar.CutRight(150), "Start again from", e.startAgainMenu)
+	e.placeTexts(f.Pen, &bar)
+
+	verdict, measure := e.verdict(), kit.Box{W: area.W}
+	(&kit.Pen{}).Banner(&measure, verdict, false)
+	foot := area.CutBottom(max(verdictHeight, measure.Y))
+	area.CutBottom(10)
+	e.drawTab(f.Pen, area)
+	f.Banner(&foot, verdict, false)
+	e.preview.draw(f.Pen, side)
+}
+
+func (e *editor) drawTab(p *kit.Pen, area kit.Box) {
+	if e.tab == textTab {
+		p.Place(e.text, area)
+		return
+	}
+	p.Frame(area, 8, p.Canvas, p.Border, 1)
+	if e.draft == nil {
+		p.Empty(area, "warning", "The text has a fault", "The form can show it once that is mended.",
+			kit.Button{Label: "Show the TOML", Do: e.goToFault})
+		return
+	}
+	p.Place(e.form.pane, area.Inset(1, 1))
+}
+
+func (e *editor) goToFault() {
+	e.showTab(textTab)
+	if fault, ok := errors.AsType[*profile.Error](e.fault); ok {
+		e.text.CursorRow, e.text.CursorColumn = fault.Line-1, 0
+	}
+	e.text.Focus()
+	e.text.TypedKey(&fyne.KeyEvent{Name: fyne.KeyEnd}) // a key, unlike a refresh, scrolls to the cursor
+}
+
+func (e *editor) faultBanner(fault *profile.Error) kit.Banner {
+	b := kit.Banner{
+		Tone:    kit.Trouble,
+		Title:   fmt.Sprintf("Line %d: %s.", fault.Line, fault.Problem),
+		Detail:  words.Sentence(fault.Fix),
+		Buttons: []kit.Button{{Label: "Go to line", Do: e.goToFault}},
+	}
+	if e.tab == formTab && e.draft != nil {
+		b.Title, b.Buttons[0].Label = words.Sentence(fault.Problem), "Show in TOML"
+	}
+	return b
+}
+
+// placed is a device with its network.
+type placed struct {
+	*engine.Device
+	network storage.Network
+}
+
+func (e *editor) devicesWhere(wanted func(placed) bool) (devices []placed) {
+	for _, n := range e.desk.Networks {
+		for i := range n.Devices {
+			if d := (placed{&n.Devices[i], n.Network}); wanted(d) {
+				devices = append(devices, d)
+			}
+		}
+	}
+	return devices
+}
+
+// subjects returns the devices that the profile is for: those that it was asked for, and those that have it.
+func (e *editor) subjects() []placed {
+	return e.devicesWhere(func(d placed) bool {
+		return slices.Contains(e.order.Devices, d.ID) || e.original != nil && d.Profiles.Has(e.original.Name)
+	})
+}
+
+func (e *editor) protocol() string {
+	switch {
+	case e.draft != nil && e.draft.Protocol != "":
+		return engine.ProtocolNamed(strings.ToLower(strings.TrimSpace(e.draft.Protocol))).Name
+	case e.draft == nil && e.parsed != nil:
+		return e.parsed.Protocol
+	}
+	return profile.FlipFlop
+}

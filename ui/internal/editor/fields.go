@@ -1,0 +1,316 @@
+package editor
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"slices"
+	"strconv"
+	"strings"
+
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/kit"
+)
+
+const (
+	swatchWidth  = 18
+	statesAcross = 3
+	mostStates   = 16 // that are named at once from the values that have been seen
+)
+
+// option is a word of the file, and what it means to somebody who has not seen Rust.
+type option struct{ name, about string }
+
+var (
+	cellTypes = []option{
+		{"u8", "0 to 255"}, {"i8", "−128 to 127"}, {"u16", "0 to 65,535"}, {"i16", "±32,767"},
+		{"u32", "0 to 4 billion"}, {"i32", "±2 billion"}, {"u64", "0 to 2⁶⁴"}, {"i64", "±2⁶³"},
+		{"f32", "with decimals, 4 bytes"}, {"f64", "with decimals, 8 bytes"}, {"bool", "true or false"},
+	}
+	messageTypes = append(slices.Clip(cellTypes), []option{
+		{"String", "text"}, {"Option<u16>", "a number, or none"}, {"Vec<u16>", "a list"}, {"[u8; 4]", "so many bytes"},
+	}...)
+)
+
+func colourOf(p *kit.Pen, field int) color.NRGBA { return p.Lines[field%len(p.Lines)] }
+
+func addField(list *[]*draft.Field) *string {
+	field := &draft.Field{Type: "u16"}
+	isTaken := func(other *draft.Field) bool { return other.Name == field.Name }
+	for n := len(*list) + 1; field.Name == "" || slices.ContainsFunc(*list, isTaken); n++ {
+		field.Name = fmt.Sprint("value", n)
+	}
+	*list = append(*list, field)
+	return &field.Name
+}
+
+// fieldCells is where the controls of a field's row go.
+type fieldCells struct{ swatch, name, kind, scale, offset, unit, more, menu kit.Box }
+
+func cellsOf(row kit.Box) (c fieldCells) {
+	c.swatch, c.menu, c.more = row.CutLeft(swatchWidth), row.CutRight(menuWidth), row.CutRight(menuWidth)
+	share := (row.W - 5*gap) / 20
+	for _, column := range []struct {
+		cell   *kit.Box
+		shares float32
+	}{{&c.name, 6}, {&c.kind, 5.5}, {&c.scale, 3.2}, {&c.offset, 2.6}, {&c.unit, 2.7}} {
+		*column.cell = row.CutLeft(share * column.shares)
+		row.CutLeft(gap)
+	}
+	return c
+}
+
+// fields places a list of fields, which belong to something of a name.
+func (f *form) fields(c *kit.Form, owner string, list *[]*draft.Field, sent bool) {
+	if row := c.CutTop(22); c.Shows(row) {
+		cells := cellsOf(row)
+		for i, cell := range []kit.Box{cells.name, cells.kind, cells.scale, cells.offset, cells.unit} {
+			c.Left([]string{"Field", "Type", "Scale", "Offset", "Unit"}[i], cell, kit.Plain(12), c.Muted)
+		}
+	}
+	for at, field := range *list {
+		name := fmt.Sprintf("%s field %d", owner, at+1)
+		if row := c.CutTop(rowHeight).Inset(0, 3); c.Shows(row) {
+			f.fieldRow(c.Pen, row, name, list, at)
+		}
+		below := c.Form(kit.At(c.X+swatchWidth, c.Y, c.W-swatchWidth-2*menuWidth-gap, 0))
+		f.cellPlace(below, name, field)
+		f.states(below, name, field)
+		f.notes(below, field.Description, &field.Extras)
+		if f.opened[field] {
+			f.details(below, name, field, sent)
+		}
+		c.CutTop(below.Y - c.Y)
+	}
+}
+
+func (f *form) isCell(field *draft.Field) bool { return slices.Contains(f.draft.Cells, field) }
+
+func (f *form) fieldRow(p *kit.Pen, row kit.Box, name string, list *[]*draft.Field, at int) {
+	field, cells := (*list)[at], cellsOf(row)
+	if field == f.preview.charted {
+		p.Round(row.Inset(-6, -3), 6, p.Selection)
+	}
+	p.Round(kit.At(cells.swatch.X, row.MidY()-6, 12, 12), 3, colourOf(p, at))
+	p.Target("Chart "+name, cells.swatch.Inset(-4, 0), func() { f.pick(field) })
+
+	focused := f.text(p, cells.name, "Name of "+name, &field.Name, "Name")
+	menu := cells.kind.CutRight(menuWidth)
+	focused = f.text(p, cells.kind, "Type of "+name, &field.Type, "Type") || focused
+	choose := kit.Button{Label: "Choose the type of " + name, Icon: "down", IconOnly: true, Emphasis: kit.Bare}
+	p.MenuButton(choose, menu, func() []kit.Item { return f.typeMenu(field) })
+	if len(field.States) == 0 && f.takesScale(field) {
+		focused = f.text(p, cells.scale, "Scale of "+name, &field.Scale, "1") || focused
+		focused = f.text(p, cells.offset, "Offset of "+name, &field.Offset, "0") || focused
+		focused = f.text(p, cells.unit, "Unit of "+name, &field.Unit, "") || focused
+	}
+	if focused {
+		f.selected = field
+	}
+
+	more := kit.Button{Label: "Details of " + name, Icon: "settings", IconOnly: true, Emphasis: kit.Bare}
+	if f.opened[field] {
+		more.Emphasis = kit.Pressed
+	}
+	more.Do = func() { f.opened[field] = !f.opened[field] }
+	p.Button(more, cells.more)
+	p.MenuButton(moreButton(name), cells.menu, func() []kit.Item { return f.fieldMenu(list, at) })
+}
+
+// pick has the preview chart a field.
+func (f *form) pick(field *draft.Field) {
+	kit.Canvas().Unfocus() // or the field with the keyboard would be picked again
+	f.selected = field
+}
+
+// takesScale reports whether a field has a number in its type, or has a scale that must stay in reach.
+func (f *form) takesScale(field *draft.Field) bool {
+	return field.HasNumber() || field.Scale+field.Offset+field.Unit != ""
+}
+
+func (f *form) typeMenu(field *draft.Field) (items []kit.Item) {
+	choices := slices.Clone(messageTypes)
+	for _, t := range f.draft.Types {
+		choices = append(choices, option{t.Name, "one of its types"})
+	}
+	if f.isCell(field) {
+		choices = cellTypes
+	}
+	for _, t := range choices {
+		choose := f.change(func() { field.Type, f.selected = t.name, field })
+		items = append(items, kit.Item{Label: t.name, Detail: t.about, Checked: t.name == field.Type, Do: choose})
+	}
+	return items
+}
+
+func (f *form) fieldMenu(list *[]*draft.Field, at int) []kit.Item {
+	fields, field := *list, (*list)[at]
+	swap := func(other int) func() {
+		isThere := other >= 0 && other < len(fields)
+		return kit.If(isThere, f.change(func() { fields[at], fields[other] = fields[other], fields[at] }))
+	}
+	states := kit.Item{Label: "Make it a plain number", Do: f.change(func() { field.States = nil })}
+	if len(field.States) == 0 {
+		states = kit.Item{Label: "Name its values", Detail: "as states"}
+		states.Do = kit.If(field.IsInteger(), f.change(func() { f.nameValues(field) }))
+	}
+	return slices.Concat([]kit.Item{states}, f.remarkItems(&field.Extras), []kit.Item{
+		{},
+		{Label: "Move up", Do: swap(at - 1)},
+		{Label: "Move down", Do: swap(at + 1)},
+		{Label: "Remove field", Do: f.change(func() { *list = slices.Delete(fields, at, at+1) })},
+	})
+}
+
+// nameValues gives a field a state for each of the values that it has had.
+func (f *form) nameValues(field *draft.Field) {
+	field.Scale, field.Offset, field.Unit = "", "", ""
+	f.edited()
+	values := f.preview.wholeValuesOf(field)
+	if len(values) == 0 || len(values) > mostStates {
+		values = []int64{0, 1}
+	}
+	for _, v := range values {
+		field.States = append(field.States, stateOf(v))
+	}
+}
+
+func stateOf(value int64) draft.State {
+	return draft.State{Value: strconv.FormatInt(value, 10), Name: fmt.Sprint("State", value)}
+}
+
+func (f *form) states(c *kit.Form, name string, field *draft.Field) {
+	if len(field.States) == 0 {
+		return
+	}
+	var row kit.Box
+	for i := range len(field.States) + 1 {
+		if i%statesAcross == 0 {
+			row = c.CutTop(rowHeight).Inset(0, 3)
+		}
+		cell := row.CutLeft((c.W + gap) / statesAcross)
+		cell.W -= gap
+		switch {
+		case !c.Shows(cell):
+		case i < len(field.States):
+			f.state(c.Pen, cell, name, field, i)
+		default:
+			add := f.addButton("Add state", func() *string { return addState(field) })
+			add.Emphasis = kit.Bare
+			c.ButtonsLeft(&cell, add)
+		}
+	}
+}
+
+func addState(field *draft.Field) *string {
+	next := int64(0)
+	for _, s := range field.States {
+		value, _ := strconv.ParseInt(s.Value, 0, 64) // one that is no number is no bar
+		next = max(next, value+1)
+	}
+	field.States = append(field.States, stateOf(next))
+	return &field.States[len(field.States)-1].Name
+}
+
+func (f *form) state(p *kit.Pen, cell kit.Box, name string, field *draft.Field, at int) {
+	s, label := &field.States[at], fmt.Sprintf("state %d of %s", at+1, name)
+	remove := kit.Button{Label: "Remove " + label, Icon: "close", IconOnly: true, Emphasis: kit.Bare}
+	remove.Do = f.change(func() { field.States = slices.Delete(field.States, at, at+1) })
+	removeBox := cell.CutRight(menuWidth)
+	f.text(p, cell.CutLeft(48), "Value of "+label, &s.Value, "")
+	p.Centred("is", cell.CutLeft(22), kit.Plain(12), p.Muted)
+	if f.text(p, cell, "Name of "+label, &s.Name, "Name") {
+		f.selected = field
+	}
+	p.Button(remove, removeBox)
+}
+
+// details places the settings of a field that few need. Limits and secrets are for one that may be sent.
+func (f *form) details(c *kit.Form, name string, field *draft.Field, sent bool) {
+	labelled := func(label string, value *string) func(*kit.Form) {
+		return func(c *kit.Form) { f.text(c.Pen, c.Labelled(label), label+" of "+name, value, "") }
+	}
+	columns := []func(*kit.Form){labelled("Description", &field.Description), func(c *kit.Form) { f.missing(c, name, field) }}
+	if sent {
+		columns = append(columns, labelled("Least", &field.Min), labelled("Most", &field.Max))
+	}
+	c.CutTop(4)
+	c.Columns(columns...)
+	row := c.Row(20)
+	if !c.Shows(row) {
+		return
+	}
+	check := func(label string, value *string) {
+		c.Check(label, row.CutLeft(c.W/2), *value == "true", func(on bool) {
+			f.change(func() { *value = strconv.FormatBool(on) })()
+		})
+	}
+	if !f.isCell(field) {
+		check("Stands until the next, like a setpoint", &field.Hold)
+	}
+	if sent {
+		check("A secret, kept out of history", &field.Secret)
+	}
+}
+
+func (f *form) missing(c *kit.Form, name string, field *draft.Field) {
+	b := c.Labelled("Raw codes for no value")
+	if !c.Shows(b) {
+		return
+	}
+	isSeparator := func(r rune) bool { return r == ',' || r == ' ' }
+	set := func(typed string) { field.Missing = strings.FieldsFunc(typed, isSeparator) }
+	c.Place(f.entry(&field.Missing, "No value of "+name, strings.Join(field.Missing, ", "), "Such as -32768", set), b)
+}
+
+func (f *form) cells(page *kit.Form) {
+	d := f.draft
+	heading(page, "Cells", "The values in its table", f.addButton("Add cell", func() *string {
+		name := addField(&d.Cells)
+		d.Cells[len(d.Cells)-1].Index = strconv.Itoa(2 * (len(d.Cells) - 1))
+		return name
+	}))
+	if len(d.Cells) > 0 {
+		card(page, func(c *kit.Form) { f.fields(c, "Cells", &d.Cells, true) })
+	}
+}
+
+// cellPlace places where a SCRAP cell is in its node's table.
+func (f *form) cellPlace(c *kit.Form, name string, cell *draft.Field) {
+	if !f.isCell(cell) {
+		return
+	}
+	row := c.CutTop(rowHeight+gap).Inset(0, 3)
+	row.H = kit.ControlHeight
+	if !c.Shows(row) {
+		return
+	}
+	c.Left("Index", row.CutLeft(40), kit.Plain(12), c.Muted)
+	f.text(c.Pen, row.CutLeft(72), "Index of "+name, &cell.Index, "")
+	if cell.Type == "bool" || cell.Bit != "" {
+		c.Centred("Bit", row.CutLeft(36), kit.Plain(12), c.Muted)
+		f.text(c.Pen, row.CutLeft(48), "Bit of "+name, &cell.Bit, "")
+	}
+	row.CutLeft(gap)
+	f.choice(c.Pen, row.CutLeft(150), "Access of "+name, &cell.Access,
+		option{"ro", "Read only"}, option{"rw", "Read and write"}, option{"wo", "Write only"})
+	row.CutLeft(gap)
+	f.choice(c.Pen, row.CutLeft(min(150, row.W)), "Order of "+name, &cell.Order,
+		option{"big", "High byte first"}, option{"little", "Low byte first"})
+}
+
+// choice places a choice among some words of the file, of which the first is the default.
+func (f *form) choice(p *kit.Pen, b kit.Box, label string, value *string, choices ...option) {
+	shown := *value
+	for _, c := range choices {
+		if strings.EqualFold(c.name, cmp.Or(*value, choices[0].name)) {
+			shown = c.about
+		}
+	}
+	p.Dropdown(label, b, shown, func() (items []kit.Item) {
+		for _, c := range choices {
+			items = append(items, kit.Item{Label: c.about, Checked: c.about == shown, Do: f.change(func() { *value = c.name })})
+		}
+		return items
+	})
+}

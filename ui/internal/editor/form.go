@@ -1,0 +1,392 @@
+package editor
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+const (
+	rowHeight = 38
+	gap       = 8
+	menuWidth = 28
+)
+
+// form shows a draft as controls. It makes entries only for what has been in view.
+type form struct {
+	*editor
+	pane     *kit.Pane
+	entries  map[any]*kit.Entry // by the address of what they change
+	opened   map[*draft.Field]bool
+	selected *draft.Field // whose values the preview charts
+}
+
+func newForm(e *editor) *form {
+	f := &form{editor: e}
+	f.pane = kit.NewPane(f.draw)
+	f.reset()
+	return f
+}
+
+func (f *form) reset() {
+	f.entries, f.opened = map[any]*kit.Entry{}, map[*draft.Field]bool{}
+	f.selected = nil
+}
+
+// entry returns the entry for a value, which set changes.
+func (f *form) entry(key any, label, value, placeholder string, set func(string)) *kit.Entry {
+	e := f.entries[key]
+	if e == nil {
+		e = kit.NewEntry(label, value, placeholder)
+		f.entries[key] = e
+	}
+	e.Label = label
+	e.OnEdit = func() {
+		set(e.Text)
+		f.edited()
+	}
+	if e.PlaceHolder != placeholder {
+		e.SetPlaceHolder(placeholder)
+	}
+	if !e.Focused() {
+		e.Display(value)
+	}
+	return e
+}
+
+// text places the entry for a value, and reports whether it has the keyboard.
+func (f *form) text(p *kit.Pen, b kit.Box, label string, value *string, placeholder string) bool {
+	if !p.Shows(b) {
+		return false
+	}
+	e := f.entry(value, label, *value, placeholder, func(typed string) { *value = typed })
+	p.Place(e, b)
+	return e.Focused()
+}
+
+// change returns a function that changes the draft.
+func (f *form) change(do func()) func() {
+	return func() {
+		kit.Canvas().Unfocus() // so that each entry shows its new value
+		do()
+		f.edited()
+	}
+}
+
+// offer gives the keyboard to the entry of a value, which may have just been added.
+func (f *form) offer(value *string) {
+	kit.Redraw()
+	if e := f.entries[value]; e != nil {
+		e.Offer()
+	}
+}
+
+func (f *form) offerName() {
+	f.pane.ScrollTo(0)
+	if f.draft != nil {
+		f.offer(&f.draft.Name)
+	}
+}
+
+func (f *form) draw(p *kit.Pen) {
+	d := f.draft
+	if d == nil {
+		return
+	}
+	page := p.Form(p.Bounds.Inset(14, 12))
+	if f.origin.Title != "" {
+		origin := f.origin
+		origin.Buttons = []kit.Button{kit.Dismiss(func() { f.origin = kit.Banner{} })}
+		page.Notice(origin)
+	}
+	f.head(page)
+	isFlipFlop, isSCRAP := f.protocol() == profile.FlipFlop, f.protocol() == profile.SCRAP
+	if isSCRAP || len(d.Cells) > 0 {
+		f.cells(page)
+	}
+	if !isSCRAP || len(d.Events) > 0 {
+		f.messages(page, section{"Events", "event", "What it logs", &d.Events, eventRoles})
+	}
+	if isFlipFlop || len(d.Ephemeral) > 0 {
+		about := "What it tells only while it is asked"
+		f.messages(page, section{"Ephemeral events", "ephemeral event", about, &d.Ephemeral, eventRoles})
+	}
+	if !isSCRAP || len(d.Commands) > 0 {
+		f.messages(page, section{"Commands", "command", "What it can be told", &d.Commands, commandRoles})
+	}
+	if !isSCRAP || len(d.Types) > 0 {
+		f.types(page)
+	}
+	p.Reach(page.Y)
+}
+
+func (f *form) head(page *kit.Form) {
+	d := f.draft
+	labelled := func(label string, value *string, placeholder string) func(*kit.Form) {
+		return func(c *kit.Form) { f.text(c.Pen, c.Labelled(label), label, value, placeholder) }
+	}
+	columns := []func(*kit.Form){labelled("Profile name", &d.Name, "Such as tank"), f.protocolChoice}
+	if f.protocol() == profile.FlipFlop {
+		port := func(c *kit.Form) {
+			c.Select("Port", c.Labelled("Port"), cmp.Or(d.Port, "0"), strings.Fields("0 1 2 3 4 5 6 7"), func(port string) {
+				f.change(func() { d.Port = port })()
+			})
+		}
+		columns = append(columns, port, f.tick)
+	}
+	page.Columns(columns...)
+	if about := append([]string{d.Description}, d.Remarks()...); len(about) > 1 || d.Description != "" {
+		page.Hint(strings.TrimSpace(strings.Join(about, " ")))
+	}
+}
+
+func (f *form) protocolChoice(c *kit.Form) {
+	c.Dropdown("Protocol", c.Labelled("Protocol"), engine.ProtocolNamed(f.protocol()).Title, func() (items []kit.Item) {
+		for _, name := range []string{profile.FlipFlop, profile.AABP, profile.SCRAP} {
+			choose := f.change(func() { f.draft.Protocol = name })
+			items = append(items, kit.Item{Label: engine.ProtocolNamed(name).Title, Checked: name == f.protocol(), Do: choose})
+		}
+		return items
+	})
+}
+
+// tick places the tick, with the measured one beside its label.
+func (f *form) tick(c *kit.Form) {
+	d, label := f.draft, kit.At(c.X, c.Y, c.W, 18)
+	f.text(c.Pen, c.Labelled("Tick"), "Tick", &d.Tick, "1s")
+	port, _ := strconv.Atoi(d.Port)
+	measured := f.subjectOf(f.preview.devices()).MeasuredTick(port)
+	switch spelled := fitting.SpellTick(measured); {
+	case measured == 0:
+	case f.fault == nil && f.parsed.Tick == measured:
+		c.Right("as measured", label, kit.Plain(12), c.Muted)
+	default:
+		c.Link("Use the measured "+spelled, &label, f.change(func() { d.Tick = spelled }))
+	}
+}
+
+// section is one of a profile's lists of messages.
+type section struct {
+	title, noun, about string
+	list               *[]*draft.Message
+	roles              []role
+}
+
+type role struct {
+	role  profile.Role
+	words string
+}
+
+var (
+	eventRoles   = []role{{"", "No role"}, {profile.RoleVersion, "Tells the version"}}
+	commandRoles = []role{{"", "No role"}, {profile.RoleSetKey, "Hands over a key"}, {profile.RoleLocate, "Blinks or beeps"}}
+)
+
+func heading(page *kit.Form, title, about string, buttons ...kit.Button) {
+	row := page.CutTop(44)
+	if !page.Shows(row) {
+		return
+	}
+	page.ButtonsRight(&row, buttons...)
+	row.CutLeft(page.Left(title, row, kit.Bold(14), page.Text) + 12 - row.X)
+	page.Left(about, row, kit.Plain(12), page.Muted)
+}
+
+// card draws a panel with some rows in it.
+func card(page *kit.Form, rows func(*kit.Form)) {
+	const padding = 10
+	measure := (&kit.Pen{}).Form(page.Inset(padding, 0))
+	measure.Y = 0
+	rows(measure)
+	b := page.CutTop(measure.Y + 2*padding)
+	page.CutTop(gap)
+	if page.Shows(b) {
+		page.Card(b)
+		rows(page.Form(b.Inset(padding, padding)))
+	}
+}
+
+// addButton returns a button that adds something, and puts the keyboard in its name.
+func (f *form) addButton(label string, add func() (name *string)) kit.Button {
+	return kit.Button{Label: label, Icon: "plus", Do: func() {
+		var name *string
+		f.change(func() { name = add() })()
+		f.offer(name)
+	}}
+}
+
+func (f *form) messages(page *kit.Form, s section) {
+	heading(page, s.title, s.about, f.addButton("Add "+s.noun, func() *string { return addMessage(s.list, s.noun) }))
+	for i := range *s.list {
+		card(page, func(c *kit.Form) { f.message(c, s, i) })
+	}
+}
+
+// addMessage adds one whose number is the next that is free.
+func addMessage(list *[]*draft.Message, noun string) *string {
+	next := 0
+	for i, m := range *list {
+		next = max(next, numberOf(m, i)+1)
+	}
+	m := &draft.Message{Name: fmt.Sprint(strings.ReplaceAll(words.Capital(noun), " event", ""), next)}
+	if next != len(*list) {
+		m.Index = strconv.Itoa(next)
+	}
+	*list = append(*list, m)
+	return &m.Name
+}
+
+func numberOf(m *draft.Message, position int) int {
+	if n, err := strconv.ParseInt(strings.TrimSpace(m.Index), 0, 32); err == nil {
+		return int(n)
+	}
+	return position
+}
+
+// removeMessage leaves the others their numbers, which are the firmware's.
+func removeMessage(list *[]*draft.Message, at int) {
+	for i, m := range (*list)[at+1:] {
+		m.Index = cmp.Or(strings.TrimSpace(m.Index), strconv.Itoa(at+1+i))
+	}
+	*list = slices.Delete(*list, at, at+1)
+}
+
+func (f *form) message(c *kit.Form, s section, at int) {
+	m, row := (*s.list)[at], c.CutTop(kit.ControlHeight)
+	if c.Shows(row) {
+		f.messageRow(c.Pen, row, s, at)
+	}
+	f.notes(c, m.Description, &m.Extras)
+	if len(m.Fields) > 0 {
+		c.CutTop(4)
+		f.fields(c, m.Name, &m.Fields, s.list == &f.draft.Commands)
+	}
+}
+
+func (f *form) messageRow(p *kit.Pen, row kit.Box, s section, at int) {
+	m := (*s.list)[at]
+	menu := row.CutRight(menuWidth)
+	add := f.addButton("Add field", func() *string { return addField(&m.Fields) })
+	add.Emphasis = kit.Bare
+	addBox := row.CutRight(add.Width())
+	label := fmt.Sprintf("Name of %s %d", s.noun, at)
+	f.text(p, row.CutLeft(min(220, row.W*0.4)), label, &m.Name, "Name")
+	row.CutLeft(12)
+	p.Left("Number", row.CutLeft(50), kit.Plain(12), p.Muted)
+	f.text(p, row.CutLeft(56), "Number of "+m.Name, &m.Index, strconv.Itoa(at))
+	row.CutLeft(12)
+	if s.roles != nil {
+		f.roleChoice(p, row.CutLeft(min(160, row.W)), m, s.roles)
+	}
+	p.Button(add, addBox)
+	p.MenuButton(moreButton(m.Name), menu, func() []kit.Item {
+		return append(f.remarkItems(&m.Extras),
+			kit.Item{Label: "Remove " + s.noun, Do: f.change(func() { removeMessage(s.list, at) })})
+	})
+}
+
+func (f *form) roleChoice(p *kit.Pen, b kit.Box, m *draft.Message, roles []role) {
+	has := func(r role) bool { return strings.EqualFold(string(r.role), strings.TrimSpace(m.Role)) }
+	shown := m.Role
+	if i := slices.IndexFunc(roles, has); i >= 0 {
+		shown = roles[i].words
+	}
+	p.Dropdown("Role of "+m.Name, b, shown, func() (items []kit.Item) {
+		for _, r := range roles {
+			items = append(items, kit.Item{Label: r.words, Checked: has(r), Do: f.change(func() {
+				m.Role = string(r.role)
+				if r.role == profile.RoleSetKey && len(m.Fields) == 0 {
+					m.Fields = []*draft.Field{{Name: "key", Type: "[u8; 16]"}}
+				}
+			})})
+		}
+		return items
+	})
+}
+
+func moreButton(of string) kit.Button {
+	return kit.Button{Label: "More for " + of, Icon: "more", IconOnly: true, Emphasis: kit.Bare}
+}
+
+// notes writes something's description and comments under it.
+func (f *form) notes(c *kit.Form, description string, x *draft.Extras) {
+	text := strings.TrimSpace(strings.Join(append([]string{description}, x.Remarks()...), " "))
+	if text != "" {
+		c.CutTop(2)
+		c.CutTop(c.Paragraph(text, c.Box.Inset(2, 0), kit.Plain(12), c.Muted) - c.Y + 2)
+	}
+}
+
+func (f *form) remarkItems(x *draft.Extras) []kit.Item {
+	if len(x.Remarks()) == 0 {
+		return nil
+	}
+	return []kit.Item{{Label: "Remove its comment", Do: f.change(x.ForgetRemarks)}}
+}
+
+func (f *form) types(page *kit.Form) {
+	d := f.draft
+	add := func(t *draft.Type) *string {
+		for n := 1; t.Name == "" || d.Type(t.Name) != nil; n++ {
+			t.Name = fmt.Sprint("Type", n)
+		}
+		d.Types = append(d.Types, t)
+		return &t.Name
+	}
+	heading(page, "Types", "Enums and structs that fields can have",
+		f.addButton("Add enum", func() *string {
+			return add(&draft.Type{Variants: []*draft.Message{{Name: "Off"}, {Name: "On"}}})
+		}),
+		f.addButton("Add struct", func() *string {
+			return add(&draft.Type{Fields: []*draft.Field{{Name: "value", Type: "u16"}}})
+		}))
+	for at, t := range d.Types {
+		card(page, func(c *kit.Form) { f.namedType(c, t, at) })
+	}
+}
+
+func (f *form) namedType(c *kit.Form, t *draft.Type, at int) {
+	if row := c.CutTop(kit.ControlHeight); c.Shows(row) {
+		f.typeRow(c.Pen, row, t, at)
+	}
+	f.notes(c, t.Description, &t.Extras)
+	if len(t.Fields) > 0 {
+		c.CutTop(4)
+		f.fields(c, t.Name, &t.Fields, true)
+	}
+	c.CutLeft(20)
+	for i := range t.Variants {
+		c.CutTop(6)
+		f.message(c, section{noun: "variant", list: &t.Variants}, i)
+	}
+}
+
+func (f *form) typeRow(p *kit.Pen, row kit.Box, t *draft.Type, at int) {
+	kind, add := "Struct", f.addButton("Add field", func() *string { return addField(&t.Fields) })
+	if len(t.Variants) > 0 {
+		kind, add = "Enum", f.addButton("Add variant", func() *string { return addMessage(&t.Variants, "variant") })
+	}
+	add.Emphasis = kit.Bare
+	menu := row.CutRight(menuWidth)
+	addBox := row.CutRight(add.Width())
+	name := f.entry(&t.Name, fmt.Sprint("Name of type ", at), t.Name, "Name", func(typed string) {
+		f.draft.RenameType(t, typed)
+	})
+	p.Place(name, row.CutLeft(min(240, row.W*0.5)))
+	row.CutLeft(12)
+	p.Left(kind, row, kit.Plain(12), p.Muted)
+	p.Button(add, addBox)
+	p.MenuButton(moreButton(t.Name), menu, func() []kit.Item {
+		remove := f.change(func() { f.draft.Types = slices.Delete(f.draft.Types, at, at+1) })
+		return append(f.remarkItems(&t.Extras), kit.Item{Label: "Remove type", Do: remove})
+	})
+}

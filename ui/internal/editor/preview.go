@@ -1,0 +1,262 @@
+package editor
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+const (
+	previewEvents = 100
+	previewEvery  = 500 * time.Millisecond
+)
+
+// preview shows a device's latest events as the profile would have them.
+type preview struct {
+	*editor
+	device  int64
+	stored  desk.Query[int64, []record.Event]
+	rows    *kit.Pane
+	reads   *kit.Entry
+	scaled  string       // what came of setting a scale
+	charted *draft.Field // the one that is selected, or else the first with a number
+
+	events   []record.Event // as they were stored; held still while a reading is being typed
+	read     []readEvent    // those, newest first
+	readWith *profile.Profile
+
+	match     fitting.Match
+	matchedAt time.Time
+	chart     chartCache
+}
+
+// readEvent is a stored event under the profile that is being edited.
+type readEvent struct {
+	record.Event
+	profile.Dissection
+}
+
+func newPreview(e *editor) *preview {
+	v := &preview{editor: e, reads: kit.NewEntry("This reads now", "", "Such as 61.3 %")}
+	v.rows = kit.NewPane(v.drawRows)
+	v.reads.OnEdit = func() { v.scaled = "" }
+	v.reads.OnSubmitted = func(string) { v.setScale() }
+	return v
+}
+
+// devices returns those whose events can be shown: the profile's own, or else all that could have it.
+func (v *preview) devices() []placed {
+	if subjects := v.subjects(); len(subjects) > 0 {
+		return subjects
+	}
+	return v.devicesWhere(func(d placed) bool { return d.network.Protocol == v.protocol() })
+}
+
+// shown returns the device that is chosen, or else the first that has events.
+func (v *preview) shown(devices []placed) placed {
+	at := slices.IndexFunc(devices, func(d placed) bool { return d.ID == v.device })
+	if at < 0 {
+		at = max(0, slices.IndexFunc(devices, func(d placed) bool { return d.Newest() != nil }))
+	}
+	v.device = devices[at].ID
+	return devices[at]
+}
+
+// matchNow returns how the profile fits the devices that it is for.
+func (v *preview) matchNow() fitting.Match { return v.matchOf(v.subjects()) }
+
+func (v *preview) matchOf(devices []placed) fitting.Match {
+	m := fitting.Match{Profile: v.parsed}
+	for _, d := range devices {
+		m.Include(d.network, d.Device)
+	}
+	return m
+}
+
+// refresh brings the events and the fit up to date with the device and the profile.
+func (v *preview) refresh(d placed) {
+	history, now := v.desk.History, v.desk.Taken
+	v.stored.Ask(v.desk, d.ID, now.UnixMilli()/previewEvery.Milliseconds(), func(ctx context.Context) ([]record.Event, error) {
+		return engine.LatestEvents(ctx, history, d.ID, previewEvents)
+	})
+	isHeld := v.isHeld() && len(v.events) > 0 && v.events[0].Device == d.ID
+	if stored := v.stored.Answer; !isHeld && !sameEvents(stored, v.events) {
+		v.events, v.readWith = stored, nil
+	}
+	if v.readWith != v.parsed {
+		v.read, v.readWith = readEvents(v.events, v.parsed, engine.PortFor(d.network, v.parsed)), v.parsed
+	}
+	if v.match.Profile != v.parsed || now.Sub(v.matchedAt).Abs() > time.Second {
+		v.match, v.matchedAt = v.matchNow(), now
+		if len(v.subjects()) == 0 {
+			v.match = v.matchOf([]placed{d})
+		}
+	}
+}
+
+func (v *preview) isHeld() bool { return v.reads.Focused() || v.reads.Text != "" }
+
+func sameEvents(a, b []record.Event) bool {
+	return slices.EqualFunc(a, b, func(a, b record.Event) bool { return a.ID == b.ID && a.Time.Equal(b.Time) })
+}
+
+func readEvents(events []record.Event, p *profile.Profile, port int) (read []readEvent) {
+	for _, e := range slices.Backward(events) {
+		if e.Port != port {
+			continue
+		}
+		r := readEvent{Event: e}
+		p.Explain(&r.Event)
+		if sample, tells := profile.SampleOf(&e); tells {
+			r.Dissection = p.Dissect(sample)
+		}
+		read = append(read, r)
+	}
+	return read
+}
+
+func (v *preview) draw(p *kit.Pen, area kit.Box) {
+	devices := v.devices()
+	v.charted = nil
+	if len(devices) == 0 || v.parsed == nil {
+		p.Card(area)
+		advice := "A device's events show here once one is connected, with their values as you type."
+		if v.parsed == nil {
+			advice = "The device's events show here once the profile is valid."
+		}
+		p.Empty(area, "events", "No events to show", advice)
+		return
+	}
+	d := v.shown(devices)
+	v.refresh(d)
+	bar := area.CutTop(kit.ControlHeight)
+	area.CutTop(10)
+	p.Left("Latest events of", bar.CutLeft(112), kit.Bold(13), p.Text)
+	p.Dropdown("Device shown", bar, d.Title(), func() []kit.Item { return v.deviceMenu(devices) })
+	if fit, says := v.fitBanner(); says {
+		p.Banner(&area, fit, false)
+		area.CutTop(10)
+	}
+	p.Card(area)
+	area = area.Inset(1, 1)
+	if len(v.read) == 0 {
+		p.Empty(area, "clock", "No events yet", "They show here as they arrive. Changing something at the device may help.")
+		return
+	}
+	if signal, ok := v.signal(); ok {
+		v.drawSignal(p, &area, signal)
+	}
+	area.CutBottom(3)
+	p.Place(v.rows, area)
+}
+
+func (v *preview) deviceMenu(devices []placed) (items []kit.Item) {
+	for _, d := range devices {
+		items = append(items, kit.Item{
+			Label:   d.Title(),
+			Detail:  cmp.Or(v.matchOf([]placed{d}).Verdict(), "no events"),
+			Checked: d.ID == v.device,
+			Do:      func() { v.device, v.match.Profile = d.ID, nil },
+		})
+	}
+	return items
+}
+
+func (v *preview) fitBanner() (b kit.Banner, says bool) {
+	m := v.match
+	b.Tone = kit.Caution
+	switch {
+	case m.OtherPort():
+		b.Title = fmt.Sprintf("No events have come from port %d. Choose the device's port.", v.parsed.Port)
+	case m.Events == 0:
+		return b, false
+	case m.Misfits > 0:
+		b.Title, b.Detail = "It does not fit "+words.Count(m.Misfits, "device")+".", words.Sentence(m.Stop.String())
+	case m.WrongTick != nil:
+		b.Title = fmt.Sprintf("Its tick is wrong: the device's is %s.", fitting.SpellTick(m.WrongTick.Measured))
+	case m.Explained < m.Events:
+		b.Tone, b.Title, b.Detail = kit.Info, "It "+m.Verdict()+".", words.Sentence(m.Stop.String())
+	default:
+		b.Tone, b.Title = kit.Good, "It explains all the latest events of "+words.Count(m.Fits, "device")+"."
+	}
+	return b, true
+}
+
+// signal is one value of one kind of event.
+type signal struct{ event, value string }
+
+func (v *preview) fieldOf(s signal) *draft.Field {
+	if v.draft == nil || v.fault != nil {
+		return nil
+	}
+	return v.draft.FieldOf(s.event, s.value)
+}
+
+// signal returns what to chart: a value of the selected field, or else the first number.
+func (v *preview) signal() (chosen signal, ok bool) {
+	seen := map[signal]bool{}
+	for _, e := range v.read {
+		for _, value := range e.Values {
+			s := signal{e.Name, value.Name}
+			if seen[s] || value.Shape == record.Text {
+				continue
+			}
+			seen[s] = true
+			if field := v.fieldOf(s); field != nil && field == v.form.selected {
+				v.charted = field
+				return s, true
+			}
+			if !ok {
+				chosen, ok = s, true
+			}
+		}
+	}
+	v.charted = v.fieldOf(chosen)
+	return chosen, ok
+}
+
+// point is a signal's value at a time.
+type point struct {
+	at time.Time
+	record.Value
+}
+
+// pointsOf returns a signal's values, newest first.
+func pointsOf(events []readEvent, s signal) (points []point) {
+	for _, e := range events {
+		at := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Name == s.value })
+		if e.Name == s.event && at >= 0 {
+			points = append(points, point{e.Time, e.Values[at]})
+		}
+	}
+	return points
+}
+
+// wholeValuesOf returns the different integers that a field has had, in order.
+func (v *preview) wholeValuesOf(field *draft.Field) (values []int64) {
+	if len(v.read) == 0 {
+		return nil
+	}
+	for _, e := range readEvents(v.events, v.parsed, v.read[0].Port) {
+		for _, value := range e.Values {
+			n, err := strconv.ParseInt(value.Text, 10, 64)
+			if err == nil && v.fieldOf(signal{e.Name, value.Name}) == field {
+				values = append(values, n)
+			}
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
+}

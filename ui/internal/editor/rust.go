@@ -1,0 +1,175 @@
+package editor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/draft/rust"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+const (
+	noType    = "None"
+	notesTold = 4
+)
+
+// rustDialog asks for a firmware's source, and which of its types are the messages.
+type rustDialog struct {
+	*editor
+	path    *forms.SourceOrFolder
+	dropped []string // files besides the one in the field, until that is changed
+	read    desk.Query[string, readSource]
+	chosen  rust.Choice
+	from    *rust.Source // which the choice was suggested for
+	made    desk.Query[conversion, converted]
+}
+
+type readSource struct {
+	*rust.Source
+	err error
+}
+
+type conversion struct {
+	source *rust.Source
+	choice rust.Choice
+}
+
+type converted struct {
+	draft *draft.Profile
+	notes []rust.Note
+	err   error
+}
+
+func (e *editor) askForRust(paths ...string) {
+	r := &rustDialog{editor: e, path: forms.NewSourceOrFolder(e.desk.Window, "Rust file or folder", ".rs")}
+	if len(paths) > 0 {
+		r.path.Display(paths[0])
+		r.dropped = paths[1:]
+	}
+	r.path.OnEdit = func() { r.dropped = nil }
+	dialog := &kit.Dialog{Title: "Read the firmware's Rust", Width: 720, Body: r.draw}
+	dialog.Busy = func() bool { return r.result().draft == nil }
+	dialog.Action("Continue", func() error {
+		dialog.Close()
+		r.finish(r.result())
+		return nil
+	})
+	dialog.Show(r.path.Entry)
+}
+
+// source returns what has been read from the path that is now in the field.
+func (r *rustDialog) source() readSource {
+	if r.read.Answered != r.path.Path() {
+		return readSource{}
+	}
+	return r.read.Answer
+}
+
+// result returns the conversion of what is now chosen.
+func (r *rustDialog) result() converted {
+	if source := r.source().Source; source == nil || r.made.Answered != (conversion{source, r.chosen}) {
+		return converted{}
+	}
+	return r.made.Answer
+}
+
+func (r *rustDialog) draw(f *kit.Form) {
+	r.path.Place(f)
+	path, others := r.path.Path(), r.dropped
+	if path == "" {
+		f.Hint("Choose the file with the events' enum, or the project's folder. Nothing is compiled or run.")
+		return
+	}
+	r.read.Ask(r.desk, path, 0, func(ctx context.Context) (readSource, error) {
+		source, err := rust.Read(ctx, append([]string{path}, others...)...)
+		return readSource{source, err}, nil
+	})
+	if len(others) > 0 {
+		f.Hint("With " + words.Count(len(others), "other file") + ".")
+	}
+	switch source := r.source(); {
+	case errors.Is(source.err, fs.ErrNotExist):
+		f.Hint("There is no such file or folder.")
+	case source.err != nil:
+		f.Notice(kit.Banner{Tone: kit.Trouble, Title: firstLines(source.err.Error())})
+	case source.Source == nil:
+		f.Hint("Reading…")
+	default:
+		r.drawChoice(f, source.Source)
+	}
+}
+
+func (r *rustDialog) drawChoice(f *kit.Form, source *rust.Source) {
+	if r.from != source {
+		r.from, r.chosen = source, source.Suggest()
+	}
+	choose := func(label string, name *string) func(*kit.Form) {
+		return func(f *kit.Form) {
+			f.Select(label, f.Labelled(label), cmp.Or(*name, noType), append(source.Enums(), noType), func(chosen string) {
+				*name = chosen
+				if chosen == noType {
+					*name = ""
+				}
+			})
+		}
+	}
+	columns := []func(*kit.Form){choose("Events", &r.chosen.Event), choose("Commands", &r.chosen.Command)}
+	if r.order.Network.Protocol == profile.AABP {
+		r.chosen.Ephemeral = ""
+	} else {
+		columns = append(columns, choose("Ephemeral events", &r.chosen.Ephemeral))
+	}
+	f.Columns(columns...)
+	if r.chosen.Event == "" {
+		f.Hint("Choose the enum that the device logs as its events.")
+		return
+	}
+	asked := conversion{source, r.chosen}
+	r.made.Ask(r.desk, asked, 0, func(context.Context) (c converted, _ error) {
+		c.draft, c.notes, c.err = source.Profile(asked.choice)
+		return c, nil
+	})
+	if c := r.result(); c.err != nil {
+		f.Notice(kit.Banner{Tone: kit.Trouble, Title: "This cannot be followed.", Detail: firstLines(c.err.Error())})
+	} else if c.draft != nil {
+		f.Notice(c.summary())
+	}
+}
+
+func (c converted) summary() kit.Banner {
+	var notes []string
+	for _, n := range c.notes {
+		notes = append(notes, n.String())
+	}
+	events := words.Count(len(c.draft.Events)+len(c.draft.Ephemeral), "event")
+	return kit.Banner{
+		Tone:   kit.Good,
+		Title:  "It has " + events + " and " + words.Count(len(c.draft.Commands), "command") + ".",
+		Detail: firstLines(strings.Join(notes, "\n")),
+	}
+}
+
+func firstLines(text string) string {
+	lines := strings.Split(text, "\n")
+	if more := len(lines) - notesTold; more > 1 {
+		lines = append(lines[:notesTold], fmt.Sprintf("And %d more.", more))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (r *rustDialog) finish(c converted) {
+	r.head(c.draft)
+	r.open(c.draft, kit.Banner{
+		Title:  "These are the firmware's types. Say what they measure.",
+		Detail: "Source code does not tell scales and units, nor which command hands a device its key.",
+	})
+}

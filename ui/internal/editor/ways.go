@@ -1,0 +1,249 @@
+package editor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"path/filepath"
+	"slices"
+
+	"flipdeck/assets"
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/engine/textfile"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
+)
+
+// newName is what a new profile is called until the user says.
+const newName = "device"
+
+// Way is a way to a profile.
+type Way struct {
+	Title, About, Icon string
+	Take               func() // nil where it cannot be taken, and About says why
+}
+
+// Ways returns the three ways to a new profile for some devices. Each ends in the editor.
+func Ways(d *desk.Desk, order desk.ProfileOrder) []Way {
+	ways := (&editor{desk: d, order: order}).ways() // a bare one, since these are asked for with each drawing
+	for i := range ways {
+		ways[i].Take = kit.If(ways[i].Take != nil, func() {
+			if take := newEditor(d, order).ways()[i].Take; take != nil {
+				take()
+			}
+		})
+	}
+	return ways
+}
+
+// Add offers the ways to a new profile.
+func Add(d *desk.Desk, order desk.ProfileOrder) {
+	e := newEditor(d, order)
+	dialog := &kit.Dialog{Title: "Add a profile", Width: 600}
+	dialog.Body = func(f *kit.Form) {
+		f.Say("A profile says what a kind of device can report and be told. Without one, its events are only bytes.")
+		blank := Way{"Fill in a form", "Start with nothing, and describe it from the maker's manual.", "note", e.begin}
+		for _, way := range append(e.ways(), blank) {
+			take := way.Take
+			way.Take = kit.If(take != nil, func() {
+				dialog.Close()
+				take()
+			})
+			way.Place(f.Pen, f.Row(60))
+			f.CutTop(-4)
+		}
+	}
+	dialog.Show(nil)
+}
+
+// Drop opens the editor on a profile's file, or else reads some Rust files and folders.
+func Drop(d *desk.Desk, order desk.ProfileOrder, paths []string) {
+	e := newEditor(d, order)
+	if IsProfileFile(paths[0]) {
+		e.readFile(paths[0], d.Report)
+	} else {
+		e.askForRust(paths...)
+	}
+}
+
+// IsProfileFile reports whether a path is named like a profile's.
+func IsProfileFile(path string) bool { return forms.EndsIn(".toml")(path) }
+
+// Place draws the way as a card that can be pressed.
+func (w Way) Place(p *kit.Pen, b kit.Box) {
+	icon, title := p.Accent, p.Text
+	if w.Take == nil {
+		icon, title = p.Wire, p.Wire
+	}
+	p.Frame(b, 6, p.Surface, p.Border, 1)
+	inside := b.Inset(14, 0)
+	p.Icon(w.Icon, inside.CutLeft(34).X, b.MidY(), 22, icon)
+	lines := min(2, len(kit.Plain(12).Wrap(w.About, inside.W)))
+	inside = inside.Centre(inside.W, 20+float32(lines)*kit.Plain(12).LineHeight())
+	p.Left(w.Title, inside.CutTop(20), kit.Bold(13), title)
+	if lines == 1 || b.H < 64 {
+		p.Left(w.About, inside.CutTop(kit.Plain(12).LineHeight()), kit.Plain(12), p.Muted)
+	} else {
+		p.Paragraph(w.About, inside, kit.Plain(12), p.Muted)
+	}
+	if w.Take != nil {
+		p.Glow(p.Spot(w.Title, b, w.Take), 6)
+	}
+}
+
+func (e *editor) ways() []Way {
+	subject := e.subjectOf(e.candidates())
+	guess := Way{Title: "Work it out from the events", About: "This needs a device that has sent some.", Icon: "search"}
+	if len(subject.Devices) > 0 {
+		guess.About = "Flipdeck finds the fields, and you name and scale them."
+		guess.Take = func() { e.guess(subject) }
+	}
+	rust := Way{Title: "Read the firmware's Rust", About: "Exact, and with its commands.", Icon: "folder"}
+	rust.Take = kit.If(e.order.Network.Protocol != profile.SCRAP, func() { e.askForRust() })
+	if rust.Take == nil {
+		guess.About, rust.About = "Not for SCRAP, whose cells are bare bytes.", "Not for SCRAP, which has no messages."
+	}
+	return []Way{guess, rust, {"Load a file", "One from the maker, or from another site.", "upload", e.askForFile}}
+}
+
+// candidates returns the devices to work a profile out from: its own, or else those that have none.
+func (e *editor) candidates() []placed {
+	if subjects := e.subjects(); len(subjects) > 0 {
+		return subjects
+	}
+	return e.devicesWhere(func(d placed) bool {
+		return d.Profiles == "" && (e.order.Network.ID == 0 || d.network.ID == e.order.Network.ID)
+	})
+}
+
+// subjectOf returns those of some devices that have sent events, and are on the first network that has any such.
+func (e *editor) subjectOf(devices []placed) (s fitting.Subject) {
+	for _, d := range devices {
+		if len(d.PortsHeard()) > 0 && (s.Devices == nil || d.network.ID == s.Network.ID) {
+			s.Network, s.Devices = d.network, append(s.Devices, d.Device)
+		}
+	}
+	if e.original != nil && slices.ContainsFunc(s.Devices, func(d *engine.Device) bool { return len(d.Uses) > 1 }) {
+		s.Port = new(engine.PortFor(s.Network, e.original))
+	}
+	return s
+}
+
+// open shows a draft that has been made: in a new editor, or in place of what this one has.
+func (e *editor) open(made *draft.Profile, origin kit.Banner) {
+	made.Name = fitting.FreeName(newName, e.desk.Profiles)
+	if e.dialog != nil && e.draft != nil {
+		made.Name = e.draft.Name
+	}
+	e.tab = formTab
+	e.openText(made.Text())
+	e.origin = origin
+}
+
+func (e *editor) openText(source string) {
+	e.load(source)
+	if e.dialog == nil {
+		e.show("New profile")
+	}
+}
+
+// begin opens a profile with nothing in it.
+func (e *editor) begin() {
+	made := &draft.Profile{}
+	e.head(made)
+	e.open(made, kit.Banner{})
+}
+
+// head gives a draft the protocol, port and tick that its devices have shown.
+func (e *editor) head(made *draft.Profile) {
+	subject, port := e.subjectOf(e.candidates()), 0
+	subject.Network.Protocol = cmp.Or(e.order.Network.Protocol, subject.Network.Protocol, profile.FlipFlop)
+	if len(subject.Devices) > 0 {
+		port = *cmp.Or(subject.Port, &subject.Devices[0].PortsHeard()[0])
+	}
+	subject.Head(made, port)
+}
+
+func (e *editor) guess(subject fitting.Subject) {
+	dialog := &kit.Dialog{Title: "Working the profile out"}
+	dialog.Body = func(f *kit.Form) {
+		if dialog.Problem == "" {
+			forms.Progress(f, "Reading the events of "+words.Count(len(subject.Devices), "device"), 0)
+		}
+	}
+	dialog.OnClose = e.desk.Go(func(ctx context.Context) func() {
+		made, err := subject.Guess(ctx, e.desk.History)
+		return func() { desk.Conclude(dialog, err, func() { e.openGuess(made) }) }
+	})
+	dialog.Show(nil)
+}
+
+func (e *editor) openGuess(made *draft.Profile) {
+	origin := kit.Banner{
+		Title: "These fields fit the bytes. Name them, and say what they measure.",
+		Detail: "Click a field, and type what the device shows under This reads now. " +
+			"Events cannot show commands, so there are none.",
+	}
+	for _, doubt := range made.Remarks() {
+		origin.Tone, origin.Detail = kit.Caution, doubt+" "+origin.Detail
+	}
+	made.ForgetRemarks()
+	e.open(made, origin)
+	e.guessed = true
+}
+
+func (e *editor) askForFile() {
+	file := forms.NewSource(e.desk.Window, "Profile file", ".toml", ".txt")
+	dialog := &kit.Dialog{Title: "Load a profile", Width: 560, Body: func(f *kit.Form) {
+		file.Place(f)
+		f.Hint("You see how it fits before it is saved. A file can also be dropped on the window.")
+	}}
+	dialog.Action("Load", func() error {
+		if file.Path() == "" {
+			return errors.New("choose a file first")
+		}
+		e.readFile(file.Path(), func(err error) { desk.Conclude(dialog, err, nil) })
+		return nil
+	})
+	dialog.Show(file.Entry)
+}
+
+// readFile tells whether a file could be read, and then opens it if so.
+func (e *editor) readFile(path string, tell func(error)) {
+	e.desk.Go(func(context.Context) func() {
+		source, err := textfile.Read(path)
+		return func() {
+			tell(err)
+			if err == nil {
+				e.openText(source)
+				e.origin = kit.Banner{Title: "Loaded from " + filepath.Base(path) + "."}
+			}
+		}
+	})
+}
+
+func (e *editor) startAgainMenu() (items []kit.Item) {
+	item := func(label, detail string, take func()) {
+		items = append(items, kit.Item{Label: label, Detail: detail, Do: kit.If(take != nil, func() { e.discarding(take) })})
+	}
+	ways, all := e.ways(), e.subjectOf(e.candidates())
+	item("The events", words.Count(len(all.Devices), "device"), ways[0].Take)
+	shown := e.subjectOf(e.devicesWhere(func(d placed) bool { return d.ID == e.preview.device }))
+	if len(shown.Devices) == 1 && (len(all.Devices) != 1 || all.Devices[0].ID != e.preview.device) {
+		item("The events of "+shown.Devices[0].Title(), "alone", func() { e.guess(shown) })
+	}
+	item("The firmware's Rust…", "", ways[1].Take)
+	item("A file…", "", ways[2].Take)
+	item("Nothing", "", e.begin)
+	items = append(items, kit.Item{})
+	for _, example := range [][2]string{{"tank", profile.FlipFlop}, {"boiler", profile.SCRAP}, {"filter", profile.AABP}} {
+		name, protocol := example[0], engine.ProtocolNamed(example[1])
+		item("The example "+name, protocol.Title, func() { e.load(assets.Profile(name)) })
+	}
+	return items
+}

@@ -1,0 +1,63 @@
+package netmap
+
+import (
+	"slices"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/words"
+)
+
+// isOfTheProfile reports whether a device's warning is one that profileConcerns tells.
+func isOfTheProfile(d *engine.Device) bool {
+	return (d.Misfit != nil || d.WrongTick != nil) && d.Reason == d.ProfileDoubt()
+}
+
+// doubt is one thing that is wrong with a profile, at some devices.
+type doubt struct {
+	profile       *profile.Profile
+	title, reason string
+	devices       []*engine.Device
+}
+
+func doubtAt(d *engine.Device) (doubt, bool) {
+	if m := d.Misfit; m != nil {
+		return doubt{profile: m.Profile, title: m.Profile.Name + " does not fit", reason: m.Stops[0].String()}, true
+	}
+	if w := d.WrongTick; w != nil {
+		reason := "It says " + fitting.SpellTick(w.Profile.Tick) + ", and is " + fitting.SpellTick(w.Measured)
+		return doubt{profile: w.Profile, title: w.Profile.Name + " has a wrong tick", reason: reason}, true
+	}
+	return doubt{}, false
+}
+
+// profileConcerns returns one concern for a wrong profile, however many devices have it.
+func (s *Screen) profileConcerns() (concerns []concern) {
+	var doubts []doubt
+	for _, n := range s.desk.Networks {
+		for i := range n.Devices {
+			d := &n.Devices[i]
+			found, isDoubted := doubtAt(d)
+			if !isDoubted || d.Health == engine.Paused {
+				continue
+			}
+			at := slices.IndexFunc(doubts, func(o doubt) bool { return o.title == found.title })
+			if at < 0 {
+				at, doubts = len(doubts), append(doubts, found)
+			}
+			doubts[at].devices = append(doubts[at].devices, d)
+		}
+	}
+	for _, d := range doubts {
+		where := "The profile of " + d.devices[0].Title()
+		if len(d.devices) > 1 {
+			where = "The profile of " + words.Count(len(d.devices), "device")
+		}
+		concerns = append(concerns, concern{
+			title: d.title, reason: d.reason, where: where, health: engine.Warning,
+			open: func() { s.desk.EditProfile(d.profile, d.devices[0].ID) },
+		})
+	}
+	return concerns
+}
