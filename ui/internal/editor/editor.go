@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -14,6 +16,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 )
@@ -24,7 +27,7 @@ const (
 
 	widest        = 1500
 	previewWidth  = 440
-	verdictHeight = 60
+	verdictHeight = 56
 	// dialogFrame is the height of a dialog's title, buttons and margins.
 	dialogFrame = 176
 )
@@ -37,13 +40,14 @@ type editor struct {
 	original *profile.Profile      // nil for a new one
 	texts    []storage.ProfileText // all that it has had, oldest first
 
-	source  string
-	loaded  string           // the source as it came, before any change by the user
-	draft   *draft.Profile   // nil once the text has been typed in, until the form is shown again
-	parsed  *profile.Profile // the last source that was valid, or nil
-	fault   error            // of the source
-	guessed bool             // the draft's remarks are the guess's, and no user's
-	origin  kit.Banner       // what is worth knowing about where it came from, if it has a title
+	source     string
+	loaded     string           // the source as it came, before any change by the user
+	draft      *draft.Profile   // nil once the text has been typed in, until the form is shown again
+	parsed     *profile.Profile // the last source that was valid, or nil
+	fault      error            // of the source
+	guessed    bool             // the draft's remarks are the guess's, and no user's
+	awaitsTick bool             // the draft was made before its device's tick had been measured
+	origin     kit.Banner       // what is worth knowing about where it came from, if it has a title
 
 	tab     string
 	text    *kit.Entry
@@ -83,7 +87,8 @@ func newEditor(d *desk.Desk, order desk.ProfileOrder) *editor {
 
 // load replaces all that the editor holds.
 func (e *editor) load(source string) {
-	e.loaded, e.draft, e.parsed, e.guessed, e.origin = source, nil, nil, false, kit.Banner{}
+	e.loaded, e.draft, e.parsed = source, nil, nil
+	e.guessed, e.awaitsTick, e.origin = false, false, kit.Banner{}
 	e.setSource(source)
 	e.showTab(e.tab)
 	if e.draft == nil {
@@ -140,7 +145,24 @@ func (e *editor) show(title string) {
 	}
 }
 
+// measuredTick returns the tick that the devices have been measured to have on the draft's port, or 0.
+func (e *editor) measuredTick() time.Duration {
+	port, _ := strconv.Atoi(e.draft.Port) // it is 0 if left out
+	subject := e.subjectOf(e.preview.devices())
+	return subject.MeasuredTick(engine.PortFor(subject.Network, &profile.Profile{Port: uint8(port)}))
+}
+
+// takeLateTick fills in a tick that has been measured since the draft was made.
+func (e *editor) takeLateTick() {
+	if !e.awaitsTick || e.tab != formTab || e.draft == nil || e.draft.Tick != "" || e.measuredTick() == 0 {
+		return
+	}
+	e.draft.Tick, e.awaitsTick = fitting.SpellTick(e.measuredTick()), false
+	e.edited()
+}
+
 func (e *editor) draw(f *kit.Form) {
+	e.takeLateTick()
 	area := f.Row(max(280, kit.Canvas().Size().Height-dialogFrame))
 	side := area.CutRight(min(previewWidth, area.W*0.34))
 	area.CutRight(16)

@@ -14,6 +14,9 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
+// effectsEvery is after how many seconds the stored events are counted again.
+const effectsEvery = 5
+
 // effects is what saving a profile will do.
 type effects struct {
 	decoded, redated int64 // stored events
@@ -26,7 +29,7 @@ func (e *editor) verdict() kit.Banner {
 		return e.faultBanner(fault)
 	}
 	p, streams := e.parsed, e.streams()
-	e.effects.Ask(e.desk, p, int64(e.desk.Revision), func(ctx context.Context) (effects, error) {
+	e.effects.Ask(e.desk, p, e.desk.Taken.Unix()/effectsEvery, func(ctx context.Context) (effects, error) {
 		return e.findEffects(ctx, p, streams)
 	})
 	found := e.effects.Answer

@@ -32,7 +32,12 @@ var (
 	}...)
 )
 
-func colourOf(p *kit.Pen, field int) color.NRGBA { return p.Lines[field%len(p.Lines)] }
+// fieldColours picks from the palette's lines, with no grey and no two blues side by side.
+var fieldColours = []int{0, 2, 3, 5, 4, 3}
+
+func colourOf(p *kit.Pen, field int) color.NRGBA {
+	return p.Lines[fieldColours[field%len(fieldColours)]]
+}
 
 func addField(list *[]*draft.Field) *string {
 	field := &draft.Field{Type: "u16"}
@@ -184,21 +189,20 @@ func (f *form) states(c *kit.Form, name string, field *draft.Field) {
 		return
 	}
 	var row kit.Box
-	for i := range len(field.States) + 1 {
+	for i := range field.States {
 		if i%statesAcross == 0 {
 			row = c.CutTop(rowHeight).Inset(0, 3)
 		}
 		cell := row.CutLeft((c.W + gap) / statesAcross)
 		cell.W -= gap
-		switch {
-		case !c.Shows(cell):
-		case i < len(field.States):
+		if c.Shows(cell) {
 			f.state(c.Pen, cell, name, field, i)
-		default:
-			add := f.addButton("Add state", func() *string { return addState(field) })
-			add.Emphasis = kit.Bare
-			c.ButtonsLeft(&cell, add)
 		}
+	}
+	add := f.addButton("Add a state to "+name, func() *string { return addState(field) })
+	add.IconOnly = true
+	if b := row.CutLeft(kit.ControlHeight); c.Shows(b) {
+		c.Button(add, b)
 	}
 }
 

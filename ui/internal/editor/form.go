@@ -47,6 +47,7 @@ func (f *form) entry(key any, label, value, placeholder string, set func(string)
 	e := f.entries[key]
 	if e == nil {
 		e = kit.NewEntry(label, value, placeholder)
+		e.OnSubmitted = func(string) { kit.Canvas().FocusNext() } // and not Save, in the middle of the work
 		f.entries[key] = e
 	}
 	e.Label = label
@@ -163,8 +164,7 @@ func (f *form) protocolChoice(c *kit.Form) {
 func (f *form) tick(c *kit.Form) {
 	d, label := f.draft, kit.At(c.X, c.Y, c.W, 18)
 	f.text(c.Pen, c.Labelled("Tick"), "Tick", &d.Tick, "1s")
-	port, _ := strconv.Atoi(d.Port)
-	measured := f.subjectOf(f.preview.devices()).MeasuredTick(port)
+	measured := f.measuredTick()
 	switch spelled := fitting.SpellTick(measured); {
 	case measured == 0:
 	case f.fault == nil && f.parsed.Tick == measured:

@@ -59,7 +59,7 @@ func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
 		set := kit.Button{Label: "Set scale", Do: kit.If(v.reads.Text != "", v.setScale)}
 		button := row.CutRight(set.Width())
 		row.CutRight(gap)
-		p.Left(v.reads.Label, row.CutLeft(96), kit.Plain(13), p.Text)
+		p.Left(v.reads.Label, row.CutLeft(102), kit.Plain(13), p.Text)
 		p.Place(v.reads, row)
 		p.Button(set, button)
 	}
@@ -88,7 +88,7 @@ func dataOf(points []point) chart.Data {
 		lane.Shape, line.Field.Shape, line.Field.States = record.Number, record.Number, nil
 	}
 	lane.Lines = []chart.Line{line}
-	return chart.Data{From: from.Add(-margin), To: to.Add(margin), Now: to, Lanes: []chart.Lane{lane}}
+	return chart.Data{From: from.Add(-margin), To: to.Add(margin), Now: time.Now(), Lanes: []chart.Lane{lane}}
 }
 
 func statOf(v record.Value) storage.Stat {

@@ -83,14 +83,9 @@ func (w Way) Place(p *kit.Pen, b kit.Box) {
 	p.Frame(b, 6, p.Surface, p.Border, 1)
 	inside := b.Inset(14, 0)
 	p.Icon(w.Icon, inside.CutLeft(34).X, b.MidY(), 22, icon)
-	lines := min(2, len(kit.Plain(12).Wrap(w.About, inside.W)))
-	inside = inside.Centre(inside.W, 20+float32(lines)*kit.Plain(12).LineHeight())
+	inside = inside.Centre(inside.W, 38)
 	p.Left(w.Title, inside.CutTop(20), kit.Bold(13), title)
-	if lines == 1 || b.H < 64 {
-		p.Left(w.About, inside.CutTop(kit.Plain(12).LineHeight()), kit.Plain(12), p.Muted)
-	} else {
-		p.Paragraph(w.About, inside, kit.Plain(12), p.Muted)
-	}
+	p.Left(w.About, inside, kit.Plain(12), p.Muted)
 	if w.Take != nil {
 		p.Glow(p.Spot(w.Title, b, w.Take), 6)
 	}
@@ -100,7 +95,7 @@ func (e *editor) ways() []Way {
 	subject := e.subjectOf(e.candidates())
 	guess := Way{Title: "Work it out from the events", About: "This needs a device that has sent some.", Icon: "search"}
 	if len(subject.Devices) > 0 {
-		guess.About = "Flipdeck finds the fields, and you name and scale them."
+		guess.About = "Flipdeck finds the fields; you name them."
 		guess.Take = func() { e.guess(subject) }
 	}
 	rust := Way{Title: "Read the firmware's Rust", About: "Exact, and with its commands.", Icon: "folder"}
@@ -142,7 +137,7 @@ func (e *editor) open(made *draft.Profile, origin kit.Banner) {
 	}
 	e.tab = formTab
 	e.openText(made.Text())
-	e.origin = origin
+	e.origin, e.awaitsTick = origin, made.Tick == ""
 }
 
 func (e *editor) openText(source string) {
@@ -186,8 +181,7 @@ func (e *editor) guess(subject fitting.Subject) {
 func (e *editor) openGuess(made *draft.Profile) {
 	origin := kit.Banner{
 		Title: "These fields fit the bytes. Name them, and say what they measure.",
-		Detail: "Click a field, and type what the device shows under This reads now. " +
-			"Events cannot show commands, so there are none.",
+		Detail: "Click a field, and type what the device shows beside “This reads now”. Events cannot show commands.",
 	}
 	for _, doubt := range made.Remarks() {
 		origin.Tone, origin.Detail = kit.Caution, doubt+" "+origin.Detail

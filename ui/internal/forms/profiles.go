@@ -135,5 +135,5 @@ func profileItems(d *desk.Desk, device storage.Device) (items []kit.Item) {
 	for _, p := range now.Uses {
 		items = append(items, kit.Item{Label: "Edit its profile…", Detail: p.Name, Do: func() { d.EditProfile(p, device.ID) }})
 	}
-	return append(items, kit.Item{Label: "Make it a profile…", Do: func() { MakeProfile(d, device) }})
+	return append(items, kit.Item{Label: "Make a new profile…", Do: func() { MakeProfile(d, device) }})
 }

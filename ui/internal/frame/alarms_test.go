@@ -109,6 +109,7 @@ func TestAProfileThatBreaksARuleAsksAndTheRuleNeedsAttention(t *testing.T) {
 	u.frame.desk.EditProfile(tank, 0)
 	u.click("TOML")
 	u.fill("Profile text", strings.Replace(tank.Source, `unit = "%"`, `unit = "cm"`, 1))
+	u.see("Saving decodes", "It upsets ")
 	u.click("Save profile")
 	u.see("This changes 1 alarm rule", "level is in cm")
 	u.click("Save anyway", "Attend to A broken alarm rule")

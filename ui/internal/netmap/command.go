@@ -37,6 +37,10 @@ func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device, rev
 	section(f, "Send a command")
 	f.CutTop(4)
 	commands := engine.Commands(device.Uses)
+	if len(commands) == 0 && len(device.Uses) > 0 {
+		f.Hint("Its profile has no commands.")
+		return
+	}
 	if len(commands) == 0 {
 		f.Hint("Commands come from a device's profile, and this device has none.")
 		return
