@@ -231,13 +231,14 @@ func (c *Client) follow(h Heard, out *Outcome) {
 // verify reports whether the reply is the last event.
 func (c *Client) verify(h Heard) bool {
 	_, sameOffset := splitAt(h.Reply, c.position.Offset)
+	hasJumped := c.counterJump && !c.askedAgain && !c.countsOn(h)
 	switch {
-	case sameOffset && (!c.isLast(h.Reply) || c.counterJump && !c.countsOn(h) && c.bornSinceLast(h)):
+	case sameOffset && (!c.isLast(h.Reply) || hasJumped && c.bornSinceLast(h)):
 		c.restarted = true
 		c.enter(seeking)
 	case sameOffset || c.confirmed():
 		// Either the server is the same, or it no longer holds the event and following will tell the rest.
-		c.counterKnown = c.askedAgain && !c.counterJump
+		c.counterKnown = c.askedAgain
 		c.enter(following)
 	}
 	return sameOffset && c.phase == following

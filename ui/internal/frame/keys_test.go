@@ -11,6 +11,7 @@ import (
 
 // unlockProfile has one command, whose field is not marked as a secret.
 const unlockProfile = `name = "lock"
+tick = "1ms"
 port = 1
 [[command]]
 name = "Unlock"

@@ -28,6 +28,7 @@ func pages() [][2]string {
 		{"Charts", "charts.md"},
 		{"The order of events", "order.md"},
 		{"Retention and packing", "retention.md"},
+		{"Making a profile", "making-profiles.md"},
 		{"Profiles and device lists", "profiles.md"},
 		{"Commands", "commands.md"},
 		{"Keys and security", "security.md"},

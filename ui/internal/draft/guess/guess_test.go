@@ -157,7 +157,7 @@ func TestMessagesKeepTheirIndexes(t *testing.T) {
 	want := []string{
 		"Event0@ 0 []", "Event2@2 0 []",
 		"Event300@300 1 [Only 2 events of this kind were seen, so its fields are a rough guess.]",
-		"Event1@1 1 [Only 1 event of this kind was seen, so its fields are a rough guess.]",
+		"Ephemeral1@1 1 [Only 1 event of this kind was seen, so its fields are a rough guess.]",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
