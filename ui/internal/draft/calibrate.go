@@ -31,7 +31,8 @@ func parseReading(text string) (r reading, _ error) {
 		return r, fmt.Errorf("%q is not a number with its unit, such as 61.3 %%", text)
 	}
 	whole, decimals := parts[1], parts[2]
-	mayBeThousands := strings.Contains(text, whole+","+decimals) && len(decimals) == 3 && strings.Trim(whole, "+-0") != ""
+	hasComma := strings.Contains(text, whole+","+decimals)
+	mayBeThousands := hasComma && len(decimals) == 3 && strings.Trim(whole, "+-0") != ""
 	value, err := strconv.ParseFloat(whole+"."+decimals, 64)
 	switch {
 	case err != nil:
@@ -128,12 +129,12 @@ func (f *Field) Calibrate(typed string, raws []float64) (said string, _ error) {
 	offset, _ := strconv.ParseFloat(strings.TrimSpace(f.Offset), 64) // with none, it is 0
 	r.value -= offset
 	if len(raws) == 0 || math.IsNaN(raws[0]) || math.IsInf(raws[0], 0) || raws[0] == 0 || r.value == 0 {
-		return "", errors.New("zero, or no value, is the same under every scale: try again when it reads something else")
+		return "", errors.New("zero, or no value, is the same under every scale: try at another reading")
 	}
 	chosen, scale, isRound := bestScale(f.versions(raws, r.value), r)
 	said = "the scale is now " + scale
 	if !isRound {
-		said += ". That is no round number, so check it at another reading: the field may need an offset, or the other sign"
+		said += ". That is not round, so check another reading: the field may need an offset, or the other sign"
 	}
 	if chosen.kind != f.Type {
 		said += ". The type is now " + chosen.kind

@@ -234,7 +234,8 @@ func (f *form) details(c *kit.Form, name string, field *draft.Field, sent bool) 
 	labelled := func(label string, value *string) func(*kit.Form) {
 		return func(c *kit.Form) { f.text(c.Pen, c.Labelled(label), label+" of "+name, value, "") }
 	}
-	columns := []func(*kit.Form){labelled("Description", &field.Description), func(c *kit.Form) { f.missing(c, name, field) }}
+	missing := func(c *kit.Form) { f.missing(c, name, field) }
+	columns := []func(*kit.Form){labelled("Description", &field.Description), missing}
 	if sent {
 		columns = append(columns, labelled("Least", &field.Min), labelled("Most", &field.Max))
 	}
@@ -313,7 +314,8 @@ func (f *form) choice(p *kit.Pen, b kit.Box, label string, value *string, choice
 	}
 	p.Dropdown(label, b, shown, func() (items []kit.Item) {
 		for _, c := range choices {
-			items = append(items, kit.Item{Label: c.about, Checked: c.about == shown, Do: f.change(func() { *value = c.name })})
+			choose := f.change(func() { *value = c.name })
+			items = append(items, kit.Item{Label: c.about, Checked: c.about == shown, Do: choose})
 		}
 		return items
 	})

@@ -138,9 +138,8 @@ func (f *form) head(page *kit.Form) {
 	columns := []func(*kit.Form){labelled("Profile name", &d.Name, "Such as tank"), f.protocolChoice}
 	if f.protocol() == profile.FlipFlop {
 		port := func(c *kit.Form) {
-			c.Select("Port", c.Labelled("Port"), cmp.Or(d.Port, "0"), strings.Fields("0 1 2 3 4 5 6 7"), func(port string) {
-				f.change(func() { d.Port = port })()
-			})
+			choose := func(port string) { f.change(func() { d.Port = port })() }
+			c.Select("Port", c.Labelled("Port"), cmp.Or(d.Port, "0"), strings.Fields("0 1 2 3 4 5 6 7"), choose)
 		}
 		columns = append(columns, port, f.tick)
 	}
@@ -154,7 +153,8 @@ func (f *form) protocolChoice(c *kit.Form) {
 	c.Dropdown("Protocol", c.Labelled("Protocol"), engine.ProtocolNamed(f.protocol()).Title, func() (items []kit.Item) {
 		for _, name := range []string{profile.FlipFlop, profile.AABP, profile.SCRAP} {
 			choose := f.change(func() { f.draft.Protocol = name })
-			items = append(items, kit.Item{Label: engine.ProtocolNamed(name).Title, Checked: name == f.protocol(), Do: choose})
+			title := engine.ProtocolNamed(name).Title
+			items = append(items, kit.Item{Label: title, Checked: name == f.protocol(), Do: choose})
 		}
 		return items
 	})
@@ -188,7 +188,9 @@ type role struct {
 
 var (
 	eventRoles   = []role{{"", "No role"}, {profile.RoleVersion, "Tells the version"}}
-	commandRoles = []role{{"", "No role"}, {profile.RoleSetKey, "Hands over a key"}, {profile.RoleLocate, "Blinks or beeps"}}
+	commandRoles = []role{
+		{"", "No role"}, {profile.RoleSetKey, "Hands over a key"}, {profile.RoleLocate, "Blinks or beeps"},
+	}
 )
 
 func heading(page *kit.Form, title, about string, buttons ...kit.Button) {

@@ -88,7 +88,8 @@ func (v *preview) matchOf(devices []placed) fitting.Match {
 // refresh brings the events and the fit up to date with the device and the profile.
 func (v *preview) refresh(d placed) {
 	history, now := v.desk.History, v.desk.Taken
-	v.stored.Ask(v.desk, d.ID, now.UnixMilli()/previewEvery.Milliseconds(), func(ctx context.Context) ([]record.Event, error) {
+	version := now.UnixMilli() / previewEvery.Milliseconds()
+	v.stored.Ask(v.desk, d.ID, version, func(ctx context.Context) ([]record.Event, error) {
 		return engine.LatestEvents(ctx, history, d.ID, previewEvents)
 	})
 	isHeld := v.isHeld() && len(v.events) > 0 && v.events[0].Device == d.ID
@@ -152,7 +153,7 @@ func (v *preview) draw(p *kit.Pen, area kit.Box) {
 	p.Card(area)
 	area = area.Inset(1, 1)
 	if len(v.read) == 0 {
-		p.Empty(area, "clock", "No events yet", "They show here as they arrive. Changing something at the device may help.")
+		p.Empty(area, "clock", "No events yet", "They show as they arrive. Try changing something at the device.")
 		return
 	}
 	if signal, ok := v.signal(); ok {
@@ -204,7 +205,7 @@ func (v *preview) fieldOf(s signal) *draft.Field {
 	return v.draft.FieldOf(s.event, s.value)
 }
 
-// signal returns what to chart: a value of the selected field, or else the first number.
+// signal returns what to chart: a value of the selected field, or else the profile's first that has come.
 func (v *preview) signal() (chosen signal, ok bool) {
 	seen := map[signal]bool{}
 	for _, e := range v.read {
@@ -218,9 +219,12 @@ func (v *preview) signal() (chosen signal, ok bool) {
 				v.charted = field
 				return s, true
 			}
-			if !ok {
-				chosen, ok = s, true
-			}
+		}
+	}
+	for event, value := range v.parsed.Signals() {
+		if s := (signal{event, value.Name}); seen[s] {
+			chosen, ok = s, true
+			break
 		}
 	}
 	v.charted = v.fieldOf(chosen)

@@ -112,9 +112,10 @@ func (r *rustDialog) drawChoice(f *kit.Form, source *rust.Source) {
 	if r.from != source {
 		r.from, r.chosen = source, source.Suggest()
 	}
+	types := append(source.Enums(), noType)
 	choose := func(label string, name *string) func(*kit.Form) {
 		return func(f *kit.Form) {
-			f.Select(label, f.Labelled(label), cmp.Or(*name, noType), append(source.Enums(), noType), func(chosen string) {
+			f.Select(label, f.Labelled(label), cmp.Or(*name, noType), types, func(chosen string) {
 				*name = chosen
 				if chosen == noType {
 					*name = ""

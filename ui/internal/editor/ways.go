@@ -180,7 +180,7 @@ func (e *editor) guess(subject fitting.Subject) {
 
 func (e *editor) openGuess(made *draft.Profile) {
 	origin := kit.Banner{
-		Title: "These fields fit the bytes. Name them, and say what they measure.",
+		Title:  "These fields fit the bytes. Name them, and say what they measure.",
 		Detail: "Click a field, and type what the device shows beside “This reads now”. Events cannot show commands.",
 	}
 	for _, doubt := range made.Remarks() {
@@ -223,7 +223,8 @@ func (e *editor) readFile(path string, tell func(error)) {
 
 func (e *editor) startAgainMenu() (items []kit.Item) {
 	item := func(label, detail string, take func()) {
-		items = append(items, kit.Item{Label: label, Detail: detail, Do: kit.If(take != nil, func() { e.discarding(take) })})
+		do := kit.If(take != nil, func() { e.discarding(take) })
+		items = append(items, kit.Item{Label: label, Detail: detail, Do: do})
 	}
 	ways, all := e.ways(), e.subjectOf(e.candidates())
 	item("The events", words.Count(len(all.Devices), "device"), ways[0].Take)
@@ -235,9 +236,11 @@ func (e *editor) startAgainMenu() (items []kit.Item) {
 	item("A file…", "", ways[2].Take)
 	item("Nothing", "", e.begin)
 	items = append(items, kit.Item{})
-	for _, example := range [][2]string{{"tank", profile.FlipFlop}, {"boiler", profile.SCRAP}, {"filter", profile.AABP}} {
-		name, protocol := example[0], engine.ProtocolNamed(example[1])
-		item("The example "+name, protocol.Title, func() { e.load(assets.Profile(name)) })
+	example := func(name, protocol string) {
+		item("The example "+name, engine.ProtocolNamed(protocol).Title, func() { e.load(assets.Profile(name)) })
 	}
+	example("tank", profile.FlipFlop)
+	example("boiler", profile.SCRAP)
+	example("filter", profile.AABP)
 	return items
 }

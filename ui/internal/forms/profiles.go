@@ -133,7 +133,8 @@ func profileItems(d *desk.Desk, device storage.Device) (items []kit.Item) {
 		return nil
 	}
 	for _, p := range now.Uses {
-		items = append(items, kit.Item{Label: "Edit its profile…", Detail: p.Name, Do: func() { d.EditProfile(p, device.ID) }})
+		edit := func() { d.EditProfile(p, device.ID) }
+		items = append(items, kit.Item{Label: "Edit its profile…", Detail: p.Name, Do: edit})
 	}
 	return append(items, kit.Item{Label: "Make a new profile…", Do: func() { MakeProfile(d, device) }})
 }

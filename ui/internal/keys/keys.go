@@ -163,7 +163,8 @@ func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 	}
 	isFree := state != engine.Pending || device.Handover.Stage != engine.HandoverUnderWay
 	only := func(other *engine.Device) bool { return other.ID == device.ID }
-	p.Button(kit.Button{Label: label, Do: kit.If(isFree && device.Health != engine.NoKey, func() { forms.Rotate(d, only) })}, actions.CutLeft(80))
+	rotate := kit.If(isFree && device.Health != engine.NoKey, func() { forms.Rotate(d, only) })
+	p.Button(kit.Button{Label: label, Do: rotate}, actions.CutLeft(80))
 	actions.CutLeft(8)
 	p.Button(kit.Button{Label: "Enter key", Do: func() { forms.EnterKey(d, device) }}, actions.CutLeft(84))
 	p.MenuButton(kit.Button{Label: "More for " + device.Title(), Icon: "more", IconOnly: true, Emphasis: kit.Bare}, actions.CutRight(28), func() []kit.Item {

@@ -200,34 +200,6 @@ func offlineAdvice(d *engine.Device, hasKey bool) string {
 	return "Check its power, wiring and address."
 }
 
-// profileHelp offers the way to a profile for a device that has none, or to the one that is in doubt.
-func (pn *panel) profileHelp(f *kit.Form, d *engine.Device, takesProfiles bool) {
-	var buttons []kit.Button
-	if doubted := doubtedProfile(d); doubted != nil {
-		buttons = append(buttons, kit.Button{Label: "Edit profile", Do: func() { pn.desk.EditProfile(doubted, d.ID) }})
-	}
-	if takesProfiles && (len(d.Uses) == 0 || d.Misfit != nil) {
-		buttons = append(buttons, kit.Button{Label: "Make a profile", Do: func() { forms.MakeProfile(pn.desk, d.Device) }})
-	}
-	if len(buttons) > 0 && !pn.desk.ReadOnly {
-		row := f.Row(kit.ControlHeight)
-		f.ButtonsLeft(&row, buttons...)
-	}
-}
-
-// doubtedProfile returns the one of a device's profiles that something speaks against, or nil.
-func doubtedProfile(d *engine.Device) *profile.Profile {
-	switch {
-	case d.Misfit != nil:
-		return d.Misfit.Profile
-	case d.WrongTick != nil:
-		return d.WrongTick.Profile
-	case d.Handover.Stage == engine.HandoverRefused:
-		return d.Uses[slices.IndexFunc(d.Uses, func(p *profile.Profile) bool { return p.Commands.Named(d.Handover.Command) != nil })]
-	}
-	return nil
-}
-
 func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading, charted signal) {
 	const across, most = 3, 24
 	f.Fill(kit.At(0, f.CutTop(8).Y, f.Bounds.W, 1), f.Border)

@@ -6,6 +6,8 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 )
 
@@ -60,4 +62,34 @@ func (s *Screen) profileConcerns() (concerns []concern) {
 		})
 	}
 	return concerns
+}
+
+// profileHelp offers the way to a profile for a device that has none, or to the one that is in doubt.
+func (pn *panel) profileHelp(f *kit.Form, d *engine.Device, takesProfiles bool) {
+	var buttons []kit.Button
+	if doubted := doubtedProfile(d); doubted != nil {
+		buttons = append(buttons, kit.Button{Label: "Edit profile", Do: func() { pn.desk.EditProfile(doubted, d.ID) }})
+	}
+	if takesProfiles && (len(d.Uses) == 0 || d.Misfit != nil) {
+		begin := func() { forms.MakeProfile(pn.desk, d.Device) }
+		buttons = append(buttons, kit.Button{Label: "Make a profile", Do: begin})
+	}
+	if len(buttons) > 0 && !pn.desk.ReadOnly {
+		row := f.Row(kit.ControlHeight)
+		f.ButtonsLeft(&row, buttons...)
+	}
+}
+
+// doubtedProfile returns the one of a device's profiles that something speaks against, or nil.
+func doubtedProfile(d *engine.Device) *profile.Profile {
+	switch {
+	case d.Misfit != nil:
+		return d.Misfit.Profile
+	case d.WrongTick != nil:
+		return d.WrongTick.Profile
+	case d.Handover.Stage == engine.HandoverRefused:
+		hasCommand := func(p *profile.Profile) bool { return p.Commands.Named(d.Handover.Command) != nil }
+		return d.Uses[slices.IndexFunc(d.Uses, hasCommand)]
+	}
+	return nil
 }

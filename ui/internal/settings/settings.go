@@ -132,15 +132,23 @@ func (s *Screen) profiles(f *kit.Form) {
 		}
 		write(f, cells, p.Name, protocol, words.Profile(p), words.Count(users, "device"))
 		f.Link("Edit", &cells[4], func() { d.EditProfile(p, 0) })
-		menu(f, p.Name, cells[5], func() []kit.Item {
-			return []kit.Item{
-				{Label: "Make a copy…", Do: func() { editor.Copy(d, p) }},
-				{Label: "Export…", Do: func() { editor.Export(d, p) }},
-				{Label: "Remove profile…", Detail: map[bool]string{true: "in use"}[users > 0], Do: kit.If(users == 0, func() {
-					kit.Confirm("Remove the profile "+p.Name+"?", "No device uses it. Events that it has decoded keep their values.",
-						kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveProfile{Name: p.Name}, nil) }})
-				})},
-			}
-		})
+		menu(f, p.Name, cells[5], func() []kit.Item { return s.profileMenu(p, users > 0) })
 	})
+}
+
+func (s *Screen) profileMenu(p *profile.Profile, inUse bool) []kit.Item {
+	d := s.desk
+	remove := kit.Item{Label: "Remove profile…", Do: func() {
+		do := func() { d.Do(engine.RemoveProfile{Name: p.Name}, nil) }
+		kit.Confirm("Remove the profile "+p.Name+"?", "No device uses it. Events that it has decoded keep their values.",
+			kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: do})
+	}}
+	if inUse {
+		remove.Detail, remove.Do = "in use", nil
+	}
+	return []kit.Item{
+		{Label: "Make a copy…", Do: func() { editor.Copy(d, p) }},
+		{Label: "Export…", Do: func() { editor.Export(d, p) }},
+		remove,
+	}
 }

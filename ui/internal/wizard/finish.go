@@ -118,8 +118,8 @@ func (s *handStep) refusal(d *engine.Device) kit.Banner {
 	return kit.Banner{
 		Tone:  kit.Caution,
 		Title: d.Title() + " has heard " + d.Handover.Command + ", and has not taken its key.",
-		Detail: "That may be another command of its firmware, so check the device's settings and the command's number. " +
-			"Both keys are kept, and it is not sent again until you ask.",
+		Detail: "That may be another command of its firmware, so check the device's settings and the command's " +
+			"number. Both keys are kept, and it is not sent again until you ask.",
 		Buttons: []kit.Button{s.editButton(d), {Label: "Try again", Do: again}},
 	}
 }

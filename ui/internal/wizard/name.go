@@ -151,6 +151,7 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(12), p.Text)
 	}
 	if locate >= 0 {
-		p.Button(kit.Button{Label: "Locate", Do: func() { desk.Send(engine.Send{Device: d.ID, Command: commands[locate].Label}, nil) }}, cells[6].Inset(0, 6))
+		send := func() { desk.Send(engine.Send{Device: d.ID, Command: commands[locate].Label}, nil) }
+		p.Button(kit.Button{Label: "Locate", Do: send}, cells[6].Inset(0, 6))
 	}
 }
