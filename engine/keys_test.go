@@ -153,7 +153,8 @@ func TestADeviceThatIgnoresTheHandoverIsStillPolled(t *testing.T) {
 			time.Sleep(200 * time.Millisecond)
 		}
 		time.Sleep(time.Second)
-		p.expect("gaps, key and health", []any{m.audit(), engine.KeyStateOf(m.view().Device), m.view().Health}, "[0 Handover pending Warning]")
+		p.expect("gaps, key and health", []any{m.audit(), engine.KeyStateOf(m.view().Device), m.view().Health},
+			"[0 Handover pending Warning]")
 
 		check(p.Do(engine.SaveProfile{Profile: m.port.Profile}))
 		err := p.Do(engine.RotateKeys{Devices: []int64{m.view().ID}})

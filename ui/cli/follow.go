@@ -55,7 +55,8 @@ func eventLine(names *storage.Catalog, e *record.Event) string {
 	if d, ok := names.Devices[e.Device]; ok {
 		place, title = fmt.Sprint(place, "/", d.Address), d.Title()
 	}
-	columns := []string{e.Time.Format("2006-01-02T15:04:05.000Z07:00"), place, title, string(e.Kind), e.Name, e.Summary()}
+	when := e.Time.Format("2006-01-02T15:04:05.000Z07:00")
+	columns := []string{when, place, title, string(e.Kind), e.Name, e.Summary()}
 	for i, column := range columns {
 		columns[i] = strings.Map(harmless, column)
 	}

@@ -99,13 +99,13 @@ func whyPending(s *engine.Snapshot, pending []int64) (faults []error) {
 		switch d.Handover.Stage {
 		case engine.HandoverRefused:
 			faults = append(faults, fmt.Errorf("%s has heard %s and has not taken the key, so that may be another "+
-				"command of its firmware: check the device's settings and the command's index. Both keys are kept, and "+
-				"it is not sent again until you ask", place, d.Handover.Command))
+				"command of its firmware: check the device's settings and the command's index. Both keys are "+
+				"kept, and it is not sent again until you ask", place, d.Handover.Command))
 		case engine.HandoverBlocked, engine.HandoverWaiting:
 			spared++
 		case engine.HandoverMisfit:
-			misfits = append(misfits, fmt.Errorf("%s has not been sent its key. %s: correct the profile, or add --force",
-				place, d.ProfileDoubt()))
+			const held = "%s has not been sent its key. %s: correct the profile, or add --force"
+			misfits = append(misfits, fmt.Errorf(held, place, d.ProfileDoubt()))
 		default:
 			faults = append(faults, fmt.Errorf("%s has not confirmed its new key: both are kept, and the handover "+
 				"finishes when it is next polled", place))

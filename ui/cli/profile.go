@@ -23,7 +23,8 @@ func profileNamed(s *engine.Snapshot, name string) (*profile.Profile, error) {
 		}
 		names = append(names, p.Name)
 	}
-	return nil, fmt.Errorf("the site has no profile called %q: it has %s", name, cmp.Or(strings.Join(names, ", "), "none"))
+	has := cmp.Or(strings.Join(names, ", "), "none")
+	return nil, fmt.Errorf("the site has no profile called %q: it has %s", name, has)
 }
 
 type listedProfile struct {
@@ -171,7 +172,7 @@ func (a *app) printGuess(f *engine.Follower, subject fitting.Subject, name strin
 	guessed.Name = name
 	guessed.Remark("Worked out from stored events. They cannot show names, signs, scales, units or commands.")
 	if subject.Network.Protocol == profile.FlipFlop && guessed.Tick == "" {
-		const doubt = "The tick has not been measured yet, and counts as 1s. Run the site for a minute, and guess again."
+		const doubt = "The tick is not measured yet, and counts as 1s. Run the site for a minute, and guess again."
 		guessed.Remark(doubt)
 		a.say(doubt)
 	}

@@ -57,7 +57,7 @@ type Subject struct {
 // Guess works a profile out from the subject's stored events. It has no name.
 func (s Subject) Guess(ctx context.Context, history *storage.Reader) (*draft.Profile, error) {
 	if s.Network.Protocol != profile.FlipFlop && s.Network.Protocol != profile.AABP {
-		return nil, fmt.Errorf("only flip-flop and AABP devices have events to work a profile out from, and %s speaks %s",
+		return nil, fmt.Errorf("a profile is worked out from the events of flip-flop or AABP, and %s speaks %s",
 			s.Network.Name, engine.ProtocolOf(s.Network).Title)
 	}
 	stored, each := make([][]record.Event, len(s.Devices)), max(profile.FitWindow, guessFrom/max(len(s.Devices), 1))

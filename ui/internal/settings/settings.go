@@ -140,7 +140,8 @@ func (s *Screen) profileMenu(p *profile.Profile, inUse bool) []kit.Item {
 	d := s.desk
 	remove := kit.Item{Label: "Remove profile…", Do: func() {
 		do := func() { d.Do(engine.RemoveProfile{Name: p.Name}, nil) }
-		kit.Confirm("Remove the profile "+p.Name+"?", "No device uses it. Events that it has decoded keep their values.",
+		kit.Confirm("Remove the profile "+p.Name+"?",
+			"No device uses it. Events that it has decoded keep their values.",
 			kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: do})
 	}}
 	if inUse {
