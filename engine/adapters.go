@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"path/filepath"
 	"strings"
 
 	"flipdeck/engine/driver"
@@ -55,8 +56,9 @@ func (l *link) follow(s driver.Settings) bool {
 	}
 	learned := l.wanted
 	learned.Line.Twins = s.Line.Twins
-	if l.learned != "" {
-		learned.Adapter, learned.Line.Adapter = l.learned, l.learned
+	if p := l.learned; p.Adapter != "" {
+		learned.Adapter, learned.Line.Adapter = p.Adapter, p.Adapter
+		learned.Endpoint, learned.Line.Endpoint = p.Name, p.Name
 	}
 	if s != learned {
 		return false
@@ -66,17 +68,21 @@ func (l *link) follow(s driver.Settings) bool {
 	return true
 }
 
-// learnAdapter records where the adapter that a line has opened is plugged in. The network may have been added
-// before it was there, or it may have been moved.
+// learnAdapter records where the adapter that a line has opened is plugged in, and what its port is called. The
+// network may have been added before it was there, or it may have been moved.
 func (e *Engine) learnAdapter(l *link, opened line.Facts) {
-	n, err := e.config.network(l.wanted.ID)
-	adapter := l.wanted.Line.Learned(opened)
-	if err != nil || l.stopped || adapter == n.Adapter {
+	before, err := e.config.network(l.wanted.ID)
+	n := before
+	n.Adapter = l.wanted.Line.Learned(opened)
+	if isLink := filepath.Dir(n.Endpoint) != filepath.Dir(opened.Name); !isLink {
+		n.Endpoint = opened.Name
+	}
+	if err != nil || l.stopped || n == before {
 		return
 	}
-	n.Adapter, l.learned = adapter, adapter
+	l.learned = line.Facts{Name: n.Endpoint, Adapter: n.Adapter}
 	if err := e.change(func(c storage.Change) error { return c.SaveNetwork(&n) }); err != nil {
-		l.learned = "" // it is tried again at the next opening
+		l.learned = line.Facts{} // it is learned again when the line is next started
 	}
 }
 
@@ -88,16 +94,16 @@ func (l *link) noteFacts() {
 		return
 	}
 	l.facts = facts
-	l.engine.board.portIs(l.settings.ID, facts)
+	l.engine.board.caveatIs(l.settings.ID, facts.Caveat)
 	if facts.Adapter != "" {
 		l.engine.inbox.post(func() { l.engine.learnAdapter(l, facts) })
 	}
 }
 
-func (b *board) portIs(network int64, facts line.Facts) {
+func (b *board) caveatIs(network int64, caveat line.Caveat) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	entry(b.lines, network).facts, b.changed = facts, true
+	entry(b.lines, network).caveat, b.changed = caveat, true
 }
 
 // InTelnetMode reports whether the network's gateway is known to be.

@@ -73,7 +73,8 @@ func TestTwinsKeepTheirBusesAndAMovedOneIsAskedAbout(t *testing.T) {
 		p.restart()
 		check(p.Do(engine.SaveNetwork{Network: second}))
 		time.Sleep(2 * time.Second)
-		p.expect("in another order", []any{p.line().Port, m.view().Health}, "[COM1 Online]")
+		p.expect("in another order", []any{p.line().Endpoint, m.view().Health}, "[COM1 Online]")
+		p.expect("both lines open once, though one has a new name", p.lineStates(), "Failed Open Stopped Open Open")
 
 		h.plug("2", "3")
 		p.restart()

@@ -37,7 +37,7 @@ type board struct {
 type lineWatch struct {
 	state    line.State
 	fault    *line.Fault
-	facts    line.Facts
+	caveat   line.Caveat
 	since    time.Time // when it opened, or first failed
 	logged   line.State
 	answered time.Time // when any of its devices last did

@@ -112,7 +112,7 @@ func (b *board) describeLine(n *Network) {
 	defer b.mu.Unlock()
 	l := entry(b.lines, n.ID)
 	if n.State, n.Since = l.state, l.since; !n.Paused {
-		n.Fault, n.Port, n.Caveat = l.fault, l.facts.Name, l.facts.Caveat
+		n.Fault, n.Caveat = l.fault, l.caveat
 	}
 }
 

@@ -45,7 +45,7 @@ type link struct {
 	stopped bool
 	stalled bool
 	wanted  driver.Settings
-	learned string // its adapter, as it has been stored since the line started
+	learned line.Facts // its port and adapter, as they have been stored since the line started
 
 	// Only the line's goroutine touches these.
 	driver    driver.Driver
@@ -82,7 +82,7 @@ func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 		if before != nil {
 			<-before.done
 		}
-		e.board.portIs(settings.ID, line.Facts{})
+		e.board.caveatIs(settings.ID, line.Caveat{})
 		l.run(ctx)
 	}()
 	return l

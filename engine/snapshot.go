@@ -59,7 +59,6 @@ type Network struct {
 	State   line.State
 	Fault   *line.Fault // set from a failure until the line is open again
 	Since   time.Time
-	Port    string      // what its serial port was called when it last opened, or ""
 	Caveat  line.Caveat // of its port
 	Devices []Device
 	Search  *driver.Search // the last search, if there has been one

@@ -1,7 +1,6 @@
 package news
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -15,8 +14,8 @@ func (n *Reader) tellLine(network *engine.Network) {
 	if network.Fault != nil {
 		n.note(network.Name, network.Fault.Error()+howToAnswer(network), false)
 	} else if network.State == line.Open {
-		devices, port := words.Count(len(network.Devices), "device"), cmp.Or(network.Port, network.Endpoint)
-		n.note(network.Name, fmt.Sprintf("polling %s on %s", devices, port), false)
+		devices := words.Count(len(network.Devices), "device")
+		n.note(network.Name, fmt.Sprintf("polling %s on %s", devices, network.Endpoint), false)
 	}
 	if c := network.Caveat; c.Problem != "" {
 		n.note(network.Name+"'s port", c.Problem+". "+c.Advice, false)

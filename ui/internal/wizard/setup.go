@@ -22,6 +22,8 @@ type portStep struct {
 	form
 	w    *Wizard
 	port *kit.Entry
+	// renamed means that dropStaleName has been needed. From then on that name is the user's choice.
+	renamed bool
 
 	browsing bool
 	sparks   []line.PortInfo // that the last search by mDNS found
@@ -36,38 +38,28 @@ func newPortStep(w *Wizard) step {
 
 func (s *portStep) chosen() string { return strings.TrimSpace(s.port.Text) }
 
-// portOf returns what a network's port is called. If its adapter is gone or in doubt, that is the name that it had,
-// unless a port has that name now.
-func (s *portStep) portOf(n engine.Network) string {
-	ports := s.w.fields.Ports()
-	port := s.w.desk.PortOf(n.Network, ports)
-	if port == "" && !slices.ContainsFunc(ports, func(p line.PortInfo) bool { return p.Name == n.Endpoint }) {
-		return n.Endpoint
+func (s *portStep) isChosen(n engine.Network) bool {
+	return isOn(s.w.desk.Snapshot, n, s.w.fields.Ports(), s.chosen())
+}
+
+// dropStaleName replaces the name that the step began with, once it turns out to be another port's now.
+func (s *portStep) dropStaleName() {
+	if n := s.w.line(); n != nil && !s.renamed && s.chosen() == n.Endpoint && !s.isChosen(*n) {
+		s.renamed = true
+		s.port.Display(portOf(s.w.desk.Snapshot, *n, s.w.fields.Ports()))
 	}
-	return port
 }
 
 func (s *portStep) place(f *kit.Form) {
-	networks, offered := s.w.desk.Networks, 0
-	offer := func(port, title, detail string) {
-		offered++
-		option(f, title, detail, port == s.chosen(), func() { s.port.SetText(port) })
-	}
-	ports := s.w.fields.Ports()
-	for _, n := range networks {
-		if port := s.portOf(n); port != "" && !engine.IsOneDevice(n.Network) {
-			offer(port, n.Name, fmt.Sprintf("%s · %s listed already", port, words.Count(len(n.Devices), "device")))
-		}
-	}
-	for _, p := range ports {
-		if !slices.ContainsFunc(networks, func(n engine.Network) bool { return s.portOf(n) == p.Name }) {
-			offer(p.Name, p.Name, forms.DescribePort(p, ports))
-		}
-	}
+	s.dropStaleName()
+	offers := portOffers(s.w.desk.Snapshot, s.w.fields.Ports())
 	for _, p := range s.sparks {
-		offer(p.Name, p.Name, p.Description)
+		offers = append(offers, portOffer{p.Name, p.Name, p.Description})
 	}
-	if offered == 0 {
+	for _, o := range offers {
+		option(f, o.title, o.detail, o.port == s.chosen(), func() { s.port.SetText(o.port) })
+	}
+	if len(offers) == 0 {
 		f.Notice(kit.Banner{Title: "No adapter found yet", Detail: "Plug one in and it appears here by itself. On Windows it may need its maker's driver."})
 	}
 	f.CutTop(8)
@@ -104,15 +96,14 @@ func (s *portStep) page() page {
 
 func (s *portStep) next() {
 	w := s.w
-	isChosen := func(n engine.Network) bool { return s.portOf(n) == s.chosen() }
-	switch i := slices.IndexFunc(w.desk.Networks, isChosen); {
+	switch i := slices.IndexFunc(w.desk.Networks, s.isChosen); {
 	case i >= 0 && w.desk.Networks[i].ID != w.network:
 		w.use(w.desk.Networks[i].Network)
 	case i < 0 && w.network != 0 && (!w.created || len(w.line().Devices) > 0):
 		w.use(forms.NewNetwork(w.desk))
 	}
 	// A network's old name for its port may be the very name of the twin that has been chosen.
-	if n := w.line(); w.fields.Endpoint.Text != s.chosen() || n != nil && !isChosen(*n) {
+	if n := w.line(); w.fields.Endpoint.Text != s.chosen() || n != nil && !s.isChosen(*n) {
 		w.fields.Pick(s.chosen())
 	}
 	// Only a Spark is announced, and only a Spark's address can do without a port.
