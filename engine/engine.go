@@ -96,6 +96,8 @@ type Engine struct {
 	recalledAll  int                // the last revision for whose devices the evidence has been read
 	forwarder    *forward.Forwarder // nil unless forwarding runs
 	forwardFault error              // why it could not be started
+	brokerTests  int                // under way
+	newSeed      string             // of the client id, for a site that has none yet
 	live         live               // as last left in the site
 	liveChecked  time.Time
 	changed      bool

@@ -221,11 +221,11 @@ func (g *gather) broker(e *Engine) {
 	if e.config.broker.URL == "" {
 		return
 	}
-	password, err := e.brokerPassword()
+	b, err := e.unsealedBroker()
 	if err != nil {
 		g.saved.Sealed++
 	}
-	g.backup.Broker = &backup.Broker{Broker: e.config.broker.Broker, Password: password}
+	g.backup.Broker = &backup.Broker{Broker: e.config.broker.Broker, Password: b.Password, Key: b.Key}
 }
 
 func (g *gather) settings(e *Engine) error {

@@ -92,7 +92,10 @@ func (e *Engine) askForMasters() error {
 	for _, n := range e.config.networks {
 		keys = append(keys, storage.KeptKey{Key: n.DiscoveryKey})
 	}
-	for _, k := range append(keys, storage.KeptKey{Key: vault.Sealed(e.config.broker.Sealed)}) {
+	for _, sealed := range [][]byte{e.config.broker.Sealed, e.config.broker.SealedKey} {
+		keys = append(keys, storage.KeptKey{Key: vault.Sealed(sealed)})
+	}
+	for _, k := range keys {
 		e.vault.AskFor(k.Key)
 	}
 	return err

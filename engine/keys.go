@@ -234,7 +234,7 @@ type KeepMasterInFile struct{}
 func (KeepMasterInFile) apply(e *Engine) error {
 	e.changed = true
 	// Only master keys in use are moved, and none is until something has been unsealed.
-	_, err := e.brokerPassword()
+	_, err := e.unsealedBroker()
 	keptErr := e.askForMasters()
 	return cmp.Or(e.vault.KeepInFile(), keptErr, err)
 }

@@ -66,6 +66,12 @@ func newMosquitto(t testing.TB, more string) *mosquitto {
 // Start starts Mosquitto and the subscriber. It skips the test where there is no Mosquitto.
 func (b *mosquitto) Start() {
 	b.t.Helper()
+	b.StartAs("")
+}
+
+// StartAs is Start with a client id for the subscriber.
+func (b *mosquitto) StartAs(id string) {
+	b.t.Helper()
 	onPath, _ := exec.LookPath("mosquitto")
 	b.process = exec.Command(cmp.Or(onPath, "/usr/sbin/mosquitto"), "-c", b.config)
 	if err := b.process.Start(); err != nil {
@@ -78,7 +84,7 @@ func (b *mosquitto) Start() {
 		return conn != nil
 	})
 	b.client = paho.NewClient(paho.ClientConfig{Conn: packets.NewThreadSafeConn(conn), OnPublishReceived: []func(paho.PublishReceived) (bool, error){b.receive}})
-	_, err := b.client.Connect(b.t.Context(), &paho.Connect{CleanStart: true, KeepAlive: 60})
+	_, err := b.client.Connect(b.t.Context(), &paho.Connect{ClientID: id, CleanStart: true, KeepAlive: 60})
 	if err == nil {
 		_, err = b.client.Subscribe(b.t.Context(), &paho.Subscribe{Subscriptions: []paho.SubscribeOptions{{Topic: "flipdeck/#", RetainAsPublished: true}}})
 	}

@@ -69,9 +69,7 @@ func (r Restore) apply(e *Engine) error {
 		l.inbox.post(func() { l.driver.Wake(0) }) // silent devices may have more keys to try
 	}
 	if b := r.Backup.Broker; b != nil && plan.stored[storage.Broker] == "" {
-		forward := Forward{Broker: b.Broker}
-		forward.Password = b.Password
-		if err := forward.apply(e); err != nil {
+		if err := (Forward{Broker: b.Whole()}).apply(e); err != nil {
 			return fmt.Errorf("all is restored but the broker: %w", err)
 		}
 		r.Into.Broker = b.URL
@@ -84,7 +82,7 @@ func (r *restoring) workOut() error {
 	r.stored, errs[0] = r.site.Settings(context.Background())
 	r.notes, errs[1] = r.site.Notes(context.Background())
 	if r.from.Broker != nil {
-		errs[2] = r.from.Broker.Check()
+		errs[2] = r.from.Broker.Whole().Check()
 	}
 	if err := errors.Join(errs[:]...); err != nil {
 		return err

@@ -120,7 +120,7 @@ func dropFiled(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss) 
 	var more Loss
 	err = tx.QueryRow("SELECT count(*), count(*) FILTER (WHERE id > ?6), coalesce(min(time), 0), "+
 		"coalesce(max(time), 0) "+chosen,
-		s.ID, old.before, old.firstID, old.lastID, old.arrivedBefore, old.sent).
+		s.ID, old.before, old.firstID, old.lastID, old.arrivedBefore, old.sent(s)).
 		Scan(&more.Count, &more.Unforwarded, &more.First, &more.Last)
 	if err != nil || more.Count == 0 {
 		return err
@@ -144,12 +144,13 @@ func dropPacked(tx *sql.Tx, s *openSeries, old doomed, budget int64, loss *Loss)
 		if err != nil {
 			return err
 		}
+		sent := old.sent(s)
 		kept := slices.DeleteFunc(rows, func(r row) bool {
 			if !old.takes(&r) {
 				return false
 			}
 			one := Loss{Count: 1, First: r.Time, Last: r.Time}
-			if r.ID > old.sent {
+			if r.ID > sent {
 				one.Unforwarded = 1
 			}
 			loss.add(one)

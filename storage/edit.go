@@ -187,7 +187,7 @@ func (a *appender) deleteSeries(tx *sql.Tx, s *openSeries) error {
 func (w *Writer) DropBefore(series int64, cutoff time.Time) (dropped int64, err error) {
 	err = w.edit(series, func(tx *sql.Tx, s *openSeries) error {
 		old := doomed{lastID: math.MaxInt64, before: cutoff.UnixMilli(),
-			arrivedBefore: math.MaxInt64, sent: math.MaxInt64}
+			arrivedBefore: math.MaxInt64}
 		loss, err := w.appender.drop(tx, s, old, dropStep)
 		dropped = loss.Count
 		return err

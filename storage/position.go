@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 	"errors"
+	"math"
 	"time"
 
 	"flipdeck/storage/record"
@@ -13,8 +14,42 @@ var errOlder = errors.New("the site must be upgraded first: run it once")
 // Position is how far a site's events have been forwarded. They go in order of arrival.
 type Position struct {
 	On   bool
-	Last int64 // every event up to this id has been dealt with
+	Last int64 // every event up to this id has been dealt with, but for those that are held
 	Past *Past `json:",omitempty"`
+	// Held is nil unless the broker has refused some events. It is a pointer so that positions can be compared.
+	Held *[]Hold `json:",omitempty"`
+}
+
+// Origin is a device, or with no Device a line: all whose events share a topic.
+type Origin struct{ Network, Device int64 }
+
+// Hold is an origin whose events wait in the site while those of others are forwarded.
+type Hold struct {
+	Origin
+	Last   int64     // its events up to this id have been dealt with
+	Count  int64     // how many wait, of those up to the position's Last
+	Oldest time.Time // when the first of them arrived
+}
+
+// Holds returns the origins whose events are held.
+func (p Position) Holds() []Hold {
+	if p.Held == nil {
+		return nil
+	}
+	return *p.Held
+}
+
+// sent returns the id up to which an origin's events are not waiting for a broker.
+func (p Position) sent(o Origin) int64 {
+	if !p.On {
+		return math.MaxInt64
+	}
+	for _, h := range p.Holds() {
+		if h.Origin == o {
+			return h.Last
+		}
+	}
+	return p.Last
 }
 
 // Past is the part of a Position by which a site of version 1 forwards the events from before forwarding was on.
@@ -39,7 +74,7 @@ func (c Change) SetForwarding(on, onlyNew bool) error {
 	}
 	p.On = on
 	if on && onlyNew {
-		p.Last = c.appender.lastID
+		p.Last, p.Held = c.appender.lastID, nil
 	}
 	return writeJSON(c.tx, forwarded, p)
 }
@@ -51,7 +86,10 @@ func (w *Writer) SavePosition(p Position) {
 		if err := readJSON(c.tx, forwarded, &stored); err != nil {
 			return err
 		}
-		stored.Last = max(stored.Last, p.Last)
+		if p.Last < stored.Last {
+			return nil
+		}
+		stored.Last, stored.Held = p.Last, p.Held
 		return writeJSON(c.tx, forwarded, stored)
 	})
 }
@@ -66,7 +104,7 @@ func (r *Reader) Unforwarded(ctx context.Context, p Position, n int) (events []r
 	return events, p, err
 }
 
-// Backlog returns how many events are waiting beyond a position, and about when the first of them arrived.
+// Backlog returns how many events are waiting at a position, and about when the first of them arrived.
 func (r *Reader) Backlog(ctx context.Context, p Position) (count int64, oldest time.Time, err error) {
 	if r.version == 1 {
 		return 0, oldest, errOlder
@@ -85,6 +123,12 @@ func (r *Reader) Backlog(ctx context.Context, p Position) (count int64, oldest t
 		}
 		return err
 	})
+	for _, h := range p.Holds() {
+		count += h.Count
+		if oldest.IsZero() || h.Oldest.Before(oldest) {
+			oldest = h.Oldest
+		}
+	}
 	return count, oldest, err
 }
 

@@ -52,9 +52,12 @@ func (l *Loss) add(o Loss) {
 type doomed struct {
 	firstID, lastID       int64
 	before, arrivedBefore int64
-	sent                  int64 // those up to this id are not waiting for a broker
+	forwarded             Position
 	bySize                bool
 }
+
+// sent returns the id up to which the events of a series are not waiting for a broker.
+func (d doomed) sent(s *openSeries) int64 { return d.forwarded.sent(Origin{s.Network, s.Device}) }
 
 func (d doomed) takes(r *row) bool {
 	return r.ID >= d.firstID && r.ID <= d.lastID && r.Time < d.before && arrivalOf(r) < d.arrivedBefore
@@ -84,7 +87,7 @@ type standing struct {
 	eras []era
 	now  int64 // by the steady clock
 	skew int64 // how far the computer's is ahead of that
-	sent int64
+	sent Position
 }
 
 func (s *Site) standing() (now standing, err error) {
@@ -97,10 +100,7 @@ func (s *Site) standing() (now standing, err error) {
 		if n := len(eras); n > 0 {
 			eras[n-1].last = s.appender.lastID // the next event may be dated by another setting of the clock
 		}
-		now = standing{joinEras(eras), s.clock.now(), s.clock.Skew, math.MaxInt64}
-		if p.On {
-			now.sent = p.Last
-		}
+		now = standing{joinEras(eras), s.clock.now(), s.clock.Skew, p}
 		return nil
 	})
 	return now, err
@@ -112,7 +112,7 @@ func (now standing) arrivedBefore(e era, steady int64) doomed {
 	if e.floor != 0 && e.floor >= steady {
 		before = math.MinInt64
 	}
-	return doomed{firstID: e.first, lastID: e.last, before: before, arrivedBefore: before, sent: now.sent}
+	return doomed{firstID: e.first, lastID: e.last, before: before, arrivedBefore: before, forwarded: now.sent}
 }
 
 // olderThan chooses an era's events of more than some age. Where the computer's clock has since gone back by a little,
@@ -199,7 +199,7 @@ func (now standing) oldEnough(e era) doomed {
 func (now standing) upTo(era int) (choices []doomed) {
 	const never = math.MaxInt64 / 2
 	for _, e := range now.eras[:era] {
-		all := doomed{firstID: e.first, lastID: e.last, before: never, arrivedBefore: never, sent: now.sent}
+		all := doomed{firstID: e.first, lastID: e.last, before: never, arrivedBefore: never, forwarded: now.sent}
 		choices = append(choices, all)
 	}
 	return append(choices, now.oldEnough(now.eras[era]))

@@ -62,6 +62,17 @@ type Backup struct {
 type Broker struct {
 	forward.Broker
 	Password string `json:"password,omitempty"`
+	Key      string `json:"key,omitempty"` // that of the client certificate
+}
+
+// Whole returns the broker with its secrets. A certificate whose key could not be backed up is left out.
+func (b Broker) Whole() forward.Broker {
+	whole := b.Broker
+	whole.Password, whole.Key = b.Password, b.Key
+	if b.Key == "" {
+		whole.Certificate = ""
+	}
+	return whole
 }
 
 // Note is a remark pinned to a time.

@@ -1,27 +1,27 @@
 package forward
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"sync/atomic"
 	"time"
-
-	"github.com/eclipse/paho.golang/paho"
 
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
 
 const (
-	batchSize  = 2000
-	lookEvery  = time.Second     // besides after each commit
-	saveEvery  = 3 * time.Second // a crash repeats at most this much
-	firstRetry = 250 * time.Millisecond
-	lastRetry  = 5 * time.Second
+	batchSize   = 2000
+	lookEvery   = time.Second     // besides after each commit
+	saveEvery   = 3 * time.Second // a crash repeats about this much
+	reportEvery = time.Second     // besides after each batch
+	firstRetry  = 250 * time.Millisecond
+	lastRetry   = 5 * time.Second
 	// farewell is how long a forwarder that is stopping goes on with its backlog.
 	farewell = 2 * time.Second
 )
-
-var online, offline = []byte(`{"status":"online"}`), []byte(`{"status":"offline"}`)
 
 // Settings are all that a forwarder is run with.
 type Settings struct {
@@ -30,38 +30,64 @@ type Settings struct {
 	Site     string // its name
 }
 
+// Options are how a forwarder reaches beyond its site.
+type Options struct {
+	Dial Dialer                // over TCP if nil
+	Log  func(...record.Event) // stores its own entries; the site's Add if nil
+}
+
 // State is how forwarding stands.
 type State struct {
 	Connected bool
-	Fault     string // why it is not, or ""
+	Fault     string // why it is not, or which topics the broker refuses; or ""
 	Backlog   int64
 	Oldest    time.Time // of the backlog
+	// Limits is a sentence for each thing that the broker cannot do.
+	Limits string `json:",omitempty"`
+	// PassedOver counts the events that have been too large for the broker since the forwarder was started.
+	PassedOver int64 `json:",omitempty"`
 }
 
-// Forwarder publishes a site's events on a goroutine of its own. It only reads the site, and queues its position, so it slows no line.
+// Forwarder publishes a site's events on a goroutine of its own. It only reads the site, and queues what it stores,
+// so it slows no line.
 type Forwarder struct {
 	Settings
+	options  Options
 	site     *storage.Site
-	dialer   Dialer
 	state    atomic.Pointer[State]
 	stopping chan struct{}
 	cancel   context.CancelFunc
 	done     chan struct{}
 
-	position, saved storage.Position
-	savedAt         time.Time
-	ahead           []record.Event // read, and not yet published
-	readTo          int64
+	progress            *progress // nil until it has been read
+	oversize            oversize
+	savedAt, reportedAt time.Time
+	stopAt              time.Time
+	ahead               []record.Event // read, and not yet published
+	readFrom, readTo    int64          // those are all with ids above the one, and up to the other
+	advanced            bool           // whether an event has been settled on this connection
+	suspect             int64          // the event on which the broker last hung up
+	hangUps             int            // how often it has
 }
 
 // Start starts forwarding from the site's stored position.
-func Start(site *storage.Site, s Settings) *Forwarder { return StartOver(nil, site, s) }
+func Start(site *storage.Site, s Settings) *Forwarder { return StartWith(site, s, Options{}) }
 
 // StartOver is Start with another way to reach the broker.
 func StartOver(dialer Dialer, site *storage.Site, s Settings) *Forwarder {
+	return StartWith(site, s, Options{Dial: dialer})
+}
+
+// StartWith is Start with options.
+func StartWith(site *storage.Site, s Settings, o Options) *Forwarder {
+	if o.Log == nil {
+		o.Log = site.Add
+	}
 	ctx, cancel := context.WithCancel(context.Background())
-	f := &Forwarder{Settings: s, site: site, stopping: make(chan struct{}), cancel: cancel, done: make(chan struct{})}
-	f.dialer = dialer
+	f := &Forwarder{
+		Settings: s, options: o, site: site, oversize: oversize{untold: map[int64]*tally{}},
+		stopping: make(chan struct{}), cancel: cancel, done: make(chan struct{}),
+	}
 	f.state.Store(&State{})
 	go f.run(ctx)
 	return f
@@ -85,11 +111,13 @@ func (f *Forwarder) run(ctx context.Context) {
 	defer close(f.done)
 	for wait := firstRetry; ; wait = min(2*wait, lastRetry) {
 		began := time.Now()
+		f.advanced = false
 		err := f.session(ctx)
-		if f.position != f.saved {
-			f.save()
-		}
-		if f.report(false, err); time.Since(began) > time.Minute {
+		f.save()
+		f.report(nil, err)
+		// The sooner the event that a broker minds is found, the sooner the rest go.
+		hangsUpOnEvents := f.advanced && errors.Is(err, errLost)
+		if time.Since(began) > time.Minute || hangsUpOnEvents {
 			wait = firstRetry
 		}
 		select {
@@ -100,72 +128,90 @@ func (f *Forwarder) run(ctx context.Context) {
 	}
 }
 
-func (f *Forwarder) report(connected bool, fault error) {
-	s := &State{Connected: connected}
-	s.Backlog, s.Oldest, _ = f.site.Backlog(context.Background(), f.position) // if the site cannot be read, the session says so
+// report leaves the state for others to read. The link is nil if there is none.
+func (f *Forwarder) report(l *link, fault error) {
+	s := &State{Connected: l != nil, PassedOver: f.oversize.total}
+	if l != nil {
+		s.Limits, fault = l.limits(), f.progress.fault()
+	}
+	if f.progress != nil {
+		// If the site cannot be read, the session says so.
+		s.Backlog, s.Oldest, _ = f.site.Backlog(context.Background(), f.progress.position())
+	}
 	if fault != nil {
 		s.Fault = fault.Error()
 	}
 	f.state.Store(s)
+	f.reportedAt = time.Now()
 }
 
-func (f *Forwarder) session(ctx context.Context) (err error) {
-	if !f.position.On {
-		if f.position, err = f.site.Position(ctx); err != nil {
-			return err
-		}
-		f.saved = f.position
-		f.report(false, nil)
-	}
-	status := StatusTopic(f.Site)
-	c, err := f.connect(ctx, f.dialer, f.ClientID,
-		&paho.WillMessage{Topic: status, Payload: offline, QoS: 1, Retain: true})
-	if err != nil {
-		return err
-	}
-	for _, step := range []func() error{
-		func() error { return c.send(ctx, status, online, true) },
-		func() error { return c.confirm(ctx) },
-		func() error { return f.pump(ctx, c) },
-		func() error { return c.send(ctx, status, offline, true) },
-		func() error { return c.confirm(ctx) },
-	} {
-		if err := step(); err != nil {
-			c.drop()
-			return err
-		}
-	}
-	c.close()
-	return nil
-}
-
-// pump publishes events until the forwarder is stopped.
-func (f *Forwarder) pump(ctx context.Context, c *connection) error {
-	f.report(true, nil)
-	var stopAt time.Time
-	for {
-		arrival := f.site.Arrival()
-		moved, err := f.step(ctx, c)
+func (f *Forwarder) session(ctx context.Context) error {
+	if f.progress == nil {
+		position, err := f.site.Position(ctx)
 		if err != nil {
 			return err
 		}
-		if stopAt.IsZero() && isClosed(f.stopping) {
-			stopAt, moved = time.Now().Add(farewell), true
+		f.progress = newProgress(position)
+		f.report(nil, nil)
+	}
+	f.ahead = nil // since they were read, they may have been corrected
+	l, err := f.connect(ctx, f.options.Dial)
+	if err != nil {
+		return err
+	}
+	if err = f.pump(ctx, l); err == nil {
+		err = l.announce(f.Site, offline)
+	}
+	if err != nil {
+		l.drop()
+		return f.explainLoss(err)
+	}
+	l.close()
+	return nil
+}
+
+// explainLoss adds the likely cause where a broker has hung up without a word.
+func (f *Forwarder) explainLoss(err error) error {
+	if errors.Is(err, errLost) && f.FixedID != "" {
+		return fmt.Errorf("%w: if that goes on, another client may be using the id %s", err, f.FixedID)
+	}
+	return err
+}
+
+// pump publishes events until the forwarder is stopped.
+func (f *Forwarder) pump(ctx context.Context, l *link) error {
+	f.report(l, nil)
+	for {
+		arrival, stopping := f.site.Arrival(), isClosed(f.stopping)
+		moved, err := f.step(ctx, l)
+		if err != nil || stopping && !moved || f.isOverdue() {
+			return err
 		}
-		if !stopAt.IsZero() && (!moved || time.Now().After(stopAt)) {
-			return nil
+		if err := l.keepAlive(); err != nil {
+			return err
 		}
 		if moved {
 			continue
 		}
 		select {
 		case <-f.stopping:
-		case <-c.client.Done():
-			return errLost
+		case p := <-l.incoming:
+			if err := l.take(p); err != nil {
+				return err
+			}
 		case <-arrival:
-		case <-time.After(lookEvery):
+		case <-time.After(min(lookEvery, l.quietFor/4)):
 		}
 	}
+}
+
+// isOverdue reports whether the forwarder is stopping, and has had its moment.
+func (f *Forwarder) isOverdue() bool {
+	if !isClosed(f.stopping) {
+		return false
+	}
+	f.stopAt = cmp.Or(f.stopAt, time.Now().Add(farewell))
+	return time.Now().After(f.stopAt)
 }
 
 func isClosed(c <-chan struct{}) bool {
@@ -177,46 +223,53 @@ func isClosed(c <-chan struct{}) bool {
 	}
 }
 
-// step publishes one batch, and reports whether the position has moved.
-func (f *Forwarder) step(ctx context.Context, c *connection) (moved bool, err error) {
-	if len(f.ahead) == 0 {
-		if f.ahead, f.readTo, err = f.site.Since(ctx, f.position.Last); err != nil {
+// step publishes one batch, and reports whether there was one.
+func (f *Forwarder) step(ctx context.Context, l *link) (moved bool, err error) {
+	defer f.checkpoint(l)
+	after := f.progress.resume(time.Now())
+	if len(f.ahead) == 0 || after != f.readFrom {
+		if f.ahead, f.readTo, err = f.site.Since(ctx, after); err != nil {
 			return false, err
 		}
 	}
-	batch, last := f.ahead, f.readTo
-	if len(batch) > batchSize {
-		batch, last = batch[:batchSize], batch[batchSize-1].ID
-	}
-	if len(batch) > 0 {
-		if err := f.publish(ctx, c, batch); err != nil {
-			f.ahead = nil // by the next try they may have been corrected
+	b := batch{Forwarder: f, link: l, events: f.ahead[:min(len(f.ahead), batchSize)]}
+	if len(b.events) > 0 {
+		if b.names, err = f.site.Names(ctx); err != nil {
+			return false, err
+		}
+		if err := b.publish(); err != nil {
 			return false, err
 		}
 	}
-	moved = last != f.position.Last
-	f.ahead, f.position.Last = f.ahead[len(batch):], last
-	if f.position != f.saved && time.Since(f.savedAt) >= saveEvery {
-		f.save()
+	f.ahead, f.readFrom = f.ahead[b.settled:], f.readTo
+	if len(f.ahead) > 0 {
+		f.readFrom = f.ahead[0].ID - 1
 	}
-	if moved {
-		f.report(true, nil)
+	f.progress.reach(f.readFrom)
+	if moved = f.readFrom != after; moved {
+		f.report(l, nil)
 	}
 	return moved, nil
 }
 
-func (f *Forwarder) save() {
-	f.site.SavePosition(f.position)
-	f.saved, f.savedAt = f.position, time.Now()
+// checkpoint saves and reports progress, if that is due. It is not saved beyond events that have been passed over
+// before the log tells of them.
+func (f *Forwarder) checkpoint(l *link) {
+	if f.progress.changed && time.Since(f.reportedAt) >= reportEvery {
+		f.report(l, nil)
+	}
+	if time.Since(f.savedAt) >= saveEvery && !f.oversize.isWaiting() {
+		f.save()
+	}
 }
 
-func (f *Forwarder) publish(ctx context.Context, c *connection, events []record.Event) error {
-	names, err := f.site.Names(ctx)
-	for i := 0; i < len(events) && err == nil; i++ {
-		err = c.send(ctx, topic(names, &events[i]), payload(&events[i]), false)
+func (f *Forwarder) save() {
+	if f.progress == nil || !f.progress.changed {
+		return
 	}
-	if err != nil {
-		return err
+	if entries := f.oversize.tell(); len(entries) > 0 {
+		f.options.Log(entries...)
 	}
-	return c.confirm(ctx)
+	f.site.SavePosition(f.progress.position())
+	f.progress.changed, f.savedAt = false, time.Now()
 }

@@ -183,8 +183,8 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	if n := len(slices.DeleteFunc(slices.Clone(d.Alarms), func(a storage.Alarm) bool { return !a.Active() })); n > 0 {
 		item(desk.HealthMark(p, engine.Alarm), words.Count(n, "alarm"))
 	}
-	if d.Forwarding.Fault != "" {
-		item(desk.HealthMark(p, engine.Warning), "Broker away, "+words.Count(d.Forwarding.Backlog, "event")+" waiting")
+	if trouble := words.ForwardingTrouble(d.Forwarding.State); trouble != "" {
+		item(desk.HealthMark(p, engine.Warning), trouble)
 	}
 	if n := counts[engine.Offline]; n > 0 {
 		item(desk.HealthMark(p, engine.Offline), fmt.Sprint(n, " offline"))

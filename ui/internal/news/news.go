@@ -59,6 +59,12 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 	if f := s.Forwarding; f.Fault != "" || f.Connected {
 		n.note("Forwarding", cmp.Or(f.Fault, "connected to "+f.URL), false)
 	}
+	if f := s.Forwarding; f.Limits != "" {
+		n.note("Broker", f.Limits, false)
+	}
+	if f := s.Forwarding; f.PassedOver > 0 {
+		n.note("Not forwarded", "some events are too large for the broker; the log names them", false)
+	}
 	if s.Endangered(s.Retention) {
 		n.note("Retention", "events that have not been forwarded will soon be deleted", false)
 	}

@@ -3,11 +3,11 @@ package settings
 import (
 	"cmp"
 	"context"
+	"errors"
 	"strings"
 
 	"flipdeck/engine"
 	"flipdeck/engine/forward"
-	"flipdeck/engine/textfile"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
@@ -25,75 +25,148 @@ func (s *Screen) forwarding(f *kit.Form) {
 		return
 	}
 	state, backlog := cmp.Or(words.Sentence(now.Fault), "Connecting…"), words.Count(now.Backlog, "event")
-	if now.Connected {
+	if now.Connected && now.Fault == "" {
 		state = "Connected"
 	}
 	if now.Backlog > 0 && !now.Oldest.IsZero() {
 		backlog += ", the oldest from " + words.When(now.Oldest, d.Taken)
 	}
-	facts(f, "Broker", strings.TrimSuffix(now.URL+" as "+now.User, " as "), "State", state, "Backlog", backlog, "Status topic", forward.StatusTopic(d.Name))
+	all := []string{"Broker", strings.TrimSuffix(now.URL+" as "+now.User, " as "), "State", state, "Backlog", backlog}
+	optional := func(label, text string) {
+		if text != "" {
+			all = append(all, label, text)
+		}
+	}
+	if now.PassedOver > 0 {
+		optional("Not forwarded", words.Count(now.PassedOver, "event")+", too large for the broker. See Events.")
+	}
+	optional("Its limits", now.Limits)
+	optional("Client id", now.FixedID)
+	optional("Certificate", now.Holder())
+	facts(f, append(all, "Status topic", forward.StatusTopic(d.Name))...)
 }
 
 // brokerEditor is the dialog of the broker.
 type brokerEditor struct {
 	*Screen
-	dialog              *kit.Dialog
-	url, user, password *kit.Entry
-	authority           *forms.Source
-	onlyNew             bool
-	news                string // of a test
+	dialog                        *kit.Dialog
+	url, user, password, clientID *kit.Entry
+	authority, certificate, key   *forms.Source
+	certified, onlyNew            bool
+	testing                       bool
+	news                          kit.Banner // of a test
 }
 
 func (s *Screen) editBroker() {
-	now := s.desk.Forwarding
+	now, window := s.desk.Forwarding, s.desk.Window
 	e := &brokerEditor{
-		Screen: s, url: kit.NewEntry("Broker", now.URL, "mqtt://host:1883, or mqtts://host:8883 for TLS"), user: kit.NewEntry("User name", now.User, "None"),
-		password: kit.NewSecret("Password", "None"), authority: forms.NewSource(s.desk.Window, "Certificate authority, for TLS", ".pem", ".crt", ".cer"),
+		Screen:      s,
+		url:         kit.NewEntry("Broker", now.URL, "mqtt://host:1883, or mqtts://host:8883 for TLS"),
+		user:        kit.NewEntry("User name", now.User, "None"),
+		password:    kit.NewSecret("Password", "None"),
+		clientID:    kit.NewEntry("Client id", now.FixedID, "Automatic"),
+		authority:   forms.NewSource(window, "Certificate authority", ".pem", ".crt", ".cer"),
+		certificate: forms.NewSource(window, "Client certificate", ".pem", ".crt", ".cer"),
+		key:         forms.NewSource(window, "Its private key", ".pem", ".key"),
+		certified:   now.Certificate != "",
 	}
-	if e.authority.PlaceHolder = "Leave empty to trust the system's"; now.Authority != "" {
+	e.authority.PlaceHolder = "Leave empty to trust the system's"
+	if now.Authority != "" {
 		e.authority.PlaceHolder = "Leave empty to keep the same one"
 	}
+	const keep = "Leave empty to keep it"
 	if now.HasPassword {
-		e.password.PlaceHolder = "Leave empty to keep it"
+		e.password.PlaceHolder = keep
 	}
-	e.url.OnEdit = func() { e.news = "" }
-	e.dialog = &kit.Dialog{Title: "Forward to an MQTT broker", Width: 560, Body: e.place, Buttons: func() []kit.Button {
-		return []kit.Button{{Label: "Test", Do: func() { e.run(true) }}, {Label: "Save", Emphasis: kit.Primary, Do: func() { e.run(false) }}}
-	}}
+	if e.certified {
+		e.certificate.PlaceHolder, e.key.PlaceHolder = keep, keep
+	}
+	for _, entry := range []*kit.Entry{
+		e.url, e.user, e.password, e.clientID, e.authority.Entry, e.certificate.Entry, e.key.Entry,
+	} {
+		entry.OnEdit = func() { e.news = kit.Banner{} }
+	}
+	e.dialog = &kit.Dialog{Title: "Forward to an MQTT broker", Width: 640, Body: e.place, Buttons: e.buttons}
 	e.dialog.Show(e.url)
+}
+
+func (e *brokerEditor) buttons() []kit.Button {
+	return []kit.Button{
+		{Label: "Test", Do: kit.If(!e.testing, func() { e.run(true) })},
+		{Label: "Save", Emphasis: kit.Primary, Do: func() { e.run(false) }},
+	}
+}
+
+func (e *brokerEditor) usesTLS() bool {
+	return strings.HasPrefix(strings.ToLower(strings.TrimSpace(e.url.Text)), "mqtts")
 }
 
 func (e *brokerEditor) place(f *kit.Form) {
 	f.Entry(e.url)
-	f.Columns(kit.In(e.user), kit.In(e.password))
-	e.authority.Place(f)
+	f.Columns(kit.In(e.user), kit.In(e.password), kit.In(e.clientID))
+	if e.usesTLS() {
+		e.authority.Place(f)
+		f.Switch("Log in with a client certificate", &e.certified)
+	}
+	if e.usesTLS() && e.certified {
+		f.Columns(e.certificate.Place, e.key.Place)
+	}
 	f.Switch("Send only new events, and not those that are stored already", &e.onlyNew)
-	if e.password.Text != "" && !strings.HasPrefix(e.url.Text, "mqtts") {
+	if e.password.Text != "" && !e.usesTLS() {
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: "Without TLS, the password crosses the network as it is."})
 	}
-	if e.news != "" {
-		f.Notice(kit.Banner{Title: e.news})
+	if e.testing {
+		f.Notice(kit.Banner{Title: "Testing…"})
+	} else if e.news.Title != "" {
+		f.Notice(e.news)
+	}
+}
+
+// request returns a function that makes the request of the form as it is now. That reads files, so it is not for the
+// window's goroutine.
+func (e *brokerEditor) request() func() (engine.Forward, error) {
+	now := e.desk.Forwarding
+	r := engine.Forward{OnlyNew: e.onlyNew, Broker: forward.Broker{
+		URL: strings.TrimSpace(e.url.Text), User: e.user.Text, Password: e.password.Text,
+		FixedID: strings.TrimSpace(e.clientID.Text),
+	}}
+	r.KeepPassword = r.Password == "" && r.User != ""
+	var authority, certificate, key string
+	if e.usesTLS() {
+		r.Authority, authority = now.Authority, e.authority.Path()
+	}
+	certified := e.usesTLS() && e.certified
+	if certified {
+		r.Certificate, certificate, key = now.Certificate, e.certificate.Path(), e.key.Path()
+	}
+	return func() (engine.Forward, error) {
+		err := r.ReadFiles(authority, certificate, key)
+		r.KeepKey = certified && r.Tidy().Key == "" && key == ""
+		switch {
+		case err != nil:
+			return r, err
+		case certified && r.Certificate == "":
+			return r, errors.New("choose the client certificate's file")
+		case r.URL == "": // which would stop forwarding
+			return r, r.Check()
+		}
+		return r, nil
 	}
 }
 
 func (e *brokerEditor) run(test bool) {
-	d, file := e.desk, e.authority.Path()
-	r := engine.Forward{Broker: forward.Broker{URL: strings.TrimSpace(e.url.Text), User: e.user.Text, Password: e.password.Text}, OnlyNew: e.onlyNew}
-	if r.KeepPassword = r.Password == "" && r.User != ""; strings.HasPrefix(r.URL, "mqtts") {
-		r.Authority = d.Forwarding.Authority
-	}
-	e.dialog.Problem, e.news = "", map[bool]string{true: "Testing…"}[test]
+	d, request := e.desk, e.request()
+	e.dialog.Problem, e.news, e.testing = "", kit.Banner{}, test
 	d.Go(func(ctx context.Context) func() {
-		var err error
-		if file != "" {
-			r.Authority, err = textfile.Read(file)
-		}
-		if err = cmp.Or(err, r.Check()); err == nil && test {
-			err = engine.TestBroker(ctx, d.Engine(), r)
+		var limits string
+		r, err := request()
+		if err == nil && test {
+			limits, err = engine.TryBroker(ctx, d.Engine(), r)
 		}
 		return func() {
-			if e.dialog.Problem, e.news = words.Explain(err), ""; err == nil && test {
-				e.news = "The broker answered, and accepted the login."
+			e.dialog.Problem, e.testing = words.Explain(err), false
+			if err == nil && test {
+				e.news = kit.Banner{Title: "The broker accepted the login and a message.", Detail: limits}
 			} else if err == nil {
 				d.Submit(e.dialog, r, nil)
 			}

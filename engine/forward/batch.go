@@ -1,0 +1,98 @@
+package forward
+
+import (
+	"errors"
+	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+)
+
+// hangUpsToBlame is how often in a row a broker must hang up on one event before that counts as refusing it.
+const hangUpsToBlame = 3
+
+// batch is some events on their way, in order. Progress moves with each answer.
+type batch struct {
+	*Forwarder
+	link    *link
+	names   *storage.Catalog
+	events  []record.Event
+	sizes   []int // of the message of each event that has been looked at; 0 if it was not due
+	settled int   // how many of them have been answered or passed
+}
+
+// publish sends the events, and waits for their answers. It ends early if the forwarder's time is up.
+func (b *batch) publish() error {
+	for i := 0; i < len(b.events) && !b.isOverdue(); i++ {
+		e := &b.events[i]
+		for b.link.isFull() || b.progress.awaitsOffer(e) {
+			if err := b.settle(); err != nil {
+				return err
+			}
+		}
+		size := 0
+		if b.progress.isDue(e) {
+			to, text := topic(b.names, e), payload(e)
+			b.progress.sending(e)
+			b.link.send(to, text, false)
+			size = len(to) + len(text)
+		}
+		b.sizes = append(b.sizes, size)
+	}
+	for b.settled < len(b.sizes) {
+		if err := b.settle(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settle records what became of the first event that is still open.
+func (b *batch) settle() error {
+	e, size := &b.events[b.settled], b.sizes[b.settled]
+	b.settled++
+	if size == 0 {
+		b.progress.pass(e)
+		return nil
+	}
+	no, err := b.link.outcome()
+	if err != nil {
+		if no = b.blame(e, err); no == nil {
+			return err
+		}
+	}
+	switch {
+	case no == nil:
+		b.progress.dealtWith(e)
+	case no.reason == tooLarge && size > ordinarySize && !b.link.isCramped():
+		b.oversize.add(e, size)
+		b.progress.dealtWith(e)
+	default:
+		b.progress.refuse(e, topic(b.names, e), *no, time.Now())
+	}
+	b.advanced = true
+	b.checkpoint(b.link)
+	return err
+}
+
+// blame returns a refusal if an event is what a broker has ended the connection for. It must have been the only one
+// under way, as the first of each connection is: a broker that hangs up may not send its answers to earlier ones.
+func (b *batch) blame(e *record.Event, ending error) *refusal {
+	if len(b.link.flying) > 1 || isClosed(b.stopping) {
+		return nil
+	}
+	if no, ok := errors.AsType[refusal](ending); ok && no.reason.blamesMessage() {
+		return &no
+	}
+	if !errors.Is(ending, errLost) {
+		return nil
+	}
+	if b.suspect != e.ID {
+		b.suspect, b.hangUps = e.ID, 0
+	}
+	b.hangUps++
+	if b.hangUps < hangUpsToBlame && !b.progress.awaitsOffer(e) {
+		return nil
+	}
+	return &refusal{reason: hangsUp}
+}
