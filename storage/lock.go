@@ -23,7 +23,8 @@ func acquire(site string) (*lock, error) {
 		case errors.Is(err, os.ErrNotExist):
 			return nil, fmt.Errorf("there is no folder %s", filepath.Dir(site))
 		case err != nil:
-			return nil, fmt.Errorf("its folder cannot be written to (%w): get permission to write there, or keep the site in another folder", err)
+			return nil, fmt.Errorf("%w (%w): get permission to write there, or keep the site in another folder",
+				ErrUnwritable, err)
 		case !held:
 			return nil, ErrInUse
 		}

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -18,6 +19,7 @@ type Reader struct {
 	pool        querier // the connections, or the transaction of a reader that is held at one moment
 	connections *sql.DB
 	guard       *guard
+	frozen      *fileState // as the site was opened, if nothing can be written beside it
 	known       *contentsCache
 	held        *view  // nil unless it is held at one moment
 	attend      func() // tells a writer in this process that somebody is waiting for new events
@@ -44,8 +46,16 @@ func OpenReader(path string) (*Reader, error) {
 
 func newReader(path string, version int) (*Reader, error) {
 	connections := connectToRead(path, version)
-	var count int
-	if err := connections.QueryRow("SELECT count(*) FROM networks").Scan(&count); err != nil {
+	try := func() error { return connections.QueryRow("SELECT count(*) FROM networks").Scan(new(int)) }
+	var frozen *fileState
+	err := try()
+	if cannotWrite(err) {
+		_ = connections.Close() // none was opened
+		frozen = new(stateOf(path))
+		connections = connectFrozen(path, disguise(version))
+		err = try()
+	}
+	if err != nil {
 		return nil, errors.Join(explain(err), connections.Close())
 	}
 	return &Reader{
@@ -53,6 +63,7 @@ func newReader(path string, version int) (*Reader, error) {
 		version:     version,
 		pool:        connections,
 		connections: connections,
+		frozen:      frozen,
 		guard:       guardLocks(path),
 		known:       &contentsCache{},
 		attend:      func() {},
@@ -122,11 +133,12 @@ func (r *Reader) look(ctx context.Context, work func(*view) error) error {
 	if r.held != nil {
 		return work(r.held)
 	}
-	return transact(r.connections, func(tx *sql.Tx) error {
+	err := transact(r.connections, func(tx *sql.Tx) error {
 		c, err := r.known.read(tx, r.version)
 		if err != nil {
 			return err
 		}
 		return work(&view{tx, c})
 	})
+	return cmp.Or(r.checkStill(), err)
 }

@@ -84,9 +84,15 @@ func inspect(path string, newest int) (version int, err error) {
 
 func inspectWithLog(path string, newest int) (int, error) {
 	var h header
-	db := connect(path, "mode=ro", "")
-	err := db.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&h.application, &h.version)
-	switch err := errors.Join(err, db.Close()); {
+	read := func(db *sql.DB) error {
+		err := db.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&h.application, &h.version)
+		return errors.Join(err, db.Close())
+	}
+	err := read(connect(path, "mode=ro", ""))
+	if cannotWrite(err) {
+		err = read(connectFrozen(path, ""))
+	}
+	switch {
 	case err != nil:
 		return 0, explain(err)
 	case h.application != applicationID:

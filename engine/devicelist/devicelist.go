@@ -1,16 +1,19 @@
-// Package devicelist reads device lists: CSV with the columns address, name, location, profile and key.
+// Package devicelist reads device lists: CSV or .xlsx with the columns address, name, location, profile and key.
 package devicelist
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
+	"iter"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
+	"flipdeck/engine/internal/workbook"
 	"flipdeck/engine/textfile"
 	"flipdeck/protocol/flipflop"
 )
@@ -23,6 +26,11 @@ type List struct {
 	File    string
 	Rows    []Row
 	Ignored []string // the headings of columns that mean nothing to Flipdeck
+
+	CodePage    textfile.CodePage // as in textfile.Text
+	Guessed     bool
+	Sheet       string   // the one that was read, of a workbook
+	OtherSheets []string // those that have a list too, and were not read
 }
 
 // Row is one device.
@@ -38,13 +46,21 @@ func (l List) Fault(line int, cause error) error {
 	return fmt.Errorf("%s, row %d: %w", l.File, line, cause)
 }
 
-// Load reads a device list from a file.
-func Load(path string) (List, error) {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return List{}, err
+// Load reads a device list from a text file or a workbook.
+func Load(path string) (List, error) { return LoadAs(path, "") }
+
+// LoadAs is Load with the name of a text file's code page, or "" to guess it. With a fault, the list still tells that.
+func LoadAs(path, codePage string) (List, error) {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && workbook.Is(path) { // a pipe is read once
+		return loadWorkbook(path)
 	}
-	return Parse(filepath.Base(path), text)
+	text, err := textfile.Load(path, codePage)
+	list := List{File: filepath.Base(path)}
+	if err == nil {
+		list, err = Parse(list.File, text.Text)
+	}
+	list.CodePage, list.Guessed = text.CodePage, text.Guessed
+	return list, err
 }
 
 // Parse reads a device list. Its error names every faulty row, and never quotes a key.
@@ -52,51 +68,88 @@ func Parse(file, text string) (List, error) {
 	list := List{File: file}
 	h, found := findHeader(text)
 	if !found {
-		return list, fmt.Errorf("%s has no column headed “address”: its first row should be like address,name,location,profile,key", file)
+		return list, list.noHeader()
 	}
+	return list.read(h, h.lines)
+}
+
+func (l List) noHeader() error {
+	return fmt.Errorf("%s has no column headed “address”: its first row should be like "+
+		"address,name,location,profile,key", l.File)
+}
+
+// line is a row's cells, or why it has none.
+type line struct {
+	number int
+	cells  []string
+	fault  error
+}
+
+// read returns the list with the rows that follow a header.
+func (l List) read(h header, lines iter.Seq[line]) (List, error) {
 	for i, name := range h.names {
 		if !isColumn(name) && name != "" {
-			list.Ignored = append(list.Ignored, name)
+			l.Ignored = append(l.Ignored, name)
 		} else if name != "" && slices.Index(h.names, name) != i {
-			return list, list.Fault(h.line, fmt.Errorf("two columns are headed %q", name))
+			return l, l.Fault(h.line, fmt.Errorf("two columns are headed %q", name))
 		}
 	}
 	var faults []error
 	lineOf := map[int]int{}
-	for rows := newReader(h.rest, h.separator); len(faults) < maxFaults; {
-		cells, err := rows.Read()
-		if errors.Is(err, io.EOF) {
+	for next := range lines {
+		if len(faults) == maxFaults {
 			break
 		}
-		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
-			faults = append(faults, list.Fault(h.line+broken.StartLine, errors.New(`a quotation mark is out of place: write it as "" inside a quoted cell`)))
+		if next.fault == nil && (isEmpty(next.cells) || slices.Equal(headings(next.cells), h.names)) {
 			continue
 		}
-		if !slices.ContainsFunc(cells, func(c string) bool { return tidy(c) != "" }) || slices.Equal(headings(cells), h.names) {
-			continue
-		}
-		row, err := h.row(cells)
-		row.Line, _ = rows.FieldPos(0)
-		if row.Line += h.line; err == nil && lineOf[row.Address] != 0 {
+		row, err := h.row(next.cells)
+		if err = cmp.Or(next.fault, err); err == nil && lineOf[row.Address] != 0 {
 			err = fmt.Errorf("address %d is in row %d too", row.Address, lineOf[row.Address])
 		}
 		if err != nil {
-			faults = append(faults, list.Fault(row.Line, err))
+			faults = append(faults, l.Fault(next.number, err))
 			continue
 		}
-		list.Rows, lineOf[row.Address] = append(list.Rows, row), row.Line
+		row.Line = next.number
+		l.Rows, lineOf[row.Address] = append(l.Rows, row), row.Line
 	}
-	if len(faults) == 0 && len(list.Rows) == 0 {
-		return list, fmt.Errorf("%s lists no devices", file)
+	if len(faults) == 0 && len(l.Rows) == 0 {
+		return l, fmt.Errorf("%s lists no devices", l.File)
 	}
-	return list, errors.Join(faults...)
+	return l, errors.Join(faults...)
+}
+
+func isEmpty(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(c string) bool { return tidy(c) != "" })
+}
+
+var errQuote = errors.New(`a quotation mark is out of place: write it as "" inside a quoted cell`)
+
+// lines yields those of the text after the header.
+func (h header) lines(yield func(line) bool) {
+	for rows := newReader(h.rest, h.separator); ; {
+		cells, err := rows.Read()
+		next := line{cells: cells}
+		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
+			next = line{number: broken.StartLine, fault: errQuote}
+		} else if err != nil {
+			return
+		} else {
+			next.number, _ = rows.FieldPos(0)
+		}
+		if next.number += h.line; !yield(next) {
+			return
+		}
+	}
 }
 
 type header struct {
-	line      int
-	separator rune
-	names     []string
-	rest      string // the text after it
+	line       int
+	separator  rune
+	names      []string
+	rest       string // the text after it
+	inWorkbook bool
 }
 
 func isColumn(name string) bool {
@@ -149,7 +202,7 @@ func tidy(cell string) string {
 }
 
 func (h header) row(cells []string) (row Row, err error) {
-	if slices.ContainsFunc(cells[min(len(cells), len(h.names)):], func(c string) bool { return tidy(c) != "" }) {
+	if !isEmpty(cells[min(len(cells), len(h.names)):]) {
 		return row, fmt.Errorf("it has more cells than there are headings: put quotes around a name that holds %q", h.separator)
 	}
 	cell := func(name string) string {
@@ -165,6 +218,9 @@ func (h header) row(cells []string) (row Row, err error) {
 	key, err := flipflop.ParseKey(cell("key")) // as it stands first, since spaces count in an ASCII key
 	if err != nil {
 		key, err = flipflop.ParseKey(strings.TrimPrefix(tidy(cell("key")), "'"))
+	}
+	if err == nil && h.inWorkbook {
+		err = checkUnrounded(tidy(cell("key")))
 	}
 	row.Key = &key
 	return row, err

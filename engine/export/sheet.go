@@ -55,13 +55,6 @@ func (s *sheet) text(b []byte, text string) []byte {
 	return append(append(b, text...), s.separator)
 }
 
-// mistakable reports whether a spreadsheet could take text for a formula, a number or a date.
-func mistakable(text string) bool {
-	text = strings.TrimLeft(text, " ")
-	return text != "" && (strings.IndexByte("=+-@\t\r\n", text[0]) >= 0 ||
-		text[0] >= '0' && text[0] <= '9' && strings.Trim(text, "0123456789eE+-.,:/% ") == "")
-}
-
 func (s *sheet) value(b []byte, v record.Value) []byte {
 	if v.Shape != record.Number || v.None || v.Text[len(v.Text)-1] > '9' { // NaN and the infinities are words
 		return s.text(b, v.Text)

@@ -27,15 +27,15 @@ func TestASlowLinkGetsEachEventOnce(t *testing.T) {
 	for name, can := range map[string]packets.Properties{"QoS 1": {}, "QoS 0": {MaximumQOS: new(byte(0))}} {
 		t.Run(name, func(t *testing.T) {
 			withPeer(t, habits{byteTime: 2 * time.Millisecond, can: can}, func(s *scene) {
-				s.add(2100, "")
+				s.add(1000, "")
 				s.add(1, strings.Repeat("long ", 4000))
-				if now := s.run(time.Minute); now.Backlog > 2000 || now.Backlog < 1500 {
+				if now := s.run(time.Minute); now.Backlog > 900 || now.Backlog < 700 {
 					s.Errorf("after a minute: %+v", now)
 				}
 				if saved := must(s.site.Position(s.Context())); saved.Last < s.stored(nil)[100] {
 					s.Errorf("a crash would go back to %d", saved.Last)
 				}
-				if now := s.run(15 * time.Minute); now.Backlog != 0 || s.logins != 1 {
+				if now := s.run(8 * time.Minute); now.Backlog != 0 || s.logins != 1 {
 					s.Errorf("%+v after %d logins", now, s.logins)
 				}
 				s.expectTaken(s.stored(nil))
@@ -55,20 +55,20 @@ func TestARefusedTopicWaitsWhileTheOthersGoOn(t *testing.T) {
 		t.Run(want, func(t *testing.T) {
 			withPeer(t, h, func(s *scene) {
 				isHeld := func(e record.Event) bool { return e.Device == s.devices[1].ID }
-				s.add(2400, "")
+				s.add(300, "")
 				s.run(time.Minute)
 				s.stop()
 				s.add(30, "")
-				now := s.run(time.Hour + 100*time.Millisecond)
+				now := s.run(3*time.Minute + 100*time.Millisecond)
 				s.expectText(now.Fault, topic)
 				s.expectText(now.Fault, want)
 				others := s.stored(func(e record.Event) bool { return !isHeld(e) })
 				s.expectTaken(others)
-				if offered, _ := s.seen(); now.Backlog != 810 || len(offered) > len(others)+200 {
+				if offered, _ := s.seen(); now.Backlog != 110 || len(offered) > len(others)+100 {
 					s.Errorf("%d wait, and %d were offered", now.Backlog, len(offered))
 				}
 				s.set(func(h *habits) { h.verdict = nil })
-				if now = s.run(11 * time.Minute); now.Fault != "" || now.Backlog != 0 {
+				if now = s.run(5 * time.Minute); now.Fault != "" || now.Backlog != 0 {
 					s.Errorf("once it is allowed: %+v", now)
 				}
 				s.expectTaken(append(others, s.stored(isHeld)...))
@@ -207,7 +207,7 @@ func TestRefusalsThatComeAndGoLoseNothing(t *testing.T) {
 	}
 	withPeer(t, habits{verdict: everySeventh}, func(s *scene) {
 		s.add(600, "")
-		now := s.run(time.Hour)
+		now := s.run(10 * time.Minute)
 		_, taken := s.seen()
 		slices.Sort(taken)
 		if !slices.Equal(slices.Compact(taken), s.stored(nil)) || now.Backlog != 0 {

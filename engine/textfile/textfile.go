@@ -19,14 +19,77 @@ import (
 // MaxSize is the largest file that is read, in bytes.
 const MaxSize = 1 << 20
 
-// Read returns a file as UTF-8 with line feeds.
-func Read(path string) (string, error) {
-	f, err := os.Open(path)
+// Text is a file as UTF-8 with line feeds, and how it was read.
+type Text struct {
+	Text string
+	// CodePage is the one that it was read in. It has no Name if the file shows by itself that it is Unicode.
+	CodePage CodePage
+	Guessed  bool // which the user must then be told
+}
+
+// ErrCodePage is in each error that naming the right code page could cure.
+var ErrCodePage = errors.New("name its code page, or save it as UTF-8")
+
+// Load returns a file's text. With "" for the name of its code page, that is guessed if need be.
+func Load(path, codePage string) (Text, error) {
+	data, err := readBytes(path)
 	if err != nil {
-		return "", err
+		return Text{}, err
 	}
-	defer func() { _ = f.Close() }() // it was only read
-	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	text, err := DecodeAs(data, codePage)
+	if err != nil {
+		return text, fmt.Errorf("%s: %w", path, err)
+	}
+	return text, nil
+}
+
+// DecodeAs is Load for bytes. A byte-order mark outranks the code page that is named.
+func DecodeAs(data []byte, codePage string) (t Text, err error) {
+	if err := checkKind(data); err != nil {
+		return t, err
+	}
+	if codePage != "" {
+		if t.CodePage, err = CodePageNamed(codePage); err != nil {
+			return t, err
+		}
+	}
+	found, marked := detect(data), bytes.HasPrefix(data, []byte("\ufeff"))
+	switch {
+	case marked && found == charmap.Windows1252 && codePage == "":
+		return t, damagedUTF8(data)
+	case found == charmap.Windows1252, found == encoding.Nop && codePage != "" && !marked:
+		return t.decode(bytes.TrimPrefix(data, []byte("\ufeff")))
+	}
+	text, err := finish(found.NewDecoder().Bytes(data))
+	return Text{Text: text}, err
+}
+
+// decode reads bytes in the text's code page, or else in the likeliest.
+func (t Text) decode(data []byte) (_ Text, err error) {
+	if t.Guessed = t.CodePage.Name == ""; t.Guessed {
+		if isMostlyUTF8(data) {
+			return Text{}, damagedUTF8(data)
+		}
+		t.CodePage = guess(data, system())
+	}
+	text, badLine := t.CodePage.decode(data)
+	if badLine > 0 {
+		return t, fmt.Errorf("line %d is not text in %v: %w", badLine, t.CodePage, ErrCodePage)
+	}
+	t.Text, err = finish(text, nil)
+	return t, err
+}
+
+func damagedUTF8(data []byte) error {
+	at := bytes.IndexRune(data, utf8.RuneError)
+	return fmt.Errorf("line %d is not UTF-8, though other lines are: mend that line, or %w",
+		lineAt(data, at), ErrCodePage)
+}
+
+// Read returns a file as UTF-8 with line feeds. It guesses nothing, so it suits a file that has nobody to check it,
+// such as a password's.
+func Read(path string) (string, error) {
+	data, err := readBytes(path)
 	if err != nil {
 		return "", err
 	}
@@ -37,19 +100,39 @@ func Read(path string) (string, error) {
 	return text, nil
 }
 
+func readBytes(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	return io.ReadAll(io.LimitReader(f, MaxSize+1))
+}
+
 // Decode turns UTF-8, UTF-16, UTF-32 or Windows-1252 into UTF-8 with line feeds.
 func Decode(data []byte) (string, error) {
-	if len(data) > MaxSize {
-		return "", errors.New("the file is larger than the limit of 1 MB")
-	}
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return "", errors.New("this is a workbook or an archive, not text: in a spreadsheet, save it as CSV")
+	if err := checkKind(data); err != nil {
+		return "", err
 	}
 	found := detect(data)
 	if line := doubtfulLine(data); found == charmap.Windows1252 && line > 0 {
 		return "", fmt.Errorf("line %d is neither UTF-8 nor Western European text, and would be misread: save the file as UTF-8", line)
 	}
-	data, err := found.NewDecoder().Bytes(data)
+	return finish(found.NewDecoder().Bytes(data))
+}
+
+func checkKind(data []byte) error {
+	if len(data) > MaxSize {
+		return errors.New("the file is larger than the limit of 1 MB")
+	}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
+		return errors.New("this is a workbook or an archive, not text: in a spreadsheet, save it as CSV")
+	}
+	return nil
+}
+
+// finish takes what a decoder returns, and gives it line feeds.
+func finish(data []byte, err error) (string, error) {
 	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x00\x1a")
 	if err != nil || strings.ContainsRune(text, 0) {
 		return "", errors.New("this is not a text file")

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/ui/internal/civil"
 )
 
 // valueAxis is a range of values with round ticks at both ends.
@@ -77,7 +79,7 @@ func Ticks(from, to time.Time, zone *time.Location, count int) (ticks []Tick) {
 			ticks = append(ticks, Tick{t, t.Format(layout), major})
 		}
 	}
-	midnight := func(t time.Time) bool { return t.Hour()+t.Minute()+t.Second()+t.Nanosecond() == 0 }
+	midnight := func(t time.Time) bool { return t.Add(-time.Nanosecond).Day() != t.Day() }
 
 	// Up to an hour, ticks are evenly spaced, and an hour that happens twice is shown twice.
 	for _, ms := range []int{10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 10e3, 15e3, 30e3, 60e3, 120e3, 300e3, 600e3, 900e3, 1800e3, 3600e3} {
@@ -97,13 +99,16 @@ func Ticks(from, to time.Time, zone *time.Location, count int) (ticks []Tick) {
 		}
 	}
 	year, month, date := from.Date()
+	at := func(month time.Month, date, hour int) time.Time {
+		return civil.First(time.Date(year, month, date, hour, 0, 0, 0, time.UTC), zone)
+	}
 	for _, hours := range []int{2, 3, 6, 12, 24, 48, 96, 168, 336} {
 		if time.Duration(hours)*time.Hour >= least {
 			if days := hours / 24; days > 1 { // counted from a fixed Monday, so that ticks stay put when the chart pans
 				date -= int(time.Date(year, month, date, 0, 0, 0, 0, time.UTC).Sub(time.Date(1970, 1, 5, 0, 0, 0, 0, time.UTC))/day) % days
 			}
-			for h := 0; !time.Date(year, month, date, h, 0, 0, 0, zone).After(to); h += hours {
-				t := time.Date(year, month, date, h, 0, 0, 0, zone)
+			for h := 0; !at(month, date, h).After(to); h += hours {
+				t := at(month, date, h)
 				add(t, map[bool]string{true: "15:04", false: "2 Jan"}[hours < 24], "2 Jan", h%24 == 0 && hours < 24)
 			}
 			return ticks
@@ -115,8 +120,8 @@ func Ticks(from, to time.Time, zone *time.Location, count int) (ticks []Tick) {
 			break
 		}
 	}
-	for m := 0; !time.Date(year, time.Month(1+m), 1, 0, 0, 0, 0, zone).After(to); m += months {
-		add(time.Date(year, time.Month(1+m), 1, 0, 0, 0, 0, zone), "Jan", "2006", m%12 == 0)
+	for m := 0; !at(time.Month(1+m), 1, 0).After(to); m += months {
+		add(at(time.Month(1+m), 1, 0), "Jan", "2006", m%12 == 0)
 	}
 	return ticks
 }

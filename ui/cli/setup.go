@@ -50,8 +50,9 @@ func (a *app) ports() *cobra.Command {
 
 func (a *app) profileAdd() *cobra.Command {
 	var despiteRules bool
+	var page codePage
 	c := leaf("add FILE", "Add or replace a profile", cobra.ExactArgs(1), func(args []string) error {
-		p, err := profile.Load(args[0])
+		p, err := a.loadProfile(args[0], page)
 		if err != nil {
 			return err
 		}
@@ -59,6 +60,7 @@ func (a *app) profileAdd() *cobra.Command {
 			return a.saveProfile(e, p, despiteRules)
 		})
 	})
+	page.addTo(c)
 	c.Flags().BoolVar(&despiteRules, "despite-rules", false, "save it though it breaks or rescales an alarm rule")
 	return c
 }
@@ -100,10 +102,15 @@ func (a *app) protos() *cobra.Command {
 
 func (a *app) deviceImport() *cobra.Command {
 	var network string
-	c := leaf("import FILE", "Read a device list: CSV with address,name,location,profile,key", cobra.ExactArgs(1), func(args []string) error {
-		list, err := devicelist.Load(args[0])
+	var page codePage
+	const help = "Read a device list: CSV or .xlsx with address,name,location,profile,key"
+	c := leaf("import FILE", help, cobra.ExactArgs(1), func(args []string) error {
+		list, err := devicelist.LoadAs(args[0], string(page))
+		if list.Guessed {
+			a.tellGuess(list.File, list.CodePage)
+		}
 		if err != nil {
-			return err
+			return withEncodingFlag(err)
 		}
 		return a.edit(func(e *engine.Engine) error {
 			n, err := e.Latest().Network(network)
@@ -117,9 +124,13 @@ func (a *app) deviceImport() *cobra.Command {
 			if len(list.Ignored) > 0 {
 				a.say("Columns that were not used: %s.", strings.Join(list.Ignored, ", "))
 			}
+			if len(list.OtherSheets) > 0 {
+				a.say("%s", words.OtherSheets(list))
+			}
 			return nil
 		})
 	})
+	page.addTo(c)
 	c.Flags().StringVar(&network, "network", "", "the `NAME` of the network")
 	return required(c, "network")
 }

@@ -10,11 +10,15 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
+	"flipdeck/engine/textfile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 )
+
+// listFile is a file, and the name of its code page or "".
+type listFile struct{ path, codePage string }
 
 // preview is a device list as it would be imported.
 type preview struct {
@@ -23,37 +27,44 @@ type preview struct {
 }
 
 // ListExtensions returns the endings of device lists' names.
-func ListExtensions() []string { return []string{".csv", ".tsv", ".txt"} }
+func ListExtensions() []string { return []string{".csv", ".xlsx", ".tsv", ".txt"} }
 
 // ImportDevices opens the dialog that shows a device list, and imports all of it or none.
 func ImportDevices(d *desk.Desk, n storage.Network) {
 	file := NewSource(d.Window, "Device list", ListExtensions()...)
-	var query desk.Query[string, preview]
+	var codePage string
+	file.OnEdit = func() { codePage = "" }
+	asked := func() listFile { return listFile{file.Path(), codePage} }
+	var query desk.Query[listFile, preview]
 	dialog := &kit.Dialog{Title: "Import devices into " + n.Name, Width: 720}
 	dialog.Body = func(f *kit.Form) {
 		file.Place(f)
-		path := file.Path()
+		chosen := asked()
 		// The file is read again each second, so that a fault that is mended in Excel clears by itself.
-		query.Ask(d, path, d.Taken.Unix()+int64(d.Revision), func(context.Context) (p preview, _ error) {
-			if p.list, p.fault = devicelist.Load(path); p.fault == nil {
+		query.Ask(d, chosen, d.Taken.Unix()+int64(d.Revision), func(context.Context) (p preview, _ error) {
+			if p.list, p.fault = devicelist.LoadAs(chosen.path, chosen.codePage); p.fault == nil {
 				p.fault = d.Engine().Do(engine.ImportDevices{Network: n.ID, List: p.list, DryRun: true})
 			}
 			return p, nil
 		})
 		switch p := query.Answer; {
-		case path == "" || query.Answered == "":
-			f.Hint("A CSV file with the columns address, name, location, profile and key, in any order. Only address is needed.")
+		case chosen.path == "" || query.Answered.path == "":
+			f.Hint("A CSV or .xlsx file with the columns address, name, location, profile and key, in any order. " +
+				"Only address is needed.")
 		case errors.Is(p.fault, fs.ErrNotExist):
 			f.Hint("There is no such file.")
 		default:
+			PlaceCodePage(f, textfile.Text{CodePage: p.list.CodePage, Guessed: p.list.Guessed}, p.fault,
+				func(name string) { codePage = name })
 			p.place(f, d, n)
 		}
 	}
 	dialog.Buttons = func() []kit.Button {
 		p := query.Answer
+		sound := query.Ready && query.Answered == asked() && p.fault == nil
 		return []kit.Button{
 			{Label: "Add a profile…", Do: func() { d.AddProfile(desk.ProfileOrder{Network: n}) }},
-			{Label: "Import", Emphasis: kit.Primary, Do: kit.If(query.Ready && query.Answered == file.Path() && p.fault == nil, func() {
+			{Label: "Import", Emphasis: kit.Primary, Do: kit.If(sound, func() {
 				d.Submit(dialog, engine.ImportDevices{Network: n.ID, List: p.list}, nil)
 			})},
 		}
@@ -74,6 +85,9 @@ func (p preview) place(f *kit.Form, d *desk.Desk, n storage.Network) {
 	}
 	if len(p.list.Ignored) > 0 {
 		f.Hint("Columns that are not used: " + strings.Join(p.list.Ignored, ", ") + ".")
+	}
+	if len(p.list.OtherSheets) > 0 {
+		f.Hint(words.OtherSheets(p.list))
 	}
 	network, err := d.Network(n.Name)
 	if len(p.list.Rows) == 0 || err != nil {

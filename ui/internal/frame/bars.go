@@ -85,7 +85,10 @@ func (f *Frame) banners() (all []kit.Banner) {
 	}
 	dismissable(&d.Notice)
 	retry := kit.Button{Label: "Retry now", Icon: "refresh", Do: func() { d.Do(engine.Retry{}, nil) }}
-	if takeOver := (kit.Button{Label: "Run it here", Do: f.takeOver}); d.Abandoned {
+	if takeOver := (kit.Button{Label: "Run it here", Do: f.takeOver}); d.History.Frozen() {
+		all = append(all, kit.Banner{Title: "Read-only. This site's folder cannot be written to, so nothing is logged.",
+			Detail: "You can chart and export its history. To run it, copy it to another folder."})
+	} else if d.Abandoned {
 		all = append(all, kit.Banner{Tone: kit.Caution, Title: "The Flipdeck that had this site is no longer polling it, so nothing is being logged.", Buttons: []kit.Button{takeOver}})
 	} else if d.ReadOnly {
 		all = append(all, kit.Banner{Title: "Read-only. Another Flipdeck is running this site, as a service or in the tray, and this window keeps up with it."})

@@ -59,7 +59,7 @@ func (f *Frame) Open(path string, create bool) {
 			return nil, err
 		}
 		e, err := f.run(o, path)
-		if errors.Is(err, storage.ErrInUse) {
+		if errors.Is(err, storage.ErrInUse) || errors.Is(err, storage.ErrUnwritable) && !create {
 			return engine.Follow(path)
 		}
 		return e, err

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/ui/internal/civil"
 )
 
 // ShowCalendar opens a month under a box of the window, and calls pick with the same time of day on the day that is chosen.
@@ -12,7 +14,9 @@ import (
 func ShowCalendar(under Box, at time.Time, pick func(time.Time)) {
 	const cell, weeks = 32, 6
 	var o *overlay
-	choose := func(day time.Time) { o.close(); pick(day) }
+	zone := at.Location()
+	at = civil.Wall(at)
+	choose := func(day time.Time) { o.close(); pick(civil.First(day, zone)) }
 	month := NewPane(func(p *Pen) {
 		area, first := p.Bounds.Inset(8, 8), at.AddDate(0, 0, 1-at.Day())
 		head := area.CutTop(cell)

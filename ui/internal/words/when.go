@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/ui/internal/civil"
 )
 
 var (
@@ -66,7 +68,7 @@ func parseDay(text string, now time.Time) (time.Time, error) {
 	case "", "today":
 		return now, nil
 	case "yesterday":
-		return now.AddDate(0, 0, -1), nil
+		return civil.Wall(now).AddDate(0, 0, -1), nil
 	}
 	if m := digitsPattern.FindStringSubmatch(text); m != nil {
 		day, month := m[1], m[3]
@@ -106,20 +108,12 @@ func atClock(day time.Time, clock []string, zone *time.Location) (time.Time, err
 		}
 		return wall.Add(-east).In(zone), nil
 	}
-	// Around a change of the clocks, a time on the wall can happen twice or never.
-	var moments []time.Time
-	for _, near := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {
-		_, east := wall.Add(near).In(zone).Zone()
-		t := wall.Add(-time.Duration(east) * time.Second).In(zone)
-		if _, actual := t.Zone(); actual == east && (len(moments) == 0 || !moments[0].Equal(t)) {
-			moments = append(moments, t)
-		}
-	}
+	moments := civil.Moments(wall, zone)
 	switch {
 	case len(moments) == 1:
 		return moments[0], nil
 	case clock[0] == "": // a whole day, where the clocks change at midnight
-		return time.Date(day.Year(), day.Month(), day.Day(), 0, 0, 0, 0, zone), nil
+		return civil.First(wall, zone), nil
 	case len(moments) == 0:
 		return day, errors.New("never happened here: the clocks went forward over it")
 	}

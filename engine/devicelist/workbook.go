@@ -1,0 +1,52 @@
+package devicelist
+
+import (
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"flipdeck/engine/internal/workbook"
+)
+
+// loadWorkbook reads the first sheet that has a list.
+func loadWorkbook(path string) (List, error) {
+	sheets, err := workbook.Load(path)
+	if err != nil {
+		return List{}, err
+	}
+	list := List{File: filepath.Base(path)}
+	hasNoHeader := func(s workbook.Sheet) bool { return !slices.ContainsFunc(s.Rows, isHeader) }
+	if sheets = slices.DeleteFunc(sheets, hasNoHeader); len(sheets) == 0 {
+		return list, list.noHeader()
+	}
+	list.Sheet = sheets[0].Name
+	for _, other := range sheets[1:] {
+		list.OtherSheets = append(list.OtherSheets, other.Name)
+	}
+	rows := sheets[0].Rows
+	rows = rows[slices.IndexFunc(rows, isHeader):]
+	h := header{line: rows[0].Number, names: headings(rows[0].Cells), inWorkbook: true}
+	return list.read(h, func(yield func(line) bool) {
+		for _, r := range rows[1:] {
+			// What stands to the right of the last heading is in a column with none.
+			if !yield(line{number: r.Number, cells: r.Cells[:min(len(r.Cells), len(h.names))]}) {
+				return
+			}
+		}
+	})
+}
+
+func isHeader(r workbook.Row) bool { return slices.Contains(headings(r.Cells), "address") }
+
+// checkUnrounded refuses a key that a workbook may hold as a number, of which it keeps only the first digits.
+func checkUnrounded(key string) error {
+	const kept = 15
+	significant := strings.TrimLeft(key, "0")
+	isLongNumber := strings.Trim(key, "0123456789") == "" && len(significant) > kept
+	if isLongNumber && strings.Trim(significant[kept:], "0") == "" {
+		return errors.New("a spreadsheet may have turned the key into a number, and its last digits into zeros: " +
+			"write it in hex, with colons between the bytes")
+	}
+	return nil
+}

@@ -1,0 +1,104 @@
+package workbook
+
+import (
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"io"
+	"path"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// findings are what a survey has met.
+type findings struct {
+	cells     int
+	hasMerges bool
+}
+
+// survey checks a workbook before excelize gets it. That passes over a wrong checksum, takes broken XML for the end of
+// a sheet, and makes room for every cell up to the furthest.
+func survey(data []byte) (found findings, _ error) {
+	if len(data) > maxUnpacked {
+		return found, errTooLarge
+	}
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return found, errDamaged
+	}
+	left := uint64(maxUnpacked)
+	for _, part := range archive.File {
+		if part.UncompressedSize64 > left { // archive/zip holds a part to the size that it claims
+			return found, errTooLarge
+		}
+		left -= part.UncompressedSize64
+		if err := found.readPart(part); err != nil {
+			return found, err
+		}
+	}
+	return found, nil
+}
+
+func (f *findings) readPart(part *zip.File) error {
+	r, err := part.Open()
+	if err != nil {
+		return errDamaged
+	}
+	content, err := io.ReadAll(r)
+	if errors.Join(err, r.Close()) != nil {
+		return errDamaged
+	}
+	isXML := strings.EqualFold(path.Ext(part.Name), ".xml") && !strings.HasPrefix(part.Name, "customXml")
+	if !isXML && !bytes.Contains(content, []byte("sheetData")) {
+		return nil
+	}
+	decoder, column := xml.NewDecoder(bytes.NewReader(content)), 0
+	for f.cells <= maxCells {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return errDamaged
+		}
+		element, _ := token.(xml.StartElement)
+		switch element.Name.Local {
+		case "row":
+			column = 0
+		case "c":
+			named, _, _ := excelize.CellNameToCoordinates(attribute(element, "r")) // without one, it is the next
+			next := max(named, column+1)
+			f.cells += next - column
+			column = next
+		case "mergeCell":
+			s, err := spanOf(attribute(element, "ref"))
+			if err != nil {
+				return errDamaged
+			}
+			f.cells += s.right * (s.bottom - s.top + 1)
+			f.hasMerges = true
+		}
+	}
+	return errTooLarge
+}
+
+func attribute(e xml.StartElement, name string) string {
+	for _, a := range e.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+// span is a block of cells, counted from 1.
+type span struct{ left, top, right, bottom int }
+
+func spanOf(reference string) (span, error) {
+	first, last, _ := strings.Cut(reference, ":")
+	x1, y1, err1 := excelize.CellNameToCoordinates(first)
+	x2, y2, err2 := excelize.CellNameToCoordinates(cmp.Or(last, first))
+	return span{min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2)}, cmp.Or(err1, err2)
+}

@@ -1,0 +1,176 @@
+// Package workbook reads the cells of an .xlsx file as a spreadsheet shows them, within limits.
+package workbook
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+const (
+	maxUnpacked = 16 << 20 // bytes, and so of the file too
+	maxCells    = 1 << 20  // counting the empty ones to the left of each
+	maxText     = 4 << 20  // bytes in all cells: one string can be shared by many
+)
+
+var (
+	errTooLarge = errors.New("the workbook is over the limit of 16 MB unpacked, 4 MB of text or a million cells: " +
+		"copy the list to a new one")
+	errDamaged = errors.New("this is not an .xlsx workbook, or it is damaged: in a spreadsheet, save it as .xlsx or CSV")
+	errOld     = errors.New("this is an .xls workbook, or one with a password: save it as .xlsx without one, or as CSV")
+)
+
+const zipMark, oldMark = "PK\x03\x04", "\xd0\xcf\x11\xe0"
+
+// Sheet is one that is not hidden.
+type Sheet struct {
+	Name string
+	Rows []Row // those that have something in them
+}
+
+// Row is a row's cells, from column A to the last that has something in it.
+type Row struct {
+	Number int
+	Cells  []string
+}
+
+// Is reports whether a file begins as workbooks do, whatever its name.
+func Is(path string) bool {
+	head, _ := readUpTo(path, int64(len(zipMark))) // whoever reads it next tells what is wrong
+	return string(head) == zipMark || string(head) == oldMark
+}
+
+func readUpTo(path string, size int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	return io.ReadAll(io.LimitReader(f, size))
+}
+
+// Load reads a workbook's sheets.
+func Load(path string) ([]Sheet, error) {
+	data, err := readUpTo(path, maxUnpacked+1)
+	if err != nil {
+		return nil, err
+	}
+	sheets, err := parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return sheets, nil
+}
+
+func parse(data []byte) (sheets []Sheet, err error) {
+	if bytes.HasPrefix(data, []byte(oldMark)) {
+		return nil, errOld
+	}
+	found, err := survey(data)
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if recover() != nil { // excelize trusts the indexes that a file has
+			sheets, err = nil, errDamaged
+		}
+	}()
+	// With these two the same, nothing is unpacked to the disk. A list may hold keys.
+	limits := excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked}
+	file, err := excelize.OpenReader(bytes.NewReader(data), limits)
+	if err != nil {
+		return nil, errDamaged
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	r := reader{file: file, hasMerges: found.hasMerges}
+	for _, name := range file.GetSheetList() {
+		if visible, _ := file.GetSheetVisible(name); !visible {
+			continue
+		}
+		rows, err := r.rows(name)
+		if err != nil {
+			return nil, err
+		}
+		sheets = append(sheets, Sheet{name, rows})
+	}
+	if len(sheets) == 0 {
+		return nil, errDamaged
+	}
+	return sheets, nil
+}
+
+type reader struct {
+	file      *excelize.File
+	hasMerges bool
+	text      int // bytes so far
+}
+
+func (r *reader) rows(sheet string) (all []Row, _ error) {
+	rows, err := r.file.Rows(sheet)
+	if err != nil {
+		return nil, errDamaged
+	}
+	defer func() { _ = rows.Close() }() // its error is read below
+	for number := 1; rows.Next(); number++ {
+		cells, err := rows.Columns()
+		if err != nil {
+			return nil, errDamaged
+		}
+		if err := r.count(cells...); err != nil {
+			return nil, err
+		}
+		if strings.Join(cells, "") != "" {
+			all = append(all, Row{number, cells})
+		}
+	}
+	if rows.Error() != nil {
+		return nil, errDamaged
+	}
+	if !r.hasMerges || len(all) == 0 {
+		return all, nil
+	}
+	return all, r.fillMerged(sheet, all)
+}
+
+func (r *reader) count(cells ...string) error {
+	for _, cell := range cells {
+		r.text += len(cell)
+	}
+	if r.text > maxText {
+		return errTooLarge
+	}
+	return nil
+}
+
+// fillMerged gives the text of a cell that is merged over several rows to each of them.
+func (r *reader) fillMerged(sheet string, rows []Row) error {
+	merges, err := r.file.GetMergeCells(sheet, true)
+	if err != nil {
+		return errDamaged
+	}
+	numbered := map[int]*Row{}
+	for i := range rows {
+		numbered[rows[i].Number] = &rows[i]
+	}
+	for _, m := range merges {
+		span, _ := spanOf(m.GetStartAxis() + ":" + m.GetEndAxis()) // the survey has checked it
+		first := numbered[span.top]
+		if first == nil || len(first.Cells) < span.left {
+			continue
+		}
+		text := first.Cells[span.left-1]
+		for number := span.top + 1; number <= span.bottom; number++ {
+			if row := numbered[number]; row != nil {
+				row.Cells = append(row.Cells, make([]string, max(span.left-len(row.Cells), 0))...)
+				row.Cells[span.left-1] = text
+				r.text += len(text)
+			}
+		}
+	}
+	return r.count()
+}

@@ -1,0 +1,157 @@
+package textfile
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+const (
+	// sampleSize is about how many bytes a guess rests on.
+	sampleSize = 8 << 10
+	// The code page of the computer gains this share of its score, and this much more.
+	systemShare, systemBonus = 0.15, 2.0
+)
+
+// guess returns the code page in which some bytes read most like a language. That of the system, which may be "", wins
+// where the text leaves doubt.
+func guess(data []byte, system string) CodePage {
+	pages, sample := CodePages(), sampleOf(data)
+	best, bestScore := pages[0], math.Inf(-1)
+	for _, c := range pages {
+		text, badLine := c.decode(sample)
+		if badLine > 0 {
+			continue
+		}
+		score := c.score([]rune(string(text))) - c.handicap
+		if c.Name == system {
+			score += c.handicap + systemBonus + systemShare*max(score, 0)
+		}
+		if score > bestScore {
+			best, bestScore = c, score
+		}
+	}
+	return best
+}
+
+// sampleOf returns the first lines that go beyond ASCII.
+func sampleOf(data []byte) (sample []byte) {
+	for line := range bytes.FieldsFuncSeq(data, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if slices.Max(line) >= utf8.RuneSelf {
+			sample = append(append(sample, line...), '\n')
+		}
+		if len(sample) >= sampleSize {
+			break
+		}
+	}
+	return sample
+}
+
+// score returns how well a text suits the best of the code page's languages.
+func (c CodePage) score(text []rune) float64 {
+	counts, shape := map[rune]float64{}, 0.0
+	text = slices.Concat([]rune("  "), text, []rune(" "))
+	for i, r := range text {
+		if r >= utf8.RuneSelf {
+			counts[r]++
+			shape += shapeScore(text[i-2], text[i-1], r, text[i+1])
+		}
+	}
+	best := math.Inf(-1)
+	for _, l := range c.languages {
+		sum := 0.0
+		for r, count := range counts {
+			sum += count * l.score(r)
+		}
+		best = max(best, sum)
+	}
+	return best + shape
+}
+
+// shapeScore judges a character beyond ASCII by its neighbours. A wrong code page makes words of odd shapes.
+func shapeScore(earlier, before, r, after rune) float64 {
+	isLatin := func(r rune) bool { return unicode.Is(unicode.Latin, r) }
+	isAccented := func(r rune) bool { return r >= utf8.RuneSelf && isLatin(r) }
+	isUnit := r == '°' && strings.ContainsRune("CF", after) ||
+		(r == '²' || r == '³') && before == 'm' && !unicode.IsLetter(after) ||
+		r == 'µ' && !unicode.IsLetter(before) && isLatin(after)
+	inWord := unicode.IsLetter(before) && unicode.IsLetter(after)
+	switch {
+	case isUnit:
+		return commonScore
+	case !unicode.IsLetter(r) && !unicode.IsMark(r):
+		if inWord && !strings.ContainsRune("’–\u00a0", r) {
+			return oddScore
+		}
+	case unicode.IsLower(before) && unicode.IsUpper(r), unicode.IsLower(r) && unicode.IsUpper(after):
+		return oddScore
+	case unicode.IsUpper(earlier) && unicode.IsUpper(before) && unicode.IsLower(r):
+		return oddScore / 2
+	case isAccented(r) && isAccented(before) && isAccented(earlier):
+		return oddScore
+	case isAccented(r) && !isPlainLetter(before) && !isPlainLetter(after):
+		return oddScore / 2
+	case !isLatin(r) && (unicode.IsLower(before) && isLatin(before) || unicode.IsLower(after) && isLatin(after)):
+		return 2 * oddScore
+	case !isLatin(r) && (isLatin(before) || isLatin(after)):
+		return oddScore
+	case isAlphabetic(r) && !unicode.IsLetter(before) && !unicode.IsLetter(after):
+		return oddScore
+	case strings.ContainsRune("ςםןךףץة", r) && unicode.IsLetter(after): // these only end words
+		return oddScore
+	}
+	return 0
+}
+
+// isAlphabetic reports whether a letter is of another alphabet, in which one is seldom a word by itself.
+func isAlphabetic(r rune) bool {
+	return unicode.In(r, unicode.Cyrillic, unicode.Greek, unicode.Hebrew, unicode.Arabic, unicode.Thai)
+}
+
+func isPlainLetter(r rune) bool { return r < utf8.RuneSelf && unicode.IsLetter(r) }
+
+// isMostlyUTF8 reports whether bytes are UTF-8 but for some strays, as when a line has been added by another editor.
+// A code page makes a valid sequence now and then, but seldom a whole line of them.
+func isMostlyUTF8(data []byte) bool {
+	for line := range bytes.Lines(data) {
+		count := utf8.RuneCount(line)
+		if count < len(line) && utf8.Valid(line) && readsAsUTF8(string(line)) {
+			return true
+		}
+	}
+	strays := bytes.Count([]byte(string(bytes.Runes(data))), []byte(string(utf8.RuneError)))
+	return len(data)-utf8.RuneCount(data) > 3*strays
+}
+
+// readsAsUTF8 reports whether all that a line has beyond ASCII is usual: signs, or accented letters beside plain ones.
+func readsAsUTF8(line string) bool {
+	text := []rune(" " + line + " ")
+	for i, r := range text {
+		if r < utf8.RuneSelf || strings.ContainsRune(usualSigns, r) && r > unicode.MaxLatin1 || r == '°' {
+			continue
+		}
+		if !unicode.Is(unicode.Latin, r) || !isPlainLetter(text[i-1]) && !isPlainLetter(text[i+1]) {
+			return false
+		}
+	}
+	return true
+}
+
+// codePageFor returns the name of the code page that Windows has for a locale such as pl_PL.UTF-8, or "".
+func codePageFor(locale string) string {
+	locale, _, _ = strings.Cut(strings.ReplaceAll(strings.ToLower(locale), "_", "-"), ".")
+	name, longest := "", 0
+	for _, c := range CodePages() {
+		for _, l := range c.languages {
+			for tag := range strings.FieldsSeq(l.tags) {
+				if strings.HasPrefix(locale+"-", tag+"-") && len(tag) > longest {
+					name, longest = c.Name, len(tag)
+				}
+			}
+		}
+	}
+	return name
+}

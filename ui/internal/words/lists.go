@@ -1,0 +1,12 @@
+package words
+
+import (
+	"strings"
+
+	"flipdeck/engine/devicelist"
+)
+
+// OtherSheets tells which of a workbook's lists has been read.
+func OtherSheets(l devicelist.List) string {
+	return "Only the sheet “" + l.Sheet + "” is read, and not “" + strings.Join(l.OtherSheets, "” or “") + "”."
+}
