@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// patience is how long a broker may be silent when it owes an answer, besides the time that bytes take to get there.
+	// patience is how long a broker may be silent when it owes an answer, besides the time that bytes take.
 	patience = 10 * time.Second
 	// byteTime is that time for one byte, on the slowest link that is allowed for.
 	byteTime  = 2500 * time.Microsecond

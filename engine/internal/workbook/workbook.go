@@ -21,7 +21,7 @@ const (
 var (
 	errTooLarge = errors.New("the workbook is over the limit of 16 MB unpacked, 4 MB of text or a million cells: " +
 		"copy the list to a new one")
-	errDamaged = errors.New("this is not an .xlsx workbook, or it is damaged: in a spreadsheet, save it as .xlsx or CSV")
+	errDamaged = errors.New("this is not an .xlsx workbook, or it is damaged: save it again as .xlsx or CSV")
 	errOld     = errors.New("this is an .xls workbook, or one with a password: save it as .xlsx without one, or as CSV")
 )
 

@@ -29,7 +29,7 @@ type dropKind struct {
 func (f *Frame) dropKinds() []dropKind {
 	return []dropKind{
 		{name: "sites (.flipdeck)", is: forms.EndsIn(storage.Extension), take: f.dropSite},
-		{name: "device lists (.csv)", is: forms.EndsIn(forms.ListExtensions()...), changes: true, take: f.dropList},
+		{name: "device lists (.csv, .xlsx)", is: forms.EndsIn(forms.ListExtensions()...), changes: true, take: f.dropList},
 		{name: "key backups (.age)", is: forms.EndsIn(backup.Extension), changes: true, take: f.dropBackup},
 		{name: "profiles (.toml)", is: editor.IsProfileFile, changes: true, take: f.dropProfile},
 		{name: "firmware's source (.rs)", is: isRust, several: true, changes: true, take: f.dropProfile},

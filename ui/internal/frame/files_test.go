@@ -3,6 +3,8 @@ package frame
 import (
 	"net"
 	"testing"
+
+	"fyne.io/fyne/v2"
 )
 
 func TestTheImportPreviewNamesItsGuessAndTakesAnother(t *testing.T) {
@@ -25,7 +27,8 @@ func TestTheBrokersFormAsksForACertificateAndTellsWhyATestFails(t *testing.T) {
 	}
 	u := newUser(t)
 	u.connect("/no/such/port")
-	u.click("Settings", "Forwarding", "Set a broker")
+	u.frame.Window().Resize(fyne.NewSize(1366, 1400)) // so that the whole section is in view
+	u.click("Settings", "Set a broker")
 	u.fill("Broker", "mqtts://"+nobody.Addr().String())
 	u.fill("Client id", "plant-7")
 	u.click("Log in with a client certificate", "Test")

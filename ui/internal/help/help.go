@@ -24,6 +24,7 @@ func pages() [][2]string {
 		{"Installing", "install.md"},
 		{"Wiring and troubleshooting", "wiring.md"},
 		{"Running unattended", "unattended.md"},
+		{"MQTT", "mqtt.md"},
 		{"Alarms", "alarms.md"},
 		{"Charts", "charts.md"},
 		{"The order of events", "order.md"},
