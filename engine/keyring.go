@@ -69,14 +69,16 @@ func (e *Engine) needsKeys(r Request) bool {
 	case Send:
 		return e.config.locked[r.Device] != nil
 	case Forward:
-		return r.hasPassword()
-	case resolveBroker:
-		return r.KeepPassword
+		return r.hasSecrets()
+	case beginBrokerTest:
+		return r.KeepPassword || r.KeepKey
 	}
 	return false
 }
 
-func (r Forward) hasPassword() bool { return r.URL != "" && (r.Password != "" || r.KeepPassword) }
+func (r Forward) hasSecrets() bool {
+	return r.URL != "" && (r.Password != "" || r.KeepPassword || r.Certificate != "")
+}
 
 func (e *Engine) hasKeysOn(network int64) bool {
 	n, err := e.config.network(network)

@@ -1,7 +1,6 @@
 package settings
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -24,9 +23,14 @@ func (s *Screen) forwarding(f *kit.Form) {
 		facts(f, "Broker", "Off: events stay in this site.")
 		return
 	}
-	state, backlog := cmp.Or(words.Sentence(now.Fault), "Connecting…"), words.Count(now.Backlog, "event")
-	if now.Connected && now.Fault == "" {
+	state, backlog := "Connecting…", words.Count(now.Backlog, "event")
+	if now.Connected {
 		state = "Connected"
+	} else if now.Fault != "" {
+		state = "Not connected"
+	}
+	if now.Fault != "" {
+		f.Notice(kit.Banner{Tone: kit.Caution, Title: words.Sentence(now.Fault)})
 	}
 	if now.Backlog > 0 && !now.Oldest.IsZero() {
 		backlog += ", the oldest from " + words.When(now.Oldest, d.Taken)
@@ -40,10 +44,12 @@ func (s *Screen) forwarding(f *kit.Form) {
 	if now.PassedOver > 0 {
 		optional("Not forwarded", words.Count(now.PassedOver, "event")+", too large for the broker. See Events.")
 	}
-	optional("Its limits", now.Limits)
 	optional("Client id", now.FixedID)
 	optional("Certificate", now.Holder())
 	facts(f, append(all, "Status topic", forward.StatusTopic(d.Name))...)
+	if now.Limits != "" {
+		f.Notice(kit.Banner{Title: "The broker has limits.", Detail: now.Limits})
+	}
 }
 
 // brokerEditor is the dialog of the broker.
