@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
@@ -26,6 +27,9 @@ func (e *Engine) addFound(network int64, s *search) error {
 			return err
 		}
 		d.Profiles = cmp.Or(e.config.stillThere(d.Profiles), s.profiles)
+		if named := profile.ForVersion(e.config.profiles, s.progress.Addresses[address].Version); named != nil {
+			d.Profiles = cmp.Or(d.Profiles, storage.ProfileNames(named.Name))
+		}
 		d.Ports = s.progress.Addresses[address].Ports
 		devices, news = append(devices, d), append(news, told...)
 		placed[d.ID] = true

@@ -14,7 +14,7 @@ import (
 // The types named are those that events use. It spoils the builder's file.
 func (b *builder) digest(p *Profile, reported []string) int64 {
 	f := b.file
-	f.Name, f.Description, f.Command = "", "", nil
+	f.Name, f.Description, f.Command, f.Versions = "", "", nil, nil
 	normaliseMessages(f.Event, p.Events)
 	normaliseMessages(f.Ephemeral, p.Ephemeral)
 	for i, c := range p.Cells {

@@ -18,6 +18,7 @@ type (
 		Protocol  string              `toml:"protocol"`
 		Port      int64               `toml:"port"`
 		Tick      string              `toml:"tick"`
+		Versions  any                 `toml:"versions"` // no part of the digest
 		Event     []fileMessage       `toml:"event"`
 		Ephemeral []fileMessage       `toml:"ephemeral"`
 		Command   []fileMessage       `toml:"command"`

@@ -92,6 +92,7 @@ func (b *builder) profile() *Profile {
 		b.namedType(name)
 	}
 	p.Cells = b.cells(f.Cell)
+	p.Versions = b.versions(p.Protocol, f.Versions)
 	markSecrets(p.Commands, f.Command)
 	b.refuseLoggedSecrets(p)
 	if b.fault == nil {

@@ -39,7 +39,8 @@ type Profile struct {
 	Ephemeral Messages
 	Commands  Messages
 	Cells     []Cell
-	Source    string // the text of the file
+	Versions  []string // of the SCRAP nodes that it is for, in four hex digits; none means any
+	Source    string   // the text of the file
 	// Digest changes when the meaning of the events does, and not when only comments or commands do. Its top half stands for the name.
 	Digest int64
 }

@@ -29,8 +29,13 @@ type job struct {
 }
 
 func (n *node) takeCommand() {
-	if c := n.host.TakeCommand(n.stream); c != nil {
-		n.job = &job{Command: c, left: c.Plan.([]step)}
+	c := n.host.TakeCommand(n.stream)
+	if c == nil {
+		return
+	}
+	n.job = &job{Command: c, left: c.Plan.([]step)}
+	if why := n.misfit(); why != "" && n.namesCells(c) {
+		n.settle(driver.Refused, why+": choose another profile, or add the version to this one")
 	}
 }
 

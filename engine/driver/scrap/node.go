@@ -27,10 +27,14 @@ type View struct {
 	Version string // "" if the node gives none
 	Access  [scrap.TableSize]scrap.Access
 	Refused []string // the profile's cells that the node does not let be read
+	Misfit  string   // why the profile is not for this version, or ""
 }
 
 // Warning implements driver.Detail.
 func (v *View) Warning() string {
+	if v.Misfit != "" {
+		return "Values may be misread: " + v.Misfit
+	}
 	if len(v.Refused) == 0 {
 		return ""
 	}
@@ -221,7 +225,7 @@ func (n *node) finish(plan *scrap.Plan, now time.Time) {
 }
 
 func (n *node) show() {
-	v := &View{Table: n.table}
+	v := &View{Table: n.table, Misfit: n.misfit()}
 	if n.identity != nil {
 		v.Version = n.identity.String()
 	}

@@ -1,0 +1,43 @@
+package engine_test
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+)
+
+func versioned(name, versions string) *profile.Profile {
+	const text = "name = %q\nprotocol = 'scrap'\n%s\n[[cell]]\nname = 'fan'\nindex = 1\ntype = 'u8'\naccess = 'rw'\n"
+	return must(profile.Parse("", fmt.Sprintf(text, name, versions)))
+}
+
+func TestANodesVersionChoosesAndChecksItsProfile(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.addNode(1)
+		p.addNode(2)
+		p.addNode(10)
+		p.startAs(profile.SCRAP, "")
+		check(p.Do(engine.SaveProfile{Profile: versioned("boiler", `versions = ["2201", "2202"]`)}))
+		check(p.Do(engine.SaveProfile{Profile: versioned("chiller", `versions = ["2202", "220a"]`)}))
+		check(p.Do(engine.Discover{Network: p.network.ID}))
+		time.Sleep(20 * time.Second)
+		for address, want := range map[int]string{1: "boiler", 2: "", 10: "chiller"} {
+			p.expect(fmt.Sprint("the profile of ", address), must(p.line().At(address)).Profiles, want)
+		}
+		p.expect("a write", p.order(1, "write", "fan=3"), "delivered: read back 3")
+
+		check(p.Do(engine.SaveProfile{Profile: versioned("boiler", `versions = ["2202"]`)}))
+		time.Sleep(time.Second)
+		const why = "the node has version 2201, and the profile boiler is for 2202"
+		p.expectIn("the warning", must(p.line().At(1)).Reason, why)
+		p.expectIn("a write by name", p.order(1, "write", "fan=4"), "refused: "+why)
+		p.expect("a write by index", p.order(1, "write", "0x01=05"), "delivered: read back 5")
+
+		check(p.Do(engine.SaveProfile{Profile: versioned("boiler", "")}))
+		time.Sleep(time.Second)
+		p.expect("with no versions", must(p.line().At(1)).Health, engine.Online)
+	})
+}
