@@ -8,6 +8,9 @@ import (
 // ClaimWindow is the time within which a server answers Identify, at a moment of its choosing.
 const ClaimWindow = 900 * time.Millisecond
 
+// ListenWindow is how long the spec has a client listen after Identify.
+const ListenWindow = time.Second
+
 // Addresses is a set of addresses. Its bytes are the payload of Identify.
 type Addresses [32]byte
 

@@ -43,7 +43,7 @@ func (d *Driver) Search(o driver.SearchOptions) {
 	}
 	d.search = &search{Search: flipflop.NewSearch(known, o.LikelyPort), key: newKey(o.Key), glance: o.Glance}
 	d.search.recognition = recognition{keys: o.Kept, likelyPort: o.LikelyPort, found: map[int]int64{}}
-	d.search.window = flipflop.ClaimWindow + d.wire.patience
+	d.search.window = max(flipflop.ListenWindow, flipflop.ClaimWindow+d.wire.patience)
 	d.wire.echoed = false
 }
 
