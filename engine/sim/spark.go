@@ -189,12 +189,17 @@ func (s *Spark) onBlock(opcode cbox.Opcode, p cbox.Payload) ([]uint32, cbox.Code
 		return nil, cbox.DuplicateBlockName
 	case opcode == cbox.BlockCreate && b != nil:
 		return nil, cbox.DuplicateBlockID
+	case opcode == cbox.BlockCreate && id != 0 && id < cbox.FirstUserID:
+		return nil, cbox.InvalidBlockID
 	case opcode == cbox.BlockCreate && (written == nil || p.Type == cbox.SysInfo):
 		return nil, cbox.BlockNotCreatable
 	case opcode == cbox.BlockCreate:
 		b = s.NewBlock(p.Type, p.Name)
 		b.Apply(written)
-		id = s.Add(b)
+		if id == 0 {
+			id = s.Add(b)
+		}
+		s.Blocks[id] = b
 	case b == nil:
 		return nil, cbox.InvalidBlockID
 	case opcode == cbox.BlockDelete && id < cbox.FirstUserID:

@@ -35,7 +35,7 @@ func (k *Kind) Open(p Payload) (*Block, error) {
 
 // Content returns the bytes of the fields that belong to a read mode.
 func (b *Block) Content(mode ReadMode) []byte {
-	m, wanted := b.clone().message, map[ReadMode]Flags{StoredMode: Stored, LoggedMode: Logged}[mode]
+	m, wanted := b.clone().message, mode.Flags()
 	b.message.Range(func(field protoreflect.FieldDescriptor, _ protoreflect.Value) bool {
 		if wanted != 0 && !b.Kind.options[field.FullName()].Has(wanted) {
 			m.Clear(field)

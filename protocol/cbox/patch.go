@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,7 +14,8 @@ import (
 var errNoField = errors.New("there is no such field")
 
 // Set gives a field a value, even if it is read-only, and returns its address for a mask.
-// In a list, the index after the last adds an item. An empty text removes an item, or empties a list or a map.
+// In a list, the index after the last adds an item. An empty text removes an item or a message, or empties a list
+// or a map.
 func (b *Block) Set(name, text string) (Address, error) {
 	return b.set(b.message, strings.Split(name, "."), text)
 }
@@ -27,7 +27,7 @@ func (b *Block) set(m protoreflect.Message, path []string, text string) (Address
 	}
 	address, o := Address{uint32(field.Number())}, b.Kind.options[field.FullName()]
 	switch path = path[1:]; {
-	case (field.IsList() || field.IsMap()) && len(path) == 0 && text == "":
+	case (field.IsList() || field.Message() != nil) && len(path) == 0 && text == "":
 		m.Clear(field)
 		return address, nil
 	case field.IsList() && len(path) > 0:
@@ -104,10 +104,10 @@ func (b *Block) setEntry(field protoreflect.FieldDescriptor, o options, entries 
 func (b *Block) Patch(changes map[string]string) (*Block, error) {
 	edited, values := b.clone(), b.Values()
 	edited.Mask = Mask{Mode: Inclusive}
-	for _, name := range slices.SortedFunc(maps.Keys(changes), func(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) }) {
+	for _, name := range inOrder(changes) {
 		address, err := edited.Set(name, changes[name])
-		switch i := slices.IndexFunc(values, func(v Value) bool { return v.Name == name }); {
-		case i >= 0 && values[i].Has(ReadOnly):
+		switch flags, _ := b.Kind.FlagsOf(name); {
+		case flags.Has(ReadOnly):
 			return nil, fmt.Errorf("%s is read-only%s", name, writable(values))
 		case errors.Is(err, errNoField):
 			return nil, fmt.Errorf("a %s has no field %q%s", b.Kind.Name, name, writable(values))

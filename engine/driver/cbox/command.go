@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -20,7 +19,7 @@ import (
 // The commands.
 const (
 	Write        = "write"  // takes Block.field=value, all of one block
-	Create       = "create" // takes ArgType, ArgName and field=value
+	Create       = "create" // takes ArgType, ArgName and field=value, and may take ArgID
 	Rename       = "rename" // takes ArgBlock and ArgName
 	Delete       = "delete" // takes ArgBlock
 	Read         = "read"   // may take ArgBlock and argMode
@@ -36,6 +35,7 @@ const (
 	ArgBlock   = "block"
 	ArgName    = "name"
 	ArgType    = "type"
+	ArgID      = "id"
 	argMode    = "mode"
 	ArgConfirm = "confirm"
 )
@@ -166,43 +166,22 @@ func (v *View) write(given profile.Arguments) (r cbox.Request, err error) {
 
 // patch is Block.Patch with links given by name.
 func (v *View) patch(b *cbox.Block, changes map[string]string) (*cbox.Block, error) {
-	for _, field := range b.Values() {
-		if name := changes[field.Name]; name != "" && name != "0" && field.Has(cbox.Link) {
+	for field, name := range changes {
+		if flags, _ := b.Kind.FlagsOf(field); name != "" && name != "0" && flags.Has(cbox.Link) {
 			target, err := v.named(name)
 			if err != nil {
 				return nil, err
 			}
-			changes[field.Name] = strconv.Itoa(int(target.ID))
+			changes[field] = fmt.Sprint(target.ID)
 		}
 	}
 	return b.Patch(changes)
 }
 
-func (v *View) create(given profile.Arguments) (r cbox.Request, err error) {
-	var names []string
-	changes, name := maps.Clone(given), strings.TrimSpace(given[ArgName])
-	delete(changes, ArgType)
-	delete(changes, ArgName)
-	for _, kind := range v.Schema.Kinds() {
-		if names = append(names, kind.Name); !strings.EqualFold(kind.Name, given[ArgType]) {
-			continue
-		}
-		b, err := v.patch(kind.New(), changes)
-		if err == nil && (name != "" || !v.Old()) {
-			err = v.checkName(name)
-		}
-		if err != nil {
-			return r, err
-		}
-		return cbox.Request{Opcode: cbox.BlockCreate, Payload: &cbox.Payload{Type: kind.Type, Name: name, Content: b.Content(cbox.DefaultMode)}}, nil
-	}
-	return r, fmt.Errorf("%q is not a known type of block: use one of %s", given[ArgType], strings.Join(names, ", "))
-}
-
 // obey carries out the next command. It reads the blocks first if they are not fresh, since an edit is worked out from them.
 func (c *controller) obey() error {
-	if c.memory.namesAt.IsZero() || time.Since(c.polledAt) > 2*leastInterval {
-		if err := c.poll(); err != nil {
+	if !c.fresh() {
+		if err := c.readBlocks(); err != nil {
 			return err
 		}
 	}
@@ -221,42 +200,32 @@ func (c *controller) obey() error {
 		c.host.Settle(command, driver.Outcome{Fate: driver.Refused, Answer: withoutSecrets(err, given).Error()})
 		return nil
 	}
-	response, err := c.ask(request, commandTimeout)
+	response, err := c.ask(request, answerTimeout)
 	o := driver.Outcome{Fate: driver.InDoubt}
-	if c.memory.namesAt = (time.Time{}); err == nil && response.Code != cbox.OK {
+	if written := err == nil && response.Code == cbox.OK && command.Name == Write; !written || !c.refresh(response) {
+		c.memory.namesAt = time.Time{} // anything may have changed
+	}
+	if err == nil && response.Code != cbox.OK {
 		o = driver.Outcome{Fate: driver.Refused, Answer: response.Code.Words()}
 	} else if err == nil {
+		if command.Name == Create || command.Name == Discover {
+			err = c.readNames(response.Payloads) // the command has arrived, even if this fails
+		}
 		o = driver.Outcome{Fate: driver.Delivered, Answer: c.answer(command.Name, given, request.Mode, response)}
 	}
 	c.host.Settle(command, o)
 	return err
 }
 
-// answer puts a response into words.
-func (c *controller) answer(command string, given profile.Arguments, mode cbox.ReadMode, r cbox.Response) string {
-	var parts []string
-	for _, b := range c.decode(r.Payloads) {
-		if b.Decoded == nil && command == Read && b.holdsSecret() {
-			parts = append(parts, b.Name+".raw="+secret.Hidden)
-		} else if b.Decoded == nil && command == Read {
-			parts = append(parts, fmt.Sprintf("%s.raw=%x", b.Name, b.Content))
-		}
-		if b.Decoded == nil {
-			continue
-		}
-		for _, v := range c.view.Values(b.Decoded, map[cbox.ReadMode]cbox.Flags{cbox.StoredMode: cbox.Stored, cbox.LoggedMode: cbox.Logged}[mode]) {
-			if _, written := given[b.Name+"."+v.Name]; command == Read {
-				parts = append(parts, fmt.Sprintf("%s.%s=%s", b.Name, v.Name, v.Text))
-			} else if written && command == Write {
-				parts = append(parts, "read back "+v.String())
-			}
-		}
+// refresh puts the block with which a write is answered into the view, and reports whether there was one.
+// The next command then need not wait for a slow controller to give all its blocks.
+func (c *controller) refresh(r cbox.Response) bool {
+	blocks := c.decode(r.Payloads)
+	if len(blocks) != 1 || blocks[0].Decoded == nil || c.view.WithID(blocks[0].ID) == nil {
+		return false
 	}
-	switch command {
-	case Read:
-		return strings.Join(parts, "\n")
-	case Discover:
-		return fmt.Sprint("new blocks: ", len(r.Payloads))
-	}
-	return strings.Join(parts, "; ")
+	c.view.Blocks = slices.Clone(c.view.Blocks)
+	*c.view.WithID(blocks[0].ID) = blocks[0]
+	c.show()
+	return true
 }

@@ -11,10 +11,8 @@ import (
 )
 
 const (
-	readTimeout    = 5 * time.Second
-	commandTimeout = 12 * time.Second // writing to flash is slow
-	// missAfter is how much silence counts as one unanswered poll.
-	missAfter = 1500 * time.Millisecond
+	// readTimeout is for requests that take the controller no work.
+	readTimeout = 5 * time.Second
 	// keepAlive is the longest that the controller goes unasked, whatever the interval.
 	keepAlive = 30 * time.Second
 	// tracedBytes is how much of a line the traffic list keeps.
@@ -35,7 +33,8 @@ type conversation struct {
 	hadSecret  bool // any has, so one may be in a line that cannot be read
 	answeredAt time.Time
 	polledAt   time.Time
-	unread     []byte // of the updater's answers
+	heardAt    time.Time // when bytes last came
+	unread     []byte    // of the updater's answers
 }
 
 // greet asks for the handshake until it comes.
@@ -51,7 +50,7 @@ func (c *controller) greet() error {
 			}
 		}
 	}
-	c.memory.handshakes = c.handshakes
+	c.memory.handshakes, c.pace.untimed = c.handshakes, true
 	return nil
 }
 
@@ -63,10 +62,11 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 	if err := c.port.Write(wire); err != nil {
 		return cbox.Response{}, err
 	}
-	routine := r.Opcode == cbox.None || r.Opcode == cbox.BlockReadAll || r.Opcode == cbox.NameReadAll
+	routine := isRoutine(r.Opcode)
 	c.secret = r.Payload != nil && c.carriesSecret(*r.Payload)
 	c.trace(driver.Sent, wire, routine, "%v (id %d)", r.Opcode, r.ID)
-	for missAt, deadline := began.Add(missAfter), began.Add(max(timeout, c.settings.Timeout)); time.Now().Before(deadline); {
+	missAt := began.Add(c.pace.allowance(r.Opcode))
+	for deadline := began.Add(max(timeout, c.settings.Timeout)); time.Now().Before(deadline); {
 		lines, err := c.listen(deadline)
 		if err != nil {
 			return cbox.Response{}, err
@@ -87,7 +87,8 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 				return response, nil
 			}
 		}
-		if now := time.Now(); now.After(missAt) {
+		underWay := r.Opcode == cbox.BlockReadAll && !c.damaged && time.Since(c.heardAt) < missAfter
+		if now := time.Now(); now.After(missAt) && !underWay {
 			c.host.Polled(c.stream.Device, driver.Poll{Answered: c.view.Updater && c.handshakes > 0, Damaged: c.damaged})
 			missAt, c.damaged = now.Add(missAfter), false
 			c.memory.missed()
@@ -101,6 +102,9 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 // listen reads for a moment, deals with any annotations, and returns any lines.
 func (c *controller) listen(until time.Time) (lines []string, err error) {
 	piece, err := c.read(until)
+	if len(piece) > 0 {
+		c.heardAt = time.Now()
+	}
 	for _, item := range c.parser.Feed(piece) {
 		switch h, isHandshake := cbox.ParseHandshake(item.Text); {
 		case item.Err != nil:

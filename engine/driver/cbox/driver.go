@@ -48,6 +48,7 @@ type controller struct {
 	conversation
 	view   View // changed only by replacing its parts
 	memory memory
+	pace   pace
 	update *update // nil unless there is one
 }
 
@@ -109,7 +110,7 @@ func (c *controller) session() error {
 	for due := time.Now(); err == nil || errors.Is(err, errTimeout); {
 		switch now := time.Now(); {
 		case err != nil: // if this goes unanswered too, the line is opened again for its silence
-			_, err = c.ask(cbox.Request{Opcode: cbox.None}, readTimeout)
+			err = c.ping()
 		case c.update != nil && c.update.stage == asked:
 			err = c.enterUpdater()
 		case c.view.Updater:
@@ -118,9 +119,10 @@ func (c *controller) session() error {
 		case c.host.HasCommand(c.stream):
 			err, due = c.obey(), now
 		case !now.Before(due), c.memory.overdue:
-			err, due = c.poll(), now.Add(max(c.settings.Interval, leastInterval))
+			err = c.poll()
+			due = c.nextPoll(now)
 		case now.Sub(c.answeredAt) > keepAlive:
-			_, err = c.ask(cbox.Request{Opcode: cbox.None}, readTimeout)
+			err = c.ping()
 		default:
 			_, err = c.listen(due)
 		}

@@ -16,11 +16,7 @@ import (
 	"flipdeck/storage/record"
 )
 
-const (
-	// leastInterval spares a small controller, which encodes all its blocks twice for each poll.
-	leastInterval = time.Second
-	namesEvery    = 30 * time.Second
-)
+const namesEvery = 30 * time.Second
 
 // memory is what polling remembers.
 type memory struct {
@@ -52,26 +48,38 @@ func (m *memory) missed() {
 
 func (c *controller) poll() error {
 	c.memory.overdue = false
+	if err := c.readBlocks(); err != nil {
+		return err
+	}
+	if c.pace.reading > leastInterval && c.host.HasCommand(c.stream) { // it could expire during another reading
+		if err := c.obey(); err != nil {
+			return err
+		}
+	}
+	logged, err := c.readAll(cbox.LoggedMode)
+	c.log(c.decode(logged.Payloads))
+	if err == nil && logged.Code == cbox.OK {
+		driver.Complete(c.host, c.stream, time.Now())
+	}
+	return err
+}
+
+// readBlocks brings the view up to date.
+func (c *controller) readBlocks() error {
 	if m := &c.memory; time.Since(m.namesAt) > namesEvery {
-		r, err := c.ask(cbox.Request{Opcode: cbox.NameReadAll}, readTimeout)
+		r, err := c.ask(cbox.Request{Opcode: cbox.NameReadAll}, answerTimeout)
 		if err != nil {
 			return err
 		}
 		m.names, m.namesAt = map[uint32]string{}, time.Now()
 		m.learn(r.Payloads)
 	}
-	all, err := c.ask(cbox.Request{Opcode: cbox.BlockReadAll}, readTimeout)
+	all, err := c.readAll(cbox.DefaultMode)
+	if err == nil {
+		err = c.readNames(all.Payloads)
+	}
 	if err != nil {
 		return err
-	}
-	for _, p := range all.Payloads {
-		if _, known := c.memory.names[p.ID]; !known && !c.view.Old() {
-			r, err := c.ask(cbox.Request{Opcode: cbox.NameRead, Payload: &cbox.Payload{ID: p.ID}}, readTimeout)
-			if err != nil {
-				return err
-			}
-			c.memory.learn(append([]cbox.Payload{p}, r.Payloads...))
-		}
 	}
 	c.chooseSchema(all.Payloads)
 	if c.view.Fault = ""; all.Code != cbox.OK {
@@ -79,15 +87,22 @@ func (c *controller) poll() error {
 	}
 	c.view.Blocks, c.polledAt = c.decode(all.Payloads), time.Now()
 	c.show()
-	if err := c.noteRestart(); err != nil {
-		return err
+	return c.noteRestart()
+}
+
+// readNames asks for the names of those of some blocks that are new.
+func (c *controller) readNames(blocks []cbox.Payload) error {
+	for _, p := range blocks {
+		if _, known := c.memory.names[p.ID]; known || c.view.Old() {
+			continue
+		}
+		r, err := c.ask(cbox.Request{Opcode: cbox.NameRead, Payload: &cbox.Payload{ID: p.ID}}, answerTimeout)
+		if err != nil {
+			return err
+		}
+		c.memory.learn(append([]cbox.Payload{p}, r.Payloads...))
 	}
-	logged, err := c.ask(cbox.Request{Opcode: cbox.BlockReadAll, Mode: cbox.LoggedMode}, readTimeout)
-	c.log(c.decode(logged.Payloads))
-	if err == nil && logged.Code == cbox.OK {
-		driver.Complete(c.host, c.stream, time.Now())
-	}
-	return err
+	return nil
 }
 
 func (m *memory) learn(payloads []cbox.Payload) {

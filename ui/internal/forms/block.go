@@ -52,11 +52,17 @@ type blockFields struct {
 	chosen  map[string]string // of those that are chosen from a list
 	entries map[string]*kit.Entry
 	unset   bool // show those that the block does not have yet
+	parts   []string
+	removed map[string]*bool // by part
 }
 
 func newBlockFields(view *cboxdriver.View, b *cbox.Block) *blockFields {
 	f := &blockFields{view: view, start: map[string]string{}, chosen: map[string]string{}, entries: map[string]*kit.Entry{}}
 	f.fields = slices.DeleteFunc(b.Values(), func(v cbox.Value) bool { return v.Has(cbox.ReadOnly) })
+	f.parts, f.removed = b.Parts(), map[string]*bool{}
+	for _, part := range f.parts {
+		f.removed[part] = new(false)
+	}
 	for _, v := range f.fields {
 		if f.start[v.Name] = view.Value(v).Text; v.Absent {
 			f.start[v.Name] = ""
@@ -74,16 +80,26 @@ func newBlockFields(view *cboxdriver.View, b *cbox.Block) *blockFields {
 func (b *blockFields) place(f *kit.Form) {
 	var controls []func(*kit.Form)
 	for _, v := range b.fields {
-		if !v.Absent || b.unset {
+		if (!v.Absent || b.unset) && !b.inRemoved(v.Name) {
 			controls = append(controls, func(f *kit.Form) { b.placeOne(f, v) })
 		}
 	}
 	for pair := range slices.Chunk(append(controls, func(*kit.Form) {}), 2) {
 		f.Columns(pair...)
 	}
+	for _, part := range b.parts {
+		f.Switch("Remove "+strings.ToLower(words.Label(part)), b.removed[part])
+	}
 	if slices.ContainsFunc(b.fields, func(v cbox.Value) bool { return v.Absent }) {
 		f.Switch("Show the settings that are not in use", &b.unset)
 	}
+}
+
+// inRemoved reports whether a field is inside a part that is to be removed.
+func (b *blockFields) inRemoved(name string) bool {
+	return slices.ContainsFunc(b.parts, func(part string) bool {
+		return *b.removed[part] && strings.HasPrefix(name, part+".")
+	})
 }
 
 func (b *blockFields) placeOne(f *kit.Form, v cbox.Value) {
@@ -113,8 +129,13 @@ func (b *blockFields) changes(prefix string) profile.Arguments {
 		if e := b.entries[name]; e != nil {
 			now = e.Text
 		}
-		if now != start {
+		if now != start && !b.inRemoved(name) {
 			changed[prefix+name] = now
+		}
+	}
+	for _, part := range b.parts {
+		if *b.removed[part] && !b.inRemoved(part) {
+			changed[prefix+part] = ""
 		}
 	}
 	return changed
@@ -146,6 +167,7 @@ func EditBlock(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.B
 func createBlock(d *desk.Desk, device int64, view *cboxdriver.View) {
 	kinds := slices.DeleteFunc(view.Schema.Kinds(), func(k *cbox.Kind) bool { return k.Type == cbox.SysInfo })
 	name, kind := kit.NewEntry("Name", "", ""), kinds[0]
+	id := kit.NewEntry("Id", "", "The next free one")
 	fields := newBlockFields(view, kind.New())
 	dialog := &kit.Dialog{Title: "Create a block", Width: 600, Body: func(f *kit.Form) {
 		f.Columns(kit.In(name), func(f *kit.Form) {
@@ -155,12 +177,15 @@ func createBlock(d *desk.Desk, device int64, view *cboxdriver.View) {
 				}
 				return items
 			})
-		})
+		}, kit.In(id))
 		fields.place(f)
 	}}
 	dialog.Action("Create", func() error {
 		given := fields.changes("")
 		given[cboxdriver.ArgName], given[cboxdriver.ArgType] = name.Text, kind.Name
+		if id.Text != "" {
+			given[cboxdriver.ArgID] = id.Text
+		}
 		return order(d, dialog, device, cboxdriver.Create, given)
 	})
 	dialog.Show(name)

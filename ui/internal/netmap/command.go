@@ -153,6 +153,7 @@ func outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
 	c := *device.Command
 	fate, answer, when := fateOf(&c), c.Value(record.FieldAnswer), words.When(c.Time, d.Taken)
 	c.Values = slices.DeleteFunc(slices.Clone(c.Values), func(v record.Value) bool { return v.Name == record.FieldFate || v.Name == record.FieldAnswer })
+	answer, _, _ = strings.Cut(answer, "\n") // the rest is blocks' fields, which are listed below
 	mark, news := kit.Mark{Icon: "warning", Colour: f.Amber}, ""
 	switch fate {
 	case driver.Delivered, driver.Acknowledged:
