@@ -126,6 +126,9 @@ func NewTarget(window fyne.Window, suggestion string) *Target {
 func (t *Target) browse(window fyne.Window) {
 	name := filepath.Base(cmp.Or(typedPath(t.Name), "Untitled"+t.extension))
 	choice := system.Choice{Purpose: system.SaveFile, Title: "Save as", Folder: t.folder.Path(), Name: name}
+	if t.extension != "" {
+		choice.Extensions = []string{t.extension}
+	}
 	browse(window, choice, func(path string) {
 		t.folder.SetText(filepath.Dir(path))
 		t.Name.SetText(filepath.Base(path))

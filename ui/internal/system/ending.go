@@ -2,6 +2,7 @@ package system
 
 import (
 	"context"
+	"errors"
 	"os"
 	"os/signal"
 	"syscall"
@@ -24,16 +25,23 @@ func UntilSignal() context.Context {
 func UntilEnd(ctx context.Context, d Desktop) (_ context.Context, finished func()) {
 	ctx, end := context.WithCancel(ctx)
 	releases := make(chan func(), 1)
-	go func() {
-		release, err := d.WatchEnd(ctx, end)
-		if err != nil {
-			release = func() {} // signals still end it
-		}
-		releases <- release
-	}()
+	go func() { releases <- watchEnd(ctx, d, end) }()
 	return ctx, func() {
 		end()
 		release := <-releases
 		release()
+	}
+}
+
+// watchEnd asks until it is answered: at log-in, a computer can be too busy for the first deadline.
+func watchEnd(ctx context.Context, d Desktop, end func()) (release func()) {
+	for {
+		release, err := d.WatchEnd(ctx, end)
+		if err == nil {
+			return release
+		}
+		if !errors.Is(err, errSilent) {
+			return func() {} // signals still end it
+		}
 	}
 }

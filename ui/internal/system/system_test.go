@@ -106,6 +106,32 @@ func TestAServiceThatHangsHoldsNothingUpAndWhatItGrantsLateIsGivenBack(t *testin
 	})
 }
 
+// busy is a desktop that answers nothing until a time, and then tells at once of a shutdown.
+type busy struct {
+	None
+	until time.Time
+}
+
+func (b busy) WatchEnd(ctx context.Context, end func()) (func(), error) {
+	if time.Now().Before(b.until) {
+		<-ctx.Done()
+		return nil, ctx.Err()
+	}
+	end()
+	return func() {}, nil
+}
+
+func TestADesktopThatIsBusyAtFirstStillTellsOfAShutdown(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, finished := UntilEnd(t.Context(), guarded{busy{until: time.Now().Add(time.Minute)}, patience})
+		defer finished()
+		time.Sleep(2 * time.Minute)
+		if ctx.Err() == nil {
+			t.Error("it was not asked again")
+		}
+	})
+}
+
 func TestLongTextIsCutBetweenCharacters(t *testing.T) {
 	for text, want := range map[string]string{"abcde": "abcde", "abcdef": "abcd…", "abc🔥d": "abc…", "ab🔥cd": "ab🔥…"} {
 		buffer := slices.Repeat([]uint16{'x'}, 6)

@@ -135,8 +135,10 @@ func choose(t *testing.T, c Choice, button uintptr) string {
 func TestTheChoosersNameAFileAndLeaveItAlone(t *testing.T) {
 	onlyUnderWine(t)
 	const ok, cancel = 1, 2
-	folder := t.TempDir()
+	folder, err := os.MkdirTemp("", "") // Wine 8 lacks the call with which a test's own folder is removed
+	must(t, err)
 	path := filepath.Join(folder, "Żółć 1.csv")
+	t.Cleanup(func() { must(t, errors.Join(os.Remove(path), os.Remove(folder))) })
 	must(t, os.WriteFile(path, []byte("kept"), 0o600))
 	for _, purpose := range []Purpose{OpenFile, SaveFile} {
 		c := Choice{Purpose: purpose, Folder: folder, Name: filepath.Base(path), Extensions: []string{".csv"}}
@@ -144,7 +146,8 @@ func TestTheChoosersNameAFileAndLeaveItAlone(t *testing.T) {
 			t.Errorf("for purpose %d: %q", purpose, got)
 		}
 	}
-	if got := choose(t, Choice{Purpose: OpenFolder, Folder: folder}, ok); got != folder {
+	parent := Choice{Purpose: OpenFolder, Folder: filepath.Dir(folder), Name: filepath.Base(folder)}
+	if got := choose(t, parent, ok); got != folder {
 		t.Errorf("for a folder: %q", got)
 	}
 	if got := choose(t, Choice{Folder: folder}, cancel); got != "" {
