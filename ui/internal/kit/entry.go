@@ -89,10 +89,13 @@ func (e *Entry) Focused() bool { return Canvas().Focused() == fyne.Focusable(e) 
 
 // Display changes the text as the program and not the user would: nothing is told of it.
 func (e *Entry) Display(text string) {
-	if e.Text != text {
-		e.Text = text
-		e.Refresh()
+	if e.Text == text {
+		return
 	}
+	changed := e.OnChanged
+	e.OnChanged = nil
+	e.SetText(text) // which forgets what there was to undo: Fyne would apply that to the new text, and crash
+	e.OnChanged = changed
 }
 
 // Name returns what the entry is called.

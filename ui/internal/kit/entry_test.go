@@ -29,3 +29,16 @@ func TestAHalfHiddenEntryScrollsIntoViewForTheKeyboardAndStaysPutForTheMouse(t *
 		t.Error("the keyboard did not bring the entry into view")
 	}
 }
+
+func TestUndoLeavesAloneATextThatTheProgramHasPutInPlaceOfTheUsers(t *testing.T) {
+	entry, edits := NewEntry("Reading", "", ""), 0
+	test.NewTempApp(t).NewWindow("").SetContent(NewSurface(func(p *Pen) { p.Place(entry, At(0, 0, 100, 32)) }))
+	Redraw()
+	test.Type(entry, "61.3")
+	entry.OnEdit = func() { edits++ }
+	entry.Display("7")
+	entry.TypedShortcut(&fyne.ShortcutUndo{})
+	if entry.Text != "7" || edits != 0 {
+		t.Errorf("it holds %q, after %d edits", entry.Text, edits)
+	}
+}

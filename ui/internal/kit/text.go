@@ -48,6 +48,10 @@ func (f Font) Fit(text string, width float32) string {
 // Wrap breaks text into lines of at most a width.
 func (f Font) Wrap(text string, width float32) (lines []string) {
 	for paragraph := range strings.SplitSeq(text, "\n") {
+		if whole := strings.Join(strings.Fields(paragraph), " "); f.Width(whole) <= width { // as most do
+			lines = append(lines, whole)
+			continue
+		}
 		line := ""
 		for word := range strings.FieldsSeq(paragraph) {
 			if longer := strings.TrimLeft(line+" "+word, " "); f.Width(longer) <= width {
