@@ -6,6 +6,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 )
@@ -97,6 +98,16 @@ func KeyMark(p *kit.Pen, state engine.KeyState) kit.Mark {
 		return kit.Mark{Icon: "clock", Colour: p.Accent}
 	}
 	return kit.Mark{Icon: "warning", Colour: p.Amber}
+}
+
+// KeyingProfile returns the one of a device's profiles that is handing it a key, or else its first.
+func KeyingProfile(d *engine.Device) *profile.Profile {
+	for _, p := range d.Uses {
+		if m := p.Commands.WithRole(profile.RoleSetKey); m != nil && m.Name == d.Handover.Command {
+			return p
+		}
+	}
+	return d.Uses[0]
 }
 
 // KeyState writes the state of a device's key in a cell, with whatever is holding it up.

@@ -1,10 +1,13 @@
 package desk
 
 import (
+	"slices"
 	"time"
 
+	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
+	"flipdeck/ui/internal/fitting"
 )
 
 // Ways lead from one screen to another. The frame fills them in.
@@ -32,5 +35,16 @@ type Ways struct {
 type ProfileOrder struct {
 	Network storage.Network
 	Devices []int64
-	Saved   func(*profile.Profile)
+	// AreNew says that the devices have just been found. They may be of several kinds, so each gets the profile only
+	// if its events do not speak against that; and all their history is decoded under it.
+	AreNew bool
+	Saved  func(*profile.Profile)
+}
+
+// Gives reports whether a device gets a profile that has been made to the order.
+func (o ProfileOrder) Gives(p *profile.Profile, n storage.Network, d *engine.Device) bool {
+	if !slices.Contains(o.Devices, d.ID) || p.Protocol != n.Protocol {
+		return false
+	}
+	return !o.AreNew || !fitting.Judge(p, n, d).IsBad()
 }

@@ -10,12 +10,18 @@ import (
 	"strings"
 )
 
-// closeEnough is how far a display may be from the device's last event, for a round scale to be believed.
-const closeEnough = 0.02
+const (
+	// closeEnough is how far a display may be from the device's last event, for a round scale to be believed.
+	closeEnough = 0.02
+	// tellingEvens is how many different raw values must all be even, before that is taken for a sign.
+	tellingEvens = 8
+)
 
 var (
 	typedReading = regexp.MustCompile(`^\s*([-+]?\d*)(?:[.,](\d+))?\s*([^\d.,].*)?$`)
-	wideInteger  = regexp.MustCompile(`\b([ui])(16|32|64)\b`)
+	// moreNumber is the start of a unit that is really the rest of the number, as in 1 234, 1'234, 1e3, 1/2 or 0x1F.
+	moreNumber  = regexp.MustCompile(`^([\s\p{Zs}'’_]*(\d{3}|[.,]\d|\d+\s*$|\d+/\d)|[eE:/][-+]?\d|[xX][[:xdigit:]])`)
+	integerWord = regexp.MustCompile(`\b([ui])(8|16|32|64)\b`)
 )
 
 // reading is what a user says that a field stands at.
@@ -37,6 +43,8 @@ func parseReading(text string) (r reading, _ error) {
 	switch {
 	case err != nil:
 		return r, fmt.Errorf("%q is not a number with its unit, such as 61.3 %%", text)
+	case moreNumber.MatchString(parts[3]):
+		return r, fmt.Errorf("write the number in %q in plain digits, such as 1234.5", text)
 	case mayBeThousands:
 		return r, fmt.Errorf("%s,%s could be %[1]s.%[2]s or %[1]s%[2]s: write one of those", whole, decimals)
 	}
@@ -84,24 +92,50 @@ type version struct {
 
 // versions returns the field as it is, and with the other sign where that is believable: bytes cannot show a sign.
 func (f *Field) versions(raws []float64, wanted float64) []version {
-	own, found := version{f.Type, raws[0]}, wideInteger.FindAllStringSubmatch(f.Type, -1)
-	if len(found) != 1 || f.Index != "" { // a cell's sign is not a zigzag
+	own, found := version{f.Type, raws[0]}, integerWord.FindAllStringSubmatch(f.Type, -1)
+	if len(found) != 1 {
 		return []version{own}
 	}
-	other := version{strings.Replace(f.Type, found[0][0], "u"+found[0][2], 1), asUnsigned(own.raw)}
-	isOdd := func(raw float64) bool { return math.Mod(raw, 2) != 0 }
-	believable := false
-	if found[0][1] == "u" {
-		other = version{strings.Replace(f.Type, found[0][0], "i"+found[0][2], 1), asSigned(own.raw)}
-		believable = !slices.ContainsFunc(raws, isOdd)
+	word, isSigned := found[0][0], found[0][1] == "i"
+	bits, _ := strconv.Atoi(found[0][2])
+	isZigzag := bits > 8 && f.Index == "" // a byte and a cell are in two's complement
+	other := version{kind: strings.Replace(f.Type, word, "i"+found[0][2], 1)}
+	if isSigned {
+		other.kind = strings.Replace(f.Type, word, "u"+found[0][2], 1)
+	}
+	switch {
+	case !isZigzag:
+		other.raw = complement(own.raw, bits)
+	case isSigned:
+		other.raw = asUnsigned(own.raw)
+	default:
+		other.raw = asSigned(own.raw)
 	}
 	switch {
 	case own.raw*wanted < 0 && other.raw*wanted > 0:
 		return []version{other}
-	case believable && other.raw*wanted > 0:
+	case isZigzag && !isSigned && other.raw*wanted > 0 && areTellinglyEven(raws):
 		return []version{own, other}
 	}
 	return []version{own}
+}
+
+func areTellinglyEven(raws []float64) bool {
+	values := slices.DeleteFunc(slices.Clone(raws), math.IsNaN)
+	slices.Sort(values)
+	isOdd := func(raw float64) bool { return math.Mod(raw, 2) != 0 }
+	return !slices.ContainsFunc(values, isOdd) && len(slices.Compact(values)) >= tellingEvens
+}
+
+// complement returns the number of the other sign that has the same bits, or the number itself if there is none.
+func complement(n float64, bits int) float64 {
+	switch span := math.Ldexp(1, bits); {
+	case n < 0:
+		return n + span
+	case n >= span/2:
+		return n - span
+	}
+	return n
 }
 
 // asSigned returns the signed number that has the bytes of an unsigned one.
@@ -126,15 +160,25 @@ func (f *Field) Calibrate(typed string, raws []float64) (said string, _ error) {
 	if err != nil {
 		return "", err
 	}
-	offset, _ := strconv.ParseFloat(strings.TrimSpace(f.Offset), 64) // with none, it is 0
+	offset, _ := strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(f.Offset), "_", ""), 64) // or else 0
 	r.value -= offset
 	if len(raws) == 0 || math.IsNaN(raws[0]) || math.IsInf(raws[0], 0) || raws[0] == 0 || r.value == 0 {
 		return "", errors.New("zero, or no value, is the same under every scale: try at another reading")
 	}
+	isInverted := strings.HasPrefix(strings.TrimSpace(f.Scale), "-") && raws[0]*r.value < 0
+	if isInverted {
+		r.value = -r.value
+	}
 	chosen, scale, isRound := bestScale(f.versions(raws, r.value), r)
+	if isInverted {
+		scale = "-" + scale
+	}
 	said = "the scale is now " + scale
-	if !isRound {
+	switch {
+	case !isRound:
 		said += ". That is not round, so check another reading: the field may need an offset, or the other sign"
+	case r.scalesFrom(chosen.raw) > 1:
+		said += ". Another scale gives those digits too, so check a reading with more of them"
 	}
 	if chosen.kind != f.Type {
 		said += ". The type is now " + chosen.kind
@@ -149,9 +193,23 @@ func (f *Field) Calibrate(typed string, raws []float64) (said string, _ error) {
 	return said, nil
 }
 
+// tolerance returns how far a value may be from the reading, and still have its digits.
+func (r reading) tolerance() float64 { return r.step / 2 * (1 + 1e-9) }
+
+// scalesFrom returns how many round scales give the reading's digits from a raw value.
+func (r reading) scalesFrom(raw float64) int {
+	giving := map[string]bool{}
+	for _, c := range append(decimalScales(1, 2, 2.5, 5), fractionScales()...) {
+		if math.Abs(raw*c.factor-r.value) <= r.tolerance() {
+			giving[decimalText(c.factor)] = true
+		}
+	}
+	return len(giving)
+}
+
 // bestScale takes a round scale that gives the very digits, or else a power of ten that is near, or else the quotient.
 func bestScale(versions []version, r reading) (_ version, scale string, isRound bool) {
-	exactly, nearly := r.step/2*(1+1e-9), math.Abs(r.value)*closeEnough
+	exactly, nearly := r.tolerance(), math.Abs(r.value)*closeEnough
 	for _, try := range []struct {
 		scales []candidate
 		within float64

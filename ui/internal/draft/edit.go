@@ -4,6 +4,7 @@ import (
 	"iter"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -54,8 +55,12 @@ func (p *Profile) RenameType(t *Type, name string) {
 	t.Name = name
 }
 
-// FieldOf returns the field whose scale reaches a decoded value, given its event and its dotted name, or nil.
-func (p *Profile) FieldOf(event, value string) *Field {
+// Has reports whether a field is one of the profile's.
+func (p *Profile) Has(f *Field) bool { return slices.Contains(slices.Collect(p.allFields()), f) }
+
+// FieldOf returns the field whose scale reaches a decoded value, or nil. It takes the value's event, its dotted name,
+// and the variants that it is in, outermost first.
+func (p *Profile) FieldOf(event, value string, variants ...string) *Field {
 	fields := p.Cells
 	for _, m := range slices.Concat(p.Events, p.Ephemeral) {
 		if strings.TrimSpace(m.Name) == event {
@@ -63,23 +68,66 @@ func (p *Profile) FieldOf(event, value string) *Field {
 		}
 	}
 	var found *Field
+	kind := ""
 	for part := range strings.SplitSeq(value, ".") {
-		at := slices.IndexFunc(fields, func(f *Field) bool { return strings.TrimSpace(f.Name) == part })
-		if at >= 0 { // any other part is the number of an item
-			found, fields = fields[at], p.fieldsWithin(fields[at])
+		if item, isItem := itemType(kind, part); isItem {
+			kind = item
+			continue
 		}
+		if t := p.Type(withoutOption(kind)); t != nil {
+			fields, variants = t.fieldsIn(variants)
+		}
+		at := slices.IndexFunc(fields, func(f *Field) bool { return strings.TrimSpace(f.Name) == part })
+		if at < 0 {
+			return nil
+		}
+		found, kind = fields[at], fields[at].Type
 	}
 	return found
 }
 
-func (p *Profile) fieldsWithin(f *Field) (fields []*Field) {
-	for _, word := range typeWord.FindAllString(f.Type, -1) {
-		if t := p.Type(word); t != nil {
-			fields = append(fields, t.Fields...)
-			for _, v := range t.Variants {
-				fields = append(fields, v.Fields...)
-			}
+// fieldsIn returns a struct's fields, or those of the first of some variants. It also returns the variants left over.
+func (t *Type) fieldsIn(variants []string) (_ []*Field, rest []string) {
+	for _, v := range t.Variants {
+		if len(variants) > 0 && strings.TrimSpace(v.Name) == variants[0] {
+			return v.Fields, variants[1:]
 		}
 	}
-	return fields
+	return t.Fields, variants
+}
+
+func withoutOption(kind string) string {
+	kind = strings.Join(strings.Fields(kind), "")
+	for strings.HasPrefix(kind, "Option<") {
+		kind = strings.TrimSuffix(strings.TrimPrefix(kind, "Option<"), ">")
+	}
+	return kind
+}
+
+// itemType returns the type of the item at a position, if a type is a list, an array or a tuple.
+func itemType(kind, position string) (item string, isItem bool) {
+	kind = withoutOption(kind)
+	at, _ := strconv.Atoi(position)
+	if !strings.HasPrefix(kind, "(") {
+		at = 0 // all the items are alike
+	}
+	opening := strings.IndexAny(kind, "<[(")
+	if opening < 0 {
+		return "", false
+	}
+	depth, from := 0, opening+1
+	for i := from; i < len(kind); i++ {
+		endsItem := depth == 0 && strings.IndexByte(",;>])", kind[i]) >= 0
+		switch {
+		case endsItem && at == 0:
+			return kind[from:i], true
+		case endsItem:
+			at, from = at-1, i+1
+		case strings.IndexByte("<[(", kind[i]) >= 0:
+			depth++
+		case strings.IndexByte(">])", kind[i]) >= 0:
+			depth--
+		}
+	}
+	return "", false
 }

@@ -54,6 +54,7 @@ type editor struct {
 	form    *form
 	preview *preview
 	effects desk.Query[*profile.Profile, effects]
+	outcome outcome
 }
 
 // Edit opens the editor on one of the site's profiles, beside the events of a device if one is given.
@@ -105,7 +106,12 @@ func (e *editor) setSource(source string) {
 }
 
 // edited takes a change that has been made to the draft.
-func (e *editor) edited() { e.setSource(e.draft.Text()) }
+func (e *editor) edited() {
+	e.setSource(e.draft.Text())
+	if e.tab == textTab { // a scale can be set beside it
+		e.text.Display(e.source)
+	}
+}
 
 // readDraft makes the draft from the text, if that has been typed in and is sound enough.
 func (e *editor) readDraft() {
@@ -118,7 +124,9 @@ func (e *editor) readDraft() {
 func (e *editor) showTab(tab string) {
 	e.tab = tab
 	e.readDraft()
-	e.text.Display(e.source)
+	if tab == textTab {
+		e.text.Display(e.source)
+	}
 }
 
 // discarding does something that replaces the profile, after asking if that would lose what has been typed.
@@ -238,11 +246,21 @@ func (e *editor) devicesWhere(wanted func(placed) bool) (devices []placed) {
 	return devices
 }
 
-// subjects returns the devices that the profile is for: those that it was asked for, and those that have it.
+// subjects returns the devices that the profile is for: those that it was asked for, those that have the one that
+// was opened, and those that have one of its name.
 func (e *editor) subjects() []placed {
 	return e.devicesWhere(func(d placed) bool {
-		return slices.Contains(e.order.Devices, d.ID) || e.original != nil && d.Profiles.Has(e.original.Name)
+		return e.isAskedFor(d) || d.has(e.original) || d.has(e.parsed)
 	})
+}
+
+func (d placed) has(p *profile.Profile) bool { return p != nil && d.Profiles.Has(p.Name) }
+
+func (e *editor) isAskedFor(d placed) bool { return slices.Contains(e.order.Devices, d.ID) }
+
+// takes reports whether a device will have the profile once that is saved.
+func (e *editor) takes(d placed) bool {
+	return d.has(e.parsed) || e.order.Gives(e.parsed, d.network, d.Device)
 }
 
 func (e *editor) protocol() string {

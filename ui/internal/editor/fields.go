@@ -8,14 +8,15 @@ import (
 	"strconv"
 	"strings"
 
+	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/kit"
 )
 
 const (
-	swatchWidth  = 18
-	statesAcross = 3
-	mostStates   = 16 // that are named at once from the values that have been seen
+	swatchWidth = 18
+	stateWidth  = 200 // at least
+	mostStates  = 16  // that are named at once from the values that have been seen
 )
 
 // option is a word of the file, and what it means to somebody who has not seen Rust.
@@ -86,6 +87,9 @@ func (f *form) fields(c *kit.Form, owner string, list *[]*draft.Field, sent bool
 			f.details(below, name, field, sent)
 		}
 		c.CutTop(below.Y - c.Y)
+		if f.isCell(field) {
+			c.CutTop(gap)
+		}
 	}
 }
 
@@ -169,6 +173,9 @@ func (f *form) fieldMenu(list *[]*draft.Field, at int) []kit.Item {
 
 // nameValues gives a field a state for each of the values that it has had.
 func (f *form) nameValues(field *draft.Field) {
+	if field.Scale+field.Offset != "" { // its limits would mean something else
+		field.Min, field.Max = "", ""
+	}
 	field.Scale, field.Offset, field.Unit = "", "", ""
 	f.edited()
 	values := f.preview.wholeValuesOf(field)
@@ -189,11 +196,12 @@ func (f *form) states(c *kit.Form, name string, field *draft.Field) {
 		return
 	}
 	var row kit.Box
+	across := max(1, int(c.W/stateWidth))
 	for i := range field.States {
-		if i%statesAcross == 0 {
+		if i%across == 0 {
 			row = c.CutTop(rowHeight).Inset(0, 3)
 		}
-		cell := row.CutLeft((c.W + gap) / statesAcross)
+		cell := row.CutLeft((c.W + gap) / float32(across))
 		cell.W -= gap
 		if c.Shows(cell) {
 			f.state(c.Pen, cell, name, field, i)
@@ -235,27 +243,43 @@ func (f *form) details(c *kit.Form, name string, field *draft.Field, sent bool) 
 		return func(c *kit.Form) { f.text(c.Pen, c.Labelled(label), label+" of "+name, value, "") }
 	}
 	missing := func(c *kit.Form) { f.missing(c, name, field) }
-	columns := []func(*kit.Form){labelled("Description", &field.Description), missing}
-	if sent {
-		columns = append(columns, labelled("Least", &field.Min), labelled("Most", &field.Max))
-	}
 	c.CutTop(4)
-	c.Columns(columns...)
-	row := c.Row(20)
-	if !c.Shows(row) {
-		return
+	c.Columns(labelled("Description", &field.Description), missing)
+	if sent {
+		c.Columns(labelled("Least that may be sent", &field.Min), labelled("Most that may be sent", &field.Max))
 	}
-	check := func(label string, value *string) {
-		c.Check(label, row.CutLeft(c.W/2), *value == "true", func(on bool) {
-			f.change(func() { *value = strconv.FormatBool(on) })()
-		})
+	check := func(label string, value *string, isOn func() bool) {
+		if row := c.Row(20); c.Shows(row) {
+			c.Check(label, row, isOn(), func(on bool) { f.change(func() { *value = strconv.FormatBool(on) })() })
+		}
 	}
 	if !f.isCell(field) {
-		check("Stands until the next, like a setpoint", &field.Hold)
+		check("Stands until the next, like a setpoint", &field.Hold, func() bool { return field.Hold == "true" })
 	}
 	if sent {
-		check("A secret, kept out of history", &field.Secret)
+		check("A secret, kept out of history", &field.Secret, func() bool { return isSecret(f.draft, field) })
 	}
+}
+
+// isSecret reports whether a field is marked as a secret, or is one by its name or its command's.
+func isSecret(d *draft.Profile, field *draft.Field) bool {
+	if field.Secret != "" {
+		return field.Secret == "true"
+	}
+	alone := *field
+	command := &draft.Message{Name: "Command", Fields: []*draft.Field{&alone}}
+	for _, m := range d.Commands {
+		if slices.Contains(m.Fields, field) {
+			command.Name = m.Name
+		}
+	}
+	trial := draft.Profile{Name: "trial", Commands: []*draft.Message{command}}
+	p, err := profile.Parse("", trial.Text())
+	if err != nil { // it is a cell, or has one of the profile's own types, and neither is text
+		alone = draft.Field{Name: field.Name, Type: "u8"}
+		p, err = profile.Parse("", trial.Text())
+	}
+	return err == nil && p.Commands[0].Hides(strings.TrimSpace(field.Name))
 }
 
 func (f *form) missing(c *kit.Form, name string, field *draft.Field) {
@@ -271,8 +295,9 @@ func (f *form) missing(c *kit.Form, name string, field *draft.Field) {
 func (f *form) cells(page *kit.Form) {
 	d := f.draft
 	heading(page, "Cells", "The values in its table", f.addButton("Add cell", func() *string {
+		index := indexAfter(d.Cells)
 		name := addField(&d.Cells)
-		d.Cells[len(d.Cells)-1].Index = strconv.Itoa(2 * (len(d.Cells) - 1))
+		d.Cells[len(d.Cells)-1].Index = index
 		return name
 	}))
 	if len(d.Cells) > 0 {
@@ -280,18 +305,35 @@ func (f *form) cells(page *kit.Form) {
 	}
 }
 
+// indexAfter returns the first index beyond some cells.
+func indexAfter(cells []*draft.Field) string {
+	next := int64(0)
+	for _, c := range cells {
+		index, _ := strconv.ParseInt(strings.TrimSpace(c.Index), 0, 16) // one that is no number is no bar
+		next = max(next, index+sizeOf(c))
+	}
+	return fmt.Sprintf("0x%02X", next)
+}
+
+// sizeOf returns how many bytes a cell takes.
+func sizeOf(cell *draft.Field) int64 {
+	bits, _ := strconv.ParseInt(strings.Trim(cell.Type, " uif"), 10, 8) // a bool has no number
+	return max(1, bits/8)
+}
+
 // cellPlace places where a SCRAP cell is in its node's table.
 func (f *form) cellPlace(c *kit.Form, name string, cell *draft.Field) {
 	if !f.isCell(cell) {
 		return
 	}
-	row := c.CutTop(rowHeight+gap).Inset(0, 3)
-	row.H = kit.ControlHeight
+	row := c.CutTop(rowHeight).Inset(0, 3)
 	if !c.Shows(row) {
 		return
 	}
 	c.Left("Index", row.CutLeft(40), kit.Plain(12), c.Muted)
-	f.text(c.Pen, row.CutLeft(72), "Index of "+name, &cell.Index, "")
+	index := f.entry(&cell.Index, "Index of "+name, cell.Index, "", func(typed string) { cell.Index = typed })
+	index.TextStyle.Monospace = true // the other font makes a times sign of the x in 0x80
+	c.Place(index, row.CutLeft(72))
 	if cell.Type == "bool" || cell.Bit != "" {
 		c.Centred("Bit", row.CutLeft(36), kit.Plain(12), c.Muted)
 		f.text(c.Pen, row.CutLeft(48), "Bit of "+name, &cell.Bit, "")
@@ -299,6 +341,9 @@ func (f *form) cellPlace(c *kit.Form, name string, cell *draft.Field) {
 	row.CutLeft(gap)
 	f.choice(c.Pen, row.CutLeft(150), "Access of "+name, &cell.Access,
 		option{"ro", "Read only"}, option{"rw", "Read and write"}, option{"wo", "Write only"})
+	if sizeOf(cell) == 1 {
+		return
+	}
 	row.CutLeft(gap)
 	f.choice(c.Pen, row.CutLeft(min(150, row.W)), "Order of "+name, &cell.Order,
 		option{"big", "High byte first"}, option{"little", "Low byte first"})

@@ -19,6 +19,9 @@ const (
 	rowHeight = 38
 	gap       = 8
 	menuWidth = 28
+	roleWidth = 160
+
+	variantNoun = "variant"
 )
 
 // form shows a draft as controls. It makes entries only for what has been in view.
@@ -79,6 +82,9 @@ func (f *form) change(do func()) func() {
 	return func() {
 		kit.Canvas().Unfocus() // so that each entry shows its new value
 		do()
+		if !f.draft.Has(f.selected) {
+			f.selected = nil
+		}
 		f.edited()
 	}
 }
@@ -270,7 +276,7 @@ func (f *form) message(c *kit.Form, s section, at int) {
 	f.notes(c, m.Description, &m.Extras)
 	if len(m.Fields) > 0 {
 		c.CutTop(4)
-		f.fields(c, m.Name, &m.Fields, s.list == &f.draft.Commands)
+		f.fields(c, m.Name, &m.Fields, s.list == &f.draft.Commands || s.noun == variantNoun)
 	}
 }
 
@@ -281,13 +287,14 @@ func (f *form) messageRow(p *kit.Pen, row kit.Box, s section, at int) {
 	add.Emphasis = kit.Bare
 	addBox := row.CutRight(add.Width())
 	label := fmt.Sprintf("Name of %s %d", s.noun, at)
-	f.text(p, row.CutLeft(min(220, row.W*0.4)), label, &m.Name, "Name")
+	const numberWidth = 12 + 50 + 56 + 12
+	f.text(p, row.CutLeft(min(220, max(110, row.W-numberWidth-roleWidth))), label, &m.Name, "Name")
 	row.CutLeft(12)
 	p.Left("Number", row.CutLeft(50), kit.Plain(12), p.Muted)
 	f.text(p, row.CutLeft(56), "Number of "+m.Name, &m.Index, strconv.Itoa(at))
 	row.CutLeft(12)
 	if s.roles != nil {
-		f.roleChoice(p, row.CutLeft(min(160, row.W)), m, s.roles)
+		f.roleChoice(p, row.CutLeft(min(roleWidth, row.W)), m, s.roles)
 	}
 	p.Button(add, addBox)
 	p.MenuButton(moreButton(m.Name), menu, func() []kit.Item {
@@ -368,14 +375,14 @@ func (f *form) namedType(c *kit.Form, t *draft.Type, at int) {
 	c.CutLeft(20)
 	for i := range t.Variants {
 		c.CutTop(6)
-		f.message(c, section{noun: "variant", list: &t.Variants}, i)
+		f.message(c, section{noun: variantNoun, list: &t.Variants}, i)
 	}
 }
 
 func (f *form) typeRow(p *kit.Pen, row kit.Box, t *draft.Type, at int) {
 	kind, add := "Struct", f.addButton("Add field", func() *string { return addField(&t.Fields) })
 	if len(t.Variants) > 0 {
-		kind, add = "Enum", f.addButton("Add variant", func() *string { return addMessage(&t.Variants, "variant") })
+		kind, add = "Enum", f.addButton("Add variant", func() *string { return addMessage(&t.Variants, variantNoun) })
 	}
 	add.Emphasis = kit.Bare
 	menu := row.CutRight(menuWidth)

@@ -6,10 +6,13 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
+	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
@@ -32,6 +35,7 @@ type preview struct {
 	reads   *kit.Entry
 	scaled  string       // what came of setting a scale
 	charted *draft.Field // the one that is selected, or else the first with a number
+	clicked signal       // which of the selected field's values, if it has several
 
 	events   []record.Event // as they were stored; held still while a reading is being typed
 	read     []readEvent    // those, newest first
@@ -46,10 +50,11 @@ type preview struct {
 type readEvent struct {
 	record.Event
 	profile.Dissection
+	signals []signal // of each value
 }
 
 func newPreview(e *editor) *preview {
-	v := &preview{editor: e, reads: kit.NewEntry("This reads now", "", "Such as 61.3 %")}
+	v := &preview{editor: e, reads: kit.NewEntry("This reads now", "", "Like 61.3 %")}
 	v.rows = kit.NewPane(v.drawRows)
 	v.reads.OnEdit = func() { v.scaled = "" }
 	v.reads.OnSubmitted = func(string) { v.setScale() }
@@ -74,9 +79,6 @@ func (v *preview) shown(devices []placed) placed {
 	return devices[at]
 }
 
-// matchNow returns how the profile fits the devices that it is for.
-func (v *preview) matchNow() fitting.Match { return v.matchOf(v.subjects()) }
-
 func (v *preview) matchOf(devices []placed) fitting.Match {
 	m := fitting.Match{Profile: v.parsed}
 	for _, d := range devices {
@@ -100,7 +102,7 @@ func (v *preview) refresh(d placed) {
 		v.read, v.readWith = readEvents(v.events, v.parsed, engine.PortFor(d.network, v.parsed)), v.parsed
 	}
 	if v.match.Profile != v.parsed || now.Sub(v.matchedAt).Abs() > time.Second {
-		v.match, v.matchedAt = v.matchNow(), now
+		v.match, v.matchedAt = v.matchOf(v.subjects()), now
 		if len(v.subjects()) == 0 {
 			v.match = v.matchOf([]placed{d})
 		}
@@ -123,9 +125,25 @@ func readEvents(events []record.Event, p *profile.Profile, port int) (read []rea
 		if sample, tells := profile.SampleOf(&e); tells {
 			r.Dissection = p.Dissect(sample)
 		}
+		if e.Kind == record.Reading {
+			r.Raw, r.Ends = cellBytes(p, e.Raw)
+		}
+		r.signals = signalsOf(&r.Event)
 		read = append(read, r)
 	}
 	return read
+}
+
+// cellBytes returns a reading's bytes, cell by cell, and where each cell's end.
+func cellBytes(p *profile.Profile, packed []byte) (raw []byte, ends []int) {
+	table := scrap.Unpack(packed)
+	for _, c := range p.Cells {
+		if c.Access.Readable() {
+			raw = append(raw, table.Get(c.Span)...)
+		}
+		ends = append(ends, len(raw))
+	}
+	return raw, ends
 }
 
 func (v *preview) draw(p *kit.Pen, area kit.Box) {
@@ -146,7 +164,7 @@ func (v *preview) draw(p *kit.Pen, area kit.Box) {
 	area.CutTop(10)
 	p.Left("Latest events of", bar.CutLeft(112), kit.Bold(13), p.Text)
 	p.Dropdown("Device shown", bar, d.Title(), func() []kit.Item { return v.deviceMenu(devices) })
-	if fit, says := v.fitBanner(); says {
+	if fit, says := v.fitBanner(d.network); says {
 		p.Banner(&area, fit, false)
 		area.CutTop(10)
 	}
@@ -175,10 +193,12 @@ func (v *preview) deviceMenu(devices []placed) (items []kit.Item) {
 	return items
 }
 
-func (v *preview) fitBanner() (b kit.Banner, says bool) {
+func (v *preview) fitBanner(n storage.Network) (b kit.Banner, says bool) {
 	m := v.match
 	b.Tone = kit.Caution
 	switch {
+	case v.parsed.Protocol != n.Protocol:
+		b.Title = "It is for " + engine.ProtocolNamed(v.parsed.Protocol).Title + ", and this device is not."
 	case m.OtherPort():
 		b.Title = fmt.Sprintf("No events have come from port %d. Choose the device's port.", v.parsed.Port)
 	case m.Events == 0:
@@ -196,21 +216,47 @@ func (v *preview) fitBanner() (b kit.Banner, says bool) {
 }
 
 // signal is one value of one kind of event.
-type signal struct{ event, value string }
+type signal struct {
+	event, value string
+	variants     string // those that it is in, with a dot after each: two variants may each have a field of one name
+}
+
+func signalsOf(e *record.Event) (signals []signal) {
+	states := map[string]string{}
+	for _, value := range e.Values {
+		s := signal{event: e.Name, value: value.Name}
+		for i, letter := range value.Name {
+			if letter == '.' && states[value.Name[:i]] != "" {
+				s.variants += states[value.Name[:i]] + "."
+			}
+		}
+		if value.Shape == record.State {
+			states[value.Name] = value.Text
+		}
+		signals = append(signals, s)
+	}
+	return signals
+}
 
 func (v *preview) fieldOf(s signal) *draft.Field {
 	if v.draft == nil || v.fault != nil {
 		return nil
 	}
-	return v.draft.FieldOf(s.event, s.value)
+	return v.draft.FieldOf(s.event, s.value, strings.Split(s.variants, ".")...)
 }
 
 // signal returns what to chart: a value of the selected field, or else the profile's first that has come.
 func (v *preview) signal() (chosen signal, ok bool) {
+	isClicked := func(e readEvent) bool { return slices.Contains(e.signals, v.clicked) }
+	field := v.fieldOf(v.clicked)
+	if field != nil && field == v.form.selected && slices.ContainsFunc(v.read, isClicked) {
+		v.charted = field
+		return v.clicked, true
+	}
 	seen := map[signal]bool{}
 	for _, e := range v.read {
-		for _, value := range e.Values {
-			s := signal{e.Name, value.Name}
+		for i, value := range e.Values {
+			s := e.signals[i]
 			if seen[s] || value.Shape == record.Text {
 				continue
 			}
@@ -222,7 +268,7 @@ func (v *preview) signal() (chosen signal, ok bool) {
 		}
 	}
 	for event, value := range v.parsed.Signals() {
-		if s := (signal{event, value.Name}); seen[s] {
+		if s := (signal{event: event, value: value.Name}); seen[s] {
 			chosen, ok = s, true
 			break
 		}
@@ -240,8 +286,7 @@ type point struct {
 // pointsOf returns a signal's values, newest first.
 func pointsOf(events []readEvent, s signal) (points []point) {
 	for _, e := range events {
-		at := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Name == s.value })
-		if e.Name == s.event && at >= 0 {
+		if at := slices.Index(e.signals, s); at >= 0 {
 			points = append(points, point{e.Time, e.Values[at]})
 		}
 	}
@@ -254,9 +299,9 @@ func (v *preview) wholeValuesOf(field *draft.Field) (values []int64) {
 		return nil
 	}
 	for _, e := range readEvents(v.events, v.parsed, v.read[0].Port) {
-		for _, value := range e.Values {
+		for i, value := range e.Values {
 			n, err := strconv.ParseInt(value.Text, 10, 64)
-			if err == nil && v.fieldOf(signal{e.Name, value.Name}) == field {
+			if err == nil && v.fieldOf(e.signals[i]) == field {
 				values = append(values, n)
 			}
 		}

@@ -3,10 +3,12 @@ package editor
 import (
 	"fmt"
 	"image/color"
+	"slices"
 	"strings"
 	"time"
 
 	"flipdeck/assets"
+	"flipdeck/engine/profile"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
@@ -35,9 +37,7 @@ func (v *preview) drawRows(p *kit.Pen) {
 			when = e.Time.Format("2 Jan")
 		}
 		p.Left(when, top.CutLeft(timeWidth), kit.Mono(11), p.Muted)
-		if e.Kind != record.Reading {
-			drawBytes(p, top, e)
-		}
+		drawBytes(p, top, e)
 		row.CutLeft(timeWidth)
 		v.drawValues(p, row, e)
 	}
@@ -77,16 +77,22 @@ func (v *preview) drawValues(p *kit.Pen, row kit.Box, e *readEvent) {
 	}
 	write(e.Name, p.Muted)
 	position, outer := -1, ""
-	for _, value := range e.Values {
+	for i, value := range e.Values {
 		if row.W < 16 || value.IsRemark() {
 			return
 		}
 		if name, _, _ := strings.Cut(value.Name, "."); name != outer {
 			position, outer = position+1, name
 		}
+		if e.Kind == record.Reading { // which leaves out the cells that cannot be read
+			position = max(0, slices.IndexFunc(v.parsed.Cells, func(c profile.Cell) bool { return c.Name == outer }))
+		}
 		b := write(value.String(), colourOf(p, position))
-		if field := v.fieldOf(signal{e.Name, value.Name}); field != nil {
-			p.Target("Chart "+value.Name, b.Inset(-4, -10), func() { v.form.pick(field) })
+		if field := v.fieldOf(e.signals[i]); field != nil && value.Shape != record.Text {
+			p.Target("Chart "+value.Name, b.Inset(-4, -10), func() {
+				v.form.pick(field)
+				v.clicked = e.signals[i]
+			})
 		}
 	}
 }

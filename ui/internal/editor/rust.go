@@ -25,12 +25,14 @@ const (
 // rustDialog asks for a firmware's source, and which of its types are the messages.
 type rustDialog struct {
 	*editor
-	path    *forms.SourceOrFolder
-	dropped []string // files besides the one in the field, until that is changed
-	read    desk.Query[string, readSource]
-	chosen  rust.Choice
-	from    *rust.Source // which the choice was suggested for
-	made    desk.Query[conversion, converted]
+	path     *forms.SourceOrFolder
+	dropped  []string // files besides the one in the field, until that is changed
+	read     desk.Query[string, readSource]
+	reading  int64 // counts the times that the user has asked for it to be read again
+	chosen   rust.Choice
+	from     *rust.Source // which the choice was suggested for
+	chosenIn string       // the path of that
+	made     desk.Query[conversion, converted]
 }
 
 type readSource struct {
@@ -89,7 +91,7 @@ func (r *rustDialog) draw(f *kit.Form) {
 		f.Hint("Choose the file with the events' enum, or the project's folder. Nothing is compiled or run.")
 		return
 	}
-	r.read.Ask(r.desk, path, 0, func(ctx context.Context) (readSource, error) {
+	r.read.Ask(r.desk, path, r.reading, func(ctx context.Context) (readSource, error) {
 		source, err := rust.Read(ctx, append([]string{path}, others...)...)
 		return readSource{source, err}, nil
 	})
@@ -100,7 +102,7 @@ func (r *rustDialog) draw(f *kit.Form) {
 	case errors.Is(source.err, fs.ErrNotExist):
 		f.Hint("There is no such file or folder.")
 	case source.err != nil:
-		f.Notice(kit.Banner{Tone: kit.Trouble, Title: firstLines(source.err.Error())})
+		f.Notice(r.trouble("This cannot be read.", source.err))
 	case source.Source == nil:
 		f.Hint("Reading…")
 	default:
@@ -109,9 +111,10 @@ func (r *rustDialog) draw(f *kit.Form) {
 }
 
 func (r *rustDialog) drawChoice(f *kit.Form, source *rust.Source) {
-	if r.from != source {
-		r.from, r.chosen = source, source.Suggest()
+	if r.from != source && (r.chosenIn != r.path.Path() || r.chosen.Event == "") {
+		r.chosen = source.Suggest()
 	}
+	r.from, r.chosenIn = source, r.path.Path()
 	types := append(source.Enums(), noType)
 	choose := func(label string, name *string) func(*kit.Form) {
 		return func(f *kit.Form) {
@@ -140,10 +143,15 @@ func (r *rustDialog) drawChoice(f *kit.Form, source *rust.Source) {
 		return c, nil
 	})
 	if c := r.result(); c.err != nil {
-		f.Notice(kit.Banner{Tone: kit.Trouble, Title: "This cannot be followed.", Detail: firstLines(c.err.Error())})
+		f.Notice(r.trouble("This cannot be followed.", c.err))
 	} else if c.draft != nil {
 		f.Notice(c.summary())
 	}
+}
+
+func (r *rustDialog) trouble(title string, err error) kit.Banner {
+	again := kit.Button{Label: "Read again", Do: func() { r.reading++ }}
+	return kit.Banner{Tone: kit.Trouble, Title: title, Detail: firstLines(err.Error()), Buttons: []kit.Button{again}}
 }
 
 func (c converted) summary() kit.Banner {

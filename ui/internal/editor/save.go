@@ -3,6 +3,7 @@ package editor
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -18,17 +19,26 @@ import (
 )
 
 func (e *editor) buttons() []kit.Button {
-	return []kit.Button{{Label: "Save profile", Emphasis: kit.Primary, Do: kit.If(e.fault == nil, e.askAndSave)}}
+	canSave := e.fault == nil && !e.desk.ReadOnly
+	return []kit.Button{{Label: "Save profile", Emphasis: kit.Primary, Do: kit.If(canSave, e.askAndSave)}}
 }
 
 func (e *editor) named(p *profile.Profile) bool {
 	return p != nil && strings.EqualFold(p.Name, e.parsed.Name)
 }
 
-// replaces reports whether saving would overwrite a profile other than the one that was opened.
+// inUse returns the site's profile that saving would overwrite, or nil.
+func (e *editor) inUse() *profile.Profile {
+	if at := slices.IndexFunc(e.desk.Profiles, e.named); at >= 0 {
+		return e.desk.Profiles[at]
+	}
+	return nil
+}
+
+// replaces reports whether saving would overwrite a text other than the one that was opened.
 func (e *editor) replaces() bool {
-	isOther := func(p *profile.Profile) bool { return e.named(p) && p.Source != e.parsed.Source }
-	return !e.named(e.original) && slices.ContainsFunc(e.desk.Profiles, isOther)
+	p := e.inUse()
+	return p != nil && p.Source != e.parsed.Source && (e.original == nil || p.Source != e.original.Source)
 }
 
 func (e *editor) askAndSave() {
@@ -40,22 +50,35 @@ func (e *editor) askAndSave() {
 				kit.Button{Label: "Replace", Emphasis: kit.Danger, Do: e.save})
 		}
 	}
-	match := e.preview.matchNow()
-	if match.Misfits == 0 || match.Fits > 0 && e.original == nil {
+	title, doubt := e.doubt()
+	if title == "" {
 		save()
 		return
 	}
-	kit.Confirm("It does not fit "+words.Count(match.Misfits, "device"),
-		words.Sentence(match.Stop.String())+" A device that it does not fit shows a warning, and is sent no key or "+
-			"command under it.",
-		kit.Button{Label: "Save anyway", Emphasis: kit.Danger, Do: save})
+	kit.Confirm(title, doubt, kit.Button{Label: "Save anyway", Emphasis: kit.Danger, Do: save})
+}
+
+// doubt returns what speaks against saving, if anything does.
+func (e *editor) doubt() (title, detail string) {
+	o := e.findOutcome()
+	switch match := e.preview.matchOf(o.takers); {
+	case len(o.takers) == 0 && o.leftOut > 0:
+		return "No device will get it", e.onLeftOut(o) + " It is only added to the site."
+	case match.Misfits > 0:
+		return "It does not fit " + words.Count(match.Misfits, "device"), words.Sentence(match.Stop.String()) +
+			" A device that it does not fit shows a warning, and is sent no key or command under it."
+	case match.OtherPort():
+		return fmt.Sprint("No events have come from port ", e.parsed.Port),
+			"A device is polled only on the ports of its profiles, so nothing is logged from any other."
+	}
+	return "", ""
 }
 
 // save saves the profile, after asking if that would break some alarm rules or change what they mean.
 func (e *editor) save() {
 	p := e.parsed
-	then := kit.If(e.original == nil, func() { forms.OfferToOthers(e.desk, p) })
-	if e.order.Saved != nil {
+	then := kit.If(!e.named(e.original), func() { forms.OfferToOthers(e.desk, p) })
+	if e.order.Saved != nil && !e.isForAnotherProtocol() {
 		then = func() { e.order.Saved(p) }
 	}
 	e.desk.Do(engine.SaveProfile{Profile: p}, func(err error) {

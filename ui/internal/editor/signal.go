@@ -53,7 +53,10 @@ func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
 		}
 		p.Picture(v.chart.picture, b)
 	}
-	if v.charted != nil && points[0].Shape == record.Number {
+	if selected := v.form.selected; v.charted != nil && selected != nil && selected != v.charted {
+		f.CutTop(6)
+		p.Left("No number here is from "+selected.Name+".", f.CutTop(kit.ControlHeight), kit.Plain(12), p.Muted)
+	} else if v.charted != nil && points[0].Shape == record.Number {
 		f.CutTop(6)
 		row := f.CutTop(kit.ControlHeight)
 		set := kit.Button{Label: "Set scale", Do: kit.If(v.reads.Text != "", v.setScale)}
@@ -76,6 +79,7 @@ func dataOf(points []point) chart.Data {
 	points = slices.SortedStableFunc(slices.Values(points), func(a, b point) int { return a.at.Compare(b.at) })
 	line := chart.Line{}
 	line.Field, line.Series = points[0].Field, []*storage.Series{{}}
+	line.Field.Hold = false // a line that holds is drawn from steps, and these are points
 	for _, pt := range points {
 		column := storage.Column{From: pt.at, To: pt.at, Stat: statOf(pt.Value)}
 		line.Columns = append(line.Columns, column)

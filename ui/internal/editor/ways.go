@@ -11,6 +11,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/textfile"
+	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/fitting"
@@ -125,15 +126,34 @@ func (e *editor) subjectOf(devices []placed) (s fitting.Subject) {
 	}
 	if e.original != nil && slices.ContainsFunc(s.Devices, func(d *engine.Device) bool { return len(d.Uses) > 1 }) {
 		s.Port = new(engine.PortFor(s.Network, e.original))
+	} else if e.original == nil && len(s.Devices) > 0 {
+		s.Port = portInNeed(s.Network, s.Devices[0])
 	}
 	return s
+}
+
+// portInNeed returns a port for which a device that has profiles has none that fits, or nil.
+func portInNeed(n storage.Network, d *engine.Device) *int {
+	if d.Misfit != nil {
+		return new(engine.PortFor(n, d.Misfit.Profile))
+	}
+	for _, port := range d.PortsHeard() {
+		isFor := func(p *profile.Profile) bool { return engine.PortFor(n, p) == port }
+		if len(d.Uses) > 0 && !slices.ContainsFunc(d.Uses, isFor) {
+			return &port
+		}
+	}
+	return nil
 }
 
 // open shows a draft that has been made: in a new editor, or in place of what this one has.
 func (e *editor) open(made *draft.Profile, origin kit.Banner) {
 	made.Name = fitting.FreeName(newName, e.desk.Profiles)
-	if e.dialog != nil && e.draft != nil {
+	switch {
+	case e.draft != nil:
 		made.Name = e.draft.Name
+	case e.parsed != nil:
+		made.Name = e.parsed.Name
 	}
 	e.tab = formTab
 	e.openText(made.Text())

@@ -58,6 +58,9 @@ func (m *Match) Add(fit profile.Fit) {
 // IsGood reports whether the profile fits each device that has events, and there is one.
 func (m Match) IsGood() bool { return m.Fits > 0 && m.Misfits == 0 }
 
+// IsBad reports whether the events of some device speak against the profile.
+func (m Match) IsBad() bool { return m.Misfits > 0 || m.OtherPort() }
+
 func (m Match) share() float64 { return float64(m.Explained) / float64(max(m.Events, 1)) }
 
 // standing is lower for the better kinds of match.
@@ -86,8 +89,13 @@ func Rank(profiles []*profile.Profile, n storage.Network, devices ...*engine.Dev
 	return ranked
 }
 
-// Best returns the profile to suggest for a device, or nil.
+// Best returns the profile to suggest for a device, or nil. If one of its own does not fit, that is for the same port.
 func Best(profiles []*profile.Profile, n storage.Network, d *engine.Device) *profile.Profile {
+	if d.Misfit != nil {
+		port := engine.PortFor(n, d.Misfit.Profile)
+		isElsewhere := func(p *profile.Profile) bool { return engine.PortFor(n, p) != port }
+		profiles = slices.DeleteFunc(slices.Clone(profiles), isElsewhere)
+	}
 	if ranked := Rank(profiles, n, d); len(ranked) > 0 && ranked[0].IsGood() {
 		return ranked[0].Profile
 	}

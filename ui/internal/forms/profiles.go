@@ -24,7 +24,7 @@ type ProfileChoice struct {
 	Devices []*engine.Device // none for one that is being added
 	Current storage.ProfileNames
 	Choose  func(storage.ProfileNames)
-	Made    func(*profile.Profile) // if set, gets a new profile in place of Choose
+	Order   *desk.ProfileOrder // if set, gets a new profile in place of Choose
 }
 
 // Menu returns the site's profiles, with those that fit best first. Choosing one replaces any other for its port.
@@ -42,9 +42,10 @@ func (c ProfileChoice) Menu(d *desk.Desk) []kit.Item {
 			c.Choose(c.toggled(d, p))
 		}})
 	}
-	order := desk.ProfileOrder{Network: c.Network, Devices: IDs(c.Devices), Saved: c.Made}
-	if c.Made == nil {
-		order.Saved = func(p *profile.Profile) { c.Choose(WithProfile(d, c.Network, c.Current, p)) }
+	order := desk.ProfileOrder{Network: c.Network, Devices: IDs(c.Devices)}
+	order.Saved = func(p *profile.Profile) { c.Choose(WithProfile(d, c.Network, c.Current, p)) }
+	if c.Order != nil {
+		order = *c.Order
 	}
 	return append(items, kit.Item{}, kit.Item{Label: "Add a profile…", Do: func() { d.AddProfile(order) }})
 }

@@ -5,6 +5,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
@@ -88,8 +89,7 @@ func doubtedProfile(d *engine.Device) *profile.Profile {
 	case d.WrongTick != nil:
 		return d.WrongTick.Profile
 	case d.Handover.Stage == engine.HandoverRefused:
-		hasCommand := func(p *profile.Profile) bool { return p.Commands.Named(d.Handover.Command) != nil }
-		return d.Uses[slices.IndexFunc(d.Uses, hasCommand)]
+		return desk.KeyingProfile(d)
 	}
 	return nil
 }

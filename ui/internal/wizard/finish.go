@@ -110,7 +110,7 @@ func (s *handStep) draw(p *kit.Pen, area kit.Box) {
 }
 
 func (s *handStep) editButton(d *engine.Device) kit.Button {
-	return kit.Button{Label: "Edit profile", Do: func() { s.w.desk.EditProfile(d.Uses[0], d.ID) }}
+	return kit.Button{Label: "Edit profile", Do: func() { s.w.desk.EditProfile(desk.KeyingProfile(d), d.ID) }}
 }
 
 func (s *handStep) refusal(d *engine.Device) kit.Banner {

@@ -66,7 +66,7 @@ func (s *nameStep) give(edits engine.SaveDevices) {
 
 func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.Device) []kit.Item {
 	choice := forms.ProfileChoice{Network: s.w.line().Network, Devices: devices, Current: current}
-	choice.Made = s.order(devices).Saved
+	choice.Order = new(s.order(devices))
 	choice.Choose = func(chosen storage.ProfileNames) {
 		var edits engine.SaveDevices
 		for _, d := range devices {
@@ -81,14 +81,12 @@ func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.
 
 // order asks for a profile for some devices. Each gets it unless its events speak against that.
 func (s *nameStep) order(devices []*engine.Device) desk.ProfileOrder {
-	n, ids := s.w.line().Network, forms.IDs(devices)
-	return desk.ProfileOrder{Network: n, Devices: ids, Saved: func(p *profile.Profile) {
-		takers := slices.DeleteFunc(s.w.devices(), func(d *engine.Device) bool {
-			m := fitting.Judge(p, n, d)
-			return !slices.Contains(ids, d.ID) || m.Misfits > 0 || m.OtherPort()
-		})
-		s.give(forms.Giving(s.w.desk, p, takers...))
-	}}
+	order := desk.ProfileOrder{Network: s.w.line().Network, Devices: forms.IDs(devices), AreNew: true}
+	order.Saved = func(p *profile.Profile) {
+		isLeftOut := func(d *engine.Device) bool { return !order.Gives(p, order.Network, d) }
+		s.give(forms.Giving(s.w.desk, p, slices.DeleteFunc(s.w.devices(), isLeftOut)...))
+	}
+	return order
 }
 
 // orderForTicked asks for a profile for those in need, or for the ticked ones among them.
