@@ -13,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"flipdeck/engine/internal/workbook"
 	"flipdeck/engine/textfile"
 	"flipdeck/protocol/flipflop"
@@ -228,9 +230,13 @@ func (h header) row(cells []string) (row Row, err error) {
 
 // ParseAddress reads an address in decimal, such as 7 or 007, or in hex, such as 0x07.
 func ParseAddress(text string) (int, error) {
-	digits, base := strings.TrimLeft(strings.ToLower(strings.TrimSpace(text)), "'#+"), 10
+	digits, base := strings.TrimLeft(strings.ToLower(strings.TrimSpace(width.Narrow.String(text))), "'#+"), 10
 	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
 		digits, base = hex, 16
+	} else if strings.Contains(digits, "e+") { // a spreadsheet's 1.9E+01
+		if n, err := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1), 64); err == nil {
+			digits = strconv.FormatFloat(n, 'f', -1, 64)
+		}
 	} else if i := strings.IndexAny(digits, ".,"); i > 0 && len(digits)-i <= 3 && strings.Trim(digits[i+1:], "0") == "" {
 		digits = digits[:i] // a spreadsheet's 7.0 or 7,00
 	}

@@ -43,6 +43,7 @@ func TestAListReadsTheSameHoweverItWasSaved(t *testing.T) {
 		"title": "Address list, \"north\n\n" + plain, "empty rows": with("\n", "\n,,,,\n\n"), "spaces": with(",", " , "),
 		"upper case": with("address,name", "ADDRESS,Name"), "extra column": with("\n", ",x\n"), "zeros": with("\n7", "\n007"),
 		"hex": with("\n18", "\n0x12"), "colons": with("0001", "00:01 "), "kept as text": with(key, `"=""`+key+`"""`), "short row": with(",,,", ""),
+		"exponent": with("\n18", "\n1.8E+01"), "full width": with("\n18", "\n１８"),
 		"other order": "key,profile,location,name,address\n" + key + ",a+b,Hall,Kühler 1,7\n,,,Tank,18",
 	} {
 		if got, err := read(data); got != "7|Kühler 1|Hall|a+b|"+key+" 18|Tank|||" || err != nil {
