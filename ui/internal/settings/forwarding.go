@@ -32,6 +32,9 @@ func (s *Screen) forwarding(f *kit.Form) {
 	if now.Fault != "" {
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: words.Sentence(now.Fault)})
 	}
+	if now.Limits != "" {
+		f.Notice(kit.Banner{Title: "The broker has limits.", Detail: now.Limits})
+	}
 	if now.Backlog > 0 && !now.Oldest.IsZero() {
 		backlog += ", the oldest from " + words.When(now.Oldest, d.Taken)
 	}
@@ -47,9 +50,6 @@ func (s *Screen) forwarding(f *kit.Form) {
 	optional("Client id", now.FixedID)
 	optional("Certificate", now.Holder())
 	facts(f, append(all, "Status topic", forward.StatusTopic(d.Name))...)
-	if now.Limits != "" {
-		f.Notice(kit.Banner{Title: "The broker has limits.", Detail: now.Limits})
-	}
 }
 
 // brokerEditor is the dialog of the broker.
