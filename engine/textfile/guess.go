@@ -73,14 +73,9 @@ func (c CodePage) score(text []rune) float64 {
 
 // shapeScore judges a character beyond ASCII by its neighbours. A wrong code page makes words of odd shapes.
 func shapeScore(earlier, before, r, after rune) float64 {
-	isLatin := func(r rune) bool { return unicode.Is(unicode.Latin, r) }
-	isAccented := func(r rune) bool { return r >= utf8.RuneSelf && isLatin(r) }
-	isUnit := r == '°' && strings.ContainsRune("CF", after) ||
-		(r == '²' || r == '³') && before == 'm' && !unicode.IsLetter(after) ||
-		r == 'µ' && !unicode.IsLetter(before) && isLatin(after)
 	inWord := unicode.IsLetter(before) && unicode.IsLetter(after)
 	switch {
-	case isUnit:
+	case isUnit(before, r, after):
 		return commonScore
 	case !unicode.IsLetter(r) && !unicode.IsMark(r):
 		if inWord && !strings.ContainsRune("’–\u00a0", r) {
@@ -90,13 +85,23 @@ func shapeScore(earlier, before, r, after rune) float64 {
 		return oddScore
 	case unicode.IsUpper(earlier) && unicode.IsUpper(before) && unicode.IsLower(r):
 		return oddScore / 2
-	case isAccented(r) && isAccented(before) && isAccented(earlier):
+	case !isLatin(r):
+		return otherScriptScore(before, r, after)
+	case isAccented(before) && isAccented(earlier):
 		return oddScore
-	case isAccented(r) && !isPlainLetter(before) && !isPlainLetter(after):
+	case !isPlainLetter(before) && !isPlainLetter(after):
 		return oddScore / 2
-	case !isLatin(r) && (unicode.IsLower(before) && isLatin(before) || unicode.IsLower(after) && isLatin(after)):
+	}
+	return 0
+}
+
+// otherScriptScore is shapeScore for a letter that is not Latin.
+func otherScriptScore(before, r, after rune) float64 {
+	isSmallLatin := func(r rune) bool { return unicode.IsLower(r) && isLatin(r) }
+	switch {
+	case isSmallLatin(before), isSmallLatin(after):
 		return 2 * oddScore
-	case !isLatin(r) && (isLatin(before) || isLatin(after)):
+	case isLatin(before), isLatin(after):
 		return oddScore
 	case isAlphabetic(r) && !unicode.IsLetter(before) && !unicode.IsLetter(after):
 		return oddScore
@@ -105,6 +110,22 @@ func shapeScore(earlier, before, r, after rune) float64 {
 	}
 	return 0
 }
+
+// isUnit reports whether a character is part of one such as °C, m³ or µS.
+func isUnit(before, r, after rune) bool {
+	switch r {
+	case '°':
+		return after == 'C' || after == 'F'
+	case '²', '³':
+		return before == 'm' && !unicode.IsLetter(after)
+	case 'µ':
+		return !unicode.IsLetter(before) && isLatin(after)
+	}
+	return false
+}
+
+func isLatin(r rune) bool    { return unicode.Is(unicode.Latin, r) }
+func isAccented(r rune) bool { return r >= utf8.RuneSelf && isLatin(r) }
 
 // isAlphabetic reports whether a letter is of another alphabet, in which one is seldom a word by itself.
 func isAlphabetic(r rune) bool {
