@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"flipdeck/storage/record"
+	"flipdeck/ui/internal/typeset"
 	"flipdeck/ui/internal/words"
 )
 
@@ -37,10 +38,13 @@ func (l Line) Label() string { return l.deviceTitle() + " · " + l.Quantity() }
 
 func (l Line) deviceTitle() string {
 	if l.place == "" {
-		return l.Device.Title()
+		return l.deviceName()
 	}
-	return l.Device.Title() + " (" + l.place + ")"
+	return l.deviceName() + " (" + l.place + ")"
 }
+
+// deviceName keeps a name that reads from the right from drawing in the numbers and brackets beside it.
+func (l Line) deviceName() string { return typeset.Isolate(l.Device.Title()) }
 
 // tellApart notes the place of each device that has the title of another in the chart.
 func tellApart(lines []Line) {
@@ -74,11 +78,11 @@ func (l Lane) shortLabel(line Line) string {
 	}
 	switch {
 	case sameDevice == 1:
-		return cmp.Or(line.place, line.Device.Title())
+		return cmp.Or(line.place, line.deviceName())
 	case sameQuantity == 1:
 		return line.Quantity()
 	case sameAddress == 1:
 		return fmt.Sprintf("#%d %s", line.Device.Address, line.Quantity())
 	}
-	return cmp.Or(line.place, line.Device.Title()) + " " + line.Quantity()
+	return cmp.Or(line.place, line.deviceName()) + " " + line.Quantity()
 }
