@@ -1,10 +1,12 @@
 LINT_VERSION := v2.15.0
 LINT := .tools/$(LINT_VERSION)/golangci-lint
+APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+APIDIFF := .tools/$(APIDIFF_VERSION)/apidiff
 
 PREFIX ?= /usr/local
 FOR ?= 10m
 
-.PHONY: build run test wine shake lint bench package install licences screenshots clean
+.PHONY: build run test wine shake lint record-api bench package install licences screenshots clean
 
 build: ## Build ./flipdeck
 	@.ci/packages build
@@ -27,13 +29,17 @@ shake: ## Simulate a whole site with new seeds for the time FOR, or replay one S
 	@.ci/packages build
 	cd engine/internal/shake && go test -run Seeds -timeout 0 $(if $(SEED),-seed $(SEED),-for $(FOR)) $(FLAGS)
 
-lint: $(LINT) ## Check formatting, vet and lint all code, tests too
+lint: $(LINT) $(APIDIFF) ## Check formatting, vet and lint all code, tests too, and hold the exported names
 	@.ci/packages build
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "Not formatted: $$unformatted"; exit 1; }
 	go vet ./...
 	go vet -tags nogui . ./ui
 	for system in windows darwin; do GOOS=$$system CGO_ENABLED=0 go vet ./ui/internal/system || exit; done
 	$(LINT) run
+	.ci/api $(APIDIFF)
+
+record-api: $(APIDIFF) ## At a release, take the exported names that later versions must keep
+	.ci/api $(APIDIFF) record
 
 bench: build ## Measure what docs/performance.md reports. It needs 3 GB of disk, 40 minutes and an idle machine
 	@.ci/packages screen peers bench
@@ -43,13 +49,13 @@ bench: build ## Measure what docs/performance.md reports. It needs 3 GB of disk,
 		-timeout 60m -v
 
 package: ## Write packages to dist/: those of SYSTEMS (linux, windows, macos), or else all that this computer can make
-	.ci/package $(SYSTEMS)
+	assets/packaging/package $(SYSTEMS)
 
 install: ## Install bin/flipdeck under PREFIX, with its menu entry and file type
-	.ci/package install "$(DESTDIR)$(PREFIX)"
+	assets/packaging/package install "$(DESTDIR)$(PREFIX)"
 
 licences: ## Gather the licences that About shows, after a change of dependencies
-	.ci/licences >assets/licences.txt
+	assets/packaging/licences >assets/licences.txt
 
 screenshots: build ## Take the pictures of the manual again
 	@.ci/packages screen pictures
@@ -57,6 +63,9 @@ screenshots: build ## Take the pictures of the manual again
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(APIDIFF):
+	GOBIN="$(CURDIR)/$(dir $(APIDIFF))" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 clean:
 	rm -rf flipdeck flipdeck.exe dist .tools

@@ -25,7 +25,7 @@ func TestTheMacAppSaysWhyItUsesTheNetworkAndEveryBlankIsFilledIn(t *testing.T) {
 			t.Error("it has no", key)
 		}
 	}
-	script, err := os.ReadFile("../.ci/package")
+	script, err := os.ReadFile("packaging/package")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -21,8 +21,15 @@ type Reader struct {
 	guard       *guard
 	frozen      *fileState // as the site was opened, if nothing can be written beside it
 	known       *contentsCache
-	held        *view  // nil unless it is held at one moment
-	attend      func() // tells a writer in this process that somebody is waiting for new events
+	held        *view   // nil unless it is held at one moment
+	writer      *Writer // nil unless this process runs the site
+}
+
+// attend tells a writer in this process that somebody is waiting for new events.
+func (r *Reader) attend() {
+	if r.writer != nil {
+		r.writer.attended()
+	}
 }
 
 // OpenReader opens an existing site for reading. One from an older version is read as it is.
@@ -66,7 +73,6 @@ func newReader(path string, version int) (*Reader, error) {
 		frozen:      frozen,
 		guard:       guardLocks(path),
 		known:       &contentsCache{},
-		attend:      func() {},
 	}, nil
 }
 

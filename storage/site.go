@@ -80,7 +80,7 @@ func open(path string, scripts []string, o Options) (_ *Site, err error) {
 	if s.Writer, err = newWriter(s.db, path, version == 0, o); err != nil {
 		return nil, err
 	}
-	s.attend = s.attended
+	s.writer = s.Writer
 	return s, nil
 }
 
