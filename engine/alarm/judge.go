@@ -2,11 +2,10 @@
 package alarm
 
 import (
-	"math"
-	"strconv"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"math"
+	"strconv"
 )
 
 // Finding is what one look at a condition shows.
@@ -25,7 +24,8 @@ func Counts(r storage.Rule, v record.Value) bool {
 		return !v.None
 	}
 	n, err := strconv.ParseFloat(v.Text, 64)
-	return err == nil && !math.IsNaN(n) && fitsUnit(r, v.Field)
+	isNumber := err == nil && !math.IsNaN(n)
+	return isNumber && fitsUnit(r, v.Field)
 }
 
 func fitsUnit(r storage.Rule, f record.Field) bool { return r.Unit == "" || r.Unit == f.Unit }
@@ -61,5 +61,6 @@ func isState(r storage.Rule, v record.Value) bool {
 	}
 	n, errValue := strconv.ParseFloat(v.Text, 64)
 	state, errState := strconv.ParseFloat(r.State, 64)
-	return errValue == nil && errState == nil && n == state
+	areNumbers := errValue == nil && errState == nil
+	return areNumbers && n == state
 }

@@ -1,11 +1,10 @@
 package alarm
 
 import (
-	"strconv"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"strconv"
+	"time"
 )
 
 // LongestShelf is for how long an alarm can be shelved at a time.
@@ -66,7 +65,8 @@ type Notices struct {
 func (n Notices) With(more ...Notice) Notices {
 	n.latest = append(n.latest, more...)
 	if extra := len(n.latest) - keptNotices; extra > keptNotices {
-		n.dropped, n.latest = n.dropped+extra, n.latest[extra:]
+		n.dropped += extra
+		n.latest = n.latest[extra:]
 	}
 	return n
 }

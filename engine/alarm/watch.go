@@ -1,9 +1,8 @@
 package alarm
 
 import (
-	"time"
-
 	"flipdeck/storage"
+	"time"
 )
 
 // Watch follows one rule at one device. Events may be collected long after they happened, so a wait is over
@@ -30,8 +29,10 @@ func (w *Watch) wait(r storage.Rule) time.Duration {
 
 // Due reports whether the wait was over by the time of the next event, and if so changes the state, and returns when.
 func (w *Watch) Due(r storage.Rule, next time.Time) (at time.Time, changed bool) {
-	if at = w.since.Add(w.wait(r)); w.waiting && !at.After(next) {
-		w.Active, w.waiting = !w.Active, false
+	at = w.since.Add(w.wait(r))
+	if w.waiting && !at.After(next) {
+		w.Active = !w.Active
+		w.waiting = false
 		return at, true
 	}
 	return at, false
@@ -40,7 +41,8 @@ func (w *Watch) Due(r storage.Rule, next time.Time) (at time.Time, changed bool)
 // See takes a finding of some time, and reports whether it begins a wait.
 func (w *Watch) See(f Finding, at, arrived time.Time) (begins bool) {
 	opposite := w.Active && f == Good || !w.Active && f == Bad
-	if begins = opposite && !w.waiting; begins {
+	begins = opposite && !w.waiting
+	if begins {
 		w.since, w.arrived = at, arrived
 	}
 	w.waiting = opposite
