@@ -7,6 +7,10 @@ package backup
 import (
 	"encoding/json"
 	"errors"
+	"flipdeck/engine/forward"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/storage/safefile"
 	"fmt"
 	"io"
 	"os"
@@ -14,11 +18,6 @@ import (
 	"time"
 
 	"filippo.io/age"
-
-	"flipdeck/engine/forward"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/storage"
-	"flipdeck/storage/safefile"
 )
 
 const (
@@ -157,7 +156,8 @@ func (b *Backup) Devices() (count int) {
 // CheckPassphrase returns what is wrong with a passphrase for a new backup.
 func CheckPassphrase(passphrase string) error {
 	if len([]rune(passphrase)) < ShortestPassphrase {
-		return fmt.Errorf("the passphrase needs at least %d characters: a few unrelated words serve well", ShortestPassphrase)
+		return fmt.Errorf("the passphrase needs at least %d characters: a few unrelated words serve well",
+			ShortestPassphrase)
 	}
 	return nil
 }

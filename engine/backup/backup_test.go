@@ -2,26 +2,30 @@ package backup
 
 import (
 	"bytes"
+	"flipdeck/protocol/flipflop"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"flipdeck/protocol/flipflop"
 )
 
 func TestOnlyAWholeFileAndItsPassphraseOpen(t *testing.T) {
 	const passphrase = "correct horse"
-	path, key := filepath.Join(t.TempDir(), "keys.age"), flipflop.NewKey()
+	path := filepath.Join(t.TempDir(), "keys.age")
+	key := flipflop.NewKey()
 	if err := Write(path, "short", Backup{}); err == nil {
 		t.Error("a short passphrase was accepted")
 	}
-	if err := Write(path, passphrase, Backup{Networks: []Network{{Devices: []Device{{Key: Key{Secret: Secret{key}}}}}}}); err != nil {
+	device := Device{Key: Key{Secret: Secret{key}}}
+	if err := Write(path, passphrase, Backup{Networks: []Network{{Devices: []Device{device}}}}); err != nil {
 		t.Fatal(err)
 	}
 	whole, _ := os.ReadFile(path)
-	if b, err := Read(path, passphrase); err != nil || b.Networks[0].Devices[0].Key.Secret.Key != key || bytes.Contains(whole, []byte(key.Reveal())) {
+	if b, err := Read(path, passphrase); err != nil || b.Networks[0].Devices[0].Key.Secret.Key != key {
 		t.Fatal(err)
+	}
+	if bytes.Contains(whole, []byte(key.Reveal())) {
+		t.Fatal("the key can be read in the file")
 	}
 	if _, err := Read(path, "wrong horse"); err == nil || !strings.Contains(err.Error(), "not the passphrase") {
 		t.Error(err)
@@ -38,7 +42,9 @@ func TestOnlyAWholeFileAndItsPassphraseOpen(t *testing.T) {
 
 func TestOtherContentIsRefusedByName(t *testing.T) {
 	for text, want := range map[string]string{
-		`{"format":"flipdeck-keys","version":2,"networks":7}`: "newer Flipdeck", `{"a":1}`: "not a Flipdeck key backup", "hello": "not a Flipdeck key backup",
+		`{"format":"flipdeck-keys","version":2,"networks":7}`: "newer Flipdeck",
+		`{"a":1}`: "not a Flipdeck key backup",
+		"hello":   "not a Flipdeck key backup",
 	} {
 		if _, err := parse("f", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", text, err)
