@@ -2,13 +2,12 @@ package export
 
 import (
 	"context"
+	"flipdeck/storage"
+	"flipdeck/storage/safefile"
 	"io"
 	"math"
 	"strconv"
 	"time"
-
-	"flipdeck/storage"
-	"flipdeck/storage/safefile"
 )
 
 // AlarmOptions choose which alarms are written, and how.

@@ -3,13 +3,12 @@ package export
 
 import (
 	"context"
-	"io"
-	"slices"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/safefile"
+	"io"
+	"slices"
+	"time"
 )
 
 // Layout is the arrangement of the rows.
@@ -72,10 +71,12 @@ func write(ctx context.Context, history *storage.Reader, w io.Writer, o Options)
 		if err != nil {
 			return events, err
 		}
-		if rows.write(e); out.err != nil {
+		rows.write(e)
+		if out.err != nil {
 			break
 		}
-		if events++; events%4096 == 0 {
+		events++
+		if events%4096 == 0 {
 			progress(e.Time)
 		}
 	}
@@ -93,7 +94,8 @@ func (o Options) narrow(catalog *storage.Catalog) (signals []storage.Signal, err
 		catalog.Series = ofDevices.Series
 		return nil, nil
 	}
-	if signals, err = ofDevices.Find(o.Signals...); err != nil {
+	signals, err = ofDevices.Find(o.Signals...)
+	if err != nil {
 		return nil, err
 	}
 	catalog.Series = catalog.Where(func(s *storage.Series) bool {

@@ -1,10 +1,9 @@
 package export
 
 import (
-	"strconv"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"strconv"
 )
 
 // field identifies a signal among the values of events.
@@ -41,9 +40,12 @@ func (l *long) origin(src record.Source) []byte {
 	}
 	device := l.catalog.Devices[src.Device]
 	b = l.text(b, l.catalog.Networks[src.Network].Name)
-	b = l.number(l.number(b, int64(device.Address), src.Device != 0), int64(src.Port), src.Port != record.NoPort)
-	l.origins[src] = l.text(l.text(b, device.Name), string(src.Kind))
-	return l.origins[src]
+	b = l.number(b, int64(device.Address), src.Device != 0)
+	b = l.number(b, int64(src.Port), src.Port != record.NoPort)
+	b = l.text(b, device.Name)
+	b = l.text(b, string(src.Kind))
+	l.origins[src] = b
+	return b
 }
 
 func (l *long) number(b []byte, n int64, present bool) []byte {
@@ -54,15 +56,21 @@ func (l *long) number(b []byte, n int64, present bool) []byte {
 }
 
 func (l *long) write(e *record.Event) {
-	l.head = append(l.time(l.head[:0], e.Time), l.origin(e.Source)...)
-	l.head = l.text(l.number(l.head, int64(e.Offset), e.Kind == record.Logged), e.Name)
+	l.head = l.time(l.head[:0], e.Time)
+	l.head = append(l.head, l.origin(e.Source)...)
+	l.head = l.number(l.head, int64(e.Offset), e.Kind == record.Logged)
+	l.head = l.text(l.head, e.Name)
 	row := func(v record.Value) {
-		l.buffer = l.text(l.value(l.text(append(l.buffer, l.head...), v.Name), v), v.Unit)
+		b := append(l.buffer, l.head...)
+		b = l.text(b, v.Name)
+		b = l.value(b, v)
+		l.buffer = l.text(b, v.Unit)
 		l.end(e.Time)
 	}
 	whole := len(l.chosen) == 0 || !e.Kind.Reported() || l.chosen[field{e.Device, e.Port, e.Name, ""}]
 	for _, v := range e.Values {
-		if whole || v.IsRemark() || l.chosen[field{e.Device, e.Port, e.Name, v.Name}] {
+		wanted := whole || v.IsRemark() || l.chosen[field{e.Device, e.Port, e.Name, v.Name}]
+		if wanted {
 			row(v)
 		}
 	}

@@ -18,7 +18,8 @@ func mistakable(text string) bool {
 		return false
 	}
 	word := strings.Trim(text, digits+"+-.,:/%()$€£ ")
-	if word == "" || isDigit(text[0]) && strings.Trim(word, digits+"eE+-.,:/% ") == "" {
+	isFigure := word == "" || isDigit(text[0]) && strings.Trim(word, digits+"eE+-.,:/% ") == ""
+	if isFigure {
 		return true
 	}
 	isHour := isDigit(text[0]) && strings.HasSuffix(text, " "+word) && isAmong(word, halvesOfDay)

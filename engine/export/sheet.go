@@ -2,11 +2,10 @@ package export
 
 import (
 	"cmp"
+	"flipdeck/storage/record"
 	"io"
 	"strings"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // Format is a flavour of CSV.
@@ -33,7 +32,13 @@ type sheet struct {
 }
 
 func newSheet(w io.Writer, format Format, zone *time.Location) *sheet {
-	s := &sheet{w: w, excel: format == Excel || format == ExcelEU, separator: ',', point: '.', zone: cmp.Or(zone, time.Local)}
+	s := &sheet{
+		w:         w,
+		excel:     format == Excel || format == ExcelEU,
+		separator: ',',
+		point:     '.',
+		zone:      cmp.Or(zone, time.Local),
+	}
 	if format == ExcelEU {
 		s.separator, s.point = ';', ','
 	}
@@ -48,15 +53,20 @@ func (s *sheet) text(b []byte, text string) []byte {
 		text = "'" + text
 	}
 	for i := range len(text) {
-		if c := text[i]; c == s.separator || c == '"' || c == '\r' || c == '\n' {
-			return append(append(append(b, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"', s.separator)
+		c := text[i]
+		needsQuotes := c == s.separator || c == '"' || c == '\r' || c == '\n'
+		if needsQuotes {
+			b = append(b, '"')
+			b = append(b, strings.ReplaceAll(text, `"`, `""`)...)
+			return append(b, '"', s.separator)
 		}
 	}
 	return append(append(b, text...), s.separator)
 }
 
 func (s *sheet) value(b []byte, v record.Value) []byte {
-	if v.Shape != record.Number || v.None || v.Text[len(v.Text)-1] > '9' { // NaN and the infinities are words
+	inDigits := v.Shape == record.Number && !v.None && v.Text[len(v.Text)-1] <= '9' // NaN and the infinities are words
+	if !inDigits {
 		return s.text(b, v.Text)
 	}
 	b = append(b, v.Text...)
@@ -99,9 +109,12 @@ func (s *sheet) header(names ...string) {
 // end finishes the row of an event at a time.
 func (s *sheet) end(t time.Time) {
 	if s.excel {
-		s.buffer = append(t.In(s.zone).AppendFormat(append(s.buffer, "UTC"...), "-07:00"), s.separator)
+		s.buffer = append(s.buffer, "UTC"...)
+		s.buffer = t.In(s.zone).AppendFormat(s.buffer, "-07:00")
+		s.buffer = append(s.buffer, s.separator)
 	}
-	if s.buffer = append(s.buffer[:len(s.buffer)-1], "\r\n"...); len(s.buffer) >= flushAt {
+	s.buffer = append(s.buffer[:len(s.buffer)-1], "\r\n"...)
+	if len(s.buffer) >= flushAt {
 		_ = s.flush() // kept in err
 	}
 }

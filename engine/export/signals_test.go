@@ -2,13 +2,12 @@ package export
 
 import (
 	"errors"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
-
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 func second(n int) time.Time { return start.Truncate(time.Hour).Add(time.Duration(n) * time.Second) }
@@ -46,7 +45,8 @@ func expectPower(t *testing.T, events []record.Event, layout Layout, want string
 	o := Options{Zone: time.UTC, Layout: layout, Signals: []string{"line1/6/Cells.power"}, Devices: []int64{1}}
 	_, err = Write(t.Context(), site.Reader, &out, o)
 	got := strings.NewReplacer("2026-03-29T00:00:", "", ".000+00:00", "", "\r", "").Replace(out.String())
-	if err = errors.Join(flushed, listed, err); err != nil || got != want {
+	err = errors.Join(flushed, listed, err)
+	if err != nil || got != want {
 		t.Errorf("%v\n%s", err, got)
 	}
 }

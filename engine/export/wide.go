@@ -1,12 +1,11 @@
 package export
 
 import (
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"slices"
 	"strings"
 	"time"
-
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 // wide writes a row for each moment, with a column for each signal and a last one for gaps and outages. A cell is
@@ -94,7 +93,8 @@ func (w *wide) write(e *record.Event) {
 	}
 	for at, v := range values {
 		w.cells[at] = w.value(w.cells[at], v)
-		w.at, w.filled = e.Time, true
+		w.at = e.Time
+		w.filled = true
 	}
 }
 
@@ -115,12 +115,14 @@ func (w *wide) finish() {
 	if !w.filled {
 		return
 	}
-	w.buffer, w.filled = w.time(w.buffer, w.at), false
+	w.buffer = w.time(w.buffer, w.at)
+	w.filled = false
 	for i, cell := range w.cells {
 		if len(cell) == 0 {
 			cell = append(cell, w.separator)
 		}
-		w.buffer, w.cells[i] = append(w.buffer, cell...), cell[:0]
+		w.buffer = append(w.buffer, cell...)
+		w.cells[i] = cell[:0]
 	}
 	w.end(w.at)
 }
