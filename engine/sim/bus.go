@@ -4,13 +4,12 @@ package sim
 
 import (
 	"errors"
+	"flipdeck/engine/line"
+	"flipdeck/protocol/flipflop"
 	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
-
-	"flipdeck/engine/line"
-	"flipdeck/protocol/flipflop"
 )
 
 var errUnplugged = errors.New("the simulated adapter is unplugged")
@@ -66,8 +65,12 @@ type delivery struct {
 // NewBus returns an empty bus at 115200 baud in the 2023 dialect. The seed decides everything that is left to chance.
 func NewBus(seed uint64) *Bus {
 	return &Bus{
-		Dialect: flipflop.Dialect2023, Baud: 115200, DiscoveryKey: flipflop.WellKnownKey(), rng: rand.New(rand.NewPCG(seed, 0)),
-		ciphers: map[flipflop.Key]*flipflop.Cipher{}, written: make(chan struct{}, 1),
+		Dialect:      flipflop.Dialect2023,
+		Baud:         115200,
+		DiscoveryKey: flipflop.WellKnownKey(),
+		rng:          rand.New(rand.NewPCG(seed, 0)),
+		ciphers:      map[flipflop.Key]*flipflop.Cipher{},
+		written:      make(chan struct{}, 1),
 	}
 }
 
@@ -90,7 +93,8 @@ func (b *Bus) Open(baud int) (line.Port, error) {
 	if b.Unplugged {
 		return nil, errUnplugged
 	}
-	b.deliveries, b.scanner = nil, flipflop.Scanner{Dialect: b.Dialect, Keys: b.keysFor}
+	b.deliveries = nil
+	b.scanner = flipflop.Scanner{Dialect: b.Dialect, Keys: b.keysFor}
 	return &port{b, baud}, nil
 }
 
@@ -109,7 +113,8 @@ func (p *port) Write(data []byte) error {
 	}
 	now := time.Now()
 	if !p.handedOver.IsZero() {
-		p.Idle, p.handedOver = p.Idle+now.Sub(p.handedOver), time.Time{}
+		p.Idle += now.Sub(p.handedOver)
+		p.handedOver = time.Time{}
 	}
 	p.inFlight = slices.DeleteFunc(p.inFlight, func(o *burst) bool { return !o.end.After(now) })
 	if p.free.Before(now) {
@@ -139,7 +144,8 @@ func (p *port) Write(data []byte) error {
 func (p *port) Read(into []byte, deadline time.Time) (int, error) {
 	for {
 		n, wake, err := p.collect(into, deadline)
-		if n > 0 || err != nil || !time.Now().Before(deadline) {
+		done := n > 0 || err != nil || !time.Now().Before(deadline)
+		if done {
 			return n, err
 		}
 		select {
@@ -166,7 +172,9 @@ func (b *Bus) collect(into []byte, deadline time.Time) (n int, wake time.Time, e
 		}
 		b.handedOver = now
 		copied := copy(into[n:], d.bytes)
-		if n, d.bytes = n+copied, d.bytes[copied:]; len(d.bytes) == 0 {
+		n += copied
+		d.bytes = d.bytes[copied:]
+		if len(d.bytes) == 0 {
 			b.deliveries = b.deliveries[1:]
 		}
 	}
@@ -190,14 +198,15 @@ func (b *Bus) garble(bytes []byte) []byte {
 }
 
 func (b *Bus) transmit(start time.Time, bytes []byte) *burst {
-	own := &burst{start, start.Add(b.timeOf(len(bytes))), slices.Clone(bytes)}
+	own := &burst{start: start, end: start.Add(b.timeOf(len(bytes))), bytes: slices.Clone(bytes)}
 	for _, other := range b.inFlight {
 		if other.start.Before(own.end) && own.start.Before(other.end) {
 			b.garble(own.bytes)
 			b.garble(other.bytes)
 		}
 	}
-	b.inFlight, b.Busy = append(b.inFlight, own), b.Busy+own.end.Sub(start)
+	b.inFlight = append(b.inFlight, own)
+	b.Busy += own.end.Sub(start)
 	return own
 }
 
@@ -209,7 +218,8 @@ func (b *Bus) reply(start time.Time, frame []byte) {
 	if b.chance(b.Faults.Damage) {
 		frame[b.rng.IntN(len(frame))] ^= 1 << b.rng.IntN(8)
 	}
-	if frame = flipflop.Pad(frame, b.FrameSize); b.chance(b.Faults.Noise) {
+	frame = flipflop.Pad(frame, b.FrameSize)
+	if b.chance(b.Faults.Noise) {
 		frame = append(b.garble(make([]byte, 1+b.rng.IntN(6))), frame...)
 	}
 	if b.chance(b.Faults.Late) {

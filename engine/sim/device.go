@@ -2,11 +2,10 @@ package sim
 
 import (
 	"encoding/hex"
-	"time"
-
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage/record"
+	"time"
 )
 
 // Device is a simulated flip-flop server.
@@ -87,14 +86,16 @@ func (b *Bus) answer(found flipflop.Found, now time.Time) {
 		return
 	}
 	for _, d := range b.Devices {
-		if d.Address != found.Address || b.cipher(d.Key) != found.Cipher || d.silent(now) {
+		hears := d.Address == found.Address && b.cipher(d.Key) == found.Cipher && !d.silent(now)
+		if !hears {
 			continue
 		}
 		for _, p := range d.Ports {
 			if p.Profile.Port != found.Port {
 				continue
 			}
-			payload, cipher := b.Dialect.AppendReply(nil, d.exchange(p, request, now)), found.Cipher
+			payload := b.Dialect.AppendReply(nil, d.exchange(p, request, now))
+			cipher := found.Cipher
 			if b.chance(0.5) { // firmware differs in which key seals the reply to a handover
 				cipher = b.cipher(d.Key)
 			}
@@ -107,7 +108,8 @@ func (b *Bus) answer(found flipflop.Found, now time.Time) {
 
 func (b *Bus) frame(d *Device, cipher *flipflop.Cipher, to flipflop.Header, payload []byte) []byte {
 	d.counter++
-	to.FromServer, to.Counter = true, d.counter
+	to.FromServer = true
+	to.Counter = d.counter
 	return b.Dialect.AppendFrame(nil, cipher, flipflop.Frame{Header: to, Payload: payload})
 }
 

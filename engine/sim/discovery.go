@@ -1,20 +1,23 @@
 package sim
 
 import (
-	"time"
-
 	"flipdeck/protocol/flipflop"
+	"time"
 )
 
 // identify has every device whose address is not listed pick a free one, and claim it at a random moment.
 func (b *Bus) identify(found flipflop.Found, now time.Time) {
-	if found.Port != 0 || found.Cipher != b.cipher(b.DiscoveryKey) || len(found.Payload) != len(flipflop.Addresses{}) {
+	isIdentify := found.Port == 0 && found.Cipher == b.cipher(b.DiscoveryKey) &&
+		len(found.Payload) == len(flipflop.Addresses{})
+	if !isIdentify {
 		return
 	}
 	known := flipflop.Addresses(found.Payload)
 	free := known.Free()
 	for _, d := range b.Devices {
-		if d.Address != 0 && known.Has(d.Address) || len(free) == 0 || d.silent(now) {
+		listed := d.Address != 0 && known.Has(d.Address)
+		claims := !listed && len(free) > 0 && !d.silent(now)
+		if !claims {
 			continue
 		}
 		d.Address = free[b.rng.IntN(len(free))]

@@ -3,17 +3,16 @@ package sim
 import (
 	"context"
 	"errors"
-	"math"
-	"math/rand/v2"
-	"slices"
-	"time"
-
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/protocol/postcard"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
 )
 
 const levelProfile = `name = "sim-level"
@@ -36,21 +35,26 @@ func FillHistory(ctx context.Context, site *storage.Site, count int, progress fu
 	if err != nil {
 		return err
 	}
-	rng, start := rand.New(rand.NewPCG(1, 1)), time.Now().Add(-time.Duration(count-1)*time.Second)
+	rng := rand.New(rand.NewPCG(1, 1))
+	start := time.Now().Add(-time.Duration(count-1) * time.Second)
 	return fill(ctx, site, count, 20_000, progress, func(n int, e *record.Event) {
 		level := 500 + 250*math.Sin(2*math.Pi*float64(n)/max(600, float64(count)/7)) + 12*rng.NormFloat64()
 		if n == count*5/8 {
 			level = 990
 		}
-		e.Source, e.Offset, e.Time = sources[0], uint32(n), start.Add(time.Duration(n)*time.Second)
-		e.Arrived, e.Raw = e.Time.Add(50*time.Millisecond), postcard.AppendVarint(make([]byte, 1, 3), uint64(level))
+		e.Source = sources[0]
+		e.Offset = uint32(n)
+		e.Time = start.Add(time.Duration(n) * time.Second)
+		e.Arrived = e.Time.Add(50 * time.Millisecond)
+		e.Raw = postcard.AppendVarint(make([]byte, 1, 3), uint64(level))
 		p.Explain(e)
 	})
 }
 
 // fill writes events in batches. One is made while the one before is committed.
 func fill(ctx context.Context, site *storage.Site, count, batch int, progress func(float64),
-	next func(int, *record.Event)) error {
+	next func(int, *record.Event),
+) error {
 	committed := make(chan error, 1)
 	committed <- nil
 	events := make([]record.Event, min(batch, count))
@@ -72,17 +76,25 @@ func fill(ctx context.Context, site *storage.Site, count, batch int, progress fu
 
 // addSimNetwork adds the network with devices of some names, and returns the source of each one's events.
 func addSimNetwork(ctx context.Context, site *storage.Site, p *profile.Profile,
-	names []string) (sources []record.Source, err error) {
+	names []string,
+) (sources []record.Source, err error) {
 	networks, err := site.Networks(ctx)
-	if err == nil && slices.ContainsFunc(networks, func(n storage.Network) bool { return n.Name == "sim" && !n.Removed }) {
+	isSim := func(n storage.Network) bool { return n.Name == "sim" && !n.Removed }
+	if err == nil && slices.ContainsFunc(networks, isSim) {
 		err = errors.New("the site has a network called sim already: use a new site")
 	}
 	if err != nil {
 		return nil, err
 	}
 	n := storage.Network{
-		Name: "sim", Protocol: profile.FlipFlop, Endpoint: "sim://history", Baud: 115200, Parity: line.NoParity, StopBits: 1,
-		Dialect: int(flipflop.Dialect2023), Paused: true,
+		Name:     "sim",
+		Protocol: profile.FlipFlop,
+		Endpoint: "sim://history",
+		Baud:     115200,
+		Parity:   line.NoParity,
+		StopBits: 1,
+		Dialect:  int(flipflop.Dialect2023),
+		Paused:   true,
 	}
 	err = site.Change(func(c storage.Change) error {
 		err := errors.Join(c.SaveNetwork(&n), c.SaveProfile(storage.Profile{Name: p.Name, Source: p.Source}))
@@ -95,7 +107,8 @@ func addSimNetwork(ctx context.Context, site *storage.Site, p *profile.Profile,
 				return err
 			}
 			source := record.Source{Network: n.ID, Device: d.ID, Port: int(p.Port), Kind: record.Logged}
-			source.Digest, source.Tick = p.Digest, p.Tick
+			source.Digest = p.Digest
+			source.Tick = p.Tick
 			sources = append(sources, source)
 		}
 		return nil

@@ -3,16 +3,15 @@ package sim
 import (
 	"cmp"
 	"context"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/postcard"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
-
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/postcard"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 const plantProfile = `name = "sim-plant"
@@ -85,7 +84,8 @@ func FillPlant(ctx context.Context, site *storage.Site, plant Plant, progress fu
 	var all []plantSeries
 	offsets := make([]uint32, plant.Devices)
 	for device := range plant.Devices {
-		names, offsets[device] = append(names, fmt.Sprint("Unit ", device+1)), rng.Uint32()
+		names = append(names, fmt.Sprint("Unit ", device+1))
+		offsets[device] = rng.Uint32()
 		for index := range plantEvents {
 			phase := time.Duration(rng.Int64N(int64(plant.Every)))
 			all = append(all, plantSeries{device: device, index: index, phase: phase, drift: rng.Float64(), state: 1})
@@ -101,10 +101,13 @@ func FillPlant(ctx context.Context, site *storage.Site, plant Plant, progress fu
 	batch := max(256*len(all), 20_000)
 	return fill(ctx, site, plant.Events, batch, progress, func(n int, e *record.Event) {
 		s := &all[n%len(all)]
-		jitter, age := time.Duration(rng.IntN(40))*time.Millisecond, time.Duration(rng.IntN(100))*time.Millisecond
-		e.Source, e.Offset = sources[s.device], offsets[s.device]
+		jitter := time.Duration(rng.IntN(40)) * time.Millisecond
+		age := time.Duration(rng.IntN(100)) * time.Millisecond
+		e.Source = sources[s.device]
+		e.Offset = offsets[s.device]
 		e.Time = start.Add(since(n) + min(jitter, plant.Every/4))
-		e.Arrived, e.Raw = e.Time.Add(age), s.measure(rng, since(n))
+		e.Arrived = e.Time.Add(age)
+		e.Raw = s.measure(rng, since(n))
 		offsets[s.device]++
 		p.Explain(e)
 	})
@@ -114,13 +117,17 @@ func FillPlant(ctx context.Context, site *storage.Site, plant Plant, progress fu
 // changes.
 func (s *plantSeries) measure(rng *rand.Rand, since time.Duration) []byte {
 	if rng.IntN(100) == 0 {
-		s.state = [...]uint64{0, 0, 0, 1, 1, 1, 1, 1, 1, 2}[rng.IntN(10)]
+		states := [...]uint64{0, 0, 0, 1, 1, 1, 1, 1, 1, 2} // each as often as it is likely
+		s.state = states[rng.IntN(len(states))]
 	}
 	daily := math.Sin(2 * math.Pi * (since.Hours()/24 + s.drift))
-	first, second := uint64(500+250*daily+12*rng.NormFloat64()), uint64(400-100*daily+8*rng.NormFloat64())
+	first := uint64(500 + 250*daily + 12*rng.NormFloat64())
+	second := uint64(400 - 100*daily + 8*rng.NormFloat64())
 	if isSigned := s.index%2 == 0; isSigned {
 		second *= 2 // zigzag
 	}
 	b := append(make([]byte, 0, 6), byte(s.index))
-	return append(postcard.AppendVarint(postcard.AppendVarint(b, first), second), byte(s.state))
+	b = postcard.AppendVarint(b, first)
+	b = postcard.AppendVarint(b, second)
+	return append(b, byte(s.state))
 }

@@ -2,12 +2,11 @@ package sim_test
 
 import (
 	"errors"
+	"flipdeck/engine/sim"
+	"flipdeck/storage"
 	"path/filepath"
 	"testing"
 	"time"
-
-	"flipdeck/engine/sim"
-	"flipdeck/storage"
 )
 
 // BenchmarkFillPlant is for profiling bulk writes.

@@ -1,11 +1,10 @@
 package sim
 
 import (
-	"time"
-
 	"flipdeck/protocol/aabp"
 	"flipdeck/protocol/framing"
 	"flipdeck/protocol/scrap"
+	"time"
 )
 
 // forgetAfter is the silence after which a device drops a request that was cut short.
@@ -36,11 +35,17 @@ type ear[F any] struct {
 	last    time.Time
 }
 
-func (e *ear[F]) hear(bytes []byte, now time.Time, parse func([]byte) (F, int, error), answer func(F, []byte) []byte) (reply []byte) {
+func (e *ear[F]) hear(
+	bytes []byte,
+	now time.Time,
+	parse func([]byte) (F, int, error),
+	answer func(F, []byte) []byte,
+) (reply []byte) {
 	if e.scanner.Parse == nil || now.Sub(e.last) > forgetAfter+time.Duration(len(bytes))*10*time.Millisecond {
 		e.scanner = framing.Scanner[F]{Parse: parse}
 	}
-	if e.last = now; e.Silent {
+	e.last = now
+	if e.Silent {
 		return nil
 	}
 	e.scanner.Feed(bytes)
@@ -61,7 +66,8 @@ type Node struct {
 // Hear implements Responder.
 func (n *Node) Hear(bytes []byte, now time.Time) []byte {
 	return n.hear(bytes, now, scrap.Parse, func(request scrap.Frame, wire []byte) []byte {
-		if n.Advance != nil && (request.Node == n.ID || request.Node == scrap.AnyNode) {
+		addressed := request.Node == n.ID || request.Node == scrap.AnyNode
+		if n.Advance != nil && addressed {
 			n.Advance(request, now)
 		}
 		return n.Answer(wire)

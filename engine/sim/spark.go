@@ -2,12 +2,11 @@ package sim
 
 import (
 	"cmp"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"maps"
 	"slices"
 	"time"
-
-	"flipdeck/protocol/cbox"
 )
 
 // uptimeWraps is when a Spark's count of milliseconds starts again.
@@ -40,12 +39,18 @@ type SparkBlock struct {
 
 // NewSpark returns a Spark 3 that has only its system block.
 func NewSpark() *Spark {
-	s := &Spark{Blocks: map[uint32]*SparkBlock{}, HasWifi: true, schema: cbox.Common(), started: time.Now().Add(-time.Hour)}
+	s := &Spark{
+		Blocks:  map[uint32]*SparkBlock{},
+		HasWifi: true,
+		schema:  cbox.Common(),
+		started: time.Now().Add(-time.Hour),
+	}
 	s.Handshake = cbox.Handshake{
 		Firmware: "9d482728", Schema: cbox.KnownSchema, FirmwareDate: "2024-10-21", SchemaDate: "2024-07-07",
 		System: "3.2.0", Platform: "p1", ResetReason: "28", ResetData: "00", DeviceID: "0123456789abcdef01234567",
 	}
-	s.Blocks[cbox.SysInfoID] = s.NewBlock(cbox.SysInfo, "SystemInfo", "deviceId", s.DeviceID, "version", s.Firmware, "platform", "PLATFORM_P1",
+	s.Blocks[cbox.SysInfoID] = s.NewBlock(cbox.SysInfo, "SystemInfo",
+		"deviceId", s.DeviceID, "version", s.Firmware, "platform", "PLATFORM_P1",
 		"voltage5", "4.98", "memoryFree", "24000")
 	return s
 }
@@ -84,7 +89,11 @@ func (s *Spark) Add(b *SparkBlock) uint32 {
 
 // Restart restarts it, for a reason and with reset data.
 func (s *Spark) Restart(reason, data string, now time.Time) {
-	s.ResetReason, s.ResetData, s.started, s.updater, s.stream = reason, data, now, nil, cbox.Stream{}
+	s.ResetReason = reason
+	s.ResetData = data
+	s.started = now
+	s.updater = nil
+	s.stream = cbox.Stream{}
 }
 
 // Hear implements Responder.
@@ -111,7 +120,8 @@ func (s *Spark) Hear(bytes []byte, now time.Time) (out []byte) {
 		ids, code := s.carryOut(r, now)
 		line := cbox.Response{ID: r.ID, Code: code, Mode: r.Mode, Payloads: s.payloads(r, ids)}.Line()
 		if s.Log != "" {
-			line, s.Log = slices.Insert(line, len(line)/2, []byte("<"+s.Log+">")...), ""
+			line = slices.Insert(line, len(line)/2, []byte("<"+s.Log+">")...)
+			s.Log = ""
 		}
 		out = append(out, line...)
 	}
@@ -144,7 +154,8 @@ func (s *Spark) carryOut(r cbox.Request, now time.Time) (ids []uint32, code cbox
 	case cbox.None, cbox.Version:
 	case cbox.BlockReadAll, cbox.StorageReadAll, cbox.NameReadAll:
 		ids = slices.Sorted(maps.Keys(s.Blocks))
-	case cbox.BlockRead, cbox.StorageRead, cbox.NameRead, cbox.NameWrite, cbox.BlockWrite, cbox.BlockCreate, cbox.BlockDelete:
+	case cbox.BlockRead, cbox.StorageRead, cbox.NameRead, cbox.NameWrite,
+		cbox.BlockWrite, cbox.BlockCreate, cbox.BlockDelete:
 		if r.Payload == nil {
 			return nil, cbox.InvalidBlock
 		}
@@ -180,26 +191,17 @@ func (s *Spark) onBlock(opcode cbox.Opcode, p cbox.Payload) ([]uint32, cbox.Code
 		}
 	}
 	id := cmp.Or(p.ID, namesake)
-	b, written := s.Blocks[id], (*cbox.Block)(nil)
+	b := s.Blocks[id]
+	var written *cbox.Block
 	if kind := s.schema[p.Type]; kind != nil {
 		written, _ = kind.Open(p) // nil is answered below
 	}
+	namesBlock := opcode == cbox.BlockCreate || opcode == cbox.NameWrite && namesake != id
 	switch {
-	case (opcode == cbox.BlockCreate || opcode == cbox.NameWrite && namesake != id) && namesake != 0:
+	case namesBlock && namesake != 0:
 		return nil, cbox.DuplicateBlockName
-	case opcode == cbox.BlockCreate && b != nil:
-		return nil, cbox.DuplicateBlockID
-	case opcode == cbox.BlockCreate && id != 0 && id < cbox.FirstUserID:
-		return nil, cbox.InvalidBlockID
-	case opcode == cbox.BlockCreate && (written == nil || p.Type == cbox.SysInfo):
-		return nil, cbox.BlockNotCreatable
 	case opcode == cbox.BlockCreate:
-		b = s.NewBlock(p.Type, p.Name)
-		b.Apply(written)
-		if id == 0 {
-			id = s.Add(b)
-		}
-		s.Blocks[id] = b
+		return s.create(id, p, written)
 	case b == nil:
 		return nil, cbox.InvalidBlockID
 	case opcode == cbox.BlockDelete && id < cbox.FirstUserID:
@@ -217,5 +219,24 @@ func (s *Spark) onBlock(opcode cbox.Opcode, p cbox.Payload) ([]uint32, cbox.Code
 	default:
 		b.Apply(written)
 	}
+	return []uint32{id}, cbox.OK
+}
+
+// create adds a block with the written fields at an id, or at the next free one if that is 0.
+func (s *Spark) create(id uint32, p cbox.Payload, written *cbox.Block) ([]uint32, cbox.Code) {
+	switch {
+	case s.Blocks[id] != nil:
+		return nil, cbox.DuplicateBlockID
+	case id != 0 && id < cbox.FirstUserID:
+		return nil, cbox.InvalidBlockID
+	case written == nil || p.Type == cbox.SysInfo:
+		return nil, cbox.BlockNotCreatable
+	}
+	b := s.NewBlock(p.Type, p.Name)
+	b.Apply(written)
+	if id == 0 {
+		id = s.Add(b)
+	}
+	s.Blocks[id] = b
 	return []uint32{id}, cbox.OK
 }

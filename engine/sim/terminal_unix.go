@@ -21,7 +21,8 @@ func NewTerminal() (*Terminal, error) {
 	}
 	port := &farEnd{far, int(far.Fd())}
 	t := &Terminal{port, near.Name(), near}
-	if _, err = term.MakeRaw(int(near.Fd())); err == nil {
+	_, err = term.MakeRaw(int(near.Fd()))
+	if err == nil {
 		err = unix.SetNonblock(port.fd, true)
 	}
 	if err != nil {

@@ -1,10 +1,9 @@
 package sim
 
 import (
-	"time"
-
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
+	"time"
 )
 
 // download is an update that a device is taking part in.
@@ -20,7 +19,8 @@ func (b *Bus) update(found flipflop.Found, now time.Time) {
 		case d.silent(now):
 		case b.cipher(d.Key) == found.Cipher:
 			p, err := flipflop.ParsePrepare(found.Payload)
-			if err == nil && p.Version.After(d.Version) && p.Ports&d.ports() != 0 {
+			wanted := err == nil && p.Version.After(d.Version) && p.Ports&d.ports() != 0
+			if wanted {
 				d.download = &download{Prepare: p}
 			}
 		case d.download != nil && b.cipher(d.download.Key) == found.Cipher:
@@ -38,14 +38,18 @@ func (d *Device) ports() (bits uint8) {
 
 func (d *Device) takeChunk(payload []byte, now time.Time) {
 	c, err := flipflop.ParseChunk(payload)
-	if err != nil || int(c.Offset) != len(d.download.image) || len(c.Bytes) > flipflop.UsualChunk {
+	isNext := err == nil && int(c.Offset) == len(d.download.image) && len(c.Bytes) <= flipflop.UsualChunk
+	if !isNext {
 		d.download = nil
 		return
 	}
-	if d.download.image = append(d.download.image, c.Bytes...); c.End() < int(d.download.Length) {
+	d.download.image = append(d.download.image, c.Bytes...)
+	if c.End() < int(d.download.Length) {
 		return
 	}
-	d.Version, d.Image, d.download = d.download.Version, d.download.image, nil
+	d.Version = d.download.Version
+	d.Image = d.download.image
+	d.download = nil
 	for _, p := range d.Ports {
 		if m := p.Profile.Events.WithRole(profile.RoleVersion); m != nil {
 			if event, err := m.Encode(profile.Arguments{"version": d.Version.String()}); err == nil {

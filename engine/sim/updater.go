@@ -2,10 +2,9 @@ package sim
 
 import (
 	"bytes"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"time"
-
-	"flipdeck/protocol/cbox"
 )
 
 // BadImage begins an image that a simulated Spark receives and then rejects.
@@ -25,7 +24,8 @@ func (u *updater) hear(s *Spark, data []byte, now time.Time) (out []byte) {
 	if !u.last.IsZero() && now.Sub(u.last) > 10*time.Second {
 		s.Restart("5A", cbox.UpdateFailed, now)
 	}
-	for u.pending = append(u.pending, data...); len(u.pending) > 0 && s.updater == u; {
+	u.pending = append(u.pending, data...)
+	for len(u.pending) > 0 && s.updater == u {
 		size := 1
 		switch first := u.pending[0]; {
 		case !u.receiving:
@@ -33,13 +33,14 @@ func (u *updater) hear(s *Spark, data []byte, now time.Time) (out []byte) {
 			if !whole {
 				return out
 			}
-			h := s.Handshake
-			h.Updater, size, u.receiving = true, len(line)+1, string(line) == "F"
-			out = append(out, map[bool]string{false: h.Annotation(), true: "<" + cbox.ReadyForFirmware + ">"}[u.receiving]+"\n"...)
+			size = len(line) + 1
+			u.receiving = string(line) == "F"
+			out = append(out, u.greeting(s.Handshake)+"\n"...)
 		case first == cbox.CAN:
 			s.Restart("8C", cbox.UpdateFailed, now)
 		case first == ' ', first == cbox.EOT:
-			out, u.ended = append(out, cbox.ACK), first == cbox.EOT
+			out = append(out, cbox.ACK)
+			u.ended = first == cbox.EOT
 		case first == cbox.STX && len(u.pending) < cbox.PacketSize:
 			return out
 		case first == cbox.STX:
@@ -51,22 +52,38 @@ func (u *updater) hear(s *Spark, data []byte, now time.Time) (out []byte) {
 	return out
 }
 
+// greeting answers a line of text.
+func (u *updater) greeting(h cbox.Handshake) string {
+	if u.receiving {
+		return "<" + cbox.ReadyForFirmware + ">"
+	}
+	h.Updater = true
+	return h.Annotation()
+}
+
+// hasGoodImage reports whether all of an image has come, and it is one to accept.
+func (u *updater) hasGoodImage() bool {
+	return len(u.image) >= u.size && !bytes.HasPrefix(u.image, []byte(BadImage))
+}
+
 func (u *updater) packet(s *Spark, packet []byte, now time.Time) []byte {
 	switch data := packet[3:][:cbox.PacketData]; {
 	case !bytes.Equal(packet, cbox.Packet(packet[1], data)):
 		return []byte{cbox.NAK}
-	case u.ended && (len(u.image) < u.size || bytes.HasPrefix(u.image, []byte(BadImage))):
+	case u.ended && !u.hasGoodImage():
 		s.Restart("8C", cbox.UpdateFailed, now)
 		return []byte{cbox.CAN, cbox.CAN}
 	case u.ended:
-		s.Image, s.FirmwareDate = u.image[:u.size], now.Format(time.DateOnly)
+		s.Image = u.image[:u.size]
+		s.FirmwareDate = now.Format(time.DateOnly)
 		s.Restart("8C", cbox.UpdateSucceeded, now)
 	case u.size == 0:
 		_, size, _ := bytes.Cut(data, []byte{0})
 		_, _ = fmt.Sscan(string(size), &u.size) // with no size, the next packet is taken for this one
 		return []byte{cbox.ACK, cbox.WantCRC}
 	case packet[1] == uint8(len(u.image)/cbox.PacketData+1):
-		u.image, u.last = append(u.image, data...), now
+		u.image = append(u.image, data...)
+		u.last = now
 	}
 	return []byte{cbox.ACK}
 }
