@@ -5,11 +5,6 @@ package demo
 import (
 	"context"
 	"errors"
-	"os"
-	"path/filepath"
-	"slices"
-	"time"
-
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/driver/cbox"
@@ -19,6 +14,10 @@ import (
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
 )
 
 const (
@@ -70,7 +69,9 @@ func plant() []plantLine {
 			{11, "Filter bed 1", "Filter hall", "filter", filter(11)},
 			{12, "Filter bed 2", "Filter hall", "filter", filter(12)},
 		}, spare: filter(13)},
-		{name: "Laboratory", endpoint: "sim://spark", protocol: cbox.Name, baud: 115200, members: []member{{1, "Incubator", "Laboratory", "", incubator()}}},
+		{name: "Laboratory", endpoint: "sim://spark", protocol: cbox.Name, baud: 115200, members: []member{
+			{1, "Incubator", "Laboratory", "", incubator()},
+		}},
 	}
 }
 
@@ -84,13 +85,15 @@ type Demo struct {
 // Start builds the plant, and an engine that polls it.
 func Start() (d *Demo, err error) {
 	d = &Demo{buses: map[string]*sim.Bus{}}
-	if d.folder, err = os.MkdirTemp("", "flipdeck-demo-"); err != nil {
+	d.folder, err = os.MkdirTemp("", "flipdeck-demo-")
+	if err != nil {
 		return nil, err
 	}
 	lines := plant()
 	for i, l := range lines {
 		bus := sim.NewBus(uint64(i))
-		bus.Baud, bus.Instant = l.baud, l.units != nil
+		bus.Baud = l.baud
+		bus.Instant = l.units != nil
 		d.buses[l.endpoint] = bus
 	}
 	d.Engine, err = engine.Open(filepath.Join(d.folder, "demo"+storage.Extension), engine.Options{
@@ -99,9 +102,22 @@ func Start() (d *Demo, err error) {
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(d.folder))
 	}
-	err = errors.Join(d.Do(engine.RenameSite{Name: "Riverside Water Works"}), d.Do(engine.SaveProfile{Profile: parse(assets.Profile("tank"))}))
+	err = errors.Join(
+		d.Do(engine.RenameSite{Name: "Riverside Water Works"}),
+		d.Do(engine.SaveProfile{Profile: parse(assets.Profile("tank"))}),
+	)
 	for _, rule := range []engine.SaveRule{
-		{Condition: storage.Above, Profile: "tank", Port: 1, Event: "Level", Field: "level", Unit: "%", Limit: 90, Deadband: 1, Delay: 10 * time.Second},
+		{
+			Condition: storage.Above,
+			Profile:   "tank",
+			Port:      1,
+			Event:     "Level",
+			Field:     "level",
+			Unit:      "%",
+			Limit:     90,
+			Deadband:  1,
+			Delay:     10 * time.Second,
+		},
 		{Condition: storage.Silent, Delay: 5 * time.Minute, Deadband: 10},
 	} {
 		if err == nil {
@@ -154,7 +170,12 @@ func (d *Demo) build(l plantLine) error {
 		if err != nil {
 			return err
 		}
-		device := &sim.Device{Address: u.address, Key: flipflop.NewKey(), Ports: []*sim.Port{s.port}, Version: firmware()}
+		device := &sim.Device{
+			Address: u.address,
+			Key:     flipflop.NewKey(),
+			Ports:   []*sim.Port{s.port},
+			Version: firmware(),
+		}
 		switch u.name {
 		case "Tank A":
 			s.overrun = s.started.Add(-9 * time.Hour)
@@ -163,9 +184,14 @@ func (d *Demo) build(l plantLine) error {
 		case "pH probe", "Dosing pump":
 			device.Key = flipflop.WellKnownKey()
 		}
-		stations, bus.Devices = append(stations, s), append(bus.Devices, device)
+		stations = append(stations, s)
+		bus.Devices = append(bus.Devices, device)
 		devices = append(devices, engine.SaveDevice{
-			Address: int(u.address), Name: u.name, Location: u.location, Profiles: storage.ProfileNames(s.port.Profile.Name), Key: new(device.Key),
+			Address:  int(u.address),
+			Name:     u.name,
+			Location: u.location,
+			Profiles: storage.ProfileNames(s.port.Profile.Name),
+			Key:      new(device.Key),
 		})
 	}
 	// The bus runs flat out until every station's past has been collected, and keeps to its baud rate from then on.
@@ -187,14 +213,22 @@ func (d *Demo) build(l plantLine) error {
 			}
 		}
 		bus.Others = append(bus.Others, m.Responder)
-		devices = append(devices, engine.SaveDevice{Address: m.address, Name: m.name, Location: m.location, Profiles: storage.ProfileNames(m.profile)})
+		devices = append(devices, engine.SaveDevice{
+			Address:  m.address,
+			Name:     m.name,
+			Location: m.location,
+			Profiles: storage.ProfileNames(m.profile),
+		})
 	}
 	if l.spare != nil {
 		bus.Others = append(bus.Others, l.spare)
 	}
 
 	network := engine.DefaultNetwork()
-	network.Name, network.Endpoint, network.Protocol, network.Baud = l.name, l.endpoint, l.protocol, l.baud
+	network.Name = l.name
+	network.Endpoint = l.endpoint
+	network.Protocol = l.protocol
+	network.Baud = l.baud
 	if err := d.Do(engine.SaveNetwork{Network: network}); err != nil {
 		return err
 	}
@@ -203,7 +237,8 @@ func (d *Demo) build(l plantLine) error {
 		return err
 	}
 	for i := range devices {
-		if devices[i].Network = saved.ID; engine.IsOneDevice(network) {
+		devices[i].Network = saved.ID
+		if engine.IsOneDevice(network) {
 			devices[i].ID = saved.Devices[0].ID
 		}
 	}

@@ -1,14 +1,13 @@
 package demo
 
 import (
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"os"
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 func TestThePlantHasDaysOfHistoryOneGapAndADeviceThatDropsOut(t *testing.T) {
@@ -24,13 +23,17 @@ func TestThePlantHasDaysOfHistoryOneGapAndADeviceThatDropsOut(t *testing.T) {
 				health[device.Health]++
 			}
 		}
-		if health[engine.Online] != 18 || health[engine.Alarm] != 1 || len(d.Latest().Alarms) != 1 || health[engine.Offline] != 1 {
+		oneAlarm := health[engine.Alarm] == 1 && len(d.Latest().Alarms) == 1
+		oneAway := health[engine.Online] == 18 && health[engine.Offline] == 1
+		if !oneAlarm || !oneAway {
 			t.Error(health)
 		}
 		catalog, err := d.History().Catalog(t.Context())
 		first, _ := storage.Extent(catalog.Series)
 		gaps := catalog.Where(func(s *storage.Series) bool { return s.Kind == record.Gap })
-		if err != nil || time.Since(first) < past || len(gaps) != 1 || gaps[0].Count != 1 {
+		oneGap := len(gaps) == 1 && gaps[0].Count == 1
+		wholePast := err == nil && time.Since(first) >= past
+		if !wholePast || !oneGap {
 			t.Errorf("history from %v, gaps %v, %v", first, gaps, err)
 		}
 		if err := d.Close(); err != nil {

@@ -1,15 +1,14 @@
 package demo
 
 import (
+	"flipdeck/assets"
+	"flipdeck/engine/profile"
+	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"strconv"
 	"time"
-
-	"flipdeck/assets"
-	"flipdeck/engine/profile"
-	"flipdeck/storage/record"
 )
 
 // instrument is what one kind of simulated device measures, and how it takes commands.
@@ -61,7 +60,8 @@ name = "Locate"
 role = "locate"
 `, name, event, field, math.Pow10(-decimals), unit),
 		read: func(at time.Time, rng *rand.Rand) profile.Arguments {
-			return profile.Arguments{field: fixed(max(0, mean+swing*(swell(at, mean)+0.015*rng.NormFloat64())), decimals)}
+			value := mean + swing*(swell(at, mean)+0.015*rng.NormFloat64())
+			return profile.Arguments{field: fixed(max(0, value), decimals)}
 		},
 	}
 }
@@ -70,20 +70,26 @@ role = "locate"
 func tank(level, high float64) instrument {
 	const low = 40
 	var last time.Time
-	pump, phase := "On", level
+	pump := "On"
+	phase := level
 	return instrument{
 		profile: assets.Profile("tank"),
 		read: func(at time.Time, rng *rand.Rand) profile.Arguments {
 			minutes := min(at.Sub(last).Minutes(), 10)
-			if last, level = at, level-minutes*(0.32+0.14*swell(at, phase)); pump == "On" {
+			last = at
+			level -= minutes * (0.32 + 0.14*swell(at, phase))
+			if pump == "On" {
 				level += minutes * 0.85
 			}
-			switch level = min(max(level, 0), 99); {
+			level = min(max(level, 0), 99)
+			switch {
 			case level >= high:
 				pump = "Off"
 			case pump == "On" && rng.Float64() < minutes/900:
 				pump = "Tripped"
-			case pump == "Tripped" && rng.Float64() < minutes/25, pump == "Off" && level <= min(low, high-5):
+			case pump == "Tripped" && rng.Float64() < minutes/25:
+				pump = "On"
+			case pump == "Off" && level <= min(low, high-5):
 				pump = "On"
 			}
 			return profile.Arguments{"level": fixed(max(0, level+0.08*rng.NormFloat64()), 1), "pump": pump}
@@ -96,15 +102,21 @@ func tank(level, high float64) instrument {
 	}
 }
 
-// overfilled is a tank whose limit was set too high a while ago, and has been filling since. Setting it again cures that.
+// overfilled is a tank whose limit was set too high a while ago, and has been filling since. Setting it again cures
+// that.
 func overfilled(i instrument) instrument {
 	const brim, lately = 93.4, 50 * time.Minute
-	since, excess, cured, read, obey := time.Now().Add(-lately), 0.0, false, i.read, i.obey
+	since := time.Now().Add(-lately)
+	excess := 0.0
+	cured := false
+	read, obey := i.read, i.obey
 	i.read = func(at time.Time, rng *rand.Rand) profile.Arguments {
 		values := read(at, rng)
 		level := number(values["level"])
-		if excess *= 0.9; !cured && at.After(since) {
-			excess, values["pump"] = (brim-level)*min(1, 1.1*at.Sub(since).Minutes()/lately.Minutes()), "On"
+		excess *= 0.9
+		if !cured && at.After(since) {
+			excess = (brim - level) * min(1, 1.1*at.Sub(since).Minutes()/lately.Minutes())
+			values["pump"] = "On"
 		}
 		values["level"] = fixed(level+excess+0.05*rng.NormFloat64(), 1)
 		return values
@@ -118,11 +130,13 @@ func overfilled(i instrument) instrument {
 
 // pump takes turns with another, twelve hours each, unless it is told otherwise.
 func pump(shift int64) instrument {
-	mode, manual := "Auto", 0.0
+	mode := "Auto"
+	manual := 0.0
 	return instrument{
 		profile: assets.Profile("pump"),
 		read: func(at time.Time, rng *rand.Rand) profile.Arguments {
-			speed, state := manual, "Running"
+			speed := manual
+			state := "Running"
 			if mode == "Auto" && at.Unix()/(12*3600)%2 == shift {
 				speed = 42 + 5*swell(at, 1) + 0.1*rng.NormFloat64()
 			}
@@ -133,7 +147,8 @@ func pump(shift int64) instrument {
 		},
 		obey: func(c *record.Event) {
 			if c.Name == "SetMode" {
-				mode, manual = c.Value("mode"), number(c.Value("mode.speed"))
+				mode = c.Value("mode")
+				manual = number(c.Value("mode.speed"))
 			}
 		},
 	}

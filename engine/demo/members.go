@@ -2,15 +2,14 @@ package demo
 
 import (
 	"encoding/binary"
-	"math"
-	"time"
-
 	"flipdeck/assets"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/aabp"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
+	"math"
+	"time"
 )
 
 func parse(source string) *profile.Profile {
@@ -24,7 +23,8 @@ func parse(source string) *profile.Profile {
 // boiler returns a SCRAP node whose water follows its setpoint. Its profile is assets.Profile("boiler").
 // User command 3 answers with its data reversed.
 func boiler(id uint8, setpoint float64) *sim.Node {
-	n := &sim.Node{Node: scrap.Node{ID: id, Identity: scrap.Identity{Version: 0x0142, Long: true, ReadOnlyFrom: 0x7F, DisabledFrom: 0xF0}}}
+	identity := scrap.Identity{Version: 0x0142, Long: true, ReadOnlyFrom: 0x7F, DisabledFrom: 0xF0}
+	n := &sim.Node{Node: scrap.Node{ID: id, Identity: identity}}
 	n.Access[0x7B] = scrap.WriteOnly
 	n.Table[0x7A] = 0b1001 // the pump and the frost guard are on
 	copy(n.Table[0xE0:], "BOILER MK2")
@@ -38,11 +38,15 @@ func boiler(id uint8, setpoint float64) *sim.Node {
 		}
 		return reversed, nil
 	}
-	water, last := setpoint-1.5, time.Now()
+	water := setpoint - 1.5
+	last := time.Now()
 	n.Advance = func(_ scrap.Frame, now time.Time) {
 		for ; now.Sub(last) >= time.Second; last = last.Add(time.Second) {
-			if off := water - float64(binary.BigEndian.Uint16(n.Table[0x7C:]))/10; math.Abs(off) > 1 {
-				n.Table[0x82] = map[bool]uint8{true: 1}[off < 0]
+			switch off := water - float64(binary.BigEndian.Uint16(n.Table[0x7C:]))/10; {
+			case off < -1:
+				n.Table[0x82] = 1 // the burner
+			case off > 1:
+				n.Table[0x82] = 0
 			}
 			water += 0.13*float64(n.Table[0x82]) - 0.05
 			n.Table[0x90]++
@@ -55,30 +59,39 @@ func boiler(id uint8, setpoint float64) *sim.Node {
 // filter returns an AABP slave whose bed clogs until it is backwashed. Its profile is assets.Profile("filter").
 func filter(address uint8) *sim.Slave {
 	const room, clogged = 64, 400
-	s, p := &sim.Slave{Slave: aabp.NewSlave(address, room)}, parse(assets.Profile("filter"))
-	loss, next, washUntil := float64(120+int(address)*53%200), time.Now(), time.Time{}
+	s := &sim.Slave{Slave: aabp.NewSlave(address, room)}
+	p := parse(assets.Profile("filter"))
+	loss := float64(120 + int(address)*53%200)
+	next := time.Now()
+	washUntil := time.Time{}
 	s.Advance = func(_ aabp.Frame, now time.Time) {
 		if now.Before(next) {
 			return
 		}
 		step := "Filtering"
-		if loss += 0.7; loss > clogged {
+		loss += 0.7
+		if loss > clogged {
 			washUntil = now.Add(20 * time.Second)
 		}
-		if next = now.Add(liveEvery); now.Before(washUntil) {
-			step, loss = "Backwashing", 80+(loss-80)*0.7
+		next = now.Add(liveEvery)
+		if now.Before(washUntil) {
+			step = "Backwashing"
+			loss = 80 + (loss-80)*0.7
 		}
-		_ = s.Queue(encode(p.Events[0], profile.Arguments{"loss": fixed(loss, 0), "step": step})) // like real firmware, it drops what it has no room for
+		message := encode(p.Events[0], profile.Arguments{"loss": fixed(loss, 0), "step": step})
+		_ = s.Queue(message) // like real firmware, it drops what it has no room for
 	}
 	s.Obey = func(message []byte, now time.Time) {
 		var command record.Event
 		command.Name, command.Values = p.Commands.Decode(message)
-		washUntil, next = now.Add(time.Duration(number(command.Value("length")))*time.Second), now
+		washUntil = now.Add(time.Duration(number(command.Value("length"))) * time.Second)
+		next = now
 	}
 	return s
 }
 
-// Populate puts devices of a protocol on a bus, with the addresses from 1 up. It returns the name of their example profile, if they have one.
+// Populate puts devices of a protocol on a bus, with the addresses from 1 up. It returns the name of their example
+// profile, if they have one.
 func Populate(bus *sim.Bus, protocol string, count int, fresh bool) (example string, err error) {
 	if protocol == profile.FlipFlop {
 		return "tank", Tanks(bus, count, fresh)

@@ -1,12 +1,11 @@
 package demo
 
 import (
+	"flipdeck/engine/sim"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"math"
 	"time"
-
-	"flipdeck/engine/sim"
-	"flipdeck/protocol/cbox"
 )
 
 // incubator returns a Spark that holds a cabinet at its setpoint with a heater.
@@ -18,27 +17,38 @@ func incubator() *sim.Spark {
 		return b, fmt.Sprint(s.Add(b))
 	}
 	sensor, sensorID := add(sensorType, "Cabinet", "address", "28ff641e0f1603c9")
-	pair, pairID := add(pairType, "Setpoint", "sensorId", sensorID, "enabled", "true", "storedSetting", "37", "filter", "FILTER_15s")
+	pair, pairID := add(pairType, "Setpoint",
+		"sensorId", sensorID, "enabled", "true", "storedSetting", "37", "filter", "FILTER_15s")
 	pin, pinID := add(pinType, "Heater relay", "channel", "1")
-	pwm, pwmID := add(pwmType, "Heater", "actuatorId", pinID, "period", "10", "enabled", "true", "settingMode", "CLAIMED")
-	pid, _ := add(pidType, "Heater PID", "inputId", pairID, "outputId", pwmID, "enabled", "true", "active", "true", "kp", "40", "ti", "600")
+	pwm, pwmID := add(pwmType, "Heater",
+		"actuatorId", pinID, "period", "10", "enabled", "true", "settingMode", "CLAIMED")
+	pid, _ := add(pidType, "Heater PID",
+		"inputId", pairID, "outputId", pwmID, "enabled", "true", "active", "true", "kp", "40", "ti", "600")
 	unplugged, _ := add(sensorType, "Spare probe", "address", "28ff0a1b2c3d4e5f")
 	unplugged.Mask = cbox.Mask{Mode: cbox.Exclusive, Addresses: []cbox.Address{{1}}}
-	s.Undiscovered = append(s.Undiscovered, s.NewBlock(sensorType, "New probe", "address", "28ff112233445566", "value", "21.5"))
+	newProbe := s.NewBlock(sensorType, "New probe", "address", "28ff112233445566", "value", "21.5")
+	s.Undiscovered = append(s.Undiscovered, newProbe)
 
-	air, last := 35.5, time.Now().Add(-time.Second)
+	air := 35.5
+	last := time.Now().Add(-time.Second)
 	s.Advance = func(_ cbox.Request, now time.Time) {
 		for ; now.Sub(last) >= time.Second; last = last.Add(time.Second) {
-			setting, duty := pair.Get("storedSetting"), 0.0
+			setting := pair.Get("storedSetting")
+			duty := 0.0
 			if pair.Get("enabled").Text == "true" && pid.Get("enabled").Text == "true" {
 				duty = min(max(pid.Get("kp").Number*(setting.Number-air)+2*(setting.Number-20), 0), 100)
 			}
 			air += (20 + duty/2 + 2*math.Sin(float64(last.Unix())/15) - air) / 90
-			value, output := fixed(air+sensor.Get("offset").Number, 2), fixed(duty, 1)
-			state := map[bool]string{true: "Active", false: "Inactive"}[float64(last.Unix()%10)*10 < duty]
+			value := fixed(air+sensor.Get("offset").Number, 2)
+			output := fixed(duty, 1)
+			state := "Inactive"
+			if float64(last.Unix()%10)*10 < duty {
+				state = "Active"
+			}
 			sensor.Put("value", value)
 			pair.Put("value", value, "valueUnfiltered", value, "setting", setting.Text, "desiredSetting", setting.Text)
-			pid.Put("inputValue", value, "inputSetting", setting.Text, "outputValue", output, "outputSetting", output, "error", fixed(setting.Number-air, 2))
+			pid.Put("inputValue", value, "inputSetting", setting.Text,
+				"outputValue", output, "outputSetting", output, "error", fixed(setting.Number-air, 2))
 			pwm.Put("value", output, "setting", output, "desiredSetting", output)
 			pin.Put("state", state, "desiredState", state)
 		}

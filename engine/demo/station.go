@@ -1,13 +1,12 @@
 package demo
 
 import (
-	"math/rand/v2"
-	"time"
-
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage/record"
+	"math/rand/v2"
+	"time"
 )
 
 const (
@@ -38,10 +37,16 @@ func newStation(bus *sim.Bus, i instrument, past time.Duration, seed uint64) (*s
 	if err != nil {
 		return nil, err
 	}
-	s := &station{instrument: i, port: bus.NewPort(p, keptEvents), rng: rand.New(rand.NewPCG(seed, 1)), started: time.Now()}
+	s := &station{
+		instrument: i,
+		port:       bus.NewPort(p, keptEvents),
+		rng:        rand.New(rand.NewPCG(seed, 1)),
+		started:    time.Now(),
+	}
 	s.next = s.started.Add(-past)
 	s.port.Advance, s.port.Obey = s.advance, s.command
-	s.port.Log(encode(p.Events.WithRole(profile.RoleVersion), profile.Arguments{"version": firmware().String()}), s.next)
+	started := p.Events.WithRole(profile.RoleVersion)
+	s.port.Log(encode(started, profile.Arguments{"version": firmware().String()}), s.next)
 	return s, nil
 }
 
@@ -99,8 +104,8 @@ func (s *station) command(c *record.Event, now time.Time) {
 	}
 }
 
-// Tanks puts simulated tanks on a bus, under the well-known key. They have the addresses from 1 up, or none if they are fresh.
-// Their profile is assets.Profile("tank").
+// Tanks puts simulated tanks on a bus, under the well-known key. They have the addresses from 1 up, or none if they
+// are fresh. Their profile is assets.Profile("tank").
 func Tanks(bus *sim.Bus, count int, fresh bool) error {
 	for i := range count {
 		s, err := newStation(bus, tank(float64(42+i*17%40), 85), 0, uint64(i))
