@@ -1,6 +1,7 @@
 package framing
 
-// CRC16 returns the CRC of some bytes with the polynomial 1021, high bit first. From FFFF it is CCITT-FALSE, and from 0 it is XMODEM's.
+// CRC16 returns the CRC of some bytes with the polynomial 1021, high bit first. From FFFF it is CCITT-FALSE, and from
+// 0 it is XMODEM's.
 func CRC16(crc uint16, b []byte) uint16 {
 	for _, n := range b {
 		crc ^= uint16(n) << 8

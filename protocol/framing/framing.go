@@ -36,7 +36,8 @@ func (s *Scanner[F]) Next() (frame F, wire []byte) {
 		if errors.Is(err, ErrCutShort) && s.abandoned == 0 {
 			break
 		}
-		if passed := s.take(1); len(s.stray) < maxStray {
+		passed := s.take(1)
+		if len(s.stray) < maxStray {
 			s.stray = append(s.stray, passed...)
 		}
 	}
@@ -44,7 +45,9 @@ func (s *Scanner[F]) Next() (frame F, wire []byte) {
 }
 
 func (s *Scanner[F]) take(n int) (taken []byte) {
-	taken, s.pending, s.abandoned = s.pending[:n], s.pending[n:], max(0, s.abandoned-n)
+	taken = s.pending[:n]
+	s.pending = s.pending[n:]
+	s.abandoned = max(0, s.abandoned-n)
 	return taken
 }
 
