@@ -20,7 +20,8 @@ var ErrLimit = fmt.Errorf("more than %d values or %d levels", maxValues, maxDept
 // Decode reads one value of type t, and returns it with the bytes after it.
 func Decode(t *Type, b []byte) (v Value, rest []byte, err error) {
 	d := decoder{rest: b, budget: maxValues}
-	if v, err = d.value(t, 0); err != nil {
+	v, err = d.value(t, 0)
+	if err != nil {
 		return Value{}, nil, err
 	}
 	return v, d.rest, nil
@@ -67,7 +68,8 @@ func (d *decoder) value(t *Type, depth int) (v Value, err error) {
 	d.budget -= count
 	v.Items = make([]Value, count)
 	for i := range v.Items {
-		if v.Items[i], err = d.value(t.item(i), depth+1); err != nil {
+		v.Items[i], err = d.value(t.item(i), depth+1)
+		if err != nil {
 			break
 		}
 	}

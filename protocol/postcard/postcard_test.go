@@ -34,7 +34,8 @@ func vectorType(spec any) *Type {
 		return &Type{Kind: Seq, Elem: vectorType("u8")}
 	}
 	if name, ok := spec.(string); ok {
-		return &Type{Kind: map[byte]Kind{'u': Unsigned, 'i': Signed, 'f': Float}[name[0]], Bits: must(strconv.Atoi(name[1:]))}
+		kinds := map[byte]Kind{'u': Unsigned, 'i': Signed, 'f': Float}
+		return &Type{Kind: kinds[name[0]], Bits: must(strconv.Atoi(name[1:]))}
 	}
 	m := spec.(map[string]any)
 	switch {
@@ -53,14 +54,16 @@ func vectorType(spec any) *Type {
 		t.Items = append(t.Items, vectorType(field["type"]))
 	}
 	for _, variant := range objects(m["enum"]) {
-		t.Kind, t.Variants[uint32(number(variant["index"]))] = Enum, vectorType(variant["type"])
+		t.Kind = Enum
+		t.Variants[uint32(number(variant["index"]))] = vectorType(variant["type"])
 	}
 	return t
 }
 
 // vectorValue builds the Value that a vector spells in JSON.
 func vectorValue(spec, value any) (v Value) {
-	t, text := vectorType(spec), fmt.Sprint(value)
+	t := vectorType(spec)
+	text := fmt.Sprint(value)
 	m, _ := spec.(map[string]any)
 	switch {
 	case spec == "bytes":
@@ -82,10 +85,19 @@ func vectorValue(spec, value any) (v Value) {
 	case t.Kind == Option && value != nil:
 		v.Items = []Value{vectorValue(m["option"], value)}
 	case t.Kind == Seq, t.Kind == Array:
+		elem := m["seq"]
+		if t.Kind == Array {
+			elem = m["array"]
+		}
 		for _, item := range list(value) {
-			v.Items = append(v.Items, vectorValue(m[map[Kind]string{Seq: "seq", Array: "array"}[t.Kind]], item))
+			v.Items = append(v.Items, vectorValue(elem, item))
 		}
 	}
+	return withMembers(v, m, value)
+}
+
+// withMembers adds the items of a tuple, a struct or an enum to a value.
+func withMembers(v Value, m map[string]any, value any) Value {
 	for i, item := range list(m["tuple"]) {
 		v.Items = append(v.Items, vectorValue(item, list(value)[i]))
 	}
@@ -127,9 +139,12 @@ func TestVectorsDecodeAndEncode(t *testing.T) {
 		if err := vectors.Decode(&vector); err != nil {
 			t.Fatal(err)
 		}
-		typ, want, wire := vectorType(vector.Type), vectorValue(vector.Type, vector.Value), must(hex.DecodeString(vector.Hex))
+		typ := vectorType(vector.Type)
+		want := vectorValue(vector.Type, vector.Value)
+		wire := must(hex.DecodeString(vector.Hex))
 		got, rest, err := Decode(typ, wire)
-		if err != nil || len(rest) != 0 || fmt.Sprint(got) != fmt.Sprint(want) {
+		whole := err == nil && len(rest) == 0
+		if !whole || fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("%x decoded as %v, rest %x, error %v; want %v", wire, got, rest, err, want)
 		}
 		if got := Append(nil, typ, want); !bytes.Equal(got, wire) {
@@ -184,7 +199,8 @@ func FuzzDecode(f *testing.F) {
 			return
 		}
 		again, rest, err := Decode(typ, Append(nil, typ, v))
-		if err != nil || len(rest) != 0 || fmt.Sprint(again) != fmt.Sprint(v) {
+		whole := err == nil && len(rest) == 0
+		if !whole || fmt.Sprint(again) != fmt.Sprint(v) {
 			t.Fatalf("%v came back as %v, %v", v, again, err)
 		}
 	})

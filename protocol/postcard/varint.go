@@ -22,7 +22,8 @@ func AppendVarint(b []byte, n uint64) []byte {
 // Varint reads an unsigned number of the given width in bits, and returns it with the bytes after it.
 // Needless extra groups are accepted, up to the most that the width can need.
 func Varint(b []byte, bits int) (n uint64, rest []byte, err error) {
-	for i, shift := 0, 0; shift < bits; i, shift = i+1, shift+7 {
+	for i := 0; 7*i < bits; i++ {
+		shift := 7 * i
 		if i == len(b) {
 			return 0, nil, ErrShort
 		}
