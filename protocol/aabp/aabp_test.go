@@ -3,11 +3,10 @@ package aabp
 import (
 	"bytes"
 	"errors"
+	"flipdeck/protocol/framing"
 	"fmt"
 	"slices"
 	"testing"
-
-	"flipdeck/protocol/framing"
 )
 
 func TestTheFrame(t *testing.T) {
@@ -51,7 +50,8 @@ func cross(f Frame, damaged bool) (Frame, bool) {
 }
 
 func (w world) poll(withMessage, lost, damaged bool) world {
-	if withMessage && w.master.Ready() && w.sent < messages {
+	canSend := w.master.Ready() && w.sent < messages
+	if withMessage && canSend {
 		w.sent++
 		w.master.Send([]byte{w.sent})
 	}
@@ -77,19 +77,22 @@ func (w world) poll(withMessage, lost, damaged bool) world {
 func (w world) hear(lost, damaged bool) world {
 	code := w.replies[0]
 	w.replies = w.replies[1:]
-	reply, whole := cross(Frame{true, 1, code&0x40 != 0, bytes.Trim([]byte{code &^ 0x40}, "\x00")}, damaged)
+	sent := Frame{FromSlave: true, Address: 1, FIB: code&0x40 != 0, Payload: bytes.Trim([]byte{code &^ 0x40}, "\x00")}
+	reply, whole := cross(sent, damaged)
 	if lost || !whole {
 		return w
 	}
 	carried := w.master.message
 	o := w.master.Receive(reply)
 	if o.Acknowledged && carried != nil {
-		if w.acked = carried[0]; w.atSlave != w.acked {
+		w.acked = carried[0]
+		if w.atSlave != w.acked {
 			w.broken = "a message was acknowledged, and the slave does not have it"
 		}
 	}
 	if o.Message != nil {
-		if w.atHome++; o.Message[0] != w.atHome {
+		w.atHome++
+		if o.Message[0] != w.atHome {
 			w.broken = "the master got a message twice, or missed one"
 		}
 	}
@@ -101,7 +104,8 @@ func (w world) next() (all []world) {
 		if w.replies != "" {
 			all = append(all, w.hear(fate[0], fate[1]))
 		}
-		if again := w; len(w.replies) < 3 {
+		if len(w.replies) < 3 {
+			again := w
 			if again.master.out {
 				again.master.Missed()
 			}
@@ -116,15 +120,18 @@ func explore(first world, depth int) (states int, fault string) {
 	for n := range byte(messages) {
 		_ = first.slave.Queue([]byte{n + 1}) // it has room for all
 	}
-	seen, front := map[string]bool{}, []world{first}
+	seen := map[string]bool{}
+	front := []world{first}
 	for ; depth > 0 && len(front) > 0; depth-- {
 		var reached []world
 		for _, from := range front {
 			for _, w := range from.next() {
-				if key := fmt.Sprint(w); w.broken != "" {
+				if w.broken != "" {
 					return len(seen), w.broken
-				} else if !seen[key] {
-					seen[key], reached = true, append(reached, w)
+				}
+				if key := fmt.Sprint(w); !seen[key] {
+					seen[key] = true
+					reached = append(reached, w)
 				}
 			}
 		}
@@ -134,7 +141,8 @@ func explore(first world, depth int) (states int, fault string) {
 					w = w.hear(false, false)
 				}
 			}
-			if w.broken != "" || w.atHome != messages || w.sent != messages || w.master.message != nil {
+			finished := w.atHome == messages && w.sent == messages && w.master.message == nil
+			if w.broken != "" || !finished {
 				return len(seen), "it does not recover: " + w.broken
 			}
 		}
@@ -146,10 +154,12 @@ func explore(first world, depth int) (states int, fault string) {
 func TestEveryInterleavingDeliversOnceAndInOrder(t *testing.T) {
 	const depth = 40
 	states, fault := explore(world{master: *NewMaster(1, true), slave: *NewSlave(1, messages)}, depth)
-	if t.Log(states, "states"); fault != "" || states < 1000 {
+	t.Log(states, "states")
+	if fault != "" || states < 1000 {
 		t.Error(states, fault)
 	}
-	// The control: with the sides out of step and no fill-ins first, the first message is lost, as the specification predicts.
+	// The control: with the sides out of step and no fill-ins first, the first message is lost, as the specification
+	// predicts.
 	careless := world{master: Master{address: 1, inStep: true}, slave: *NewSlave(1, messages)}
 	if _, fault := explore(careless, depth); fault == "" {
 		t.Error("the exploration cannot fail")
@@ -161,15 +171,25 @@ func TestEveryInterleavingDeliversOnceAndInOrder(t *testing.T) {
 }
 
 func TestTheStartUpRules(t *testing.T) {
-	m, s := NewMaster(1, true), NewSlave(1, 2)
-	if err := errors.Join(s.Queue([]byte{1}), s.Queue([]byte{2})); err != nil || !errors.Is(s.Queue([]byte{3}), ErrFull) {
+	m := NewMaster(1, true)
+	s := NewSlave(1, 2)
+	err := errors.Join(s.Queue([]byte{1}), s.Queue([]byte{2}))
+	if err != nil || !errors.Is(s.Queue([]byte{3}), ErrFull) {
 		t.Error("the queue is not bounded at 2:", err)
 	}
 	exchange := func() Outcome {
 		reply, _, _ := s.Answer(m.Poll())
 		return m.Receive(reply)
 	}
-	if m.Ready() || m.Receive(Frame{FromSlave: true, Address: 2}).Live || !exchange().MayRepeat || exchange().MayRepeat || !m.Ready() {
+	if m.Ready() || m.Receive(Frame{FromSlave: true, Address: 2}).Live {
+		t.Errorf("before its slave has answered: %+v", m)
+	}
+	first := exchange()
+	second := exchange()
+	if !first.MayRepeat || second.MayRepeat {
+		t.Errorf("only the first message may be a repeat: %+v, %+v", first, second)
+	}
+	if !m.Ready() {
 		t.Errorf("%+v", m)
 	}
 	m.Send([]byte{9})
@@ -179,7 +199,12 @@ func TestTheStartUpRules(t *testing.T) {
 		}
 		m.Missed()
 	}
-	if !m.Down() || m.Poll().Payload != nil || m.Ready() || !exchange().Acknowledged || m.Down() || !m.Ready() {
+	withdrawn := m.Down() && m.Poll().Payload == nil && !m.Ready()
+	if !withdrawn {
+		t.Errorf("while the slave is down: %+v", m)
+	}
+	recovered := exchange().Acknowledged && !m.Down() && m.Ready()
+	if !recovered {
 		t.Errorf("after the slave was down: %+v", m)
 	}
 }
@@ -188,11 +213,13 @@ func FuzzStream(f *testing.F) {
 	f.Add(Frame{true, 9, true, []byte{0, 100}}.Append([]byte{start, 1, 0, 200}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		good := Frame{true, 7, false, []byte("behind the noise")}.Append(nil)
-		s, found := framing.Scanner[Frame]{Parse: Parse}, false
+		s := framing.Scanner[Frame]{Parse: Parse}
+		found := false
 		s.Feed(append(data, good...))
 		s.Abandon()
 		for frame, wire := s.Next(); wire != nil; frame, wire = s.Next() {
-			if found = found || bytes.Contains(wire, good[:2]); !bytes.Equal(frame.Append(nil), wire) {
+			found = found || bytes.Contains(wire, good[:2])
+			if !bytes.Equal(frame.Append(nil), wire) {
 				t.Errorf("% X: %+v", wire, frame)
 			}
 		}

@@ -4,9 +4,8 @@ package aabp
 import (
 	"encoding/binary"
 	"errors"
-	"slices"
-
 	"flipdeck/protocol/framing"
+	"slices"
 )
 
 // Limits of the frame.
@@ -40,7 +39,8 @@ func (f Frame) Append(b []byte) []byte {
 		control |= slaveBit
 	}
 	body := len(b) + 1
-	b = append(append(b, start, f.Address, control, uint8(len(f.Payload))), f.Payload...)
+	b = append(b, start, f.Address, control, uint8(len(f.Payload)))
+	b = append(b, f.Payload...)
 	return binary.BigEndian.AppendUint16(b, framing.CRC16(crcOfNone, b[body:]))
 }
 
@@ -53,13 +53,24 @@ var (
 // Parse reads the frame at the start of b, and returns its size.
 func Parse(b []byte) (f Frame, size int, err error) {
 	switch {
-	case len(b) > 0 && b[0] != start, len(b) > 3 && (b[1] == 0 || b[2]&^(fibBit|slaveBit) != 0 || b[3] > MaxPayload):
+	case len(b) > 0 && b[0] != start, len(b) > 3 && !isHeader(b[1], b[2], b[3]):
 		return f, 0, ErrNoHeader
 	case len(b) < Overhead || len(b) < Overhead+int(b[3]):
 		return f, 0, framing.ErrCutShort
 	}
-	if size = Overhead + int(b[3]); framing.CRC16(crcOfNone, b[1:size]) != 0 {
+	size = Overhead + int(b[3])
+	if framing.CRC16(crcOfNone, b[1:size]) != 0 {
 		return f, 0, ErrCRC
 	}
-	return Frame{b[2]&slaveBit != 0, b[1], b[2]&fibBit != 0, slices.Clone(b[4 : size-2])}, size, nil
+	return Frame{
+		FromSlave: b[2]&slaveBit != 0,
+		Address:   b[1],
+		FIB:       b[2]&fibBit != 0,
+		Payload:   slices.Clone(b[4 : size-2]),
+	}, size, nil
+}
+
+// isHeader reports whether the three bytes after a start byte can be those of a frame.
+func isHeader(address, control, length uint8) bool {
+	return address != 0 && control&^(fibBit|slaveBit) == 0 && length <= MaxPayload
 }

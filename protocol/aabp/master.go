@@ -3,7 +3,8 @@ package aabp
 // downAfter is how many polls in a row a slave must leave unanswered to be down.
 const downAfter = 8
 
-// Master is the master's instance for one slave. It carries one message at a time: the queue is its caller's, who can let messages expire.
+// Master is the master's instance for one slave. It carries one message at a time: the queue is its caller's, who can
+// let messages expire.
 type Master struct {
 	address uint8
 	fib     bool
@@ -13,7 +14,8 @@ type Master struct {
 	misses  int
 }
 
-// NewMaster returns an instance whose first poll has a FIB. That is true, unless it takes over from an earlier instance.
+// NewMaster returns an instance whose first poll has a FIB. That is true, unless it takes over from an earlier
+// instance.
 func NewMaster(address uint8, fib bool) *Master { return &Master{address: address, fib: fib} }
 
 // FIB returns the bit of the next poll.
@@ -25,11 +27,16 @@ func (m *Master) Down() bool { return m.misses >= downAfter }
 // Ready reports whether the next poll can take a message.
 func (m *Master) Ready() bool { return m.inStep && !m.out && m.message == nil }
 
-// Send gives the next poll a message, which is repeated until it is acknowledged or withdrawn. The master must be Ready.
+// Send gives the next poll a message, which is repeated until it is acknowledged or withdrawn. The master must be
+// Ready.
 func (m *Master) Send(message []byte) { m.message = message }
 
-// Withdraw stops repeating a message, which the slave may or may not have. Fill-ins follow until the next acknowledgement.
-func (m *Master) Withdraw() { m.message, m.inStep = nil, false }
+// Withdraw stops repeating a message, which the slave may or may not have. Fill-ins follow until the next
+// acknowledgement.
+func (m *Master) Withdraw() {
+	m.message = nil
+	m.inStep = false
+}
 
 // Poll returns the frame to send. It acknowledges the last message that Receive returned, so store that first.
 func (m *Master) Poll() Frame {
@@ -39,7 +46,8 @@ func (m *Master) Poll() Frame {
 
 // Missed records that a poll got no good reply. If the slave is then down, any message is withdrawn.
 func (m *Master) Missed() {
-	if m.misses = min(m.misses+1, downAfter); m.Down() {
+	m.misses = min(m.misses+1, downAfter)
+	if m.Down() {
 		m.Withdraw()
 	}
 }
@@ -57,12 +65,19 @@ func (m *Master) Receive(f Frame) (o Outcome) {
 	if !f.FromSlave || f.Address != m.address {
 		return o
 	}
-	if o.Live, m.misses = true, 0; f.FIB == m.fib || !m.out {
+	o.Live = true
+	m.misses = 0
+	if f.FIB == m.fib || !m.out {
 		return o
 	}
-	if o.Acknowledged = true; len(f.Payload) > 0 {
-		o.Message, o.MayRepeat = f.Payload, !m.inStep
+	o.Acknowledged = true
+	if len(f.Payload) > 0 {
+		o.Message = f.Payload
+		o.MayRepeat = !m.inStep
 	}
-	m.fib, m.message, m.out, m.inStep = !m.fib, nil, false, true
+	m.fib = !m.fib
+	m.message = nil
+	m.out = false
+	m.inStep = true
 	return o
 }

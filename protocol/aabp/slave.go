@@ -36,7 +36,9 @@ func (s *Slave) Answer(poll Frame) (reply Frame, message []byte, ok bool) {
 		return reply, nil, false
 	}
 	if poll.FIB == s.fib {
-		if s.fib, s.last = !s.fib, nil; len(s.queue) > 0 {
+		s.fib = !s.fib
+		s.last = nil
+		if len(s.queue) > 0 {
 			s.last, s.queue = s.queue[0], s.queue[1:]
 		}
 		if len(poll.Payload) > 0 {
