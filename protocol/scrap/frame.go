@@ -3,10 +3,9 @@ package scrap
 
 import (
 	"errors"
+	"flipdeck/protocol/framing"
 	"fmt"
 	"slices"
-
-	"flipdeck/protocol/framing"
 )
 
 // Limits of the protocol.
@@ -76,6 +75,9 @@ func (f Frame) Err() error {
 	return nil
 }
 
+// isFor reports whether a request is one that a node answers.
+func (f Frame) isFor(node uint8) bool { return f.Node == node || f.Node == AnyNode }
+
 // Append appends the frame's bytes. Its data must be at most MaxData long.
 func (f Frame) Append(b []byte) []byte {
 	if f.Reply {
@@ -84,7 +86,8 @@ func (f Frame) Append(b []byte) []byte {
 		b = append(b, 0x55, 0xAA)
 	}
 	body := len(b)
-	b = append(append(b, f.Node<<4|uint8(f.Command), uint8(len(f.Data))), f.Data...)
+	b = append(b, f.Node<<4|uint8(f.Command), uint8(len(f.Data)))
+	b = append(b, f.Data...)
 	if f.Err() != nil {
 		b = append(b, uint8(f.Refusal))
 	}
@@ -104,22 +107,34 @@ var (
 	ErrChecksum = errors.New("the checksum is wrong")
 )
 
+// beginsHeader reports whether some bytes, as far as they go, begin with 55 AA or AA 55.
+func beginsHeader(b []byte) bool {
+	if len(b) == 0 {
+		return true
+	}
+	isFirst := b[0] == 0x55 || b[0] == 0xAA
+	return isFirst && (len(b) == 1 || b[1] == ^b[0])
+}
+
 // Parse reads the frame at the start of b, and returns its size. With ErrChecksum it returns both all the same.
 func Parse(b []byte) (f Frame, size int, err error) {
 	switch {
-	case len(b) > 0 && b[0] != 0x55 && b[0] != 0xAA, len(b) > 1 && b[1] != ^b[0]:
+	case !beginsHeader(b):
 		return f, 0, ErrNoHeader
 	case len(b) < Overhead:
 		return f, 0, framing.ErrCutShort
 	}
 	f = Frame{Reply: b[0] == 0xAA, Node: b[2] >> 4, Command: Command(b[2] & 15)}
-	if size = Overhead + int(b[3]); f.Reply && b[3] == 0 {
-		size, f.Refusal = size+1, Refusal(b[4])
+	size = Overhead + int(b[3])
+	if f.Reply && b[3] == 0 {
+		size++
+		f.Refusal = Refusal(b[4])
 	}
 	if len(b) < size {
 		return Frame{}, 0, framing.ErrCutShort
 	}
-	if f.Data = slices.Clone(b[4 : 4+int(b[3])]); checksum(b[2:size-1]) != b[size-1] {
+	f.Data = slices.Clone(b[4 : 4+int(b[3])])
+	if checksum(b[2:size-1]) != b[size-1] {
 		return f, size, ErrChecksum
 	}
 	return f, size, nil
@@ -148,8 +163,9 @@ func ReadRequest(node uint8, s Span) Frame {
 
 // WriteRequest returns the request that writes values from a cell on.
 func WriteRequest(node, first uint8, values []byte) (Frame, error) {
-	if len(values) == 0 || len(values) > min(maxWrite, TableSize-int(first)) {
-		return Frame{}, fmt.Errorf("a write from cell %02X takes 1 to %d bytes", first, min(maxWrite, TableSize-int(first)))
+	most := min(maxWrite, TableSize-int(first))
+	if len(values) == 0 || len(values) > most {
+		return Frame{}, fmt.Errorf("a write from cell %02X takes 1 to %d bytes", first, most)
 	}
 	return Frame{Node: node, Command: Write, Data: append([]byte{first}, values...)}, nil
 }
@@ -170,7 +186,8 @@ func (f Frame) Span() (s Span, ok bool) {
 // Identity is a node's answer to Version.
 type Identity struct {
 	Version uint16
-	// The long form also lays out the table: read and write from 00, read-only from ReadOnlyFrom, and disabled from DisabledFrom.
+	// The long form also lays out the table: read and write from 00, read-only from ReadOnlyFrom, and disabled from
+	// DisabledFrom.
 	Long                       bool
 	ReadOnlyFrom, DisabledFrom uint8
 }

@@ -23,11 +23,12 @@ type debt struct {
 
 // fits reports whether a reply could be the answer to a request.
 func fits(request, reply Frame) bool {
-	if reply.Command != request.Command || request.Node != AnyNode && reply.Node != request.Node {
+	if reply.Command != request.Command || !request.isFor(reply.Node) {
 		return false
 	}
 	s, ok := request.Span()
-	return reply.Err() != nil || request.Command != Read || !ok || len(reply.Data) == s.Size()
+	setsLength := request.Command == Read && ok && reply.Err() == nil
+	return !setsLength || len(reply.Data) == s.Size()
 }
 
 // alike reports whether the replies to two requests have the same form.
@@ -40,7 +41,8 @@ func alike(a, b Frame) bool {
 // ReadyAt returns when a request may be sent. Unless it must be fresh, it need not wait for an earlier copy of itself.
 func (m *Master) ReadyAt(request Frame, fresh bool) (at time.Time) {
 	for _, d := range m.owed {
-		if alike(d.Frame, request) && (fresh || !bytes.Equal(d.Data, request.Data)) {
+		mayOvertake := !fresh && bytes.Equal(d.Data, request.Data)
+		if alike(d.Frame, request) && !mayOvertake {
 			at = d.until
 		}
 	}
@@ -58,13 +60,15 @@ func (m *Master) ClearAt() (at time.Time) {
 // Sent records that a request has left.
 func (m *Master) Sent(request Frame, now time.Time) {
 	m.owed = slices.DeleteFunc(m.owed, func(d debt) bool { return !d.until.After(now) })
-	m.owed, m.out = append(m.owed, debt{request, now.Add(lateFor)}), true
+	m.owed = append(m.owed, debt{request, now.Add(lateFor)})
+	m.out = true
 }
 
 // Missed records that the master has stopped waiting for the request that is out.
 func (m *Master) Missed(now time.Time) {
 	if m.out {
-		m.owed[len(m.owed)-1].until, m.out = now.Add(lateFor), false
+		m.owed[len(m.owed)-1].until = now.Add(lateFor)
+		m.out = false
 	}
 }
 
@@ -86,9 +90,11 @@ func (m *Master) Receive(reply Frame) Verdict {
 	}
 	verdict := Late
 	if last := m.owed[len(m.owed)-1]; m.out && fits(last.Frame, reply) {
-		verdict, m.out = Answer, false
+		verdict = Answer
+		m.out = false
 	}
-	if slices.ContainsFunc(m.owed, func(d debt) bool { return fits(d.Frame, reply) && !bytes.Equal(d.Data, m.owed[oldest].Data) }) {
+	isRival := func(d debt) bool { return fits(d.Frame, reply) && !bytes.Equal(d.Data, m.owed[oldest].Data) }
+	if slices.ContainsFunc(m.owed, isRival) {
 		if verdict == Answer {
 			verdict = Doubtful
 		}

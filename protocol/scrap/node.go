@@ -18,12 +18,14 @@ type Node struct {
 // Answer returns the reply to the bytes of one frame, or nil if the node stays silent.
 func (n *Node) Answer(wire []byte) []byte {
 	request, size, err := Parse(wire)
-	if size == 0 || request.Reply || request.Node != n.ID && request.Node != AnyNode {
+	isRequest := size > 0 && !request.Reply
+	if !isRequest || !request.isFor(n.ID) {
 		return nil
 	}
 	reply := Frame{Reply: true, Node: request.Node, Command: request.Command, Refusal: BadChecksum}
 	if err == nil {
-		if reply.Data, err = n.carryOut(request); errors.As(err, &reply.Refusal) {
+		reply.Data, err = n.carryOut(request)
+		if errors.As(err, &reply.Refusal) {
 			reply.Data = nil
 		} else if len(reply.Data) == 0 {
 			reply.Data = []byte{0}
@@ -49,7 +51,7 @@ func (n *Node) carryOut(request Frame) ([]byte, error) {
 		if access == Unknown {
 			access = n.Identity.Access(uint8(cell))
 		}
-		if request.Command == Read && !access.Readable() || request.Command == Write && !access.Writable() {
+		if access.forbids(request.Command) {
 			return nil, Forbidden
 		}
 	}

@@ -20,7 +20,8 @@ type piece struct {
 
 // NewPlan returns a plan for values that do not overlap. It never touches a cell that is known not to be readable.
 func NewPlan(values []Span, readable func(cell uint8) bool) *Plan {
-	p, next := &Plan{longest: maxRead}, -1
+	p := &Plan{longest: maxRead}
+	next := -1
 	add := func(s Span, wanted bool) {
 		barred := false
 		for cell := int(s.First); cell <= int(s.Last); cell++ {
@@ -28,7 +29,8 @@ func NewPlan(values []Span, readable func(cell uint8) bool) *Plan {
 		}
 		p.pieces = append(p.pieces, piece{Span: s, wanted: wanted, barred: barred})
 	}
-	for _, s := range slices.SortedFunc(slices.Values(values), func(a, b Span) int { return int(a.First) - int(b.First) }) {
+	byFirst := func(a, b Span) int { return int(a.First) - int(b.First) }
+	for _, s := range slices.SortedFunc(slices.Values(values), byFirst) {
 		if next >= 0 && next < int(s.First) {
 			add(Span{uint8(next), s.First - 1}, false)
 		}
@@ -48,7 +50,8 @@ func (p *Plan) Begin() {
 	if p.smallestRefused > 0 && !p.explained { // every part of it could be read, so it was too long for the node
 		p.longest = p.smallestRefused * 3 / 4
 	}
-	p.smallestRefused, p.explained = 0, false
+	p.smallestRefused = 0
+	p.explained = false
 	from := -1
 	for i, o := range p.pieces {
 		switch {
@@ -58,7 +61,8 @@ func (p *Plan) Begin() {
 		case from >= 0 && spanning(p.pieces[from:i+1]).Size() <= p.longest:
 			p.queue[len(p.queue)-1] = p.pieces[from : i+1]
 		default:
-			from, p.queue = i, append(p.queue, p.pieces[i:i+1])
+			from = i
+			p.queue = append(p.queue, p.pieces[i:i+1])
 		}
 	}
 }
@@ -77,8 +81,10 @@ func (p *Plan) Done() { p.queue = p.queue[1:] }
 // Refused records that the read was refused.
 func (p *Plan) Refused() {
 	run := p.queue[0]
-	if p.Done(); len(run) == 1 {
-		run[0].refused, p.explained = true, true
+	p.Done()
+	if len(run) == 1 {
+		run[0].refused = true
+		p.explained = true
 		return
 	}
 	p.smallestRefused = spanning(run).Size()

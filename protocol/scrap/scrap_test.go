@@ -5,13 +5,12 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"flipdeck/protocol/framing"
 	"fmt"
 	"os"
 	"strings"
 	"testing"
 	"time"
-
-	"flipdeck/protocol/framing"
 )
 
 type vector struct {
@@ -52,7 +51,9 @@ func TestVectors(t *testing.T) {
 		if !v.Valid {
 			continue
 		}
-		built, right := f, size == len(wire) && f.Reply == (v.Dir == "response") && f.Node == v.Node && f.Command == Command(v.Command) && bytes.Equal(f.Data, unhex(v.Data))
+		built := f
+		rightHeader := f.Reply == (v.Dir == "response") && f.Node == v.Node && f.Command == Command(v.Command)
+		right := size == len(wire) && rightHeader && bytes.Equal(f.Data, unhex(v.Data))
 		switch id, _ := ParseIdentity(f.Data); {
 		case v.Error != nil:
 			right = right && errors.Is(f.Err(), Refusal(*v.Error))
@@ -61,7 +62,11 @@ func TestVectors(t *testing.T) {
 		case v.First != nil:
 			built, _ = WriteRequest(v.Node, *v.First, unhex(v.Values))
 		case v.Version != nil:
-			right = right && id.Version == *v.Version && id.Long == (v.ROS != nil) && (!id.Long || id.ReadOnlyFrom == *v.ROS && id.DisabledFrom == *v.DAS)
+			rightForm := id.Version == *v.Version && id.Long == (v.ROS != nil)
+			right = right && rightForm
+			if right && id.Long {
+				right = id.ReadOnlyFrom == *v.ROS && id.DisabledFrom == *v.DAS
+			}
 		}
 		if !right || !bytes.Equal(built.Append(nil), wire) {
 			t.Errorf("%s: %+v", v.Name, f)
@@ -96,7 +101,8 @@ func TestANodeKeepsItsPermissions(t *testing.T) {
 func round(p *Plan, refuses func(Span) bool) (reads []Span) {
 	p.Begin()
 	for s, ok := p.Next(); ok; s, ok = p.Next() {
-		if reads = append(reads, s); refuses(s) {
+		reads = append(reads, s)
+		if refuses(s) {
 			p.Refused()
 		} else {
 			p.Done()
@@ -133,11 +139,16 @@ func TestAPlanSettlesOnTheFewestReads(t *testing.T) {
 func TestALateReplyIsNotTakenForAnother(t *testing.T) {
 	var m Master
 	now := time.Unix(0, 0)
-	first, twin, longer := ReadRequest(6, Span{0, 1}), ReadRequest(6, Span{8, 9}), ReadRequest(6, Span{8, 10})
-	two, refusal := Frame{Reply: true, Node: 6, Command: Read, Data: []byte{1, 2}}, Frame{Reply: true, Node: 6, Command: Read, Refusal: Forbidden}
+	first := ReadRequest(6, Span{0, 1})
+	twin := ReadRequest(6, Span{8, 9})
+	longer := ReadRequest(6, Span{8, 10})
+	two := Frame{Reply: true, Node: 6, Command: Read, Data: []byte{1, 2}}
+	refusal := Frame{Reply: true, Node: 6, Command: Read, Refusal: Forbidden}
 	m.Sent(first, now)
 	m.Missed(now)
-	if m.ReadyAt(twin, false) != now.Add(lateFor) || !m.ReadyAt(first, false).IsZero() || m.ReadyAt(first, true).IsZero() || !m.ReadyAt(longer, true).IsZero() {
+	othersWait := m.ReadyAt(twin, false).Equal(now.Add(lateFor)) && !m.ReadyAt(first, true).IsZero()
+	harmlessGo := m.ReadyAt(first, false).IsZero() && m.ReadyAt(longer, true).IsZero()
+	if !othersWait || !harmlessGo {
 		t.Error("the wrong requests are held back")
 	}
 	m.Sent(first, now)
@@ -145,7 +156,10 @@ func TestALateReplyIsNotTakenForAnother(t *testing.T) {
 		t.Error("one reply paid for two requests")
 	}
 	m.Sent(longer, now)
-	if m.Receive(refusal) != Doubtful || m.Receive(two) != Late || !m.ReadyAt(twin, false).IsZero() {
+	if m.Receive(refusal) != Doubtful {
+		t.Errorf("a refusal that may be of either request: %+v", m)
+	}
+	if m.Receive(two) != Late || !m.ReadyAt(twin, false).IsZero() {
 		t.Errorf("%+v", m)
 	}
 }
@@ -172,11 +186,15 @@ func FuzzStream(f *testing.F) {
 		f.Add(unhex(v.Wire))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		s, node, table := framing.Scanner[Frame]{Parse: Parse}, &Node{ID: 1}, Unpack(data)
+		s := framing.Scanner[Frame]{Parse: Parse}
+		node := &Node{ID: 1}
+		table := Unpack(data)
 		s.Feed(data)
 		s.Abandon()
 		for frame, wire := s.Next(); wire != nil; frame, wire = s.Next() {
-			if _, _, err := Parse(node.Answer(wire)); !bytes.Equal(frame.Append(nil), wire) || err != nil && !frame.Reply && frame.Node <= 1 {
+			_, _, err := Parse(node.Answer(wire))
+			unanswered := !frame.Reply && frame.Node <= 1 && err != nil
+			if !bytes.Equal(frame.Append(nil), wire) || unanswered {
 				t.Errorf("% X: %+v, answered with %v", wire, frame, err)
 			}
 		}

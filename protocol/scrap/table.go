@@ -21,7 +21,8 @@ const (
 )
 
 func (a Access) String() string {
-	return [...]string{"permission not known", "read and write", "read-only", "write-only", "disabled"}[a]
+	words := [...]string{"permission not known", "read and write", "read-only", "write-only", "disabled"}
+	return words[a]
 }
 
 // Readable reports whether a read may be permitted.
@@ -29,6 +30,10 @@ func (a Access) Readable() bool { return a != WriteOnly && a != Disabled }
 
 // Writable reports whether a write may be permitted.
 func (a Access) Writable() bool { return a != ReadOnly && a != Disabled }
+
+func (a Access) forbids(c Command) bool {
+	return c == Read && !a.Readable() || c == Write && !a.Writable()
+}
 
 // Table is what a master has read of a node's cells.
 type Table struct {
@@ -74,7 +79,8 @@ func (t *Table) Runs() iter.Seq2[uint8, []byte] {
 // Pack returns the known cells as runs, each of its first index, its last index and its values.
 func (t *Table) Pack() (packed []byte) {
 	for first, values := range t.Runs() {
-		packed = append(append(packed, first, SpanOf(first, len(values)).Last), values...)
+		packed = append(packed, first, SpanOf(first, len(values)).Last)
+		packed = append(packed, values...)
 	}
 	return packed
 }
@@ -84,7 +90,8 @@ func Unpack(packed []byte) *Table {
 	t := &Table{}
 	for len(packed) > 2 {
 		s := Span{packed[0], packed[1]}
-		if packed = packed[2:]; s.Size() < 1 || s.Size() > len(packed) {
+		packed = packed[2:]
+		if s.Size() < 1 || s.Size() > len(packed) {
 			break
 		}
 		t.Put(s.First, packed[:s.Size()])
