@@ -27,7 +27,8 @@ func (k *Kind) Open(p Payload) (*Block, error) {
 	const deepest = 16
 	b := k.New()
 	b.Mask = p.Mask
-	if err := (proto.UnmarshalOptions{AllowPartial: true, RecursionLimit: deepest}).Unmarshal(p.Content, b.message.Interface()); err != nil {
+	decoder := proto.UnmarshalOptions{AllowPartial: true, RecursionLimit: deepest}
+	if err := decoder.Unmarshal(p.Content, b.message.Interface()); err != nil {
 		return nil, fmt.Errorf("block %d is no %s: %w", p.ID, k.Name, err)
 	}
 	return b, nil
@@ -35,14 +36,16 @@ func (k *Kind) Open(p Payload) (*Block, error) {
 
 // Content returns the bytes of the fields that belong to a read mode.
 func (b *Block) Content(mode ReadMode) []byte {
-	m, wanted := b.clone().message, mode.Flags()
+	m := b.clone().message
+	wanted := mode.Flags()
 	b.message.Range(func(field protoreflect.FieldDescriptor, _ protoreflect.Value) bool {
 		if wanted != 0 && !b.Kind.options[field.FullName()].Has(wanted) {
 			m.Clear(field)
 		}
 		return true
 	})
-	content, _ := proto.MarshalOptions{AllowPartial: true, Deterministic: true}.Marshal(m.Interface()) // Set lets in nothing that cannot be marshalled
+	encoder := proto.MarshalOptions{AllowPartial: true, Deterministic: true}
+	content, _ := encoder.Marshal(m.Interface()) // Set lets in nothing that cannot be marshalled
 	return content
 }
 
@@ -91,17 +94,24 @@ func (p place) item(name string) place {
 }
 
 func (w *walker) message(m protoreflect.Message, at place) {
+	if at.absent && at.depth >= maxAddress {
+		return
+	}
 	fields := m.Descriptor().Fields()
-	for i := 0; i < fields.Len() && (!at.absent || at.depth < maxAddress); i++ {
-		field, here := fields.Get(i), at.item(string(fields.Get(i).Name()))
+	for i := range fields.Len() {
+		field := fields.Get(i)
 		o := w.Kind.options[field.FullName()]
-		// A field is logged or stored only if all around it are, and read-only if any is.
-		o.Flags = o.Flags&^((Logged|Stored)&^at.flags) | at.flags&ReadOnly
-		if here.flags, here.depth = o.Flags, at.depth+1; !at.whole {
-			here.address, here.whole = append(slices.Clip(at.address), uint32(field.Number())), field.IsList() || field.IsMap()
+		o.Flags = o.within(at.flags)
+		here := at.item(string(field.Name()))
+		here.flags = o.Flags
+		here.depth = at.depth + 1
+		if !at.whole {
+			here.address = append(slices.Clip(at.address), uint32(field.Number()))
+			here.whole = isCollection(field)
 		}
+		omitted := o.Has(omitZero) && o.Has(ReadOnly) && !m.Has(field)
 		switch value := m.Get(field); {
-		case o.Has(ignored), o.Has(omitZero) && o.Has(ReadOnly) && !m.Has(field):
+		case o.Has(ignored), omitted:
 		case field.IsList():
 			for j := range value.List().Len() {
 				w.one(field, o, value.List().Get(j), here.item(strconv.Itoa(j)))
@@ -117,9 +127,14 @@ func (w *walker) message(m protoreflect.Message, at place) {
 	}
 }
 
+func isCollection(field protoreflect.FieldDescriptor) bool { return field.IsList() || field.IsMap() }
+
 func (w *walker) entries(field protoreflect.FieldDescriptor, o options, m protoreflect.Map, at place) {
 	var keys []protoreflect.MapKey
-	m.Range(func(key protoreflect.MapKey, _ protoreflect.Value) bool { keys = append(keys, key); return true })
+	m.Range(func(key protoreflect.MapKey, _ protoreflect.Value) bool {
+		keys = append(keys, key)
+		return true
+	})
 	slices.SortFunc(keys, func(a, b protoreflect.MapKey) int { return cmp.Compare(a.String(), b.String()) })
 	for _, key := range keys {
 		w.one(field.MapValue(), o, m.Get(key), at.item(key.String()))
@@ -132,8 +147,12 @@ func (w *walker) one(field protoreflect.FieldDescriptor, o options, raw protoref
 		return
 	}
 	v := format(field, o, raw)
-	if v.Name, v.Absent = at.name, at.absent; !w.Mask.means(at.address) {
-		v.None, v.Text, v.Number = true, "", 0
+	v.Name = at.name
+	v.Absent = at.absent
+	if !w.Mask.means(at.address) {
+		v.None = true
+		v.Text = ""
+		v.Number = 0
 	}
 	w.values = append(w.values, v)
 }

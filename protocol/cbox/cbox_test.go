@@ -46,7 +46,8 @@ func vectors(t testing.TB) (all []vector) {
 
 func (v vector) payloads() (all []vectorPayload) {
 	if text := string(v.Decoded.Payload); text != "null" {
-		if err := json.Unmarshal([]byte("["+strings.TrimSuffix(strings.TrimPrefix(text, "["), "]")+"]"), &all); err != nil {
+		list := "[" + strings.TrimSuffix(strings.TrimPrefix(text, "["), "]") + "]"
+		if err := json.Unmarshal([]byte(list), &all); err != nil {
 			panic(err)
 		}
 	}
@@ -88,21 +89,35 @@ func TestVectorsWholeAndByteByByte(t *testing.T) {
 func checkEnvelope(t *testing.T, v vector, line string) {
 	d := v.Decoded
 	r, err := ParseResponse(line)
-	got, again := []any{r.ID, r.Mode, r.Code.Name(), err}, r.Line()
+	got := []any{r.ID, r.Mode, r.Code.Name(), err}
+	again := r.Line()
 	if v.Dir == "request" {
 		request, err := ParseRequest(line)
-		got, again = []any{request.ID, request.Mode, request.Opcode, err}, request.Line()
+		got = []any{request.ID, request.Mode, request.Opcode, err}
+		again = request.Line()
 	}
-	if want := []any{d.MsgID, d.Mode, d.OpcodeName + d.ErrorName, nil}; fmt.Sprint(got) != fmt.Sprint(want) || len(r.Payloads) != len(v.payloads()) {
+	want := []any{d.MsgID, d.Mode, d.OpcodeName + d.ErrorName, nil}
+	if fmt.Sprint(got) != fmt.Sprint(want) || len(r.Payloads) != len(v.payloads()) {
 		t.Fatalf("%s: %v; want %v", v.Name, got, want)
 	}
-	if (v.Dir == "request" || v.Chunking == "firmware") && string(again) != line+"\n" {
+	inOurChunks := v.Dir == "request" || v.Chunking == "firmware"
+	if inOurChunks && string(again) != line+"\n" {
 		t.Errorf("%s is written as %s", v.Name, again)
 	}
 	for i, want := range v.payloads() {
 		p := r.Payloads[i]
-		got := vectorPayload{p.ID, uint32(p.Type), uint32(p.Mask.Mode), p.Name, base64.StdEncoding.EncodeToString(p.Content), want.BlockTypeName, p.Mask.Addresses, want.Values}
-		if fmt.Sprint(got) != fmt.Sprint(want) || want.BlockTypeName != "" && p.Type.String() != want.BlockTypeName {
+		got := vectorPayload{
+			BlockID:       p.ID,
+			BlockType:     uint32(p.Type),
+			MaskMode:      uint32(p.Mask.Mode),
+			Name:          p.Name,
+			Content:       base64.StdEncoding.EncodeToString(p.Content),
+			BlockTypeName: want.BlockTypeName,
+			MaskFields:    p.Mask.Addresses,
+			Values:        want.Values,
+		}
+		misnamed := want.BlockTypeName != "" && p.Type.String() != want.BlockTypeName
+		if fmt.Sprint(got) != fmt.Sprint(want) || misnamed {
 			t.Errorf("%s: %v; want %v", v.Name, got, want)
 		}
 		if want.Values != nil {
@@ -136,7 +151,8 @@ func checkValues(t *testing.T, name string, p Payload, values map[string]any) {
 	for _, v := range b.Values() {
 		var got any = v.Text
 		expected, listed := want[v.Name]
-		switch delete(want, v.Name); {
+		delete(want, v.Name)
+		switch {
 		case v.None:
 			got = nil
 		case v.Numeric || v.Has(Link):
@@ -146,11 +162,14 @@ func checkValues(t *testing.T, name string, p Payload, values map[string]any) {
 				expected = b.Values()[slices.IndexFunc(b.Values(), func(o Value) bool { return o.Name == v.Name })].Text
 			}
 		}
-		if listed != !v.Absent && !v.None || listed && got != expected {
+		wrongPresence := listed == v.Absent && !v.None
+		wrongValue := listed && got != expected
+		if wrongPresence || wrongValue {
 			t.Errorf("%s: %s is %v; want %v", name, v.Name, got, expected)
 		}
 	}
-	if maps.DeleteFunc(want, func(_ string, v any) bool { return v == nil }); len(want) > 0 {
+	maps.DeleteFunc(want, func(_ string, v any) bool { return v == nil })
+	if len(want) > 0 {
 		t.Errorf("%s: no %v", name, want)
 	}
 }
@@ -159,18 +178,22 @@ func TestAPatchIsTheVectorsInclusiveWrite(t *testing.T) {
 	tried := 0
 	for _, v := range vectors(t) {
 		r, _ := ParseRequest(strings.TrimSpace(v.Wire))
-		if v.Dir != "request" || r.Payload == nil || r.Payload.Mask.Mode != Inclusive || slices.Contains(slices.Concat(r.Payload.Mask.Addresses...), 0) {
+		isPatch := v.Dir == "request" && r.Payload != nil && r.Payload.Mask.Mode == Inclusive
+		if !isPatch || slices.Contains(slices.Concat(r.Payload.Mask.Addresses...), 0) {
 			continue
 		}
-		kind, changes := Common()[r.Payload.Type], map[string]string{}
+		kind := Common()[r.Payload.Type]
+		changes := map[string]string{}
 		written, _ := kind.Open(*r.Payload)
 		for _, value := range written.Values() {
-			if !value.None && !value.Absent && !value.Has(ReadOnly) {
+			given := !value.None && !value.Absent
+			if given && !value.Has(ReadOnly) {
 				changes[value.Name] = value.Text
 			}
 		}
 		patch, err := kind.New().Patch(changes)
-		if tried++; err != nil || !bytes.Equal(patch.Content(DefaultMode), r.Payload.Content) {
+		tried++
+		if err != nil || !bytes.Equal(patch.Content(DefaultMode), r.Payload.Content) {
 			t.Fatalf("%s: %v gives %v", v.Name, changes, err)
 		}
 		for _, value := range patch.Values() {
@@ -202,13 +225,15 @@ func TestMasksDecideWhatAWriteChanges(t *testing.T) {
 		"[1 1 false 1 7] ": {Mode: Exclusive, Addresses: []Address{{3}, {13, 1}}},
 	} {
 		kind := Common()[307]
-		b, write := kind.New(), kind.New()
+		b := kind.New()
+		write := kind.New()
 		for _, name := range names {
 			_, _ = b.Set(name, "1")
 		}
 		_, _ = write.Set("constraints.max.value", "7")
 		write.Mask = mask
-		if b.Apply(write); fmt.Sprint(texts(b, names...)) != strings.TrimSpace(want) {
+		b.Apply(write)
+		if fmt.Sprint(texts(b, names...)) != strings.TrimSpace(want) {
 			t.Errorf("%v: %v; want %s", mask, texts(b, names...), want)
 		}
 	}
@@ -218,13 +243,21 @@ func TestAPatchKeepsTheRestOfAListAndNamesItsFaults(t *testing.T) {
 	b := Common()[301].New()
 	_, _ = b.Set("fluctuations.0.period", "60")
 	patch, err := b.Patch(map[string]string{"fluctuations.1.period": "2.5 s", "setting": "18.1"})
-	if got := fmt.Sprint(texts(patch, "setting", "fluctuations.0.period", "fluctuations.1.period"), patch.Mask.Addresses, err); got != "[18.1 60 2.5] [[4] [5]] <nil>" {
+	sent := texts(patch, "setting", "fluctuations.0.period", "fluctuations.1.period")
+	if got := fmt.Sprint(sent, patch.Mask.Addresses, err); got != "[18.1 60 2.5] [[4] [5]] <nil>" {
 		t.Error(got)
 	}
 	for change, want := range map[string]string{
-		"value=1": "value is read-only: its settings are connected, setting, fluctuations", "colour=red": `no field "colour"`, "setting=1e9": "can hold",
-		"setting=18,5": "use a point", "setting=NaN": "not a number", "connected=maybe": "true or false", "fluctuations.5.period=1": "items 0 to 0",
-		"fluctuations=3": "no field", "setting.x=1": "no field", "fluctuations.0.period=-1": "can hold",
+		"value=1":                  "value is read-only: its settings are connected, setting, fluctuations",
+		"colour=red":               `no field "colour"`,
+		"setting=1e9":              "can hold",
+		"setting=18,5":             "use a point",
+		"setting=NaN":              "not a number",
+		"connected=maybe":          "true or false",
+		"fluctuations.5.period=1":  "items 0 to 0",
+		"fluctuations=3":           "no field",
+		"setting.x=1":              "no field",
+		"fluctuations.0.period=-1": "can hold",
 	} {
 		name, text, _ := strings.Cut(change, "=")
 		if _, err := b.Patch(map[string]string{name: text}); err == nil || !strings.Contains(err.Error(), want) {
@@ -234,9 +267,12 @@ func TestAPatchKeepsTheRestOfAListAndNamesItsFaults(t *testing.T) {
 }
 
 func TestNestedAnnotationsAndTheLimits(t *testing.T) {
-	wire := "AA<a<b >c\r\n>BB \r\n" + strings.Repeat("A", maxLine+1) + "\nCC\n<" + strings.Repeat("x", maxAnnotation+9) + "\nDD\n"
+	wire := "AA<a<b >c\r\n>BB \r\n" +
+		strings.Repeat("A", maxLine+1) + "\nCC\n" +
+		"<" + strings.Repeat("x", maxAnnotation+9) + "\nDD\n"
 	lines, annotations := feed([]byte(wire), 1000)
-	if got, long := fmt.Sprint(lines, annotations), ErrTooLong.Error(); got != fmt.Sprintf("[AABB %s CC %[1]s DD] [b ac %[1]s]", long) {
+	want := fmt.Sprintf("[AABB %s CC %[1]s DD] [b ac %[1]s]", ErrTooLong.Error())
+	if got := fmt.Sprint(lines, annotations); got != want {
 		t.Errorf("%.200s", got)
 	}
 }
@@ -244,17 +280,26 @@ func TestNestedAnnotationsAndTheLimits(t *testing.T) {
 func TestHandshakesAndOldSchemas(t *testing.T) {
 	const text = "!BREWBLOX,4558bdae,b1698b6e,2022-03-24,2022-03-15,3.2.0,p1,8C,07,123456789012345678901234"
 	h, ok := ParseHandshake(text)
-	if !ok || h.Annotation() != "<"+text+">" || h.Reset() != "its firmware asked for it (it ran out of memory)" || !h.Old() || !h.FlatMasks() || h.Model() != "Spark 3" {
+	if !ok || h.Annotation() != "<"+text+">" {
 		t.Errorf("%+v", h)
 	}
-	if u, ok := ParseHandshake("!FIRMWARE_UPDATER,4558bdae,b1698b6e,2022-03-24,2022-03-15,3.2.0,p1"); !ok || !u.Updater || !u.TakesYMODEM() {
+	if h.Reset() != "its firmware asked for it (it ran out of memory)" || h.Model() != "Spark 3" {
+		t.Error(h.Reset(), h.Model())
+	}
+	if !h.Old() || !h.FlatMasks() {
+		t.Error("a schema of 2022 is taken for a recent one")
+	}
+	u, ok := ParseHandshake("!FIRMWARE_UPDATER,4558bdae,b1698b6e,2022-03-24,2022-03-15,3.2.0,p1")
+	isUpdater := ok && u.Updater
+	if !isUpdater || !u.TakesYMODEM() {
 		t.Errorf("%+v", u)
 	}
 	if _, ok := ParseHandshake("!BREWBLOX,short"); ok {
 		t.Error("a short handshake was accepted")
 	}
 	// A subtype in field 3, a flat exclusive mask of field 5, and an integral of 4096.
-	old, _ := hex.DecodeString("1a17" + "0864" + "10b002" + "1801" + "2208" + hex.EncodeToString([]byte("oAGAQA==")) + "2a0105" + "3002")
+	content := hex.EncodeToString([]byte("oAGAQA=="))
+	old, _ := hex.DecodeString("1a17" + "0864" + "10b002" + "1801" + "2208" + content + "2a0105" + "3002")
 	old[1] = byte(len(old) - 2)
 	r, err := ParseResponse(base64.StdEncoding.EncodeToString(old))
 	if err != nil {

@@ -67,7 +67,8 @@ func packed(numbers []uint32) (b []byte) {
 
 // Marshal returns the payload's protobuf bytes.
 func (p Payload) Marshal() []byte {
-	b := appendNumber(appendNumber(nil, 1, p.ID), 2, p.Type)
+	b := appendNumber(nil, 1, p.ID)
+	b = appendNumber(b, 2, p.Type)
 	if p.Name != "" {
 		b = appendBytes(b, 3, []byte(p.Name))
 	}
@@ -75,7 +76,8 @@ func (p Payload) Marshal() []byte {
 		b = appendBytes(b, 4, base64.StdEncoding.AppendEncode(nil, p.Content))
 	}
 	if p.Mask.Flat {
-		return appendNumber(appendBytes(b, 5, packed(slices.Concat(p.Mask.Addresses...))), 6, p.Mask.Mode)
+		b = appendBytes(b, 5, packed(slices.Concat(p.Mask.Addresses...)))
+		return appendNumber(b, 6, p.Mask.Mode)
 	}
 	b = appendNumber(b, 6, p.Mask.Mode)
 	for _, address := range p.Mask.Addresses {
@@ -86,11 +88,13 @@ func (p Payload) Marshal() []byte {
 
 // Line returns the request as it is sent: one chunk, and a line feed.
 func (r Request) Line() []byte {
-	b := appendNumber(appendNumber(nil, 1, r.ID), 2, r.Opcode)
+	b := appendNumber(nil, 1, r.ID)
+	b = appendNumber(b, 2, r.Opcode)
 	if r.Payload != nil {
 		b = appendBytes(b, 3, r.Payload.Marshal())
 	}
-	return append(base64.StdEncoding.AppendEncode(nil, appendNumber(b, 4, r.Mode)), '\n')
+	b = appendNumber(b, 4, r.Mode)
+	return append(base64.StdEncoding.AppendEncode(nil, b), '\n')
 }
 
 // Line returns the response as firmware sends it: a chunk for each payload, and then one for the rest.
@@ -98,7 +102,9 @@ func (r Response) Line() (line []byte) {
 	for _, p := range r.Payloads {
 		line = append(base64.StdEncoding.AppendEncode(line, appendBytes(nil, 3, p.Marshal())), ',')
 	}
-	rest := appendNumber(appendNumber(appendNumber(nil, 1, r.ID), 2, r.Code), 4, r.Mode)
+	rest := appendNumber(nil, 1, r.ID)
+	rest = appendNumber(rest, 2, r.Code)
+	rest = appendNumber(rest, 4, r.Mode)
 	return append(base64.StdEncoding.AppendEncode(line, rest), '\n')
 }
 
@@ -148,7 +154,8 @@ func (f fields) list(field protowire.Number) []uint32 {
 		if size < 0 {
 			break
 		}
-		numbers, b = append(numbers, uint32(n)), b[size:]
+		numbers = append(numbers, uint32(n))
+		b = b[size:]
 	}
 	return numbers
 }
@@ -158,19 +165,27 @@ func parsePayload(b []byte) (p Payload, err error) {
 	if err != nil {
 		return p, err
 	}
-	p = Payload{ID: f.number(1), Type: BlockType(f.number(2)), Name: string(last(f.bytes[3])), Mask: Mask{Mode: MaskMode(f.number(6))}}
-	if p.Content, err = base64.StdEncoding.AppendDecode(nil, last(f.bytes[4])); err != nil {
+	p = Payload{
+		ID:   f.number(1),
+		Type: BlockType(f.number(2)),
+		Name: string(last(f.bytes[3])),
+		Mask: Mask{Mode: MaskMode(f.number(6))},
+	}
+	p.Content, err = base64.StdEncoding.AppendDecode(nil, last(f.bytes[4]))
+	if err != nil {
 		return p, fmt.Errorf("the content of block %d is not base-64: %w", p.ID, err)
 	}
 	for _, field := range f.list(5) {
-		p.Mask.Addresses, p.Mask.Flat = append(p.Mask.Addresses, Address{field}), true
+		p.Mask.Addresses = append(p.Mask.Addresses, Address{field})
+		p.Mask.Flat = true
 	}
 	for _, entry := range f.bytes[7] {
 		inner, err := parseFields(entry)
 		if err != nil {
 			return p, err
 		}
-		p.Mask.Addresses, p.Mask.Flat = append(p.Mask.Addresses, inner.list(2)), false
+		p.Mask.Addresses = append(p.Mask.Addresses, inner.list(2))
+		p.Mask.Flat = false
 	}
 	return p, nil
 }

@@ -34,10 +34,11 @@ func (k *Kind) FlagsOf(name string) (flags Flags, ok bool) {
 			return 0, false
 		}
 		flags = flags&ReadOnly | k.options[field.FullName()].Flags
-		if (field.IsList() || field.IsMap()) && len(path) > 1 {
+		if isCollection(field) && len(path) > 1 {
 			path = path[1:] // the index or the key
 		}
-		if message = field.Message(); field.IsMap() {
+		message = field.Message()
+		if field.IsMap() {
 			message = field.MapValue().Message()
 		}
 	}
@@ -48,7 +49,8 @@ func (k *Kind) FlagsOf(name string) (flags Flags, ok bool) {
 func (b *Block) Parts() (parts []string) {
 	for _, v := range b.Values() {
 		dot := strings.LastIndex(v.Name, ".")
-		if dot >= 0 && !v.Absent && !v.Has(ReadOnly) && !slices.Contains(parts, v.Name[:dot]) {
+		removable := dot >= 0 && !v.Absent && !v.Has(ReadOnly)
+		if removable && !slices.Contains(parts, v.Name[:dot]) {
 			parts = append(parts, v.Name[:dot])
 		}
 	}

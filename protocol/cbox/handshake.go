@@ -31,19 +31,35 @@ type Handshake struct {
 // ParseHandshake reads an annotation, if it is a handshake.
 func ParseHandshake(annotation string) (h Handshake, ok bool) {
 	f := strings.Split(annotation, ",")
-	if h.Updater = f[0] == "!FIRMWARE_UPDATER" && len(f) >= 7; h.Updater {
+	h.Updater = f[0] == "!FIRMWARE_UPDATER" && len(f) >= 7
+	if h.Updater {
 		f = append(f[:7], "", "", "")
 	} else if f[0] != "!BREWBLOX" || len(f) < 10 {
 		return h, false
 	}
-	return Handshake{h.Updater, f[1], f[2], f[3], f[4], f[5], f[6], strings.ToUpper(f[7]), strings.ToUpper(f[8]), strings.ToLower(f[9])}, true
+	return Handshake{
+		Updater:      h.Updater,
+		Firmware:     f[1],
+		Schema:       f[2],
+		FirmwareDate: f[3],
+		SchemaDate:   f[4],
+		System:       f[5],
+		Platform:     f[6],
+		ResetReason:  strings.ToUpper(f[7]),
+		ResetData:    strings.ToUpper(f[8]),
+		DeviceID:     strings.ToLower(f[9]),
+	}, true
 }
 
 // Annotation returns the handshake as it is sent.
 func (h Handshake) Annotation() string {
-	f := []string{"!BREWBLOX", h.Firmware, h.Schema, h.FirmwareDate, h.SchemaDate, h.System, h.Platform, h.ResetReason, h.ResetData, h.DeviceID}
+	f := []string{
+		"!BREWBLOX", h.Firmware, h.Schema, h.FirmwareDate, h.SchemaDate, h.System, h.Platform,
+		h.ResetReason, h.ResetData, h.DeviceID,
+	}
 	if h.Updater {
-		f[0], f = "!FIRMWARE_UPDATER", f[:7]
+		f[0] = "!FIRMWARE_UPDATER"
+		f = f[:7]
 	}
 	return "<" + strings.Join(f, ",") + ">"
 }
@@ -57,24 +73,45 @@ func (h Handshake) FlatMasks() bool { return h.SchemaDate < "2024-02-02" }
 // TakesYMODEM reports whether the platform is updated over the stream.
 func (h Handshake) TakesYMODEM() bool { return h.Platform == "photon" || h.Platform == "p1" }
 
+var models = map[string]string{"photon": "Spark 2", "p1": "Spark 3", "esp32": "Spark 4", "gcc": "Simulated Spark"}
+
 // Model returns the kind of controller.
-func (h Handshake) Model() string {
-	return cmp.Or(map[string]string{"photon": "Spark 2", "p1": "Spark 3", "esp32": "Spark 4", "gcc": "Simulated Spark"}[h.Platform], h.Platform)
+func (h Handshake) Model() string { return cmp.Or(models[h.Platform], h.Platform) }
+
+var resetReasons = map[string]string{
+	"00": "no reason was recorded",
+	"0A": "the reason is not known",
+	"14": "its reset pin was pulled",
+	"1E": "it woke from power saving",
+	"28": "its power was off",
+	"32": "its supply voltage dipped",
+	"3C": "its hardware watchdog fired",
+	"46": "it was updated",
+	"50": "an update failed",
+	"5A": "an update timed out",
+	"64": "it had a factory reset",
+	"6E": "it entered safe mode",
+	"78": "it entered its bootloader",
+	"82": "its firmware crashed",
+	"8C": "its firmware asked for it",
+}
+
+var resetDetails = map[string]string{
+	"01":            "the software watchdog fired",
+	"02":            "it was told to reboot",
+	"03":            "it was told to do a factory reset",
+	UpdateFailed:    "a firmware update failed",
+	"05":            "it left Wi-Fi setup",
+	UpdateSucceeded: "a firmware update succeeded",
+	"07":            "it ran out of memory",
 }
 
 // Reset returns in words why the controller last restarted.
 func (h Handshake) Reset() string {
-	reason := cmp.Or(map[string]string{
-		"00": "no reason was recorded", "0A": "the reason is not known", "14": "its reset pin was pulled", "1E": "it woke from power saving",
-		"28": "its power was off", "32": "its supply voltage dipped", "3C": "its hardware watchdog fired", "46": "it was updated",
-		"50": "an update failed", "5A": "an update timed out", "64": "it had a factory reset", "6E": "it entered safe mode",
-		"78": "it entered its bootloader", "82": "its firmware crashed", "8C": "its firmware asked for it",
-	}[h.ResetReason], "reset reason "+h.ResetReason)
+	reason := cmp.Or(resetReasons[h.ResetReason], "reset reason "+h.ResetReason)
 	if h.ResetData == "00" {
 		return reason
 	}
-	return fmt.Sprintf("%s (%s)", reason, cmp.Or(map[string]string{
-		"01": "the software watchdog fired", "02": "it was told to reboot", "03": "it was told to do a factory reset", UpdateFailed: "a firmware update failed",
-		"05": "it left Wi-Fi setup", UpdateSucceeded: "a firmware update succeeded", "07": "it ran out of memory",
-	}[h.ResetData], "reset data "+h.ResetData))
+	detail := cmp.Or(resetDetails[h.ResetData], "reset data "+h.ResetData)
+	return fmt.Sprintf("%s (%s)", reason, detail)
 }

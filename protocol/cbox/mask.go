@@ -42,5 +42,6 @@ func (m Mask) means(field Address) bool {
 
 // splits reports whether the mask has an address inside a field.
 func (m Mask) splits(field Address) bool {
-	return slices.ContainsFunc(m.Addresses, func(a Address) bool { return len(a.unpadded()) > len(field) && field.leadsTo(a) })
+	isInside := func(a Address) bool { return len(a.unpadded()) > len(field) && field.leadsTo(a) }
+	return slices.ContainsFunc(m.Addresses, isInside)
 }

@@ -25,16 +25,20 @@ func (b *Block) set(m protoreflect.Message, path []string, text string) (Address
 	if field == nil || b.Kind.options[field.FullName()].Has(ignored) {
 		return nil, errNoField
 	}
-	address, o := Address{uint32(field.Number())}, b.Kind.options[field.FullName()]
-	switch path = path[1:]; {
-	case (field.IsList() || field.Message() != nil) && len(path) == 0 && text == "":
+	address := Address{uint32(field.Number())}
+	o := b.Kind.options[field.FullName()]
+	path = path[1:]
+	holdsOthers := field.IsList() || field.Message() != nil
+	removes := len(path) == 0 && text == ""
+	switch {
+	case holdsOthers && removes:
 		m.Clear(field)
 		return address, nil
 	case field.IsList() && len(path) > 0:
 		return address, b.setItem(field, o, m.Mutable(field).List(), path, text)
 	case field.IsMap() && len(path) > 0:
 		return address, b.setEntry(field, o, m.Mutable(field).Map(), path, text)
-	case field.IsList(), field.IsMap(), (field.Message() != nil) != (len(path) > 0):
+	case isCollection(field), !pathFits(field, path):
 		return nil, errNoField
 	case field.Message() != nil:
 		inner, err := b.set(m.Mutable(field).Message(), path, text)
@@ -47,10 +51,17 @@ func (b *Block) set(m protoreflect.Message, path []string, text string) (Address
 	return address, err
 }
 
+// pathFits reports whether the rest of a path suits a field: it must go on inside a message, and end at anything else.
+func pathFits(field protoreflect.FieldDescriptor, path []string) bool {
+	return (field.Message() != nil) == (len(path) > 0)
+}
+
 // change returns an item of a list or a map with the rest of a path set.
-func (b *Block) change(field protoreflect.FieldDescriptor, o options, item protoreflect.Value, path []string, text string) (_ protoreflect.Value, err error) {
+func (b *Block) change(
+	field protoreflect.FieldDescriptor, o options, item protoreflect.Value, path []string, text string,
+) (_ protoreflect.Value, err error) {
 	switch {
-	case (field.Message() != nil) != (len(path) > 0):
+	case !pathFits(field, path):
 		return item, errNoField
 	case field.Message() != nil:
 		_, err = b.set(item.Message(), path, text)
@@ -59,10 +70,13 @@ func (b *Block) change(field protoreflect.FieldDescriptor, o options, item proto
 	return parse(field, o, text)
 }
 
-func (b *Block) setItem(field protoreflect.FieldDescriptor, o options, list protoreflect.List, path []string, text string) error {
+func (b *Block) setItem(
+	field protoreflect.FieldDescriptor, o options, list protoreflect.List, path []string, text string,
+) error {
 	i, err := strconv.Atoi(path[0])
+	inRange := i >= 0 && i <= list.Len()
 	switch {
-	case err != nil || i < 0 || i > list.Len():
+	case err != nil || !inRange:
 		return fmt.Errorf("the list has the items 0 to %d, and %d adds one", list.Len()-1, list.Len())
 	case i == list.Len():
 		list.Append(list.NewElement())
@@ -81,7 +95,9 @@ func (b *Block) setItem(field protoreflect.FieldDescriptor, o options, list prot
 	return err
 }
 
-func (b *Block) setEntry(field protoreflect.FieldDescriptor, o options, entries protoreflect.Map, path []string, text string) error {
+func (b *Block) setEntry(
+	field protoreflect.FieldDescriptor, o options, entries protoreflect.Map, path []string, text string,
+) error {
 	key, err := parse(field.MapKey(), options{}, path[0])
 	if err != nil {
 		return err
@@ -94,15 +110,18 @@ func (b *Block) setEntry(field protoreflect.FieldDescriptor, o options, entries 
 	if entries.Has(key.MapKey()) {
 		item = entries.Get(key.MapKey())
 	}
-	if item, err = b.change(field.MapValue(), o, item, path[1:], text); err == nil {
+	item, err = b.change(field.MapValue(), o, item, path[1:], text)
+	if err == nil {
 		entries.Set(key.MapKey(), item)
 	}
 	return err
 }
 
-// Patch returns a block that holds only some changes to this one, under an inclusive mask. A list or a map is sent whole.
+// Patch returns a block that holds only some changes to this one, under an inclusive mask. A list or a map is sent
+// whole.
 func (b *Block) Patch(changes map[string]string) (*Block, error) {
-	edited, values := b.clone(), b.Values()
+	edited := b.clone()
+	values := b.Values()
 	edited.Mask = Mask{Mode: Inclusive}
 	for _, name := range inOrder(changes) {
 		address, err := edited.Set(name, changes[name])
@@ -114,7 +133,8 @@ func (b *Block) Patch(changes map[string]string) (*Block, error) {
 		case err != nil:
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		if address = address[:min(len(address), maxAddress)]; !edited.Mask.means(address) {
+		address = address[:min(len(address), maxAddress)]
+		if !edited.Mask.means(address) {
 			edited.Mask.Addresses = append(edited.Mask.Addresses, address)
 		}
 	}
@@ -128,23 +148,26 @@ func (b *Block) Patch(changes map[string]string) (*Block, error) {
 func writable(values []Value) string {
 	var names []string
 	for _, v := range values {
-		if top, _, _ := strings.Cut(v.Name, "."); !v.Has(ReadOnly) {
+		if !v.Has(ReadOnly) {
+			top, _, _ := strings.Cut(v.Name, ".")
 			names = append(names, top)
 		}
 	}
 	return ": its settings are " + cmp.Or(strings.Join(slices.Compact(names), ", "), "none")
 }
 
-// Apply does what a controller does with a write: it takes the writable fields that the other block's mask means, even where they are 0.
+// Apply does what a controller does with a write: it takes the writable fields that the other block's mask means, even
+// where they are 0.
 func (b *Block) Apply(write *Block) { b.apply(b.message, write.clone().message, write.Mask, nil) }
 
 func (b *Block) apply(to, from protoreflect.Message, mask Mask, outer Address) {
 	fields := to.Descriptor().Fields()
 	for i := range fields.Len() {
 		field := fields.Get(i)
+		isOneMessage := field.Message() != nil && !isCollection(field)
 		switch address := append(slices.Clip(outer), uint32(field.Number())); {
 		case b.Kind.options[field.FullName()].Has(ReadOnly | ignored):
-		case field.Message() != nil && !field.IsList() && !field.IsMap() && mask.splits(address):
+		case isOneMessage && mask.splits(address):
 			b.apply(to.Mutable(field).Message(), from.Get(field).Message(), mask, address)
 		case !mask.means(address):
 		case from.Has(field):

@@ -31,6 +31,13 @@ const (
 // Has reports whether any of some flags is set.
 func (f Flags) Has(any Flags) bool { return f&any != 0 }
 
+// within returns a field's flags inside another: it is logged or stored only if that is too, and read-only if either
+// is.
+func (f Flags) within(outer Flags) Flags {
+	lacking := (Logged | Stored) &^ outer
+	return f&^lacking | outer&ReadOnly
+}
+
 // options are what a schema says of a field besides its type.
 type options struct {
 	Flags
@@ -65,9 +72,11 @@ func (s Schema) For(h Handshake) Schema {
 	if h.SchemaDate >= "2023-02-04" || s[pid].options[integral].scale == 0 {
 		return s
 	}
-	older, kind := maps.Clone(s), *s[pid]
-	older[pid], kind.options = &kind, maps.Clone(kind.options)
+	older := maps.Clone(s)
+	kind := *s[pid]
+	kind.options = maps.Clone(kind.options)
 	kind.options[integral] = options{Flags: ReadOnly | Logged, scale: fixedPoint}
+	older[pid] = &kind
 	return older
 }
 
@@ -79,23 +88,45 @@ const (
 
 // extension returns an option that holds a message.
 func extension(of protoreflect.Descriptor, number protowire.Number) fields {
-	b, _ := proto.Marshal(of.Options()) // the compiler has checked them, and an option that cannot be read is as good as none
+	// The compiler has checked them, and an option that cannot be read is as good as none.
+	b, _ := proto.Marshal(of.Options())
 	outer, _ := parseFields(b)
 	inner, _ := parseFields(slices.Concat(outer.bytes[number]...))
 	return inner
 }
 
+// optionUnits are by their numbers in Brewblox's unit option.
+var optionUnits = []string{
+	"", "°C", "1/°C", "s", "min", "h",
+	"Δ°C", "Δ°C/s", "Δ°C/min", "Δ°C/h", "Δ°C·s", "Δ°C·min", "Δ°C·h",
+	"mbar", "V", "Ω",
+}
+
+// optionFlags are by the field of Brewblox's option that sets each.
+var optionFlags = map[protowire.Number]Flags{
+	3:  Link,
+	4:  hexed,
+	5:  ReadOnly,
+	6:  Logged,
+	9:  ignored,
+	11: dateTime,
+	12: ipAddress,
+	13: omitZero,
+	14: nullZero,
+	15: Stored,
+}
+
 func optionsOf(field protoreflect.FieldDescriptor) options {
-	own, nanopb := extension(field, brewbloxOption), extension(field, nanopbOption)
+	own := extension(field, brewbloxOption)
+	nanopb := extension(field, nanopbOption)
 	o := options{scale: own.number(2), bits: nanopb.number(7), size: nanopb.number(14)}
 	if size := nanopb.number(1); size > 0 && field.Kind() == protoreflect.StringKind {
 		o.size = size - 1 // its terminator counts
 	}
-	units := []string{"", "°C", "1/°C", "s", "min", "h", "Δ°C", "Δ°C/s", "Δ°C/min", "Δ°C/h", "Δ°C·s", "Δ°C·min", "Δ°C·h", "mbar", "V", "Ω"}
-	if unit := int(own.number(1)); unit < len(units) {
-		o.unit = units[unit]
+	if unit := int(own.number(1)); unit < len(optionUnits) {
+		o.unit = optionUnits[unit]
 	}
-	for number, flag := range map[protowire.Number]Flags{3: Link, 4: hexed, 5: ReadOnly, 6: Logged, 9: ignored, 11: dateTime, 12: ipAddress, 13: omitZero, 14: nullZero, 15: Stored} {
+	for number, flag := range optionFlags {
 		if own.number(number) != 0 {
 			o.Flags |= flag
 		}
@@ -106,10 +137,12 @@ func optionsOf(field protoreflect.FieldDescriptor) options {
 	return o
 }
 
-// With returns the schema with the blocks of some compiled .proto files added. They replace built-in ones of the same type.
+// With returns the schema with the blocks of some compiled .proto files added. They replace built-in ones of the same
+// type.
 func (s Schema) With(files []protoreflect.FileDescriptor) (Schema, error) {
 	const objtype = 3
-	with, all := maps.Clone(s), map[protoreflect.FullName]options{}
+	with := maps.Clone(s)
+	all := map[protoreflect.FullName]options{}
 	var added []*Kind
 	var walk func(protoreflect.MessageDescriptors)
 	walk = func(messages protoreflect.MessageDescriptors) {

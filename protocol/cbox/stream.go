@@ -37,16 +37,22 @@ func (s *Stream) Feed(piece []byte) (items []Item) {
 	for _, b := range piece {
 		switch {
 		case len(s.open) >= maxAnnotation: // its end has been lost, most likely
-			items, s.open, s.tooLong = append(items, Item{Annotation: true, Err: ErrTooLong}), nil, b != '\n'
+			items = append(items, Item{Annotation: true, Err: ErrTooLong})
+			s.open = nil
+			s.tooLong = b != '\n'
 		case b == '>' && len(s.open) > 0:
 			start := bytes.LastIndexByte(s.open, '<')
-			items, s.open = append(items, Item{Annotation: true, Text: trim(s.open[start+1:])}), s.open[:start]
+			items = append(items, Item{Annotation: true, Text: trim(s.open[start+1:])})
+			s.open = s.open[:start]
 		case b == '<' || len(s.open) > 0:
 			s.open = append(s.open, b)
 		case b == '\n' && s.tooLong:
-			items, s.line, s.tooLong = append(items, Item{Err: ErrTooLong}), nil, false
+			items = append(items, Item{Err: ErrTooLong})
+			s.line = nil
+			s.tooLong = false
 		case b == '\n':
-			items, s.line = append(items, Item{Text: trim(s.line)}), s.line[:0]
+			items = append(items, Item{Text: trim(s.line)})
+			s.line = s.line[:0]
 		case len(s.line) >= maxLine:
 			s.tooLong = true
 		default:
@@ -61,7 +67,8 @@ func trim(b []byte) string { return string(bytes.TrimRight(b, " \t\r\n")) }
 // Join decodes each base-64 chunk of a line by itself, and joins their bytes.
 func Join(line string) (message []byte, err error) {
 	for chunk := range strings.SplitSeq(line, ",") {
-		if message, err = base64.StdEncoding.AppendDecode(message, []byte(chunk)); err != nil {
+		message, err = base64.StdEncoding.AppendDecode(message, []byte(chunk))
+		if err != nil {
 			return nil, fmt.Errorf("a chunk is not base-64: %w", err)
 		}
 	}

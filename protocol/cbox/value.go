@@ -20,8 +20,10 @@ import (
 func enumNames(enum protoreflect.EnumDescriptor) (names []string, numbers []protoreflect.EnumNumber) {
 	for i := range enum.Values().Len() {
 		value := enum.Values().Get(i)
-		if name, at := string(value.Name()), slices.Index(numbers, value.Number()); at < 0 {
-			names, numbers = append(names, name), append(numbers, value.Number())
+		name := string(value.Name())
+		if at := slices.Index(numbers, value.Number()); at < 0 {
+			names = append(names, name)
+			numbers = append(numbers, value.Number())
 		} else if name != strings.ToUpper(name) {
 			names[at] = name
 		}
@@ -36,7 +38,8 @@ func format(field protoreflect.FieldDescriptor, o options, raw protoreflect.Valu
 		v.Choices = []string{"false", "true"}
 	case protoreflect.EnumNumber:
 		var numbers []protoreflect.EnumNumber
-		if v.Choices, numbers = enumNames(field.Enum()); slices.Contains(numbers, x) {
+		v.Choices, numbers = enumNames(field.Enum())
+		if slices.Contains(numbers, x) {
 			v.Text = v.Choices[slices.Index(numbers, x)]
 		}
 	case []byte:
@@ -46,11 +49,13 @@ func format(field protoreflect.FieldDescriptor, o options, raw protoreflect.Valu
 	case float32, float64:
 		v.number(raw.Float(), o)
 	case uint32, uint64:
-		switch v.number(float64(raw.Uint()), o); {
+		v.number(float64(raw.Uint()), o)
+		switch {
 		case o.Has(hexed):
 			v.Text = hex.EncodeToString(binary.LittleEndian.AppendUint64(nil, raw.Uint()))
 		case o.Has(ipAddress):
-			v.Text = netip.AddrFrom4([4]byte(binary.LittleEndian.AppendUint32(nil, uint32(raw.Uint())))).String()
+			octets := binary.LittleEndian.AppendUint32(nil, uint32(raw.Uint()))
+			v.Text = netip.AddrFrom4([4]byte(octets)).String()
 		case o.Has(dateTime) && !v.None:
 			v.Text = time.Unix(int64(raw.Uint()), 0).UTC().Format(time.RFC3339)
 		}
@@ -60,8 +65,11 @@ func format(field protoreflect.FieldDescriptor, o options, raw protoreflect.Valu
 
 func (v *Value) number(raw float64, o options) {
 	scale := float64(max(o.scale, 1))
-	if v.Number, v.Numeric = raw/scale, !o.Has(Link|hexed|ipAddress|dateTime); raw == 0 && o.Has(nullZero|dateTime) {
-		v.None, v.Text = true, ""
+	v.Number = raw / scale
+	v.Numeric = !o.Has(Link | hexed | ipAddress | dateTime)
+	if raw == 0 && o.Has(nullZero|dateTime) {
+		v.None = true
+		v.Text = ""
 		return
 	}
 	for digits := 0; scale > 1 && digits < 17; digits++ {
@@ -77,7 +85,8 @@ func parse(field protoreflect.FieldDescriptor, o options, text string) (protoref
 	word := strings.TrimSpace(text)
 	switch field.Kind() {
 	case protoreflect.StringKind:
-		if !utf8.ValidString(text) || o.size > 0 && len(text) > int(o.size) {
+		tooLong := o.size > 0 && len(text) > int(o.size)
+		if !utf8.ValidString(text) || tooLong {
 			return protoreflect.Value{}, fmt.Errorf("it takes text of at most %d bytes", o.size)
 		}
 		return protoreflect.ValueOfString(text), nil
@@ -134,8 +143,9 @@ func rawDigits(field protoreflect.FieldDescriptor, o options, word string) (stri
 	}
 	word = strings.TrimSpace(strings.TrimSuffix(word, o.unit))
 	n, err := strconv.ParseFloat(word, 64)
+	finite := !math.IsNaN(n) && !math.IsInf(n, 0)
 	switch {
-	case err != nil || math.IsNaN(n) || math.IsInf(n, 0):
+	case err != nil || !finite:
 		return "", fmt.Errorf("%q is not a number: use a point for decimals", word)
 	case o.scale <= 1:
 		return word, nil

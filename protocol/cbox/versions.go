@@ -38,7 +38,8 @@ func (s Schema) Difference() string {
 func (k *Kind) difference(name string, own, builtIn protoreflect.MessageDescriptor) string {
 	for i := range builtIn.Fields().Len() {
 		known := builtIn.Fields().Get(i)
-		field, path := own.Fields().ByNumber(known.Number()), name+"."+string(known.Name())
+		field := own.Fields().ByNumber(known.Number())
+		path := name + "." + string(known.Name())
 		switch {
 		case field == nil || k.options[field.FullName()].Has(ignored):
 			return "it has no " + path

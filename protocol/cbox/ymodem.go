@@ -2,10 +2,9 @@ package cbox
 
 import (
 	"encoding/binary"
+	"flipdeck/protocol/framing"
 	"fmt"
 	"slices"
-
-	"flipdeck/protocol/framing"
 )
 
 // The control bytes of YMODEM.
@@ -28,12 +27,15 @@ const (
 func Packet(number uint8, data []byte) []byte {
 	padded := make([]byte, PacketData)
 	copy(padded, data)
-	return binary.BigEndian.AppendUint16(append([]byte{STX, number, ^number}, padded...), framing.CRC16(0, padded))
+	packet := append([]byte{STX, number, ^number}, padded...)
+	return binary.BigEndian.AppendUint16(packet, framing.CRC16(0, padded))
 }
 
-// Transfer returns all that is sent for one file, each to be acknowledged before the next: its name and size, its data, EOT, and an empty name.
+// Transfer returns all that is sent for one file, each to be acknowledged before the next: its name and size, its
+// data, EOT, and an empty name.
 func Transfer(name string, image []byte) [][]byte {
-	packets := [][]byte{Packet(0, fmt.Appendf(nil, "%s\x00%d ", name, len(image)))} // Particle's receiver needs the space
+	header := fmt.Appendf(nil, "%s\x00%d ", name, len(image)) // Particle's receiver needs the space
+	packets := [][]byte{Packet(0, header)}
 	for data := range slices.Chunk(image, PacketData) {
 		packets = append(packets, Packet(uint8(len(packets)), data))
 	}
