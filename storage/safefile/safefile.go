@@ -19,10 +19,14 @@ const (
 
 // Write has fill write a temporary file, syncs it, and renames it to path. On any error, what was at path is unharmed.
 func Write(path string, perm fs.FileMode, fill func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+	info, err := os.Stat(path)
+	isSpecial := err == nil && !info.Mode().IsRegular() && !info.IsDir()
+	if isSpecial {
 		return writeTo(path, os.O_WRONLY, perm, fill) // a pipe or a device must not be replaced
 	}
-	return Make(path, func(temporary string) error { return writeTo(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm, fill) })
+	return Make(path, func(temporary string) error {
+		return writeTo(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm, fill)
+	})
 }
 
 func writeTo(path string, flag int, perm fs.FileMode, fill func(io.Writer) error) error {

@@ -10,7 +10,8 @@ import (
 
 func TestAFailedWriteLeavesTheOldFileAndNothingElse(t *testing.T) {
 	folder := t.TempDir()
-	path, stop := filepath.Join(folder, "out"), errors.New("stop")
+	path := filepath.Join(folder, "out")
+	stop := errors.New("stop")
 	for _, step := range []struct {
 		text, want string
 		err        error
@@ -21,7 +22,8 @@ func TestAFailedWriteLeavesTheOldFileAndNothingElse(t *testing.T) {
 		})
 		got, _ := os.ReadFile(path)
 		entries, _ := os.ReadDir(folder)
-		if !errors.Is(err, step.err) || string(got) != step.want || len(entries) != 1 {
+		onlyTheWanted := string(got) == step.want && len(entries) == 1
+		if !errors.Is(err, step.err) || !onlyTheWanted {
 			t.Errorf("after writing %q: %v, %q, %d files", step.text, err, got, len(entries))
 		}
 	}
