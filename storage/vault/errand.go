@@ -89,7 +89,8 @@ func (v *Vault) AskFor(s Sealed) {
 // Waiting reports whether the keyring has yet to answer, and still has time to.
 func (v *Vault) Waiting() bool {
 	for _, e := range v.asked {
-		if !e.quiet && (e.isDone() || e.isAwaited()) {
+		toCollect := e.isDone() || e.isAwaited()
+		if !e.quiet && toCollect {
 			return true
 		}
 	}
@@ -102,7 +103,9 @@ func (v *Vault) Collect() (news bool) {
 	for id, e := range v.asked {
 		if e.isDone() {
 			delete(v.asked, id)
-			v.masters[id], news = e.result, news || !e.quiet || !e.result.locked
+			v.masters[id] = e.result
+			stillLocked := e.quiet && e.result.locked
+			news = news || !stillLocked
 		}
 	}
 	if time.Since(v.looked) < unlockedEvery {
@@ -139,7 +142,8 @@ func (v *Vault) makeMaster() error {
 		return errUnanswered
 	}
 	if v.saving.id == "" {
-		id, key := hex.EncodeToString(random(idSize)), random(masterSize)
+		id := hex.EncodeToString(random(idSize))
+		key := random(masterSize)
 		v.saving = saving{id: id, key: key}
 		if v.store.Keyring != nil && !v.last.isOverdue() {
 			v.saving.errand = v.send(func() master { return v.store.saveInKeyring(id, key) })
@@ -157,6 +161,7 @@ func (v *Vault) makeMaster() error {
 			return err
 		}
 	}
-	v.current, v.masters[s.id] = s.id, master{key: s.key, inFile: !kept}
+	v.current = s.id
+	v.masters[s.id] = master{key: s.key, inFile: !kept}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/hex"
 	"errors"
+	"flipdeck/storage/safefile"
 	"fmt"
 	"io"
 	"io/fs"
@@ -13,8 +14,6 @@ import (
 	"strings"
 
 	"github.com/zalando/go-keyring"
-
-	"flipdeck/storage/safefile"
 )
 
 const service = "Flipdeck"
@@ -42,7 +41,8 @@ func (systemKeyring) Delete(service, name string) error { return keyring.Delete(
 
 // SystemKeyring returns the system's keyring, or nil where there is no desktop session to provide one.
 func SystemKeyring() Keyring {
-	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DBUS_SESSION_BUS_ADDRESS") == "" {
+	needsBus := runtime.GOOS != "windows" && runtime.GOOS != "darwin"
+	if needsBus && os.Getenv("DBUS_SESSION_BUS_ADDRESS") == "" {
 		return nil // the library would start a message bus of its own, and leave it running
 	}
 	return systemKeyring{}

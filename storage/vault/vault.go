@@ -1,4 +1,5 @@
-// Package vault seals device keys with a master key that is kept outside the site, so that a site can be mailed without them.
+// Package vault seals device keys with a master key that is kept outside the site, so that a site can be mailed
+// without them.
 package vault
 
 import (
@@ -81,7 +82,11 @@ type master struct {
 // New returns the vault of a site whose master key has an id, or "" if it has none yet.
 func New(store Store, masterID string) *Vault {
 	return &Vault{
-		store: store, current: masterID, masters: map[string]master{}, wait: Patience, asked: map[string]*errand{},
+		store:   store,
+		current: masterID,
+		masters: map[string]master{},
+		wait:    Patience,
+		asked:   map[string]*errand{},
 	}
 }
 

@@ -42,11 +42,18 @@ func TestWithNoKeyringTheMasterKeyIsInAPrivateFile(t *testing.T) {
 	store := Store{Folder: t.TempDir()}
 	v := New(store, "")
 	sealed := seal(t, v, key)
-	if got, err := New(store, v.MasterID()).Open(sealed); got != key || err != nil || strings.Contains(string(sealed), string(key[:])) {
+	if got, err := New(store, v.MasterID()).Open(sealed); got != key || err != nil {
 		t.Errorf("opened as %q, %v", got, err)
 	}
-	if info, err := os.Stat(store.file(v.MasterID())); err != nil || runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
-		t.Error(info, err)
+	if strings.Contains(string(sealed), string(key[:])) {
+		t.Error("the key can be read in its sealed form")
+	}
+	info, err := os.Stat(store.file(v.MasterID()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
+		t.Error("the file's mode is", info.Mode())
 	}
 	if _, err := New(Store{Folder: t.TempDir()}, v.MasterID()).Open(sealed); !errors.Is(err, ErrNoMaster) {
 		t.Errorf("on another computer: %v", err)
@@ -58,8 +65,11 @@ func TestWithNoKeyringTheMasterKeyIsInAPrivateFile(t *testing.T) {
 
 func TestATagFollowsTheKeyAndNotTheSealing(t *testing.T) {
 	v := New(Store{Folder: t.TempDir()}, "")
-	a, b, other := seal(t, v, key), seal(t, v, key), seal(t, v, [16]byte{1})
-	if a == b || a.Tag() != b.Tag() || a.Tag() == other.Tag() {
+	a := seal(t, v, key)
+	b := seal(t, v, key)
+	other := seal(t, v, [16]byte{1})
+	followsKey := a.Tag() == b.Tag() && a.Tag() != other.Tag()
+	if a == b || !followsKey {
 		t.Error(a.Tag(), b.Tag(), other.Tag())
 	}
 }
@@ -93,8 +103,11 @@ func TestTheMasterKeyCanBeMovedToAFileForAService(t *testing.T) {
 	ring := &fakeKeyring{secrets: map[string]string{}}
 	store := Store{ring, t.TempDir()}
 	v := New(store, "")
-	sealed, before := seal(t, v, key), v.Place()
-	if err := v.KeepInFile(); err != nil || before != InKeyring || v.Place() != InFile || len(ring.secrets) != 0 {
+	sealed := seal(t, v, key)
+	before := v.Place()
+	err := v.KeepInFile()
+	moved := before == InKeyring && v.Place() == InFile && len(ring.secrets) == 0
+	if err != nil || !moved {
 		t.Error(err, before, v.Place(), len(ring.secrets))
 	}
 	if got, err := New(Store{Folder: store.Folder}, v.MasterID()).Open(sealed); got != key {
