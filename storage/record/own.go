@@ -10,8 +10,10 @@ import (
 func NewStatus(network, device int64, name, state, reason string) Event {
 	now := time.Now()
 	e := Event{
-		Source: Source{Network: network, Device: device, Port: NoPort, Kind: Status, Name: name},
-		Time:   now, Arrived: now, Values: []Value{TextValue(FieldState, state)},
+		Source:  Source{Network: network, Device: device, Port: NoPort, Kind: Status, Name: name},
+		Time:    now,
+		Arrived: now,
+		Values:  []Value{TextValue(FieldState, state)},
 	}
 	if reason != "" {
 		e.Values = append(e.Values, TextValue(FieldReason, reason))
@@ -34,7 +36,8 @@ func (e Event) Since(began time.Time) Event {
 func (e *Event) Beginning() (at time.Time, told bool) {
 	const longest = 1e12
 	seconds, err := strconv.ParseFloat(e.Value(FieldSeconds), 64)
-	if err != nil || !(seconds >= 0 && seconds < longest) {
+	plausible := seconds >= 0 && seconds < longest
+	if err != nil || !plausible {
 		return e.Time, false
 	}
 	return time.UnixMilli(e.Time.UnixMilli() - int64(seconds*1000+0.5)), true

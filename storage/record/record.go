@@ -145,12 +145,14 @@ func Undecoded(raw []byte) []Value {
 
 // Undecoded reports whether no profile explains the event.
 func (e *Event) Undecoded() bool {
-	return len(e.Values) > 0 && e.Values[0].Name == FieldRaw && (len(e.Values) == 1 || e.Values[1].IsRemark())
+	beginsRaw := len(e.Values) > 0 && e.Values[0].Name == FieldRaw
+	return beginsRaw && (len(e.Values) == 1 || e.Values[1].IsRemark())
 }
 
 // Clone returns a copy that shares nothing that a scan would reuse.
 func (e *Event) Clone() Event {
 	c := *e
-	c.Raw, c.Values = slices.Clone(e.Raw), slices.Clone(e.Values)
+	c.Raw = slices.Clone(e.Raw)
+	c.Values = slices.Clone(e.Values)
 	return c
 }

@@ -23,23 +23,56 @@ func (e *Event) Summary() string {
 	case e.Kind == Gap:
 		return "Events may be lost"
 	}
-	// The first value goes without its name where the event's own name tells what it is.
-	plain := (e.Kind != Command || e.Port != NoPort) && (e.Kind != Reading || len(e.Values) == 1)
 	parts := make([]string, 0, len(e.Values))
 	for i, v := range e.Values {
 		switch {
-		case e.Kind == Status && (v.Name == FieldSeconds || v.Name == FieldLastID):
-		case (e.Kind == Status || e.Kind == Alarm) && (v.Text == "" || v.Name == FieldAlarm):
+		case e.Kind.leavesOut(v):
 		case e.Kind == Alarm && v.Name == FieldPriority:
 			parts = append(parts, v.Text+" priority")
 		case e.Kind == Alarm && v.Name == FieldShelved:
 			parts = append(parts, "shelved until "+v.Text)
-		case i == 0 && v.Name != FieldRaw && plain, e.Kind == Status, e.Kind == Alarm, v.IsRemark(),
-			e.Kind == Command && (v.Name == FieldAnswer || v.Name == FieldFate):
+		case i == 0 && e.namesFirstValue(), e.Kind.needsNoName(v):
 			parts = append(parts, v.String())
 		default:
 			parts = append(parts, v.Name+" "+v.String())
 		}
 	}
 	return strings.Join(parts, ", ")
+}
+
+// leavesOut reports whether a value has no place in the summary of an event of this kind.
+func (k Kind) leavesOut(v Value) bool {
+	saysNothing := v.Text == "" || v.Name == FieldAlarm
+	switch k {
+	case Status:
+		isBookkeeping := v.Name == FieldSeconds || v.Name == FieldLastID
+		return saysNothing || isBookkeeping
+	case Alarm:
+		return saysNothing
+	}
+	return false
+}
+
+// needsNoName reports whether a value speaks for itself in the summary of an event of this kind.
+func (k Kind) needsNoName(v Value) bool {
+	switch {
+	case k == Status, k == Alarm, v.IsRemark():
+		return true
+	case k == Command:
+		return v.Name == FieldAnswer || v.Name == FieldFate
+	}
+	return false
+}
+
+// namesFirstValue reports whether the event's own name tells what its first value is. It must have one.
+func (e *Event) namesFirstValue() bool {
+	switch {
+	case e.Values[0].Name == FieldRaw:
+		return false
+	case e.Kind == Command:
+		return e.Port != NoPort
+	case e.Kind == Reading:
+		return len(e.Values) == 1
+	}
+	return true
 }
