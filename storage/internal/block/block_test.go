@@ -67,7 +67,9 @@ func checkColumns(t testing.TB, b *Block, rows []Row) {
 				t.Fatalf("value %d of row %d is %q, want %q", position, row, got, want)
 			}
 			number, err := strconv.ParseFloat(want, 64)
-			if c.Item[row] == Number && (err != nil || math.Float64bits(c.Numbers[row]) != math.Float64bits(number)) {
+			sameNumber := err == nil &&
+				math.Float64bits(c.Numbers[row]) == math.Float64bits(number)
+			if c.Item[row] == Number && !sameNumber {
 				t.Fatalf("%q is the number %v", want, c.Numbers[row])
 			}
 		}
@@ -121,7 +123,8 @@ func TestPlainDecimalsAreNumbers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !slices.Equal(c.Item, []int32{Number, 0, 2, Number, 1, 2}) || c.Numbers[0] != 61.3 || c.Numbers[3] != -4 {
+	rightNumbers := c.Numbers[0] == 61.3 && c.Numbers[3] == -4
+	if !slices.Equal(c.Item, []int32{Number, 0, 2, Number, 1, 2}) || !rightNumbers {
 		t.Errorf("got %+v", c)
 	}
 }
@@ -141,8 +144,11 @@ func TestTimesReusesItsSlice(t *testing.T) {
 	times, _ := Encode([]Row{{Time: 5}, {Time: 9}})
 	used := []int64{-1, -1, -1}
 	got, err := Times(times, used)
-	if err != nil || !slices.Equal(got, []int64{5, 9}) || &got[0] != &used[0] {
-		t.Error(got, err)
+	if err != nil || !slices.Equal(got, []int64{5, 9}) {
+		t.Fatal(got, err)
+	}
+	if &got[0] != &used[0] {
+		t.Error("the times are in a new slice")
 	}
 }
 

@@ -45,7 +45,8 @@ func parseDecimal(text string) (d decimal, ok bool) {
 	barePoint := whole == 0 || whole == len(text)-1
 	padded := whole > 1 && text[0] == '0'
 	negativeZero := negative && d.mantissa == 0
-	if barePoint || padded || negativeZero || places > maxPlaces {
+	spelledOtherwise := barePoint || padded || negativeZero
+	if spelledOtherwise || places > maxPlaces {
 		return decimal{}, false
 	}
 	if negative {

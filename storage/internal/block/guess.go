@@ -117,7 +117,8 @@ func appendMapped(parts []part, p part, signed bool, probes []*progress) []part 
 	}
 	fewest := max(2, min(witnesses, len(probes)))
 	for group := range slices.Chunk(probes, witnesses) {
-		if len(group) >= fewest && solveMap(&p, signed, group) && !slices.ContainsFunc(parts, same) {
+		solved := len(group) >= fewest && solveMap(&p, signed, group)
+		if solved && !slices.ContainsFunc(parts, same) {
 			parts = append(parts, p)
 		}
 	}
@@ -179,7 +180,8 @@ func (c *candidate) stateGuess(fitting []progress) part {
 	p.table = make([]byte, len(c.column.Items))
 	var leads [maxStates]int
 	for i := range fitting {
-		item, rest := c.column.Item[fitting[i].row], fitting[i].rest()
+		item := c.column.Item[fitting[i].row]
+		rest := fitting[i].rest()
 		if item == Number || len(rest) == 0 {
 			continue
 		}

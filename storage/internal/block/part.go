@@ -92,7 +92,7 @@ func (p *part) storedSize(row int, rest []byte) (size int, ok bool) {
 	switch {
 	case p.kind == storedPart:
 		// It has no column to ask.
-	case p.optional || p.kind == textPart || p.isAbsent(row):
+	case p.optional, p.kind == textPart, p.isAbsent(row):
 		return 0, true
 	case p.kind == varintPart || p.kind == zigzagPart:
 		_, size = binary.Uvarint(rest)

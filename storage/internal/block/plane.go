@@ -30,7 +30,8 @@ func appendPlane(out, plane []byte) []byte {
 	out = append(out, plainPlane)
 	out = append(out, plane...)
 	set := len(plane) - bytes.Count(plane, []byte{0})
-	if rival := len(out); set < len(plane)/2 {
+	if set < len(plane)/2 {
+		rival := len(out)
 		out = appendSparse(out, plane, set)
 		out = keepShorter(out, start, rival)
 	}

@@ -61,7 +61,8 @@ func (r *reader) recipe(columns []*Column) (recipe []part) {
 	used := make([]bool, len(columns))
 	for range r.count(len(r.rest)) {
 		p := r.part(columns)
-		if r.failed || p.column != nil && used[p.position] {
+		sharesColumn := p.column != nil && used[p.position]
+		if r.failed || sharesColumn {
 			r.fail()
 			return nil
 		}

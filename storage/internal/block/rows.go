@@ -24,7 +24,8 @@ var rooms = sync.Pool{New: func() any { return new(room) }}
 
 // Rows returns the rows from one index up to another. They are the caller's, and share memory only with each other.
 func (b *Block) Rows(from, to int) ([]Row, error) {
-	if from < 0 || from > to || to > len(b.times) {
+	inRange := 0 <= from && from <= to && to <= len(b.times)
+	if !inRange {
 		return nil, fmt.Errorf("a block of %d rows has no rows %d to %d", len(b.times), from, to)
 	}
 	ids, err := b.IDs()
@@ -37,7 +38,8 @@ func (b *Block) Rows(from, to int) ([]Row, error) {
 	d := b.details
 	rows := make([]Row, to-from)
 	for i := range rows {
-		r, row := &rows[i], from+i
+		r := &rows[i]
+		row := from + i
 		r.Time = b.times[row]
 		r.ID = ids[row]
 		r.Age = d.ages[row]

@@ -10,13 +10,16 @@ import (
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
+func oneOf[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(choices))] }
+
 // field makes the raw bytes and the stored form of one value.
 type field func(rng *rand.Rand, row int) (raw []byte, text string)
 
 // series returns an event a minute, each an index byte and the given fields.
 func series(rng *rand.Rand, n int, fields ...field) []Row {
 	rows := make([]Row, n)
-	id, offset := rng.Int64N(1<<30), rng.Uint32()
+	id := rng.Int64N(1 << 30)
+	offset := rng.Uint32()
 	for i := range rows {
 		id += 1017 + rng.Int64N(7)
 		offset += 4
@@ -81,17 +84,18 @@ func floating(size int, bigEndian bool, centre, noise float64, digits int) field
 
 // state changes about once in so many rows.
 func state(every int) field {
+	texts := []string{`"On"`, `"Off"`, `"Stuck, \"hard\""`}
 	now := 0
 	return func(rng *rand.Rand, _ int) ([]byte, string) {
 		if rng.IntN(every) == 0 {
 			now = rng.IntN(3)
 		}
-		return []byte{byte(now * 7)}, []string{`"On"`, `"Off"`, `"Stuck, \"hard\""`}[now]
+		return []byte{byte(now * 7)}, texts[now]
 	}
 }
 
 func message(rng *rand.Rand, _ int) ([]byte, string) {
-	text := []string{"door opened by badge ", "valve shut, code "}[rng.IntN(2)] + strconv.Itoa(rng.IntN(5000))
+	text := oneOf(rng, "door opened by badge ", "valve shut, code ") + strconv.Itoa(rng.IntN(5000))
 	return append([]byte{byte(len(text))}, text...), `"` + text + `"`
 }
 
@@ -133,7 +137,7 @@ func oddValue(rng *rand.Rand, _ int) ([]byte, string) {
 }
 
 func oddInteger(rng *rand.Rand) int64 {
-	return []int64{0, -1, math.MinInt64, math.MaxInt64, 1 << 40, int64(rng.Uint64())}[rng.IntN(6)]
+	return oneOf(rng, 0, -1, math.MinInt64, math.MaxInt64, 1<<40, int64(rng.Uint64()))
 }
 
 func anyField(rng *rand.Rand) field {
@@ -154,7 +158,7 @@ func anyField(rng *rand.Rand) field {
 	case 5, 6:
 		return floating(4<<rng.IntN(2), rng.IntN(2) == 0, float64(rng.IntN(3)*50), noise, rng.IntN(8)-1)
 	}
-	scale := []int64{1, 1, -1, 25}[rng.IntN(4)]
+	scale := oneOf[int64](rng, 1, 1, -1, 25)
 	return scaled(layouts[rng.IntN(3)], rng.Int64N(1000), noise, scale, rng.Int64N(3)*400, rng.IntN(4))
 }
 

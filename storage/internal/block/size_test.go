@@ -25,7 +25,12 @@ func TestAFewOddRowsCostLittle(t *testing.T) {
 		for i := range 30 {
 			r := &rows[i*i]
 			r.Raw = randomBytes(rng, rng.IntN(8))
-			r.Vals = []string{"", "null,null,null", r.Vals}[i%3]
+			switch i % 3 {
+			case 0:
+				r.Vals = ""
+			case 1:
+				r.Vals = "null,null,null"
+			}
 			r.Age = -1
 		}
 		for i := range rows[500:] {
