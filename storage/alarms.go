@@ -3,9 +3,8 @@ package storage
 import (
 	"context"
 	"encoding/json"
-	"time"
-
 	"flipdeck/storage/record"
+	"time"
 )
 
 // Alarm is one occasion on which a rule's condition held.
@@ -134,7 +133,8 @@ func (w *Writer) Take(in Arrivals) {
 	w.queue(in.Events)
 	w.events = append(w.events, in.Alarms.Events...)
 	if in.Stream != (Stream{}) {
-		w.cursors[in.Stream], w.moved[in.Stream] = in.Cursor, in.Cursor
+		w.cursors[in.Stream] = in.Cursor
+		w.moved[in.Stream] = in.Cursor
 	}
 	if alarms := in.Alarms; !alarms.Empty() {
 		w.changes = append(w.changes, alarms.store)

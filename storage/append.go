@@ -3,10 +3,9 @@ package storage
 import (
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"slices"
 	"strings"
-
-	"flipdeck/storage/record"
 )
 
 // New events go to the end of fresh. Filing them under their series dirties a page or more of each series,
@@ -121,7 +120,9 @@ func (a *appender) seriesFor(tx *sql.Tx, src record.Source) (*openSeries, error)
 		VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id`
 	s := &openSeries{Series: &Series{Source: src}}
 	err := tx.QueryRow(insert, src.Network, src.Device, src.Port, src.Kind, src.Name, src.Digest, src.Tick).Scan(&s.ID)
-	a.series[src], a.byID[s.ID], a.revised = s, s, true
+	a.series[src] = s
+	a.byID[s.ID] = s
+	a.revised = true
 	return s, err
 }
 
@@ -131,7 +132,8 @@ func (a *appender) encode(tx *sql.Tx, events []record.Event, take func(*openSeri
 	for i := range events {
 		e := &events[i]
 		if s == nil || s.Source != e.Source {
-			if s, err = a.seriesFor(tx, e.Source); err != nil {
+			s, err = a.seriesFor(tx, e.Source)
+			if err != nil {
 				return err
 			}
 		}
@@ -188,7 +190,10 @@ func (a *appender) append(tx *sql.Tx, events []record.Event, moved map[Stream]Cu
 }
 
 // filingDue reports whether there is a step of filing to do.
-func (a *appender) filingDue() bool { return a.loaded && (a.filing != nil || a.inFresh >= fileAfter) }
+func (a *appender) filingDue() bool {
+	due := a.filing != nil || a.inFresh >= fileAfter
+	return a.loaded && due
+}
 
 func (a *appender) beginFiling() {
 	a.filing = &filing{through: a.lastID, left: a.seriesIDs(0)}
@@ -200,7 +205,9 @@ func (a *appender) fileStep(tx *sql.Tx) error {
 		a.beginFiling()
 	}
 	f := a.filing
-	for series, rows := 0, 0; len(f.left) > 0 && series < filingSeries && rows < filingRows; f.left = f.left[1:] {
+	var series, rows int
+	hasRoom := func() bool { return series < filingSeries && rows < filingRows }
+	for ; len(f.left) > 0 && hasRoom(); f.left = f.left[1:] {
 		s := a.byID[f.left[0]]
 		if s == nil || len(s.unfiled) == 0 {
 			continue
@@ -240,7 +247,8 @@ func (a *appender) file(tx *sql.Tx, s *openSeries) error {
 	if len(rows) == 0 {
 		return nil
 	}
-	s.unfiled, s.filed = nil, rows[len(rows)-1].ID
+	s.unfiled = nil
+	s.filed = rows[len(rows)-1].ID
 	return a.insert(tx, s, rows)
 }
 

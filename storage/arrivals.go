@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"flipdeck/storage/record"
 	"math"
 	"slices"
-
-	"flipdeck/storage/record"
 )
 
 // Events are kept by series and time. To find them in order of arrival, ids are cut into buckets, and the table of
@@ -42,7 +41,8 @@ type arrivals struct {
 }
 
 func (a *arrivals) note(series int64, r *row) {
-	key, at := bucketKey{r.ID >> bucketShift, anySeries}, stretch{r.Time, r.Time}
+	key := bucketKey{r.ID >> bucketShift, anySeries}
+	at := stretch{r.Time, r.Time}
 	if r.Age >= lateAge {
 		key.series = series
 	}
@@ -53,7 +53,8 @@ func (a *arrivals) note(series int64, r *row) {
 		if a.times[key] == nil {
 			a.times[key] = new(at)
 		}
-		a.lastKey, a.last = key, a.times[key]
+		a.lastKey = key
+		a.last = a.times[key]
 	}
 	*a.last = a.last.with(at)
 }
@@ -174,7 +175,8 @@ func (r *Reader) Since(ctx context.Context, after int64) (events []record.Event,
 		return nil, after, errOlder
 	}
 	err = r.look(ctx, func(v *view) error {
-		if through = max(after, v.lastID); after >= v.lastID {
+		through = max(after, v.lastID)
+		if after >= v.lastID {
 			return nil
 		}
 		if after < v.filed {

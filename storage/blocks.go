@@ -3,10 +3,9 @@ package storage
 import (
 	"database/sql"
 	"errors"
+	"flipdeck/storage/internal/block"
 	"fmt"
 	"slices"
-
-	"flipdeck/storage/internal/block"
 )
 
 // What selectBlock reads.
@@ -43,7 +42,8 @@ func selectBlock(tx *sql.Tx, columns, choice string, args ...any) (*storedBlock,
 	case err != nil:
 		return nil, explain(err)
 	}
-	if b.times, err = block.Times(times, nil); err == nil && columns == wholeBlock {
+	b.times, err = block.Times(times, nil)
+	if err == nil && columns == wholeBlock {
 		b.Block, err = block.Open(b.times, body)
 	}
 	if err != nil {
@@ -81,12 +81,15 @@ var errNotTheSame = errors.New("a packed block did not read back as it was writt
 func putBlocks(tx *sql.Tx, s *openSeries, rows []row) error {
 	for chunk := range slices.Chunk(rows, block.MaxRows) {
 		first, last := &chunk[0], &chunk[len(chunk)-1]
-		least, most, arrived := first.ID, first.ID, arrivalOf(first)
+		least, most := first.ID, first.ID
+		arrived := arrivalOf(first)
 		size := 0
 		for i := range chunk {
 			r := &chunk[i]
 			size += len(r.Raw) + len(r.Vals)
-			least, most, arrived = min(least, r.ID), max(most, r.ID), min(arrived, arrivalOf(r))
+			least = min(least, r.ID)
+			most = max(most, r.ID)
+			arrived = min(arrived, arrivalOf(r))
 		}
 		times, body := block.Encode(chunk)
 		result, err := tx.Exec("INSERT OR FAIL INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",

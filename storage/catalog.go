@@ -19,7 +19,8 @@ type Catalog struct {
 func (r *Reader) Catalog(ctx context.Context) (c *Catalog, err error) {
 	c = &Catalog{}
 	err = r.Consistent(ctx, func(r *Reader) error {
-		if c, err = r.Names(ctx); err != nil {
+		c, err = r.Names(ctx)
+		if err != nil {
 			return err
 		}
 		c.counts = r.held.counts
@@ -31,8 +32,9 @@ func (r *Reader) Catalog(ctx context.Context) (c *Catalog, err error) {
 
 // OnlyAddsTo reports whether all that has happened to the history since an earlier catalog is that events have arrived.
 func (c *Catalog) OnlyAddsTo(earlier *Catalog) bool {
-	return c.revision > 0 && c.edition == earlier.edition &&
-		maps.Equal(c.Devices, earlier.Devices) && maps.Equal(c.Networks, earlier.Networks)
+	sameEdition := c.revision > 0 && c.edition == earlier.edition
+	sameNames := maps.Equal(c.Devices, earlier.Devices) && maps.Equal(c.Networks, earlier.Networks)
+	return sameEdition && sameNames
 }
 
 // Names reads a catalog that has no series.

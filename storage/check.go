@@ -3,11 +3,10 @@ package storage
 import (
 	"context"
 	"errors"
+	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strings"
-
-	"flipdeck/storage/record"
 )
 
 // mostFindings is how many things that are wrong a check goes on to find.
@@ -16,7 +15,8 @@ const mostFindings = 20
 // Check reads the whole site, and returns in words what is wrong with it. It tells how far it has come.
 func (r *Reader) Check(ctx context.Context, progress func(done float64)) (findings []string, err error) {
 	err = r.Consistent(ctx, func(r *Reader) error {
-		if findings, err = r.checkPages(ctx); err != nil {
+		findings, err = r.checkPages(ctx)
+		if err != nil {
 			return err
 		}
 		catalog, err := r.Catalog(ctx)
@@ -29,7 +29,8 @@ func (r *Reader) Check(ctx context.Context, progress func(done float64)) (findin
 		}
 		for _, s := range catalog.Series {
 			finding, err := r.checkSeries(ctx, catalog, s, func() {
-				if done++; done%mostRows == 0 {
+				done++
+				if done%mostRows == 0 {
 					progress(min(1, float64(done)/float64(total)))
 				}
 			})
@@ -74,7 +75,8 @@ func (r *Reader) checkSeries(ctx context.Context, c *Catalog, s *Series, counted
 	network, hasNetwork := c.Networks[s.Network]
 	device, hasDevice := c.Devices[s.Device]
 	name := fmt.Sprintf("%s/%d/%s", network.Name, device.Address, s.Name)
-	if !hasNetwork || s.Device != 0 && !hasDevice {
+	lacksDevice := s.Device != 0 && !hasDevice
+	if !hasNetwork || lacksDevice {
 		return fmt.Sprintf("the network or device that some events called %s came from is missing", s.Name), nil
 	}
 	var count int64

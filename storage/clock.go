@@ -52,9 +52,11 @@ func loadClock(tx *sql.Tx, wall func() time.Time) (*steadyClock, error) {
 }
 
 func (c *steadyClock) look() {
-	now, wall := time.Now(), c.wall().UnixMilli()
+	now := time.Now()
+	wall := c.wall().UnixMilli()
 	step := wall - c.Seen - now.Sub(c.lookedAt).Milliseconds()
-	c.Seen, c.lookedAt = wall, now
+	c.Seen = wall
+	c.lookedAt = now
 	if doubted := c.doubted(step); doubted != 0 {
 		c.Skew += doubted
 		c.jumpedAt = c.now()
@@ -72,7 +74,8 @@ func (c *steadyClock) lookAfter(leastRead int64) {
 
 // doubted returns how much of a step of the clock is not taken for time that has passed.
 func (c *steadyClock) doubted(step int64) int64 {
-	limit, slack := believedJump.Milliseconds(), clockSlack.Milliseconds()
+	limit := believedJump.Milliseconds()
+	slack := clockSlack.Milliseconds()
 	wasSetBack := c.Skew < 0 && c.Skew >= -limit
 	switch {
 	case step > limit, step < -slack:
@@ -118,7 +121,11 @@ func (w *Writer) TrustClock() error {
 			return err
 		}
 		w.appender.forget()
-		w.then(func() { w.clock.Skew, w.clock.jumpedAt, w.clock.saved.Skew = 0, 0, 0 })
+		w.then(func() {
+			w.clock.Skew = 0
+			w.clock.jumpedAt = 0
+			w.clock.saved.Skew = 0
+		})
 		return writeJSON(tx, clockSetting, clockState{Seen: w.clock.Seen})
 	})
 }

@@ -4,11 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"fmt"
 	"maps"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 func (w *Writer) run(ctx context.Context) {
@@ -84,8 +83,12 @@ func (w *Writer) then(do func()) { w.afterCommit = append(w.afterCommit, do) }
 // transact runs work in a transaction. When room is short, that begins with a checkpoint, so that the log can be
 // reused.
 func (w *Writer) transact(work func(*sql.Tx) error, cramped bool) error {
-	a, clock := w.appender, w.clock.clockState
-	a.revised, a.edited, a.arrivals, w.afterCommit = false, false, arrivals{}, nil
+	a := w.appender
+	clock := w.clock.clockState
+	a.revised = false
+	a.edited = false
+	a.arrivals = arrivals{}
+	w.afterCommit = nil
 	stamp := w.checkpoints.before(w.db, cramped || w.reserve.short())
 	err := transact(w.db, func(tx *sql.Tx) error {
 		if stamp {
@@ -119,7 +122,8 @@ func (w *Writer) transact(work func(*sql.Tx) error, cramped bool) error {
 func (w *Writer) takeStock() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.stored, w.clockDoubt = w.appender.stored, w.clock.doubt()
+	w.stored = w.appender.stored
+	w.clockDoubt = w.clock.doubt()
 }
 
 // pending is what one commit stores.
@@ -136,9 +140,11 @@ func (p *pending) empty() bool {
 
 func (w *Writer) commit() error {
 	w.mu.Lock()
-	p := pending{w.events, w.changes, w.moved, w.reservations()}
+	p := pending{events: w.events, changes: w.changes, moved: w.moved, reservations: w.reservations()}
 	cramped := w.fault != nil
-	w.events, w.changes, w.moved = nil, nil, map[Stream]Cursor{}
+	w.events = nil
+	w.changes = nil
+	w.moved = map[Stream]Cursor{}
 	leastRead := w.leastRead
 	w.leastRead = 0
 	w.batch++
@@ -151,7 +157,8 @@ func (w *Writer) commit() error {
 	} else if w.clock.due() {
 		_ = w.reserve.take() // in case there is more room now; logging comes first
 	}
-	if err == nil && (!p.empty() || w.clock.due() || w.appender.filingDue()) {
+	hasWork := !p.empty() || w.clock.due() || w.appender.filingDue()
+	if err == nil && hasWork {
 		err = w.transact(func(tx *sql.Tx) error { return w.store(tx, &p) }, cramped)
 	}
 
@@ -160,7 +167,9 @@ func (w *Writer) commit() error {
 	w.fault = err
 	if err != nil {
 		maps.Copy(p.moved, w.moved)
-		w.events, w.changes, w.moved = append(p.events, w.events...), append(p.changes, w.changes...), p.moved
+		w.events = append(p.events, w.events...)
+		w.changes = append(p.changes, w.changes...)
+		w.moved = p.moved
 		return err
 	}
 	w.committed = w.batch

@@ -4,13 +4,12 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"flipdeck/storage/record"
+	"flipdeck/storage/vault"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
-
-	"flipdeck/storage/record"
-	"flipdeck/storage/vault"
 )
 
 // Network is one line with one protocol.
@@ -39,8 +38,10 @@ const networkColumns = `id, name, protocol, endpoint, adapter, baud, parity, sto
 	interval, timeout, turnaround, old_writes, discovery_key, paused, removed`
 
 func (n *Network) columns() []any {
-	return []any{&n.ID, &n.Name, &n.Protocol, &n.Endpoint, &n.Adapter, &n.Baud, &n.Parity, &n.StopBits, &n.RTS, &n.Dialect, &n.FrameSize,
-		&n.Interval, &n.Timeout, &n.Turnaround, &n.OldWrites, &n.DiscoveryKey, &n.Paused, &n.Removed}
+	return []any{
+		&n.ID, &n.Name, &n.Protocol, &n.Endpoint, &n.Adapter, &n.Baud, &n.Parity, &n.StopBits, &n.RTS, &n.Dialect,
+		&n.FrameSize, &n.Interval, &n.Timeout, &n.Turnaround, &n.OldWrites, &n.DiscoveryKey, &n.Paused, &n.Removed,
+	}
 }
 
 // Device is one box on a network.
@@ -61,11 +62,14 @@ type Device struct {
 	Removed    bool
 }
 
-const deviceColumns = "id, network, address, name, location, profiles, ports, key, pending_key, keyed, key_made, unverified, paused, removed"
+const deviceColumns = "id, network, address, name, location, profiles, ports, key, pending_key, keyed, key_made, " +
+	"unverified, paused, removed"
 
 func (d *Device) columns() []any {
-	return []any{&d.ID, &d.Network, &d.Address, &d.Name, &d.Location, &d.Profiles, &d.Ports, &d.Key, &d.PendingKey, &d.Keyed,
-		&d.KeyMade, &d.Unverified, &d.Paused, &d.Removed}
+	return []any{
+		&d.ID, &d.Network, &d.Address, &d.Name, &d.Location, &d.Profiles, &d.Ports, &d.Key, &d.PendingKey, &d.Keyed,
+		&d.KeyMade, &d.Unverified, &d.Paused, &d.Removed,
+	}
 }
 
 // Title returns the device's name, or a stand-in if it has none.
@@ -82,7 +86,8 @@ type ProfileNames string
 // List returns the names one by one.
 func (p ProfileNames) List() (names []string) {
 	for name := range strings.SplitSeq(string(p), "+") {
-		if name = strings.TrimSpace(name); name != "" {
+		name = strings.TrimSpace(name)
+		if name != "" {
 			names = append(names, name)
 		}
 	}
@@ -111,7 +116,8 @@ func (m *Millis) Scan(value any) error {
 	if !ok {
 		return ErrDamaged
 	}
-	if *m = (Millis{}); ms != 0 {
+	*m = Millis{}
+	if ms != 0 {
 		m.Time = time.UnixMilli(ms)
 	}
 	return nil
@@ -124,7 +130,8 @@ func (r *Reader) Networks(ctx context.Context) ([]Network, error) {
 
 // Devices returns all devices, removed ones too, by network and address.
 func (r *Reader) Devices(ctx context.Context) ([]Device, error) {
-	return collect(ctx, r.pool, (*Device).columns, "SELECT "+deviceColumns+" FROM devices ORDER BY network, address, id")
+	const query = "SELECT " + deviceColumns + " FROM devices ORDER BY network, address, id"
+	return collect(ctx, r.pool, (*Device).columns, query)
 }
 
 // Setting names one of the site's own values.
@@ -146,7 +153,8 @@ const (
 
 // Settings returns the settings that have been set.
 func (r *Reader) Settings(ctx context.Context) (map[Setting]string, error) {
-	rows, err := collect(ctx, r.pool, func(row *[2]string) []any { return []any{&row[0], &row[1]} }, "SELECT name, value FROM settings")
+	columns := func(row *[2]string) []any { return []any{&row[0], &row[1]} }
+	rows, err := collect(ctx, r.pool, columns, "SELECT name, value FROM settings")
 	settings := map[Setting]string{}
 	for _, row := range rows {
 		settings[Setting(row[0])] = row[1]
@@ -213,7 +221,8 @@ func (c Change) save(table, columns string, values []any, id *int64) error {
 	for i := range values[1:] {
 		marks += fmt.Sprint(", ?", i+2)
 	}
-	query := fmt.Sprintf("INSERT INTO %s (%s) VALUES %s) ON CONFLICT (id) DO UPDATE SET (%[2]s) = %[3]s) RETURNING id", table, columns, marks)
+	query := fmt.Sprintf("INSERT INTO %s (%s) VALUES %s) ON CONFLICT (id) DO UPDATE SET (%[2]s) = %[3]s) RETURNING id",
+		table, columns, marks)
 	return c.tx.QueryRow(query, values...).Scan(id)
 }
 
@@ -221,6 +230,7 @@ func (c Change) save(table, columns string, values []any, id *int64) error {
 func (c Change) MoveHistory(from, to int64) error {
 	c.appender.forget()
 	c.appender.edited = true
-	_, err := c.tx.Exec("UPDATE series SET device = ? WHERE device = ?; UPDATE rules SET device = ? WHERE device = ?", to, from, to, from)
+	const move = "UPDATE series SET device = ? WHERE device = ?; UPDATE rules SET device = ? WHERE device = ?"
+	_, err := c.tx.Exec(move, to, from, to, from)
 	return err
 }

@@ -22,7 +22,8 @@ func readCounts(tx *sql.Tx) (c counts, version int, err error) {
 	if err := tx.QueryRow(query, lastEvent, revision, edition).Scan(&c.lastID, &c.revision, &c.edition); err != nil {
 		return c, 0, err
 	}
-	return c, version, tx.QueryRow("PRAGMA user_version").Scan(&version)
+	err = tx.QueryRow("PRAGMA user_version").Scan(&version)
+	return c, version, err
 }
 
 // contents is the series of a site, and the events that have yet to be filed under them. It does not change.
@@ -53,13 +54,16 @@ func (c *contentsCache) read(tx *sql.Tx, version int) (*contents, error) {
 		return nil, errUpgraded
 	}
 	next := c.last
-	if next == nil || next.revision != now.revision || version == 1 { // which counts no revisions
-		if next, err = readFiled(tx); err != nil {
+	stale := next == nil || next.revision != now.revision
+	if stale || version == 1 { // which counts no revisions
+		next, err = readFiled(tx)
+		if err != nil {
 			return nil, err
 		}
 	}
 	if next.counts != now {
-		if next, err = next.withFresh(tx, now); err != nil {
+		next, err = next.withFresh(tx, now)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -71,7 +75,8 @@ func readFiled(tx *sql.Tx) (*contents, error) {
 	series, err := loadSeries(tx)
 	c := &contents{series: series, byID: make(map[int64]*Series, len(series)), unfiled: map[int64][]row{}}
 	for _, s := range series {
-		c.byID[s.ID], c.filed = s, max(c.filed, s.filed, s.latest.ID)
+		c.byID[s.ID] = s
+		c.filed = max(c.filed, s.filed, s.latest.ID)
 	}
 	return c, err
 }
@@ -79,7 +84,8 @@ func readFiled(tx *sql.Tx) (*contents, error) {
 // withFresh returns the contents with the events that have arrived since.
 func (c *contents) withFresh(tx *sql.Tx, now counts) (*contents, error) {
 	next := *c
-	next.counts, next.unfiled = now, maps.Clone(c.unfiled)
+	next.counts = now
+	next.unfiled = maps.Clone(c.unfiled)
 	disordered := map[int64]bool{}
 	err := readFresh(tx, c.lastID, func(series int64, r *row) {
 		s := c.byID[series]
@@ -129,7 +135,8 @@ func (c *contents) seriesWhere(wanted func(*Series) bool) (all []*Series) {
 }
 
 func (c *contents) current(filed *Series) *Series {
-	s, unfiled := *filed, c.unfiled[filed.ID]
+	s := *filed
+	unfiled := c.unfiled[filed.ID]
 	s.lastID = c.lastID
 	for i := range unfiled {
 		s.count(&unfiled[i])

@@ -3,12 +3,11 @@ package storage
 import (
 	"context"
 	"errors"
+	"flipdeck/storage/safefile"
 	"io/fs"
 	"os"
 	"slices"
 	"time"
-
-	"flipdeck/storage/safefile"
 )
 
 // checkTarget returns why a new site cannot be written to path.
@@ -51,13 +50,15 @@ func (r *Reader) follows(ctx context.Context, other *Reader) (bool, error) {
 	}
 	id := theirs.lastID
 	leaptOver := slices.ContainsFunc(eras, func(e era) bool { return e.after < id && id < e.first })
-	return !leaptOver && id <= ours.lastID && len(theirs.Devices) <= len(ours.Devices), nil
+	hasGivenID := !leaptOver && id <= ours.lastID
+	return hasGivenID && len(theirs.Devices) <= len(ours.Devices), nil
 }
 
 // SaveCopy writes a consistent copy of the site, whole or not at all, while logging goes on.
 func (r *Reader) SaveCopy(ctx context.Context, path string, progress func(done float64)) error {
 	size, err := r.Size(ctx)
-	if err = errors.Join(err, r.checkTarget(path)); err != nil {
+	err = errors.Join(err, r.checkTarget(path))
+	if err != nil {
 		return err
 	}
 	return safefile.Make(path, func(temporary string) error {
@@ -79,7 +80,8 @@ func (r *Reader) SaveCopy(ctx context.Context, path string, progress func(done f
 func (r *Reader) copyTo(ctx context.Context, path string) error {
 	source := connect(r.path, "mode=ro", "")
 	_, err := source.ExecContext(ctx, "VACUUM INTO ?", path)
-	if err = errors.Join(err, source.Close()); err != nil || r.version == 1 {
+	err = errors.Join(err, source.Close())
+	if err != nil || r.version == 1 {
 		return err
 	}
 	// Its pages lie otherwise, so no log of the site's fits it.

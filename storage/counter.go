@@ -3,7 +3,6 @@ package storage
 import (
 	"database/sql"
 	"encoding/json"
-
 	"flipdeck/storage/vault"
 )
 
@@ -65,7 +64,9 @@ func (w *Writer) loadCounters(tx *sql.Tx) error {
 		return []any{&c.id.KeyTag, &c.id.Address, &c.id.Port, &c.reserved}
 	}, "SELECT key_tag, address, port, reserved FROM counters")
 	for _, c := range all {
-		c.w, c.used, c.wanted = w, c.reserved, c.reserved
+		c.w = w
+		c.used = c.reserved
+		c.wanted = c.reserved
 		w.counters[c.id] = &c
 	}
 	return err
@@ -85,8 +86,9 @@ func (w *Writer) reservations() map[*Counter]int64 {
 }
 
 func saveReservations(tx *sql.Tx, changed map[*Counter]int64) error {
+	const save = "INSERT OR REPLACE INTO counters VALUES (?, ?, ?, ?)"
 	for c, reserved := range changed {
-		if _, err := tx.Exec("INSERT OR REPLACE INTO counters VALUES (?, ?, ?, ?)", c.id.KeyTag, c.id.Address, c.id.Port, reserved); err != nil {
+		if _, err := tx.Exec(save, c.id.KeyTag, c.id.Address, c.id.Port, reserved); err != nil {
 			return err
 		}
 	}

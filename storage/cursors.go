@@ -43,7 +43,8 @@ func (w *Writer) Redate(s Stream, from Cursor, latest time.Time, tick time.Durat
 			c.Former, c.FormerTick = c.Latest, c.Tick
 		}
 		c.Latest, c.Tick = latest, tick
-		w.cursors[s], w.moved[s] = c, c
+		w.cursors[s] = c
+		w.moved[s] = c
 		signal(w.wake)
 	}
 	return true
@@ -57,8 +58,10 @@ func readCursors(tx *sql.Tx) (map[Stream]Cursor, error) {
 		time, arrived, ticks, latest, former int64
 	}
 	rows, err := list(tx, func(r *cursorRow) []any {
-		return []any{&r.Device, &r.Port, &r.Valid, &r.Offset, &r.Check, &r.time, &r.arrived, &r.ticks,
-			&r.latest, &r.Tick, &r.former, &r.FormerTick}
+		return []any{
+			&r.Device, &r.Port, &r.Valid, &r.Offset, &r.Check, &r.time, &r.arrived, &r.ticks,
+			&r.latest, &r.Tick, &r.former, &r.FormerTick,
+		}
 	}, `SELECT device, port, valid, "offset", checksum, time, arrived, ticks, latest, tick, former, former_tick
 		FROM cursors`)
 	if err != nil {
@@ -66,7 +69,9 @@ func readCursors(tx *sql.Tx) (map[Stream]Cursor, error) {
 	}
 	cursors := map[Stream]Cursor{}
 	for _, r := range rows {
-		r.Time, r.Arrived, r.Ticks = time.UnixMilli(r.time), time.UnixMilli(r.arrived), uint64(r.ticks)
+		r.Time = time.UnixMilli(r.time)
+		r.Arrived = time.UnixMilli(r.arrived)
+		r.Ticks = uint64(r.ticks)
 		r.Latest = time.UnixMilli(r.latest)
 		if r.FormerTick != 0 {
 			r.Former = time.UnixMilli(r.former)
@@ -115,7 +120,8 @@ func readJournaledCursors(tx *sql.Tx) (map[Stream]Cursor, error) {
 }
 
 func encodeCursor(b []byte, s Stream, c Cursor) []byte {
-	valid, at := int64(0), c.Time.UnixMilli()
+	valid := int64(0)
+	at := c.Time.UnixMilli()
 	if c.Valid {
 		valid = 1
 	}
@@ -135,7 +141,8 @@ func decodeCursor(in *varints) (Stream, Cursor) {
 	s := Stream{Device: in.signed(), Port: int(in.signed())}
 	c := Cursor{Valid: in.signed() == 1, Offset: uint32(in.signed()), Check: uint32(in.signed())}
 	at := in.signed()
-	c.Time, c.Arrived = time.UnixMilli(at), time.UnixMilli(at+in.signed())
+	c.Time = time.UnixMilli(at)
+	c.Arrived = time.UnixMilli(at + in.signed())
 	c.Ticks = uint64(in.signed())
 	c.Latest = time.UnixMilli(at + in.signed())
 	c.Tick = time.Duration(in.signed())

@@ -39,7 +39,7 @@ func (v *varints) decimal() float64 {
 
 func (v *varints) float() float64 {
 	if len(v.bytes) < 8 {
-		v.bytes, v.damaged = nil, true
+		v.fail()
 		return 0
 	}
 	bits := binary.LittleEndian.Uint64(v.bytes)
@@ -51,7 +51,8 @@ func (v *varints) float() float64 {
 func parseNumber(item string) (float64, bool) {
 	digits, negative := strings.CutPrefix(item, "-")
 	var whole int64
-	decimals, short := 0, digits != "" && len(digits) <= mostDigits
+	decimals := 0
+	short := digits != "" && len(digits) <= mostDigits
 	for i := 0; short && i < len(digits); i++ {
 		switch c := digits[i]; {
 		case c >= '0' && c <= '9':
@@ -64,7 +65,8 @@ func parseNumber(item string) (float64, bool) {
 	}
 	if !short {
 		n, err := strconv.ParseFloat(item, 64) // NaN and the infinities are stored in quotes, and fail
-		return n, err == nil && !math.IsNaN(n) && !math.IsInf(n, 0)
+		finite := !math.IsNaN(n) && !math.IsInf(n, 0)
+		return n, err == nil && finite
 	}
 	n := float64(whole) / math.Pow10(decimals)
 	if negative {

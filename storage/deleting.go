@@ -4,10 +4,9 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"math"
 	"slices"
-
-	"flipdeck/storage/record"
 )
 
 // dropAll deletes some events from every series, many series in one transaction, and returns how many.
@@ -26,7 +25,8 @@ func (s *Site) dropAll(ctx context.Context, old doomed) (total int64, err error)
 			return err
 		})
 		if err == nil {
-			total, due = total+count, due[finished:]
+			total += count
+			due = due[finished:]
 		}
 	}
 	return total, err
@@ -174,7 +174,8 @@ func (w *Writer) dropLeftovers(tx *sql.Tx) error {
 	if err := a.load(tx); err != nil {
 		return err
 	}
-	oldest, oldestAlarm := int64(math.MaxInt64), map[int64]int64{}
+	oldest := int64(math.MaxInt64)
+	oldestAlarm := map[int64]int64{}
 	for _, s := range a.byID {
 		first := int64(math.MaxInt64)
 		if s.Count > 0 {
@@ -184,7 +185,9 @@ func (w *Writer) dropLeftovers(tx *sql.Tx) error {
 			first = min(first, s.unfiled[i].Time)
 		}
 		oldest = min(oldest, first)
-		if known, ok := oldestAlarm[s.Network]; s.Kind == record.Alarm && (!ok || first < known) {
+		known, ok := oldestAlarm[s.Network]
+		isOldest := !ok || first < known
+		if s.Kind == record.Alarm && isOldest {
 			oldestAlarm[s.Network] = first
 		}
 	}

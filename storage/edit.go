@@ -5,12 +5,11 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"slices"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // Stored events are changed in steps of about these many, each short enough not to hold up the commit of new ones.
@@ -186,8 +185,7 @@ func (a *appender) deleteSeries(tx *sql.Tx, s *openSeries) error {
 // DropBefore deletes some of a series' events that are older than a time, and returns how many.
 func (w *Writer) DropBefore(series int64, cutoff time.Time) (dropped int64, err error) {
 	err = w.edit(series, func(tx *sql.Tx, s *openSeries) error {
-		old := doomed{lastID: math.MaxInt64, before: cutoff.UnixMilli(),
-			arrivedBefore: math.MaxInt64}
+		old := doomed{lastID: math.MaxInt64, before: cutoff.UnixMilli(), arrivedBefore: math.MaxInt64}
 		loss, err := w.appender.drop(tx, s, old, dropStep)
 		dropped = loss.Count
 		return err
@@ -216,7 +214,8 @@ func (w *Writer) shrink(ctx context.Context) error {
 			if _, err := list(tx, func(*struct{}) []any { return nil }, vacuum); err != nil {
 				return err
 			}
-			if err := tx.QueryRow("PRAGMA freelist_count").Scan(&free); free >= before {
+			err := tx.QueryRow("PRAGMA freelist_count").Scan(&free)
+			if free >= before {
 				free = 0 // another program has rebuilt the file as one that cannot shrink
 				return err
 			}
@@ -248,7 +247,8 @@ func (w *Writer) fileEverything() error {
 				a.beginFiling()
 			}
 			begun = true
-			if more = a.filing != nil; !more {
+			more = a.filing != nil
+			if !more {
 				return nil
 			}
 			return a.fileStep(tx)

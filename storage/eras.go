@@ -17,6 +17,8 @@ type era struct {
 	last         int64 // math.MaxInt64 for the newest
 }
 
+func (e era) hasClockOf(o era) bool { return e.skew == o.skew && e.floor == o.floor }
+
 func readEras(db querier) ([]era, error) {
 	eras, err := list(db, func(e *era) []any { return []any{&e.first, &e.after, &e.skew, &e.floor} },
 		"SELECT first, after, skew, floor FROM eras ORDER BY first")
@@ -32,7 +34,7 @@ func readEras(db querier) ([]era, error) {
 // joinEras makes one of neighbours that had the same clock.
 func joinEras(eras []era) (joined []era) {
 	for _, e := range eras {
-		if n := len(joined); n > 0 && joined[n-1].skew == e.skew && joined[n-1].floor == e.floor {
+		if n := len(joined); n > 0 && joined[n-1].hasClockOf(e) {
 			joined[n-1].last = e.last
 		} else {
 			joined = append(joined, e)
@@ -44,7 +46,8 @@ func joinEras(eras []era) (joined []era) {
 // beginEra begins a new era if the next event needs one.
 func (a *appender) beginEra(tx *sql.Tx) error {
 	ours := a.ownEra != 0 && a.era.first >= a.ownEra
-	if ours && a.era.skew == a.clock.Skew && a.era.floor >= a.clock.jumpedAt {
+	sameClock := a.era.skew == a.clock.Skew && a.era.floor >= a.clock.jumpedAt
+	if ours && sameClock {
 		return nil
 	}
 	a.era = era{first: a.lastID + 1, after: a.lastID, skew: a.clock.Skew, floor: a.clock.jumpedAt}

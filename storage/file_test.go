@@ -3,6 +3,7 @@ package storage
 import (
 	"bytes"
 	"errors"
+	"flipdeck/storage/record"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -10,8 +11,6 @@ import (
 	"slices"
 	"testing"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 func TestAReaderHeldAtOneMomentSeesNoRewrite(t *testing.T) {
@@ -38,7 +37,8 @@ func TestEveryCommitIsFlushedToTheDriveOnAMac(t *testing.T) {
 }
 
 func TestACopyThatIsPutBackBesideAnotherLogIsRefusedUntouched(t *testing.T) {
-	s, copied := newSite(t), sitePath(t)
+	s := newSite(t)
+	copied := sitePath(t)
 	fillEvenly(s, 2, 3000)
 	check(s.SaveCopy(t.Context(), copied, unwatched))
 	want := everything(s.Reader)
@@ -63,7 +63,8 @@ func TestACopyThatIsPutBackBesideAnotherLogIsRefusedUntouched(t *testing.T) {
 }
 
 func TestACopyNeverGivesAnIDThatTheFirstHasGiven(t *testing.T) {
-	s, copied := newSite(t), sitePath(t)
+	s := newSite(t)
+	copied := sitePath(t)
 	fillEvenly(s, 1, 10)
 	check(s.SaveCopy(t.Context(), copied, unwatched))
 	second := must(Open(copied))
@@ -154,7 +155,9 @@ func TestADamagedSiteNeverPanicsAndIsSalvaged(t *testing.T) {
 	check(s.Close())
 	whole := must(os.ReadFile(path))
 	for page := 1; page < len(whole)/pageSize; page += 6 {
-		damaged, salvaged, spoilt := sitePath(t), sitePath(t), slices.Clone(whole)
+		damaged := sitePath(t)
+		salvaged := sitePath(t)
+		spoilt := slices.Clone(whole)
 		clear(spoilt[page*pageSize:][:pageSize])
 		check(os.WriteFile(damaged, spoilt, 0o600))
 		result, err := Salvage(t.Context(), damaged, salvaged, unwatched)
@@ -169,7 +172,8 @@ func TestADamagedSiteNeverPanicsAndIsSalvaged(t *testing.T) {
 		expectSound(t, r)
 		found := everything(r)
 		check(r.Close())
-		if len(found) < len(events) && len(result.Incomplete) == 0 || int64(len(found)) != result.Events {
+		lostInSilence := len(found) < len(events) && len(result.Incomplete) == 0
+		if lostInSilence || int64(len(found)) != result.Events {
 			t.Errorf("page %d: %d events are salvaged, and it says %+v", page, len(found), result)
 		}
 		for _, e := range found {
@@ -181,7 +185,8 @@ func TestADamagedSiteNeverPanicsAndIsSalvaged(t *testing.T) {
 }
 
 func TestASiteThatIsCutShortIsFoundOutAndMostOfItIsSalvaged(t *testing.T) {
-	path, salvaged := sitePath(t), sitePath(t)
+	path := sitePath(t)
+	salvaged := sitePath(t)
 	s := must(Open(path))
 	fillEvenly(s, 4, 20_000)
 	check(s.Close())
@@ -190,7 +195,8 @@ func TestASiteThatIsCutShortIsFoundOutAndMostOfItIsSalvaged(t *testing.T) {
 		t.Error(err)
 	}
 	result := must(Salvage(t.Context(), path, salvaged, unwatched))
-	if result.Expected != 20_000 || result.Events < 15_000 || !slices.Contains(result.Incomplete, "events") {
+	mostSalvaged := result.Expected == 20_000 && result.Events >= 15_000
+	if !mostSalvaged || !slices.Contains(result.Incomplete, "events") {
 		t.Errorf("%+v", result)
 	}
 }
@@ -215,7 +221,8 @@ func TestACheckFindsEventsThatAreMissingOrSpoilt(t *testing.T) {
 
 func TestASalvagedSiteGivesIDsBeyondThoseThatItHasForwardedAndLost(t *testing.T) {
 	const forwardedAndLost = 100 * longestLeap
-	path, salvaged := sitePath(t), sitePath(t)
+	path := sitePath(t)
+	salvaged := sitePath(t)
 	s := must(Open(path))
 	fillEvenly(s, 1, 10)
 	s.SavePosition(Position{Last: forwardedAndLost})
@@ -232,7 +239,8 @@ func TestASalvagedSiteGivesIDsBeyondThoseThatItHasForwardedAndLost(t *testing.T)
 }
 
 func TestOnlyAnEarlierCopyOfASiteMayBeReplacedByACopy(t *testing.T) {
-	s, copied := newSite(t), sitePath(t)
+	s := newSite(t)
+	copied := sitePath(t)
 	fillEvenly(s, 1, 10)
 	check(s.CheckNotAnother(t.Context(), copied))
 	check(s.SaveCopy(t.Context(), copied, unwatched))

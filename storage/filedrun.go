@@ -83,7 +83,8 @@ func (r *run) nextToSift() (parts []hole, through int64, err error) {
 	shift := slotShift(level)
 	next := (r.read.time>>shift + int64(r.sign)*(slots-1)) << shift
 	window := stretch{r.read.time, min(next+1<<shift-1, r.end)}
-	if through = window.last; r.Backward {
+	through = window.last
+	if r.Backward {
 		window = stretch{max(next, r.end), r.read.time}
 		through = window.first
 	}

@@ -2,22 +2,21 @@ package storage
 
 import (
 	"database/sql"
+	"flipdeck/storage/internal/block"
+	"flipdeck/storage/record"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
-
-	"flipdeck/storage/internal/block"
-	"flipdeck/storage/record"
 )
 
 // Filter chooses events for the log. The zero Filter chooses all.
 type Filter struct {
 	Device int64
 	Kind   record.Kind
-	// Text is looked for, in any letter case, in values and in the names of the event, its fields, its device and its network.
-	// A number matches by its leading digits: 61 finds 61.3, and not 161.
+	// Text is looked for, in any letter case, in values and in the names of the event, its fields, its device and its
+	// network. A number matches by its leading digits: 61 finds 61.3, and not 161.
 	Text string
 }
 
@@ -33,15 +32,16 @@ func (c *Catalog) Select(f Filter) ([]*Series, *Matcher) {
 	m := &Matcher{text: strings.ToLower(strings.TrimSpace(f.Text)), low: math.NaN(), named: map[int64]bool{}}
 	if n, err := strconv.ParseFloat(m.text, 64); err == nil && !math.IsInf(n, 0) {
 		_, fraction, _ := strings.Cut(m.text, ".")
-		m.low, m.high = n-math.Pow10(-len(fraction)), n+math.Pow10(-len(fraction))
+		lastDigit := math.Pow10(-len(fraction))
+		m.low, m.high = n-lastDigit, n+lastDigit
 	}
 	series := c.Where(func(s *Series) bool {
-		if f.Device != 0 && s.Device != f.Device || f.Kind != "" && s.Kind != f.Kind {
+		otherDevice := f.Device != 0 && s.Device != f.Device
+		otherKind := f.Kind != "" && s.Kind != f.Kind
+		if otherDevice || otherKind {
 			return false
 		}
-		d := c.Devices[s.Device]
-		m.named[s.ID] = m.in(s.Name) || m.in(c.Networks[s.Network].Name) || s.Device != 0 && m.in(d.Title()) || m.in(d.Location) ||
-			slices.ContainsFunc(s.Fields, func(field record.Field) bool { return m.in(field.Name) })
+		m.named[s.ID] = m.inNames(c, s)
 		anything := Stat{Seen: 2, N: 1, Min: math.Inf(-1), Max: math.Inf(1), States: math.MaxUint64}
 		return m.mayHold(s, slices.Repeat([]Stat{anything}, len(s.Fields)))
 	})
@@ -53,6 +53,18 @@ func (c *Catalog) Select(f Filter) ([]*Series, *Matcher) {
 
 func (m *Matcher) in(text string) bool { return strings.Contains(strings.ToLower(text), m.text) }
 
+// inNames reports whether the text is in a name that all of a series' events have.
+func (m *Matcher) inNames(c *Catalog, s *Series) bool {
+	d := c.Devices[s.Device]
+	switch {
+	case m.in(s.Name), m.in(c.Networks[s.Network].Name), m.in(d.Location):
+		return true
+	case s.Device != 0 && m.in(d.Title()):
+		return true
+	}
+	return slices.ContainsFunc(s.Fields, func(field record.Field) bool { return m.in(field.Name) })
+}
+
 func (m *Matcher) matches(s *Series, e *record.Event) bool {
 	return !m.sifts(s) || slices.ContainsFunc(e.Values, m.matchesValue)
 }
@@ -62,20 +74,27 @@ func (m *Matcher) matchesValue(v record.Value) bool {
 		return m.in(v.Text)
 	}
 	rest, begins := strings.CutPrefix(strings.ToLower(v.Text), m.text)
-	return begins && (rest == "" || rest[0] == '.' || strings.Contains(m.text, "."))
+	endsWell := rest == "" || rest[0] == '.' || strings.Contains(m.text, ".") // 61 is not to find 612
+	return begins && endsWell
 }
 
 // mayBe reports whether a number between two others can match.
 func (m *Matcher) mayBe(least, most float64) bool { return most >= m.low && least <= m.high }
 
+// mayBeAmong reports whether one of the numbers that add up to a stat can match, be it finite or not.
+func (m *Matcher) mayBeAmong(stat *Stat) bool {
+	if stat.N > 0 && m.mayBe(stat.Min, stat.Max) {
+		return true
+	}
+	return stat.N < stat.Seen && slices.Contains([]string{"nan", "inf", "-inf"}, m.text)
+}
+
 // mayHold reports whether events that add up to some stats can hold one that matches.
 func (m *Matcher) mayHold(s *Series, stats []Stat) bool {
 	for i, f := range s.Fields {
-		switch stat := stats[i]; {
+		switch stat := &stats[i]; {
 		case stat.Seen == 0:
-		case f.Shape == record.Text, f.Shape == record.Number && stat.N > 0 && m.mayBe(stat.Min, stat.Max):
-			return true
-		case f.Shape == record.Number && stat.N < stat.Seen && slices.Contains([]string{"nan", "inf", "-inf"}, m.text):
+		case f.Shape == record.Text, f.Shape == record.Number && m.mayBeAmong(stat):
 			return true
 		}
 		for n, state := range f.States {

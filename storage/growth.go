@@ -41,7 +41,9 @@ func (r *Reader) Growth(ctx context.Context, now time.Time) (g Growth, err error
 			if err != nil {
 				return err
 			}
-			stored, recent, g.PackedEvents = stored+s.Count, recent+count, g.PackedEvents+s.packed
+			stored += s.Count
+			recent += count
+			g.PackedEvents += s.packed
 		}
 		first, _ := Extent(all)
 		g.EventsADay = float64(recent) * float64(day) / float64(min(max(now.Sub(first), time.Minute), day))
@@ -77,7 +79,8 @@ func (r *Reader) packedSize(ctx context.Context) (size float64, err error) {
 func (r *Reader) CheckRoomToUnpack(ctx context.Context) error {
 	needed, err := r.GrowthOnUnpacking(ctx)
 	free, unknown := r.FreeSpace()
-	if err == nil && unknown == nil && needed > free {
+	bothKnown := err == nil && unknown == nil
+	if bothKnown && needed > free {
 		return fmt.Errorf("unpacking needs about %d MB, and the disk has %d MB free", needed/1e6, free/1e6)
 	}
 	return err

@@ -4,11 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 const (
@@ -75,10 +74,12 @@ func (v *view) knownUntil(stream record.Source, own []*Series, now int64) (at in
 		switch {
 		case h.behind.Valid:
 			ofStream := slices.DeleteFunc(slices.Clone(own), func(s *Series) bool { return s.Port != stream.Port })
-			heard, until = lastArrival(ofStream, now), h.behind.Int64
+			heard = lastArrival(ofStream, now)
+			until = h.behind.Int64
 		case h.answered != Answering:
 		case hasCome(h.saved, now) && now-h.saved <= hearingLasts.Milliseconds():
-			until, answering = now, true
+			until = now
+			answering = true
 		default:
 			until = h.saved
 		}
@@ -117,7 +118,8 @@ func completeUntil(stream record.Source, own []*Series, heard int64) int64 {
 	const old, lately = 10_000, 5000
 	var latest row
 	for _, s := range own {
-		if s.Kind == stream.Kind && s.Port == stream.Port && s.latest.ID > latest.ID {
+		ofStream := s.Kind == stream.Kind && s.Port == stream.Port
+		if ofStream && s.latest.ID > latest.ID {
 			latest = s.latest
 		}
 	}

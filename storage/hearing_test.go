@@ -1,18 +1,18 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"fmt"
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // setpoint returns an event of a value that holds, which happened and arrived some seconds ago.
 func setpoint(happened, arrived int) record.Event {
 	e := level(1, secondsAgo(happened), "21.5")
-	e.Arrived, e.Values[0].Hold = secondsAgo(arrived), true
+	e.Arrived = secondsAgo(arrived)
+	e.Values[0].Hold = true
 	return e
 }
 
@@ -25,15 +25,18 @@ func heardAt(saved int, answered int64) *Hearing {
 func TestTheLastValueStandsOnlyForAsLongAsItsDeviceWasHeard(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		other := func(e record.Event, digest int64) record.Event {
-			e.Name, e.Digest = "Other", digest
+			e.Name = "Other"
+			e.Digest = digest
 			return e
 		}
 		read := func(e record.Event) record.Event {
 			e.Kind = record.Reading
 			return e
 		}
-		set, answering := setpoint(1000, 1000), heardAt(9, Answering)
+		set := setpoint(1000, 1000)
+		answering := heardAt(9, Answering)
 		ahead := setpoint(-9000, -9000)
+		cutOff := other(setpoint(900, 600), 0)
 		for name, c := range map[string]struct {
 			events         []record.Event
 			hearing        *Hearing
@@ -45,7 +48,7 @@ func TestTheLastValueStandsOnlyForAsLongAsItsDeviceWasHeard(t *testing.T) {
 			"only events tell":       {[]record.Event{set, other(setpoint(800, 800), 0)}, nil, 200, 800},
 			"a backlog is coming":    {[]record.Event{set, other(setpoint(900, 1), 0)}, answering, 100, 0},
 			"a backlog is in":        {[]record.Event{set, other(setpoint(900, 60), 0)}, answering, 1000, 0},
-			"a backlog is cut off":   {[]record.Event{set, other(setpoint(900, 600), 0)}, heardAt(599, Answering), 100, 900},
+			"a backlog is cut off":   {[]record.Event{set, cutOff}, heardAt(599, Answering), 100, 900},
 			"another profile has it": {[]record.Event{set, other(setpoint(500, 500), 9)}, answering, 500, 0},
 			"a clock was once ahead": {[]record.Event{ahead, set}, answering, 1000, 0},
 			"so, and it is silent":   {[]record.Event{set, other(ahead, 0)}, heardAt(-9000, Answering), 0, 1000},

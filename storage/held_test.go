@@ -3,6 +3,7 @@ package storage
 import (
 	"database/sql"
 	"encoding/binary"
+	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,8 +11,6 @@ import (
 	"strconv"
 	"testing"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // longAgo is before any clock that the tests run under, so that all outages have begun by now.
@@ -97,11 +96,15 @@ func (h *heater) interrupt(rng *rand.Rand, from, to int64) []record.Event {
 func runHeater(s *Site, kind record.Kind, rng *rand.Rand) *heater {
 	const events = 5000
 	h := &heater{kind: kind}
-	at, step, profile, steady := longAgo.UnixMilli(), int64(1000), 0, false
+	at := longAgo.UnixMilli()
+	step := int64(1000)
+	profile := 0
+	steady := false
 	var late []record.Event
 	for n := range events {
 		if rng.IntN(300) == 0 {
-			step, steady = 1<<rng.IntN(20), rng.IntN(4) == 0
+			step = 1 << rng.IntN(20)
+			steady = rng.IntN(4) == 0
 		}
 		if rng.IntN(400) == 0 {
 			profile = max(0, rng.IntN(4)-1)
@@ -170,26 +173,33 @@ func (h *heater) plainHeld(f record.Field, from, to int64) Held {
 	var numbers []float64
 	for i, e := range h.events {
 		at := e.Time.UnixMilli()
-		if at >= to || i+1 < len(h.events) && h.events[i+1].Time.UnixMilli() <= from {
+		endsBefore := i+1 < len(h.events) && h.events[i+1].Time.UnixMilli() <= from
+		if at >= to || endsBefore {
 			continue
 		}
-		value, length := valueOf(e, f), h.stood(i, from, to)
-		if math.IsNaN(value) || length == 0 && at < from {
+		value := valueOf(e, f)
+		length := h.stood(i, from, to)
+		neverInRange := length == 0 && at < from
+		if math.IsNaN(value) || neverInRange {
 			continue
 		}
 		held.Any = true
 		held.Length += time.Duration(length) * time.Millisecond
 		if f.Shape == record.Number {
-			area, numbers = area+value*float64(length), append(numbers, value)
+			area += value * float64(length)
+			numbers = append(numbers, value)
 			continue
 		}
 		held.States[int(value)].Length += time.Duration(length) * time.Millisecond
-		if i > 0 && at >= from && valueOf(h.events[i-1], f) != value {
+		changed := i > 0 && valueOf(h.events[i-1], f) != value
+		if at >= from && changed {
 			held.States[int(value)].Entered++
 		}
 	}
 	if len(numbers) > 0 {
-		held.Min, held.Max, held.Mean = slices.Min(numbers), slices.Max(numbers), numbers[len(numbers)-1]
+		held.Min = slices.Min(numbers)
+		held.Max = slices.Max(numbers)
+		held.Mean = numbers[len(numbers)-1]
 	}
 	if held.Length > 0 {
 		held.Mean = area / float64(held.Length.Milliseconds())
@@ -216,7 +226,8 @@ func (h *heater) expectAPlainScan(t *testing.T, r *Reader, rng *rand.Rand) {
 		last := first + rng.IntN(len(h.events)-first)>>rng.IntN(8)
 		from := h.events[first].Time.UnixMilli() - rng.Int64N(3000)
 		to := h.events[last].Time.UnixMilli() + 1 + rng.Int64N(3000)
-		s, width := signals[rng.IntN(len(signals))], 2+rng.IntN(20)
+		s := signals[rng.IntN(len(signals))]
+		width := 2 + rng.IntN(20)
 		trace := must(r.SignalTrace(t.Context(), s, ms(from), ms(to), width))
 		what := fmt.Sprintf("%s %s in %s from %d to %d", h.kind, s.Field.Name, s.Field.Unit, from, to)
 		if want := h.plainHeld(s.Field, from, to); !sameHeld(trace.Held, want) {
@@ -226,8 +237,8 @@ func (h *heater) expectAPlainScan(t *testing.T, r *Reader, rng *rand.Rand) {
 		for _, step := range trace.Steps {
 			drawn += step.To.Sub(step.From)
 			want := h.plainHeld(s.Field, step.From.UnixMilli(), step.To.UnixMilli())
-			if s.Field.Shape == record.Number && step.To.After(step.From) && math.Abs(step.Value-want.Mean) > 1e-8 &&
-				want.Length > 0 {
+			hasMean := s.Field.Shape == record.Number && step.To.After(step.From) && want.Length > 0
+			if hasMean && math.Abs(step.Value-want.Mean) > 1e-8 {
 				t.Fatalf("%s: the step %+v; want a mean of %v", what, step, want.Mean)
 			}
 		}
@@ -241,7 +252,8 @@ var reportedKinds = []record.Kind{record.Logged, record.Reading, record.Message,
 
 func TestWhatStoodEqualsAPlainScan(t *testing.T) {
 	for seed := range uint64(8) {
-		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 3))
+		s := newSite(t)
+		rng := rand.New(rand.NewPCG(seed, 3))
 		addDevices(s, 1)
 		h := runHeater(s, reportedKinds[seed%4], rng)
 		h.expectAPlainScan(t, s.Reader, rng)
@@ -251,7 +263,8 @@ func TestWhatStoodEqualsAPlainScan(t *testing.T) {
 
 func TestWhatStoodStaysRightThroughRetentionDecodingAgainAndUnpacking(t *testing.T) {
 	for seed := range uint64(4) {
-		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 4))
+		s := newSite(t)
+		rng := rand.New(rand.NewPCG(seed, 4))
 		h := runHeater(s, reportedKinds[seed], rng)
 		h.events = h.events[200+rng.IntN(500):]
 		for _, series := range must(s.AllSeries(t.Context())) {
@@ -273,7 +286,8 @@ func unweighed(t *testing.T, r *Reader) (lacking, all int) {
 	check(r.look(t.Context(), func(v *view) error {
 		for _, s := range v.series {
 			p := allFields(t.Context(), v.tx, s).blankPiece(len(s.Fields))
-			for _, stored := range must(list(v.tx, only[[]byte], "SELECT stats FROM summaries WHERE series = ?", s.ID)) {
+			const query = "SELECT stats FROM summaries WHERE series = ?"
+			for _, stored := range must(list(v.tx, only[[]byte], query, s.ID)) {
 				check(p.decode(s.Fields, 0, stored))
 				all++
 				if p.unweighed {
@@ -298,7 +312,8 @@ func asVersion1(p *piece, fields []record.Field, start int64) (b []byte) {
 			continue
 		}
 		if fields[i].Shape == record.State {
-			b, numbers = binary.AppendUvarint(b, s.States), numbers[:1]
+			b = binary.AppendUvarint(b, s.States)
+			numbers = numbers[:1]
 		}
 		for _, n := range numbers {
 			b = binary.LittleEndian.AppendUint64(b, math.Float64bits(n))
@@ -344,7 +359,8 @@ func copyAsVersion1(t *testing.T, s *Site) string {
 }
 
 func TestWhatStoodIsRightInASiteOfVersion1AndItsSummariesAreWeighedByTheUpgrade(t *testing.T) {
-	s, rng := newSite(t), rand.New(rand.NewPCG(1, 5))
+	s := newSite(t)
+	rng := rand.New(rand.NewPCG(1, 5))
 	h := runHeater(s, record.Reading, rng)
 	path := copyAsVersion1(t, s)
 	r := must(OpenReader(path))
@@ -363,14 +379,16 @@ func TestWhatStoodIsRightInASiteOfVersion1AndItsSummariesAreWeighedByTheUpgrade(
 }
 
 func TestAnUpgradeWeighsALongSeriesPartByPart(t *testing.T) {
-	s, rng := newSite(t), rand.New(rand.NewPCG(2, 5))
+	s := newSite(t)
+	rng := rand.New(rand.NewPCG(2, 5))
 	h := runHeater(s, record.Reading, rng)
 	path := copyAsVersion1(t, s)
 	db := connectToWrite(path)
 	must(db.Exec(readVersion1))
 	check(transact(db, func(tx *sql.Tx) error {
 		for _, series := range must(loadSeries(tx)) {
-			for from, part := series.first, (series.last-series.first)/7+1; from <= series.last; from += part {
+			part := (series.last-series.first)/7 + 1
+			for from := series.first; from <= series.last; from += part {
 				check(weighStored(tx, series, from, from+part))
 			}
 		}

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -8,15 +9,14 @@ import (
 	"strconv"
 	"testing"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // fill writes seeded events of two devices in many commits: bursts, silences, late arrivals, and values that are no
 // numbers. Some end up packed, some filed and some unfiled. It returns them in the order of history.
 func fill(s *Site, rng *rand.Rand) (events []record.Event) {
 	states := []string{"Off", "On", "Tripped"}
-	now, step := epoch, time.Second
+	now := epoch
+	step := time.Second
 	for id := range int64(4000) {
 		if rng.IntN(300) == 0 {
 			step = time.Duration(1<<rng.IntN(22)) * time.Millisecond
@@ -34,11 +34,13 @@ func fill(s *Site, rng *rand.Rand) (events []record.Event) {
 			e.Values[0].None = true
 		}
 		if id > 500 {
-			e.Values = append(e.Values, record.Value{Field: record.Field{Name: "pump", Shape: record.State, States: states}, Text: states[rng.IntN(40)/19]})
+			pump := record.Field{Name: "pump", Shape: record.State, States: states}
+			e.Values = append(e.Values, record.Value{Field: pump, Text: states[rng.IntN(40)/19]})
 		}
 		s.Add(e)
+		mayPack := id > 0 && id < 3000
 		switch chance := rng.IntN(1500); {
-		case id == 1500, id > 0 && id < 3000 && chance == 0:
+		case id == 1500, mayPack && chance == 0:
 			packAll(s, events[len(events)*3/4].Time)
 		case id == 3500, id < 3500 && chance < 5:
 			check(s.fileEverything())
@@ -58,15 +60,23 @@ func plainStat(events []record.Event, field string, from, to time.Time) (s Stat)
 	var numbers []float64
 	for _, e := range events {
 		i := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Name == field })
-		if e.Device != 1 || i < 0 || e.Time.Before(from) || !e.Time.Before(to) {
+		inRange := !e.Time.Before(from) && e.Time.Before(to)
+		counts := e.Device == 1 && i >= 0 && inRange
+		if !counts {
 			continue
 		}
 		v := e.Values[i]
-		s.Seen, s.Last = s.Seen+1, math.NaN()
+		s.Seen++
+		s.Last = math.NaN()
 		if n, err := strconv.Atoi(v.Text); err == nil && !v.None {
-			s.N, s.Sum, s.Last, numbers = s.N+1, s.Sum+float64(n), float64(n), append(numbers, float64(n))
+			s.N++
+			s.Sum += float64(n)
+			s.Last = float64(n)
+			numbers = append(numbers, float64(n))
 		} else if n := slices.Index(v.States, v.Text); n >= 0 {
-			s.N, s.Last, s.States = s.N+1, float64(n), s.States|1<<n
+			s.N++
+			s.Last = float64(n)
+			s.States |= 1 << n
 		}
 	}
 	if len(numbers) > 0 {
@@ -80,14 +90,22 @@ func checkTraces(t *testing.T, s *Site, events []record.Event, rng *rand.Rand) {
 	series := must(s.DeviceSeries(t.Context(), 1))[0]
 	for range 25 {
 		a := rng.IntN(len(events))
-		from, to := events[a].Time, events[a+rng.IntN(len(events)-a)].Time.Add(time.Millisecond)
-		field, width := []string{"level", "pump"}[rng.IntN(2)], 2+rng.IntN(30)
+		from := events[a].Time
+		to := events[a+rng.IntN(len(events)-a)].Time.Add(time.Millisecond)
+		field := "level"
+		if rng.IntN(2) == 1 {
+			field = "pump"
+		}
+		width := 2 + rng.IntN(30)
 		trace := must(s.Trace(t.Context(), series, field, from, to, width))
-		if want := plainStat(events, field, from, to); fmt.Sprint(trace.Total) != fmt.Sprint(want) || len(trace.Columns) > 2*width+2 {
-			t.Fatalf("%s from %v to %v: %+v in %d columns; want %+v", field, from, to, trace.Total, len(trace.Columns), want)
+		want := plainStat(events, field, from, to)
+		if fmt.Sprint(trace.Total) != fmt.Sprint(want) || len(trace.Columns) > 2*width+2 {
+			t.Fatalf("%s from %v to %v: %+v in %d columns; want %+v",
+				field, from, to, trace.Total, len(trace.Columns), want)
 		}
 		for _, c := range trace.Columns {
-			if want := plainStat(events, field, c.From, c.To.Add(time.Millisecond)); fmt.Sprint(c.Stat) != fmt.Sprint(want) {
+			want := plainStat(events, field, c.From, c.To.Add(time.Millisecond))
+			if fmt.Sprint(c.Stat) != fmt.Sprint(want) {
 				t.Fatalf("%s: column %+v; want %+v", field, c.Stat, want)
 			}
 		}
@@ -126,10 +144,12 @@ func plainNeighbours(events []record.Event, field string, from, to time.Time) (b
 
 func TestSummariesEqualAPlainScan(t *testing.T) {
 	for seed := range uint64(8) {
-		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 1))
+		s := newSite(t)
+		rng := rand.New(rand.NewPCG(seed, 1))
 		events := fill(s, rng)
 		var stored int
-		if check(s.connections.QueryRow("SELECT count(*) FROM summaries").Scan(&stored)); stored == 0 {
+		check(s.connections.QueryRow("SELECT count(*) FROM summaries").Scan(&stored))
+		if stored == 0 {
 			t.Fatal("no summaries were stored")
 		}
 		checkTraces(t, s, events, rng)
@@ -138,7 +158,8 @@ func TestSummariesEqualAPlainScan(t *testing.T) {
 
 func TestSummariesStayRightWhenEventsAreDroppedOrRewritten(t *testing.T) {
 	for seed := range uint64(4) {
-		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 2))
+		s := newSite(t)
+		rng := rand.New(rand.NewPCG(seed, 2))
 		events := fill(s, rng)
 		cutoff := events[500+rng.IntN(1000)].Time
 		for _, series := range must(s.AllSeries(t.Context())) {
@@ -150,7 +171,9 @@ func TestSummariesStayRightWhenEventsAreDroppedOrRewritten(t *testing.T) {
 		old := must(s.DeviceSeries(t.Context(), 1))[0]
 		for must(s.Rewrite(old.ID, func(e *record.Event) { e.Digest = 7 })) > 0 {
 		}
-		if series := must(s.DeviceSeries(t.Context(), 1)); len(series) != 1 || series[0].Digest != 7 || s.Stored() != int64(len(events)) {
+		series := must(s.DeviceSeries(t.Context(), 1))
+		allRewritten := len(series) == 1 && series[0].Digest == 7
+		if !allRewritten || s.Stored() != int64(len(events)) {
 			t.Fatalf("%d series and %d events", len(series), s.Stored())
 		}
 		checkTraces(t, s, events, rng)
@@ -158,7 +181,8 @@ func TestSummariesStayRightWhenEventsAreDroppedOrRewritten(t *testing.T) {
 }
 
 func TestACopyOfARunningSiteHoldsEverythingCommitted(t *testing.T) {
-	s, path := newSite(t), sitePath(t)
+	s := newSite(t)
+	path := sitePath(t)
 	fill(s, rand.New(rand.NewPCG(1, 1)))
 	check(s.SaveCopy(t.Context(), path, func(float64) {}))
 	if err := s.SaveCopy(t.Context(), s.Path(), nil); err == nil {
@@ -173,7 +197,8 @@ func TestACopyOfARunningSiteHoldsEverythingCommitted(t *testing.T) {
 
 func TestAFilterLooksOnlyWhereItsTextCanBe(t *testing.T) {
 	s := newSite(t)
-	events, catalog := fill(s, rand.New(rand.NewPCG(1, 1))), must(s.Catalog(t.Context()))
+	events := fill(s, rand.New(rand.NewPCG(1, 1)))
+	catalog := must(s.Catalog(t.Context()))
 	for text, c := range map[string]struct {
 		series int
 		match  func(record.Event) bool
@@ -187,22 +212,30 @@ func TestAFilterLooksOnlyWhereItsTextCanBe(t *testing.T) {
 	} {
 		series, matches := catalog.Select(Filter{Text: text})
 		want := len(slices.DeleteFunc(slices.Clone(events), func(e record.Event) bool { return !c.match(e) }))
-		if got := len(must(s.Page(t.Context(), series, Span{Matching: matches, Backward: len(text) == 4}, 1e9))); got != want || len(series) != c.series {
+		got := len(must(s.Page(t.Context(), series, Span{Matching: matches, Backward: len(text) == 4}, 1e9)))
+		if got != want || len(series) != c.series {
 			t.Errorf("%q: %d events in %d series; want %d", text, got, len(series), want)
 		}
 	}
 }
 
 func TestAScanMergesSeriesInOrderInBothDirectionsAndResumes(t *testing.T) {
-	s, rng := newSite(t), rand.New(rand.NewPCG(3, 1))
+	s := newSite(t)
+	rng := rand.New(rand.NewPCG(3, 1))
 	events := fill(s, rng)
 	series := must(s.AllSeries(t.Context()))
 	s.Add(level(1, events[2000].Time, "0")) // stored since the series were read, so left out
 	check(s.Flush())
-	for _, span := range []Span{{}, {Backward: true}, {From: events[700].Time, To: events[3100].Time}, {To: events[900].Time, Backward: true}} {
+	for _, span := range []Span{
+		{},
+		{Backward: true},
+		{From: events[700].Time, To: events[3100].Time},
+		{To: events[900].Time, Backward: true},
+	} {
 		var want, got []int64
 		for _, e := range events {
-			if !e.Time.Before(span.From) && (span.To.IsZero() || e.Time.Before(span.To)) {
+			beforeEnd := span.To.IsZero() || e.Time.Before(span.To)
+			if !e.Time.Before(span.From) && beforeEnd {
 				want = append(want, e.ID)
 			}
 		}
@@ -213,8 +246,10 @@ func TestAScanMergesSeriesInOrderInBothDirectionsAndResumes(t *testing.T) {
 			more = false
 			for e, err := range s.Scan(t.Context(), series, span) {
 				check(err)
-				if got = append(got, e.ID); len(got)%333 == 0 {
-					span.Beyond, more = MarkOf(e), true
+				got = append(got, e.ID)
+				if len(got)%333 == 0 {
+					span.Beyond = MarkOf(e)
+					more = true
 					break
 				}
 			}

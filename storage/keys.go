@@ -2,9 +2,8 @@ package storage
 
 import (
 	"context"
-	"slices"
-
 	"flipdeck/storage/vault"
+	"slices"
 )
 
 // KeptKey is a key that a device has had, or may have had.

@@ -2,12 +2,11 @@ package storage
 
 import (
 	"errors"
+	"flipdeck/storage/vault"
 	"math"
 	"path/filepath"
 	"slices"
 	"testing"
-
-	"flipdeck/storage/vault"
 )
 
 func TestSavingADeviceKeepsEveryKeyThatLeavesItsRow(t *testing.T) {
@@ -21,11 +20,14 @@ func TestSavingADeviceKeepsEveryKeyThatLeavesItsRow(t *testing.T) {
 		made      vault.Sealed = "master01made key"
 		neverUsed vault.Sealed = "master01not used"
 	)
-	n, d := Network{Name: "line1"}, Device{}
+	n := Network{Name: "line1"}
+	d := Device{}
 	err = site.Change(func(c Change) error {
 		errs := []error{c.SaveNetwork(&n)}
 		for _, keys := range [][2]vault.Sealed{{}, {factory}, {factory, made}, {made}, {made, neverUsed}, {factory}} {
-			d.Network, d.Key, d.PendingKey = n.ID, keys[0], keys[1]
+			d.Network = n.ID
+			d.Key = keys[0]
+			d.PendingKey = keys[1]
 			errs = append(errs, c.SaveDevice(&d))
 		}
 		errs = append(errs, c.KeepKey(KeptKey{Device: d.ID, Key: factory, Used: 700}))
@@ -43,7 +45,8 @@ func TestSavingADeviceKeepsEveryKeyThatLeavesItsRow(t *testing.T) {
 	for _, k := range kept {
 		keys = append(keys, k.Key)
 	}
-	if !slices.Equal(keys, []vault.Sealed{factory, neverUsed, made}) || used != 700 || earlier != 2 {
+	rightCounts := used == 700 && earlier == 2
+	if !slices.Equal(keys, []vault.Sealed{factory, neverUsed, made}) || !rightCounts {
 		t.Errorf("kept %q, of which %d are earlier ones, and the first is used up to %d", keys, earlier, used)
 	}
 }

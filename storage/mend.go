@@ -2,10 +2,9 @@ package storage
 
 import (
 	"errors"
+	"flipdeck/storage/record"
 	"fmt"
 	"slices"
-
-	"flipdeck/storage/record"
 )
 
 // standIns gives a network, a device or a series to whatever has lost its own, and drops what cannot do without one.
@@ -102,7 +101,8 @@ func (s *salvager) mendSeries(a *appender, one *openSeries) error {
 	const next = "SELECT * FROM events WHERE series = ? AND (time, id) > (?, ?) ORDER BY time, id LIMIT ?"
 	for place := beforeAll; ; {
 		rows, err := selectRows(s.to, next, one.ID, place.time, place.id, packStep)
-		if err = errors.Join(err, s.ctx.Err()); err != nil {
+		err = errors.Join(err, s.ctx.Err())
+		if err != nil {
 			return err
 		}
 		if len(rows) == 0 {
@@ -111,7 +111,8 @@ func (s *salvager) mendSeries(a *appender, one *openSeries) error {
 		for i := range rows {
 			r := &rows[i]
 			one.count(r)
-			one.filed, a.lastID = max(one.filed, r.ID), max(a.lastID, r.ID)
+			one.filed = max(one.filed, r.ID)
+			a.lastID = max(a.lastID, r.ID)
 			one.learnFields(r.Vals)
 			a.arrivals.note(one.ID, r)
 		}

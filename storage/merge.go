@@ -60,7 +60,8 @@ func (v *view) merge(series []*Series, span Span) (*merge, error) {
 	filedTimes := func(int64) stretch { return span.times() }
 	if span.after > 0 || span.through < math.MaxInt64 {
 		var err error
-		if filedTimes, err = v.timesOf(span.after, span.through); err != nil {
+		filedTimes, err = v.timesOf(span.after, span.through)
+		if err != nil {
 			return nil, err
 		}
 	}

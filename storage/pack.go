@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"flipdeck/storage/internal/block"
 	"math"
 	"slices"
 	"time"
-
-	"flipdeck/storage/internal/block"
 )
 
 const (
@@ -47,7 +46,8 @@ func (s *Site) dueForPacking(ctx context.Context, before int64, all bool) (due [
 				return err
 			}
 			overdue := before-oldest > packOverdue.Milliseconds()
-			if count > 0 && (all || count == block.MaxRows || overdue) {
+			worthPacking := all || count == block.MaxRows || overdue
+			if count > 0 && worthPacking {
 				due = append(due, one)
 			}
 		}
@@ -67,7 +67,8 @@ func (s *Site) Unpack(ctx context.Context, progress func(done float64)) error {
 
 // inSteps has step work on each series until it moves no more events. A transaction takes several short steps.
 func (s *Site) inSteps(ctx context.Context, series []*Series, size func(*Series) int64, progress func(float64),
-	step func(*sql.Tx, *openSeries) (moved int, err error)) error {
+	step func(*sql.Tx, *openSeries) (moved int, err error),
+) error {
 	var done, total int64
 	for _, one := range series {
 		total += size(one)
@@ -81,8 +82,11 @@ func (s *Site) inSteps(ctx context.Context, series []*Series, size func(*Series)
 			if err := a.load(tx); err != nil {
 				return err
 			}
-			for steps, start := 0, done; len(series) > 0 && steps < filingSeries && done-start < packStep; steps++ {
-				moved, err := 0, error(nil)
+			start := done
+			hasRoom := func(steps int) bool { return steps < filingSeries && done-start < packStep }
+			for steps := 0; len(series) > 0 && hasRoom(steps); steps++ {
+				var moved int
+				var err error
 				if one := a.byID[series[0].ID]; one != nil {
 					moved, err = step(tx, one)
 				}
@@ -158,8 +162,11 @@ func (a *appender) pack(tx *sql.Tx, s *openSeries, times stretch) (int, error) {
 func takeBlockToJoin(tx *sql.Tx, s *openSeries, place Mark) ([]row, error) {
 	const before = "(first, first_id) < (?2, ?3) ORDER BY first DESC, first_id DESC"
 	b, err := selectBlock(tx, wholeBlock, before, s.ID, place.time, place.id)
-	if b == nil || len(b.times) == block.MaxRows && b.last.compare(place) < 0 {
+	if b == nil {
 		return nil, err
+	}
+	if len(b.times) == block.MaxRows && b.last.compare(place) < 0 {
+		return nil, nil
 	}
 	return takeBlock(tx, s, b)
 }
@@ -184,7 +191,8 @@ func (a *appender) unpack(tx *sql.Tx, s *openSeries) (int, error) {
 		return 0, nil
 	}
 	rows, err := takeOldest(tx, s)
-	if err = cmp.Or(err, storeRows(tx, s.ID, rows)); err != nil {
+	err = cmp.Or(err, storeRows(tx, s.ID, rows))
+	if err != nil {
 		return 0, err
 	}
 	times := timesOfRows(rows)

@@ -3,14 +3,13 @@ package storage
 import (
 	"context"
 	"errors"
+	"flipdeck/storage/record"
 	"math/rand/v2"
 	"os"
 	"slices"
 	"strconv"
 	"testing"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // fillEvenly writes and files an event a second from each of some devices in turn, from the epoch on.
@@ -28,7 +27,8 @@ var farFuture = epoch.AddDate(50, 0, 0)
 
 func TestPackingAndUnpackingChangeNoEvent(t *testing.T) {
 	for seed := range uint64(3) {
-		s, rng := newSite(t), rand.New(rand.NewPCG(seed, 5))
+		s := newSite(t)
+		rng := rand.New(rand.NewPCG(seed, 5))
 		addDevices(s, 2)
 		events := fill(s, rng)
 		check(s.Unpack(t.Context(), unwatched))
@@ -136,9 +136,11 @@ func TestEventsComeInOrderOfArrivalWhereverTheyAreKept(t *testing.T) {
 			for _, e := range batch {
 				ids = append(ids, e.ID)
 			}
-			after, more = through, through != after
+			more = through != after
+			after = through
 		}
-		if len(ids) != len(events)-int(from) || ids[0] != from+1 || !slices.IsSorted(ids) {
+		allCame := len(ids) == len(events)-int(from) && ids[0] == from+1
+		if !allCame || !slices.IsSorted(ids) {
 			t.Errorf("after %d came %d events, from %d", from, len(ids), ids[0])
 		}
 	}
@@ -154,7 +156,8 @@ func TestForwardingOffAndOnGoesOnFromWhereItWas(t *testing.T) {
 	check(s.Change(func(c Change) error { return c.SetForwarding(true, false) }))
 	must(s.db.Exec("DROP TABLE events")) // so that reading any of those again would fail
 	events, _, err := s.Unforwarded(t.Context(), must(s.Position(t.Context())), 10)
-	if err != nil || len(events) != 1 || events[0].ID != 3001 {
+	onlyTheNew := len(events) == 1 && events[0].ID == 3001
+	if err != nil || !onlyTheNew {
 		t.Errorf("%d events, %v", len(events), err)
 	}
 }
@@ -168,10 +171,12 @@ func TestASearchTellsItsMatchesAsItGoesAndCanBeCancelled(t *testing.T) {
 	var counts []int
 	var progress []float64
 	found := must(s.Search(t.Context(), series, span, 1000, func(found []record.Event, done float64) {
-		counts, progress = append(counts, len(found)), append(progress, done)
+		counts = append(counts, len(found))
+		progress = append(progress, done)
 	}))
 	partly := slices.ContainsFunc(counts, func(n int) bool { return n > 0 && n < len(found) })
-	if len(found) != 30 || !partly || !slices.IsSorted(progress) || slices.Max(progress) < 0.5 {
+	toldAsItWent := partly && slices.IsSorted(progress) && slices.Max(progress) >= 0.5
+	if len(found) != 30 || !toldAsItWent {
 		t.Errorf("%d found, after %v at %v", len(found), counts, progress)
 	}
 
@@ -220,7 +225,8 @@ func TestTheGrowthOnUnpackingIsForeseenHoweverWellEventsPack(t *testing.T) {
 	s := newSite(t)
 	fillEvenly(s, 2, 40_000)
 	packAll(s, farFuture)
-	before, foreseen := must(s.Size(t.Context())), must(s.GrowthOnUnpacking(t.Context()))
+	before := must(s.Size(t.Context()))
+	foreseen := must(s.GrowthOnUnpacking(t.Context()))
 	check(s.Unpack(t.Context(), unwatched))
 	if growth := must(s.Size(t.Context())) - before; foreseen < growth || foreseen > 2*growth {
 		t.Errorf("it grew by %d bytes, and %d were foreseen", growth, foreseen)

@@ -1,10 +1,9 @@
 package storage
 
 import (
+	"flipdeck/storage/internal/block"
 	"math"
 	"slices"
-
-	"flipdeck/storage/internal/block"
 )
 
 // seekPacked finds in one query where each of many runs begins, and returns those that have anything. It needs a
@@ -30,7 +29,8 @@ func (g *reading) seekPacked(runs []*run) ([]*run, error) {
 		case int64:
 			r.advanceToTime(found)
 		case []byte:
-			if times, err = block.Times(found, times); err != nil {
+			times, err = block.Times(found, times)
+			if err != nil {
 				return nil, explainBlock(err)
 			}
 			r.advanceToTime(r.firstOf(times))
@@ -114,7 +114,8 @@ func (r *run) choose(b *storedBlock) (chosen []int, more bool, err error) {
 	var possible []bool
 	if r.sifts() {
 		limit = r.most
-		if possible, err = r.Matching.sift(r.series, b); !slices.Contains(possible, true) {
+		possible, err = r.Matching.sift(r.series, b)
+		if !slices.Contains(possible, true) {
 			return nil, false, err
 		}
 	} else if r.after > 0 || r.through < math.MaxInt64 {
@@ -129,7 +130,8 @@ func (r *run) choose(b *storedBlock) (chosen []int, more bool, err error) {
 		if r.Backward {
 			i = to - 1 - n
 		}
-		if !r.wants(b.times[i], ids[i]) || possible != nil && !possible[i] {
+		siftedOut := possible != nil && !possible[i]
+		if !r.wants(b.times[i], ids[i]) || siftedOut {
 			continue
 		}
 		if len(chosen) == limit {

@@ -2,9 +2,8 @@ package storage
 
 import (
 	"encoding/binary"
-	"math"
-
 	"flipdeck/storage/record"
+	"math"
 )
 
 // piece sums up a run of one series' events: a single event, or all those in a slot.
@@ -54,7 +53,8 @@ func (s *pieceStore) make(stats, weights int) piece {
 		s.weights = make([]weight, weights*min(s.made, mostAtOnce))
 	}
 	p := piece{stats: s.stats[:stats], weights: s.weights[:weights]}
-	s.stats, s.weights = s.stats[stats:], s.weights[weights:]
+	s.stats = s.stats[stats:]
+	s.weights = s.weights[weights:]
 	return p
 }
 
@@ -158,9 +158,10 @@ func (p *piece) decode(fields []record.Field, start int64, b []byte) error {
 
 // decode reads a stat, and returns the stored form of its weight if it has one.
 func (s *Stat) decode(in *varints, f *record.Field, compact bool) (weighed []byte) {
-	seen, hasWeight := in.unsigned(), false
+	seen := in.unsigned()
+	hasWeight := compact && seen&1 != 0
 	if compact {
-		seen, hasWeight = seen>>1, seen&1 != 0
+		seen >>= 1
 	}
 	number := func() float64 {
 		if compact {
@@ -168,14 +169,22 @@ func (s *Stat) decode(in *varints, f *record.Field, compact bool) (weighed []byt
 		}
 		return in.float()
 	}
-	s.Seen, s.N, s.Last = int64(seen), int64(in.unsigned()), math.NaN()
+	s.Seen = int64(seen)
+	s.N = int64(in.unsigned())
+	s.Last = math.NaN()
 	switch {
 	case s.N == 0:
 	case f.Shape == record.State:
-		s.States, s.Last = in.unsigned(), number()
-		in.damaged = in.damaged || s.Last < 0 || s.Last >= float64(len(f.States))
+		s.States = in.unsigned()
+		s.Last = number()
+		if s.Last < 0 || s.Last >= float64(len(f.States)) {
+			in.damaged = true
+		}
 	default:
-		s.Last, s.Min, s.Max, s.Sum = number(), number(), number(), number()
+		s.Last = number()
+		s.Min = number()
+		s.Max = number()
+		s.Sum = number()
 	}
 	if !hasWeight {
 		return nil

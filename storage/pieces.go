@@ -142,18 +142,20 @@ func anyWithin(times []int64, from, to int64) bool {
 	return next < len(times) && times[next] < to
 }
 
-// plan covers the filed events of [from, to). A slot that an unfiled event has arrived in, or that has a cut, is read at
-// the level below.
+// plan covers the filed events of [from, to). A slot that an unfiled event has arrived in, or that has a cut, is read
+// at the level below.
 func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) error {
 	s := r.series
-	if from >= to || s.Count == 0 || from > s.last || to <= s.first {
+	reachesIn := s.Count > 0 && from <= s.last && to > s.first
+	if from >= to || !reachesIn {
 		return nil
 	}
 	if level < 0 {
 		p.addHole(from, to)
 		return nil
 	}
-	low, high := slotCeiling(from, level), slotStart(min(to, s.summarised), level)
+	low := slotCeiling(from, level)
+	high := slotStart(min(to, s.summarised), level)
 	if low >= high {
 		return r.plan(p, level-1, from, to, unfiled)
 	}
@@ -177,7 +179,10 @@ func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) 
 			return r.plan(p, level-1, start, end, unfiled)
 		}
 		part := p.store.make(len(r.positions), len(r.weighed))
-		part.first, part.last, part.count, part.unweighed = whole.first, whole.last, whole.count, whole.unweighed
+		part.first = whole.first
+		part.last = whole.last
+		part.count = whole.count
+		part.unweighed = whole.unweighed
 		for n, position := range r.positions {
 			part.stats[n] = whole.stats[position]
 		}

@@ -3,10 +3,9 @@ package storage
 import (
 	"context"
 	"errors"
+	"flipdeck/storage/record"
 	"math"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 var errOlder = errors.New("the site must be upgraded first: run it once")
@@ -62,7 +61,8 @@ type Past struct {
 
 // Position returns how far forwarding has got.
 func (r *Reader) Position(context.Context) (p Position, err error) {
-	return p, readJSON(r.pool, forwarded, &p)
+	err = readJSON(r.pool, forwarded, &p)
+	return p, err
 }
 
 // SetForwarding turns forwarding on or off. Turning it on queues every stored event that has not been forwarded,
@@ -74,7 +74,8 @@ func (c Change) SetForwarding(on, onlyNew bool) error {
 	}
 	p.On = on
 	if on && onlyNew {
-		p.Last, p.Held = c.appender.lastID, nil
+		p.Last = c.appender.lastID
+		p.Held = nil
 	}
 	return writeJSON(c.tx, forwarded, p)
 }
@@ -99,7 +100,8 @@ func (w *Writer) SavePosition(p Position) {
 func (r *Reader) Unforwarded(ctx context.Context, p Position, n int) (events []record.Event, _ Position, err error) {
 	events, p.Last, err = r.Since(ctx, p.Last)
 	if n > 0 && len(events) > n {
-		events, p.Last = events[:n], events[n-1].ID
+		events = events[:n]
+		p.Last = events[n-1].ID
 	}
 	return events, p, err
 }
@@ -118,7 +120,8 @@ func (r *Reader) Backlog(ctx context.Context, p Position) (count int64, oldest t
 			return err
 		}
 		first, stored, err := v.firstArrival(p.Last)
-		if count = min(waiting, stored); count > 0 {
+		count = min(waiting, stored)
+		if count > 0 {
 			oldest = time.UnixMilli(first)
 		}
 		return err

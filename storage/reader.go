@@ -120,7 +120,8 @@ func (r *Reader) CheckNotOwn(path string) error {
 func (r *Reader) Consistent(ctx context.Context, work func(*Reader) error) error {
 	return r.look(ctx, func(v *view) error {
 		held := *r
-		held.pool, held.held = v.tx, v
+		held.pool = v.tx
+		held.held = v
 		return work(&held)
 	})
 }

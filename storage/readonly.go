@@ -44,7 +44,8 @@ type fileState [2]struct{ size, modified int64 }
 func stateOf(path string) (state fileState) {
 	for i, name := range []string{path, beside(path, logSuffix)} {
 		if info, err := os.Stat(name); err == nil {
-			state[i].size, state[i].modified = info.Size(), info.ModTime().UnixNano()
+			state[i].size = info.Size()
+			state[i].modified = info.ModTime().UnixNano()
 		}
 	}
 	return state

@@ -2,6 +2,7 @@ package storage
 
 import (
 	"errors"
+	"flipdeck/storage/record"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -9,8 +10,6 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
-
-	"flipdeck/storage/record"
 )
 
 // asVisitor runs work as a user whom the permissions of files bind, which root is not.
@@ -30,8 +29,10 @@ func TestASiteOnAReadOnlyShareIsReadWhole(t *testing.T) {
 		"closed": {""}, "with its log": {"", logSuffix}, "with its log and index": {"", logSuffix, indexSuffix},
 	} {
 		t.Run(name, func(t *testing.T) {
-			original, share := filepath.Join(t.TempDir(), "s"), t.TempDir()
-			s, path := must(Open(original)), filepath.Join(share, "s")
+			original := filepath.Join(t.TempDir(), "s")
+			share := t.TempDir()
+			s := must(Open(original))
+			path := filepath.Join(share, "s")
 			network := Network{Name: "line1"}
 			check(s.Change(func(c Change) error { return c.SaveNetwork(&network) }))
 			for range 100 {

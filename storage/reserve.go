@@ -50,7 +50,8 @@ func (r *reserve) take() error {
 		r.held = 0
 		return errFull
 	}
-	r.held, r.owed = size, 0
+	r.held = size
+	r.owed = 0
 	return nil
 }
 
@@ -59,7 +60,8 @@ func (r *reserve) spend() bool {
 	if r.held == 0 {
 		return false
 	}
-	r.held, r.owed = 0, r.held
+	r.owed = r.held
+	r.held = 0
 	return os.Remove(r.name) == nil
 }
 

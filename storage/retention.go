@@ -4,12 +4,11 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"slices"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 const (
@@ -44,8 +43,10 @@ func (l *Loss) add(o Loss) {
 	if l.Count == 0 {
 		l.First, l.Last = o.First, o.Last
 	}
-	l.Count, l.Unforwarded = l.Count+o.Count, l.Unforwarded+o.Unforwarded
-	l.First, l.Last = min(l.First, o.First), max(l.Last, o.Last)
+	l.Count += o.Count
+	l.Unforwarded += o.Unforwarded
+	l.First = min(l.First, o.First)
+	l.Last = max(l.Last, o.Last)
 }
 
 // doomed chooses the events to delete.
@@ -60,7 +61,8 @@ type doomed struct {
 func (d doomed) sent(s *openSeries) int64 { return d.forwarded.sent(Origin{s.Network, s.Device}) }
 
 func (d doomed) takes(r *row) bool {
-	return r.ID >= d.firstID && r.ID <= d.lastID && r.Time < d.before && arrivalOf(r) < d.arrivedBefore
+	inEra := r.ID >= d.firstID && r.ID <= d.lastID
+	return inEra && r.Time < d.before && arrivalOf(r) < d.arrivedBefore
 }
 
 // Retain deletes what a site is not to keep, in short steps, and gives the room back to the disk. It works while that
@@ -94,13 +96,14 @@ func (s *Site) standing() (now standing, err error) {
 	err = s.do(func(tx *sql.Tx) error {
 		var p Position
 		eras, err := readEras(tx)
-		if err = errors.Join(err, readJSON(tx, forwarded, &p), s.appender.load(tx)); err != nil {
+		err = errors.Join(err, readJSON(tx, forwarded, &p), s.appender.load(tx))
+		if err != nil {
 			return err
 		}
 		if n := len(eras); n > 0 {
 			eras[n-1].last = s.appender.lastID // the next event may be dated by another setting of the clock
 		}
-		now = standing{joinEras(eras), s.clock.now(), s.clock.Skew, p}
+		now = standing{eras: joinEras(eras), now: s.clock.now(), skew: s.clock.Skew, sent: p}
 		return nil
 	})
 	return now, err
@@ -153,7 +156,8 @@ func (s *Site) retainSize(ctx context.Context, limit int64) error {
 		if err := s.shrink(ctx); err != nil {
 			return err
 		}
-		if size, err = s.sizeInUse(ctx); err != nil || size <= goal {
+		size, err = s.sizeInUse(ctx)
+		if err != nil || size <= goal {
 			return err
 		}
 		// Old events may take more room than the rest, so it goes half of the way each time.
@@ -213,7 +217,9 @@ func (s *Site) dropFirst(ctx context.Context, choices []doomed, count int) (int6
 			return 0, err
 		}
 		if found {
-			old.before, old.arrivedBefore, old.bySize = arrival+1, arrival+1, true
+			old.before = arrival + 1
+			old.arrivedBefore = arrival + 1
+			old.bySize = true
 			return s.dropAll(ctx, old)
 		}
 	}
@@ -224,8 +230,11 @@ func (s *Site) dropFirst(ctx context.Context, choices []doomed, count int) (int6
 // so it reads in order of time until n are known to have arrived by then.
 func (r *Reader) nthArrival(ctx context.Context, among doomed, n int) (at int64, found bool, err error) {
 	var arrivals []int64
-	span := Span{To: time.UnixMilli(max(among.before, math.MinInt64/2)),
-		after: among.firstID - 1, through: among.lastID}
+	span := Span{
+		To:      time.UnixMilli(max(among.before, math.MinInt64/2)),
+		after:   among.firstID - 1,
+		through: among.lastID,
+	}
 	err = r.look(ctx, func(v *view) error {
 		return v.scan(ctx, v.seriesWhere(func(*Series) bool { return true }), span, nil, func(e *record.Event) bool {
 			if arrived := e.Arrived.UnixMilli(); arrived < among.arrivedBefore {

@@ -3,14 +3,13 @@ package storage
 import (
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 const day = 24 * time.Hour
@@ -47,7 +46,8 @@ func (c *clocked) closeFor(d time.Duration) {
 // arrive stores an event that has some age and size as it arrives.
 func (c *clocked) arrive(text string, age time.Duration, size int) {
 	e := level(1, c.now().Add(-age), text)
-	e.Arrived, e.Raw = c.now(), make([]byte, size)
+	e.Arrived = c.now()
+	e.Raw = make([]byte, size)
 	c.Add(e)
 	check(c.Flush())
 }
@@ -161,11 +161,15 @@ func TestASizeLimitDeletesOnlyTheExcessWhateverOneEventsTime(t *testing.T) {
 		c.addMonth(count)
 		c.Add(level(1, c.now().AddDate(1, 0, 0), "1"))
 		check(c.Retain(t.Context(), Retention{Bytes: limit}))
-		size, kept, losses := must(c.Size(t.Context())), everything(c.Reader), c.losses()
-		if size > limit || size < limit*0.95 || kept[0].ID != int64(count+2-len(kept)) {
+		size := must(c.Size(t.Context()))
+		kept := everything(c.Reader)
+		losses := c.losses()
+		justUnder := size <= limit && size >= limit*0.95
+		if !justUnder || kept[0].ID != int64(count+2-len(kept)) {
 			t.Errorf("%d events from the id %d take %d bytes", len(kept), kept[0].ID, size)
 		}
-		if len(losses) != 1 || !losses[0].BySize || losses[0].Count != int64(count+1-len(kept)) || len(c.losses()) > 0 {
+		told := len(losses) == 1 && losses[0].BySize && losses[0].Count == int64(count+1-len(kept))
+		if !told || len(c.losses()) > 0 {
 			t.Errorf("%+v", losses)
 		}
 	})
@@ -191,7 +195,8 @@ func TestABrokerThatIsDownCostsNoRoomAndItsLossIsCounted(t *testing.T) {
 		c.SavePosition(Position{Last: 100})
 		check(c.Retain(t.Context(), Retention{Bytes: 2_000_000}))
 		losses := c.losses()
-		if c.Stored() < 1500 || len(losses) != 1 || losses[0].Unforwarded != losses[0].Count-100 {
+		counted := len(losses) == 1 && losses[0].Unforwarded == losses[0].Count-100
+		if c.Stored() < 1500 || !counted {
 			t.Errorf("%d events are left: %+v", c.Stored(), losses)
 		}
 		waiting, _, err := c.Backlog(t.Context(), must(c.Position(t.Context())))
@@ -205,7 +210,8 @@ func TestASizeLimitThatCannotBeMetKeepsTheNewestAndSaysSo(t *testing.T) {
 	withClock(t, func(t *testing.T, c *clocked) {
 		c.arrive("1", 0, 3_000_000)
 		err := c.Retain(t.Context(), Retention{Bytes: 2_000_000})
-		if err == nil || !strings.Contains(err.Error(), "raise its limit") || c.Stored() != 1 {
+		saysSo := err != nil && strings.Contains(err.Error(), "raise its limit")
+		if !saysSo || c.Stored() != 1 {
 			t.Errorf("%d events, %v", c.Stored(), err)
 		}
 	})

@@ -5,11 +5,10 @@ import (
 	"database/sql"
 	"encoding/binary"
 	"encoding/hex"
-	"strings"
-	"time"
-
 	"flipdeck/storage/internal/block"
 	"flipdeck/storage/record"
+	"strings"
+	"time"
 )
 
 // row is an event as it is stored, without its series.
@@ -43,24 +42,36 @@ func ticksOf(age int64, tick time.Duration) uint64 {
 }
 
 func (s *openSeries) rowOf(e *record.Event, id int64) row {
-	r := row{Time: e.Time.UnixMilli(), ID: id, Age: badAge, Offset: e.Offset, Raw: e.Raw,
-		Vals: s.encodeValues(e.Values)}
+	r := row{
+		Time:   e.Time.UnixMilli(),
+		ID:     id,
+		Age:    badAge,
+		Offset: e.Offset,
+		Raw:    e.Raw,
+		Vals:   s.encodeValues(e.Values),
+	}
 	if !e.BadAge {
 		r.Age = max(0, e.Arrived.UnixMilli()-r.Time)
 	}
 	follows := !e.BadAge && s.Tick > 0 && ticksOf(r.Age, s.Tick) == e.Ticks
 	if e.HasTicks && !follows {
-		r.Ticks, r.HasTicks = int64(e.Ticks), true
+		r.Ticks = int64(e.Ticks)
+		r.HasTicks = true
 	}
 	return r
 }
 
 // read fills an event from a row, and reuses the room that it has.
 func (s *Series) read(r *row, e *record.Event) {
-	e.Source, e.ID, e.BadAge, e.Offset = s.Source, r.ID, r.Age < 0, r.Offset
-	e.Time, e.Arrived = time.UnixMilli(r.Time), time.UnixMilli(arrivalOf(r))
+	e.Source = s.Source
+	e.ID = r.ID
+	e.BadAge = r.Age < 0
+	e.Offset = r.Offset
+	e.Time = time.UnixMilli(r.Time)
+	e.Arrived = time.UnixMilli(arrivalOf(r))
 	e.Ticks, e.HasTicks = uint64(r.Ticks), r.HasTicks
-	if !r.HasTicks && !e.BadAge && s.Tick > 0 {
+	ticksFollow := !e.BadAge && s.Tick > 0
+	if !r.HasTicks && ticksFollow {
 		e.Ticks, e.HasTicks = ticksOf(r.Age, s.Tick), true
 	}
 	e.Raw = append(e.Raw[:0], r.Raw...)
@@ -75,7 +86,9 @@ func appendRow(args []any, series int64, r *row) []any {
 	if r.HasTicks {
 		ticks = r.Ticks
 	}
-	return append(appendCommon(append(args, series), r), ticks)
+	args = append(args, series)
+	args = appendCommon(args, r)
+	return append(args, ticks)
 }
 
 // appendCommon appends the values between a row's series and its ticks.
@@ -123,10 +136,14 @@ func selectRows(tx *sql.Tx, query string, args ...any) ([]row, error) {
 	if raw == nil {
 		raw = []byte{}
 	}
-	rows, withTicks := make([]row, count), ticks.integer()
+	rows := make([]row, count)
+	withTicks := ticks.integer()
 	for i := range rows {
 		r := &rows[i]
-		r.Time, r.ID, r.Age, r.Offset = times.integer(), ids.integer(), ages.integer(), uint32(offsets.integer())
+		r.Time = times.integer()
+		r.ID = ids.integer()
+		r.Age = ages.integer()
+		r.Offset = uint32(offsets.integer())
 		r.Vals = vals.line()
 		size := sizes.integer()
 		if size > int64(len(raw)) {
@@ -136,7 +153,8 @@ func selectRows(tx *sql.Tx, query string, args ...any) ([]row, error) {
 			r.Raw, raw = raw[:size:size], raw[size:]
 		}
 		if r.ID == withTicks {
-			r.Ticks, r.HasTicks = ticks.integer(), true
+			r.Ticks = ticks.integer()
+			r.HasTicks = true
 			withTicks = ticks.integer()
 		}
 	}
@@ -193,10 +211,12 @@ func decodeRow(b []byte) row {
 	in := varints{bytes: b}
 	r := row{ID: in.signed(), Time: in.signed(), Age: in.signed(), Offset: uint32(in.signed())}
 	size := in.signed()
-	if in.damaged || size < 0 || size > int64(len(in.bytes)) {
+	fits := size >= 0 && size <= int64(len(in.bytes))
+	if in.damaged || !fits {
 		return row{}
 	}
-	r.Raw, r.Vals = in.bytes[:size], string(in.bytes[size:])
+	r.Raw = in.bytes[:size]
+	r.Vals = string(in.bytes[size:])
 	return r
 }
 
@@ -206,10 +226,15 @@ type varints struct {
 	damaged bool
 }
 
+func (v *varints) fail() {
+	v.bytes = nil
+	v.damaged = true
+}
+
 func (v *varints) unsigned() uint64 {
 	n, size := binary.Uvarint(v.bytes)
 	if size <= 0 {
-		v.bytes, v.damaged = nil, true
+		v.fail()
 		return 0
 	}
 	v.bytes = v.bytes[size:]

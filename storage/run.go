@@ -39,7 +39,8 @@ type run struct {
 func (g *reading) run(s *Series, times stretch, load func(*run) error) *run {
 	r := &run{reading: g, series: s, read: Mark{times.first, 0}, end: times.last, load: load}
 	if g.Backward {
-		r.read, r.end = Mark{times.last, math.MaxInt64}, times.first
+		r.read = Mark{times.last, math.MaxInt64}
+		r.end = times.first
 	}
 	if g.Beyond != nil {
 		r.advance(*g.Beyond)
@@ -72,7 +73,9 @@ func (r *run) beyondEnd(time int64) bool { return (time-r.end)*int64(r.sign) > 0
 func (r *run) lastID() int64 { return min(r.through, r.series.lastID) }
 
 func (r *run) wants(time, id int64) bool {
-	return id > r.after && id <= r.lastID() && Mark{time, id}.compare(r.read)*r.sign > 0 && !r.beyondEnd(time)
+	chosen := id > r.after && id <= r.lastID()
+	unread := Mark{time, id}.compare(r.read)*r.sign > 0
+	return chosen && unread && !r.beyondEnd(time)
 }
 
 // sifts reports whether most rows may be passed over, so that a run reads on without holding them.
@@ -99,7 +102,8 @@ func (r *run) step() bool {
 		r.at = placeOf(&r.rows[0])
 		return true
 	}
-	r.at, r.rows = r.read, nil
+	r.at = r.read
+	r.rows = nil
 	return r.load != nil && !r.beyondEnd(r.read.time)
 }
 

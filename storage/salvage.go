@@ -4,13 +4,12 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flipdeck/storage/safefile"
 	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strings"
-
-	"flipdeck/storage/safefile"
 )
 
 // Salvaged is what Salvage could read.
@@ -24,9 +23,23 @@ type salvagedTable struct{ name, key string }
 
 // salvagedTables leaves out the events, and all that can be worked out again.
 var salvagedTables = []salvagedTable{
-	{"settings", ""}, {"profiles", ""}, {"profile_texts", "id"}, {"networks", "id"}, {"devices", "id"}, {"keys", "id"},
-	{"cursors", "device"}, {"counters", "key_tag"}, {"notes", "id"}, {"rules", "id"}, {"alarms", "id"},
-	{"waits", "rule"}, {"eras", "first"}, {"series", "id"}, {"fields", "series"}, {"fresh", "id"}, {"blocks", "id"},
+	{"settings", ""},
+	{"profiles", ""},
+	{"profile_texts", "id"},
+	{"networks", "id"},
+	{"devices", "id"},
+	{"keys", "id"},
+	{"cursors", "device"},
+	{"counters", "key_tag"},
+	{"notes", "id"},
+	{"rules", "id"},
+	{"alarms", "id"},
+	{"waits", "rule"},
+	{"eras", "first"},
+	{"series", "id"},
+	{"fields", "series"},
+	{"fresh", "id"},
+	{"blocks", "id"},
 	{"claims", "tag"},
 }
 
@@ -73,7 +86,8 @@ func openDamaged(path string) (*sql.DB, error) {
 	}
 	// Only with writable_schema does SQLite read a file that has been cut short, and that must be set before it is
 	// opened.
-	db, version := sql.OpenDB(connector{"file::memory:", "PRAGMA writable_schema = on"}), 0
+	db := sql.OpenDB(connector{"file::memory:", "PRAGMA writable_schema = on"})
+	var version int
 	db.SetMaxOpenConns(1)
 	_, err := db.Exec("ATTACH ? AS site", dataSource(path, options))
 	if err == nil {
@@ -225,7 +239,8 @@ func (s *salvager) copyRows(t salvagedTable, choice string, args ...any) (reache
 	if err != nil {
 		return reached, false, err
 	}
-	values, places := make([]any, len(shape)), []any{&reached}
+	values := make([]any, len(shape))
+	places := []any{&reached}
 	for i := range values {
 		places = append(places, &values[i])
 	}

@@ -1,11 +1,10 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"os"
 	"testing"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // salvaged closes a site, and opens what can be salvaged of it.
@@ -35,7 +34,8 @@ func TestSalvageLeavesPackedEventsPacked(t *testing.T) {
 	s := must(Open(sitePath(t)))
 	fillEvenly(s, 1, 20_000)
 	packAll(s, epoch.Add(19_000*time.Second))
-	want, packed := everything(s.Reader), must(s.AllSeries(t.Context()))[0].Packed()
+	want := everything(s.Reader)
+	packed := must(s.AllSeries(t.Context()))[0].Packed()
 	r := salvaged(t, s)
 	expectSame(t, "the salvaged site", everything(r), want)
 	if now := must(r.AllSeries(t.Context()))[0].Packed(); now != packed {

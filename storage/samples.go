@@ -2,10 +2,9 @@ package storage
 
 import (
 	"cmp"
-	"slices"
-
 	"flipdeck/storage/internal/block"
 	"flipdeck/storage/record"
+	"slices"
 )
 
 // samples is some fields of some events, in order of time.
@@ -16,7 +15,8 @@ type samples struct {
 }
 
 func (s *samples) grow(events int) {
-	s.times, s.values = slices.Grow(s.times, events), slices.Grow(s.values, events*s.width)
+	s.times = slices.Grow(s.times, events)
+	s.values = slices.Grow(s.values, events*s.width)
 }
 
 func (r *pieceReader) add(s *samples, time int64, vals string) {
@@ -43,7 +43,8 @@ func (s *samples) merge(later *samples) *samples {
 		return later
 	}
 	ordered := len(later.times) == 0 || later.times[0] >= s.times[len(s.times)-1]
-	s.times, s.values = append(s.times, later.times...), append(s.values, later.values...)
+	s.times = append(s.times, later.times...)
+	s.values = append(s.values, later.values...)
 	if ordered {
 		return s
 	}
@@ -129,7 +130,9 @@ func (r *pieceReader) packedSamples(holes []hole) (*samples, error) {
 
 // seekBlock reads the first block that reaches a time, unless that is at hand.
 func (r *pieceReader) seekBlock(time int64) error {
-	if r.sought && time > r.blockFrom && (r.block == nil || time <= r.block.last.time) {
+	notPassed := r.block == nil || time <= r.block.last.time
+	atHand := r.sought && time > r.blockFrom && notPassed
+	if atHand {
 		return nil
 	}
 	err := r.readBlockAfter(Mark{time, 0})
@@ -141,7 +144,9 @@ func (r *pieceReader) readBlockAfter(place Mark) (err error) {
 	if err := r.ctx.Err(); err != nil {
 		return err
 	}
-	r.sought, r.blockFrom, r.columns = true, place.time, nil
+	r.sought = true
+	r.blockFrom = place.time
+	r.columns = nil
 	r.block, err = blockAfter(r.tx, r.series.ID, place)
 	return err
 }

@@ -3,11 +3,10 @@ package storage
 import (
 	"cmp"
 	"context"
+	"flipdeck/storage/record"
 	"iter"
 	"math"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // Span selects events, and gives their order.
@@ -56,7 +55,8 @@ func (r *Reader) Scan(ctx context.Context, series []*Series, span Span) iter.Seq
 }
 
 func (r *Reader) scan(ctx context.Context, series []*Series, span Span, reached func(int64),
-	take func(*record.Event) bool) error {
+	take func(*record.Event) bool,
+) error {
 	return r.lookAt(ctx, span, func(v *view) error { return v.scan(ctx, series, span, reached, take) })
 }
 
@@ -79,9 +79,11 @@ func (r *Reader) Page(ctx context.Context, series []*Series, span Span, n int) (
 // Search is Page for a scan that may take long. It tells again and again what it has found so far, and how far it has
 // come.
 func (r *Reader) Search(ctx context.Context, series []*Series, span Span, n int,
-	tell func(found []record.Event, done float64)) (events []record.Event, err error) {
+	tell func(found []record.Event, done float64),
+) (events []record.Event, err error) {
 	var reached func(int64)
-	if first, last := Extent(series); tell != nil {
+	if tell != nil {
+		first, last := Extent(series)
 		whole := span.times().within(stretch{first.UnixMilli(), last.UnixMilli()})
 		reached = func(at int64) {
 			done := float64(at-whole.first) / float64(max(whole.last-whole.first, 1))
@@ -108,7 +110,8 @@ func (r *Reader) Recent(ctx context.Context, series []*Series, n int) ([]record.
 
 // scan hands out the events of some series in order, and tells reached how far it has got, as drain does.
 func (v *view) scan(ctx context.Context, series []*Series, span Span, reached func(int64),
-	take func(*record.Event) bool) error {
+	take func(*record.Event) bool,
+) error {
 	m, err := v.merge(series, span)
 	if err != nil {
 		return err
@@ -143,7 +146,8 @@ func (v *view) scanAhead(ctx context.Context, series []*Series, span Span, take 
 		defer close(batches)
 		batch := make([]found, 0, batchSize)
 		readErr = m.drain(reading, nil, func(s *Series, r *row) bool {
-			if batch = append(batch, found{s, *r}); len(batch) == batchSize {
+			batch = append(batch, found{s, *r})
+			if len(batch) == batchSize {
 				batches <- batch
 				batch = make([]found, 0, batchSize)
 			}

@@ -47,7 +47,8 @@ func readHeader(path string) (h header, err error) {
 	db := connect(path, "mode=ro&immutable=1", "")
 	defer func() { _ = db.Close() }() // it was only read
 	err = db.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&h.application, &h.version)
-	if err == nil && h.application == applicationID && h.version >= stampedSince {
+	isStamped := h.application == applicationID && h.version >= stampedSince
+	if err == nil && isStamped {
 		err = db.QueryRow("SELECT (SELECT stamp FROM stamp)").Scan(&h.stamp)
 	}
 	return h, err

@@ -1,14 +1,13 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 	"testing"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // fillCrowd writes slowly drifting levels of more series than a scan asks one by one, with late events and one burst.
@@ -46,21 +45,26 @@ func oneByOne(t *testing.T, s *Site, c *Catalog) (all []record.Event) {
 }
 
 func TestPagesAndSearchesOfManySeriesEqualAPlainScan(t *testing.T) {
-	s, rng := newSite(t), rand.New(rand.NewPCG(1, 9))
+	s := newSite(t)
+	rng := rand.New(rand.NewPCG(1, 9))
 	fillCrowd(s, rng)
 	catalog := must(s.Catalog(t.Context()))
 	all := oneByOne(t, s, catalog)
 	for round := range 40 {
-		text, limit := strconv.Itoa(rng.IntN(64)), math.MaxInt
+		text := strconv.Itoa(rng.IntN(64))
+		limit := math.MaxInt
 		if round%4 == 0 {
 			text, limit = "", 300
 		}
-		ordered, span := slices.Clone(all), Span{Backward: rng.IntN(2) == 0}
+		ordered := slices.Clone(all)
+		span := Span{Backward: rng.IntN(2) == 0}
 		if span.Backward {
 			slices.Reverse(ordered)
 		}
-		if skipped := rng.IntN(len(all)); round > 4 {
-			span.Beyond, ordered = MarkOf(&ordered[skipped]), ordered[skipped+1:]
+		skipped := rng.IntN(len(all))
+		if round > 4 {
+			span.Beyond = MarkOf(&ordered[skipped])
+			ordered = ordered[skipped+1:]
 		}
 		want := slices.DeleteFunc(ordered, func(e record.Event) bool { return text != "" && e.Value("level") != text })
 		series, matching := catalog.Select(Filter{Text: text})

@@ -3,11 +3,10 @@ package storage
 import (
 	"context"
 	"database/sql"
+	"flipdeck/storage/record"
 	"slices"
 	"strings"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // Series is all the events of one name from one device, as it stood when it was read.
@@ -37,7 +36,8 @@ func (s *Series) Packed() int64 { return s.packed }
 
 // holds reports whether each value of a field stands until the next. A reading is logged when it changes.
 func holds(kind record.Kind, f *record.Field) bool {
-	return f.Shape == record.State || f.Shape == record.Number && (f.Hold || kind == record.Reading)
+	numberStands := f.Hold || kind == record.Reading
+	return f.Shape == record.State || f.Shape == record.Number && numberStands
 }
 
 // positionOf returns where the series has a field with the same name, unit and shape, or -1.
@@ -105,13 +105,23 @@ func loadSeries(tx *sql.Tx) (all []*Series, _ error) {
 	byID := map[int64]*Series{}
 	for c.text != "" {
 		s := &Series{ID: c.integer()}
-		s.Network, s.Device, s.Port = c.integer(), c.integer(), int(c.integer())
-		s.Kind, s.Name = record.Kind(c.bytes()), string(c.bytes())
-		s.Digest, s.Tick = c.integer(), time.Duration(c.integer())
-		s.Count, s.first, s.last = c.integer(), c.integer(), c.integer()
-		s.summarised, s.waiting, s.filed, s.packed = c.integer(), c.integer(), c.integer(), c.integer()
+		s.Network = c.integer()
+		s.Device = c.integer()
+		s.Port = int(c.integer())
+		s.Kind = record.Kind(c.bytes())
+		s.Name = string(c.bytes())
+		s.Digest = c.integer()
+		s.Tick = time.Duration(c.integer())
+		s.Count = c.integer()
+		s.first = c.integer()
+		s.last = c.integer()
+		s.summarised = c.integer()
+		s.waiting = c.integer()
+		s.filed = c.integer()
+		s.packed = c.integer()
 		s.latest = decodeRow(c.bytes())
-		all, byID[s.ID] = append(all, s), s
+		all = append(all, s)
+		byID[s.ID] = s
 	}
 	return all, loadFields(tx, byID)
 }
@@ -141,10 +151,13 @@ func loadFields(tx *sql.Tx, series map[int64]*Series) error {
 // count takes a row into the series' count and range.
 func (s *Series) count(r *row) {
 	if s.Count == 0 {
-		s.first, s.last, s.summarised = r.Time, r.Time, r.Time
+		s.first = r.Time
+		s.last = r.Time
+		s.summarised = r.Time
 	}
 	s.Count++
-	s.first, s.last = min(s.first, r.Time), max(s.last, r.Time)
+	s.first = min(s.first, r.Time)
+	s.last = max(s.last, r.Time)
 	if r.ID >= s.latest.ID {
 		s.latest = *r
 	}

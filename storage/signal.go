@@ -2,11 +2,10 @@ package storage
 
 import (
 	"cmp"
+	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strings"
-
-	"flipdeck/storage/record"
 )
 
 // Signal is one chartable field of one device. For an event with nothing else to chart,
@@ -36,8 +35,8 @@ func (s Signal) Polled() bool {
 // Covers reports whether a series holds events of the signal's name, kind and origin, whatever their fields.
 func (s Signal) Covers(series *Series) bool {
 	return slices.ContainsFunc(s.Series, func(own *Series) bool {
-		return own.Device == series.Device && own.Port == series.Port && own.Kind == series.Kind &&
-			own.Name == series.Name
+		sameStream := own.Device == series.Device && own.Port == series.Port
+		return sameStream && own.Kind == series.Kind && own.Name == series.Name
 	})
 }
 
@@ -67,7 +66,10 @@ func (s Signal) TellsOfOutages(series *Series) bool {
 
 // DependsOn reports whether a series holds the signal's events, or tells of its gaps or outages.
 func (s *Signal) DependsOn(series *Series) bool {
-	return series.Network == s.Series[0].Network && (s.Covers(series) || s.TellsOfGaps(series) || s.TellsOfOutages(series))
+	if series.Network != s.Series[0].Network {
+		return false
+	}
+	return s.Covers(series) || s.TellsOfGaps(series) || s.TellsOfOutages(series)
 }
 
 // Decimals returns how many decimals the device gave in the signal's last value, or 0 if that is not at hand.
@@ -93,8 +95,10 @@ func (s Signal) ByUnit() []Signal {
 			}
 			i := slices.IndexFunc(parts, func(part Signal) bool { return part.Field.Like(f) })
 			if i < 0 {
-				i, parts = len(parts), append(parts, s)
-				parts[i].Field, parts[i].Series = record.Field{}, nil
+				i = len(parts)
+				parts = append(parts, s)
+				parts[i].Field = record.Field{}
+				parts[i].Series = nil
 			}
 			if i > 0 {
 				f.States = withStates(f.States, parts[i].Field.States)
@@ -137,7 +141,8 @@ func (c *Catalog) Signals() []Signal {
 			key := signalKey{s.Device, s.Port, s.Name, f.Name}
 			place, known := places[key]
 			if !known {
-				place, places[key] = len(all), len(all)
+				place = len(all)
+				places[key] = place
 				all = append(all, Signal{Device: c.Devices[s.Device], Port: s.Port, Event: s.Name})
 				newest = append(newest, recency{})
 			}
@@ -146,7 +151,8 @@ func (c *Catalog) Signals() []Signal {
 			if own := s.recencyOf(f); known && own.before(newest[place]) {
 				earlier = f
 			} else {
-				signal.Field, newest[place] = f, own
+				signal.Field = f
+				newest[place] = own
 			}
 			signal.Field.States = withStates(signal.Field.States, earlier.States)
 			if !slices.Contains(signal.Series, s) {
@@ -188,8 +194,10 @@ func (r recency) before(o recency) bool {
 func (c *Catalog) name(all []Signal) {
 	eventOf := func(s *Signal) signalKey { return signalKey{device: s.Series[0].Device, event: s.Event} }
 	fieldOf := func(s *Signal) signalKey { return signalKey{device: s.Series[0].Device, field: s.Field.Name} }
-	firstPort, firstEvent := map[signalKey]int{}, map[signalKey]string{}
-	onPorts, inEvents := map[signalKey]bool{}, map[signalKey]bool{}
+	firstPort := map[signalKey]int{}
+	firstEvent := map[signalKey]string{}
+	onPorts := map[signalKey]bool{}
+	inEvents := map[signalKey]bool{}
 	for i := range all {
 		s := &all[i]
 		if port, seen := firstPort[eventOf(s)]; !seen {

@@ -3,10 +3,9 @@ package storage
 import (
 	"cmp"
 	"context"
+	"flipdeck/storage/record"
 	"math"
 	"slices"
-
-	"flipdeck/storage/record"
 )
 
 // signalReader reads a signal as pieces of one field, from all its series in order of time.
@@ -51,7 +50,8 @@ func (v *view) readSignal(ctx context.Context, s Signal) *signalReader {
 		if series.last >= r.times.last {
 			r.newest = series
 		}
-		r.sources, r.times = append(r.sources, src), r.times.with(src.times)
+		r.sources = append(r.sources, src)
+		r.times = r.times.with(src.times)
 	}
 	return r
 }
@@ -82,7 +82,9 @@ func (s source) readPieces(shape record.Shape, level int, from, to int64, take f
 	}
 	own := piece{stats: make([]Stat, 1), weights: []weight{blankWeight(0, shape)}}
 	return s.read(level, from, to, func(p *piece) {
-		own.first, own.last, own.count = p.first, p.last, p.count
+		own.first = p.first
+		own.last = p.last
+		own.count = p.count
 		if !s.lacks {
 			own.stats[0] = p.stats[0].renumbered(s.numbering)
 			p.weights[0].renumber(&own.weights[0], s.numbering)
@@ -103,7 +105,8 @@ func (s Stat) renumbered(numbering []int) Stat {
 		return s
 	}
 	seen := s.States
-	s.States, s.Last = 0, renumbered(s.Last, numbering)
+	s.States = 0
+	s.Last = renumbered(s.Last, numbering)
 	for own, position := range numbering {
 		s.States |= (seen >> min(own, 63) & 1) << min(position, 63)
 	}
@@ -112,7 +115,8 @@ func (s Stat) renumbered(numbering []int) Stat {
 
 func (w *weight) renumber(into *weight, numbering []int) {
 	into.reset(otherSample)
-	into.first, into.last = renumbered(w.first, numbering), renumbered(w.last, numbering)
+	into.first = renumbered(w.first, numbering)
+	into.last = renumbered(w.last, numbering)
 	into.known = w.known
 	for own, t := range w.states {
 		*into.tallyOf(numbering[own]) = t
@@ -139,7 +143,8 @@ func (r *signalReader) read(level int, from, to int64, take func(*piece)) error 
 	slices.SortStableFunc(pieces, func(a, b piece) int { return cmp.Compare(a.first, b.first) })
 	for len(pieces) > 0 {
 		count, last := tangled(pieces)
-		if count == 1 || level < 0 || !r.Holds() {
+		inOrder := count == 1 || level < 0 // one piece, or single events
+		if inOrder || !r.Holds() {
 			for i := range count {
 				take(&pieces[i])
 			}

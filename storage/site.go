@@ -54,7 +54,8 @@ func open(path string, scripts []string, o Options) (_ *Site, err error) {
 		return nil, err
 	}
 	s := &Site{}
-	if s.lock, err = acquire(path); err != nil {
+	s.lock, err = acquire(path)
+	if err != nil {
 		return nil, err
 	}
 	defer func() {
@@ -70,14 +71,16 @@ func open(path string, scripts []string, o Options) (_ *Site, err error) {
 	if err := migrate(s.db, version, scripts, o.Upgrading); err != nil {
 		return nil, err
 	}
-	if s.Reader, err = newReader(path, len(scripts)); err != nil {
+	s.Reader, err = newReader(path, len(scripts))
+	if err != nil {
 		return nil, err
 	}
 	// Reader and writer each read the list of series, so they do that side by side. The next reading tells any error.
 	var reading sync.WaitGroup
 	defer reading.Wait()
 	reading.Go(func() { _ = s.look(context.Background(), func(*view) error { return nil }) })
-	if s.Writer, err = newWriter(s.db, path, version == 0, o); err != nil {
+	s.Writer, err = newWriter(s.db, path, version == 0, o)
+	if err != nil {
 		return nil, err
 	}
 	s.writer = s.Writer

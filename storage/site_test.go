@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"math"
 	"os"
 	"path/filepath"
@@ -14,8 +15,6 @@ import (
 	"time"
 
 	"go.uber.org/goleak"
-
-	"flipdeck/storage/record"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -95,16 +94,24 @@ func TestAFileThatIsRefusedIsLeftUntouched(t *testing.T) {
 		make func(path string)
 		want error
 	}{
-		"text":             {func(p string) { check(os.WriteFile(p, []byte("address,name\n"), 0o600)) }, ErrNotASite},
-		"another database": {func(p string) { execute(p, "PRAGMA journal_mode = WAL; CREATE TABLE t (x)") }, ErrNotASite},
-		"newer site":       {func(p string) { check(must(Open(p)).Close()); execute(p, "PRAGMA user_version = 999") }, ErrNewer},
+		"text": {func(p string) { check(os.WriteFile(p, []byte("address,name\n"), 0o600)) }, ErrNotASite},
+		"another database": {func(p string) {
+			execute(p, "PRAGMA journal_mode = WAL; CREATE TABLE t (x)")
+		}, ErrNotASite},
+		"newer site": {func(p string) {
+			check(must(Open(p)).Close())
+			execute(p, "PRAGMA user_version = 999")
+		}, ErrNewer},
 		"damaged site": {func(p string) {
 			check(must(Open(p)).Close())
 			b := must(os.ReadFile(p))
 			copy(b[100:], bytes.Repeat([]byte{0xaa}, len(b)))
 			check(os.WriteFile(p, b, 0o600))
 		}, ErrDamaged},
-		"site cut short": {func(p string) { check(must(Open(p)).Close()); check(os.Truncate(p, 9000)) }, ErrDamaged},
+		"site cut short": {func(p string) {
+			check(must(Open(p)).Close())
+			check(os.Truncate(p, 9000))
+		}, ErrDamaged},
 	} {
 		path := sitePath(t)
 		c.make(path)
@@ -114,7 +121,8 @@ func TestAFileThatIsRefusedIsLeftUntouched(t *testing.T) {
 		if !errors.Is(writeErr, c.want) || !errors.Is(readErr, c.want) {
 			t.Errorf("%s: %v and %v", name, writeErr, readErr)
 		}
-		if files := must(os.ReadDir(filepath.Dir(path))); !bytes.Equal(before, must(os.ReadFile(path))) || len(files) != 1 {
+		files := must(os.ReadDir(filepath.Dir(path)))
+		if !bytes.Equal(before, must(os.ReadFile(path))) || len(files) != 1 {
 			t.Errorf("%s: the file changed, or the folder holds %v", name, files)
 		}
 	}

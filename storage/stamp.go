@@ -58,10 +58,12 @@ type checkpoints struct {
 func (c *checkpoints) before(db *sql.DB, now bool) bool {
 	var busy, frames, copied int
 	err := db.QueryRow("PRAGMA wal_checkpoint(NOOP)").Scan(&busy, &frames, &copied)
-	if err == nil && (now || frames-copied >= checkpointAfter) {
+	due := now || frames-copied >= checkpointAfter
+	if err == nil && due {
 		err = db.QueryRow("PRAGMA wal_checkpoint(PASSIVE)").Scan(&busy, &frames, &copied)
 	}
-	if err != nil || copied == frames || copied > 0 && copied != c.copied {
+	checkpointed := copied == frames || copied > 0 && copied != c.copied
+	if err != nil || checkpointed {
 		c.stamped = false
 	}
 	c.copied = copied
@@ -90,7 +92,8 @@ func logFits(name string, mark []byte) bool {
 		return true
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	log, head := bufio.NewReader(file), make([]byte, headerSize)
+	log := bufio.NewReader(file)
+	head := make([]byte, headerSize)
 	if _, err := io.ReadFull(log, head); err != nil {
 		return true
 	}

@@ -1,10 +1,9 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"math"
 	"slices"
-
-	"flipdeck/storage/record"
 )
 
 // Stat sums up one field over some events. A state counts as its position among the field's states.
@@ -29,11 +28,13 @@ func (s *Stat) Add(later Stat) {
 	if later.Seen == 0 {
 		return
 	}
-	if later.N > 0 && (s.N == 0 || later.Min < s.Min) {
-		s.Min = later.Min
-	}
-	if later.N > 0 && (s.N == 0 || later.Max > s.Max) {
-		s.Max = later.Max
+	if later.N > 0 {
+		if s.N == 0 || later.Min < s.Min {
+			s.Min = later.Min
+		}
+		if s.N == 0 || later.Max > s.Max {
+			s.Max = later.Max
+		}
 	}
 	s.Seen += later.Seen
 	s.N += later.N

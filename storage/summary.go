@@ -7,9 +7,9 @@ import (
 	"slices"
 )
 
-// Time is cut into slots at several levels, each four times as long as the last: 1.024 s, 4.096 s, and so on to 50 days.
-// A slot that ends by its series' summarised time has a stored summary if it holds enough events. Emptier slots are
-// quick to read event by event, so summaries take a small, fixed share of the file at any event rate.
+// Time is cut into slots at several levels, each four times as long as the last: 1.024 s, 4.096 s, and so on to 50
+// days. A slot that ends by its series' summarised time has a stored summary if it holds enough events. Emptier slots
+// are quick to read event by event, so summaries take a small, fixed share of the file at any event rate.
 const (
 	levels          = 12
 	denseSlot       = 16
@@ -28,7 +28,8 @@ func slotCeiling(time int64, level int) int64 {
 
 // readSummaries hands out the summaries of the slots of a level that make up [from, to), in order.
 func readSummaries(tx *sql.Tx, s *Series, level int, from, to int64,
-	take func(start int64, stored []byte) error) error {
+	take func(start int64, stored []byte) error,
+) error {
 	const query = `SELECT count(*), group_concat(slot), group_concat(length(stats)),
 		CAST(group_concat(stats, '') AS BLOB)
 		FROM summaries WHERE series = ? AND level = ? AND slot >= ? AND slot < ?` // the primary key gives the order
@@ -41,8 +42,11 @@ func readSummaries(tx *sql.Tx, s *Series, level int, from, to int64,
 		return explain(err)
 	}
 	for range count {
-		start, size := slots.integer()<<shift, sizes.integer()
-		if size < 0 || size > int64(len(stored)) || start < from || start >= to {
+		start := slots.integer() << shift
+		size := sizes.integer()
+		fits := size >= 0 && size <= int64(len(stored))
+		asked := start >= from && start < to
+		if !fits || !asked {
 			return ErrDamaged
 		}
 		if err := take(start, stored[:size]); err != nil {
@@ -78,7 +82,8 @@ func summarise(tx *sql.Tx, s *openSeries, tail []row) error {
 
 func extendSummaries(tx *sql.Tx, s *Series, tail []row) error {
 	from := s.summarised
-	s.summarised, s.waiting = max(from, s.last), 0
+	s.summarised = max(from, s.last)
+	s.waiting = 0
 	reader := allFields(context.Background(), tx, s)
 	reader.tail = tail
 	return reader.rebuild(from, s.summarised, denseSlot)
@@ -123,7 +128,8 @@ func (r *pieceReader) rebuild(from, to, dense int64) error {
 	var below []piece
 	belowLow, belowHigh := from, from // what below covers
 	for level := range levels {
-		low, high := slotStart(from, level), min(slotCeiling(to, level), slotStart(s.summarised, level))
+		low := slotStart(from, level)
+		high := min(slotCeiling(to, level), slotStart(s.summarised, level))
 		if low >= high {
 			break
 		}
@@ -144,7 +150,8 @@ func (r *pieceReader) rebuild(from, to, dense int64) error {
 		if err := slots.save(r.tx, s, dense); err != nil {
 			return err
 		}
-		below, belowLow, belowHigh = slots.pieces, low, high
+		below = slots.pieces
+		belowLow, belowHigh = low, high
 	}
 	return nil
 }
@@ -159,7 +166,8 @@ type gathering struct {
 
 func (g *gathering) take(p *piece) {
 	if start := slotStart(p.first, g.level); start != g.current {
-		g.pieces, g.current = append(g.pieces, g.store.clone(p)), start
+		g.pieces = append(g.pieces, g.store.clone(p))
+		g.current = start
 		return
 	}
 	g.pieces[len(g.pieces)-1].add(p)
@@ -168,7 +176,8 @@ func (g *gathering) take(p *piece) {
 // adopt is take for a piece that its owner has done with, and that so need not be copied.
 func (g *gathering) adopt(p *piece) {
 	if start := slotStart(p.first, g.level); start != g.current {
-		g.pieces, g.current = append(g.pieces, *p), start
+		g.pieces = append(g.pieces, *p)
+		g.current = start
 		return
 	}
 	g.pieces[len(g.pieces)-1].add(p)

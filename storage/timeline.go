@@ -1,11 +1,10 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"math"
 	"math/bits"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // Step is a time for which a value stood. Where a column has several, one step sums them up.
@@ -47,7 +46,8 @@ func newAccount(shape record.Shape) account {
 
 func (a *account) clear() {
 	a.reset(otherSample)
-	a.seen, a.times = Stat{}, nowhere
+	a.seen = Stat{}
+	a.times = nowhere
 }
 
 // typical returns the mean by time, or the state that stood longest. If no time has passed, that is the last value.
@@ -107,7 +107,9 @@ func newTimeline(shape record.Shape, shift int, span stretch, before *moment, tu
 		columnEnd: span.first,
 	}
 	if before != nil {
-		l.begun, l.reported, l.value = true, before.held, before.held
+		l.begun = true
+		l.reported = before.held
+		l.value = before.held
 	}
 	return l
 }
@@ -132,7 +134,8 @@ func (l *timeline) take(p *piece) {
 		l.note(p.stats[0], p.first, p.last)
 	}
 	l.events += p.count
-	l.at, l.begun = p.last, true
+	l.at = p.last
+	l.begun = true
 	l.reported, l.value = w.last, w.last
 }
 
@@ -158,11 +161,19 @@ func (l *timeline) endColumn() {
 	l.total.include(&c.weight)
 	l.total.seen.Add(c.seen)
 	c.clear()
-	l.exact, l.events = l.exact[:0], 0
+	l.exact = l.exact[:0]
+	l.events = 0
 }
 
 func stepOf(value float64, seen Stat, from, to int64) Step {
-	return Step{time.UnixMilli(from), time.UnixMilli(to), value, seen.Min, seen.Max, seen.States}
+	return Step{
+		From:   time.UnixMilli(from),
+		To:     time.UnixMilli(to),
+		Value:  value,
+		Min:    seen.Min,
+		Max:    seen.Max,
+		States: seen.States,
+	}
 }
 
 // withStep adds a step, or lengthens the last if it only continues that.
@@ -175,8 +186,9 @@ func withStep(steps []Step, next Step) []Step {
 }
 
 func (s Step) continuedBy(next Step) bool {
-	return s.Value == next.Value && s.Min == next.Min && s.Max == next.Max && s.States == next.States &&
-		s.To.Equal(next.From)
+	sameRange := s.Min == next.Min && s.Max == next.Max
+	sameValue := s.Value == next.Value && s.States == next.States
+	return sameRange && sameValue && s.To.Equal(next.From)
 }
 
 // note takes values that were seen between two times into the column.
@@ -231,7 +243,8 @@ func (l *timeline) turn() {
 	case next.kind == heardAgain:
 		l.hear(next.at)
 	case !l.silent:
-		l.silent, l.silentSince = true, next.at
+		l.silent = true
+		l.silentSince = next.at
 	}
 }
 
@@ -259,7 +272,9 @@ func (l *timeline) held() Held {
 	total := &l.total
 	h := Held{Length: time.Duration(total.known) * time.Millisecond, Any: total.seen.N > 0}
 	if h.Any && !total.isState {
-		h.Min, h.Max, h.Mean = total.seen.Min, total.seen.Max, total.typical()
+		h.Min = total.seen.Min
+		h.Max = total.seen.Max
+		h.Mean = total.typical()
 	}
 	for _, t := range total.states {
 		h.States = append(h.States, Stay{time.Duration(t.time) * time.Millisecond, t.entered})

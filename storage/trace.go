@@ -3,10 +3,9 @@ package storage
 import (
 	"cmp"
 	"context"
+	"flipdeck/storage/record"
 	"slices"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // Column sums up a field over a stretch of time about one pixel wide.
@@ -31,7 +30,8 @@ type Trace struct {
 // Trace reads one field of a series over [from, to), in between width/2 and 2×width columns.
 // With the field "", it counts the events in each Stat's Seen.
 func (r *Reader) Trace(ctx context.Context, s *Series, field string, from, to time.Time,
-	width int) (t Trace, err error) {
+	width int,
+) (t Trace, err error) {
 	if time.Since(to) < watchedFor {
 		r.attend()
 	}
@@ -63,7 +63,8 @@ func resolution(length int64, width int) (level, shift int) {
 		shift++
 	}
 	level = -1
-	for level+1 < levels && slotShift(level+1) < shift+2 && length>>slotShift(level+1) >= int64(width)/2 {
+	suits := func(level int) bool { return slotShift(level) < shift+2 && length>>slotShift(level) >= int64(width)/2 }
+	for level+1 < levels && suits(level+1) {
 		level++
 	}
 	if level >= 0 {

@@ -3,10 +3,9 @@ package storage
 import (
 	"cmp"
 	"context"
+	"flipdeck/storage/record"
 	"slices"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // turn is a moment, other than an event, at which what is known of a signal changes.
@@ -42,7 +41,8 @@ func (r *signalReader) turns(ctx context.Context, since, to, now int64) ([]turn,
 	kind := r.newest.Kind
 	watch := statusWatch{reader: r, kind: kind, now: now}
 	// A logged event has its own time, so an outage leaves nothing unknown once its backlog is in.
-	if kind != record.Logged && (r.Polled() || r.Holds()) {
+	mindsOutages := kind != record.Logged && (r.Polled() || r.Holds())
+	if mindsOutages {
 		if err := r.eventsUpTo(ctx, r.TellsOfOutages, since, to, watch.take); err != nil {
 			return nil, err
 		}
@@ -66,7 +66,8 @@ func (r *signalReader) turns(ctx context.Context, since, to, now int64) ([]turn,
 
 // eventsUpTo hands out the events of some series in [from, to), and the next, which may tell of an earlier time.
 func (r *signalReader) eventsUpTo(ctx context.Context, wanted func(*Series) bool, from, to int64,
-	take func(*record.Event) error) error {
+	take func(*record.Event) error,
+) error {
 	series := r.view.seriesWhere(wanted)
 	if len(series) == 0 {
 		return nil
@@ -94,7 +95,8 @@ type statusWatch struct {
 }
 
 func (w *statusWatch) take(e *record.Event) (err error) {
-	at, state := e.Time.UnixMilli(), e.Value(record.FieldState)
+	at := e.Time.UnixMilli()
+	state := e.Value(record.FieldState)
 	switch {
 	case !hasCome(at, w.now):
 	case e.Name == record.NamePredecessor:
@@ -194,7 +196,8 @@ func (r *signalReader) withEnd(turns []turn, now int64) ([]turn, error) {
 	return turns, nil
 }
 
-// retiredAt returns when a device went on without the events of a series: under another profile, or with other readings.
+// retiredAt returns when a device went on without the events of a series: under another profile, or with other
+// readings.
 func retiredAt(series *Series, own []*Series) int64 {
 	const readingLasts = 2 * 60_000 // one that has not changed is logged each minute
 	at := nowhere.first

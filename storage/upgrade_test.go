@@ -56,7 +56,8 @@ func TestASiteOfVersion1IsReadAsItIsAndUpgradedWithNoEventChanged(t *testing.T) 
 		t.Errorf("the progress was %v", progress)
 	}
 	waiting, _, err := s.Unforwarded(t.Context(), must(s.Position(t.Context())), 0)
-	if err != nil || len(waiting) != 1000 || waiting[0].ID != 2001 {
+	rightOnesWait := len(waiting) == 1000 && waiting[0].ID == 2001
+	if err != nil || !rightOnesWait {
 		t.Errorf("%d events wait to be forwarded, %v", len(waiting), err)
 	}
 	s.Add(level(1, epoch.Add(time.Hour), "1"))
@@ -111,7 +112,8 @@ func TestACopyOfVersion1IsRefusedBesideTheLogOfTheUpgradedSite(t *testing.T) {
 }
 
 func TestASalvagedSiteOfVersion1StillForwardsItsPast(t *testing.T) {
-	path, salvaged := version1Site(t), sitePath(t)
+	path := version1Site(t)
+	salvaged := sitePath(t)
 	execute(path, `UPDATE settings SET value = '{"On":true,"Last":3000,"Past":{"After":7}}' WHERE name = 'forwarded'`)
 	must(Salvage(t.Context(), path, salvaged, unwatched))
 	r := must(OpenReader(salvaged))

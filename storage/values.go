@@ -2,11 +2,10 @@ package storage
 
 import (
 	"encoding/json"
+	"flipdeck/storage/record"
 	"iter"
 	"slices"
 	"strings"
-
-	"flipdeck/storage/record"
 )
 
 // An event's values are stored as the inside of a JSON array, in the order of its series' fields: 61.3,"On"
@@ -23,15 +22,21 @@ func (s *openSeries) encodeValues(values []record.Value) string {
 		if at >= len(s.Fields) || !v.Like(s.Fields[at]) {
 			at = s.positionOf(v.Field)
 		}
-		if at < 0 || at < len(items) && items[at] != absent {
-			at, s.fieldsChanged = len(s.Fields), true
+		taken := at >= 0 && at < len(items) && items[at] != absent // by an earlier value of the same name
+		if at < 0 || taken {
+			at = len(s.Fields)
 			s.Fields = append(s.Fields, v.Field)
+			s.fieldsChanged = true
 		}
-		if f := &s.Fields[at]; f.Shape == record.State && !v.None && !slices.Contains(f.States, v.Text) {
-			f.States, s.fieldsChanged = append(slices.Clip(f.States), v.Text), true
+		f := &s.Fields[at]
+		isState := f.Shape == record.State && !v.None
+		if isState && !slices.Contains(f.States, v.Text) {
+			f.States = append(slices.Clip(f.States), v.Text)
+			s.fieldsChanged = true
 		}
-		if f := &s.Fields[at]; f.Hold != v.Hold {
-			f.Hold, s.fieldsChanged = v.Hold, true
+		if f.Hold != v.Hold {
+			f.Hold = v.Hold
+			s.fieldsChanged = true
 		}
 		for len(items) <= at {
 			items = append(items, absent)
@@ -42,16 +47,22 @@ func (s *openSeries) encodeValues(values []record.Value) string {
 }
 
 func encodeValue(v record.Value) string {
-	switch last := len(v.Text) - 1; {
+	switch {
 	case v.None:
 		return noValue
-	case v.Shape == record.Number && last >= 0 && '0' <= v.Text[last] && v.Text[last] <= '9':
+	case v.Shape == record.Number && endsInDigit(v.Text):
 		return v.Text
 	case !strings.ContainsFunc(v.Text, mayBeEscaped):
 		return `"` + v.Text + `"`
 	}
 	quoted, _ := json.Marshal(v.Text) // any string can be marshalled
 	return string(quoted)
+}
+
+// endsInDigit tells a finite number from NaN and the infinities.
+func endsInDigit(text string) bool {
+	last := len(text) - 1
+	return last >= 0 && '0' <= text[last] && text[last] <= '9'
 }
 
 // mayBeEscaped reports whether JSON may store a character as something else.
@@ -62,7 +73,10 @@ func storedValues(vals string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		for position := 0; vals != ""; position++ {
 			end := 0
-			for quoted := false; end < len(vals) && (quoted || vals[end] != ','); end++ {
+			for quoted := false; end < len(vals); end++ {
+				if vals[end] == ',' && !quoted {
+					break
+				}
 				switch vals[end] {
 				case '\\':
 					end++
@@ -114,7 +128,9 @@ func (s *Series) decodeValues(out []record.Value, vals string) []record.Value {
 		if !v.None {
 			v.Text = unquote(item)
 		}
-		v.None = v.None || v.Shape == record.Number && v.Text == "" // as only a damaged file has it
+		if v.Shape == record.Number && v.Text == "" { // as only a damaged file has it
+			v.None = true
+		}
 		out = append(out, v)
 	}
 	return out

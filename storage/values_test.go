@@ -1,11 +1,10 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"slices"
 	"testing"
 	"unicode/utf8"
-
-	"flipdeck/storage/record"
 )
 
 func FuzzStoredValues(f *testing.F) {
@@ -14,7 +13,9 @@ func FuzzStoredValues(f *testing.F) {
 		s := &openSeries{Series: &Series{}}
 		want := []record.Value{record.TextValue("a", first), record.TextValue("b", second)}
 		got := s.decodeValues(nil, s.encodeValues(want))
-		if utf8.ValidString(first) && utf8.ValidString(second) && !slices.EqualFunc(got, want, func(a, b record.Value) bool { return a.Text == b.Text && !a.None }) {
+		isText := utf8.ValidString(first) && utf8.ValidString(second)
+		same := func(a, b record.Value) bool { return a.Text == b.Text && !a.None }
+		if isText && !slices.EqualFunc(got, want, same) {
 			t.Fatalf("%v came back as %v", want, got)
 		}
 		// What a damaged file holds must not bring the program down.

@@ -2,10 +2,9 @@ package storage
 
 import (
 	"encoding/binary"
+	"flipdeck/storage/record"
 	"math"
 	"math/bits"
-
-	"flipdeck/storage/record"
 )
 
 // weight sums up for how long the values of a field stood, from the first of some events to the last.
@@ -31,7 +30,9 @@ func (w *weight) reset(sample float64) {
 		sample = math.NaN()
 	}
 	w.first, w.last = sample, sample
-	w.known, w.area, w.states = 0, 0, w.states[:0]
+	w.known = 0
+	w.area = 0
+	w.states = w.states[:0]
 }
 
 func (w *weight) tallyOf(state int) *tally {
@@ -56,7 +57,8 @@ func (w *weight) stand(value float64, length int64) {
 
 // change counts the entry into a state, unless that is only reported again.
 func (w *weight) change(from, to float64) {
-	if w.isState && to != from && !math.IsNaN(to) {
+	enters := to != from && !math.IsNaN(to)
+	if w.isState && enters {
 		w.tallyOf(int(to)).entered++
 	}
 }
@@ -86,11 +88,13 @@ func (w *weight) copyTo(o *weight) {
 	o.include(w)
 }
 
-// plain reports whether a field's weight follows from its stat: it had one value throughout some events, or none at all.
-// Such a weight is not stored.
+// plain reports whether a field's weight follows from its stat: it had one value throughout some events, or none at
+// all. Such a weight is not stored.
 func (s *Stat) plain(events int64) bool {
 	const beyond = 1 << 63
-	return s.N == 0 || s.N == events && s.Min == s.Max && bits.OnesCount64(s.States) <= 1 && s.States != beyond
+	oneState := bits.OnesCount64(s.States) <= 1 && s.States != beyond
+	throughout := s.N == events && s.Min == s.Max && oneState
+	return s.N == 0 || throughout
 }
 
 // follow makes it the weight of a plain stat, whose events span some milliseconds.
@@ -145,5 +149,6 @@ func (w *weight) decode(b []byte, s *Stat, length int64, states int) bool {
 	for len(in.bytes) > 0 {
 		w.states = append(w.states, tally{time: int64(in.unsigned()), entered: int64(in.unsigned())})
 	}
-	return !in.damaged && first <= uint64(states) && len(w.states) <= states
+	statesKnown := first <= uint64(states) && len(w.states) <= states
+	return !in.damaged && statesKnown
 }

@@ -4,10 +4,9 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flipdeck/storage/record"
 	"sync"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 const (
@@ -82,11 +81,13 @@ func newWriter(db *sql.DB, path string, created bool, o Options) (*Writer, error
 		w.appender.ownEra = 1
 	}
 	err := transact(db, func(tx *sql.Tx) (err error) {
-		if w.clock, err = loadClock(tx, o.Clock); err != nil {
+		w.clock, err = loadClock(tx, o.Clock)
+		if err != nil {
 			return err
 		}
 		w.appender.clock = w.clock
-		if w.cursors, err = readCursors(tx); err != nil {
+		w.cursors, err = readCursors(tx)
+		if err != nil {
 			return err
 		}
 		return errors.Join(w.loadCounters(tx), w.appender.load(tx))
@@ -126,7 +127,8 @@ func (w *Writer) Advance(s Stream, to Cursor, events ...record.Event) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.queue(events)
-	w.cursors[s], w.moved[s] = to, to
+	w.cursors[s] = to
+	w.moved[s] = to
 	signal(w.wake)
 }
 

@@ -1,23 +1,24 @@
 package storage
 
 import (
+	"flipdeck/storage/record"
 	"fmt"
 	"os"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 var epoch = time.UnixMilli(1_800_000_000_000)
 
 func level(device int64, at time.Time, text string) record.Event {
 	return record.Event{
-		Source: record.Source{Network: 1, Device: device, Port: 1, Kind: record.Logged, Name: "Level"},
-		Time:   at, Arrived: at.Add(40 * time.Millisecond), Raw: []byte{0, 0xe5, 4},
-		Values: []record.Value{{Field: record.Field{Name: "level", Unit: "%", Shape: record.Number}, Text: text}},
+		Source:  record.Source{Network: 1, Device: device, Port: 1, Kind: record.Logged, Name: "Level"},
+		Time:    at,
+		Arrived: at.Add(40 * time.Millisecond),
+		Raw:     []byte{0, 0xe5, 4},
+		Values:  []record.Value{{Field: record.Field{Name: "level", Unit: "%", Shape: record.Number}, Text: text}},
 	}
 }
 
@@ -38,10 +39,19 @@ func crashWithLog(t *testing.T, s *Site, log []byte) *Site {
 
 func TestAnEventAndItsCursorAreOnDiskTogetherWithinASecond(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s, stream := newSite(t), Stream{1, 1}
+		s := newSite(t)
+		stream := Stream{1, 1}
 		want := Cursor{
-			true, 4711, 9, epoch, epoch.Add(time.Second), 7, epoch.Add(time.Millisecond), time.Second,
-			epoch.Add(-time.Second), time.Minute,
+			Valid:      true,
+			Offset:     4711,
+			Check:      9,
+			Time:       epoch,
+			Arrived:    epoch.Add(time.Second),
+			Ticks:      7,
+			Latest:     epoch.Add(time.Millisecond),
+			Tick:       time.Second,
+			Former:     epoch.Add(-time.Second),
+			FormerTick: time.Minute,
 		}
 		s.Advance(stream, want, level(1, epoch, "61.3"))
 		synctest.Wait()
@@ -59,10 +69,12 @@ func TestAnEventAndItsCursorAreOnDiskTogetherWithinASecond(t *testing.T) {
 
 func TestAFullDiskLosesNothingAndWritingResumesWhenItClears(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s, stream := newSite(t), Stream{1, 1}
+		s := newSite(t)
+		stream := Stream{1, 1}
 		must(s.db.Exec("PRAGMA max_page_count = 1"))
 		for i := range 2000 {
-			s.Advance(stream, Cursor{Valid: true, Offset: uint32(i)}, level(1, epoch.Add(time.Duration(i)*time.Second), "1"))
+			at := epoch.Add(time.Duration(i) * time.Second)
+			s.Advance(stream, Cursor{Valid: true, Offset: uint32(i)}, level(1, at, "1"))
 		}
 		time.Sleep(5 * time.Second)
 		if err := s.Fault(); err == nil || !strings.Contains(err.Error(), "disk is full") {
@@ -74,7 +86,9 @@ func TestAFullDiskLosesNothingAndWritingResumesWhenItClears(t *testing.T) {
 		must(s.db.Exec("PRAGMA max_page_count = 100000"))
 		time.Sleep(2 * time.Second)
 		after := crashCopy(t, s)
-		if c, _ := after.Cursor(stream); s.Fault() != nil || after.Stored() != 2000 || c.Offset != 1999 {
+		c, _ := after.Cursor(stream)
+		allStored := after.Stored() == 2000 && c.Offset == 1999
+		if s.Fault() != nil || !allStored {
 			t.Errorf("fault %v, %d events, offset %d", s.Fault(), after.Stored(), c.Offset)
 		}
 	})
@@ -82,7 +96,8 @@ func TestAFullDiskLosesNothingAndWritingResumesWhenItClears(t *testing.T) {
 
 func TestAFrameCountNeverRepeats(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		path, id := sitePath(t), CounterID{-5, 17, 1}
+		path := sitePath(t)
+		id := CounterID{-5, 17, 1}
 		take := func(s *Site) int64 {
 			for {
 				if n, ok := s.Counter(id).Next(); ok {
@@ -96,7 +111,8 @@ func TestAFrameCountNeverRepeats(t *testing.T) {
 			if got := take(s); got != want {
 				t.Fatalf("count %d; want %d", got, want)
 			}
-			if synctest.Wait(); want%256 == 0 && take(crashCopy(t, s)) <= want {
+			synctest.Wait()
+			if want%256 == 0 && take(crashCopy(t, s)) <= want {
 				t.Fatalf("count %d would repeat after a crash", want)
 			}
 		}
@@ -124,8 +140,11 @@ func TestEventsComeBackAsTheyWereWritten(t *testing.T) {
 		{record.TextValue("t", "null"), record.TextValue("t", "twice")},
 	} {
 		e := level(1, epoch.Add(time.Duration(i)*time.Second), "")
-		e.Values, e.Offset, e.Raw = values, 1<<32-1, e.Raw[:i%4]
-		if e.BadAge = i == 3; e.BadAge {
+		e.Values = values
+		e.Offset = 1<<32 - 1
+		e.Raw = e.Raw[:i%4]
+		e.BadAge = i == 3
+		if e.BadAge {
 			e.Arrived = e.Time
 		}
 		s.Add(e)
@@ -133,7 +152,8 @@ func TestEventsComeBackAsTheyWereWritten(t *testing.T) {
 		want = append([]record.Event{e}, want...)
 	}
 	check(s.Flush())
-	if got := must(s.Recent(t.Context(), must(s.AllSeries(t.Context())), 99)); fmt.Sprintf("%+v", got) != fmt.Sprintf("%+v", want) {
+	got := must(s.Recent(t.Context(), must(s.AllSeries(t.Context())), 99))
+	if fmt.Sprintf("%+v", got) != fmt.Sprintf("%+v", want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 }
@@ -144,8 +164,10 @@ func TestTheHistoryViewGivesOtherProgramsARowForEachField(t *testing.T) {
 		check(c.SaveNetwork(&Network{Name: "line1"}))
 		return c.SaveDevice(&Device{Network: 1, Address: 17, Name: "Tank A"})
 	}))
-	reading, bare := level(1, epoch, "61.3"), level(1, epoch.Add(time.Millisecond), "")
-	reading.Values, bare.Values = append(reading.Values, record.TextValue("pump", "On")), nil
+	reading := level(1, epoch, "61.3")
+	bare := level(1, epoch.Add(time.Millisecond), "")
+	reading.Values = append(reading.Values, record.TextValue("pump", "On"))
+	bare.Values = nil
 	s.Add(reading, bare)
 	check(s.Flush())
 	var got string
@@ -179,7 +201,8 @@ func TestACommitCostsAboutAPageWhateverItsSeries(t *testing.T) {
 		return commits
 	}
 	round(0) // makes the series
-	before, commits := logPages(s), 0
+	before := logPages(s)
+	commits := 0
 	for n := range rounds {
 		commits += round(n + 1)
 	}
@@ -220,7 +243,8 @@ func TestCountersOfKeysThatAreGoneAreDeletedAndTheirUseIsKept(t *testing.T) {
 	s.Counter(CounterID{77, 1, 1}).SkipTo(900)
 	s.Counter(CounterID{0, 1, 1}).SkipTo(40)
 	check(s.Retain(t.Context(), Retention{}))
-	left, used := number(s, "SELECT count(*) FROM counters"), must(s.KeyUse(t.Context(), 77))
+	left := number(s, "SELECT count(*) FROM counters")
+	used := must(s.KeyUse(t.Context(), 77))
 	if left != 1 || used != 900 {
 		t.Errorf("%d counters are left, and the key's use is %d", left, used)
 	}
