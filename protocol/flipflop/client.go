@@ -122,7 +122,8 @@ func (c *Client) CaughtUp() bool { return c.caughtUp }
 
 // InDoubt reports whether the next poll is to settle a question, and so should not wait for its turn.
 func (c *Client) InDoubt() bool {
-	return c.doubts > 0 || c.phase == probing || c.phase == seeking && c.position.Valid
+	seekingAfterLoss := c.phase == seeking && c.position.Valid
+	return c.doubts > 0 || c.phase == probing || seekingAfterLoss
 }
 
 // ExpectsLate reports whether a poll has just gone unanswered, so that the next reply may be to that one.
@@ -147,33 +148,40 @@ func (c *Client) Poll() Request {
 func (c *Client) AskAgain() {
 	if c.phase == following && c.caughtUp {
 		c.enter(verifying)
-		c.caughtUp, c.askedAgain = false, true
+		c.caughtUp = false
+		c.askedAgain = true
 	}
 }
 
 // HasShownEvents reports whether the server's events have been seen, or it has said that it has none. One whose
 // offset is in doubt counts if it has the size that is known for it.
 func (c *Client) HasShownEvents() bool {
-	return c.caughtUp || c.position.Valid || c.phase == probing && c.sized
+	holdsKnownEvent := c.phase == probing && c.sized
+	return c.caughtUp || c.position.Valid || holdsKnownEvent
 }
 
 // Missed records that a poll got no usable answer in time.
 func (c *Client) Missed() {
-	c.late, c.calm = min(c.late+1, maxLate), 0
+	c.late = min(c.late+1, maxLate)
+	c.calm = 0
 }
 
 // Receive takes a reply.
 func (c *Client) Receive(h Heard) (out Outcome) {
-	if c.calm++; c.calm > 4*maxLate {
+	c.calm++
+	if c.calm > 4*maxLate {
 		c.late = 0
 	}
 	before := c.counter
 	jumped := c.counterKnown && h.Counter-before > maxCounterStep
-	c.counter, c.counterKnown, c.caughtUp = h.Counter, true, false
+	c.counter = h.Counter
+	c.counterKnown = true
+	c.caughtUp = false
 
 	switch {
 	case jumped && c.askedAgain:
-		c.counterJump, c.jumpedFrom = true, before
+		c.counterJump = true
+		c.jumpedFrom = before
 		c.enter(verifying)
 	case c.phase == verifying:
 		out.Again = c.verify(h)
@@ -182,7 +190,8 @@ func (c *Client) Receive(h Heard) (out Outcome) {
 	case c.phase == probing:
 		c.probe(h, &out)
 	case jumped:
-		c.counterJump, c.jumpedFrom = true, before
+		c.counterJump = true
+		c.jumpedFrom = before
 		c.enter(verifying)
 	default:
 		c.follow(h, &out)
@@ -195,7 +204,11 @@ func (c *Client) Receive(h Heard) (out Outcome) {
 	return out
 }
 
-func (c *Client) enter(p phase) { c.phase, c.doubts, c.askedAgain = p, 0, false }
+func (c *Client) enter(p phase) {
+	c.phase = p
+	c.doubts = 0
+	c.askedAgain = false
+}
 
 // confirmed counts a surprising reply, and reports whether there have been more than lateness can explain.
 func (c *Client) confirmed() bool {
@@ -205,7 +218,9 @@ func (c *Client) confirmed() bool {
 
 func (c *Client) follow(h Heard, out *Outcome) {
 	if h.Kind == NoEvent || h.Kind == Ephemeral {
-		c.doubts, c.repeats, c.caughtUp = 0, 0, true
+		c.doubts = 0
+		c.repeats = 0
+		c.caughtUp = true
 		return
 	}
 	// No server answers an offset with that same event, so this is a late reply, unless it never stops.
@@ -215,7 +230,8 @@ func (c *Client) follow(h Heard, out *Outcome) {
 		return
 	}
 	if split, ok := splitAt(h.Reply, c.position.Offset+1); ok {
-		c.doubts, c.counterJump = 0, false
+		c.doubts = 0
+		c.counterJump = false
 		c.accept(h, split, out)
 		return
 	}
@@ -231,9 +247,8 @@ func (c *Client) follow(h Heard, out *Outcome) {
 // verify reports whether the reply is the last event.
 func (c *Client) verify(h Heard) bool {
 	_, sameOffset := splitAt(h.Reply, c.position.Offset)
-	hasJumped := c.counterJump && !c.askedAgain && !c.countsOn(h)
 	switch {
-	case sameOffset && (!c.isLast(h.Reply) || hasJumped && c.bornSinceLast(h)):
+	case sameOffset && c.isAnotherEvent(h):
 		c.restarted = true
 		c.enter(seeking)
 	case sameOffset || c.confirmed():
@@ -242,6 +257,13 @@ func (c *Client) verify(h Heard) bool {
 		c.enter(following)
 	}
 	return sameOffset && c.phase == following
+}
+
+// isAnotherEvent reports whether a reply with the last offset shows a restart: its bytes differ, or the counter has
+// jumped and the event is too young.
+func (c *Client) isAnotherEvent(h Heard) bool {
+	hasJumped := c.counterJump && !c.askedAgain && !c.countsOn(h)
+	return !c.isLast(h.Reply) || hasJumped && c.bornSinceLast(h)
 }
 
 // isLast reports whether r repeats the last event accepted.
@@ -276,25 +298,35 @@ func (c *Client) seek(h Heard, out *Outcome) {
 		_, one := splitAt(h.Reply, 1)
 		mayBeRepeated := c.far && one // UDP can deliver the reply to the poll with 0 twice
 		mayBeLate := c.late > 0 && (c.restarted || c.far)
-		if !mayBeRepeated && !mayBeLate || c.confirmed() {
+		mayBeStale := mayBeRepeated || mayBeLate
+		if !mayBeStale || c.confirmed() {
 			c.begin(h, out)
 		}
 	case !c.position.Valid:
-		c.doubts, c.caughtUp = 0, true
+		c.doubts = 0
+		c.caughtUp = true
 	case c.confirmed(): // the history is empty, so there is no event to wait for before telling of the gap
 		out.Gap = c.gap(c.position, h.At)
-		c.position, c.restarted, c.counterJump = Position{}, false, false
-		c.doubts, c.caughtUp = 0, true
+		c.position = Position{}
+		c.restarted = false
+		c.counterJump = false
+		c.doubts = 0
+		c.caughtUp = true
 	}
 }
 
 // begin takes the first event of a run, whose offset nothing predicts.
 func (c *Client) begin(h Heard, out *Outcome) {
-	c.held, c.splits, c.tried, c.far, c.sized = h, h.Splits(), 0, false, false
+	c.held = h
+	c.splits = h.Splits()
+	c.tried = 0
+	c.far = false
+	c.sized = false
 	if c.size != nil {
 		size, known := c.size(h.Body)
 		if i := slices.IndexFunc(c.splits, func(s Split) bool { return known && len(s.Event) == size }); i >= 0 {
-			c.splits[0], c.splits[i], c.sized = c.splits[i], c.splits[0], true
+			c.splits[0], c.splits[i] = c.splits[i], c.splits[0]
+			c.sized = true
 		}
 	}
 	c.enter(probing)
@@ -319,13 +351,15 @@ func (c *Client) probe(h Heard, out *Outcome) {
 		right = c.tried
 	}
 	movedOn := h.Kind == Logged && !bytes.Equal(h.Body, c.held.Body)
+	mayBeCarry := c.sized && right > c.tried // which can make the tail of a later offset look like a match
 	switch {
-	case right >= 0 && (right <= c.tried || !c.sized): // a carry can make the tail of a later offset look like a match
+	case right >= 0 && !mayBeCarry:
 		c.settle(c.splits[right], out)
 		c.follow(h, out)
 	case !c.confirmed():
 	case c.tried+1 < len(c.splits) && !movedOn:
-		c.tried, c.doubts = c.tried+1, 0
+		c.tried++
+		c.doubts = 0
 	default:
 		c.settle(c.splits[0], out) // the server has moved on: keep the event, and let following find the gap
 	}
@@ -335,13 +369,17 @@ func (c *Client) probe(h Heard, out *Outcome) {
 func (c *Client) settle(split Split, out *Outcome) {
 	before := c.position
 	c.accept(c.held, split, out)
-	if lost := split.Offset - before.Offset - 1; before.Valid && (lost != 0 || c.restarted) {
+	lost := split.Offset - before.Offset - 1
+	wasDue := lost == 0 && !c.restarted
+	if before.Valid && !wasDue {
 		out.Gap = c.gap(before, c.position.Time)
-		if lost < maxOverrun && !c.restarted && !c.counterJump {
+		sameServer := !c.restarted && !c.counterJump
+		if lost < maxOverrun && sameServer {
 			out.Gap.Lost = lost
 		}
 	}
-	c.restarted, c.counterJump = false, false
+	c.restarted = false
+	c.counterJump = false
 	c.enter(following)
 }
 
@@ -356,8 +394,16 @@ func (c *Client) gap(before Position, to time.Time) *Gap {
 
 func (c *Client) accept(h Heard, split Split, out *Outcome) {
 	event := c.event(h, split)
-	out.Events, c.repeats = append(out.Events, event), 0
-	c.position = Position{true, split.Offset, crc32.ChecksumIEEE(split.Event), event.Time, event.Arrived, h.Delta}
+	out.Events = append(out.Events, event)
+	c.repeats = 0
+	c.position = Position{
+		Valid:   true,
+		Offset:  split.Offset,
+		Check:   crc32.ChecksumIEEE(split.Event),
+		Time:    event.Time,
+		Arrived: event.Arrived,
+		Ticks:   h.Delta,
+	}
 }
 
 func (c *Client) event(h Heard, split Split) Event {

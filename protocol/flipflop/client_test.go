@@ -20,7 +20,12 @@ type pair struct {
 }
 
 func newPair(d Dialect, capacity int, first uint32) *pair {
-	return &pair{dialect: d, client: NewClient(d, Position{}), server: NewServer(d, time.Second, capacity, first), now: time.Unix(1e9, 0)}
+	return &pair{
+		dialect: d,
+		client:  NewClient(d, Position{}),
+		server:  NewServer(d, time.Second, capacity, first),
+		now:     time.Unix(1e9, 0),
+	}
 }
 
 // log adds events that end in a byte with its top bit set, so that where the offset begins is in doubt.
@@ -196,7 +201,8 @@ func TestAWrongProfileDoesNotStallTheStream(t *testing.T) {
 func TestEveryEventIsAcceptedOnceOrCoveredByAGap(t *testing.T) {
 	for seed := range uint64(600) {
 		rng := rand.New(rand.NewPCG(seed, 0))
-		p, made := newPair(dialects[seed%2], 10, rng.Uint32()), 0
+		p := newPair(dialects[seed%2], 10, rng.Uint32())
+		made := 0
 		p.client.Describe(time.Second, func(b []byte) (int, bool) { return slices.Index(b, 0x85) + 1, true })
 		log := func(n int) {
 			for range n {
@@ -216,7 +222,8 @@ func TestEveryEventIsAcceptedOnceOrCoveredByAGap(t *testing.T) {
 			case dice == 31:
 				p.restart(rng.Uint32())
 			case dice == 32:
-				p.client, inFlight = NewClient(p.dialect, p.client.Position()), nil
+				p.client = NewClient(p.dialect, p.client.Position())
+				inFlight = nil
 				p.client.Describe(time.Second, func(b []byte) (int, bool) { return slices.Index(b, 0x85) + 1, true })
 			case dice < 50:
 				p.ask()
@@ -234,17 +241,21 @@ func TestEveryEventIsAcceptedOnceOrCoveredByAGap(t *testing.T) {
 		log(1)
 		p.drain()
 
-		next, excused := 0, false
+		next := 0
+		excused := false
 		for _, word := range p.story {
 			var n int
 			if _, err := fmt.Sscanf(word, "gap%d", &n); err == nil {
 				excused = true
 				continue
 			}
-			if _, err := fmt.Sscan(word, &n); err != nil || n < next || n > next && !excused {
+			_, err := fmt.Sscan(word, &n)
+			inTurn := n == next || n > next && excused
+			if err != nil || !inTurn {
 				t.Fatalf("seed %d: %q where %d was due, in %q", seed, word, next, p.story)
 			}
-			next, excused = n+1, false
+			next = n + 1
+			excused = false
 		}
 		if next != made {
 			t.Fatalf("seed %d: stopped at %d of %d", seed, next, made)

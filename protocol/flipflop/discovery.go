@@ -47,7 +47,8 @@ type Claim struct {
 
 // AppendClaim appends the payload of Identified.
 func (d Dialect) AppendClaim(b []byte, c Claim) []byte {
-	if b = append(b, c.Address); d != Dialect2022 {
+	b = append(b, c.Address)
+	if d != Dialect2022 {
 		b = append(b, c.Ports)
 	}
 	return b

@@ -3,7 +3,6 @@ package flipflop
 import (
 	"encoding/binary"
 	"errors"
-
 	"flipdeck/protocol/postcard"
 )
 
@@ -53,7 +52,8 @@ func (h Header) number() uint32 {
 
 // nonce returns the CCM nonce. Its bytes 1 to 4 are also the associated data.
 func (h Header) nonce(payloadSize int) []byte {
-	b := binary.BigEndian.AppendUint32(append(make([]byte, 0, nonceSize), 1), h.number())
+	b := append(make([]byte, 0, nonceSize), 1)
+	b = binary.BigEndian.AppendUint32(b, h.number())
 	return append(b, byte(payloadSize), 0)
 }
 
@@ -86,16 +86,17 @@ func (d Dialect) ParseFrame(b []byte) (Sealed, error) {
 	if err == nil {
 		length, rest, err = postcard.Varint(rest, 14)
 	}
+	lengthFits := length >= micSize && length <= maxAccepted+micSize
 	switch {
 	case errors.Is(err, postcard.ErrShort):
 		return Sealed{}, ErrCutShort
-	case err != nil || length < micSize || length > maxAccepted+micSize:
+	case err != nil || !lengthFits:
 		return Sealed{}, ErrNoFrame
 	case uint64(len(rest)) < length:
 		return Sealed{}, ErrCutShort
 	}
 	header := Header{FromServer: n&4 != 0, Address: uint8(n >> 3), Port: uint8(n >> 11 & 7), Counter: uint16(n >> 16)}
-	return Sealed{header, len(b) - len(rest) + int(length), rest[:length]}, nil
+	return Sealed{Header: header, Size: len(b) - len(rest) + int(length), body: rest[:length]}, nil
 }
 
 func (d Dialect) headerNumber(b []byte) (uint32, []byte, error) {

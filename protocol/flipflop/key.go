@@ -38,11 +38,12 @@ var scientific = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d+$`)
 // Its errors never quote the text.
 func ParseKey(text string) (Key, error) {
 	if scientific.MatchString(strings.TrimSpace(text)) {
-		return Key{}, errors.New("a spreadsheet has turned the key into a number in scientific notation, which loses digits: " +
-			"format the column as Text and enter the key again")
+		return Key{}, errors.New("a spreadsheet has turned the key into a number in scientific notation, " +
+			"which loses digits: format the column as Text and enter the key again")
 	}
 	digits := strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || r == ':' || r == '-' {
+		separates := unicode.IsSpace(r) || r == ':' || r == '-'
+		if separates {
 			return -1
 		}
 		return unicode.ToLower(r)
@@ -55,7 +56,8 @@ func ParseKey(text string) (Key, error) {
 			return Key([]byte(s)), nil
 		}
 	}
-	return Key{}, fmt.Errorf("a key is 32 hex digits or 16 ASCII characters, and this one, of %d characters, is neither",
+	return Key{}, fmt.Errorf(
+		"a key is 32 hex digits or 16 ASCII characters, and this one, of %d characters, is neither",
 		len([]rune(strings.TrimSpace(text))))
 }
 

@@ -2,10 +2,9 @@ package flipflop
 
 import (
 	"errors"
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"slices"
-
-	"flipdeck/protocol/postcard"
 )
 
 // MaxCommand is the longest command that fits a request beside any offset.
@@ -38,10 +37,12 @@ func (d Dialect) ParseRequest(b []byte) (r Request, err error) {
 		if len(b) == 0 || b[0] > 1 {
 			return Request{}, errors.New("the request does not begin with an optional offset")
 		}
-		r.HasLast, b = b[0] == 1, b[1:]
+		r.HasLast = b[0] == 1
+		b = b[1:]
 	}
 	if r.HasLast {
-		if r.Last, b, err = postcard.Varint32(b); err != nil {
+		r.Last, b, err = postcard.Varint32(b)
+		if err != nil {
 			return Request{}, fmt.Errorf("the request's offset: %w", err)
 		}
 	}
@@ -82,14 +83,16 @@ func (d Dialect) AppendReply(b []byte, r Reply) []byte {
 		b = append(b, byte(r.Kind-Logged))
 	}
 	if r.Kind == Recovery {
-		return postcard.AppendVarint(postcard.AppendVarint(b, uint64(r.Start)), uint64(r.End))
+		b = postcard.AppendVarint(b, uint64(r.Start))
+		return postcard.AppendVarint(b, uint64(r.End))
 	}
 	return append(b, r.Body...)
 }
 
 // ParseReply reads the payload of a reply.
 func (d Dialect) ParseReply(b []byte) (r Reply, err error) {
-	if r.Delta, b, err = postcard.Varint(b, 64); err != nil {
+	r.Delta, b, err = postcard.Varint(b, 64)
+	if err != nil {
 		return Reply{}, fmt.Errorf("the reply's age: %w", err)
 	}
 	switch {
@@ -104,8 +107,10 @@ func (d Dialect) ParseReply(b []byte) (r Reply, err error) {
 	}
 	switch {
 	case r.Kind == Recovery:
-		b, r.Body = r.Body, nil
-		if r.Start, b, err = postcard.Varint32(b); err == nil {
+		b = r.Body
+		r.Body = nil
+		r.Start, b, err = postcard.Varint32(b)
+		if err == nil {
 			r.End, _, err = postcard.Varint32(b)
 		}
 		if err != nil {
@@ -128,7 +133,9 @@ func (r Reply) Splits() []Split {
 	var splits []Split
 	for at := max(0, len(r.Body)-5); at < len(r.Body); at++ {
 		offset, rest, err := postcard.Varint32(r.Body[at:])
-		if err == nil && len(rest) == 0 && (at > 0 || len(r.Body) == 1) {
+		endsBody := err == nil && len(rest) == 0
+		leavesEvent := at > 0 || len(r.Body) == 1 // or there is no room for one
+		if endsBody && leavesEvent {
 			splits = append(splits, Split{r.Body[:at], offset})
 		}
 	}

@@ -45,7 +45,7 @@ func (s *Scanner) Next() (Found, bool) {
 				s.discard(i)
 				wire := slices.Clone(s.pending[:sealed.Size])
 				s.pending = slices.Delete(s.pending, 0, sealed.Size)
-				return Found{frame, c, wire, len(s.pending)}, true
+				return Found{Frame: frame, Cipher: c, Wire: wire, Behind: len(s.pending)}, true
 			}
 		}
 	}
@@ -79,17 +79,20 @@ func notZero(b byte) bool { return b != 0 }
 // WellFormed reports whether stray bytes are whole frames of either dialect, which means that their key is not known.
 func WellFormed(stray []byte) bool {
 	for _, d := range []Dialect{Dialect2023, Dialect2022} {
-		rest, frames := stray, 0
+		rest := stray
+		frames := 0
 		for len(rest) > 0 {
 			if sealed, err := d.ParseFrame(rest); err == nil {
-				rest, frames = rest[sealed.Size:], frames+1
+				rest = rest[sealed.Size:]
+				frames++
 			} else if rest[0] == 0 {
 				rest = rest[1:]
 			} else {
 				break
 			}
 		}
-		if frames > 0 && (len(rest) == 0 || frames > 2) {
+		allFrames := frames > 0 && len(rest) == 0
+		if allFrames || frames > 2 {
 			return true
 		}
 	}

@@ -20,7 +20,8 @@ func scanAll(d Dialect, c *Cipher, stream []byte, piece int) (frames []Frame, st
 }
 
 func TestScannerFindsEveryFrameAmongNoiseInPiecesOfAnySize(t *testing.T) {
-	rng, cipher := rand.New(rand.NewPCG(1, 2)), NewCipher(Key{7})
+	rng := rand.New(rand.NewPCG(1, 2))
+	cipher := NewCipher(Key{7})
 	for _, d := range dialects {
 		var stream []byte
 		const count = 300
@@ -45,7 +46,8 @@ func TestScannerFindsEveryFrameAmongNoiseInPiecesOfAnySize(t *testing.T) {
 }
 
 func TestAFalseLengthDoesNotHideTheFrameBehindIt(t *testing.T) {
-	cipher, falseStart := NewCipher(Key{7}), []byte{0, 1, 8, 12, 0x7f}
+	cipher := NewCipher(Key{7})
+	falseStart := []byte{0, 1, 8, 12, 0x7f}
 	frames, stray := scanAll(Dialect2023, cipher, Dialect2023.AppendFrame(slices.Clone(falseStart), cipher, Frame{}), 1)
 	if len(frames) != 1 || !bytes.Equal(stray, falseStart) {
 		t.Errorf("frames %v, stray %x", frames, stray)
@@ -68,11 +70,13 @@ func TestPaddingIsNotStrayAndAMICMayEndInZero(t *testing.T) {
 func FuzzScanner(f *testing.F) {
 	f.Add([]byte{0, 0, 0, 4, 0xfe, 1}, uint8(3), true)
 	f.Fuzz(func(t *testing.T, noise []byte, piece uint8, old bool) {
-		d, cipher := Dialect2023, NewCipher(Key{7})
+		d := Dialect2023
+		cipher := NewCipher(Key{7})
 		if old {
 			d = Dialect2022
 		}
-		frames, _ := scanAll(d, cipher, d.AppendFrame(slices.Clone(noise), cipher, Frame{Header{Address: 200}, []byte("x")}), int(piece)+1)
+		stream := d.AppendFrame(slices.Clone(noise), cipher, Frame{Header{Address: 200}, []byte("x")})
+		frames, _ := scanAll(d, cipher, stream, int(piece)+1)
 		if len(frames) == 0 || frames[len(frames)-1].Address != 200 {
 			t.Fatalf("found %v", frames)
 		}

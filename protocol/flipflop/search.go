@@ -83,7 +83,10 @@ func NewSearch(known Addresses, likelyPort uint8) *Search {
 
 // Identify starts a round, and returns the payload to send.
 func (s *Search) Identify() []byte {
-	s.Round, s.claimed, s.garbled, s.suspects = s.Round+1, false, false, nil
+	s.Round++
+	s.claimed = false
+	s.garbled = false
+	s.suspects = nil
 	for address, f := range s.Addresses {
 		if f.Standing == Shared {
 			s.Addresses[address] = Finding{}
@@ -94,7 +97,8 @@ func (s *Search) Identify() []byte {
 
 // Claimed records an Identified message.
 func (s *Search) Claimed(c Claim) {
-	s.claimed, s.ports = true, s.ports|c.Ports
+	s.claimed = true
+	s.ports |= c.Ports
 	switch f := &s.Addresses[c.Address]; {
 	case s.taken.Has(c.Address):
 	case f.Standing != Free:
@@ -113,11 +117,8 @@ func (s *Search) NextCheck() (Check, bool) {
 	for range s.suspects {
 		s.next = (s.next + 1) % len(s.suspects)
 		u := s.suspects[s.next]
-		if f := s.Addresses[u.address]; u.port == Ports {
-			u.port, u.foreign = lowest(f.Ports), s.ports&^f.Ports
-			if f.Ports == 0 {
-				u.port, u.foreign, u.guessing, u.untried = s.likely, 0, true, ^uint8(1<<s.likely)
-			}
+		if u.port == Ports {
+			s.choosePort(u)
 		}
 		switch verdict := s.verdict(u); {
 		case verdict == Checking:
@@ -127,6 +128,18 @@ func (s *Search) NextCheck() (Check, bool) {
 		}
 	}
 	return Check{}, false
+}
+
+// choosePort picks the port on which to poll a suspect: the first that it announced, or else a guess.
+func (s *Search) choosePort(u *suspect) {
+	if announced := s.Addresses[u.address].Ports; announced != 0 {
+		u.port = lowest(announced)
+		u.foreign = s.ports &^ announced
+		return
+	}
+	u.port = s.likely
+	u.guessing = true
+	u.untried = ^uint8(1 << s.likely)
 }
 
 func lowest(ports uint8) uint8 { return uint8(bits.TrailingZeros8(ports)) }
@@ -142,17 +155,33 @@ func (s *Search) Checked(c Check, answers int, garbled bool) {
 	case garbled:
 		u.garbled++
 	case answers == 1:
-		u.clean, u.guessing, s.likely = u.clean+1, false, c.Port
-	case u.guessing && u.garbled == 0 && u.silent > 0:
-		// After every port has been tried, the likely one gets the last word: its silence may have been bad luck.
-		if u.port, u.guessing = lowest(u.untried), u.untried != 0; !u.guessing || u.untried>>s.likely&1 != 0 {
-			u.port = s.likely
-		}
-		u.untried, u.silent = u.untried&^(1<<u.port), 0
+		u.clean++
+		u.guessing = false
+		s.likely = c.Port
+	case u.guessedWrong():
+		u.guessAgain(s.likely)
 	default:
 		u.silent++
 	}
-	s.noisy = s.noisy || u.clean > 0 && u.garbled+u.silent > 0
+	if u.clean > 0 && u.garbled+u.silent > 0 {
+		s.noisy = true
+	}
+}
+
+// guessedWrong reports whether another silence shows that the port which is being tried is not the server's.
+func (u *suspect) guessedWrong() bool { return u.guessing && u.garbled == 0 && u.silent > 0 }
+
+// guessAgain moves on to another port. After every one has been tried, the likely one gets the last word: its silence
+// may have been bad luck.
+func (u *suspect) guessAgain(likely uint8) {
+	u.port = lowest(u.untried)
+	u.guessing = u.untried != 0
+	likelyIsUntried := u.untried>>likely&1 != 0
+	if !u.guessing || likelyIsUntried {
+		u.port = likely
+	}
+	u.untried &^= 1 << u.port
+	u.silent = 0
 }
 
 // verdict weighs the evidence on an address. Two servers nearly always garble each other, and one seldom is garbled,
@@ -175,12 +204,15 @@ func (s *Search) verdict(u *suspect) Standing {
 	return Checking
 }
 
-// Outlook returns the findings as they would be if the round ended now, and the share of its addresses that are decided.
+// Outlook returns the findings as they would be if the round ended now, and the share of its addresses that are
+// decided.
 func (s *Search) Outlook() (findings [256]Finding, decided float64) {
-	findings, open := s.Addresses, 0
+	findings = s.Addresses
+	open := 0
 	for _, u := range s.suspects {
 		if f := &findings[u.address]; f.Standing == Checking {
-			if f.Standing = s.verdict(u); f.Standing == Checking {
+			f.Standing = s.verdict(u)
+			if f.Standing == Checking {
 				open++
 			}
 		}
@@ -193,7 +225,8 @@ func (s *Search) EndRound() (over bool) {
 	settled := false
 	for _, u := range s.suspects {
 		f := &s.Addresses[u.address]
-		if f.Standing = s.verdict(u); f.Standing != Shared {
+		f.Standing = s.verdict(u)
+		if f.Standing != Shared {
 			s.taken.Add(u.address)
 			settled = true
 		}
@@ -204,13 +237,16 @@ func (s *Search) EndRound() (over bool) {
 		}
 		return 0
 	}
-	s.quiet, s.barren, s.stalled = count(s.quiet, !s.claimed && !s.garbled), count(s.barren, !s.claimed), count(s.stalled, !settled)
+	s.quiet = count(s.quiet, !s.claimed && !s.garbled)
+	s.barren = count(s.barren, !s.claimed)
+	s.stalled = count(s.stalled, !settled)
 
 	quietEnough := 2 // Identify itself can be lost
 	if s.noisy {
 		quietEnough = 4
 	}
-	if len(s.taken.Free()) == 0 || s.quiet >= quietEnough || s.barren >= maxBarren {
+	nothingMoreComes := s.quiet >= quietEnough || s.barren >= maxBarren
+	if len(s.taken.Free()) == 0 || nothingMoreComes {
 		return true
 	}
 	s.Crowded = s.stalled >= maxStalled || s.Round >= maxRounds

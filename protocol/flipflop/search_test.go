@@ -20,14 +20,18 @@ func TestDiscoveryVectors(t *testing.T) {
 			set.Add(uint8(address))
 		}
 		payload := set[:]
-		if want := (Claim{v.Claimed, v.Ports}); v.Message == "identified" {
+		if v.Message == "identified" {
+			want := Claim{v.Claimed, v.Ports}
 			if got, err := d.ParseClaim(v.Payload); got != want || err != nil {
 				t.Errorf("%d: %x read as %v, %v", d, v.Payload, got, err)
 			}
 			payload = d.AppendClaim(nil, want)
 		}
-		if !bytes.Equal(payload, v.Payload) || !WellFormed(v.Frame) || WellFormed(append([]byte{0xff}, v.Frame...)) {
+		if !bytes.Equal(payload, v.Payload) {
 			t.Errorf("%d: wrote %x; want %x", d, payload, v.Payload)
+		}
+		if !WellFormed(v.Frame) || WellFormed(append([]byte{0xff}, v.Frame...)) {
+			t.Errorf("%d: %x is not told from the same after a stray byte", d, v.Frame)
 		}
 	})
 }
@@ -78,9 +82,12 @@ func TestASearchEndsWhateverTheLineDoes(t *testing.T) {
 		round  func(*Search)
 		rounds int
 	}{
-		"silence":              {func(*Search) {}, 2},
-		"endless noise":        {(*Search).Garbled, maxBarren},
-		"two want one address": {func(s *Search) { s.Claimed(Claim{9, 2}); s.Claimed(Claim{9, 2}) }, maxStalled},
+		"silence":       {func(*Search) {}, 2},
+		"endless noise": {(*Search).Garbled, maxBarren},
+		"two want one address": {func(s *Search) {
+			s.Claimed(Claim{9, 2})
+			s.Claimed(Claim{9, 2})
+		}, maxStalled},
 	} {
 		s := NewSearch(Addresses{}, 1)
 		for over := false; !over && s.Round < 1000; over = s.EndRound() {

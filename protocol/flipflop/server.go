@@ -24,7 +24,11 @@ func NewServer(dialect Dialect, tick time.Duration, capacity int, first uint32) 
 }
 
 // Restart forgets all events, and gives the next one the offset first.
-func (s *Server) Restart(first uint32) { s.next, s.history, s.ephemeral = first, nil, nil }
+func (s *Server) Restart(first uint32) {
+	s.next = first
+	s.history = nil
+	s.ephemeral = nil
+}
 
 // Log adds an event to the history, pushing out the oldest if it is full.
 func (s *Server) Log(event []byte, at time.Time) {

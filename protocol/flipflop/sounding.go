@@ -1,9 +1,8 @@
 package flipflop
 
 import (
-	"slices"
-
 	"flipdeck/protocol/postcard"
+	"slices"
 )
 
 // Other returns the dialect that d is not.
@@ -82,7 +81,8 @@ func (s *Sounding) Verdict() (Dialect, bool) { return s.verdict, s.verdict != 0 
 func (s *Sounding) Answered(payload []byte) {
 	switch s.next {
 	case AskEither:
-		s.asked, s.next = true, Ask2022
+		s.asked = true
+		s.next = Ask2022
 		if s.explainsOnly(s.set, payload) {
 			s.verdict = s.set
 		} else if s.silences >= s.silencesNeeded() {
@@ -124,9 +124,11 @@ func (s *Sounding) answered2022() {
 func (s *Sounding) Missed() {
 	switch s.next {
 	case AskEither:
-		s.asked, s.troubled = true, true
+		s.asked = true
+		s.troubled = true
 	case Ask2022:
-		s.next, s.answers = AskEither, 0
+		s.next = AskEither
+		s.answers = 0
 		s.silences++
 	case AskNeither:
 		s.verdict = Dialect2022
@@ -147,7 +149,8 @@ func (s *Sounding) explainsOnly(d Dialect, payload []byte) bool {
 
 func (s *Sounding) explains(d Dialect, payload []byte) bool {
 	reply, err := d.ParseReply(payload)
-	if err != nil || reply.Kind == NoEvent || s.size == nil {
+	hasEvent := err == nil && reply.Kind != NoEvent
+	if !hasEvent || s.size == nil {
 		return false
 	}
 	if reply.Kind != Logged {

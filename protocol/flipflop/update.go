@@ -3,14 +3,13 @@ package flipflop
 import (
 	"cmp"
 	"errors"
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"iter"
 	"regexp"
 	"slices"
 	"strconv"
 	"time"
-
-	"flipdeck/protocol/postcard"
 )
 
 // How the reference implementation sends an update. All its frames go to address 0, and none is answered.
@@ -44,17 +43,25 @@ var versionPattern = regexp.MustCompile(`^v?(\d+)\.(\d+)\.(\d+)(?:-(alpha|beta)\
 
 // ParseVersion reads a version such as 1.2.3 or 1.2.3-beta.1.
 func ParseVersion(text string) (Version, error) {
-	fault := fmt.Errorf("%q is not a version that flip-flop can send: write it as 1.2.3, 1.2.3-alpha.1 or 1.2.3-beta.1, with numbers up to 255", text)
+	fault := fmt.Errorf("%q is not a version that flip-flop can send: "+
+		"write it as 1.2.3, 1.2.3-alpha.1 or 1.2.3-beta.1, with numbers up to 255", text)
 	parts := versionPattern.FindStringSubmatch(text)
 	if parts == nil {
 		return Version{}, fault
 	}
-	v := Version{Stage: map[string]Stage{"alpha": Alpha, "beta": Beta, "": Release}[parts[4]]}
+	v := Version{Stage: Release}
+	switch parts[4] {
+	case "alpha":
+		v.Stage = Alpha
+	case "beta":
+		v.Stage = Beta
+	}
 	for i, into := range map[int]*uint8{1: &v.Major, 2: &v.Minor, 3: &v.Patch, 5: &v.Number} {
 		n, err := strconv.ParseUint(cmp.Or(parts[i], "0"), 10, 8)
-		if *into = uint8(n); err != nil {
+		if err != nil {
 			return Version{}, fault
 		}
+		*into = uint8(n)
 	}
 	return v, nil
 }
@@ -64,13 +71,15 @@ func (v Version) String() string {
 	if v.Stage == Release {
 		return text
 	}
-	return fmt.Sprintf("%s-%s.%d", text, [...]string{"alpha", "beta"}[v.Stage], v.Number)
+	stages := [...]string{Alpha: "alpha", Beta: "beta"}
+	return fmt.Sprintf("%s-%s.%d", text, stages[v.Stage], v.Number)
 }
 
 // After reports whether the version is later than another.
-func (v Version) After(o Version) bool {
-	return slices.Compare([]uint8{v.Major, v.Minor, v.Patch, uint8(v.Stage), v.Number}, []uint8{o.Major, o.Minor, o.Patch, uint8(o.Stage), o.Number}) > 0
-}
+func (v Version) After(o Version) bool { return slices.Compare(v.rank(), o.rank()) > 0 }
+
+// rank returns the version's numbers, the weightiest first.
+func (v Version) rank() []uint8 { return []uint8{v.Major, v.Minor, v.Patch, uint8(v.Stage), v.Number} }
 
 // Prepare invites a server to an update. It goes under that server's key.
 type Prepare struct {
@@ -83,13 +92,19 @@ type Prepare struct {
 
 // Append appends the message's payload.
 func (p Prepare) Append(b []byte) []byte {
-	if b = append(b, p.Version.Major, p.Version.Minor, p.Version.Patch); p.Version.Stage == Release {
+	b = append(b, p.Version.Major, p.Version.Minor, p.Version.Patch)
+	if p.Version.Stage == Release {
 		b = append(b, 0)
 	} else {
 		b = append(b, 1, uint8(p.Version.Stage), p.Version.Number)
 	}
-	b = postcard.AppendVarint(append(append(b, p.Ports), p.Key[:]...), uint64(p.Length))
-	return append(b, map[bool]byte{true: 1}[p.Signed])
+	b = append(b, p.Ports)
+	b = append(b, p.Key[:]...)
+	b = postcard.AppendVarint(b, uint64(p.Length))
+	if p.Signed {
+		return append(b, 1)
+	}
+	return append(b, 0)
 }
 
 var errNoPrepare = errors.New("this is no prepare message")
@@ -97,14 +112,26 @@ var errNoPrepare = errors.New("this is no prepare message")
 // ParsePrepare reads a payload.
 func ParsePrepare(b []byte) (p Prepare, err error) {
 	const shortest = 4 + 1 + len(Key{}) + 2
-	if len(b) < shortest || b[3] > 1 || b[3] == 1 && (len(b) < shortest+2 || b[4] > uint8(Beta)) {
+	if len(b) < shortest || b[3] > 1 {
 		return p, errNoPrepare
 	}
-	if p.Version = (Version{b[0], b[1], b[2], Release, 0}); b[3] == 1 {
-		p.Version.Stage, p.Version.Number, b = Stage(b[4]), b[5], b[2:]
+	hasStage := b[3] == 1
+	stageFits := len(b) >= shortest+2 && b[4] <= uint8(Beta)
+	if hasStage && !stageFits {
+		return p, errNoPrepare
 	}
-	p.Ports, p.Key = b[4], Key(b[5:])
-	if p.Length, b, err = postcard.Varint32(b[5+len(p.Key):]); err != nil || len(b) != 1 || b[0] > 1 {
+	p.Version = Version{Major: b[0], Minor: b[1], Patch: b[2], Stage: Release}
+	b = b[4:]
+	if hasStage {
+		p.Version.Stage = Stage(b[0])
+		p.Version.Number = b[1]
+		b = b[2:]
+	}
+	p.Ports = b[0]
+	p.Key = Key(b[1:])
+	p.Length, b, err = postcard.Varint32(b[1+len(p.Key):])
+	endsInFlag := len(b) == 1 && b[0] <= 1
+	if err != nil || !endsInFlag {
 		return p, errNoPrepare
 	}
 	p.Signed = b[0] == 1
@@ -119,7 +146,9 @@ type Chunk struct {
 
 // ChunkAt returns the chunk of at most some size that begins at an offset.
 func ChunkAt(image []byte, offset, size int) Chunk {
-	return Chunk{uint32(offset), image[offset:min(offset+size, len(image), (offset/UpdateBlock+1)*UpdateBlock)]}
+	blockEnd := (offset/UpdateBlock + 1) * UpdateBlock
+	end := min(offset+size, len(image), blockEnd)
+	return Chunk{Offset: uint32(offset), Bytes: image[offset:end]}
 }
 
 // Chunks yields an image in chunks of at most some size.
@@ -127,7 +156,8 @@ func Chunks(image []byte, size int) iter.Seq[Chunk] {
 	return func(yield func(Chunk) bool) {
 		for offset := 0; offset < len(image); {
 			c := ChunkAt(image, offset, size)
-			if offset = c.End(); !yield(c) {
+			offset = c.End()
+			if !yield(c) {
 				return
 			}
 		}
@@ -139,13 +169,16 @@ func (c Chunk) End() int { return int(c.Offset) + len(c.Bytes) }
 
 // Append appends the chunk's payload.
 func (c Chunk) Append(b []byte) []byte {
-	return append(postcard.AppendVarint(postcard.AppendVarint(b, uint64(c.Offset)), uint64(len(c.Bytes))), c.Bytes...)
+	b = postcard.AppendVarint(b, uint64(c.Offset))
+	b = postcard.AppendVarint(b, uint64(len(c.Bytes)))
+	return append(b, c.Bytes...)
 }
 
 // ParseChunk reads a payload.
 func ParseChunk(b []byte) (c Chunk, err error) {
 	var size uint32
-	if c.Offset, b, err = postcard.Varint32(b); err == nil {
+	c.Offset, b, err = postcard.Varint32(b)
+	if err == nil {
 		size, c.Bytes, err = postcard.Varint32(b)
 	}
 	if err != nil || int(size) != len(c.Bytes) {

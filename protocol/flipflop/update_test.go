@@ -25,23 +25,30 @@ func TestUpdateVectors(t *testing.T) {
 		err := json.Unmarshal(line, &v)
 		var payload []byte
 		var made, read any
-		if count++; v.Message == "prepare" {
+		count++
+		if v.Message == "prepare" {
 			p := Prepare{Ports: v.Ports, Length: v.Length, Signed: v.Signed}
 			p.Version, _ = ParseVersion(v.Version)
 			p.Key, _ = ParseKey(v.UpdateKey)
-			made, payload = p, p.Append(nil)
-			if read, _ = ParsePrepare(payload); p.Version.String() != v.Version {
+			made = p
+			payload = p.Append(nil)
+			read, _ = ParsePrepare(payload)
+			if p.Version.String() != v.Version {
 				t.Errorf("%s is written as %v", v.Version, p.Version)
 			}
 		} else {
 			c := Chunk{Offset: v.Offset}
 			c.Bytes, _ = hex.DecodeString(v.Bytes)
-			made, payload = c, c.Append(nil)
+			made = c
+			payload = c.Append(nil)
 			read, _ = ParseChunk(payload)
 		}
 		key, _ := ParseKey(v.Key)
-		frame := Dialect2023.AppendFrame(nil, NewCipher(key), Frame{Header: Header{Port: UpdatePort, Counter: v.Counter}, Payload: payload})
-		if err != nil || hex.EncodeToString(payload) != v.Payload || hex.EncodeToString(frame) != v.Frame || !reflect.DeepEqual(made, read) {
+		header := Header{Port: UpdatePort, Counter: v.Counter}
+		frame := Dialect2023.AppendFrame(nil, NewCipher(key), Frame{Header: header, Payload: payload})
+		written := hex.EncodeToString(payload) == v.Payload && hex.EncodeToString(frame) == v.Frame
+		readBack := err == nil && reflect.DeepEqual(made, read)
+		if !written || !readBack {
 			t.Errorf("vector %d: %x, %v", count, frame, err)
 		}
 	}
@@ -59,7 +66,8 @@ func TestVersionsThatDoNotFitAreRefusedAndTheRestAreOrdered(t *testing.T) {
 	var last Version
 	for _, text := range []string{"0.9.9", "1.0.0-alpha.9", "1.0.0-beta.1", "1.0.0-beta.2", "v1.0.0", "1.0.10"} {
 		v, err := ParseVersion(text)
-		if err != nil || !v.After(last) || last.After(v) {
+		inOrder := v.After(last) && !last.After(v)
+		if err != nil || !inOrder {
 			t.Errorf("%s after %v: %v", text, last, err)
 		}
 		last = v
@@ -69,7 +77,9 @@ func TestVersionsThatDoNotFitAreRefusedAndTheRestAreOrdered(t *testing.T) {
 func TestNoChunkCrossesABlock(t *testing.T) {
 	size := 0
 	for c := range Chunks(make([]byte, 9000), UsualChunk) {
-		if size += len(c.Bytes); len(c.Bytes) > UsualChunk || int(c.Offset)/UpdateBlock != (c.End()-1)/UpdateBlock || size != c.End() {
+		size += len(c.Bytes)
+		fits := len(c.Bytes) <= UsualChunk && int(c.Offset)/UpdateBlock == (c.End()-1)/UpdateBlock
+		if !fits || size != c.End() {
 			t.Fatal(c.Offset, len(c.Bytes))
 		}
 	}

@@ -58,7 +58,8 @@ func (v linkVector) check(t *testing.T, d Dialect) {
 		t.Fatalf("%d: %x: %v", d, v.Frame, err)
 	}
 	got, err := sealed.Open(cipher)
-	if err != nil || got.Header != want.Header || !bytes.Equal(got.Payload, want.Payload) || sealed.Size != len(v.Frame) {
+	same := got.Header == want.Header && bytes.Equal(got.Payload, want.Payload) && sealed.Size == len(v.Frame)
+	if err != nil || !same {
 		t.Errorf("%d: %x opened as %v, %v", d, v.Frame, got, err)
 	}
 	if _, err := sealed.Open(NewCipher(Key{1})); !errors.Is(err, ErrWrongKey) {
@@ -87,22 +88,28 @@ func TestAppVectors(t *testing.T) {
 			if request.HasLast {
 				request.Last = *v.Last
 			}
-			want, payload = request, d.AppendRequest(nil, request)
+			want = request
+			payload = d.AppendRequest(nil, request)
 			got, err = d.ParseRequest(v.Payload)
 		} else {
-			reply := map[string]Reply{
+			replies := map[string]Reply{
 				"none":      {Delta: v.Delta},
 				"logged":    LoggedReply(v.Delta, v.Event, v.Offset),
 				"ephemeral": {Kind: Ephemeral, Delta: v.Delta, Body: v.Event},
 				"recovery":  {Kind: Recovery, Delta: v.Delta, Start: v.Start, End: v.End},
-			}[v.Kind]
-			want, payload = reply, d.AppendReply(nil, reply)
+			}
+			reply := replies[v.Kind]
+			want = reply
+			payload = d.AppendReply(nil, reply)
 			got, err = d.ParseReply(v.Payload)
-			if split, ok := splitAt(reply, v.Offset); v.Kind == "logged" && (!ok || !bytes.Equal(split.Event, v.Event)) {
+			split, ok := splitAt(reply, v.Offset)
+			splits := ok && bytes.Equal(split.Event, v.Event)
+			if v.Kind == "logged" && !splits {
 				t.Errorf("%d: %x does not split into %x and %d", d, v.Payload, v.Event, v.Offset)
 			}
 		}
-		if err != nil || fmt.Sprint(got) != fmt.Sprint(want) || !bytes.Equal(payload, v.Payload) {
+		read := err == nil && fmt.Sprint(got) == fmt.Sprint(want)
+		if !read || !bytes.Equal(payload, v.Payload) {
 			t.Errorf("%d: %x read as %v, %v and written as %x; want %v", d, v.Payload, got, err, payload, want)
 		}
 	})
@@ -111,15 +118,25 @@ func TestAppVectors(t *testing.T) {
 func TestKeysAreReadAsPeopleWriteThem(t *testing.T) {
 	want := Key([]byte("0123456789ABCDEF"))
 	for _, text := range []string{
-		"0123456789ABCDEF", " 0123456789ABCDEF ", "30313233343536373839414243444546", "0x30313233343536373839414243444546",
-		"30:31:32:33:34:35:36:37:38:39:41:42:43:44:45:46", "3031 3233 3435 3637 3839 4142 4344 4546",
+		"0123456789ABCDEF",
+		" 0123456789ABCDEF ",
+		"30313233343536373839414243444546",
+		"0x30313233343536373839414243444546",
+		"30:31:32:33:34:35:36:37:38:39:41:42:43:44:45:46",
+		"3031 3233 3435 3637 3839 4142 4344 4546",
 	} {
 		if got, err := ParseKey(text); got != want || err != nil {
 			t.Errorf("%q: %s, %v", text, got.Reveal(), err)
 		}
 	}
-	for text, cause := range map[string]string{"1.23E+31": "spreadsheet", "1,2345678901E+31": "spreadsheet", "secret": "6 characters"} {
-		if _, err := ParseKey(text); err == nil || !strings.Contains(err.Error(), cause) || strings.Contains(err.Error(), text) {
+	for text, cause := range map[string]string{
+		"1.23E+31":         "spreadsheet",
+		"1,2345678901E+31": "spreadsheet",
+		"secret":           "6 characters",
+	} {
+		_, err := ParseKey(text)
+		namesCause := err != nil && strings.Contains(err.Error(), cause)
+		if !namesCause || strings.Contains(err.Error(), text) {
 			t.Errorf("%q: %v", text, err)
 		}
 	}
