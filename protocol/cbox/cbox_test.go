@@ -277,6 +277,15 @@ func TestNestedAnnotationsAndTheLimits(t *testing.T) {
 	}
 }
 
+func TestALineWhoseAnnotationNeverEndsIsNotJoinedToTheNext(t *testing.T) {
+	for _, size := range []int{maxAnnotation - 1, maxAnnotation, maxAnnotation + 1} {
+		lines, _ := feed([]byte("AA,<"+strings.Repeat("x", size)+"\nDD\n"), 1000)
+		if !slices.Equal(lines, []string{ErrTooLong.Error(), "DD"}) {
+			t.Errorf("after %d bytes: %q", size, lines)
+		}
+	}
+}
+
 func TestHandshakesAndOldSchemas(t *testing.T) {
 	const text = "!BREWBLOX,4558bdae,b1698b6e,2022-03-24,2022-03-15,3.2.0,p1,8C,07,123456789012345678901234"
 	h, ok := ParseHandshake(text)

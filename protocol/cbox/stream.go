@@ -39,20 +39,18 @@ func (s *Stream) Feed(piece []byte) (items []Item) {
 		case len(s.open) >= maxAnnotation: // its end has been lost, most likely
 			items = append(items, Item{Annotation: true, Err: ErrTooLong})
 			s.open = nil
-			s.tooLong = b != '\n'
+			s.tooLong = true
+			if b == '\n' {
+				items = append(items, s.endLine())
+			}
 		case b == '>' && len(s.open) > 0:
 			start := bytes.LastIndexByte(s.open, '<')
 			items = append(items, Item{Annotation: true, Text: trim(s.open[start+1:])})
 			s.open = s.open[:start]
 		case b == '<' || len(s.open) > 0:
 			s.open = append(s.open, b)
-		case b == '\n' && s.tooLong:
-			items = append(items, Item{Err: ErrTooLong})
-			s.line = nil
-			s.tooLong = false
 		case b == '\n':
-			items = append(items, Item{Text: trim(s.line)})
-			s.line = s.line[:0]
+			items = append(items, s.endLine())
 		case len(s.line) >= maxLine:
 			s.tooLong = true
 		default:
@@ -60,6 +58,18 @@ func (s *Stream) Feed(piece []byte) (items []Item) {
 		}
 	}
 	return items
+}
+
+// endLine returns the line that a line feed has ended, and begins the next.
+func (s *Stream) endLine() Item {
+	if s.tooLong {
+		s.line = nil
+		s.tooLong = false
+		return Item{Err: ErrTooLong}
+	}
+	item := Item{Text: trim(s.line)}
+	s.line = s.line[:0]
+	return item
 }
 
 func trim(b []byte) string { return string(bytes.TrimRight(b, " \t\r\n")) }
