@@ -198,6 +198,7 @@ func (e *Engine) run(ctx context.Context) {
 			e.watchStalls()
 			e.watchKeyring()
 			e.commands.expire(now)
+			e.reviewTrials(now)
 			e.confirmKeys()
 			e.saveHandovers()
 			e.saveTicksIfDue(now)

@@ -49,7 +49,7 @@ func (r DespiteFit) apply(e *Engine) error {
 }
 
 // LatestEvents returns up to some of the latest events of each kind from each port of a device, in order of arrival.
-// They are those that a profile has to explain.
+// They are those that a profile has to explain, so those of a device that it has replaced are left out.
 func LatestEvents(ctx context.Context, history *storage.Reader, device int64, n int) ([]record.Event, error) {
 	series, err := history.DeviceSeries(ctx, device)
 	if err != nil {
@@ -68,6 +68,13 @@ func LatestEvents(ctx context.Context, history *storage.Reader, device int64, n 
 			return nil, err
 		}
 		events = append(events, recent...)
+	}
+	inherited, err := handovers(ctx, history, series)
+	if err != nil {
+		return nil, err
+	}
+	for _, last := range inherited {
+		events = slices.DeleteFunc(events, func(e record.Event) bool { return e.ID <= last })
 	}
 	slices.SortFunc(events, func(a, b record.Event) int { return cmp.Compare(a.ID, b.ID) })
 	return events, nil
@@ -161,7 +168,7 @@ func (e *Engine) describeFit(d *Device, n storage.Network, now time.Time) {
 	}
 }
 
-// ProfileDoubt returns what shows that one of the device's profiles is wrong, or "".
+// ProfileDoubt returns what shows that one of the device's profiles is wrong or may be, or "".
 func (d *Device) ProfileDoubt() string {
 	switch {
 	case d.Misfit != nil:
@@ -171,6 +178,9 @@ func (d *Device) ProfileDoubt() string {
 			d.Handover.Command)
 	case d.WrongTick != nil:
 		return d.WrongTick.Reason()
+	case d.Handover.Stage == HandoverStranded:
+		return fmt.Sprintf("Its new key is held back, since the device that tried %s first has not shown that it "+
+			"works. Rotate this one's key to try it here", d.Handover.Command)
 	}
 	return ""
 }

@@ -19,6 +19,7 @@ const (
 	HandoverWaiting  = HandoverStage(trial.Waiting)  // another device is trying the set-key command first
 	HandoverBlocked  = HandoverStage(trial.Blocked)  // that device has not taken its key
 	HandoverRefused  = HandoverStage(trial.Refused)  // this device has heard the command, and not taken the key
+	HandoverStranded = HandoverStage(trial.Stranded) // the device that tried it first is gone, or cannot go on
 )
 
 // Handover is how a device's pending key stands.
@@ -72,12 +73,35 @@ func (e *Engine) askForHandovers(devices []storage.Device, despiteFit bool) {
 func (e *Engine) followHandovers() {
 	keys := map[int64]trial.Keys{}
 	for _, d := range e.config.devices {
-		keys[d.ID] = trial.Keys{Current: d.Key.Tag(), Pending: d.PendingKey.Tag(), Removed: d.Removed}
+		keys[d.ID] = trial.Keys{Current: d.Key.Tag(), Pending: d.PendingKey.Tag()}
 		if d.PendingKey != "" && !d.Removed && !e.options.Scope.Nothing {
 			_ = e.recallEvidence(d.ID) // without that, the key is not offered
 		}
 	}
 	e.handovers.Follow(keys)
+}
+
+// reviewTrials tells the ledger how the devices that try set-key commands stand.
+func (e *Engine) reviewTrials(now time.Time) {
+	var devices map[int64]*Device // most of the time there is no trial
+	canTry := func(device int64, c trial.Command) bool {
+		if devices == nil {
+			devices = e.Latest().devicesByID()
+		}
+		return devices[device] != nil && devices[device].canTry(c)
+	}
+	if e.handovers.Review(canTry, now) {
+		e.wakePending()
+	}
+}
+
+// canTry reports whether nothing is known to keep a set-key command from the device. A line that is down says nothing
+// of the device, and is told by itself.
+func (d *Device) canTry(c trial.Command) bool {
+	isAway := d.Health == Offline || d.Health == Paused || d.Health == NoKey
+	isHeld := d.PendingKey == "" || d.Handover.Stage == HandoverMisfit
+	hasCommand := func(p *profile.Profile) bool { return trial.CommandOf(p) == c }
+	return !isAway && !isHeld && slices.ContainsFunc(d.Uses, hasCommand)
 }
 
 func (e *Engine) saveHandovers() {
@@ -101,12 +125,26 @@ func (e *Engine) wakePending() {
 func (l *link) MayOfferKey(s storage.Stream, p *profile.Profile, tag int64) bool {
 	evidence := &l.engine.evidence
 	fits := evidence.Recalled(s.Device) && evidence.Misfit(s, p) == nil
-	return l.engine.handovers.Offer(handoverBy(p, s.Device, tag), fits, time.Now())
+	h := handoverBy(p, s.Device, tag)
+	if !l.engine.handovers.Offer(h, fits, time.Now()) {
+		return false
+	}
+	l.saveIfInDoubt(h)
+	return true
+}
+
+// saveIfInDoubt has the ledger stored at once, so that a crash does not forget who has heard a doubtful command.
+func (l *link) saveIfInDoubt(h trial.Handover) {
+	if l.engine.handovers.IsInDoubt(h) {
+		l.engine.inbox.post(l.engine.saveHandovers)
+	}
 }
 
 // KeyOfferAnswered implements driver.KeyGuard.
 func (l *link) KeyOfferAnswered(s storage.Stream, p *profile.Profile, tag int64) {
-	l.engine.handovers.Answered(handoverBy(p, s.Device, tag))
+	h := handoverBy(p, s.Device, tag)
+	l.engine.handovers.Answered(h)
+	l.saveIfInDoubt(h)
 }
 
 func (l *link) KeyTaken(device, tag int64) {

@@ -161,6 +161,9 @@ func (v *view) timesOf(after, through int64) (func(series int64) stretch, error)
 // LastID returns the id of the last event to have been stored.
 func (r *Reader) LastID(ctx context.Context) (id int64, err error) {
 	err = r.look(ctx, func(v *view) error {
+		if r.version == 1 { // it keeps no count
+			return v.tx.QueryRow("SELECT coalesce(max(id), 0) FROM main.events").Scan(&id)
+		}
 		id = v.lastID
 		return nil
 	})

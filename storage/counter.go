@@ -39,18 +39,30 @@ func (w *Writer) Counter(id CounterID) *Counter {
 func (c *Counter) Next() (int64, bool) {
 	c.w.mu.Lock()
 	defer c.w.mu.Unlock()
-	if c.wanted-c.used < counterBlock/2 {
-		c.want(c.used + counterBlock)
-		signal(c.w.wake)
-	}
-	if c.used >= c.reserved {
-		if c.w.fault == nil {
-			signal(c.w.hurry)
-		}
+	if !c.reserve() {
 		return 0, false
 	}
 	c.used++
 	return c.used - 1, true
+}
+
+// Prepare has counts reserved, so that the first Next finds one.
+func (c *Counter) Prepare() {
+	c.w.mu.Lock()
+	defer c.w.mu.Unlock()
+	c.reserve()
+}
+
+// reserve asks for more counts if few are left, and reports whether there is one now. The caller holds the mutex.
+func (c *Counter) reserve() bool {
+	if c.wanted-c.used < counterBlock/2 {
+		c.want(c.used + counterBlock)
+		signal(c.w.wake)
+	}
+	if c.used >= c.reserved && c.w.fault == nil {
+		signal(c.w.hurry)
+	}
+	return c.used < c.reserved
 }
 
 // want notes how far the counter is to be reserved. The caller holds the mutex.

@@ -38,7 +38,7 @@ func (p *Profile) Dissect(s Sample) Dissection {
 type Fit struct {
 	Events    int
 	Explained int
-	Stops     []CountedStop // of the others, commonest first
+	Stops     []CountedStop // of the others: those that count against the profile first, and then the commonest
 	Poor      bool          // the profile is not this device's. With no events, none is poor
 }
 
@@ -46,6 +46,8 @@ type Fit struct {
 type CountedStop struct {
 	Stop
 	Events int
+
+	excused bool
 }
 
 // Share returns the part of the events that is explained, from 0 to 1.
@@ -64,34 +66,45 @@ const (
 func (p *Profile) Fit(samples []Sample) Fit {
 	fit := Fit{Events: len(samples)}
 	var logged, ephemeral []finding
+	// Many a right profile leaves the ephemeral events out.
+	hasLogged := slices.ContainsFunc(samples, func(s Sample) bool { return !s.Ephemeral })
 	for _, s := range samples {
-		found := fit.count(p.Dissect(s))
+		d := p.Dissect(s)
+		excused := s.Ephemeral && hasLogged && d.Message == nil
+		found := fit.count(d, excused)
+		if excused {
+			continue
+		}
 		if s.Ephemeral {
 			ephemeral = append(ephemeral, found)
 		} else {
 			logged = append(logged, found)
 		}
 	}
-	slices.SortStableFunc(fit.Stops, func(a, b CountedStop) int { return b.Events - a.Events })
-	if len(logged) > 0 { // many a right profile leaves the ephemeral events out
-		ephemeral = slices.DeleteFunc(ephemeral, func(f finding) bool { return f == unknown })
-	}
+	slices.SortStableFunc(fit.Stops, func(a, b CountedStop) int { return b.weight() - a.weight() })
 	claimsEvents := len(p.Events)+len(p.Ephemeral) > 0 // one with commands alone says nothing that could be false
 	fit.Poor = claimsEvents && (isPoor(logged) || isPoor(ephemeral))
 	return fit
 }
 
-func (f *Fit) count(d Dissection) finding {
+func (s CountedStop) weight() int {
+	if s.excused {
+		return 0
+	}
+	return s.Events
+}
+
+func (f *Fit) count(d Dissection, excused bool) finding {
 	if d.Stop == nil {
 		f.Explained++
 		return explained
 	}
 	const mostStops = 64
-	at := slices.IndexFunc(f.Stops, func(s CountedStop) bool { return s.Stop == *d.Stop })
+	at := slices.IndexFunc(f.Stops, func(s CountedStop) bool { return s.Stop == *d.Stop && s.excused == excused })
 	if at >= 0 {
 		f.Stops[at].Events++
 	} else if len(f.Stops) < mostStops {
-		f.Stops = append(f.Stops, CountedStop{*d.Stop, 1})
+		f.Stops = append(f.Stops, CountedStop{*d.Stop, 1, excused})
 	}
 	if d.Message == nil {
 		return unknown

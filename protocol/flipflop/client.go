@@ -97,6 +97,7 @@ type Client struct {
 	splits []Split // probing: its readings, likeliest first
 	tried  int
 	sized  bool // probing: the first reading is the profile's
+	plain  bool // probing: it is also the likeliest by the bytes alone
 }
 
 // NewClient resumes a stream from a stored position.
@@ -154,9 +155,10 @@ func (c *Client) AskAgain() {
 }
 
 // HasShownEvents reports whether the server's events have been seen, or it has said that it has none. One whose
-// offset is in doubt counts if it has the size that is known for it.
+// offset is in doubt counts if its likeliest size is the one that is known for it. Any other size may be that of a
+// wrong profile, which takes part of the offset for a field.
 func (c *Client) HasShownEvents() bool {
-	holdsKnownEvent := c.phase == probing && c.sized
+	holdsKnownEvent := c.phase == probing && c.plain
 	return c.caughtUp || c.position.Valid || holdsKnownEvent
 }
 
@@ -322,11 +324,13 @@ func (c *Client) begin(h Heard, out *Outcome) {
 	c.tried = 0
 	c.far = false
 	c.sized = false
+	c.plain = false
 	if c.size != nil {
 		size, known := c.size(h.Body)
 		if i := slices.IndexFunc(c.splits, func(s Split) bool { return known && len(s.Event) == size }); i >= 0 {
 			c.splits[0], c.splits[i] = c.splits[i], c.splits[0]
 			c.sized = true
+			c.plain = i == 0
 		}
 	}
 	c.enter(probing)

@@ -101,7 +101,7 @@ func whyPending(s *engine.Snapshot, pending []int64) (faults []error) {
 			faults = append(faults, fmt.Errorf("%s has heard %s and has not taken the key, so that may be another "+
 				"command of its firmware: check the device's settings and the command's index. Both keys are "+
 				"kept, and it is not sent again until you ask", place, d.Handover.Command))
-		case engine.HandoverBlocked, engine.HandoverWaiting:
+		case engine.HandoverBlocked, engine.HandoverWaiting, engine.HandoverStranded:
 			spared++
 		case engine.HandoverMisfit:
 			const held = "%s has not been sent its key. %s: correct the profile, or add --force"

@@ -1,9 +1,13 @@
 package cli
 
 import (
+	"errors"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
+
+	"flipdeck/storage"
 )
 
 // fails runs a command that must fail, and checks what it says.
@@ -52,5 +56,23 @@ func TestFromAWrongProfileToAGuessedOne(t *testing.T) {
 	}
 	if got := s.run("profile", "list"); !regexp.MustCompile(`guessed .* 0\ntank .* 2\n`).MatchString(got) {
 		t.Error(got)
+	}
+}
+
+func TestFollowingASiteOfTheFirstReleaseBeginsAfterItsHistory(t *testing.T) {
+	old, err := os.ReadFile("testdata/version1/plant.flipdeck")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := newShell(t)
+	a := &app{ctx: t.Context(), site: s.file("old.flipdeck", string(old))}
+	printer := a.newEventPrinter()
+	site, err := storage.Open(a.site)
+	if err != nil {
+		t.Fatal(err)
+	}
+	last, err := site.LastID(t.Context())
+	if err := errors.Join(err, site.Close()); err != nil || last == 0 || printer.through != last {
+		t.Errorf("it begins after event %d of %d: %v", printer.through, last, err)
 	}
 }

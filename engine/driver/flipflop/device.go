@@ -35,13 +35,14 @@ type device struct {
 // stream is one port of one server.
 type stream struct {
 	driver.Turn
-	device  *device
-	id      storage.Stream
-	client  *flipflop.Client
-	profile *profile.Profile // an empty one if the port has none
-	guessed bool             // nothing says that the device has this port, and it has not answered yet
-	slowest time.Duration    // how late its replies have lately begun
-	gauge   ticks.Gauge
+	device   *device
+	id       storage.Stream
+	client   *flipflop.Client
+	profile  *profile.Profile // an empty one if the port has none
+	guessed  bool             // nothing says that the device has this port, and it has not answered yet
+	slowest  time.Duration    // how late its replies have lately begun
+	gauge    ticks.Gauge
+	missedAt time.Time // when a poll last went unanswered
 }
 
 // ready reports whether a command may go now: the stream is caught up, and the next reply will be to the next poll.
@@ -72,7 +73,7 @@ func (d *device) heard() bool {
 // Configure implements driver.Driver.
 func (d *Driver) Configure(devices []driver.Device) {
 	before := d.byAddress
-	d.byAddress, d.rota.Members, d.again = [256]*device{}, nil, nil
+	d.byAddress, d.rota.Members = [256]*device{}, nil
 	for _, config := range devices {
 		dev := d.devices[config.ID]
 		if dev == nil {
@@ -90,7 +91,11 @@ func (d *Driver) Configure(devices []driver.Device) {
 		d.rota.Members = append(d.rota.Members, dev.polled...)
 		if changed {
 			d.Wake(dev.id)
+			d.prepareHandover(dev)
 		}
+	}
+	if !slices.Contains(d.rota.Members, d.again) {
+		d.again = nil
 	}
 }
 

@@ -238,7 +238,7 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 	if s.client.CaughtUp() {
 		driver.Complete(d.host, s.id, s.completeThrough(began))
 	}
-	if (s.client.InDoubt() || offered) && d.agains < maxAgain {
+	if (s.client.InDoubt() || offered || s.awaitsOffer()) && d.agains < maxAgain {
 		d.again = s
 	}
 	return nil
@@ -247,6 +247,7 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 func (d *Driver) missed(s *stream, began time.Time) {
 	now := time.Now()
 	s.client.Missed()
+	s.missedAt = now
 	d.rota.Missed(s, began, now)
 	d.listenUntil = now.Add(listenAfterMiss)
 	damaged := d.wire.leftOver() != nil

@@ -5,15 +5,20 @@ import (
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
+	"flipdeck/storage"
 )
 
 // firstOfferPause is how long a device gets to take its key before it is sent again. It doubles, up to eightfold.
 const firstOfferPause = 250 * time.Millisecond
 
+// heldUpAfter is how long a handover has the line's spare polls to itself. One that lasts longer may last for days.
+const heldUpAfter = 5 * time.Second
+
 // handover is the giving of a new key to a device, which at any moment may hold either key. So polls go under
 // each in turn until one under the new key is answered. The site holds both until then, and a crash only restarts this.
 type handover struct {
 	key        *key
+	began      time.Time
 	tryNew     bool // the next poll goes under the new key
 	offers     int
 	offerAt    time.Time
@@ -31,9 +36,26 @@ func (d *device) setKeys(config driver.Device) (changed bool) {
 	if config.Pending == nil {
 		d.handover = nil
 	} else if d.handover == nil || d.handover.key.Key != *config.Pending {
-		d.handover, changed = &handover{key: newKey(*config.Pending)}, true
+		d.handover, changed = &handover{key: newKey(*config.Pending), began: time.Now()}, true
 	}
 	return changed
+}
+
+// prepareHandover has frame counts reserved for a pending key. Without them, the poll that confirms it would lose its
+// turn, and all other devices would wait a round for the first.
+func (d *Driver) prepareHandover(dev *device) {
+	for _, s := range dev.polled {
+		if dev.handover != nil && s.profile.Commands.WithRole(profile.RoleSetKey) != nil {
+			id := storage.CounterID{KeyTag: dev.handover.key.Tag, Address: int(dev.address), Port: s.id.Port}
+			d.host.Counter(id).Prepare()
+		}
+	}
+}
+
+// isTakingKey reports whether a handover is under way, and not merely held up.
+func (d *device) isTakingKey(now time.Time) bool {
+	h := d.handover
+	return h != nil && (h.tryNew || now.Sub(h.began) < heldUpAfter)
 }
 
 // nextKey returns the key for the next poll.

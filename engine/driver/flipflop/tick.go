@@ -11,15 +11,20 @@ import (
 
 // askAgainIfDue has the next poll ask for the stream's last event, so that its age shows the tick.
 func (d *Driver) askAgainIfDue(s *stream, now time.Time) {
-	isFree := s.ready() && s.device.handover == nil && !d.host.HasCommand(s.id)
+	isFree := s.ready() && s.isPrompt(now) && !s.device.isTakingKey(now) && !d.host.HasCommand(s.id)
 	if isFree && s.client.Position().Valid && s.gauge.TakeTurn(now) {
 		s.client.AskAgain()
 	}
 }
 
+// isPrompt reports whether a reply can be taken for that to the last poll. After a miss, replies may lag for a while.
+func (s *stream) isPrompt(now time.Time) bool {
+	return !s.client.ExpectsLate() && now.Sub(s.missedAt) > listenAfterMiss
+}
+
 // measure takes what a reply shows of the tick. A reply that may be to an earlier poll has no known time.
 func (d *Driver) measure(s *stream, r reply, age uint64, out flipflop.Outcome) {
-	isTimed := s == d.asked && !s.client.ExpectsLate()
+	isTimed := s == d.asked && s.isPrompt(d.askedAt)
 	// A gateway or a USB adapter may hold a reply back, and an adapter that is slow may only seem to have sent.
 	seen := ticks.Sighting{Asked: d.askedAt, Answered: d.wire.lastRead, Age: age}
 	isLogged := func(e flipflop.Event) bool { return !e.Ephemeral }

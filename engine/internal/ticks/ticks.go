@@ -11,8 +11,10 @@ const (
 	leastSpan = 50 * time.Millisecond
 	// longestSpan ends the measuring of an age that does not grow.
 	longestSpan = 30 * time.Minute
-	// Each pair of sightings is this many times as far apart as the last, so a stream costs ten polls at most.
+	// Each pair of sightings is this many times as far apart as the last, so there are ten lengths at most.
 	spanGrowth = 3
+	// mostRestarts is how often an event is asked for only because its first sighting was of no use.
+	mostRestarts = 3
 	// A range is of use once its ends are within this ratio, and needs no more polls within the second.
 	usefulRatio = 1.5
 	finalRatio  = 1.005
@@ -81,11 +83,15 @@ type Gauge struct {
 	first Sighting      // of the stream's last event; zero if that is of no use
 	span  time.Duration // of the last pair
 	known Range
-	pairs int // that agree on it
+	pairs int  // that agree on it
+	retry bool // the last pair may be made once more at its own span, with another event
+	fresh bool // the first sighting has not been used yet
+
+	restarts int
 }
 
 // Begin takes the first sighting of an event that is now the stream's last.
-func (g *Gauge) Begin(s Sighting) { g.first = s }
+func (g *Gauge) Begin(s Sighting) { g.first, g.fresh = s, true }
 
 // Forget drops the first sighting, since the last event is no longer that one.
 func (g *Gauge) Forget() { g.first = Sighting{} }
@@ -93,18 +99,31 @@ func (g *Gauge) Forget() { g.first = Sighting{} }
 // TakeTurn reports whether the last event is to be asked for again now.
 func (g *Gauge) TakeTurn(now time.Time) bool {
 	isFinal := g.pairs > 1 && g.known.ratio() <= finalRatio
-	if g.first.Asked.IsZero() || isFinal || g.span > longestSpan {
+	if isFinal || g.span > longestSpan {
 		return false
+	}
+	if g.first.Asked.IsZero() {
+		g.restarts++
+		return g.restarts <= mostRestarts
 	}
 	span := now.Sub(g.first.Answered)
-	if span < max(leastSpan, spanGrowth*g.span) {
+	switch {
+	case span >= max(leastSpan, spanGrowth*g.span):
+		g.span, g.retry = span, true
+	case g.wantsSecondOpinion() && span >= g.span/2:
+		g.retry = false
+	default:
 		return false
 	}
-	g.span = span
+	g.fresh = false
 	return true
 }
 
+// wantsSecondOpinion lets a device be measured whose events never stay the last for long.
+func (g *Gauge) wantsSecondOpinion() bool { return g.retry && g.fresh && g.pairs == 1 }
+
 // Again takes another sighting of the last event. It returns the tick's range, if that is known well enough.
+// That takes two pairs that agree, since a late reply can pass for a prompt one.
 func (g *Gauge) Again(s Sighting) (Range, bool) {
 	if g.first.Asked.IsZero() || s.Age < g.first.Age || hasSlept(g.first.Asked, s.Asked) {
 		g.first = s
@@ -120,7 +139,7 @@ func (g *Gauge) Again(s Sighting) (Range, bool) {
 	}
 	g.known = both
 	g.pairs++
-	return both, both.Least > 0 && both.ratio() <= usefulRatio
+	return both, g.pairs > 1 && both.Least > 0 && both.ratio() <= usefulRatio
 }
 
 // hasSlept reports whether the two clocks disagree on a span. The monotonic one stops while a laptop sleeps.

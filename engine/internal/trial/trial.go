@@ -5,7 +5,6 @@ package trial
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -21,8 +20,8 @@ const (
 	mostSent = 10
 	// toTakeEffect is how long after its last offer a device counts as having refused.
 	toTakeEffect = time.Second
-	// firstClaim is how long a trial is kept for the device that is meant to have it.
-	firstClaim = 3 * time.Second
+	// toComeBack is how long a trial's device may be away before the others count as stranded. It may be restarting.
+	toComeBack = 30 * time.Second
 )
 
 // Command names a profile's set-key command. One that is moved to another number is another command.
@@ -64,13 +63,14 @@ type stored struct {
 type Ledger struct {
 	mu sync.Mutex
 	stored
-	claims  map[Command]time.Time // until when a trial that has not begun waits for its device
-	unsaved bool
+	standIns map[Command][]int64   // who has been asked for, and may take a trial over until that has begun again
+	stalled  map[Command]time.Time // since when a trial's device has been unable to go on
+	unsaved  bool
 }
 
 // Load returns the ledger that Unsaved has written, or an empty one.
 func Load(text string) *Ledger {
-	l := &Ledger{claims: map[Command]time.Time{}}
+	l := &Ledger{standIns: map[Command][]int64{}, stalled: map[Command]time.Time{}}
 	if json.Unmarshal([]byte(text), &l.stored) != nil || slices.Contains(l.Attempts, nil) {
 		l.stored = stored{}
 	}
@@ -113,8 +113,12 @@ func (l *Ledger) attempt(h Handover) *attempt {
 func (l *Ledger) Ask(handovers []Handover, forced bool, now time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	asked := map[Command][]int64{}
 	for _, h := range handovers {
-		l.reopenTrial(h, handovers, now)
+		asked[h.Command] = append(asked[h.Command], h.Device)
+	}
+	for command, devices := range asked {
+		l.reopenTrial(command, devices, now)
 	}
 	for _, h := range handovers {
 		if a := l.find(h); a != nil && a.isSpent() {
@@ -127,18 +131,47 @@ func (l *Ledger) Ask(handovers []Handover, forced bool, now time.Time) {
 	l.unsaved = true
 }
 
-// reopenTrial lets a command's trial go on, with its device if that has been asked for and answers, or else another.
-func (l *Ledger) reopenTrial(h Handover, asked []Handover, now time.Time) {
-	device, begun := l.Trials[h.Command]
-	isTrial := func(o Handover) bool { return o.Device == device && o.Command == h.Command }
-	isBusy := func(a *attempt) bool { return isTrial(a.Handover) && now.Sub(a.last) < toTakeEffect }
+// reopenTrial lets a command's trial go on, with its device if that has been asked for, or else with one that has.
+func (l *Ledger) reopenTrial(c Command, asked []int64, now time.Time) {
+	device, begun := l.Trials[c]
+	isBusy := func(a *attempt) bool { return a.Device == device && a.Command == c && now.Sub(a.last) < toTakeEffect }
 	if !begun || slices.ContainsFunc(l.Attempts, isBusy) {
 		return
 	}
-	if !slices.ContainsFunc(asked, isTrial) {
-		l.Trials[h.Command] = h.Device
+	if !slices.Contains(asked, device) {
+		l.Trials[c] = asked[0]
 	}
-	l.claims[h.Command] = now.Add(firstClaim)
+	l.standIns[c] = asked
+	delete(l.stalled, c)
+}
+
+// Review notes which trials have a device that cannot go on. Such a trial passes to another device only if the user
+// has asked for that one since the command was last sent. It reports whether one has.
+func (l *Ledger) Review(canTry func(device int64, c Command) bool, now time.Time) (passed bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for c, device := range l.Trials {
+		if canTry(device, c) {
+			delete(l.stalled, c)
+			continue
+		}
+		at := slices.IndexFunc(l.standIns[c], func(other int64) bool { return canTry(other, c) })
+		if at >= 0 {
+			l.Trials[c] = l.standIns[c][at]
+			l.unsaved, passed = true, true
+		} else if l.stalled[c].IsZero() {
+			l.stalled[c] = now
+		}
+	}
+	return passed
+}
+
+// IsInDoubt reports whether a handover's command has yet to work at all, or has had to be repeated.
+func (l *Ledger) IsInDoubt(h Handover) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	a := l.find(h)
+	return !slices.Contains(l.Proven, h.Command) || a != nil && a.Sent > 1
 }
 
 // Offer reports whether the command may go now, and if so counts it as sent.
@@ -154,7 +187,7 @@ func (l *Ledger) Offer(h Handover, fits bool, now time.Time) bool {
 	}
 	if !slices.Contains(l.Proven, h.Command) {
 		l.Trials[h.Command] = h.Device
-		delete(l.claims, h.Command)
+		delete(l.standIns, h.Command)
 	}
 	a.Sent++
 	a.last, l.unsaved = now, true
@@ -170,10 +203,7 @@ func (l *Ledger) Answered(h Handover) {
 }
 
 // Keys is the tags of a device's keys, with 0 for none.
-type Keys struct {
-	Current, Pending int64
-	Removed          bool
-}
+type Keys struct{ Current, Pending int64 }
 
 // Taken notes that a device has a key, and reports whether that ends a trial.
 func (l *Ledger) Taken(device, tag int64) (proved bool) {
@@ -198,23 +228,19 @@ func (l *Ledger) take(device, tag int64) (proved bool) {
 	return true
 }
 
-// Follow drops what is over, given the keys that the devices have now.
+// Follow drops the handovers that are over, given the keys that the devices have now. A trial outlasts its handover:
+// the device may have taken its key by another command.
 func (l *Ledger) Follow(keys map[int64]Keys) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	before := len(l.Attempts) + len(l.Trials)
+	before := len(l.Attempts)
 	for _, a := range l.Attempts {
 		if keys[a.Device].Current == a.Tag {
 			l.take(a.Device, a.Tag)
 		}
 	}
 	l.Attempts = slices.DeleteFunc(l.Attempts, func(a *attempt) bool { return keys[a.Device].Pending != a.Tag })
-	maps.DeleteFunc(l.Trials, func(c Command, device int64) bool {
-		a := l.find(Handover{device, keys[device].Pending, c})
-		hasRefused := a != nil && a.isSpent()
-		return keys[device].Pending == 0 || keys[device].Removed && !hasRefused
-	})
-	l.unsaved = l.unsaved || len(l.Attempts)+len(l.Trials) != before
+	l.unsaved = l.unsaved || len(l.Attempts) != before
 }
 
 // Stage is what holds a handover up.
@@ -227,12 +253,13 @@ const (
 	Waiting               // another device is trying the command
 	Blocked               // that device has refused it
 	Refused               // this device has heard the command as often as it may
+	Stranded              // the device that tries the command is gone, or cannot go on
 )
 
 // Standing is how a handover stands.
 type Standing struct {
 	Stage Stage
-	Trial int64 // the device that it is Waiting for, or Blocked by
+	Trial int64 // the device that it is Waiting for, or Blocked or Stranded by
 }
 
 // Standing returns how a handover stands.
@@ -251,9 +278,11 @@ func (l *Ledger) standing(h Handover, fits bool, now time.Time) Standing {
 		return Standing{Stage: Misfit}
 	}
 	trial, begun := l.Trials[h.Command]
-	claim, isClaim := l.claims[h.Command]
-	if !begun || trial == h.Device || isClaim && now.After(claim) {
+	if !begun || trial == h.Device {
 		return Standing{}
+	}
+	if since, isStalled := l.stalled[h.Command]; isStalled && now.Sub(since) >= toComeBack {
+		return Standing{Stranded, trial}
 	}
 	refusal := func(a *attempt) bool { return a.Device == trial && a.Command == h.Command && a.hasRefused(now) }
 	if slices.ContainsFunc(l.Attempts, refusal) {

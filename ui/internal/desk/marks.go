@@ -126,6 +126,9 @@ func KeyState(p *kit.Pen, d *engine.Device, cell kit.Box) {
 	case d.Handover.Stage == engine.HandoverMisfit:
 		State(p, "Held: wrong profile", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
 		return
+	case d.Handover.Stage == engine.HandoverStranded:
+		State(p, "Held: rotate to try again", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		return
 	case d.Handover.Trial != 0:
 		State(p, "Waits for the first device", HealthMark(p, engine.Connecting), cell.X, cell.MidY(), 13)
 		return
