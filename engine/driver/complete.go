@@ -1,9 +1,8 @@
 package driver
 
 import (
-	"time"
-
 	"flipdeck/storage"
+	"time"
 )
 
 // Completer is a Host whose alarms run on each stream's own time.

@@ -3,13 +3,12 @@ package driver
 
 import (
 	"errors"
-	"time"
-
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"time"
 )
 
 // ErrReopen, from Step, has the port closed and opened again after a few seconds, with no outage logged.
@@ -23,7 +22,8 @@ type Driver interface {
 	Wake(device int64)
 	// Step does at most one exchange, and returns when there is more to do. An error means that the line is lost.
 	Step(line.Port) (next time.Time, err error)
-	// Release is called each time that the port has closed, or would not open. It settles every command that has been taken.
+	// Release is called each time that the port has closed, or would not open.
+	// It settles every command that has been taken.
 	Release()
 }
 
@@ -46,7 +46,8 @@ type Host interface {
 	Polled(device int64, p Poll)
 	// HasCommand reports whether a command is waiting for a stream.
 	HasCommand(storage.Stream) bool
-	// TakeCommand returns the stream's next command, or nil. The driver must not send it once it is Stale, and must Settle it.
+	// TakeCommand returns the stream's next command, or nil.
+	// The driver must not send it once it is Stale, and must Settle it.
 	TakeCommand(storage.Stream) *Command
 	// Settle tells what is known of a command's fate.
 	Settle(*Command, Outcome)
@@ -69,7 +70,8 @@ const Heartbeat = time.Minute
 // through an outage, so a driver must then log the next, changed or not.
 const OfflineMisses = 4
 
-// Detail is what a driver knows of a device besides its events, for the device's panel. It does not change once it has been shown.
+// Detail is what a driver knows of a device besides its events, for the device's panel.
+// It does not change once it has been shown.
 type Detail interface {
 	// Warning returns what needs attention, or "".
 	Warning() string

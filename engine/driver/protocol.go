@@ -1,11 +1,10 @@
 package driver
 
 import (
-	"time"
-
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
+	"time"
 )
 
 // Protocol is what the rest of Flipdeck knows of a protocol.
@@ -16,14 +15,16 @@ type Protocol struct {
 	Baud        int  // the usual rate
 	First, Last int  // its addresses
 	Profiles    bool // its devices are described by profiles
-	// Keys means that each device has a key, and an address that it picks during discovery. It also has ports, each with a profile.
+	// Keys means that each device has a key, and an address that it picks during discovery.
+	// It also has ports, each with a profile.
 	Keys bool
 	// Gaps means that its devices keep events until they are collected, and so can lose some.
 	Gaps bool
 	// OneDevice means that a network is a single device, which it lists by itself at address 1.
 	OneDevice bool
 	New       func(Settings, Host) Driver
-	// Compose checks a command and encodes it. Where it is nil, the commands are those of the device's profiles, up to MaxCommand bytes.
+	// Compose checks a command and encodes it. Where it is nil, the commands are those of the device's profiles,
+	// up to MaxCommand bytes.
 	Compose    func(Order) (*Command, error)
 	MaxCommand int
 }
@@ -62,7 +63,8 @@ func (s *Settings) TimeOf(bytes int) time.Duration {
 
 // Patience returns how long to wait for a reply to begin, given the size of a usual one and of the longest.
 func (s *Settings) Patience(usual, longest int) time.Duration {
-	switch medium := s.Line.Medium(); {
+	medium := s.Line.Medium()
+	switch {
 	case s.Timeout > 0:
 		return s.Timeout
 	case medium == line.TCP, medium == line.UDP:

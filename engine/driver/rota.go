@@ -69,7 +69,8 @@ func (r *Rota[M]) Pick(now time.Time) (member M, wake time.Time, ok bool) {
 	for _, class := range order {
 		for i := range r.Members {
 			at := (r.next[class] + i) % len(r.Members)
-			switch t := r.Members[at].turn(); {
+			t := r.Members[at].turn()
+			switch {
 			case t.standing() != class, r.SkipSilent && t.misses > quickRetries:
 			case !t.due.After(now):
 				r.next[class] = at + 1
@@ -94,7 +95,9 @@ func (r *Rota[M]) Wake(match func(M) bool) {
 // Answered records a reply to a poll that began at a time. A member with more to give is due again at once.
 func (r *Rota[M]) Answered(m M, began time.Time, more bool) {
 	t := m.turn()
-	t.misses, t.heard, t.due = 0, true, began
+	t.misses = 0
+	t.heard = true
+	t.due = began
 	if r.epoch.IsZero() {
 		r.epoch = began
 	}
@@ -107,9 +110,11 @@ func (r *Rota[M]) Answered(m M, began time.Time, more bool) {
 // Missed records a poll that took from began until now, and got no reply.
 func (r *Rota[M]) Missed(m M, began, now time.Time) {
 	t := m.turn()
-	t.misses, t.due = t.misses+1, now
+	t.misses++
+	t.due = now
 	if t.misses > quickRetries {
-		t.due = now.Add(min(firstBackOff<<min(t.misses-quickRetries-1, 8), maxBackOff))
+		doublings := min(t.misses-quickRetries-1, 8)
+		t.due = now.Add(min(firstBackOff<<doublings, maxBackOff))
 	}
 	r.rest = now.Add(now.Sub(began))
 }

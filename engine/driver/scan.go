@@ -1,16 +1,19 @@
 package driver
 
 import (
-	"time"
-
 	"flipdeck/engine/line"
+	"time"
 )
 
-// garbledTries is how often an address is asked in one round, if only garbled bytes come back.
-const garbledTries = 4
+const (
+	// garbledTries is how often an address is asked in one round, if only garbled bytes come back.
+	garbledTries = 4
+	// reportEvery is how often the host is told how a scan stands.
+	reportEvery = 100 * time.Millisecond
+)
 
-// Scanner is a Searcher for devices whose addresses are fixed, which a driver embeds. It asks each address in turn, at least twice
-// and until a round has found nothing new. On a noisy line it takes one round more.
+// Scanner is a Searcher for devices whose addresses are fixed, which a driver embeds. It asks each address in turn,
+// at least twice and until a round has found nothing new. On a noisy line it takes one round more.
 type Scanner struct {
 	Host        Host
 	First, Last int
@@ -19,18 +22,24 @@ type Scanner struct {
 	// Ask asks one address, and returns the device's version, if it gives one.
 	Ask func(port line.Port, address int) (version string, p Poll, heard Heard, err error)
 
-	search       *Search // nil unless there is one
-	glance       bool
-	next, tries  int
-	quiet        int
-	gaveWay      bool
-	reported     time.Time
-	noisy, empty bool
+	search   *Search // nil unless there is one
+	glance   bool
+	next     int  // the address to ask
+	tries    int  // how often it has been asked in this round
+	quiet    int  // rounds that have ended since the last one that found something
+	gaveWay  bool // the last step was a poll
+	reported time.Time
+	noisy    bool // garbled bytes have come back
+	empty    bool // no device is known or has answered
 }
 
 // Search implements Searcher.
 func (s *Scanner) Search(o SearchOptions) {
-	s.search, s.glance, s.next, s.quiet, s.noisy = &Search{Round: 1, Scan: true}, o.Glance, s.First, 0, false
+	s.search = &Search{Round: 1, Scan: true}
+	s.glance = o.Glance
+	s.next = s.First
+	s.quiet = 0
+	s.noisy = false
 	s.empty = len(o.Known) == 0
 	for _, address := range o.Known {
 		s.search.Addresses[address].Standing = Known
@@ -42,10 +51,13 @@ func (s *Scanner) Search(o SearchOptions) {
 
 // StopSearch implements Searcher.
 func (s *Scanner) StopSearch(why error) {
-	if search := s.search; search != nil {
-		search.Over, search.Err, s.search = true, why, nil
-		s.Host.Searched(search)
+	search := s.search
+	if search == nil {
+		return
 	}
+	s.search = nil
+	search.Over, search.Err = true, why
+	s.Host.Searched(search)
 }
 
 // Share does one step of any scan or one poll, each in its turn, and returns when there is more to do.
@@ -53,21 +65,25 @@ func (s *Scanner) Share(port line.Port, poll func(line.Port) (time.Time, error))
 	if s.search == nil {
 		return poll(port)
 	}
-	if s.gaveWay = !s.gaveWay; s.gaveWay {
+	s.gaveWay = !s.gaveWay
+	if s.gaveWay {
 		_, err := poll(port)
 		return time.Time{}, err
 	}
-	if now := time.Now(); now.Sub(s.reported) > 100*time.Millisecond {
+	if now := time.Now(); now.Sub(s.reported) > reportEvery {
+		s.reported = now
 		report := *s.search
-		report.Done, s.reported = float64(s.next-s.First)/float64(s.Last-s.First+1), now
+		report.Done = float64(s.next-s.First) / float64(s.Last-s.First+1)
 		s.Host.Searched(&report)
 	}
 	if s.next > s.Last {
 		return time.Time{}, s.endRound(port)
 	}
 	again, err := s.ask(port, s.next)
-	if s.tries++; !again || s.tries == garbledTries {
-		s.next, s.tries = s.next+1, 0
+	s.tries++
+	if !again || s.tries == garbledTries {
+		s.next++
+		s.tries = 0
 	}
 	return time.Time{}, err
 }
@@ -78,31 +94,43 @@ func (s *Scanner) ask(port line.Port, address int) (again bool, err error) {
 		return false, nil
 	}
 	version, p, heard, err := s.Ask(port, address)
-	if s.noisy = s.noisy || p.Damaged; p.Answered {
-		*finding, heard = Finding{Standing: Verified, Round: s.search.Round, ReplyTime: p.Took, Version: version}, Claims
-		s.quiet, s.empty = -1, false
+	s.noisy = s.noisy || p.Damaged
+	if p.Answered {
+		*finding = Finding{Standing: Verified, Round: s.search.Round, ReplyTime: p.Took, Version: version}
+		heard = Claims
+		s.quiet = -1 // the end of this round makes it 0
+		s.empty = false
 	}
 	s.search.Heard = max(s.search.Heard, heard)
 	return p.Damaged && !p.Answered, err
 }
 
-func (s *Scanner) endRound(port line.Port) (err error) {
+// searchedEnough reports whether the round that has just ended is the last.
+func (s *Scanner) searchedEnough() bool {
+	if s.glance && s.empty {
+		return true
+	}
 	needed := 1
-	if s.quiet++; s.noisy {
+	if s.noisy {
 		needed++
 	}
-	last := s.quiet >= needed && s.search.Round > needed || s.glance && s.empty
-	if last && s.empty && s.Alone != nil {
+	return s.quiet >= needed && s.search.Round > needed
+}
+
+func (s *Scanner) endRound(port line.Port) error {
+	s.quiet++
+	if !s.searchedEnough() {
+		s.search.Round++
+		s.next = s.First
+		return nil
+	}
+	if s.empty && s.Alone != nil {
 		for range garbledTries {
-			if _, err = s.ask(port, *s.Alone); err != nil {
+			if _, err := s.ask(port, *s.Alone); err != nil {
 				return err
 			}
 		}
 	}
-	if last {
-		s.StopSearch(nil)
-		return nil
-	}
-	s.search.Round, s.next = s.search.Round+1, s.First
+	s.StopSearch(nil)
 	return nil
 }

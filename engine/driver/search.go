@@ -95,18 +95,23 @@ func (s *Search) Diagnosis() (saw, try string) {
 	}
 	switch s.Heard {
 	case OwnEcho:
-		return "Flipdeck heard only its own echo", "The adapter works, and no device answered. Check that the devices have power, " +
-			"swap the A and B wires, and check the baud rate and " + key + "."
+		return "Flipdeck heard only its own echo",
+			"The adapter works, and no device answered. Check that the devices have power, " +
+				"swap the A and B wires, and check the baud rate and " + key + "."
 	case Garbage:
-		return "Flipdeck heard only garbled bytes", "Something is sending, but not in a way that can be read. Check the baud rate and " + dialect + ", " +
-			"swap the A and B wires, and check that each end of the line has its 120 Ω termination."
+		return "Flipdeck heard only garbled bytes",
+			"Something is sending, but not in a way that can be read. Check the baud rate and " + dialect + ", " +
+				"swap the A and B wires, and check that each end of the line has its 120 Ω termination."
 	case OtherKey:
-		return "Flipdeck heard frames under another key", "The wiring and the baud rate are right. Check the discovery key, " +
-			"and that no other computer is polling this line."
+		return "Flipdeck heard frames under another key",
+			"The wiring and the baud rate are right. Check the discovery key, " +
+				"and that no other computer is polling this line."
 	case Claims:
-		return "Devices answered, but none could be verified", "The line is probably too noisy. Check the termination at both ends, " +
-			"the ground wire, and that stubs are short. Then search again."
+		return "Devices answered, but none could be verified",
+			"The line is probably too noisy. Check the termination at both ends, " +
+				"the ground wire, and that stubs are short. Then search again."
 	}
-	return "The line was silent", "Check that the devices have power and that this is the right port, swap the A and B wires, " +
-		"and check the baud rate and " + key + "."
+	return "The line was silent",
+		"Check that the devices have power and that this is the right port, swap the A and B wires, " +
+			"and check the baud rate and " + key + "."
 }

@@ -1,9 +1,8 @@
 package driver
 
 import (
-	"time"
-
 	"flipdeck/storage"
+	"time"
 )
 
 // TickKeeper is a Host that wants to know the length of a stream's tick.

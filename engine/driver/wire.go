@@ -1,10 +1,9 @@
 package driver
 
 import (
-	"time"
-
 	"flipdeck/engine/line"
 	"flipdeck/protocol/framing"
+	"time"
 )
 
 const (
@@ -78,22 +77,27 @@ func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err e
 		if err != nil {
 			return p, heard, err
 		}
-		if now := time.Now(); n > 0 {
+		if n > 0 {
+			w.lastRead = time.Now()
 			w.Scanner.Feed(w.in[:n])
-			if w.lastRead = now; now.Add(BatchPause + w.TimeOf(uartBuffer)).After(deadline) {
-				deadline = now.Add(BatchPause + w.TimeOf(uartBuffer))
+			if nextBatch := w.lastRead.Add(BatchPause + w.TimeOf(uartBuffer)); nextBatch.After(deadline) {
+				deadline = nextBatch
 			}
 		}
-		if over = n == 0 && !time.Now().Before(deadline) || w.lastRead.After(limit); over {
+		timedOut := n == 0 && !time.Now().Before(deadline)
+		over = timedOut || w.lastRead.After(limit)
+		if over {
 			w.Scanner.Abandon()
 		}
 		heard = max(heard, w.hearAll(x, &p))
 	}
 	if stray := w.Scanner.Stray(); stray != nil {
-		p.Damaged, heard = true, max(heard, Garbage)
+		p.Damaged = true
+		heard = max(heard, Garbage)
 		w.note(Frame{Passage: Damaged, Address: x.Address, Bytes: stray, Meaning: "Bytes that make no frame"})
 	}
-	if p.Took = w.lastRead.Sub(began); !p.Answered {
+	p.Took = w.lastRead.Sub(began)
+	if !p.Answered {
 		w.note(Frame{Passage: NoReply, Address: x.Address, Meaning: "No answer in time"})
 	}
 	return p, heard, nil
@@ -105,11 +109,14 @@ func Left(began time.Time, onWire time.Duration) time.Time {
 	return began.Add(max(onWire, time.Since(began)))
 }
 
-// drain drops what has arrived while nobody was listening, since it cannot be the answer to a request that is yet to be sent.
+// drain drops what has arrived while nobody was listening, since it cannot be the answer to a request that is yet to
+// be sent.
 func (w *Wire[F]) drain(port line.Port) error {
-	for limit := time.Now().Add(time.Second); time.Since(w.listened) > 2*time.Millisecond && time.Now().Before(limit); {
+	limit := time.Now().Add(time.Second)
+	for time.Since(w.listened) > 2*time.Millisecond && time.Now().Before(limit) {
 		n, err := port.Read(w.in[:], time.Now().Add(time.Millisecond))
-		if w.Scanner.Feed(w.in[:n]); n == 0 || err != nil {
+		w.Scanner.Feed(w.in[:n])
+		if n == 0 || err != nil {
 			w.Scanner.Abandon()
 			w.hearAll(Exchange[F]{Hear: func(F, time.Time) bool { return false }}, &Poll{})
 			return err
@@ -127,7 +134,10 @@ func (w *Wire[F]) hearAll(x Exchange[F], p *Poll) (heard Heard) {
 		}
 		began := w.lastRead.Add(-w.TimeOf(len(wire)))
 		w.trace(frame, Received, began, wire)
-		p.Answered, p.Busy = x.Hear(frame, began) || p.Answered, p.Busy+w.TimeOf(len(wire))
+		if x.Hear(frame, began) {
+			p.Answered = true
+		}
+		p.Busy += w.TimeOf(len(wire))
 	}
 	return heard
 }
@@ -135,7 +145,9 @@ func (w *Wire[F]) hearAll(x Exchange[F], p *Poll) (heard Heard) {
 func (w *Wire[F]) trace(frame F, passage Passage, at time.Time, wire []byte) {
 	if w.Host.Tracing() {
 		f := w.Describe(frame)
-		f.Passage, f.Time, f.Bytes = passage, at, wire
+		f.Passage = passage
+		f.Time = at
+		f.Bytes = wire
 		if w.secret {
 			f = f.Withheld()
 		}
