@@ -2,15 +2,14 @@
 package aabp
 
 import (
-	"fmt"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/aabp"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"time"
 )
 
 const (
@@ -23,8 +22,16 @@ const (
 // Protocol describes AABP.
 func Protocol() driver.Protocol {
 	return driver.Protocol{
-		Name: profile.AABP, Title: "AABP", About: "Slaves that exchange acknowledged messages with a master",
-		Baud: 115200, First: 1, Last: 255, Profiles: true, Gaps: true, New: newMaster, MaxCommand: aabp.MaxPayload,
+		Name:       profile.AABP,
+		Title:      "AABP",
+		About:      "Slaves that exchange acknowledged messages with a master",
+		Baud:       115200,
+		First:      1,
+		Last:       255,
+		Profiles:   true,
+		Gaps:       true,
+		New:        newMaster,
+		MaxCommand: aabp.MaxPayload,
 	}
 }
 
@@ -42,21 +49,30 @@ func newMaster(s driver.Settings, host driver.Host) driver.Driver {
 	m := &master{slaves: map[int64]*slave{}}
 	m.Scanner = driver.Scanner{Host: host, First: 1, Last: 255, Ask: m.ask}
 	m.wire = driver.Wire[aabp.Frame]{Settings: s, Host: host, Describe: m.describe}
-	m.wire.Scanner.Parse, m.rota.Interval = aabp.Parse, s.Interval
+	m.wire.Scanner.Parse = aabp.Parse
+	m.rota.Interval = s.Interval
 	return m
 }
 
 // Configure implements driver.Driver.
 func (m *master) Configure(devices []driver.Device) {
 	before := m.rota.Members
-	m.byAddress, m.rota.Members = [256]*slave{}, nil
+	m.rota.Members = nil
+	m.byAddress = [256]*slave{}
 	for _, d := range devices {
 		s := m.slaves[d.ID]
 		if s == nil || s.address != d.Address {
-			s = &slave{host: m.Host, address: d.Address, stream: storage.Stream{Device: d.ID, Port: record.NoPort}, network: m.wire.ID}
+			s = &slave{
+				host:    m.Host,
+				network: m.wire.ID,
+				stream:  storage.Stream{Device: d.ID, Port: record.NoPort},
+				address: d.Address,
+			}
 		}
 		s.profile = d.Profile()
-		m.slaves[d.ID], m.byAddress[d.Address], m.rota.Members = s, s, append(m.rota.Members, s)
+		m.slaves[d.ID] = s
+		m.byAddress[d.Address] = s
+		m.rota.Members = append(m.rota.Members, s)
 	}
 	for _, s := range before {
 		if m.byAddress[s.address] != s {
@@ -98,7 +114,8 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	more, drained := false, false
 	p, _, err := m.exchange(port, poll, aabp.MaxPayload, s.Misses(), func(f aabp.Frame, at time.Time) bool {
 		o := s.hear(f, at)
-		more, drained = more || o.Message != nil, o.Live && len(f.Payload) == 0
+		more = more || o.Message != nil
+		drained = o.Live && len(f.Payload) == 0
 		return o.Live
 	})
 	if err != nil {
@@ -118,11 +135,18 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 }
 
 // exchange makes one exchange, on a line that has been awaited.
-func (m *master) exchange(port line.Port, poll aabp.Frame, longest, misses int, hear func(aabp.Frame, time.Time) bool) (driver.Poll, driver.Heard, error) {
+func (m *master) exchange(
+	port line.Port, poll aabp.Frame, longest, misses int, hear func(aabp.Frame, time.Time) bool,
+) (driver.Poll, driver.Heard, error) {
 	s := m.byAddress[poll.Address]
 	return m.wire.Ask(port, driver.Exchange[aabp.Frame]{
-		Secret:  s != nil && s.command != nil && s.command.Secret,
-		Address: int(poll.Address), Request: poll, Bytes: poll.Append(nil), Expected: aabp.Overhead + longest, Misses: misses, Hear: hear,
+		Address:  int(poll.Address),
+		Request:  poll,
+		Bytes:    poll.Append(nil),
+		Expected: aabp.Overhead + longest,
+		Misses:   misses,
+		Secret:   s != nil && s.sendsSecret(),
+		Hear:     hear,
 	})
 }
 
@@ -140,12 +164,13 @@ func (m *master) ask(port line.Port, address int) (string, driver.Poll, driver.H
 	}
 	cursor, _ := m.Host.Cursor(storage.Stream{Device: m.removed[address], Port: record.NoPort})
 	trial := resume(address, cursor)
-	p, heard, err := m.exchange(port, trial.Poll(), usualPayload, 0, func(f aabp.Frame, _ time.Time) bool { return trial.Receive(f).Live })
+	isAnswer := func(f aabp.Frame, _ time.Time) bool { return trial.Receive(f).Live }
+	p, heard, err := m.exchange(port, trial.Poll(), usualPayload, 0, isAnswer)
 	return "", p, heard, err
 }
 
 func (m *master) describe(f aabp.Frame) driver.Frame {
-	p, bit := &profile.Profile{}, map[bool]int{true: 1}[f.FIB]
+	p := &profile.Profile{}
 	if s := m.byAddress[f.Address]; s != nil {
 		p = s.profile
 	}
@@ -157,5 +182,9 @@ func (m *master) describe(f aabp.Frame) driver.Frame {
 	default:
 		says, _ = p.Commands.DescribeCommand(f.Payload)
 	}
-	return driver.Frame{Address: int(f.Address), Meaning: fmt.Sprintf("%s (FIB %d)", says, bit), Idle: len(f.Payload) == 0}
+	return driver.Frame{
+		Address: int(f.Address),
+		Meaning: fmt.Sprintf("%s (FIB %d)", says, bit(f.FIB)),
+		Idle:    len(f.Payload) == 0,
+	}
 }

@@ -1,13 +1,12 @@
 package aabp
 
 import (
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/aabp"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"time"
 )
 
 // slave is the master's side of one slave.
@@ -29,6 +28,17 @@ type slave struct {
 
 func (s *slave) source(kind record.Kind) record.Source {
 	return record.Source{Network: s.network, Device: s.stream.Device, Port: record.NoPort, Kind: kind}
+}
+
+// sendsSecret reports whether the frame that is out carries a secret.
+func (s *slave) sendsSecret() bool { return s.command != nil && s.command.Secret }
+
+// bit returns a FIB as a number.
+func bit(fib bool) uint32 {
+	if fib {
+		return 1
+	}
+	return 0
 }
 
 // resume returns an instance that carries on from a cursor, or else begins as a new master does.
@@ -53,7 +63,7 @@ func (s *slave) rest() {
 		return
 	}
 	s.settle(driver.InDoubt)
-	s.host.Record(s.stream, storage.Cursor{Valid: true, Offset: map[bool]uint32{true: 1}[s.instance.FIB()], Time: time.Now()}, nil)
+	s.host.Record(s.stream, storage.Cursor{Valid: true, Offset: bit(s.instance.FIB()), Time: time.Now()}, nil)
 	s.instance = nil
 }
 
@@ -77,7 +87,8 @@ func (s *slave) poll(now time.Time) (aabp.Frame, bool) {
 		s.settle(driver.InDoubt)
 	}
 	if s.instance.Ready() {
-		if s.command = s.host.TakeCommand(s.stream); s.command != nil {
+		s.command = s.host.TakeCommand(s.stream)
+		if s.command != nil {
 			s.instance.Send(s.command.Bytes)
 		}
 	}
@@ -85,7 +96,8 @@ func (s *slave) poll(now time.Time) (aabp.Frame, bool) {
 }
 
 func (s *slave) missed() {
-	if s.instance.Missed(); s.instance.Down() {
+	s.instance.Missed()
+	if s.instance.Down() {
 		s.settle(driver.InDoubt)
 	}
 }
@@ -94,7 +106,8 @@ func (s *slave) hear(f aabp.Frame, at time.Time) aabp.Outcome {
 	o := s.instance.Receive(f)
 	if o.Message != nil {
 		e := record.Event{Source: s.source(record.Message), Time: at, Arrived: at, Raw: o.Message}
-		if e.Digest = s.profile.Digest; o.MayRepeat {
+		e.Digest = s.profile.Digest
+		if o.MayRepeat {
 			e.Values = append(e.Values, record.TextValue(record.FieldNote, record.MayRepeat))
 		}
 		s.profile.Explain(&e)
