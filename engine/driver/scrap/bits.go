@@ -1,14 +1,13 @@
 package scrap
 
 import (
-	"fmt"
-	"strings"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
+	"fmt"
+	"strings"
+	"time"
 )
 
 // SCRAP writes whole bytes, so a bit is written by reading its byte and sending that back changed, in the very next
@@ -35,7 +34,8 @@ func (s step) onto(others byte) byte { return others&^s.mask | s.Data[1] }
 
 // hasOtherBits reports whether the job has read a byte, and has yet to send it back.
 func (j *job) hasOtherBits(now time.Time) bool {
-	return !j.checking && !j.othersAt.IsZero() && now.Sub(j.othersAt) < othersFreshFor
+	hasRead := !j.checking && !j.othersAt.IsZero()
+	return hasRead && now.Sub(j.othersAt) < othersFreshFor
 }
 
 // nextForBits returns the read of a byte, or the write that follows it.
@@ -60,7 +60,7 @@ func (j *job) nextForBits(n *node, now time.Time) query {
 
 func (j *job) readOthers(n *node, answer *scrap.Frame, now time.Time) {
 	switch {
-	case answer == nil || answer.Refusal == scrap.BadChecksum: // it is asked again until the command expires
+	case lost(answer): // it is asked again until the command expires
 	case answer.Err() != nil:
 		why := fmt.Sprintf("the other bits of %02X cannot be read: %v", j.left[0].index(), answer.Err())
 		n.settle(driver.Refused, why)

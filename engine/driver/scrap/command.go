@@ -4,17 +4,16 @@ import (
 	"cmp"
 	"encoding/hex"
 	"errors"
-	"fmt"
-	"maps"
-	"slices"
-	"strconv"
-	"strings"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 // The commands, and the arguments of the last.
@@ -41,18 +40,32 @@ func compose(o driver.Order) (*driver.Command, error) {
 		c.Plan = []step{{}}
 		return c, o.Arguments.Only(o.Name)
 	case User:
-		code, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(o.Arguments[Code]), "0x"), 16, 8)
-		if err != nil || scrap.Command(code) < scrap.FirstUser || scrap.Command(code) > scrap.LastUser {
-			return nil, fmt.Errorf("%q is not a user command: give %s=3 to %[2]s=F", o.Arguments[Code], Code)
-		}
-		if c.Bytes, err = parseHex(o.Arguments[Data]); err == nil && len(c.Bytes) > scrap.MaxData {
-			err = fmt.Errorf("a command takes at most %d bytes", scrap.MaxData)
-		}
-		c.Plan = []step{{Frame: scrap.Frame{Command: scrap.Command(code), Data: c.Bytes}}}
-		c.Values = []record.Value{record.TextValue(Code, fmt.Sprintf("%X", code)), record.TextValue(Data, hex.EncodeToString(c.Bytes))}
-		return c, cmp.Or(err, o.Arguments.Only(o.Name, Code, Data))
+		return composeUser(o.Arguments)
 	}
 	return nil, fmt.Errorf("a SCRAP node has no command %q: it has %s, %s and %s", o.Name, Write, Version, User)
+}
+
+func composeUser(given profile.Arguments) (*driver.Command, error) {
+	number, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(given[Code]), "0x"), 16, 8)
+	code := scrap.Command(number)
+	isUsers := scrap.FirstUser <= code && code <= scrap.LastUser
+	if err != nil || !isUsers {
+		return nil, fmt.Errorf("%q is not a user command: give %s=3 to %[2]s=F", given[Code], Code)
+	}
+	data, err := parseHex(given[Data])
+	if err == nil && len(data) > scrap.MaxData {
+		err = fmt.Errorf("a command takes at most %d bytes", scrap.MaxData)
+	}
+	c := &driver.Command{
+		Name:  User,
+		Bytes: data,
+		Plan:  []step{{Frame: scrap.Frame{Command: code, Data: data}}},
+		Values: []record.Value{
+			record.TextValue(Code, fmt.Sprintf("%X", number)),
+			record.TextValue(Data, hex.EncodeToString(data)),
+		},
+	}
+	return c, cmp.Or(err, given.Only(User, Code, Data))
 }
 
 func parseHex(text string) ([]byte, error) {
@@ -119,7 +132,8 @@ func composeWrite(c *driver.Command, p *profile.Profile, given profile.Arguments
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		if touchesSecret(p, scrap.SpanOf(first, len(b))) {
-			value, c.Secret = record.TextValue(value.Name, secret.Hidden), true
+			value = record.TextValue(value.Name, secret.Hidden)
+			c.Secret = true
 		}
 		c.Values = append(c.Values, value)
 	}
@@ -145,7 +159,8 @@ func encode(p *profile.Profile, name, text string) (first uint8, b []byte, v rec
 	digits, isHex := strings.CutPrefix(strings.ToLower(name), "0x")
 	index, err := strconv.ParseUint(digits, 16, 8)
 	if err != nil || !isHex {
-		return 0, nil, v, fmt.Errorf("there is no such cell: use %s", strings.Join(append(names, "an index such as 0x20"), ", or "))
+		names = append(names, "an index such as 0x20")
+		return 0, nil, v, fmt.Errorf("there is no such cell: use %s", strings.Join(names, ", or "))
 	}
 	b, err = parseHex(text)
 	return uint8(index), b, record.TextValue(fmt.Sprintf("0x%02X", index), hex.EncodeToString(b)), err

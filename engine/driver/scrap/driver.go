@@ -3,22 +3,28 @@ package scrap
 
 import (
 	"bytes"
-	"fmt"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"time"
 )
 
 // Protocol describes SCRAP.
 func Protocol() driver.Protocol {
 	return driver.Protocol{
-		Name: profile.SCRAP, Title: "SCRAP", About: "Nodes that each hold a table of 256 bytes",
-		Baud: 9600, First: scrap.AnyNode, Last: scrap.LastNode, Profiles: true, New: newMaster, Compose: compose,
+		Name:     profile.SCRAP,
+		Title:    "SCRAP",
+		About:    "Nodes that each hold a table of 256 bytes",
+		Baud:     9600,
+		First:    scrap.AnyNode,
+		Last:     scrap.LastNode,
+		Profiles: true,
+		New:      newMaster,
+		Compose:  compose,
 	}
 }
 
@@ -38,25 +44,34 @@ func newMaster(s driver.Settings, host driver.Host) driver.Driver {
 	m := &master{nodes: map[int64]*node{}}
 	m.Scanner = driver.Scanner{Host: host, First: 1, Last: scrap.LastNode, Alone: new(scrap.AnyNode), Ask: m.ask}
 	m.wire = driver.Wire[scrap.Frame]{Settings: s, Host: host, Describe: m.describe}
-	m.wire.Scanner.Parse, m.rota.Interval = scrap.Parse, s.Interval
+	m.wire.Scanner.Parse = scrap.Parse
+	m.rota.Interval = s.Interval
 	return m
 }
 
 // Configure implements driver.Driver.
 func (m *master) Configure(devices []driver.Device) {
 	before := m.nodes
-	m.nodes, m.rota.Members, m.again = map[int64]*node{}, nil, nil
+	m.nodes = map[int64]*node{}
+	m.rota.Members = nil
+	m.again = nil
 	for _, d := range devices {
 		n := before[d.ID]
 		if n == nil || n.id != uint8(d.Address) {
-			n = &node{host: m.Host, id: uint8(d.Address), network: m.wire.ID, stream: storage.Stream{Device: d.ID, Port: record.NoPort}}
+			n = &node{
+				host:    m.Host,
+				network: m.wire.ID,
+				stream:  storage.Stream{Device: d.ID, Port: record.NoPort},
+				id:      uint8(d.Address),
+			}
 		}
 		if p := d.Profile(); n.profile == nil || p.Source != n.profile.Source {
 			n.profile = p
 			n.replan()
 			n.DueAt(time.Time{})
 		}
-		m.nodes[d.ID], m.rota.Members = n, append(m.rota.Members, n)
+		m.nodes[d.ID] = n
+		m.rota.Members = append(m.rota.Members, n)
 	}
 	for id, n := range before {
 		if m.nodes[id] != n {
@@ -110,15 +125,13 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	var answer *scrap.Frame
 	doubtful := false
 	n.master.Sent(q.Frame, leaves)
-	if m.idle, m.known = q.routine, nil; q.Command == scrap.Read {
-		span, _ := q.Span()
-		m.known = n.table.Get(span)
-	}
-	span, hasSpan := q.Span()
-	m.secret = hasSpan && touchesSecret(n.profile, span)
+	m.noteQuery(n, q)
 	p, _, err := m.exchange(port, q.Frame, n.Misses(), func(reply scrap.Frame) bool {
 		verdict := n.master.Receive(reply)
-		if doubtful = doubtful || verdict == scrap.Doubtful; verdict == scrap.Answer {
+		switch verdict {
+		case scrap.Doubtful:
+			doubtful = true
+		case scrap.Answer:
 			answer = &reply
 		}
 		return verdict != scrap.Late
@@ -127,20 +140,18 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	if !p.Answered {
 		n.master.Missed(now)
 	}
-	if q.then(answer, now); err != nil {
+	q.then(answer, now)
+	if err != nil {
 		return began, err
 	}
-	if m.Host.Polled(n.stream.Device, p); !p.Answered {
-		m.rota.Missed(n, began, now)
-		switch n.Misses() {
-		case driver.OfflineMisses:
-			n.logged = nil
-		case downAfter:
-			n.forget()
-		}
+	m.Host.Polled(n.stream.Device, p)
+	if !p.Answered {
+		m.missed(n, began, now)
 		return began, nil
 	}
-	if m.rota.Answered(n, began, n.busy() && (answer == nil || answer.Refusal != scrap.BadChecksum)); doubtful {
+	garbled := answer != nil && answer.Refusal == scrap.BadChecksum
+	m.rota.Answered(n, began, n.busy() && !garbled)
+	if doubtful {
 		n.quietUntil = n.master.ClearAt()
 	}
 	if n.job != nil && n.job.hasOtherBits(now) {
@@ -149,9 +160,32 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	return began, nil
 }
 
+// noteQuery keeps what the traffic list must know of the exchange that is about to be made.
+func (m *master) noteQuery(n *node, q query) {
+	span, hasSpan := q.Span()
+	m.idle = q.routine
+	m.secret = hasSpan && touchesSecret(n.profile, span)
+	m.known = nil
+	if q.Command == scrap.Read {
+		m.known = n.table.Get(span)
+	}
+}
+
+// missed counts a poll that took from began until now, and got no reply.
+func (m *master) missed(n *node, began, now time.Time) {
+	m.rota.Missed(n, began, now)
+	switch n.Misses() {
+	case driver.OfflineMisses:
+		n.logged = nil
+	case downAfter:
+		n.forget()
+	}
+}
+
 // pick returns the node that is next, or else when one will be.
 func (m *master) pick(now time.Time) (n *node, wake time.Time, ok bool) {
-	n, m.again = m.again, nil
+	n = m.again
+	m.again = nil
 	if n != nil {
 		return n, now, true
 	}
@@ -160,7 +194,9 @@ func (m *master) pick(now time.Time) (n *node, wake time.Time, ok bool) {
 
 // exchange makes one exchange, on a line that has been awaited.
 // Replies from other nodes go to their own masters, which may be waiting to hear the last of them.
-func (m *master) exchange(port line.Port, request scrap.Frame, misses int, hear func(scrap.Frame) bool) (driver.Poll, driver.Heard, error) {
+func (m *master) exchange(
+	port line.Port, request scrap.Frame, misses int, hear func(scrap.Frame) bool,
+) (driver.Poll, driver.Heard, error) {
 	expected := scrap.MaxData
 	if s, ok := request.Span(); ok && request.Command == scrap.Read {
 		expected = s.Size()
@@ -168,14 +204,21 @@ func (m *master) exchange(port line.Port, request scrap.Frame, misses int, hear 
 		expected = 4
 	}
 	return m.wire.Ask(port, driver.Exchange[scrap.Frame]{
-		Address: int(request.Node), Request: request, Bytes: request.Append(nil), Expected: scrap.Overhead + expected, Misses: misses,
-		Secret: m.secret,
+		Address:  int(request.Node),
+		Request:  request,
+		Bytes:    request.Append(nil),
+		Expected: scrap.Overhead + expected,
+		Misses:   misses,
+		Secret:   m.secret,
 		Hear: func(reply scrap.Frame, _ time.Time) bool {
-			if reply.Reply && (reply.Node == request.Node || request.Node == scrap.AnyNode) {
+			if !reply.Reply {
+				return false
+			}
+			if reply.Node == request.Node || request.Node == scrap.AnyNode {
 				return hear(reply)
 			}
 			for _, other := range m.nodes {
-				if reply.Reply && other.id == reply.Node {
+				if other.id == reply.Node {
 					other.master.Receive(reply)
 				}
 			}
@@ -207,14 +250,19 @@ func (m *master) describe(f scrap.Frame) driver.Frame {
 		out.Meaning = "Refused: " + f.Err().Error()
 	case f.Command >= scrap.FirstUser:
 		out.Meaning = fmt.Sprintf("Command %X: % X", f.Command, f.Data)
+	case !f.Reply && f.Command == scrap.Version:
+		out.Meaning = "Ask for the version"
+	case !f.Reply && f.Command == scrap.Read:
+		out.Meaning = "Read " + span.String()
 	case !f.Reply:
-		out.Meaning = [...]string{"Ask for the version", "Read " + span.String(), "Write " + span.String()}[f.Command]
+		out.Meaning = "Write " + span.String()
 	case f.Command == scrap.Version && isIdentity:
 		out.Meaning = "Version " + id.String()
 	case f.Command == scrap.Write:
 		out.Meaning = "Written"
 	default:
-		out.Meaning, out.Idle = fmt.Sprint("Cells read: ", len(f.Data)), out.Idle && bytes.Equal(f.Data, m.known)
+		out.Meaning = fmt.Sprint("Cells read: ", len(f.Data))
+		out.Idle = out.Idle && bytes.Equal(f.Data, m.known)
 	}
 	return out
 }

@@ -2,13 +2,13 @@ package scrap
 
 import (
 	"bytes"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/secret"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
 	"fmt"
 	"strings"
 	"time"
-
-	"flipdeck/engine/driver"
-	"flipdeck/engine/internal/secret"
-	"flipdeck/protocol/scrap"
 )
 
 // readBackTries is how often a write is read back before that is given up.
@@ -40,7 +40,8 @@ func (n *node) takeCommand() {
 }
 
 func (n *node) settle(fate driver.Fate, says ...string) {
-	n.host.Settle(n.job.Command, driver.Outcome{Fate: fate, Answer: strings.Join(append(n.job.said, says...), "; ")})
+	answer := strings.Join(append(n.job.said, says...), "; ")
+	n.host.Settle(n.job.Command, driver.Outcome{Fate: fate, Answer: answer})
 	n.job = nil
 }
 
@@ -61,7 +62,8 @@ func (n *node) abandon() {
 func (j *job) next(n *node, now time.Time) (query, bool) {
 	request := j.left[0].Frame
 	request.Node = n.id
-	if span, _ := request.Span(); j.checking {
+	if j.checking {
+		span, _ := request.Span()
 		check := func(answer *scrap.Frame, _ time.Time) { j.checked(n, span, answer) }
 		return query{Frame: scrap.ReadRequest(n.id, span), then: check}, true
 	}
@@ -83,7 +85,9 @@ func (j *job) answered(n *node, answer *scrap.Frame) {
 	case answer != nil && answer.Err() != nil:
 		n.settle(driver.Refused, answer.Err().Error())
 	case request.Command == scrap.Write:
-		j.checking, j.acked, j.tries = true, answer != nil, 0
+		j.checking = true
+		j.acked = answer != nil
+		j.tries = 0
 		if !n.access(span.First).Readable() || !n.access(span.Last).Readable() {
 			j.unchecked(n, span)
 		}
@@ -101,7 +105,7 @@ func (j *job) answered(n *node, answer *scrap.Frame) {
 func (j *job) checked(n *node, span scrap.Span, answer *scrap.Frame) {
 	j.tries++
 	switch {
-	case (answer == nil || answer.Refusal == scrap.BadChecksum) && j.tries < readBackTries:
+	case lost(answer) && j.tries < readBackTries:
 	case answer == nil || answer.Err() != nil:
 		j.unchecked(n, span)
 	case j.left[0].mask != 0:
@@ -123,7 +127,8 @@ func (j *job) unchecked(n *node, span scrap.Span) {
 
 func (j *job) advance(n *node, says string) {
 	j.othersAt = time.Time{}
-	j.left, j.said = j.left[1:], append(j.said, says)
+	j.left = j.left[1:]
+	j.said = append(j.said, says)
 	j.checking, j.acked = false, false
 	if len(j.left) == 0 {
 		n.wholeAt = time.Time{}
@@ -140,10 +145,16 @@ func (n *node) spell(span scrap.Span, values []byte) string {
 	for rest := values; len(rest) > 0; {
 		first := span.Last - uint8(len(rest)-1)
 		c := n.profile.CellAt(first)
-		if c == nil || c.Mask != 0 || c.First != first || c.Size() > len(rest) {
+		if c == nil || !beginsWith(c, first, rest) {
 			return fmt.Sprintf("% X", values)
 		}
-		parts, rest = append(parts, c.Decode(rest[:c.Size()]).String()), rest[c.Size():]
+		parts = append(parts, c.Decode(rest[:c.Size()]).String())
+		rest = rest[c.Size():]
 	}
 	return strings.Join(parts, ", ")
+}
+
+// beginsWith reports whether some values, which begin at an index, begin with all the bytes of a cell that is no bit.
+func beginsWith(c *profile.Cell, first uint8, values []byte) bool {
+	return c.Mask == 0 && c.First == first && c.Size() <= len(values)
 }

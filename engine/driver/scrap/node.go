@@ -2,16 +2,15 @@ package scrap
 
 import (
 	"bytes"
-	"fmt"
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
 )
 
 const (
@@ -47,6 +46,9 @@ type query struct {
 	then    func(answer *scrap.Frame, now time.Time)
 	routine bool
 }
+
+// lost reports whether a request must be made again: no answer came, or the node got the request garbled.
+func lost(answer *scrap.Frame) bool { return answer == nil || answer.Refusal == scrap.BadChecksum }
 
 // node is the master's side of one node.
 type node struct {
@@ -88,7 +90,8 @@ func (n *node) access(cell uint8) scrap.Access {
 func (n *node) values() (spans []scrap.Span) {
 	for i := range n.profile.Cells {
 		c := &n.profile.Cells[i]
-		if c.Access.Readable() && (c.Mask == 0 || n.profile.CellAt(c.First) == c) {
+		firstInPlace := c.Mask == 0 || n.profile.CellAt(c.First) == c
+		if c.Access.Readable() && firstInPlace {
 			spans = append(spans, c.Span)
 		}
 	}
@@ -103,12 +106,18 @@ func (n *node) replan() {
 			all = append(all, scrap.SpanOf(uint8(cell), 1))
 		}
 	}
-	n.cells, n.whole = scrap.NewPlan(n.values(), readable), scrap.NewPlan(all, readable)
-	n.table, n.logged, n.wholeAt = scrap.Table{}, nil, time.Time{}
+	n.cells = scrap.NewPlan(n.values(), readable)
+	n.whole = scrap.NewPlan(all, readable)
+	n.table = scrap.Table{}
+	n.logged = nil
+	n.wholeAt = time.Time{}
 }
 
 // forget has the node identified again, and its next reading logged.
-func (n *node) forget() { n.identified, n.logged = false, nil }
+func (n *node) forget() {
+	n.identified = false
+	n.logged = nil
+}
 
 func underWay(p *scrap.Plan) bool {
 	_, ok := p.Next()
@@ -117,7 +126,23 @@ func underWay(p *scrap.Plan) bool {
 
 // busy reports whether there is more to ask at once.
 func (n *node) busy() bool {
-	return n.job != nil || n.host.HasCommand(n.stream) || underWay(n.cells) || underWay(n.whole) || n.identified && n.logged == nil
+	commanded := n.job != nil || n.host.HasCommand(n.stream)
+	reading := underWay(n.cells) || underWay(n.whole)
+	owesReading := n.identified && n.logged == nil
+	return commanded || reading || owesReading
+}
+
+// takesCommands reports whether the node is free for a command, and likely to answer it.
+func (n *node) takesCommands() bool { return n.job == nil && n.identified && n.Misses() == 0 }
+
+// wholeIsDue reports whether to read the whole table again: for somebody who is looking at it, or for the log of a
+// node that is bare of readable cells.
+func (n *node) wholeIsDue(bare bool, now time.Time) bool {
+	age := now.Sub(n.wholeAt)
+	if n.watchedUntil.After(now) && age >= tableEvery {
+		return true
+	}
+	return bare && (age >= driver.Heartbeat || n.logged == nil)
 }
 
 // next returns the next request, and when it may be sent.
@@ -125,7 +150,7 @@ func (n *node) next(now time.Time) (q query, at time.Time) {
 	if n.quietUntil.After(now) {
 		return q, n.quietUntil
 	}
-	if n.job == nil && n.identified && n.Misses() == 0 {
+	if n.takesCommands() {
 		n.takeCommand()
 	}
 	if n.job != nil {
@@ -143,13 +168,14 @@ func (n *node) routine(now time.Time) query {
 	if !n.identified {
 		return version
 	}
-	bare, age := n.values() == nil, now.Sub(n.wholeAt)
-	if watched := n.watchedUntil.After(now); !underWay(n.whole) && (watched && age >= tableEvery || bare && (age >= driver.Heartbeat || n.logged == nil)) {
+	bare := n.values() == nil
+	if !underWay(n.whole) && n.wholeIsDue(bare, now) {
 		n.whole.Begin()
 		n.wholeAt = now
 	}
 	plan := n.whole
-	if !underWay(plan) || !n.turn && !bare {
+	wholeGoesFirst := n.turn || bare
+	if !underWay(plan) || !wholeGoesFirst {
 		plan = n.cells
 		plan.Begin()
 	}
@@ -159,19 +185,21 @@ func (n *node) routine(now time.Time) query {
 		return version
 	}
 	return query{Frame: scrap.ReadRequest(n.id, span), then: func(answer *scrap.Frame, now time.Time) {
-		if answer != nil && answer.Refusal != scrap.BadChecksum {
+		if !lost(answer) {
 			n.read(plan, span, answer, now)
 		}
 	}}
 }
 
 func (n *node) identify(answer *scrap.Frame, now time.Time) {
-	if answer == nil || answer.Refusal == scrap.BadChecksum {
+	if lost(answer) {
 		return
 	}
 	id, ok := scrap.ParseIdentity(answer.Data)
-	if ok && (n.identity == nil || id != *n.identity) {
-		n.identity, n.identified = &id, false
+	isNews := n.identity == nil || id != *n.identity
+	if ok && isNews {
+		n.identity = &id
+		n.identified = false
 		n.host.Log(record.NewStatus(n.network, n.stream.Device, "Node", "Version "+id.String(), ""))
 	}
 	if !n.identified {
@@ -188,21 +216,25 @@ func (n *node) read(plan *scrap.Plan, span scrap.Span, answer *scrap.Frame, now 
 	} else {
 		plan.Refused()
 	}
-	if n.turn = plan == n.cells && !underWay(plan); !underWay(plan) {
+	roundOver := !underWay(plan)
+	n.turn = roundOver && plan == n.cells
+	if roundOver {
 		n.finish(plan, now)
 	}
 }
 
-// finish ends a round. The profile's cells are logged when they change, and a table with no profile only at the heartbeat.
+// finish ends a round. The profile's cells are logged when they change, and a table with no profile only at the
+// heartbeat.
 func (n *node) finish(plan *scrap.Plan, now time.Time) {
 	for _, refused := range plan.Refusals() {
 		n.table.Forget(refused)
 	}
 	n.show()
-	kept, bare := &n.table, n.values() == nil
+	bare := n.values() == nil
 	if bare != (plan == n.whole) {
 		return
 	}
+	kept := &n.table
 	if !bare {
 		kept = &scrap.Table{}
 		for _, span := range n.values() {
@@ -210,12 +242,20 @@ func (n *node) finish(plan *scrap.Plan, now time.Time) {
 		}
 	}
 	defer driver.Complete(n.host, n.stream, now)
-	raw, beat := append([]byte{}, kept.Pack()...), now.Sub(n.loggedAt) >= driver.Heartbeat
-	if !beat && n.logged != nil && (bare || bytes.Equal(raw, n.logged)) {
+	raw := append([]byte{}, kept.Pack()...)
+	due := n.logged == nil || now.Sub(n.loggedAt) >= driver.Heartbeat
+	changed := !bare && !bytes.Equal(raw, n.logged)
+	if !due && !changed {
 		return
 	}
 	e := record.Event{Time: now, Arrived: now, Raw: raw}
-	e.Source = record.Source{Network: n.network, Device: n.stream.Device, Port: record.NoPort, Kind: record.Reading, Digest: n.profile.Digest}
+	e.Source = record.Source{
+		Network: n.network,
+		Device:  n.stream.Device,
+		Port:    record.NoPort,
+		Kind:    record.Reading,
+		Digest:  n.profile.Digest,
+	}
 	n.profile.Explain(&e)
 	n.host.Record(n.stream, storage.Cursor{Time: now, Arrived: now}, []record.Event{e})
 	if now.Truncate(driver.Heartbeat) != n.loggedAt.Truncate(driver.Heartbeat) {
@@ -240,7 +280,8 @@ func (n *node) show() {
 		}
 	}
 	for _, c := range n.profile.Cells {
-		if c.Access.Readable() && (v.Access[c.First] == scrap.Disabled || v.Access[c.Last] == scrap.Disabled) {
+		disabled := v.Access[c.First] == scrap.Disabled || v.Access[c.Last] == scrap.Disabled
+		if c.Access.Readable() && disabled {
 			v.Refused = append(v.Refused, fmt.Sprintf("%s (%v)", c.Name, c.Span))
 		}
 	}

@@ -1,10 +1,9 @@
 package scrap
 
 import (
-	"slices"
-
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
+	"slices"
 )
 
 // IsSecret reports whether a profile has a secret cell of some name.
@@ -15,6 +14,7 @@ func IsSecret(p *profile.Profile, cell string) bool {
 // touchesSecret reports whether any of some bytes of the table belongs to a secret cell.
 func touchesSecret(p *profile.Profile, span scrap.Span) bool {
 	return slices.ContainsFunc(p.Cells, func(c profile.Cell) bool {
-		return c.IsSecret() && c.First <= span.Last && span.First <= c.Last
+		overlaps := c.First <= span.Last && span.First <= c.Last
+		return overlaps && c.IsSecret()
 	})
 }

@@ -1,13 +1,12 @@
 package scrap
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/storage/record"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // misfit returns why the node's profile is not for it, or "".
