@@ -3,17 +3,16 @@ package cbox
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"maps"
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage/record"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
 )
 
 // The commands.
@@ -42,12 +41,21 @@ const (
 
 // Loss returns what a drastic command loses, or "" for any other. Such a command needs confirm=yes.
 func Loss(command string) string {
-	return map[string]string{
-		Reboot:       "The controller stops controlling for some seconds, and its PIDs lose their integrals. Its blocks are kept.",
-		ClearBlocks:  "Every block that you have made is deleted with all its settings, and the outputs that they drive are switched off.",
-		ClearWifi:    "The controller forgets its Wi-Fi networks and passwords. If Wi-Fi is how you reach it, you will need a cable to set it up again.",
-		FactoryReset: "Every block and setting is deleted, and a Spark 2 or 3 forgets its Wi-Fi networks too. The controller then restarts, controlling nothing.",
-	}[command]
+	switch command {
+	case Reboot:
+		return "The controller stops controlling for some seconds, and its PIDs lose their integrals. " +
+			"Its blocks are kept."
+	case ClearBlocks:
+		return "Every block that you have made is deleted with all its settings, " +
+			"and the outputs that they drive are switched off."
+	case ClearWifi:
+		return "The controller forgets its Wi-Fi networks and passwords. " +
+			"If Wi-Fi is how you reach it, you will need a cable to set it up again."
+	case FactoryReset:
+		return "Every block and setting is deleted, and a Spark 2 or 3 forgets its Wi-Fi networks too. " +
+			"The controller then restarts, controlling nothing."
+	}
+	return ""
 }
 
 // compose checks what it can: a controller's blocks are known only once it has been read.
@@ -60,7 +68,9 @@ func compose(o driver.Order) (*driver.Command, error) {
 	}
 	c.Values, c.Secret = secret.Hide(c.Values, IsSecret)
 	view, known := o.Detail.(*View)
-	if needsBlocks := slices.Contains([]string{Write, Create, Rename, Delete, Read}, o.Name); needsBlocks && (!known || view.Schema == nil) {
+	needsBlocks := slices.Contains([]string{Write, Create, Rename, Delete, Read}, o.Name)
+	hasBlocks := known && view.Schema != nil
+	if needsBlocks && !hasBlocks {
 		return c, nil
 	}
 	_, err := view.request(o.Name, o.Arguments)
@@ -77,26 +87,47 @@ func (v *View) request(command string, given profile.Arguments) (r cbox.Request,
 		return v.read(given)
 	case Discover:
 		return cbox.Request{Opcode: cbox.BlockDiscover}, given.Only(command)
-	case Rename, Delete:
-		b, err := v.named(given[ArgBlock])
-		if err != nil {
-			return r, err
-		}
-		if command == Delete {
-			return cbox.Request{Opcode: cbox.BlockDelete, Payload: &cbox.Payload{ID: b.ID}}, given.Only(command, ArgBlock)
-		}
-		r = cbox.Request{Opcode: cbox.NameWrite, Payload: &cbox.Payload{ID: b.ID, Name: strings.TrimSpace(given[ArgName])}}
-		return r, cmp.Or(given.Only(command, ArgBlock, ArgName), v.checkName(r.Payload.Name))
+	case Rename:
+		return v.rename(given)
+	case Delete:
+		return v.delete(given)
+	case Reboot:
+		return drastic(command, cbox.Reboot, given)
+	case ClearBlocks:
+		return drastic(command, cbox.ClearBlocks, given)
+	case ClearWifi:
+		return drastic(command, cbox.ClearWifi, given)
+	case FactoryReset:
+		return drastic(command, cbox.FactoryReset, given)
 	}
-	opcode, ok := map[string]cbox.Opcode{Reboot: cbox.Reboot, ClearBlocks: cbox.ClearBlocks, ClearWifi: cbox.ClearWifi, FactoryReset: cbox.FactoryReset}[command]
-	switch {
-	case !ok:
-		return r, fmt.Errorf("a controller has no command %q: it has %s", command,
-			strings.Join([]string{Write, Read, Create, Rename, Delete, Discover, Reboot, ClearBlocks, ClearWifi, FactoryReset}, ", "))
-	case given[ArgConfirm] != "yes":
+	all := []string{Write, Read, Create, Rename, Delete, Discover, Reboot, ClearBlocks, ClearWifi, FactoryReset}
+	return r, fmt.Errorf("a controller has no command %q: it has %s", command, strings.Join(all, ", "))
+}
+
+// drastic returns the request of a command that has a Loss, if that has been confirmed.
+func drastic(command string, opcode cbox.Opcode, given profile.Arguments) (r cbox.Request, err error) {
+	if given[ArgConfirm] != "yes" {
 		return r, fmt.Errorf("%s To go on, add %s=yes", Loss(command), ArgConfirm)
 	}
 	return cbox.Request{Opcode: opcode}, given.Only(command, ArgConfirm)
+}
+
+func (v *View) rename(given profile.Arguments) (r cbox.Request, err error) {
+	b, err := v.named(given[ArgBlock])
+	if err != nil {
+		return r, err
+	}
+	name := strings.TrimSpace(given[ArgName])
+	r = cbox.Request{Opcode: cbox.NameWrite, Payload: &cbox.Payload{ID: b.ID, Name: name}}
+	return r, cmp.Or(given.Only(Rename, ArgBlock, ArgName), v.checkName(name))
+}
+
+func (v *View) delete(given profile.Arguments) (r cbox.Request, err error) {
+	b, err := v.named(given[ArgBlock])
+	if err != nil {
+		return r, err
+	}
+	return cbox.Request{Opcode: cbox.BlockDelete, Payload: &cbox.Payload{ID: b.ID}}, given.Only(Delete, ArgBlock)
 }
 
 func (v *View) checkName(name string) error {
@@ -110,64 +141,92 @@ func (v *View) checkName(name string) error {
 }
 
 func (v *View) read(given profile.Arguments) (r cbox.Request, err error) {
-	const saved = "saved"
-	mode, ok := map[string]cbox.ReadMode{"": cbox.DefaultMode, "default": cbox.DefaultMode, "stored": cbox.StoredMode, "logged": cbox.LoggedMode, saved: cbox.StoredMode}[given[argMode]]
-	if !ok {
-		return r, fmt.Errorf("%q is not a mode: use default, stored, logged or %s", given[argMode], saved)
-	}
 	all, one := cbox.BlockReadAll, cbox.BlockRead
-	if given[argMode] == saved {
+	switch given[argMode] {
+	case "", "default":
+		r.Mode = cbox.DefaultMode
+	case "stored":
+		r.Mode = cbox.StoredMode
+	case "logged":
+		r.Mode = cbox.LoggedMode
+	case "saved":
+		r.Mode = cbox.StoredMode
 		all, one = cbox.StorageReadAll, cbox.StorageRead
+	default:
+		return r, fmt.Errorf("%q is not a mode: use default, stored, logged or saved", given[argMode])
 	}
-	if r = (cbox.Request{Opcode: all, Mode: mode}); given[ArgBlock] != "" {
+	r.Opcode = all
+	if given[ArgBlock] != "" {
 		b, err := v.named(given[ArgBlock])
 		if err != nil {
 			return r, err
 		}
-		r.Opcode, r.Payload = one, &cbox.Payload{ID: b.ID}
+		r.Opcode = one
+		r.Payload = &cbox.Payload{ID: b.ID}
 	}
 	return r, given.Only(Read, ArgBlock, argMode)
+}
+
+// ownerOf returns the block of a Block.field, or nil. It is the one with the longest name, since a name may hold a dot.
+func (v *View) ownerOf(field string) (owner *Block) {
+	for i, b := range v.Blocks {
+		longer := owner == nil || len(b.Name) > len(owner.Name)
+		if longer && strings.HasPrefix(field, b.Name+".") {
+			owner = &v.Blocks[i]
+		}
+	}
+	return owner
 }
 
 func (v *View) write(given profile.Arguments) (r cbox.Request, err error) {
 	var target *Block
 	changes := map[string]string{}
 	for name, text := range given {
-		var owner *Block // the one with the longest name, since a name may hold a dot
-		for i, b := range v.Blocks {
-			if strings.HasPrefix(name, b.Name+".") && (owner == nil || len(b.Name) > len(owner.Name)) {
-				owner = &v.Blocks[i]
-			}
-		}
-		if block, _, _ := strings.Cut(name, "."); owner == nil {
+		owner := v.ownerOf(name)
+		if owner == nil {
+			block, _, _ := strings.Cut(name, ".")
 			_, err := v.named(block)
 			return r, cmp.Or(err, fmt.Errorf("%q is not of the form Block.field", name))
 		}
 		if target != nil && target != owner {
 			return r, errors.New("one write changes one block")
 		}
-		target, changes[name[len(owner.Name)+1:]] = owner, text
+		target = owner
+		field := strings.TrimPrefix(name, owner.Name+".")
+		changes[field] = text
 	}
 	switch {
 	case target == nil:
 		return r, errors.New("write needs a field and its value, as in Block.field=value")
 	case target.Decoded == nil:
-		return r, fmt.Errorf("%s is a %v, which cannot be edited until Flipdeck is given the .proto files that describe it", target.Name, target.Type)
+		return r, fmt.Errorf(
+			"%s is a %v, which cannot be edited until Flipdeck is given the .proto files that describe it",
+			target.Name, target.Type)
 	}
 	patch, err := v.patch(target.Decoded, changes)
 	if err != nil {
 		return r, fmt.Errorf("%s: %w", target.Name, err)
 	}
-	if patch.Mask.Flat = v.FlatMasks(); patch.Mask.Flat && slices.ContainsFunc(patch.Mask.Addresses, func(a cbox.Address) bool { return len(a) > 1 }) {
+	patch.Mask.Flat = v.FlatMasks()
+	isNested := func(a cbox.Address) bool { return len(a) > 1 }
+	if patch.Mask.Flat && slices.ContainsFunc(patch.Mask.Addresses, isNested) {
 		return r, errors.New("this firmware cannot change one field inside another")
 	}
-	return cbox.Request{Opcode: cbox.BlockWrite, Payload: &cbox.Payload{ID: target.ID, Type: target.Type, Content: patch.Content(cbox.DefaultMode), Mask: patch.Mask}}, nil
+	payload := &cbox.Payload{
+		ID:      target.ID,
+		Type:    target.Type,
+		Content: patch.Content(cbox.DefaultMode),
+		Mask:    patch.Mask,
+	}
+	return cbox.Request{Opcode: cbox.BlockWrite, Payload: payload}, nil
 }
 
 // patch is Block.Patch with links given by name.
 func (v *View) patch(b *cbox.Block, changes map[string]string) (*cbox.Block, error) {
 	for field, name := range changes {
-		if flags, _ := b.Kind.FlagsOf(field); name != "" && name != "0" && flags.Has(cbox.Link) {
+		flags, _ := b.Kind.FlagsOf(field)
+		unlinks := name == "" || name == "0"
+		if flags.Has(cbox.Link) && !unlinks {
 			target, err := v.named(name)
 			if err != nil {
 				return nil, err
@@ -178,7 +237,8 @@ func (v *View) patch(b *cbox.Block, changes map[string]string) (*cbox.Block, err
 	return b.Patch(changes)
 }
 
-// obey carries out the next command. It reads the blocks first if they are not fresh, since an edit is worked out from them.
+// obey carries out the next command. It reads the blocks first if they are not fresh, since an edit is worked out
+// from them.
 func (c *controller) obey() error {
 	if !c.fresh() {
 		if err := c.readBlocks(); err != nil {
@@ -192,22 +252,29 @@ func (c *controller) obey() error {
 	}
 	given := command.Plan.(profile.Arguments)
 	request, err := c.view.request(command.Name, given)
-	if changes := request.Payload != nil && command.Name != Read; err == nil && changes && c.view.Old() && !c.settings.OldWrites {
-		err = fmt.Errorf("the controller's schema of %s is old, so a change could damage its settings: update its firmware, "+
-			"or allow writes to an old schema in the network's settings", c.view.SchemaDate)
+	if err == nil {
+		err = c.checkChange(command.Name, request)
 	}
 	if err != nil {
 		c.host.Settle(command, driver.Outcome{Fate: driver.Refused, Answer: withoutSecrets(err, given).Error()})
 		return nil
 	}
 	response, err := c.ask(request, answerTimeout)
-	o := driver.Outcome{Fate: driver.InDoubt}
-	if written := err == nil && response.Code == cbox.OK && command.Name == Write; !written || !c.refresh(response) {
+	done := err == nil && response.Code == cbox.OK
+	refreshed := false
+	if done && command.Name == Write {
+		refreshed = c.refresh(response)
+	}
+	if !refreshed {
 		c.memory.namesAt = time.Time{} // anything may have changed
 	}
-	if err == nil && response.Code != cbox.OK {
+	var o driver.Outcome
+	switch {
+	case err != nil:
+		o = driver.Outcome{Fate: driver.InDoubt}
+	case !done:
 		o = driver.Outcome{Fate: driver.Refused, Answer: response.Code.Words()}
-	} else if err == nil {
+	default:
 		if command.Name == Create || command.Name == Discover {
 			err = c.readNames(response.Payloads) // the command has arrived, even if this fails
 		}
@@ -217,15 +284,30 @@ func (c *controller) obey() error {
 	return err
 }
 
+// checkChange refuses a request that changes a block of an old schema, unless the network's settings allow that.
+func (c *controller) checkChange(command string, r cbox.Request) error {
+	changes := r.Payload != nil && command != Read
+	guarded := c.view.Old() && !c.settings.OldWrites
+	if !changes || !guarded {
+		return nil
+	}
+	return fmt.Errorf("the controller's schema of %s is old, so a change could damage its settings: "+
+		"update its firmware, or allow writes to an old schema in the network's settings", c.view.SchemaDate)
+}
+
 // refresh puts the block with which a write is answered into the view, and reports whether there was one.
 // The next command then need not wait for a slow controller to give all its blocks.
 func (c *controller) refresh(r cbox.Response) bool {
 	blocks := c.decode(r.Payloads)
-	if len(blocks) != 1 || blocks[0].Decoded == nil || c.view.WithID(blocks[0].ID) == nil {
+	if len(blocks) != 1 {
+		return false
+	}
+	written := blocks[0]
+	if written.Decoded == nil || c.view.WithID(written.ID) == nil {
 		return false
 	}
 	c.view.Blocks = slices.Clone(c.view.Blocks)
-	*c.view.WithID(blocks[0].ID) = blocks[0]
+	*c.view.WithID(written.ID) = written
 	c.show()
 	return true
 }

@@ -2,17 +2,18 @@ package cbox
 
 import (
 	"errors"
+	"flipdeck/engine/driver"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"strings"
 	"time"
-
-	"flipdeck/engine/driver"
-	"flipdeck/protocol/cbox"
 )
 
 const (
 	// readTimeout is for requests that take the controller no work.
 	readTimeout = 5 * time.Second
+	// greetEvery is how often the handshake is asked for until it comes.
+	greetEvery = 2 * time.Second
 	// keepAlive is the longest that the controller goes unasked, whatever the interval.
 	keepAlive = 30 * time.Second
 	// tracedBytes is how much of a line the traffic list keeps.
@@ -41,24 +42,28 @@ type conversation struct {
 func (c *controller) greet() error {
 	for before := c.handshakes; c.handshakes == before; {
 		began := time.Now()
-		if _, err := c.ask(cbox.Request{Opcode: cbox.Version}, 2*time.Second); err != nil && !errors.Is(err, errTimeout) {
+		_, err := c.ask(cbox.Request{Opcode: cbox.Version}, greetEvery)
+		if err != nil && !errors.Is(err, errTimeout) {
 			return err
 		}
-		for c.handshakes == before && time.Since(began) < 2*time.Second {
-			if _, err := c.listen(began.Add(2 * time.Second)); err != nil {
+		for c.handshakes == before && time.Since(began) < greetEvery {
+			if _, err := c.listen(began.Add(greetEvery)); err != nil {
 				return err
 			}
 		}
 	}
-	c.memory.handshakes, c.pace.untimed = c.handshakes, true
+	c.memory.handshakes = c.handshakes
+	c.pace.untimed = true
 	return nil
 }
 
 // ask sends a request, and waits for the response that has its id.
 func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, error) {
-	c.id, c.damaged = cbox.NextID(c.id), false
+	c.id = cbox.NextID(c.id)
+	c.damaged = false
 	r.ID = c.id
-	began, wire := time.Now(), r.Line()
+	began := time.Now()
+	wire := r.Line()
 	if err := c.port.Write(wire); err != nil {
 		return cbox.Response{}, err
 	}
@@ -79,24 +84,39 @@ func (c *controller) ask(r cbox.Request, timeout time.Duration) (cbox.Response, 
 				continue
 			}
 			c.secret = c.secret || c.carriesSecret(response.Payloads...)
-			c.trace(driver.Received, []byte(line), routine && response.Code == cbox.OK && response.ID == r.ID,
+			isAnswer := response.ID == r.ID
+			idle := routine && isAnswer && response.Code == cbox.OK
+			c.trace(driver.Received, []byte(line), idle,
 				"%s (id %d), blocks: %d", response.Code.Name(), response.ID, len(response.Payloads))
-			if response.ID == r.ID {
-				c.answeredAt, c.memory.misses = time.Now(), 0
-				c.host.Polled(c.stream.Device, driver.Poll{Answered: true, Damaged: c.damaged, Took: time.Since(began), Busy: c.settings.TimeOf(len(wire) + len(line))})
+			if isAnswer {
+				c.answered(began, len(wire)+len(line))
 				return response, nil
 			}
 		}
 		underWay := r.Opcode == cbox.BlockReadAll && !c.damaged && time.Since(c.heardAt) < missAfter
 		if now := time.Now(); now.After(missAt) && !underWay {
-			c.host.Polled(c.stream.Device, driver.Poll{Answered: c.view.Updater && c.handshakes > 0, Damaged: c.damaged})
-			missAt, c.damaged = now.Add(missAfter), false
+			waitsForImage := c.view.Updater && c.handshakes > 0
+			c.host.Polled(c.stream.Device, driver.Poll{Answered: waitsForImage, Damaged: c.damaged})
+			missAt = now.Add(missAfter)
+			c.damaged = false
 			c.memory.missed()
 		}
 	}
 	c.trace(driver.NoReply, nil, false, "No answer in time")
 	c.parser = cbox.Stream{} // an annotation whose end was lost would swallow every answer
 	return cbox.Response{}, errTimeout
+}
+
+// answered counts an exchange of some bytes that began at a time, and has just ended well.
+func (c *controller) answered(began time.Time, size int) {
+	c.answeredAt = time.Now()
+	c.memory.misses = 0
+	c.host.Polled(c.stream.Device, driver.Poll{
+		Answered: true,
+		Damaged:  c.damaged,
+		Took:     time.Since(began),
+		Busy:     c.settings.TimeOf(size),
+	})
 }
 
 // listen reads for a moment, deals with any annotations, and returns any lines.
@@ -106,7 +126,8 @@ func (c *controller) listen(until time.Time) (lines []string, err error) {
 		c.heardAt = time.Now()
 	}
 	for _, item := range c.parser.Feed(piece) {
-		switch h, isHandshake := cbox.ParseHandshake(item.Text); {
+		h, isHandshake := cbox.ParseHandshake(item.Text)
+		switch {
 		case item.Err != nil:
 			c.damaged = true
 			c.status("Log", "Something from the controller was dropped", item.Err.Error())
@@ -115,7 +136,8 @@ func (c *controller) listen(until time.Time) (lines []string, err error) {
 			lines = append(lines, item.Text)
 		case isHandshake:
 			c.trace(driver.Received, []byte(item.Text), false, "Handshake of a %s", h.Model())
-			c.handshakes, c.view.Handshake = c.handshakes+1, h
+			c.handshakes++
+			c.view.Handshake = h
 			c.show()
 		case item.Text == cbox.ReadyForFirmware:
 			c.ready = true
@@ -132,10 +154,17 @@ func (c *controller) trace(passage driver.Passage, wire []byte, idle bool, forma
 	if !c.host.Tracing() {
 		return
 	}
-	f := driver.Frame{Time: time.Now(), Passage: passage, Address: 1, Meaning: fmt.Sprintf(format, args...), Idle: idle}
-	f.Bytes = append([]byte(nil), wire[:min(len(wire), tracedBytes)]...)
+	f := driver.Frame{
+		Time:    time.Now(),
+		Passage: passage,
+		Address: 1,
+		Meaning: fmt.Sprintf(format, args...),
+		Bytes:   append([]byte(nil), wire[:min(len(wire), tracedBytes)]...),
+		Idle:    idle,
+	}
 	c.hadSecret = c.hadSecret || c.secret
-	if c.secret || c.hadSecret && passage == driver.Damaged {
+	mayHideSecret := c.hadSecret && passage == driver.Damaged
+	if c.secret || mayHideSecret {
 		f = f.Withheld()
 	}
 	c.host.Trace(f)

@@ -1,14 +1,13 @@
 package cbox
 
 import (
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"maps"
 	"math"
 	"strconv"
 	"strings"
-
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/cbox"
 )
 
 func (v *View) create(given profile.Arguments) (r cbox.Request, err error) {
@@ -22,16 +21,19 @@ func (v *View) create(given profile.Arguments) (r cbox.Request, err error) {
 	delete(changes, ArgName)
 	if _, isField := kind.FlagsOf(ArgID); !isField {
 		delete(changes, ArgID)
-		if p.ID, err = v.freeID(strings.TrimSpace(given[ArgID])); err != nil {
+		p.ID, err = v.freeID(strings.TrimSpace(given[ArgID]))
+		if err != nil {
 			return r, err
 		}
 	}
 	b, err := v.patch(kind.New(), changes)
-	if err == nil && (p.Name != "" || !v.Old()) {
-		err = v.checkName(p.Name)
-	}
 	if err != nil {
 		return r, err
+	}
+	if p.Name != "" || !v.Old() {
+		if err := v.checkName(p.Name); err != nil {
+			return r, err
+		}
 	}
 	p.Content = b.Content(cbox.DefaultMode)
 	return cbox.Request{Opcode: cbox.BlockCreate, Payload: p}, nil
@@ -58,7 +60,8 @@ func (v *View) freeID(text string) (uint32, error) {
 		last = math.MaxUint16
 	}
 	id, err := strconv.ParseUint(text, 10, 64)
-	if err != nil || id < cbox.FirstUserID || id > last {
+	inRange := cbox.FirstUserID <= id && id <= last
+	if err != nil || !inRange {
 		return 0, fmt.Errorf("%q is not an id for a new block: use %d to %d", text, cbox.FirstUserID, last)
 	}
 	if b := v.WithID(uint32(id)); b != nil {

@@ -3,15 +3,14 @@ package cbox
 
 import (
 	"errors"
-	"iter"
-	"maps"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"iter"
+	"maps"
+	"time"
 )
 
 // Name is the protocol's name.
@@ -25,13 +24,20 @@ var errReleased = errors.New("the line was closed")
 // Protocol describes Cbox.
 func Protocol() driver.Protocol {
 	return driver.Protocol{
-		Name: Name, Title: "Cbox", About: "A Brewblox Spark, on USB or TCP",
-		Baud: 115200, First: 1, Last: 1, OneDevice: true, New: newController, Compose: compose,
+		Name:      Name,
+		Title:     "Cbox",
+		About:     "A Brewblox Spark, on USB or TCP",
+		Baud:      115200,
+		First:     1,
+		Last:      1,
+		OneDevice: true,
+		New:       newController,
+		Compose:   compose,
 	}
 }
 
-// controller is the driver of one line. Its session is written as plain steps, and runs as a coroutine that gives the line's
-// goroutine back after each read.
+// controller is the driver of one line. Its session is written as plain steps, and runs as a coroutine that gives the
+// line's goroutine back after each read.
 type controller struct {
 	host     driver.Host
 	settings driver.Settings
@@ -66,10 +72,13 @@ func (c *controller) Configure(devices []driver.Device) {
 	}
 	d := devices[0]
 	if !maps.Equal(c.schema, d.Schema) {
-		c.judged, c.view.Misfit = "", ""
+		c.judged = ""
+		c.view.Misfit = ""
 	}
 	c.stream = storage.Stream{Device: d.ID, Port: record.NoPort}
-	c.schema, c.origin, c.view.OwnSchema = d.Schema, d.SchemaOrigin, d.OwnSchema
+	c.schema = d.Schema
+	c.origin = d.SchemaOrigin
+	c.view.OwnSchema = d.OwnSchema
 }
 
 // Wake implements driver.Driver.
@@ -80,7 +89,8 @@ func (c *controller) Step(port line.Port) (time.Time, error) {
 	if c.stream.Device == 0 {
 		return time.Now().Add(time.Second), nil
 	}
-	if c.port = port; c.resume == nil {
+	c.port = port
+	if c.resume == nil {
 		c.conversation = conversation{id: c.id}
 		c.resume, c.stop = iter.Pull(func(yield func(error) bool) {
 			c.yield = yield
@@ -108,7 +118,8 @@ func (c *controller) session() error {
 	c.memory.forget()
 	err := c.greet()
 	for due := time.Now(); err == nil || errors.Is(err, errTimeout); {
-		switch now := time.Now(); {
+		now := time.Now()
+		switch {
 		case err != nil: // if this goes unanswered too, the line is opened again for its silence
 			err = c.ping()
 		case c.update != nil && c.update.stage == asked:
@@ -117,7 +128,8 @@ func (c *controller) session() error {
 			c.updateInterrupted()
 			err = c.greet()
 		case c.host.HasCommand(c.stream):
-			err, due = c.obey(), now
+			err = c.obey()
+			due = now
 		case !now.Before(due), c.memory.overdue:
 			err = c.poll()
 			due = c.nextPoll(now)

@@ -3,6 +3,7 @@ package cbox
 import (
 	"cmp"
 	"context"
+	"flipdeck/engine/line"
 	"fmt"
 	"io"
 	"log"
@@ -11,8 +12,6 @@ import (
 	"time"
 
 	"github.com/hashicorp/mdns"
-
-	"flipdeck/engine/line"
 )
 
 // Port is the TCP port on which a controller listens.
@@ -20,14 +19,24 @@ const Port = 8332
 
 // OnUSB returns the model of the controller that a serial port belongs to, or "".
 func OnUSB(p line.PortInfo) string {
-	return map[string]string{"2B04:C006:": "Spark 2", "2B04:C008:": "Spark 3"}[p.Adapter[:min(len(p.Adapter), len("VVVV:PPPP:"))]]
+	switch {
+	case strings.HasPrefix(p.Adapter, "2B04:C006:"):
+		return "Spark 2"
+	case strings.HasPrefix(p.Adapter, "2B04:C008:"):
+		return "Spark 3"
+	}
+	return ""
 }
 
 // Browse asks the local network for controllers by mDNS, which is multicast. It takes a few seconds.
 func Browse(ctx context.Context) (found []line.PortInfo, err error) {
 	entries := make(chan *mdns.ServiceEntry, 256)
 	err = mdns.QueryContext(ctx, &mdns.QueryParam{
-		Service: "_brewblox._tcp", Timeout: 3 * time.Second, Entries: entries, DisableIPv6: true, Logger: log.New(io.Discard, "", 0),
+		Service:     "_brewblox._tcp",
+		Timeout:     3 * time.Second,
+		Entries:     entries,
+		DisableIPv6: true,
+		Logger:      log.New(io.Discard, "", 0),
 	})
 	if err != nil {
 		return nil, fmt.Errorf("the local network cannot be searched (%w): type the controller's address instead", err)
@@ -46,8 +55,13 @@ func announced(e *mdns.ServiceEntry) (line.PortInfo, bool) {
 		key, value, _ := strings.Cut(field, "=")
 		facts[strings.ToUpper(key)] = value
 	}
-	if facts["ID"] == "" || e.AddrV4 == nil || e.AddrV4.IsUnspecified() || !strings.Contains(e.Name, "._brewblox._tcp.") {
+	isController := facts["ID"] != "" && strings.Contains(e.Name, "._brewblox._tcp.")
+	hasAddress := e.AddrV4 != nil && !e.AddrV4.IsUnspecified()
+	if !isController || !hasAddress {
 		return line.PortInfo{}, false
 	}
-	return line.PortInfo{Name: fmt.Sprintf("tcp://%v:%d", e.AddrV4, e.Port), Description: cmp.Or(facts["HW"], "Spark") + " " + strings.ToLower(facts["ID"])}, true
+	return line.PortInfo{
+		Name:        fmt.Sprintf("tcp://%v:%d", e.AddrV4, e.Port),
+		Description: cmp.Or(facts["HW"], "Spark") + " " + strings.ToLower(facts["ID"]),
+	}, true
 }

@@ -2,10 +2,9 @@ package cbox
 
 import (
 	"errors"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"time"
-
-	"flipdeck/protocol/cbox"
 )
 
 const (
@@ -53,7 +52,8 @@ func isRoutine(opcode cbox.Opcode) bool {
 
 // readAll reads all blocks in a mode, and notes how long that takes.
 func (c *controller) readAll(mode cbox.ReadMode) (cbox.Response, error) {
-	p, began := &c.pace, time.Now()
+	p := &c.pace
+	began := time.Now()
 	r, err := c.ask(cbox.Request{Opcode: cbox.BlockReadAll, Mode: mode}, answerTimeout)
 	if errors.Is(err, errTimeout) {
 		p.overruns++
@@ -66,7 +66,9 @@ func (c *controller) readAll(mode cbox.ReadMode) (cbox.Response, error) {
 		return r, err
 	}
 	took := time.Since(began)
-	p.reading, p.untimed, p.overruns = max(took, p.reading*7/8), false, 0
+	p.reading = max(took, p.reading*7/8)
+	p.untimed = false
+	p.overruns = 0
 	if took > slowRead && !p.toldSlow {
 		p.toldSlow = true
 		c.status("Controller", "Slow", fmt.Sprintf("it takes %.0f s to give its blocks", took.Seconds()))

@@ -3,17 +3,16 @@ package cbox
 import (
 	"bytes"
 	"cmp"
-	"fmt"
-	"math"
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
 )
 
 const namesEvery = 30 * time.Second
@@ -35,7 +34,10 @@ type reading struct {
 }
 
 // forget has names read again, and the next readings logged.
-func (m *memory) forget() { m.namesAt, m.logged = time.Time{}, map[uint32]reading{} }
+func (m *memory) forget() {
+	m.namesAt = time.Time{}
+	m.logged = map[uint32]reading{}
+}
 
 // missed counts a poll that has gone unanswered, and has all blocks read and logged afresh if that may make an outage.
 func (m *memory) missed() {
@@ -71,7 +73,8 @@ func (c *controller) readBlocks() error {
 		if err != nil {
 			return err
 		}
-		m.names, m.namesAt = map[uint32]string{}, time.Now()
+		m.names = map[uint32]string{}
+		m.namesAt = time.Now()
 		m.learn(r.Payloads)
 	}
 	all, err := c.readAll(cbox.DefaultMode)
@@ -82,10 +85,12 @@ func (c *controller) readBlocks() error {
 		return err
 	}
 	c.chooseSchema(all.Payloads)
-	if c.view.Fault = ""; all.Code != cbox.OK {
+	c.view.Fault = ""
+	if all.Code != cbox.OK {
 		c.view.Fault = all.Code.Words()
 	}
-	c.view.Blocks, c.polledAt = c.decode(all.Payloads), time.Now()
+	c.view.Blocks = c.decode(all.Payloads)
+	c.polledAt = time.Now()
 	c.show()
 	return c.noteRestart()
 }
@@ -96,7 +101,8 @@ func (c *controller) readNames(blocks []cbox.Payload) error {
 		if _, known := c.memory.names[p.ID]; known || c.view.Old() {
 			continue
 		}
-		r, err := c.ask(cbox.Request{Opcode: cbox.NameRead, Payload: &cbox.Payload{ID: p.ID}}, answerTimeout)
+		request := cbox.Request{Opcode: cbox.NameRead, Payload: &cbox.Payload{ID: p.ID}}
+		r, err := c.ask(request, answerTimeout)
 		if err != nil {
 			return err
 		}
@@ -115,21 +121,30 @@ func (c *controller) decode(payloads []cbox.Payload) []Block {
 	blocks := make([]Block, len(payloads))
 	for i, p := range payloads {
 		p.Name = cmp.Or(c.memory.names[p.ID], fmt.Sprintf("%v-%d", p.Type, p.ID))
-		if blocks[i].Payload = p; c.view.Schema[p.Type] != nil {
-			blocks[i].Decoded, _ = c.view.Schema[p.Type].Open(p) // one that cannot be decoded is shown raw
+		blocks[i].Payload = p
+		if kind := c.view.Schema[p.Type]; kind != nil {
+			blocks[i].Decoded, _ = kind.Open(p) // one that cannot be decoded is shown raw
 		}
 	}
+	// The system's ids wrap round, and so come last.
 	slices.SortFunc(blocks, func(a, b Block) int { return cmp.Compare(a.ID-cbox.FirstUserID, b.ID-cbox.FirstUserID) })
 	return blocks
 }
 
-// log stores the blocks whose logged fields have changed, and all at the heartbeat. One that cannot be decoded is stored only then.
+// log stores the blocks whose logged fields have changed, and all at the heartbeat.
+// One that cannot be decoded is stored only then.
 func (c *controller) log(blocks []Block) {
 	var events []record.Event
 	now := time.Now()
 	for _, b := range blocks {
 		e := record.Event{Time: now, Arrived: now, Raw: bytes.Clone(b.Content), Values: record.Undecoded(b.Content)}
-		e.Source = record.Source{Network: c.settings.ID, Device: c.stream.Device, Port: record.NoPort, Kind: record.Reading, Name: b.Name}
+		e.Source = record.Source{
+			Network: c.settings.ID,
+			Device:  c.stream.Device,
+			Port:    record.NoPort,
+			Kind:    record.Reading,
+			Name:    b.Name,
+		}
 		summary := b.Name
 		if b.Decoded != nil {
 			e.Values = c.view.Values(b.Decoded, cbox.Logged)
@@ -139,8 +154,11 @@ func (c *controller) log(blocks []Block) {
 			e.Raw = nil
 			e.Values, _ = secret.Hide(e.Values, func(name string) bool { return name == record.FieldRaw })
 		}
-		if last := c.memory.logged[b.ID]; len(e.Values) > 0 && (summary != last.summary || now.Sub(last.at) >= driver.Heartbeat) {
-			events, c.memory.logged[b.ID] = append(events, e), reading{summary, now}
+		last := c.memory.logged[b.ID]
+		due := summary != last.summary || now.Sub(last.at) >= driver.Heartbeat
+		if due && len(e.Values) > 0 {
+			events = append(events, e)
+			c.memory.logged[b.ID] = reading{summary: summary, at: now}
 		}
 	}
 	if len(events) > 0 {
@@ -164,17 +182,33 @@ func (v *View) uptime() (uint32, bool) {
 	return 0, false
 }
 
-// noteRestart logs the handshake when it is news. A restart shows in the uptime, whose last value is kept as the stream's cursor,
-// so that one is noticed even if it came while Flipdeck was closed. With no uptime, a handshake that nobody asked for tells.
+// restartedSince reports whether an uptime shows a restart since the one that a cursor has as its offset.
+func restartedSince(last storage.Cursor, uptime uint32, now time.Time) bool {
+	const (
+		slack      = 5 * time.Second
+		beforeWrap = 40 * 24 * time.Hour
+	)
+	passed := now.Round(0).Sub(last.Time)
+	if !last.Valid || passed >= beforeWrap {
+		return false
+	}
+	up := time.Duration(uptime) * time.Millisecond
+	counted := time.Duration(uptime-last.Offset) * time.Millisecond
+	startedSince := up < passed+slack
+	outOfStep := (counted - passed).Abs() > slack+passed/100
+	return startedSince && outOfStep
+}
+
+// noteRestart logs the handshake when it is news. A restart shows in the uptime, whose last value is kept as the
+// stream's cursor, so that one is noticed even if it came while Flipdeck was closed. With no uptime, a handshake that
+// nobody asked for tells.
 func (c *controller) noteRestart() error {
-	const slack = 5 * time.Second
-	m, now := &c.memory, time.Now()
+	m := &c.memory
+	now := time.Now()
 	restarted := c.handshakes > m.handshakes
 	if uptime, ok := c.view.uptime(); ok {
 		last, _ := c.host.Cursor(c.stream)
-		passed, up := now.Round(0).Sub(last.Time), time.Duration(uptime)*time.Millisecond
-		counted := time.Duration(uptime-last.Offset) * time.Millisecond
-		restarted = last.Valid && up < passed+slack && passed < 40*24*time.Hour && (counted-passed).Abs() > slack+passed/100
+		restarted = restartedSince(last, uptime, now)
 		c.host.Record(c.stream, storage.Cursor{Valid: true, Offset: uptime, Time: now}, nil)
 	}
 	if restarted {
@@ -183,10 +217,12 @@ func (c *controller) noteRestart() error {
 		}
 	}
 	h := c.view.Handshake
-	if m.handshakes = c.handshakes; restarted {
+	m.handshakes = c.handshakes
+	if restarted {
 		c.status("Controller", "Restarted", h.Reset())
 	} else if h != m.handshake {
-		c.status("Controller", "Connected", fmt.Sprintf("%s %s, firmware %s of %s; at its last restart %s", h.Model(), h.DeviceID, h.Firmware, h.FirmwareDate, h.Reset()))
+		c.status("Controller", "Connected", fmt.Sprintf("%s %s, firmware %s of %s; at its last restart %s",
+			h.Model(), h.DeviceID, h.Firmware, h.FirmwareDate, h.Reset()))
 	}
 	m.handshake = h
 	c.confirmUpdate()

@@ -2,6 +2,8 @@ package cbox
 
 import (
 	"context"
+	"flipdeck/engine/textfile"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"io"
 	"os"
@@ -10,9 +12,6 @@ import (
 
 	"github.com/bufbuild/protocompile"
 	"google.golang.org/protobuf/reflect/protoreflect"
-
-	"flipdeck/engine/textfile"
-	"flipdeck/protocol/cbox"
 )
 
 // openText reads a file in whichever encoding its editor saved it.
@@ -21,7 +20,8 @@ func openText(path string) (io.ReadCloser, error) {
 	return io.NopCloser(strings.NewReader(text)), err
 }
 
-// LoadSchema returns the built-in blocks, with those of the .proto files in a folder. If that fails, it returns the built-in ones too.
+// LoadSchema returns the built-in blocks, with those of the .proto files in a folder.
+// If that fails, it returns the built-in ones too.
 func LoadSchema(folder string) (cbox.Schema, error) {
 	common := cbox.Common()
 	if folder == "" {
@@ -33,14 +33,16 @@ func LoadSchema(folder string) (cbox.Schema, error) {
 	}
 	var names []string
 	for _, entry := range entries {
-		if filepath.Ext(entry.Name()) == ".proto" && entry.Name()[0] != '.' { // macOS leaves ._ files beside the real ones
+		hidden := strings.HasPrefix(entry.Name(), ".") // macOS leaves ._ files beside the real ones
+		if filepath.Ext(entry.Name()) == ".proto" && !hidden {
 			names = append(names, entry.Name())
 		}
 	}
 	if len(names) == 0 {
 		return common, fmt.Errorf("%s holds no .proto files: choose the folder that has brewblox.proto in it", folder)
 	}
-	compiler := protocompile.Compiler{Resolver: protocompile.WithStandardImports(&protocompile.SourceResolver{ImportPaths: []string{folder}, Accessor: openText})}
+	sources := &protocompile.SourceResolver{ImportPaths: []string{folder}, Accessor: openText}
+	compiler := protocompile.Compiler{Resolver: protocompile.WithStandardImports(sources)}
 	compiled, err := compiler.Compile(context.Background(), names...)
 	if err != nil {
 		return common, fmt.Errorf("the .proto files cannot be compiled: %w", err)

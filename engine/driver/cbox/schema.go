@@ -1,12 +1,11 @@
 package cbox
 
 import (
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
-
-	"flipdeck/protocol/cbox"
 )
 
 // Origin returns text in which a folder of .proto files may name its commit: its path, which does in an unpacked
@@ -33,7 +32,8 @@ func Origin(folder string) string {
 func (c *controller) chooseSchema(blocks []cbox.Payload) {
 	v := &c.view
 	if c.judged != v.Handshake.Schema {
-		c.judged, v.Misfit = v.Handshake.Schema, ""
+		c.judged = v.Handshake.Schema
+		v.Misfit = ""
 	}
 	if v.Misfit == "" {
 		v.Misfit = c.schema.Misfit(v.Handshake, blocks)
@@ -50,7 +50,8 @@ func (c *controller) chooseSchema(blocks []cbox.Payload) {
 // schemaWarning returns what is in doubt about the way that the controller's blocks are read, or "".
 func (v *View) schemaWarning() string {
 	version := fmt.Sprintf("%s of %s", v.Handshake.Schema, v.SchemaDate)
-	switch known := v.Handshake.Schema == cbox.KnownSchema; {
+	known := v.Handshake.Schema == cbox.KnownSchema
+	switch {
 	case v.Misfit != "" && known:
 		return fmt.Sprintf("The .proto folder is not of its schema (%s): %s. "+
 			"The built-in blocks are kept, and the others may be misread", version, v.Misfit)

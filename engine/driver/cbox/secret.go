@@ -2,13 +2,12 @@ package cbox
 
 import (
 	"errors"
-	"slices"
-	"strconv"
-	"strings"
-
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 // wifiSettings is the type of block that takes a Wi-Fi password.
@@ -43,7 +42,8 @@ func withoutSecrets(err error, given profile.Arguments) error {
 	}
 	text := err.Error()
 	for name, value := range given {
-		if value = strings.TrimSpace(value); value != "" && IsSecret(name) {
+		value = strings.TrimSpace(value)
+		if value != "" && IsSecret(name) {
 			text = strings.ReplaceAll(text, strconv.Quote(value), secret.Hidden)
 		}
 	}

@@ -3,12 +3,11 @@ package cbox
 import (
 	"bytes"
 	"errors"
+	"flipdeck/engine/driver"
+	"flipdeck/protocol/cbox"
 	"fmt"
 	"strings"
 	"time"
-
-	"flipdeck/engine/driver"
-	"flipdeck/protocol/cbox"
 )
 
 const (
@@ -17,7 +16,8 @@ const (
 	// ackWithin allows for the erasing of flash.
 	ackWithin   = 10 * time.Second
 	packetTries = 4
-	// A standard receiver asks for each name, and for the first data, and drops what comes sooner. A Spark may not ask.
+	// A standard receiver asks for each name, and for the first data, and drops what comes sooner.
+	// A Spark may not ask.
 	inviteWithin = 2 * time.Second
 )
 
@@ -38,10 +38,14 @@ type update struct {
 
 // CannotUpdate returns why a controller cannot be sent an image with a file name, or nil.
 func (v *View) CannotUpdate(file string) error {
-	other := map[string]string{"p1": "photon", "photon": "p1"}[v.Platform]
+	other := "photon" // the platform of the other model that takes an image
+	if v.Platform == other {
+		other = "p1"
+	}
 	switch {
 	case !v.TakesYMODEM():
-		return fmt.Errorf("a firmware update is not available for a %s: Flipdeck updates only a Spark 2 or 3", v.Model())
+		return fmt.Errorf("a firmware update is not available for a %s: Flipdeck updates only a Spark 2 or 3",
+			v.Model())
 	case strings.HasSuffix(file, "-"+other+".bin"):
 		return fmt.Errorf("%s is for another model: a %s takes brewblox-%s.bin", file, v.Model(), v.Platform)
 	}
@@ -69,7 +73,8 @@ func (c *controller) progress(stage string, done float64) {
 }
 
 func (c *controller) endUpdate(v driver.Verdict, err error) {
-	v.Device, c.update = c.stream.Device, nil
+	c.update = nil
+	v.Device = c.stream.Device
 	c.host.Updated(&driver.Update{Done: 1, Over: true, Err: err, Verdicts: []driver.Verdict{v}})
 }
 
@@ -87,10 +92,12 @@ func (c *controller) enterUpdater() error {
 	err := c.view.CannotUpdate(c.update.Name)
 	if err == nil && !c.view.Updater {
 		var r cbox.Response
-		if r, err = c.ask(cbox.Request{Opcode: cbox.FirmwareUpdate}, readTimeout); err != nil && !errors.Is(err, errTimeout) {
+		r, err = c.ask(cbox.Request{Opcode: cbox.FirmwareUpdate}, readTimeout)
+		if err != nil && !errors.Is(err, errTimeout) {
 			c.updateReaches(inUpdater) // it may have dropped the line before its answer got out
 			return err
-		} else if r.Code != cbox.OK {
+		}
+		if r.Code != cbox.OK {
 			err = errors.New(r.Code.Words())
 		}
 	}
@@ -104,7 +111,8 @@ func (c *controller) enterUpdater() error {
 
 func (c *controller) updateReaches(s stage) {
 	if c.update != nil {
-		c.update.stage, c.update.deadline = s, time.Now().Add(comeBackWithin)
+		c.update.stage = s
+		c.update.deadline = time.Now().Add(comeBackWithin)
 	}
 }
 
@@ -142,43 +150,51 @@ func (c *controller) flash() error {
 	return driver.ErrReopen
 }
 
+// updaterRounds is how often the updater is asked for one thing.
+const updaterRounds = 20
+
 func (c *controller) openUpdater(u *update) error {
-	const rounds = 20
-	prompt := func(text string, heard func() bool) error {
-		for round := 0; round < rounds && !heard(); round++ {
-			if err := c.port.Write([]byte(text)); err != nil {
-				return err
-			}
-			for until := time.Now().Add(time.Second); !heard() && time.Now().Before(until); {
-				if _, err := c.listen(until); err != nil {
-					return err
-				}
-			}
-		}
-		if !heard() || c.update != u {
-			return refusef("the controller's updater did not answer")
-		}
-		return nil
-	}
-	if err := prompt("\n", func() bool { return c.handshakes > 0 }); err != nil {
+	if err := c.prompt(u, "\n", func() bool { return c.handshakes > 0 }); err != nil {
 		return err
 	}
 	if !c.view.Updater {
 		return refusef("the controller did not start its updater")
 	}
-	if err := prompt("F\n", func() bool { return c.ready }); err != nil {
+	if err := c.prompt(u, "F\n", func() bool { return c.ready }); err != nil {
 		return err
 	}
 	c.updateReaches(sending)
+	return c.awaitReceiver(u)
+}
+
+// prompt sends the updater a text each second until its answer has been heard.
+func (c *controller) prompt(u *update, text string, heard func() bool) error {
+	for round := 0; round < updaterRounds && !heard(); round++ {
+		if err := c.port.Write([]byte(text)); err != nil {
+			return err
+		}
+		for until := time.Now().Add(time.Second); !heard() && time.Now().Before(until); {
+			if _, err := c.listen(until); err != nil {
+				return err
+			}
+		}
+	}
+	if !heard() || c.update != u {
+		return refusef("the controller's updater did not answer")
+	}
+	return nil
+}
+
+// awaitReceiver sends spaces until two have been acknowledged.
+func (c *controller) awaitReceiver(u *update) error {
 	for acks, round := 0, 0; acks < 2; round++ {
-		if round == rounds {
+		if round == updaterRounds {
 			return refusef("the controller's updater does not take an image")
 		}
-		err := c.port.Write([]byte{' '})
-		var b byte
-		if err == nil {
-			b, err = c.await(u, time.Second, cbox.ACK)
+		if err := c.port.Write([]byte{' '}); err != nil {
+			return err
 		}
+		b, err := c.await(u, time.Second, cbox.ACK)
 		if err != nil {
 			return err
 		}
@@ -194,7 +210,8 @@ func (c *controller) await(u *update, within time.Duration, wanted ...byte) (byt
 	for until := time.Now().Add(within); time.Now().Before(until); {
 		if len(c.unread) == 0 {
 			var err error
-			if c.unread, err = c.read(until); err != nil {
+			c.unread, err = c.read(until)
+			if err != nil {
 				return 0, err
 			}
 		}
@@ -203,7 +220,8 @@ func (c *controller) await(u *update, within time.Duration, wanted ...byte) (byt
 		}
 		for len(c.unread) > 0 {
 			b := c.unread[0]
-			if c.unread = c.unread[1:]; bytes.IndexByte(wanted, b) >= 0 {
+			c.unread = c.unread[1:]
+			if bytes.IndexByte(wanted, b) >= 0 {
 				return b, nil
 			}
 		}
@@ -216,7 +234,8 @@ func (c *controller) deliver(u *update, packet []byte, last bool) error {
 		if err := c.port.Write(packet); err != nil {
 			return err
 		}
-		switch b, err := c.await(u, ackWithin, cbox.ACK, cbox.NAK, cbox.CAN); {
+		b, err := c.await(u, ackWithin, cbox.ACK, cbox.NAK, cbox.CAN)
+		switch {
 		case err != nil, b == cbox.ACK:
 			return err
 		case b == cbox.CAN && last:
@@ -233,7 +252,8 @@ func (c *controller) deliver(u *update, packet []byte, last bool) error {
 
 // confirmUpdate takes the verdict from the handshake after an update.
 func (c *controller) confirmUpdate() {
-	if h := c.view.Handshake; c.update != nil && c.update.stage == restarting {
+	if c.update != nil && c.update.stage == restarting {
+		h := c.view.Handshake
 		says := fmt.Sprintf("it runs firmware %s of %s; it restarted because %s", h.Firmware, h.FirmwareDate, h.Reset())
 		c.endUpdate(driver.Verdict{Confirmed: h.ResetData == cbox.UpdateSucceeded, Says: says}, nil)
 	}

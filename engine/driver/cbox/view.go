@@ -1,14 +1,13 @@
 package cbox
 
 import (
+	"flipdeck/engine/internal/secret"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-
-	"flipdeck/engine/internal/secret"
-	"flipdeck/protocol/cbox"
-	"flipdeck/storage/record"
 )
 
 // View is a controller as last read. It is the Detail of a Cbox device.
@@ -81,9 +80,14 @@ func (v *View) Values(b *cbox.Block, with cbox.Flags) (values []record.Value) {
 
 // Value returns one field as the log has it.
 func (v *View) Value(field cbox.Value) record.Value {
-	value := record.Value{Field: record.Field{Name: field.Name, Shape: record.Text}, Text: strings.ToValidUTF8(field.Text, "\uFFFD"), None: field.None}
+	value := record.Value{
+		Field: record.Field{Name: field.Name, Shape: record.Text},
+		Text:  strings.ToValidUTF8(field.Text, "\uFFFD"),
+		None:  field.None,
+	}
 	value.Hold = true
-	switch target := v.WithID(uint32(field.Number)); {
+	target := v.WithID(uint32(field.Number))
+	switch {
 	case field.Numeric:
 		value.Shape, value.Unit = record.Number, field.Unit
 	case field.Choices != nil:
