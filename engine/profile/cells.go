@@ -1,12 +1,11 @@
 package profile
 
 import (
-	"math"
-	"slices"
-
 	"flipdeck/protocol/postcard"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
+	"math"
+	"slices"
 )
 
 // cellsEvent is the name of a SCRAP node's readings.
@@ -54,10 +53,11 @@ func (b *builder) cell(at place, f fileCell) Cell {
 	default:
 		c.Access = scrap.ReadOnly
 	}
-	switch size := max(1, c.field.shape.wire.Bits/8); {
+	size := max(1, c.field.shape.wire.Bits/8)
+	switch {
 	case c.field.shape.wire.Kind > postcard.Float:
 		b.fail(at.in("type"), "Use bool, an integer or a float", "a cell cannot be a %s", f.Type)
-	case f.Index == nil || *f.Index < 0 || *f.Index > int64(scrap.TableSize-size):
+	case f.Index == nil || !fitsTable(*f.Index, size):
 		b.fail(at.in("index"), "Give an index at which it fits within 0x00 to 0xFF",
 			"%s has no place in the table", c.Name)
 	case f.Hold != nil && !c.field.hold:
@@ -71,12 +71,16 @@ func (b *builder) cell(at place, f fileCell) Cell {
 	return c
 }
 
+// fitsTable reports whether a node's table has room for some bytes at an index.
+func fitsTable(index int64, size int) bool { return 0 <= index && index <= int64(scrap.TableSize-size) }
+
 func (b *builder) mask(at place, c Cell, value any) byte {
 	bit, isInteger := value.(int64)
+	isBit := isInteger && 0 <= bit && bit <= 7
 	switch {
 	case c.field.shape.wire.Kind != postcard.Bool:
 		b.fail(at, `Write type = "bool"`, "%s is one bit, yet no bool", c.Name)
-	case !isInteger || bit < 0 || bit > 7:
+	case !isBit:
 		b.fail(at, "Give the index of the byte that holds it, and a bit from 0 to 7", "a byte has no bit %#v", value)
 	case !c.Access.Readable():
 		b.fail(at, `Write access = "rw", or describe the whole byte as a u8`,
@@ -104,7 +108,9 @@ func (c *Cell) covers(index uint8) bool { return c.First <= index && index <= c.
 // CellAt returns the value that a byte of the table belongs to, or else the first of its bits, or nil.
 func (p *Profile) CellAt(index uint8) (found *Cell) {
 	for i := range p.Cells {
-		if c := &p.Cells[i]; c.covers(index) && (found == nil || c.Mask == 0) {
+		c := &p.Cells[i]
+		preferred := found == nil || c.Mask == 0
+		if preferred && c.covers(index) {
 			found = c
 		}
 	}
@@ -131,7 +137,8 @@ func (p *Profile) AccessAt(index uint8) (access scrap.Access) {
 
 // ordered turns the cell's bytes to high byte first, or back.
 func (c *Cell) ordered(b []byte) []byte {
-	if b = slices.Clone(b); c.littleEndian {
+	b = slices.Clone(b)
+	if c.littleEndian {
 		slices.Reverse(b)
 	}
 	return b
@@ -140,7 +147,8 @@ func (c *Cell) ordered(b []byte) []byte {
 // Decode returns the value in the cell's bytes. With nil it returns "no value".
 func (c *Cell) Decode(b []byte) record.Value {
 	var v *postcard.Value
-	if t := c.field.shape.wire; b != nil {
+	if b != nil {
+		t := c.field.shape.wire
 		var bits uint64
 		for _, n := range c.ordered(b) {
 			bits = bits<<8 | uint64(n)
@@ -148,7 +156,8 @@ func (c *Cell) Decode(b []byte) record.Value {
 		if c.Mask != 0 {
 			bits &= uint64(c.Mask)
 		}
-		switch v = new(postcard.Value); {
+		v = new(postcard.Value)
+		switch {
 		case t.Kind == postcard.Bool:
 			v.Uint = min(bits, 1)
 		case t.Kind == postcard.Signed:
@@ -166,8 +175,8 @@ func (c *Cell) Decode(b []byte) record.Value {
 	return value
 }
 
-// Encode returns the cell's bytes for what a user has typed, and what the cell asks for. That holds any problem with the text.
-// The byte of a bit has all its other bits clear, so it must not be written as it is.
+// Encode returns the cell's bytes for what a user has typed, and what the cell asks for. That holds any problem with
+// the text. The byte of a bit has all its other bits clear, so it must not be written as it is.
 func (c *Cell) Encode(text string) ([]byte, Input) {
 	e := encoder{given: Arguments{c.Name: text}}
 	v := e.leaf(c.field.shape, c.Name, c.field.scale)

@@ -3,14 +3,13 @@ package profile
 import (
 	"cmp"
 	"encoding/hex"
+	"flipdeck/protocol/postcard"
+	"flipdeck/storage/record"
 	"fmt"
 	"iter"
 	"slices"
 	"strconv"
 	"strings"
-
-	"flipdeck/protocol/postcard"
-	"flipdeck/storage/record"
 )
 
 // Decode returns the name and values of a message. Bytes that the messages do not explain, to the last one,
@@ -22,7 +21,8 @@ func (ms Messages) Decode(b []byte) (name string, values []record.Value) {
 	}
 	m := ms.at(index)
 	if m == nil {
-		if name = fmt.Sprint("Event", index); len(ms) == 0 && len(rest) == 0 {
+		name = fmt.Sprint("Event", index)
+		if len(ms) == 0 && len(rest) == 0 {
 			return name, nil // with no profile to contradict it, this is plainly an event with no fields
 		}
 		return name, record.Undecoded(b)
@@ -76,7 +76,8 @@ func (s *shape) flatten(out []record.Value, name string, sc *scale, v *postcard.
 	case s.wire.Kind == postcard.Enum:
 		variant := s.variants.at(uint32(v.Uint))
 		value.Text = variant.Name
-		return variant.body.flatten(append(out, value), name, sc, &v.Items[0])
+		out = append(out, value)
+		return variant.body.flatten(out, name, sc, &v.Items[0])
 	case s.elem != nil:
 		b := make([]byte, len(v.Items))
 		for i, item := range v.Items {

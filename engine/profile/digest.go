@@ -32,7 +32,9 @@ func (b *builder) digest(p *Profile, reported []string) int64 {
 	}
 	sum := crc32.NewIEEE()
 	_ = toml.NewEncoder(sum).Encode(f) // what was decoded can be encoded, and a hash takes any write
-	return int64(crc32.ChecksumIEEE([]byte(strings.ToLower(p.Name)))>>2+1)<<32 | int64(sum.Sum32())
+	nameSum := crc32.ChecksumIEEE([]byte(strings.ToLower(p.Name)))
+	top := int64(nameSum>>2 + 1) // never 0, which stands for no profile, and never negative
+	return top<<32 | int64(sum.Sum32())
 }
 
 func normaliseMessages(list []fileMessage, built Messages) {

@@ -2,9 +2,8 @@ package profile
 
 import (
 	"errors"
-	"fmt"
-
 	"flipdeck/protocol/postcard"
+	"fmt"
 )
 
 // Dissection is a message's bytes, taken apart as far as a profile can follow them.
@@ -44,17 +43,18 @@ func (ms Messages) Dissect(b []byte) Dissection {
 	for _, f := range d.Message.body.fields {
 		_, after, err := postcard.Decode(f.shape.wire, rest)
 		if err != nil {
-			d.Stop = &Stop{d.Message.Name, f.shape.innermostFault(f.name, rest), problemOf(err)}
+			d.Stop = &Stop{Event: d.Message.Name, Field: f.shape.innermostFault(f.name, rest), Problem: problemOf(err)}
 			return d
 		}
-		rest, last = after, f.name
+		rest = after
+		last = f.name
 		d.Ends = append(d.Ends, len(b)-len(rest))
 	}
 	switch {
 	case len(rest) > 0 && last == "":
 		d.Stop = &Stop{Event: d.Message.Name, Problem: "has bytes, and no fields for them"}
 	case len(rest) > 0:
-		d.Stop = &Stop{d.Message.Name, last, "more bytes follow it"}
+		d.Stop = &Stop{Event: d.Message.Name, Field: last, Problem: "more bytes follow it"}
 	}
 	return d
 }

@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"encoding/hex"
 	"errors"
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
-
-	"flipdeck/protocol/postcard"
 )
 
 // Arguments are a command's values as typed, by dotted field name.
@@ -21,7 +20,8 @@ type Arguments map[string]string
 func (a Arguments) Only(command string, names ...string) error {
 	for _, name := range slices.Sorted(maps.Keys(a)) {
 		if !slices.Contains(names, name) {
-			return fmt.Errorf("%s has no field %q: it takes %s", command, name, cmp.Or(strings.Join(names, ", "), "none"))
+			taken := cmp.Or(strings.Join(names, ", "), "none")
+			return fmt.Errorf("%s has no field %q: it takes %s", command, name, taken)
 		}
 	}
 	return nil
@@ -62,7 +62,8 @@ func (m *Message) Encode(given Arguments) ([]byte, error) {
 	for _, in := range m.withSecrets(e.inputs) {
 		if errors.Is(in.Problem, errMissing) {
 			return nil, fmt.Errorf("%s needs a value for %s: %s", m.Name, in.Name, in.Hint)
-		} else if in.Problem != nil {
+		}
+		if in.Problem != nil {
 			return nil, fmt.Errorf("%s, %s: %w", m.Name, in.Name, in.Problem)
 		}
 	}
@@ -83,7 +84,8 @@ type encoder struct {
 // filled reports whether anything was typed for name or for a part of it.
 func (e *encoder) filled(name string) bool {
 	for key, text := range e.given {
-		if text != "" && (key == name || strings.HasPrefix(key, name+".")) {
+		belongs := key == name || strings.HasPrefix(key, name+".")
+		if belongs && text != "" {
 			return true
 		}
 	}
@@ -95,7 +97,8 @@ func (e *encoder) offer(s *shape, name string, sc *scale) {
 	first := len(e.inputs)
 	e.value(s, name, sc)
 	for i := first; i < len(e.inputs); i++ {
-		e.inputs[i].Optional, e.inputs[i].Problem = true, nil
+		e.inputs[i].Optional = true
+		e.inputs[i].Problem = nil
 	}
 }
 
@@ -129,16 +132,20 @@ func (e *encoder) leaf(s *shape, name string, sc *scale) (v postcard.Value) {
 	text, given := e.given[name]
 	in := Input{Name: name, Choices: s.states, Hint: strings.Join(s.states, " or ")}
 	var variant *Message
-	switch kind := s.wire.Kind; {
+	kind := s.wire.Kind
+	switch {
 	case s.isNumber() && sc.names != nil:
-		in.Choices, in.Hint = sc.names, strings.Join(sc.names, " or ")
+		in.Choices = sc.names
+		in.Hint = strings.Join(sc.names, " or ")
 		v, in.Problem = sc.parseState(s.wire, text)
 	case s.isNumber():
-		in.Unit, in.Hint = sc.unit, sc.describe(s.wire)
+		in.Unit = sc.unit
+		in.Hint = sc.describe(s.wire)
 		v, in.Problem = sc.parse(s.wire, text)
 	case s.states != nil:
 		i := choose(s.states, strings.TrimSpace(text))
-		if v.Uint = uint64(i); i < 0 {
+		v.Uint = uint64(i)
+		if i < 0 {
 			in.Problem = fmt.Errorf("%q is not one of %s", text, strings.Join(s.states, ", "))
 		} else if kind == postcard.Enum {
 			variant = s.variants[i]
@@ -148,13 +155,17 @@ func (e *encoder) leaf(s *shape, name string, sc *scale) (v postcard.Value) {
 	case !utf8.ValidString(text):
 		in.Problem = errors.New("the text is not UTF-8")
 	case kind == postcard.Char:
-		if in.Hint, v.Text = "one character", text; utf8.RuneCountInString(text) != 1 {
+		in.Hint = "one character"
+		v.Text = text
+		if utf8.RuneCountInString(text) != 1 {
 			in.Problem = fmt.Errorf("%q is not one character", text)
 		}
 	default:
-		in.Hint, v.Text = "text", text
+		in.Hint = "text"
+		v.Text = text
 	}
-	if !given || text == "" && in.Problem != nil {
+	leftEmpty := text == "" && in.Problem != nil
+	if !given || leftEmpty {
 		in.Problem = errMissing
 	}
 	e.inputs = append(e.inputs, in)
@@ -174,10 +185,12 @@ func choose(choices []string, text string) int {
 
 func parseBytes(t *postcard.Type, text string) (hint string, v postcard.Value, err error) {
 	b, err := hex.DecodeString(strings.NewReplacer(" ", "", ":", "").Replace(text))
-	if hint = "bytes in hex"; t.Kind == postcard.Array {
+	hint = "bytes in hex"
+	if t.Kind == postcard.Array {
 		hint = fmt.Sprint(t.Len, " ", hint)
 	}
-	if err != nil || t.Kind == postcard.Array && len(b) != t.Len {
+	wrongLength := t.Kind == postcard.Array && len(b) != t.Len
+	if err != nil || wrongLength {
 		return hint, v, errors.New("this is not " + hint)
 	}
 	for _, n := range b {

@@ -72,14 +72,23 @@ type place string
 
 func (p place) in(part any) place { return place(fmt.Sprintf("%s/%v", p, part)) }
 
+// encloses reports whether another place is this one or inside it, in any letter case.
+func (p place) encloses(inner place) bool {
+	return strings.HasPrefix(strings.ToLower(string(inner+"/")), strings.ToLower(string(p+"/")))
+}
+
 // readFile decodes the TOML, and puts its errors in a user's words.
 func readFile(source string) (f fileProfile, fault *Error) {
 	err := toml.NewDecoder(strings.NewReader(source)).DisallowUnknownFields().Decode(&f)
 	if err == nil {
 		return f, nil
 	}
-	fault = &Error{Line: 1, Problem: strings.TrimPrefix(err.Error(), "toml: "),
-		Fix: `Check the TOML here: text goes in "straight quotes", brackets come in pairs, and a setting appears once`}
+	fault = &Error{
+		Line:    1,
+		Problem: strings.TrimPrefix(err.Error(), "toml: "),
+		Fix: `Check the TOML here: text goes in "straight quotes", brackets come in pairs, ` +
+			"and a setting appears once",
+	}
 	var at *toml.DecodeError
 	if !errors.As(err, &at) {
 		return f, fault
@@ -116,7 +125,7 @@ func lineOf(source string, want place) int {
 	parser.Reset([]byte(source))
 	best, offset := place(""), 0
 	note := func(p place, n *unstable.Node) {
-		if len(p) > len(best) && strings.HasPrefix(strings.ToLower(string(want+"/")), strings.ToLower(string(p+"/"))) {
+		if len(p) > len(best) && p.encloses(want) {
 			best, offset = p, int(n.Raw.Offset)
 		}
 	}
@@ -140,7 +149,8 @@ func lineOf(source string, want place) int {
 			walk(p, child)
 		}
 	}
-	table, counts := place(""), map[place]int{}
+	var table place
+	counts := map[place]int{}
 	for parser.NextExpression() {
 		n := parser.Expression()
 		if n.Kind == unstable.KeyValue {

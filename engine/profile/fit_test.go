@@ -1,10 +1,9 @@
 package profile_test
 
 import (
+	"flipdeck/engine/profile"
 	"slices"
 	"testing"
-
-	"flipdeck/engine/profile"
 )
 
 const door = `name = "door"

@@ -1,10 +1,9 @@
 package profile
 
 import (
+	"flipdeck/protocol/postcard"
 	"math/big"
 	"regexp"
-
-	"flipdeck/protocol/postcard"
 )
 
 // spareDigits is how many more digits than its steps need a fraction gets, if those make it exact.
@@ -50,7 +49,8 @@ func (s *scale) nearestStep(t *postcard.Type, raw *big.Rat) *big.Rat {
 	otherSide := new(big.Rat).Add(nearest, big.NewRat(int64(raw.Cmp(nearest)), 1))
 	for _, step := range []*big.Rat{nearest, otherSide} {
 		shown := rounded(s.apply(step), s.decimals)
-		if (rawNumber{whole: step.Num()}).fits(t) && within(shown, s.min, s.max) {
+		fits := rawNumber{whole: step.Num()}.fits(t)
+		if fits && within(shown, s.min, s.max) {
 			return step
 		}
 	}

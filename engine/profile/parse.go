@@ -2,6 +2,7 @@ package profile
 
 import (
 	"cmp"
+	"flipdeck/engine/textfile"
 	"fmt"
 	"maps"
 	"math"
@@ -10,8 +11,6 @@ import (
 	"strings"
 	"time"
 	"unicode"
-
-	"flipdeck/engine/textfile"
 )
 
 const (
@@ -67,8 +66,10 @@ func (b *builder) profile() *Profile {
 	}
 	if f.Tick != "" {
 		var err error
-		if p.Tick, err = time.ParseDuration(strings.ReplaceAll(f.Tick, " ", "")); err != nil || p.Tick <= 0 {
-			b.fail("/tick", `Write a length with its unit, such as "1ms" or "1s"`, "%q is not the length of a tick", f.Tick)
+		p.Tick, err = time.ParseDuration(strings.ReplaceAll(f.Tick, " ", ""))
+		if err != nil || p.Tick <= 0 {
+			b.fail("/tick", `Write a length with its unit, such as "1ms" or "1s"`,
+				"%q is not the length of a tick", f.Tick)
 		}
 	}
 	switch {
@@ -85,7 +86,8 @@ func (b *builder) profile() *Profile {
 	p.Commands = b.messages("/command", "command", f.Command, RoleSetKey, RoleLocate)
 	for i, m := range p.Ephemeral {
 		if p.Events.Named(m.Name) != nil {
-			b.fail(place("/ephemeral").in(i).in("name"), "Rename one, so that their signals differ", "%q is a logged event too", m.Name)
+			b.fail(place("/ephemeral").in(i).in("name"), "Rename one, so that their signals differ",
+				"%q is a logged event too", m.Name)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(f.Types)) {
@@ -132,34 +134,53 @@ func (b *builder) messages(at place, what string, list []fileMessage, roles ...R
 	}
 	for i, f := range list {
 		at := at.in(i)
-		m := &Message{Name: b.name(at, what, f.Name, "./="), Index: uint32(i), Role: Role(strings.ToLower(strings.TrimSpace(f.Role)))}
-		if f.Index != nil {
-			if m.Index = uint32(*f.Index); *f.Index < 0 || *f.Index > math.MaxUint32 {
-				b.fail(at.in("index"), "Give its position in the firmware's enum, from 0", "%d is not an index", *f.Index)
-			}
-		}
-		m.Description = f.Description
-		m.body = b.structure(at.in("fields"), f.Fields)
-		switch other := ms.at(m.Index); {
+		m := b.message(at, what, uint32(i), f)
+		other := ms.at(m.Index)
+		switch {
 		case ms.Named(m.Name) != nil:
 			b.fail(at.in("name"), "Rename one of them", "the name %q is used twice", m.Name)
 		case other != nil:
-			b.fail(at.in("index"), "Give each its own index", "%s and %s both have the index %d", other.Name, m.Name, m.Index)
+			b.fail(at.in("index"), "Give each its own index",
+				"%s and %s both have the index %d", other.Name, m.Name, m.Index)
 		case m.Role == "":
 		case !slices.Contains(roles, m.Role):
-			b.fail(at.in("role"), `An event can be "version", and a command "set-key" or "locate"`, "%s cannot have the role %q", m.Name, m.Role)
+			b.fail(at.in("role"), `An event can be "version", and a command "set-key" or "locate"`,
+				"%s cannot have the role %q", m.Name, m.Role)
 		case ms.WithRole(m.Role) != nil:
 			b.fail(at.in("role"), "Keep it on one of them", "the role %q is used twice", m.Role)
 		case m.Role == RoleSetKey && !m.body.isKey():
-			b.fail(at.in("fields"), `Write fields = [{ name = "key", type = "[u8; 16]" }]`, "%s does not carry just a key", m.Name)
+			b.fail(at.in("fields"), `Write fields = [{ name = "key", type = "[u8; 16]" }]`,
+				"%s does not carry just a key", m.Name)
 		}
 		ms = append(ms, m)
 	}
 	return ms
 }
 
+// message builds one message. Its index is its position in the file, unless it gives one.
+func (b *builder) message(at place, what string, position uint32, f fileMessage) *Message {
+	m := &Message{
+		Name:        b.name(at, what, f.Name, "./="),
+		Index:       position,
+		Role:        Role(strings.ToLower(strings.TrimSpace(f.Role))),
+		Description: f.Description,
+	}
+	if f.Index != nil {
+		m.Index = uint32(*f.Index)
+		if *f.Index < 0 || *f.Index > math.MaxUint32 {
+			b.fail(at.in("index"), "Give its position in the firmware's enum, from 0", "%d is not an index", *f.Index)
+		}
+	}
+	m.body = b.structure(at.in("fields"), f.Fields)
+	return m
+}
+
 func (s *shape) isKey() bool {
-	return len(s.fields) == 1 && s.fields[0].shape.isBytes(s.fields[0].scale) && s.fields[0].shape.wire.Len == 16
+	if len(s.fields) != 1 {
+		return false
+	}
+	only := s.fields[0]
+	return only.shape.isBytes(only.scale) && only.shape.wire.Len == 16
 }
 
 func (b *builder) structure(at place, list []fileField) *shape {
@@ -174,7 +195,8 @@ func (b *builder) structure(at place, list []fileField) *shape {
 		if seen[built.name] {
 			b.fail(at.in(i).in("name"), "Rename one of them", "the field %q is there twice", built.name)
 		}
-		fields, seen[built.name] = append(fields, built), true
+		seen[built.name] = true
+		fields = append(fields, built)
 	}
 	return b.limited(at, tupleOf(fields))
 }
@@ -186,8 +208,10 @@ func (b *builder) field(at place, what string, f fileField) field {
 	built.scale.special = b.special(at, f, numbers)
 	built.hold = b.hold(at.in("hold"), f)
 	built.secret = isSecret(f, built)
-	if (f.Scale != nil || f.Offset != nil || f.Min != nil || f.Max != nil) && len(numbers) == 0 {
-		b.fail(at, "Remove them, or put them on a field that is a number", "%s is no number, yet has a scale, offset, min or max", built.name)
+	hasNumberKeys := f.Scale != nil || f.Offset != nil || f.Min != nil || f.Max != nil
+	if hasNumberKeys && len(numbers) == 0 {
+		b.fail(at, "Remove them, or put them on a field that is a number",
+			"%s is no number, yet has a scale, offset, min or max", built.name)
 	}
 	return built
 }

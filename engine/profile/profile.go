@@ -2,11 +2,10 @@
 package profile
 
 import (
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"slices"
 	"time"
-
-	"flipdeck/protocol/postcard"
 )
 
 // Protocols that a profile can be for.
@@ -41,7 +40,8 @@ type Profile struct {
 	Cells     []Cell
 	Versions  []string // of the SCRAP nodes that it is for, in four hex digits; none means any
 	Source    string   // the text of the file
-	// Digest changes when the meaning of the events does, and not when only comments or commands do. Its top half stands for the name.
+	// Digest changes when the meaning of the events does, and not when only comments or commands do.
+	// Its top half stands for the name.
 	Digest int64
 }
 

@@ -10,7 +10,11 @@ import (
 
 const types = `
 [types.Pump]
-variants = [{ name = "Off" }, { name = "On" }, { name = "Manual", index = 5, fields = [{ name = "speed", type = "u8", unit = "Hz" }] }]
+variants = [
+  { name = "Off" },
+  { name = "On" },
+  { name = "Manual", index = 5, fields = [{ name = "speed", type = "u8", unit = "Hz" }] },
+]
 [types.Point]
 fields = [{ name = "x", type = "i8" }, { name = "y", type = "u8", scale = 0.5 }]
 `
@@ -99,8 +103,12 @@ func TestFloatsThatAreNoNumbersKeepTheirNames(t *testing.T) {
 func TestBytesThatNoProfileExplainsAreKeptRaw(t *testing.T) {
 	events := oneField(t, `type = "Pump"`).Events
 	for b, want := range map[string]string{
-		"\x07\x01": "Event7 raw=0701", "\x07": "Event7 raw=07", "\x00": "M raw=00", "\x00\x02": "M raw=0002",
-		"\x00\x01\x01": "M raw=000101", "\x80": "Event raw=80",
+		"\x07\x01":     "Event7 raw=0701",
+		"\x07":         "Event7 raw=07",
+		"\x00":         "M raw=00",
+		"\x00\x02":     "M raw=0002",
+		"\x00\x01\x01": "M raw=000101",
+		"\x80":         "Event raw=80",
 	} {
 		if got := decoded(events, []byte(b)); got != want {
 			t.Errorf("%x: %q; want %q", b, got, want)
@@ -128,10 +136,16 @@ func TestACommandOutsideItsProfileIsRefusedWithTheCause(t *testing.T) {
 		{`type = "[u8; 2]"`, "v=00", "2 bytes in hex"},
 		{`type = "Vec<u16>"`, "v.0=1 v.2=1", `no field "v.2"`},
 	} {
-		if b, err := oneField(t, c.spec).Commands[0].Encode(arguments(c.given)); err == nil || !strings.Contains(err.Error(), c.cause) {
+		b, err := oneField(t, c.spec).Commands[0].Encode(arguments(c.given))
+		if err == nil || !strings.Contains(err.Error(), c.cause) {
 			t.Errorf("%s with %s: %x, %v; want %q", c.spec, c.given, b, err, c.cause)
 		}
 	}
+}
+
+// tells reports whether a fault has some words in its problem, and some in its fix.
+func tells(fault *Error, problem, fix string) bool {
+	return strings.Contains(fault.Problem, problem) && strings.Contains(fault.Fix, fix)
 }
 
 func TestAFaultNamesTheFileTheLineAndTheFix(t *testing.T) {
@@ -171,9 +185,9 @@ func TestAFaultNamesTheFileTheLineAndTheFix(t *testing.T) {
 		{"name = 'p'\nprotocol = 'scrap'\n[[cell]]\nname = 'c'\ntype = 'u16'\nindex = 0xFF", 6, "no place", "0xFF"},
 	} {
 		_, err := Parse("p.toml", c.source)
-		var fault *Error
-		if !errors.As(err, &fault) || !strings.HasPrefix(err.Error(), fmt.Sprintf("p.toml, line %d:", c.line)) ||
-			!strings.Contains(fault.Problem, c.problem) || !strings.Contains(fault.Fix, c.fix) {
+		fault, ok := errors.AsType[*Error](err)
+		placed := ok && strings.HasPrefix(err.Error(), fmt.Sprintf("p.toml, line %d:", c.line))
+		if !placed || !tells(fault, c.problem, c.fix) {
 			t.Errorf("%.150q\n gave %.200v\n want line %d, %q, %q", c.source, err, c.line, c.problem, c.fix)
 		}
 	}
@@ -181,7 +195,8 @@ func TestAFaultNamesTheFileTheLineAndTheFix(t *testing.T) {
 
 func TestTheDigestFollowsTheMeaningOfEventsOnly(t *testing.T) {
 	p := oneField(t, `type = "u8"`)
-	commented, err := Parse("", "# note\n"+strings.ReplaceAll(p.Source, " = ", "\u00a0= ")+"[[command]]\nname = 'More'")
+	source := "# note\n" + strings.ReplaceAll(p.Source, " = ", "\u00a0= ") + "[[command]]\nname = 'More'"
+	commented, err := Parse("", source)
 	if err != nil || commented.Digest != p.Digest {
 		t.Error("a comment or a command changed the digest", err)
 	}
@@ -191,7 +206,8 @@ func TestTheDigestFollowsTheMeaningOfEventsOnly(t *testing.T) {
 }
 
 func FuzzProfile(f *testing.F) {
-	f.Add(oneField(f, `type = "Vec<(Pump, Option<f32>, [Point; 2])>", scale = 0.1`).Source, []byte{0, 1, 5, 9, 0, 1, 2, 3, 4}, "v.0.0=On")
+	nested := oneField(f, `type = "Vec<(Pump, Option<f32>, [Point; 2])>", scale = 0.1`)
+	f.Add(nested.Source, []byte{0, 1, 5, 9, 0, 1, 2, 3, 4}, "v.0.0=On")
 	f.Add("name = 'b'\nprotocol = 'scrap'\n[[cell]]\nname = 't'\nindex = 10\ntype = 'i16'", []byte{}, "")
 	f.Fuzz(func(t *testing.T, source string, payload []byte, given string) {
 		p, err := Parse("f", source)

@@ -2,14 +2,13 @@ package profile
 
 import (
 	"errors"
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"math"
 	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
-
-	"flipdeck/protocol/postcard"
 )
 
 // scale turns a raw number into raw × factor + offset. It works in decimal, so that 613 × 0.1 is 61.3 and nothing else.
@@ -28,33 +27,41 @@ type scale struct {
 
 const smallLimit = 1 << 31
 
-func (b *builder) scale(at place, f fileField) *scale {
-	number := func(key string, value any, fallback *big.Rat) *big.Rat {
-		if value == nil {
-			return fallback
-		}
-		n, ok := new(big.Rat), false
-		if _, text := value.(string); !text {
-			_, ok = n.SetString(fmt.Sprint(value))
-		}
-		if !ok || key == "scale" && n.Sign() == 0 {
-			b.fail(at.in(key), "Write a number without quotes, such as 0.1. A scale cannot be 0", "%v cannot be the %s", value, key)
-			return fallback
-		}
-		return n
+// number reads the value of a key such as scale or min. If there is none, or it is faulty, it returns the fallback.
+func (b *builder) number(at place, key string, value any, fallback *big.Rat) *big.Rat {
+	if value == nil {
+		return fallback
 	}
+	n := new(big.Rat)
+	ok := false
+	if _, text := value.(string); !text {
+		_, ok = n.SetString(fmt.Sprint(value))
+	}
+	if ok && key == "scale" {
+		ok = n.Sign() != 0
+	}
+	if !ok {
+		b.fail(at.in(key), "Write a number without quotes, such as 0.1. A scale cannot be 0",
+			"%v cannot be the %s", value, key)
+		return fallback
+	}
+	return n
+}
+
+func (b *builder) scale(at place, f fileField) *scale {
 	s := &scale{
 		unit:   strings.TrimSpace(f.Unit),
-		offset: number("offset", f.Offset, new(big.Rat)),
-		min:    number("min", f.Min, nil),
-		max:    number("max", f.Max, nil),
+		offset: b.number(at, "offset", f.Offset, new(big.Rat)),
+		min:    b.number(at, "min", f.Min, nil),
+		max:    b.number(at, "max", f.Max, nil),
 	}
 	if text, _ := f.Scale.(string); strings.Contains(text, "/") {
-		s.factor, s.fraction = b.fraction(at.in("scale"), text), true
+		s.factor = b.fraction(at.in("scale"), text)
+		s.fraction = true
 	} else {
-		s.factor = number("scale", f.Scale, big.NewRat(1, 1))
+		s.factor = b.number(at, "scale", f.Scale, big.NewRat(1, 1))
 	}
-	if s.min != nil && s.max != nil && s.min.Cmp(s.max) > 0 {
+	if s.min != nil && !within(s.min, nil, s.max) {
 		b.fail(at.in("min"), "Swap them", "min is above max")
 	}
 	s.identity = s.factor.Cmp(big.NewRat(1, 1)) == 0 && s.offset.Sign() == 0
@@ -62,7 +69,8 @@ func (b *builder) scale(at place, f fileField) *scale {
 	if s.fraction {
 		digits, exact = stepDigits(s.factor)
 	}
-	s.decimals, s.inexact = max(digits, decimals(s.offset)), !exact
+	s.decimals = max(digits, decimals(s.offset))
+	s.inexact = !exact
 	if exact {
 		s.prepareWhole()
 	}
@@ -80,7 +88,8 @@ func (b *builder) fraction(at place, text string) *big.Rat {
 
 func (s *scale) prepareWhole() {
 	shift := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(s.decimals)), nil))
-	factor, offset := new(big.Rat).Mul(s.factor, shift).Num(), new(big.Rat).Mul(s.offset, shift).Num()
+	factor := new(big.Rat).Mul(s.factor, shift).Num()
+	offset := new(big.Rat).Mul(s.offset, shift).Num()
 	if limit := big.NewInt(smallLimit); factor.CmpAbs(limit) < 0 && offset.CmpAbs(limit) < 0 {
 		s.wholeFactor, s.wholeOffset = factor.Int64(), offset.Int64()
 	}
@@ -108,8 +117,10 @@ func (s *scale) format(t *postcard.Type, v postcard.Value) string {
 	if t.Kind == postcard.Float {
 		return s.formatFloat(v.Float, t.Bits)
 	}
-	if raw := v.Int + int64(v.Uint); s.wholeFactor != 0 && v.Uint < smallLimit && -smallLimit < raw && raw < smallLimit {
-		return withPoint(raw*s.wholeFactor+s.wholeOffset, s.decimals)
+	whole := v.Int + int64(v.Uint)
+	isSmall := v.Uint < smallLimit && -smallLimit < whole && whole < smallLimit
+	if isSmall && s.wholeFactor != 0 {
+		return withPoint(whole*s.wholeFactor+s.wholeOffset, s.decimals)
 	}
 	raw := new(big.Rat).SetUint64(v.Uint)
 	n := s.apply(raw.Add(raw, big.NewRat(v.Int, 1)))
@@ -120,12 +131,14 @@ func (s *scale) format(t *postcard.Type, v postcard.Value) string {
 }
 
 func withPoint(n int64, decimals int) string {
-	digits, sign := strconv.FormatInt(n, 10), ""
+	digits := strconv.FormatInt(n, 10)
 	if decimals == 0 {
 		return digits
 	}
+	sign := ""
 	if n < 0 {
-		digits, sign = digits[1:], "-"
+		sign = "-"
+		digits = digits[1:]
 	}
 	digits = strings.Repeat("0", max(0, decimals+1-len(digits))) + digits
 	return sign + digits[:len(digits)-decimals] + "." + digits[len(digits)-decimals:]
@@ -142,12 +155,14 @@ func (s *scale) formatFloat(f float64, bits int) string {
 			bits = 64
 		}
 	}
-	switch size := math.Abs(f); {
+	size := math.Abs(f)
+	needsExponent := size != 0 && (size < 1e-9 || size >= 1e21)
+	switch {
 	case math.IsInf(f, 1):
 		return "inf"
 	case math.IsInf(f, -1):
 		return "-inf"
-	case size != 0 && (size < 1e-9 || size >= 1e21):
+	case needsExponent:
 		return strconv.FormatFloat(f, 'e', -1, bits)
 	}
 	return strconv.FormatFloat(f, 'f', -1, bits)
@@ -176,10 +191,10 @@ func (s *scale) limits(t *postcard.Type) (low, high *big.Rat) {
 			low, high = high, low
 		}
 	}
-	if s.min != nil && (low == nil || s.min.Cmp(low) > 0) {
+	if s.min != nil && within(s.min, low, nil) {
 		low = s.min
 	}
-	if s.max != nil && (high == nil || s.max.Cmp(high) < 0) {
+	if s.max != nil && within(s.max, nil, high) {
 		high = s.max
 	}
 	return low, high
@@ -223,14 +238,16 @@ func (s *scale) parse(t *postcard.Type, text string) (v postcard.Value, err erro
 	case raw == nil:
 		return v, fmt.Errorf("%s cannot be sent: the device has no step from %s", text, s.describe(t))
 	case t.Kind == postcard.Float:
-		if v.Float, _ = raw.Float64(); t.Bits == 32 {
+		v.Float, _ = raw.Float64()
+		if t.Bits == 32 {
 			v.Float = float64(float32(v.Float))
 		}
 		if math.IsInf(v.Float, 0) {
 			return v, errors.New(text + " is too large")
 		}
 	case !raw.IsInt():
-		return v, fmt.Errorf("%s cannot be sent exactly: the device takes steps of %s", text, decimal(new(big.Rat).Abs(s.factor)))
+		step := decimal(new(big.Rat).Abs(s.factor))
+		return v, fmt.Errorf("%s cannot be sent exactly: the device takes steps of %s", text, step)
 	case t.Kind == postcard.Signed:
 		v.Int = raw.Num().Int64()
 	default:

@@ -2,17 +2,19 @@ package profile
 
 import (
 	"errors"
-	"slices"
-	"strings"
-
 	"flipdeck/engine/internal/secret"
 	"flipdeck/protocol/postcard"
 	"flipdeck/storage/record"
+	"slices"
+	"strings"
 )
 
 // isText reports whether a shape is text or bytes, or an option or a list of those.
 func (s *shape) isText(sc *scale) bool {
-	return s.wire.Kind == postcard.String || s.isBytes(sc) || s.elem != nil && s.elem.isText(sc)
+	if s.wire.Kind == postcard.String || s.isBytes(sc) {
+		return true
+	}
+	return s.elem != nil && s.elem.isText(sc)
 }
 
 // isSecret reports whether a field holds a secret: as the profile says, or else as its name does.
@@ -26,9 +28,12 @@ func isSecret(f fileField, built field) bool {
 // markSecrets marks the text of the commands that are named for a secret, such as SetPassword.
 func markSecrets(commands Messages, list []fileMessage) {
 	for i, m := range commands {
+		if !secret.Named(m.Name, false) {
+			continue
+		}
 		for j := range m.body.fields {
 			f := &m.body.fields[j]
-			if list[i].Fields[j].Secret == nil && secret.Named(m.Name, false) && f.shape.isText(f.scale) {
+			if list[i].Fields[j].Secret == nil && f.shape.isText(f.scale) {
 				f.secret = true
 			}
 		}

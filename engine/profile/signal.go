@@ -2,13 +2,12 @@ package profile
 
 import (
 	"cmp"
+	"flipdeck/protocol/postcard"
+	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-
-	"flipdeck/protocol/postcard"
-	"flipdeck/storage/record"
 )
 
 // Signal is a value that a profile's events can hold.
@@ -34,7 +33,8 @@ func (s Signal) State(text string) (string, bool) {
 	if n == nil || !s.namesNumbers() {
 		return text, false
 	}
-	if i := slices.IndexFunc(s.scale.states, func(state rawNumber) bool { return state.whole.Cmp(n) == 0 }); i >= 0 {
+	isIt := func(state rawNumber) bool { return state.whole.Cmp(n) == 0 }
+	if i := slices.IndexFunc(s.scale.states, isIt); i >= 0 {
 		return s.States[i], true
 	}
 	return n.String(), true
@@ -73,7 +73,9 @@ func (p *Profile) Successor(was Signal, earlier *Profile) (Signal, bool) {
 func (p *Profile) findSignal(name string, match func(Signal) bool) (Signal, bool) {
 	var w signalWalk
 	for part := range strings.SplitSeq(name, ".") {
-		if n, err := strconv.Atoi(part); err == nil && n >= 0 && strconv.Itoa(n) == part {
+		n, err := strconv.Atoi(part)
+		isItem := err == nil && n >= 0 && strconv.Itoa(n) == part
+		if isItem {
 			w.items = append(w.items, n)
 		}
 	}
@@ -84,7 +86,12 @@ func (p *Profile) findSignal(name string, match func(Signal) bool) (Signal, bool
 	}
 	for _, c := range p.Cells {
 		if c.Access.Readable() {
-			w.found = append(w.found, Signal{cellsEvent, c.Decode(nil).Field, c.place(), c.field.scale})
+			w.found = append(w.found, Signal{
+				Event: cellsEvent,
+				Field: c.Decode(nil).Field,
+				place: c.place(),
+				scale: c.field.scale,
+			})
 		}
 	}
 	if i := slices.IndexFunc(w.found, match); i >= 0 {
@@ -101,7 +108,8 @@ type signalWalk struct {
 }
 
 func (s Signal) within(name string, position int) Signal {
-	s.Name, s.place = join(s.Name, name), fmt.Sprint(s.place, "/", position)
+	s.Name = join(s.Name, name)
+	s.place = fmt.Sprint(s.place, "/", position)
 	return s
 }
 

@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"maps"
 	"math"
@@ -10,8 +11,6 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-
-	"flipdeck/protocol/postcard"
 )
 
 // special is the raw values of a number that are no measurement: those that mean "no value", and those with names.
@@ -151,13 +150,14 @@ func (b *builder) states(at place, f fileField, numbers []*postcard.Type) (state
 	const fix = `Write it as states = { 0 = "Off", 1 = "On" }`
 	table, _ := f.States.(map[string]any)
 	isFloat := func(t *postcard.Type) bool { return t.Kind == postcard.Float }
+	isMeasurement := f.Scale != nil || f.Offset != nil || f.Unit != ""
 	switch {
 	case len(table) == 0 || len(table) > maxWeight:
 		b.fail(at, fix, "states is not a table of 1 to %d names", maxWeight)
 		return nil, nil
 	case len(numbers) == 0 || slices.ContainsFunc(numbers, isFloat):
 		b.fail(at, "Remove states, or put them on a field such as a u8", "%s is no integer, yet has states", f.Name)
-	case f.Scale != nil || f.Offset != nil || f.Unit != "":
+	case isMeasurement:
 		b.fail(at, "Remove either. For a code that means no value, use missing",
 			"%s has states, and also a scale, offset or unit", f.Name)
 	}
@@ -183,8 +183,9 @@ func (b *builder) states(at place, f fileField, numbers []*postcard.Type) (state
 
 func (b *builder) checkStateName(at place, n rawNumber, name string, taken []string) {
 	asNumber := parseWhole(name)
+	usable := name != "" && len(name) <= maxName && !strings.ContainsFunc(name, unicode.IsControl)
 	switch {
-	case name == "" || len(name) > maxName || strings.ContainsFunc(name, unicode.IsControl):
+	case !usable:
 		b.fail(at, fmt.Sprintf("Use 1 to %d characters on one line", maxName), "the state %v has no usable name", n)
 	case slices.Contains(taken, name):
 		b.fail(at, "Rename one of them, so that a command can tell them apart", "the name %q is used twice", name)

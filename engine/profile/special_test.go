@@ -3,12 +3,11 @@ package profile
 import (
 	"encoding/hex"
 	"errors"
+	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
-
-	"flipdeck/storage/record"
 )
 
 const modes = `type = "u8", states = { 10 = "Fault", 0 = "Off", 0x02 = "On" }`
@@ -187,8 +186,8 @@ func TestMisusedKeysAreToldWithTheirLineAndFix(t *testing.T) {
 	} {
 		_, err := Parse("p.toml", c.source)
 		fault, ok := errors.AsType[*Error](err)
-		if !ok || fault.Line != 5 || !strings.Contains(fault.Problem, c.problem) ||
-			!strings.Contains(fault.Fix, c.fix) {
+		placed := ok && fault.Line == 5
+		if !placed || !tells(fault, c.problem, c.fix) {
 			t.Errorf("%q\n gave %v\n want line 5, %q, %q", c.source, err, c.problem, c.fix)
 		}
 	}

@@ -9,7 +9,8 @@ import (
 
 // suggest proposes the known word that is nearest to a misspelt one, or else gives the fallback advice.
 func suggest(word string, known []string, fallback string) string {
-	best, least := "", 1+len(word)/3
+	best := ""
+	least := 1 + len(word)/3
 	for _, k := range known {
 		if len(word) > maxName || k == word {
 			return fallback

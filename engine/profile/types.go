@@ -1,14 +1,13 @@
 package profile
 
 import (
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
-
-	"flipdeck/protocol/postcard"
 )
 
 const primitives = "bool u8 u16 u32 u64 i8 i16 i32 i64 f32 f64 char String"
@@ -50,7 +49,8 @@ func (p *typeParser) expect(token string) {
 
 func (p *typeParser) word() string {
 	text := strings.TrimSpace(p.rest)
-	p.rest = strings.TrimLeftFunc(text, func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) })
+	inWord := func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
+	p.rest = strings.TrimLeftFunc(text, inWord)
 	return text[:len(text)-len(p.rest)]
 }
 
@@ -67,19 +67,28 @@ func (p *typeParser) shape(depth int) *shape {
 		elem := p.shape(depth + 1)
 		p.expect(";")
 		n, err := strconv.ParseUint(p.word(), 10, 16)
-		if p.expect("]"); err != nil {
+		p.expect("]")
+		if err != nil {
 			p.malformed()
 		}
 		return p.limited(p.at, listOf(postcard.Array, elem, int(n)))
 	}
-	name := p.word()
-	if kind, ok := map[string]postcard.Kind{"Option": postcard.Option, "Vec": postcard.Seq}[name]; ok {
-		p.expect("<")
-		elem := p.shape(depth + 1)
-		p.expect(">")
-		return p.limited(p.at, listOf(kind, elem, 0))
+	switch name := p.word(); name {
+	case "Option":
+		return p.generic(postcard.Option, depth)
+	case "Vec":
+		return p.generic(postcard.Seq, depth)
+	default:
+		return p.simple(name)
 	}
-	return p.simple(name)
+}
+
+// generic reads the <T> of an option or a list.
+func (p *typeParser) generic(kind postcard.Kind, depth int) *shape {
+	p.expect("<")
+	elem := p.shape(depth + 1)
+	p.expect(">")
+	return p.limited(p.at, listOf(kind, elem, 0))
 }
 
 func (p *typeParser) tuple(depth int) *shape {
@@ -109,8 +118,8 @@ func (p *typeParser) simple(name string) *shape {
 		return p.namedType(name)
 	default:
 		known = slices.AppendSeq(known, maps.Keys(p.file.Types))
-		p.fail(p.at, suggest(name, known, fmt.Sprintf("Use one of %s, or describe it under [types.%s]", primitives, name)),
-			"there is no type %q", name)
+		fallback := fmt.Sprintf("Use one of %s, or describe it under [types.%s]", primitives, name)
+		p.fail(p.at, suggest(name, known, fallback), "there is no type %q", name)
 	}
 	return tupleOf(nil)
 }
@@ -119,25 +128,41 @@ func primitive(name string) *shape {
 	s := &shape{wire: &postcard.Type{}, weight: 1}
 	switch name {
 	case "bool":
-		s.wire.Kind, s.states = postcard.Bool, []string{"false", "true"}
+		s.wire.Kind = postcard.Bool
+		s.states = []string{"false", "true"}
 	case "char":
 		s.wire.Kind = postcard.Char
 	case "String":
 		s.wire.Kind = postcard.String
 	default:
-		s.wire.Kind = map[byte]postcard.Kind{'u': postcard.Unsigned, 'i': postcard.Signed, 'f': postcard.Float}[name[0]]
+		s.wire.Kind = numberKind(name)
 		s.wire.Bits, _ = strconv.Atoi(name[1:])
 	}
 	return s
+}
+
+// numberKind returns the kind of a primitive such as u8, i16 or f32.
+func numberKind(name string) postcard.Kind {
+	switch name[0] {
+	case 'u':
+		return postcard.Unsigned
+	case 'i':
+		return postcard.Signed
+	}
+	return postcard.Float
 }
 
 func (b *builder) namedType(name string) *shape {
 	if s := b.named[name]; s != nil {
 		return s
 	}
-	at, f := place("/types").in(name), b.file.Types[name]
-	if (f.Variants == nil) == (f.Fields == nil) || f.Fields == nil && len(f.Variants) == 0 {
-		b.fail(at, "Give it variants (an enum) or fields (a struct), and not both", "the type %s is neither an enum nor a struct", name)
+	at := place("/types").in(name)
+	f := b.file.Types[name]
+	isEnum := len(f.Variants) > 0 && f.Fields == nil
+	isStruct := f.Fields != nil && f.Variants == nil
+	if !isEnum && !isStruct {
+		b.fail(at, "Give it variants (an enum) or fields (a struct), and not both",
+			"the type %s is neither an enum nor a struct", name)
 	}
 	b.named[name] = nil
 	b.open++
@@ -155,7 +180,8 @@ func (b *builder) limited(at place, s *shape) *shape {
 		b.tooDeep(at)
 	}
 	if s.weight > maxWeight {
-		b.fail(at, "Check the sizes of its arrays: a message is at most 250 bytes", "this holds more than %d values", maxWeight)
+		b.fail(at, "Check the sizes of its arrays: a message is at most 250 bytes",
+			"this holds more than %d values", maxWeight)
 	}
 	if b.fault != nil {
 		return tupleOf(nil)
@@ -164,30 +190,39 @@ func (b *builder) limited(at place, s *shape) *shape {
 }
 
 func (b *builder) tooDeep(at place) {
-	b.fail(at, "Flatten it: a struct inside a struct has the same bytes as its fields", "types are nested more than %d deep", maxDepth)
+	b.fail(at, "Flatten it: a struct inside a struct has the same bytes as its fields",
+		"types are nested more than %d deep", maxDepth)
 }
 
 func tupleOf(fields []field) *shape {
 	s := &shape{wire: &postcard.Type{Kind: postcard.Tuple}, fields: fields, weight: 1}
 	for _, f := range fields {
 		s.wire.Items = append(s.wire.Items, f.shape.wire)
-		s.weight, s.depth = s.weight+f.shape.weight, max(s.depth, f.shape.depth+1)
+		s.weight += f.shape.weight
+		s.depth = max(s.depth, f.shape.depth+1)
 	}
 	return s
 }
 
 func listOf(kind postcard.Kind, elem *shape, length int) *shape {
 	return &shape{
-		wire: &postcard.Type{Kind: kind, Elem: elem.wire, Len: length},
-		elem: elem, weight: max(1, length) * elem.weight, depth: elem.depth + 1,
+		wire:   &postcard.Type{Kind: kind, Elem: elem.wire, Len: length},
+		elem:   elem,
+		weight: max(1, length) * elem.weight,
+		depth:  elem.depth + 1,
 	}
 }
 
 func enumOf(variants Messages) *shape {
-	s := &shape{wire: &postcard.Type{Kind: postcard.Enum, Variants: map[uint32]*postcard.Type{}}, variants: variants, states: variants.Names()}
+	s := &shape{
+		wire:     &postcard.Type{Kind: postcard.Enum, Variants: map[uint32]*postcard.Type{}},
+		variants: variants,
+		states:   variants.Names(),
+	}
 	for _, v := range variants {
 		s.wire.Variants[v.Index] = v.body.wire
-		s.weight, s.depth = max(s.weight, v.body.weight), max(s.depth, v.body.depth+1)
+		s.weight = max(s.weight, v.body.weight)
+		s.depth = max(s.depth, v.body.depth+1)
 	}
 	return s
 }
@@ -214,6 +249,9 @@ func (s *shape) numbers() (types []*postcard.Type) {
 
 // isBytes reports whether s is shown as hex. Bytes with a scale, a unit or special values are numbers instead.
 func (s *shape) isBytes(sc *scale) bool {
-	return s.elem != nil && s.wire.Kind != postcard.Option &&
-		s.elem.wire.Kind == postcard.Unsigned && s.elem.wire.Bits == 8 && sc.isBare()
+	if s.elem == nil || s.wire.Kind == postcard.Option {
+		return false
+	}
+	ofU8 := s.elem.wire.Kind == postcard.Unsigned && s.elem.wire.Bits == 8
+	return ofU8 && sc.isBare()
 }

@@ -31,7 +31,9 @@ func (b *builder) versions(protocol string, given any) (versions []string) {
 
 // Excludes reports whether the profile is only for other versions than a node's, which is "" if the node gives none.
 func (p *Profile) Excludes(version string) bool {
-	return version != "" && len(p.Versions) > 0 && !slices.Contains(p.Versions, version)
+	isForSome := len(p.Versions) > 0
+	isForOthers := isForSome && !slices.Contains(p.Versions, version)
+	return version != "" && isForOthers
 }
 
 // ForVersion returns the profile that names a node's version, or nil unless just one does.

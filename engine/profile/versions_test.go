@@ -1,10 +1,9 @@
 package profile_test
 
 import (
+	"flipdeck/engine/profile"
 	"strings"
 	"testing"
-
-	"flipdeck/engine/profile"
 )
 
 func TestVersionsAreCheckedAndLeaveTheDigestAlone(t *testing.T) {
