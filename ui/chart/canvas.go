@@ -2,16 +2,15 @@ package chart
 
 import (
 	"cmp"
+	"flipdeck/assets"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/typeset"
 	"image/color"
 	"math"
 	"strings"
 	"time"
 
 	"golang.org/x/image/font"
-
-	"flipdeck/assets"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/typeset"
 )
 
 // canvas is a chart that is being drawn.
@@ -30,7 +29,13 @@ func newCanvas(d Data, o Options) *canvas {
 	if o.Style != Full { // there is no room for a signal's earlier units
 		d.Lanes = d.Lanes[:min(1, len(d.Lanes))]
 	}
-	return &canvas{Picture: &Picture{Data: d, Tags: map[int64]Box{}}, faces: faces{cmp.Or(o.Scale, 1), map[textStyle]font.Face{}}, o: o, c: o.Palette, labelled: map[int64]Box{}}
+	return &canvas{
+		Picture:  &Picture{Data: d, Tags: map[int64]Box{}},
+		faces:    faces{scale: cmp.Or(o.Scale, 1), made: map[textStyle]font.Face{}},
+		o:        o,
+		c:        o.Palette,
+		labelled: map[int64]Box{},
+	}
 }
 
 const (
@@ -38,52 +43,78 @@ const (
 	stripHeight = 32
 	axisHeight  = 28
 	leastLane   = 56
+	labelGap    = 8 // between the labels of values and the plot
 )
 
 // LeastHeight returns the height below which the Full style cannot fit the lanes.
 func (d Data) LeastHeight() int {
 	height := axisHeight + 8
 	for _, l := range d.Lanes {
-		height += titleHeight + []int{leastLane, stripHeight}[stripRank(l)]
+		if l.Shape == record.Number {
+			height += titleHeight + leastLane
+		} else {
+			height += titleHeight + stripHeight
+		}
 	}
 	return height
 }
 
-func (c *canvas) small() textStyle { return textStyle{11, false, c.c.Muted} }
+func (c *canvas) small() textStyle { return textStyle{size: 11, colour: c.c.Muted} }
+
+func (c *canvas) plain() textStyle { return textStyle{size: 12, colour: c.c.Muted} }
+
+// frame returns the room that a style has for its lanes, and how much of it goes to the title of each.
+func (c *canvas) frame() (plot Box, title float64) {
+	width, height := float64(c.o.Width), float64(c.o.Height)
+	switch c.o.Style {
+	case Compact:
+		return Box{Left: 0, Top: 7, Right: width - 5, Bottom: height - 22}, 0
+	case Overview:
+		return Box{Left: 0, Top: 4, Right: width, Bottom: height - 4}, 0
+	}
+	plot = Box{Left: 60, Top: 4, Right: width - 24, Bottom: height - axisHeight}
+	if c.o.Dated {
+		plot.Top += 24
+	}
+	return plot, titleHeight
+}
+
+// numbersHeight returns the height of each lane of numbers. They share what the titles and the strips leave.
+func (c *canvas) numbersHeight(title float64) float64 {
+	spare := c.Plot.Bottom - c.Plot.Top
+	count := 0.0
+	for _, l := range c.Lanes {
+		spare -= title
+		if l.Shape == record.Number {
+			count++
+		} else {
+			spare -= stripHeight
+		}
+	}
+	return max(8, math.Floor(spare/max(count, 1)))
+}
 
 // layOut places the lanes. Strips have a fixed height, and lanes of numbers share the rest.
 func (c *canvas) layOut() {
-	width, height := float64(c.o.Width), float64(c.o.Height)
-	c.Plot = Box{60, 4, width - 24, height - axisHeight}
-	title, numbers := float64(titleHeight), 0.0
-	if c.o.Dated {
-		c.Plot.Top += 24
-	}
-	if c.o.Style != Full {
-		c.Plot, title = Box{0, 7, width - 5, height - 22}, 0
-	}
-	if c.o.Style == Overview {
-		c.Plot = Box{0, 4, width, height - 4}
-	}
-	spare := c.Plot.Bottom - c.Plot.Top
-	for _, l := range c.Lanes {
-		spare, numbers = spare-title-float64(stripHeight*stripRank(l)), numbers+float64(1-stripRank(l))
-	}
+	var title float64
+	c.Plot, title = c.frame()
+	numbersHeight := c.numbersHeight(title)
 	top := c.Plot.Top
 	for _, l := range c.Lanes {
 		lane := placed{Box: Box{Top: top + title, Bottom: top + title + stripHeight}}
 		if l.Shape == record.Number {
-			lane.Bottom = lane.Top + max(8, math.Floor(spare/numbers))
+			lane.Bottom = lane.Top + numbersHeight
 			least, most := c.extremes(l)
 			least, most = c.withLimits(l, least, most)
-			lane.axis = newValueAxis(least, most, min(max(int(lane.Bottom-lane.Top)/30, 2), 8))
-			for tick := 0; tick <= lane.axis.steps && c.o.Style != Overview; tick++ {
-				c.Plot.Left = min(max(c.Plot.Left, math.Ceil(c.width(c.axisLabel(l, lane, tick), c.small()))+10), width/3)
-			}
+			steps := min(max(int(numbersHeight)/30, 2), 8)
+			lane.axis = newValueAxis(least, most, steps)
+			c.makeRoomForLabels(l, lane)
 		} else if c.o.Style == Compact {
-			lane.Top, lane.Bottom = c.Plot.Bottom-stripHeight-20, c.Plot.Bottom-20
+			lane.Bottom = c.Plot.Bottom - 20
+			lane.Top = lane.Bottom - stripHeight
 		}
-		c.lanes, top = append(c.lanes, lane), lane.Bottom
+		c.lanes = append(c.lanes, lane)
+		top = lane.Bottom
 	}
 	for i := range c.lanes {
 		c.lanes[i].Left, c.lanes[i].Right = c.Plot.Left, c.Plot.Right
@@ -91,8 +122,22 @@ func (c *canvas) layOut() {
 	if len(c.lanes) > 0 {
 		c.Plot.Top, c.Plot.Bottom = c.lanes[0].Top, top
 	}
-	spacing := map[Style]float64{Full: 90, Compact: 62, Overview: 90}[c.o.Style]
+	spacing := 90.0
+	if c.o.Style == Compact {
+		spacing = 62
+	}
 	c.ticks = Ticks(c.From, c.To, c.o.Zone, int((c.Plot.Right-c.Plot.Left)/spacing))
+}
+
+// makeRoomForLabels moves the plot's left edge past a lane's labels, up to a third of the width.
+func (c *canvas) makeRoomForLabels(l Lane, p placed) {
+	if c.o.Style == Overview {
+		return
+	}
+	for tick := range p.axis.steps + 1 {
+		needed := math.Ceil(c.width(c.axisLabel(l, p, tick), c.small())) + labelGap + 2
+		c.Plot.Left = min(max(c.Plot.Left, needed), float64(c.o.Width)/3)
+	}
 }
 
 func (c *canvas) axisLabel(l Lane, p placed, tick int) string {
@@ -107,7 +152,8 @@ func (c *canvas) draw() {
 	c.rect(Box{0, 0, float64(c.o.Width), float64(c.o.Height)}, c.c.Surface)
 	if c.o.Dated {
 		const layout = "2006-01-02 15:04:05"
-		c.put(c.From.In(c.o.Zone).Format(layout)+" to "+c.To.In(c.o.Zone).Format(layout+" MST"), c.Plot.Left, 16, 0, textStyle{12, false, c.c.Muted})
+		dates := c.From.In(c.o.Zone).Format(layout) + " to " + c.To.In(c.o.Zone).Format(layout+" MST")
+		c.put(dates, c.Plot.Left, 16, 0, c.plain())
 	}
 	for i, l := range c.Lanes {
 		box := c.lanes[i].Box
@@ -134,7 +180,8 @@ func (c *canvas) draw() {
 	c.notes()
 }
 
-// put writes text around a middle line. Its anchor is 0 for its left end at x, and 1 for its right end. It returns its width.
+// put writes text around a middle line. Its anchor is 0 for its left end at x, and 1 for its right end.
+// It returns its width.
 func (c *canvas) put(text string, x, middle, anchor float64, style textStyle) float64 {
 	width := c.width(text, style)
 	c.text(text, point{x - width*anchor, middle + style.size*0.36}, style)
@@ -153,22 +200,26 @@ func (c *canvas) fit(text string, width float64, style textStyle) string {
 }
 
 func (c *canvas) outline(b Box, colour color.NRGBA) {
-	for _, side := range []Box{{b.Left, b.Top, b.Right, b.Top + 1}, {b.Left, b.Bottom, b.Right + 1, b.Bottom + 1}, {b.Left, b.Top, b.Left + 1, b.Bottom}, {b.Right, b.Top, b.Right + 1, b.Bottom}} {
-		c.rect(side, colour)
-	}
+	c.rect(Box{b.Left, b.Top, b.Right, b.Top + 1}, colour)
+	c.rect(Box{b.Left, b.Bottom, b.Right + 1, b.Bottom + 1}, colour)
+	c.rect(Box{b.Left, b.Top, b.Left + 1, b.Bottom}, colour)
+	c.rect(Box{b.Right, b.Top, b.Right + 1, b.Bottom}, colour)
 }
 
 // clippedX is X, held within the plot.
 func (c *canvas) clippedX(t time.Time) float64 { return min(max(c.X(t), c.Plot.Left), c.Plot.Right) }
 
 func (c *canvas) timeAxis() {
-	middle, right := c.Plot.Bottom+16, float64(c.o.Width)
+	middle := c.Plot.Bottom + 16
+	right := float64(c.o.Width)
 	if c.o.Style == Compact {
 		middle -= 3
-		right -= c.put("now", right, middle, 1, c.small()) + 8
+		taken := c.put("now", right, middle, 1, c.small())
+		right -= taken + 8
 	}
 	for _, t := range c.ticks {
-		x, style := math.Round(c.X(t.At)), c.small()
+		x := math.Round(c.X(t.At))
+		style := c.small()
 		if t.Major {
 			style.bold, style.colour = true, c.c.Text
 		}

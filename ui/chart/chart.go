@@ -1,6 +1,10 @@
 package chart
 
 import (
+	"flipdeck/assets"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/storage/safefile"
 	"fmt"
 	"image"
 	"image/png"
@@ -9,11 +13,6 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
-
-	"flipdeck/assets"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/storage/safefile"
 )
 
 // Style is how much is drawn around the data.
@@ -53,7 +52,9 @@ type placed struct {
 
 // X returns where a time is.
 func (p *Picture) X(t time.Time) float64 {
-	return p.Plot.Left + (p.Plot.Right-p.Plot.Left)*float64(t.UnixMicro()-p.From.UnixMicro())/float64(max(1, p.To.UnixMicro()-p.From.UnixMicro()))
+	since := float64(t.UnixMicro() - p.From.UnixMicro())
+	length := float64(max(1, p.To.UnixMicro()-p.From.UnixMicro()))
+	return p.Plot.Left + (p.Plot.Right-p.Plot.Left)*since/length
 }
 
 // Time returns the time at an x.
@@ -74,7 +75,8 @@ func (p *Picture) Y(lane int, value float64) float64 {
 func Draw(d Data, o Options) *Picture {
 	c := newCanvas(d, o)
 	r := newRaster(o.Width, o.Height, c.faces)
-	c.surface, c.Image = r, r.image
+	c.surface = r
+	c.Image = r.image
 	c.draw()
 	return c.Picture
 }

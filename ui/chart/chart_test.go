@@ -3,6 +3,9 @@ package chart
 import (
 	"encoding/xml"
 	"errors"
+	"flipdeck/assets"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"image/color"
 	"io"
 	"os"
@@ -12,10 +15,6 @@ import (
 	"testing"
 	"time"
 	_ "time/tzdata"
-
-	"flipdeck/assets"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 var start = time.Date(2026, 3, 17, 0, 0, 0, 0, time.UTC)
@@ -33,12 +32,15 @@ func load(t *testing.T, shape record.Shape, values []string, from, to time.Time)
 	}
 	defer site.Close()
 	for i, text := range values {
-		e := record.Event{Source: record.Source{Network: 1, Device: 1, Kind: record.Logged, Name: "E"}, Time: second(i), Arrived: second(i)}
+		source := record.Source{Network: 1, Device: 1, Kind: record.Logged, Name: "E"}
+		e := record.Event{Source: source, Time: second(i), Arrived: second(i)}
 		if shape != "" {
-			e.Values = []record.Value{{Field: record.Field{Name: "v", Shape: shape, States: []string{"Off", "On", "Tripped"}}, Text: text}}
+			field := record.Field{Name: "v", Shape: shape, States: []string{"Off", "On", "Tripped"}}
+			e.Values = []record.Value{{Field: field, Text: text}}
 		}
 		if text == "gap" {
-			e.Kind, e.Values = record.Gap, []record.Value{
+			e.Kind = record.Gap
+			e.Values = []record.Value{
 				{Field: record.Field{Name: record.FieldLost, Shape: record.Number}, Text: "12"},
 				{Field: record.Field{Name: record.FieldSeconds, Shape: record.Number}, Text: "100"},
 			}
@@ -47,7 +49,9 @@ func load(t *testing.T, shape record.Shape, values []string, from, to time.Time)
 			e.Kind = record.Ephemeral
 		}
 		if text == "offline" {
-			e.Kind, e.Name, e.Values = record.Status, record.NameDevice, nil
+			e.Kind = record.Status
+			e.Name = record.NameDevice
+			e.Values = nil
 		}
 		if text != "" {
 			site.Add(e)
@@ -57,7 +61,7 @@ func load(t *testing.T, shape record.Shape, values []string, from, to time.Time)
 	catalog, listed := site.Catalog(t.Context())
 	catalog.Devices[1] = storage.Device{ID: 1, Name: hostileName}
 	d, err := Load(t.Context(), site.Reader, catalog, catalog.Signals(), from, to, 600)
-	if err = errors.Join(flushed, listed, err); err != nil {
+	if err := errors.Join(flushed, listed, err); err != nil {
 		t.Fatal(err)
 	}
 	return d
@@ -129,7 +133,7 @@ func TestASingleSampleShowsAtEveryZoom(t *testing.T) {
 }
 
 func TestNoLineIsDrawnAcrossAGapAndItIsLabelled(t *testing.T) {
-	values := append(append(repeat("10", 100), make([]string, 99)...), append([]string{"gap"}, repeat("20", 100)...)...)
+	values := slices.Concat(repeat("10", 100), make([]string, 99), []string{"gap"}, repeat("20", 100))
 	d := load(t, record.Number, values, second(0), second(300))
 	if runs := d.runs(d.Lanes[0].Lines[0]); len(runs) != 2 || len(runs[0]) != 100 {
 		t.Errorf("%d runs", len(runs))
@@ -158,8 +162,10 @@ func svgTextAt(t *testing.T, d Data, o Options) (text string) {
 		t.Fatal(err)
 	}
 	data, _ := os.ReadFile(path)
-	for decoder := xml.NewDecoder(strings.NewReader(string(data))); ; {
-		switch token, err := decoder.Token(); token := token.(type) {
+	decoder := xml.NewDecoder(strings.NewReader(string(data)))
+	for {
+		token, err := decoder.Token()
+		switch token := token.(type) {
 		case nil:
 			if !errors.Is(err, io.EOF) {
 				t.Fatal(err)

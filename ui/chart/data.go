@@ -3,14 +3,13 @@ package chart
 
 import (
 	"context"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"runtime"
 	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
-
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 // Data is what a chart shows: lanes on one time axis.
@@ -40,7 +39,8 @@ type Line struct {
 // Load reads signals over [from, to), reduced to a width in pixels. The catalog gives their gaps.
 // A signal that has had several units in that time gives a line for each.
 func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, signals []storage.Signal,
-	from, to time.Time, width int) (Data, error) {
+	from, to time.Time, width int,
+) (Data, error) {
 	d := Data{From: from, To: to, Now: time.Now()}
 	rules, err := r.Rules(ctx)
 	if err != nil {
@@ -54,7 +54,8 @@ func Load(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, sign
 	for _, line := range lines {
 		i := slices.IndexFunc(d.Lanes, func(l Lane) bool { return l.takes(line.Field) })
 		if i < 0 {
-			i, d.Lanes = len(d.Lanes), append(d.Lanes, Lane{Shape: line.Field.Shape, Unit: line.Field.Unit})
+			i = len(d.Lanes)
+			d.Lanes = append(d.Lanes, Lane{Shape: line.Field.Shape, Unit: line.Field.Unit})
 		}
 		lane := &d.Lanes[i]
 		lane.Lines = append(lane.Lines, line)
@@ -71,7 +72,8 @@ func (l Lane) takes(f record.Field) bool {
 // loadLines reads a few signals at a time. A crowd of them gets half as many columns each: their lanes are too low to
 // show more, and every column still has its least and greatest value.
 func loadLines(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, signals []storage.Signal,
-	from, to time.Time, width int) ([]Line, error) {
+	from, to time.Time, width int,
+) ([]Line, error) {
 	const crowd, atOnce = 6, 4
 	if len(signals) >= crowd {
 		width = (width + 1) / 2
@@ -91,10 +93,12 @@ func loadLines(ctx context.Context, r *storage.Reader, catalog *storage.Catalog,
 
 // loadSignal returns a line for each unit that a signal has values of in the range, or else one for its present unit.
 func loadSignal(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, s storage.Signal,
-	from, to time.Time, width int) (lines []Line, err error) {
+	from, to time.Time, width int,
+) (lines []Line, err error) {
 	for i, part := range s.ByUnit() {
 		line := Line{Signal: part, earlier: i > 0}
-		if line.Trace, err = r.SignalTrace(ctx, part, from, to, width); err != nil {
+		line.Trace, err = r.SignalTrace(ctx, part, from, to, width)
+		if err != nil {
 			return nil, err
 		}
 		if err := line.findGaps(ctx, r, catalog, from, to, width); err != nil {

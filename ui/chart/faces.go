@@ -1,6 +1,8 @@
 package chart
 
 import (
+	"flipdeck/assets"
+	"flipdeck/ui/internal/typeset"
 	"image"
 	"image/color"
 	"strings"
@@ -9,9 +11,6 @@ import (
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
-
-	"flipdeck/assets"
-	"flipdeck/ui/internal/typeset"
 )
 
 // setter sets all text that is not plain. Charts share it, since a font of the system's can take a second to read.
@@ -33,7 +32,7 @@ func (f faces) face(style textStyle) font.Face {
 		// The fonts are built in, and the tests draw with both.
 		parsed, _ := opentype.Parse(file)
 		face, _ := opentype.NewFace(parsed, &opentype.FaceOptions{Size: style.size * f.scale, DPI: 72})
-		f.made[style] = remembering{unkerned{face}, style.size * f.scale, style.bold}
+		f.made[style] = remembering{Face: unkerned{face}, pixels: style.size * f.scale, bold: style.bold}
 	}
 	return f.made[style]
 }

@@ -1,15 +1,14 @@
 package chart
 
 import (
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"time"
-
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/words"
 )
 
 // apart goes between figures. SVG would run plain spaces together.
@@ -39,7 +38,8 @@ func figures(l Line) []string {
 	if l.Field.Shape != record.Number || !ok {
 		return []string{words.Count(l.Total.Seen, "event")}
 	}
-	decimals, unit := l.decimals(), strings.TrimRight(" "+l.Field.Unit, " ")
+	decimals := l.decimals()
+	unit := strings.TrimRight(" "+l.Field.Unit, " ")
 	low, high := withDecimals(least, decimals), withDecimals(most, decimals)
 	full := []string{"Min " + low + unit, "Mean " + meanText(l.mean(), decimals) + unit, "Max " + high + unit}
 	if blank := l.Total.Seen - l.Total.N; blank > 0 {
@@ -111,7 +111,8 @@ func stays(l Line) []string {
 		}
 		stood := l.Field.States[state] + " " + hoursRun(stay.Length)
 		if stay.Entered == 0 {
-			full, short = append(full, stood), append(short, stood)
+			full = append(full, stood)
+			short = append(short, stood)
 			continue
 		}
 		full = append(full, stood+", entered "+words.Count(stay.Entered, "time"))

@@ -1,13 +1,12 @@
 package chart
 
 import (
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"fmt"
 	"strings"
 	"testing"
 	"time"
-
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 func TestTheMeanOfAHeaterIsWeighedByTimeAtEveryZoom(t *testing.T) {
@@ -67,7 +66,11 @@ func TestAStateLaneGivesTheTimeInEachStateAndHowOftenItWasEntered(t *testing.T) 
 		at    int
 		state string
 	}{
-		{-hour, "Off"}, {hour, "On"}, {2 * hour, "On"}, {20 * hour, "Tripped"}, {20*hour + 90, "Off"},
+		{-hour, "Off"},
+		{hour, "On"},
+		{2 * hour, "On"},
+		{20 * hour, "Tripped"},
+		{20*hour + 90, "Off"},
 		{21 * hour, "On"},
 	} {
 		p.Add(event(record.Logged, "Pump", change.at, pump(change.state)))
@@ -100,7 +103,8 @@ func replacedMeter(t *testing.T) plant {
 	for at := range 20 {
 		e := event(record.Logged, "Meter", at, amount("power", fmt.Sprint(5691+at), "W"))
 		if at >= 10 {
-			e.Digest, e.Values = 2, []record.Value{amount("power", fmt.Sprint("5.", at-10), "kW")}
+			e.Digest = 2
+			e.Values = []record.Value{amount("power", fmt.Sprint("5.", at-10), "kW")}
 		}
 		p.Add(e)
 	}

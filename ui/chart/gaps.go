@@ -2,11 +2,10 @@ package chart
 
 import (
 	"context"
-	"slices"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"slices"
+	"time"
 )
 
 // Gap is a stretch in which events were lost, or the device was not heard.
@@ -18,7 +17,8 @@ type Gap struct {
 
 // findGaps adds to the line's outages its gaps, which it reads through their summaries.
 func (l *Line) findGaps(ctx context.Context, r *storage.Reader, catalog *storage.Catalog, from, to time.Time,
-	width int) error {
+	width int,
+) error {
 	for _, o := range l.Outages {
 		l.Gaps = append(l.Gaps, Gap{From: o.From, To: o.To, Outage: true})
 	}

@@ -43,7 +43,8 @@ func (f remembering) Glyph(dot fixed.Point26_6, r rune) (
 	bounds image.Rectangle, mask image.Image, corner image.Point, advance fixed.Int26_6, found bool,
 ) {
 	pixel := image.Pt(dot.X.Floor(), dot.Y.Floor())
-	g := f.glyph(glyphKey{f.pixels, f.bold, r, dot.Sub(fixed.P(pixel.X, pixel.Y))})
+	within := dot.Sub(fixed.P(pixel.X, pixel.Y))
+	g := f.glyph(glyphKey{pixels: f.pixels, bold: f.bold, letter: r, within: within})
 	return g.mask.Rect.Add(pixel), g.mask, g.mask.Rect.Min, g.advance, g.found
 }
 
@@ -57,7 +58,7 @@ func (f remembering) glyph(key glyphKey) glyph {
 		glyphs.drawn = map[glyphKey]glyph{}
 	}
 	bounds, mask, corner, advance, found := f.Face.Glyph(key.within, key.letter)
-	g := glyph{image.NewAlpha(bounds), advance, found}
+	g := glyph{mask: image.NewAlpha(bounds), advance: advance, found: found}
 	if mask != nil { // the face reuses it
 		draw.Draw(g.mask, bounds, mask, corner, draw.Src)
 	}

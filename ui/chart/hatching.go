@@ -1,11 +1,10 @@
 package chart
 
 import (
-	"math"
-	"slices"
-
 	"flipdeck/assets"
 	"flipdeck/ui/internal/words"
+	"math"
+	"slices"
 )
 
 // hole is where one or more of a line's gaps are drawn.
@@ -16,12 +15,16 @@ type hole struct {
 	line        int
 }
 
+// runsInto reports whether the next hole is of the same line, and leaves no room between them.
+func (h *hole) runsInto(next hole) bool { return h.line == next.line && h.right >= next.left }
+
 func (h *hole) join(next hole) {
 	h.left, h.right = min(h.left, next.left), max(h.right, next.right)
 	switch {
 	case next.outage:
 	case h.outage:
-		h.lost, h.outage = next.lost, false
+		h.lost = next.lost
+		h.outage = false
 	case h.lost > 0 && next.lost > 0:
 		h.lost += next.lost
 	default:
@@ -39,8 +42,9 @@ func (c *canvas) holesOf(l Lane) (holes []hole) {
 				continue
 			}
 			left := min(math.Round(c.clippedX(g.From)), c.Plot.Right-leastWidth)
-			h := hole{left, max(math.Round(c.clippedX(g.To)), left+leastWidth), g.Lost, g.Outage, i}
-			if n := len(holes) - 1; n >= 0 && holes[n].line == i && holes[n].right >= h.left {
+			right := max(math.Round(c.clippedX(g.To)), left+leastWidth)
+			h := hole{left: left, right: right, lost: g.Lost, outage: g.Outage, line: i}
+			if n := len(holes) - 1; n >= 0 && holes[n].runsInto(h) {
 				holes[n].join(h)
 			} else {
 				holes = append(holes, h)
@@ -52,7 +56,8 @@ func (c *canvas) holesOf(l Lane) (holes []hole) {
 }
 
 func (h hole) label(l Lane) string {
-	line, text := l.Lines[h.line], "Events may be lost"
+	line := l.Lines[h.line]
+	text := "Events may be lost"
 	switch {
 	case h.outage && line.Polled():
 		text = "Not polled"
@@ -77,7 +82,8 @@ func (c *canvas) gaps(b Box, l Lane) {
 		}
 		c.hatch(box)
 	}
-	after, style := 0.0, textStyle{11, true, c.c.Amber}
+	style := textStyle{size: 11, bold: true, colour: c.c.Amber}
+	after := 0.0
 	for _, h := range holes {
 		// A device's gap is labelled in its first lane only.
 		device := l.Lines[h.line].Device.ID
@@ -85,8 +91,9 @@ func (c *canvas) gaps(b Box, l Lane) {
 			continue
 		}
 		c.labelled[device] = b
-		if tag, ok := c.tag(h.label(l), (h.left+h.right)/2, b.Bottom-stripHeight/2, after, style, c.c.AmberTint); ok {
-			after = tag.Right + 4
+		tag, drawn := c.tag(h.label(l), (h.left+h.right)/2, b.Bottom-stripHeight/2, after, style, c.c.AmberTint)
+		if drawn {
+			after = tag.Right + tagGap
 		}
 	}
 }
@@ -94,7 +101,8 @@ func (c *canvas) gaps(b Box, l Lane) {
 func (c *canvas) hatch(b Box) {
 	const spacing = 8
 	var lines [][]point
-	for start, height := b.Left-(b.Bottom-b.Top), b.Bottom-b.Top; start < b.Right; start += spacing {
+	height := b.Bottom - b.Top
+	for start := b.Left - height; start < b.Right; start += spacing {
 		if from, to := max(start, b.Left), min(start+height, b.Right); to > from {
 			lines = append(lines, []point{{from, b.Bottom - (from - start)}, {to, b.Bottom - (to - start)}})
 		}

@@ -5,6 +5,9 @@ import (
 	"math"
 )
 
+// tagGap is the least room between two tags.
+const tagGap = 4
+
 // tag writes text in a small box, as near to x as the plot allows, and returns the box.
 func (c *canvas) tag(text string, x, middle, after float64, style textStyle, fill color.NRGBA) (Box, bool) {
 	half := math.Ceil(c.width(text, style)/2) + 7
@@ -20,7 +23,8 @@ func (c *canvas) tag(text string, x, middle, after float64, style textStyle, fil
 }
 
 func (c *canvas) notes() {
-	after, style := 0.0, textStyle{11, false, c.c.Text}
+	style := textStyle{size: 11, colour: c.c.Text}
+	after := 0.0
 	for _, n := range c.o.Notes {
 		if n.Time.Before(c.From) || n.Time.After(c.To) {
 			continue
@@ -31,8 +35,10 @@ func (c *canvas) notes() {
 				c.rect(Box{x, y, x + 1, y + 4}, c.c.Text)
 			}
 		}
-		if b, ok := c.tag(c.fit(n.Text, 220, style), x, c.Plot.Top+14, after, style, c.c.Surface); ok {
-			after, c.Tags[n.ID] = b.Right+4, b
+		b, drawn := c.tag(c.fit(n.Text, 220, style), x, c.Plot.Top+14, after, style, c.c.Surface)
+		if drawn {
+			c.Tags[n.ID] = b
+			after = b.Right + tagGap
 		}
 	}
 }

@@ -1,13 +1,12 @@
 package chart
 
 import (
+	"flipdeck/assets"
+	"flipdeck/storage"
 	"image/color"
 	"math"
 	"slices"
 	"time"
-
-	"flipdeck/assets"
-	"flipdeck/storage"
 )
 
 // sample is a point of a line, before it is placed.
@@ -25,13 +24,14 @@ func (d Data) runs(l Line) (runs [][]sample) {
 	columns := columnsOf(l.Trace)
 	run := make([]sample, 0, len(columns))
 	end := func() {
-		if run = d.clip(run); len(run) > 0 {
+		run = d.clip(run)
+		if len(run) > 0 {
 			runs = append(runs, run)
 		}
 		run = nil
 	}
 	for i, c := range columns {
-		if i > 0 && (c.N == 0 || math.IsNaN(columns[i-1].Last) || l.brokenBetween(columns[i-1], c)) {
+		if i > 0 && l.breaks(columns[i-1], c) {
 			end()
 		}
 		if c.N == 0 {
@@ -43,6 +43,12 @@ func (d Data) runs(l Line) (runs [][]sample) {
 	return runs
 }
 
+// breaks reports whether two neighbouring columns must not be joined up.
+func (l Line) breaks(a, b storage.Column) bool {
+	noNumber := b.N == 0 || math.IsNaN(a.Last)
+	return noNumber || l.brokenBetween(a, b)
+}
+
 // stairs returns the runs of a line that holds. A step that sums up several values gives only a point, or a noisy line
 // would be all corners.
 func stairs(steps []storage.Step) (runs [][]sample) {
@@ -50,7 +56,8 @@ func stairs(steps []storage.Step) (runs [][]sample) {
 	for i, s := range steps {
 		joinsLast := i > 0 && steps[i-1].To.Equal(s.From)
 		joinsNext := i+1 < len(steps) && steps[i+1].From.Equal(s.To)
-		if s.Max > s.Min && joinsLast && joinsNext {
+		inTheMiddle := joinsLast && joinsNext
+		if inTheMiddle && s.Max > s.Min {
 			run = append(run, sample{s.From.Add(s.To.Sub(s.From) / 2), s.Value})
 			continue
 		}
@@ -59,7 +66,8 @@ func stairs(steps []storage.Step) (runs [][]sample) {
 			run = append(run, sample{s.To, s.Value})
 		}
 		if !joinsNext {
-			runs, run = append(runs, slices.Clip(run)), run[len(run):]
+			runs = append(runs, slices.Clip(run))
+			run = run[len(run):]
 		}
 	}
 	return runs
@@ -125,17 +133,27 @@ func (c *canvas) numbers(lane int) {
 			for _, s := range run {
 				path = append(path, point{c.X(s.at), c.Y(lane, s.value)})
 			}
-			if paths, empty = append(paths, path), false; c.o.Style == Compact {
-				c.fill(append(slices.Clip(path), point{path[len(path)-1].x, p.Bottom}, point{path[0].x, p.Bottom}), assets.Faded(c.c.Accent, 30))
+			paths = append(paths, path)
+			empty = false
+			if c.o.Style == Compact {
+				c.shadeUnder(path, p.Bottom)
 			}
 		}
 		c.line(paths, line, c.colourOf(i))
 	}
-	if empty && c.o.Style != Overview {
+	switch {
+	case c.o.Style == Overview:
+	case empty:
 		c.nothingIn(p.Box)
-	} else if c.o.Style != Overview {
+	default:
 		c.limits(lane)
 	}
+}
+
+func (c *canvas) shadeUnder(path []point, bottom float64) {
+	first, last := path[0], path[len(path)-1]
+	outline := append(slices.Clip(path), point{last.x, bottom}, point{first.x, bottom})
+	c.fill(outline, assets.Faded(c.c.Accent, 30))
 }
 
 func (c *canvas) band(lane int, l Line, colour color.NRGBA) {
@@ -170,11 +188,14 @@ func (c *canvas) line(paths [][]point, l Line, colour color.NRGBA) {
 		width, colour = 1.2, c.c.Wire
 	}
 	c.stroke(paths, width, colour)
-	sparse := c.o.Style == Full && !l.Holds() && float64(len(l.Columns))*12 < c.Plot.Right-c.Plot.Left
+	roomy := float64(len(l.Columns))*12 < c.Plot.Right-c.Plot.Left
+	sparse := c.o.Style == Full && !l.Holds() && roomy
 	for i, path := range paths {
 		for j, p := range path {
-			switch inside := p.x > c.Plot.Left && p.x < c.Plot.Right; {
-			case c.o.Style == Compact && i == len(paths)-1 && j == len(path)-1:
+			inside := p.x > c.Plot.Left && p.x < c.Plot.Right
+			latest := i == len(paths)-1 && j == len(path)-1
+			switch {
+			case c.o.Style == Compact && latest:
 				c.dot(p, 3.5, colour)
 			case len(path) == 1, sparse && inside:
 				c.dot(p, 2.5, colour)
@@ -193,18 +214,20 @@ func (c *canvas) dot(at point, radius float64, colour color.NRGBA) {
 }
 
 func (c *canvas) nothingIn(b Box) {
-	c.put("No values in this range", (b.Left+b.Right)/2, (b.Top+b.Bottom)/2-min(10, (b.Bottom-b.Top-stripHeight)/2), 0.5, textStyle{12, false, c.c.Muted})
+	lift := min(10, (b.Bottom-b.Top-stripHeight)/2)
+	c.put("No values in this range", (b.Left+b.Right)/2, (b.Top+b.Bottom)/2-lift, 0.5, c.plain())
 }
 
 func (c *canvas) grid(l Lane, p placed) {
 	for _, t := range c.ticks {
-		if x := math.Round(c.X(t.At)); c.o.Style == Full {
+		if c.o.Style == Full {
+			x := math.Round(c.X(t.At))
 			c.rect(Box{x, p.Top, x + 1, p.Bottom}, assets.Faded(c.c.Inset, 150))
 		}
 	}
 	for tick := range p.axis.steps + 1 {
 		y := math.Round(p.Bottom - (p.Bottom-p.Top)*float64(tick)/float64(p.axis.steps))
 		c.rect(Box{p.Left, y, p.Right, y + 1}, c.c.Inset)
-		c.put(c.axisLabel(l, p, tick), p.Left-8, y, 1, c.small())
+		c.put(c.axisLabel(l, p, tick), p.Left-labelGap, y, 1, c.small())
 	}
 }

@@ -22,18 +22,21 @@ type stay struct {
 	state       int
 }
 
+// runsInto reports whether the next stay is of the same state, and leaves no room between them.
+func (s stay) runsInto(next stay) bool { return s.state == next.state && s.right >= next.left }
+
 // staysOf places a line's states. One that came and went within a column is brief, and still gets a pixel.
 func (c *canvas) staysOf(l Line) (lasting, brief []stay) {
 	for i, step := range l.Steps {
-		s := stay{c.clippedX(step.From), c.clippedX(step.To), int(step.Value)}
+		s := stay{left: c.clippedX(step.From), right: c.clippedX(step.To), state: int(step.Value)}
 		passing := step.States
 		for _, near := range l.Steps[max(i-1, 0):min(i+2, len(l.Steps))] {
 			passing &^= 1 << min(int(near.Value), 63)
 		}
 		if passing != 0 {
-			brief = append(brief, stay{s.left, s.left, bits.Len64(passing) - 1})
+			brief = append(brief, stay{left: s.left, right: s.left, state: bits.Len64(passing) - 1})
 		}
-		if n := len(lasting) - 1; n >= 0 && lasting[n].state == s.state && lasting[n].right >= s.left {
+		if n := len(lasting) - 1; n >= 0 && lasting[n].runsInto(s) {
 			lasting[n].right = s.right
 		} else {
 			lasting = append(lasting, s)
@@ -54,10 +57,12 @@ func (c *canvas) states(b Box, l Line) {
 		fill, text := c.stateColours(s.state)
 		c.rect(Box{s.left, b.Top, s.right, b.Bottom}, fill)
 		room := s.right - s.left
-		if c.o.Style == Overview || room <= 16 || s.state >= len(l.Field.States) {
+		tooSmall := c.o.Style == Overview || room <= 16
+		if tooSmall || s.state >= len(l.Field.States) {
 			continue
 		}
-		name, style := l.Field.States[s.state], textStyle{12, s.state != 0, text}
+		name := l.Field.States[s.state]
+		style := textStyle{size: 12, bold: s.state != 0, colour: text}
 		if c.width(name, style)+6 < room {
 			c.put(name, (s.left+s.right)/2, (b.Top+b.Bottom)/2, 0.5, style)
 		}
@@ -82,13 +87,15 @@ func (c *canvas) marks(b Box, l Line) {
 		}
 	default:
 		for i, n := range counts {
-			if x := b.Left + float64(i*barWidth); n > 0 {
-				c.rect(Box{x, b.Bottom - max(2, (b.Bottom-b.Top-3)*float64(n)/float64(most)), min(x+barWidth-1, b.Right), b.Bottom}, c.c.Accent)
+			if n > 0 {
+				x := b.Left + float64(i*barWidth)
+				height := max(2, (b.Bottom-b.Top-3)*float64(n)/float64(most))
+				c.rect(Box{x, b.Bottom - height, min(x+barWidth-1, b.Right), b.Bottom}, c.c.Accent)
 			}
 		}
 		if c.o.Style == Full {
-			c.put(Number(float64(most)), b.Left-8, b.Top+4, 1, c.small())
-			c.put("0", b.Left-8, b.Bottom-2, 1, c.small())
+			c.put(Number(float64(most)), b.Left-labelGap, b.Top+4, 1, c.small())
+			c.put("0", b.Left-labelGap, b.Bottom-2, 1, c.small())
 		}
 	}
 }

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"bytes"
+	"flipdeck/ui/internal/typeset"
 	"fmt"
 	"html"
 	"image"
@@ -13,8 +14,6 @@ import (
 
 	gochart "github.com/wcharczuk/go-chart/v2"
 	"github.com/wcharczuk/go-chart/v2/drawing"
-
-	"flipdeck/ui/internal/typeset"
 )
 
 type point struct{ x, y float64 }
@@ -44,15 +43,19 @@ type raster struct {
 }
 
 func newRaster(width, height int, f faces) *raster {
-	r := &raster{faces: f, image: image.NewRGBA(image.Rect(0, 0, int(math.Round(float64(width)*f.scale)), int(math.Round(float64(height)*f.scale))))}
+	r := &raster{faces: f}
+	r.image = image.NewRGBA(image.Rect(0, 0, r.pixel(float64(width)), r.pixel(float64(height))))
 	r.pen, _ = drawing.NewRasterGraphicContext(r.image) // it fails only on an image that is not RGBA
 	return r
 }
 
+// pixel turns the chart's pixels into the image's.
+func (r *raster) pixel(n float64) int { return int(math.Round(n * r.scale)) }
+
 func (r *raster) rect(b Box, c color.NRGBA) {
-	at := func(n float64) int { return int(math.Round(n * r.scale)) }
-	left, top := at(b.Left), at(b.Top)
-	draw.Draw(r.image, image.Rect(left, top, max(at(b.Right), left+1), max(at(b.Bottom), top+1)), image.NewUniform(c), image.Point{}, draw.Over)
+	left, top := r.pixel(b.Left), r.pixel(b.Top)
+	right, bottom := max(r.pixel(b.Right), left+1), max(r.pixel(b.Bottom), top+1)
+	draw.Draw(r.image, image.Rect(left, top, right, bottom), image.NewUniform(c), image.Point{}, draw.Over)
 }
 
 func (r *raster) trace(path []point) {
@@ -70,7 +73,8 @@ func (r *raster) fill(outline []point, c color.NRGBA) {
 }
 
 func (r *raster) stroke(paths [][]point, width float64, c color.NRGBA) {
-	// The rasteriser's work grows with the square of how often one stroke crosses a row of pixels, so a line goes in short pieces.
+	// The rasteriser's work grows with the square of how often one stroke crosses a row of pixels,
+	// so a line goes in short pieces.
 	const piece = 8
 	r.pen.SetStrokeColor(c)
 	r.pen.SetLineWidth(width * r.scale)
@@ -83,8 +87,7 @@ func (r *raster) stroke(paths [][]point, width float64, c color.NRGBA) {
 }
 
 func (r *raster) text(text string, at point, style textStyle) {
-	dot := image.Pt(int(math.Round(at.x*r.scale)), int(math.Round(at.y*r.scale)))
-	r.write(r.image, text, dot, style)
+	r.write(r.image, text, image.Pt(r.pixel(at.x), r.pixel(at.y)), style)
 }
 
 // vectorScale is how many of the SVG's units make a pixel, since go-chart writes only whole numbers.
@@ -100,7 +103,7 @@ type vector struct {
 func newVector(width, height int, f faces) *vector {
 	r, _ := gochart.SVG(width*vectorScale, height*vectorScale) // it never fails
 	r.SetDPI(72)
-	return &vector{r, f, width, height}
+	return &vector{Renderer: r, faces: f, width: width, height: height}
 }
 
 func units(n float64) int { return int(math.Round(n * vectorScale)) }
@@ -165,7 +168,7 @@ func (v *vector) write(w io.Writer) error {
 	if err := v.Save(&svg); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, `<svg width="%d" height="%d" font-family="Inter, Helvetica, Arial, sans-serif" stroke-linejoin="round"%s`+"\n",
-		v.width, v.height, bytes.TrimPrefix(svg.Bytes(), []byte("<svg")))
+	const head = `<svg width="%d" height="%d" font-family="Inter, Helvetica, Arial, sans-serif" stroke-linejoin="round"`
+	_, err := fmt.Fprintf(w, head+"%s\n", v.width, v.height, bytes.TrimPrefix(svg.Bytes(), []byte("<svg")))
 	return err
 }
