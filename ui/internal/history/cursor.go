@@ -2,18 +2,25 @@ package history
 
 import (
 	"context"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/chart"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 	"image/color"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+)
 
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/ui/chart"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
+const (
+	tagText    = 12 // the size of the text beside a cursor
+	tagPadding = 16 // around that text, both sides together
+	tagHeight  = 22
+	tagCorner  = 4
+	cursorFoot = 6 // how far a cursor reaches below the plot
 )
 
 // probe asks for the values at up to two times.
@@ -37,7 +44,8 @@ func idOfLine(l chart.Line) lineID { return lineID{idOf(l.Signal), l.Field.Unit,
 // read finds the last value of each line at or before each time. It reads the events themselves,
 // since a column of the chart may end after the cursor.
 func read(ctx context.Context, history *storage.Reader, catalog *storage.Catalog, lanes []chart.Lane,
-	times []time.Time) (readout, error) {
+	times []time.Time,
+) (readout, error) {
 	out := readout{}
 	for _, lane := range lanes {
 		for _, line := range lane.Lines {
@@ -61,7 +69,8 @@ func read(ctx context.Context, history *storage.Reader, catalog *storage.Catalog
 // valueIn returns what an event has for a field, or nil. For the field with no name, that is the event itself.
 func valueIn(e *record.Event, field record.Field) *record.Value {
 	if field.Name == "" {
-		return new(record.TextValue("", strings.TrimSpace(e.Summary()+" at "+e.Time.Format(time.TimeOnly))))
+		text := strings.TrimSpace(e.Summary() + " at " + e.Time.Format(time.TimeOnly))
+		return new(record.TextValue("", text))
 	}
 	if at := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Like(field) }); at >= 0 {
 		return &e.Values[at]
@@ -98,16 +107,39 @@ func difference(a, b *record.Value) string {
 	return "  Δ " + text
 }
 
-func (pl *plot) cursors(p *kit.Pen, picture *chart.Picture) {
-	plot, times := picture.Plot, slices.Clone(pl.pins)
-	if x := float64(pl.hoverX); pl.hovering && len(times) < 2 && x >= plot.Left && x <= plot.Right &&
-		(len(times) == 0 || math.Abs(picture.X(times[0])-x) > 3) {
+// cursorTimes returns the pinned cursors, and one at the pointer if there is one to spare.
+func (pl *plot) cursorTimes(picture *chart.Picture) []time.Time {
+	times := slices.Clone(pl.pins)
+	x := float64(pl.hoverX)
+	inPlot := x >= picture.Plot.Left && x <= picture.Plot.Right
+	pointing := pl.hovering && inPlot
+	if !pointing || len(times) >= 2 {
+		return times
+	}
+	if len(times) == 0 || math.Abs(picture.X(times[0])-x) > 3 {
 		times = append(times, picture.Time(x))
 	}
+	return times
+}
+
+// cursorLayout returns how a cursor's time is written in a range of some length.
+func cursorLayout(span time.Duration) string {
+	switch {
+	case span > 36*time.Hour:
+		return "2 Jan 15:04"
+	case span < 5*time.Minute:
+		return time.TimeOnly + ".000"
+	}
+	return time.TimeOnly
+}
+
+func (pl *plot) cursors(p *kit.Pen, picture *chart.Picture) {
+	times := pl.cursorTimes(picture)
 	if len(times) == 0 {
 		return
 	}
-	q, d := probe{signals: pl.drawing.Answered.signals}, pl.screen.desk
+	d := pl.screen.desk
+	q := probe{signals: pl.drawing.Answered.signals}
 	copy(q.times[:], times)
 	catalog := pl.screen.contents.Answer.catalog
 	// What a line tells depends on the range that has been read, so each new picture is asked again.
@@ -115,34 +147,34 @@ func (pl *plot) cursors(p *kit.Pen, picture *chart.Picture) {
 		return read(ctx, d.History, catalog, picture.Lanes, times)
 	})
 
+	plot := picture.Plot
 	for i, t := range times {
 		x := float32(math.Round(picture.X(t)))
 		if x < float32(plot.Left) || x > float32(plot.Right) {
 			continue
 		}
-		p.Fill(kit.At(x, float32(plot.Top), 1, float32(plot.Bottom-plot.Top)+6), p.Text)
+		p.Fill(kit.At(x, float32(plot.Top), 1, float32(plot.Bottom-plot.Top)+cursorFoot), p.Text)
 		// With two cursors, each one's tags go on the side away from the other.
 		leftward := len(times) == 2 && times[1-i].After(t)
 		for lane := range picture.Lanes {
 			pl.tags(p, picture, lane, i, x, leftward)
 		}
-		layout := time.TimeOnly
-		if span := picture.To.Sub(picture.From); span > 36*time.Hour {
-			layout = "2 Jan 15:04"
-		} else if span < 5*time.Minute {
-			layout += ".000"
-		}
-		text := t.Local().Format(layout)
+		text := t.Local().Format(cursorLayout(picture.To.Sub(picture.From)))
 		if i == 1 {
 			text += "  Δ " + words.Exactly(t.Sub(times[0]).Abs())
 		}
-		b := kit.At(0, float32(plot.Bottom)+6, kit.Bold(12).Width(text)+16, 20)
-		if b.X = x - b.W/2; len(times) == 2 {
-			b.X = map[bool]float32{true: x - b.W + 2, false: x - 2}[leftward]
+		b := kit.At(0, float32(plot.Bottom)+cursorFoot, kit.Bold(tagText).Width(text)+tagPadding, 20)
+		switch {
+		case len(times) != 2:
+			b.X = x - b.W/2
+		case leftward:
+			b.X = x - b.W + 2
+		default:
+			b.X = x - 2
 		}
 		b.X = min(max(b.X, 0), p.Bounds.W-b.W)
-		p.Round(b, 4, p.Text)
-		p.Centred(text, b, kit.Bold(12), p.Surface)
+		p.Round(b, tagCorner, p.Text)
+		p.Centred(text, b, kit.Bold(tagText), p.Surface)
 	}
 }
 
@@ -160,7 +192,11 @@ func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x flo
 		if values[cursor] == nil {
 			continue
 		}
-		t := tag{values[cursor].String(), float32(picture.Y(lane, number(values[cursor]))), p.Lines[i%len(p.Lines)]}
+		t := tag{
+			text:   values[cursor].String(),
+			y:      float32(picture.Y(lane, number(values[cursor]))),
+			colour: p.Lines[i%len(p.Lines)],
+		}
 		if l.Shape != record.Number {
 			t.colour = p.Text
 		}
@@ -172,16 +208,19 @@ func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x flo
 		tags = append(tags, t)
 	}
 	slices.SortStableFunc(tags, func(a, b tag) int { return int(a.y - b.y) })
-	top := float32(picture.Y(lane, math.MaxFloat64)) - 11
+	top := float32(picture.Y(lane, math.MaxFloat64)) - tagHeight/2
 	for _, t := range tags {
 		if l.Shape == record.Number {
 			t.y -= 16
 		}
-		b := kit.At(x+10, max(t.y-11, top), min(kit.Bold(12).Width(t.text)+16, 300), 22)
-		if top = b.Bottom() + 2; leftward && x-10-b.W > 0 || b.End() > p.Bounds.W {
+		width := min(kit.Bold(tagText).Width(t.text)+tagPadding, 300)
+		b := kit.At(x+10, max(t.y-tagHeight/2, top), width, tagHeight)
+		top = b.Bottom() + 2
+		goesLeft := leftward && x-10-b.W > 0
+		if goesLeft || b.End() > p.Bounds.W {
 			b.X = x - 9 - b.W
 		}
-		p.Frame(b, 4, p.Surface, t.colour, 1)
-		p.Centred(t.text, b.Inset(4, 0), kit.Bold(12), t.colour)
+		p.Frame(b, tagCorner, p.Surface, t.colour, 1)
+		p.Centred(t.text, b.Inset(4, 0), kit.Bold(tagText), t.colour)
 	}
 }

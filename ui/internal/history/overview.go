@@ -2,18 +2,17 @@ package history
 
 import (
 	"context"
-	"fmt"
-	"strings"
-	"time"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/assets"
 	"flipdeck/storage"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
 )
 
 // grip is the part of the overview's window that is being dragged.
@@ -25,6 +24,9 @@ const (
 	rightEdge
 	middle
 )
+
+// handleWidth is that of the handles at the window's edges, and the least of the window itself.
+const handleWidth = 6
 
 // overview is the strip that shows all of the first signal's history, and where the range lies in it.
 type overview struct {
@@ -38,12 +40,14 @@ func newOverview(s *Screen) *overview {
 	o := &overview{screen: s}
 	o.pad = kit.NewPad(o.drawPad)
 	o.pad.OnTap = func(at fyne.Position) { o.centre(at.X) }
-	o.pad.OnDrag, o.pad.OnDragEnd = o.drag, func() { o.held = noGrip }
+	o.pad.OnDrag = o.drag
+	o.pad.OnDragEnd = func() { o.held = noGrip }
 	return o
 }
 
 func (o *overview) centre(x float32) {
-	at, span := o.drawing.Answer.Time(float64(x)), o.screen.view.Span
+	at := o.drawing.Answer.Time(float64(x))
+	span := o.screen.view.Span
 	o.screen.view.show(at.Add(-span/2), at.Add(span-span/2))
 }
 
@@ -51,27 +55,40 @@ func (o *overview) centre(x float32) {
 func (o *overview) window() (left, right float32) {
 	from, to := o.screen.view.between(o.screen.desk.Taken)
 	picture := o.drawing.Answer
-	left = min(max(float32(picture.X(from)), 0), float32(picture.Plot.Right)-6)
-	return left, min(max(float32(picture.X(to)), left+6), float32(picture.Plot.Right))
+	end := float32(picture.Plot.Right)
+	left = min(max(float32(picture.X(from)), 0), end-handleWidth)
+	right = min(max(float32(picture.X(to)), left+handleWidth), end)
+	return left, right
+}
+
+// takeHold begins a drag at an x. Outside the window, it first brings the window there.
+func (o *overview) takeHold(x float32) {
+	const reach = 7
+	left, right := o.window()
+	wide := right-left > 3*reach
+	near := func(edge float32) bool { return x > edge-reach && x < edge+reach }
+	switch {
+	case wide && near(left):
+		o.held = leftEdge
+	case wide && near(right):
+		o.held = rightEdge
+	default:
+		o.held = middle
+		if x < left || x > right {
+			o.centre(x)
+		}
+	}
 }
 
 func (o *overview) drag(at fyne.Position, by fyne.Delta) {
-	const reach = 7
-	view, picture := &o.screen.view, o.drawing.Answer
-	if left, right := o.window(); o.held == noGrip {
-		switch start, wide := at.X-by.DX, right-left > 3*reach; {
-		case wide && start > left-reach && start < left+reach:
-			o.held = leftEdge
-		case wide && start > right-reach && start < right+reach:
-			o.held = rightEdge
-		default:
-			if o.held = middle; start < left || start > right {
-				o.centre(start)
-			}
-		}
+	if o.held == noGrip {
+		o.takeHold(at.X - by.DX)
 	}
+	view := &o.screen.view
+	picture := o.drawing.Answer
 	from, to := view.between(o.screen.desk.Taken)
-	switch t := picture.Time(min(max(float64(at.X), 0), picture.Plot.Right)); {
+	t := picture.Time(min(max(float64(at.X), 0), picture.Plot.Right))
+	switch {
 	case o.held == leftEdge && t.Before(to):
 		view.show(t, to)
 	case o.held == rightEdge && t.After(from):
@@ -87,7 +104,8 @@ func (o *overview) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	p.Fill(area, p.Canvas)
 	p.Rule(area)
 	strip := kit.At(area.X+60, area.Y+10, area.W-84, 42)
-	q, catalog := request{signals: fmt.Sprint(idOf(signals[0])), look: desk.LookOf(p, strip.W, strip.H)}, s.contents.Answer.catalog
+	catalog := s.contents.Answer.catalog
+	q := request{signals: fmt.Sprint(idOf(signals[0])), look: desk.LookOf(p, strip.W, strip.H)}
 	q.from, q.to = chart.Whole(signals)
 	if o.held == noGrip {
 		o.drawing.Ask(s.desk, q, s.version(signals), func(ctx context.Context) (*chart.Picture, error) {
@@ -108,7 +126,8 @@ func (o *overview) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 		if t.Major {
 			colour = p.Text
 		}
-		p.Centred(t.Label, kit.At(strip.X+float32(picture.X(t.At))-40, strip.Bottom()+4, 80, 16), kit.Font{Size: 11, Bold: t.Major}, colour)
+		label := kit.At(strip.X+float32(picture.X(t.At))-40, strip.Bottom()+4, 80, 16)
+		p.Centred(t.Label, label, kit.Font{Size: 11, Bold: t.Major}, colour)
 	}
 }
 
@@ -120,6 +139,7 @@ func (o *overview) drawPad(p *kit.Pen) {
 	left, right := o.window()
 	p.Frame(kit.At(left, 0, right-left, p.Bounds.H), 0, assets.Faded(p.Accent, 40), p.Accent, 1)
 	for _, x := range []float32{left, right} {
-		p.Round(kit.At(min(max(x-3, 0), p.Bounds.W-6), p.Bounds.MidY()-10, 6, 20), 3, p.Accent)
+		start := min(max(x-handleWidth/2, 0), p.Bounds.W-handleWidth)
+		p.Round(kit.At(start, p.Bounds.MidY()-10, handleWidth, 20), handleWidth/2, p.Accent)
 	}
 }

@@ -2,18 +2,17 @@ package history
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"time"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"math"
+	"time"
+
+	"fyne.io/fyne/v2"
 )
 
 // plot is the lanes. Their picture is drawn in the background, and the cursors lie over it.
@@ -50,7 +49,8 @@ func newPlot(s *Screen) *plot {
 	pl.pad.OnHover = func(at fyne.Position, inside bool) { pl.hoverX, pl.hovering = at.X, inside }
 	pl.pad.OnWheel = func(at fyne.Position, by fyne.Delta) {
 		if by.DY != 0 {
-			s.view.zoom(s.desk.Taken, math.Pow(1.3, -min(max(float64(by.DY)/25, -2), 2)), min(max(share(at.X), 0), 1))
+			notches := min(max(float64(by.DY)/25, -2), 2)
+			s.view.zoom(s.desk.Taken, math.Pow(1.3, -notches), min(max(share(at.X), 0), 1))
 		} else {
 			s.view.pan(s.desk.Taken, share(0)-share(2*by.DX))
 		}
@@ -69,28 +69,55 @@ func newPlot(s *Screen) *plot {
 
 // pin places a cursor. A third starts afresh.
 func (pl *plot) pin(at time.Time) {
-	pl.pins = append(pl.pins[:len(pl.pins)%2], at)
+	if len(pl.pins) == 2 {
+		pl.pins = pl.pins[:0]
+	}
+	pl.pins = append(pl.pins, at)
 }
 
 // cursorButton places cursors for the keyboard. While it has the keyboard, the arrows move the last one.
 func (pl *plot) cursorButton(p *kit.Pen, b kit.Box) {
 	from, to := pl.screen.view.between(pl.screen.desk.Taken)
 	step := to.Sub(from) / 100
-	spot := p.Button(kit.Button{Label: "Place a cursor", Icon: "cursor", IconOnly: true, Emphasis: kit.Bare,
-		Do: func() { pl.pin(from.Add(step * time.Duration(50+10*(len(pl.pins)%2)))) }}, b)
+	place := func() {
+		steps := 50
+		if len(pl.pins) == 1 { // the second goes beside the first
+			steps = 60
+		}
+		pl.pin(from.Add(step * time.Duration(steps)))
+	}
+	button := kit.Button{Label: "Place a cursor", Icon: "cursor", IconOnly: true, Emphasis: kit.Bare, Do: place}
+	spot := p.Button(button, b)
 	spot.OnKey = func(key fyne.KeyName) bool {
-		by := map[fyne.KeyName]time.Duration{fyne.KeyLeft: -step, fyne.KeyRight: step, fyne.KeyDown: -10 * step, fyne.KeyUp: 10 * step}[key]
+		by := step * time.Duration(stepsOf(key))
 		if last := len(pl.pins) - 1; last >= 0 {
-			pl.pins[last] = from.Add(min(max(pl.pins[last].Add(by).Sub(from), 0), to.Sub(from)))
+			into := pl.pins[last].Add(by).Sub(from)
+			pl.pins[last] = from.Add(min(max(into, 0), to.Sub(from)))
 		}
 		return by != 0
 	}
 }
 
+// stepsOf returns how far a key moves a cursor, in hundredths of the range.
+func stepsOf(key fyne.KeyName) int {
+	switch key {
+	case fyne.KeyLeft:
+		return -1
+	case fyne.KeyRight:
+		return 1
+	case fyne.KeyDown:
+		return -10
+	case fyne.KeyUp:
+		return 10
+	}
+	return 0
+}
+
 func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	s := pl.screen
-	tools := area.CutBottom(36).Inset(16, 0)
-	q, c := request{signals: fmt.Sprint(s.view.Signals), look: desk.LookOf(p, area.W, area.H)}, s.contents.Answer
+	tools := area.CutBottom(footHeight).Inset(margin, 0)
+	c := s.contents.Answer
+	q := request{signals: fmt.Sprint(s.view.Signals), look: desk.LookOf(p, area.W, area.H)}
 	q.from, q.to = s.view.between(s.desk.Taken)
 	version := s.version(signals)
 	if now := s.desk.Taken; q.to.After(now) { // held values and open outages grow without any event
@@ -101,8 +128,9 @@ func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 		if err != nil {
 			return d, err
 		}
-		for ; len(data.Lanes) > 1 && data.LeastHeight() > q.look.Height; d.hidden++ {
+		for len(data.Lanes) > 1 && data.LeastHeight() > q.look.Height {
 			data.Lanes = data.Lanes[:len(data.Lanes)-1]
+			d.hidden++
 		}
 		options := q.look.Options(chart.Full)
 		options.Notes = c.notes
@@ -117,51 +145,67 @@ func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 
 // tools offers by button all that the wheel and the pointer can do.
 func (pl *plot) tools(p *kit.Pen, row kit.Box) {
-	s := pl.screen
-	now, view := s.desk.Taken, &s.view
-	buttons := row.CutRight(4*30).Inset(0, 4)
+	const toolWidth = 30
+	now := pl.screen.desk.Taken
+	view := &pl.screen.view
+	buttons := row.CutRight(4*toolWidth).Inset(0, 4)
 	for _, b := range []kit.Button{
-		{Label: "Earlier", Icon: "left", Do: func() { view.pan(now, -0.5) }}, {Label: "Zoom out", Icon: "minus", Do: func() { view.zoom(now, 2, 0.5) }},
-		{Label: "Zoom in", Icon: "plus", Do: func() { view.zoom(now, 0.5, 0.5) }}, {Label: "Later", Icon: "right", Do: func() { view.pan(now, 0.5) }},
+		{Label: "Earlier", Icon: "left", Do: func() { view.pan(now, -0.5) }},
+		{Label: "Zoom out", Icon: "minus", Do: func() { view.zoom(now, 2, 0.5) }},
+		{Label: "Zoom in", Icon: "plus", Do: func() { view.zoom(now, 0.5, 0.5) }},
+		{Label: "Later", Icon: "right", Do: func() { view.pan(now, 0.5) }},
 	} {
 		b.IconOnly, b.Emphasis = true, kit.Bare
-		p.Button(b, buttons.CutLeft(30))
+		p.Button(b, buttons.CutLeft(toolWidth))
 	}
-	pl.cursorButton(p, row.CutRight(30).Inset(0, 4))
+	pl.cursorButton(p, row.CutRight(toolWidth).Inset(0, 4))
 	row.CutRight(12)
 	hint, colour := "Scroll to zoom, drag to pan, and click to place a cursor.", p.Muted
 	if len(pl.pins) > 0 {
 		hint = "Point or click elsewhere to see the difference."
 		p.Link("Clear cursors", &row, func() { pl.pins = nil })
 		row.CutRight(8)
-		p.Link("Add a note here", &row, func() { pl.editNote(storage.Note{Time: storage.Millis{Time: pl.pins[len(pl.pins)-1]}}) })
+		p.Link("Add a note here", &row, func() {
+			last := pl.pins[len(pl.pins)-1]
+			pl.editNote(storage.Note{Time: storage.Millis{Time: last}})
+		})
 	}
 	if n := pl.drawing.Answer.hidden; n > 0 {
-		hint, colour = "No room for "+words.Count(n, "more lane")+": untick some signals, or make the window taller.", p.Amber
+		hint = "No room for " + words.Count(n, "more lane") + ": untick some signals, or make the window taller."
+		colour = p.Amber
 	}
 	p.Left(hint, row, kit.Plain(12), colour)
 }
 
 func (pl *plot) drawPad(p *kit.Pen) {
-	picture, look := pl.drawing.Answer.Picture, pl.drawing.Answered.look
+	picture := pl.drawing.Answer.Picture
+	look := pl.drawing.Answered.look
 	p.Picture(picture.Image, kit.At(0, 0, float32(look.Width), float32(look.Height)))
 	pl.cursors(p, picture)
 	for _, note := range pl.screen.contents.Answer.notes {
 		if b, shown := picture.Tags[note.ID]; shown {
-			p.Glow(p.Spot(note.Text, kit.At(float32(b.Left), float32(b.Top), float32(b.Right-b.Left), float32(b.Bottom-b.Top)), func() { pl.editNote(note) }), 2)
+			tag := kit.At(float32(b.Left), float32(b.Top), float32(b.Right-b.Left), float32(b.Bottom-b.Top))
+			p.Glow(p.Spot(note.Text, tag, func() { pl.editNote(note) }), 2)
 		}
 	}
 }
 
 func (pl *plot) editNote(note storage.Note) {
-	d, text := pl.screen.desk, kit.NewEntry("Note", note.Text, "Such as: pump 2 serviced")
-	dialog := &kit.Dialog{Title: "Note at " + note.Time.Local().Format("2 Jan 15:04:05"), Body: func(f *kit.Form) { f.Entry(text) }}
+	text := kit.NewEntry("Note", note.Text, "Such as: pump 2 serviced")
+	dialog := &kit.Dialog{
+		Title: "Note at " + note.Time.Local().Format("2 Jan 15:04:05"),
+		Body:  func(f *kit.Form) { f.Entry(text) },
+	}
 	save := func(text string) {
-		note.Text, pl.pins = text, nil
-		d.Submit(dialog, engine.SaveNote(note), nil)
+		note.Text = text
+		pl.pins = nil
+		pl.screen.desk.Submit(dialog, engine.SaveNote(note), nil)
 	}
 	dialog.Buttons = func() []kit.Button {
-		buttons := []kit.Button{{Label: "Delete", Do: func() { save("") }}, {Label: "Save note", Emphasis: kit.Primary, Do: kit.If(text.Text != "", func() { save(text.Text) })}}
+		buttons := []kit.Button{
+			{Label: "Delete", Do: func() { save("") }},
+			{Label: "Save note", Emphasis: kit.Primary, Do: kit.If(text.Text != "", func() { save(text.Text) })},
+		}
 		if note.ID == 0 {
 			return buttons[1:]
 		}

@@ -3,10 +3,6 @@ package history
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"time"
-
 	"flipdeck/assets"
 	"flipdeck/engine/export"
 	"flipdeck/storage"
@@ -15,6 +11,14 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"time"
+)
+
+const (
+	margin     = 16 // beside what is above and below the tree, and the tools under the plot
+	footHeight = 36 // of the rows under the tree and the plot, which line up
 )
 
 // Screen is the History screen.
@@ -41,8 +45,16 @@ type contents struct {
 
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
-	s := &Screen{desk: d, view: recall(d.History.Path()), from: kit.NewEntry("From", "", ""), to: kit.NewEntry("To", "", "")}
-	s.Surface, s.tree, s.plot, s.overview = kit.NewSurface(s.draw), newTree(s), newPlot(s), newOverview(s)
+	s := &Screen{
+		desk: d,
+		view: recall(d.History.Path()),
+		from: kit.NewEntry("From", "", ""),
+		to:   kit.NewEntry("To", "", ""),
+	}
+	s.Surface = kit.NewSurface(s.draw)
+	s.tree = newTree(s)
+	s.plot = newPlot(s)
+	s.overview = newOverview(s)
 	s.from.OnSubmitted, s.to.OnSubmitted = s.typed, s.typed
 	if s.view.Signals == nil {
 		first := true
@@ -56,9 +68,13 @@ func New(d *desk.Desk) *Screen {
 
 // Chart shows the signals that match around a time, or live if that is zero.
 func (s *Screen) Chart(match func(storage.Signal) bool, around time.Time) {
-	s.wanted, s.view.Span, s.view.Live, s.plot.pins = match, time.Hour, true, nil
+	s.wanted = match
+	s.view.follow(time.Hour)
+	s.plot.pins = nil
 	if !around.IsZero() {
-		s.view.show(around.Add(-10*time.Minute), around.Add(min(10*time.Minute, max(time.Since(around), 0)+time.Minute)))
+		const reach = 10 * time.Minute
+		untilSoon := max(time.Since(around), 0) + time.Minute
+		s.view.show(around.Add(-reach), around.Add(min(reach, untilSoon)))
 		s.plot.pins = []time.Time{around}
 	}
 }
@@ -88,7 +104,8 @@ func (s *Screen) version(signals []storage.Signal) (version int64) {
 
 func (s *Screen) typed(string) {
 	from, to, err := words.ParseRange(s.from.Text, s.to.Text, time.Now())
-	if s.problem = words.Explain(err); err != nil {
+	s.problem = words.Explain(err)
+	if err != nil {
 		return
 	}
 	first, _ := chart.Whole(s.signals())
@@ -102,39 +119,58 @@ func (s *Screen) typed(string) {
 	kit.Canvas().Unfocus()
 }
 
-func (s *Screen) draw(p *kit.Pen) {
+// readContents keeps the contents fresh.
+func (s *Screen) readContents() {
 	d := s.desk
 	revision := d.Revision
 	s.contents.Ask(d, true, d.Taken.Unix()/2+int64(revision), func(ctx context.Context) (c contents, err error) {
 		c.revision = revision
-		if c.catalog, err = d.History.Catalog(ctx); err == nil {
-			c.signals = c.catalog.Signals()
-			c.notes, err = d.History.Notes(ctx)
+		c.catalog, err = d.History.Catalog(ctx)
+		if err != nil {
+			return c, err
 		}
+		c.signals = c.catalog.Signals()
+		c.notes, err = d.History.Notes(ctx)
 		return c, err
 	})
-	if all := s.contents.Answer.signals; s.wanted != nil && len(all) > 0 && !s.contents.Busy() {
-		s.view.Signals = []signalID{}
-		s.view.choose(slices.DeleteFunc(slices.Clone(all), func(o storage.Signal) bool { return !s.wanted(o) }), true)
-		s.wanted, s.tree.opened = nil, nil
+}
+
+// mustChoose reports whether the wanted signals have yet to be picked from those that there are.
+func (s *Screen) mustChoose() bool { return s.wanted != nil && len(s.contents.Answer.signals) > 0 }
+
+func (s *Screen) chooseWanted() {
+	unwanted := func(o storage.Signal) bool { return !s.wanted(o) }
+	s.view.Signals = []signalID{}
+	s.view.choose(slices.DeleteFunc(slices.Clone(s.contents.Answer.signals), unwanted), true)
+	s.wanted = nil
+	s.tree.opened = nil
+}
+
+func (s *Screen) draw(p *kit.Pen) {
+	s.readContents()
+	if s.mustChoose() && !s.contents.Busy() {
+		s.chooseWanted()
 	}
-	if !d.Demo && s.wanted == nil {
-		s.view.remember(d.History.Path())
+	if !s.desk.Demo && s.wanted == nil {
+		s.view.remember(s.desk.History.Path())
 	}
 
-	area, signals := p.Bounds, s.signals()
+	area := p.Bounds
+	signals := s.signals()
 	s.toolbar(p, p.Toolbar(&area, "History"), signals)
 	s.tree.draw(p, area.CutLeft(247))
 	p.Fill(area.CutLeft(1), p.Border)
 	if s.problem != "" {
-		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: s.problem, Buttons: []kit.Button{kit.Dismiss(func() { s.problem = "" })}}, true)
+		dismiss := kit.Dismiss(func() { s.problem = "" })
+		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: s.problem, Buttons: []kit.Button{dismiss}}, true)
 	}
 	switch {
-	case !s.contents.Ready || s.wanted != nil && len(s.contents.Answer.signals) > 0:
+	case !s.contents.Ready || s.mustChoose():
 	case len(s.contents.Answer.signals) == 0:
 		p.Empty(area, "history", "No history yet", "A device's signals appear here with its first event.")
 	case len(signals) == 0:
-		p.Empty(area, "history", "Choose what to chart", "Tick signals on the left. Those with the same unit share a lane.")
+		p.Empty(area, "history", "Choose what to chart",
+			"Tick signals on the left. Those with the same unit share a lane.")
 	default:
 		strip := area.CutBottom(76)
 		s.plot.draw(p, area, signals)
@@ -142,52 +178,71 @@ func (s *Screen) draw(p *kit.Pen) {
 	}
 }
 
-func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
+// spans offers the usual lengths of range, and takes their room from a bar.
+func (s *Screen) spans(p *kit.Pen, bar *kit.Box, signals []storage.Signal) {
 	const all, day = "All", 24 * time.Hour
-	names, spans := []string{"15 min", "1 h", "8 h", "24 h", "7 d", "30 d", all}, []time.Duration{15 * time.Minute, time.Hour, 8 * time.Hour, day, 7 * day, 30 * day}
-	chosen, narrow := "", bar.W < 1160
+	names := []string{"15 min", "1 h", "8 h", "24 h", "7 d", "30 d", all}
+	spans := []time.Duration{15 * time.Minute, time.Hour, 8 * time.Hour, day, 7 * day, 30 * day}
+	chosen := ""
 	if i := slices.Index(spans, s.view.Span); i >= 0 {
 		chosen = names[i]
 	}
-	p.Segments(&bar, names, chosen, func(name string) {
-		if s.problem = ""; name != all {
-			s.view.Span, s.view.Live = spans[slices.Index(names, name)], true
+	p.Segments(bar, names, chosen, func(name string) {
+		s.problem = ""
+		if name != all {
+			s.view.follow(spans[slices.Index(names, name)])
 		} else if len(signals) > 0 {
 			s.view.show(chart.Whole(signals))
 		}
 	})
+}
+
+// end draws the field for one end of the range, and takes its room from a bar.
+func (s *Screen) end(p *kit.Pen, bar *kit.Box, e *kit.Entry, at time.Time, narrow bool) {
+	if narrow {
+		p.Place(e, bar.CutLeft(170).Centre(160, kit.ControlHeight))
+		return
+	}
+	p.Right(e.Label, bar.CutLeft(kit.Plain(12).Width(e.Label)+8), kit.Plain(12), p.Muted)
+	box := bar.CutLeft(196).Centre(186, kit.ControlHeight)
+	p.Place(e, box)
+	var spot *kit.Spot
+	pick := func() {
+		kit.ShowCalendar(spot.Where(), at.Local(), func(day time.Time) { s.moveEnd(e, day) })
+	}
+	calendar := kit.Button{Label: e.Label + " day", Icon: "calendar", IconOnly: true, Emphasis: kit.Bare, Do: pick}
+	spot = p.Button(calendar, box.CutRight(kit.ControlHeight).Inset(3, 3))
+}
+
+func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
+	narrow := bar.W < 1160
+	s.spans(p, &bar, signals)
 	from, to := s.view.between(s.desk.Taken)
 	editing := s.from.Focused() || s.to.Focused() || s.problem != ""
-	for i, e := range []*kit.Entry{s.from, s.to} {
-		at := []time.Time{from, to}[i]
-		if !editing {
-			e.Display(forms.TimeText(at))
-		}
-		if narrow {
-			p.Place(e, bar.CutLeft(170).Centre(160, kit.ControlHeight))
-			continue
-		}
-		p.Right(e.Label, bar.CutLeft(kit.Plain(12).Width(e.Label)+8), kit.Plain(12), p.Muted)
-		box := bar.CutLeft(196).Centre(186, kit.ControlHeight)
-		p.Place(e, box)
-		var spot *kit.Spot
-		spot = p.Button(kit.Button{Label: e.Label + " day", Icon: "calendar", IconOnly: true, Emphasis: kit.Bare, Do: func() {
-			kit.ShowCalendar(spot.Where(), at.Local(), func(day time.Time) { s.moveEnd(e, day) })
-		}}, box.CutRight(kit.ControlHeight).Inset(3, 3))
+	if !editing {
+		s.from.Display(forms.TimeText(from))
+		s.to.Display(forms.TimeText(to))
 	}
-	live := kit.Button{Label: "Live", Icon: "play", Do: func() { s.view.To, s.view.Live = to, !s.view.Live }}
+	s.end(p, &bar, s.from, from, narrow)
+	s.end(p, &bar, s.to, to, narrow)
+	live := kit.Button{Label: "Live", Icon: "play", Do: func() {
+		s.view.To = to
+		s.view.Live = !s.view.Live
+	}}
 	if s.view.Live {
 		live.Emphasis = kit.Pressed
 	}
+	charted := len(signals) > 0
 	p.ButtonsRight(&bar, live,
-		kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: kit.If(len(signals) > 0, s.Export)},
-		kit.Button{Label: "Save picture", Icon: "picture", IconOnly: narrow, Do: kit.If(len(signals) > 0, s.savePicture)})
+		kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: kit.If(charted, s.Export)},
+		kit.Button{Label: "Save picture", Icon: "picture", IconOnly: narrow, Do: kit.If(charted, s.savePicture)})
 }
 
 // moveEnd moves the end of the range that a field shows. If that passes the other end, the range keeps its length.
 func (s *Screen) moveEnd(field *kit.Entry, at time.Time) {
 	from, to := s.view.between(s.desk.Taken)
-	switch s.problem = ""; {
+	s.problem = ""
+	switch {
 	case field == s.from && at.Before(to):
 		s.view.show(at, to)
 	case field == s.from:
@@ -200,7 +255,8 @@ func (s *Screen) moveEnd(field *kit.Entry, at time.Time) {
 }
 
 func (s *Screen) title(signals []storage.Signal) string {
-	if len(signals) > 0 && !slices.ContainsFunc(signals, func(o storage.Signal) bool { return o.Device.ID != signals[0].Device.ID }) {
+	ofAnotherDevice := func(o storage.Signal) bool { return o.Device.ID != signals[0].Device.ID }
+	if len(signals) > 0 && !slices.ContainsFunc(signals, ofAnotherDevice) {
 		return signals[0].Device.Title()
 	}
 	return s.desk.Name
@@ -213,22 +269,27 @@ func (s *Screen) Export() {
 	o.From, o.To = s.view.between(s.desk.Taken)
 	for _, signal := range signals {
 		// A removed device's signals have the same names as those of the one now at its address.
-		o.Signals, o.Devices = append(o.Signals, signal.Name), append(o.Devices, signal.Device.ID)
+		o.Signals = append(o.Signals, signal.Name)
+		o.Devices = append(o.Devices, signal.Device.ID)
 	}
 	forms.Export(s.desk, s.title(signals), o)
 }
 
 func (s *Screen) savePicture() {
-	d, c, signals := s.desk, s.contents.Answer, s.signals()
+	d := s.desk
+	c := s.contents.Answer
+	signals := s.signals()
 	from, to := s.view.between(d.Taken)
-	forms.SaveFile(d, "Save the chart", "End the name in .png for a picture, or in .svg for a drawing that can be enlarged.",
-		fmt.Sprintf("%s %s.png", s.title(signals), to.Format(time.DateOnly)), func(ctx context.Context, path string, _ func(float64)) error {
-			o := chart.Options{Width: 1200, Scale: 2, Palette: assets.Light(), Notes: c.notes, Dated: true}
-			data, err := chart.Load(ctx, d.History, c.catalog, signals, from, to, o.Width)
-			if err != nil {
-				return err
-			}
-			o.Height = max(500, data.LeastHeight()*3/2)
-			return chart.Save(path, data, o)
-		})
+	write := func(ctx context.Context, path string, _ func(float64)) error {
+		o := chart.Options{Width: 1200, Scale: 2, Palette: assets.Light(), Notes: c.notes, Dated: true}
+		data, err := chart.Load(ctx, d.History, c.catalog, signals, from, to, o.Width)
+		if err != nil {
+			return err
+		}
+		o.Height = max(500, data.LeastHeight()*3/2)
+		return chart.Save(path, data, o)
+	}
+	const about = "End the name in .png for a picture, or in .svg for a drawing that can be enlarged."
+	name := fmt.Sprintf("%s %s.png", s.title(signals), to.Format(time.DateOnly))
+	forms.SaveFile(d, "Save the chart", about, name, write)
 }

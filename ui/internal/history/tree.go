@@ -1,16 +1,20 @@
 package history
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const (
+	rowHeight = 28
+	rowCorner = 4
+	noteWidth = 48 // of the unit or address at the end of a row
 )
 
 // tree lists the signals by network, location and device.
@@ -38,58 +42,99 @@ func newTree(s *Screen) *tree {
 		area := p.Bounds.Inset(8, 2)
 		t.rows(p, &area, t.roots, 0)
 		if len(t.roots) == 0 && t.filter.Text != "" {
-			p.Left("No signal matches.", area.CutTop(28).Inset(8, 0), kit.Plain(12), p.Muted)
+			p.Left("No signal matches.", area.CutTop(rowHeight).Inset(8, 0), kit.Plain(12), p.Muted)
 		}
 	})
 	return t
 }
 
+// passes reports whether each word of a filter, which is in lower case, is in what names a signal.
+func passes(s storage.Signal, quantity, filter string) bool {
+	text := strings.ToLower(strings.Join([]string{s.Name, s.Device.Location, s.Device.Title(), quantity}, " "))
+	for word := range strings.FieldsSeq(filter) {
+		if !strings.Contains(text, word) {
+			return false
+		}
+	}
+	return true
+}
+
+// noteOf returns what stands beside a signal's name: its unit, or else what kind of signal it is.
+func noteOf(f record.Field) string {
+	switch {
+	case f.Unit != "":
+		return f.Unit
+	case f.Shape == record.State:
+		return "state"
+	case f.Shape == "":
+		return "events"
+	}
+	return ""
+}
+
+// wayTo returns the nodes from a signal's network down to the signal, each with only its own part of the path.
+func wayTo(s storage.Signal, network storage.Network, quantity string) [4]node {
+	device := s.Device.Title()
+	if s.Device.Removed {
+		device += " (removed)"
+	}
+	return [...]node{
+		{path: fmt.Sprint(network.ID), label: network.Name},
+		{path: "@" + s.Device.Location, label: s.Device.Location},
+		{path: fmt.Sprint(s.Device.ID), label: device, note: fmt.Sprint("#", s.Device.Address)},
+		{path: s.Name, label: quantity, note: noteOf(s.Field)},
+	}
+}
+
 func (t *tree) build() {
-	c, filter := t.screen.contents.Answer, strings.ToLower(strings.TrimSpace(t.filter.Text))
-	if c.catalog == t.builtOn && filter == t.builtFor && t.opened != nil {
+	c := t.screen.contents.Answer
+	filter := strings.ToLower(strings.TrimSpace(t.filter.Text))
+	unchanged := c.catalog == t.builtOn && filter == t.builtFor
+	if unchanged && t.opened != nil {
 		return
 	}
-	root, nodes, reopen := &node{}, map[string]*node{}, t.opened == nil && len(c.signals) > 0
+	reopen := t.opened == nil && len(c.signals) > 0
 	if reopen {
 		t.opened = map[string]bool{}
 	}
+	root := &node{}
+	nodes := map[string]*node{}
 	for _, s := range c.signals {
-		network, device, quantity := c.catalog.Networks[s.Device.Network], s.Device.Title(), chart.Line{Signal: s}.Quantity()
-		if text := strings.ToLower(strings.Join([]string{s.Name, s.Device.Location, device, quantity}, " ")); slices.ContainsFunc(strings.Fields(filter),
-			func(word string) bool { return !strings.Contains(text, word) }) {
+		quantity := chart.Line{Signal: s}.Quantity()
+		if !passes(s, quantity, filter) {
 			continue
 		}
-		if s.Device.Removed {
-			device += " (removed)"
-		}
-		kind := map[record.Shape]string{record.State: "state", "": "events"}[s.Field.Shape]
+		network := c.catalog.Networks[s.Device.Network]
+		chosen := reopen && t.screen.view.has(s)
 		at := root
-		for _, step := range []node{
-			{path: fmt.Sprint(network.ID), label: network.Name}, {path: "@" + s.Device.Location, label: s.Device.Location},
-			{path: fmt.Sprint(s.Device.ID), label: device, note: fmt.Sprint("#", s.Device.Address)}, {path: s.Name, label: quantity, note: cmp.Or(s.Field.Unit, kind)},
-		} {
-			if step.path = at.path + "/" + step.path; step.label == "" {
+		for _, step := range wayTo(s, network, quantity) {
+			if step.label == "" {
 				continue
 			}
+			step.path = at.path + "/" + step.path
 			if nodes[step.path] == nil {
-				nodes[step.path], at.children = &step, append(at.children, &step)
+				nodes[step.path] = &step
+				at.children = append(at.children, &step)
 			}
 			at = nodes[step.path]
-			if at.signals = append(at.signals, s); reopen && (t.screen.view.has(s) || at.label == network.Name) {
+			at.signals = append(at.signals, s)
+			isNetwork := at.label == network.Name
+			if chosen || reopen && isNetwork {
 				t.opened[at.path] = true
 			}
 		}
 	}
-	t.roots, t.builtOn, t.builtFor = root.children, c.catalog, filter
+	t.roots = root.children
+	t.builtOn, t.builtFor = c.catalog, filter
 }
 
 func (t *tree) draw(p *kit.Pen, area kit.Box) {
 	t.build()
-	p.Place(t.filter, area.CutTop(56).Inset(16, 12))
-	foot := area.CutBottom(36)
+	p.Place(t.filter, area.CutTop(56).Inset(margin, 12))
+	foot := area.CutBottom(footHeight)
 	p.Place(t.pane, area)
 	p.Rule(foot)
-	foot = foot.Inset(16, 0)
+	foot = foot.Inset(margin, 0)
 	if count := len(t.screen.signals()); count > 0 {
 		p.Link("Clear", &foot, func() { t.screen.view.Signals = []signalID{} })
 		p.Left(words.Count(count, "signal")+" chosen", foot, kit.Plain(12), p.Muted)
@@ -98,7 +143,8 @@ func (t *tree) draw(p *kit.Pen, area kit.Box) {
 
 func (t *tree) rows(p *kit.Pen, area *kit.Box, nodes []*node, depth int) {
 	for _, n := range nodes {
-		row, open := area.CutTop(28), t.opened[n.path] || t.builtFor != ""
+		row := area.CutTop(rowHeight)
+		open := t.opened[n.path] || t.builtFor != ""
 		if p.Shows(row) {
 			t.row(p, row, n, depth, open)
 		}
@@ -108,43 +154,65 @@ func (t *tree) rows(p *kit.Pen, area *kit.Box, nodes []*node, depth int) {
 	}
 }
 
+// tick unticks a node's signals if any of them is ticked, and otherwise ticks them.
+func (t *tree) tick(n *node, anyTicked bool) {
+	// Ticking a branch is for its measurements: its bare events would crowd them out.
+	signals := slices.DeleteFunc(slices.Clone(n.signals), func(s storage.Signal) bool { return s.Field.Name == "" })
+	if anyTicked || len(signals) == 0 {
+		signals = n.signals
+	}
+	t.screen.problem = ""
+	hadRoom := t.screen.view.choose(signals, !anyTicked)
+	if !hadRoom {
+		t.screen.problem = fmt.Sprintf("A chart shows up to %d signals. Untick some to add others.", mostSignals)
+	}
+}
+
+// tickIcon returns what is in the box of a node that has some of its signals chosen.
+func tickIcon(chosen, all int) string {
+	switch chosen {
+	case 0:
+		return ""
+	case all:
+		return "check"
+	}
+	return "minus"
+}
+
 func (t *tree) row(p *kit.Pen, row kit.Box, n *node, depth int, open bool) {
-	view, chosen := &t.screen.view, 0
+	chosen := 0
 	for _, s := range n.signals {
-		if view.has(s) {
+		if t.screen.view.has(s) {
 			chosen++
 		}
 	}
-	tick := func() {
-		// Ticking a branch is for its measurements: its bare events would crowd them out.
-		signals := slices.DeleteFunc(slices.Clone(n.signals), func(s storage.Signal) bool { return s.Field.Name == "" })
-		if chosen > 0 || len(signals) == 0 {
-			signals = n.signals
-		}
-		if t.screen.problem = ""; !view.choose(signals, chosen == 0) {
-			t.screen.problem = fmt.Sprintf("A chart shows up to %d signals. Untick some to add others.", mostSignals)
-		}
-	}
-	inside, leaf := row.Inset(4, 0), len(n.children) == 0
+	tick := func() { t.tick(n, chosen > 0) }
+	leaf := len(n.children) == 0
+	face := row.Inset(0, 1)
 	if leaf && chosen > 0 {
-		p.Round(row.Inset(0, 1), 4, p.Selection)
+		p.Round(face, rowCorner, p.Selection)
 	}
+	inside := row.Inset(4, 0)
 	inside.CutLeft(float32(16 * depth))
-	if arrow := inside.CutLeft(20); !leaf {
-		p.Icon(map[bool]string{true: "down", false: "right"}[open], arrow.X, row.MidY(), 14, p.Muted)
+	arrow := inside.CutLeft(20)
+	if !leaf {
+		icon := "right"
+		if open {
+			icon = "down"
+		}
+		p.Icon(icon, arrow.X, row.MidY(), 14, p.Muted)
 	}
-	box, icon := inside.CutLeft(24), ""
-	if chosen > 0 {
-		icon = map[bool]string{true: "check", false: "minus"}[chosen == len(n.signals)]
-	}
-	p.Tick(box.X, row.MidY(), icon)
+	box := inside.CutLeft(24)
+	p.Tick(box.X, row.MidY(), tickIcon(chosen, len(n.signals)))
 	inside.CutRight(4)
-	inside.W = p.Right(n.note, kit.At(inside.End()-48, inside.Y, 48, inside.H), kit.Font{Size: 11, Mono: !leaf}, p.Muted) - 4 - inside.X
+	note := kit.At(inside.End()-noteWidth, inside.Y, noteWidth, inside.H)
+	noteStart := p.Right(n.note, note, kit.Font{Size: 11, Mono: !leaf}, p.Muted)
+	inside.W = noteStart - 4 - inside.X
 	p.Left(n.label, inside, kit.Font{Size: 13, Bold: depth == 0}, p.Text)
 	if leaf {
-		p.Glow(p.Spot(n.label, row.Inset(0, 1), tick), 4)
+		p.Glow(p.Spot(n.label, face, tick), rowCorner)
 		return
 	}
-	p.Glow(p.Spot(n.label, row.Inset(0, 1), func() { t.opened[n.path] = !open }), 4)
+	p.Glow(p.Spot(n.label, face, func() { t.opened[n.path] = !open }), rowCorner)
 	p.Target("Tick "+n.label, kit.At(box.X-3, row.Y, 22, row.H), tick)
 }

@@ -2,12 +2,11 @@ package history
 
 import (
 	"encoding/json"
+	"flipdeck/storage"
 	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/storage"
 )
 
 // The range can be from a tenth of a second to half a century.
@@ -15,6 +14,9 @@ const (
 	shortest = 100 * time.Millisecond
 	longest  = 50 * 365 * 24 * time.Hour
 )
+
+// bounded returns the nearest length that the range can have.
+func bounded(span time.Duration) time.Duration { return min(max(span, shortest), longest) }
 
 // signalID names a signal in a way that outlasts renaming.
 type signalID struct {
@@ -35,8 +37,9 @@ type view struct {
 
 func recall(site string) view {
 	v := view{Span: time.Hour, Live: true}
-	_ = json.Unmarshal([]byte(fyne.CurrentApp().Preferences().String("history "+site)), &v) // with none, the default stands
-	v.Span = min(max(v.Span, shortest), longest)
+	saved := fyne.CurrentApp().Preferences().String("history " + site)
+	_ = json.Unmarshal([]byte(saved), &v) // with none, the default stands
+	v.Span = bounded(v.Span)
 	return v
 }
 
@@ -49,7 +52,8 @@ func (v *view) remember(site string) {
 
 // between returns the range. A live one moves on once a second.
 func (v *view) between(now time.Time) (from, to time.Time) {
-	if to = v.To; v.Live {
+	to = v.To
+	if v.Live {
 		to = now.Truncate(time.Second).Add(time.Second)
 	}
 	return to.Add(-v.Span), to
@@ -57,13 +61,21 @@ func (v *view) between(now time.Time) (from, to time.Time) {
 
 // show sets the range, and stops following.
 func (v *view) show(from, to time.Time) {
-	v.Span, v.To, v.Live = min(max(to.Sub(from), shortest), longest), to.Round(time.Millisecond), false
+	v.Span = bounded(to.Sub(from))
+	v.To = to.Round(time.Millisecond)
+	v.Live = false
+}
+
+// follow shows a span up to the present, and moves on with it.
+func (v *view) follow(span time.Duration) {
+	v.Span = span
+	v.Live = true
 }
 
 // zoom stretches the range by a factor, keeping still the point at a share of its width.
 func (v *view) zoom(now time.Time, factor, share float64) {
 	from, _ := v.between(now)
-	span := min(max(time.Duration(float64(v.Span)*factor), shortest), longest)
+	span := bounded(time.Duration(float64(v.Span) * factor))
 	from = from.Add(time.Duration(share * float64(v.Span-span)))
 	v.show(from, from.Add(span))
 }
