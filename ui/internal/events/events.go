@@ -2,10 +2,6 @@
 package events
 
 import (
-	"fmt"
-	"slices"
-	"time"
-
 	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -13,9 +9,15 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"time"
 )
 
 const allKinds = "All kinds"
+
+// margin is beside the table and its foot.
+const margin = 16
 
 // Screen is the Events screen.
 type Screen struct {
@@ -37,13 +39,22 @@ type Screen struct {
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
 	s := &Screen{
-		desk: d, live: true, text: kit.NewSearch("Filter events", "Name or value"),
-		from: kit.NewEntry("From", "", "From, such as -24h"), to: kit.NewEntry("To", "", "To, such as 06:00"),
+		desk: d,
+		live: true,
+		text: kit.NewSearch("Filter events", "Name or value"),
+		from: kit.NewEntry("From", "", "From, such as -24h"),
+		to:   kit.NewEntry("To", "", "To, such as 06:00"),
 	}
-	s.Surface, s.rows, s.facts = kit.NewSurface(s.draw), kit.NewPane(s.drawRows), kit.NewPane(s.drawFacts)
-	s.text.OnEdit = func() { s.filter.Text = s.text.Text; s.restart() }
+	s.Surface = kit.NewSurface(s.draw)
+	s.rows = kit.NewPane(s.drawRows)
+	s.facts = kit.NewPane(s.drawFacts)
+	s.text.OnEdit = func() {
+		s.filter.Text = s.text.Text
+		s.restart()
+	}
 	// A time takes effect as soon as it can be read, and is complained of only at Enter.
-	s.from.OnEdit, s.to.OnEdit = func() { _ = s.readRange() }, func() { _ = s.readRange() }
+	s.from.OnEdit = func() { _ = s.readRange() }
+	s.to.OnEdit = s.from.OnEdit
 	s.from.OnSubmitted = func(string) { s.problem = words.Explain(s.readRange()) }
 	s.to.OnSubmitted = s.from.OnSubmitted
 	return s
@@ -51,7 +62,9 @@ func New(d *desk.Desk) *Screen {
 
 // ShowDevice shows the live log of one device.
 func (s *Screen) ShowDevice(device int64) {
-	s.filter, s.since, s.until, s.live = storage.Filter{Device: device}, time.Time{}, time.Time{}, true
+	s.filter = storage.Filter{Device: device}
+	s.since, s.until = time.Time{}, time.Time{}
+	s.live = true
 	for _, e := range []*kit.Entry{s.text, s.from, s.to} {
 		e.Display("")
 	}
@@ -59,7 +72,9 @@ func (s *Screen) ShowDevice(device int64) {
 }
 
 func (s *Screen) restart() {
-	s.trail, s.selected, s.problem = nil, nil, ""
+	s.trail = nil
+	s.selected = nil
+	s.problem = ""
 	if s.search.stopped {
 		s.search.forget()
 	}
@@ -97,8 +112,8 @@ func (s *Screen) draw(p *kit.Pen) {
 		s.detail(p, area.CutRight(304))
 	}
 	p.Fill(area, p.Canvas)
-	foot := area.CutBottom(48).Inset(16, 0)
-	area = area.Inset(16, 0)
+	foot := area.CutBottom(48).Inset(margin, 0)
+	area = area.Inset(margin, 0)
 	area.CutTop(12)
 	p.Table(area, columns(), s.rows)
 	s.foot(p, area, foot)
@@ -106,7 +121,11 @@ func (s *Screen) draw(p *kit.Pen) {
 
 func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 	narrow := bar.W < 1100
-	fields := bar.CutLeft(bar.W-map[bool]float32{true: 120, false: 210}[narrow]).Inset(0, (bar.H-kit.ControlHeight)/2)
+	var forButtons float32 = 210
+	if narrow {
+		forButtons = 120
+	}
+	fields := bar.CutLeft(bar.W-forButtons).Inset(0, (bar.H-kit.ControlHeight)/2)
 	unit := min(fields.W, 1000) / 5
 	field := func(share float32) kit.Box {
 		b := fields.CutLeft(unit * share)
@@ -118,21 +137,13 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 		device = d.Title()
 	}
 	p.Dropdown("Device", field(1.05), device, s.deviceMenu)
-	kinds := []string{allKinds}
-	for _, k := range []record.Kind{record.Logged, record.Ephemeral, record.Message, record.Reading, record.Gap, record.Command, record.Status, record.Alarm} {
-		kinds = append(kinds, string(k))
-	}
-	p.Select("Kind", field(0.75), kinds[max(0, slices.Index(kinds, string(s.filter.Kind)))], kinds, func(kind string) {
-		if s.filter.Kind = record.Kind(kind); kind == allKinds {
-			s.filter.Kind = ""
-		}
-		s.restart()
-	})
+	s.kindSelect(p, field(0.75))
 	p.Place(s.text, field(1.1))
 	p.Place(s.from, field(1.1))
 	p.Place(s.to, field(1))
 	live := kit.Button{Label: "Live", Icon: "play", Do: func() {
-		if s.live = !s.live; s.live {
+		s.live = !s.live
+		if s.live {
 			s.restart()
 		}
 	}}
@@ -142,9 +153,30 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 	p.ButtonsRight(&bar, live, kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: s.Export})
 }
 
+func (s *Screen) kindSelect(p *kit.Pen, b kit.Box) {
+	kinds := []string{allKinds}
+	for _, k := range []record.Kind{
+		record.Logged, record.Ephemeral, record.Message, record.Reading,
+		record.Gap, record.Command, record.Status, record.Alarm,
+	} {
+		kinds = append(kinds, string(k))
+	}
+	chosen := kinds[max(0, slices.Index(kinds, string(s.filter.Kind)))]
+	p.Select("Kind", b, chosen, kinds, func(kind string) {
+		s.filter.Kind = record.Kind(kind)
+		if kind == allKinds {
+			s.filter.Kind = ""
+		}
+		s.restart()
+	})
+}
+
 func (s *Screen) deviceMenu() []kit.Item {
 	item := func(id int64, label, detail string) kit.Item {
-		return kit.Item{Label: label, Detail: detail, Checked: id == s.filter.Device, Do: func() { s.filter.Device = id; s.restart() }}
+		return kit.Item{Label: label, Detail: detail, Checked: id == s.filter.Device, Do: func() {
+			s.filter.Device = id
+			s.restart()
+		}}
 	}
 	items := []kit.Item{item(0, "All devices", "")}
 	for _, n := range s.desk.Networks {

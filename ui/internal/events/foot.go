@@ -1,11 +1,10 @@
 package events
 
 import (
-	"fmt"
-
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
 )
 
 // foot tells how the search stands, under the table or in its place, and turns the pages.
@@ -34,7 +33,8 @@ func (s *Screen) foot(p *kit.Pen, table, foot kit.Box) {
 
 // mayTakeLong reports whether a search is running that the user may want to cancel.
 func (s *Screen) mayTakeLong() bool {
-	return s.search.running() && (s.search.slow || !s.search.answered() && s.filter.Text != "")
+	seeksNewText := !s.search.answered() && s.filter.Text != ""
+	return s.search.running() && (s.search.slow || seeksNewText)
 }
 
 func (s *Screen) progress(p *kit.Pen, row kit.Box) {
@@ -43,7 +43,8 @@ func (s *Screen) progress(p *kit.Pen, row kit.Box) {
 		s.live = false
 	}})
 	row.CutLeft(4)
-	p.Progress(row.CutLeft(120).Centre(120, 6), s.search.done, p.Accent)
+	const barWidth = 120
+	p.Progress(row.CutLeft(barWidth).Centre(barWidth, 6), s.search.done, p.Accent)
 	row.CutLeft(12)
 	text := fmt.Sprintf("Searching, %.0f %%", 100*s.search.done)
 	if s.search.current && !s.search.page.whole {
@@ -72,10 +73,12 @@ func (s *Screen) foundSoFar() string {
 // pager draws the buttons that turn the pages, and takes their room from a row.
 func (s *Screen) pager(p *kit.Pen, row *kit.Box) {
 	turn := func(trail []*storage.Mark) {
-		s.trail, s.live = trail, false
+		s.trail = trail
+		s.live = false
 		s.rows.ScrollTo(0)
 	}
-	shown, turned := s.search.page, len(s.trail) > 0
+	shown := s.search.page
+	turned := len(s.trail) > 0
 	p.ButtonsRight(row,
 		kit.Button{Label: "Newest", Do: kit.If(turned, func() { turn(nil) })},
 		kit.Button{Label: "Newer", Icon: "left", Do: kit.If(turned, func() { turn(s.trail[:len(s.trail)-1]) })},

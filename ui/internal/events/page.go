@@ -3,11 +3,10 @@ package events
 import (
 	"cmp"
 	"context"
-	"slices"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"slices"
+	"time"
 )
 
 const pageSize = 100
@@ -48,7 +47,8 @@ func (q question) answer(ctx context.Context, history *storage.Reader, earlier p
 		span := storage.Span{From: q.from, To: q.to, Backward: true, Beyond: q.beyond, Matching: matcher}
 		var known []record.Event
 		if earlier.standsIn(catalog) {
-			span, known = span.Since(earlier.catalog), earlier.found
+			span = span.Since(earlier.catalog)
+			known = earlier.found
 		}
 		found, err := history.Search(ctx, series, span, pageSize+1, func(found []record.Event, done float64) {
 			tell(page{catalog: catalog, found: found}, done)

@@ -3,15 +3,14 @@ package events
 import (
 	"context"
 	"errors"
+	"flipdeck/engine/sim"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
-
-	"flipdeck/engine/sim"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 // history is a site that holds the simulated signal, to which a test adds marked events.
@@ -133,7 +132,8 @@ func TestASearchTellsItsMatchesOnTheWayAndSeesOneMoment(t *testing.T) {
 		shares = append(shares, done)
 		foundEarly = foundEarly || len(sofar.found) == 1 && !sofar.whole
 	})
-	if err != nil || len(p.found) != 1 || !foundEarly || !slices.IsSorted(shares) {
+	foundTheSpike := err == nil && len(p.found) == 1
+	if !foundTheSpike || !foundEarly || !slices.IsSorted(shares) {
 		t.Errorf("found %d, early: %v, progress %v, error %v", len(p.found), foundEarly, shares, err)
 	}
 

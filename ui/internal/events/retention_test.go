@@ -1,10 +1,9 @@
 package events
 
 import (
+	"flipdeck/storage/record"
 	"testing"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 func TestWhatRetentionDeletedIsToldInLocalTime(t *testing.T) {
@@ -13,8 +12,10 @@ func TestWhatRetentionDeletedIsToldInLocalTime(t *testing.T) {
 		reason, want string
 		warns        bool
 	}{
-		{"12000 events " + times + ", for their age",
-			"Deleted 12,000 events for their age, from 16 Mar 01:30 to 10:00", false},
+		{
+			"12000 events " + times + ", for their age",
+			"Deleted 12,000 events for their age, from 16 Mar 01:30 to 10:00", false,
+		},
 		{"1 of those " + times, "Deleted 1 event that had not been forwarded, from 16 Mar 01:30 to 10:00", true},
 		{"in other words", "Deleted, in other words", false},
 	} {

@@ -2,19 +2,27 @@ package events
 
 import (
 	"cmp"
-	"fmt"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"time"
 )
 
 const stamp = "2006-01-02 15:04:05.000"
 
+// sideMargin is beside all that is in the panel of the selected event.
+const sideMargin = 15
+
 func columns() []kit.Column {
-	return []kit.Column{{Title: "Time", Width: 170}, {Title: "Device", Share: 2}, {Title: "Kind", Width: 72}, {Title: "Event", Width: 96}, {Title: "Values", Share: 5}}
+	return []kit.Column{
+		{Title: "Time", Width: 170},
+		{Title: "Device", Share: 2},
+		{Title: "Kind", Width: 72},
+		{Title: "Event", Width: 96},
+		{Title: "Values", Share: 5},
+	}
 }
 
 // origin returns the device or the line that an event is from.
@@ -26,9 +34,11 @@ func (s *Screen) origin(e *record.Event) string {
 }
 
 func (s *Screen) drawRows(p *kit.Pen) {
-	area, events := p.Bounds, s.search.page.events()
+	area := p.Bounds
+	events := s.search.page.events()
 	p.TallRows(&area, len(events), 28, columns(), func(i int, row kit.Box, cells []kit.Box) {
-		e, colour := &events[i], p.Text
+		e := &events[i]
+		colour := p.Text
 		if e.Kind == record.Alarm && e.Value(record.FieldState) == "Raised" {
 			colour = p.Red
 			p.Icon("alarm", cells[4].CutLeft(20).X, row.MidY(), 14, p.Red)
@@ -54,31 +64,44 @@ func (s *Screen) drawRows(p *kit.Pen) {
 func (s *Screen) detail(p *kit.Pen, side kit.Box) {
 	e := s.selected
 	p.Fill(side.CutLeft(1), p.Border)
-	head, foot := side.CutTop(48), side.CutBottom(57)
+	head := side.CutTop(48)
+	foot := side.CutBottom(57)
 	p.Rule(head.CutBottom(1))
-	p.Button(kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: func() { s.selected = nil }}, head.CutRight(48).Centre(28, 28))
-	p.Left(e.Name, head.Inset(15, 0), kit.Bold(16), p.Text)
+	deselect := func() { s.selected = nil }
+	closer := kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: deselect}
+	p.Button(closer, head.CutRight(48).Centre(28, 28))
+	p.Left(e.Name, head.Inset(sideMargin, 0), kit.Bold(16), p.Text)
 	p.Place(s.facts, side)
 	p.Rule(foot.CutTop(1))
-	foot = foot.Inset(15, 0)
+	foot = foot.Inset(sideMargin, 0)
 	_, device := s.desk.Find(e.Device)
 	p.ButtonsLeft(&foot,
 		kit.Button{Label: "Show in History", Icon: "history", Do: kit.If(e.Device != 0, func() {
-			s.desk.ShowHistory(func(o storage.Signal) bool {
-				return o.Device.ID == e.Device && (!e.Kind.Reported() || o.Event == e.Name && o.Port == e.Port)
-			}, e.Time)
+			s.desk.ShowHistory(func(o storage.Signal) bool { return bearsOn(e, o) }, e.Time)
 		})},
 		kit.Button{Label: "On the map", Do: kit.If(device != nil, func() { s.desk.ShowDevice(e.Device) })})
 }
 
+// bearsOn reports whether an event belongs with a signal. One that the device did not report goes with all of its.
+func bearsOn(e *record.Event, s storage.Signal) bool {
+	if s.Device.ID != e.Device {
+		return false
+	}
+	holdsSignal := s.Event == e.Name && s.Port == e.Port
+	return holdsSignal || !e.Kind.Reported()
+}
+
 func (s *Screen) drawFacts(p *kit.Pen) {
-	e, catalog, area := s.selected, s.search.page.catalog, p.Bounds.Inset(15, 12)
+	e := s.selected
 	if e == nil {
 		return
 	}
+	catalog := s.search.page.catalog
+	area := p.Bounds.Inset(sideMargin, 12)
 	fact := func(label, value string, font kit.Font) {
 		p.Left(label, area.CutTop(18), kit.Plain(12), p.Muted)
-		area.CutTop(p.Paragraph(value, area, font, p.Text) - area.Y + 10)
+		bottom := p.Paragraph(value, area, font, p.Text)
+		area.CutTop(bottom - area.Y + 10)
 	}
 	from := s.origin(e)
 	if e.Device != 0 {
@@ -93,7 +116,8 @@ func (s *Screen) drawFacts(p *kit.Pen) {
 	} else {
 		fact("Happened", e.Time.Format(stamp+" -07:00"), kit.Mono(12))
 	}
-	fact("Arrived, "+words.Exactly(e.Arrived.Sub(e.Time).Round(time.Millisecond))+" later", e.Arrived.Format(stamp+" -07:00"), kit.Mono(12))
+	delay := e.Arrived.Sub(e.Time).Round(time.Millisecond)
+	fact("Arrived, "+words.Exactly(delay)+" later", e.Arrived.Format(stamp+" -07:00"), kit.Mono(12))
 	if e.Kind == record.Logged {
 		fact("Offset", fmt.Sprint(e.Offset), kit.Mono(12))
 	}

@@ -2,7 +2,6 @@ package events
 
 import (
 	"context"
-
 	"flipdeck/ui/internal/desk"
 )
 
@@ -21,6 +20,9 @@ type search struct {
 
 func (s *search) running() bool { return s.cancel != nil }
 
+// finished reports whether the last search has run to its end.
+func (s *search) finished() bool { return !s.running() && !s.stopped }
+
 // answered reports whether the page at hand is the whole of the one that was asked for.
 func (s *search) answered() bool { return s.current && s.page.whole }
 
@@ -29,9 +31,10 @@ func (s *search) ask(d *desk.Desk, q question, version int64) {
 	switch {
 	case s.asked == nil || q != *s.asked:
 		s.stop()
-		s.asked, s.current = &q, false
+		s.asked = &q
+		s.current = false
 		s.start(d, version, page{})
-	case version != s.version && !s.running() && !s.stopped:
+	case version != s.version && s.finished():
 		s.start(d, version, s.page)
 	}
 }
@@ -48,7 +51,9 @@ func (s *search) stop() {
 func (s *search) halt() {
 	s.stopped = true
 	if !s.current {
-		s.page.found, s.page.whole, s.current = nil, false, true
+		s.page.found = nil
+		s.page.whole = false
+		s.current = true
 	}
 }
 
@@ -57,7 +62,10 @@ func (s *search) forget() { s.asked = nil }
 
 func (s *search) start(d *desk.Desk, version int64, earlier page) {
 	q := *s.asked
-	s.version, s.done, s.slow, s.stopped = version, 0, false, false
+	s.version = version
+	s.done = 0
+	s.slow = false
+	s.stopped = false
 	s.cancel = d.Go(func(ctx context.Context) func() {
 		pace := desk.NewPace()
 		p, err := q.answer(ctx, d.History, earlier, func(sofar page, done float64) {
@@ -66,7 +74,8 @@ func (s *search) start(d *desk.Desk, version int64, earlier page) {
 			}
 		})
 		return func() {
-			s.cancel, s.slow = nil, false
+			s.cancel = nil
+			s.slow = false
 			if err != nil {
 				s.halt()
 				d.Report(err)
@@ -82,7 +91,8 @@ func (s *search) advance(ctx context.Context, sofar page, done float64) {
 	if ctx.Err() != nil {
 		return
 	}
-	s.done, s.slow = done, true
+	s.done = done
+	s.slow = true
 	if !s.answered() {
 		s.page, s.current = sofar, true
 	}
