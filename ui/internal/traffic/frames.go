@@ -2,17 +2,16 @@ package traffic
 
 import (
 	"context"
-	"fmt"
-	"io"
-	"slices"
-	"strings"
-	"text/tabwriter"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/storage/safefile"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
 )
 
 const stamp = "15:04:05.000"
@@ -24,20 +23,24 @@ type question struct {
 
 // ask keeps the list fresh, unless it is paused or has been scrolled.
 func (s *Screen) ask(n *engine.Network) {
-	d, q := s.desk, question{n.ID, s.idle}
 	if s.tab != framesTab {
 		return
 	}
-	if !s.paused && s.frameRows.Top() == 0 || q != s.frames.Answered {
+	d := s.desk
+	q := question{network: n.ID, idle: s.idle}
+	following := !s.paused && s.frameRows.Top() == 0
+	if following || q != s.frames.Answered {
 		s.frames.Ask(d, q, d.Taken.UnixMilli()/300, func(context.Context) (frames []driver.Frame, err error) {
 			err = d.Engine().Do(engine.ReadTraffic{Network: q.network, Idle: q.idle, Into: &frames})
 			return frames, err
 		})
 	}
-	text, names := strings.ToLower(strings.TrimSpace(s.filter.Text)), deviceNames(n)
-	if s.shown = s.frames.Answer; text == "" {
+	s.shown = s.frames.Answer
+	text := strings.ToLower(strings.TrimSpace(s.filter.Text))
+	if text == "" {
 		return
 	}
+	names := deviceNames(n)
 	s.shown = slices.DeleteFunc(slices.Clone(s.shown), func(f driver.Frame) bool {
 		if strings.HasPrefix(text, "#") {
 			return text != fmt.Sprint("#", f.Address)
@@ -62,14 +65,22 @@ func hex(f driver.Frame) string {
 }
 
 func frameColumns() []kit.Column {
-	return []kit.Column{{Title: "Time", Width: 90}, {Title: "Frame", Width: 84}, {Title: "Address", Width: 52}, {Title: "Device", Share: 2},
-		{Title: "Meaning", Share: 5}, {Title: "Bytes on the wire", Share: 7}}
+	return []kit.Column{
+		{Title: "Time", Width: 90},
+		{Title: "Frame", Width: 84},
+		{Title: "Address", Width: 52},
+		{Title: "Device", Share: 2},
+		{Title: "Meaning", Share: 5},
+		{Title: "Bytes on the wire", Share: 7},
+	}
 }
 
 func (s *Screen) drawFrames(p *kit.Pen) {
-	area, names := p.Bounds, deviceNames(s.line())
+	area := p.Bounds
+	names := deviceNames(s.line())
 	p.TallRows(&area, len(s.shown), 26, frameColumns(), func(i int, row kit.Box, cells []kit.Box) {
-		f, colour, icon := s.shown[i], p.Text, "warning"
+		f := s.shown[i]
+		colour, icon := p.Text, "warning"
 		switch f.Passage {
 		case driver.Sent:
 			icon = "right"
@@ -82,7 +93,8 @@ func (s *Screen) drawFrames(p *kit.Pen) {
 			colour = p.Muted
 		}
 		p.Left(f.Time.Format(stamp), cells[0], kit.Mono(12), p.Muted)
-		p.Write(string(f.Passage), p.Icon(icon, cells[1].X, row.MidY(), 14, colour)+4, row.MidY(), kit.Plain(12), colour)
+		iconEnd := p.Icon(icon, cells[1].X, row.MidY(), 14, colour)
+		p.Write(string(f.Passage), iconEnd+4, row.MidY(), kit.Plain(12), colour)
 		p.Left(fmt.Sprint("#", f.Address), cells[2], kit.Mono(12), p.Muted)
 		p.Left(names[f.Address], cells[3], kit.Plain(13), colour)
 		p.Left(f.Meaning, cells[4], kit.Plain(13), colour)
@@ -91,17 +103,23 @@ func (s *Screen) drawFrames(p *kit.Pen) {
 }
 
 func (s *Screen) save() {
-	frames, n := s.shown, s.line()
+	frames := s.shown
+	n := s.line()
 	names := deviceNames(n)
-	forms.SaveFile(s.desk, "Save the traffic", "The frames in the list are saved as text, oldest first. Keys are left out.", n.Name+" traffic.txt",
-		func(_ context.Context, path string, _ func(float64)) error {
-			return safefile.Write(path, safefile.Ordinary, func(w io.Writer) error {
-				table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-				for _, f := range slices.Backward(frames) {
-					fmt.Fprintf(table, "%s\t%s\t#%d\t%s\t%s\t%s\n", f.Time.Format("2006-01-02 "+stamp), f.Passage, f.Address, names[f.Address],
-						strings.Join(strings.Fields(f.Meaning), " "), hex(f))
-				}
-				return table.Flush()
-			})
-		})
+	write := func(_ context.Context, path string, _ func(float64)) error {
+		return safefile.Write(path, safefile.Ordinary, func(w io.Writer) error { return writeFrames(w, frames, names) })
+	}
+	const about = "The frames in the list are saved as text, oldest first. Keys are left out."
+	forms.SaveFile(s.desk, "Save the traffic", about, n.Name+" traffic.txt", write)
+}
+
+// writeFrames writes a list of frames as a table, from its last to its first.
+func writeFrames(w io.Writer, frames []driver.Frame, names map[int]string) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, f := range slices.Backward(frames) {
+		meaning := strings.Join(strings.Fields(f.Meaning), " ")
+		fmt.Fprintf(table, "%s\t%s\t#%d\t%s\t%s\t%s\n",
+			f.Time.Format("2006-01-02 "+stamp), f.Passage, f.Address, names[f.Address], meaning, hex(f))
+	}
+	return table.Flush()
 }

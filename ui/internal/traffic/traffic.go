@@ -1,21 +1,24 @@
-// Package traffic is the Traffic screen: frames as they pass, each line's and device's statistics, and advice from them.
+// Package traffic is the Traffic screen: frames as they pass, each line's and device's statistics, and advice from
+// them.
 package traffic
 
 import (
-	"fmt"
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
 )
 
 const (
 	framesTab  = "Frames"
 	devicesTab = "Devices"
 )
+
+// gap is between the screen's fields, cards and banners.
+const gap = 8
 
 // Screen is the Traffic screen.
 type Screen struct {
@@ -35,7 +38,9 @@ type Screen struct {
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d, tab: framesTab, filter: kit.NewSearch("Filter traffic", "Device, #address or words")}
-	s.Surface, s.frameRows, s.statRows = kit.NewSurface(s.draw), kit.NewPane(s.drawFrames), kit.NewPane(s.drawStats)
+	s.Surface = kit.NewSurface(s.draw)
+	s.frameRows = kit.NewPane(s.drawFrames)
+	s.statRows = kit.NewPane(s.drawStats)
 	return s
 }
 
@@ -45,15 +50,18 @@ func (s *Screen) line() *engine.Network {
 	if len(networks) == 0 {
 		return &engine.Network{}
 	}
-	return &networks[max(0, slices.IndexFunc(networks, func(n engine.Network) bool { return n.ID == s.network }))]
+	chosen := slices.IndexFunc(networks, func(n engine.Network) bool { return n.ID == s.network })
+	return &networks[max(0, chosen)]
 }
 
 func (s *Screen) draw(p *kit.Pen) {
-	area, n := p.Bounds, s.line()
+	area := p.Bounds
+	n := s.line()
 	bar := p.Toolbar(&area, "Traffic")
 	p.Fill(area, p.Canvas)
 	if n.ID == 0 {
-		p.Empty(area, "traffic", "No lines yet", "Once a line is connected, this shows its frames as they pass, and how well its devices answer.",
+		p.Empty(area, "traffic", "No lines yet",
+			"Once a line is connected, this shows its frames as they pass, and how well its devices answer.",
 			kit.Button{Label: "Find devices", Icon: "plus", Do: func() { s.desk.FindDevices(nil) }})
 		return
 	}
@@ -61,30 +69,35 @@ func (s *Screen) draw(p *kit.Pen) {
 	s.toolbar(p, bar, n)
 	area = area.Inset(16, 12)
 	figures(p, area.CutTop(64), n)
-	area.CutTop(8)
+	area.CutTop(gap)
 	advice := n.Advice()
 	for _, a := range advice[:min(len(advice), 3)] {
 		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: words.Sentence(a.Finding), Detail: a.Try}, false)
-		area.CutTop(8)
+		area.CutTop(gap)
 	}
 	if s.tab == devicesTab {
 		p.Table(area, statColumns(), s.statRows)
 		return
 	}
-	if p.Table(area, frameColumns(), s.frameRows); len(s.shown) == 0 && s.frames.Ready {
-		p.Empty(area, "traffic", "No frames to show", "Frames appear as the line is polled. Those that tell nothing are left out unless “Idle polls” is ticked.")
+	p.Table(area, frameColumns(), s.frameRows)
+	if len(s.shown) == 0 && s.frames.Ready {
+		p.Empty(area, "traffic", "No frames to show",
+			"Frames appear as the line is polled. Those that tell nothing are left out unless “Idle polls” is ticked.")
 	}
 }
 
 func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, n *engine.Network) {
 	field := func(width float32) kit.Box {
 		b := bar.CutLeft(width).Centre(width, kit.ControlHeight)
-		bar.CutLeft(8)
+		bar.CutLeft(gap)
 		return b
 	}
 	p.Dropdown("Line", field(150), n.Name, func() (items []kit.Item) {
 		for _, o := range s.desk.Networks {
-			items = append(items, kit.Item{Label: o.Name, Checked: o.ID == n.ID, Do: func() { s.network, s.paused = o.ID, false }})
+			items = append(items, kit.Item{Label: o.Name, Checked: o.ID == n.ID, Do: func() {
+				s.network = o.ID
+				s.paused = false
+			}})
 		}
 		return items
 	})
@@ -93,7 +106,10 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, n *engine.Network) {
 		return
 	}
 	p.Place(s.filter, field(min(240, bar.W-310)))
-	p.Check("Idle polls", field(96).Inset(4, 0), s.idle, func(on bool) { s.idle, s.paused = on, false })
+	p.Check("Idle polls", field(96).Inset(4, 0), s.idle, func(on bool) {
+		s.idle = on
+		s.paused = false
+	})
 	pause := kit.Button{Label: "Pause", Icon: "pause", Do: func() { s.paused = !s.paused }}
 	if s.paused {
 		pause.Emphasis = kit.Pressed
@@ -105,17 +121,18 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, n *engine.Network) {
 func statistics(q engine.Quality) []string {
 	answered, took := "–", "–"
 	if q.Answered > 0 {
-		answered, took = fmt.Sprintf("%.1f %%", 100*float64(q.Answered)/float64(q.Polls())), words.Length(q.ReplyTime)
+		answered = fmt.Sprintf("%.1f %%", 100*float64(q.Answered)/float64(q.Polls()))
+		took = words.Length(q.ReplyTime)
 	}
 	return []string{fmt.Sprintf("%.1f %%", 100*q.Use), answered, words.Number(q.Damaged), took}
 }
 
 func figures(p *kit.Pen, row kit.Box, n *engine.Network) {
 	labels := []string{"Driver state", "Line use", "Answered while online", "Damaged frames, last hour", "Reply time"}
-	width := (row.W+8)/float32(len(labels)) - 8
+	width := (row.W+gap)/float32(len(labels)) - gap
 	for i, value := range append([]string{n.State.String()}, statistics(n.Quality())...) {
 		b := row.CutLeft(width)
-		row.CutLeft(8)
+		row.CutLeft(gap)
 		p.Card(b)
 		b = b.Inset(14, 8)
 		p.Left(labels[i], b.CutTop(20), kit.Plain(12), p.Muted)
@@ -124,14 +141,23 @@ func figures(p *kit.Pen, row kit.Box, n *engine.Network) {
 }
 
 func statColumns() []kit.Column {
-	return []kit.Column{{Title: "Device", Share: 3}, {Title: "Address", Width: 60}, {Title: "State", Share: 2}, {Title: "Line use", Share: 2},
-		{Title: "Polls answered", Share: 2}, {Title: "Damaged frames", Share: 2}, {Title: "Reply time", Share: 2}}
+	return []kit.Column{
+		{Title: "Device", Share: 3},
+		{Title: "Address", Width: 60},
+		{Title: "State", Share: 2},
+		{Title: "Line use", Share: 2},
+		{Title: "Polls answered", Share: 2},
+		{Title: "Damaged frames", Share: 2},
+		{Title: "Reply time", Share: 2},
+	}
 }
 
 func (s *Screen) drawStats(p *kit.Pen) {
-	area, devices := p.Bounds, s.line().Devices
+	area := p.Bounds
+	devices := s.line().Devices
 	p.Rows(&area, len(devices), statColumns(), func(i int, row kit.Box, cells []kit.Box) {
-		d, colour := devices[i], p.Text
+		d := devices[i]
+		colour := p.Text
 		if d.Quality.Poor() {
 			colour = p.Amber
 		}
