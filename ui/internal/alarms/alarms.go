@@ -2,8 +2,6 @@
 package alarms
 
 import (
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
@@ -11,6 +9,7 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"slices"
 )
 
 // The views.
@@ -36,7 +35,8 @@ type Screen struct {
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d, view: openOnes, filter: newFilter()}
-	s.Surface, s.pane = kit.NewSurface(s.draw), kit.NewPane(s.drawRows)
+	s.Surface = kit.NewSurface(s.draw)
+	s.pane = kit.NewPane(s.drawRows)
 	s.filter.text.OnEdit = s.startOver
 	return s
 }
@@ -66,22 +66,23 @@ func (s *Screen) showsPast() bool { return s.view == allOnes || s.view == rankin
 
 // chosen returns the alarms of the view that the filter lets through.
 func (s *Screen) chosen() []storage.Alarm {
-	d, filter := s.desk, s.question().filter()
-	live := d.Alarms
+	filter := s.question().filter()
+	live := s.desk.Alarms
 	switch s.view {
 	case allOnes:
 		return s.past.alarms()
 	case ranking:
 		return nil
 	case shelvedOnes:
-		live = d.Shelved
+		live = s.desk.Shelved
 	}
 	return slices.DeleteFunc(slices.Clone(live), func(a storage.Alarm) bool { return !filter.Matches(a, s.where(a)) })
 }
 
 func (s *Screen) draw(p *kit.Pen) {
 	s.ask()
-	alarms, area := s.chosen(), p.Bounds
+	alarms := s.chosen()
+	area := p.Bounds
 	s.rows = s.layOut(flood.Lines(alarms))
 	s.drawToolbar(p, p.Toolbar(&area, "Alarms"), alarms)
 	p.Fill(area, p.Canvas)

@@ -1,15 +1,14 @@
 package alarms
 
 import (
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"slices"
+	"strings"
+	"time"
 )
 
 const anyPriority = "Any priority"
@@ -36,13 +35,17 @@ type filter struct {
 
 func newFilter() filter {
 	return filter{
-		text: kit.NewSearch("Filter alarms", "Device, alarm or comment"), priority: anyPriority, period: periods[0],
+		text:     kit.NewSearch("Filter alarms", "Device, alarm or comment"),
+		priority: anyPriority,
+		period:   periods[0],
 	}
 }
 
 func (f *filter) clear() {
 	f.text.Display("")
-	f.priority, f.period, f.rule = anyPriority, periods[0], nil
+	f.priority = anyPriority
+	f.period = periods[0]
+	f.rule = nil
 }
 
 // question is a filter in a form that can be compared.
@@ -60,7 +63,8 @@ func (s *Screen) question() question {
 		q.period = s.filter.period
 	}
 	if s.view == allOnes {
-		q.rule, q.pages = s.filter.rule, s.past.pages
+		q.rule = s.filter.rule
+		q.pages = s.past.pages
 	}
 	return q
 }
@@ -87,8 +91,9 @@ func (q question) filter() storage.AlarmFilter {
 
 func (s *Screen) drawFilter(p *kit.Pen, row kit.Box) {
 	next := func(width float32) kit.Box {
-		defer row.CutLeft(8)
-		return row.CutLeft(width).Centre(width, kit.ControlHeight)
+		b := row.CutLeft(width).Centre(width, kit.ControlHeight)
+		row.CutLeft(8)
+		return b
 	}
 	p.Place(s.filter.text, next(240))
 	priorities := append([]string{anyPriority}, words.Priorities()...)
@@ -119,7 +124,8 @@ func (s *Screen) periodItems() (items []kit.Item) {
 // export writes what the view shows, and of past alarms also those that are too far down to have been fetched.
 func (s *Screen) export() {
 	o := export.AlarmOptions{Filter: s.question().filter()}
-	if shown := s.chosen(); !s.showsPast() {
+	if !s.showsPast() {
+		shown := s.chosen()
 		o.Only = func(a storage.Alarm) bool {
 			return slices.ContainsFunc(shown, func(b storage.Alarm) bool { return b.ID == a.ID })
 		}

@@ -2,11 +2,10 @@ package alarms
 
 import (
 	"context"
-	"math"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"math"
+	"time"
 )
 
 const pageSize = 1000
@@ -38,8 +37,10 @@ func (p *past) alarms() []storage.Alarm {
 func (s *Screen) version(step time.Duration) int64 {
 	const storedWithin = 3 * time.Second
 	d := s.desk
-	if state := (liveState{d.Notices.Count(), len(s.unseen(d.Alarms)), len(d.Shelved)}); state != s.past.state {
-		s.past.state, s.past.changedAt = state, d.Taken
+	state := liveState{notices: d.Notices.Count(), unseen: len(s.unseen(d.Alarms)), shelved: len(d.Shelved)}
+	if state != s.past.state {
+		s.past.state = state
+		s.past.changedAt = d.Taken
 	}
 	if d.Taken.Sub(s.past.changedAt) > storedWithin+step {
 		step = time.Minute
@@ -48,7 +49,8 @@ func (s *Screen) version(step time.Duration) int64 {
 }
 
 func (s *Screen) ask() {
-	d, q := s.desk, s.question()
+	d := s.desk
+	q := s.question()
 	s.past.names.Ask(d, int64(d.Revision), 0, d.History.Names)
 	switch s.view {
 	case allOnes:

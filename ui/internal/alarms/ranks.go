@@ -2,16 +2,15 @@ package alarms
 
 import (
 	"cmp"
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"iter"
 	"maps"
 	"slices"
 	"time"
-
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 )
 
 // rank is how much one rule has fired.
@@ -49,7 +48,8 @@ func lasted(a storage.Alarm, now time.Time) time.Duration {
 
 // rankRules takes alarms newest first, and returns their rules, those with the most first.
 func rankRules(alarms iter.Seq2[storage.Alarm, error], now time.Time) ([]*rank, error) {
-	byRule, total := map[int64]*rank{}, 0
+	byRule := map[int64]*rank{}
+	total := 0
 	for a, err := range alarms {
 		if err != nil {
 			return nil, err
@@ -70,13 +70,19 @@ func rankRules(alarms iter.Seq2[storage.Alarm, error], now time.Time) ([]*rank, 
 
 func rankColumns() []kit.Column {
 	return []kit.Column{
-		{Title: "Rule", Share: 4}, {Title: "Priority", Width: 56}, {Title: "Alarms", Width: 64},
-		{Title: "Share", Width: 130}, {Title: "Most at", Share: 3}, {Title: "Active in all", Width: 90}, {Width: 28},
+		{Title: "Rule", Share: 4},
+		{Title: "Priority", Width: priorityWidth},
+		{Title: "Alarms", Width: 64},
+		{Title: "Share", Width: 130},
+		{Title: "Most at", Share: 3},
+		{Title: "Active in all", Width: 90},
+		{Width: buttonSize},
 	}
 }
 
 func (s *Screen) drawRanks(p *kit.Pen) {
-	area, ranks := p.Bounds, s.past.ranks.Answer
+	area := p.Bounds
+	ranks := s.past.ranks.Answer
 	p.TallRows(&area, len(ranks), rowHeight, rankColumns(), func(i int, row kit.Box, cells []kit.Box) {
 		r := ranks[i]
 		twoLines(p, cells[0], r.title(), kit.Bold(13), s.scopeOf(r.newest))
@@ -90,7 +96,7 @@ func (s *Screen) drawRanks(p *kit.Pen) {
 		p.Glow(p.Spot("Alarms of "+r.title(), before(cells[6], row), func() {
 			s.filter.rule = r
 			s.show(allOnes)
-		}), 4)
+		}), corner)
 		if edit := s.editRuleOf(r.newest); edit != nil {
 			p.Link("Edit", &cells[6], edit)
 		}

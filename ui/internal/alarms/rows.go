@@ -1,10 +1,6 @@
 package alarms
 
 import (
-	"fmt"
-	"slices"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
@@ -12,9 +8,17 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"time"
 )
 
-const rowHeight = 44
+const (
+	rowHeight     = 44
+	priorityWidth = 56
+	buttonSize    = 28 // of the buttons in a row
+	corner        = 4  // of a row's glow, and of a tag
+)
 
 // row is a line of the table.
 type row struct {
@@ -52,12 +56,12 @@ const (
 func columns() []kit.Column {
 	return []kit.Column{
 		stateCell:    {Title: "State", Width: 76},
-		priorityCell: {Title: "Priority", Width: 56},
+		priorityCell: {Title: "Priority", Width: priorityWidth},
 		raisedCell:   {Title: "Raised", Width: 140},
 		whereCell:    {Title: "Where", Share: 2},
 		alarmCell:    {Title: "Alarm", Share: 5},
 		seenCell:     {Title: "Acknowledged", Width: 112},
-		menuCell:     {Width: 28},
+		menuCell:     {Width: buttonSize},
 	}
 }
 
@@ -80,7 +84,7 @@ func (s *Screen) drawAlarms(p *kit.Pen) {
 			s.drawAlarm(p, r.First(), box, cells)
 		}
 		more := kit.Button{Label: "More for " + r.name(), Icon: "more", IconOnly: true, Emphasis: kit.Bare}
-		p.MenuButton(more, cells[menuCell].Centre(28, 28), func() []kit.Item { return s.menu(r.Line) })
+		p.MenuButton(more, cells[menuCell].Centre(buttonSize, buttonSize), func() []kit.Item { return s.menu(r.Line) })
 	})
 }
 
@@ -104,10 +108,11 @@ func state(p *kit.Pen, l flood.Line) (string, kit.Mark) {
 }
 
 func priority(p *kit.Pen, of storage.Priority, cell kit.Box) {
-	switch word := words.Priority(of); of {
+	word := words.Priority(of)
+	switch of {
 	case storage.Urgent:
 		tag := cell.Centre(cell.W, 20)
-		p.Round(tag, 4, p.Red)
+		p.Round(tag, corner, p.Red)
 		p.Centred(word, tag, kit.Bold(12), p.OnFill)
 	case storage.High:
 		p.Left(word, cell, kit.Plain(13), p.Text)
@@ -129,7 +134,8 @@ func twoLines(p *kit.Pen, cell kit.Box, text string, font kit.Font, detail strin
 func before(cell, row kit.Box) kit.Box { return kit.At(row.X+2, row.Y+2, cell.X-row.X-10, row.H-4) }
 
 func (s *Screen) drawFlood(p *kit.Pen, r row, box kit.Box, cells []kit.Box) {
-	first, active := r.First(), 0
+	first := r.First()
+	active := 0
 	for _, a := range r.Line {
 		if a.Active() {
 			active++
@@ -145,7 +151,7 @@ func (s *Screen) drawFlood(p *kit.Pen, r row, box kit.Box, cells []kit.Box) {
 	p.Icon(icon, cells[alarmCell].CutRight(16).X, box.MidY(), 14, p.Muted)
 	detail := fmt.Sprintf("%s still active · first %s: %s", words.Number(active), s.where(first), first.Text)
 	twoLines(p, cells[alarmCell], r.Title(), kit.Bold(13), detail)
-	p.Glow(p.Spot("Show "+r.name(), before(cells[seenCell], box), func() { s.unfolded = unfold }), 4)
+	p.Glow(p.Spot("Show "+r.name(), before(cells[seenCell], box), func() { s.unfolded = unfold }), corner)
 	s.offerAcknowledge(p, r.Line, cells[seenCell])
 }
 
@@ -156,12 +162,14 @@ func (s *Screen) drawAlarm(p *kit.Pen, a storage.Alarm, box kit.Box, cells []kit
 	p.Left(s.where(a), cells[whereCell], kit.Bold(13), p.Text)
 	twoLines(p, cells[alarmCell], words.Capital(a.Text), kit.Plain(13), words.AlarmDetails(a, d.Taken))
 	if show := s.wayTo(a); show != nil {
-		p.Glow(p.Spot(fmt.Sprint("Show alarm ", a.ID), before(cells[seenCell], box), show), 4)
+		p.Glow(p.Spot(fmt.Sprint("Show alarm ", a.ID), before(cells[seenCell], box), show), corner)
 	}
-	switch {
-	case !a.Acknowledged.IsZero():
+	if !a.Acknowledged.IsZero() {
 		p.Left(words.When(a.Acknowledged.Time, d.Taken), cells[seenCell], kit.Plain(13), p.Muted)
-	case !s.offerAcknowledge(p, flood.Line{a}, cells[seenCell]):
+		return
+	}
+	offered := s.offerAcknowledge(p, flood.Line{a}, cells[seenCell])
+	if !offered {
 		p.Left("Raised again", cells[seenCell], kit.Plain(13), p.Muted)
 	}
 }
@@ -171,7 +179,7 @@ func (s *Screen) offerAcknowledge(p *kit.Pen, l flood.Line, cell kit.Box) bool {
 	unseen := s.unseen(l)
 	if len(unseen) > 0 {
 		acknowledge := func() { s.desk.Do(engine.Acknowledge(unseen), nil) }
-		p.Button(kit.Button{Label: "Acknowledge", Do: acknowledge}, cell.Centre(cell.W, 28))
+		p.Button(kit.Button{Label: "Acknowledge", Do: acknowledge}, cell.Centre(cell.W, buttonSize))
 	}
 	return len(unseen) > 0
 }
@@ -192,7 +200,9 @@ func (s *Screen) editRuleOf(a storage.Alarm) func() {
 }
 
 func (s *Screen) menu(l flood.Line) []kit.Item {
-	d, a, unseen := s.desk, l.First(), s.unseen(l)
+	d := s.desk
+	a := l.First()
+	unseen := s.unseen(l)
 	comment := kit.If(len(unseen) > 0, func() { forms.AcknowledgeAlarms(d, unseen) })
 	items := []kit.Item{{Label: "Acknowledge with a comment…", Do: comment}}
 	if l.IsFlood() {
@@ -215,5 +225,6 @@ func (s *Screen) isBehind(a storage.Alarm, signal storage.Signal) bool {
 		return false
 	}
 	rule, _ := s.ruleOf(a)
-	return !rule.Condition.OnSignal() || signal.Event == rule.Event && signal.Field.Name == rule.Field
+	isRulesSignal := signal.Event == rule.Event && signal.Field.Name == rule.Field
+	return isRulesSignal || !rule.Condition.OnSignal()
 }
