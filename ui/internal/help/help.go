@@ -3,23 +3,28 @@ package help
 
 import (
 	"cmp"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 	"net/url"
 	"strings"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 )
 
 const (
 	widest     = 860
+	margin     = 32 // beside and below a page
+	textSize   = 13
 	lineHeight = 21
+	codeHeight = 18 // of a line of code
+	corner     = 6
 )
 
-// pages returns the pages that are for users, each after its title.
-func pages() [][2]string {
-	return [][2]string{
+type page struct{ title, file string }
+
+// pages returns the pages that are for users.
+func pages() []page {
+	return []page{
 		{"User's guide", "guide.md"},
 		{"Installing", "install.md"},
 		{"Wiring and troubleshooting", "wiring.md"},
@@ -61,12 +66,13 @@ func New(close func()) *Screen {
 		bar := p.Toolbar(&area, "Help")
 		p.ButtonsRight(&bar, kit.Button{Label: "Close help", Icon: "close", Do: close})
 		s.contents(p, area.CutLeft(232))
-		if p.Place(s.body, area); s.wanted != "" {
+		p.Place(s.body, area)
+		if s.wanted != "" {
 			s.wanted = ""
 			s.body.ScrollTo(s.top)
 		}
 	})
-	s.follow(pages()[0][1])
+	s.follow(pages()[0].file)
 	return s
 }
 
@@ -77,11 +83,14 @@ func (s *Screen) follow(link string) {
 		return
 	}
 	name, anchor, _ := strings.Cut(link, "#")
-	blocks, err := parse(cmp.Or(name, s.name))
+	s.name = cmp.Or(name, s.name)
+	blocks, err := parse(s.name)
 	if err != nil {
 		blocks = []block{{words: []word{{text: words.Explain(err)}}}}
 	}
-	s.name, s.blocks, s.wanted, s.top = cmp.Or(name, s.name), blocks, cmp.Or(anchor, "top"), 0
+	s.blocks = blocks
+	s.wanted = cmp.Or(anchor, "top")
+	s.top = 0
 }
 
 func (s *Screen) contents(p *kit.Pen, side kit.Box) {
@@ -89,37 +98,51 @@ func (s *Screen) contents(p *kit.Pen, side kit.Box) {
 	p.Fill(side.CutRight(1), p.Border)
 	side = side.Inset(8, 8)
 	for _, page := range pages() {
-		row, font, colour := side.CutTop(kit.RowHeight), kit.Plain(13), p.Text
-		if page[1] == s.name {
-			font, colour = kit.Bold(13), p.Accent
-			p.Round(row, 6, p.Selection)
+		row := side.CutTop(kit.RowHeight)
+		font, colour := kit.Plain(textSize), p.Text
+		if page.file == s.name {
+			font, colour = kit.Bold(textSize), p.Accent
+			p.Round(row, corner, p.Selection)
 		}
-		p.Left(page[0], row.Inset(10, 0), font, colour)
-		p.Glow(p.Spot(page[0], row, func() { s.follow(page[1]) }), 6)
+		p.Left(page.title, row.Inset(10, 0), font, colour)
+		p.Glow(p.Spot(page.title, row, func() { s.follow(page.file) }), corner)
 	}
 }
 
 // Scroll moves by some lines, or by a page with the keys for that.
 func (s *Screen) Scroll(key fyne.KeyName) {
 	page := s.body.Size().Height - 2*lineHeight
-	s.body.ScrollTo(s.body.Top() + map[fyne.KeyName]float32{fyne.KeyDown: 3 * lineHeight, fyne.KeyUp: -3 * lineHeight, fyne.KeyPageDown: page, fyne.KeyPageUp: -page}[key])
+	var by float32
+	switch key {
+	case fyne.KeyDown:
+		by = 3 * lineHeight
+	case fyne.KeyUp:
+		by = -3 * lineHeight
+	case fyne.KeyPageDown:
+		by = page
+	case fyne.KeyPageUp:
+		by = -page
+	}
+	s.body.ScrollTo(s.body.Top() + by)
 }
 
 func (s *Screen) drawPage(p *kit.Pen) {
-	area := kit.At(32, 8, min(p.Bounds.W-64, widest), 0)
+	area := kit.At(margin, 8, min(p.Bounds.W-2*margin, widest), 0)
 	for _, b := range s.blocks {
-		switch area.CutTop(10); {
+		area.CutTop(10)
+		switch {
 		case b.level > 0:
 			if b.anchor == s.wanted {
 				s.top = area.Y
 			}
-			area.Y = s.flow(p, b.words, kit.At(area.X, area.Y+12, area.W, 0), kit.Bold(max(14, 28-6*float32(b.level))))
+			font := kit.Bold(max(14, 28-6*float32(b.level)))
+			area.Y = s.flow(p, b.words, kit.At(area.X, area.Y+12, area.W, 0), font)
 		case b.code != nil:
-			box := area.CutTop(float32(len(b.code))*18 + 16)
-			p.Round(box, 6, p.Canvas)
+			box := area.CutTop(float32(len(b.code))*codeHeight + 16)
+			p.Round(box, corner, p.Canvas)
 			box = box.Inset(12, 8)
 			for _, line := range b.code {
-				p.Left(line, box.CutTop(18), kit.Mono(12), p.Text)
+				p.Left(line, box.CutTop(codeHeight), kit.Mono(12), p.Text)
 			}
 		case b.picture != nil:
 			size := b.picture.Bounds().Size()
@@ -129,13 +152,15 @@ func (s *Screen) drawPage(p *kit.Pen) {
 		case b.rows != nil:
 			area.Y = s.table(p, b.rows, area)
 		case b.bullet != "":
-			p.Write(b.bullet, area.X+4, area.Y-4+lineHeight/2, kit.Plain(13), p.Muted)
-			area.Y = s.flow(p, b.words, kit.At(area.X+22, area.Y-4, area.W-22, 0), kit.Plain(13))
+			const indent = 22
+			top := area.Y - 4
+			p.Write(b.bullet, area.X+4, top+lineHeight/2, kit.Plain(textSize), p.Muted)
+			area.Y = s.flow(p, b.words, kit.At(area.X+indent, top, area.W-indent, 0), kit.Plain(textSize))
 		default:
-			area.Y = s.flow(p, b.words, area, kit.Plain(13))
+			area.Y = s.flow(p, b.words, area, kit.Plain(textSize))
 		}
 	}
-	p.Reach(area.Y + 32)
+	p.Reach(area.Y + margin)
 }
 
 func (w word) font(base kit.Font) kit.Font {
@@ -145,24 +170,41 @@ func (w word) font(base kit.Font) kit.Font {
 	return kit.Font{Size: base.Size, Bold: base.Bold || w.bold}
 }
 
+// looksLike reports whether two words are in one style.
+func (w word) looksLike(o word, base kit.Font) bool {
+	return w.font(base) == o.font(base) && w.link == o.link
+}
+
+// after returns the word joined on to some text.
+func (w word) after(text string) string {
+	if w.spaced {
+		return text + " " + w.text
+	}
+	return text + w.text
+}
+
 // flow writes words from the top of a box, and returns the y below them. Neighbours in one style are written together.
 func (s *Screen) flow(p *kit.Pen, all []word, box kit.Box, base kit.Font) float32 {
 	x := box.X
 	for i := 0; i < len(all); {
-		run, font := all[i], all[i].font(base)
+		run := all[i]
+		font := run.font(base)
 		if run.spaced && x > box.X {
-			if x += base.Width(" "); x+font.Width(run.text) > box.End() {
-				x, box.Y = box.X, box.Y+lineHeight
+			x += base.Width(" ")
+			if x+font.Width(run.text) > box.End() {
+				x = box.X
+				box.Y += lineHeight
 			}
 		}
-		for i++; i < len(all) && all[i].font(base) == font && all[i].link == run.link; i++ {
-			longer := run.text + map[bool]string{true: " "}[all[i].spaced] + all[i].text
+		for i++; i < len(all) && all[i].looksLike(run, base); i++ {
+			longer := all[i].after(run.text)
 			if all[i].spaced && x+font.Width(longer) > box.End() {
 				break
 			}
 			run.text = longer
 		}
-		colour, place := p.Text, kit.At(x-2, box.Y, font.Width(run.text)+4, lineHeight)
+		colour := p.Text
+		place := kit.At(x-2, box.Y, font.Width(run.text)+4, lineHeight)
 		if run.link != "" && !strings.HasPrefix(run.link, "../") { // the source is not part of the manual
 			colour = p.Accent
 			p.Glow(p.Spot(run.text, place, func() { s.follow(run.link) }), 4)
@@ -180,24 +222,30 @@ func (s *Screen) table(p *kit.Pen, rows [][][]word, area kit.Box) float32 {
 		for i, cell := range row {
 			var whole float32
 			for _, w := range cell {
-				width := w.font(kit.Bold(13)).Width(w.text + " ")
-				least[i], whole = max(least[i], width+gap), whole+width
+				width := w.font(kit.Bold(textSize)).Width(w.text + " ")
+				least[i] = max(least[i], width+gap)
+				whole += width
 			}
 			most[i] = max(most[i], min(whole+gap, area.W/2), least[i])
 		}
 	}
 	spare, wanted := area.W, float32(1)
 	for i := range least {
-		spare, wanted = spare-least[i], wanted+most[i]-least[i]
+		spare -= least[i]
+		wanted = wanted + most[i] - least[i]
 	}
+	granted := min(max(spare, 0)/wanted, 1)
 	for r, row := range rows {
+		font := kit.Font{Size: textSize, Bold: r == 0}
 		x, bottom := area.X, area.Y
 		for i, cell := range row {
-			width := least[i] + (most[i]-least[i])*min(max(spare, 0)/wanted, 1)
+			width := least[i] + (most[i]-least[i])*granted
 			if i == len(row)-1 {
 				width = area.End() - x + gap
 			}
-			bottom, x = max(bottom, s.flow(p, cell, kit.At(x, area.Y+4, width-gap, 0), kit.Font{Size: 13, Bold: r == 0})), x+width
+			below := s.flow(p, cell, kit.At(x, area.Y+4, width-gap, 0), font)
+			bottom = max(bottom, below)
+			x += width
 		}
 		area.Y = bottom + 4
 		p.Rule(area)

@@ -2,20 +2,33 @@ package help
 
 import (
 	"cmp"
+	"flipdeck/docs"
 	"io/fs"
 	"os"
 	"slices"
 	"strings"
 	"testing"
-
-	"flipdeck/docs"
 )
+
+// leadsSomewhere reports whether a link on a page is to the web, to a file, or to a heading that is there.
+func leadsSomewhere(from, link string) bool {
+	file, anchor, _ := strings.Cut(link, "#")
+	if strings.HasPrefix(file, "https:") {
+		return true
+	}
+	if anchor == "" {
+		_, err := os.Stat("../../../docs/" + file)
+		return err == nil
+	}
+	target, _ := parse(cmp.Or(file, from))
+	return slices.ContainsFunc(target, func(b block) bool { return b.anchor == anchor })
+}
 
 func TestEveryPageOpensAndEveryLinkLeadsSomewhere(t *testing.T) {
 	names, _ := fs.Glob(docs.Files, "*.md")
 	for _, page := range pages() {
-		if !slices.Contains(names, page[1]) {
-			t.Errorf("there is no page %s", page[1])
+		if !slices.Contains(names, page.file) {
+			t.Errorf("there is no page %s", page.file)
 		}
 	}
 	for _, name := range names {
@@ -24,12 +37,9 @@ func TestEveryPageOpensAndEveryLinkLeadsSomewhere(t *testing.T) {
 			t.Fatal(name, err)
 		}
 		for _, b := range blocks {
-			for _, w := range slices.Concat(append(slices.Concat(b.rows...), b.words)...) {
-				page, anchor, _ := strings.Cut(w.link, "#")
-				if _, err := os.Stat("../../../docs/" + page); w.link == "" || strings.HasPrefix(page, "https:") || err == nil && anchor == "" {
-					continue
-				}
-				if target, _ := parse(cmp.Or(page, name)); anchor == "" || !slices.ContainsFunc(target, func(b block) bool { return b.anchor == anchor }) {
+			cells := slices.Concat(b.rows...)
+			for _, w := range slices.Concat(append(cells, b.words)...) {
+				if w.link != "" && !leadsSomewhere(name, w.link) {
 					t.Errorf("%s links to %s", name, w.link)
 				}
 			}

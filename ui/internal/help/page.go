@@ -2,6 +2,7 @@ package help
 
 import (
 	"bytes"
+	"flipdeck/docs"
 	"image"
 	"image/png"
 	"strings"
@@ -12,8 +13,6 @@ import (
 	table "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
-
-	"flipdeck/docs"
 )
 
 // word is a piece of text that is not broken across lines.
@@ -40,8 +39,11 @@ func parse(name string) (blocks []block, err error) {
 	if err != nil {
 		return nil, err
 	}
-	markdown := goldmark.New(goldmark.WithExtensions(extension.Table), goldmark.WithParserOptions(parser.WithAutoHeadingID()))
-	for n := markdown.Parser().Parse(text.NewReader(source)).FirstChild(); n != nil && err == nil; n = n.NextSibling() {
+	markdown := goldmark.New(
+		goldmark.WithExtensions(extension.Table),
+		goldmark.WithParserOptions(parser.WithAutoHeadingID()))
+	document := markdown.Parser().Parse(text.NewReader(source))
+	for n := document.FirstChild(); n != nil && err == nil; n = n.NextSibling() {
 		var more []block
 		more, err = blocksOf(n, source)
 		blocks = append(blocks, more...)
@@ -66,9 +68,11 @@ func blocksOf(n ast.Node, source []byte) (blocks []block, err error) {
 		b.code = strings.Split(strings.TrimSuffix(string(n.Lines().Value(source)), "\n"), "\n")
 	case *ast.List:
 		for i, item := range children(n) {
-			if blocks = append(blocks, block{words: wordsOf(item, source), bullet: "•"}); n.IsOrdered() {
-				blocks[i].bullet = string(rune('1'+i)) + "."
+			bullet := "•"
+			if n.IsOrdered() {
+				bullet = string(rune('1'+i)) + "."
 			}
+			blocks = append(blocks, block{words: wordsOf(item, source), bullet: bullet})
 		}
 		return blocks, nil
 	case *table.Table:
@@ -83,12 +87,17 @@ func blocksOf(n ast.Node, source []byte) (blocks []block, err error) {
 		if !ok {
 			return []block{{words: wordsOf(n, source)}}, nil
 		}
-		var data []byte
-		if data, err = docs.Files.ReadFile(string(picture.Destination)); err == nil {
-			b.picture, err = png.Decode(bytes.NewReader(data))
-		}
+		b.picture, err = readPicture(string(picture.Destination))
 	}
 	return []block{b}, err
+}
+
+func readPicture(name string) (image.Image, error) {
+	data, err := docs.Files.ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	return png.Decode(bytes.NewReader(data))
 }
 
 func wordsOf(n ast.Node, source []byte) (words []word) {
@@ -104,9 +113,11 @@ func wordsOf(n ast.Node, source []byte) (words []word) {
 			style.link = string(n.Destination)
 		case *ast.Text:
 			for i, piece := range strings.Split(strings.ReplaceAll(string(n.Value(source)), "\n", " "), " ") {
-				if spaced = spaced || i > 0; piece != "" {
-					style.text, style.spaced, spaced = piece, spaced, false
+				spaced = spaced || i > 0
+				if piece != "" {
+					style.text, style.spaced = piece, spaced
 					words = append(words, style)
+					spaced = false
 				}
 			}
 			spaced = spaced || n.SoftLineBreak()
