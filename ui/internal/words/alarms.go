@@ -1,11 +1,10 @@
 package words
 
 import (
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
+	"strings"
+	"time"
 )
 
 // RuleScope returns whom a rule is for.

@@ -1,12 +1,11 @@
 package words
 
 import (
+	"flipdeck/engine"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
-
-	"flipdeck/engine"
 )
 
 // SecretsElsewhere is what a user must know of secrets that have been stored.

@@ -1,11 +1,10 @@
 package words
 
 import (
+	"flipdeck/engine"
 	"strings"
 	"testing"
 	"time"
-
-	"flipdeck/engine"
 )
 
 func TestARestoreThatTurnsPackingOnSaysWhatLeavesTheView(t *testing.T) {

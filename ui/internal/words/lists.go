@@ -1,12 +1,12 @@
 package words
 
 import (
-	"strings"
-
 	"flipdeck/engine/devicelist"
+	"strings"
 )
 
 // OtherSheets tells which of a workbook's lists has been read.
 func OtherSheets(l devicelist.List) string {
-	return "Only the sheet “" + l.Sheet + "” is read, and not “" + strings.Join(l.OtherSheets, "” or “") + "”."
+	others := strings.Join(l.OtherSheets, "” or “")
+	return "Only the sheet “" + l.Sheet + "” is read, and not “" + others + "”."
 }

@@ -1,9 +1,8 @@
 package words
 
 import (
-	"fmt"
-
 	"flipdeck/protocol/cbox"
+	"fmt"
 )
 
 // ProtosLoaded says what has come of loading a folder of .proto files.

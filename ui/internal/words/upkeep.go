@@ -1,12 +1,11 @@
 package words
 
 import (
+	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
-
-	"flipdeck/storage"
 )
 
 // PackedLeaveTheView is what a user must know before packing.

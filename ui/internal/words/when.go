@@ -2,18 +2,18 @@ package words
 
 import (
 	"errors"
+	"flipdeck/ui/internal/civil"
 	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
-
-	"flipdeck/ui/internal/civil"
 )
 
 var (
-	agoPattern    = regexp.MustCompile(`^(?:now)?-(?:(\d{1,4})w)?(?:(\d{1,5})d)?(\d.*)?$`)
-	clockPattern  = regexp.MustCompile(`(?:^|[ t,]+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(am|pm)? ?(z|utc|(?:utc)?[+-]\d\d(?::?\d\d)?)?$`)
+	agoPattern   = regexp.MustCompile(`^(?:now)?-(?:(\d{1,4})w)?(?:(\d{1,5})d)?(\d.*)?$`)
+	clockPattern = regexp.MustCompile(`(?:^|[ t,]+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?` +
+		` ?(am|pm)? ?(z|utc|(?:utc)?[+-]\d\d(?::?\d\d)?)?$`)
 	digitsPattern = regexp.MustCompile(`^(\d\d?)([./-])(\d\d?)[./-](\d{4})$`)
 )
 
@@ -23,7 +23,8 @@ func ParseRange(fromText, toText string, now time.Time) (from, to time.Time, err
 		from, err = ParseTime(fromText, now)
 	}
 	if err == nil && strings.TrimSpace(toText) != "" {
-		if to, err = ParseTime(toText, now); err == nil && !to.After(from) {
+		to, err = ParseTime(toText, now)
+		if err == nil && !to.After(from) {
 			err = errors.New("the range ends before it begins: a date by itself means the start of that day")
 		}
 	}
@@ -37,10 +38,8 @@ func ParseTime(text string, now time.Time) (time.Time, error) {
 	if lower == "now" {
 		return now, nil
 	}
-	if m := agoPattern.FindStringSubmatch(strings.NewReplacer(" ", "", "min", "m").Replace(lower)); m != nil && m[1]+m[2]+m[3] != "" {
-		if rest, err := time.ParseDuration("0s" + m[3]); err == nil {
-			return now.AddDate(0, 0, -7*whole(m[1])-whole(m[2])).Add(-rest), nil
-		}
+	if t, ok := parseAgo(lower, now); ok {
+		return t, nil
 	}
 	clock := clockPattern.FindStringSubmatch(lower)
 	if clock == nil {
@@ -54,6 +53,20 @@ func ParseTime(text string, now time.Time) (time.Time, error) {
 		return time.Time{}, fmt.Errorf("%q %w", text, err)
 	}
 	return day, nil
+}
+
+// parseAgo reads a time that is relative to now, such as "-1w2d3h".
+func parseAgo(text string, now time.Time) (time.Time, bool) {
+	m := agoPattern.FindStringSubmatch(strings.NewReplacer(" ", "", "min", "m").Replace(text))
+	if m == nil {
+		return time.Time{}, false
+	}
+	weeks, days, shorter := m[1], m[2], m[3]
+	rest, err := time.ParseDuration("0s" + shorter)
+	if err != nil || weeks+days+shorter == "" {
+		return time.Time{}, false
+	}
+	return now.AddDate(0, 0, -7*whole(weeks)-whole(days)).Add(-rest), true
 }
 
 func whole(digits string) int {
@@ -71,18 +84,22 @@ func parseDay(text string, now time.Time) (time.Time, error) {
 		return civil.Wall(now).AddDate(0, 0, -1), nil
 	}
 	if m := digitsPattern.FindStringSubmatch(text); m != nil {
-		day, month := m[1], m[3]
+		day, month, year := whole(m[1]), whole(m[3]), m[4]
+		pointed := m[2] == "." // with points, the day comes first everywhere
 		switch {
-		case m[2] == ".", whole(day) > 12, whole(day) == whole(month): // with points, the day comes first everywhere
-		case whole(month) > 12:
+		case pointed, day > 12, day == month:
+		case month > 12:
 			day, month = month, day
 		default:
 			return time.Time{}, fmt.Errorf("could be %d %s or %d %s: put the year first, as in %s-%02d-%02d",
-				whole(day), time.Month(whole(month)), whole(month), time.Month(whole(day)), m[4], whole(month), whole(day))
+				day, time.Month(month), month, time.Month(day), year, month, day)
 		}
-		text = m[4] + "-" + month + "-" + day
+		text = fmt.Sprintf("%s-%d-%d", year, month, day)
 	}
-	for _, layout := range []string{"2006-1-2", "2006/1/2", "2006.1.2", "20060102", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "Jan 2 2006", "January 2 2006"} {
+	for _, layout := range []string{
+		"2006-1-2", "2006/1/2", "2006.1.2", "20060102",
+		"2 Jan 2006", "2 January 2006", "2-Jan-2006", "Jan 2 2006", "January 2 2006",
+	} {
 		if day, err := time.Parse(layout, strings.ReplaceAll(text, ",", "")); err == nil {
 			return day, nil
 		}
@@ -90,23 +107,46 @@ func parseDay(text string, now time.Time) (time.Time, error) {
 	return time.Time{}, errNoTime
 }
 
+// isOnTheClock reports whether a clock can show a time. Half is "am", "pm" or "". 24:00 is the end of the day.
+func isOnTheClock(hour, minute, second int, half string) bool {
+	switch {
+	case minute > 59 || second > 59:
+		return false
+	case half != "":
+		return 1 <= hour && hour <= 12
+	case hour == 24:
+		return minute+second == 0
+	}
+	return hour < 24
+}
+
+// eastOf reads an offset such as "z", "+01" or "utc-05:00".
+func eastOf(offset string) time.Duration {
+	digits := strings.NewReplacer("utc", "", "z", "", ":", "", "+", "", "-", "").Replace(offset) + "0000"
+	east := time.Duration(whole(digits[:2]))*time.Hour + time.Duration(whole(digits[2:4]))*time.Minute
+	if strings.Contains(offset, "-") {
+		return -east
+	}
+	return east
+}
+
 // atClock returns the moment on a day that a match of clockPattern names.
 func atClock(day time.Time, clock []string, zone *time.Location) (time.Time, error) {
-	hour, minute, second, half, offset := whole(clock[1]), whole(clock[2]), whole(clock[3]), clock[5], clock[6]
-	if minute > 59 || second > 59 || hour > 24 || hour == 24 && minute+second > 0 || half != "" && (hour == 0 || hour > 12) {
+	hour, minute, second := whole(clock[1]), whole(clock[2]), whole(clock[3])
+	fraction, half, offset := clock[4], clock[5], clock[6]
+	if !isOnTheClock(hour, minute, second, half) {
 		return day, errNoTime
 	}
-	if half != "" {
-		hour = hour%12 + map[string]int{"pm": 12}[half]
+	switch half {
+	case "am":
+		hour %= 12
+	case "pm":
+		hour = hour%12 + 12
 	}
-	wall := time.Date(day.Year(), day.Month(), day.Day(), hour, minute, second, whole((clock[4] + "000000000")[:9]), time.UTC)
+	nanoseconds := whole((fraction + "000000000")[:9])
+	wall := time.Date(day.Year(), day.Month(), day.Day(), hour, minute, second, nanoseconds, time.UTC)
 	if offset != "" {
-		digits := strings.NewReplacer("utc", "", "z", "", ":", "", "+", "", "-", "").Replace(offset) + "0000"
-		east := time.Duration(whole(digits[:2]))*time.Hour + time.Duration(whole(digits[2:4]))*time.Minute
-		if strings.Contains(offset, "-") {
-			east = -east
-		}
-		return wall.Add(-east).In(zone), nil
+		return wall.Add(-eastOf(offset)).In(zone), nil
 	}
 	moments := civil.Moments(wall, zone)
 	switch {

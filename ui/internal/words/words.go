@@ -2,6 +2,7 @@
 package words
 
 import (
+	"flipdeck/engine/profile"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -9,8 +10,6 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
-
-	"flipdeck/engine/profile"
 )
 
 // Number returns a count with its thousands marked, such as "1,284,310".
@@ -32,7 +31,8 @@ func Count[N int | int64](n N, noun string) string {
 
 // Bytes returns a size, such as "104 MB".
 func Bytes(n int64) string {
-	switch size := float64(n); {
+	size := float64(n)
+	switch {
 	case n >= 1e9:
 		return fmt.Sprintf("%.1f GB", size/1e9)
 	case n >= 1e7:
@@ -67,7 +67,8 @@ func Length(d time.Duration) string {
 
 // When returns a time as briefly as tells it apart from now: "14:26" today, and "16 Mar 14:26" before.
 func When(t, now time.Time) string {
-	switch t = t.In(now.Location()); {
+	t = t.In(now.Location())
+	switch {
 	case t.Year() != now.Year():
 		return t.Format("2 Jan 2006")
 	case t.YearDay() != now.YearDay():
@@ -76,11 +77,14 @@ func When(t, now time.Time) string {
 	return t.Format("15:04")
 }
 
-// Capital returns text with its first letter in upper case, unless its first word has a spelling of its own, as "pH" has.
+// Capital returns text with its first letter in upper case, unless its first word has a spelling of its own,
+// as "pH" has.
 func Capital(text string) string {
 	first, size := utf8.DecodeRuneInString(text)
 	word, _, _ := strings.Cut(text[size:], " ")
-	if text == "" || strings.ContainsFunc(word, unicode.IsUpper) || strings.ContainsAny(strings.TrimRight(word, ".:,"), "./:") {
+	isPath := strings.ContainsAny(strings.TrimRight(word, ".:,"), "./:") // or an address
+	ownSpelling := isPath || strings.ContainsFunc(word, unicode.IsUpper)
+	if text == "" || ownSpelling {
 		return text
 	}
 	return string(unicode.ToUpper(first)) + text[size:]
@@ -88,7 +92,9 @@ func Capital(text string) string {
 
 // Sentence returns a message as a sentence.
 func Sentence(text string) string {
-	if text = Capital(strings.TrimSpace(text)); text == "" || strings.HasSuffix(text, ".") || strings.HasSuffix(text, "?") {
+	text = Capital(strings.TrimSpace(text))
+	ended := strings.HasSuffix(text, ".") || strings.HasSuffix(text, "?")
+	if text == "" || ended {
 		return text
 	}
 	return text + "."
