@@ -46,3 +46,31 @@ func TestEveryPageOpensAndEveryLinkLeadsSomewhere(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryListingIsShownEvenInsideAList(t *testing.T) {
+	for _, page := range pages() {
+		source, _ := docs.Files.ReadFile(page.file)
+		fences := 0
+		for line := range strings.Lines(string(source)) {
+			if strings.HasPrefix(strings.TrimSpace(line), "```") {
+				fences++
+			}
+		}
+		blocks, _ := parse(page.file)
+		listings := slices.DeleteFunc(blocks, func(b block) bool { return b.code == nil })
+		if len(listings) != fences/2 {
+			t.Errorf("%s shows %d of its %d listings", page.file, len(listings), fences/2)
+		}
+	}
+}
+
+func TestTheItemsOfAListKeepTheirNumbers(t *testing.T) {
+	blocks, err := blocksIn([]byte("9. nine\n10. ten\n    - inner\n11.\n"))
+	var bullets []string
+	for _, b := range blocks {
+		bullets = append(bullets, b.bullet)
+	}
+	if got := strings.Join(bullets, " "); err != nil || got != "9. 10. • 11." {
+		t.Errorf("%q, %v", got, err)
+	}
+}

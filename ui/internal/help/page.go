@@ -5,6 +5,7 @@ import (
 	"flipdeck/docs"
 	"image"
 	"image/png"
+	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark"
@@ -34,21 +35,31 @@ type block struct {
 	picture image.Image
 }
 
-func parse(name string) (blocks []block, err error) {
+func parse(name string) ([]block, error) {
 	source, err := docs.Files.ReadFile(name)
 	if err != nil {
 		return nil, err
 	}
+	return blocksIn(source)
+}
+
+func blocksIn(source []byte) ([]block, error) {
 	markdown := goldmark.New(
 		goldmark.WithExtensions(extension.Table),
 		goldmark.WithParserOptions(parser.WithAutoHeadingID()))
 	document := markdown.Parser().Parse(text.NewReader(source))
-	for n := document.FirstChild(); n != nil && err == nil; n = n.NextSibling() {
-		var more []block
-		more, err = blocksOf(n, source)
+	return blocksUnder(document, source)
+}
+
+func blocksUnder(parent ast.Node, source []byte) (blocks []block, err error) {
+	for _, n := range children(parent) {
+		more, err := blocksOf(n, source)
+		if err != nil {
+			return nil, err
+		}
 		blocks = append(blocks, more...)
 	}
-	return blocks, err
+	return blocks, nil
 }
 
 func children(n ast.Node) (all []ast.Node) {
@@ -67,14 +78,7 @@ func blocksOf(n ast.Node, source []byte) (blocks []block, err error) {
 	case *ast.FencedCodeBlock:
 		b.code = strings.Split(strings.TrimSuffix(string(n.Lines().Value(source)), "\n"), "\n")
 	case *ast.List:
-		for i, item := range children(n) {
-			bullet := "•"
-			if n.IsOrdered() {
-				bullet = string(rune('1'+i)) + "."
-			}
-			blocks = append(blocks, block{words: wordsOf(item, source), bullet: bullet})
-		}
-		return blocks, nil
+		return itemsOf(n, source)
 	case *table.Table:
 		for i, row := range children(n) {
 			b.rows = append(b.rows, nil)
@@ -90,6 +94,25 @@ func blocksOf(n ast.Node, source []byte) (blocks []block, err error) {
 		b.picture, err = readPicture(string(picture.Destination))
 	}
 	return []block{b}, err
+}
+
+// itemsOf returns a list's items. Whatever follows an item's first paragraph, such as a listing, is a block of its own.
+func itemsOf(list *ast.List, source []byte) (blocks []block, err error) {
+	for i, item := range children(list) {
+		parts, err := blocksUnder(item, source)
+		if err != nil {
+			return nil, err
+		}
+		if len(parts) == 0 {
+			parts = []block{{}}
+		}
+		parts[0].bullet = "•"
+		if list.IsOrdered() {
+			parts[0].bullet = strconv.Itoa(list.Start+i) + "."
+		}
+		blocks = append(blocks, parts...)
+	}
+	return blocks, nil
 }
 
 func readPicture(name string) (image.Image, error) {
