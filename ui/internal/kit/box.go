@@ -26,7 +26,8 @@ func (b Box) Centre(w, h float32) Box { return b.Inset((b.W-w)/2, (b.H-h)/2) }
 
 // CutTop takes a strip off the top, and returns it.
 func (b *Box) CutTop(h float32) Box {
-	b.Y, b.H = b.Y+h, b.H-h
+	b.Y += h
+	b.H -= h
 	return Box{b.X, b.Y - h, b.W, h}
 }
 
@@ -38,7 +39,8 @@ func (b *Box) CutBottom(h float32) Box {
 
 // CutLeft takes a strip off the left, and returns it.
 func (b *Box) CutLeft(w float32) Box {
-	b.X, b.W = b.X+w, b.W-w
+	b.X += w
+	b.W -= w
 	return Box{b.X - w, b.Y, w, b.H}
 }
 

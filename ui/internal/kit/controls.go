@@ -11,6 +11,14 @@ const (
 	ChipHeight    = 28
 )
 
+const (
+	controlGap    = 8 // between neighbouring controls
+	controlCorner = 6
+	cardCorner    = 8  // also of banners, dialogs and menus
+	iconSize      = 16 // in a control
+	iconGap       = 6  // between an icon or a word and the next, in a control
+)
+
 // Emphasis is how much a button stands out.
 type Emphasis uint8
 
@@ -47,9 +55,9 @@ func (b Button) font() Font {
 func (b Button) contentWidth() float32 {
 	switch {
 	case b.IconOnly:
-		return 16
+		return iconSize
 	case b.Icon != "":
-		return 22 + b.font().Width(b.Label)
+		return iconSize + iconGap + b.font().Width(b.Label)
 	}
 	return b.font().Width(b.Label)
 }
@@ -67,7 +75,8 @@ func (p *Pen) Button(b Button, box Box) *Spot {
 	fill, border, text := p.Surface, p.Border, p.Text
 	switch {
 	case b.Emphasis == Bare:
-		if fill, border = (color.NRGBA{}), (color.NRGBA{}); b.Do == nil {
+		fill, border = color.NRGBA{}, color.NRGBA{}
+		if b.Do == nil {
 			text = p.Border
 		}
 	case b.Do == nil:
@@ -79,29 +88,35 @@ func (p *Pen) Button(b Button, box Box) *Spot {
 	case b.Emphasis == Pressed:
 		fill, border, text = p.Selection, p.Accent, p.Accent
 	}
-	p.Frame(box, 6, fill, border, 1)
+	p.Frame(box, controlCorner, fill, border, 1)
 	x := box.MidX() - b.contentWidth()/2
 	if b.Icon != "" {
-		x = p.Icon(b.Icon, x, box.MidY(), 16, text) + 6
+		x = p.Icon(b.Icon, x, box.MidY(), iconSize, text) + iconGap
 	}
 	if !b.IconOnly {
 		p.Write(b.Label, x, box.MidY(), b.font(), text)
 	}
 	if b.Do == nil {
 		// One that is busy with what it was pressed for keeps the keyboard, so that Tab goes on from there.
-		if s, ok := Canvas().Focused().(*stop); ok && s.surface == p.surface && s.label == b.Label {
+		if p.hasKeyboard(b.Label) {
 			p.Spot(b.Label, box, func() {})
 		}
 		return &Spot{}
 	}
-	return p.Glow(p.Spot(b.Label, box, b.Do), 6)
+	return p.Glow(p.Spot(b.Label, box, b.Do), controlCorner)
+}
+
+// hasKeyboard reports whether the keyboard is with this surface's spot of some label.
+func (p *Pen) hasKeyboard(label string) bool {
+	s, ok := Canvas().Focused().(*stop)
+	return ok && s.surface == p.surface && s.label == label
 }
 
 // ButtonsLeft draws buttons at the left of a row, and takes their room from it.
 func (p *Pen) ButtonsLeft(row *Box, buttons ...Button) {
 	for _, b := range buttons {
 		p.Button(b, row.CutLeft(b.Width()).Centre(b.Width(), ControlHeight))
-		row.CutLeft(8)
+		row.CutLeft(controlGap)
 	}
 }
 
@@ -109,10 +124,10 @@ func (p *Pen) ButtonsLeft(row *Box, buttons ...Button) {
 func (p *Pen) ButtonsRight(row *Box, buttons ...Button) {
 	var width float32
 	for _, b := range buttons {
-		width += b.Width() + 8
+		width += b.Width() + controlGap
 	}
 	room := row.CutRight(width)
-	room.CutLeft(8)
+	room.CutLeft(controlGap)
 	p.ButtonsLeft(&room, buttons...)
 }
 
@@ -128,7 +143,7 @@ func (p *Pen) Link(label string, row *Box, do func()) {
 	b := row.CutRight(Plain(12).Width(label))
 	p.Left(label, b.Inset(-1, 0), Plain(12), p.Accent)
 	p.Glow(p.Spot(label, b.Centre(b.W+8, 22), do), 4)
-	row.CutRight(8)
+	row.CutRight(controlGap)
 }
 
 // Select draws a choice among words.
@@ -143,15 +158,15 @@ func (p *Pen) Select(label string, b Box, shown string, options []string, choose
 
 // Dropdown draws a box that opens a menu.
 func (p *Pen) Dropdown(label string, b Box, shown string, items func() []Item) {
-	p.Frame(b, 6, p.Surface, p.Border, 1)
+	p.Frame(b, controlCorner, p.Surface, p.Border, 1)
 	inner := b.Inset(10, 0)
-	p.Icon("down", inner.CutRight(16).X, b.MidY(), 16, p.Muted)
+	p.Icon("down", inner.CutRight(iconSize).X, b.MidY(), iconSize, p.Muted)
 	if shown == "" {
 		p.Left("Choose", inner, Plain(13), p.Wire)
 	}
 	p.Left(shown, inner, Plain(13), p.Text)
 	var spot *Spot
-	spot = p.Glow(p.Spot(label, b, func() { ShowMenu(spot.Where(), items()) }), 6)
+	spot = p.Glow(p.Spot(label, b, func() { ShowMenu(spot.Where(), items()) }), controlCorner)
 }
 
 // Tick draws a check box with its left edge at x and its middle at y, holding an icon or nothing.
@@ -167,8 +182,13 @@ func (p *Pen) Tick(x, y float32, icon string) {
 
 // Check draws a labelled check box at the left of a row.
 func (p *Pen) Check(label string, row Box, on bool, set func(bool)) {
-	p.Tick(row.X, row.MidY(), map[bool]string{true: "check"}[on])
-	right := p.Left(label, Box{row.X + 24, row.Y, row.W - 24, row.H}, Plain(13), p.Text)
+	const indent = 24
+	icon := ""
+	if on {
+		icon = "check"
+	}
+	p.Tick(row.X, row.MidY(), icon)
+	right := p.Left(label, Box{row.X + indent, row.Y, row.W - indent, row.H}, Plain(13), p.Text)
 	p.Spot(label, Box{row.X - 2, row.MidY() - 12, right - row.X + 6, 24}, func() { set(!on) })
 }
 
@@ -180,9 +200,11 @@ type Mark struct {
 
 // Chip draws a filter with its count at the left of a row, and takes its room from it.
 func (p *Pen) Chip(row *Box, mark Mark, label, count string, on bool, do func()) {
-	font, fill, border, text := Plain(12), p.Surface, p.Border, p.Text
+	font := Plain(12)
+	fill, border, text := p.Surface, p.Border, p.Text
 	if on {
-		font, fill, border, text = Bold(12), p.Selection, p.Accent, p.Accent
+		font = Bold(12)
+		fill, border, text = p.Selection, p.Accent, p.Accent
 	}
 	width := round(Bold(12).Width(label) + Bold(12).Width(count) + 30)
 	if mark.Icon != "" {
@@ -190,20 +212,21 @@ func (p *Pen) Chip(row *Box, mark Mark, label, count string, on bool, do func())
 	}
 	shown := label
 	if width > row.W && mark.Icon != "" { // its icon must do
-		width, shown = width-round(Bold(12).Width(label)+6), ""
+		width -= round(Bold(12).Width(label) + iconGap)
+		shown = ""
 	}
 	if width > row.W {
 		return
 	}
 	b := row.CutLeft(width).Centre(width, ChipHeight)
-	row.CutLeft(8)
+	row.CutLeft(controlGap)
 	p.Frame(b, ChipHeight/2, fill, border, 1)
 	x := b.X + 12
 	if mark.Icon != "" {
-		x = p.Icon(mark.Icon, x-1, b.MidY(), 14, mark.Colour) + 6
+		x = p.Icon(mark.Icon, x-1, b.MidY(), 14, mark.Colour) + iconGap
 	}
 	if shown != "" {
-		x = p.Write(shown, x, b.MidY(), font, text) + 6
+		x = p.Write(shown, x, b.MidY(), font, text) + iconGap
 	}
 	p.Write(count, x, b.MidY(), Bold(12), text)
 	p.Glow(p.Spot(label, b, do), ChipHeight/2)
@@ -217,19 +240,19 @@ func (p *Pen) Segments(row *Box, options []string, chosen string, choose func(st
 		boxes = append(boxes, Box{whole.End(), whole.Y, round(Bold(13).Width(option) + 22), whole.H})
 		whole.W += boxes[len(boxes)-1].W
 	}
-	row.CutLeft(whole.W + 8)
-	p.Frame(whole, 6, p.Surface, p.Border, 1)
+	row.CutLeft(whole.W + controlGap)
+	p.Frame(whole, controlCorner, p.Surface, p.Border, 1)
 	at := slices.Index(options, chosen)
 	for i, b := range boxes {
 		font, text := Plain(13), p.Text
 		if i == at {
 			font, text = Bold(13), p.Accent
-			p.Frame(b, 6, p.Selection, p.Accent, 1)
+			p.Frame(b, controlCorner, p.Selection, p.Accent, 1)
 		} else if i > 0 && i != at+1 {
 			p.Fill(Box{b.X, b.Y + 8, 1, 16}, p.Border)
 		}
 		p.Centred(options[i], b, font, text)
-		p.Glow(p.Spot(options[i], b, func() { choose(options[i]) }), 6)
+		p.Glow(p.Spot(options[i], b, func() { choose(options[i]) }), controlCorner)
 	}
 }
 
@@ -254,16 +277,22 @@ func (p *Pen) Toolbar(area *Box, title string) Box {
 
 // Empty says in the middle of a box why there is nothing there, and what to do next.
 func (p *Pen) Empty(b Box, icon, title, advice string, buttons ...Button) {
-	lines := Plain(13).Wrap(advice, min(b.W-32, 420))
-	b = b.Centre(b.W-32, float32(90+19*len(lines)+48*min(len(buttons), 1)))
-	p.Icon(icon, b.MidX()-16, b.CutTop(48).MidY(), 32, p.Wire)
+	const margin, lineHeight, bigIcon = 16, 19, 32
+	lines := Plain(13).Wrap(advice, min(b.W-2*margin, 420))
+	height := 90 + lineHeight*len(lines)
+	if len(buttons) > 0 {
+		height += 48
+	}
+	b = b.Centre(b.W-2*margin, float32(height))
+	top := b.CutTop(48)
+	p.Icon(icon, b.MidX()-bigIcon/2, top.MidY(), bigIcon, p.Wire)
 	p.Centred(title, b.CutTop(32), Bold(14), p.Text)
 	for _, line := range lines {
-		p.Centred(line, b.CutTop(19), Plain(13), p.Muted)
+		p.Centred(line, b.CutTop(lineHeight), Plain(13), p.Muted)
 	}
-	width := float32(-8)
+	width := float32(-controlGap)
 	for _, button := range buttons {
-		width += button.Width() + 8
+		width += button.Width() + controlGap
 	}
 	row := b.CutTop(64).Centre(width, ControlHeight)
 	p.ButtonsLeft(&row, buttons...)

@@ -1,11 +1,10 @@
 package kit
 
 import (
+	"flipdeck/ui/internal/words"
 	"image/color"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/ui/internal/words"
 )
 
 // Dialog is a form in the middle of the window. Escape closes it, and Enter presses its primary button.
@@ -25,31 +24,38 @@ type Dialog struct {
 
 // Show opens the dialog, with the keyboard in an entry if one is given.
 func (d *Dialog) Show(focus *Entry) {
-	const margin = 24
+	const (
+		margin        = 24
+		outside       = 16 // the least room between it and the window's edge
+		titleHeight   = 56
+		buttonsHeight = 64
+	)
 	body := NewPane(func(p *Pen) {
 		d.Body(p.Form(p.Bounds.Inset(margin, 4)))
 		p.Reach(p.extent + 16)
 	})
 	var top, window float32 // it keeps its top as it grows, until the window is resized
 	d.overlay = showOverlay(func(p *Pen) {
-		width := min(max(d.Width, 460), p.Bounds.W-32)
+		width := min(max(d.Width, 460), p.Bounds.W-2*outside)
 		foot := Box{W: width - 2*margin}
 		problem := Banner{Tone: Trouble, Title: d.Problem}
 		if d.Problem != "" {
 			(&Pen{}).Banner(&foot, problem, false)
 			foot.CutTop(16)
 		}
-		b := p.Bounds.Centre(width, min(56+body.Height(width)+foot.Y+64, p.Bounds.H-32))
+		height := titleHeight + body.Height(width) + foot.Y + buttonsHeight
+		b := p.Bounds.Centre(width, min(height, p.Bounds.H-2*outside))
 		if window != p.Bounds.H {
 			top, window = b.Y, p.Bounds.H
 		}
-		b.Y = min(top, window-16-b.H)
+		b.Y = min(top, window-outside-b.H)
 		p.Fill(p.Bounds, color.NRGBA{16, 21, 27, 110})
-		p.raised(b, 8)
-		p.Left(d.Title, b.CutTop(56).Inset(margin, 0), Bold(16), p.Text)
-		buttons := b.CutBottom(64)
+		p.raised(b, cardCorner)
+		p.Left(d.Title, b.CutTop(titleHeight).Inset(margin, 0), Bold(16), p.Text)
+		buttons := b.CutBottom(buttonsHeight)
 		foot = b.CutBottom(foot.Y).Inset(margin, 0)
-		if p.Place(body, b); d.Problem != "" {
+		p.Place(body, b)
+		if d.Problem != "" {
 			p.Banner(&foot, problem, false)
 		}
 		p.Rule(buttons)
@@ -78,7 +84,8 @@ func (d *Dialog) key(key fyne.KeyName) {
 		d.cancel()
 	}
 	for _, b := range d.buttons() {
-		if (key == fyne.KeyReturn || key == fyne.KeyEnter) && b.Emphasis == Primary && b.Do != nil {
+		isDefault := b.Emphasis == Primary && b.Do != nil
+		if isDefault && isEnter(key) {
 			b.Do()
 		}
 	}
@@ -87,13 +94,16 @@ func (d *Dialog) key(key fyne.KeyName) {
 // Action gives the dialog one primary button. An error from its function is shown in the dialog.
 func (d *Dialog) Action(label string, do func() error) {
 	d.Buttons = func() []Button {
-		return []Button{{Label: label, Emphasis: Primary, Do: If(d.Busy == nil || !d.Busy(), func() { d.Problem = words.Explain(do()) })}}
+		idle := d.Busy == nil || !d.Busy()
+		act := func() { d.Problem = words.Explain(do()) }
+		return []Button{{Label: label, Emphasis: Primary, Do: If(idle, act)}}
 	}
 }
 
 func (d *Dialog) cancel() {
 	if d.Unsaved != nil && d.Unsaved() {
-		Confirm("Discard your changes?", "They have not been saved.", Button{Label: "Discard", Emphasis: Danger, Do: d.Close})
+		discard := Button{Label: "Discard", Emphasis: Danger, Do: d.Close}
+		Confirm("Discard your changes?", "They have not been saved.", discard)
 		return
 	}
 	d.Close()
@@ -109,8 +119,12 @@ func (d *Dialog) Close() {
 
 // Confirm asks before something that is hard to undo.
 func Confirm(title, question string, action Button) {
-	d, do := &Dialog{Title: title, Body: func(f *Form) { f.Say(question) }}, action.Do
-	action.Do = func() { d.Close(); do() }
+	d := &Dialog{Title: title, Body: func(f *Form) { f.Say(question) }}
+	do := action.Do
+	action.Do = func() {
+		d.Close()
+		do()
+	}
 	d.Buttons = func() []Button { return []Button{action} }
 	d.Show(nil)
 }

@@ -26,7 +26,7 @@ func entriesIn(o fyne.CanvasObject) (entries []*Entry) {
 	switch o := o.(type) {
 	case *Entry:
 		return []*Entry{o}
-	case interface{ surface() *Surface }:
+	case surfaced:
 		for _, inner := range o.surface().objects {
 			entries = append(entries, entriesIn(inner)...)
 		}

@@ -1,13 +1,13 @@
 package kit
 
 import (
+	"flipdeck/assets"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
-
-	"flipdeck/assets"
 )
 
 // Entry is a box to type in. The window is drawn again at each change, so what depends on its text need only read it.
@@ -28,11 +28,14 @@ type Entry struct {
 // NewEntry returns a one-line entry.
 func NewEntry(label, text, placeholder string) *Entry {
 	e := &Entry{Label: label}
-	e.Text, e.PlaceHolder, e.Wrapping = text, placeholder, fyne.TextWrap(fyne.TextTruncateClip)
+	e.Text = text
+	e.PlaceHolder = placeholder
+	e.Wrapping = fyne.TextWrap(fyne.TextTruncateClip)
 	e.CursorColumn = len([]rune(text))
 	e.ExtendBaseWidget(e)
 	e.OnChanged = func(string) {
-		if e.surface.edited(); e.OnEdit != nil {
+		e.surface.edited()
+		if e.OnEdit != nil {
 			e.OnEdit()
 		}
 		Redraw()
@@ -55,7 +58,8 @@ func NewSecret(label, placeholder string) *Entry {
 }
 
 func (e *Entry) placedOn(p *Pen, b Box) {
-	if e.surface, e.box = p.surface, b; e.palette != p.Palette {
+	e.surface, e.box = p.surface, b
+	if e.palette != p.Palette {
 		e.palette = p.Palette
 		e.Refresh() // Fyne tells only the widgets in view that the theme has changed
 	}
@@ -109,7 +113,8 @@ func (e *Entry) Focus() {
 
 // Offer gives the entry the keyboard with its text selected, so that typing replaces it.
 func (e *Entry) Offer() {
-	if e.Focus(); !e.MultiLine {
+	e.Focus()
+	if !e.MultiLine {
 		e.Entry.TypedShortcut(&fyne.ShortcutSelectAll{})
 	}
 }
@@ -124,7 +129,10 @@ func (e *Entry) MouseDown(m *desktop.MouseEvent) {
 
 // FocusGained implements fyne.Focusable.
 func (e *Entry) FocusGained() {
-	if e.Entry.FocusGained(); e.surface != nil && e.surface.pane != nil && !e.MultiLine && !e.pressed {
+	e.Entry.FocusGained()
+	inPane := e.surface != nil && e.surface.pane != nil
+	staysPut := e.MultiLine || e.pressed
+	if inPane && !staysPut {
 		e.surface.pane.Reveal(e.box)
 	}
 }
@@ -132,10 +140,21 @@ func (e *Entry) FocusGained() {
 // AcceptsTab implements fyne.Tabbable: Tab always moves on.
 func (e *Entry) AcceptsTab() bool { return false }
 
-// TypedKey implements fyne.Focusable. Escape, F1, F10, and Enter where it has no other use, go to the window.
+func isEnter(key fyne.KeyName) bool { return key == fyne.KeyReturn || key == fyne.KeyEnter }
+
+// leavesToWindow reports whether a key is for the window: Escape, F1, F10, and Enter where it has no other use.
+func (e *Entry) leavesToWindow(key fyne.KeyName) bool {
+	switch key {
+	case fyne.KeyEscape, fyne.KeyF1, fyne.KeyF10:
+		return true
+	}
+	usesEnter := e.MultiLine || e.OnSubmitted != nil
+	return isEnter(key) && !usesEnter
+}
+
+// TypedKey implements fyne.Focusable.
 func (e *Entry) TypedKey(key *fyne.KeyEvent) {
-	enter := key.Name == fyne.KeyReturn || key.Name == fyne.KeyEnter
-	if key.Name == fyne.KeyEscape || key.Name == fyne.KeyF1 || key.Name == fyne.KeyF10 || enter && !e.MultiLine && e.OnSubmitted == nil {
+	if e.leavesToWindow(key.Name) {
 		passOn(key)
 	} else {
 		e.Entry.TypedKey(key)

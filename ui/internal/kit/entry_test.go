@@ -25,13 +25,15 @@ func TestAHalfHiddenEntryScrollsIntoViewForTheKeyboardAndStaysPutForTheMouse(t *
 		t.Errorf("after a press: focused %v, scrolled to %v", entry.Focused(), pane.Top())
 	}
 	Canvas().Unfocus()
-	if entry.Focus(); pane.Top() == 0 {
+	entry.Focus()
+	if pane.Top() == 0 {
 		t.Error("the keyboard did not bring the entry into view")
 	}
 }
 
 func TestUndoLeavesAloneATextThatTheProgramHasPutInPlaceOfTheUsers(t *testing.T) {
-	entry, edits := NewEntry("Reading", "", ""), 0
+	entry := NewEntry("Reading", "", "")
+	edits := 0
 	test.NewTempApp(t).NewWindow("").SetContent(NewSurface(func(p *Pen) { p.Place(entry, At(0, 0, 100, 32)) }))
 	Redraw()
 	test.Type(entry, "61.3")

@@ -33,21 +33,22 @@ func (f *Form) Entry(e *Entry) { f.Place(e, f.Labelled(e.Label)) }
 func (f *Form) EntryWith(e *Entry, b Button) {
 	row := f.Labelled(e.Label)
 	button := row.CutRight(b.Width())
-	row.CutRight(8)
+	row.CutRight(controlGap)
 	f.Place(e, row)
 	f.Button(b, button)
 }
 
 // Combo places an entry under its label, with a menu of suggestions beside it.
 func (f *Form) Combo(e *Entry, suggestions func() []Item) {
+	const gap = 4
 	row := f.Labelled(e.Label)
 	button := row.CutRight(ControlHeight)
-	row.CutRight(4)
+	row.CutRight(gap)
 	f.Place(e, row)
 	var spot *Spot
 	spot = f.Button(Button{Label: "Choose " + e.Label, Icon: "down", IconOnly: true, Do: func() {
 		at := spot.Where()
-		ShowMenu(Box{at.X - 4 - row.W, at.Y, row.W + 4 + at.W, at.H}, suggestions())
+		ShowMenu(Box{at.X - gap - row.W, at.Y, row.W + gap + at.W, at.H}, suggestions())
 	}}, button)
 }
 
@@ -72,12 +73,16 @@ func (f *Form) Switch(label string, value *bool) {
 }
 
 // Say places a paragraph.
-func (f *Form) Say(text string) { f.Row(f.Paragraph(text, f.Box, Plain(13), f.Text) - f.Y) }
+func (f *Form) Say(text string) {
+	bottom := f.Paragraph(text, f.Box, Plain(13), f.Text)
+	f.Row(bottom - f.Y)
+}
 
 // Hint places a quiet paragraph close under the last control.
 func (f *Form) Hint(text string) {
 	f.CutTop(-formGap / 2)
-	f.Row(f.Paragraph(text, f.Box, Plain(12), f.Muted) - f.Y)
+	bottom := f.Paragraph(text, f.Box, Plain(12), f.Muted)
+	f.Row(bottom - f.Y)
 }
 
 // Notice places a banner.
@@ -88,7 +93,8 @@ func (f *Form) Notice(b Banner) {
 
 // Columns places several forms side by side, in equal widths.
 func (f *Form) Columns(columns ...func(*Form)) {
-	width, bottom := (f.W+formGap)/float32(len(columns)), f.Y
+	width := (f.W + formGap) / float32(len(columns))
+	bottom := f.Y
 	for i, draw := range columns {
 		column := f.Form(Box{f.X + float32(i)*width, f.Y, width - formGap, f.H})
 		draw(column)

@@ -23,7 +23,8 @@ func ShowMenu(under Box, items []Item) {
 				p.Rule(area.CutTop(9).Inset(4, 4))
 				continue
 			}
-			row, colour := area.CutTop(30), p.Text
+			row := area.CutTop(30)
+			colour := p.Text
 			if item.Do == nil {
 				colour = p.Wire
 			} else {
@@ -35,11 +36,13 @@ func ShowMenu(under Box, items []Item) {
 					item.Do()
 				}), 4)
 			}
-			if row = row.Inset(8, 0); item.Checked {
+			row = row.Inset(8, 0)
+			if item.Checked {
 				p.Icon("check", row.X, row.MidY(), 14, p.Accent)
 			}
 			row.CutLeft(20)
-			row.CutLeft(p.Left(item.Label, row, Plain(13), colour) - row.X + 16)
+			labelEnd := p.Left(item.Label, row, Plain(13), colour)
+			row.CutLeft(labelEnd - row.X + 16)
 			p.Right(item.Detail, row, Plain(12), p.Muted)
 		}
 		p.Reach(area.Y + 4)

@@ -48,32 +48,36 @@ func (p *Pen) raised(b Box, radius float32) {
 
 // Tip draws a few words in a raised box beside another.
 func (p *Pen) Tip(beside Box, title, detail string) {
-	b := Box{0, beside.Y - 54, min(max(Bold(12).Width(title), Plain(12).Width(detail))+20, 320), 46}
-	if b.X = min(max(beside.MidX()-b.W/2, 4), p.Bounds.W-b.W-4); b.Y < p.top {
+	width := min(max(Bold(12).Width(title), Plain(12).Width(detail))+20, 320)
+	x := min(max(beside.MidX()-width/2, 4), p.Bounds.W-width-4)
+	b := Box{x, beside.Y - 54, width, 46}
+	if b.Y < p.top {
 		b.Y = beside.Bottom() + 8
 	}
 	extent := p.extent
-	p.raised(b, 6)
+	p.raised(b, controlCorner)
 	b = b.Inset(9, 5)
 	p.Left(title, b.CutTop(18), Bold(12), p.Text)
 	p.Left(detail, b, Plain(12), p.Muted)
 	p.extent = extent
 }
 
-// showPopup opens a panel under a box of the window, or above it if there is no room. A click outside or Escape closes it.
+// showPopup opens a panel under a box of the window, or above it if there is no room.
+// A click outside or Escape closes it.
 func showPopup(under Box, width float32, content *Pane, onKey func(fyne.KeyName)) (o *overlay) {
+	const gap, margin = 4, 8 // to the box, and to the window's edge
 	outside := NewPad(func(*Pen) {})
 	outside.OnTap = func(fyne.Position) { o.close() }
 	return showOverlay(func(p *Pen) {
-		b := Box{under.X, under.Bottom() + 4, width, min(content.Height(width), p.Bounds.H-16)}
-		if b.End() > p.Bounds.W-8 {
-			b.X = max(8, under.End()-b.W)
+		b := Box{under.X, under.Bottom() + gap, width, min(content.Height(width), p.Bounds.H-2*margin)}
+		if b.End() > p.Bounds.W-margin {
+			b.X = max(margin, under.End()-b.W)
 		}
-		if b.Bottom() > p.Bounds.H-8 {
-			b.Y = max(8, under.Y-4-b.H)
+		if b.Bottom() > p.Bounds.H-margin {
+			b.Y = max(margin, under.Y-gap-b.H)
 		}
 		p.Place(outside, p.Bounds)
-		p.raised(b, 8)
+		p.raised(b, cardCorner)
 		p.Place(content, b)
 	}, func(key fyne.KeyName) {
 		if key == fyne.KeyEscape {

@@ -1,13 +1,14 @@
 package kit
 
 import (
+	"flipdeck/assets"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
-
-	"flipdeck/assets"
 )
 
-// Pane is a Surface that scrolls up and down. It is as tall as what is drawn on it, and makes objects only for what is in view.
+// Pane is a Surface that scrolls up and down. It is as tall as what is drawn on it, and makes objects only for what
+// is in view.
 type Pane struct {
 	Surface
 	// OnZoom, if set, gets the wheel's turns while Ctrl is held.
@@ -52,9 +53,15 @@ func (p *Pane) Reveal(b Box) {
 	p.ScrollTo(min(max(p.top, b.Bottom()+margin-p.Size().Height), b.Y-margin))
 }
 
+// shortcutKeyHeld reports whether Ctrl is down, or Command on a Mac.
+func shortcutKeyHeld() bool {
+	d, ok := fyne.CurrentApp().Driver().(desktop.Driver)
+	return ok && d.CurrentKeyModifiers()&fyne.KeyModifierShortcutDefault != 0
+}
+
 // Scrolled implements fyne.Scrollable, which also makes Fyne clip the pane.
 func (p *Pane) Scrolled(e *fyne.ScrollEvent) {
-	if d, ok := fyne.CurrentApp().Driver().(desktop.Driver); ok && p.OnZoom != nil && d.CurrentKeyModifiers()&fyne.KeyModifierShortcutDefault != 0 {
+	if p.OnZoom != nil && shortcutKeyHeld() {
 		p.OnZoom(e.Scrolled.DY > 0)
 		return
 	}
@@ -70,8 +77,10 @@ func (p *Pane) finish(pen *Pen) (again bool) {
 		return true
 	}
 	if p.extent > height+1 {
+		const barWidth = 12
 		length := max(32, height*height/p.extent)
-		pen.Place(p.thumb, Box{pen.Bounds.W - 12, p.top + (height-length)*p.top/(p.extent-height), 12, length})
+		y := p.top + (height-length)*p.top/(p.extent-height)
+		pen.Place(p.thumb, Box{pen.Bounds.W - barWidth, y, barWidth, length})
 	}
 	return false
 }

@@ -1,6 +1,7 @@
 package kit
 
 import (
+	"flipdeck/assets"
 	"fmt"
 	"image"
 	"image/color"
@@ -12,8 +13,6 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
-
-	"flipdeck/assets"
 )
 
 // Pen draws on a Surface. Later things cover earlier ones.
@@ -37,7 +36,8 @@ func (p *Pen) Reach(y float32) { p.extent = max(p.extent, y) }
 func (p *Pen) Shows(b Box) bool {
 	const margin = 64
 	p.Reach(b.Bottom())
-	return p.surface != nil && b.Bottom() >= p.top-margin && b.Y <= p.top+p.Bounds.H+margin
+	near := b.Bottom() >= p.top-margin && b.Y <= p.top+p.Bounds.H+margin
+	return near && p.surface != nil
 }
 
 // Scale returns how many of the screen's pixels make one of the pen's.
@@ -65,7 +65,8 @@ func closed() bool { return window() == nil }
 
 func set[T comparable](p *Pen, field *T, value T) {
 	if *field != value {
-		*field, p.changed = value, true
+		*field = value
+		p.changed = true
 	}
 }
 
@@ -82,12 +83,15 @@ func (p *Pen) add(o fyne.CanvasObject, b Box) {
 
 // Frame draws a box with round corners and a border.
 func (p *Pen) Frame(b Box, radius float32, fill, border color.NRGBA, width float32) {
-	if !p.Shows(b) || b.W <= 0 || b.H <= 0 {
+	empty := b.W <= 0 || b.H <= 0
+	if !p.Shows(b) || empty {
 		return
 	}
 	if width > 0 && fill.A == 255 { // Fyne's thin strokes come out faint, and one box on another does not
 		p.Round(b, radius, border)
-		b, radius, width = b.Inset(width, width), radius-width, 0
+		b = b.Inset(width, width)
+		radius -= width
+		width = 0
 	}
 	r := p.surface.rects.next(func() *canvas.Rectangle { return &canvas.Rectangle{} })
 	set[color.Color](p, &r.FillColor, fill)
@@ -104,7 +108,7 @@ func (p *Pen) Fill(b Box, c color.NRGBA) { p.Frame(b, 0, c, c, 0) }
 func (p *Pen) Round(b Box, radius float32, c color.NRGBA) { p.Frame(b, radius, c, c, 0) }
 
 // Card draws a panel with a border.
-func (p *Pen) Card(b Box) { p.Frame(b, 8, p.Surface, p.Border, 1) }
+func (p *Pen) Card(b Box) { p.Frame(b, cardCorner, p.Surface, p.Border, 1) }
 
 // Dot draws a disc around a point.
 func (p *Pen) Dot(x, y, diameter float32, c color.NRGBA) {
@@ -153,13 +157,14 @@ func (p *Pen) svg(name string, b Box, viewBox float64, content func() string) {
 	// Fyne scales an SVG's paths but not the width of their strokes.
 	scale := float64(b.W) * p.Scale() / viewBox
 	name = fmt.Sprint(name, scale, ".svg")
-	p.add(poolFor(p.surface.images, name).next(func() *canvas.Image {
+	holder := poolFor(p.surface.images, name).next(func() *canvas.Image {
 		scaled := strokeWidth.ReplaceAllStringFunc(content(), func(attribute string) string {
 			width, _ := strconv.ParseFloat(strings.Split(attribute, `"`)[1], 64) // the pattern allows only a number
 			return fmt.Sprintf(`stroke-width="%.2f"`, width*scale*1.1)
 		})
 		return canvas.NewImageFromResource(fyne.NewStaticResource(name, []byte(scaled)))
-	}), b)
+	})
+	p.add(holder, b)
 }
 
 // Picture draws an image, stretched to a box.
@@ -172,9 +177,12 @@ func (p *Pen) picture(picture image.Image, b Box, mode canvas.ImageScale) {
 	if !p.Shows(b) {
 		return
 	}
-	holder := poolFor(p.surface.images, fmt.Sprint(mode)).next(func() *canvas.Image { return &canvas.Image{ScaleMode: mode} })
-	if p.add(holder, b); holder.Image != picture {
-		holder.Image, p.changed = picture, true
+	holders := poolFor(p.surface.images, fmt.Sprint(mode))
+	holder := holders.next(func() *canvas.Image { return &canvas.Image{ScaleMode: mode} })
+	p.add(holder, b)
+	if holder.Image != picture {
+		holder.Image = picture
+		p.changed = true
 		holder.Refresh()
 	}
 }
@@ -188,13 +196,15 @@ func (p *Pen) Place(o fyne.CanvasObject, b Box) {
 		e.placedOn(p, b)
 		defer e.shield(p, b)
 	}
-	inner, isSurface := o.(interface{ surface() *Surface })
+	inner, isSurface := o.(surfaced)
 	if isSurface {
 		// Not the screen that embeds it: Fyne finds nothing to focus inside that until it has been painted.
-		o, inner.surface().parent = inner.surface().self, p.surface
+		o = inner.surface().self
+		inner.surface().parent = p.surface
 	}
 	size := o.Size()
-	if p.add(o, b); isSurface && o.Size() == size { // one that has been resized has drawn itself already
+	p.add(o, b)
+	if isSurface && o.Size() == size { // one that has been resized has drawn itself already
 		inner.surface().redraw()
 	}
 }

@@ -1,14 +1,13 @@
 package kit
 
 import (
+	"flipdeck/assets"
 	"image/color"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/widget"
-
-	"flipdeck/assets"
 )
 
 // Spot is an invisible widget over something that can be clicked.
@@ -40,7 +39,7 @@ func (s *Spot) spot() *Spot { return s }
 func (p *Pen) Spot(label string, b Box, do func()) *Spot {
 	s := p.spotOf(label, b, do, func() spotWidget { return &stop{} })
 	if s.focused {
-		p.Frame(b.Inset(-2, -2), 8, color.NRGBA{}, p.Accent, 2)
+		p.Frame(b.Inset(-2, -2), controlCorner+2, color.NRGBA{}, p.Accent, 2)
 	}
 	return s
 }
@@ -60,7 +59,9 @@ func (p *Pen) spotOf(label string, b Box, do func(), create func() spotWidget) *
 		return w
 	})
 	s := w.spot()
-	s.label, s.surface, s.box, s.do = label, p.surface, b, do
+	s.label = label
+	s.surface, s.box = p.surface, b
+	s.do = do
 	p.add(w, b)
 	return s
 }
@@ -80,7 +81,8 @@ func (s *Spot) Name() string { return s.label }
 func (s *Spot) Where() Box {
 	at := fyne.NewPos(s.box.X, s.box.Y)
 	for surface := s.surface; surface != nil; surface = surface.parent {
-		if at = at.Add(surface.Position()); surface.pane != nil {
+		at = at.Add(surface.Position())
+		if surface.pane != nil {
 			at.Y -= surface.pane.top
 		}
 	}
@@ -104,7 +106,8 @@ func (s *Spot) Tapped(*fyne.PointEvent) {
 // Tapped takes the keyboard from whatever had it, and keeps it only if it has keys of its own:
 // a stray Enter must not press a button a second time.
 func (s *stop) Tapped(e *fyne.PointEvent) {
-	if Canvas().Unfocus(); s.OnKey != nil {
+	Canvas().Unfocus()
+	if s.OnKey != nil {
 		Canvas().Focus(s)
 	}
 	s.Spot.Tapped(e)
@@ -140,9 +143,10 @@ func (s *stop) FocusLost() {
 func (s *stop) TypedRune(rune) {}
 
 func (s *stop) TypedKey(e *fyne.KeyEvent) {
+	used := s.OnKey != nil && s.OnKey(e.Name)
 	switch {
-	case s.OnKey != nil && s.OnKey(e.Name):
-	case e.Name == fyne.KeySpace, e.Name == fyne.KeyReturn, e.Name == fyne.KeyEnter:
+	case used:
+	case e.Name == fyne.KeySpace, isEnter(e.Name):
 		s.do()
 	default:
 		passOn(e)
@@ -162,7 +166,9 @@ func (s *Surface) shows(o fyne.CanvasObject) bool {
 
 func (s *Surface) holds(o fyne.CanvasObject) bool {
 	for _, held := range s.objects {
-		if inner, ok := held.(interface{ surface() *Surface }); held == o || ok && inner.surface() == o {
+		inner, ok := held.(surfaced)
+		embedsIt := ok && inner.surface() == o
+		if held == o || embedsIt {
 			return true
 		}
 	}
@@ -183,7 +189,7 @@ func Redraw() {
 	}
 	c := Canvas()
 	for _, o := range append([]fyne.CanvasObject{c.Content()}, c.Overlays().List()...) {
-		if s, ok := o.(interface{ surface() *Surface }); ok {
+		if s, ok := o.(surfaced); ok {
 			s.surface().redraw()
 		}
 	}

@@ -68,11 +68,17 @@ func NewSurface(draw func(*Pen)) *Surface {
 }
 
 func (s *Surface) init(self fyne.Widget, draw func(*Pen)) {
-	s.self, s.draw, s.marker = self, draw, &canvas.Rectangle{}
-	s.images, s.spots = map[string]*pool[*canvas.Image]{}, map[string]*pool[spotWidget]{}
+	s.self = self
+	s.draw = draw
+	s.images = map[string]*pool[*canvas.Image]{}
+	s.spots = map[string]*pool[spotWidget]{}
+	s.marker = &canvas.Rectangle{}
 	s.marker.Resize(fyne.NewSize(1, 1))
 	s.ExtendBaseWidget(self)
 }
+
+// surfaced is a Surface, or anything that embeds one.
+type surfaced interface{ surface() *Surface }
 
 func (s *Surface) surface() *Surface { return s }
 
@@ -94,7 +100,8 @@ func (s *Surface) root() *Surface {
 
 func (s *Surface) redraw() {
 	size := s.Size()
-	if s.drawing || size.Width <= 0 || size.Height <= 0 || closed() {
+	empty := size.Width <= 0 || size.Height <= 0
+	if s.drawing || empty || closed() {
 		return
 	}
 	s.drawing = true
@@ -107,7 +114,10 @@ func (s *Surface) redraw() {
 		}
 		p.objects = append(make([]fyne.CanvasObject, 0, len(s.objects)), s.marker)
 		s.draw(p)
-		again = s.pane != nil && s.pane.finish(p)
+		again = false
+		if s.pane != nil {
+			again = s.pane.finish(p)
+		}
 		rewind(s.images)
 		rewind(s.spots)
 		if p.changed || !slices.Equal(p.objects, s.objects) {

@@ -3,7 +3,8 @@ package kit
 // RowHeight is the height of a table's rows.
 const RowHeight = 32
 
-// Column is a column of a table. Those with a Share divide the width that the others leave, and the zero Column is left out.
+// Column is a column of a table. Those with a Share divide the width that the others leave, and the zero Column is
+// left out.
 type Column struct {
 	Title        string
 	Width, Share float32
@@ -13,15 +14,18 @@ type Column struct {
 func Cells(row Box, columns []Column) []Box {
 	const gap = 12
 	row = row.Inset(16, 0)
-	spare, shares := row.W+gap, float32(0)
+	spare := row.W + gap
+	var shares float32
 	for _, c := range columns {
 		if c != (Column{}) {
-			spare, shares = spare-c.Width-gap, shares+c.Share
+			spare = spare - c.Width - gap
+			shares += c.Share
 		}
 	}
 	cells := make([]Box, len(columns))
 	for i, c := range columns {
-		if cells[i] = row.CutLeft(c.Width + max(spare, 0)*c.Share/max(shares, 0.01)); c != (Column{}) {
+		cells[i] = row.CutLeft(c.Width + max(spare, 0)*c.Share/max(shares, 0.01))
+		if c != (Column{}) {
 			row.CutLeft(gap)
 		}
 	}
@@ -45,7 +49,8 @@ func (p *Pen) Rows(area *Box, count int, columns []Column, draw func(i int, row 
 // TallRows is Rows with a height of their own.
 func (p *Pen) TallRows(area *Box, count int, height float32, columns []Column, draw func(i int, row Box, cells []Box)) {
 	for i := range count {
-		if row := area.CutTop(height); p.Shows(row) {
+		row := area.CutTop(height)
+		if p.Shows(row) {
 			if i > 0 {
 				p.Fill(Box{row.X, row.Y, row.W, 1}, p.Inset)
 			}

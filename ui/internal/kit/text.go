@@ -66,7 +66,8 @@ func (f Font) Wrap(text string, width float32) (lines []string) {
 				if part == "" {
 					break
 				}
-				lines, line = append(lines, part), line[len(part):]
+				lines = append(lines, part)
+				line = line[len(part):]
 			}
 		}
 		lines = append(lines, line)
@@ -115,7 +116,8 @@ func (f Font) LineHeight() float32 { return round(f.Size * 1.45) }
 // Paragraph writes text from the top of a box, wrapped to its width, and returns the y below it.
 func (p *Pen) Paragraph(text string, b Box, f Font, c color.NRGBA) float32 {
 	for _, line := range f.Wrap(text, b.W) {
-		p.Write(line, b.X, b.CutTop(f.LineHeight()).MidY(), f, c)
+		row := b.CutTop(f.LineHeight())
+		p.Write(line, row.X, row.MidY(), f, c)
 	}
 	return b.Y
 }

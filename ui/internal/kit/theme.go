@@ -3,12 +3,11 @@
 package kit
 
 import (
+	"flipdeck/assets"
 	"image/color"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
-
-	"flipdeck/assets"
 )
 
 // Appearance is the user's choice of colours.
@@ -36,12 +35,15 @@ func CurrentAppearance() Appearance {
 func SetAppearance(app fyne.App, a Appearance) {
 	app.Preferences().SetString("appearance", string(a))
 	app.Settings().SetTheme(&Theme{
-		a, fyne.NewStaticResource("Inter-Regular.otf", assets.RegularFont), fyne.NewStaticResource("Inter-Bold.otf", assets.BoldFont),
+		Appearance: a,
+		regular:    fyne.NewStaticResource("Inter-Regular.otf", assets.RegularFont),
+		bold:       fyne.NewStaticResource("Inter-Bold.otf", assets.BoldFont),
 	})
 }
 
 func (t *Theme) variant(system fyne.ThemeVariant) (fyne.ThemeVariant, assets.Palette) {
-	if t.Appearance == Dark || t.Appearance != Light && system == theme.VariantDark {
+	followsSystem := t.Appearance != Light && t.Appearance != Dark
+	if t.Appearance == Dark || followsSystem && system == theme.VariantDark {
 		return theme.VariantDark, assets.Dark()
 	}
 	return theme.VariantLight, assets.Light()
@@ -62,7 +64,8 @@ func Colours() assets.Palette {
 func (t *Theme) Color(name fyne.ThemeColorName, system fyne.ThemeVariant) color.Color {
 	variant, c := t.variant(system)
 	switch name {
-	case theme.ColorNameBackground, theme.ColorNameInputBackground, theme.ColorNameOverlayBackground, theme.ColorNameMenuBackground:
+	case theme.ColorNameBackground, theme.ColorNameInputBackground,
+		theme.ColorNameOverlayBackground, theme.ColorNameMenuBackground:
 		return c.Surface
 	case theme.ColorNameButton, theme.ColorNameDisabledButton, theme.ColorNameHeaderBackground:
 		return c.Inset
