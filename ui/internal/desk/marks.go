@@ -111,7 +111,7 @@ func KeyingProfile(d *engine.Device) *profile.Profile {
 }
 
 // KeyState writes the state of a device's key in a cell, with whatever is holding it up.
-func KeyState(p *kit.Pen, d *engine.Device, cell kit.Box) {
+func KeyState(p *kit.Pen, s *engine.Snapshot, d *engine.Device, cell kit.Box) {
 	state, note := engine.KeyStateOf(d.Device), ""
 	switch {
 	case d.Health == engine.NoKey:
@@ -130,7 +130,11 @@ func KeyState(p *kit.Pen, d *engine.Device, cell kit.Box) {
 		State(p, "Held: rotate to try again", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
 		return
 	case d.Handover.Trial != 0:
-		State(p, "Waits for the first device", HealthMark(p, engine.Connecting), cell.X, cell.MidY(), 13)
+		waits := "Waits for another device"
+		if _, first := s.Find(d.Handover.Trial); first != nil && first.Network == d.Network {
+			waits = fmt.Sprint("Waits for #", first.Address)
+		}
+		State(p, waits, HealthMark(p, engine.Connecting), cell.X, cell.MidY(), 13)
 		return
 	case state.Shared() && d.Misfit != nil:
 		note = "wrong profile"

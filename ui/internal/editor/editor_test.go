@@ -144,6 +144,10 @@ func selectFieldWithNoValues(t *testing.T, p plant) {
 	}
 	e.form.change(func() { removeMessage(&e.draft.Commands, 1) })()
 	expect(t, shown(), "This reads now", "The command SetLimit goes")
+	e.form.fieldMenu(&e.draft.Events[0].Fields, 0)[0].Do()
+	if !e.preview.reads.Focused() || e.preview.charted != e.draft.Events[0].Fields[0] {
+		t.Error("the field's menu does not lead to its reading")
+	}
 }
 
 func replaceProfileInUse(t *testing.T, p plant) {

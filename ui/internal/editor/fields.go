@@ -163,7 +163,10 @@ func (f *form) fieldMenu(list *[]*draft.Field, at int) []kit.Item {
 		states = kit.Item{Label: "Name its values", Detail: "as states"}
 		states.Do = kit.If(field.IsInteger(), f.change(func() { f.nameValues(field) }))
 	}
-	return slices.Concat([]kit.Item{states}, f.remarkItems(&field.Extras), []kit.Item{
+	scale := kit.Item{Label: "Set its scale from a reading"}
+	hasScale := field.HasNumber() && len(field.States) == 0
+	scale.Do = kit.If(hasScale && len(f.preview.read) > 0, func() { f.preview.askForReading(field) })
+	return slices.Concat([]kit.Item{scale, states}, f.remarkItems(&field.Extras), []kit.Item{
 		{},
 		{Label: "Move up", Do: swap(at - 1)},
 		{Label: "Move down", Do: swap(at + 1)},

@@ -60,14 +60,15 @@ func (e *editor) askAndSave() {
 
 // doubt returns what speaks against saving, if anything does.
 func (e *editor) doubt() (title, detail string) {
-	o := e.findOutcome()
+	o, was := e.findOutcome(), e.inUse()
+	isNewPort := was == nil || was.Port != e.parsed.Port
 	switch match := e.preview.matchOf(o.takers); {
 	case len(o.takers) == 0 && o.leftOut > 0:
 		return "No device will get it", e.onLeftOut(o) + " It is only added to the site."
 	case match.Misfits > 0:
 		return "It does not fit " + words.Count(match.Misfits, "device"), words.Sentence(match.Stop.String()) +
 			" A device that it does not fit shows a warning, and is sent no key or command under it."
-	case match.OtherPort():
+	case match.OtherPort() && isNewPort:
 		return fmt.Sprint("No events have come from port ", e.parsed.Port),
 			"A device is polled only on the ports of its profiles, so nothing is logged from any other."
 	}

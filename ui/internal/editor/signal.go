@@ -54,8 +54,9 @@ func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
 		p.Picture(v.chart.picture, b)
 	}
 	if selected := v.form.selected; v.charted != nil && selected != nil && selected != v.charted {
+		advice := "These events have no number for " + selected.Name + "."
 		f.CutTop(6)
-		p.Left("No number here is from "+selected.Name+".", f.CutTop(kit.ControlHeight), kit.Plain(12), p.Muted)
+		p.Left(advice, f.CutTop(kit.ControlHeight), kit.Plain(12), p.Muted)
 	} else if v.charted != nil && points[0].Shape == record.Number {
 		f.CutTop(6)
 		row := f.CutTop(kit.ControlHeight)
@@ -104,6 +105,15 @@ func statOf(v record.Value) storage.Stat {
 		return storage.Stat{Seen: 1, Last: math.NaN()}
 	}
 	return storage.Stat{Seen: 1, N: 1, Min: n, Max: n, Sum: n, Last: n}
+}
+
+// askForReading puts the keyboard where a field's reading is typed. Tab would pick each field on the way there.
+func (v *preview) askForReading(field *draft.Field) {
+	v.form.pick(field)
+	kit.Redraw()
+	if v.charted == field {
+		v.reads.Focus()
+	}
 }
 
 // setScale gives the charted field the scale under which its latest value is the one that has been typed.

@@ -20,8 +20,12 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
-// newName is what a new profile is called until the user says.
-const newName = "device"
+const (
+	// newName is what a new profile is called until the user says.
+	newName = "device"
+	// roomyWay is the width of the words of a card that has room for more than its title.
+	roomyWay = 240
+)
 
 // Way is a way to a profile.
 type Way struct {
@@ -84,9 +88,14 @@ func (w Way) Place(p *kit.Pen, b kit.Box) {
 	p.Frame(b, 6, p.Surface, p.Border, 1)
 	inside := b.Inset(14, 0)
 	p.Icon(w.Icon, inside.CutLeft(34).X, b.MidY(), 22, icon)
-	inside = inside.Centre(inside.W, 38)
-	p.Left(w.Title, inside.CutTop(20), kit.Bold(13), title)
-	p.Left(w.About, inside, kit.Plain(12), p.Muted)
+	if font := kit.Bold(13); inside.W < roomyWay {
+		height := float32(len(font.Wrap(w.Title, inside.W))) * font.LineHeight()
+		p.Paragraph(w.Title, inside.Centre(inside.W, height), font, title)
+	} else {
+		inside = inside.Centre(inside.W, 38)
+		p.Left(w.Title, inside.CutTop(20), font, title)
+		p.Left(w.About, inside, kit.Plain(12), p.Muted)
+	}
 	if w.Take != nil {
 		p.Glow(p.Spot(w.Title, b, w.Take), 6)
 	}

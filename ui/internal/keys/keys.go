@@ -131,7 +131,7 @@ func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 	p.Left(device.Title(), cells[0], kit.Bold(13), p.Text)
 	p.Left(fmt.Sprint("#", device.Address), cells[1], kit.Mono(12), p.Muted)
 	p.Left(device.Location, cells[2], kit.Plain(13), p.Muted)
-	desk.KeyState(p, device, cells[3])
+	desk.KeyState(p, s.desk.Snapshot, device, cells[3])
 	age := "–"
 	if !device.Keyed.IsZero() && device.Key != "" {
 		age = words.Length(d.Taken.Sub(device.Keyed.Time).Truncate(1e9) + 1e9)

@@ -254,7 +254,7 @@ func (pn *panel) chart(f *kit.Form, d *engine.Device, charted signal) {
 	if f.CutTop(5); a.picture != nil {
 		f.Picture(a.picture.Image, box)
 	} else if pn.view.Ready {
-		f.Centred("The chart starts with the first event.", box, kit.Plain(12), f.Muted)
+		f.Centred("The chart starts with the first value.", box, kit.Plain(12), f.Muted)
 	}
 }
 

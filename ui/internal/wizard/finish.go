@@ -29,7 +29,7 @@ func newHandStep(w *Wizard) step {
 			p.Left(d.Title(), cells[0], kit.Bold(13), p.Text)
 			p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Muted)
 			p.Left(d.Location, cells[2], kit.Plain(13), p.Muted)
-			desk.KeyState(p, d, cells[3])
+			desk.KeyState(p, w.desk.Snapshot, d, cells[3])
 		})
 	})}
 }

@@ -156,5 +156,8 @@ func (s *nameStep) suggestion(needy []*engine.Device) kit.Banner {
 	}
 	b.Title += words.Count(len(edits), "device") + "."
 	b.Buttons = []kit.Button{use}
+	if at := slices.IndexFunc(needy, func(d *engine.Device) bool { return d.Misfit != nil }); at >= 0 {
+		b.Detail = needy[at].Title() + ": " + needy[at].Misfit.Reason() + "."
+	}
 	return b
 }
