@@ -331,7 +331,7 @@ func (f *form) notes(c *kit.Form, description string, x *draft.Extras) {
 	text := strings.TrimSpace(strings.Join(append([]string{description}, x.Remarks()...), " "))
 	if text != "" {
 		c.CutTop(2)
-		c.CutTop(c.Paragraph(text, c.Box.Inset(2, 0), kit.Plain(12), c.Muted) - c.Y + 2)
+		c.CutTop(c.Paragraph(text, c.Inset(2, 0), kit.Plain(12), c.Muted) - c.Y + 2)
 	}
 }
 

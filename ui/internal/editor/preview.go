@@ -12,7 +12,6 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
-	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
@@ -164,7 +163,7 @@ func (v *preview) draw(p *kit.Pen, area kit.Box) {
 	area.CutTop(10)
 	p.Left("Latest events of", bar.CutLeft(112), kit.Bold(13), p.Text)
 	p.Dropdown("Device shown", bar, d.Title(), func() []kit.Item { return v.deviceMenu(devices) })
-	if fit, says := v.fitBanner(d.network); says {
+	if fit, says := v.fitBanner(d); says {
 		p.Banner(&area, fit, false)
 		area.CutTop(10)
 	}
@@ -193,14 +192,17 @@ func (v *preview) deviceMenu(devices []placed) (items []kit.Item) {
 	return items
 }
 
-func (v *preview) fitBanner(n storage.Network) (b kit.Banner, says bool) {
+func (v *preview) fitBanner(d placed) (b kit.Banner, says bool) {
 	m := v.match
 	b.Tone = kit.Caution
 	switch {
-	case v.parsed.Protocol != n.Protocol:
+	case v.parsed.Protocol != d.network.Protocol:
 		b.Title = "It is for " + engine.ProtocolNamed(v.parsed.Protocol).Title + ", and this device is not."
 	case m.OtherPort():
-		b.Title = fmt.Sprintf("No events have come from port %d. Choose the device's port.", v.parsed.Port)
+		b.Title = fmt.Sprintf("No events have come from port %d.", v.parsed.Port)
+		if heard := d.PortsHeard(); len(heard) > 0 {
+			b.Title += fmt.Sprintf(" This device has sent some from port %d.", heard[0])
+		}
 	case m.Events == 0:
 		return b, false
 	case m.Misfits > 0:

@@ -107,6 +107,8 @@ func (e *editor) ways() []Way {
 	if len(subject.Devices) > 0 {
 		guess.About = "Flipdeck finds the fields; you name them."
 		guess.Take = func() { e.guess(subject) }
+	} else if len(e.subjects()) == 0 {
+		guess.About = "This needs a device that has sent some, and has no profile."
 	}
 	rust := Way{Title: "Read the firmware's Rust", About: "Exact, and with its commands.", Icon: "folder"}
 	rust.Take = kit.If(e.order.Network.Protocol != profile.SCRAP, func() { e.askForRust() })
