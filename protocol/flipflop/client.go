@@ -92,12 +92,13 @@ type Client struct {
 	counterJump  bool // the server's counter suggests that it restarted
 	restarted    bool // the server is known to have restarted
 
-	far    bool    // seeking with farOffset
-	held   Heard   // probing: the event whose offset is in doubt
-	splits []Split // probing: its readings, likeliest first
-	tried  int
-	sized  bool // probing: the first reading is the profile's
-	plain  bool // probing: it is also the likeliest by the bytes alone
+	far     bool    // seeking with farOffset
+	held    Heard   // probing: the event whose offset is in doubt
+	splits  []Split // probing: its readings, likeliest first
+	tried   int
+	assents int  // probing: replies that speak for the one tried. Those against it are doubts
+	sized   bool // probing: the first reading is the profile's
+	plain   bool // probing: it is also the likeliest by the bytes alone
 }
 
 // NewClient resumes a stream from a stored position.
@@ -209,6 +210,7 @@ func (c *Client) Receive(h Heard) (out Outcome) {
 func (c *Client) enter(p phase) {
 	c.phase = p
 	c.doubts = 0
+	c.assents = 0
 	c.askedAgain = false
 }
 
@@ -349,7 +351,8 @@ func (c *Client) probe(h Heard, out *Outcome) {
 		right = c.tried
 	}
 	if h.Kind == NoEvent || h.Kind == Ephemeral {
-		if c.late > 0 && !c.confirmed() {
+		c.assents++
+		if c.late > 0 && c.assents < 2+c.late {
 			return // it may answer the poll that found the event, or another probe
 		}
 		right = c.tried
@@ -364,6 +367,7 @@ func (c *Client) probe(h Heard, out *Outcome) {
 	case c.tried+1 < len(c.splits) && !movedOn:
 		c.tried++
 		c.doubts = 0
+		c.assents = 0
 	default:
 		c.settle(c.splits[0], out) // the server has moved on: keep the event, and let following find the gap
 	}
