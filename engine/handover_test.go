@@ -218,3 +218,17 @@ func TestKeyingTakesThreePollsADeviceAndNoFurtherRound(t *testing.T) {
 		}
 	})
 }
+
+func TestNoiseCostsAHandoverFramesAndNotRoundsOfTheLine(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		p.bus.Faults = noise()
+		p.addFresh(64)
+		p.start()
+		p.discover()
+		began := time.Now()
+		p.keyAll()
+		if took := time.Since(began); took > 15*time.Second {
+			t.Errorf("it took %v of virtual time", took)
+		}
+	})
+}

@@ -12,9 +12,10 @@ const (
 
 // Turn is a member's place in a Rota. Members embed it.
 type Turn struct {
-	due    time.Time
-	misses int // in a row
-	heard  bool
+	due      time.Time
+	misses   int // in a row
+	heard    bool
+	expected bool // it has answered a search
 }
 
 func (t *Turn) turn() *Turn { return t }
@@ -24,6 +25,9 @@ func (t *Turn) Heard() bool { return t.heard }
 
 // Misses returns how many polls in a row the member has left unanswered.
 func (t *Turn) Misses() int { return t.misses }
+
+// Expect has a member that has yet to be polled take turns with those that answer, since it has answered a search.
+func (t *Turn) Expect() { t.expected = true }
 
 // DueAt sets when the member is next polled. The zero time is at once.
 func (t *Turn) DueAt(due time.Time) { t.due = due }
@@ -39,7 +43,7 @@ const (
 
 func (t *Turn) standing() standing {
 	switch {
-	case !t.heard || t.misses > quickRetries:
+	case !t.heard && !t.expected, t.misses > quickRetries:
 		return silent
 	case t.misses > 0:
 		return faltering

@@ -142,6 +142,9 @@ func (d *Driver) streamsOf(dev *device, config driver.Device) (streams []*stream
 			s.profile = &profile.Profile{Tick: cmp.Or(config.Ticks[port], profile.DefaultTick)}
 		}
 		s.guessed = ports == 0 && !known && !s.Heard()
+		if !s.guessed && slices.Contains(d.verified, config.Address) {
+			s.Expect()
+		}
 		s.client.Describe(s.profile.Tick, s.profile.Events.Size)
 		streams = append(streams, s)
 	}

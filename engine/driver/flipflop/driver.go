@@ -39,6 +39,7 @@ type Driver struct {
 	askedAt     time.Time
 	update      *update // nil unless there is one
 	search      *search // nil unless there is one
+	verified    []int   // the addresses that have answered the last one
 
 	probing   *flipflop.Cipher // of the probe that is out, or nil
 	probed    uint8            // its address
@@ -223,6 +224,7 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 	d.settleHandover(s, k, offered, answer)
 	if answer == nil {
 		d.missed(s, began)
+		d.againIf(s, s.isMidHandover(began))
 		return nil
 	}
 	hasMore := !s.client.CaughtUp() || request.Command != nil || d.host.HasCommand(s.id)
@@ -238,17 +240,27 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 	if s.client.CaughtUp() {
 		driver.Complete(d.host, s.id, s.completeThrough(began))
 	}
-	if (s.client.InDoubt() || offered || s.awaitsOffer()) && d.agains < maxAgain {
+	d.againIf(s, s.client.InDoubt() || s.isMidHandover(began))
+	return nil
+}
+
+// againIf has a stream polled next, out of turn, unless it has had enough of that.
+func (d *Driver) againIf(s *stream, wanted bool) {
+	if wanted && d.agains < maxAgain {
 		d.again = s
 	}
-	return nil
 }
 
 func (d *Driver) missed(s *stream, began time.Time) {
 	now := time.Now()
 	s.client.Missed()
 	s.missedAt = now
-	d.rota.Missed(s, began, now)
+	if s.mayHaveNewKey() && d.agains < maxAgain {
+		d.rota.Spent(began, now) // it has missed its turn only once it is silent under both keys
+		d.again = s
+	} else {
+		d.rota.Missed(s, began, now)
+	}
 	d.listenUntil = now.Add(listenAfterMiss)
 	damaged := d.wire.leftOver() != nil
 	d.wire.tracer.missed(s.device.address)

@@ -20,9 +20,10 @@ type handover struct {
 	key        *key
 	began      time.Time
 	tryNew     bool // the next poll goes under the new key
-	offers     int
+	offers     int  // that have been answered
 	offerAt    time.Time
 	considered bool // an offer has been due, whether or not it was allowed
+	allowed    bool // the last one was
 }
 
 // setKeys takes a device's keys from its configuration, and reports whether they changed.
@@ -75,20 +76,45 @@ func (d *Driver) offer(s *stream, now time.Time) []byte {
 		return nil
 	}
 	h.considered = true
-	if guard, ok := d.host.(driver.KeyGuard); ok && !guard.MayOfferKey(s.id, s.profile, h.key.Tag) {
+	guard, isGuarded := d.host.(driver.KeyGuard)
+	h.allowed = !isGuarded || guard.MayOfferKey(s.id, s.profile, h.key.Tag)
+	if !h.allowed {
 		return nil
 	}
-	h.offerAt = now.Add(firstOfferPause << min(h.offers, 3))
-	h.offers++
 	return command.EncodeKey(h.key.Secret)
 }
 
-func (s *stream) isAnswering() bool { return s.Heard() && s.Misses() == 0 && s.client.HasShownEvents() }
+// isAnswering allows for one turn that noise has taken.
+func (s *stream) isAnswering() bool { return s.Heard() && s.Misses() <= 1 && s.client.HasShownEvents() }
+
+// mayHaveNewKey reports whether the stream's next poll goes under a pending key.
+func (s *stream) mayHaveNewKey() bool { return !s.guessed && s.device.nextKey() != s.device.key }
 
 // awaitsOffer reports whether the stream has a key to hand over, and has only had to answer first.
 func (s *stream) awaitsOffer() bool {
 	h := s.device.handover
 	return h != nil && !h.considered && s.profile.Commands.WithRole(profile.RoleSetKey) != nil
+}
+
+// isMidHandover reports whether the stream's next poll takes its handover further. That does not wait for its turn,
+// or each frame that noise takes would cost a round of the line.
+func (s *stream) isMidHandover(now time.Time) bool {
+	const mostMisses = 3
+	h := s.device.handover
+	if h == nil || s.Misses() > mostMisses || s.guessed {
+		return false
+	}
+	offerIsDue := h.allowed && !now.Before(h.offerAt)
+	return s.awaitsOffer() && s.Misses() == 0 || h.allowed && h.tryNew || offerIsDue
+}
+
+func (d *Driver) offerAnswered(s *stream, at time.Time) {
+	h := s.device.handover
+	h.offerAt = at.Add(firstOfferPause << min(h.offers, 3))
+	h.offers++
+	if guard, ok := d.host.(driver.KeyGuard); ok {
+		guard.KeyOfferAnswered(s.id, s.profile, h.key.Tag)
+	}
 }
 
 // settleHandover takes the end of a poll that went under a key. The answer is nil if there was none.
@@ -97,8 +123,8 @@ func (d *Driver) settleHandover(s *stream, under *key, offered bool, answer *rep
 	if h == nil {
 		return
 	}
-	if guard, ok := d.host.(driver.KeyGuard); ok && offered && answer != nil {
-		guard.KeyOfferAnswered(s.id, s.profile, h.key.Tag)
+	if offered && answer != nil {
+		d.offerAnswered(s, answer.began)
 	}
 	if under == h.key && answer != nil && answer.cipher == under.cipher {
 		dev.key, dev.handover = under, nil

@@ -52,6 +52,7 @@ func (d *Driver) StopSearch(why error) {
 	if d.search != nil {
 		report := d.search.report(time.Now(), true)
 		report.Err, d.search = why, nil
+		d.verified = report.With(driver.Verified)
 		d.host.Searched(report)
 	}
 }
