@@ -224,7 +224,8 @@ func (s *Snapshot) NotBackedUp() (count int) {
 	unsure := s.BackedUp.IsZero() || s.BackedUp.After(s.Taken.AddDate(0, 0, 1)) // or the clock was wrong then
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
-			if d.Key != "" && (unsure || d.Keyed.After(s.BackedUp)) {
+			isNewer := d.Key != "" && (unsure || d.Keyed.After(s.BackedUp))
+			if isNewer || unsure && d.PendingKey != "" {
 				count++
 			}
 		}

@@ -10,6 +10,7 @@ type Profile struct {
 	Protocol    string
 	Port        string
 	Tick        string
+	Versions    []string // of a SCRAP node
 	Events      []*Message
 	Ephemeral   []*Message
 	Commands    []*Message

@@ -182,13 +182,20 @@ func (r *reader) set(at place, key string, value *unstable.Node) {
 	case known >= 0:
 		*settings[known].value = string(value.Data)
 	case field != nil && isList && strings.EqualFold(key, "missing"):
-		for items := value.Children(); items.Next(); {
-			field.Missing = append(field.Missing, string(items.Node().Data))
-		}
+		field.Missing = itemsOf(value)
+	case at.part == r.profile && isList && strings.EqualFold(key, "versions"):
+		r.profile.Versions = itemsOf(value)
 	default:
 		x := at.part.extras()
 		x.others = append(x.others, pair{key, r.spelled(key, value)})
 	}
+}
+
+func itemsOf(list *unstable.Node) (items []string) {
+	for children := list.Children(); children.Next(); {
+		items = append(items, string(children.Node().Data))
+	}
+	return items
 }
 
 func (r *reader) spelled(key string, n *unstable.Node) string {

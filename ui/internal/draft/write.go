@@ -60,24 +60,32 @@ func pairsOf(p part) (pairs []pair) {
 	if f, isField := p.(*Field); isField {
 		pairs = append(pairs, f.specialPairs()...)
 	}
+	if whole, isProfile := p.(*Profile); isProfile && len(whole.Versions) > 0 {
+		pairs = append(pairs, pair{"versions", listOf(whole.Versions, quoted)})
+	}
 	return append(pairs, p.extras().others...)
 }
 
 func (f *Field) specialPairs() (pairs []pair) {
-	var missing, states []string
-	for _, value := range f.Missing {
-		missing = append(missing, bare(value))
-	}
+	var states []string
 	for _, s := range f.States {
 		states = append(states, spelledKey(s.Value)+" = "+quoted(s.Name))
 	}
-	if missing != nil {
-		pairs = append(pairs, pair{"missing", "[" + strings.Join(missing, ", ") + "]"})
+	if len(f.Missing) > 0 {
+		pairs = append(pairs, pair{"missing", listOf(f.Missing, bare)})
 	}
 	if states != nil {
 		pairs = append(pairs, pair{"states", "{ " + strings.Join(states, ", ") + " }"})
 	}
 	return pairs
+}
+
+func listOf(values []string, spell func(string) string) string {
+	spelled := make([]string, len(values))
+	for i, value := range values {
+		spelled[i] = spell(value)
+	}
+	return "[" + strings.Join(spelled, ", ") + "]"
 }
 
 // withList adds a list of parts to some settings, unless it is empty.

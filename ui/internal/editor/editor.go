@@ -47,7 +47,8 @@ type editor struct {
 	fault      error            // of the source
 	guessed    bool             // the draft's remarks are the guess's, and no user's
 	awaitsTick bool             // the draft was made before its device's tick had been measured
-	origin     kit.Banner       // what is worth knowing about where it came from, if it has a title
+	file       loadedFile
+	origin     kit.Banner // what is worth knowing about where it came from, if it has a title
 
 	tab     string
 	text    *kit.Entry
@@ -90,6 +91,7 @@ func newEditor(d *desk.Desk, order desk.ProfileOrder) *editor {
 func (e *editor) load(source string) {
 	e.loaded, e.draft, e.parsed = source, nil, nil
 	e.guessed, e.awaitsTick, e.origin = false, false, kit.Banner{}
+	e.file = loadedFile{}
 	e.setSource(source)
 	e.showTab(e.tab)
 	if e.draft == nil {

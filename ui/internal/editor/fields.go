@@ -290,8 +290,7 @@ func (f *form) missing(c *kit.Form, name string, field *draft.Field) {
 	if !c.Shows(b) {
 		return
 	}
-	isSeparator := func(r rune) bool { return r == ',' || r == ' ' }
-	set := func(typed string) { field.Missing = strings.FieldsFunc(typed, isSeparator) }
+	set := func(typed string) { field.Missing = itemsIn(typed) }
 	c.Place(f.entry(&field.Missing, "No value of "+name, strings.Join(field.Missing, ", "), "Such as -32768", set), b)
 }
 

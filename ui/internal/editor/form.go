@@ -115,6 +115,7 @@ func (f *form) draw(p *kit.Pen) {
 		origin.Buttons = []kit.Button{kit.Dismiss(func() { f.origin = kit.Banner{} })}
 		page.Notice(origin)
 	}
+	f.placeCodePage(page)
 	f.head(page)
 	isFlipFlop, isSCRAP := f.protocol() == profile.FlipFlop, f.protocol() == profile.SCRAP
 	if isSCRAP || len(d.Cells) > 0 {
@@ -149,10 +150,26 @@ func (f *form) head(page *kit.Form) {
 		}
 		columns = append(columns, port, f.tick)
 	}
+	if f.protocol() == profile.SCRAP || len(d.Versions) > 0 {
+		columns = append(columns, f.versions)
+	}
 	page.Columns(columns...)
 	if about := append([]string{d.Description}, d.Remarks()...); len(about) > 1 || d.Description != "" {
 		page.Hint(strings.TrimSpace(strings.Join(about, " ")))
 	}
+}
+
+// versions places those of the SCRAP nodes that the profile is for.
+func (f *form) versions(c *kit.Form) {
+	const label = "Node versions"
+	d := f.draft
+	set := func(typed string) { d.Versions = itemsIn(typed) }
+	c.Place(f.entry(&d.Versions, label, strings.Join(d.Versions, ", "), "Any", set), c.Labelled(label))
+}
+
+// itemsIn returns the items of a list that has been typed with commas or spaces.
+func itemsIn(typed string) []string {
+	return strings.FieldsFunc(typed, func(r rune) bool { return r == ',' || r == ' ' })
 }
 
 func (f *form) protocolChoice(c *kit.Form) {

@@ -3,14 +3,11 @@ package editor
 import (
 	"cmp"
 	"context"
-	"errors"
-	"path/filepath"
 	"slices"
 
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
-	"flipdeck/engine/textfile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
@@ -70,7 +67,7 @@ func Add(d *desk.Desk, order desk.ProfileOrder) {
 func Drop(d *desk.Desk, order desk.ProfileOrder, paths []string) {
 	e := newEditor(d, order)
 	if IsProfileFile(paths[0]) {
-		e.readFile(paths[0], d.Report)
+		e.readFile(paths[0], "", d.Report)
 	} else {
 		e.askForRust(paths...)
 	}
@@ -220,36 +217,6 @@ func (e *editor) openGuess(made *draft.Profile) {
 	made.ForgetRemarks()
 	e.open(made, origin)
 	e.guessed = true
-}
-
-func (e *editor) askForFile() {
-	file := forms.NewSource(e.desk.Window, "Profile file", ".toml", ".txt")
-	dialog := &kit.Dialog{Title: "Load a profile", Width: 560, Body: func(f *kit.Form) {
-		file.Place(f)
-		f.Hint("You see how it fits before it is saved. A file can also be dropped on the window.")
-	}}
-	dialog.Action("Load", func() error {
-		if file.Path() == "" {
-			return errors.New("choose a file first")
-		}
-		e.readFile(file.Path(), func(err error) { desk.Conclude(dialog, err, nil) })
-		return nil
-	})
-	dialog.Show(file.Entry)
-}
-
-// readFile tells whether a file could be read, and then opens it if so.
-func (e *editor) readFile(path string, tell func(error)) {
-	e.desk.Go(func(context.Context) func() {
-		source, err := textfile.Read(path)
-		return func() {
-			tell(err)
-			if err == nil {
-				e.openText(source)
-				e.origin = kit.Banner{Title: "Loaded from " + filepath.Base(path) + "."}
-			}
-		}
-	})
 }
 
 func (e *editor) startAgainMenu() (items []kit.Item) {

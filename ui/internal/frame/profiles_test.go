@@ -143,3 +143,20 @@ func TestTheFormKeepsCommentsAndTheFirmwaresNumbers(t *testing.T) {
 		t.Errorf("the export is\n%s", got)
 	}
 }
+
+func TestTheEditorNamesAFilesCodePageAndHasANodesVersions(t *testing.T) {
+	const boiler = "name = \"Kocio\xb3 g\xb3\xf3wny\"\nprotocol = \"scrap\"\nversions = [\"2211\"]\n" +
+		"[[cell]]\nname = \"ci\x9cnienie\"\nindex = 1\ntype = \"u8\"\n"
+	u := newUser(t)
+	u.see("Welcome")
+	u.frame.Drop([]string{u.write("boiler.toml", boiler)})
+	u.see("Code page", "this is a guess", "Kocioł główny is valid")
+	if got := control[*kit.Entry](u, "Node versions").Text; got != "2211" {
+		t.Errorf("the versions are %q", got)
+	}
+	u.fill("Node versions", "2211, 0100")
+	u.click("Save profile")
+	if p := u.profile("Kocioł główny"); strings.Join(p.Versions, " ") != "2211 0100" {
+		t.Errorf("the profile is\n%s", p.Source)
+	}
+}
