@@ -1,12 +1,15 @@
 package engine
 
 import (
+	"context"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // identified returns a request with the adapter that its port has now. Listing ports can be slow, so this is not for
@@ -23,15 +26,45 @@ func (e *Engine) identified(r Request) Request {
 
 // settingsBeside is settingsOf with what the site's other networks tell of twin adapters.
 func settingsBeside(n storage.Network, all []storage.Network) driver.Settings {
-	var adapters []string
+	var others []line.Settings
 	for _, other := range all {
-		if other.ID != n.ID && !other.Removed && other.Adapter != "" {
-			adapters = append(adapters, other.Adapter)
+		if other.ID != n.ID && !other.Removed {
+			others = append(others, settingsOf(other).Line)
 		}
 	}
 	s := settingsOf(n)
-	s.Line = s.Line.Beside(adapters)
+	s.Line = s.Line.Beside(others)
 	return s
+}
+
+// recallOpenings returns when each line was last opened, of those whose adapters have no socket recorded.
+func recallOpenings(ctx context.Context, site *storage.Reader, all []storage.Network) (map[int64]time.Time, error) {
+	const lookBack = 20 // a run in which the line stays in doubt adds two
+	series, err := site.AllSeries(ctx)
+	opened := map[int64]time.Time{}
+	for _, s := range series {
+		if s.Kind != record.Status || s.Name != record.NameLine {
+			continue
+		}
+		n, _ := find(all, func(n storage.Network) bool { return n.ID == s.Network })
+		if n.Adapter == "" || settingsOf(n).Line.Placed() {
+			continue
+		}
+		states, err := site.Recent(ctx, []*storage.Series{s}, lookBack)
+		if err != nil {
+			return nil, err
+		}
+		for _, state := range states {
+			if state.Value(record.FieldState) == record.LineOpen && state.Time.After(opened[n.ID]) {
+				opened[n.ID] = state.Time
+			}
+		}
+	}
+	return opened, err
+}
+
+func isSameLine(a, b storage.Network) bool {
+	return settingsOf(a).Line.IsSameLineAs(settingsOf(b).Line)
 }
 
 func sharePort(a, b storage.Network) bool {
@@ -55,7 +88,7 @@ func (l *link) follow(s driver.Settings) bool {
 		return true
 	}
 	learned := l.wanted
-	learned.Line.Twins = s.Line.Twins
+	learned.Line.Twins, learned.Line.Rivalled = s.Line.Twins, s.Line.Rivalled
 	if p := l.learned; p.Adapter != "" {
 		learned.Adapter, learned.Line.Adapter = p.Adapter, p.Adapter
 		learned.Endpoint, learned.Line.Endpoint = p.Name, p.Name
@@ -72,18 +105,39 @@ func (l *link) follow(s driver.Settings) bool {
 // network may have been added before it was there, or it may have been moved.
 func (e *Engine) learnAdapter(l *link, opened line.Facts) {
 	before, err := e.config.network(l.wanted.ID)
-	n := before
-	n.Adapter = l.wanted.Line.Learned(opened)
-	if isLink := filepath.Dir(n.Endpoint) != filepath.Dir(opened.Name); !isLink {
-		n.Endpoint = opened.Name
-	}
+	adapter := l.wanted.Line.Learned(opened)
+	n := placed(before, adapter, opened.Name)
 	if err != nil || l.stopped || n == before {
 		return
 	}
+	moved := []storage.Network{n}
+	for _, other := range e.config.networks {
+		bothKnown := before.Adapter != "" && other.Adapter != ""
+		if other.Paused && !other.Removed && bothKnown && sharePort(other, before) {
+			moved = append(moved, placed(other, adapter, opened.Name)) // or it would be taken for a twin
+		}
+	}
 	l.learned = line.Facts{Name: n.Endpoint, Adapter: n.Adapter}
-	if err := e.change(func(c storage.Change) error { return c.SaveNetwork(&n) }); err != nil {
+	err = e.change(func(c storage.Change) error {
+		for i := range moved {
+			if err := c.SaveNetwork(&moved[i]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
 		l.learned = line.Facts{} // it is learned again when the line is next started
 	}
+}
+
+// placed returns a network with an adapter, and with the name of its port unless it has a link to that.
+func placed(n storage.Network, adapter, port string) storage.Network {
+	n.Adapter = adapter
+	if isLink := filepath.Dir(n.Endpoint) != filepath.Dir(port); !isLink {
+		n.Endpoint = port
+	}
+	return n
 }
 
 // noteFacts passes on what is new of the open port.

@@ -15,7 +15,10 @@ import (
 
 // hub has twin adapters, of which the one in its socket 1 leads to the plant's bus.
 type hub struct {
-	ports atomic.Pointer[[]line.PortInfo]
+	ports   atomic.Pointer[[]line.PortInfo]
+	adapter string
+	// oldRelease has lines go by their ports' names, and learn nothing.
+	oldRelease atomic.Bool
 }
 
 // plug puts an adapter in each of some sockets, and names them in that order.
@@ -23,16 +26,19 @@ func (h *hub) plug(sockets ...string) {
 	ports := []line.PortInfo{}
 	for i, socket := range sockets {
 		name := fmt.Sprint("COM", i)
-		ports = append(ports, line.PortInfo{Name: name, Adapter: "10C4:EA60:0001", Socket: "h/" + socket})
+		ports = append(ports, line.PortInfo{Name: name, Adapter: h.adapter, Socket: "h/" + socket, Since: time.Now()})
 	}
 	h.ports.Store(&ports)
 }
 
 func (p *plant) addHub(sockets ...string) *hub {
-	h := &hub{}
+	h := &hub{adapter: "10C4:EA60:0001"}
 	h.plug(sockets...)
 	p.ports = func() ([]line.PortInfo, error) { return *h.ports.Load(), nil }
 	p.dial = func(_ context.Context, s line.Settings) (line.Port, error) {
+		if h.oldRelease.Load() {
+			return p.bus.Open(s.Baud)
+		}
 		ports := *h.ports.Load()
 		name, err := line.Locate(s, ports)
 		for _, info := range ports {
@@ -86,6 +92,78 @@ func TestTwinsKeepTheirBusesAndAMovedOneIsAskedAbout(t *testing.T) {
 		check(p.Do(engine.SaveNetwork{Network: answer}))
 		time.Sleep(2 * time.Second)
 		p.expect("answered", m.view().Health, engine.Online)
+	})
+}
+
+func TestAnUpgradedSiteOnTwinsGoesOnUnlessTheyHaveBeenPluggedInAgain(t *testing.T) {
+	for replugged, want := range map[bool]engine.Health{false: engine.Online, true: engine.NoLink} {
+		inVirtualTime(t, func(_ *testing.T, p *plant) {
+			m, h := p.addMeters(1, 10)[0], p.addHub("1", "2")
+			h.oldRelease.Store(true)
+			time.Sleep(time.Second)
+			p.network.Endpoint, p.network.Adapter = "COM0", h.adapter
+			p.start()
+			time.Sleep(time.Second)
+			if replugged {
+				h.plug("2", "1")
+			}
+			h.oldRelease.Store(false)
+			for range 2 {
+				p.restart()
+				time.Sleep(2 * time.Second)
+				p.expect("the device", m.view().Health, want)
+			}
+			h.plug("2", "1")
+			p.restart()
+			time.Sleep(2 * time.Second)
+			p.expect("in another order", m.view().Health, want)
+		})
+	}
+}
+
+func TestAPausedNetworkOnTheSameAdapterIsNoTwin(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m, h := p.addMeters(1, 10)[0], p.addHub()
+		h.adapter, p.network.Endpoint = "0403:6001:A1", "COM0"
+		h.plug("1")
+		p.start()
+		spare := engine.DefaultNetwork()
+		spare.Name, spare.Endpoint, spare.Paused = "spare", "COM0", true
+		check(p.Do(engine.SaveNetwork{Network: spare}))
+		for _, socket := range []string{"3", "4"} {
+			h.plug(socket)
+			p.restart()
+			time.Sleep(2 * time.Second)
+			p.expect("in socket "+socket, m.view().Health, engine.Online)
+		}
+		spare = must(p.Latest().Network("spare")).Network
+		spare.Paused = false
+		p.expect("resumed", p.Do(engine.SaveNetwork{Network: spare}), "the network line1 already uses COM0")
+	})
+}
+
+func TestARestoreKnowsNetworksByTheirAdaptersAndNotByTheNamesOfTheirPorts(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m, h := p.addMeters(1, 10)[0], p.addHub("1", "2")
+		p.network.Endpoint = "COM0"
+		p.start()
+		saved := p.backUp()
+		h.plug("2", "1")
+		p.restart()
+		time.Sleep(time.Second)
+		check(p.Do(engine.RemoveDevice{ID: m.view().ID}))
+		north, south := p.line().Network, engine.DefaultNetwork()
+		north.Name, south.Name, south.Endpoint = "north", "south", "COM0"
+		check(p.Do(engine.SaveNetwork{Network: north}))
+		check(p.Do(engine.SaveNetwork{Network: south}))
+		devices := func(name string) int { return len(must(p.Latest().Network(name)).Devices) }
+		p.restore(saved)
+		p.expect("devices on its own bus and on the other", []int{devices("north"), devices("south")}, "[1 0]")
+
+		check(p.Do(engine.RemoveNetwork{ID: north.ID}))
+		p.restore(saved)
+		time.Sleep(2 * time.Second)
+		p.expect("back beside a line that has its old port's name", m.view().Health, engine.Online)
 	})
 }
 

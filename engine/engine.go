@@ -74,6 +74,8 @@ type Engine struct {
 	done      chan struct{}
 	closeErr  error
 
+	lastOpened map[int64]time.Time // by network, in earlier runs; it never changes
+
 	waiting     context.Context // for the keyring, by requests
 	stopWaiting context.CancelFunc
 
@@ -136,6 +138,9 @@ func Open(path string, options Options) (*Engine, error) {
 		return nil, errors.Join(err, site.Close())
 	}
 	if err := e.board.recallOutages(context.Background(), site.Reader, options.Scope); err != nil {
+		return nil, errors.Join(err, site.Close())
+	}
+	if e.lastOpened, err = recallOpenings(context.Background(), site.Reader, e.config.networks); err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
 	e.vault = vault.NewBrisk(options.Keys, e.config.master)

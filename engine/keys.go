@@ -236,7 +236,17 @@ func (KeepMasterInFile) apply(e *Engine) error {
 	// Only master keys in use are moved, and none is until something has been unsealed.
 	_, err := e.unsealedBroker()
 	keptErr := e.askForMasters()
-	return cmp.Or(e.vault.KeepInFile(), keptErr, err)
+	return cmp.Or(e.vault.KeepInFile(), keptErr, err, e.checkKeysOpen())
+}
+
+// checkKeysOpen returns why some listed device's key cannot be unsealed, whether or not it is being polled.
+func (e *Engine) checkKeysOpen() error {
+	for _, d := range e.config.devices {
+		if _, err := e.unseal(d.Key); err != nil && !d.Removed {
+			return err
+		}
+	}
+	return nil
 }
 
 // ReplaceDevice has a new device take over the name, location, profiles and history of an old one, which is removed.

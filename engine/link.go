@@ -175,7 +175,9 @@ func (l *link) open(ctx context.Context) {
 }
 
 func (l *link) dial(ctx context.Context) (ok bool) {
-	port, err := l.engine.options.Dial(ctx, l.settings.Line)
+	settings := l.settings.Line
+	settings.LastOpened = l.engine.lastOpened[l.settings.ID]
+	port, err := l.engine.options.Dial(ctx, settings)
 	if err == nil {
 		l.port, l.unheardAt, l.suspect, l.answered = &cutPort{port, &l.cut}, time.Time{}, false, false
 		l.noteFacts()

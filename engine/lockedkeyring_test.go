@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"flipdeck/engine"
+	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage/vault"
 )
@@ -139,4 +140,49 @@ func TestTheFirstKeyWaitsForTheKeyringAndThenGoesToAFile(t *testing.T) {
 			p.expect("prompts", ring.prompts.Load(), 1)
 		})
 	}
+}
+
+func TestTheMasterKeyIsNotSaidToBeInAFileWhileTheKeyringWithholdsIt(t *testing.T) {
+	for _, dismissed := range []bool{false, true} {
+		inVirtualTime(t, func(_ *testing.T, p *plant) {
+			ring := &lockingKeyring{}
+			ring.dismissed.Store(dismissed)
+			p.restartLocked(ring)
+			check(p.Close())
+			p.openIdle()
+			p.expect("refused", errors.Is(p.Do(engine.KeepMasterInFile{}), vault.ErrNoMaster), true)
+		})
+	}
+}
+
+func TestACommandInTurnIsRefusedAndNotSentOnceTheKeyringIsUnlocked(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m, unlock := p.restartLocked(&lockingKeyring{})
+		time.Sleep(time.Second)
+		time.AfterFunc(40*time.Second, unlock)
+		send := engine.Send{Device: m[0].view().ID, Command: "SetLimit", Arguments: profile.Arguments{"high": "5"}}
+		for _, r := range []engine.Request{send, engine.DespiteFit{Request: send}} {
+			p.expect("the answer", p.DoInTurn(r, func() {}),
+				"the keyring has not answered yet, and may be asking for its password")
+		}
+		time.Sleep(time.Minute)
+		p.expect("afterwards", []any{m[0].view().Health, m[0].received()}, "[Online []]")
+	})
+}
+
+func TestALockedKeyringPutsOffAutomaticRotationAndLosesNoKey(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m, unlock := p.restartLocked(&lockingKeyring{})
+		old := m[0].key()
+		check(p.Do(engine.Rotation{Days: 1}))
+		p.clockError.Store(int64(48 * time.Hour))
+		time.Sleep(vault.Patience + 10*time.Second)
+		p.expect("the key stays while it is locked", m[0].key() == old, true)
+		unlock()
+		time.Sleep(10 * time.Second)
+		p.restart()
+		time.Sleep(2 * time.Second)
+		p.expect("afterwards", []any{m[0].key() != old, healths(m), p.Latest().Master},
+			[]any{true, "[Online Online]", vault.InKeyring})
+	})
 }

@@ -127,7 +127,7 @@ func (r *restoring) networkFor(saved backup.Network) (found storage.Network, ok 
 // isRenamed reports whether a listed network, whose name the backup does not have, is on the line of one that it has.
 func (r *restoring) isRenamed(saved backup.Network, n storage.Network) bool {
 	hasName := func(other backup.Network) bool { return strings.EqualFold(other.Name, n.Name) }
-	sameLine := n.Endpoint == saved.Endpoint && n.Protocol == saved.Protocol
+	sameLine := isSameLine(n, restoredNetwork(saved)) && n.Protocol == saved.Protocol
 	listedInBoth := !n.Removed && slices.ContainsFunc(r.from.Networks, func(other backup.Network) bool {
 		return other.Name == saved.Name
 	})
@@ -143,8 +143,8 @@ func restoredNetwork(n backup.Network) storage.Network {
 	}
 }
 
-func (r *restoring) portInUse(endpoint string) bool {
-	uses := func(n storage.Network) bool { return !n.Removed && n.Endpoint == endpoint }
+func (r *restoring) portInUse(saved storage.Network) bool {
+	uses := func(n storage.Network) bool { return !n.Removed && isSameLine(n, saved) }
 	return slices.ContainsFunc(r.config.networks, uses)
 }
 
@@ -154,7 +154,7 @@ func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
 		id, discoveryKey := n.ID, n.DiscoveryKey
 		n = restoredNetwork(saved)
 		n.ID, n.DiscoveryKey, n.Removed = id, discoveryKey, removed
-		n.Paused = n.Paused || r.portInUse(n.Endpoint)
+		n.Paused = n.Paused || r.portInUse(n)
 		if err := CheckNetwork(n); err != nil {
 			return err
 		}

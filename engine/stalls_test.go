@@ -9,6 +9,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
 	"flipdeck/storage/record"
 )
 
@@ -116,4 +117,36 @@ func TestTheTimeForAReplyBeginsWhenTheWriteIsOver(t *testing.T) {
 		q := m.view().Quality
 		p.expect("some answered, and unanswered", []any{q.Answered > 20, q.Unanswered}, "[true 0]")
 	})
+}
+
+func TestAScanAsksAgainTheAddressAtWhichAGatewayHungUp(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		p.addNode(6)
+		var hungUp atomic.Bool
+		p.network.Endpoint = "sim://gateway"
+		p.dial = func(_ context.Context, s line.Settings) (line.Port, error) {
+			port, err := p.bus.Open(s.Baud)
+			return hangingUp{port, &hungUp}, err
+		}
+		p.startAs(profile.SCRAP, "")
+		s := must(engine.Search(t.Context(), p, engine.Discover{Network: p.network.ID}))
+		p.expect("found", s.Found(), "[6]")
+	})
+}
+
+// hangingUp is a gateway that hangs up in place of the first answer after a silence.
+type hangingUp struct {
+	line.Port
+	did *atomic.Bool
+}
+
+func (p hangingUp) Read(b []byte, deadline time.Time) (int, error) {
+	n, err := p.Port.Read(b, deadline)
+	if n > 0 && !p.did.Swap(true) {
+		return 0, line.ErrIdle
+	}
+	if n == 0 {
+		p.did.Store(false)
+	}
+	return n, err
 }

@@ -80,6 +80,7 @@ func (s *Scanner) Share(port line.Port, poll func(line.Port) (time.Time, error))
 		return time.Time{}, s.endRound(port)
 	}
 	again, err := s.ask(port, s.next)
+	again = again || err != nil // the search goes on after a gateway's hang-up
 	s.tries++
 	if !again || s.tries == garbledTries {
 		s.next++

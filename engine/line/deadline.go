@@ -15,16 +15,21 @@ var ErrStuck = errors.New("the system did not answer in time")
 // lastChance is how long a call still gets once it is no longer wanted, so that a healthy one is never left behind.
 const lastChance = 300 * time.Millisecond
 
-// unreturned holds the subjects of the calls that have been given up on and are still under way.
+// unreturned holds the subjects of the calls that have been given up on and are still under way. Each has a channel
+// that is closed when that is over.
 var unreturned sync.Map
 
 // within makes a call that may never return, and gives up when ctx ends. A success that comes too late goes to undo,
-// if that is set. Until then no other call on the subject is made, since each would hold a thread.
+// if that is set. Until then other calls on the subject wait, since each would hold a thread.
 func within[T any](ctx context.Context, subject string, call func() (T, error), undo func(T)) (T, error) {
 	var none, value T
 	var err error
-	if _, stuck := unreturned.Load(subject); stuck {
-		return none, ErrStuck
+	if earlier, ok := unreturned.Load(subject); ok {
+		select {
+		case <-earlier.(chan struct{}): // it was only slow, and its line was stopped meanwhile
+		case <-ctx.Done():
+			return none, ErrStuck
+		}
 	}
 	done := make(chan struct{})
 	go func() {
@@ -41,9 +46,11 @@ func within[T any](ctx context.Context, subject string, call func() (T, error), 
 		return value, err
 	case <-time.After(lastChance):
 	}
-	unreturned.Store(subject, true)
+	over := make(chan struct{})
+	unreturned.Store(subject, over)
 	go func() {
-		defer unreturned.Delete(subject)
+		defer close(over)
+		defer unreturned.CompareAndDelete(subject, over)
 		if <-done; err == nil && undo != nil {
 			undo(value)
 		}

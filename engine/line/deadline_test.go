@@ -115,6 +115,26 @@ func TestAnOpeningThatHangsDoesNotHoldUpAStop(t *testing.T) {
 	})
 }
 
+func TestALineThatIsStartedAgainWhileItsPortIsSlowToOpenIsNotStuck(t *testing.T) {
+	for _, call := range []string{"list", "open"} {
+		withDriver(t, func(t *testing.T, d *driver, s Settings) {
+			d.hangs = call
+			time.AfterFunc(2*time.Second, func() { d.release <- struct{}{} })
+			time.AfterFunc(4*time.Second, func() { d.release <- struct{}{} })
+			stopped, cancel := context.WithTimeout(t.Context(), time.Second)
+			defer cancel()
+			if port, err := dialSerial(stopped, d, s); err == nil {
+				_ = port.Close()
+			}
+			port, err := dialSerial(t.Context(), d, s)
+			if err != nil || port.Close() != nil || d.count(call) != 2 {
+				t.Error(call, err, d.calls)
+			}
+			time.Sleep(4 * time.Second)
+		})
+	}
+}
+
 func TestBytesThatStayInTheSystemsQueueAreAStuckPort(t *testing.T) {
 	for _, holds := range []bool{false, true} {
 		withDriver(t, func(t *testing.T, d *driver, s Settings) {

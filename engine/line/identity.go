@@ -93,12 +93,41 @@ func (id identity) isAt(p PortInfo) bool {
 // Placed reports whether the settings record where their adapter was plugged in.
 func (s Settings) Placed() bool { return parseIdentity(s.Adapter).socket != "" }
 
-// Beside returns the settings with their Twins, given the Adapter of each other line.
-func (s Settings) Beside(adapters []string) Settings {
+// Beside returns the settings with what the other lines tell of their adapter. One on the same port tells nothing.
+func (s Settings) Beside(others []Settings) Settings {
 	id := parseIdentity(s.Adapter)
-	differs := func(other string) bool { return s.Adapter == "" || !id.couldBe(parseIdentity(other)) }
-	s.Twins = strings.Join(slices.DeleteFunc(slices.Clone(adapters), differs), "\n")
+	var twins []string
+	s.Rivalled = false
+	for _, other := range others {
+		switch {
+		case s.Adapter == "" || other.Adapter == "" || s.SharesPortWith(other):
+		case id.couldBe(parseIdentity(other.Adapter)):
+			twins = append(twins, other.Adapter)
+		case !id.looksLike(parseIdentity(other.Adapter)) && numberedTogether(s.Endpoint, other.Endpoint):
+			s.Rivalled = true
+		}
+	}
+	s.Twins = strings.Join(twins, "\n")
 	return s
+}
+
+// IsSameLineAs reports whether settings from two times, between which the adapter may have been moved or its port
+// renamed, are for one line.
+func (s Settings) IsSameLineAs(other Settings) bool {
+	sameName := s.Endpoint == other.Endpoint
+	a, b := parseIdentity(s.Adapter), parseIdentity(other.Adapter)
+	unique := a.hasOwnNumber() && b.hasOwnNumber()
+	switch {
+	case s.Adapter == "" || other.Adapter == "":
+		return sameName
+	case !a.couldBe(b):
+		return false
+	case s.Placed() && other.Placed():
+		return unique || a.socket == b.socket
+	case s.Placed() || other.Placed():
+		return sameName || unique && a.channel == b.channel
+	}
+	return sameName
 }
 
 // SharesPortWith reports whether two lines are known to be on one port. Names change hands, so adapters count first.

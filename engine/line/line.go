@@ -51,6 +51,11 @@ type Settings struct {
 	RTS      bool // raise RTS while sending
 	// Twins has the Adapter of each other line whose adapter looks the same, one to a line of text. Beside sets it.
 	Twins string
+	// Rivalled means that another line has another adapter, whose port is numbered together with this one's.
+	// Beside sets it.
+	Rivalled bool
+	// LastOpened is when an earlier run last opened the line, or zero. It counts only for settings that are not Placed.
+	LastOpened time.Time
 }
 
 // MediumOf returns the medium of an endpoint, and the rest of it.

@@ -25,15 +25,17 @@ func Locate(s Settings, ports []PortInfo) (string, error) {
 	inPlace := slices.DeleteFunc(slices.Clone(alike), func(p PortInfo) bool { return !id.isAt(p) })
 	free := slices.DeleteFunc(slices.Clone(alike), s.isOfATwin)
 	named, nameInUse := portNamed(ports, s.Endpoint)
-	keepsItsName := !s.Placed() && !id.twin && slices.Contains(alike, named)
+	isNamed := slices.Contains(alike, named)
 	switch {
 	case len(inPlace) == 1:
 		return inPlace[0].Name, nil
-	case len(alike) == 1 && (id.hasOwnNumber() || keepsItsName):
+	case len(alike) == 1 && id.hasOwnNumber():
 		return alike[0].Name, nil
+	case !s.Placed() && isNamed && s.keepsItsName(named, alike, ports):
+		return named.Name, nil
 	case len(free) > 0:
 		return "", whichAdapter(free, ports)
-	case nameInUse && !slices.Contains(alike, named):
+	case nameInUse && !isNamed:
 		return "", &Fault{Word: "Other adapter", Problem: s.Endpoint + " is now a different adapter",
 			Advice: "Plug the usual adapter in, or choose the port again to use this one.",
 			Cause:  &Doubt{[]string{named.Name}}}
@@ -49,7 +51,11 @@ func Locate(s Settings, ports []PortInfo) (string, error) {
 // isOfATwin reports whether a port is where another line has its adapter.
 func (s Settings) isOfATwin(p PortInfo) bool {
 	isThere := func(twin string) bool { return parseIdentity(twin).isAt(p) }
-	return slices.ContainsFunc(strings.Split(s.Twins, "\n"), isThere)
+	return slices.ContainsFunc(s.twins(), isThere)
+}
+
+func (s Settings) twins() []string {
+	return strings.FieldsFunc(s.Twins, func(r rune) bool { return r == '\n' })
 }
 
 func whichAdapter(candidates, ports []PortInfo) *Fault {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"testing"
+	"time"
 )
 
 func at(name, adapter, socket, channel string) PortInfo {
@@ -60,23 +61,47 @@ func TestAnAdapterIsFoundUnderAnyNameAndNeverMistaken(t *testing.T) {
 	}
 }
 
-func TestAnAdapterThatWasRecordedWithNoSocketIsFoundUnlessItHasATwin(t *testing.T) {
-	const mine, ch340 = "0403:6001:A1", "1A86:7523:"
-	for _, c := range []struct {
-		adapter string
-		others  []string
-		ports   []PortInfo
-		want    string
+func TestAnAdapterThatWasRecordedWithNoSocketGoesByItsNameUnlessThatIsInDoubt(t *testing.T) {
+	const mine, ch340, cp2102, asks = "0403:6001:A1", "1A86:7523:", "10C4:EA60:0001", "Which adapter?"
+	const usb0, usb1, usb2 = "/dev/ttyUSB0", "/dev/ttyUSB1", "/dev/ttyUSB2"
+	type list = []PortInfo
+	on := func(name, adapter string) Settings { return Settings{Endpoint: name, Adapter: adapter} }
+	dual := func(a, b string) list { return list{at(a, mine, "1", "0"), at(b, mine, "1", "1")} }
+	twins := func(adapter, a, b string) list { return list{at(a, adapter, "1", "0"), at(b, adapter, "2", "0")} }
+	lastOpened := time.Unix(1e9, 0)
+	plugged := func(ports list, first, second time.Duration) list {
+		ports[0].Since, ports[1].Since = lastOpened.Add(first), lastOpened.Add(second)
+		return ports
+	}
+	for name, c := range map[string]struct {
+		lines []Settings // the first is looked for
+		ports list
+		want  string
 	}{
-		{mine, nil, []PortInfo{at("COM7", mine, "1", "0")}, "COM7"},
-		{mine, nil, []PortInfo{at("COM3", mine, "1", "0"), at("COM4", mine, "1", "1")}, "Which adapter?"},
-		{ch340, []string{mine}, []PortInfo{at("COM3", ch340, "1", "0")}, "COM3"},
-		{ch340, nil, []PortInfo{at("COM4", ch340, "1", "0")}, "Which adapter?"},
-		{ch340, nil, []PortInfo{at("COM3", ch340, "1", "0"), at("COM4", ch340, "2", "0")}, "Which adapter?"},
-		{ch340, []string{ch340}, []PortInfo{at("COM3", ch340, "1", "0")}, "Which adapter?"},
+		"moved":               {[]Settings{on("COM3", mine)}, list{at("COM7", mine, "1", "0")}, "COM7"},
+		"alone":               {[]Settings{on(usb0, ch340), on(usb1, mine)}, list{at(usb0, ch340, "1", "0")}, usb0},
+		"no number, renamed":  {[]Settings{on("COM3", ch340)}, list{at("COM4", ch340, "1", "0")}, asks},
+		"two lines, one port": {[]Settings{on(usb0, ch340), on(usb0, ch340)}, list{at(usb0, ch340, "1", "0")}, usb0},
+
+		"two ports":            {[]Settings{on(usb1, mine), on(usb0, mine)}, dual(usb0, usb1), usb1},
+		"two ports on Windows": {[]Settings{on("COM4", mine), on("COM9", ch340)}, dual("COM3", "COM4"), "COM4"},
+		"two ports, and another adapter": {
+			[]Settings{on(usb1, mine)}, append(dual(usb1, usb2), at(usb0, ch340, "2", "0")), asks},
+		"two ports, and another adapter gone": {[]Settings{on(usb1, mine), on(usb0, ch340)}, dual(usb0, usb1), asks},
+
+		"twins on Windows":       {[]Settings{on("COM4", ch340), on("COM3", ch340)}, twins(ch340, "COM3", "COM4"), "COM4"},
+		"twins with one number":  {[]Settings{on("COM4", cp2102)}, twins(cp2102, "COM3", "COM4"), asks},
+		"one of two twins":       {[]Settings{on(usb0, ch340), on(usb1, ch340)}, list{at(usb0, ch340, "1", "0")}, asks},
+		"twins that have stayed": {[]Settings{on(usb1, ch340)}, plugged(twins(ch340, usb0, usb1), -2, -1), usb1},
+		"a twin has come since":  {[]Settings{on(usb1, ch340)}, plugged(twins(ch340, usb0, usb1), 1, -1), asks},
+		"another line has been given its port": {
+			[]Settings{on("COM4", ch340), on("COM4", AdapterAmong(twins(ch340, "COM3", "COM4"), "COM4"))},
+			twins(ch340, "COM3", "COM4"), asks},
 	} {
-		if got := located(Settings{Endpoint: "COM3", Adapter: c.adapter}.Beside(c.others), c.ports); got != c.want {
-			t.Errorf("%s among %v: %q; want %q", c.adapter, c.ports, got, c.want)
+		s := c.lines[0].Beside(c.lines[1:])
+		s.LastOpened = lastOpened
+		if got := located(s, c.ports); got != c.want {
+			t.Errorf("%s: %q; want %q", name, got, c.want)
 		}
 	}
 }
@@ -85,7 +110,7 @@ func TestAnotherLinesTwinIsNeitherTakenNorOffered(t *testing.T) {
 	const clone = "0403:6001:C3"
 	mine, theirs := at("A", clone, "1", "0"), at("A", clone, "2", "0") // each was alone when it was chosen
 	s := Settings{Endpoint: "A", Adapter: AdapterAmong([]PortInfo{mine}, "A")}
-	s = s.Beside([]string{AdapterAmong([]PortInfo{theirs}, "A")})
+	s = s.Beside([]Settings{{Endpoint: "A", Adapter: AdapterAmong([]PortInfo{theirs}, "A")}})
 	if got := located(s, []PortInfo{theirs}); got != "Unplugged" {
 		t.Error(got)
 	}

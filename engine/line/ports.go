@@ -27,6 +27,8 @@ type PortInfo struct {
 	Adapter     string // "VID:PID:serial number" for a USB adapter
 	Socket      string // where that is plugged in, as "controller/port.port" through any hubs, or "" if unknown
 	Channel     string // which of the adapter's ports this is, or "" if unknown
+	// Since is a time from which the port has been there under this name, or zero if none is known.
+	Since time.Time
 }
 
 func usbPort(name, product, vendor, model, serialNumber string) PortInfo {

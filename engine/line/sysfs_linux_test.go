@@ -172,3 +172,16 @@ func TestAnFTDILatencyTimerIsLoweredOrElseNamed(t *testing.T) {
 		t.Error(caveat, attribute(hardware, "latency_timer"))
 	}
 }
+
+func TestTwinsWithNoSocketRecordedGoByNameOnlyIfTheyHaveStayedPluggedIn(t *testing.T) {
+	c, earlier := newComputer(t), time.Now().Add(-time.Second)
+	c.plug("ttyUSB0", "1a86:7523:", 1, "1", 0)
+	c.plug("ttyUSB1", "1a86:7523:", 1, "2", 0)
+	s := Settings{Endpoint: c.path("ttyUSB1"), Adapter: "1A86:7523:"}
+	for opened, want := range map[time.Time]string{earlier: "Which adapter?", time.Now().Add(time.Second): s.Endpoint} {
+		s.LastOpened = opened
+		if got := located(s, c.list()); got != want {
+			t.Errorf("%q; want %q", got, want)
+		}
+	}
+}

@@ -114,6 +114,7 @@ func (d *Desk) Go(work func(context.Context) (then func())) context.CancelFunc {
 }
 
 // Do sends a request, in order, and gives its answer to done. With no done, a failure is shown in the banner.
+// One that waits for the keyring lets later ones pass.
 func (d *Desk) Do(r engine.Request, done func(error)) {
 	if done == nil {
 		done = d.Report
@@ -121,11 +122,21 @@ func (d *Desk) Do(r engine.Request, done func(error)) {
 	before, mine := d.turn, make(chan struct{})
 	d.turn = mine
 	d.Go(func(context.Context) func() {
-		defer close(mine)
+		giveWay := sync.OnceFunc(func() { close(mine) })
+		defer giveWay()
 		<-before
-		err := d.site.Do(r)
+		err := d.doInTurn(r, giveWay)
 		return func() { done(err) }
 	})
+}
+
+func (d *Desk) doInTurn(r engine.Request, giveWay func()) error {
+	if e, ok := d.site.(interface {
+		DoInTurn(engine.Request, func()) error
+	}); ok {
+		return e.DoInTurn(r, giveWay)
+	}
+	return d.site.Do(r)
 }
 
 // Submit sends a dialog's request. The dialog closes if it succeeds, and shows why if it does not.

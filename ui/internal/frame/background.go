@@ -2,6 +2,7 @@ package frame
 
 import (
 	"slices"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -27,11 +28,19 @@ func (f *Frame) revealUnlessLogging() {
 	if f.quitUnshown == nil {
 		return
 	}
-	loggedHere := f.logging() && f.desk.KeyFault == nil
+	loggedHere := f.logging() && !f.lacksKeys()
 	loggedElsewhere := f.desk != nil && f.desk.ReadOnly
 	if !loggedHere && !loggedElsewhere {
 		f.Reveal()
 	}
+}
+
+// keysWithin is how long a keyring gets at log-in before the window shows that keys are missing.
+const keysWithin = 3 * time.Second
+
+// lacksKeys reports whether keys are missing from a site that has had its time to get them.
+func (f *Frame) lacksKeys() bool {
+	return f.desk.KeyFault != nil && f.desk.Taken.Sub(f.shownAt) >= keysWithin
 }
 
 // Reveal brings the window back from the tray.

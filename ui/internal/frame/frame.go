@@ -59,7 +59,8 @@ type Frame struct {
 	stoppedDismissed bool // the user has seen that decoding again was stopped
 
 	hasTray, hidden bool
-	quitUnshown     func() // set until a window that started in the tray is first shown
+	quitUnshown     func()    // set until a window that started in the tray is first shown
+	shownAt         time.Time // when the open site came into the window
 	caller          caller
 
 	opening *opening    // nil unless a site is being opened
@@ -146,10 +147,11 @@ func (f *Frame) buildScreens() {
 		}
 	}
 	reader := news.New(func(text string) { log.Print(text) })
-	f.caller = caller{}
+	f.caller, f.shownAt = caller{}, d.Taken
 	d.OnSnapshot = func() {
 		reader.Tell(d.Snapshot)
 		f.computer.SetLogging(f.logging())
+		f.revealUnlessLogging()
 		f.call()
 	}
 	d.ShowAlarms = func() { f.goTo("Alarms") }

@@ -19,6 +19,7 @@ import (
 
 	"flipdeck/engine/demo"
 	"flipdeck/engine/sim"
+	"flipdeck/storage/vault"
 	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/system"
@@ -33,6 +34,7 @@ type user struct {
 	posted  chan func()
 	sounds  atomic.Int64
 	desktop system.Desktop
+	keyring vault.Keyring // nil for none
 }
 
 func newUser(t *testing.T) *user { return newUserOn(t, system.None{}) }
@@ -49,7 +51,7 @@ func newUserOn(t *testing.T, desktop system.Desktop) *user {
 func (u *user) launch() {
 	posted := make(chan func(), 1000)
 	u.posted = posted
-	h := home.Home{Folder: filepath.Join(u.folder, "home")}
+	h := home.Home{Folder: filepath.Join(u.folder, "home"), Keyring: u.keyring}
 	u.frame = New(u.app, h, "1.2.3", u.desktop, func(do func()) { posted <- do })
 	u.frame.Sound = func(context.Context) error {
 		u.sounds.Add(1)
