@@ -16,6 +16,7 @@ import (
 type driver struct {
 	system
 	hangs   string
+	takes   time.Duration // if set, the call that hangs returns after this
 	release chan struct{}
 	blocks  bool
 	holds   bool // what is written stays in its queue
@@ -42,7 +43,11 @@ func (d *driver) call(name string) error {
 	d.mu.Lock()
 	d.calls, d.times[name] = append(d.calls, name), time.Now()
 	d.mu.Unlock()
-	if name == d.hangs {
+	switch {
+	case name != d.hangs:
+	case d.takes > 0:
+		time.Sleep(d.takes)
+	default:
 		<-d.release
 	}
 	return nil
@@ -119,8 +124,7 @@ func TestALineThatIsStartedAgainWhileItsPortIsSlowToOpenIsNotStuck(t *testing.T)
 	for _, call := range []string{"list", "open"} {
 		withDriver(t, func(t *testing.T, d *driver, s Settings) {
 			d.hangs = call
-			time.AfterFunc(2*time.Second, func() { d.release <- struct{}{} })
-			time.AfterFunc(4*time.Second, func() { d.release <- struct{}{} })
+			d.takes = 2 * time.Second
 			stopped, cancel := context.WithTimeout(t.Context(), time.Second)
 			defer cancel()
 			if port, err := dialSerial(stopped, d, s); err == nil {
@@ -130,7 +134,6 @@ func TestALineThatIsStartedAgainWhileItsPortIsSlowToOpenIsNotStuck(t *testing.T)
 			if err != nil || port.Close() != nil || d.count(call) != 2 {
 				t.Error(call, err, d.calls)
 			}
-			time.Sleep(4 * time.Second)
 		})
 	}
 }

@@ -17,6 +17,7 @@ type identity struct {
 	socket  string // "" if only the model and number were recorded
 	channel string // "" for an adapter with one port
 	twin    bool   // another adapter has been seen that looks the same
+	windows bool   // it is of a port on Windows; this is not recorded
 }
 
 // identityMark parts a PortInfo's Adapter from the rest of an identity, which is written like a URL's query.
@@ -31,7 +32,10 @@ func parseIdentity(text string) identity {
 	}
 	vendor, rest, _ := strings.Cut(text, ":")
 	product, number, _ := strings.Cut(rest, ":")
-	return identity{vendor + ":" + product, number, more.Get("socket"), more.Get("channel"), more.Has("twin")}
+	return identity{
+		model: vendor + ":" + product, number: number,
+		socket: more.Get("socket"), channel: more.Get("channel"), twin: more.Has("twin"),
+	}
 }
 
 func (id identity) String() string {
@@ -45,9 +49,24 @@ func (id identity) String() string {
 	return id.model + ":" + id.number + identityMark + more.Encode()
 }
 
+func isOnWindows(port string) bool { return strings.HasPrefix(port, "COM") }
+
+// identityNamed is parseIdentity for the adapter of a port. Where an FTDI adapter has no number, or shares one,
+// Windows makes one up, such as 5&2F1B&0&3, of which the library gives the first digit.
+func identityNamed(port, text string) identity {
+	id := parseIdentity(text)
+	id.windows = isOnWindows(port)
+	if id.windows && strings.HasPrefix(id.model, ftdi) && len(id.number) == 1 {
+		id.number = ""
+	}
+	return id
+}
+
+func (s Settings) identity() identity { return identityNamed(s.Endpoint, s.Adapter) }
+
 // identityOf returns all that a port shows by itself. Where the system tells of no socket, its name stands for one.
 func identityOf(p PortInfo) identity {
-	id := parseIdentity(p.Adapter)
+	id := identityNamed(p.Name, p.Adapter)
 	id.socket, id.channel = cmp.Or(p.Socket, p.Name), p.Channel
 	return id
 }
@@ -57,7 +76,9 @@ func identify(p PortInfo, ports []PortInfo) identity {
 	id, alone := identityOf(p), true
 	for _, other := range ports {
 		switch o := identityOf(other); {
-		case !p.isUSB() || other.Name == p.Name || !id.looksLike(o):
+		case !p.isUSB() || other.Name == p.Name:
+		case !id.looksLike(o):
+			id.twin = id.twin || id.windows && id.mayHideNumberOf(o)
 		case o.socket == id.socket:
 			alone = false
 		default:
@@ -72,11 +93,19 @@ func identify(p PortInfo, ports []PortInfo) identity {
 
 func (id identity) hasOwnNumber() bool { return !id.twin && !slices.Contains(stockNumbers, id.number) }
 
-// looksLike reports whether two could be one adapter, wherever they are plugged in. Windows hides the number of
-// the second of two that share one.
+// looksLike reports whether two could be one adapter, wherever they are plugged in.
 func (id identity) looksLike(o identity) bool {
-	hidden := id.number == "" && !o.hasOwnNumber() || o.number == "" && !id.hasOwnNumber()
-	return id.model == o.model && (id.number == o.number || hidden)
+	if id.model == o.model && id.number == o.number {
+		return true
+	}
+	neitherIsOwn := !id.hasOwnNumber() && !o.hasOwnNumber()
+	seenWithTwin := (id.twin || o.twin) && (id.windows || o.windows)
+	return id.mayHideNumberOf(o) && (neitherIsOwn || seenWithTwin)
+}
+
+// mayHideNumberOf reports whether two could share a number, which Windows shows only for the one that came first.
+func (id identity) mayHideNumberOf(o identity) bool {
+	return id.model == o.model && (id.number == "" || o.number == "")
 }
 
 // couldBe is looksLike for one port of an adapter.
@@ -91,19 +120,19 @@ func (id identity) isAt(p PortInfo) bool {
 }
 
 // Placed reports whether the settings record where their adapter was plugged in.
-func (s Settings) Placed() bool { return parseIdentity(s.Adapter).socket != "" }
+func (s Settings) Placed() bool { return s.identity().socket != "" }
 
 // Beside returns the settings with what the other lines tell of their adapter. One on the same port tells nothing.
 func (s Settings) Beside(others []Settings) Settings {
-	id := parseIdentity(s.Adapter)
+	id := s.identity()
 	var twins []string
 	s.Rivalled = false
 	for _, other := range others {
 		switch {
 		case s.Adapter == "" || other.Adapter == "" || s.SharesPortWith(other):
-		case id.couldBe(parseIdentity(other.Adapter)):
-			twins = append(twins, other.Adapter)
-		case !id.looksLike(parseIdentity(other.Adapter)) && numberedTogether(s.Endpoint, other.Endpoint):
+		case id.couldBe(other.identity()):
+			twins = append(twins, other.identity().String())
+		case !id.looksLike(other.identity()) && numberedTogether(s.Endpoint, other.Endpoint):
 			s.Rivalled = true
 		}
 	}
@@ -115,7 +144,7 @@ func (s Settings) Beside(others []Settings) Settings {
 // renamed, are for one line.
 func (s Settings) IsSameLineAs(other Settings) bool {
 	sameName := s.Endpoint == other.Endpoint
-	a, b := parseIdentity(s.Adapter), parseIdentity(other.Adapter)
+	a, b := s.identity(), other.identity()
 	unique := a.hasOwnNumber() && b.hasOwnNumber()
 	switch {
 	case s.Adapter == "" || other.Adapter == "":
@@ -136,7 +165,7 @@ func (s Settings) SharesPortWith(other Settings) bool {
 	if s.Adapter == "" || other.Adapter == "" {
 		return sameName
 	}
-	a, b := parseIdentity(s.Adapter), parseIdentity(other.Adapter)
+	a, b := s.identity(), other.identity()
 	switch unique := a.hasOwnNumber() && b.hasOwnNumber(); {
 	case !a.couldBe(b):
 		return false
@@ -153,7 +182,7 @@ func (s Settings) Learned(opened Facts) string {
 	if opened.Adapter == "" {
 		return s.Adapter
 	}
-	before, now := parseIdentity(s.Adapter), parseIdentity(opened.Adapter)
+	before, now := s.identity(), parseIdentity(opened.Adapter)
 	now.twin, now.channel = now.twin || before.twin, cmp.Or(now.channel, before.channel)
 	return now.String()
 }

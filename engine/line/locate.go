@@ -19,7 +19,7 @@ func Locate(s Settings, ports []PortInfo) (string, error) {
 	if s.Adapter == "" {
 		return s.Endpoint, nil
 	}
-	id := parseIdentity(s.Adapter)
+	id := s.identity()
 	id.twin = id.twin || s.Twins != ""
 	alike := slices.DeleteFunc(slices.Clone(ports), func(p PortInfo) bool { return !id.couldBe(identityOf(p)) })
 	inPlace := slices.DeleteFunc(slices.Clone(alike), func(p PortInfo) bool { return !id.isAt(p) })

@@ -22,6 +22,7 @@ func located(s Settings, ports []PortInfo) string {
 func TestAnAdapterIsFoundUnderAnyNameAndNeverMistaken(t *testing.T) {
 	const mine, other, dual = "0403:6001:A1", "0403:6001:B2", "0403:6010:D1"
 	const ch340, cp2102, hidden, clone = "1A86:7523:", "10C4:EA60:0001", "10C4:EA60:", "0403:6001:C ?x=&"
+	const madeUp = "0403:6001:5"
 	type list = []PortInfo
 	for name, c := range map[string]struct {
 		then, now list // the line was given the first port of then
@@ -38,6 +39,18 @@ func TestAnAdapterIsFoundUnderAnyNameAndNeverMistaken(t *testing.T) {
 		"Windows hides the number of the twin that came second": {
 			list{at("A", cp2102, "1", ""), at("B", hidden, "2", "")},
 			list{at("A", cp2102, "2", ""), at("B", hidden, "1", "")}, "B"},
+		"Windows hides a number that clones share, and it was the first": {
+			list{at("COM3", mine, "1", ""), at("COM4", madeUp, "2", "")},
+			list{at("COM3", mine, "2", ""), at("COM5", madeUp, "1", "")}, "COM5"},
+		"Windows hides a number that clones share, and it was the second": {
+			list{at("COM4", madeUp, "2", ""), at("COM3", mine, "1", "")},
+			list{at("COM3", mine, "2", ""), at("COM5", madeUp, "1", "")}, "COM3"},
+		"a number that Windows has made up is not its own": {
+			list{at("COM3", madeUp, "1", "")}, list{at("COM4", madeUp, "2", "")}, "Which adapter?"},
+		"elsewhere one digit is a number": {list{at("A", madeUp, "1", "")}, list{at("B", madeUp, "2", "")}, "B"},
+		"elsewhere no number is hidden": {
+			list{at("A", "0403:6001:", "1", ""), at("B", "0403:6001:", "2", "")},
+			list{at("A", mine, "1", "")}, "Other adapter"},
 		"only the other clone is there": {
 			list{at("A", clone, "1", "0"), at("B", clone, "2", "0")}, list{at("A", clone, "2", "0")}, "Which adapter?"},
 		"a clone has come since": {

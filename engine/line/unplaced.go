@@ -42,7 +42,7 @@ func hasNoNumber(p PortInfo) bool { return identityOf(p).number == "" }
 
 // hasLastingName is true on Windows and macOS. Linux numbers ports in the order in which they come.
 func hasLastingName(p PortInfo) bool {
-	return strings.HasPrefix(p.Name, "COM") || strings.HasPrefix(p.Name, "/dev/cu.")
+	return isOnWindows(p.Name) || strings.HasPrefix(p.Name, "/dev/cu.")
 }
 
 // hasRival reports whether another adapter is plugged in that could have shifted the numbers of a port's.
