@@ -102,7 +102,8 @@ func TestAnAdapterThatWasRecordedWithNoSocketGoesByItsNameUnlessThatIsInDoubt(t 
 			[]Settings{on(usb1, mine)}, append(dual(usb1, usb2), at(usb0, ch340, "2", "0")), asks},
 		"two ports, and another adapter gone": {[]Settings{on(usb1, mine), on(usb0, ch340)}, dual(usb0, usb1), asks},
 
-		"twins on Windows":       {[]Settings{on("COM4", ch340), on("COM3", ch340)}, twins(ch340, "COM3", "COM4"), "COM4"},
+		"twins on Windows": {
+			[]Settings{on("COM4", ch340), on("COM3", ch340)}, twins(ch340, "COM3", "COM4"), "COM4"},
 		"twins with one number":  {[]Settings{on("COM4", cp2102)}, twins(cp2102, "COM3", "COM4"), asks},
 		"one of two twins":       {[]Settings{on(usb0, ch340), on(usb1, ch340)}, list{at(usb0, ch340, "1", "0")}, asks},
 		"twins that have stayed": {[]Settings{on(usb1, ch340)}, plugged(twins(ch340, usb0, usb1), -2, -1), usb1},

@@ -58,7 +58,8 @@ func TestARequestThatWaitsForTheKeyringHoldsUpNoOther(t *testing.T) {
 	u := launchLocked(t)
 	u.see("their keys cannot be unsealed")
 	d, answered := u.frame.desk, false
-	d.Do(engine.RevealKey{Device: d.Networks[0].Devices[0].ID, Into: new(flipflop.Key)}, func(error) { answered = true })
+	reveal := engine.RevealKey{Device: d.Networks[0].Devices[0].ID, Into: new(flipflop.Key)}
+	d.Do(reveal, func(error) { answered = true })
 	d.Do(engine.RenameSite{Name: "Meanwhile"}, nil)
 	u.see("Meanwhile")
 	if answered {
