@@ -37,11 +37,14 @@ func guess(data []byte, system string) CodePage {
 	return best
 }
 
-// sampleOf returns the first lines that go beyond ASCII.
+// sampleOf returns the first words that go beyond ASCII, each once: a word that is in every row proves no more for that.
 func sampleOf(data []byte) (sample []byte) {
-	for line := range bytes.FieldsFuncSeq(data, func(r rune) bool { return r == '\n' || r == '\r' }) {
-		if slices.Max(line) >= utf8.RuneSelf {
-			sample = append(append(sample, line...), '\n')
+	partsWords := func(r rune) bool { return r < '0' || r == ';' } // no code page has these in a pair of bytes
+	seen := map[string]bool{}
+	for word := range bytes.FieldsFuncSeq(data, partsWords) {
+		if slices.Max(word) >= utf8.RuneSelf && !seen[string(word)] {
+			seen[string(word)] = true
+			sample = append(append(sample, word...), '\n')
 		}
 		if len(sample) >= sampleSize {
 			break
@@ -75,10 +78,12 @@ func (c CodePage) score(text []rune) float64 {
 func shapeScore(earlier, before, r, after rune) float64 {
 	inWord := unicode.IsLetter(before) && unicode.IsLetter(after)
 	switch {
-	case isUnit(before, r, after):
-		return commonScore
+	case isUnit(before, r, after), isApostrophe(before, r, after):
+		return 2 * commonScore
+	case isOrdinal(before, r, after):
+		return rareScore
 	case !unicode.IsLetter(r) && !unicode.IsMark(r):
-		if inWord && !strings.ContainsRune("’–\u00a0", r) {
+		if inWord && !strings.ContainsRune("’–—·\u00a0", r) {
 			return oddScore
 		}
 	case unicode.IsLower(before) && unicode.IsUpper(r), unicode.IsLower(r) && unicode.IsUpper(after):
@@ -114,14 +119,26 @@ func otherScriptScore(before, r, after rune) float64 {
 // isUnit reports whether a character is part of one such as °C, m³ or µS.
 func isUnit(before, r, after rune) bool {
 	switch r {
-	case '°':
-		return after == 'C' || after == 'F'
+	case '°', 'º':
+		return !unicode.IsLetter(before) && strings.ContainsRune("CFKP", after)
 	case '²', '³':
 		return before == 'm' && !unicode.IsLetter(after)
 	case 'µ':
 		return !unicode.IsLetter(before) && isLatin(after)
 	}
 	return false
+}
+
+// isOrdinal reports whether a character is the raised letter of Nº, 1º or 2ª.
+func isOrdinal(before, r, after rune) bool {
+	followsNumber := unicode.IsDigit(before) || before == 'N'
+	return (r == 'º' || r == 'ª') && followsNumber && !unicode.IsLetter(after)
+}
+
+// isApostrophe reports whether a character is an accent that has been typed for one, as in Bob´s or d´Or.
+func isApostrophe(before, r, after rune) bool {
+	inWord := isPlainLetter(before) && isPlainLetter(after)
+	return r == '´' && inWord && (after == 's' || strings.ContainsRune("dDlL", before))
 }
 
 func isLatin(r rune) bool    { return unicode.Is(unicode.Latin, r) }

@@ -24,7 +24,7 @@ type language struct {
 var (
 	western = []language{
 		{tags: "de en", common: "äöüß", rare: "éø"},
-		{tags: "fr", common: "éèàêç", rare: "âîôûùëïœ"},
+		{tags: "fr", common: "éèàâêç", rare: "îôûùëïœ"},
 		{tags: "es ca gl eu", common: "áéíóñ", rare: "úüàèòçºª"},
 		{tags: "pt", common: "ãçáéíóê", rare: "õâôúàºª"},
 		{tags: "it", common: "àèù", rare: "éìò"},
@@ -104,7 +104,7 @@ func (l language) score(r rune) float64 {
 	return oddScore
 }
 
-const usualSigns = "°µ²³€£§±×½·–—‘’“”„«»…№®™\u00a0"
+const usualSigns = "°µ²³€£¢§±×÷¼½¾‰©•´·–—‘’“”„«»…№®™\u00a0"
 
 func (l language) isEveryday(r rune) bool {
 	code, err := l.wide.NewEncoder().String(string(r))

@@ -61,6 +61,26 @@ func TestACodePageIsGuessedFromAFewNames(t *testing.T) {
 	}
 }
 
+func TestWesternTextIsStillReadAsWindows1252(t *testing.T) {
+	for _, word := range []string{
+		"N·m", "‰", `¾"`, "¼ turn", "©", "• one", "÷", "¢", "A—B", "°K", "°P", "ºC", "20ºC", "Nº 1", "1º andar",
+		"2ª planta", "Bob´s", "d´Or", "Bâtiment", "Ø50", "Válvula", `1¼"`,
+	} {
+		want, data := saved(t, "windows-1252", strings.Repeat(word+"|", 30))
+		for _, system := range []string{"", "windows-1252"} {
+			if got, _ := guess(data, system).decode(data); string(got) != want {
+				t.Errorf("%s is taken for %v on %q", word, guess(data, system), system)
+			}
+		}
+	}
+	for _, word := range []string{"Île", "Août", "cœur", "Forlì", "Ås"} {
+		_, data := saved(t, "windows-1252", strings.Repeat(word+"|", 30))
+		if got := guess(data, "windows-1252"); got.Name != "windows-1252" {
+			t.Errorf("%s is taken for %v", word, got)
+		}
+	}
+}
+
 func TestTheSystemSettlesOnlyWhatTheTextLeavesOpen(t *testing.T) {
 	for _, c := range []struct{ locale, page, names string }{
 		{"cs_CZ.UTF-8", "windows-1250", "Pec č"},
