@@ -45,6 +45,9 @@ type Row struct {
 
 // Fault returns an error that names a row of the list.
 func (l List) Fault(line int, cause error) error {
+	if len(l.OtherSheets) > 0 {
+		return fmt.Errorf("%s, sheet %s, row %d: %w", l.File, l.Sheet, line, cause)
+	}
 	return fmt.Errorf("%s, row %d: %w", l.File, line, cause)
 }
 

@@ -2,6 +2,7 @@ package devicelist
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,6 +17,10 @@ func loadWorkbook(path string) (List, error) {
 		return List{}, err
 	}
 	list := List{File: filepath.Base(path)}
+	isHeader := hasAddress
+	if slices.ContainsFunc(sheets, func(s workbook.Sheet) bool { return slices.ContainsFunc(s.Rows, hasMoreColumns) }) {
+		isHeader = hasMoreColumns // so that a plant's postal address is passed over
+	}
 	hasNoHeader := func(s workbook.Sheet) bool { return !slices.ContainsFunc(s.Rows, isHeader) }
 	if sheets = slices.DeleteFunc(sheets, hasNoHeader); len(sheets) == 0 {
 		return list, list.noHeader()
@@ -30,14 +35,36 @@ func loadWorkbook(path string) (List, error) {
 	return list.read(h, func(yield func(line) bool) {
 		for _, r := range rows[1:] {
 			// What stands to the right of the last heading is in a column with none.
-			if !yield(line{number: r.Number, cells: r.Cells[:min(len(r.Cells), len(h.names))]}) {
+			cells := r.Cells[:min(len(r.Cells), len(h.names))]
+			if !yield(line{number: r.Number, cells: cells, fault: h.checkFormulas(cells)}) {
 				return
 			}
 		}
 	})
 }
 
-func isHeader(r workbook.Row) bool { return slices.Contains(headings(r.Cells), "address") }
+func hasAddress(r workbook.Row) bool { return slices.Contains(headings(r.Cells), "address") }
+
+// hasMoreColumns reports whether a row has the heading address, and another of a list's.
+func hasMoreColumns(r workbook.Row) bool {
+	isAnother := func(name string) bool { return isColumn(name) && name != "address" }
+	return hasAddress(r) && slices.ContainsFunc(headings(r.Cells), isAnother)
+}
+
+// checkFormulas refuses a row in which a formula has left no value where one is read.
+func (h header) checkFormulas(cells []string) error {
+	for i, text := range cells {
+		switch name := h.names[i]; {
+		case !isColumn(name):
+		case text == workbook.Uncalculated:
+			return fmt.Errorf("the %s is a formula that has not been worked out: "+
+				"open the workbook in a spreadsheet, and save it", name)
+		case workbook.IsError(text):
+			return fmt.Errorf("the %s is the error %s: mend its formula, or empty the cell", name, text)
+		}
+	}
+	return nil
+}
 
 // checkUnrounded refuses a key that a workbook may hold as a number, of which it keeps only the first digits.
 func checkUnrounded(key string) error {

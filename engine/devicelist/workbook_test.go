@@ -70,6 +70,27 @@ func TestAWorkbookIsReadAsItIsShown(t *testing.T) {
 	}
 }
 
+func TestAPostalAddressIsNotTakenForTheHeader(t *testing.T) {
+	list, err := loadBytes(t, book(func(f *excelize.File) {
+		postal := &[]any{"Address", "1 High Street"}
+		check(f.SetSheetRow("Sheet1", "A2", postal), f.SetSheetRow("North", "A2", postal))
+	}))
+	if got := fmt.Sprint(list.Sheet, list.OtherSheets, len(list.Rows), err); got != "North[South] 2 <nil>" {
+		t.Error(got)
+	}
+}
+
+func TestWhatAMergedCellCoversOrAnUnusedColumnHoldsIsNotRead(t *testing.T) {
+	data := book(func(f *excelize.File) {
+		check(f.SetSheetRow("North", "B8", &[]any{9, "Spare", "Covered", nil, "#N/A"}),
+			f.SetCellFormula("North", "F6", "B6*2"))
+	})
+	list := must(loadBytes(t, repacked(data, "D4:D6", "C8:D8")))
+	if last := list.Rows[2]; last.Name != "Spare" || last.Location != "" {
+		t.Errorf("%+v", last)
+	}
+}
+
 func TestAWorkbookThatWouldBeMisreadOrTooCostlyIsRefused(t *testing.T) {
 	whole := book(nil)
 	set := func(cell string, value any) []byte {
@@ -78,6 +99,7 @@ func TestAWorkbookThatWouldBeMisreadOrTooCostlyIsRefused(t *testing.T) {
 			check(f.SetCellValue("North", cell, value), f.SetCellStyle("North", cell, cell, wholeNumber))
 		})
 	}
+	formula := book(func(f *excelize.File) { check(f.SetCellFormula("North", "E6", "E4")) })
 	flipped := bytes.Clone(whole)
 	flipped[bytes.Index(flipped, []byte("sheet3.xml"))+60] ^= 1
 	const row = `<row r="6"`
@@ -88,6 +110,8 @@ func TestAWorkbookThatWouldBeMisreadOrTooCostlyIsRefused(t *testing.T) {
 		{set("B6", 300), `row 6: "300" is not an address`},
 		{set("E6", 1234567890123450), "row 6: a spreadsheet"},
 		{set("E6", 1.234567890123456e31), "row 6: a spreadsheet"},
+		{set("C6", "#N/A"), "sheet North, row 6: the name is the error #N/A"},
+		{formula, "row 6: the key is a formula that has not been worked out"},
 		{repacked(whole, ">Address<", ">Nr<"), "no column headed"},
 		{repacked(whole, row, "<"+row), "damaged"},
 		{flipped, "damaged"},

@@ -17,6 +17,8 @@ import (
 type findings struct {
 	cells     int
 	hasMerges bool
+	// uncalculated has the names of the cells, on any sheet, that have a formula and no result.
+	uncalculated map[string]bool
 }
 
 // survey checks a workbook before excelize gets it. That passes over a wrong checksum, takes broken XML for the end of
@@ -29,6 +31,7 @@ func survey(data []byte) (found findings, _ error) {
 	if err != nil {
 		return found, errDamaged
 	}
+	found.uncalculated = map[string]bool{}
 	left := uint64(maxUnpacked)
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > left { // archive/zip holds a part to the size that it claims
@@ -56,6 +59,7 @@ func (f *findings) readPart(part *zip.File) error {
 		return nil
 	}
 	decoder, column := xml.NewDecoder(bytes.NewReader(content)), 0
+	var cell xml.StartElement
 	for f.cells <= maxCells {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -72,6 +76,11 @@ func (f *findings) readPart(part *zip.File) error {
 			next := max(named, column+1)
 			f.cells += next - column
 			column = next
+			cell = element.Copy()
+		case "f":
+			if !hasResult(decoder, attribute(cell, "t") == "str") {
+				f.uncalculated[attribute(cell, "r")] = true
+			}
 		case "mergeCell":
 			s, err := spanOf(attribute(element, "ref"))
 			if err != nil {
@@ -82,6 +91,23 @@ func (f *findings) readPart(part *zip.File) error {
 		}
 	}
 	return errTooLarge
+}
+
+// hasResult reads on from the start of a formula, and reports whether its result follows. Only a text can be empty.
+// A fault in the XML is left for the decoder to tell again.
+func hasResult(decoder *xml.Decoder, isText bool) bool {
+	_ = decoder.Skip()
+	for {
+		token, err := decoder.Token()
+		if _, ends := token.(xml.EndElement); ends || err != nil {
+			return false
+		}
+		if element, ok := token.(xml.StartElement); ok {
+			var result string
+			_ = decoder.DecodeElement(&result, &element)
+			return isText || result != ""
+		}
+	}
 }
 
 func attribute(e xml.StartElement, name string) string {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -26,6 +27,15 @@ var (
 )
 
 const zipMark, oldMark = "PK\x03\x04", "\xd0\xcf\x11\xe0"
+
+// Uncalculated is the text of a formula whose result the file lacks, as when a script has written it.
+const Uncalculated = "#UNCALCULATED"
+
+// IsError reports whether a cell's text is what a spreadsheet shows for a formula that has failed.
+func IsError(text string) bool {
+	all := []string{"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+	return slices.Contains(all, text)
+}
 
 // Sheet is one that is not hidden.
 type Sheet struct {
@@ -87,7 +97,7 @@ func parse(data []byte) (sheets []Sheet, err error) {
 		return nil, errDamaged
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	r := reader{file: file, hasMerges: found.hasMerges}
+	r := reader{file: file, findings: found}
 	for _, name := range file.GetSheetList() {
 		if visible, _ := file.GetSheetVisible(name); !visible {
 			continue
@@ -105,9 +115,9 @@ func parse(data []byte) (sheets []Sheet, err error) {
 }
 
 type reader struct {
-	file      *excelize.File
-	hasMerges bool
-	text      int // bytes so far
+	findings
+	file *excelize.File
+	text int // bytes so far
 }
 
 func (r *reader) rows(sheet string) (all []Row, _ error) {
@@ -124,6 +134,7 @@ func (r *reader) rows(sheet string) (all []Row, _ error) {
 		if err := r.count(cells...); err != nil {
 			return nil, err
 		}
+		r.markUncalculated(sheet, number, cells)
 		if strings.Join(cells, "") != "" {
 			all = append(all, Row{number, cells})
 		}
@@ -137,6 +148,21 @@ func (r *reader) rows(sheet string) (all []Row, _ error) {
 	return all, r.fillMerged(sheet, all)
 }
 
+func (r *reader) markUncalculated(sheet string, row int, cells []string) {
+	for i, text := range cells {
+		if text != "" || len(r.uncalculated) == 0 {
+			continue
+		}
+		name, _ := excelize.CoordinatesToCellName(i+1, row) // the cell exists
+		if !r.uncalculated[name] {
+			continue
+		}
+		if formula, _ := r.file.GetCellFormula(sheet, name); formula != "" { // or else it is on another sheet
+			cells[i] = Uncalculated
+		}
+	}
+}
+
 func (r *reader) count(cells ...string) error {
 	for _, cell := range cells {
 		r.text += len(cell)
@@ -147,7 +173,8 @@ func (r *reader) count(cells ...string) error {
 	return nil
 }
 
-// fillMerged gives the text of a cell that is merged over several rows to each of them.
+// fillMerged gives the text of a cell that is merged over several rows to each of them. What it covers is not shown,
+// though LibreOffice keeps that.
 func (r *reader) fillMerged(sheet string, rows []Row) error {
 	merges, err := r.file.GetMergeCells(sheet, true)
 	if err != nil {
@@ -159,14 +186,14 @@ func (r *reader) fillMerged(sheet string, rows []Row) error {
 	}
 	for _, m := range merges {
 		span, _ := spanOf(m.GetStartAxis() + ":" + m.GetEndAxis()) // the survey has checked it
-		first := numbered[span.top]
-		if first == nil || len(first.Cells) < span.left {
-			continue
+		text := ""
+		if first := numbered[span.top]; first != nil && len(first.Cells) >= span.left {
+			text = first.Cells[span.left-1]
 		}
-		text := first.Cells[span.left-1]
-		for number := span.top + 1; number <= span.bottom; number++ {
+		for number := span.top; number <= span.bottom; number++ {
 			if row := numbered[number]; row != nil {
 				row.Cells = append(row.Cells, make([]string, max(span.left-len(row.Cells), 0))...)
+				clear(row.Cells[span.left:min(span.right, len(row.Cells))])
 				row.Cells[span.left-1] = text
 				r.text += len(text)
 			}
