@@ -111,7 +111,9 @@ func (r *Reader) Backlog(ctx context.Context, p Position) (count int64, oldest t
 	if r.version == 1 {
 		return 0, oldest, errOlder
 	}
+	var held []Hold
 	err = r.look(ctx, func(v *view) error {
+		held = v.stillStored(p)
 		if p.Last >= v.lastID {
 			return nil
 		}
@@ -126,13 +128,30 @@ func (r *Reader) Backlog(ctx context.Context, p Position) (count int64, oldest t
 		}
 		return err
 	})
-	for _, h := range p.Holds() {
+	for _, h := range held {
 		count += h.Count
 		if oldest.IsZero() || h.Oldest.Before(oldest) {
 			oldest = h.Oldest
 		}
 	}
 	return count, oldest, err
+}
+
+// stillStored returns a position's holds, without what retention has deleted of them.
+func (v *view) stillStored(p Position) (held []Hold) {
+	if p.Held == nil {
+		return nil
+	}
+	stored := map[Origin]int64{}
+	for _, s := range v.series {
+		stored[Origin{s.Network, s.Device}] += s.Count + int64(len(v.unfiled[s.ID]))
+	}
+	for _, h := range p.Holds() {
+		if h.Count = min(h.Count, stored[h.Origin]); h.Count > 0 {
+			held = append(held, h)
+		}
+	}
+	return held
 }
 
 // firstArrival returns a time at or before the first arrival after an id, and how many events the site has.

@@ -61,10 +61,11 @@ func (b *batch) settle() error {
 			return err
 		}
 	}
+	neverFits := no != nil && no.reason == tooLarge && size > ordinarySize && !b.link.isCramped()
 	switch {
 	case no == nil:
 		b.progress.dealtWith(e)
-	case no.reason == tooLarge && size > ordinarySize && !b.link.isCramped():
+	case neverFits && !b.progress.isHeld(e): // a held one gets its turn again
 		b.oversize.add(e, size)
 		b.progress.dealtWith(e)
 	default:

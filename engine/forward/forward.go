@@ -109,14 +109,18 @@ func (f *Forwarder) Stop() {
 
 func (f *Forwarder) run(ctx context.Context) {
 	defer close(f.done)
+	defer f.save()
 	for wait := firstRetry; ; wait = min(2*wait, lastRetry) {
 		began := time.Now()
 		f.advanced = false
 		err := f.session(ctx)
-		f.save()
+		if !f.oversize.isWaiting() {
+			f.save()
+		}
 		f.report(nil, err)
 		// The sooner the event that a broker minds is found, the sooner the rest go.
-		hangsUpOnEvents := f.advanced && errors.Is(err, errLost)
+		no, _ := errors.AsType[refusal](err)
+		hangsUpOnEvents := f.advanced && (errors.Is(err, errLost) || no.reason.blamesMessage())
 		if time.Since(began) > time.Minute || hangsUpOnEvents {
 			wait = firstRetry
 		}

@@ -99,6 +99,64 @@ func TestHeldEventsCountAsUnforwardedUntilOnlyNewOnesAreWanted(t *testing.T) {
 	})
 }
 
+func TestHeldEventsThatRetentionDeletesLeaveTheBacklog(t *testing.T) {
+	withPeer(t, habits{verdict: refusing("line1/2", packets.PubackNotAuthorized)}, func(s *scene) {
+		s.add(30, "")
+		s.run(2 * time.Hour)
+		s.add(6, "")
+		s.run(time.Minute)
+		check(s.site.Retain(s.Context(), storage.Retention{Age: time.Hour}))
+		if now := s.run(time.Minute); now.Backlog != 2 || time.Since(now.Oldest) > time.Hour {
+			s.Errorf("%+v", now)
+		}
+	})
+}
+
+func TestHeldEventsAreGivenUpThoughThePositionWasStillToBeStored(t *testing.T) {
+	withPeer(t, habits{verdict: refusing("line1/2", packets.PubackNotAuthorized)}, func(s *scene) {
+		s.add(30, "")
+		s.run(1500 * time.Millisecond)
+		s.forwarder.Stop()
+		s.forwarder = nil
+		check(s.site.Change(func(c storage.Change) error { return c.SetForwarding(true, true) }))
+		check(s.site.Flush())
+		if now := s.run(time.Minute); now.Backlog != 0 {
+			s.Errorf("%+v", now)
+		}
+	})
+}
+
+func TestALargeEventOfAHeldTopicIsPassedOverOnlyOnce(t *testing.T) {
+	small := packets.Properties{MaximumPacketSize: new(uint32(400))}
+	withPeer(t, habits{can: small, verdict: refusing("unwelcome", packets.PubackQuotaExceeded)}, func(s *scene) {
+		s.add(30, "")
+		s.add(1, "unwelcome")
+		s.add(1, strings.Repeat("x", 500))
+		s.run(time.Minute)
+		s.set(func(h *habits) { h.verdict = nil })
+		if now := s.run(3 * time.Minute); now.PassedOver != 1 || now.Backlog != 0 {
+			s.Errorf("%+v", now)
+		}
+	})
+}
+
+func TestABrokerThatHangsUpOnManyLargeEventsNeitherStallsNorFillsTheLog(t *testing.T) {
+	large := strings.Repeat("x", 500)
+	withPeer(t, habits{verdict: refusing(large, packets.DisconnectPacketTooLarge), slams: true}, func(s *scene) {
+		for range 40 {
+			s.add(1, large)
+			s.add(4, "")
+		}
+		if now := s.run(50 * time.Second); now.PassedOver != 40 {
+			s.Errorf("%+v", now)
+		}
+		s.run(2 * time.Minute)
+		if told := s.stored(func(e record.Event) bool { return e.Name == "Forwarding" }); len(told) != 2 {
+			s.Errorf("the log has %d entries", len(told))
+		}
+	})
+}
+
 func TestAnEventThatIsTooLargeIsPassedOverAndLogged(t *testing.T) {
 	large := strings.Repeat("x", 500)
 	for name, h := range map[string]habits{
@@ -159,6 +217,9 @@ func TestTheBestTermsThatABrokerTakesAreFound(t *testing.T) {
 		"3.1.1, which hangs up":   {habits{old: true}, "3.1.1", ""},
 		"3.1.1, and no retaining": {habits{old: true, verdict: noRetaining}, "no retained", ""},
 		"one that was starting":   {habits{hangUpsOn: 2}, "", ""},
+		"3.1.1, which misreads":   {habits{old: true, toNew: []byte{0x20, 2, 0, 2}}, "3.1.1", ""},
+		"one that was not ready":  {habits{hangUpsOn: 1, firstly: []byte{0x20, 2, 0, 3}}, "", ""},
+		"one that had no users":   {habits{hangUpsOn: 1, firstly: []byte{0x20, 3, 0, 0x87, 0}}, "", ""},
 		"no status": {
 			habits{verdict: refusing("/status", 0x87), slams: true}, "refuses the site's status", "refuses messages",
 		},
@@ -191,7 +252,7 @@ func TestARefusedLoginIsGivenItsCause(t *testing.T) {
 		"HTTP/1.1 400 Bad Request\r\n":         "not an MQTT broker",
 		"\x15\x03\x03\x00\x02\x02\x46":         "uses TLS",
 	} {
-		withPeer(t, habits{old: true, toNew: []byte(answer)}, func(s *scene) {
+		withPeer(t, habits{old: true, toNew: []byte(answer), toOld: []byte(answer)}, func(s *scene) {
 			s.expectText(s.run(time.Minute).Fault, want)
 		})
 	}

@@ -65,10 +65,10 @@ func (s Settings) greet(conn net.Conn, in *bufio.Reader, t terms) (*packets.Prop
 		return nil, errWantsTLS
 	case head[0] != loginAnswer:
 		return nil, errNotMQTT
+	case head[1] == oldLength && !t.old: // whatever it says, it has misread the login, and would misread the messages
+		return nil, refusal{reason: wrongVersion}
 	case head[1] == oldLength && head[3] != 0:
 		return nil, refusal{reason: oldReason(head[3])}
-	case head[1] == oldLength && !t.old: // it has not looked at the version, and would misread the messages
-		return nil, refusal{reason: wrongVersion}
 	case head[1] == oldLength:
 		_, err = in.Discard(len(head))
 		return &packets.Properties{}, err

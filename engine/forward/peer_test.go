@@ -40,11 +40,13 @@ const hangUp = 0xff
 type habits struct {
 	old       bool   // it speaks only MQTT 3.1.1
 	toNew     []byte // what it then answers to MQTT 5 before it hangs up
+	toOld     []byte // what it answers to MQTT 3.1.1, if it refuses that too
 	can       packets.Properties
 	byteTime  time.Duration
 	verdict   func(*packets.Publish) byte // on a message or, if old, a will; nil takes all
 	slams     bool                        // it refuses with a DISCONNECT
 	hangUpsOn int                         // so many of the next connections
+	firstly   []byte                      // what it answers to those before it does
 }
 
 // peer is a broker on a pipe, for habits that Mosquitto cannot be given, and for virtual time.
@@ -145,12 +147,16 @@ func (p *peer) greet(conn net.Conn) bool {
 	switch version := login[8]; {
 	case p.hangUpsOn > 0:
 		p.hangUpsOn--
+		must(conn.Write(p.firstly))
 		return false
 	case !p.old && version == 5:
 		must((&packets.Connack{Properties: &p.can}).WriteTo(conn))
 		return true
 	case version == 5:
 		must(conn.Write(p.toNew))
+		return false
+	case p.toOld != nil:
+		must(conn.Write(p.toOld))
 		return false
 	}
 	c := must(oldpackets.ReadPacket(bytes.NewReader(login))).(*oldpackets.ConnectPacket)

@@ -94,6 +94,12 @@ func (g *progress) awaitsOffer(e *record.Event) bool {
 	return h != nil && h.state == offered
 }
 
+// isHeld reports whether the broker has refused an earlier event of an event's topic.
+func (g *progress) isHeld(e *record.Event) bool {
+	h := g.holds[originOf(e)]
+	return h != nil && h.state == refused
+}
+
 func (g *progress) sending(e *record.Event) {
 	if h := g.holds[originOf(e)]; h != nil && h.state == toOffer {
 		h.state = offered

@@ -66,7 +66,7 @@ func (s Settings) connect(ctx context.Context, dialer Dialer) (*link, error) {
 	return l, s.explainLogin(err)
 }
 
-// bargain lowers the terms until the broker takes them. It reports whether it has done so without being told why.
+// bargain lowers the terms until the broker takes them. It reports whether it has done so for a fault that may pass.
 func (s Settings) bargain(ctx context.Context, dialer Dialer) (_ *link, guessed bool, _ error) {
 	t := terms{noWill: s.Site == "", noStatus: s.Site == ""}
 	for {
@@ -82,7 +82,8 @@ func (s Settings) bargain(ctx context.Context, dialer Dialer) (_ *link, guessed 
 		if lower == t || ctx.Err() != nil {
 			return nil, false, err
 		}
-		_, told := errors.AsType[refusal](err)
+		no, _ := errors.AsType[refusal](err)
+		told := no.reason == noRetain || no.reason == noQoS
 		t, guessed = lower, guessed || !told
 	}
 }
