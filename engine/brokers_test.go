@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"bytes"
+	"context"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -16,6 +17,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -122,6 +124,41 @@ func certified(t *testing.T, authority *identity) (config, url string) {
 		config += option + " " + filepath.Join(folder, option) + "\n"
 	}
 	return config + "clientid_prefixes plant-7\n", "mqtts://" + address
+}
+
+func TestABrokerWhoseSecretsCannotBeUnsealedShowsItsBacklogAndGetsThemFromABackup(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		ours := issue("plant", time.Hour, nil)
+		login := forward.Broker{URL: "mqtts://broker.invalid", User: "plant", Password: "open sesame"}
+		login.Certificate, login.Key = ours.certificate, ours.key
+		var dialled atomic.Bool
+		open := func(ring *lockingKeyring) {
+			p.keyring = ring
+			p.Engine = must(engine.Open(p.path(), engine.Options{
+				Keys: p.keys(), DialBroker: func(_ context.Context, b forward.Broker) (net.Conn, error) {
+					dialled.Store(b == login)
+					return nil, errors.New("away")
+				},
+			}))
+		}
+		open(&lockingKeyring{})
+		p.network.Endpoint = "/dev/no-such-port"
+		check(errors.Join(p.Do(engine.SaveNetwork{Network: p.network}), p.Do(engine.Forward{Broker: login})))
+		time.Sleep(10 * time.Second)
+		saved := p.backUp()
+		check(p.Close())
+
+		dialled.Store(false)
+		open(&lockingKeyring{})
+		time.Sleep(10 * time.Second)
+		now := p.Latest().Forwarding
+		p.expectIn("the fault", now.Fault, "cannot be unsealed")
+		p.expect("a backlog, and no login", []bool{now.Backlog > 0, dialled.Load()}, "[true false]")
+		p.expect("what is restored", p.restore(saved).Broker, login.URL)
+		time.Sleep(10 * time.Second)
+		p.expect("a login with both secrets", dialled.Load(), true)
+		p.expect("what is restored again", p.restore(saved).Broker, "")
+	})
 }
 
 func TestAClientCertificateLogsInAndItsKeyStaysSealed(t *testing.T) {

@@ -48,7 +48,8 @@ func (e *Engine) snapshot() *Snapshot {
 	s.Secrets = e.secrets.count()
 	if e.forwarder != nil {
 		s.Forwarding.State = e.forwarder.State()
-	} else if e.forwardFault != nil {
+	}
+	if e.forwardFault != nil {
 		s.Forwarding.Fault = e.forwardFault.Error()
 	}
 	if last := e.Latest(); last != nil && last.Events == s.Events && !e.changed {

@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"time"
@@ -178,14 +179,45 @@ func (e *Engine) reconcileForwarding() {
 	}
 	b, err := e.unsealedBroker()
 	s := e.forwardSettings(b)
-	if e.forwarder != nil && e.forwarder.Settings == s {
+	if e.forwarder != nil && e.forwarder.Settings == s && (err == nil) == (e.forwardFault == nil) {
+		e.forwardFault = err
 		return
 	}
 	e.stopForwarding()
-	if e.forwardFault = cmp.Or(err, e.site.Flush()); e.forwardFault == nil {
-		log := func(events ...record.Event) { e.site.Add(e.wall.dated(events...)...) }
-		e.forwarder = forward.StartWith(e.site, s, forward.Options{Dial: e.options.DialBroker, Log: log})
+	if e.forwardFault = e.site.Flush(); e.forwardFault != nil {
+		return
 	}
+	log := func(events ...record.Event) { e.site.Add(e.wall.dated(events...)...) }
+	options := forward.Options{Dial: e.options.DialBroker, Log: log}
+	if e.forwardFault = err; err != nil { // without its secrets it cannot log in, but still counts the backlog
+		options.Dial = func(context.Context, forward.Broker) (net.Conn, error) { return nil, err }
+	}
+	e.forwarder = forward.StartWith(e.site, s, options)
+}
+
+// restoreBroker sets a backup's broker if the site has never had one. If it has the same login, with secrets that
+// cannot be unsealed, it takes those. It reports whether it has done either.
+func (e *Engine) restoreBroker(saved forward.Broker, hadOne bool) (bool, error) {
+	if !hadOne {
+		return true, Forward{Broker: saved}.apply(e)
+	}
+	b := e.config.broker.Broker
+	var passwordErr, keyErr error
+	b.Password, passwordErr = e.brokerPassword()
+	b.Key, keyErr = e.brokerKey()
+	hasPassword := saved.Password != "" && saved.URL == b.URL && saved.User == b.User
+	hasKey := saved.Key != "" && saved.Certificate == b.Certificate
+	nothingLost := passwordErr == nil && keyErr == nil
+	if nothingLost || passwordErr != nil && !hasPassword || keyErr != nil && !hasKey {
+		return false, nil
+	}
+	if passwordErr != nil {
+		b.Password = saved.Password
+	}
+	if keyErr != nil {
+		b.Key = saved.Key
+	}
+	return true, Forward{Broker: b}.apply(e)
 }
 
 // Endangered reports whether some retention would delete, within a day or a tenth of its size, events that have not been forwarded.

@@ -68,11 +68,15 @@ func (r Restore) apply(e *Engine) error {
 	for _, l := range e.links {
 		l.inbox.post(func() { l.driver.Wake(0) }) // silent devices may have more keys to try
 	}
-	if b := r.Backup.Broker; b != nil && plan.stored[storage.Broker] == "" {
-		if err := (Forward{Broker: b.Whole()}).apply(e); err != nil {
-			return fmt.Errorf("all is restored but the broker: %w", err)
-		}
-		r.Into.Broker = b.URL
+	if r.Backup.Broker == nil {
+		return nil
+	}
+	restored, err := e.restoreBroker(r.Backup.Broker.Whole(), plan.stored[storage.Broker] != "")
+	if err != nil {
+		return fmt.Errorf("all is restored but the broker: %w", err)
+	}
+	if restored {
+		r.Into.Broker = e.config.broker.URL
 	}
 	return nil
 }
