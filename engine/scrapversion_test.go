@@ -7,6 +7,8 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
+	"flipdeck/engine/sim"
+	"flipdeck/protocol/scrap"
 )
 
 func versioned(name, versions string) *profile.Profile {
@@ -39,5 +41,37 @@ func TestANodesVersionChoosesAndChecksItsProfile(t *testing.T) {
 		check(p.Do(engine.SaveProfile{Profile: versioned("boiler", "")}))
 		time.Sleep(time.Second)
 		p.expect("with no versions", must(p.line().At(1)).Health, engine.Online)
+	})
+}
+
+// nameless is a node that refuses to give its version.
+type nameless struct{ *sim.Node }
+
+func (n nameless) Hear(b []byte, now time.Time) []byte {
+	wire := n.Node.Hear(b, now)
+	if reply, size, _ := scrap.Parse(wire); size > 0 && reply.Command == scrap.Version {
+		reply.Data, reply.Refusal = nil, scrap.Unsupported
+		return reply.Append(nil)
+	}
+	return wire
+}
+
+func TestANodeIsCheckedByTheVersionThatItLastGave(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		n := p.addNode(1)
+		p.startAs(profile.SCRAP, "")
+		check(p.Do(engine.SaveProfile{Profile: versioned("boiler", `versions = ["2201"]`)}))
+		check(p.Do(engine.Discover{Network: p.network.ID}))
+		time.Sleep(20 * time.Second)
+
+		p.bus.Do(func() { n.Identity.Version = 0x2300 })
+		p.expect("its version", p.order(1, "version"), "delivered: version 2300")
+		p.expectIn("a write", p.order(1, "write", "fan=4"), "refused: the node has version 2300")
+
+		p.bus.Do(func() { p.bus.Others = nil })
+		time.Sleep(2 * time.Minute)
+		p.bus.Do(func() { p.bus.Others = append(p.bus.Others, nameless{n}) })
+		time.Sleep(2 * time.Minute)
+		p.expect("a write to one with no version", p.order(1, "write", "fan=4"), "delivered: read back 4")
 	})
 }

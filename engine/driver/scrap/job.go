@@ -95,6 +95,7 @@ func (j *job) answered(n *node, answer *scrap.Frame) {
 		n.settle(driver.InDoubt)
 	case request.Command == scrap.Version:
 		id, _ := scrap.ParseIdentity(answer.Data)
+		n.identify(answer, time.Now())
 		n.settle(driver.Delivered, "version "+id.String())
 	default:
 		n.settle(driver.Delivered, fmt.Sprintf("the reply is % X", answer.Data))

@@ -202,6 +202,9 @@ func (n *node) identify(answer *scrap.Frame, now time.Time) {
 		n.identified = false
 		n.host.Log(record.NewStatus(n.network, n.stream.Device, "Node", "Version "+id.String(), ""))
 	}
+	if !n.identified && !ok { // it may be another node than the one that gave a version
+		n.identity = nil
+	}
 	if !n.identified {
 		n.identified = true
 		n.replan()
