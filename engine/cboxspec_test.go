@@ -12,6 +12,7 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/cbox"
+	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
 
@@ -65,6 +66,21 @@ func TestASlowControllerIsLoggedRestedAndObeyed(t *testing.T) {
 		s.do(func() { s.down = true })
 		time.Sleep(45 * time.Second)
 		p.expect("once it is dead", p.line().Devices[0].Health, engine.Offline)
+	})
+}
+
+func TestASlowControllerRaisesOnlyTrueAlarms(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.startSlowSpark(9 * time.Second)
+		check(p.Do(engine.SaveRule{Condition: storage.Silent, Delay: 5 * time.Second}))
+		time.Sleep(time.Minute)
+		check(p.Do(engine.SaveRule{
+			Condition: storage.Below, Device: p.line().Devices[0].ID, Port: record.NoPort,
+			Event: "Wort", Field: "value", Delay: 30 * time.Second,
+		}))
+		time.Sleep(2 * time.Minute)
+		p.expect("alarms", len(p.events(1, record.Alarm)), 1)
+		p.expect("its state", p.line().Devices[0].Health, engine.Alarm)
 	})
 }
 
