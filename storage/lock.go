@@ -61,3 +61,12 @@ func inUse(site string) bool {
 	_ = file.Unlock() // closing it has the same effect
 	return err == nil && !free
 }
+
+// Discard removes a site that is closed, unless a process has opened it since.
+func Discard(site string) error {
+	l, err := acquire(site)
+	if err != nil {
+		return err
+	}
+	return errors.Join(os.Remove(site), l.release())
+}

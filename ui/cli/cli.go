@@ -219,6 +219,7 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 	if _, err := os.Stat(path); !create && errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("there is no site at %s: make one with “flipdeck network add”", path)
 	}
+	_, absence := os.Lstat(path)
 	e, err := engine.Open(path, engine.Options{Keys: h.Keys(), Scope: scope, Upgrading: a.upgrading()})
 	if err != nil {
 		return err
@@ -227,11 +228,20 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 	a.news = news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })
 	before := e.Latest()
 	err = errors.Join(work(e), e.Close())
+	if err != nil && errors.Is(absence, fs.ErrNotExist) && isUnused(before, e.Latest()) {
+		_ = storage.Discard(path) // an empty site that is left does no harm
+	}
 	a.news.TellAlarms(e.Latest())
 	if scope.Nothing {
 		a.tellBroken(before, e.Latest())
 	}
 	return err
+}
+
+// isUnused reports whether a site was empty before a command, and is so after it.
+func isUnused(before, after *engine.Snapshot) bool {
+	wasEmpty := len(before.Networks) == 0 && len(before.Profiles) == 0
+	return wasEmpty && after.Revision == before.Revision && after.Events == 0
 }
 
 // follow runs work on a site as it stands, beside whatever process is running it.

@@ -24,4 +24,7 @@ func TestAGuessedCodePageIsNamedAndCanBeOverruled(t *testing.T) {
 	source := "name = '\xc1\xe0\xea'\n[[event]]\nname = 'Started'\n"
 	s.says("profile add "+s.file("p.toml", source), exitDone, "--encoding")
 	s.says("profile add --encoding koi8-r "+s.file("p.toml", source), exitDone, "the profile аЮЙ")
+	check := "profile check --network line1 " + s.file("p.toml", source)
+	s.says(check, exitDone, "seems to be in windows-1251")
+	s.says(check+" --encoding utf-8", exitFailed, "line 1 is not text in utf-8")
 }

@@ -24,11 +24,12 @@ const (
 func (a *app) profileCheck() *cobra.Command {
 	var network string
 	var address int
+	var page codePage
 	var c *cobra.Command
 	const short = "Say how many stored events a profile explains, and fail if it does not fit"
 	c = leaf("check NAME|FILE", short, cobra.ExactArgs(1), func(args []string) error {
 		return a.follow(func(f *engine.Follower) error {
-			p, err := profileOrFile(f.Latest(), args[0])
+			p, err := a.profileOrFile(f.Latest(), args[0], page)
 			if err != nil {
 				return err
 			}
@@ -49,11 +50,12 @@ func (a *app) profileCheck() *cobra.Command {
 	})
 	c.Flags().StringVar(&network, "network", "", "the `NAME` of the network")
 	c.Flags().IntVar(&address, "address", 0, "only this device (default: those with the profile, or else all)")
+	page.addTo(c)
 	return required(c, "network")
 }
 
 // profileOrFile returns the site's profile of a name, or else the one in a file.
-func profileOrFile(s *engine.Snapshot, name string) (*profile.Profile, error) {
+func (a *app) profileOrFile(s *engine.Snapshot, name string, page codePage) (*profile.Profile, error) {
 	p, err := profileNamed(s, name)
 	if err == nil {
 		return p, nil
@@ -61,7 +63,7 @@ func profileOrFile(s *engine.Snapshot, name string) (*profile.Profile, error) {
 	if _, missing := os.Stat(name); missing != nil {
 		return nil, fmt.Errorf("%w, and there is no such file", err)
 	}
-	return profile.Load(name)
+	return a.loadProfile(name, page)
 }
 
 // devicesToCheck returns those of a network's devices that have a profile of this name, or else all.
