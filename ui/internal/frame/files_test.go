@@ -20,6 +20,26 @@ func TestTheImportPreviewNamesItsGuessAndTakesAnother(t *testing.T) {
 	u.see("Kocio³")
 }
 
+func TestAPasswordWithNoUserNameIsKeptWhenTheBrokerIsEdited(t *testing.T) {
+	nobody, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil || nobody.Close() != nil {
+		t.Fatal(err)
+	}
+	u := newUser(t)
+	u.connect("/no/such/port")
+	u.frame.Window().Resize(fyne.NewSize(1366, 1400))
+	u.click("Settings", "Set a broker")
+	u.fill("Broker", "mqtt://"+nobody.Addr().String())
+	u.fill("Password", "a token")
+	u.click("Save", "Edit broker")
+	u.fill("Client id", "plant-7")
+	u.click("Save")
+	u.see("Edit broker", "plant-7")
+	if !u.frame.desk.Engine().Latest().Forwarding.HasPassword {
+		t.Error("the password has gone")
+	}
+}
+
 func TestTheBrokersFormAsksForACertificateAndTellsWhyATestFails(t *testing.T) {
 	nobody, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil || nobody.Close() != nil {

@@ -136,7 +136,8 @@ func (e *brokerEditor) request() func() (engine.Forward, error) {
 		URL: strings.TrimSpace(e.url.Text), User: e.user.Text, Password: e.password.Text,
 		FixedID: strings.TrimSpace(e.clientID.Text),
 	}}
-	r.KeepPassword = r.Password == "" && r.User != ""
+	dropsUser := r.User == "" && now.User != ""
+	r.KeepPassword = now.HasPassword && r.Password == "" && !dropsUser
 	var authority, certificate, key string
 	if e.usesTLS() {
 		r.Authority, authority = now.Authority, e.authority.Path()
