@@ -37,7 +37,7 @@ func guess(data []byte, system string) CodePage {
 	return best
 }
 
-// sampleOf returns the first words that go beyond ASCII, each once: a word that is in every row proves no more for that.
+// sampleOf returns the first words that go beyond ASCII, each once: one that is in every row proves no more.
 func sampleOf(data []byte) (sample []byte) {
 	partsWords := func(r rune) bool { return r < '0' || r == ';' } // no code page has these in a pair of bytes
 	seen := map[string]bool{}
