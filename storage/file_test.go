@@ -238,6 +238,20 @@ func TestASalvagedSiteGivesIDsBeyondThoseThatItHasForwardedAndLost(t *testing.T)
 	}
 }
 
+func TestASalvagedSiteThatHasLostItsPositionIsStillBeingForwarded(t *testing.T) {
+	path := sitePath(t)
+	salvaged := sitePath(t)
+	check(must(Open(path)).Close())
+	execute(path, `REPLACE INTO settings VALUES ('broker', '{"URL":"mqtt://broker.invalid"}'), ('forwarded', '{"On')`)
+	must(Salvage(t.Context(), path, salvaged, unwatched))
+
+	s := must(Open(salvaged))
+	defer s.Close()
+	if p := must(s.Position(t.Context())); p != (Position{On: true}) {
+		t.Errorf("%+v", p)
+	}
+}
+
 func TestOnlyAnEarlierCopyOfASiteMayBeReplacedByACopy(t *testing.T) {
 	s := newSite(t)
 	copied := sitePath(t)

@@ -30,6 +30,10 @@ DELETE FROM fields WHERE series NOT IN (SELECT id FROM series);
 DELETE FROM settings WHERE name IN ('live', 'forwarded', 'clock', 'deleted') AND NOT json_valid(value);
 INSERT OR IGNORE INTO eras VALUES (1, 0, 0, 0);
 
+-- With a broker and no position, all is forwarded again, and retention must know that it is waiting.
+INSERT OR IGNORE INTO settings SELECT 'forwarded', '{"On":true}' FROM settings
+WHERE iif(name = 'broker' AND json_valid(value), value ->> 'URL', '') <> '';
+
 -- As an upgrade does, for a site of version 1 that was still forwarding its past.
 UPDATE settings SET value = json_object('On', value -> 'On', 'Last', value ->> '$.Past.After')
 WHERE iif(name = 'forwarded', value ->> '$.Past.After', NULL) IS NOT NULL;
