@@ -40,6 +40,9 @@ func TestEachProtocolIsSetUpCommandedAndExported(t *testing.T) {
 	}
 	s.awaitExport(`^scrap,1,,,reading,,Cells,setpoint,65.5,°C$`, `^aabp,1,,Filter 1,message,,Bed,step,Backwashing,$`,
 		`^aabp,1,,Filter 1,command,,Backwash,fate,acknowledged,$`, `^cbox,1,,cbox,reading,,Setpoint,storedSetting,30.5,°C$`, `^cbox,1,,cbox,reading,,Spare probe,value,,°C$`)
+	s.run("profile", "check", "boiler", "--network", "scrap")
+	later := s.file("later.toml", "name = 'later'\nprotocol = 'scrap'\nversions = ['0200']\n")
+	s.fails("last gave the version 0142", "profile", "check", later, "--network", "scrap")
 	for command, want := range map[string]string{
 		"send --network scrap --address 1 user command=4":         "refused: the node does not support this command",
 		"send --network cbox --address 1 factory-reset":           "add confirm=yes",

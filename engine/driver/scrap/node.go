@@ -200,7 +200,7 @@ func (n *node) identify(answer *scrap.Frame, now time.Time) {
 	if ok && isNews {
 		n.identity = &id
 		n.identified = false
-		n.host.Log(record.NewStatus(n.network, n.stream.Device, "Node", "Version "+id.String(), ""))
+		n.host.Log(record.NewStatus(n.network, n.stream.Device, statusName, versionIs+id.String(), ""))
 	}
 	if !n.identified && !ok { // it may be another node than the one that gave a version
 		n.identity = nil

@@ -3,11 +3,30 @@ package scrap
 import (
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
+	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 )
+
+// The name of the status that tells a node's version, and how its state begins.
+const statusName, versionIs = "Node", "Version "
+
+// LastVersion returns the version that a node last gave, or "" if the history has none.
+func LastVersion(ctx context.Context, history *storage.Reader, device int64) (string, error) {
+	series, err := history.DeviceSeries(ctx, device)
+	if err != nil {
+		return "", err
+	}
+	isOther := func(s *storage.Series) bool { return s.Kind != record.Status || s.Name != statusName }
+	last, err := history.Recent(ctx, slices.DeleteFunc(series, isOther), 1)
+	if len(last) == 0 {
+		return "", err
+	}
+	return strings.TrimPrefix(last[0].Value(record.FieldState), versionIs), err
+}
 
 // misfit returns why the node's profile is not for it, or "".
 func (n *node) misfit() string {
