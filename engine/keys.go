@@ -236,7 +236,7 @@ func (KeepMasterInFile) apply(e *Engine) error {
 	// Only master keys in use are moved, and none is until something has been unsealed.
 	_, err := e.unsealedBroker()
 	keptErr := e.askForMasters()
-	return cmp.Or(e.vault.KeepInFile(), keptErr, err, e.checkKeysOpen())
+	return cmp.Or(e.vault.KeepInFile(), keptErr, err, e.vault.Withheld(), e.checkKeysOpen())
 }
 
 // checkKeysOpen returns why some listed device's key cannot be unsealed, whether or not it is being polled.

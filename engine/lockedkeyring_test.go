@@ -147,10 +147,12 @@ func TestTheMasterKeyIsNotSaidToBeInAFileWhileTheKeyringWithholdsIt(t *testing.T
 		inVirtualTime(t, func(_ *testing.T, p *plant) {
 			ring := &lockingKeyring{}
 			ring.dismissed.Store(dismissed)
-			p.restartLocked(ring)
+			m, _ := p.restartLocked(ring)
 			check(p.Close())
 			p.openIdle()
 			p.expect("refused", errors.Is(p.Do(engine.KeepMasterInFile{}), vault.ErrNoMaster), true)
+			check(p.Do(engine.RemoveDevice{ID: m[0].view().ID}))
+			p.expect("for a key that is only kept", errors.Is(p.Do(engine.KeepMasterInFile{}), vault.ErrNoMaster), true)
 		})
 	}
 }

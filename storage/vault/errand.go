@@ -165,3 +165,16 @@ func (v *Vault) makeMaster() error {
 	v.masters[s.id] = master{key: s.key, inFile: !kept}
 	return nil
 }
+
+// Withheld returns an error if a master key has been asked for, and the keyring is locked or has not answered.
+func (v *Vault) Withheld() error {
+	for _, m := range v.masters {
+		if m.locked {
+			return m.err
+		}
+	}
+	if len(v.asked) > 0 {
+		return errUnanswered
+	}
+	return nil
+}
