@@ -9,6 +9,7 @@ import (
 
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/internal/alarming"
+	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -19,7 +20,7 @@ import (
 type annunciator struct {
 	writer *storage.Writer
 	board  *board
-	wall   wallClock
+	wall   wall.Clock
 
 	mu       sync.Mutex // taken before the board's and the writer's
 	machine  *alarming.Machine
@@ -48,7 +49,7 @@ func (a *alarmState) list(latest []storage.Alarm) {
 	}
 }
 
-func newAnnunciator(site *storage.Site, b *board, wall wallClock) (*annunciator, error) {
+func newAnnunciator(site *storage.Site, b *board, wall wall.Clock) (*annunciator, error) {
 	latest, errAlarms := site.LatestAlarms(context.Background())
 	waits, errWaits := site.Waits(context.Background())
 	a := &annunciator{writer: site.Writer, board: b, wall: wall, machine: alarming.New(latest, waits)}
@@ -69,7 +70,7 @@ func (a *annunciator) snapshot() alarmState {
 func (a *annunciator) do(input func(m *alarming.Machine, now time.Time)) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	input(a.machine, a.wall.now())
+	input(a.machine, a.wall.Now())
 	if changes := a.collect(); !changes.Empty() {
 		a.writer.Take(storage.Arrivals{Alarms: changes})
 	}
@@ -85,12 +86,12 @@ func (a *annunciator) collect() storage.AlarmChanges {
 // take stores and shows what a line has collected.
 func (a *annunciator) take(in storage.Arrivals) {
 	shown := in.Events
-	in.Events, in.Cursor = a.wall.dated(in.Events...), shifted(in.Cursor, a.wall.lead())
+	in.Events, in.Cursor = a.wall.Dated(in.Events...), wall.Shifted(in.Cursor, a.wall.Lead())
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	for _, e := range in.Events {
 		e = a.underProfile(e)
-		a.machine.See(&e, a.wall.now())
+		a.machine.See(&e, a.wall.Now())
 	}
 	a.board.show(shown...)
 	in.Alarms = a.collect()
@@ -109,7 +110,7 @@ func (a *annunciator) underProfile(e record.Event) record.Event {
 
 // complete tells that a stream has no more events from before some time.
 func (a *annunciator) complete(s storage.Stream, through time.Time) {
-	through = through.Add(a.wall.lead())
+	through = through.Add(a.wall.Lead())
 	a.do(func(m *alarming.Machine, now time.Time) { m.Complete(s, through, now) })
 }
 

@@ -45,7 +45,7 @@ func (b *board) completed(s storage.Stream, through time.Time, interval time.Dur
 
 // recallStreams takes up how far the last run read each stream that has history.
 func (b *board) recallStreams(all []*storage.Series, last storage.Hearing) {
-	lead := b.wall.lead()
+	lead := b.wall.Lead()
 	for _, s := range all {
 		if !s.Kind.Reported() {
 			continue
@@ -71,4 +71,8 @@ func (b *board) streamsBehind(lead time.Duration) map[int64]map[int]int64 {
 		behind[s.Device][s.Port] = p.through.Add(lead).UnixMilli()
 	}
 	return behind
+}
+
+func streamOfSeries(s *storage.Series) storage.Stream {
+	return storage.Stream{Device: s.Device, Port: s.Port}
 }

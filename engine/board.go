@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -23,7 +24,7 @@ const maxLatest = 128
 // board is what is known of lines and devices right now. Lines write to it, and the engine reads it for snapshots.
 type board struct {
 	writer *storage.Writer
-	wall   wallClock
+	wall   wall.Clock
 
 	heardBefore map[int64]int64 // when each device last answered in earlier runs; it does not change once lines run
 
@@ -113,7 +114,7 @@ func (b *board) takeChanged() bool {
 	return changed
 }
 
-func (b *board) store(events ...record.Event) { b.writer.Add(b.wall.dated(events...)...) }
+func (b *board) store(events ...record.Event) { b.writer.Add(b.wall.Dated(events...)...) }
 
 // log stores and shows what Flipdeck has to say itself.
 func (b *board) log(events ...record.Event) {

@@ -18,9 +18,9 @@ type clockWatch struct {
 }
 
 // look returns in words what has happened to the clock since the last look, or "".
-func (c *clockWatch) look(monotonic, wall time.Time) string {
+func (c *clockWatch) look(monotonic, dated time.Time) string {
 	before := *c
-	*c = clockWatch{monotonic, wall.Round(0)}
+	*c = clockWatch{monotonic, dated.Round(0)}
 	passed := monotonic.Sub(before.monotonic)
 	switch step := c.wall.Sub(before.wall) - passed; {
 	case before.monotonic.IsZero():
@@ -36,7 +36,7 @@ func (c *clockWatch) look(monotonic, wall time.Time) string {
 
 func (e *Engine) watchClock() {
 	before := e.clock.wall
-	news := e.clock.look(time.Now(), e.wall.now())
+	news := e.clock.look(time.Now(), e.wall.Now())
 	for id, l := range e.links {
 		if news != "" && !l.stopped {
 			status := record.NewStatus(id, 0, record.NameClock, "Jumped", news)

@@ -14,7 +14,9 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/forwarding"
 	"flipdeck/engine/internal/trial"
+	"flipdeck/engine/internal/upkeep"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -30,10 +32,10 @@ type config struct {
 	rotation  Rotation
 	retention Retention
 	packing   Packing
-	redo      redo
+	redo      upkeep.Redo
 	ticks     measuredTicks
 	protos    Protos
-	broker    broker
+	broker    forwarding.Stored
 	rules     []storage.Rule
 	broken    map[int64]string  // why some of them can match nothing
 	networks  []storage.Network // removed ones too
@@ -77,7 +79,7 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 	}
 	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
-	next.packing, next.redo = packingOf(settings[storage.PackAfter]), redoOf(settings[storage.DecodeAgain])
+	next.packing, next.redo = packingOf(settings[storage.PackAfter]), upkeep.RedoOf(settings[storage.DecodeAgain])
 	next.ticks = ticksOf(settings[storage.Ticks])
 	if err := next.checkSound(); err != nil {
 		return next, nil, err

@@ -43,15 +43,13 @@ func (c config) snapshot() *Snapshot {
 
 func (e *Engine) snapshot() *Snapshot {
 	s := e.config.snapshot()
-	s.Events, s.StoreFault, s.Master, s.Decoding = e.site.Stored(), e.site.Fault(), e.vault.Place(), e.decoding
-	s.Added, s.ClockDoubt, s.Packer = e.site.Added(), e.site.ClockDoubt(), e.packing
+	s.Events, s.StoreFault = e.site.Stored(), e.site.Fault()
+	s.Master = e.vault.Place()
+	s.Added, s.ClockDoubt = e.site.Added(), e.site.ClockDoubt()
+	progress := e.upkeep.Progress()
+	s.Decoding, s.Packer = Decoding(progress.Decoding), PackingWork(progress.Packing)
 	s.Secrets = e.secrets.count()
-	if e.forwarder != nil {
-		s.Forwarding.State = e.forwarder.State()
-	}
-	if e.forwardFault != nil {
-		s.Forwarding.Fault = e.forwardFault.Error()
-	}
+	s.Forwarding.State = e.forwarding.State()
 	if last := e.Latest(); last != nil && last.Events == s.Events && !e.changed {
 		s.Size = last.Size
 	} else {

@@ -119,7 +119,7 @@ func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Devi
 	if err != nil {
 		return err
 	}
-	given := storage.KeptKey{Device: d.ID, Key: sealed, Keyed: storage.Millis{Time: e.wall.now()}}
+	given := storage.KeptKey{Device: d.ID, Key: sealed, Keyed: storage.Millis{Time: e.wall.Now()}}
 	if sealed.Tag() == n.DiscoveryKey.Tag() {
 		given.Keyed = storage.Millis{}
 	}

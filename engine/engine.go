@@ -10,7 +10,10 @@ import (
 
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/evidence"
+	"flipdeck/engine/internal/forwarding"
 	"flipdeck/engine/internal/trial"
+	"flipdeck/engine/internal/upkeep"
+	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
@@ -59,11 +62,10 @@ type envelope struct {
 type Engine struct {
 	options   Options
 	site      *storage.Site
-	wall      wallClock
+	wall      wall.Clock
 	requests  chan envelope
 	snapshots chan *Snapshot
-	inbox     *mailbox    // work that lines leave for the engine's goroutine
-	chores    chan chores // holds the latest for upkeep
+	inbox     *mailbox // work that lines leave for the engine's goroutine
 	board     *board
 	alarms    *annunciator
 	commands  *commandQueue
@@ -80,29 +82,24 @@ type Engine struct {
 	stopWaiting context.CancelFunc
 
 	// Only the engine's goroutine touches these.
-	vault        *vault.Vault
-	config       config
-	links        map[int64]*link
-	workers      sync.WaitGroup    // upkeep, and the like
-	searches     map[int64]*search // by network
-	updates      map[int64]*update // by network
-	taken        map[int64]int64   // the tags of the pending keys that devices have answered under
-	asked        asked
-	packing      PackingWork
-	decoding     Decoding
-	traffic      map[int64]*traffic // by network
-	clock        clockWatch
-	keys         keyWatch
-	secrets      storedSecrets
-	ticks        tickWatch
-	recalledAll  int                // the last revision for whose devices the evidence has been read
-	forwarder    *forward.Forwarder // nil unless forwarding runs
-	forwardFault error              // why it could not be started
-	brokerTests  int                // under way
-	newSeed      string             // of the client id, for a site that has none yet
-	live         live               // as last left in the site
-	liveChecked  time.Time
-	changed      bool
+	vault       *vault.Vault
+	config      config
+	links       map[int64]*link
+	workers     sync.WaitGroup     // upkeep, and the like
+	searches    map[int64]*search  // by network
+	updates     map[int64]*update  // by network
+	taken       map[int64]int64    // the tags of the pending keys that devices have answered under
+	traffic     map[int64]*traffic // by network
+	clock       clockWatch
+	keys        keyWatch
+	secrets     storedSecrets
+	ticks       tickWatch
+	recalledAll int // the last revision for whose devices the evidence has been read
+	upkeep      *upkeep.Keeper
+	forwarding  *forwarding.Service
+	live        live // as last left in the site
+	liveChecked time.Time
+	changed     bool
 }
 
 // Open opens a site, creating it if need be, and starts polling it.
@@ -125,7 +122,7 @@ func Open(path string, options Options) (*Engine, error) {
 	e := &Engine{
 		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
 		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
-		updates: map[int64]*update{}, chores: make(chan chores, 1), traffic: map[int64]*traffic{},
+		updates: map[int64]*update{}, traffic: map[int64]*traffic{},
 	}
 	e.keys = newKeyWatch()
 	e.wall = options.WallClock
@@ -144,6 +141,8 @@ func Open(path string, options Options) (*Engine, error) {
 		return nil, errors.Join(err, site.Close())
 	}
 	e.vault = vault.NewBrisk(options.Keys, e.config.master)
+	e.upkeep = upkeep.New(site, e.wall, upkeepHost{e})
+	e.forwarding = forwarding.New(site, e.wall, e.vault, options.DialBroker)
 	e.publish()
 	var ctx context.Context
 	ctx, e.stop = context.WithCancel(context.Background())
@@ -185,7 +184,7 @@ func (e *Engine) run(ctx context.Context) {
 	defer close(e.snapshots)
 	// Unsealing keys can wait a moment for the keyring, so it comes after the first snapshot.
 	e.reconcile()
-	e.workers.Go(func() { (&upkeep{engine: e}).run(ctx) })
+	e.workers.Go(func() { e.upkeep.Run(ctx) })
 	ticker := time.NewTicker(snapshotEvery)
 	defer ticker.Stop()
 	for {
@@ -237,7 +236,7 @@ func (e *Engine) shutDown() error {
 		e.putLive(live{})
 	}
 	_ = e.site.Flush() // Close tries once more, and tells
-	e.stopForwarding()
+	e.forwarding.Stop()
 	e.publish()
 	return e.site.Close()
 }

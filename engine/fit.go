@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"flipdeck/engine/internal/correct"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -69,7 +70,7 @@ func LatestEvents(ctx context.Context, history *storage.Reader, device int64, n 
 		}
 		events = append(events, recent...)
 	}
-	inherited, err := handovers(ctx, history, series)
+	inherited, err := correct.Predecessors(ctx, history, series)
 	if err != nil {
 		return nil, err
 	}

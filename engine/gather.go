@@ -88,7 +88,7 @@ func (g *gather) apply(e *Engine) error {
 	if err := e.site.CheckNotOwn(g.path); err != nil {
 		return err
 	}
-	g.backup, g.devices = backup.Backup{Made: e.wall.now(), Site: e.config.name}, map[int64]bool{}
+	g.backup, g.devices = backup.Backup{Made: e.wall.Now(), Site: e.config.name}, map[int64]bool{}
 	for _, p := range e.config.profiles {
 		g.backup.Profiles = append(g.backup.Profiles, p.Source)
 	}
@@ -221,7 +221,7 @@ func (g *gather) broker(e *Engine) {
 	if e.config.broker.URL == "" {
 		return
 	}
-	b, err := e.unsealedBroker()
+	b, err := e.forwarding.Unsealed(e.config.broker)
 	if err != nil {
 		g.saved.Sealed++
 	}
@@ -254,7 +254,7 @@ func (r backedUp) apply(e *Engine) error {
 	return e.change(func(c storage.Change) error {
 		// A key that a wrong clock dated ahead would count as newer than every backup until then.
 		for _, d := range e.config.devices {
-			if !d.Keyed.After(e.wall.now()) {
+			if !d.Keyed.After(e.wall.Now()) {
 				continue
 			}
 			d.Keyed.Time = time.Time(r)

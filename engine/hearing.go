@@ -22,9 +22,9 @@ const notPolled = "Not polled"
 func (b *board) heardUntil() storage.Hearing {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	h := storage.Hearing{At: b.wall.now().UnixMilli(), Devices: map[int64]int64{}}
+	h := storage.Hearing{At: b.wall.Now().UnixMilli(), Devices: map[int64]int64{}}
 	maps.Copy(h.Devices, b.heardBefore)
-	lead := b.wall.lead()
+	lead := b.wall.Lead()
 	for id, w := range b.devices {
 		switch {
 		case w.heard && !w.offline && !w.away:
@@ -97,7 +97,7 @@ func (b *board) recallOutages(ctx context.Context, history *storage.Reader, scop
 		case s.Name == record.NameDevice:
 			entry(b.devices, s.Device).away = record.BeginsOutage(state)
 		case state == record.LineOpen:
-			b.logCrash(s.Network, lastSignOfLife(s.Network, all, last, b.wall.now()))
+			b.logCrash(s.Network, lastSignOfLife(s.Network, all, last, b.wall.Now()))
 		}
 	}
 	return nil
@@ -120,7 +120,7 @@ func laterPast(at, other, now time.Time) time.Time {
 // logCrash logs the stop of a line that the last run left open.
 func (b *board) logCrash(network int64, at time.Time) {
 	e := record.NewStatus(network, 0, record.NameLine, line.Stopped.String(), "Flipdeck was not closed properly")
-	e = b.wall.dated(e)[0]
+	e = b.wall.Dated(e)[0]
 	if at.UnixMilli() > 0 && at.Before(e.Time) {
 		e.Time = at
 	}

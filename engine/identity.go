@@ -84,7 +84,7 @@ func useKey(d *storage.Device, k storage.KeptKey) {
 // useProvenKey is useKey for a key that the device has answered under.
 func (e *Engine) useProvenKey(d *storage.Device, k storage.KeptKey) {
 	if k.Made && k.Keyed.IsZero() {
-		k.Keyed.Time = e.wall.now()
+		k.Keyed.Time = e.wall.Now()
 	}
 	useKey(d, k)
 }

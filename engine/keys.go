@@ -198,7 +198,7 @@ func (e *Engine) rotateDue() {
 		return
 	}
 	var due []int64
-	now := e.wall.now()
+	now := e.wall.Now()
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
 			isDue := HasKeys(n.Network) && s.Rotation.Due(&d, now)
@@ -234,7 +234,7 @@ type KeepMasterInFile struct{}
 func (KeepMasterInFile) apply(e *Engine) error {
 	e.changed = true
 	// Only master keys in use are moved, and none is until something has been unsealed.
-	_, err := e.unsealedBroker()
+	_, err := e.forwarding.Unsealed(e.config.broker)
 	keptErr := e.askForMasters()
 	return cmp.Or(e.vault.KeepInFile(), keptErr, err, e.vault.Withheld(), e.checkKeysOpen())
 }

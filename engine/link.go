@@ -10,6 +10,7 @@ import (
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/correct"
+	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -289,7 +290,7 @@ func (l *link) step(ctx context.Context) {
 
 func (l *link) Cursor(s storage.Stream) (storage.Cursor, bool) {
 	c, known := l.engine.site.Cursor(s)
-	return shifted(c, -l.engine.wall.lead()), known
+	return wall.Shifted(c, -l.engine.wall.Lead()), known
 }
 
 func (l *link) Counter(id storage.CounterID) *storage.Counter { return l.engine.site.Counter(id) }

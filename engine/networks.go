@@ -153,7 +153,7 @@ func (r RemoveNetwork) apply(e *Engine) error {
 type Retry struct{}
 
 func (Retry) apply(e *Engine) error {
-	if len(e.config.locked) > 0 || e.forwardFault != nil {
+	if len(e.config.locked) > 0 || e.forwarding.Fault() != nil {
 		e.vault.Retry()
 		e.reconcile()
 	}

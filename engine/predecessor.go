@@ -27,7 +27,7 @@ func (b *board) farewell(ctx context.Context, history *storage.Reader, old stora
 	if err != nil || last == 0 {
 		return nil, err
 	}
-	now := b.wall.now()
+	now := b.wall.Now()
 	heard := laterPast(storage.LastArrival(series, now), b.lastAnswer(old.ID), now)
 	if heard.UnixMilli() <= 0 { // the clock has gone back since
 		heard = now
@@ -35,7 +35,7 @@ func (b *board) farewell(ctx context.Context, history *storage.Reader, old stora
 	reason := fmt.Sprintf("address %d was last heard at %s", old.Address, heard.UTC().Format(time.RFC3339))
 	status := record.NewStatus(old.Network, old.ID, record.NamePredecessor, "Gone", reason)
 	status.Values = append(status.Values, record.TextValue(record.FieldLastID, strconv.FormatInt(last, 10)))
-	return b.wall.dated(status.Since(heard.Add(-b.wall.lead()))), nil
+	return b.wall.Dated(status.Since(heard.Add(-b.wall.Lead()))), nil
 }
 
 // lastID returns the id of the last event to arrive in some series, or 0.
@@ -56,22 +56,7 @@ func (b *board) lastAnswer(device int64) time.Time {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if answered := entry(b.devices, device).answered; !answered.IsZero() {
-		return answered.Add(b.wall.lead())
+		return answered.Add(b.wall.Lead())
 	}
 	return time.UnixMilli(b.heardBefore[device])
-}
-
-// handovers returns the id of the last event of each device that one has replaced. The series are that one's.
-func handovers(ctx context.Context, history *storage.Reader, series []*storage.Series) (ids []int64, _ error) {
-	series = slices.DeleteFunc(slices.Clone(series), func(s *storage.Series) bool {
-		return s.Kind != record.Status || s.Name != record.NamePredecessor
-	})
-	for e, err := range history.Scan(ctx, series, storage.Span{}) {
-		if err != nil {
-			return nil, err
-		}
-		id, _ := strconv.ParseInt(e.Value(record.FieldLastID), 10, 64) // farewell wrote it
-		ids = append(ids, id)
-	}
-	return ids, nil
 }

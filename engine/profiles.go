@@ -47,7 +47,7 @@ func (r SaveProfile) save(e *Engine, despiteRules bool) error {
 				return err
 			}
 		}
-		if err := e.config.redo.resumed().save(c); err != nil {
+		if err := e.config.redo.Resumed().Save(c); err != nil {
 			return err
 		}
 		return c.SaveProfile(storage.Profile{Name: r.Profile.Name, Source: r.Profile.Source})

@@ -189,7 +189,7 @@ func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
 
 func (r *restoring) store(c storage.Change) error {
 	var errs []error
-	if made := r.from.Made; made.After(r.config.backedUp) && !made.After(r.wall.now()) {
+	if made := r.from.Made; made.After(r.config.backedUp) && !made.After(r.wall.Now()) {
 		errs = append(errs, noteBackup(c, made))
 	}
 	if len(r.config.networks) == 0 {

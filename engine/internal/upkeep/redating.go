@@ -1,4 +1,4 @@
-package engine
+package upkeep
 
 import (
 	"context"
@@ -18,12 +18,12 @@ func streamOfSeries(s *storage.Series) storage.Stream {
 
 // timelineFor returns the new times of the stream that has some stale series, or nil if its tick is as it was.
 // It has the stream's next event follow the last of those times.
-func (u *upkeep) timelineFor(ctx context.Context, stale []*storage.Series,
+func (u *worker) timelineFor(ctx context.Context, stale []*storage.Series,
 	l *correct.Lineage) (t *correct.Timeline, err error) {
 	if !slices.ContainsFunc(stale, func(s *storage.Series) bool { return l.Redates(s.Source) }) {
 		return nil, nil
 	}
-	site, stream := u.engine.site, streamOfSeries(stale[0])
+	site, stream := u.site, streamOfSeries(stale[0])
 	for range timelineTries {
 		cursor, _ := site.Cursor(stream)
 		_ = site.Flush() // a fault is told elsewhere
@@ -39,16 +39,16 @@ func (u *upkeep) timelineFor(ctx context.Context, stale []*storage.Series,
 	return t, nil
 }
 
-func (c chores) tickOf(s storage.Stream) time.Duration { return c.profiles[s].Tick }
+func (c Chores) tickOf(s storage.Stream) time.Duration { return c.Profiles[s].Tick }
 
-func (u *upkeep) readTimeline(ctx context.Context, stream storage.Stream,
+func (u *worker) readTimeline(ctx context.Context, stream storage.Stream,
 	l *correct.Lineage) (t *correct.Timeline, _ error) {
-	err := u.engine.site.Consistent(ctx, func(history *storage.Reader) error {
+	err := u.site.Consistent(ctx, func(history *storage.Reader) error {
 		series, err := history.DeviceSeries(ctx, stream.Device)
 		if err != nil {
 			return err
 		}
-		ends, err := handovers(ctx, history, series)
+		ends, err := correct.Predecessors(ctx, history, series)
 		if err != nil {
 			return err
 		}
