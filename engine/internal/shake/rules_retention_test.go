@@ -23,9 +23,8 @@ func everyDeletionHasAReason(m *model) error {
 	}
 	for _, e := range l.vanished {
 		age := m.mayHavePassed(e.after, l.at)
-		allows := func(s settings) bool {
-			return s.isTooOld(age) || s.isStillFull(l.size) && !oldestKept.Before(e.after)
-		}
+		amongOldest := e.after.Sub(oldestKept) <= m.slightlySetBack(oldestKept, e.by)
+		allows := func(s settings) bool { return s.isTooOld(age) || s.isStillFull(l.size) && amongOldest }
 		if !allows(l.earlier) && !allows(l.settings) && !allows(l.asked) {
 			return fmt.Errorf("%d events are gone, among them %v, which came at most %v ago. "+
 				"Retention is %d days and %d MB. The site has %d bytes, and an event that came %v ago",
@@ -37,6 +36,18 @@ func everyDeletionHasAReason(m *model) error {
 
 // cameAsTheClockJumped tells an event whose date retention must distrust, and so may keep beyond its turn.
 func (m *model) cameAsTheClockJumped(e *entry) bool { return len(m.leadsDuring(e.after, e.by)) > 1 }
+
+// slightlySetBack returns how far the clock went back between two moments, in steps too small to count as jumps.
+func (m *model) slightlySetBack(from, to time.Time) (back time.Duration) {
+	const slight = time.Minute
+	leads := m.leadsDuring(from, to)
+	for i := 1; i < len(leads); i++ {
+		if step := leads[i-1] - leads[i]; step > 0 && step <= slight {
+			back += step
+		}
+	}
+	return back
+}
 
 func everyDeletionIsLogged(m *model) error {
 	l := m.ledger
