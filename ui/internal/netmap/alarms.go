@@ -1,14 +1,13 @@
 package netmap
 
 import (
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/flood"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/words"
+	"slices"
 )
 
 // alarmConcerns returns the active alarms, the more pressing first. That of the store is told with its line.
@@ -19,10 +18,19 @@ func (s *Screen) alarmConcerns() (all []concern) {
 	slices.SortStableFunc(lines, flood.PressingFirst)
 	for _, l := range lines {
 		a := l.First()
-		c := concern{d.Where(a), words.Capital(a.Text), "Not acknowledged", engine.Alarm, a.Raised.Time, d.ShowAlarms}
+		c := concern{
+			title:  d.Where(a),
+			reason: words.Capital(a.Text),
+			where:  "Not acknowledged",
+			health: engine.Alarm,
+			since:  a.Raised.Time,
+			open:   d.ShowAlarms,
+		}
 		switch {
 		case l.IsFlood():
-			c.title, c.reason, c.where = l.Title(), "First "+d.Where(a)+": "+a.Text, "At "+l.Places()
+			c.title = l.Title()
+			c.reason = "First " + d.Where(a) + ": " + a.Text
+			c.where = "At " + l.Places()
 		case a.Device != 0:
 			c.open = func() { s.Select(a.Device) }
 		}

@@ -2,15 +2,14 @@ package netmap
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"time"
 )
 
 // concern is something that needs attention. A lost line is one concern, however many devices it has.
@@ -28,12 +27,25 @@ func (s *Screen) concerns() []concern {
 			all = append(all, s.notLogged(n, count))
 		}
 		if n.Fault != nil {
-			all = append(all, concern{n.Name + ", " + words.Count(len(n.Devices), "device"), n.Fault.Word, n.Endpoint, engine.NoLink, n.Since,
-				func() { forms.EditNetwork(s.desk, n.Network) }})
+			all = append(all, concern{
+				title:  n.Name + ", " + words.Count(len(n.Devices), "device"),
+				reason: n.Fault.Word,
+				where:  n.Endpoint,
+				health: engine.NoLink,
+				since:  n.Since,
+				open:   func() { forms.EditNetwork(s.desk, n.Network) },
+			})
 		}
 		wrongDialect := n.OtherDialect() != 0
 		for _, d := range n.Devices {
-			c := concern{d.Title(), d.Reason, fmt.Sprintf("%s · #%d", cmp.Or(d.Location, n.Name), d.Address), d.Health, d.Since, func() { s.Select(d.ID) }}
+			c := concern{
+				title:  d.Title(),
+				reason: d.Reason,
+				where:  fmt.Sprintf("%s · #%d", cmp.Or(d.Location, n.Name), d.Address),
+				health: d.Health,
+				since:  d.Since,
+				open:   func() { s.Select(d.ID) },
+			}
 			switch d.Health {
 			case engine.Offline:
 				if !wrongDialect {
@@ -54,7 +66,8 @@ func (s *Screen) concerns() []concern {
 	order := []engine.Health{
 		engine.NotLogged, engine.Alarm, engine.NoLink, engine.NoKey, engine.Offline, engine.Warning,
 	}
-	slices.SortStableFunc(all, func(a, b concern) int { return slices.Index(order, a.health) - slices.Index(order, b.health) })
+	worstFirst := func(a, b concern) int { return slices.Index(order, a.health) - slices.Index(order, b.health) }
+	slices.SortStableFunc(all, worstFirst)
 	return all
 }
 
@@ -68,7 +81,8 @@ func (s *Screen) notLogged(n engine.Network, devices int) concern {
 		open:   func() { s.desk.ShowSettings("Storage") },
 	}
 	for _, a := range s.desk.Alarms {
-		if engine.IsStoreAlarm(a) && a.Active() && a.Network == n.ID {
+		isOfThisLine := engine.IsStoreAlarm(a) && a.Network == n.ID
+		if isOfThisLine && a.Active() {
 			c.since = a.Raised.Time
 		}
 	}
@@ -77,14 +91,16 @@ func (s *Screen) notLogged(n engine.Network, devices int) concern {
 
 // attentionPanel fills the side of the screen while no device is selected.
 func (s *Screen) attentionPanel(p *kit.Pen, side kit.Box) {
-	head, foot := side.CutTop(48), side.CutBottom(33)
+	head := side.CutTop(48)
+	foot := side.CutBottom(33)
 	p.Rule(head.CutBottom(1))
-	p.Left("Needs attention", head.Inset(15, 0), kit.Bold(16), p.Text)
+	p.Left("Needs attention", head.Inset(panelInset, 0), kit.Bold(16), p.Text)
 	p.Rule(foot)
-	p.Left("Select a device to see its values and commands.", foot.Inset(15, 0), kit.Plain(11), p.Muted)
+	p.Left("Select a device to see its values and commands.", foot.Inset(panelInset, 0), kit.Plain(11), p.Muted)
 	concerns := s.concerns()
 	if len(concerns) == 0 {
-		p.Empty(side, "check", "Nothing needs attention", "Alarms are listed here, and devices that stop answering, lose events or have a poor line.")
+		hint := "Alarms are listed here, and devices that stop answering, lose events or have a poor line."
+		p.Empty(side, "check", "Nothing needs attention", hint)
 		return
 	}
 	p.Right(fmt.Sprint(len(concerns)), head.Inset(16, 0), kit.Plain(12), p.Muted)
@@ -98,7 +114,8 @@ func (s *Screen) drawAttention(p *kit.Pen) {
 		if !p.Shows(row) {
 			continue
 		}
-		mark, inside := desk.HealthMark(p, c.health), row.Inset(15, 7)
+		mark := desk.HealthMark(p, c.health)
+		inside := row.Inset(panelInset, 7)
 		p.Fill(kit.At(row.X, row.Bottom()-1, row.W, 1), p.Inset)
 		p.Icon(mark.Icon, inside.CutLeft(22).X, inside.Y+10, 14, mark.Colour)
 		top := inside.CutTop(20)
@@ -106,25 +123,30 @@ func (s *Screen) drawAttention(p *kit.Pen) {
 		p.Left(c.title, top, kit.Bold(13), p.Text)
 		p.Left(c.reason, inside.CutTop(18), kit.Plain(12), p.Text)
 		if !c.since.IsZero() {
-			inside.W = p.Right("since "+words.When(c.since, s.desk.Taken), inside, kit.Plain(11), p.Muted) - 8 - inside.X
+			since := "since " + words.When(c.since, s.desk.Taken)
+			inside.W = p.Right(since, inside, kit.Plain(11), p.Muted) - 8 - inside.X
 		}
 		p.Left(c.where, inside, kit.Plain(11), p.Muted)
 		p.Glow(p.Spot("Attend to "+c.title, row.Inset(2, 2), c.open), 4)
 	}
 }
 
+// reaches reports whether any part of a line is in or near a corner at the bottom right of the map.
+func (l lineScene) reaches(corner kit.Box) bool {
+	isNear := func(o kit.Box) bool { return o.End()+2*margin > corner.X && o.Bottom()+padding > corner.Y }
+	return isNear(l.header) || isNear(l.empty) ||
+		slices.ContainsFunc(l.groups, func(g group) bool { return isNear(g.box) }) ||
+		slices.ContainsFunc(l.bands, func(t band) bool { return isNear(kit.At(t.right, t.y, 0, 0)) })
+}
+
 // attentionCard keeps the first concerns in sight while the panel shows a device, if the map has a free corner.
 func (s *Screen) attentionCard(p *kit.Pen) {
-	const rowHeight, most = 40, 3
+	const width, rowHeight, most = 380, 40, 3
 	concerns := s.concerns()
 	height := float32(34 + rowHeight*min(len(concerns), most))
-	b := kit.At(p.Bounds.W-margin-380, max(p.Bounds.H, s.scene.height)-margin-height, 380, height)
-	covers := func(o kit.Box) bool { return o.End()+2*margin > b.X && o.Bottom()+padding > b.Y }
-	for _, l := range s.scene.lines {
-		if covers(l.header) || covers(l.empty) || slices.ContainsFunc(l.groups, func(g group) bool { return covers(g.box) }) ||
-			slices.ContainsFunc(l.bands, func(t band) bool { return covers(kit.At(t.right, t.y, 0, 0)) }) || len(concerns) == 0 {
-			return
-		}
+	b := kit.At(p.Bounds.W-margin-width, max(p.Bounds.H, s.scene.height)-margin-height, width, height)
+	if len(concerns) == 0 || slices.ContainsFunc(s.scene.lines, func(l lineScene) bool { return l.reaches(b) }) {
+		return
 	}
 	p.Card(b)
 	head := b.CutTop(33).Inset(16, 0)
@@ -133,8 +155,9 @@ func (s *Screen) attentionCard(p *kit.Pen) {
 		p.Link(fmt.Sprint("Show all ", len(concerns)), &head, func() { s.Select(0) })
 	}
 	for _, c := range concerns[:min(len(concerns), most)] {
-		row, mark := b.CutTop(rowHeight), desk.HealthMark(p, c.health)
-		inside := row.Inset(15, 0)
+		row := b.CutTop(rowHeight)
+		mark := desk.HealthMark(p, c.health)
+		inside := row.Inset(panelInset, 0)
 		p.Fill(kit.At(row.X+1, row.Y, row.W-2, 1), p.Inset)
 		p.Icon(mark.Icon, inside.CutLeft(22).X, row.MidY(), 14, mark.Colour)
 		p.Icon("right", inside.CutRight(20).X+8, row.MidY(), 14, p.Muted)

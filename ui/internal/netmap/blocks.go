@@ -2,40 +2,51 @@ package netmap
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-
 	"flipdeck/engine"
-	cboxdriver "flipdeck/engine/driver/cbox"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+
+	cboxdriver "flipdeck/engine/driver/cbox"
 )
+
+// blockIndent is how far a block's name and fields stand in from its arrow.
+const blockIndent = 16
 
 // blocks lists a Cbox controller's blocks. The one that is open shows all its fields.
 func (pn *panel) blocks(f *kit.Form, d *engine.Device, view *cboxdriver.View, charted signal) {
 	head := section(f, "Blocks")
-	f.MenuButton(kit.Button{Label: "Controller menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}, head.CutRight(22).Inset(-3, -1),
+	menu := kit.Button{Label: "Controller menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}
+	f.MenuButton(menu, head.CutRight(22).Inset(-3, -1),
 		func() []kit.Item { return forms.ControllerMenu(pn.desk, d.Device, view) })
 	head.CutRight(8)
 	f.Right(view.Model()+" · firmware "+view.FirmwareDate, head, kit.Plain(12), f.Muted)
-	if f.CutTop(4); d.Command != nil {
+	f.CutTop(4)
+	if d.Command != nil {
 		outcome(f, pn.desk, d)
 	}
 	for _, b := range view.Blocks {
-		row, open := f.CutTop(26), b.ID == pn.block
+		row := f.CutTop(26)
+		open := b.ID == pn.block
 		if open {
 			f.Round(row.Inset(-5, 0), 4, f.Selection)
 		}
 		f.Glow(f.Spot("Block "+b.Name, row.Inset(-5, 0), func() { pn.openBlock(view, b) }), 4)
-		f.Icon(map[bool]string{true: "down", false: "right"}[open], row.CutLeft(16).X-2, row.MidY(), 14, f.Muted)
+		arrow := "right"
+		if open {
+			arrow = "down"
+		}
+		f.Icon(arrow, row.CutLeft(blockIndent).X-2, row.MidY(), 14, f.Muted)
 		if main, ok := mainValue(view, b); ok {
 			row.W = f.Right(main.String(), row, kit.Plain(12), f.Text) - 8 - row.X
 		}
 		row.CutLeft(f.Left(b.Name, row, kit.Bold(12), f.Text) + 6 - row.X)
-		if f.Left(b.Type.String(), row, kit.Plain(11), f.Muted); open {
+		f.Left(b.Type.String(), row, kit.Plain(11), f.Muted)
+		if open {
 			pn.fields(f, d, view, b, charted)
 		}
 	}
@@ -68,29 +79,38 @@ func (pn *panel) openBlock(view *cboxdriver.View, b cboxdriver.Block) {
 func (pn *panel) fields(f *kit.Form, d *engine.Device, view *cboxdriver.View, b cboxdriver.Block, charted signal) {
 	f.CutTop(6)
 	row := f.CutTop(kit.ChipHeight)
-	row.CutLeft(16)
-	f.Button(kit.Button{Label: "Edit", Do: kit.If(b.Decoded != nil, func() { forms.EditBlock(pn.desk, d.ID, view, b) })}, row.CutLeft(64))
+	row.CutLeft(blockIndent)
+	edit := kit.If(b.Decoded != nil, func() { forms.EditBlock(pn.desk, d.ID, view, b) })
+	f.Button(kit.Button{Label: "Edit", Do: edit}, row.CutLeft(64))
 	row.CutLeft(6)
-	f.MenuButton(kit.Button{Label: "Block menu", Icon: "more", IconOnly: true}, row.CutLeft(32), func() []kit.Item { return forms.BlockMenu(pn.desk, d.ID, view, b) })
+	menu := func() []kit.Item { return forms.BlockMenu(pn.desk, d.ID, view, b) }
+	f.MenuButton(kit.Button{Label: "Block menu", Icon: "more", IconOnly: true}, row.CutLeft(32), menu)
 	f.Right(fmt.Sprint("id ", b.ID), row, kit.Mono(11), f.Muted)
-	if f.CutTop(4); b.Decoded == nil {
-		inside := kit.At(f.X+16, f.Y, f.W-16, 0)
+	f.CutTop(4)
+	if b.Decoded == nil {
+		inside := kit.At(f.X+blockIndent, f.Y, f.W-blockIndent, 0)
 		inside.Y = f.Paragraph(cmp.Or(fmt.Sprintf("% x", b.Content), "Empty"), inside, kit.Mono(11), f.Text)
-		f.CutTop(f.Paragraph("Shown raw. Load its .proto files to see its values.", inside, kit.Plain(12), f.Muted) - f.Y + 8)
+		advice := "Shown raw. Load its .proto files to see its values."
+		f.CutTop(f.Paragraph(advice, inside, kit.Plain(12), f.Muted) - f.Y + 8)
 		return
 	}
 	for _, field := range b.Decoded.Values() {
 		if field.Absent {
 			continue
 		}
-		row, v, own, label, value := f.CutTop(20), view.Value(field), signal{record.NoPort, b.Name, field.Name}, f.Muted, f.Text
-		row.CutLeft(16)
+		row := f.CutTop(20)
+		v := view.Value(field)
+		own := signal{record.NoPort, b.Name, field.Name}
+		label, value := f.Muted, f.Text
+		row.CutLeft(blockIndent)
 		switch target := view.WithID(uint32(field.Number)); {
 		case field.Has(cbox.Link) && target != nil:
-			v.Text, value = "→ "+v.Text, f.Accent
+			v.Text = "→ " + v.Text
+			value = f.Accent
 			f.Glow(f.Spot("Follow "+field.Name, row.Inset(-4, 0), func() { pn.openBlock(view, *target) }), 4)
 		case field.Has(cbox.Link) && v.None:
-			v.Text, v.None = "none", false
+			v.Text = "none"
+			v.None = false
 		case field.Has(cbox.Logged) && v.Shape != record.Text:
 			f.Glow(f.Spot("Chart "+field.Name, row.Inset(-4, 0), func() { pn.charted = own }), 4)
 		}

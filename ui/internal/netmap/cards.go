@@ -1,13 +1,6 @@
 package netmap
 
 import (
-	"fmt"
-	"image/color"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/storage/record"
@@ -15,22 +8,37 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"image/color"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 )
 
 func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 	if !p.Shows(g.box) {
 		return
 	}
-	row, size, count, fill := g.caption.Inset(10, 0), float32(12), words.Count(len(g.members), "device"), p.Inset
+	row := g.caption.Inset(10, 0)
+	size := float32(12)
+	count := words.Count(len(g.members), "device")
+	fill := p.Inset
 	if z.tiles() {
-		row, size, fill = g.caption.Inset(8, 0), 11, p.Surface
+		row = g.caption.Inset(8, 0)
+		size = 11
+		fill = p.Surface
 	}
 	p.Round(g.box, 8, fill)
-	if z.tiles() || g.box.W < 200 || g.name == ungrouped {
+	isNarrow := g.box.W < 200
+	isBrief := z.tiles() || isNarrow || g.name == ungrouped
+	switch isContinued := g.slots[0].Device != g.members[0]; {
+	case isContinued && isNarrow:
+		count = ""
+	case isContinued:
+		count = "continued"
+	case isBrief:
 		count = strconv.Itoa(len(g.members))
-	}
-	if g.slots[0].Device != g.members[0] {
-		count = map[bool]string{true: "continued"}[g.box.W >= 200]
 	}
 	for _, h := range []engine.Health{engine.Alarm, engine.NotLogged, engine.NoLink, engine.Offline, engine.Warning} {
 		n := 0
@@ -39,7 +47,9 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 				n++
 			}
 		}
-		if text := fmt.Sprint(n, " ", strings.ToLower(string(h))); n > 0 && z.tiles() && row.W > 150 {
+		hasRoom := z.tiles() && row.W > 150
+		if n > 0 && hasRoom {
+			text := fmt.Sprint(n, " ", strings.ToLower(string(h)))
 			row.W = p.Right(text, row, kit.Bold(11), desk.HealthMark(p, h).Colour) - 8 - row.X
 		}
 	}
@@ -49,20 +59,24 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 
 // shown returns a reading as it is shown large: without the digits that nobody can take in at a glance.
 func shown(r engine.Reading) string {
-	switch n, err := strconv.ParseFloat(r.Text, 64); {
+	n, err := strconv.ParseFloat(r.Text, 64)
+	isLongFraction := err == nil && len(r.Text) > 7 && strings.Contains(r.Text, ".")
+	switch {
 	case r.None:
 		return "–"
 	case r.Name == "" || r.Name == record.FieldRaw:
 		return r.Event
-	case r.Shape == record.Number && len(r.Text) > 7 && err == nil && strings.Contains(r.Text, "."):
+	case r.Shape == record.Number && isLongFraction:
 		return chart.Number(n)
 	}
 	return r.Text
 }
 
-// chief returns the reading that stands for a device: the first of its first event that has a unit, or else the very first.
+// chief returns the reading that stands for a device: the first of its first event that has a unit, or else the very
+// first.
 func chief(readings []engine.Reading) engine.Reading {
-	return readings[max(0, slices.IndexFunc(readings, func(r engine.Reading) bool { return r.Unit != "" && r.Event == readings[0].Event }))]
+	isChief := func(r engine.Reading) bool { return r.Unit != "" && r.Event == readings[0].Event }
+	return readings[max(0, slices.IndexFunc(readings, isChief))]
 }
 
 // headline returns a device's main value. One that is not current says when it is from.
@@ -72,7 +86,8 @@ func headline(d *engine.Device, now time.Time) (value, unit string) {
 		return "–", "no events yet"
 	}
 	r := chief(readings)
-	if unit = r.Unit; !d.Health.Answers() && d.Health != engine.Connecting {
+	unit = r.Unit
+	if !d.Health.Answers() && d.Health != engine.Connecting {
 		unit = strings.TrimSpace(unit + " at " + words.When(r.Time, now))
 	}
 	return shown(r), unit
@@ -80,20 +95,29 @@ func headline(d *engine.Device, now time.Time) (value, unit string) {
 
 // device draws a device and its drop line.
 func (s *Screen) device(p *kit.Pen, z zoom, d slot) *kit.Spot {
-	b, selected, mark := d.box, d.ID == s.selected(), desk.HealthMark(p, d.Health)
-	fill, border, width, cable := p.Surface, p.Border, float32(1), p.Wire
+	b := d.box
+	selected := d.ID == s.selected()
+	mark := desk.HealthMark(p, d.Health)
+	fill := p.Surface
+	border := p.Border
+	width := float32(1)
+	cable := p.Wire
 	if d.Alarm != nil {
 		fill, border = p.RedTint, p.Red
 	} else if mark.Colour == p.Amber {
 		fill, border = p.AmberTint, p.Amber
 	}
 	if selected {
-		if border, width, cable = p.Accent, 2, p.Accent; fill == p.Surface {
+		border, cable = p.Accent, p.Accent
+		width = 2
+		if fill == p.Surface {
 			fill = p.Selection
 		}
 	}
-	top, bottom := min(b.Bottom(), d.trunkY), max(b.Y, d.trunkY)
-	wire(p, kit.At(b.MidX()-z.drop/2, top, z.drop, bottom-top), cable, !z.tiles() && !d.Health.Answers() && d.Health != engine.Connecting)
+	top := min(b.Bottom(), d.trunkY)
+	bottom := max(b.Y, d.trunkY)
+	isDead := !d.Health.Answers() && d.Health != engine.Connecting
+	wire(p, kit.At(b.MidX()-z.drop/2, top, z.drop, bottom-top), cable, isDead && !z.tiles())
 	back := p.Inset
 	if z.tiles() {
 		back = p.Surface
@@ -110,19 +134,24 @@ func (s *Screen) device(p *kit.Pen, z zoom, d slot) *kit.Spot {
 }
 
 func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width float32) {
-	font, text := kit.Bold(11), p.Text
+	font := kit.Bold(11)
+	text := p.Text
 	switch {
 	case d.Alarm != nil:
 		fill, text = p.Red, p.OnFill
 	case d.Health == engine.Offline:
-		if fill, text = p.AmberFill, p.OnAmber; width == 1 {
+		fill, text = p.AmberFill, p.OnAmber
+		if width == 1 {
 			border = fill
 		}
 	case mark.Colour == p.Amber:
 		text = p.Amber
 	case width > 1:
 	case d.Health == engine.Online:
-		font, text, fill, border = kit.Plain(11), p.Muted, p.Inset, p.Inset
+		font = kit.Plain(11)
+		text = p.Muted
+		fill = p.Inset
+		border = p.Inset
 	default:
 		font, text = kit.Plain(11), p.Muted
 	}
@@ -146,16 +175,24 @@ func hasBadge(h engine.Health) bool {
 func card(p *kit.Pen, z zoom, d slot, mark kit.Mark, now time.Time) {
 	scale := z.h / 80
 	value, unit := headline(d.Device, now)
-	name, large, small, colour := kit.Bold(12*scale), kit.Bold(20*scale), kit.Plain(11*scale), p.Text
+	name := kit.Bold(12 * scale)
+	large := kit.Bold(20 * scale)
+	small := kit.Plain(11 * scale)
+	colour := p.Text
 	inside := d.box.Inset(8*scale, 5*scale)
-	nameRow, valueRow, stateRow := inside.CutTop(22*scale), inside.CutTop(26*scale), inside
+	nameRow := inside.CutTop(22 * scale)
+	valueRow := inside.CutTop(26 * scale)
+	stateRow := inside
 	if z.percent < 100 {
-		name, large, small = kit.Bold(11), kit.Bold(14), kit.Plain(11)
+		name = kit.Bold(11)
+		large = kit.Bold(14)
+		small = kit.Plain(11)
 		valueRow = d.box.Inset(6, 4)
 		nameRow = valueRow.CutTop(17)
 		p.Icon(mark.Icon, valueRow.CutRight(13).X+1, valueRow.MidY(), 13, mark.Colour)
 	} else {
-		word, address := string(d.Health), fmt.Sprint("#", d.Address)
+		word := string(d.Health)
+		address := fmt.Sprint("#", d.Address)
 		crowded := 18*scale+kit.Bold(12*scale).Width(word)+kit.Mono(11*scale).Width(address) > stateRow.W
 		if crowded && d.Health == engine.Connecting {
 			word = "Waiting"
@@ -167,7 +204,8 @@ func card(p *kit.Pen, z zoom, d slot, mark kit.Mark, now time.Time) {
 	}
 	p.Left(d.Title(), nameRow, name, p.Text)
 	if !d.Health.Answers() {
-		large.Bold, colour = false, p.Muted
+		large.Bold = false
+		colour = p.Muted
 	} else if d.Health == engine.Alarm {
 		colour = p.Red
 	}
@@ -180,7 +218,8 @@ func writeValue(p *kit.Pen, value, unit string, row kit.Box, large, small kit.Fo
 		large.Size--
 	}
 	row.CutLeft(p.Left(value, row, large, colour) + 4 - row.X)
-	if short, _, _ := strings.Cut(unit, " "); small.Width(unit) > row.W {
+	short, _, _ := strings.Cut(unit, " ")
+	if small.Width(unit) > row.W {
 		unit = strings.TrimSuffix(strings.TrimSuffix(short, "at"), "no")
 	}
 	row.Y += (large.Size - small.Size) / 3

@@ -1,6 +1,12 @@
 package netmap
 
 import (
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"image/color"
 	"math/bits"
@@ -8,13 +14,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
-	"flipdeck/engine"
-	"flipdeck/engine/driver"
 	scrapdriver "flipdeck/engine/driver/scrap"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/scrap"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 )
 
 const (
@@ -38,7 +38,8 @@ func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
 		c.watchedAt = time.Now()
 		pn.desk.Do(engine.Watch{Device: d.ID}, nil)
 	}
-	p, head := driver.Device{Profiles: d.Uses}.Profile(), section(f, "Table")
+	p := driver.Device{Profiles: d.Uses}.Profile()
+	head := section(f, "Table")
 	view, ok := d.Detail.(*scrapdriver.View)
 	if !ok {
 		view = &scrapdriver.View{}
@@ -53,7 +54,8 @@ func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
 			}
 		}
 	}
-	span, cell := scrap.SpanOf(c.selected, 1), c.cell(p)
+	span := scrap.SpanOf(c.selected, 1)
+	cell := c.cell(p)
 	if cell != nil {
 		span = cell.Span
 	}
@@ -61,22 +63,33 @@ func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
 	c.describe(f, view, p, span)
 
 	row := f.Row(kit.ControlHeight)
-	f.Segments(&row, []string{writeMode, userMode}, map[bool]string{false: writeMode, true: userMode}[c.user], func(mode string) { c.user = mode == userMode })
-	name, inputs := scrapdriver.Write, []profile.Input{{Name: fmt.Sprintf("0x%02X", c.selected), Hint: "bytes in hex from here on"}}
+	mode := writeMode
+	if c.user {
+		mode = userMode
+	}
+	f.Segments(&row, []string{writeMode, userMode}, mode, func(chosen string) { c.user = chosen == userMode })
+	isWritable := view.Access[c.selected].Writable() && (cell == nil || cell.Access.Writable())
+	name := scrapdriver.Write
+	inputs := []profile.Input{{Name: fmt.Sprintf("0x%02X", c.selected), Hint: "bytes in hex from here on"}}
 	switch {
 	case c.user:
-		name, inputs = scrapdriver.User, []profile.Input{{Name: scrapdriver.Code}, {Name: scrapdriver.Data, Hint: "bytes in hex", Optional: true}}
+		name = scrapdriver.User
+		inputs = []profile.Input{
+			{Name: scrapdriver.Code},
+			{Name: scrapdriver.Data, Hint: "bytes in hex", Optional: true},
+		}
 		for code := scrap.FirstUser; code <= scrap.LastUser; code++ {
 			inputs[0].Choices = append(inputs[0].Choices, fmt.Sprintf("%X", code))
 		}
-	case !view.Access[c.selected].Writable() || cell != nil && !cell.Access.Writable():
+	case !isWritable:
 		inputs = nil
 		f.Hint("This cell cannot be written. Choose another in the table.")
 	case cell != nil:
 		_, inputs[0] = cell.Encode("")
 	}
 	bottom := f.Y + 150
-	c.place(f, inputs, c.button("Send", pn.desk, d, func() { pn.Reveal(kit.At(0, bottom, 0, 0)) }, func() (string, profile.Arguments) {
+	reveal := func() { pn.Reveal(kit.At(0, bottom, 0, 0)) }
+	c.place(f, inputs, c.button("Send", pn.desk, d, reveal, func() (string, profile.Arguments) {
 		given := profile.Arguments{}
 		for _, in := range inputs {
 			given[in.Name] = c.given[in.Name]
@@ -108,8 +121,10 @@ func cellLook(p *kit.Pen, access scrap.Access) (fill color.NRGBA, blank string) 
 
 func (c *cellsForm) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
 	area := f.CutTop((across+1)*rowPitch + 8)
-	labels, pitch := area.CutLeft(12), float32(int((f.W-10)/across))
-	top, font := area.CutTop(rowPitch), kit.Mono(10)
+	labels := area.CutLeft(12)
+	pitch := float32(int((f.W - 10) / across))
+	top := area.CutTop(rowPitch)
+	font := kit.Mono(10)
 	at := func(cell int) kit.Box {
 		return kit.At(area.X+float32(cell%across)*pitch, area.Y+float32(cell/across)*rowPitch, pitch, rowPitch)
 	}
@@ -123,7 +138,8 @@ func (c *cellsForm) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile
 		fill, text := cellLook(f.Pen, view.Access[cell])
 		colour := f.Wire
 		if view.Known[cell] {
-			if text = fmt.Sprintf("%02X", view.Bytes[cell]); view.Bytes[cell] != 0 {
+			text = fmt.Sprintf("%02X", view.Bytes[cell])
+			if view.Bytes[cell] != 0 {
 				colour = f.Text
 			}
 		}
@@ -136,31 +152,56 @@ func (c *cellsForm) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile
 		if fill != f.Surface {
 			f.Fill(at(cell), fill)
 		}
-		if f.Centred(text, at(cell), font, colour); named {
+		f.Centred(text, at(cell), font, colour)
+		if named {
 			f.Fill(kit.At(at(cell).X, at(cell).Bottom()-2, pitch, 2), f.Accent)
 		}
-		f.Target(fmt.Sprintf("Cell %02X", cell), at(cell), func() { c.selected, c.user, c.problem = uint8(cell), false, "" })
+		f.Target(fmt.Sprintf("Cell %02X", cell), at(cell), func() { c.pick(uint8(cell)) })
 	}
 	// One stop for the Tab key, from which the arrows move about the table.
-	f.Spot("Table", kit.At(labels.X, top.Y, 12, rowPitch), func() {}).OnKey = func(key fyne.KeyName) bool {
-		step, isArrow := map[fyne.KeyName]int{fyne.KeyLeft: int(chosen.First) - 1 - int(c.selected), fyne.KeyRight: int(chosen.Last) + 1 - int(c.selected),
-			fyne.KeyUp: -across, fyne.KeyDown: across}[key]
-		c.selected += uint8(step)
-		return isArrow
-	}
+	table := f.Spot("Table", kit.At(labels.X, top.Y, 12, rowPitch), func() {})
+	table.OnKey = func(key fyne.KeyName) bool { return c.move(key, chosen) }
 	f.Left("Shaded: read-only · w: write-only · ×: no access", f.CutTop(16), kit.Plain(11), f.Muted)
 	f.CutTop(6)
+}
+
+// pick chooses a byte of the table, to be written.
+func (c *cellsForm) pick(place uint8) {
+	c.selected = place
+	c.user = false
+	c.problem = ""
+}
+
+// move follows an arrow key out of the chosen cell. The table wraps round.
+func (c *cellsForm) move(key fyne.KeyName, chosen scrap.Span) (isArrow bool) {
+	switch key {
+	case fyne.KeyLeft:
+		c.selected = chosen.First - 1
+	case fyne.KeyRight:
+		c.selected = chosen.Last + 1
+	case fyne.KeyUp:
+		c.selected -= across
+	case fyne.KeyDown:
+		c.selected += across
+	default:
+		return false
+	}
+	return true
 }
 
 // describe lists the named cells, and the chosen one if it has no name.
 func (c *cellsForm) describe(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
 	current := c.cell(p)
 	line := func(cell *profile.Cell, label, value string) {
-		row := f.CutTop(22)
-		if current == cell || current == nil && cell.Span == chosen {
+		row := f.CutTop(listRow)
+		isChosen := current == cell || current == nil && cell.Span == chosen
+		if isChosen {
 			f.Round(row.Inset(-5, 0), 4, f.Selection)
 		}
-		choose := func() { c.selected, c.name, c.user, c.problem = cell.First, cell.Name, false, "" }
+		choose := func() {
+			c.pick(cell.First)
+			c.name = cell.Name
+		}
 		f.Glow(f.Spot("Cell "+label, row.Inset(-5, 0), choose), 4)
 		f.Left(placeOf(cell), row.CutLeft(42), kit.Mono(11), f.Muted)
 		row.W = f.Right(value, row, kit.Plain(12), f.Text) - 8 - row.X
@@ -168,7 +209,8 @@ func (c *cellsForm) describe(f *kit.Form, view *scrapdriver.View, p *profile.Pro
 		f.Left(accessOf(view, cell).String(), row, kit.Plain(11), f.Muted)
 	}
 	for i := range p.Cells {
-		cell, value := &p.Cells[i], ""
+		cell := &p.Cells[i]
+		value := ""
 		if cell.Access.Readable() {
 			value = cell.Decode(view.Get(cell.Span)).String()
 		}

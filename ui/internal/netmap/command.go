@@ -2,9 +2,6 @@ package netmap
 
 import (
 	"cmp"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
@@ -12,6 +9,8 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"slices"
+	"strings"
 )
 
 // commandForm is the form that a device's profile makes for its commands.
@@ -63,13 +62,16 @@ func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device, rev
 		}
 		return command.Label, given
 	})
-	withButton(f, f.Row(kit.ControlHeight), len(inputs) == 0, send, func(b kit.Box) { f.Select("Command", b, c.chosen, labels, c.choose) })
+	placeChoice := func(b kit.Box) { f.Select("Command", b, c.chosen, labels, c.choose) }
+	withButton(f, f.Row(kit.ControlHeight), len(inputs) == 0, send, placeChoice)
 	c.place(f, inputs, send)
 	c.news(f, d, device)
 }
 
 // button returns a button that sends a command, and is disabled while another is on its way.
-func (c *commandForm) button(label string, d *desk.Desk, device *engine.Device, reveal func(), order func() (string, profile.Arguments)) kit.Button {
+func (c *commandForm) button(
+	label string, d *desk.Desk, device *engine.Device, reveal func(), order func() (string, profile.Arguments),
+) kit.Button {
 	fate := fateOf(device.Command)
 	return kit.Button{Label: label, Do: kit.If(fate != driver.Queued && fate != driver.Sending, func() {
 		name, given := order()
@@ -87,7 +89,8 @@ func withButton(f *kit.Form, row kit.Box, last bool, button kit.Button, place fu
 		room = row.CutRight(80)
 		row.CutRight(8)
 	}
-	if place(row); last {
+	place(row)
+	if last {
 		f.Button(button, room)
 	}
 }
@@ -122,20 +125,32 @@ func prompt(in profile.Input) string {
 func (c *commandForm) input(f *kit.Form, in profile.Input, b kit.Box) {
 	const none = "No value"
 	label := words.Label(in.Name)
-	set := func(text string) { c.given[in.Name], c.problem = text, "" }
+	set := func(text string) {
+		c.given[in.Name] = text
+		c.problem = ""
+	}
 	if in.Choices != nil {
-		choices, shown := in.Choices, c.given[in.Name]
+		choices := in.Choices
+		shown := c.given[in.Name]
 		if in.Optional {
-			choices, shown = append([]string{none}, choices...), cmp.Or(shown, none)
+			choices = append([]string{none}, choices...)
+			shown = cmp.Or(shown, none)
 		}
-		f.Select(label, b, shown, choices, func(choice string) { set(map[bool]string{true: choice}[slices.Contains(in.Choices, choice)]) })
+		f.Select(label, b, shown, choices, func(choice string) {
+			if !slices.Contains(in.Choices, choice) {
+				choice = ""
+			}
+			set(choice)
+		})
 		return
 	}
 	e := c.entries[in.Name]
 	if e == nil || c.secret[in.Name] != in.Secret { // a profile can be edited while its form is open
 		e = kit.NewEntry(label, c.given[in.Name], "")
-		e.Password, c.secret[in.Name] = in.Secret, in.Secret
-		e.OnEdit, c.entries[in.Name] = func() { set(e.Text) }, e
+		e.Password = in.Secret
+		c.secret[in.Name] = in.Secret
+		e.OnEdit = func() { set(e.Text) }
+		c.entries[in.Name] = e
 	}
 	f.Place(e, b)
 	f.Right(in.Unit, b.Inset(10, 0), kit.Plain(12), f.Muted)
@@ -151,28 +166,38 @@ func fateOf(command *record.Event) driver.Fate {
 // outcome tells what is known of the last command.
 func outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
 	c := *device.Command
-	fate, answer, when := fateOf(&c), c.Value(record.FieldAnswer), words.When(c.Time, d.Taken)
-	c.Values = slices.DeleteFunc(slices.Clone(c.Values), func(v record.Value) bool { return v.Name == record.FieldFate || v.Name == record.FieldAnswer })
+	fate := fateOf(&c)
+	answer := c.Value(record.FieldAnswer)
+	when := words.When(c.Time, d.Taken)
+	isOutcome := func(v record.Value) bool { return v.Name == record.FieldFate || v.Name == record.FieldAnswer }
+	c.Values = slices.DeleteFunc(slices.Clone(c.Values), isOutcome)
 	answer, _, _ = strings.Cut(answer, "\n") // the rest is blocks' fields, which are listed below
-	mark, news := kit.Mark{Icon: "warning", Colour: f.Amber}, ""
+	mark := kit.Mark{Icon: "warning", Colour: f.Amber}
+	news := ""
 	switch fate {
 	case driver.Delivered, driver.Acknowledged:
-		mark, news = kit.Mark{Icon: "check", Colour: f.Muted}, strings.TrimSuffix(string(fate)+" at "+when+": "+answer, ": ")
+		mark = kit.Mark{Icon: "check", Colour: f.Muted}
+		news = strings.TrimSuffix(string(fate)+" at "+when+": "+answer, ": ")
 	case driver.Cancelled:
-		mark, news = kit.Mark{Icon: "close", Colour: f.Muted}, "was cancelled, and not sent"
+		mark = kit.Mark{Icon: "close", Colour: f.Muted}
+		news = "was cancelled, and not sent"
 	case driver.Refused:
 		news = "was refused: " + answer + "."
 	case driver.InDoubt:
-		news = "is in doubt: it was sent at " + when + ", but " + cmp.Or(answer, "no answer came") + ". Check whether it took effect."
+		news = "is in doubt: it was sent at " + when + ", but " + cmp.Or(answer, "no answer came") +
+			". Check whether it took effect."
 	case driver.Expired:
 		news = "expired, and was not sent: the device was not ready within " + words.Length(driver.CommandLife) + "."
 	case driver.Sending:
-		mark, news = kit.Mark{Icon: "clock", Colour: f.Muted}, "is being sent"
+		mark = kit.Mark{Icon: "clock", Colour: f.Muted}
+		news = "is being sent"
 	default:
-		mark, news = kit.Mark{Icon: "clock", Colour: f.Muted}, "is queued"
+		mark = kit.Mark{Icon: "clock", Colour: f.Muted}
+		news = "is queued"
 	}
 	row := kit.At(f.X+20, f.Y, f.W-20, 18)
-	if f.Reach(row.Y + 44); fate == driver.Queued {
+	f.Reach(row.Y + 44)
+	if fate == driver.Queued {
 		f.Link("Cancel", &row, func() { d.Do(engine.CancelCommands{Device: device.ID}, nil) })
 	}
 	f.Icon(mark.Icon, f.X, row.MidY(), 14, mark.Colour)

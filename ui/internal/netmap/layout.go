@@ -2,10 +2,9 @@ package netmap
 
 import (
 	"cmp"
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
+	"slices"
 )
 
 // zoom is one size of the map. Each is drawn for its size, so text is never too small to read.
@@ -16,7 +15,12 @@ type zoom struct {
 }
 
 func zooms() []zoom {
-	return []zoom{{40, 28, 19, 4, 2, 1}, {70, 96, 46, 6, 3, 2}, {100, 116, 80, 8, 4, 2}, {130, 156, 104, 8, 4, 2}}
+	return []zoom{
+		{percent: 40, w: 28, h: 19, gap: 4, wire: 2, drop: 1},
+		{percent: 70, w: 96, h: 46, gap: 6, wire: 3, drop: 2},
+		{percent: 100, w: 116, h: 80, gap: 8, wire: 4, drop: 2},
+		{percent: 130, w: 156, h: 104, gap: 8, wire: 4, drop: 2},
+	}
 }
 
 // tiles reports whether devices are bare addresses, two deep across the trunk.
@@ -24,18 +28,20 @@ func (z zoom) tiles() bool { return z.w < 50 }
 
 // Where things are across the map.
 const (
-	margin  = 16
-	spineX  = 28 // the wire from this computer to each line
-	headerX = 40
-	trunkX  = 56
-	groupsX = 72
-	padding = 8 // inside a group
-	caption = 28
+	margin       = 16
+	spineX       = 28 // the wire from this computer to each line
+	headerX      = 40
+	trunkX       = 56
+	groupsX      = 72
+	padding      = 8 // inside a group
+	caption      = 28
+	headerHeight = 32
 )
 
 const ungrouped = "All devices"
 
-// scene is where everything on the map goes. It depends on the width and on who is listed, and never on states or values.
+// scene is where everything on the map goes. It depends on the width and on who is listed, and never on states or
+// values.
 type scene struct {
 	lines  []lineScene
 	height float32
@@ -76,7 +82,8 @@ func groupsOf(n *engine.Network, byLocation bool) (groups []group) {
 			name = cmp.Or(n.Devices[i].Location, "No location")
 		}
 		if _, ok := places[name]; !ok {
-			places[name], groups = len(groups), append(groups, group{name: name})
+			places[name] = len(groups)
+			groups = append(groups, group{name: name})
 		}
 		groups[places[name]].members = append(groups[places[name]].members, &n.Devices[i])
 	}
@@ -86,9 +93,13 @@ func groupsOf(n *engine.Network, byLocation bool) (groups []group) {
 // flow puts groups into rows of a width, and sets their boxes across. A group is split if it is too long for any row,
 // or with tight, wherever that fills a row.
 func (z zoom) flow(groups []group, width float32, tight bool) (rows [][]group) {
-	deep, between, least := 1, float32(16), z.w+2*padding
+	deep := 1
+	between := float32(16)
+	least := z.w + 2*padding
 	if z.tiles() {
-		deep, between, least = 2, 8, 108
+		deep = 2
+		between = 8
+		least = 108
 	}
 	fits := func(room float32) int { return int((room-2*padding+z.gap)/(z.w+z.gap)) * deep }
 	x := width
@@ -96,15 +107,22 @@ func (z zoom) flow(groups []group, width float32, tight bool) (rows [][]group) {
 		for left := g.members; len(left) > 0; {
 			room := fits(width - x)
 			split := room >= 2*deep && (len(g.members) > fits(width) || tight)
-			if len(rows) == 0 || x > 0 && (width-x < least || len(left) > room && !split) {
-				rows, x = append(rows, nil), 0
+			mustWrap := width-x < least || len(left) > room && !split
+			needsRow := x > 0 && mustWrap
+			if len(rows) == 0 || needsRow {
+				rows = append(rows, nil)
+				x = 0
 			}
-			part, count := g, min(len(left), max(fits(width-x), 1))
+			part := g
+			count := min(len(left), max(fits(width-x), 1))
 			part.box = kit.Box{X: groupsX + x, W: max(least, float32((count+deep-1)/deep)*(z.w+z.gap)-z.gap+2*padding)}
 			for i, d := range left[:count] {
-				part.slots = append(part.slots, slot{Device: d, box: kit.At(part.box.X+padding+float32(i/deep)*(z.w+z.gap), 0, z.w, z.h)})
+				box := kit.At(part.box.X+padding+float32(i/deep)*(z.w+z.gap), 0, z.w, z.h)
+				part.slots = append(part.slots, slot{Device: d, box: box})
 			}
-			rows[len(rows)-1], left, x = append(rows[len(rows)-1], part), left[count:], x+part.box.W+between
+			rows[len(rows)-1] = append(rows[len(rows)-1], part)
+			left = left[count:]
+			x = x + part.box.W + between
 		}
 	}
 	return rows
@@ -115,7 +133,8 @@ func (z zoom) pack(groups []group, width float32) [][]group {
 	best := z.flow(groups, width, false)
 	for i := 0; i < 3 && z.tiles(); i++ {
 		narrow := z
-		narrow.w, narrow.gap = z.w-float32(min(i+1, 2)), z.gap-1
+		narrow.w = z.w - float32(min(i+1, 2))
+		narrow.gap = z.gap - 1
 		if rows := narrow.flow(groups, width, i == 2); len(rows) < len(best) {
 			best = rows
 		}
@@ -124,46 +143,58 @@ func (z zoom) pack(groups []group, width float32) [][]group {
 }
 
 func layOut(networks []engine.Network, z zoom, width float32, byLocation bool) (s scene) {
-	y, between := float32(72), float32(32)
+	y := float32(72)
+	between := float32(32)
 	if z.tiles() {
-		y, between = 48, 8
+		y = 48
+		between = 8
 	}
 	half := float32(int((width - spineX) / 2))
 	for i := 0; i < len(networks); i++ {
 		l, bottom := z.line(&networks[i], y, width, byLocation)
 		if i+1 < len(networks) && z.short(l, half+spineX) { // two short lines share a row
 			if beside, _ := z.line(&networks[i+1], y, width, byLocation); z.short(beside, half+spineX) {
-				l.header.W, beside.header.W, i = half+spineX-headerX-margin, half+spineX-headerX-margin, i+1
-				s.lines, l = append(s.lines, l), beside.shifted(half)
+				l.header.W = half + spineX - headerX - margin
+				beside.header.W = l.header.W
+				i++
+				s.lines = append(s.lines, l)
+				l = beside.shifted(half)
 			}
 		}
-		s.lines, s.height, y = append(s.lines, l), bottom+between/2, bottom+between
+		s.lines = append(s.lines, l)
+		s.height = bottom + between/2
+		y = bottom + between
 	}
 	return s
 }
 
 // line lays out one line from y down, and returns the y below it.
 func (z zoom) line(n *engine.Network, y, width float32, byLocation bool) (l lineScene, bottom float32) {
-	l = lineScene{Network: n, header: kit.At(headerX, y, width-headerX-margin, 32)}
+	l = lineScene{Network: n, header: kit.At(headerX, y, width-headerX-margin, headerHeight)}
 	if len(n.Devices) == 0 {
 		l.empty = kit.At(groupsX, y+44, min(width-groupsX-margin, 620), 104)
 		return l, l.empty.Bottom()
 	}
-	bottom = l.place(z, y+32, width-margin, byLocation)
+	bottom = l.place(z, y+headerHeight, width-margin, byLocation)
 	return l, bottom
 }
 
 // short reports whether a line is one row of cards within a width.
 func (z zoom) short(l lineScene, width float32) bool {
 	const leastForHeader = 440
-	return !z.tiles() && width >= leastForHeader && len(l.bands) == 1 && l.bands[0].right <= width-padding && l.groups[0].box.Y > l.bands[0].y
+	isOneRow := len(l.bands) == 1 && l.groups[0].box.Y > l.bands[0].y
+	fits := isOneRow && l.bands[0].right <= width-padding
+	return !z.tiles() && width >= leastForHeader && fits
 }
 
 func (l lineScene) shifted(by float32) lineScene {
-	l.header.X, l.bands[0].left, l.bands[0].right = l.header.X+by, l.bands[0].left+by, l.bands[0].right+by
+	l.header.X += by
+	l.bands[0].left += by
+	l.bands[0].right += by
 	for i := range l.groups {
 		g := &l.groups[i]
-		g.box.X, g.caption.X = g.box.X+by, g.caption.X+by
+		g.box.X += by
+		g.caption.X += by
 		for j := range g.slots {
 			g.slots[j].box.X += by
 		}
@@ -183,7 +214,8 @@ func (l *lineScene) place(z zoom, y, right float32, byLocation bool) float32 {
 		rows = z.pack(groups, right-groupsX-margin)
 	}
 	for rows := range slices.Chunk(rows, perBand) {
-		first, b := len(l.groups), band{left: trunkX}
+		first := len(l.groups)
+		b := band{left: trunkX}
 		switch tall := caption + z.h + padding; {
 		case z.tiles():
 			b.y = y + 6 + 48
@@ -202,7 +234,8 @@ func (l *lineScene) place(z zoom, y, right float32, byLocation bool) float32 {
 		l.bands = append(l.bands, b)
 	}
 	for i := range len(l.bands) - 1 {
-		if l.bands[i].right = right; i%2 == 0 {
+		l.bands[i].right = right
+		if i%2 == 0 {
 			l.bands[i+1].right = right
 		}
 	}
@@ -212,7 +245,8 @@ func (l *lineScene) place(z zoom, y, right float32, byLocation bool) float32 {
 // hang places a row of cards above or below the trunk, and returns the y below it.
 func (l *lineScene) hang(row []group, z zoom, trunkY float32, above bool) (bottom float32) {
 	for _, g := range row {
-		g.box.H, g.box.Y = caption+z.h+padding, trunkY+z.h/4
+		g.box.H = caption + z.h + padding
+		g.box.Y = trunkY + z.h/4
 		if above {
 			g.box.Y -= z.h/2 + g.box.H
 		}
@@ -225,9 +259,11 @@ func (l *lineScene) hang(row []group, z zoom, trunkY float32, above bool) (botto
 			inside.CutTop(padding)
 		}
 		for i := range g.slots {
-			g.slots[i].box.Y, g.slots[i].trunkY = inside.Y, trunkY
+			g.slots[i].box.Y = inside.Y
+			g.slots[i].trunkY = trunkY
 		}
-		l.groups, bottom = append(l.groups, g), g.box.Bottom()
+		l.groups = append(l.groups, g)
+		bottom = g.box.Bottom()
 	}
 	return bottom
 }
@@ -235,10 +271,12 @@ func (l *lineScene) hang(row []group, z zoom, trunkY float32, above bool) (botto
 // straddle places a row of tiles on both sides of the trunk, and returns the y below it.
 func (l *lineScene) straddle(row []group, trunkY float32) float32 {
 	for _, g := range row {
-		g.box.Y, g.box.H = trunkY-48, 80
+		g.box.Y = trunkY - 48
+		g.box.H = 80
 		g.caption = kit.At(g.box.X, g.box.Y+2, g.box.W, 20)
 		for i := range g.slots {
-			g.slots[i].box.Y, g.slots[i].trunkY = trunkY-25+float32(i%2)*31, trunkY
+			g.slots[i].box.Y = trunkY - 25 + float32(i%2)*31
+			g.slots[i].trunkY = trunkY
 		}
 		l.groups = append(l.groups, g)
 	}

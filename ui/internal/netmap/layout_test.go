@@ -1,24 +1,25 @@
 package netmap
 
 import (
-	"fmt"
-	"testing"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
+	"fmt"
+	"testing"
 )
 
 func network(devices, perLocation int) []engine.Network {
 	n := engine.Network{}
 	for i := range devices {
-		n.Devices = append(n.Devices, engine.Device{Device: storage.Device{ID: int64(i + 1), Address: i + 1, Location: fmt.Sprint(i / perLocation)}})
+		d := storage.Device{ID: int64(i + 1), Address: i + 1, Location: fmt.Sprint(i / perLocation)}
+		n.Devices = append(n.Devices, engine.Device{Device: d})
 	}
 	return []engine.Network{n}
 }
 
 func TestEveryDeviceHasItsOwnPlaceOnTheTrunk(t *testing.T) {
+	cases := [][3]int{{1, 1, 648}, {12, 12, 990}, {14, 4, 990}, {255, 17, 990}, {255, 1, 648}, {255, 255, 2200}}
 	for _, z := range zooms() {
-		for _, c := range [][3]int{{1, 1, 648}, {12, 12, 990}, {14, 4, 990}, {255, 17, 990}, {255, 1, 648}, {255, 255, 2200}} {
+		for _, c := range cases { // devices, devices in a location, width
 			width := float32(c[2])
 			s := layOut(network(c[0], c[1]), z, width, true)
 			slots := s.slots()
@@ -28,13 +29,18 @@ func TestEveryDeviceHasItsOwnPlaceOnTheTrunk(t *testing.T) {
 			for i, a := range slots {
 				wired := false
 				for _, b := range s.lines[0].bands {
-					wired = wired || b.y == a.trunkY && b.left < a.box.MidX() && a.box.MidX() < b.right
+					isAlong := b.left < a.box.MidX() && a.box.MidX() < b.right
+					if b.y == a.trunkY && isAlong {
+						wired = true
+					}
 				}
 				if !wired || a.box.End() > width || a.box.Bottom() > s.height {
 					t.Fatalf("%d %%, %v: device %d is at %v, wired %v", z.percent, c, a.Address, a.box, wired)
 				}
 				for _, b := range slots[:i] {
-					if a.box.X < b.box.End() && b.box.X < a.box.End() && a.box.Y < b.box.Bottom() && b.box.Y < a.box.Bottom() {
+					sharesX := a.box.X < b.box.End() && b.box.X < a.box.End()
+					sharesY := a.box.Y < b.box.Bottom() && b.box.Y < a.box.Bottom()
+					if sharesX && sharesY {
 						t.Fatalf("%d %%, %v: devices %d and %d overlap", z.percent, c, a.Address, b.Address)
 					}
 				}

@@ -3,11 +3,6 @@ package netmap
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/profile"
@@ -18,11 +13,17 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
 )
 
 const (
 	chartHeight  = 124
 	recentEvents = 4
+	listRow      = 22 // the height of an event or a named cell
+	panelInset   = 15
 )
 
 // panel shows one device: its values, a live chart, recent events, line quality and commands.
@@ -67,7 +68,8 @@ func newPanel(d *desk.Desk, device int64, close func()) *panel {
 	return p
 }
 
-// section ends one part of the panel with a rule, and starts the next with a title. It returns the room beside the title.
+// section ends one part of the panel with a rule, and starts the next with a title. It returns the room beside the
+// title.
 func section(f *kit.Form, title string) kit.Box {
 	f.Fill(kit.At(0, f.Y, f.Bounds.W, 1), f.Border)
 	row := f.CutTop(29)
@@ -81,21 +83,26 @@ func (pn *panel) draw(p *kit.Pen) {
 	if d == nil {
 		return
 	}
-	f, readings := p.Form(p.Bounds.Inset(15, 0)), d.Readings()
+	f := p.Form(p.Bounds.Inset(panelInset, 0))
+	readings := d.Readings()
 	charted := pn.charted
-	if len(readings) > 0 && !slices.ContainsFunc(readings, func(r engine.Reading) bool { return signalOf(r) == charted }) {
+	isCharted := func(r engine.Reading) bool { return signalOf(r) == charted }
+	if len(readings) > 0 && !slices.ContainsFunc(readings, isCharted) {
 		charted = signalOf(chief(readings))
 	}
 	// New events show within half a second, and the time axis moves on even without them.
-	q, device := question{charted, desk.LookOf(p, f.W, chartHeight)}, d.Device
-	pn.view.Ask(pn.desk, q, pn.desk.Taken.UnixMilli()/400, func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, device, q) })
+	q := question{charted, desk.LookOf(p, f.W, chartHeight)}
+	device := d.Device
+	ask := func(ctx context.Context) (answer, error) { return load(ctx, pn.desk.History, device, q) }
+	pn.view.Ask(pn.desk, q, pn.desk.Taken.UnixMilli()/400, ask)
 
 	pn.heading(f, n, d)
 	view, isController := d.Detail.(*cbox.View)
 	if !isController {
 		pn.values(f, d, readings, charted)
 	}
-	if pn.chart(f, d, charted); isController {
+	pn.chart(f, d, charted)
+	if isController {
 		pn.blocks(f, d, view, charted)
 	}
 	if n.Protocol == profile.SCRAP {
@@ -114,18 +121,22 @@ func load(ctx context.Context, history *storage.Reader, device storage.Device, q
 	if err != nil {
 		return a, err
 	}
-	if a.recent, err = history.Recent(ctx, series, recentEvents); err != nil {
+	a.recent, err = history.Recent(ctx, series, recentEvents)
+	if err != nil {
 		return a, err
 	}
 	catalog := &storage.Catalog{Series: series, Devices: map[int64]storage.Device{device.ID: device}}
-	signals := slices.DeleteFunc(catalog.Signals(), func(s storage.Signal) bool { return signal{s.Port, s.Event, s.Field.Name} != q.signal })
+	isOther := func(s storage.Signal) bool { return signal{s.Port, s.Event, s.Field.Name} != q.signal }
+	signals := slices.DeleteFunc(catalog.Signals(), isOther)
 	if len(signals) == 0 {
 		return a, nil
 	}
 	// A new device fills the chart within minutes, and one that has been quiet still shows its last values.
-	now, span := time.Now(), time.Hour
+	now := time.Now()
+	span := time.Hour
 	first, last := storage.Extent(signals[0].Series)
-	switch a.span = "last hour"; {
+	a.span = "last hour"
+	switch {
 	case now.Sub(first) < 2*time.Minute:
 		span, a.span = 2*time.Minute, "last 2 min"
 	case now.Sub(first) < 15*time.Minute:
@@ -148,14 +159,16 @@ func (pn *panel) title(p *kit.Pen, row kit.Box) {
 	if pn.Top() > 0 {
 		p.Rule(kit.At(row.X, row.Bottom()-1, row.W, 1))
 	}
-	row = kit.At(row.X+15, row.Y+6, row.W-24, 28)
-	closeBox, menuBox := row.CutRight(28), row.CutRight(28)
+	row = kit.At(row.X+panelInset, row.Y+6, row.W-24, 28)
+	closeBox := row.CutRight(28)
+	menuBox := row.CutRight(28)
 	mark := desk.HealthMark(p, d.Health)
 	row.CutRight(kit.Bold(12).Width(string(d.Health)) + 30)
 	desk.State(p, string(d.Health), mark, p.Left(d.Title(), row, kit.Bold(16), p.Text)+10, row.MidY()+1, 12)
 	p.MenuButton(kit.Button{Label: "Device menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}, menuBox,
 		func() []kit.Item { return forms.DeviceMenu(pn.desk, d.Device) })
-	p.Button(kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}, closeBox)
+	closer := kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}
+	p.Button(closer, closeBox)
 }
 
 func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
@@ -164,12 +177,18 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 	if protocol.Profiles {
 		facts = append(facts, "profile "+cmp.Or(string(d.Profiles), "none"))
 	}
-	f.CutTop(f.Paragraph(strings.Join(slices.DeleteFunc(facts, func(s string) bool { return s == "" }), " · "), f.Box, kit.Plain(12), f.Muted) - f.Y + 9)
+	facts = slices.DeleteFunc(facts, func(s string) bool { return s == "" })
+	f.CutTop(f.Paragraph(strings.Join(facts, " · "), f.Box, kit.Plain(12), f.Muted) - f.Y + 9)
 
 	for _, a := range pn.desk.Alarms {
-		b := kit.Banner{Tone: kit.Trouble, Title: words.Capital(a.Text), Detail: "since " + words.When(a.Raised.Time, pn.desk.Taken)}
+		b := kit.Banner{
+			Tone:   kit.Trouble,
+			Title:  words.Capital(a.Text),
+			Detail: "since " + words.When(a.Raised.Time, pn.desk.Taken),
+		}
 		if a.Acknowledged.IsZero() {
-			b.Buttons = []kit.Button{{Label: "Acknowledge", Icon: "check", IconOnly: true, Do: func() { pn.desk.Do(engine.Acknowledge{a.ID}, nil) }}}
+			acknowledge := func() { pn.desk.Do(engine.Acknowledge{a.ID}, nil) }
+			b.Buttons = []kit.Button{{Label: "Acknowledge", Icon: "check", IconOnly: true, Do: acknowledge}}
 		} else {
 			b.Detail += ", acknowledged"
 		}
@@ -179,11 +198,17 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 	}
 	switch d.Health {
 	case engine.Offline:
-		f.Notice(kit.Banner{Tone: kit.Caution, Title: "No answer for " + words.Length(pn.desk.Taken.Sub(d.Since)),
-			Detail: offlineAdvice(d, protocol.Keys)})
+		f.Notice(kit.Banner{
+			Tone:   kit.Caution,
+			Title:  "No answer for " + words.Length(pn.desk.Taken.Sub(d.Since)),
+			Detail: offlineAdvice(d, protocol.Keys),
+		})
 	case engine.NotLogged:
-		f.Notice(kit.Banner{Tone: kit.Caution, Title: "Events cannot be stored",
-			Detail: "It is not polled until they can, so these values are not current."})
+		f.Notice(kit.Banner{
+			Tone:   kit.Caution,
+			Title:  "Events cannot be stored",
+			Detail: "It is not polled until they can, so these values are not current.",
+		})
 	case engine.Warning:
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: d.Reason})
 	}
@@ -204,8 +229,10 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 	const across, most = 3, 24
 	f.Fill(kit.At(0, f.CutTop(8).Y, f.Bounds.W, 1), f.Border)
 	raw := slices.ContainsFunc(readings, func(r engine.Reading) bool { return r.Name == record.FieldRaw })
-	if len(readings) > 0 && readings[0].Shape != record.Text && readings[0].Shape != "" {
-		readings = slices.DeleteFunc(slices.Clone(readings), func(r engine.Reading) bool { return r.Shape == record.Text })
+	leadsWithFigure := len(readings) > 0 && readings[0].Shape != record.Text && readings[0].Shape != ""
+	if leadsWithFigure {
+		isText := func(r engine.Reading) bool { return r.Shape == record.Text }
+		readings = slices.DeleteFunc(slices.Clone(readings), isText)
 	}
 	if len(readings) == 0 {
 		f.Left("It has reported no events yet.", f.CutTop(24), kit.Plain(12), f.Muted)
@@ -215,7 +242,8 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 		for _, r := range some {
 			cell := row.CutLeft((f.W + 16) / float32(max(len(some), min(len(readings), across))))
 			cell.W -= 12
-			label, colour := r.Name, f.Muted
+			label := r.Name
+			colour := f.Muted
 			if label == "" || label == record.FieldRaw {
 				label = "last event"
 			}
@@ -251,7 +279,8 @@ func (pn *panel) chart(f *kit.Form, d *engine.Device, charted signal) {
 		}, time.Time{})
 	})
 	box := f.CutTop(chartHeight)
-	if f.CutTop(5); a.picture != nil {
+	f.CutTop(5)
+	if a.picture != nil {
 		f.Picture(a.picture.Image, box)
 	} else if pn.view.Ready {
 		f.Centred("The chart starts with the first value.", box, kit.Plain(12), f.Muted)
@@ -261,13 +290,15 @@ func (pn *panel) chart(f *kit.Form, d *engine.Device, charted signal) {
 func (pn *panel) events(f *kit.Form, d *engine.Device) {
 	head := section(f, "Recent events")
 	f.Link("Show all", &head, func() { pn.desk.ShowEvents(d.ID) })
-	rows := f.CutTop(recentEvents*22 + 10)
+	rows := f.CutTop(recentEvents*listRow + 10)
 	rows.CutTop(2)
 	if pn.view.Ready && len(pn.view.Answer.recent) == 0 {
-		f.Left("None yet.", rows.CutTop(22), kit.Plain(12), f.Muted)
+		f.Left("None yet.", rows.CutTop(listRow), kit.Plain(12), f.Muted)
 	}
 	for _, e := range pn.view.Answer.recent {
-		row, when, colour := rows.CutTop(22), e.Time.Format(time.TimeOnly), f.Text
+		row := rows.CutTop(listRow)
+		when := e.Time.Format(time.TimeOnly)
+		colour := f.Text
 		if pn.desk.Taken.Sub(e.Time) > 20*time.Hour {
 			when = e.Time.Format("2 Jan")
 		}
@@ -281,11 +312,18 @@ func (pn *panel) events(f *kit.Form, d *engine.Device) {
 }
 
 func quality(f *kit.Form, d *engine.Device) {
-	q, verdict, colour := d.Quality, "Good, last hour", f.Muted
-	figures := []string{fmt.Sprintf("%.1f %%", 100*float64(q.Answered)/float64(q.Polls())), words.Length(q.ReplyTime), words.Count(q.Damaged, "frame")}
+	q := d.Quality
+	verdict := "Good, last hour"
+	colour := f.Muted
+	figures := []string{
+		fmt.Sprintf("%.1f %%", 100*float64(q.Answered)/float64(q.Polls())),
+		words.Length(q.ReplyTime),
+		words.Count(q.Damaged, "frame"),
+	}
 	switch {
 	case q.Answered == 0:
-		verdict, figures[0], figures[1] = "No replies yet", "–", "–"
+		verdict = "No replies yet"
+		figures[0], figures[1] = "–", "–"
 	case !d.Health.Answers():
 		verdict = "While it answered"
 	case q.Poor():

@@ -1,8 +1,6 @@
 package netmap
 
 import (
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
@@ -10,6 +8,7 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"slices"
 )
 
 // isOfTheProfile reports whether a device's warning is one that profileConcerns tells.
@@ -47,7 +46,8 @@ func (s *Screen) profileConcerns() (concerns []concern) {
 			}
 			at := slices.IndexFunc(doubts, func(o doubt) bool { return o.title == found.title })
 			if at < 0 {
-				at, doubts = len(doubts), append(doubts, found)
+				at = len(doubts)
+				doubts = append(doubts, found)
 			}
 			doubts[at].devices = append(doubts[at].devices, d)
 		}
@@ -58,8 +58,11 @@ func (s *Screen) profileConcerns() (concerns []concern) {
 			where = "The profile of " + words.Count(len(d.devices), "device")
 		}
 		concerns = append(concerns, concern{
-			title: d.title, reason: d.reason, where: where, health: engine.Warning,
-			open: func() { s.desk.EditProfile(d.profile, d.devices[0].ID) },
+			title:  d.title,
+			reason: d.reason,
+			where:  where,
+			health: engine.Warning,
+			open:   func() { s.desk.EditProfile(d.profile, d.devices[0].ID) },
 		})
 	}
 	return concerns
@@ -71,7 +74,8 @@ func (pn *panel) profileHelp(f *kit.Form, d *engine.Device, takesProfiles bool) 
 	if doubted := doubtedProfile(d); doubted != nil {
 		buttons = append(buttons, kit.Button{Label: "Edit profile", Do: func() { pn.desk.EditProfile(doubted, d.ID) }})
 	}
-	if takesProfiles && (len(d.Uses) == 0 || d.Misfit != nil) {
+	lacksOneThatFits := len(d.Uses) == 0 || d.Misfit != nil
+	if takesProfiles && lacksOneThatFits {
 		begin := func() { forms.MakeProfile(pn.desk, d.Device) }
 		buttons = append(buttons, kit.Button{Label: "Make a profile", Do: begin})
 	}

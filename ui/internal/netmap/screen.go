@@ -2,15 +2,14 @@
 package netmap
 
 import (
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 const (
@@ -48,9 +47,15 @@ const (
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d, grouping: byLocation}
-	s.Surface, s.plan, s.attention = kit.NewSurface(s.draw), kit.NewPane(s.drawMap), kit.NewPane(s.drawAttention)
+	s.Surface = kit.NewSurface(s.draw)
+	s.plan = kit.NewPane(s.drawMap)
+	s.attention = kit.NewPane(s.drawAttention)
 	s.plan.OnZoom = func(in bool) {
-		s.zoomBy(map[bool]int{true: 1, false: -1}[in])
+		if in {
+			s.zoomBy(1)
+		} else {
+			s.zoomBy(-1)
+		}
 		kit.Redraw()
 	}
 	return s
@@ -96,12 +101,16 @@ func (s *Screen) matches(d *engine.Device) bool {
 		return false
 	}
 	has := func(text string) bool { return strings.Contains(strings.ToLower(text), s.search) }
-	return s.search == "" || strings.TrimPrefix(s.search, "#") == strconv.Itoa(d.Address) || has(d.Title()) || has(d.Location) || has(string(d.Profiles)) ||
-		slices.ContainsFunc(d.Readings(), func(r engine.Reading) bool { return has(r.Event + "." + r.Name) })
+	hasSignal := func(r engine.Reading) bool { return has(r.Event + "." + r.Name) }
+	isAddress := strings.TrimPrefix(s.search, "#") == strconv.Itoa(d.Address)
+	return s.search == "" || isAddress ||
+		slices.ContainsFunc([]string{d.Title(), d.Location, string(d.Profiles)}, has) ||
+		slices.ContainsFunc(d.Readings(), hasSignal)
 }
 
 func (s *Screen) zoomBy(step int) {
-	s.zoom, s.sizing = min(max(s.zoom+step, 0), len(zooms())-1), byHand
+	s.zoom = min(max(s.zoom+step, 0), len(zooms())-1)
+	s.sizing = byHand
 }
 
 func (s *Screen) draw(p *kit.Pen) {
@@ -131,35 +140,46 @@ func (s *Screen) arrange(width, height float32) {
 	}
 	for {
 		s.scene = layOut(s.desk.Networks, zooms()[s.zoom], width, s.grouping == byLocation)
-		// A little scrolling is a smaller loss than the names and values that tiles leave out.
-		room := height
-		if s.sizing == readable {
-			room *= map[bool]float32{true: 1.6, false: 1.35}[s.zoom == 1]
-		}
-		if s.sizing == readable && s.zoom == 1 && len(s.scene.slots()) <= fewDevices {
-			return
-		}
-		if s.sizing == byHand || s.zoom == 0 || s.scene.height <= room {
+		if s.isSmallEnough(height) {
 			return
 		}
 		s.zoom--
 	}
 }
 
+// isSmallEnough reports whether the map as it is laid out will do for a height.
+func (s *Screen) isSmallEnough(height float32) bool {
+	switch {
+	case s.sizing == byHand || s.zoom == 0:
+		return true
+	case s.sizing == fitted:
+		return s.scene.height <= height
+	case s.zoom == 1: // a little scrolling is a smaller loss than the names and values that tiles leave out
+		return len(s.scene.slots()) <= fewDevices || s.scene.height <= height*1.6
+	}
+	return s.scene.height <= height*1.35
+}
+
 func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
-	width, grouping := float32(360), s.grouping
+	width := float32(360)
+	grouping := s.grouping
 	if bar.W < 700 { // the filters need the room more
-		width, grouping = 300, map[string]string{byLocation: "Location", byAddress: "Address"}[grouping]
+		width = 300
+		grouping = "Address"
+		if s.grouping == byLocation {
+			grouping = "Location"
+		}
 	}
 	controls := bar.CutRight(width).Inset(0, (bar.H-kit.ControlHeight)/2)
-	add := controls.CutRight(32)
+	add := controls.CutRight(kit.ControlHeight)
 	controls.CutRight(8)
-	fit := controls.CutRight(32)
+	fit := controls.CutRight(kit.ControlHeight)
 	controls.CutRight(8)
 	scale := controls.CutRight(112)
 	controls.CutRight(8)
 
-	counts, total := map[engine.Health]int{}, 0
+	counts := map[engine.Health]int{}
+	total := 0
 	for _, n := range s.desk.Networks {
 		for _, d := range n.Devices {
 			counts[d.Health]++
@@ -174,7 +194,8 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 		engine.NotLogged, engine.Alarm, engine.Offline, engine.Warning, engine.NoKey, engine.NoLink, engine.Paused,
 	} {
 		if counts[h] > 0 {
-			p.Chip(&bar, desk.HealthMark(p, h), string(h), strconv.Itoa(counts[h]), s.filter == h, func() { s.filter = h })
+			filter := func() { s.filter = h }
+			p.Chip(&bar, desk.HealthMark(p, h), string(h), strconv.Itoa(counts[h]), s.filter == h, filter)
 		}
 	}
 
@@ -187,12 +208,17 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 	p.Frame(scale, 6, p.Surface, p.Border, 1)
 	step := func(label, icon string, by int, box kit.Box) {
 		next := s.zoom + by
-		p.Button(kit.Button{Label: label, Icon: icon, IconOnly: true, Emphasis: kit.Bare, Do: kit.If(next >= 0 && next < len(zooms()), func() { s.zoomBy(by) })}, box)
+		do := kit.If(next >= 0 && next < len(zooms()), func() { s.zoomBy(by) })
+		p.Button(kit.Button{Label: label, Icon: icon, IconOnly: true, Emphasis: kit.Bare, Do: do}, box)
 	}
-	step("Zoom out", "minus", -1, scale.CutLeft(32))
-	step("Zoom in", "plus", 1, scale.CutRight(32))
+	step("Zoom out", "minus", -1, scale.CutLeft(kit.ControlHeight))
+	step("Zoom in", "plus", 1, scale.CutRight(kit.ControlHeight))
 	p.Centred(fmt.Sprint(zooms()[s.zoom].percent, " %"), scale, kit.Plain(12), p.Text)
-	p.Button(kit.Button{Label: "Fit", Icon: "fit", IconOnly: true, Do: func() { s.sizing = fitted; s.plan.ScrollTo(0) }}, fit)
+	fitAll := func() {
+		s.sizing = fitted
+		s.plan.ScrollTo(0)
+	}
+	p.Button(kit.Button{Label: "Fit", Icon: "fit", IconOnly: true, Do: fitAll}, fit)
 	p.MenuButton(kit.Button{Label: "Add", Icon: "more", IconOnly: true}, add, s.addMenu)
 }
 

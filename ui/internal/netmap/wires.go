@@ -1,18 +1,17 @@
 package netmap
 
 import (
-	"fmt"
-	"image/color"
-	"slices"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"image/color"
+	"slices"
+
+	"fyne.io/fyne/v2"
 )
 
 func (s *Screen) drawMap(p *kit.Pen) {
@@ -22,7 +21,8 @@ func (s *Screen) drawMap(p *kit.Pen) {
 		computer.Y, computer.H = 8, 32
 	}
 	for _, l := range s.scene.lines {
-		top, x := computer.Bottom(), l.header.X-headerX+spineX
+		top := computer.Bottom()
+		x := l.header.X - headerX + spineX
 		if x > spineX { // its wire passes over the line beside it
 			top = l.header.Y - 10
 			p.Fill(kit.At(spineX, top, x-spineX, 2), p.Wire)
@@ -31,7 +31,8 @@ func (s *Screen) drawMap(p *kit.Pen) {
 		p.Fill(kit.At(x, l.header.MidY()-1, headerX-spineX, 2), p.Wire)
 	}
 	p.Frame(computer, 6, p.Surface, p.Wire, 1)
-	p.Write("This computer", p.Icon("computer", computer.X+10, computer.MidY(), 20, p.Text)+8, computer.MidY(), kit.Bold(13), p.Text)
+	iconEnd := p.Icon("computer", computer.X+10, computer.MidY(), 20, p.Text)
+	p.Write("This computer", iconEnd+8, computer.MidY(), kit.Bold(13), p.Text)
 	p.Spot("Map", computer, func() { s.Search(s.search, true) }).OnKey = s.move
 	s.legend(p, kit.At(computer.End(), computer.Y, p.Bounds.W-computer.End()-margin, computer.H))
 
@@ -56,26 +57,52 @@ func (s *Screen) drawMap(p *kit.Pen) {
 	if s.panel != nil {
 		s.attentionCard(p)
 	}
-	if hovered != nil && (z.percent < 100 || kit.Bold(12).Width(hovered.Title()) > z.w-16) {
+	if hovered != nil && z.abridges(hovered.Title()) {
 		value, unit := headline(hovered.Device, s.desk.Taken)
-		p.Tip(hovered.box, hovered.Title(), fmt.Sprintf("%s %s · %s · #%d", value, unit, hovered.Health, hovered.Address))
+		detail := fmt.Sprintf("%s %s · %s · #%d", value, unit, hovered.Health, hovered.Address)
+		p.Tip(hovered.box, hovered.Title(), detail)
 	}
 	p.Reach(s.scene.height)
 }
 
+// abridges reports whether a device is drawn with less than its whole title and state.
+func (z zoom) abridges(title string) bool {
+	return z.percent < 100 || kit.Bold(12).Width(title) > z.w-16
+}
+
+func directionOf(key fyne.KeyName) (way fyne.Delta, isArrow bool) {
+	switch key {
+	case fyne.KeyLeft:
+		way.DX = -1
+	case fyne.KeyRight:
+		way.DX = 1
+	case fyne.KeyUp:
+		way.DY = -1
+	case fyne.KeyDown:
+		way.DY = 1
+	}
+	return way, !way.IsZero()
+}
+
 // move selects the nearest device in the direction of an arrow key.
 func (s *Screen) move(key fyne.KeyName) bool {
-	way, isArrow := map[fyne.KeyName]fyne.Delta{fyne.KeyLeft: {DX: -1}, fyne.KeyRight: {DX: 1}, fyne.KeyUp: {DY: -1}, fyne.KeyDown: {DY: 1}}[key]
+	way, isArrow := directionOf(key)
 	slots := s.scene.slots()
 	at := slices.IndexFunc(slots, func(o slot) bool { return o.ID == s.selected() })
 	if !isArrow || len(slots) == 0 {
 		return false
 	}
-	best, least := slots[max(at, 0)], float32(1e9)
+	if at < 0 {
+		s.Select(slots[0].ID)
+		return true
+	}
+	from := slots[at]
+	best, least := from, float32(1e9)
 	for _, o := range slots {
-		dx, dy := o.box.X-slots[max(at, 0)].box.X, o.box.Y-slots[max(at, 0)].box.Y
-		along, across := dx*way.DX+dy*way.DY, dx*way.DY+dy*way.DX
-		if distance := along + 3*max(across, -across); at >= 0 && along > 0 && distance < least {
+		dx, dy := o.box.X-from.box.X, o.box.Y-from.box.Y
+		along := dx*way.DX + dy*way.DY
+		across := dx*way.DY + dy*way.DX
+		if distance := along + 3*max(across, -across); along > 0 && distance < least {
 			best, least = o, distance
 		}
 	}
@@ -117,9 +144,11 @@ func (s *Screen) legend(p *kit.Pen, row kit.Box) {
 
 // header draws a line's adapter, and returns the box that it took.
 func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
-	detail := l.Endpoint + " · " + desk.LineSettings(l.Network.Network, " · ") + " · " + words.Count(len(l.Devices), "device")
+	brief := l.Endpoint + " · " + desk.LineSettings(l.Network.Network, " · ")
+	detail := brief + " · " + words.Count(len(l.Devices), "device")
 	word, mark := desk.LineState(p, l.Network)
-	name, b := kit.Bold(13).Fit(l.Name, 200), l.header
+	name := kit.Bold(13).Fit(l.Name, 200)
+	b := l.header
 	stateWidth := kit.Bold(12).Width(word) + 64
 	b.W = min(b.W, 34+kit.Bold(13).Width(name)+12+kit.Plain(12).Width(detail)+13+stateWidth)
 	fill, border := p.Surface, p.Wire
@@ -131,8 +160,9 @@ func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
 	state := inside.CutRight(stateWidth)
 	p.Icon("plug", b.X+9, b.MidY(), 16, p.Text)
 	inside.CutLeft(p.Write(name, b.X+34, b.MidY(), kit.Bold(13), p.Text) + 12 - b.X)
-	if inside.CutRight(8); kit.Plain(12).Width(detail) > inside.W+1 {
-		detail = l.Endpoint + " · " + desk.LineSettings(l.Network.Network, " · ")
+	inside.CutRight(8)
+	if kit.Plain(12).Width(detail) > inside.W+1 {
+		detail = brief
 	}
 	p.Left(detail, inside, kit.Plain(12), p.Muted)
 	p.Fill(kit.At(state.X, b.Y+8, 1, 16), p.Border)
@@ -150,12 +180,14 @@ func (s *Screen) emptyLine(p *kit.Pen, l lineScene) {
 	wire(p, kit.At(trunkX-1, l.header.Bottom(), 2, l.empty.MidY()-l.header.Bottom()), p.Wire, true)
 	wire(p, kit.At(trunkX, l.empty.MidY()-1, groupsX-trunkX, 2), p.Wire, true)
 	p.Card(l.empty)
-	b, n := l.empty.Inset(16, 10), l.Network.Network
+	b := l.empty.Inset(16, 10)
+	n := l.Network.Network
 	p.Left("No devices on "+l.Name+" yet", b.CutTop(22), kit.Bold(13), p.Text)
 	p.Left("Search for new ones, or enter those whose addresses you have.", b.CutTop(20), kit.Plain(12), p.Muted)
+	add := func() { forms.EditDevice(s.desk, storage.Device{Network: n.ID}) }
 	p.ButtonsLeft(&b,
 		kit.Button{Label: "Find devices", Icon: "search", Do: func() { s.desk.FindDevices(&n) }},
-		kit.Button{Label: "Add a device", Icon: "plus", Do: func() { forms.EditDevice(s.desk, storage.Device{Network: n.ID}) }},
+		kit.Button{Label: "Add a device", Icon: "plus", Do: add},
 		kit.Button{Label: "Import a list", Icon: "upload", Do: func() { forms.ImportDevices(s.desk, n) }})
 }
 
@@ -165,7 +197,9 @@ func wire(p *kit.Pen, b kit.Box, c color.NRGBA, dashed bool) {
 		p.Fill(b, c)
 		return
 	}
-	for dash, across := 2*min(b.W, b.H)+1, b.W > b.H; b.W > 0 && b.H > 0; {
+	dash := 2*min(b.W, b.H) + 1
+	across := b.W > b.H
+	for b.W > 0 && b.H > 0 {
 		if across {
 			p.Fill(b.CutLeft(min(dash+2, b.W)), c)
 			b.CutLeft(dash)
@@ -179,22 +213,31 @@ func wire(p *kit.Pen, b kit.Box, c color.NRGBA, dashed bool) {
 // trunk draws a line's cable, from its adapter through every band to the terminator.
 func trunk(p *kit.Pen, z zoom, l lineScene) {
 	const radius = 12
-	dead, half, fromY := l.Fault != nil || l.Paused || desk.NotLogged(l.Network) > 0, z.wire/2, l.header.Bottom()
+	dead := l.Fault != nil || l.Paused || desk.NotLogged(l.Network) > 0
+	half := z.wire / 2
+	fromY := l.header.Bottom()
 	for i, b := range l.bands {
-		rightward, last := i%2 == 0, i == len(l.bands)-1
-		entry, exit, inward, down, round := b.left, b.right, float32(radius), float32(180), float32(0)
+		rightward := i%2 == 0
+		last := i == len(l.bands)-1
+		entry, exit := b.left, b.right
+		inward := float32(radius)
+		down, round := float32(180), float32(0) // the angles of the bends
 		if !rightward {
-			entry, exit, inward, down, round = b.right, b.left, -radius, 90, 270
+			entry, exit = b.right, b.left
+			inward = -radius
+			down, round = 90, 270
 		}
 		wire(p, kit.At(entry-half, fromY, z.wire, b.y-radius-fromY), p.Wire, dead)
 		p.Bend(entry+inward, b.y-radius, radius, z.wire, down, p.Wire)
 		if last {
 			p.Fill(kit.At(exit-half, b.y-6-z.wire, z.wire, 12+2*z.wire), p.Wire)
 		} else {
-			exit, fromY = exit-inward, b.y+radius
+			exit = exit - inward
+			fromY = b.y + radius
 			p.Bend(exit, fromY, radius, z.wire, round, p.Wire)
 		}
-		from, to := min(entry+inward, exit), max(entry+inward, exit)
+		from := min(entry+inward, exit)
+		to := max(entry+inward, exit)
 		wire(p, kit.At(from, b.y-half, to-from, z.wire), p.Wire, dead)
 	}
 }
