@@ -2,13 +2,12 @@ package wizard
 
 import (
 	"context"
-	"fmt"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
 )
 
 // handStep gives each new device a key of its own.
@@ -18,12 +17,18 @@ type handStep struct {
 }
 
 func handColumns() []kit.Column {
-	return []kit.Column{{Title: "Device", Share: 2}, {Title: "Address", Width: 60}, {Title: "Location", Share: 2}, {Title: "Key state", Share: 3}}
+	return []kit.Column{
+		{Title: "Device", Share: 2},
+		{Title: "Address", Width: 60},
+		{Title: "Location", Share: 2},
+		{Title: "Key state", Share: 3},
+	}
 }
 
 func newHandStep(w *Wizard) step {
 	return &handStep{w, kit.NewPane(func(p *kit.Pen) {
-		area, devices := p.Bounds, w.devices()
+		area := p.Bounds
+		devices := w.devices()
 		p.Rows(&area, len(devices), handColumns(), func(i int, _ kit.Box, cells []kit.Box) {
 			d := devices[i]
 			p.Left(d.Title(), cells[0], kit.Bold(13), p.Text)
@@ -64,7 +69,8 @@ func (s *handStep) tally() (t tally) {
 		case state == engine.Pending:
 			t.pending++
 		case err != nil:
-			t.unable, t.why = t.unable+1, err
+			t.unable++
+			t.why = err
 		default:
 			t.waiting = append(t.waiting, d.ID)
 		}
@@ -73,15 +79,25 @@ func (s *handStep) tally() (t tally) {
 }
 
 func (s *handStep) page() page {
-	w, t := s.w, s.tally()
+	w := s.w
+	t := s.tally()
 	p := page{
-		name: "Hand out keys", summary: "One key for each device", title: "Give each device its own key", next: next(w.forward),
-		about: "Flipdeck stores each new key before sending it, and keeps the old one until the device has answered under the new.",
+		name:    "Hand out keys",
+		summary: "One key for each device",
+		title:   "Give each device its own key",
+		next:    next(w.forward),
+		about: "Flipdeck stores each new key before sending it, " +
+			"and keeps the old one until the device has answered under the new.",
 	}
 	switch {
 	case len(t.waiting) > 0:
 		p.aside = kit.Button{Label: "Not now", Do: w.forward}
-		p.next = kit.Button{Label: "Hand out keys", Icon: "key", Emphasis: kit.Primary, Do: func() { w.do(engine.RotateKeys{Devices: t.waiting}, nil) }}
+		p.next = kit.Button{
+			Label:    "Hand out keys",
+			Icon:     "key",
+			Emphasis: kit.Primary,
+			Do:       func() { w.do(engine.RotateKeys{Devices: t.waiting}, nil) },
+		}
 	case t.refuser != nil:
 	case t.pending > 0:
 		p.hint = "A device that is not answering gets its key when it returns."
@@ -100,11 +116,11 @@ func (s *handStep) draw(p *kit.Pen, area kit.Box) {
 	}
 	if t.refuser != nil {
 		p.Banner(&area, s.refusal(t.refuser), false)
-		area.CutTop(12)
+		area.CutTop(bannerGap)
 	}
 	if t.unable > 0 {
 		p.Banner(&area, s.inability(t), false)
-		area.CutTop(12)
+		area.CutTop(bannerGap)
 	}
 	p.Table(area, handColumns(), s.rows)
 }
@@ -156,11 +172,16 @@ func newBackupStep(w *Wizard) step {
 
 func (s *backupStep) page() page {
 	w := s.w
+	start := func() { w.problem = words.Explain(s.fields.Start(s.backUp)) }
 	p := page{
-		name: "Back up", summary: "Save the keys to a file", title: "Back the keys up", focus: s.fields.Passphrase,
-		about: "The keys are on this computer alone. If it is lost with no backup, every device must be reset by hand.",
+		name:    "Back up",
+		summary: "Save the keys to a file",
+		title:   "Back the keys up",
+		focus:   s.fields.Passphrase,
+		about: "The keys are on this computer alone. " +
+			"If it is lost with no backup, every device must be reset by hand.",
 		aside: kit.Button{Label: "Finish with no backup", Do: func() { w.finish("") }},
-		next:  kit.Button{Label: "Back up and finish", Emphasis: kit.Primary, Do: func() { w.problem = words.Explain(s.fields.Start(s.backUp)) }},
+		next:  kit.Button{Label: "Back up and finish", Emphasis: kit.Primary, Do: start},
 	}
 	if w.waiting {
 		p.hint = "Backing up…"
@@ -174,7 +195,8 @@ func (s *backupStep) backUp(work forms.Work) {
 	w.desk.Go(func(ctx context.Context) func() {
 		news, err := work(ctx, nil)
 		return func() {
-			if w.waiting, w.problem = false, words.Explain(err); err == nil {
+			w.answered(err)
+			if err == nil {
 				w.finish(news)
 			}
 		}

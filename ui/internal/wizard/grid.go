@@ -1,22 +1,23 @@
 package wizard
 
 import (
+	"flipdeck/engine/driver"
+	"flipdeck/ui/internal/kit"
 	"fmt"
 	"math"
 	"strconv"
-
-	"flipdeck/engine/driver"
-	"flipdeck/ui/internal/kit"
 )
 
 // grid draws the addresses up to the last, and what the search knows of each.
 func grid(p *kit.Pen, area kit.Box, search *driver.Search, last int) {
 	const gap = 3
 	side := int(math.Sqrt(float64(last + 1)))
-	head, legend := area.CutTop(26), area.CutBottom(20)
+	head := area.CutTop(26)
+	legend := area.CutBottom(20)
 	p.Left("Addresses", head, kit.Bold(13), p.Text)
 	p.Right(fmt.Sprint("1 to ", last), head, kit.Plain(12), p.Muted)
-	w, h := float32(int((area.W+gap)/float32(side))), float32(min(int(area.H-4)/side, 560/16+(16-side)*2))
+	w := float32(int((area.W + gap) / float32(side)))
+	h := float32(min(int(area.H-4)/side, 560/16+(16-side)*2))
 	for address := range last + 1 {
 		if address == 0 && search.Addresses[0].Standing == driver.Free {
 			continue
@@ -25,24 +26,35 @@ func grid(p *kit.Pen, area kit.Box, search *driver.Search, last int) {
 		cell(p, b, search.Addresses[address].Standing, strconv.Itoa(address))
 	}
 	legend.Y = area.Y + float32(side)*h + 6
-	for i, word := range []string{"Verified", "Being checked", "Two answers", "Known", "Free"} {
-		if kit.Plain(12).Width(word)+28 > legend.W {
+	for _, entry := range []struct {
+		word     string
+		standing driver.Standing
+	}{
+		{"Verified", driver.Verified},
+		{"Being checked", driver.Checking},
+		{"Two answers", driver.Shared},
+		{"Known", driver.Known},
+		{"Free", driver.Free},
+	} {
+		if kit.Plain(12).Width(entry.word)+28 > legend.W {
 			return
 		}
-		standing := []driver.Standing{driver.Verified, driver.Checking, driver.Shared, driver.Known, driver.Free}[i]
-		if search.Scan && (standing == driver.Checking || standing == driver.Shared) {
+		isOfClaims := entry.standing == driver.Checking || entry.standing == driver.Shared
+		if search.Scan && isOfClaims {
 			continue
 		}
-		cell(p, legend.CutLeft(22).Inset(0, 3), standing, "")
-		legend.CutLeft(p.Write(word, legend.X+6, legend.MidY(), kit.Plain(12), p.Muted) + 14 - legend.X)
+		cell(p, legend.CutLeft(22).Inset(0, 3), entry.standing, "")
+		legend.CutLeft(p.Write(entry.word, legend.X+6, legend.MidY(), kit.Plain(12), p.Muted) + 14 - legend.X)
 	}
 }
 
 func cell(p *kit.Pen, b kit.Box, standing driver.Standing, label string) {
-	font, text := kit.Bold(min(max(11, b.H/4), b.W*0.43)), p.Text
+	font := kit.Bold(min(max(11, b.H/4), b.W*0.43))
+	text := p.Text
 	switch standing {
 	case driver.Free:
-		font.Bold, text = false, p.Wire
+		font.Bold = false
+		text = p.Wire
 		p.Round(b, 3, p.Canvas)
 	case driver.Known:
 		p.Round(b, 3, p.Border)
@@ -50,7 +62,8 @@ func cell(p *kit.Pen, b kit.Box, standing driver.Standing, label string) {
 		text = p.Accent
 		p.Frame(b, b.H/2, p.Selection, p.Accent, 1)
 	case driver.Shared:
-		text, label = p.Surface, "2×"
+		text = p.Surface
+		label = "2×"
 		p.Round(b, 3, p.Text)
 	case driver.Verified:
 		text = p.OnFill

@@ -2,15 +2,14 @@ package wizard
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // nameStep names the new devices, and helps to tell which box is which.
@@ -22,7 +21,8 @@ type nameStep struct {
 	suggestions suggestions
 }
 
-// draft is a device's row. What is typed is stored on leaving the step, and a profile at once, so that its events can be read.
+// draft is a device's row. What is typed is stored on leaving the step, and a profile at once, so that its events can
+// be read.
 type draft struct {
 	ticked         bool
 	name, location *kit.Entry
@@ -31,8 +31,10 @@ type draft struct {
 func newNameStep(w *Wizard) step {
 	s := &nameStep{w: w, drafts: map[int64]*draft{}, location: kit.NewEntry("Location for all", "", "Location")}
 	s.rows = kit.NewPane(func(p *kit.Pen) {
-		area, devices := p.Bounds, w.devices()
-		p.TallRows(&area, len(devices), 40, nameColumns(), func(i int, _ kit.Box, cells []kit.Box) { s.row(p, devices[i], cells) })
+		area := p.Bounds
+		devices := w.devices()
+		row := func(i int, _ kit.Box, cells []kit.Box) { s.row(p, devices[i], cells) }
+		p.TallRows(&area, len(devices), 40, nameColumns(), row)
 	})
 	s.location.OnEdit = func() {
 		for _, d := range s.ticked() {
@@ -46,9 +48,14 @@ func (*nameStep) enter() {}
 
 func (s *nameStep) draft(d *engine.Device) *draft {
 	if s.drafts[d.ID] == nil {
-		s.drafts[d.ID] = &draft{true, kit.NewEntry(fmt.Sprint("Name of ", d.Address), d.Name, d.Title()), kit.NewEntry(fmt.Sprint("Location of ", d.Address), d.Location, "")}
-		s.drafts[d.ID].name.OnSubmitted = func(string) { s.below(d.ID, func(next *draft) { next.name.Offer() }) }
-		s.drafts[d.ID].location.OnSubmitted = func(string) { s.below(d.ID, func(next *draft) { next.location.Offer() }) }
+		row := &draft{
+			ticked:   true,
+			name:     kit.NewEntry(fmt.Sprint("Name of ", d.Address), d.Name, d.Title()),
+			location: kit.NewEntry(fmt.Sprint("Location of ", d.Address), d.Location, ""),
+		}
+		row.name.OnSubmitted = func(string) { s.below(d.ID, func(next *draft) { next.name.Offer() }) }
+		row.location.OnSubmitted = func(string) { s.below(d.ID, func(next *draft) { next.location.Offer() }) }
+		s.drafts[d.ID] = row
 	}
 	return s.drafts[d.ID]
 }
@@ -68,7 +75,8 @@ func (s *nameStep) ticked() []*engine.Device {
 func (s *nameStep) edits() (edits engine.SaveDevices) {
 	for _, d := range s.w.devices() {
 		edit := engine.Edit(d.Device)
-		edit.Name, edit.Location = s.draft(d).name.Text, s.draft(d).location.Text
+		edit.Name = s.draft(d).name.Text
+		edit.Location = s.draft(d).location.Text
 		edits = append(edits, edit)
 	}
 	return edits
@@ -76,31 +84,46 @@ func (s *nameStep) edits() (edits engine.SaveDevices) {
 
 func (s *nameStep) page() page {
 	p := page{
-		name: "Name devices", summary: "Names and profiles", title: "Which box is which?",
-		about: "Addresses are random. Choose a profile to see each device's values, and change something at a device, or press Locate, to tell which it is.",
-		next:  next(func() { s.w.do(s.edits(), s.w.forward) }), leave: func() { s.w.desk.Do(s.edits(), nil) },
+		name:    "Name devices",
+		summary: "Names and profiles",
+		title:   "Which box is which?",
+		about: "Addresses are random. Choose a profile to see each device's values, " +
+			"and change something at a device, or press Locate, to tell which it is.",
+		next:  next(func() { s.w.do(s.edits(), s.w.forward) }),
+		leave: func() { s.w.desk.Do(s.edits(), nil) },
 	}
 	if devices := s.w.devices(); len(devices) > 0 {
 		p.focus = s.draft(devices[0]).name
 	}
-	if bare := slices.DeleteFunc(s.w.devices(), func(d *engine.Device) bool { return d.Profiles != "" }); len(bare) > 0 {
+	hasProfile := func(d *engine.Device) bool { return d.Profiles != "" }
+	if bare := slices.DeleteFunc(s.w.devices(), hasProfile); len(bare) > 0 {
 		p.hint = "With no profile, and so no key of their own: " + words.Count(len(bare), "device") + "."
 	}
 	if !s.w.fields.Protocol().Keys {
-		p.about, p.next.Label = "Name the devices, and choose a profile to see their values.", "Finish"
+		p.about = "Name the devices, and choose a profile to see their values."
+		p.next.Label = "Finish"
 		p.hint = strings.Replace(p.hint, "no key of their own", "logged as raw bytes", 1)
 	}
 	return p
 }
 
 func nameColumns() []kit.Column {
-	return []kit.Column{{Width: 16}, {Title: "Address", Width: 52}, {Title: "Name", Width: 64, Share: 2}, {Title: "Location", Width: 48, Share: 2},
-		{Title: "Profile", Width: 92, Share: 1}, {Title: "Latest event", Share: 6}, {Width: 72}}
+	return []kit.Column{
+		{Width: 16},
+		{Title: "Address", Width: 52},
+		{Title: "Name", Width: 64, Share: 2},
+		{Title: "Location", Width: 48, Share: 2},
+		{Title: "Profile", Width: 92, Share: 1},
+		{Title: "Latest event", Share: 6},
+		{Width: 72},
+	}
 }
 
 func (s *nameStep) draw(p *kit.Pen, area kit.Box) {
 	s.drawProfileHelp(p, &area)
-	bar, devices, ticked := area.CutTop(kit.ControlHeight), s.w.devices(), s.ticked()
+	bar := area.CutTop(kit.ControlHeight)
+	devices := s.w.devices()
+	ticked := s.ticked()
 	area.CutTop(12)
 	bar.CutLeft(17)
 	p.Check("Tick all", bar.CutLeft(96), len(ticked) == len(devices), func(on bool) {
@@ -118,14 +141,20 @@ func (s *nameStep) draw(p *kit.Pen, area kit.Box) {
 		if slices.ContainsFunc(ticked, func(d *engine.Device) bool { return d.Profiles != common }) {
 			common = ""
 		}
-		p.Dropdown("Profile for all", bar, cmp.Or(string(common), "Profile"), func() []kit.Item { return s.profileMenu(common, ticked...) })
+		menu := func() []kit.Item { return s.profileMenu(common, ticked...) }
+		p.Dropdown("Profile for all", bar, cmp.Or(string(common), "Profile"), menu)
 	}
 	p.Table(area, nameColumns(), s.rows)
 }
 
 func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
-	draft, desk := s.draft(d), s.w.desk
-	p.Tick(cells[0].X, cells[0].MidY(), map[bool]string{true: "check"}[draft.ticked])
+	draft := s.draft(d)
+	desk := s.w.desk
+	tick := ""
+	if draft.ticked {
+		tick = "check"
+	}
+	p.Tick(cells[0].X, cells[0].MidY(), tick)
 	p.Target(fmt.Sprint("Tick ", d.Address), cells[0].Inset(-8, 4), func() { draft.ticked = !draft.ticked })
 	p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Text)
 	p.Place(draft.name, cells[2].Inset(0, 4))
@@ -138,12 +167,15 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 	if locate < 0 {
 		cells[5].W = cells[6].End() - cells[5].X
 	}
-	if e := d.Newest(); e == nil {
-		p.Left(map[bool]string{true: "Its key is not known", false: "None yet"}[d.Unverified], cells[5], kit.Plain(12), p.Muted)
-	} else if d.Misfit != nil {
+	switch e := d.Newest(); {
+	case e == nil && d.Unverified:
+		p.Left("Its key is not known", cells[5], kit.Plain(12), p.Muted)
+	case e == nil:
+		p.Left("None yet", cells[5], kit.Plain(12), p.Muted)
+	case d.Misfit != nil:
 		p.Icon("warning", cells[5].CutLeft(20).X, cells[5].MidY(), 14, p.Amber)
 		p.Left("Does not fit. "+d.Misfit.Stops[0].String(), cells[5], kit.Plain(12), p.Amber)
-	} else {
+	default:
 		if best := s.suggested()[d.ID]; best != nil {
 			p.Link("Use "+best.Name, &cells[5], func() { s.give(forms.Giving(desk, best, d)) })
 		}

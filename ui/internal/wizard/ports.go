@@ -1,13 +1,12 @@
 package wizard
 
 import (
-	"fmt"
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
 )
 
 type portOffer struct{ port, title, detail string }

@@ -2,10 +2,6 @@ package wizard
 
 import (
 	"cmp"
-	"maps"
-	"slices"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -15,6 +11,9 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"maps"
+	"slices"
+	"time"
 )
 
 // suggestEvery is how often the site's profiles are tried on the devices' events.
@@ -37,7 +36,8 @@ func (s *nameStep) inNeed() []*engine.Device {
 }
 
 func (s *nameStep) suggested() map[int64]*profile.Profile {
-	d, kept := s.w.desk, &s.suggestions
+	d := s.w.desk
+	kept := &s.suggestions
 	if kept.revision != d.Revision || d.Taken.Sub(kept.made).Abs() >= suggestEvery {
 		*kept = suggestions{map[int64]*profile.Profile{}, d.Taken, d.Revision}
 		for _, device := range s.inNeed() {
@@ -53,7 +53,9 @@ func (s *nameStep) suggested() map[int64]*profile.Profile {
 func (s *nameStep) give(edits engine.SaveDevices) {
 	var corrected []int64
 	for _, edit := range edits {
-		if _, d := s.w.desk.Find(edit.ID); d != nil && d.Profiles != "" && d.Profiles != edit.Profiles {
+		_, d := s.w.desk.Find(edit.ID)
+		hadAnother := d != nil && d.Profiles != "" && d.Profiles != edit.Profiles
+		if hadAnother {
 			corrected = append(corrected, edit.ID)
 		}
 	}
@@ -114,15 +116,17 @@ func (s *nameStep) drawProfileHelp(p *kit.Pen, area *kit.Box) {
 	}
 	if len(s.suggested()) > 0 {
 		p.Banner(area, s.suggestion(needy), false)
-		area.CutTop(12)
+		area.CutTop(bannerGap)
 		return
 	}
-	title, mark := "Their events are only bytes until they have a profile.", kit.Mark{Icon: "info", Colour: p.Muted}
+	title := "Their events are only bytes until they have a profile."
+	mark := kit.Mark{Icon: "info", Colour: p.Muted}
 	if len(needy) < len(s.w.devices()) {
 		title = "With no profile, and so no values: " + words.Count(len(needy), "device") + "."
 	}
 	if at := slices.IndexFunc(needy, func(d *engine.Device) bool { return d.Misfit != nil }); at >= 0 {
-		title, mark = needy[at].Misfit.Reason()+".", desk.HealthMark(p, engine.Warning)
+		title = needy[at].Misfit.Reason() + "."
+		mark = desk.HealthMark(p, engine.Warning)
 	}
 	row := area.CutTop(20)
 	p.Icon(mark.Icon, row.CutLeft(22).X, row.MidY(), 16, mark.Colour)
@@ -152,7 +156,8 @@ func (s *nameStep) suggestion(needy []*engine.Device) kit.Banner {
 	b := kit.Banner{Tone: kit.Good, Title: words.Count(len(profiles), "profile") + " of this site fit the events of "}
 	use := kit.Button{Label: "Use them", Emphasis: kit.Primary, Do: func() { s.give(edits) }}
 	if len(profiles) == 1 {
-		b.Title, use.Label = "The profile "+profiles[0].Name+" fits the events of ", "Use "+profiles[0].Name
+		b.Title = "The profile " + profiles[0].Name + " fits the events of "
+		use.Label = "Use " + profiles[0].Name
 	}
 	b.Title += words.Count(len(edits), "device") + "."
 	b.Buttons = []kit.Button{use}

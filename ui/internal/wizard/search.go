@@ -4,15 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
 )
 
 // searchStep runs the search, and shows devices as they appear.
@@ -36,21 +35,25 @@ func newSearchStep(w *Wizard) step {
 
 // search returns how the search stands.
 func (s *searchStep) search() *driver.Search {
-	if n := s.w.line(); n != nil && n.Search != nil && n.Search != s.before {
+	n := s.w.line()
+	hasBegun := n != nil && n.Search != nil && n.Search != s.before
+	if hasBegun {
 		return n.Search
 	}
 	return &driver.Search{Round: 1, Listening: true, Scan: !s.w.fields.Protocol().Keys}
 }
 
 func (s *searchStep) enter() {
-	d, id := s.w.desk, s.w.network
+	d := s.w.desk
+	id := s.w.network
 	s.run(func(ctx context.Context) (*driver.Search, error) {
 		return engine.Search(ctx, d.Engine(), engine.Discover{Network: id})
 	})
 }
 
 func (s *searchStep) sweep() {
-	d, n := s.w.desk, s.w.line().Network
+	d := s.w.desk
+	n := s.w.line().Network
 	s.run(func(ctx context.Context) (*driver.Search, error) {
 		return engine.Sweep(ctx, d.Engine(), n, func(trial storage.Network, done float64) {
 			settings := fmt.Sprint(trial.Baud, " baud")
@@ -64,13 +67,17 @@ func (s *searchStep) sweep() {
 
 func (s *searchStep) run(search func(context.Context) (*driver.Search, error)) {
 	w := s.w
-	if s.fault, s.trying = nil, ""; w.line() != nil {
+	s.fault = nil
+	s.trying = ""
+	if w.line() != nil {
 		s.before = w.line().Search
 	}
 	s.cancel = w.desk.Go(func(ctx context.Context) func() {
 		_, err := search(ctx)
 		return func() {
-			s.cancel, s.fault, s.trying = nil, err, ""
+			s.cancel = nil
+			s.fault = err
+			s.trying = ""
 			s.gather()
 		}
 	})
@@ -78,45 +85,63 @@ func (s *searchStep) run(search func(context.Context) (*driver.Search, error)) {
 
 // gather takes up the new devices, with any that an earlier search left unnamed.
 func (s *searchStep) gather() {
-	w, n := s.w, s.w.line()
+	w := s.w
+	n := s.w.line()
 	if n == nil {
 		return
 	}
 	w.fields = forms.NewNetworkFields(w.desk, n.Network) // a sweep may have changed them
 	for _, d := range n.Devices {
-		unfinished := d.Name == "" && engine.KeyStateOf(d.Device) != engine.OwnKey && (engine.HasKeys(n.Network) || d.Profiles == "")
-		if (unfinished || slices.Contains(s.search().Found(), d.Address)) && !slices.Contains(w.found, d.ID) {
+		isNew := isUnfinished(n.Network, d.Device) || slices.Contains(s.search().Found(), d.Address)
+		if isNew && !slices.Contains(w.found, d.ID) {
 			w.found = append(w.found, d.ID)
 		}
 	}
 }
 
+// isUnfinished reports whether nothing has been done with a device since a search found it.
+func isUnfinished(n storage.Network, d storage.Device) bool {
+	isUntouched := d.Name == "" && engine.KeyStateOf(d) != engine.OwnKey
+	return isUntouched && (engine.HasKeys(n) || d.Profiles == "")
+}
+
 func (s *searchStep) stop() {
 	if s.cancel != nil {
 		s.cancel()
-		s.cancel, s.fault, s.trying = nil, context.Canceled, ""
+		s.cancel = nil
+		s.fault = context.Canceled
+		s.trying = ""
 	}
 }
 
 func (s *searchStep) page() page {
 	p := page{
-		name: "Search", summary: "Find the new devices", title: "Searching " + s.w.fields.Name.Text, leave: s.stop, next: next(nil),
-		about: "Each new device picks a free address. Flipdeck then checks that no other device picked the same one.",
+		name:    "Search",
+		summary: "Find the new devices",
+		title:   "Searching " + s.w.fields.Name.Text,
+		leave:   s.stop,
+		next:    next(nil),
+		about:   "Each new device picks a free address. Flipdeck then checks that no other device picked the same one.",
 	}
 	if s.search().Scan {
-		p.about = "Flipdeck asks each address in turn. That changes nothing in the devices, and takes nothing from them."
+		p.about = "Flipdeck asks each address in turn. That changes nothing in the devices, " +
+			"and takes nothing from them."
 	}
 	switch count := len(s.w.devices()); {
 	case s.cancel != nil:
-		p.summary, p.hint = fmt.Sprintf("Round %d in progress", s.search().Round), "You can go on when the search has finished."
+		p.summary = fmt.Sprintf("Round %d in progress", s.search().Round)
+		p.hint = "You can go on when the search has finished."
 	case count > 0:
-		p.summary, p.title, p.next = words.Count(count, "new device"), "Found "+words.Count(count, "new device"), next(s.w.forward)
+		p.summary = words.Count(count, "new device")
+		p.title = "Found " + words.Count(count, "new device")
+		p.next = next(s.w.forward)
 		if len(s.search().Found()) < count {
 			p.title = words.Count(count, "device") + " to set up"
 		}
 		p.aside = kit.Button{Label: "Search again", Icon: "refresh", Do: s.enter}
 	case s.w.steps()[s.w.at] == step(s):
-		p.summary, p.title = "Nothing found", "No new device was found"
+		p.summary = "Nothing found"
+		p.title = "No new device was found"
 		p.aside = kit.Button{Label: "Search again", Icon: "refresh", Do: s.enter}
 	}
 	return p
@@ -129,20 +154,28 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 		return
 	}
 	row := area.CutTop(22)
-	stage, doing, done := fmt.Sprint("Round ", search.Round), "Checking addresses", 0.5+search.Done/2
+	stage, doing := fmt.Sprint("Round ", search.Round), "Checking addresses"
+	done := 0.5 + search.Done/2
 	switch {
 	case s.cancel == nil:
-		stage, doing, done = "Finished", "after "+words.Count(search.Round, "round"), 1
+		stage = "Finished"
+		doing = "after " + words.Count(search.Round, "round")
+		done = 1
 	case s.trying != "" && search.Heard != driver.Claims:
-		stage, doing, done = "Trying", s.trying, s.swept
+		stage = "Trying"
+		doing = s.trying
+		done = s.swept
 	case search.Scan:
-		doing, done = "Asking each address", search.Done
+		doing = "Asking each address"
+		done = search.Done
 	case search.Listening:
-		doing, done = "Listening for devices", search.Done/2
+		doing = "Listening for devices"
+		done = search.Done / 2
 	}
 	p.Write(doing, p.Left(stage, row, kit.Bold(13), p.Text)+8, row.MidY(), kit.Plain(13), p.Muted)
 	found := s.found()
-	p.Right(fmt.Sprintf("%d of %d verified", len(search.With(driver.Verified)), len(found)), row, kit.Plain(13), p.Muted)
+	verified := fmt.Sprintf("%d of %d verified", len(search.With(driver.Verified)), len(found))
+	p.Right(verified, row, kit.Plain(13), p.Muted)
 	p.Progress(area.CutTop(12).Inset(0, 2), done, p.Accent)
 	area.CutTop(12)
 
@@ -167,24 +200,49 @@ func (s *searchStep) found() []int {
 }
 
 func (s *searchStep) note(search *driver.Search) kit.Banner {
-	switch shared, unverified := search.With(driver.Shared), search.With(driver.Unverified); {
+	shared := search.With(driver.Shared)
+	unverified := search.With(driver.Unverified)
+	switch {
 	case s.fault != nil:
-		return kit.Banner{Tone: kit.Caution, Title: "The search was cut short", Detail: "Search again to find the rest."}
+		return kit.Banner{
+			Tone:   kit.Caution,
+			Title:  "The search was cut short",
+			Detail: "Search again to find the rest.",
+		}
 	case search.Crowded:
-		return kit.Banner{Tone: kit.Caution, Title: "Some devices have no address", Detail: "The line has more than 255 devices, or is too noisy."}
+		return kit.Banner{
+			Tone:   kit.Caution,
+			Title:  "Some devices have no address",
+			Detail: "The line has more than 255 devices, or is too noisy.",
+		}
 	case len(shared) > 0:
-		return kit.Banner{Title: "Two devices answered at once", Detail: fmt.Sprintf("Both picked address %d, and will pick again. This is normal: you need do nothing.", shared[0])}
+		return kit.Banner{
+			Title: "Two devices answered at once",
+			Detail: fmt.Sprintf("Both picked address %d, and will pick again. This is normal: you need do nothing.",
+				shared[0]),
+		}
 	case len(unverified) > 0:
-		return kit.Banner{Tone: kit.Caution, Title: "Unverified: " + words.Count(len(unverified), "device"),
-			Detail: "They have keys of their own that this site does not know. Enter them on the Keys screen."}
+		return kit.Banner{
+			Tone:   kit.Caution,
+			Title:  "Unverified: " + words.Count(len(unverified), "device"),
+			Detail: "They have keys of their own that this site does not know. Enter them on the Keys screen.",
+		}
 	case s.cancel == nil:
-		return kit.Banner{Tone: kit.Good, Title: "No other device answered", Detail: "If you expected more, check their power and wiring."}
+		return kit.Banner{
+			Tone:   kit.Good,
+			Title:  "No other device answered",
+			Detail: "If you expected more, check their power and wiring.",
+		}
 	}
-	return kit.Banner{Title: "The search ends by itself", Detail: "It stops when a few rounds in a row bring no new device."}
+	return kit.Banner{
+		Title:  "The search ends by itself",
+		Detail: "It stops when a few rounds in a row bring no new device.",
+	}
 }
 
 func (s *searchStep) nothingFound(f *kit.Form, search *driver.Search) {
 	n := s.w.line()
+	answers := func(d engine.Device) bool { return d.Health.Answers() }
 	switch {
 	case errors.Is(s.fault, context.Canceled), n == nil:
 		f.Notice(kit.Banner{Title: "The search was stopped."})
@@ -192,16 +250,22 @@ func (s *searchStep) nothingFound(f *kit.Form, search *driver.Search) {
 	case s.fault != nil:
 		f.Notice(kit.Banner{Tone: kit.Trouble, Title: "The line cannot be searched.", Detail: words.Explain(s.fault)})
 		return
-	case slices.ContainsFunc(n.Devices, func(d engine.Device) bool { return d.Health.Answers() }) && search.Heard <= driver.OwnEcho:
-		f.Notice(kit.Banner{Title: "The listed devices answer, and no other did.",
-			Detail: "The line and its settings are right. Check the new device's power, its A and B wires, and its own settings."})
+	case slices.ContainsFunc(n.Devices, answers) && search.Heard <= driver.OwnEcho:
+		f.Notice(kit.Banner{
+			Title: "The listed devices answer, and no other did.",
+			Detail: "The line and its settings are right. " +
+				"Check the new device's power, its A and B wires, and its own settings.",
+		})
 		return
 	}
 	saw, try := n.Diagnose(search)
 	f.Notice(kit.Banner{Tone: kit.Caution, Title: saw + ".", Detail: try})
-	offer, label := "or the dialect, Flipdeck can try the usual ones in turn. That takes about half a minute.", " and both dialects"
+	offer := "or the dialect, Flipdeck can try the usual ones in turn. That takes about half a minute."
+	label := " and both dialects"
 	if search.Scan {
-		offer, label = "the devices use, Flipdeck can try the usual ones in turn. With many addresses to ask, that takes some minutes.", ""
+		offer = "the devices use, Flipdeck can try the usual ones in turn. " +
+			"With many addresses to ask, that takes some minutes."
+		label = ""
 	}
 	f.Say("If you are not sure of the baud rate " + offer)
 	row := f.Row(kit.ControlHeight)
@@ -213,7 +277,12 @@ func (s *searchStep) columns() []kit.Column {
 	if slices.ContainsFunc(s.search().Addresses[:], func(f driver.Finding) bool { return f.Version != "" }) {
 		second = "Version"
 	}
-	columns := []kit.Column{{Title: "Address", Width: 52}, {Title: second, Share: 1}, {Title: "Reply time", Share: 1}, {Title: "State", Width: 112}}
+	columns := []kit.Column{
+		{Title: "Address", Width: 52},
+		{Title: second, Share: 1},
+		{Title: "Reply time", Share: 1},
+		{Title: "State", Width: 112},
+	}
 	if s.narrow {
 		columns[2] = kit.Column{}
 	}
@@ -221,9 +290,12 @@ func (s *searchStep) columns() []kit.Column {
 }
 
 func (s *searchStep) drawRows(p *kit.Pen) {
-	area, found, search := p.Bounds, s.found(), s.search()
+	area := p.Bounds
+	found := s.found()
+	search := s.search()
 	p.Rows(&area, len(found), s.columns(), func(i int, _ kit.Box, cells []kit.Box) {
-		f, took := search.Addresses[found[i]], "–"
+		f := search.Addresses[found[i]]
+		took := "–"
 		if f.ReplyTime > 0 {
 			took = words.Length(f.ReplyTime)
 		}
@@ -237,6 +309,7 @@ func (s *searchStep) drawRows(p *kit.Pen) {
 		case driver.Unverified:
 			word, mark = "Unverified", kit.Mark{Icon: "warning", Colour: p.Amber}
 		}
-		p.Write(word, p.Icon(mark.Icon, cells[3].X, cells[3].MidY(), 15, mark.Colour)+6, cells[3].MidY(), kit.Plain(13), mark.Colour)
+		iconEnd := p.Icon(mark.Icon, cells[3].X, cells[3].MidY(), 15, mark.Colour)
+		p.Write(word, iconEnd+6, cells[3].MidY(), kit.Plain(13), mark.Colour)
 	})
 }

@@ -3,10 +3,6 @@ package wizard
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
@@ -15,6 +11,9 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // portStep chooses the line.
@@ -31,7 +30,8 @@ type portStep struct {
 }
 
 func newPortStep(w *Wizard) step {
-	s := &portStep{w: w, port: kit.NewEntry("Port", w.fields.Endpoint.Text, "COM3, /dev/ttyUSB0, or tcp://host:port for a gateway")}
+	port := kit.NewEntry("Port", w.fields.Endpoint.Text, "COM3, /dev/ttyUSB0, or tcp://host:port for a gateway")
+	s := &portStep{w: w, port: port}
 	s.form = newForm(s.place)
 	return s
 }
@@ -44,7 +44,9 @@ func (s *portStep) isChosen(n engine.Network) bool {
 
 // dropStaleName replaces the name that the step began with, once it turns out to be another port's now.
 func (s *portStep) dropStaleName() {
-	if n := s.w.line(); n != nil && !s.renamed && s.chosen() == n.Endpoint && !s.isChosen(*n) {
+	n := s.w.line()
+	isStale := n != nil && s.chosen() == n.Endpoint && !s.isChosen(*n)
+	if isStale && !s.renamed {
 		s.renamed = true
 		s.port.Display(portOf(s.w.desk.Snapshot, *n, s.w.fields.Ports()))
 	}
@@ -60,7 +62,10 @@ func (s *portStep) place(f *kit.Form) {
 		option(f, o.title, o.detail, o.port == s.chosen(), func() { s.port.SetText(o.port) })
 	}
 	if len(offers) == 0 {
-		f.Notice(kit.Banner{Title: "No adapter found yet", Detail: "Plug one in and it appears here by itself. On Windows it may need its maker's driver."})
+		f.Notice(kit.Banner{
+			Title:  "No adapter found yet",
+			Detail: "Plug one in and it appears here by itself. On Windows it may need its maker's driver.",
+		})
 	}
 	f.CutTop(8)
 	f.Entry(s.port)
@@ -68,16 +73,21 @@ func (s *portStep) place(f *kit.Form) {
 		f.Hint("Choose one above, or type any other.")
 	}
 	row := f.Row(kit.ControlHeight)
-	f.ButtonsLeft(&row, kit.Button{Label: "Search the network for Sparks", Icon: "search", Do: kit.If(!s.browsing, s.browse)})
+	browse := kit.If(!s.browsing, s.browse)
+	f.ButtonsLeft(&row, kit.Button{Label: "Search the network for Sparks", Icon: "search", Do: browse})
 	f.Left(s.news, row, kit.Plain(12), f.Muted)
 }
 
 func (s *portStep) browse() {
-	s.browsing, s.news = true, "Searching…"
+	s.browsing = true
+	s.news = "Searching…"
 	s.w.desk.Go(func(ctx context.Context) func() {
 		found, err := cbox.Browse(ctx)
 		return func() {
-			if s.browsing, s.sparks, s.w.problem = false, found, words.Explain(err); len(found) > 0 {
+			s.browsing = false
+			s.sparks = found
+			s.w.problem = words.Explain(err)
+			if len(found) > 0 {
 				s.news = "Found " + words.Count(len(found), "controller") + "."
 			} else {
 				s.news = "None answered. Type its address as tcp://host instead."
@@ -88,9 +98,13 @@ func (s *portStep) browse() {
 
 func (s *portStep) page() page {
 	return page{
-		name: "Port", summary: cmp.Or(s.chosen(), "The adapter or gateway"),
-		title: "Which line are the devices on?", about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in. A Spark needs only its USB cable, or its address.",
-		next: next(kit.If(s.chosen() != "" && !line.LacksScheme(s.chosen()), s.next)), focus: s.port,
+		name:    "Port",
+		summary: cmp.Or(s.chosen(), "The adapter or gateway"),
+		title:   "Which line are the devices on?",
+		about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in. " +
+			"A Spark needs only its USB cable, or its address.",
+		next:  next(kit.If(s.chosen() != "" && !line.LacksScheme(s.chosen()), s.next)),
+		focus: s.port,
 	}
 }
 
@@ -99,26 +113,42 @@ func (s *portStep) next() {
 	switch i := slices.IndexFunc(w.desk.Networks, s.isChosen); {
 	case i >= 0 && w.desk.Networks[i].ID != w.network:
 		w.use(w.desk.Networks[i].Network)
-	case i < 0 && w.network != 0 && (!w.created || len(w.line().Devices) > 0):
+	case i < 0 && w.mustKeepNetwork():
 		w.use(forms.NewNetwork(w.desk))
 	}
 	// A network's old name for its port may be the very name of the twin that has been chosen.
-	if n := w.line(); w.fields.Endpoint.Text != s.chosen() || n != nil && !s.isChosen(*n) {
+	n := w.line()
+	isElsewhere := n != nil && !s.isChosen(*n)
+	if w.fields.Endpoint.Text != s.chosen() || isElsewhere {
 		w.fields.Pick(s.chosen())
 	}
-	// Only a Spark is announced, and only a Spark's address can do without a port.
-	medium, host := line.MediumOf(s.chosen())
-	announced := slices.ContainsFunc(s.sparks, func(p line.PortInfo) bool { return p.Name == s.chosen() })
-	if w.network == 0 && (announced || medium == line.TCP && (!strings.Contains(host, ":") || strings.HasSuffix(host, fmt.Sprint(":", cbox.Port)))) {
+	if w.network == 0 && s.isSpark() {
 		w.fields.SetProtocol(cbox.Protocol())
 	}
-	n := engine.DefaultNetwork()
-	if n.Name, n.Endpoint = "trial", s.chosen(); medium == line.TCP {
-		n.Protocol = w.fields.Protocol().Name
+	trial := engine.DefaultNetwork()
+	trial.Name = "trial"
+	trial.Endpoint = s.chosen()
+	if medium, _ := line.MediumOf(s.chosen()); medium == line.TCP {
+		trial.Protocol = w.fields.Protocol().Name
 	}
-	if w.problem = words.Explain(engine.CheckNetwork(n)); w.problem == "" {
+	w.problem = words.Explain(engine.CheckNetwork(trial))
+	if w.problem == "" {
 		w.forward()
 	}
+}
+
+// isSpark reports whether the chosen port is a Spark's. Only a Spark is announced, and only a Spark's address can do
+// without a port.
+func (s *portStep) isSpark() bool {
+	medium, host := line.MediumOf(s.chosen())
+	isAnnounced := slices.ContainsFunc(s.sparks, func(p line.PortInfo) bool { return p.Name == s.chosen() })
+	hasItsPort := !strings.Contains(host, ":") || strings.HasSuffix(host, fmt.Sprint(":", cbox.Port))
+	return isAnnounced || medium == line.TCP && hasItsPort
+}
+
+// mustKeepNetwork reports whether the wizard's network is more than a trial, and so may not move to another port.
+func (w *Wizard) mustKeepNetwork() bool {
+	return w.network != 0 && (!w.created || len(w.line().Devices) > 0)
 }
 
 // settingsStep sets the baud rate and the rest.
@@ -138,13 +168,19 @@ func (s *settingsStep) page() page {
 	w := s.w
 	n, _ := w.fields.Network() // whatever is wrong is told at Next
 	p := page{
-		name: "Line settings", summary: desk.LineSettings(n, ", "),
-		title: "How does the line run?", about: "Choose the devices' protocol. If you are not sure of the rest, leave it as it is: Flipdeck can try the usual settings later.",
+		name:    "Line settings",
+		summary: desk.LineSettings(n, ", "),
+		title:   "How does the line run?",
+		about: "Choose the devices' protocol. If you are not sure of the rest, leave it as it is: " +
+			"Flipdeck can try the usual settings later.",
 		aside: kit.Button{Label: "Skip the search: I have the addresses", Do: func() { w.saveNetwork(w.close) }},
-		next:  next(func() { w.saveNetwork(w.forward) }), focus: w.fields.Name,
+		next:  next(func() { w.saveNetwork(w.forward) }),
+		focus: w.fields.Name,
 	}
 	if engine.IsOneDevice(n) {
-		p.aside, p.hint, p.next = kit.Button{}, "This is one device, so there is nothing to search for.", next(func() { w.saveNetwork(w.close) })
+		p.aside = kit.Button{}
+		p.hint = "This is one device, so there is nothing to search for."
+		p.next = next(func() { w.saveNetwork(w.close) })
 		p.next.Label = "Connect"
 	}
 	return p
@@ -167,43 +203,63 @@ func newKeyStep(w *Wizard) step {
 func (s *keyStep) hasKey() bool { return s.w.line() != nil && s.w.line().DiscoveryKey != "" }
 
 func (s *keyStep) enter() {
-	if s.preShared = s.hasKey(); s.preShared {
+	s.preShared = s.hasKey()
+	if s.preShared {
 		s.key.SetPlaceHolder("Leave empty to use the same key as last time")
 	}
 }
 
 func (s *keyStep) place(f *kit.Form) {
-	w, n := s.w, s.w.line()
-	option(f, "The well-known key", "New devices use it unless their maker has set another.", !s.preShared, func() { s.preShared = false })
-	option(f, "A pre-shared key", "The maker or your plant has given the devices a secret discovery key.", s.preShared, func() { s.preShared = true })
-	if f.CutTop(4); s.preShared {
+	w := s.w
+	n := s.w.line()
+	option(f, "The well-known key", "New devices use it unless their maker has set another.",
+		!s.preShared, func() { s.preShared = false })
+	option(f, "A pre-shared key", "The maker or your plant has given the devices a secret discovery key.",
+		s.preShared, func() { s.preShared = true })
+	f.CutTop(4)
+	if s.preShared {
 		f.Entry(s.key)
 	} else {
-		f.Notice(kit.Banner{Tone: kit.Caution, Title: "The well-known key is no secret.",
-			Detail: "Anyone who is listening on the line during the search can learn the keys that are handed out. Search only when you know what is wired to it."})
+		f.Notice(kit.Banner{
+			Tone:  kit.Caution,
+			Title: "The well-known key is no secret.",
+			Detail: "Anyone who is listening on the line during the search can learn the keys " +
+				"that are handed out. Search only when you know what is wired to it.",
+		})
 	}
 	if n == nil {
 		return
 	}
-	warning := kit.Banner{Tone: kit.Caution, Title: "Is this line in use already? A search would re-address it.",
+	warning := kit.Banner{
+		Tone:  kit.Caution,
+		Title: "Is this line in use already? A search would re-address it.",
 		Detail: "Every device that this site does not list picks a new address, even one that has worked for years. " +
-			"If the plant has been set up before, restore its key backup or import its device list instead."}
+			"If the plant has been set up before, restore its key backup or import its device list instead.",
+	}
 	if len(n.Devices) > 0 {
-		warning = kit.Banner{Title: "Listed already, and keeping their addresses: " + words.Count(len(n.Devices), "device") + ".",
-			Detail: "Any other device on the line picks a new address, even one that has worked for years. If there are such, list them first."}
+		warning = kit.Banner{
+			Title: "Listed already, and keeping their addresses: " +
+				words.Count(len(n.Devices), "device") + ".",
+			Detail: "Any other device on the line picks a new address, even one that has worked for years. " +
+				"If there are such, list them first.",
+		}
 	}
 	f.Notice(warning)
 	row := f.Row(kit.ControlHeight)
+	importList := func() { forms.ImportDevices(w.desk, n.Network) }
 	f.ButtonsLeft(&row,
 		kit.Button{Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(w.desk, w.cancel) }},
-		kit.Button{Label: "Import a device list", Icon: "upload", Do: func() { forms.ImportDevices(w.desk, n.Network) }})
+		kit.Button{Label: "Import a device list", Icon: "upload", Do: importList})
 }
 
 func (s *keyStep) page() page {
 	p := page{
-		name: "Discovery key", summary: "Well-known key",
-		title: "Which key do new devices answer to?", about: "A new device answers under a discovery key until Flipdeck gives it one of its own.",
-		next: kit.Button{Label: "Search", Icon: "search", Emphasis: kit.Primary, Do: s.next}, deliberate: true,
+		name:       "Discovery key",
+		summary:    "Well-known key",
+		title:      "Which key do new devices answer to?",
+		about:      "A new device answers under a discovery key until Flipdeck gives it one of its own.",
+		next:       kit.Button{Label: "Search", Icon: "search", Emphasis: kit.Primary, Do: s.next},
+		deliberate: true,
 	}
 	if s.preShared {
 		p.summary = "Pre-shared key"
@@ -213,14 +269,16 @@ func (s *keyStep) page() page {
 
 func (s *keyStep) next() {
 	key, err := flipflop.WellKnownKey(), error(nil)
-	if s.preShared && s.key.Text == "" && s.hasKey() {
+	keepsLastKey := s.preShared && s.key.Text == "" && s.hasKey()
+	if keepsLastKey {
 		s.w.forward()
 		return
 	}
 	if s.preShared {
 		key, err = flipflop.ParseKey(s.key.Text)
 	}
-	if s.w.problem = words.Explain(err); err == nil {
+	s.w.problem = words.Explain(err)
+	if err == nil {
 		s.w.do(engine.SetDiscoveryKey{Network: s.w.network, Key: key}, s.w.forward)
 	}
 }

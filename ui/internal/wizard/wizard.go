@@ -1,18 +1,21 @@
-// Package wizard is the guided search for new devices: from a port to devices that are addressed, named, keyed and backed up.
+// Package wizard is the guided search for new devices: from a port to devices that are addressed, named, keyed and
+// backed up.
 package wizard
 
 import (
-	"fmt"
-	"slices"
-	"strconv"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
 )
+
+// bannerGap is the room below a banner.
+const bannerGap = 12
 
 // step is one page of the wizard.
 type step interface {
@@ -57,14 +60,23 @@ func New(d *desk.Desk, n *storage.Network, close func()) *Wizard {
 	w := &Wizard{desk: d, close: close}
 	w.Surface = kit.NewSurface(w.draw)
 	w.OnEdit = func() { w.problem = "" }
-	if n == nil && len(d.Networks) > 0 && !engine.IsOneDevice(d.Networks[0].Network) {
+	canSearchFirst := len(d.Networks) > 0 && !engine.IsOneDevice(d.Networks[0].Network)
+	if n == nil && canSearchFirst {
 		n = &d.Networks[0].Network
 	}
 	if n == nil {
 		n = new(forms.NewNetwork(d))
 	}
 	w.use(*n)
-	w.all = []step{newPortStep(w), newSettingsStep(w), newKeyStep(w), newSearchStep(w), newNameStep(w), newHandStep(w), newBackupStep(w)}
+	w.all = []step{
+		newPortStep(w),
+		newSettingsStep(w),
+		newKeyStep(w),
+		newSearchStep(w),
+		newNameStep(w),
+		newHandStep(w),
+		newBackupStep(w),
+	}
 	return w
 }
 
@@ -82,12 +94,18 @@ func (w *Wizard) steps() []step {
 
 // finish ends on the map.
 func (w *Wizard) finish(detail string) {
-	w.desk.Notice = &kit.Banner{Tone: kit.Good, Title: "Added " + words.Count(len(w.devices()), "device") + " to " + w.fields.Name.Text + ".", Detail: detail}
+	w.desk.Notice = &kit.Banner{
+		Tone:   kit.Good,
+		Title:  "Added " + words.Count(len(w.devices()), "device") + " to " + w.fields.Name.Text + ".",
+		Detail: detail,
+	}
 	w.close()
 }
 
 func (w *Wizard) use(n storage.Network) {
-	w.fields, w.network, w.created = forms.NewNetworkFields(w.desk, n), n.ID, false
+	w.fields = forms.NewNetworkFields(w.desk, n)
+	w.network = n.ID
+	w.created = false
 }
 
 // line returns the network that is being searched, or nil.
@@ -109,22 +127,32 @@ func (w *Wizard) devices() (devices []*engine.Device) {
 func (w *Wizard) do(r engine.Request, then func()) {
 	w.waiting = true
 	w.desk.Do(r, func(err error) {
-		if w.waiting, w.problem = false, words.Explain(err); err == nil && then != nil {
+		w.answered(err)
+		if err == nil && then != nil {
 			then()
 		}
 	})
 }
 
+// answered ends a wait, and shows what went wrong, if anything did.
+func (w *Wizard) answered(err error) {
+	w.waiting = false
+	w.problem = words.Explain(err)
+}
+
 // saveNetwork stores the port and settings, and goes on with then.
 func (w *Wizard) saveNetwork(then func()) {
 	n, err := w.fields.Network()
-	if w.problem = words.Explain(err); err != nil {
+	w.problem = words.Explain(err)
+	if err != nil {
 		return
 	}
-	n.ID, n.Paused = w.network, false
+	n.ID = w.network
+	n.Paused = false
 	w.do(engine.SaveNetwork{Network: n}, func() {
 		if saved, err := w.desk.Network(n.Name); err == nil {
-			w.network, w.created = saved.ID, w.created || w.network == 0
+			w.created = w.created || w.network == 0
+			w.network = saved.ID
 			then()
 		}
 	})
@@ -135,7 +163,8 @@ func (w *Wizard) forward() {
 		w.finish("")
 		return
 	}
-	w.at, w.problem = w.at+1, ""
+	w.at++
+	w.problem = ""
 	w.steps()[w.at].enter()
 	w.TakeKeyboard()
 }
@@ -166,15 +195,24 @@ func (w *Wizard) leave() {
 // cancel closes the wizard. Devices that have been found stay, and a network that it made and has no use for goes.
 func (w *Wizard) cancel() {
 	w.leave()
-	if n := w.line(); w.created && n != nil && len(n.Devices) == 0 && (n.Search == nil || len(n.Search.Found()) == 0) {
+	if n := w.line(); w.created && isUnused(n) {
 		w.desk.Do(engine.RemoveNetwork{ID: n.ID}, nil)
 	}
 	w.close()
 }
 
+func isUnused(n *engine.Network) bool {
+	if n == nil || len(n.Devices) > 0 {
+		return false
+	}
+	return n.Search == nil || len(n.Search.Found()) == 0
+}
+
 // Enter presses the step's main button.
 func (w *Wizard) Enter() {
-	if p := w.steps()[w.at].page(); p.next.Do != nil && !p.deliberate && !w.waiting {
+	p := w.steps()[w.at].page()
+	takesEnter := p.next.Do != nil && !p.deliberate
+	if takesEnter && !w.waiting {
 		p.next.Do()
 	}
 }
@@ -186,13 +224,14 @@ func (w *Wizard) draw(p *kit.Pen) {
 	w.list(p, area.CutLeft(240))
 	p.Fill(area.CutLeft(1), p.Border)
 
-	now, foot := w.steps()[w.at].page(), area.CutBottom(57)
+	now := w.steps()[w.at].page()
+	foot := area.CutBottom(57)
 	area = area.Inset(23, 16)
 	p.Left(now.title, area.CutTop(32), kit.Bold(20), p.Text)
 	area.CutTop(p.Paragraph(now.about, area, kit.Plain(13), p.Muted) - area.Y + 14)
 	if w.problem != "" {
 		p.Banner(&area, kit.Banner{Tone: kit.Trouble, Title: w.problem}, false)
-		area.CutTop(12)
+		area.CutTop(bannerGap)
 	}
 	w.steps()[w.at].draw(p, area)
 
@@ -213,14 +252,17 @@ func (w *Wizard) list(p *kit.Pen, side kit.Box) {
 	side = side.Inset(24, 18)
 	side.W += 16
 	p.Left("Find devices", side.CutTop(24), kit.Bold(16), p.Text)
-	p.Left(fmt.Sprintf("%s · step %d of %d", w.fields.Name.Text, w.at+1, len(w.steps())), side.CutTop(20), kit.Plain(12), p.Muted)
+	place := fmt.Sprintf("%s · step %d of %d", w.fields.Name.Text, w.at+1, len(w.steps()))
+	p.Left(place, side.CutTop(20), kit.Plain(12), p.Muted)
 	side.CutTop(16)
 	if side.H > 500 && len(w.steps()) > 2 {
-		p.Paragraph("Devices that are listed already keep their addresses, and are polled between rounds.", side.CutBottom(52), kit.Plain(12), p.Muted)
+		note := "Devices that are listed already keep their addresses, and are polled between rounds."
+		p.Paragraph(note, side.CutBottom(52), kit.Plain(12), p.Muted)
 	}
 	pitch := min(64, side.H/float32(len(w.steps())))
 	for i, s := range w.steps() {
-		row, page := side.CutTop(pitch), s.page()
+		row := side.CutTop(pitch)
+		page := s.page()
 		row.H = 52
 		disc := kit.At(row.X, row.MidY()-12, 24, 24)
 		font, colour := kit.Plain(13), p.Text
@@ -235,7 +277,11 @@ func (w *Wizard) list(p *kit.Pen, side kit.Box) {
 			p.Round(disc, 12, p.Accent)
 			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(12), p.OnFill)
 		default:
-			p.Fill(kit.At(disc.MidX()-1, disc.Y-pitch+28+map[bool]float32{true: 14}[i == w.at+1], 2, pitch-32-map[bool]float32{true: 14}[i == w.at+1]), p.Border)
+			var clearance float32 // of the current step's highlight
+			if i == w.at+1 {
+				clearance = 14
+			}
+			p.Fill(kit.At(disc.MidX()-1, disc.Y-pitch+28+clearance, 2, pitch-32-clearance), p.Border)
 			p.Frame(disc, 12, p.Surface, p.Wire, 1)
 			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(12), p.Muted)
 		}
@@ -258,14 +304,18 @@ func (form) enter()                          {}
 
 // option places one of several choices, of which one is chosen.
 func option(f *kit.Form, title, detail string, chosen bool, choose func()) {
-	b, fill, border := f.Row(52), f.Surface, f.Border
-	if f.CutTop(-4); chosen {
+	b := f.Row(52)
+	fill := f.Surface
+	border := f.Border
+	f.CutTop(-4)
+	if chosen {
 		fill, border = f.Selection, f.Accent
 	}
 	f.Frame(b, 6, fill, border, 1)
 	inside := b.Inset(14, 8)
 	disc := inside.CutLeft(16).Centre(16, 16)
-	if f.Frame(disc, 8, f.Surface, f.Wire, 1); chosen {
+	f.Frame(disc, 8, f.Surface, f.Wire, 1)
+	if chosen {
 		f.Frame(disc, 8, f.Surface, f.Accent, 5)
 	}
 	inside.CutLeft(12)
