@@ -2,7 +2,6 @@ package settings
 
 import (
 	"context"
-
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"

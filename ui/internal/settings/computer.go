@@ -3,15 +3,14 @@ package settings
 import (
 	"context"
 	"errors"
-	"fmt"
-	"os"
-	"strings"
-
 	"flipdeck/ui/internal/computer"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/system"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"os"
+	"strings"
 )
 
 // thisComputer is the part for what keeps a site logging on this computer.
@@ -23,7 +22,9 @@ type thisComputer struct {
 
 func (s *Screen) computer(f *kit.Form) {
 	const secondsApart = 10 // the system's own settings can change both answers
-	d, c, part := s.desk, computer.Of(s.desk.Window), &s.thisComputer
+	d := s.desk
+	c := computer.Of(s.desk.Window)
+	part := &s.thisComputer
 	round := d.Taken.Unix() / secondsApart
 	part.lid.Ask(d, 0, round, c.Lid)
 	part.logIn.Ask(d, 0, round+part.changes, func(ctx context.Context) (system.LogIn, error) {

@@ -2,12 +2,11 @@ package settings
 
 import (
 	"context"
-	"math"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"math"
+	"time"
 )
 
 const (
@@ -35,7 +34,8 @@ func measure(ctx context.Context, history *storage.Reader, now time.Time) (u usa
 	}
 	u.oldest, _ = storage.Extent(series)
 	free, unknown := history.FreeSpace()
-	u.free, u.freeKnown = free, unknown == nil
+	u.free = free
+	u.freeKnown = unknown == nil
 	u.Growth, err = history.Growth(ctx, now)
 	return u, err
 }
@@ -90,7 +90,9 @@ func (f forecast) ceiling() float64 {
 
 // daysLeft returns in how many days the disk will be full, or infinity.
 func (f forecast) daysLeft() float64 {
-	if !f.freeKnown || !f.grows() || f.ceiling() < float64(f.size+f.free) {
+	isHeldBelowDisk := f.ceiling() < float64(f.size+f.free)
+	mayFill := f.freeKnown && f.grows() && !isHeldBelowDisk
+	if !mayFill {
 		return math.Inf(1)
 	}
 	unpacked, packed := f.rates()

@@ -3,27 +3,31 @@ package settings
 import (
 	"context"
 	"errors"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/forward"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"strings"
 )
 
 func (s *Screen) forwarding(f *kit.Form) {
-	d, now := s.desk, s.desk.Forwarding
+	d := s.desk
+	now := s.desk.Forwarding
 	buttons := []kit.Button{{Label: "Set a broker", Icon: "upload", Do: s.editBroker}}
 	if now.URL != "" {
-		buttons = []kit.Button{{Label: "Edit broker", Do: s.editBroker}, {Label: "Stop forwarding", Do: func() { d.Do(engine.Forward{}, nil) }}}
+		buttons = []kit.Button{
+			{Label: "Edit broker", Do: s.editBroker},
+			{Label: "Stop forwarding", Do: func() { d.Do(engine.Forward{}, nil) }},
+		}
 	}
 	s.heading(f, "Forwarding", "Each event goes to an MQTT broker, in order and at least once.", buttons...)
 	if now.URL == "" {
 		facts(f, "Broker", "Off: events stay in this site.")
 		return
 	}
-	state, backlog := "Connecting…", words.Count(now.Backlog, "event")
+	state := "Connecting…"
+	backlog := words.Count(now.Backlog, "event")
 	if now.Connected {
 		state = "Connected"
 	} else if now.Fault != "" {
@@ -64,7 +68,8 @@ type brokerEditor struct {
 }
 
 func (s *Screen) editBroker() {
-	now, window := s.desk.Forwarding, s.desk.Window
+	now := s.desk.Forwarding
+	window := s.desk.Window
 	e := &brokerEditor{
 		Screen:      s,
 		url:         kit.NewEntry("Broker", now.URL, "mqtt://host:1883, or mqtts://host:8883 for TLS"),
@@ -140,11 +145,14 @@ func (e *brokerEditor) request() func() (engine.Forward, error) {
 	r.KeepPassword = now.HasPassword && r.Password == "" && !dropsUser
 	var authority, certificate, key string
 	if e.usesTLS() {
-		r.Authority, authority = now.Authority, e.authority.Path()
+		r.Authority = now.Authority
+		authority = e.authority.Path()
 	}
 	certified := e.usesTLS() && e.certified
 	if certified {
-		r.Certificate, certificate, key = now.Certificate, e.certificate.Path(), e.key.Path()
+		r.Certificate = now.Certificate
+		certificate = e.certificate.Path()
+		key = e.key.Path()
 	}
 	return func() (engine.Forward, error) {
 		err := r.ReadFiles(authority, certificate, key)
@@ -162,8 +170,11 @@ func (e *brokerEditor) request() func() (engine.Forward, error) {
 }
 
 func (e *brokerEditor) run(test bool) {
-	d, request := e.desk, e.request()
-	e.dialog.Problem, e.news, e.testing = "", kit.Banner{}, test
+	d := e.desk
+	request := e.request()
+	e.dialog.Problem = ""
+	e.news = kit.Banner{}
+	e.testing = test
 	d.Go(func(ctx context.Context) func() {
 		var limits string
 		r, err := request()
@@ -171,7 +182,8 @@ func (e *brokerEditor) run(test bool) {
 			limits, err = engine.TryBroker(ctx, d.Engine(), r)
 		}
 		return func() {
-			e.dialog.Problem, e.testing = words.Explain(err), false
+			e.dialog.Problem = words.Explain(err)
+			e.testing = false
 			if err == nil && test {
 				e.news = kit.Banner{Title: "The broker accepted the login and a message.", Detail: limits}
 			} else if err == nil {

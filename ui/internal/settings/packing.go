@@ -1,18 +1,18 @@
 package settings
 
 import (
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"strings"
 )
 
 const usualPackingAge = 7 * day
 
 // editPacking opens the dialog that turns packing on, changes its age, or unpacks everything.
 func (s *Screen) editPacking() {
-	d, now := s.desk, s.desk.Packing
+	d := s.desk
+	now := s.desk.Packing
 	action, age := "Save", now.OlderThan
 	if !now.On {
 		action, age = "Turn packing on", usualPackingAge

@@ -2,8 +2,6 @@ package settings
 
 import (
 	"context"
-	"fmt"
-
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
@@ -12,6 +10,7 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
 )
 
 func (s *Screen) rules(f *kit.Form) {
@@ -20,13 +19,19 @@ func (s *Screen) rules(f *kit.Form) {
 		kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { forms.EditRule(d, storage.Rule{}) }})
 	s.brokenRules(f)
 	columns := []kit.Column{
-		{Title: "Alarm", Share: 3}, {Title: "Device", Share: 3}, {Title: "Priority", Width: 60},
-		{Title: "Delay", Width: 60}, {Title: "Deadband", Width: 80}, {Title: "State", Width: 76},
-		{Width: 28}, {Width: 28},
+		{Title: "Alarm", Share: 3},
+		{Title: "Device", Share: 3},
+		{Title: "Priority", Width: 60},
+		{Title: "Delay", Width: 60},
+		{Title: "Deadband", Width: 80},
+		{Title: "State", Width: 76},
+		{Width: actionWidth},
+		{Width: actionWidth},
 	}
 	table(f, columns, len(d.Rules), "No rules yet, so nothing raises an alarm.", func(i int, cells []kit.Box) {
 		r := d.Rules[i]
-		text, delay := words.Capital(alarm.Text(r)), fmt.Sprint(r.Delay.Seconds(), " s")
+		text := words.Capital(alarm.Text(r))
+		delay := fmt.Sprint(r.Delay.Seconds(), " s")
 		write(f, cells, text, words.RuleScope(d.Snapshot, r), words.Priority(r.Priority), delay, alarm.Deadband(r))
 		word, mark := s.ruleState(f.Pen, r)
 		desk.State(f.Pen, word, mark, cells[5].X, cells[5].MidY(), 13)
@@ -38,7 +43,8 @@ func (s *Screen) rules(f *kit.Form) {
 
 func (s *Screen) brokenRules(f *kit.Form) {
 	const most = 3
-	d, told := s.desk, 0
+	d := s.desk
+	told := 0
 	for _, r := range d.Rules {
 		if why := d.Broken[r.ID]; why != "" && told < most {
 			told++
@@ -62,7 +68,9 @@ func (s *Screen) ruleState(p *kit.Pen, r storage.Rule) (string, kit.Mark) {
 }
 
 func (s *Screen) ruleMenu(r storage.Rule) []kit.Item {
-	d, toggled, toggle := s.desk, engine.SaveRule(r), "Turn off"
+	d := s.desk
+	toggled := engine.SaveRule(r)
+	toggle := "Turn off"
 	toggled.Off = !r.Off
 	if r.Off {
 		toggle = "Turn on"
@@ -77,7 +85,8 @@ func (s *Screen) ruleMenu(r storage.Rule) []kit.Item {
 }
 
 func (s *Screen) sound(f *kit.Form) {
-	d, row := s.desk, f.CutTop(44)
+	d := s.desk
+	row := f.CutTop(44)
 	f.Link("Try the sound", &row, func() {
 		d.Go(func(ctx context.Context) func() {
 			err := bell.Play(ctx)

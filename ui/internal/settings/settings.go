@@ -1,12 +1,8 @@
-// Package settings is the Settings screen: the site, its networks, alarm rules, forwarding and profiles, and the window's appearance.
+// Package settings is the Settings screen: the site, its networks, alarm rules, forwarding and profiles, and the
+// window's appearance.
 package settings
 
 import (
-	"fmt"
-	"slices"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
@@ -14,6 +10,15 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+
+	"fyne.io/fyne/v2"
+)
+
+const (
+	actionWidth = 28  // of a table's column for a link or a menu
+	labelWidth  = 120 // in a card of facts
 )
 
 // Screen is the Settings screen.
@@ -46,7 +51,8 @@ func New(d *desk.Desk) *Screen {
 		bar := p.Toolbar(&area, "Settings")
 		appearance(p, bar)
 		p.Fill(area, p.Canvas)
-		if p.Place(s.body, area); s.wanted != "" {
+		p.Place(s.body, area)
+		if s.wanted != "" {
 			s.wanted = ""
 			s.body.ScrollTo(s.wantedAt)
 		}
@@ -58,7 +64,8 @@ func appearance(p *kit.Pen, bar kit.Box) {
 	box := bar.CutRight(180).Centre(180, kit.ControlHeight)
 	bar.CutRight(8)
 	p.Right("Appearance", bar, kit.Plain(12), p.Muted)
-	p.Select("Appearance", box, string(kit.CurrentAppearance()), []string{string(kit.System), string(kit.Light), string(kit.Dark)},
+	choices := []string{string(kit.System), string(kit.Light), string(kit.Dark)}
+	p.Select("Appearance", box, string(kit.CurrentAppearance()), choices,
 		func(choice string) { kit.SetAppearance(fyne.CurrentApp(), kit.Appearance(choice)) })
 }
 
@@ -92,15 +99,23 @@ func write(f *kit.Form, cells []kit.Box, texts ...string) {
 }
 
 func menu(f *kit.Form, name string, cell kit.Box, items func() []kit.Item) {
-	f.MenuButton(kit.Button{Label: "More for " + name, Icon: "more", IconOnly: true, Emphasis: kit.Bare}, cell.CutRight(28).Inset(0, 3), items)
+	more := kit.Button{Label: "More for " + name, Icon: "more", IconOnly: true, Emphasis: kit.Bare}
+	f.MenuButton(more, cell.CutRight(actionWidth).Inset(0, 3), items)
 }
 
 func (s *Screen) networks(f *kit.Form) {
 	d := s.desk
 	s.heading(f, "Networks", "Each is one line, with one protocol.",
 		kit.Button{Label: "Add a network", Icon: "plus", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }})
-	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Port", Share: 3}, {Title: "Settings", Share: 3}, {Title: "Devices", Width: 60},
-		{Title: "State", Width: 120}, {Width: 28}, {Width: 28}}
+	columns := []kit.Column{
+		{Title: "Name", Share: 2},
+		{Title: "Port", Share: 3},
+		{Title: "Settings", Share: 3},
+		{Title: "Devices", Width: 60},
+		{Title: "State", Width: 120},
+		{Width: actionWidth},
+		{Width: actionWidth},
+	}
 	table(f, columns, len(d.Networks), "No networks yet. Add one to connect an adapter.", func(i int, cells []kit.Box) {
 		n := &d.Networks[i]
 		write(f, cells, n.Name, n.Endpoint, desk.LineSettings(n.Network, ", "), fmt.Sprint(len(n.Devices)))
@@ -115,10 +130,18 @@ func (s *Screen) profiles(f *kit.Form) {
 	d := s.desk
 	s.heading(f, "Profiles", "Each says what a kind of device can report and be told.",
 		kit.Button{Label: "Add a profile", Icon: "plus", Do: func() { d.AddProfile(desk.ProfileOrder{}) }})
-	columns := []kit.Column{{Title: "Name", Share: 2}, {Title: "Protocol", Share: 3}, {Title: "Holds", Share: 3}, {Title: "Used by", Width: 192},
-		{Width: 28}, {Width: 28}}
-	table(f, columns, len(d.Profiles), "No profiles yet. Without one, a device's events are logged as raw bytes.", func(i int, cells []kit.Box) {
-		p, users := d.Profiles[i], 0
+	columns := []kit.Column{
+		{Title: "Name", Share: 2},
+		{Title: "Protocol", Share: 3},
+		{Title: "Holds", Share: 3},
+		{Title: "Used by", Width: 192},
+		{Width: actionWidth},
+		{Width: actionWidth},
+	}
+	hint := "No profiles yet. Without one, a device's events are logged as raw bytes."
+	table(f, columns, len(d.Profiles), hint, func(i int, cells []kit.Box) {
+		p := d.Profiles[i]
+		users := 0
 		for _, n := range d.Networks {
 			for _, device := range n.Devices {
 				if slices.Contains(device.Uses, p) {

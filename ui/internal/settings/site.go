@@ -1,12 +1,11 @@
 package settings
 
 import (
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"time"
 )
 
 func (s *Screen) site(f *kit.Form) {
@@ -32,7 +31,8 @@ func (s *Screen) saveCopy() {
 // facts places a card of labels, each followed by its value.
 func facts(f *kit.Form, pairs ...string) {
 	f.Card(kit.At(f.X, f.Y, f.W, float32(len(pairs)/2)*kit.RowHeight))
-	f.Rows(&f.Box, len(pairs)/2, []kit.Column{{Width: 120}, {Share: 1}}, func(i int, _ kit.Box, cells []kit.Box) {
+	columns := []kit.Column{{Width: labelWidth}, {Share: 1}}
+	f.Rows(&f.Box, len(pairs)/2, columns, func(i int, _ kit.Box, cells []kit.Box) {
 		f.Left(pairs[2*i], cells[0], kit.Plain(13), f.Muted)
 		f.Left(pairs[2*i+1], cells[1], kit.Plain(13), f.Text)
 	})

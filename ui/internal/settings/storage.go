@@ -2,13 +2,12 @@ package settings
 
 import (
 	"context"
-	"fmt"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
 )
 
 // measureEvery is the number of seconds after which the site is measured again, while Settings is in view.
@@ -16,7 +15,8 @@ const measureEvery = 60
 
 // askUsage measures the site now and then, and as soon as upkeep has dealt with a change.
 func (s *Screen) askUsage() {
-	d, now := s.desk, s.desk.Taken
+	d := s.desk
+	now := s.desk.Taken
 	s.usage.Ask(d, d.Decoding.Revision, now.Unix()/measureEvery, func(ctx context.Context) (usage, error) {
 		return measure(ctx, d.History, now)
 	})
@@ -28,7 +28,8 @@ func (s *Screen) forecast() forecast {
 }
 
 func (s *Screen) storage(f *kit.Form) {
-	d, ahead := s.desk, s.forecast()
+	d := s.desk
+	ahead := s.forecast()
 	s.heading(f, "Storage", "How fast the site grows, and what becomes of old events.",
 		kit.Button{Label: "Retention", Icon: "clock", Do: func() { forms.EditRetention(d) }},
 		kit.Button{Label: "Packing", Icon: "pack", Do: s.editPacking})
@@ -39,7 +40,7 @@ func (s *Screen) storage(f *kit.Form) {
 	labels := []string{"Growth", "Disk", "Retention", "Packing"}
 	texts := []string{growth, disk, words.Retention(d.Retention.Days, d.Retention.MB), s.packingText()}
 	f.Card(kit.At(f.X, f.Y, f.W, float32(len(labels))*kit.RowHeight))
-	f.Rows(&f.Box, len(labels), []kit.Column{{Width: 120}, {Share: 1}}, func(i int, _ kit.Box, cells []kit.Box) {
+	f.Rows(&f.Box, len(labels), []kit.Column{{Width: labelWidth}, {Share: 1}}, func(i int, _ kit.Box, cells []kit.Box) {
 		f.Left(labels[i], cells[0], kit.Plain(13), f.Muted)
 		switch value := cells[1]; {
 		case labels[i] == "Disk" && ahead.fullSoon():
@@ -61,7 +62,8 @@ func (s *Screen) storage(f *kit.Form) {
 }
 
 func (s *Screen) packingText() string {
-	packing, packed := s.desk.Packing, s.usage.Answer.PackedEvents
+	packing := s.desk.Packing
+	packed := s.usage.Answer.PackedEvents
 	age := words.Length(packing.OlderThan)
 	switch {
 	case packing.On && !s.usage.Ready:
