@@ -2,15 +2,14 @@ package keys
 
 import (
 	"errors"
-	"fmt"
-	"strconv"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/storage/vault"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"strconv"
+	"strings"
 )
 
 // card is a fact about the site's keys, which can be clicked to change it.
@@ -22,8 +21,10 @@ type card struct {
 func (s *Screen) cards(p *kit.Pen, row kit.Box) {
 	width := (row.W - 16) / 3
 	for _, c := range []card{s.backupCard(), s.masterCard(), s.rotationCard()} {
-		b, colour := row.CutLeft(width), p.Muted
-		if row.CutLeft(8); c.icon == "warning" {
+		b := row.CutLeft(width)
+		colour := p.Muted
+		row.CutLeft(8)
+		if c.icon == "warning" {
 			colour = p.Amber
 		}
 		p.Card(b)
@@ -40,34 +41,56 @@ func (s *Screen) cards(p *kit.Pen, row kit.Box) {
 
 func (s *Screen) backupCard() card {
 	d := s.desk
-	c := card{"download", "Last backup: " + words.When(d.BackedUp, d.Taken), "It holds every key.", func() { forms.BackUp(d) }}
+	c := card{
+		icon:   "download",
+		title:  "Last backup: " + words.When(d.BackedUp, d.Taken),
+		detail: "It holds every key.",
+		do:     func() { forms.BackUp(d) },
+	}
 	if d.BackedUp.IsZero() {
-		c.title, c.detail = "No backup yet", "There is no key of its own to lose so far."
+		c.title = "No backup yet"
+		c.detail = "There is no key of its own to lose so far."
 	}
 	switch n := d.NotBackedUp(); {
 	case n > 0 && d.BackedUp.IsZero():
-		c.icon, c.detail = "warning", "If this computer is lost, so are the keys."
+		c.icon = "warning"
+		c.detail = "If this computer is lost, so are the keys."
 	case n > 0:
-		c.icon, c.detail = "warning", "Newer than the backup: "+words.Count(n, "key")+". Back up again."
+		c.icon = "warning"
+		c.detail = "Newer than the backup: " + words.Count(n, "key") + ". Back up again."
 	}
 	return c
 }
 
 func (s *Screen) masterCard() card {
 	d := s.desk
+	const sealed = "Keys are sealed in the site file"
+	c := card{icon: "shield"}
 	switch {
 	case d.KeyFault != nil:
-		return card{"warning", "The master key is not available", "Unlock the keyring, or restore a backup.", func() { forms.Restore(d, nil) }}
+		c.icon = "warning"
+		c.title = "The master key is not available"
+		c.detail = "Unlock the keyring, or restore a backup."
+		c.do = func() { forms.Restore(d, nil) }
 	case d.Master == vault.InFile:
-		return card{"shield", "Keys are sealed in the site file", "The master key is in a file that only you can read.", nil}
+		c.title = sealed
+		c.detail = "The master key is in a file that only you can read."
 	case d.Master == vault.InKeyring:
-		return card{"shield", "Keys are sealed in the site file", "The master key is in this computer's keyring.", func() {
-			kit.Confirm("Move the master key to a file?", "Do this only to run the site as a service, which cannot open the keyring. "+
-				"The file is in your data folder, and only you can read it.",
-				kit.Button{Label: "Move it", Emphasis: kit.Primary, Do: func() { d.Do(engine.KeepMasterInFile{}, nil) }})
-		}}
+		c.title = sealed
+		c.detail = "The master key is in this computer's keyring."
+		c.do = s.askToMoveMaster
+	default:
+		c.title = "Keys will be sealed in the site file"
+		c.detail = "A master key is made with the first of them."
 	}
-	return card{"shield", "Keys will be sealed in the site file", "A master key is made with the first of them.", nil}
+	return c
+}
+
+func (s *Screen) askToMoveMaster() {
+	const advice = "Do this only to run the site as a service, which cannot open the keyring. " +
+		"The file is in your data folder, and only you can read it."
+	move := func() { s.desk.Do(engine.KeepMasterInFile{}, nil) }
+	kit.Confirm("Move the master key to a file?", advice, kit.Button{Label: "Move it", Emphasis: kit.Primary, Do: move})
 }
 
 func (s *Screen) rotationCard() card {
@@ -85,22 +108,28 @@ func (s *Screen) rotationCard() card {
 }
 
 func (s *Screen) editRotation() {
-	r, byAge, days := s.desk.Rotation, s.desk.Rotation.Days > 0, kit.NewEntry("Days", "90", "")
+	r := s.desk.Rotation
+	byAge := s.desk.Rotation.Days > 0
+	days := kit.NewEntry("Days", "90", "")
 	if byAge {
 		days.Text = fmt.Sprint(r.Days)
 	}
 	dialog := &kit.Dialog{Title: "Automatic rotation", Width: 520, Body: func(f *kit.Form) {
-		f.Say("A frame counter wraps after 65,536 frames, and the encryption is weaker from then on. Only a new key cures that. " +
+		f.Say("A frame counter wraps after 65,536 frames, and the encryption is weaker from then on. " +
+			"Only a new key cures that. " +
 			"But each rotation wears the device's flash memory, and makes your backup out of date.")
 		f.Switch("Rotate a key when 90 % of its counter is used", &r.ByUse)
 		f.Hint("At the usual poll interval, that is about every 100 minutes.")
-		if f.Switch("Rotate a key by age", &byAge); byAge {
+		f.Switch("Rotate a key by age", &byAge)
+		if byAge {
 			f.Entry(days)
 		}
 	}}
 	dialog.Action("Save", func() (err error) {
-		if r.Days = 0; byAge {
-			if r.Days, err = strconv.Atoi(strings.TrimSpace(days.Text)); err != nil || r.Days < 1 {
+		r.Days = 0
+		if byAge {
+			r.Days, err = strconv.Atoi(strings.TrimSpace(days.Text))
+			if err != nil || r.Days < 1 {
 				return errors.New("give the age as a whole number of days")
 			}
 		}

@@ -2,14 +2,14 @@ package keys
 
 import (
 	"context"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/words"
 )
 
 // countEarlierKeys has the kept keys counted in the background, whenever the configuration has changed.
 func (s *Screen) countEarlierKeys() {
-	history, devices := s.desk.History, s.desk.Keyed()
+	history := s.desk.History
+	devices := s.desk.Keyed()
 	s.earlier.Ask(s.desk, s.desk.Revision, 0, func(ctx context.Context) (map[int64]int, error) {
 		counts := map[int64]int{}
 		for _, device := range devices {

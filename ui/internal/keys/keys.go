@@ -2,15 +2,15 @@
 package keys
 
 import (
-	"fmt"
-	"slices"
-	"strconv"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
 )
 
 // Screen is the Keys screen.
@@ -54,7 +54,8 @@ func New(d *desk.Desk) *Screen {
 	s.Surface = kit.NewSurface(s.draw)
 	s.rows = kit.NewPane(func(p *kit.Pen) {
 		area := p.Bounds
-		p.Rows(&area, len(s.devices), s.columns(), func(i int, _ kit.Box, cells []kit.Box) { s.row(p, s.devices[i], cells) })
+		row := func(i int, _ kit.Box, cells []kit.Box) { s.row(p, s.devices[i], cells) }
+		p.Rows(&area, len(s.devices), s.columns(), row)
 	})
 	return s
 }
@@ -62,7 +63,8 @@ func New(d *desk.Desk) *Screen {
 // Attention returns the mark for the rail, which has an icon if any key is shared or not backed up,
 // or if history holds a secret.
 func (s *Screen) Attention(p *kit.Pen) kit.Mark {
-	if s.desk.NotBackedUp() > 0 || s.desk.Secrets > 0 || slices.ContainsFunc(s.desk.Keyed(), shared) {
+	isAtRisk := s.desk.NotBackedUp() > 0 || s.desk.Secrets > 0 || slices.ContainsFunc(s.desk.Keyed(), shared)
+	if isAtRisk {
 		return desk.HealthMark(p, engine.Warning)
 	}
 	return kit.Mark{}
@@ -70,9 +72,19 @@ func (s *Screen) Attention(p *kit.Pen) kit.Mark {
 
 func shared(d *engine.Device) bool { return engine.KeyStateOf(d.Device).Shared() }
 
+// rank puts shared keys first. It is no finer, or rows would jump as they rotate.
+func rank(d *engine.Device) int {
+	if shared(d) {
+		return 0
+	}
+	return 1
+}
+
 func (s *Screen) draw(p *kit.Pen) {
-	d, area := s.desk, p.Bounds
-	all, counts := d.Keyed(), map[engine.KeyState]int{}
+	d := s.desk
+	area := p.Bounds
+	all := d.Keyed()
+	counts := map[engine.KeyState]int{}
 	for _, device := range all {
 		counts[engine.KeyStateOf(device.Device)]++
 	}
@@ -84,11 +96,14 @@ func (s *Screen) draw(p *kit.Pen) {
 	p.Chip(&chips, kit.Mark{}, "All", strconv.Itoa(len(all)), s.filter == "", func() { s.filter = "" })
 	for _, state := range slices.Backward(states()) {
 		if counts[state] > 0 {
-			p.Chip(&chips, desk.KeyMark(p, state), string(state), strconv.Itoa(counts[state]), s.filter == state, func() { s.filter = state })
+			filter := func() { s.filter = state }
+			count := strconv.Itoa(counts[state])
+			p.Chip(&chips, desk.KeyMark(p, state), string(state), count, s.filter == state, filter)
 		}
 	}
+	rotateAll := func() { forms.Rotate(d, func(*engine.Device) bool { return true }) }
 	p.ButtonsRight(&bar,
-		kit.Button{Label: "Rotate all", Icon: "refresh", Do: kit.If(len(all) > 0, func() { forms.Rotate(d, func(*engine.Device) bool { return true }) })},
+		kit.Button{Label: "Rotate all", Icon: "refresh", Do: kit.If(len(all) > 0, rotateAll)},
 		kit.Button{Label: "Back up", Icon: "download", Do: kit.If(len(d.Networks) > 0, func() { forms.BackUp(d) })},
 		kit.Button{Label: "Restore", Icon: "upload", Do: func() { forms.Restore(d, nil) }})
 
@@ -96,7 +111,9 @@ func (s *Screen) draw(p *kit.Pen) {
 	area = area.Inset(16, 12)
 	s.offerToForgetSecrets(p, &area)
 	if len(all) == 0 {
-		p.Empty(area, "key", "No keys yet", "Each flip-flop device gets a key of its own when you find it. If you have a key backup, restore it here.",
+		hint := "Each flip-flop device gets a key of its own when you find it. " +
+			"If you have a key backup, restore it here."
+		p.Empty(area, "key", "No keys yet", hint,
 			kit.Button{Label: "Find devices", Icon: "plus", Do: func() { d.FindDevices(nil) }})
 		return
 	}
@@ -106,8 +123,10 @@ func (s *Screen) draw(p *kit.Pen) {
 			which = "a discovery key"
 		}
 		p.Banner(&area, kit.Banner{
-			Tone: kit.Caution, Title: fmt.Sprintf("Still on %s: %s.", which, words.Count(n, "device")),
-			Detail:  "Anyone who has that key and can reach the line can read their data and send them commands. Give each its own key, then back up.",
+			Tone:  kit.Caution,
+			Title: fmt.Sprintf("Still on %s: %s.", which, words.Count(n, "device")),
+			Detail: "Anyone who has that key and can reach the line can read their data and send them commands. " +
+				"Give each its own key, then back up.",
 			Buttons: []kit.Button{{Label: "Give them their own keys", Do: func() { forms.Rotate(d, shared) }}},
 		}, false)
 		area.CutTop(8)
@@ -119,28 +138,30 @@ func (s *Screen) draw(p *kit.Pen) {
 	s.devices = slices.DeleteFunc(all, func(device *engine.Device) bool {
 		return s.filter != "" && engine.KeyStateOf(device.Device) != s.filter
 	})
-	slices.SortStableFunc(s.devices, func(a, b *engine.Device) int {
-		return map[bool]int{false: 1}[shared(a)] - map[bool]int{false: 1}[shared(b)] // and no finer, or rows would jump as they rotate
-	})
+	slices.SortStableFunc(s.devices, func(a, b *engine.Device) int { return rank(a) - rank(b) })
 	p.Table(area, s.columns(), s.rows)
 	s.cards(p, foot)
 }
 
 func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
-	d, state := s.desk, engine.KeyStateOf(device.Device)
+	d := s.desk
+	state := engine.KeyStateOf(device.Device)
 	p.Left(device.Title(), cells[0], kit.Bold(13), p.Text)
 	p.Left(fmt.Sprint("#", device.Address), cells[1], kit.Mono(12), p.Muted)
 	p.Left(device.Location, cells[2], kit.Plain(13), p.Muted)
 	desk.KeyState(p, s.desk.Snapshot, device, cells[3])
 	age := "–"
 	if !device.Keyed.IsZero() && device.Key != "" {
-		age = words.Length(d.Taken.Sub(device.Keyed.Time).Truncate(1e9) + 1e9)
+		age = words.Length(d.Taken.Sub(device.Keyed.Time).Truncate(time.Second) + time.Second)
 	}
 	p.Left(age, cells[4], kit.Plain(13), p.Text)
 	p.Left(s.earlierKeys(device), cells[5], kit.Plain(13), p.Muted)
 
-	// A counter wraps within hours at the usual interval, so that is a warning only for those who have asked for rotation.
-	use, bar, colour, count := cells[6], p.Wire, p.Text, words.Number(device.KeyUse)
+	// A counter wraps within hours at the usual interval, so that is a warning only for those who have asked for
+	// rotation.
+	use := cells[6]
+	bar, colour := p.Wire, p.Text
+	count := words.Number(device.KeyUse)
 	if d.Rotation.ByUse && device.KeyUse >= engine.RotateAtUse {
 		bar, colour = p.AmberFill, p.Amber
 	}
@@ -167,7 +188,8 @@ func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 	p.Button(kit.Button{Label: label, Do: rotate}, actions.CutLeft(80))
 	actions.CutLeft(8)
 	p.Button(kit.Button{Label: "Enter key", Do: func() { forms.EnterKey(d, device) }}, actions.CutLeft(84))
-	p.MenuButton(kit.Button{Label: "More for " + device.Title(), Icon: "more", IconOnly: true, Emphasis: kit.Bare}, actions.CutRight(28), func() []kit.Item {
+	more := kit.Button{Label: "More for " + device.Title(), Icon: "more", IconOnly: true, Emphasis: kit.Bare}
+	p.MenuButton(more, actions.CutRight(28), func() []kit.Item {
 		return []kit.Item{
 			{Label: "Show its key", Do: func() { forms.ShowKey(d, device.Device) }},
 			{Label: "Show on the map", Do: func() { d.ShowDevice(device.ID) }},

@@ -2,7 +2,6 @@ package keys
 
 import (
 	"context"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
@@ -24,7 +23,8 @@ func (s *Screen) offerToForgetSecrets(p *kit.Pen, area *kit.Box) {
 }
 
 func (s *Screen) forgetSecrets() {
-	d, job := s.desk, &forms.Job{}
+	d := s.desk
+	job := &forms.Job{}
 	dialog := &kit.Dialog{Title: "Remove secrets from history", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if job.Place(f) {
 			return
