@@ -1,19 +1,19 @@
-// Package desk is what every screen works with: the open site, its latest snapshot, and the way to work off the window's goroutine.
+// Package desk is what every screen works with: the open site, its latest snapshot, and the way to work off the
+// window's goroutine.
 package desk
 
 import (
 	"context"
 	"errors"
-	"log"
-	"sync"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"log"
+	"sync"
+
+	"fyne.io/fyne/v2"
 )
 
 // Site is an open site: an engine, the demo around one, or a follower.
@@ -25,7 +25,8 @@ type Site interface {
 	Close() error
 }
 
-// Desk is one open site in the window. Apart from Close, its methods are for the window's goroutine, and none of them waits.
+// Desk is one open site in the window. Apart from Close, its methods are for the window's goroutine, and none of them
+// waits.
 type Desk struct {
 	*engine.Snapshot
 	Ways
@@ -45,7 +46,14 @@ type Desk struct {
 
 // Open starts showing a site. The function post runs its argument on the window's goroutine.
 func Open(site Site, window fyne.Window, post func(func())) *Desk {
-	d := &Desk{Snapshot: site.Latest(), History: site.History(), Window: window, site: site, post: post, turn: make(chan struct{})}
+	d := &Desk{
+		Snapshot: site.Latest(),
+		History:  site.History(),
+		Window:   window,
+		site:     site,
+		post:     post,
+		turn:     make(chan struct{}),
+	}
 	d.ctx, d.cancel = context.WithCancel(context.Background())
 	close(d.turn)
 	d.workers.Go(func() {
@@ -54,7 +62,8 @@ func Open(site Site, window fyne.Window, post func(func())) *Desk {
 			select {
 			case <-site.Snapshots():
 				d.Post(func() {
-					if drawn <- struct{}{}; d.OnSnapshot != nil {
+					drawn <- struct{}{}
+					if d.OnSnapshot != nil {
 						d.OnSnapshot()
 					}
 				})
@@ -81,7 +90,8 @@ func (d *Desk) Close() error {
 	return d.site.Close()
 }
 
-// Post runs a function on the window's goroutine and then redraws, unless the desk has been closed. Any goroutine may call it.
+// Post runs a function on the window's goroutine and then redraws, unless the desk has been closed. Any goroutine may
+// call it.
 func (d *Desk) Post(do func()) {
 	if d.ctx.Err() != nil {
 		return
@@ -119,7 +129,8 @@ func (d *Desk) Do(r engine.Request, done func(error)) {
 	if done == nil {
 		done = d.Report
 	}
-	before, mine := d.turn, make(chan struct{})
+	before := d.turn
+	mine := make(chan struct{})
 	d.turn = mine
 	d.Go(func(context.Context) func() {
 		giveWay := sync.OnceFunc(func() { close(mine) })

@@ -2,7 +2,6 @@ package desk
 
 import (
 	"errors"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"

@@ -1,14 +1,13 @@
 package desk
 
 import (
-	"fmt"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
+	"fmt"
+	"strings"
 )
 
 // HealthMark returns how a device's state is shown.
@@ -82,9 +81,12 @@ func (d *Desk) PackerWord() string {
 
 // State writes a state with its mark from x, and returns its right edge. One that needs attention is bold.
 func State(p *kit.Pen, word string, mark kit.Mark, x, y, size float32) float32 {
-	font, colour := kit.Plain(size), p.Muted
-	if mark.Colour == p.Amber || mark.Colour == p.Red || mark.Colour == p.Accent {
-		font, colour = kit.Bold(size), mark.Colour
+	font := kit.Plain(size)
+	colour := p.Muted
+	needsAttention := mark.Colour == p.Amber || mark.Colour == p.Red || mark.Colour == p.Accent
+	if needsAttention {
+		font = kit.Bold(size)
+		colour = mark.Colour
 	}
 	return p.Write(word, p.Icon(mark.Icon, x, y, size+2, mark.Colour)+4, y, font, colour)
 }
@@ -112,38 +114,41 @@ func KeyingProfile(d *engine.Device) *profile.Profile {
 
 // KeyState writes the state of a device's key in a cell, with whatever is holding it up.
 func KeyState(p *kit.Pen, s *engine.Snapshot, d *engine.Device, cell kit.Box) {
-	state, note := engine.KeyStateOf(d.Device), ""
+	const size = 13
+	state := engine.KeyStateOf(d.Device)
+	note := ""
+	isAway := !d.Health.Answers() && d.Health != engine.Connecting
 	switch {
 	case d.Health == engine.NoKey:
-		State(p, "Cannot be unsealed", HealthMark(p, d.Health), cell.X, cell.MidY(), 13)
+		State(p, "Cannot be unsealed", HealthMark(p, d.Health), cell.X, cell.MidY(), size)
 		return
 	case d.Unverified && !d.Health.Answers():
-		State(p, "Its key is not known", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		State(p, "Its key is not known", HealthMark(p, engine.Warning), cell.X, cell.MidY(), size)
 		return
 	case d.Handover.Stage == engine.HandoverRefused:
-		State(p, "Has not taken its key", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		State(p, "Has not taken its key", HealthMark(p, engine.Warning), cell.X, cell.MidY(), size)
 		return
 	case d.Handover.Stage == engine.HandoverMisfit:
-		State(p, "Held: wrong profile", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		State(p, "Held: wrong profile", HealthMark(p, engine.Warning), cell.X, cell.MidY(), size)
 		return
 	case d.Handover.Stage == engine.HandoverStranded:
-		State(p, "Held: rotate to try again", HealthMark(p, engine.Warning), cell.X, cell.MidY(), 13)
+		State(p, "Held: rotate to try again", HealthMark(p, engine.Warning), cell.X, cell.MidY(), size)
 		return
 	case d.Handover.Trial != 0:
 		waits := "Waits for another device"
 		if _, first := s.Find(d.Handover.Trial); first != nil && first.Network == d.Network {
 			waits = fmt.Sprint("Waits for #", first.Address)
 		}
-		State(p, waits, HealthMark(p, engine.Connecting), cell.X, cell.MidY(), 13)
+		State(p, waits, HealthMark(p, engine.Connecting), cell.X, cell.MidY(), size)
 		return
 	case state.Shared() && d.Misfit != nil:
 		note = "wrong profile"
-	case state == engine.Pending && !d.Health.Answers() && d.Health != engine.Connecting:
+	case state == engine.Pending && isAway:
 		note = strings.ToLower(string(d.Health))
 	case state != engine.OwnKey && engine.CannotRotate(d.Device, d.Uses) != nil:
 		note = "no set-key command"
 	}
-	cell.CutLeft(State(p, string(state), KeyMark(p, state), cell.X, cell.MidY(), 13) + 8 - cell.X)
+	cell.CutLeft(State(p, string(state), KeyMark(p, state), cell.X, cell.MidY(), size) + 8 - cell.X)
 	if kit.Plain(12).Width(note) <= cell.W {
 		p.Left(note, cell, kit.Plain(12), p.Muted)
 	}

@@ -23,7 +23,8 @@ type Query[Q comparable, A any] struct {
 func (q *Query[Q, A]) Ask(d *Desk, question Q, version int64, answer func(context.Context) (A, error)) {
 	const patience = 120 * time.Millisecond
 	same := question == q.asked && !q.at.IsZero()
-	if same && (version == q.version || q.cancel != nil) {
+	isAnsweredOrOut := version == q.version || q.cancel != nil
+	if same && isAnsweredOrOut {
 		return
 	}
 	if q.cancel != nil {
@@ -32,15 +33,20 @@ func (q *Query[Q, A]) Ask(d *Desk, question Q, version int64, answer func(contex
 		}
 		q.cancel()
 	}
-	q.asked, q.version, q.at = question, version, time.Now()
+	q.asked = question
+	q.version = version
+	q.at = time.Now()
 	q.cancel = d.Go(func(ctx context.Context) func() {
 		a, err := answer(ctx)
 		return func() {
-			if q.cancel = nil; err != nil {
+			q.cancel = nil
+			if err != nil {
 				d.Report(err)
 				return
 			}
-			q.Answer, q.Answered, q.Ready = a, question, true
+			q.Answer = a
+			q.Answered = question
+			q.Ready = true
 		}
 	})
 }
