@@ -1,15 +1,14 @@
 package news
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
 )
 
 // TellAlarms tells each change to an alarm that it has not told yet, however many lie between two snapshots.

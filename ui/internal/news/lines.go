@@ -2,12 +2,11 @@ package news
 
 import (
 	"errors"
-	"fmt"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"strings"
 )
 
 func (n *Reader) tellLine(network *engine.Network) {
@@ -28,7 +27,8 @@ func howToAnswer(network *engine.Network) string {
 	if !ok {
 		return ""
 	}
-	name, port := network.Name, "PORT"
+	name := network.Name
+	port := "PORT"
 	if strings.Contains(name, " ") {
 		name = `"` + name + `"`
 	}

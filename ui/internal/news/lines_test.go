@@ -1,11 +1,10 @@
 package news
 
 import (
-	"strings"
-	"testing"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
+	"strings"
+	"testing"
 )
 
 func TestADoubtAboutAPortComesWithItsCommandAndACaveatIsToldOnce(t *testing.T) {

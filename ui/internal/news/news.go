@@ -3,11 +3,10 @@ package news
 
 import (
 	"cmp"
-	"fmt"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"strings"
 )
 
 // Reader tells each change in a site's state once.
@@ -22,7 +21,9 @@ func New(say func(string)) *Reader { return &Reader{say: say, told: map[string]s
 
 // note tells the state of a subject if it has changed. A subject that starts out well is no news.
 func (n *Reader) note(subject, state string, well bool) {
-	if before := n.told[subject]; state != before && (before != "" || !well) {
+	before := n.told[subject]
+	startsWell := before == "" && well
+	if state != before && !startsWell {
 		n.say(subject + ": " + state)
 	}
 	n.told[subject] = state
@@ -74,15 +75,22 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 		n.tellLine(&network)
 		n.tellDialect(&network)
 		for _, d := range network.Devices {
-			if d.Health.Answers() && d.Health != engine.Alarm || d.Health == engine.Offline {
-				state := strings.ToLower(string(d.Health))
-				gist := state + doubtOf(&d) // a warning's figures move, and that is no news
-				if subject := fmt.Sprintf("%s/%d %s", network.Name, d.Address, d.Title()); n.told[subject] != gist {
-					n.note(subject, strings.TrimSuffix(state+", "+d.Reason, ", "), d.Health == engine.Online)
-					n.told[subject] = gist
-				}
-			}
+			n.tellDevice(&network, &d)
 		}
+	}
+}
+
+func (n *Reader) tellDevice(network *engine.Network, d *engine.Device) {
+	isNews := d.Health.Answers() && d.Health != engine.Alarm || d.Health == engine.Offline
+	if !isNews {
+		return
+	}
+	state := strings.ToLower(string(d.Health))
+	gist := state + doubtOf(d) // a warning's figures move, and that is no news
+	subject := fmt.Sprintf("%s/%d %s", network.Name, d.Address, d.Title())
+	if n.told[subject] != gist {
+		n.note(subject, strings.TrimSuffix(state+", "+d.Reason, ", "), d.Health == engine.Online)
+		n.told[subject] = gist
 	}
 }
 
@@ -95,7 +103,8 @@ func doubtOf(d *engine.Device) string {
 }
 
 func (n *Reader) tellDialect(network *engine.Network) {
-	subject, other := "Dialect of "+network.Name, network.OtherDialect()
+	subject := "Dialect of " + network.Name
+	other := network.OtherDialect()
 	if other == 0 {
 		delete(n.told, subject)
 		return
