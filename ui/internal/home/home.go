@@ -2,13 +2,12 @@
 package home
 
 import (
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
-
-	"flipdeck/storage"
-	"flipdeck/storage/vault"
 )
 
 // Home is the user's data folder and keyring.
@@ -32,7 +31,9 @@ func Find() (Home, error) {
 	case "darwin":
 		base, err = os.UserConfigDir()
 	default:
-		if name, base = "flipdeck", os.Getenv("XDG_DATA_HOME"); base == "" {
+		name = "flipdeck"
+		base = os.Getenv("XDG_DATA_HOME")
+		if base == "" {
 			base, err = os.UserHomeDir()
 			base = filepath.Join(base, ".local", "share")
 		}
@@ -47,7 +48,8 @@ func Find() (Home, error) {
 // Make creates the folder if need be.
 func (h Home) Make() error {
 	if err := os.MkdirAll(h.Folder, 0o700); err != nil {
-		return fmt.Errorf("the data folder cannot be made (%w): check its permissions, or set FLIPDECK_HOME to another", err)
+		return fmt.Errorf("the data folder cannot be made (%w): "+
+			"check its permissions, or set FLIPDECK_HOME to another", err)
 	}
 	return nil
 }

@@ -18,7 +18,8 @@ func (h Home) LogFile() string { return filepath.Join(h.Folder, "logs", "flipdec
 // CrashFile returns the path of the file that tells of the last crash, if there has been one.
 func (h Home) CrashFile() string { return filepath.Join(h.Folder, "logs", "crash.log") }
 
-// StartLog sends the standard logger, which Fyne uses too, to the log file. Where that cannot be written, it stays on standard error.
+// StartLog sends the standard logger, which Fyne uses too, to the log file. Where that cannot be written, it stays on
+// standard error.
 func (h Home) StartLog() {
 	if h.Make() != nil || os.MkdirAll(filepath.Dir(h.LogFile()), 0o700) != nil {
 		return
