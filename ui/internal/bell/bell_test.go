@@ -1,6 +1,9 @@
 package bell
 
 import (
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -9,10 +12,6 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2/test"
-
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
 )
 
 func site() *engine.Snapshot {
@@ -22,7 +21,8 @@ func site() *engine.Snapshot {
 }
 
 func TestEveryRaisingAndClearingIsNotifiedUnlessShelved(t *testing.T) {
-	s, n := site(), Notifier{}
+	s := site()
+	n := Notifier{}
 	hot := storage.Alarm{ID: 1, Network: 1, Text: "too hot"}
 	shelved := storage.Alarm{ID: 2, Network: 1, Text: "too cold", Shelved: storage.Millis{Time: s.Taken}}
 	s.Notices = s.Notices.With(
@@ -50,7 +50,8 @@ func TestEveryRaisingAndClearingIsNotifiedUnlessShelved(t *testing.T) {
 
 func TestTheHornSoundsUntilItIsDealtWith(t *testing.T) {
 	test.NewTempApp(t)
-	s, h := site(), Horn{}
+	s := site()
+	h := Horn{}
 	expect := func(when string, want bool) {
 		t.Helper()
 		s.Taken = s.Taken.Add(soundsApart)

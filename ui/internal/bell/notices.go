@@ -2,17 +2,16 @@
 package bell
 
 import (
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 )
 
 const (
@@ -36,7 +35,8 @@ func (n *Notifier) Next(s *engine.Snapshot) *fyne.Notification {
 	n.count = s.Notices.Count()
 	notices := slices.DeleteFunc(slices.Clone(all), isQuiet)
 	if !n.begun {
-		notices, n.begun = append(standing(s, notices), notices...), true
+		notices = append(standing(s, notices), notices...)
+		n.begun = true
 	}
 	if len(notices) == 0 {
 		return nil
@@ -47,14 +47,16 @@ func (n *Notifier) Next(s *engine.Snapshot) *fyne.Notification {
 
 func isQuiet(n alarm.Notice) bool {
 	returns := n.Change == alarm.Unshelved && n.Alarm.Active()
-	return n.Alarm.IsShelved() || n.Change != alarm.Raised && n.Change != alarm.Cleared && !returns
+	isChange := n.Change == alarm.Raised || n.Change == alarm.Cleared || returns
+	return n.Alarm.IsShelved() || !isChange
 }
 
 // standing returns the alarms that were active, and that nobody had seen, before the site was opened.
 func standing(s *engine.Snapshot, since []alarm.Notice) (notices []alarm.Notice) {
 	for _, a := range slices.Backward(s.Alarms) {
 		isNew := slices.ContainsFunc(since, func(n alarm.Notice) bool { return n.Alarm.ID == a.ID })
-		if a.Active() && a.Acknowledged.IsZero() && !isNew {
+		isUnseen := a.Active() && a.Acknowledged.IsZero()
+		if isUnseen && !isNew {
 			notices = append(notices, alarm.Notice{Change: alarm.Raised, Alarm: a, Value: a.Value})
 		}
 	}

@@ -21,7 +21,8 @@ func play(ctx context.Context, wave []byte) error {
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
 	_, err = file.Write(wave)
-	if err = errors.Join(err, file.Close()); err != nil {
+	err = errors.Join(err, file.Close())
+	if err != nil {
 		return err
 	}
 	failure := errors.New("this computer has none of " + strings.Join(players, ", "))
