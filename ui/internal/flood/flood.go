@@ -3,11 +3,10 @@ package flood
 
 import (
 	"cmp"
-	"slices"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"slices"
+	"time"
 )
 
 // By ISA-18.2, a flood is more than ten alarms in ten minutes.

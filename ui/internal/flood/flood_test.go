@@ -1,11 +1,10 @@
 package flood
 
 import (
+	"flipdeck/storage"
 	"fmt"
 	"testing"
 	"time"
-
-	"flipdeck/storage"
 )
 
 type burst struct {
@@ -31,7 +30,8 @@ func TestAFloodIsOneLineAndHidesNothingUrgent(t *testing.T) {
 			at = at.Add(b.after)
 			for range b.count {
 				a := storage.Alarm{ID: int64(len(alarms) + 1), Raised: storage.Millis{Time: at}, Priority: b.priority}
-				alarms, at = append(alarms, a), at.Add(b.apart)
+				alarms = append(alarms, a)
+				at = at.Add(b.apart)
 			}
 		}
 		var lengths []int
