@@ -14,7 +14,8 @@ func clusters(text []rune) (all [][]rune) {
 
 // Shorten returns a text less its last tenth or so. It never parts a letter from its marks.
 func Shorten(text string) string {
-	letters, end := []rune(text), 0
+	letters := []rune(text)
+	end := 0
 	for _, cluster := range clusters(letters) {
 		if end+len(cluster) > len(letters)*9/10 {
 			break

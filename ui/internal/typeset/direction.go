@@ -58,7 +58,8 @@ func setLevels(text []rune, levels []level, base level) {
 	var outside []int // the letters that are in no isolate within this
 	var letters []rune
 	for i := 0; i < len(text); i++ {
-		outside, letters = append(outside, i), append(letters, text[i])
+		outside = append(outside, i)
+		letters = append(letters, text[i])
 		if class := classOf(text[i]); opensIsolate(class) && base < deepest {
 			end := isolateEnd(text, i)
 			setLevels(text[i+1:end], levels[i+1:end], base.within(class, text[i+1:end]))

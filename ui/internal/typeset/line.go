@@ -39,7 +39,8 @@ type run struct {
 // OneLine returns a text with a space in place of each control character, line break and whatever XML forbids.
 func OneLine(text string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) || r == 0xfffe || r == 0xffff {
+		isUnprintable := unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) || r == 0xfffe || r == 0xffff
+		if isUnprintable {
 			return ' '
 		}
 		return r

@@ -47,7 +47,8 @@ func classify(text []rune, base bidi.Class) classes {
 		case bidi.L, bidi.R:
 			strong = class
 		case bidi.AL:
-			strong, class = bidi.AL, bidi.R
+			strong = bidi.AL
+			class = bidi.R
 		case bidi.EN:
 			if strong == bidi.AL {
 				class = bidi.AN
@@ -149,7 +150,8 @@ func closers(text []rune) []int {
 			mirrored, _ := unicodedata.LookupMirrorChar(r)
 			for depth, opener := range slices.Backward(open) {
 				if text[opener] == mirrored {
-					closed[opener], open = i, open[:depth]
+					closed[opener] = i
+					open = open[:depth]
 					break
 				}
 			}

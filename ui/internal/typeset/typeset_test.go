@@ -59,7 +59,8 @@ func TestAWordOfEachScriptIsDrawnInOneFontWithinItsWidth(t *testing.T) {
 				t.Errorf("%s changes its font", word)
 			}
 			box := s.inked(word, style)
-			width, slack := s.Width(word, style), style.Pixels/4
+			width := s.Width(word, style)
+			slack := style.Pixels / 4
 			spansWidth := math.Abs(float64(box.Min.X)) <= slack && math.Abs(float64(box.Max.X)-width) <= slack
 			standsOnBaseline := float64(box.Min.Y) < -style.Pixels/2 && float64(box.Max.Y) < style.Pixels/2
 			if !spansWidth || !standsOnBaseline {
@@ -100,7 +101,8 @@ func TestLettersAreJoinedReorderedAndStacked(t *testing.T) {
 func TestAnEmojiIsDrawnInLineWithTheText(t *testing.T) {
 	var s Setter
 	box := s.inked("🔥", Style{Pixels: 20})
-	if slices.Contains(s.ids("🔥"), 0) || box.Dy() < 12 || box.Dy() > 30 || box.Min.Y > -10 {
+	isInLine := box.Dy() >= 12 && box.Dy() <= 30 && box.Min.Y <= -10
+	if slices.Contains(s.ids("🔥"), 0) || !isInLine {
 		t.Errorf("it is drawn in %v", box)
 	}
 }
