@@ -3,14 +3,6 @@ package editor
 
 import (
 	"errors"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -19,6 +11,13 @@ import (
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
 )
 
 const (
@@ -28,6 +27,7 @@ const (
 	widest        = 1500
 	previewWidth  = 440
 	verdictHeight = 56
+	partGap       = 10 // between a bar, a banner and what they belong to
 	// dialogFrame is the height of a dialog's title, buttons and margins.
 	dialogFrame = 176
 )
@@ -78,19 +78,26 @@ func Copy(d *desk.Desk, p *profile.Profile) {
 
 func newEditor(d *desk.Desk, order desk.ProfileOrder) *editor {
 	e := &editor{desk: d, order: order, tab: formTab, text: kit.NewEntry("Profile text", "", "")}
-	e.text.MultiLine, e.text.TextStyle = true, fyne.TextStyle{Monospace: true}
+	e.text.MultiLine = true
+	e.text.TextStyle = fyne.TextStyle{Monospace: true}
 	e.text.OnEdit = func() {
-		e.draft, e.guessed = nil, false
+		e.draft = nil
+		e.guessed = false
 		e.setSource(e.text.Text)
 	}
-	e.form, e.preview = newForm(e), newPreview(e)
+	e.form = newForm(e)
+	e.preview = newPreview(e)
 	return e
 }
 
 // load replaces all that the editor holds.
 func (e *editor) load(source string) {
-	e.loaded, e.draft, e.parsed = source, nil, nil
-	e.guessed, e.awaitsTick, e.origin = false, false, kit.Banner{}
+	e.loaded = source
+	e.draft = nil
+	e.parsed = nil
+	e.guessed = false
+	e.awaitsTick = false
+	e.origin = kit.Banner{}
 	e.file = loadedFile{}
 	e.setSource(source)
 	e.showTab(e.tab)
@@ -164,10 +171,15 @@ func (e *editor) measuredTick() time.Duration {
 
 // takeLateTick fills in a tick that has been measured since the draft was made.
 func (e *editor) takeLateTick() {
-	if !e.awaitsTick || e.tab != formTab || e.draft == nil || e.draft.Tick != "" || e.measuredTick() == 0 {
+	if e.tab != formTab || e.draft == nil {
 		return
 	}
-	e.draft.Tick, e.awaitsTick = fitting.SpellTick(e.measuredTick()), false
+	isTickOpen := e.awaitsTick && e.draft.Tick == ""
+	if !isTickOpen || e.measuredTick() == 0 {
+		return
+	}
+	e.draft.Tick = fitting.SpellTick(e.measuredTick())
+	e.awaitsTick = false
 	e.edited()
 }
 
@@ -178,18 +190,19 @@ func (e *editor) draw(f *kit.Form) {
 	area.CutRight(16)
 
 	bar := area.CutTop(kit.ControlHeight)
-	area.CutTop(10)
+	area.CutTop(partGap)
 	f.Segments(&bar, []string{formTab, textTab}, e.tab, e.showTab)
 	more := kit.Button{Label: "More for this profile", Icon: "more", IconOnly: true}
 	f.MenuButton(more, bar.CutRight(kit.ControlHeight), e.moreMenu)
-	bar.CutRight(8)
+	bar.CutRight(gap)
 	f.Dropdown("Start again from", bar.CutRight(150), "Start again from", e.startAgainMenu)
 	e.placeTexts(f.Pen, &bar)
 
-	verdict, measure := e.verdict(), kit.Box{W: area.W}
+	verdict := e.verdict()
+	measure := kit.Box{W: area.W}
 	(&kit.Pen{}).Banner(&measure, verdict, false)
 	foot := area.CutBottom(max(verdictHeight, measure.Y))
-	area.CutBottom(10)
+	area.CutBottom(partGap)
 	e.drawTab(f.Pen, area)
 	f.Banner(&foot, verdict, false)
 	e.preview.draw(f.Pen, side)
@@ -226,7 +239,8 @@ func (e *editor) faultBanner(fault *profile.Error) kit.Banner {
 		Buttons: []kit.Button{{Label: "Go to line", Do: e.goToFault}},
 	}
 	if e.tab == formTab && e.draft != nil {
-		b.Title, b.Buttons[0].Label = words.Sentence(fault.Problem), "Show in TOML"
+		b.Title = words.Sentence(fault.Problem)
+		b.Buttons[0].Label = "Show in TOML"
 	}
 	return b
 }

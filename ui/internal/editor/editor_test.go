@@ -1,15 +1,6 @@
 package editor
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-	"testing"
-	"time"
-
-	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/test"
-
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/demo"
@@ -18,6 +9,14 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/test"
 )
 
 // plant is the demo, in a window that has nothing but editors.

@@ -3,15 +3,14 @@ package editor
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // effectsEvery is after how many seconds the stored events are counted again.
@@ -68,7 +67,8 @@ func (e *editor) verdict() kit.Banner {
 	if e.outcome.of != e.parsed || e.outcome.at != e.desk.Taken.Unix() {
 		e.outcome = e.findOutcome()
 	}
-	p, streams := e.parsed, e.streams()
+	p := e.parsed
+	streams := e.streams()
 	e.effects.Ask(e.desk, p, e.desk.Taken.Unix()/effectsEvery, func(ctx context.Context) (effects, error) {
 		return e.findEffects(ctx, p, streams)
 	})
@@ -80,11 +80,13 @@ func (e *editor) verdict() kit.Banner {
 		b.Detail = "It can be exported, and not saved: another Flipdeck is running this site."
 		return b
 	case e.replaces() && e.named(e.original):
-		b.Tone, said = kit.Caution, append(said, "The profile has changed since you opened it. Saving replaces that.")
+		b.Tone = kit.Caution
+		said = append(said, "The profile has changed since you opened it. Saving replaces that.")
 	case e.isEarlierText():
 		said = append(said, "This is an earlier text. Saving brings it back.")
 	case e.replaces():
-		b.Tone, said = kit.Caution, append(said, "Saving it replaces the site's profile of that name.")
+		b.Tone = kit.Caution
+		said = append(said, "Saving it replaces the site's profile of that name.")
 	case e.original != nil && !e.named(e.original):
 		said = append(said, "It is saved as a new profile. Devices that have "+e.original.Name+" keep that.")
 	}
@@ -109,13 +111,15 @@ func (e *editor) streams() map[storage.Stream]bool {
 	return streams
 }
 
-func (e *editor) findEffects(ctx context.Context, p *profile.Profile,
-	streams map[storage.Stream]bool) (found effects, _ error) {
+func (e *editor) findEffects(
+	ctx context.Context, p *profile.Profile, streams map[storage.Stream]bool,
+) (found effects, _ error) {
 	_ = e.desk.Engine().Do(engine.ForeseeRules{Profile: p, Into: &found.rules}) // only a read-only window refuses
 	all, err := e.desk.History.AllSeries(ctx)
 	for _, s := range all {
 		isGiven, isTaken := streams[storage.Stream{Device: s.Device, Port: s.Port}]
-		if !isTaken || !s.Kind.Reported() || s.Digest == p.Digest {
+		isAffected := isTaken && s.Kind.Reported() && s.Digest != p.Digest
+		if !isAffected {
 			continue
 		}
 		if isRedone := p.Supersedes(s.Digest) || isGiven && e.order.AreNew; !isRedone {

@@ -2,15 +2,14 @@ package editor
 
 import (
 	"cmp"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/kit"
 	"fmt"
 	"image/color"
 	"slices"
 	"strconv"
 	"strings"
-
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
-	"flipdeck/ui/internal/kit"
 )
 
 const (
@@ -24,9 +23,17 @@ type option struct{ name, about string }
 
 var (
 	cellTypes = []option{
-		{"u8", "0 to 255"}, {"i8", "−128 to 127"}, {"u16", "0 to 65,535"}, {"i16", "±32,767"},
-		{"u32", "0 to 4 billion"}, {"i32", "±2 billion"}, {"u64", "0 to 2⁶⁴"}, {"i64", "±2⁶³"},
-		{"f32", "with decimals, 4 bytes"}, {"f64", "with decimals, 8 bytes"}, {"bool", "true or false"},
+		{"u8", "0 to 255"},
+		{"i8", "−128 to 127"},
+		{"u16", "0 to 65,535"},
+		{"i16", "±32,767"},
+		{"u32", "0 to 4 billion"},
+		{"i32", "±2 billion"},
+		{"u64", "0 to 2⁶⁴"},
+		{"i64", "±2⁶³"},
+		{"f32", "with decimals, 4 bytes"},
+		{"f64", "with decimals, 8 bytes"},
+		{"bool", "true or false"},
 	}
 	messageTypes = append(slices.Clip(cellTypes), []option{
 		{"String", "text"}, {"Option<u16>", "a number, or none"}, {"Vec<u16>", "a list"}, {"[u8; 4]", "so many bytes"},
@@ -54,7 +61,9 @@ func addField(list *[]*draft.Field) *string {
 type fieldCells struct{ swatch, name, kind, scale, offset, unit, more, menu kit.Box }
 
 func cellsOf(row kit.Box) (c fieldCells) {
-	c.swatch, c.menu, c.more = row.CutLeft(swatchWidth), row.CutRight(menuWidth), row.CutRight(menuWidth)
+	c.swatch = row.CutLeft(swatchWidth)
+	c.menu = row.CutRight(menuWidth)
+	c.more = row.CutRight(menuWidth)
 	share := (row.W - 5*gap) / 20
 	for _, column := range []struct {
 		cell   *kit.Box
@@ -70,8 +79,9 @@ func cellsOf(row kit.Box) (c fieldCells) {
 func (f *form) fields(c *kit.Form, owner string, list *[]*draft.Field, sent bool) {
 	if row := c.CutTop(22); c.Shows(row) {
 		cells := cellsOf(row)
+		titles := []string{"Field", "Type", "Scale", "Offset", "Unit"}
 		for i, cell := range []kit.Box{cells.name, cells.kind, cells.scale, cells.offset, cells.unit} {
-			c.Left([]string{"Field", "Type", "Scale", "Offset", "Unit"}[i], cell, kit.Plain(12), c.Muted)
+			c.Left(titles[i], cell, kit.Plain(12), c.Muted)
 		}
 	}
 	for at, field := range *list {
@@ -96,25 +106,28 @@ func (f *form) fields(c *kit.Form, owner string, list *[]*draft.Field, sent bool
 func (f *form) isCell(field *draft.Field) bool { return slices.Contains(f.draft.Cells, field) }
 
 func (f *form) fieldRow(p *kit.Pen, row kit.Box, name string, list *[]*draft.Field, at int) {
-	field, cells := (*list)[at], cellsOf(row)
+	field := (*list)[at]
+	cells := cellsOf(row)
 	if field == f.preview.charted {
 		p.Round(row.Inset(-6, -3), 6, p.Selection)
 	}
 	p.Round(kit.At(cells.swatch.X, row.MidY()-6, 12, 12), 3, colourOf(p, at))
 	p.Target("Chart "+name, cells.swatch.Inset(-4, 0), func() { f.pick(field) })
 
-	focused := f.text(p, cells.name, "Name of "+name, &field.Name, "Name")
+	text := func(b kit.Box, label string, value *string, placeholder string) {
+		if isFocused := f.text(p, b, label+" of "+name, value, placeholder); isFocused {
+			f.selected = field
+		}
+	}
+	text(cells.name, "Name", &field.Name, "Name")
 	menu := cells.kind.CutRight(menuWidth)
-	focused = f.text(p, cells.kind, "Type of "+name, &field.Type, "Type") || focused
+	text(cells.kind, "Type", &field.Type, "Type")
 	choose := kit.Button{Label: "Choose the type of " + name, Icon: "down", IconOnly: true, Emphasis: kit.Bare}
 	p.MenuButton(choose, menu, func() []kit.Item { return f.typeMenu(field) })
 	if len(field.States) == 0 && f.takesScale(field) {
-		focused = f.text(p, cells.scale, "Scale of "+name, &field.Scale, "1") || focused
-		focused = f.text(p, cells.offset, "Offset of "+name, &field.Offset, "0") || focused
-		focused = f.text(p, cells.unit, "Unit of "+name, &field.Unit, "") || focused
-	}
-	if focused {
-		f.selected = field
+		text(cells.scale, "Scale", &field.Scale, "1")
+		text(cells.offset, "Offset", &field.Offset, "0")
+		text(cells.unit, "Unit", &field.Unit, "")
 	}
 
 	more := kit.Button{Label: "Details of " + name, Icon: "settings", IconOnly: true, Emphasis: kit.Bare}
@@ -146,7 +159,10 @@ func (f *form) typeMenu(field *draft.Field) (items []kit.Item) {
 		choices = cellTypes
 	}
 	for _, t := range choices {
-		choose := f.change(func() { field.Type, f.selected = t.name, field })
+		choose := f.change(func() {
+			field.Type = t.name
+			f.selected = field
+		})
 		items = append(items, kit.Item{Label: t.name, Detail: t.about, Checked: t.name == field.Type, Do: choose})
 	}
 	return items
@@ -228,7 +244,8 @@ func addState(field *draft.Field) *string {
 }
 
 func (f *form) state(p *kit.Pen, cell kit.Box, name string, field *draft.Field, at int) {
-	s, label := &field.States[at], fmt.Sprintf("state %d of %s", at+1, name)
+	s := &field.States[at]
+	label := fmt.Sprintf("state %d of %s", at+1, name)
 	remove := kit.Button{Label: "Remove " + label, Icon: "close", IconOnly: true, Emphasis: kit.Bare}
 	remove.Do = f.change(func() { field.States = slices.Delete(field.States, at, at+1) })
 	removeBox := cell.CutRight(menuWidth)

@@ -2,17 +2,16 @@ package editor
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 const (
@@ -41,7 +40,8 @@ func newForm(e *editor) *form {
 }
 
 func (f *form) reset() {
-	f.entries, f.opened = map[any]*kit.Entry{}, map[*draft.Field]bool{}
+	f.entries = map[any]*kit.Entry{}
+	f.opened = map[*draft.Field]bool{}
 	f.selected = nil
 }
 
@@ -117,7 +117,8 @@ func (f *form) draw(p *kit.Pen) {
 	}
 	f.placeCodePage(page)
 	f.head(page)
-	isFlipFlop, isSCRAP := f.protocol() == profile.FlipFlop, f.protocol() == profile.SCRAP
+	isFlipFlop := f.protocol() == profile.FlipFlop
+	isSCRAP := f.protocol() == profile.SCRAP
 	if isSCRAP || len(d.Cells) > 0 {
 		f.cells(page)
 	}
@@ -185,7 +186,8 @@ func (f *form) protocolChoice(c *kit.Form) {
 
 // tick places the tick, with the measured one beside its label.
 func (f *form) tick(c *kit.Form) {
-	d, label := f.draft, kit.At(c.X, c.Y, c.W, 18)
+	d := f.draft
+	label := kit.At(c.X, c.Y, c.W, 18)
 	f.text(c.Pen, c.Labelled("Tick"), "Tick", &d.Tick, "1s")
 	measured := f.measuredTick()
 	switch spelled := fitting.SpellTick(measured); {
@@ -286,7 +288,8 @@ func removeMessage(list *[]*draft.Message, at int) {
 }
 
 func (f *form) message(c *kit.Form, s section, at int) {
-	m, row := (*s.list)[at], c.CutTop(kit.ControlHeight)
+	m := (*s.list)[at]
+	row := c.CutTop(kit.ControlHeight)
 	if c.Shows(row) {
 		f.messageRow(c.Pen, row, s, at)
 	}
@@ -397,9 +400,11 @@ func (f *form) namedType(c *kit.Form, t *draft.Type, at int) {
 }
 
 func (f *form) typeRow(p *kit.Pen, row kit.Box, t *draft.Type, at int) {
-	kind, add := "Struct", f.addButton("Add field", func() *string { return addField(&t.Fields) })
+	kind := "Struct"
+	add := f.addButton("Add field", func() *string { return addField(&t.Fields) })
 	if len(t.Variants) > 0 {
-		kind, add = "Enum", f.addButton("Add variant", func() *string { return addMessage(&t.Variants, variantNoun) })
+		kind = "Enum"
+		add = f.addButton("Add variant", func() *string { return addMessage(&t.Variants, variantNoun) })
 	}
 	add.Emphasis = kit.Bare
 	menu := row.CutRight(menuWidth)

@@ -3,12 +3,6 @@ package editor
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
@@ -18,6 +12,11 @@ import (
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 )
 
 const (
@@ -88,20 +87,24 @@ func (v *preview) matchOf(devices []placed) fitting.Match {
 
 // refresh brings the events and the fit up to date with the device and the profile.
 func (v *preview) refresh(d placed) {
-	history, now := v.desk.History, v.desk.Taken
+	history := v.desk.History
+	now := v.desk.Taken
 	version := now.UnixMilli() / previewEvery.Milliseconds()
 	v.stored.Ask(v.desk, d.ID, version, func(ctx context.Context) ([]record.Event, error) {
 		return engine.LatestEvents(ctx, history, d.ID, previewEvents)
 	})
 	isHeld := v.isHeld() && len(v.events) > 0 && v.events[0].Device == d.ID
 	if stored := v.stored.Answer; !isHeld && !sameEvents(stored, v.events) {
-		v.events, v.readWith = stored, nil
+		v.events = stored
+		v.readWith = nil
 	}
 	if v.readWith != v.parsed {
-		v.read, v.readWith = readEvents(v.events, v.parsed, engine.PortFor(d.network, v.parsed)), v.parsed
+		v.read = readEvents(v.events, v.parsed, engine.PortFor(d.network, v.parsed))
+		v.readWith = v.parsed
 	}
 	if v.match.Profile != v.parsed || now.Sub(v.matchedAt).Abs() > time.Second {
-		v.match, v.matchedAt = v.matchOf(v.subjects()), now
+		v.match = v.matchOf(v.subjects())
+		v.matchedAt = now
 		if len(v.subjects()) == 0 {
 			v.match = v.matchOf([]placed{d})
 		}
@@ -160,12 +163,12 @@ func (v *preview) draw(p *kit.Pen, area kit.Box) {
 	d := v.shown(devices)
 	v.refresh(d)
 	bar := area.CutTop(kit.ControlHeight)
-	area.CutTop(10)
+	area.CutTop(partGap)
 	p.Left("Latest events of", bar.CutLeft(112), kit.Bold(13), p.Text)
 	p.Dropdown("Device shown", bar, d.Title(), func() []kit.Item { return v.deviceMenu(devices) })
 	if fit, says := v.fitBanner(d); says {
 		p.Banner(&area, fit, false)
-		area.CutTop(10)
+		area.CutTop(partGap)
 	}
 	p.Card(area)
 	area = area.Inset(1, 1)
@@ -186,7 +189,10 @@ func (v *preview) deviceMenu(devices []placed) (items []kit.Item) {
 			Label:   d.Title(),
 			Detail:  cmp.Or(v.matchOf([]placed{d}).Verdict(), "no events"),
 			Checked: d.ID == v.device,
-			Do:      func() { v.device, v.match.Profile = d.ID, nil },
+			Do: func() {
+				v.device = d.ID
+				v.match.Profile = nil
+			},
 		})
 	}
 	return items
@@ -206,13 +212,17 @@ func (v *preview) fitBanner(d placed) (b kit.Banner, says bool) {
 	case m.Events == 0:
 		return b, false
 	case m.Misfits > 0:
-		b.Title, b.Detail = "It does not fit "+words.Count(m.Misfits, "device")+".", words.Sentence(m.Stop.String())
+		b.Title = "It does not fit " + words.Count(m.Misfits, "device") + "."
+		b.Detail = words.Sentence(m.Stop.String())
 	case m.WrongTick != nil:
 		b.Title = fmt.Sprintf("Its tick is wrong: the device's is %s.", fitting.SpellTick(m.WrongTick.Measured))
 	case m.Explained < m.Events:
-		b.Tone, b.Title, b.Detail = kit.Info, "It "+m.Verdict()+".", words.Sentence(m.Stop.String())
+		b.Tone = kit.Info
+		b.Title = "It " + m.Verdict() + "."
+		b.Detail = words.Sentence(m.Stop.String())
 	default:
-		b.Tone, b.Title = kit.Good, "It explains all the latest events of "+words.Count(m.Fits, "device")+"."
+		b.Tone = kit.Good
+		b.Title = "It explains all the latest events of " + words.Count(m.Fits, "device") + "."
 	}
 	return b, true
 }
@@ -251,7 +261,8 @@ func (v *preview) fieldOf(s signal) *draft.Field {
 func (v *preview) signal() (chosen signal, ok bool) {
 	isClicked := func(e readEvent) bool { return slices.Contains(e.signals, v.clicked) }
 	field := v.fieldOf(v.clicked)
-	if field != nil && field == v.form.selected && slices.ContainsFunc(v.read, isClicked) {
+	isSelected := field != nil && field == v.form.selected
+	if isSelected && slices.ContainsFunc(v.read, isClicked) {
 		v.charted = field
 		return v.clicked, true
 	}

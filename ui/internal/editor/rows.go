@@ -1,17 +1,16 @@
 package editor
 
 import (
-	"fmt"
-	"image/color"
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/assets"
 	"flipdeck/engine/profile"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"image/color"
+	"slices"
+	"strings"
+	"time"
 )
 
 const (
@@ -30,7 +29,8 @@ func (v *preview) drawRows(p *kit.Pen) {
 		if i > 0 {
 			p.Fill(kit.At(row.X, row.Y, row.W, 1), p.Inset)
 		}
-		e, row := &v.read[i], row.Inset(12, 5)
+		e := &v.read[i]
+		row = row.Inset(12, 5)
 		top := row.CutTop(22)
 		when := e.Time.Format(time.TimeOnly)
 		if v.desk.Taken.Sub(e.Time) > 20*time.Hour {
@@ -82,7 +82,8 @@ func (v *preview) drawValues(p *kit.Pen, row kit.Box, e *readEvent) {
 			return
 		}
 		if name, _, _ := strings.Cut(value.Name, "."); name != outer {
-			position, outer = position+1, name
+			position++
+			outer = name
 		}
 		if e.Kind == record.Reading { // which leaves out the cells that cannot be read
 			position = max(0, slices.IndexFunc(v.parsed.Cells, func(c profile.Cell) bool { return c.Name == outer }))

@@ -4,10 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io/fs"
-	"strings"
-
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
@@ -15,6 +11,9 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"io/fs"
+	"strings"
 )
 
 const (
@@ -86,7 +85,8 @@ func (r *rustDialog) result() converted {
 
 func (r *rustDialog) draw(f *kit.Form) {
 	r.path.Place(f)
-	path, others := r.path.Path(), r.dropped
+	path := r.path.Path()
+	others := r.dropped
 	if path == "" {
 		f.Hint("Choose the file with the events' enum, or the project's folder. Nothing is compiled or run.")
 		return
@@ -111,10 +111,12 @@ func (r *rustDialog) draw(f *kit.Form) {
 }
 
 func (r *rustDialog) drawChoice(f *kit.Form, source *rust.Source) {
-	if r.from != source && (r.chosenIn != r.path.Path() || r.chosen.Event == "") {
+	keepsChoice := r.chosenIn == r.path.Path() && r.chosen.Event != ""
+	if r.from != source && !keepsChoice {
 		r.chosen = source.Suggest()
 	}
-	r.from, r.chosenIn = source, r.path.Path()
+	r.from = source
+	r.chosenIn = r.path.Path()
 	types := append(source.Enums(), noType)
 	choose := func(label string, name *string) func(*kit.Form) {
 		return func(f *kit.Form) {

@@ -3,11 +3,6 @@ package editor
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage/safefile"
@@ -16,6 +11,10 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
 )
 
 func (e *editor) buttons() []kit.Button {
@@ -60,7 +59,8 @@ func (e *editor) askAndSave() {
 
 // doubt returns what speaks against saving, if anything does.
 func (e *editor) doubt() (title, detail string) {
-	o, was := e.findOutcome(), e.inUse()
+	o := e.findOutcome()
+	was := e.inUse()
 	isNewPort := was == nil || was.Port != e.parsed.Port
 	switch match := e.preview.matchOf(o.takers); {
 	case len(o.takers) == 0 && o.leftOut > 0:

@@ -2,12 +2,6 @@ package editor
 
 import (
 	"cmp"
-	"image"
-	"math"
-	"slices"
-	"strconv"
-	"time"
-
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -16,6 +10,11 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"image"
+	"math"
+	"slices"
+	"strconv"
+	"time"
 )
 
 const (
@@ -38,7 +37,8 @@ type chartKey struct {
 
 // drawSignal draws a signal's latest value, its chart and the setting of its scale, and takes their room.
 func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
-	points, hasRoom := pointsOf(v.read, s), area.H > leastForChart
+	points := pointsOf(v.read, s)
+	hasRoom := area.H > leastForChart
 	f := p.Form(area.Inset(12, 6))
 	title := f.CutTop(30)
 	title.W = p.Right(points[0].String(), title, kit.Bold(20), p.Text) - 12 - title.X
@@ -53,7 +53,9 @@ func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
 		}
 		p.Picture(v.chart.picture, b)
 	}
-	if selected := v.form.selected; v.charted != nil && selected != nil && selected != v.charted {
+	selected := v.form.selected
+	chartsAnother := v.charted != nil && selected != nil && selected != v.charted
+	if chartsAnother {
 		advice := "These events have no number for " + selected.Name + "."
 		f.CutTop(6)
 		p.Left(advice, f.CutTop(kit.ControlHeight), kit.Plain(12), p.Muted)
@@ -79,7 +81,8 @@ func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
 func dataOf(points []point) chart.Data {
 	points = slices.SortedStableFunc(slices.Values(points), func(a, b point) int { return a.at.Compare(b.at) })
 	line := chart.Line{}
-	line.Field, line.Series = points[0].Field, []*storage.Series{{}}
+	line.Field = points[0].Field
+	line.Series = []*storage.Series{{}}
 	line.Field.Hold = false // a line that holds is drawn from steps, and these are points
 	for _, pt := range points {
 		column := storage.Column{From: pt.at, To: pt.at, Stat: statOf(pt.Value)}
@@ -90,7 +93,9 @@ func dataOf(points []point) chart.Data {
 	margin := max(to.Sub(from)/50, time.Second)
 	lane := chart.Lane{Shape: line.Field.Shape, Unit: line.Field.Unit}
 	if lane.Shape == record.State { // as its place among the states, since a strip needs how long each stood
-		lane.Shape, line.Field.Shape, line.Field.States = record.Number, record.Number, nil
+		lane.Shape = record.Number
+		line.Field.Shape = record.Number
+		line.Field.States = nil
 	}
 	lane.Lines = []chart.Line{line}
 	return chart.Data{From: from.Add(-margin), To: to.Add(margin), Now: time.Now(), Lanes: []chart.Lane{lane}}
@@ -101,7 +106,8 @@ func statOf(v record.Value) storage.Stat {
 	if at := slices.Index(v.States, v.Text); at >= 0 {
 		n, err = float64(at), nil
 	}
-	if err != nil || math.IsNaN(n) || math.IsInf(n, 0) {
+	isFinite := !math.IsNaN(n) && !math.IsInf(n, 0)
+	if err != nil || !isFinite {
 		return storage.Stat{Seen: 1, Last: math.NaN()}
 	}
 	return storage.Stat{Seen: 1, N: 1, Min: n, Max: n, Sum: n, Last: n}
@@ -120,7 +126,8 @@ func (v *preview) askForReading(field *draft.Field) {
 func (v *preview) setScale() {
 	s, ok := v.signal()
 	field := v.charted
-	if !ok || field == nil || v.reads.Text == "" {
+	isCharted := ok && field != nil
+	if !isCharted || v.reads.Text == "" {
 		return
 	}
 	raws, err := v.rawValues(field, s)

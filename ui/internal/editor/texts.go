@@ -2,17 +2,17 @@ package editor
 
 import (
 	"context"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
 	"fmt"
 	"slices"
 	"strings"
-
-	"flipdeck/storage"
-	"flipdeck/ui/internal/kit"
 )
 
 // loadTexts reads the texts that the profile has had.
 func (e *editor) loadTexts() {
-	d, name := e.desk, e.original.Name
+	d := e.desk
+	name := e.original.Name
 	d.Go(func(ctx context.Context) func() {
 		all, err := d.History.ProfileTexts(ctx)
 		own := slices.DeleteFunc(all, func(t storage.ProfileText) bool { return !strings.EqualFold(t.Name, name) })
@@ -32,7 +32,7 @@ func (e *editor) placeTexts(p *kit.Pen, row *kit.Box) {
 	if at := e.textShown(); at >= 0 {
 		shown = fmt.Sprintf("Text %d of %d", at+1, len(e.texts))
 	}
-	row.CutRight(8)
+	row.CutRight(gap)
 	p.Dropdown("Earlier texts", row.CutRight(140), shown, e.textsMenu)
 }
 

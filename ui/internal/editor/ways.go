@@ -3,8 +3,6 @@ package editor
 import (
 	"cmp"
 	"context"
-	"slices"
-
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
@@ -15,6 +13,7 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"slices"
 )
 
 const (
@@ -85,7 +84,8 @@ func (w Way) Place(p *kit.Pen, b kit.Box) {
 	p.Frame(b, 6, p.Surface, p.Border, 1)
 	inside := b.Inset(14, 0)
 	p.Icon(w.Icon, inside.CutLeft(34).X, b.MidY(), 22, icon)
-	if font := kit.Bold(13); inside.W < roomyWay {
+	font := kit.Bold(13)
+	if inside.W < roomyWay {
 		height := float32(len(font.Wrap(w.Title, inside.W))) * font.LineHeight()
 		p.Paragraph(w.Title, inside.Centre(inside.W, height), font, title)
 	} else {
@@ -110,7 +110,8 @@ func (e *editor) ways() []Way {
 	rust := Way{Title: "Read the firmware's Rust", About: "Exact, and with its commands.", Icon: "folder"}
 	rust.Take = kit.If(e.order.Network.Protocol != profile.SCRAP, func() { e.askForRust() })
 	if rust.Take == nil {
-		guess.About, rust.About = "Not for SCRAP, whose cells are bare bytes.", "Not for SCRAP, which has no messages."
+		guess.About = "Not for SCRAP, whose cells are bare bytes."
+		rust.About = "Not for SCRAP, which has no messages."
 	}
 	return []Way{guess, rust, {"Load a file", "One from the maker, or from another site.", "upload", e.askForFile}}
 }
@@ -128,8 +129,10 @@ func (e *editor) candidates() []placed {
 // subjectOf returns those of some devices that have sent events, and are on the first network that has any such.
 func (e *editor) subjectOf(devices []placed) (s fitting.Subject) {
 	for _, d := range devices {
-		if len(d.PortsHeard()) > 0 && (s.Devices == nil || d.network.ID == s.Network.ID) {
-			s.Network, s.Devices = d.network, append(s.Devices, d.Device)
+		isOnItsNetwork := s.Devices == nil || d.network.ID == s.Network.ID
+		if len(d.PortsHeard()) > 0 && isOnItsNetwork {
+			s.Network = d.network
+			s.Devices = append(s.Devices, d.Device)
 		}
 	}
 	if e.original != nil && slices.ContainsFunc(s.Devices, func(d *engine.Device) bool { return len(d.Uses) > 1 }) {
@@ -165,7 +168,8 @@ func (e *editor) open(made *draft.Profile, origin kit.Banner) {
 	}
 	e.tab = formTab
 	e.openText(made.Text())
-	e.origin, e.awaitsTick = origin, made.Tick == ""
+	e.origin = origin
+	e.awaitsTick = made.Tick == ""
 }
 
 func (e *editor) openText(source string) {
@@ -184,7 +188,8 @@ func (e *editor) begin() {
 
 // head gives a draft the protocol, port and tick that its devices have shown.
 func (e *editor) head(made *draft.Profile) {
-	subject, port := e.subjectOf(e.candidates()), 0
+	subject := e.subjectOf(e.candidates())
+	port := 0
 	subject.Network.Protocol = cmp.Or(e.order.Network.Protocol, subject.Network.Protocol, profile.FlipFlop)
 	if len(subject.Devices) > 0 {
 		port = *cmp.Or(subject.Port, &subject.Devices[0].PortsHeard()[0])
@@ -212,7 +217,8 @@ func (e *editor) openGuess(made *draft.Profile) {
 		Detail: "Click a field, and type what the device shows beside “This reads now”. Events cannot show commands.",
 	}
 	for _, doubt := range made.Remarks() {
-		origin.Tone, origin.Detail = kit.Caution, doubt+" "+origin.Detail
+		origin.Tone = kit.Caution
+		origin.Detail = doubt + " " + origin.Detail
 	}
 	made.ForgetRemarks()
 	e.open(made, origin)
@@ -224,10 +230,12 @@ func (e *editor) startAgainMenu() (items []kit.Item) {
 		do := kit.If(take != nil, func() { e.discarding(take) })
 		items = append(items, kit.Item{Label: label, Detail: detail, Do: do})
 	}
-	ways, all := e.ways(), e.subjectOf(e.candidates())
+	ways := e.ways()
+	all := e.subjectOf(e.candidates())
 	item("The events", words.Count(len(all.Devices), "device"), ways[0].Take)
 	shown := e.subjectOf(e.devicesWhere(func(d placed) bool { return d.ID == e.preview.device }))
-	if len(shown.Devices) == 1 && (len(all.Devices) != 1 || all.Devices[0].ID != e.preview.device) {
+	isOfferedAlready := len(all.Devices) == 1 && all.Devices[0].ID == e.preview.device
+	if len(shown.Devices) == 1 && !isOfferedAlready {
 		item("The events of "+shown.Devices[0].Title(), "alone", func() { e.guess(shown) })
 	}
 	item("The firmware's Rust…", "", ways[1].Take)
