@@ -92,11 +92,13 @@ type version struct {
 
 // versions returns the field as it is, and with the other sign where that is believable: bytes cannot show a sign.
 func (f *Field) versions(raws []float64, wanted float64) []version {
-	own, found := version{f.Type, raws[0]}, integerWord.FindAllStringSubmatch(f.Type, -1)
+	own := version{f.Type, raws[0]}
+	found := integerWord.FindAllStringSubmatch(f.Type, -1)
 	if len(found) != 1 {
 		return []version{own}
 	}
-	word, isSigned := found[0][0], found[0][1] == "i"
+	word := found[0][0]
+	isSigned := found[0][1] == "i"
 	bits, _ := strconv.Atoi(found[0][2])
 	isZigzag := bits > 8 && f.Index == "" // a byte and a cell are in two's complement
 	other := version{kind: strings.Replace(f.Type, word, "i"+found[0][2], 1)}
@@ -111,10 +113,11 @@ func (f *Field) versions(raws []float64, wanted float64) []version {
 	default:
 		other.raw = asSigned(own.raw)
 	}
+	mayBeSigned := isZigzag && !isSigned && other.raw*wanted > 0
 	switch {
 	case own.raw*wanted < 0 && other.raw*wanted > 0:
 		return []version{other}
-	case isZigzag && !isSigned && other.raw*wanted > 0 && areTellinglyEven(raws):
+	case mayBeSigned && areTellinglyEven(raws):
 		return []version{own, other}
 	}
 	return []version{own}
@@ -162,7 +165,8 @@ func (f *Field) Calibrate(typed string, raws []float64) (said string, _ error) {
 	}
 	offset, _ := strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(f.Offset), "_", ""), 64) // or else 0
 	r.value -= offset
-	if len(raws) == 0 || math.IsNaN(raws[0]) || math.IsInf(raws[0], 0) || raws[0] == 0 || r.value == 0 {
+	canScale := len(raws) > 0 && isScalable(raws[0]) && r.value != 0
+	if !canScale {
 		return "", errors.New("zero, or no value, is the same under every scale: try at another reading")
 	}
 	isInverted := strings.HasPrefix(strings.TrimSpace(f.Scale), "-") && raws[0]*r.value < 0
@@ -193,6 +197,8 @@ func (f *Field) Calibrate(typed string, raws []float64) (said string, _ error) {
 	return said, nil
 }
 
+func isScalable(raw float64) bool { return raw != 0 && !math.IsNaN(raw) && !math.IsInf(raw, 0) }
+
 // tolerance returns how far a value may be from the reading, and still have its digits.
 func (r reading) tolerance() float64 { return r.step / 2 * (1 + 1e-9) }
 
@@ -209,7 +215,8 @@ func (r reading) scalesFrom(raw float64) int {
 
 // bestScale takes a round scale that gives the very digits, or else a power of ten that is near, or else the quotient.
 func bestScale(versions []version, r reading) (_ version, scale string, isRound bool) {
-	exactly, nearly := r.tolerance(), math.Abs(r.value)*closeEnough
+	exactly := r.tolerance()
+	nearly := math.Abs(r.value) * closeEnough
 	for _, try := range []struct {
 		scales []candidate
 		within float64

@@ -1,10 +1,9 @@
 package draft_test
 
 import (
+	"flipdeck/ui/internal/draft"
 	"strings"
 	"testing"
-
-	"flipdeck/ui/internal/draft"
 )
 
 func TestAReadingSetsTheScale(t *testing.T) {

@@ -27,9 +27,11 @@ func (f *Field) IsInteger() bool { return integerType.MatchString(f.Type) }
 func (x *Extras) ForgetRemarks() { delete(x.comments, "") }
 
 func (p *Profile) allFields() iter.Seq[*Field] {
-	messages, fields := slices.Concat(p.Events, p.Ephemeral, p.Commands), slices.Clone(p.Cells)
+	messages := slices.Concat(p.Events, p.Ephemeral, p.Commands)
+	fields := slices.Clone(p.Cells)
 	for _, t := range p.Types {
-		messages, fields = append(messages, t.Variants...), append(fields, t.Fields...)
+		messages = append(messages, t.Variants...)
+		fields = append(fields, t.Fields...)
 	}
 	for _, m := range messages {
 		fields = append(fields, m.Fields...)
@@ -41,7 +43,9 @@ func (p *Profile) allFields() iter.Seq[*Field] {
 // called with each letter that is typed.
 func (p *Profile) RenameType(t *Type, name string) {
 	name = strings.TrimSpace(name)
-	if name == "" || typeWord.FindString(name) != name || slices.Contains(builtIn, name) || p.Type(name) != nil {
+	isWord := name != "" && typeWord.FindString(name) == name
+	isTaken := slices.Contains(builtIn, name) || p.Type(name) != nil
+	if !isWord || isTaken {
 		return
 	}
 	for f := range p.allFields() {
@@ -122,7 +126,8 @@ func itemType(kind, position string) (item string, isItem bool) {
 		case endsItem && at == 0:
 			return kind[from:i], true
 		case endsItem:
-			at, from = at-1, i+1
+			at--
+			from = i + 1
 		case strings.IndexByte("<[(", kind[i]) >= 0:
 			depth++
 		case strings.IndexByte(">])", kind[i]) >= 0:

@@ -85,7 +85,8 @@ func (r *reader) enter(at place, key string, anew bool) place {
 	_, isProfile := at.part.(*Profile)
 	_, isField := at.part.(*Field)
 	isTable := isProfile && key == "types" || isField && key == "states"
-	if !isTable || anew || at.within != "" {
+	canEnter := isTable && !anew && at.within == ""
+	if !canEnter {
 		r.refuse(key)
 	}
 	return place{at.part, key}
@@ -135,16 +136,18 @@ func (r *reader) keyValue(at place, n *unstable.Node, onOwnLine bool) {
 	for _, key := range keys[:len(keys)-1] {
 		at = r.enter(at, key, false)
 	}
-	key, value := keys[len(keys)-1], n.Value()
+	key := keys[len(keys)-1]
+	value := n.Value()
 	if onOwnLine {
 		r.anchors = append(r.anchors, anchor{offset, at.part.extras(), strings.ToLower(key)})
 	}
 	messages, fields := listsOf(at.part)
 	isList := messages[strings.ToLower(key)] != nil || fields[strings.ToLower(key)] != nil
+	takesList := isList && at.within == ""
 	switch {
 	case value.Kind == unstable.InlineTable:
 		r.inlineTable(r.enter(at, key, false), value)
-	case value.Kind == unstable.Array && isList && at.within == "":
+	case value.Kind == unstable.Array && takesList:
 		r.list(at, key, value)
 	default:
 		r.set(at, key, value)
@@ -174,16 +177,18 @@ func (r *reader) set(at place, key string, value *unstable.Node) {
 	settings := at.part.settings()
 	known := slices.IndexFunc(settings, func(s setting) bool { return strings.EqualFold(s.key, key) })
 	isList := value.Kind == unstable.Array
+	isState := at.within == "states" && field != nil && !isList
+	isListOf := func(name string) bool { return isList && strings.EqualFold(key, name) }
 	switch {
-	case at.within == "states" && field != nil && !isList:
+	case isState:
 		field.States = append(field.States, State{key, string(value.Data)})
 	case at.within != "", known >= 0 && isList:
 		r.refuse(key)
 	case known >= 0:
 		*settings[known].value = string(value.Data)
-	case field != nil && isList && strings.EqualFold(key, "missing"):
+	case field != nil && isListOf("missing"):
 		field.Missing = itemsOf(value)
-	case at.part == r.profile && isList && strings.EqualFold(key, "versions"):
+	case at.part == r.profile && isListOf("versions"):
 		r.profile.Versions = itemsOf(value)
 	default:
 		x := at.part.extras()

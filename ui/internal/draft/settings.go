@@ -21,7 +21,8 @@ type setting struct {
 	needed bool // it is written even when it is empty
 }
 
-func words(key string, value *string) setting   { return setting{key: key, value: value, spell: quoted} }
+func words(key string, value *string) setting { return setting{key: key, value: value, spell: quoted} }
+
 func literal(key string, value *string) setting { return setting{key: key, value: value, spell: bare} }
 
 func needed(key string, value *string) setting {
@@ -123,7 +124,8 @@ func quoted(text string) string {
 // trimmed returns the lines that are not blank, without the space around them.
 func trimmed(lines []string) (kept []string) {
 	for _, line := range lines {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			kept = append(kept, line)
 		}
 	}

@@ -106,7 +106,8 @@ func withList[P part](pairs []pair, key string, items []P, indent string) []pair
 	}
 	oneLine := "[" + strings.Join(spelled, ", ") + "]"
 	isBrief := len(items) == 1 || key == "variants" && len(oneLine) <= shortList
-	if isBrief && !commented && !strings.Contains(oneLine, "\n") {
+	fitsOneLine := isBrief && !commented && !strings.Contains(oneLine, "\n")
+	if fitsOneLine {
 		return append(pairs, pair{key, oneLine})
 	}
 	return append(pairs, pair{key, "[\n" + w.String() + indent + "]"})
