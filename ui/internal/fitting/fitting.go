@@ -3,13 +3,12 @@ package fitting
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
 )
 
 // Match is how a profile stands with some devices.
@@ -45,7 +44,8 @@ func (m Match) OtherPort() bool { return m.heard && m.Events == 0 }
 func (m *Match) Add(fit profile.Fit) {
 	m.Events += fit.Events
 	m.Explained += fit.Explained
-	if len(fit.Stops) > 0 && (m.Stop == profile.Stop{} || fit.Poor && m.Misfits == 0) {
+	takesThisStop := m.Stop == profile.Stop{} || fit.Poor && m.Misfits == 0
+	if len(fit.Stops) > 0 && takesThisStop {
 		m.Stop = fit.Stops[0].Stop
 	}
 	if fit.Poor {

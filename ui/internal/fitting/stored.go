@@ -4,12 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -17,6 +11,11 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/draft/guess"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 )
 
 // guessFrom is how many events a guess goes by, shared among the devices.
@@ -37,7 +36,8 @@ func SamplesOn(port int, events []record.Event) (samples []profile.Sample) {
 
 // BusiestPort returns the port that most of some devices' events came from.
 func BusiestPort(devices ...[]record.Event) int {
-	counts, busiest := map[int]int{}, record.NoPort
+	counts := map[int]int{}
+	busiest := record.NoPort
 	for _, e := range slices.Concat(devices...) {
 		counts[e.Port]++
 		if counts[e.Port] > counts[busiest] {
@@ -60,7 +60,8 @@ func (s Subject) Guess(ctx context.Context, history *storage.Reader) (*draft.Pro
 		return nil, fmt.Errorf("a profile is worked out from the events of flip-flop or AABP, and %s speaks %s",
 			s.Network.Name, engine.ProtocolOf(s.Network).Title)
 	}
-	stored, each := make([][]record.Event, len(s.Devices)), max(profile.FitWindow, guessFrom/max(len(s.Devices), 1))
+	stored := make([][]record.Event, len(s.Devices))
+	each := max(profile.FitWindow, guessFrom/max(len(s.Devices), 1))
 	for i, d := range s.Devices {
 		var err error
 		stored[i], err = engine.LatestEvents(ctx, history, d.ID, each)
