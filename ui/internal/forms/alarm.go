@@ -3,15 +3,14 @@ package forms
 import (
 	"context"
 	"errors"
-	"fmt"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"time"
 )
 
 // AcknowledgeAlarms opens the dialog that acknowledges some alarms with a comment.
@@ -50,7 +49,8 @@ func ShelveAlarm(d *desk.Desk, a storage.Alarm) {
 
 // ExportAlarms opens the dialog that writes some alarms as CSV.
 func ExportAlarms(d *desk.Desk, o export.AlarmOptions) {
-	format, zone := exportFormat(), exportZone()
+	format := exportFormat()
+	zone := exportZone()
 	target := NewTarget(d.Window, "Alarms "+time.Now().Format(time.DateOnly)+".csv")
 	var job Job
 	dialog := &kit.Dialog{Title: "Export these alarms", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
@@ -60,7 +60,8 @@ func ExportAlarms(d *desk.Desk, o export.AlarmOptions) {
 		}
 	}}
 	write := func(path string) {
-		o.Format, o.Zone = format.value(), zone.value()
+		o.Format = format.value()
+		o.Zone = zone.value()
 		job.Start(d, dialog, "Exporting", func(ctx context.Context, _ func(float64)) (string, error) {
 			count, err := export.AlarmsToFile(ctx, d.History, path, o)
 			return "Exported " + words.Count(count, "alarm") + " to " + path, err

@@ -3,19 +3,19 @@ package forms
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
-	cboxdriver "flipdeck/engine/driver/cbox"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
+
+	cboxdriver "flipdeck/engine/driver/cbox"
 )
 
 const noLink = "None"
@@ -30,13 +30,16 @@ func order(d *desk.Desk, dialog *kit.Dialog, device int64, command string, given
 			select {
 			case o := <-outcome:
 				if !o.Fate.Arrived() {
-					err = fmt.Errorf("the command ended as %s: %s", o.Fate, cmp.Or(o.Answer, "the controller did not answer"))
+					answer := cmp.Or(o.Answer, "the controller did not answer")
+					err = fmt.Errorf("the command ended as %s: %s", o.Fate, answer)
 				}
 			case <-ctx.Done():
 			}
 		}
 		return func() {
-			if dialog.Busy, dialog.Problem = nil, words.Explain(err); err == nil {
+			dialog.Busy = nil
+			dialog.Problem = words.Explain(err)
+			if err == nil {
 				dialog.Close()
 			}
 		}
@@ -57,14 +60,21 @@ type blockFields struct {
 }
 
 func newBlockFields(view *cboxdriver.View, b *cbox.Block) *blockFields {
-	f := &blockFields{view: view, start: map[string]string{}, chosen: map[string]string{}, entries: map[string]*kit.Entry{}}
+	f := &blockFields{
+		view:    view,
+		start:   map[string]string{},
+		chosen:  map[string]string{},
+		entries: map[string]*kit.Entry{},
+	}
 	f.fields = slices.DeleteFunc(b.Values(), func(v cbox.Value) bool { return v.Has(cbox.ReadOnly) })
-	f.parts, f.removed = b.Parts(), map[string]*bool{}
+	f.parts = b.Parts()
+	f.removed = map[string]*bool{}
 	for _, part := range f.parts {
 		f.removed[part] = new(false)
 	}
 	for _, v := range f.fields {
-		if f.start[v.Name] = view.Value(v).Text; v.Absent {
+		f.start[v.Name] = view.Value(v).Text
+		if v.Absent {
 			f.start[v.Name] = ""
 		}
 		if v.Choices != nil || v.Has(cbox.Link) {
@@ -80,7 +90,8 @@ func newBlockFields(view *cboxdriver.View, b *cbox.Block) *blockFields {
 func (b *blockFields) place(f *kit.Form) {
 	var controls []func(*kit.Form)
 	for _, v := range b.fields {
-		if (!v.Absent || b.unset) && !b.inRemoved(v.Name) {
+		isOffered := !v.Absent || b.unset
+		if isOffered && !b.inRemoved(v.Name) {
 			controls = append(controls, func(f *kit.Form) { b.placeOne(f, v) })
 		}
 	}
@@ -107,15 +118,19 @@ func (b *blockFields) placeOne(f *kit.Form, v cbox.Value) {
 		withUnit(e, v.Unit)(f)
 		return
 	}
-	label, choices, shown := words.Label(v.Name), v.Choices, b.chosen[v.Name]
+	label := words.Label(v.Name)
+	choices := v.Choices
+	shown := b.chosen[v.Name]
 	if v.Has(cbox.Link) {
-		choices, shown = []string{noLink}, cmp.Or(shown, noLink)
+		choices = []string{noLink}
+		shown = cmp.Or(shown, noLink)
 		for _, block := range b.view.Blocks {
 			choices = append(choices, block.Name)
 		}
 	}
 	f.Select(label, f.Labelled(label), shown, choices, func(choice string) {
-		if b.chosen[v.Name] = choice; v.Has(cbox.Link) && choice == noLink {
+		b.chosen[v.Name] = choice
+		if v.Has(cbox.Link) && choice == noLink {
 			b.chosen[v.Name] = ""
 		}
 	})
@@ -144,7 +159,8 @@ func (b *blockFields) changes(prefix string) profile.Arguments {
 // EditBlock opens the dialog that changes a block's settings.
 func EditBlock(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.Block) {
 	fields := newBlockFields(view, b.Decoded)
-	dialog := &kit.Dialog{Title: "Edit " + b.Name, Width: 600, Unsaved: func() bool { return len(fields.changes("")) > 0 }, Body: func(f *kit.Form) {
+	unsaved := func() bool { return len(fields.changes("")) > 0 }
+	dialog := &kit.Dialog{Title: "Edit " + b.Name, Width: 600, Unsaved: unsaved, Body: func(f *kit.Form) {
 		fields.place(f)
 		f.Hint("Only what you change is sent.")
 	}}
@@ -166,14 +182,19 @@ func EditBlock(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.B
 
 func createBlock(d *desk.Desk, device int64, view *cboxdriver.View) {
 	kinds := slices.DeleteFunc(view.Schema.Kinds(), func(k *cbox.Kind) bool { return k.Type == cbox.SysInfo })
-	name, kind := kit.NewEntry("Name", "", ""), kinds[0]
+	name := kit.NewEntry("Name", "", "")
+	kind := kinds[0]
 	id := kit.NewEntry("Id", "", "The next free one")
 	fields := newBlockFields(view, kind.New())
 	dialog := &kit.Dialog{Title: "Create a block", Width: 600, Body: func(f *kit.Form) {
 		f.Columns(kit.In(name), func(f *kit.Form) {
 			f.Dropdown("Type", f.Labelled("Type"), kind.Name, func() (items []kit.Item) {
 				for _, k := range kinds {
-					items = append(items, kit.Item{Label: k.Name, Checked: k == kind, Do: func() { kind, fields = k, newBlockFields(view, k.New()) }})
+					choose := func() {
+						kind = k
+						fields = newBlockFields(view, k.New())
+					}
+					items = append(items, kit.Item{Label: k.Name, Checked: k == kind, Do: choose})
 				}
 				return items
 			})
@@ -182,7 +203,8 @@ func createBlock(d *desk.Desk, device int64, view *cboxdriver.View) {
 	}}
 	dialog.Action("Create", func() error {
 		given := fields.changes("")
-		given[cboxdriver.ArgName], given[cboxdriver.ArgType] = name.Text, kind.Name
+		given[cboxdriver.ArgName] = name.Text
+		given[cboxdriver.ArgType] = kind.Name
 		if id.Text != "" {
 			given[cboxdriver.ArgID] = id.Text
 		}
@@ -198,9 +220,18 @@ func renameBlock(d *desk.Desk, device int64, b cboxdriver.Block) {
 		f.Hint("Its history so far stays under the old name, and so do any alarm rules.")
 	}}
 	dialog.Action("Rename", func() error {
-		return order(d, dialog, device, cboxdriver.Rename, profile.Arguments{cboxdriver.ArgBlock: b.Name, cboxdriver.ArgName: name.Text})
+		given := profile.Arguments{cboxdriver.ArgBlock: b.Name, cboxdriver.ArgName: name.Text}
+		return order(d, dialog, device, cboxdriver.Rename, given)
 	})
 	dialog.Show(name)
+}
+
+func askToDeleteBlock(d *desk.Desk, device int64, b cboxdriver.Block) {
+	const loss = "The controller loses the block and its settings, and blocks that link to it stop working. " +
+		"Its history stays in the site."
+	given := profile.Arguments{cboxdriver.ArgBlock: b.Name}
+	send := func() { d.Do(engine.Send{Device: device, Command: cboxdriver.Delete, Arguments: given}, nil) }
+	kit.Confirm("Delete "+b.Name+"?", loss, kit.Button{Label: "Delete", Emphasis: kit.Danger, Do: send})
 }
 
 // BlockMenu returns what can be done with a block.
@@ -208,30 +239,28 @@ func BlockMenu(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.B
 	return []kit.Item{
 		{Label: "Edit block…", Do: kit.If(b.Decoded != nil, func() { EditBlock(d, device, view, b) })},
 		{Label: "Rename block…", Do: func() { renameBlock(d, device, b) }},
-		{Label: "Delete block…", Do: kit.If(b.ID >= cbox.FirstUserID, func() {
-			kit.Confirm("Delete "+b.Name+"?", "The controller loses the block and its settings, and blocks that link to it stop working. Its history stays in the site.",
-				kit.Button{Label: "Delete", Emphasis: kit.Danger, Do: func() {
-					d.Do(engine.Send{Device: device, Command: cboxdriver.Delete, Arguments: profile.Arguments{cboxdriver.ArgBlock: b.Name}}, nil)
-				}})
-		})},
+		{Label: "Delete block…", Do: kit.If(b.ID >= cbox.FirstUserID, func() { askToDeleteBlock(d, device, b) })},
 	}
 }
 
 // ControllerMenu returns what can be done with a Cbox controller.
 func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) []kit.Item {
+	discover := func() { d.Do(engine.Send{Device: device.ID, Command: cboxdriver.Discover}, nil) }
 	items := []kit.Item{
 		{Label: "Create a block…", Do: kit.If(view.Schema != nil, func() { createBlock(d, device.ID, view) })},
-		{Label: "Discover blocks", Do: func() { d.Do(engine.Send{Device: device.ID, Command: cboxdriver.Discover}, nil) }},
+		{Label: "Discover blocks", Do: discover},
 		{Label: "Load .proto files…", Do: func() { ChooseProtos(d) }},
 		{},
 		{Label: "Update software…", Do: func() { UpdateSoftware(d, d.NetworkOf(device), 0) }},
 	}
-	for _, command := range []string{cboxdriver.Reboot, cboxdriver.ClearBlocks, cboxdriver.ClearWifi, cboxdriver.FactoryReset} {
+	drastic := []string{cboxdriver.Reboot, cboxdriver.ClearBlocks, cboxdriver.ClearWifi, cboxdriver.FactoryReset}
+	for _, command := range drastic {
 		label := words.Capital(strings.NewReplacer("-wifi", " Wi-Fi", "-", " ").Replace(command))
+		given := profile.Arguments{cboxdriver.ArgConfirm: "yes"}
+		send := func() { d.Do(engine.Send{Device: device.ID, Command: command, Arguments: given}, nil) }
 		items = append(items, kit.Item{Label: label + "…", Do: func() {
-			kit.Confirm(label+": "+device.Title()+"?", cboxdriver.Loss(command), kit.Button{Label: label, Emphasis: kit.Danger, Do: func() {
-				d.Do(engine.Send{Device: device.ID, Command: command, Arguments: profile.Arguments{cboxdriver.ArgConfirm: "yes"}}, nil)
-			}})
+			button := kit.Button{Label: label, Emphasis: kit.Danger, Do: send}
+			kit.Confirm(label+": "+device.Title()+"?", cboxdriver.Loss(command), button)
 		}})
 	}
 	return items
@@ -241,7 +270,8 @@ func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) 
 func ChooseProtos(d *desk.Desk) {
 	folder := newFolder(d.Window, "Folder of .proto files", d.Protos.Folder)
 	dialog := &kit.Dialog{Title: "More kinds of Cbox block", Width: 560, Body: func(f *kit.Form) {
-		f.Say("Flipdeck knows the common blocks. For the rest it needs Brewblox's own descriptions, which are the proto folder of their brewblox-proto project.")
+		f.Say("Flipdeck knows the common blocks. For the rest it needs Brewblox's own descriptions, " +
+			"which are the proto folder of their brewblox-proto project.")
 		folder.Place(f)
 		f.Hint("It is read each time that the site is opened. Leave this empty to use the built-in blocks only.")
 	}}

@@ -2,7 +2,6 @@ package forms
 
 import (
 	"errors"
-
 	"flipdeck/engine/textfile"
 	"flipdeck/ui/internal/kit"
 )

@@ -2,15 +2,14 @@ package forms
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-	"strconv"
-
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
+	"fmt"
+	"slices"
+	"strconv"
 )
 
 // locationMenu returns the locations that are in use, as suggestions for an entry.
@@ -23,7 +22,8 @@ func locationMenu(d *desk.Desk, e *kit.Entry) func() []kit.Item {
 			}
 		}
 		slices.Sort(all)
-		if all = slices.DeleteFunc(slices.Compact(all), func(l string) bool { return l == "" }); len(all) == 0 {
+		all = slices.DeleteFunc(slices.Compact(all), func(l string) bool { return l == "" })
+		if len(all) == 0 {
 			return []kit.Item{{Label: "None yet. Type one."}}
 		}
 		return kit.Suggest(e, all...)()
@@ -32,13 +32,22 @@ func locationMenu(d *desk.Desk, e *kit.Entry) func() []kit.Item {
 
 // EditDevice opens the dialog that changes a device, or adds it if it is new.
 func EditDevice(d *desk.Desk, device storage.Device) {
-	r, n := engine.Edit(device), d.NetworkOf(device)
+	r := engine.Edit(device)
+	n := d.NetworkOf(device)
 	protocol := engine.ProtocolOf(n)
-	address, name := kit.NewEntry("Address", strconv.Itoa(device.Address), fmt.Sprint(protocol.First, " to ", protocol.Last)), kit.NewEntry("Name", device.Name, "Such as Tank A")
-	location, key := kit.NewEntry("Location", device.Location, "Groups it on the map"), kit.NewSecret("Key", "Leave empty to keep its key")
-	dialog, action, first := &kit.Dialog{Title: "Edit " + device.Title()}, "Save", name
+	address := kit.NewEntry("Address", strconv.Itoa(device.Address), fmt.Sprint(protocol.First, " to ", protocol.Last))
+	name := kit.NewEntry("Name", device.Name, "Such as Tank A")
+	location := kit.NewEntry("Location", device.Location, "Groups it on the map")
+	key := kit.NewSecret("Key", "Leave empty to keep its key")
+	dialog := &kit.Dialog{Title: "Edit " + device.Title()}
+	action := "Save"
+	first := name
 	if device.ID == 0 {
-		dialog.Title, action, first, address.Text, key.PlaceHolder = "Add a device", "Add", address, "", "Leave empty for the discovery key"
+		dialog.Title = "Add a device"
+		action = "Add"
+		first = address
+		address.Text = ""
+		key.PlaceHolder = "Leave empty for the discovery key"
 	}
 	dialog.Body = func(f *kit.Form) {
 		f.Columns(kit.In(address), kit.In(name))
@@ -61,8 +70,10 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 		}
 	}
 	dialog.Action(action, func() (err error) {
-		r.Name, r.Location = name.Text, location.Text
-		if r.Address, err = devicelist.ParseAddress(address.Text); err != nil {
+		r.Name = name.Text
+		r.Location = location.Text
+		r.Address, err = devicelist.ParseAddress(address.Text)
+		if err != nil {
 			return err
 		}
 		if key.Text != "" {
@@ -76,24 +87,34 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 
 // DeviceMenu returns what can be done with a device.
 func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
-	toggled, several := engine.Edit(device), !engine.IsOneDevice(d.NetworkOf(device))
+	toggled := engine.Edit(device)
+	several := !engine.IsOneDevice(d.NetworkOf(device))
 	toggled.Paused = !device.Paused
+	n := d.NetworkOf(device)
+	update := kit.If(canUpdate(n), func() { UpdateSoftware(d, d.NetworkOf(device), device.ID) })
 	edit := []kit.Item{{Label: "Edit device…", Do: func() { EditDevice(d, device) }}}
 	return slices.Concat(edit, profileItems(d, device), []kit.Item{
 		{Label: "Add an alarm rule…", Do: func() { EditRule(d, storage.Rule{Device: device.ID}) }},
 		{Label: "Export its history…", Do: func() { exportDevice(d, device) }},
-		{Label: "Decode its history again…", Do: kit.If(device.Profiles != "", func() {
-			kit.Confirm("Decode all of its history with "+string(device.Profiles)+"?", "Do this if the device had the wrong profile. The raw bytes are always kept.",
-				kit.Button{Label: "Decode", Emphasis: kit.Primary, Do: func() { d.Do(engine.DecodeAgain{Device: device.ID}, nil) }})
-		})},
-		{Label: "Update software…", Do: kit.If(canUpdate(d.NetworkOf(device)), func() { UpdateSoftware(d, d.NetworkOf(device), device.ID) })},
+		{Label: "Decode its history again…", Do: kit.If(device.Profiles != "", func() { askToDecode(d, device) })},
+		{Label: "Update software…", Do: update},
 		{Label: pauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
 		{},
 		{Label: "Replace with a new device…", Do: kit.If(several, func() { Replace(d, device) })},
-		{Label: "Remove device…", Do: kit.If(several, func() {
-			kit.Confirm("Remove "+device.Title()+"?",
-				"It leaves the map, and is no longer polled. Its history and its key stay in the site, and come back if you add its address again.",
-				kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveDevice{ID: device.ID}, nil) }})
-		})},
+		{Label: "Remove device…", Do: kit.If(several, func() { askToRemoveDevice(d, device) })},
 	})
+}
+
+func askToDecode(d *desk.Desk, device storage.Device) {
+	decode := func() { d.Do(engine.DecodeAgain{Device: device.ID}, nil) }
+	kit.Confirm("Decode all of its history with "+string(device.Profiles)+"?",
+		"Do this if the device had the wrong profile. The raw bytes are always kept.",
+		kit.Button{Label: "Decode", Emphasis: kit.Primary, Do: decode})
+}
+
+func askToRemoveDevice(d *desk.Desk, device storage.Device) {
+	const effect = "It leaves the map, and is no longer polled. " +
+		"Its history and its key stay in the site, and come back if you add its address again."
+	remove := func() { d.Do(engine.RemoveDevice{ID: device.ID}, nil) }
+	kit.Confirm("Remove "+device.Title()+"?", effect, kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: remove})
 }

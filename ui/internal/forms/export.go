@@ -2,16 +2,15 @@ package forms
 
 import (
 	"context"
-	"slices"
-	"time"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
 )
 
 // remembered is a choice among words that each stand for a value. The next dialog starts from the last choice.
@@ -34,15 +33,23 @@ func (r remembered[T]) place(f *kit.Form) {
 }
 
 func exportFormat() remembered[export.Format] {
-	return remembered[export.Format]{"Format", []string{"Standard CSV", "Excel", "Excel, with decimal commas"},
-		[]export.Format{export.CSV, export.Excel, export.ExcelEU}}
+	return remembered[export.Format]{
+		label:  "Format",
+		words:  []string{"Standard CSV", "Excel", "Excel, with decimal commas"},
+		values: []export.Format{export.CSV, export.Excel, export.ExcelEU},
+	}
 }
 
 func exportZone() remembered[*time.Location] {
-	return remembered[*time.Location]{"Times", []string{"Local time", "UTC"}, []*time.Location{time.Local, time.UTC}}
+	return remembered[*time.Location]{
+		label:  "Times",
+		words:  []string{"Local time", "UTC"},
+		values: []*time.Location{time.Local, time.UTC},
+	}
 }
 
-// TimeText returns a time as it is shown in an entry, or "" for none. It has its offset where it would otherwise be ambiguous.
+// TimeText returns a time as it is shown in an entry, or "" for none. It has its offset where it would otherwise be
+// ambiguous.
 func TimeText(t time.Time) string {
 	if t.IsZero() {
 		return ""
@@ -64,9 +71,15 @@ func Export(d *desk.Desk, what string, o export.Options) {
 	if !o.To.IsZero() {
 		o.To = o.To.Add(time.Second - 1) // the entry shows whole seconds, and must not cut the range short
 	}
-	from, to := kit.NewEntry("From", TimeText(o.From), "The beginning"), kit.NewEntry("To", TimeText(o.To), "Now")
-	format, zone := exportFormat(), exportZone()
-	layout := remembered[export.Layout]{"Layout", []string{"A row for each value", "A column for each signal"}, []export.Layout{export.Long, export.Wide}}
+	from := kit.NewEntry("From", TimeText(o.From), "The beginning")
+	to := kit.NewEntry("To", TimeText(o.To), "Now")
+	format := exportFormat()
+	zone := exportZone()
+	layout := remembered[export.Layout]{
+		label:  "Layout",
+		words:  []string{"A row for each value", "A column for each signal"},
+		values: []export.Layout{export.Long, export.Wide},
+	}
 	target := NewTarget(d.Window, what+" "+time.Now().Format(time.DateOnly)+".csv")
 
 	var job Job
@@ -81,7 +94,9 @@ func Export(d *desk.Desk, what string, o export.Options) {
 		target.Place(f)
 	}}
 	write := func(path string) {
-		o.Format, o.Layout, o.Zone = format.value(), layout.value(), zone.value()
+		o.Format = format.value()
+		o.Layout = layout.value()
+		o.Zone = zone.value()
 		job.Start(d, dialog, "Exporting", func(ctx context.Context, progress func(float64)) (string, error) {
 			o.Progress = progress
 			events, err := export.ToFile(ctx, d.History, path, o)
@@ -90,7 +105,8 @@ func Export(d *desk.Desk, what string, o export.Options) {
 	}
 	dialog.Busy = job.Running
 	dialog.Action("Export", func() (err error) {
-		if o.From, o.To, err = words.ParseRange(from.Text, to.Text, time.Now()); err != nil {
+		o.From, o.To, err = words.ParseRange(from.Text, to.Text, time.Now())
+		if err != nil {
 			return err
 		}
 		return target.Confirm(write)

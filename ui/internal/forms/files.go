@@ -4,16 +4,15 @@ package forms
 import (
 	"cmp"
 	"errors"
+	"flipdeck/ui/internal/computer"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/ui/internal/computer"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/system"
 )
 
 const lastFolder = "folder"
@@ -164,7 +163,8 @@ func (t *Target) Confirm(save func(path string)) error {
 		return err
 	}
 	if _, err := os.Stat(path); err == nil {
-		kit.Confirm("Replace the file?", path+" exists already.", kit.Button{Label: "Replace", Emphasis: kit.Danger, Do: func() { save(path) }})
+		replace := kit.Button{Label: "Replace", Emphasis: kit.Danger, Do: func() { save(path) }}
+		kit.Confirm("Replace the file?", path+" exists already.", replace)
 	} else {
 		save(path)
 	}

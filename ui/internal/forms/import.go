@@ -3,11 +3,6 @@ package forms
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io/fs"
-	"strconv"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
 	"flipdeck/engine/textfile"
@@ -15,6 +10,10 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"io/fs"
+	"strconv"
+	"strings"
 )
 
 // listFile is a file, and the name of its code page or "".
@@ -42,7 +41,8 @@ func ImportDevices(d *desk.Desk, n storage.Network) {
 		chosen := asked()
 		// The file is read again each second, so that a fault that is mended in Excel clears by itself.
 		query.Ask(d, chosen, d.Taken.Unix()+int64(d.Revision), func(context.Context) (p preview, _ error) {
-			if p.list, p.fault = devicelist.LoadAs(chosen.path, chosen.codePage); p.fault == nil {
+			p.list, p.fault = devicelist.LoadAs(chosen.path, chosen.codePage)
+			if p.fault == nil {
 				p.fault = d.Engine().Do(engine.ImportDevices{Network: n.ID, List: p.list, DryRun: true})
 			}
 			return p, nil
@@ -79,7 +79,11 @@ func (p preview) place(f *kit.Form, d *desk.Desk, n storage.Network) {
 		if len(faults) > most {
 			faults = append(faults[:most], fmt.Sprintf("And %d more.", len(faults)-most))
 		}
-		f.Notice(kit.Banner{Tone: kit.Trouble, Title: "Nothing can be imported until this is mended.", Detail: strings.Join(faults, "\n")})
+		f.Notice(kit.Banner{
+			Tone:   kit.Trouble,
+			Title:  "Nothing can be imported until this is mended.",
+			Detail: strings.Join(faults, "\n"),
+		})
 	} else {
 		f.Say(words.Count(len(p.list.Rows), "device") + " will be imported.")
 	}
@@ -93,12 +97,20 @@ func (p preview) place(f *kit.Form, d *desk.Desk, n storage.Network) {
 	if len(p.list.Rows) == 0 || err != nil {
 		return
 	}
-	columns := []kit.Column{{Title: "Address", Width: 56}, {Title: "Name", Share: 3}, {Title: "Location", Share: 2},
-		{Title: "Profile", Share: 2}, {Title: "Key", Width: 64}, {Title: "Change", Width: 56}}
+	columns := []kit.Column{
+		{Title: "Address", Width: 56},
+		{Title: "Name", Share: 3},
+		{Title: "Location", Share: 2},
+		{Title: "Profile", Share: 2},
+		{Title: "Key", Width: 64},
+		{Title: "Change", Width: 56},
+	}
 	f.Card(kit.At(f.X, f.Y, f.W, float32(len(p.list.Rows)+1)*kit.RowHeight))
 	f.Heading(&f.Box, columns)
 	f.Rows(&f.Box, len(p.list.Rows), columns, func(i int, _ kit.Box, cells []kit.Box) {
-		row, key, change := p.list.Rows[i], "Not given", "New"
+		row := p.list.Rows[i]
+		key := "Not given"
+		change := "New"
 		if row.Key != nil {
 			key = "Given"
 		}

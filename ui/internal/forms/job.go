@@ -2,13 +2,12 @@ package forms
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"sync/atomic"
-
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"math"
+	"sync/atomic"
 )
 
 // Work is something long. It tells how far it has come, from 0 to 1, and returns what to tell the user.
@@ -26,9 +25,11 @@ type Job struct {
 // Running reports whether the job is under way.
 func (j *Job) Running() bool { return j.cancel != nil }
 
-// Start runs work in the background. If it succeeds, the dialog closes and its news is shown; if not, the dialog shows why.
+// Start runs work in the background. If it succeeds, the dialog closes and its news is shown; if not, the dialog shows
+// why.
 func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work Work) {
-	j.doing, dialog.Problem = doing, ""
+	j.doing = doing
+	dialog.Problem = ""
 	j.done.Store(0)
 	typing, _ := kit.Canvas().Focused().(*kit.Entry) // the progress bar takes its place for a while
 	j.cancel = d.Go(func(ctx context.Context) func() {
@@ -40,9 +41,12 @@ func (j *Job) Start(d *desk.Desk, dialog *kit.Dialog, doing string, work Work) {
 			}
 		})
 		return func() {
-			if j.cancel, dialog.Problem = nil, words.Explain(err); err == nil {
+			j.cancel = nil
+			dialog.Problem = words.Explain(err)
+			if err == nil {
 				dialog.Close()
-				if d.Tell(news); j.Then != nil {
+				d.Tell(news)
+				if j.Then != nil {
 					j.Then()
 				}
 			} else if typing != nil && ctx.Err() == nil {
@@ -72,8 +76,12 @@ func Progress(f *kit.Form, doing string, done float64) {
 }
 
 // SaveFile opens a dialog that asks where to save something, and then saves it as a Job.
-func SaveFile(d *desk.Desk, title, hint, suggestion string, save func(ctx context.Context, path string, progress func(float64)) error) {
-	target, job := NewTarget(d.Window, suggestion), &Job{}
+func SaveFile(
+	d *desk.Desk, title, hint, suggestion string,
+	save func(ctx context.Context, path string, progress func(float64)) error,
+) {
+	target := NewTarget(d.Window, suggestion)
+	job := &Job{}
 	dialog := &kit.Dialog{Title: title, Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
 			target.Place(f)

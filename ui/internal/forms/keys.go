@@ -3,10 +3,6 @@ package forms
 import (
 	"context"
 	"errors"
-	"slices"
-	"strconv"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
 	"flipdeck/protocol/flipflop"
@@ -14,6 +10,9 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"slices"
+	"strconv"
+	"time"
 )
 
 // BackupFields are the controls for a new key backup.
@@ -26,8 +25,10 @@ type BackupFields struct {
 // NewBackupFields returns empty controls.
 func NewBackupFields(d *desk.Desk) *BackupFields {
 	return &BackupFields{
-		kit.NewSecret("Passphrase", "At least "+strconv.Itoa(backup.ShortestPassphrase)+" characters"), kit.NewSecret("Passphrase again", ""),
-		NewTarget(d.Window, d.Name+" keys "+time.Now().Format(time.DateOnly)+backup.Extension), d,
+		Passphrase: kit.NewSecret("Passphrase", "At least "+strconv.Itoa(backup.ShortestPassphrase)+" characters"),
+		again:      kit.NewSecret("Passphrase again", ""),
+		target:     NewTarget(d.Window, d.Name+" keys "+time.Now().Format(time.DateOnly)+backup.Extension),
+		desk:       d,
 	}
 }
 
@@ -58,7 +59,8 @@ func (b *BackupFields) Start(start func(Work)) error {
 
 // BackUp opens the dialog that writes a key backup.
 func BackUp(d *desk.Desk) {
-	fields, job := NewBackupFields(d), &Job{}
+	fields := NewBackupFields(d)
+	job := &Job{}
 	dialog := &kit.Dialog{Title: "Back up keys", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
 			f.Say("One file holds this site's networks, devices, profiles, keys, alarm rules and settings, " +
@@ -66,13 +68,16 @@ func BackUp(d *desk.Desk) {
 			fields.Place(f)
 		}
 	}}
-	dialog.Action("Back up", func() error { return fields.Start(func(w Work) { job.Start(d, dialog, "Backing up", w) }) })
+	start := func(w Work) { job.Start(d, dialog, "Backing up", w) }
+	dialog.Action("Back up", func() error { return fields.Start(start) })
 	dialog.Show(fields.Passphrase)
 }
 
 // Restore opens the dialog that restores a key backup. It calls done, if that is set, after a restore.
 func Restore(d *desk.Desk, done func()) {
-	file, passphrase, job := NewSource(d.Window, "Key backup", backup.Extension), kit.NewSecret("Passphrase", ""), &Job{}
+	file := NewSource(d.Window, "Key backup", backup.Extension)
+	passphrase := kit.NewSecret("Passphrase", "")
+	job := &Job{}
 	dialog := &kit.Dialog{Title: "Restore a key backup", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
 			f.Say("What the backup has and this site lacks is added: networks, devices, profiles, alarm rules " +
@@ -84,7 +89,8 @@ func Restore(d *desk.Desk, done func()) {
 	var restored engine.Restored
 	job.Then = func() {
 		if len(restored.Keyed) > 0 {
-			d.Notice.Detail = "A backup cannot know how much its keys were used afterwards, so frame counts may repeat. New keys cure that."
+			d.Notice.Detail = "A backup cannot know how much its keys were used afterwards, " +
+				"so frame counts may repeat. New keys cure that."
 			d.Notice.Buttons = []kit.Button{{Label: "Rotate them", Icon: "refresh", Do: func() {
 				d.Notice = nil
 				Rotate(d, func(device *engine.Device) bool { return slices.Contains(restored.Keyed, device.ID) })
@@ -95,10 +101,12 @@ func Restore(d *desk.Desk, done func()) {
 		}
 	}
 	dialog.Action("Restore", func() error {
-		path, secret := file.Path(), passphrase.Text
+		path := file.Path()
+		secret := passphrase.Text
 		job.Start(d, dialog, "Restoring", func(ctx context.Context, _ func(float64)) (string, error) {
 			b, err := backup.Read(path, secret)
-			if err = errors.Join(err, ctx.Err()); err != nil {
+			err = errors.Join(err, ctx.Err())
+			if err != nil {
 				return "", err
 			}
 			err = d.Engine().Do(engine.Restore{Backup: b, Into: &restored})
@@ -113,19 +121,23 @@ func Restore(d *desk.Desk, done func()) {
 func Rotate(d *desk.Desk, chosen func(*engine.Device) bool) {
 	var r, misfits engine.RotateKeys
 	var why error
-	name, unable := "", 0
+	name := ""
+	unable := 0
 	for _, device := range d.Keyed() {
 		if !chosen(device) {
 			continue
 		}
 		switch err := engine.CannotRotate(device.Device, device.Uses); {
 		case err != nil:
-			why, unable = err, unable+1
+			why = err
+			unable++
 		case device.Misfit != nil:
-			why, unable = device.Misfit, unable+1
+			why = device.Misfit
+			unable++
 			misfits.Devices = append(misfits.Devices, device.ID)
 		default:
-			r.Devices, name = append(r.Devices, device.ID), device.Title()
+			r.Devices = append(r.Devices, device.ID)
+			name = device.Title()
 		}
 	}
 	if len(r.Devices) == 0 && len(misfits.Devices) > 0 {
@@ -139,11 +151,13 @@ func Rotate(d *desk.Desk, chosen func(*engine.Device) bool) {
 	if len(r.Devices) > 1 {
 		name = words.Count(len(r.Devices), "device")
 	}
-	question := "The old key works until the device has confirmed the new one. Earlier backups and device lists will be out of date."
+	question := "The old key works until the device has confirmed the new one. " +
+		"Earlier backups and device lists will be out of date."
 	if why != nil {
 		question += "\n\nLeft out: " + words.Count(unable, "device") + ". " + words.Explain(why)
 	}
-	kit.Confirm("Give "+name+" a new key?", question, kit.Button{Label: "Hand out", Emphasis: kit.Primary, Do: func() { d.Do(r, nil) }})
+	handOut := kit.Button{Label: "Hand out", Emphasis: kit.Primary, Do: func() { d.Do(r, nil) }}
+	kit.Confirm("Give "+name+" a new key?", question, handOut)
 }
 
 // EnterKey opens the dialog that records the key that a device has now.
@@ -173,7 +187,8 @@ func saveWithKey(d *desk.Desk, dialog *kit.Dialog, r engine.SaveDevice, text str
 func ShowKey(d *desk.Desk, device storage.Device) {
 	key := new(flipflop.Key)
 	d.Do(engine.RevealKey{Device: device.ID, Into: key}, func(err error) {
-		if d.Report(err); err != nil {
+		d.Report(err)
+		if err != nil {
 			return
 		}
 		dialog := &kit.Dialog{Title: "The key of " + device.Title(), Cancel: "Close", Body: func(f *kit.Form) {
@@ -182,7 +197,8 @@ func ShowKey(d *desk.Desk, device storage.Device) {
 			f.Centred(key.Reveal(), row, kit.Mono(15), f.Text)
 			f.Hint("Anyone who has it and can reach the line can read the device and send it commands.")
 		}}
-		dialog.Buttons = func() []kit.Button { return []kit.Button{{Label: "Copy", Do: func() { kit.Copy(key.Reveal()) }}} }
+		copyKey := func() { kit.Copy(key.Reveal()) }
+		dialog.Buttons = func() []kit.Button { return []kit.Button{{Label: "Copy", Do: copyKey}} }
 		dialog.Show(nil)
 	})
 }
@@ -198,16 +214,18 @@ func Replace(d *desk.Desk, old storage.Device) {
 		return device.Title() + ", address " + strconv.Itoa(device.Address)
 	}
 	dialog.Body = func(f *kit.Form) {
-		f.Say("The new device takes over this one's name, location, profile and history, and keeps its own address and key. " +
+		f.Say("The new device takes over this one's name, location, profile and history, " +
+			"and keeps its own address and key. " +
 			"If it is not on the map yet, wire it up and use Find devices first.")
 		f.Dropdown("New device", f.Labelled("New device"), label(heir), func() (items []kit.Item) {
 			n, _ := d.Find(old.ID)
 			if n == nil {
 				return nil
 			}
-			// The newest device is the likeliest.
-			for _, other := range slices.SortedFunc(slices.Values(n.Devices), func(a, b engine.Device) int { return int(b.ID - a.ID) }) {
-				items = append(items, kit.Item{Label: label(&other), Detail: string(other.Health), Do: kit.If(other.ID != old.ID, func() { heir = &other })})
+			newestFirst := func(a, b engine.Device) int { return int(b.ID - a.ID) } // as the likeliest
+			for _, other := range slices.SortedFunc(slices.Values(n.Devices), newestFirst) {
+				choose := kit.If(other.ID != old.ID, func() { heir = &other })
+				items = append(items, kit.Item{Label: label(&other), Detail: string(other.Health), Do: choose})
 			}
 			return items
 		})

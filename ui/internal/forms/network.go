@@ -3,12 +3,6 @@ package forms
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/driver/cbox"
@@ -17,6 +11,11 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 )
 
 // NetworkFields are the controls for a network's settings.
@@ -52,7 +51,14 @@ func NewNetworkFields(d *desk.Desk, n storage.Network) *NetworkFields {
 	}
 	ms := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 	f := &NetworkFields{
-		desk: d, original: n, protocol: n.Protocol, dialect: strconv.Itoa(n.Dialect), parity: n.Parity, stopBits: strconv.Itoa(n.StopBits), rts: n.RTS, oldWrites: n.OldWrites,
+		desk:       d,
+		original:   n,
+		protocol:   n.Protocol,
+		dialect:    strconv.Itoa(n.Dialect),
+		parity:     n.Parity,
+		stopBits:   strconv.Itoa(n.StopBits),
+		rts:        n.RTS,
+		oldWrites:  n.OldWrites,
 		Name:       kit.NewEntry("Name", n.Name, ""),
 		Endpoint:   kit.NewEntry("Port", n.Endpoint, "COM3, /dev/ttyUSB0, tcp://host:port or udp://host:port"),
 		baud:       kit.NewEntry("Baud rate", strconv.Itoa(n.Baud), ""),
@@ -68,7 +74,8 @@ func NewNetworkFields(d *desk.Desk, n storage.Network) *NetworkFields {
 // Ports returns the serial ports, and keeps the list fresh for as long as it is asked for.
 func (f *NetworkFields) Ports() []line.PortInfo {
 	const everySeconds = 2
-	f.ports.Ask(f.desk, true, time.Now().Unix()/everySeconds, func(context.Context) ([]line.PortInfo, error) { return f.desk.Ports(), nil })
+	list := func(context.Context) ([]line.PortInfo, error) { return f.desk.Ports(), nil }
+	f.ports.Ask(f.desk, true, time.Now().Unix()/everySeconds, list)
 	return f.ports.Answer
 }
 
@@ -76,7 +83,8 @@ func (f *NetworkFields) Ports() []line.PortInfo {
 func (f *NetworkFields) Pick(port string) {
 	f.picked = true
 	f.Endpoint.SetText(port)
-	if i := slices.IndexFunc(f.ports.Answer, func(p line.PortInfo) bool { return p.Name == port }); i >= 0 && cbox.OnUSB(f.ports.Answer[i]) != "" {
+	i := slices.IndexFunc(f.ports.Answer, func(p line.PortInfo) bool { return p.Name == port })
+	if i >= 0 && cbox.OnUSB(f.ports.Answer[i]) != "" {
 		f.SetProtocol(cbox.Protocol())
 	}
 }
@@ -91,8 +99,10 @@ func (f *NetworkFields) placePort(form *kit.Form) {
 	form.Combo(f.Endpoint, func() (items []kit.Item) {
 		for _, p := range ports {
 			items = append(items, kit.Item{
-				Label: p.Name, Detail: DescribePort(p, ports), Checked: p.Name == f.Endpoint.Text,
-				Do: func() { f.Pick(p.Name) },
+				Label:   p.Name,
+				Detail:  DescribePort(p, ports),
+				Checked: p.Name == f.Endpoint.Text,
+				Do:      func() { f.Pick(p.Name) },
 			})
 		}
 		if len(items) == 0 {
@@ -120,7 +130,8 @@ func (f *NetworkFields) placeProtocol(form *kit.Form) {
 	fixed := err == nil && n.ID == f.original.ID && len(n.Devices) > 0
 	form.Dropdown("Protocol", form.Labelled("Protocol"), f.Protocol().Title, func() (items []kit.Item) {
 		for _, p := range engine.Protocols() {
-			items = append(items, kit.Item{Label: p.Title, Checked: p.Name == f.protocol, Do: kit.If(!fixed, func() { f.SetProtocol(p) })})
+			choose := kit.If(!fixed, func() { f.SetProtocol(p) })
+			items = append(items, kit.Item{Label: p.Title, Checked: p.Name == f.protocol, Do: choose})
 		}
 		if fixed {
 			items = append(items, kit.Item{}, kit.Item{Label: "A network that has devices keeps its protocol."})
@@ -135,11 +146,14 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 	for _, b := range line.UsualBauds() {
 		bauds = append(bauds, strconv.Itoa(b))
 	}
-	p, isFlipFlop := f.Protocol(), f.protocol == profile.FlipFlop
-	main := []func(*kit.Form){f.placeProtocol, func(form *kit.Form) { form.Combo(f.baud, kit.Suggest(f.baud, bauds...)) }}
+	p := f.Protocol()
+	isFlipFlop := f.protocol == profile.FlipFlop
+	baud := func(form *kit.Form) { form.Combo(f.baud, kit.Suggest(f.baud, bauds...)) }
+	main := []func(*kit.Form){f.placeProtocol, baud}
 	hint := fmt.Sprintf("%s. These must match the devices: most use %d baud", p.About, p.Baud)
 	if isFlipFlop {
-		main, hint = append(main, func(form *kit.Form) { form.Choice("Dialect", &f.dialect, "2023", "2022") }), hint+" and the 2023 dialect"
+		main = append(main, func(form *kit.Form) { form.Choice("Dialect", &f.dialect, "2023", "2022") })
+		hint += " and the 2023 dialect"
 	}
 	if f.protocol == cbox.Name {
 		form.Columns(f.placeProtocol, kit.In(f.interval))
@@ -178,10 +192,17 @@ func (f *NetworkFields) Network() (storage.Network, error) {
 	}
 	length := func(e *kit.Entry) time.Duration { return time.Duration(number(e) * float64(time.Millisecond)) }
 	n := f.original
-	n.Name, n.Endpoint, n.Parity, n.RTS = strings.TrimSpace(f.Name.Text), strings.TrimSpace(f.Endpoint.Text), f.parity, f.rts
+	n.Name = strings.TrimSpace(f.Name.Text)
+	n.Endpoint = strings.TrimSpace(f.Endpoint.Text)
+	n.Parity = f.parity
+	n.RTS = f.rts
 	n.OldWrites = f.oldWrites
-	n.Protocol, n.Baud, n.FrameSize = f.protocol, int(number(f.baud)), int(number(f.frameSize))
-	n.Interval, n.Timeout, n.Turnaround = length(f.interval), length(f.timeout), length(f.turnaround)
+	n.Protocol = f.protocol
+	n.Baud = int(number(f.baud))
+	n.FrameSize = int(number(f.frameSize))
+	n.Interval = length(f.interval)
+	n.Timeout = length(f.timeout)
+	n.Turnaround = length(f.turnaround)
 	n.Dialect, _ = strconv.Atoi(f.dialect) // both are chosen from lists
 	n.StopBits, _ = strconv.Atoi(f.stopBits)
 	if f.picked {
@@ -200,7 +221,8 @@ func EditNetwork(d *desk.Desk, n storage.Network) {
 	}}
 	action := "Save"
 	if n.ID == 0 {
-		dialog.Title, action = "Add a network", "Connect"
+		dialog.Title = "Add a network"
+		action = "Connect"
 	}
 	dialog.Action(action, func() error {
 		n, err := fields.Network()
@@ -220,9 +242,16 @@ func pauseWord(paused bool) string {
 	return "Pause"
 }
 
+func askToRemoveNetwork(d *desk.Desk, n storage.Network) {
+	const effect = "It and its devices leave the map, and are no longer polled. Their history stays in the site."
+	remove := func() { d.Do(engine.RemoveNetwork{ID: n.ID}, nil) }
+	kit.Confirm("Remove "+n.Name+"?", effect, kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: remove})
+}
+
 // NetworkMenu returns what can be done with a network.
 func NetworkMenu(d *desk.Desk, n storage.Network) []kit.Item {
-	several, toggled := !engine.IsOneDevice(n), n
+	several := !engine.IsOneDevice(n)
+	toggled := n
 	toggled.Paused = !n.Paused
 	return []kit.Item{
 		{Label: "Find devices…", Do: kit.If(several, func() { d.FindDevices(&n) })},
@@ -232,9 +261,6 @@ func NetworkMenu(d *desk.Desk, n storage.Network) []kit.Item {
 		{},
 		{Label: "Edit network…", Do: func() { EditNetwork(d, n) }},
 		{Label: pauseWord(n.Paused) + " network", Do: func() { d.Do(engine.SaveNetwork{Network: toggled}, nil) }},
-		{Label: "Remove network…", Do: func() {
-			kit.Confirm("Remove "+n.Name+"?", "It and its devices leave the map, and are no longer polled. Their history stays in the site.",
-				kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: func() { d.Do(engine.RemoveNetwork{ID: n.ID}, nil) }})
-		}},
+		{Label: "Remove network…", Do: func() { askToRemoveNetwork(d, n) }},
 	}
 }

@@ -2,10 +2,6 @@ package forms
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -13,6 +9,9 @@ import (
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // NoProfile is shown for a device that has none.
@@ -110,7 +109,8 @@ func OfferToOthers(d *desk.Desk, p *profile.Profile) {
 		for _, n := range d.Networks {
 			for i := range n.Devices {
 				device := &n.Devices[i]
-				if device.Profiles == "" && n.Protocol == p.Protocol && fitting.Judge(p, n.Network, device).IsGood() {
+				couldTakeIt := device.Profiles == "" && n.Protocol == p.Protocol
+				if couldTakeIt && fitting.Judge(p, n.Network, device).IsGood() {
 					devices = append(devices, device)
 				}
 			}

@@ -3,16 +3,15 @@ package forms
 import (
 	"context"
 	"errors"
-	"fmt"
-	"strconv"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
 )
 
 // retentionEditor is the dialog that says when old events are deleted.
@@ -77,7 +76,8 @@ func limitIn(e *kit.Entry) (int, error) {
 
 // deletesAtOnce reports whether the site may hold events that some limits would not keep.
 func (e *retentionEditor) deletesAtOnce(r engine.Retention) bool {
-	d, oldest := e.desk, e.oldest.Answer
+	d := e.desk
+	oldest := e.oldest.Answer
 	tooOld := r.Days > 0 && d.Events > 0 && oldest.Before(d.Taken.AddDate(0, 0, -r.Days))
 	tooLarge := r.MB > 0 && d.Size > int64(r.MB)*1e6
 	return tooOld || tooLarge || d.Endangered(r)

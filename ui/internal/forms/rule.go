@@ -2,12 +2,6 @@ package forms
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -15,13 +9,40 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 )
 
 func conditionLabel(c storage.Condition) string {
-	return map[storage.Condition]string{
-		storage.Above: "A value is above a limit", storage.Below: "A value is below a limit", storage.Equals: "A signal is in a state",
-		storage.Silent: "There is no answer", storage.Lost: "Events are lost",
-	}[c]
+	switch c {
+	case storage.Above:
+		return "A value is above a limit"
+	case storage.Below:
+		return "A value is below a limit"
+	case storage.Equals:
+		return "A signal is in a state"
+	case storage.Silent:
+		return "There is no answer"
+	case storage.Lost:
+		return "Events are lost"
+	}
+	return ""
+}
+
+// usualLags returns the delay and the deadband that a condition starts with.
+func usualLags(c storage.Condition) (delay, deadband string) {
+	switch c {
+	case storage.Equals:
+		return "5", "5"
+	case storage.Silent:
+		return "60", "10"
+	case storage.Lost:
+		return "0", "600"
+	}
+	return "5", "0"
 }
 
 // ruleEditor is the dialog of one rule.
@@ -36,10 +57,19 @@ func EditRule(d *desk.Desk, r storage.Rule) {
 	number := func(label string, n float64) *kit.Entry {
 		return kit.NewEntry(label, strconv.FormatFloat(n, 'f', -1, 64), "")
 	}
-	e := &ruleEditor{d, r, number("Limit", r.Limit), number("Delay", r.Delay.Seconds()), number("Deadband", r.Deadband)}
+	e := &ruleEditor{
+		desk:     d,
+		rule:     r,
+		limit:    number("Limit", r.Limit),
+		delay:    number("Delay", r.Delay.Seconds()),
+		deadband: number("Deadband", r.Deadband),
+	}
 	dialog := &kit.Dialog{Title: "Edit the alarm rule", Width: 560, Body: e.place}
 	if r.ID == 0 {
-		dialog.Title, e.rule.Condition, e.limit.Text, e.delay.Text = "Add an alarm rule", storage.Above, "", "5"
+		dialog.Title = "Add an alarm rule"
+		e.rule.Condition = storage.Above
+		e.limit.Text = ""
+		e.delay.Text = "5"
 		e.settle()
 	}
 	e.adoptUnit()
@@ -47,14 +77,17 @@ func EditRule(d *desk.Desk, r storage.Rule) {
 		read := func(entry *kit.Entry) float64 {
 			n, bad := strconv.ParseFloat(strings.TrimSpace(entry.Text), 64)
 			if bad != nil {
-				err = cmp.Or(err, fmt.Errorf("the %s must be a number, with a point for decimals", strings.ToLower(entry.Label)))
+				name := strings.ToLower(entry.Label)
+				err = cmp.Or(err, fmt.Errorf("the %s must be a number, with a point for decimals", name))
 			}
 			return n
 		}
 		if e.numeric() && e.rule.Field != "" {
 			e.rule.Limit = read(e.limit)
 		}
-		if e.rule.Delay, e.rule.Deadband = time.Duration(min(read(e.delay), 1e9)*float64(time.Second)), read(e.deadband); err == nil {
+		e.rule.Delay = time.Duration(min(read(e.delay), 1e9) * float64(time.Second))
+		e.rule.Deadband = read(e.deadband)
+		if err == nil {
 			d.Submit(dialog, engine.SaveRule(e.rule), func() { d.Tell("The rule is saved. Settings lists all rules.") })
 		}
 		return err
@@ -64,11 +97,13 @@ func EditRule(d *desk.Desk, r storage.Rule) {
 
 func (e *ruleEditor) numeric() bool { return e.rule.Condition.HasLimit() }
 
-// signals returns those that the rule can be about: the ones of its profiles, and any others that its device has reported.
+// signals returns those that the rule can be about: the ones of its profiles, and any others that its device has
+// reported.
 func (e *ruleEditor) signals() (all []engine.Reading) {
 	_, device := e.desk.Find(e.rule.Device)
 	for _, p := range e.desk.Profiles {
-		if p.Name == e.rule.Profile || device != nil && slices.Contains(device.Uses, p) {
+		isOfDevice := device != nil && slices.Contains(device.Uses, p)
+		if p.Name == e.rule.Profile || isOfDevice {
 			port := int(p.Port)
 			if p.Protocol != profile.FlipFlop {
 				port = record.NoPort
@@ -82,14 +117,17 @@ func (e *ruleEditor) signals() (all []engine.Reading) {
 	}
 	if device != nil {
 		for _, r := range device.Readings() {
-			if !slices.ContainsFunc(all, func(o engine.Reading) bool { return o.Event == r.Event && o.Name == r.Name }) {
+			isSame := func(o engine.Reading) bool { return o.Event == r.Event && o.Name == r.Name }
+			if !slices.ContainsFunc(all, isSame) {
 				all = append(all, r)
 			}
 		}
 	}
-	return slices.DeleteFunc(all, func(r engine.Reading) bool {
-		return r.Shape != map[bool]record.Shape{true: record.Number, false: record.State}[e.numeric()]
-	})
+	shape := record.State
+	if e.numeric() {
+		shape = record.Number
+	}
+	return slices.DeleteFunc(all, func(r engine.Reading) bool { return r.Shape != shape })
 }
 
 func (e *ruleEditor) chosen(r engine.Reading) bool {
@@ -97,12 +135,17 @@ func (e *ruleEditor) chosen(r engine.Reading) bool {
 }
 
 func (e *ruleEditor) choose(r engine.Reading) {
-	e.rule.Port, e.rule.Event, e.rule.Field, e.rule.Unit, e.rule.State = r.Port, r.Event, r.Name, r.Unit, ""
+	e.rule.Port = r.Port
+	e.rule.Event = r.Event
+	e.rule.Field = r.Name
+	e.rule.Unit = r.Unit
+	e.rule.State = ""
 }
 
 // settle makes the signal one that fits the condition and the devices.
 func (e *ruleEditor) settle() {
-	if signals := e.signals(); !e.rule.Condition.OnSignal() {
+	signals := e.signals()
+	if !e.rule.Condition.OnSignal() {
 		e.choose(engine.Reading{})
 	} else if !slices.ContainsFunc(signals, e.chosen) {
 		e.choose(append(signals, engine.Reading{})[0])
@@ -127,7 +170,9 @@ func (e *ruleEditor) scopes() []kit.Item {
 		r := &e.rule
 		checked := scope == storage.Rule{Device: r.Device, Profile: r.Profile, Network: r.Network}
 		return kit.Item{Label: words.RuleScope(e.desk.Snapshot, scope), Detail: detail, Checked: checked, Do: func() {
-			r.Device, r.Profile, r.Network = scope.Device, scope.Profile, scope.Network
+			r.Device = scope.Device
+			r.Profile = scope.Profile
+			r.Network = scope.Network
 			e.settle()
 		}}
 	}
@@ -154,8 +199,9 @@ func (e *ruleEditor) conditions() (items []kit.Item) {
 	for _, c := range []storage.Condition{storage.Above, storage.Below, storage.Equals, storage.Silent, storage.Lost} {
 		items = append(items, kit.Item{Label: conditionLabel(c), Checked: c == e.rule.Condition, Do: func() {
 			e.rule.Condition = c
-			e.delay.Display(cmp.Or(map[storage.Condition]string{storage.Silent: "60", storage.Lost: "0"}[c], "5"))
-			e.deadband.Display(cmp.Or(map[storage.Condition]string{storage.Equals: "5", storage.Silent: "10", storage.Lost: "600"}[c], "0"))
+			delay, deadband := usualLags(c)
+			e.delay.Display(delay)
+			e.deadband.Display(deadband)
 			e.settle()
 		}})
 	}
@@ -171,8 +217,10 @@ func withUnit(e *kit.Entry, unit string) func(*kit.Form) {
 }
 
 func (e *ruleEditor) place(f *kit.Form) {
-	r, scope := &e.rule, words.RuleScope(e.desk.Snapshot, e.rule)
-	if r.Condition.OnSignal() && r.Device == 0 && r.Profile == "" {
+	r := &e.rule
+	scope := words.RuleScope(e.desk.Snapshot, e.rule)
+	isEverywhere := r.Device == 0 && r.Profile == ""
+	if r.Condition.OnSignal() && isEverywhere {
 		scope = ""
 	}
 	if why := e.desk.Broken[r.ID]; why != "" {
@@ -180,15 +228,19 @@ func (e *ruleEditor) place(f *kit.Form) {
 	}
 	f.Columns(
 		func(f *kit.Form) {
-			f.Dropdown("Raise an alarm when", f.Labelled("Raise an alarm when"), conditionLabel(r.Condition), e.conditions)
+			const label = "Raise an alarm when"
+			f.Dropdown(label, f.Labelled(label), conditionLabel(r.Condition), e.conditions)
 		},
 		func(f *kit.Form) { f.Dropdown("Device", f.Labelled("Device"), scope, e.scopes) })
-	unit, hint := "s", "It is raised once that has lasted for the delay, and clears once it has been over for the deadband."
+	unit := "s"
+	hint := "It is raised once that has lasted for the delay, and clears once it has been over for the deadband."
 	if r.Condition.OnSignal() {
 		e.placeSignal(f)
 	}
 	if e.numeric() {
-		unit, hint = r.Unit, "It is raised once the value has been beyond the limit for the delay, and clears when it has come back by the deadband."
+		unit = r.Unit
+		hint = "It is raised once the value has been beyond the limit for the delay, " +
+			"and clears when it has come back by the deadband."
 	}
 	f.Columns(withUnit(e.delay, "s"), withUnit(e.deadband, unit), e.placePriority)
 	f.Hint(hint)
@@ -205,23 +257,32 @@ func (e *ruleEditor) placePriority(f *kit.Form) {
 }
 
 func (e *ruleEditor) placeSignal(f *kit.Form) {
-	r, signals := &e.rule, e.signals()
+	r := &e.rule
+	signals := e.signals()
 	label := func(event, field string) string {
-		if field = words.Label(field); event == "" || event == field {
+		field = words.Label(field)
+		if event == "" || event == field {
 			return field
 		}
 		return event + " · " + field
 	}
 	second := withUnit(e.limit, r.Unit)
-	if i := slices.IndexFunc(signals, e.chosen); !e.numeric() {
-		second = func(f *kit.Form) {
-			f.Choice("State", &r.State, append([]engine.Reading{{}}, signals...)[i+1].States...)
+	if !e.numeric() {
+		var states []string
+		if i := slices.IndexFunc(signals, e.chosen); i >= 0 {
+			states = signals[i].States
 		}
+		second = func(f *kit.Form) { f.Choice("State", &r.State, states...) }
 	}
 	f.Columns(func(f *kit.Form) {
 		f.Dropdown("Signal", f.Labelled("Signal"), label(r.Event, r.Field), func() (items []kit.Item) {
 			for _, s := range signals {
-				items = append(items, kit.Item{Label: label(s.Event, s.Name), Detail: s.Unit, Checked: e.chosen(s), Do: func() { e.choose(s) }})
+				items = append(items, kit.Item{
+					Label:   label(s.Event, s.Name),
+					Detail:  s.Unit,
+					Checked: e.chosen(s),
+					Do:      func() { e.choose(s) },
+				})
 			}
 			if items == nil {
 				return []kit.Item{{Label: "Choose a device or a profile that has such a signal."}}

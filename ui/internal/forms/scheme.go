@@ -1,10 +1,9 @@
 package forms
 
 import (
-	"strings"
-
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/kit"
+	"strings"
 )
 
 // OfferScheme places a notice if a port's entry holds an address with no scheme, with a button for each that it may

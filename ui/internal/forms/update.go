@@ -4,12 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/driver/cbox"
@@ -19,9 +13,15 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 )
 
-// updater is the dialog that sends a software image. The update goes on if it is closed, and shows again when it is opened.
+// updater is the dialog that sends a software image. The update goes on if it is closed, and shows again when it is
+// opened.
 type updater struct {
 	desk    *desk.Desk
 	dialog  *kit.Dialog
@@ -51,18 +51,30 @@ func UpdateSoftware(d *desk.Desk, n storage.Network, only int64) {
 		return kit.NewEntry(label, fmt.Sprint(length.Milliseconds()), "")
 	}
 	u := &updater{
-		desk: d, network: n.ID, flipFlop: n.Protocol == profile.FlipFlop, left: map[int64]bool{},
-		file: NewSource(d.Window, "Image file", ".bin", ".img"), version: kit.NewEntry("Version", "", "Such as 1.2.3"),
-		chunk: kit.NewEntry("Bytes in a frame", fmt.Sprint(flipflop.UsualChunk), ""),
-		frame: ms("Pause after a frame, ms", flipflop.FramePause), block: ms("After 4,096 bytes, ms", flipflop.BlockPause),
+		desk:     d,
+		network:  n.ID,
+		flipFlop: n.Protocol == profile.FlipFlop,
+		left:     map[int64]bool{},
+		file:     NewSource(d.Window, "Image file", ".bin", ".img"),
+		version:  kit.NewEntry("Version", "", "Such as 1.2.3"),
+		chunk:    kit.NewEntry("Bytes in a frame", fmt.Sprint(flipflop.UsualChunk), ""),
+		frame:    ms("Pause after a frame, ms", flipflop.FramePause),
+		block:    ms("After 4,096 bytes, ms", flipflop.BlockPause),
 	}
 	for _, device := range slices.Backward(u.line().Devices) {
-		if u.left[device.ID] = only != 0 && device.ID != only; !u.left[device.ID] {
+		u.left[device.ID] = only != 0 && device.ID != only
+		if !u.left[device.ID] {
 			u.profiles = device.Profiles
 		}
 	}
 	u.started = u.line().Updating()
-	u.dialog = &kit.Dialog{Title: "Update software on " + n.Name, Width: 600, Cancel: "Close", Body: u.place, Buttons: u.buttons}
+	u.dialog = &kit.Dialog{
+		Title:   "Update software on " + n.Name,
+		Width:   600,
+		Cancel:  "Close",
+		Body:    u.place,
+		Buttons: u.buttons,
+	}
 	u.dialog.Show(u.file.Entry)
 }
 
@@ -74,7 +86,9 @@ func (u *updater) line() *engine.Network {
 func (u *updater) request() (r engine.SendImage, err error) {
 	loaded := u.image.Answer
 	r = engine.SendImage{Network: u.network, Image: loaded.Image}
-	r.Version, r.Signed, err = strings.TrimSpace(u.version.Text), u.signed, loaded.err
+	r.Version = strings.TrimSpace(u.version.Text)
+	r.Signed = u.signed
+	err = loaded.err
 	number := func(e *kit.Entry) int {
 		n, bad := strconv.Atoi(strings.TrimSpace(e.Text))
 		if bad != nil {
@@ -82,9 +96,12 @@ func (u *updater) request() (r engine.SendImage, err error) {
 		}
 		return n
 	}
-	r.ChunkSize, r.FramePause, r.BlockPause = number(u.chunk), time.Duration(number(u.frame))*time.Millisecond, time.Duration(number(u.block))*time.Millisecond
+	r.ChunkSize = number(u.chunk)
+	r.FramePause = time.Duration(number(u.frame)) * time.Millisecond
+	r.BlockPause = time.Duration(number(u.block)) * time.Millisecond
 	for _, d := range u.line().Devices {
-		if d.Profiles == u.profiles && !u.left[d.ID] && !d.Paused {
+		isChosen := d.Profiles == u.profiles && !u.left[d.ID]
+		if isChosen && !d.Paused {
 			r.Devices = append(r.Devices, d.ID)
 		}
 	}
@@ -96,29 +113,39 @@ func (u *updater) request() (r engine.SendImage, err error) {
 
 func (u *updater) start(only []int64) {
 	r, err := u.request()
-	if u.dialog.Problem = words.Explain(err); err != nil {
+	u.dialog.Problem = words.Explain(err)
+	if err != nil {
 		return
 	}
 	if only != nil {
 		r.Devices = only
 	}
-	u.desk.Send(r, func(err error) { u.dialog.Problem, u.started = words.Explain(err), u.started || err == nil })
+	u.desk.Send(r, func(err error) {
+		u.dialog.Problem = words.Explain(err)
+		u.started = u.started || err == nil
+	})
 }
 
 func (u *updater) buttons() []kit.Button {
-	switch n := u.line(); {
+	n := u.line()
+	canRetry := n.Update != nil && len(n.Update.Missed()) > 0 && u.file.Path() != ""
+	switch {
 	case !u.started:
 		ready := u.image.Answered == u.file.Path() && u.unavailable() == nil
-		buttons := []kit.Button{{Label: "Update", Icon: "upload", Emphasis: kit.Danger, Do: kit.If(ready, func() { u.start(nil) })}}
+		start := kit.If(ready, func() { u.start(nil) })
+		buttons := []kit.Button{{Label: "Update", Icon: "upload", Emphasis: kit.Danger, Do: start}}
 		if n.Update != nil {
-			buttons = slices.Insert(buttons, 0, kit.Button{Label: "Show the last update", Do: func() { u.started = true }})
+			showLast := func() { u.started = true }
+			buttons = slices.Insert(buttons, 0, kit.Button{Label: "Show the last update", Do: showLast})
 		}
 		return buttons
 	case n.Updating():
-		return []kit.Button{{Label: "Cancel the update", Emphasis: kit.Danger, Do: func() { u.desk.Do(engine.StopUpdate{Network: n.ID}, nil) }}}
-	case n.Update != nil && len(n.Update.Missed()) > 0 && u.file.Path() != "":
+		stop := func() { u.desk.Do(engine.StopUpdate{Network: n.ID}, nil) }
+		return []kit.Button{{Label: "Cancel the update", Emphasis: kit.Danger, Do: stop}}
+	case canRetry:
 		label := "Retry " + words.Count(len(n.Update.Missed()), "device")
-		return []kit.Button{{Label: label, Icon: "refresh", Emphasis: kit.Primary, Do: func() { u.start(n.Update.Missed()) }}}
+		retry := func() { u.start(n.Update.Missed()) }
+		return []kit.Button{{Label: label, Icon: "refresh", Emphasis: kit.Primary, Do: retry}}
 	}
 	return nil
 }
@@ -134,7 +161,8 @@ func (u *updater) unavailable() error {
 }
 
 func (u *updater) place(f *kit.Form) {
-	n, path := u.line(), u.file.Path()
+	n := u.line()
+	path := u.file.Path()
 	if u.started && n.Update != nil {
 		u.placeProgress(f, n.Update)
 		return
@@ -149,19 +177,28 @@ func (u *updater) place(f *kit.Form) {
 		return
 	}
 	if !u.flipFlop {
-		f.Notice(kit.Banner{Tone: kit.Caution, Title: "The controller stops controlling until the update is over.",
-			Detail: "That takes a minute or two. It checks the image, and keeps its old firmware if that fails."})
+		f.Notice(kit.Banner{
+			Tone:   kit.Caution,
+			Title:  "The controller stops controlling until the update is over.",
+			Detail: "That takes a minute or two. It checks the image, and keeps its old firmware if that fails.",
+		})
 		return
 	}
 	u.placeDevices(f, n)
-	if f.Switch("More settings", &u.more); u.more {
+	f.Switch("More settings", &u.more)
+	if u.more {
 		f.Columns(kit.In(u.chunk), kit.In(u.frame), kit.In(u.block))
 		f.Switch("The image ends in a signature, which the devices check", &u.signed)
 	}
-	b := kit.Banner{Title: "Choose an image to see how long it will take.",
-		Detail: "Flip-flop does not check that an image fits a device, so be sure that it is for this profile. A device takes only a version above its own."}
+	b := kit.Banner{
+		Title: "Choose an image to see how long it will take.",
+		Detail: "Flip-flop does not check that an image fits a device, so be sure that it is for this profile. " +
+			"A device takes only a version above its own.",
+	}
 	if r, err := u.request(); err == nil && u.image.Ready {
-		b.Title = fmt.Sprintf("%s to %s takes about %s.", words.Count(len(r.Bytes), "byte"), words.Count(len(r.Devices), "device"), words.Length(n.UpdateTime(r.Image)))
+		b.Title = fmt.Sprintf("%s to %s takes about %s.",
+			words.Count(len(r.Bytes), "byte"), words.Count(len(r.Devices), "device"),
+			words.Length(n.UpdateTime(r.Image)))
 	}
 	f.Notice(b)
 }
@@ -170,14 +207,16 @@ func (u *updater) placeDevices(f *kit.Form, n *engine.Network) {
 	var names []string
 	var devices []engine.Device
 	for _, d := range n.Devices {
-		if names = append(names, cmp.Or(string(d.Profiles), NoProfile)); d.Profiles == u.profiles && !d.Paused {
+		names = append(names, cmp.Or(string(d.Profiles), NoProfile))
+		if d.Profiles == u.profiles && !d.Paused {
 			devices = append(devices, d)
 		}
 	}
 	slices.Sort(names)
 	f.Columns(kit.In(u.version), func(f *kit.Form) {
 		const label = "Devices with the profile"
-		f.Select(label, f.Labelled(label), cmp.Or(string(u.profiles), NoProfile), slices.Compact(names), func(name string) {
+		shown := cmp.Or(string(u.profiles), NoProfile)
+		f.Select(label, f.Labelled(label), shown, slices.Compact(names), func(name string) {
 			u.profiles = storage.ProfileNames(strings.TrimPrefix(name, NoProfile))
 			clear(u.left)
 		})
@@ -213,11 +252,14 @@ func (u *updater) placeProgress(f *kit.Form, update *driver.Update) {
 		if d == nil {
 			continue
 		}
-		word, mark := "Waiting", desk.HealthMark(f.Pen, engine.Connecting)
+		word := "Waiting"
+		mark := desk.HealthMark(f.Pen, engine.Connecting)
 		if v.Confirmed {
-			word, mark = "Confirmed", kit.Mark{Icon: "check", Colour: f.Accent}
+			word = "Confirmed"
+			mark = kit.Mark{Icon: "check", Colour: f.Accent}
 		} else if update.Over {
-			word, mark = "Not confirmed", desk.HealthMark(f.Pen, engine.Warning)
+			word = "Not confirmed"
+			mark = desk.HealthMark(f.Pen, engine.Warning)
 		}
 		row := kit.At(f.X, f.Y, f.W, 18)
 		f.Left(d.Title(), row.CutLeft(130), kit.Bold(13), f.Text)
