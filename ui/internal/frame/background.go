@@ -1,18 +1,18 @@
 package frame
 
 import (
-	"slices"
-	"time"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/system"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
 )
 
-// UseTray puts the program in the system's tray, from which a closed window can be brought back. It must be called before the window is shown.
+// UseTray puts the program in the system's tray, from which a closed window can be brought back. It must be called
+// before the window is shown.
 func (f *Frame) UseTray(setMenu func(*fyne.Menu)) {
 	f.hasTray = true
 	quit := fyne.NewMenuItem("Quit, and stop logging", f.Quit)
@@ -21,7 +21,10 @@ func (f *Frame) UseTray(setMenu func(*fyne.Menu)) {
 }
 
 // StartHidden stands for showing the window. Fyne cannot close one that it has never shown, so quit does until then.
-func (f *Frame) StartHidden(quit func()) { f.hidden, f.quitUnshown = true, quit }
+func (f *Frame) StartHidden(quit func()) {
+	f.hidden = true
+	f.quitUnshown = quit
+}
 
 // revealUnlessLogging shows a window that started in the tray, if its icon would hide that the site is not logged.
 func (f *Frame) revealUnlessLogging() {
@@ -45,7 +48,8 @@ func (f *Frame) lacksKeys() bool {
 
 // Reveal brings the window back from the tray.
 func (f *Frame) Reveal() {
-	f.hidden, f.quitUnshown = false, nil
+	f.hidden = false
+	f.quitUnshown = nil
 	f.window.Show()
 	f.window.RequestFocus()
 	kit.Redraw()
@@ -53,10 +57,12 @@ func (f *Frame) Reveal() {
 
 // logging reports whether closing the site would stop lines being logged.
 func (f *Frame) logging() bool {
-	return f.hasNetworks() && !f.desk.Demo && !f.desk.ReadOnly && slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused })
+	isOursToLog := f.hasNetworks() && !f.desk.Demo && !f.desk.ReadOnly
+	return isOursToLog && slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused })
 }
 
-const ifYouQuit = "If you quit, all that it has collected is kept, and devices hold only their last few events until you open it again."
+const ifYouQuit = "If you quit, all that it has collected is kept, " +
+	"and devices hold only their last few events until you open it again."
 
 // askToClose is what the window's close button does.
 func (f *Frame) askToClose() {
@@ -65,7 +71,9 @@ func (f *Frame) askToClose() {
 		f.Quit()
 		return
 	case !f.hasTray:
-		kit.Confirm("Stop logging "+f.desk.Name+"?", "This desktop has no system tray, so Flipdeck logs only while its window is open, and you can minimise that. "+ifYouQuit,
+		const noTray = "This desktop has no system tray, so Flipdeck logs only while its window is open, " +
+			"and you can minimise that. "
+		kit.Confirm("Stop logging "+f.desk.Name+"?", noTray+ifYouQuit,
 			kit.Button{Label: "Quit", Emphasis: kit.Primary, Do: f.Quit})
 		return
 	}

@@ -1,10 +1,6 @@
 package frame
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
@@ -12,7 +8,13 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
 )
+
+// siteMenuX and siteMenuY are where the site's name is in the top bar, from which its menu drops.
+const siteMenuX, siteMenuY = 80, 12
 
 func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	p.Rule(bar.CutBottom(1))
@@ -25,7 +27,8 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	right := p.Left(name, kit.At(88, 0, search.X-88-100, bar.H+1), kit.Bold(16), p.Text)
 	right = p.Icon("down", right+8, bar.MidY()+1, 16, p.Muted)
 	var spot *kit.Spot
-	spot = p.Glow(p.Spot("Site menu", kit.At(80, 12, right-72, 32), func() { kit.ShowMenu(spot.Where(), f.siteMenu()) }), 6)
+	showMenu := func() { kit.ShowMenu(spot.Where(), f.siteMenu()) }
+	spot = p.Glow(p.Spot("Site menu", kit.At(siteMenuX, siteMenuY, right-72, kit.ControlHeight), showMenu), 6)
 	if f.desk != nil && f.desk.Demo {
 		badge := kit.At(right+14, bar.MidY()-9, 48, 20)
 		p.Round(badge, 10, p.Inset)
@@ -33,16 +36,19 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	}
 	bar.CutRight(16)
 	helpBox := bar.CutRight(32).Centre(32, 32)
-	defer p.MenuButton(kit.Button{Label: "Help", Icon: "help", IconOnly: true, Emphasis: kit.Bare}, helpBox, f.helpMenu) // last, for the Tab key
+	help := kit.Button{Label: "Help", Icon: "help", IconOnly: true, Emphasis: kit.Bare}
+	defer p.MenuButton(help, helpBox, f.helpMenu) // last, for the Tab key
 	if !f.hasNetworks() {
 		return
 	}
 	p.Place(f.search, search)
-	if inside := search.Inset(10, 0); f.search.Text == "" && search.W > 360 {
+	inside := search.Inset(10, 0)
+	if f.search.Text == "" && search.W > 360 {
 		p.Right(shortcut("F"), inside, kit.Plain(12), p.Muted)
 	}
 	bar.CutRight(8)
-	p.ButtonsRight(&bar, kit.Button{Label: "Find devices", Icon: "plus", Emphasis: kit.Primary, Do: kit.If(f.wizard == nil && !f.desk.ReadOnly, func() { f.desk.FindDevices(nil) })})
+	find := kit.If(f.wizard == nil && !f.desk.ReadOnly, func() { f.desk.FindDevices(nil) })
+	p.ButtonsRight(&bar, kit.Button{Label: "Find devices", Icon: "plus", Emphasis: kit.Primary, Do: find})
 }
 
 func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
@@ -53,9 +59,11 @@ func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
 		if i == len(f.screens)-1 {
 			b.Y = rail.Bottom() - 60
 		}
-		font, colour := kit.Plain(11), p.Muted
+		font := kit.Plain(11)
+		colour := p.Muted
 		if s.name == f.current && f.help == nil {
-			font, colour = kit.Bold(11), p.Accent
+			font = kit.Bold(11)
+			colour = p.Accent
 			p.Round(b, 6, p.Selection)
 		}
 		p.Icon(s.icon, b.MidX()-11, b.Y+20, 22, colour)
@@ -84,45 +92,102 @@ func (f *Frame) banners() (all []kit.Banner) {
 		return all
 	}
 	dismissable(&d.Notice)
-	retry := kit.Button{Label: "Retry now", Icon: "refresh", Do: func() { d.Do(engine.Retry{}, nil) }}
-	if takeOver := (kit.Button{Label: "Run it here", Do: f.takeOver}); d.History.Frozen() {
-		all = append(all, kit.Banner{Title: "Read-only. This site's folder cannot be written to, so nothing is logged.",
-			Detail: "You can chart and export its history. To run it, copy it to another folder."})
-	} else if d.Abandoned {
-		all = append(all, kit.Banner{Tone: kit.Caution, Title: "The Flipdeck that had this site is no longer polling it, so nothing is being logged.", Buttons: []kit.Button{takeOver}})
-	} else if d.ReadOnly {
-		all = append(all, kit.Banner{Title: "Read-only. Another Flipdeck is running this site, as a service or in the tray, and this window keeps up with it."})
-	}
-	forwarding := kit.Button{Label: "Open Settings", Do: func() { d.ShowSettings("Forwarding") }}
+	all = append(all, f.readOnlyBanners()...)
 	if d.Endangered(d.Retention) {
-		all = append(all, kit.Banner{Tone: kit.Trouble, Title: "Retention will soon delete events that have not been forwarded.",
-			Detail: "Bring the broker back, or keep events for longer.", Buttons: []kit.Button{forwarding}})
+		all = append(all, kit.Banner{
+			Tone:    kit.Trouble,
+			Title:   "Retention will soon delete events that have not been forwarded.",
+			Detail:  "Bring the broker back, or keep events for longer.",
+			Buttons: []kit.Button{{Label: "Open Settings", Do: func() { d.ShowSettings("Forwarding") }}},
+		})
 	}
 	if err := d.Protos.Err; err != nil {
-		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Only the built-in Cbox blocks are decoded.", Detail: words.Explain(err),
-			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { forms.ChooseProtos(d) }}}})
+		all = append(all, kit.Banner{
+			Tone:    kit.Caution,
+			Title:   "Only the built-in Cbox blocks are decoded.",
+			Detail:  words.Explain(err),
+			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { forms.ChooseProtos(d) }}},
+		})
 	}
 	all = slices.Concat(all, f.hornBanners(), f.upkeepBanners(), f.dialectBanners())
+	retry := kit.Button{Label: "Retry now", Icon: "refresh", Do: func() { d.Do(engine.Retry{}, nil) }}
 	if d.KeyFault != nil {
-		all = append(all, kit.Banner{Tone: kit.Caution, Title: "Some devices cannot be polled, because their keys cannot be unsealed.",
-			Detail: words.Explain(d.KeyFault) + " Their history is unaffected.", Buttons: []kit.Button{retry, {Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(d, nil) }}}})
+		restore := kit.Button{Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(d, nil) }}
+		all = append(all, kit.Banner{
+			Tone:    kit.Caution,
+			Title:   "Some devices cannot be polled, because their keys cannot be unsealed.",
+			Detail:  words.Explain(d.KeyFault) + " Their history is unaffected.",
+			Buttons: []kit.Button{retry, restore},
+		})
 	}
-	all = append(all, f.telnetBanners()...)
+	return slices.Concat(all, f.telnetBanners(), f.downBanners(retry))
+}
+
+// readOnlyBanners says why this window does not run its site, if it does not.
+func (f *Frame) readOnlyBanners() []kit.Banner {
+	switch d := f.desk; {
+	case d.History.Frozen():
+		return []kit.Banner{{
+			Title:  "Read-only. This site's folder cannot be written to, so nothing is logged.",
+			Detail: "You can chart and export its history. To run it, copy it to another folder.",
+		}}
+	case d.Abandoned:
+		return []kit.Banner{{
+			Tone:    kit.Caution,
+			Title:   "The Flipdeck that had this site is no longer polling it, so nothing is being logged.",
+			Buttons: []kit.Button{{Label: "Run it here", Do: f.takeOver}},
+		}}
+	case d.ReadOnly:
+		return []kit.Banner{{
+			Title: "Read-only. Another Flipdeck is running this site, as a service or in the tray, " +
+				"and this window keeps up with it.",
+		}}
+	}
+	return nil
+}
+
+// downBanners names the first line that is down, and counts the others.
+func (f *Frame) downBanners(retry kit.Button) []kit.Banner {
+	d := f.desk
 	failed := slices.DeleteFunc(slices.Clone(d.Networks), func(n engine.Network) bool { return n.Fault == nil })
-	if len(failed) > 0 && f.wizard == nil {
-		n := failed[0]
-		b := kit.Banner{
-			Tone: kit.Caution, Title: fmt.Sprintf("%s has been down since %s: %s.", n.Name, words.When(n.Since, d.Taken), n.Fault.Problem), Detail: n.Fault.Advice,
-			Buttons: f.lineCures(n, retry),
-		}
-		if len(failed) > 1 {
-			b.Detail += " Also down: " + words.Count(len(failed)-1, "other line") + "."
-		} else if len(d.Networks) > 1 {
-			b.Detail += " The other lines are not affected."
-		}
-		all = append(all, b)
+	if len(failed) == 0 || f.wizard != nil {
+		return nil
 	}
-	return all
+	n := failed[0]
+	b := kit.Banner{
+		Tone:    kit.Caution,
+		Title:   fmt.Sprintf("%s has been down since %s: %s.", n.Name, words.When(n.Since, d.Taken), n.Fault.Problem),
+		Detail:  n.Fault.Advice,
+		Buttons: f.lineCures(n, retry),
+	}
+	if len(failed) > 1 {
+		b.Detail += " Also down: " + words.Count(len(failed)-1, "other line") + "."
+	} else if len(d.Networks) > 1 {
+		b.Detail += " The other lines are not affected."
+	}
+	return []kit.Banner{b}
+}
+
+// statusItems returns a function that writes one more item along the status bar, if there is room for it.
+func statusItems(p *kit.Pen, bar kit.Box) func(mark kit.Mark, text string) {
+	first := true
+	return func(mark kit.Mark, text string) {
+		colour := p.Muted
+		if mark.Colour == p.Amber || mark.Colour == p.Red {
+			colour = mark.Colour
+		}
+		if kit.Plain(12).Width(text)+60 > bar.W {
+			return
+		}
+		if !first {
+			p.Fill(kit.At(bar.CutLeft(29).X+15, bar.Y+8, 1, 16), p.Border)
+		}
+		first = false
+		if mark.Icon != "" {
+			p.Icon(mark.Icon, bar.CutLeft(19).X, bar.MidY(), 14, mark.Colour)
+		}
+		bar.CutLeft(p.Left(text, bar, kit.Plain(12), colour) - bar.X)
+	}
 }
 
 func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
@@ -136,7 +201,9 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 		}
 		return
 	}
-	counts, total, polling := map[engine.Health]int{}, 0, 0
+	counts := map[engine.Health]int{}
+	total := 0
+	polling := 0
 	for _, n := range d.Networks {
 		if n.State == line.Open && d.StoreFault == nil {
 			polling++
@@ -157,23 +224,7 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	bar.W = p.Right(logging+"  ·  "+f.figures, bar, kit.Plain(12), p.Muted) - bar.X
 
 	f.upkeepProgress(p, &bar)
-	first := true
-	item := func(mark kit.Mark, text string) {
-		colour := p.Muted
-		if mark.Colour == p.Amber || mark.Colour == p.Red {
-			colour = mark.Colour
-		}
-		if kit.Plain(12).Width(text)+60 > bar.W {
-			return
-		}
-		if !first {
-			p.Fill(kit.At(bar.CutLeft(29).X+15, bar.Y+8, 1, 16), p.Border)
-		}
-		if first = false; mark.Icon != "" {
-			p.Icon(mark.Icon, bar.CutLeft(19).X, bar.MidY(), 14, mark.Colour)
-		}
-		bar.CutLeft(p.Left(text, bar, kit.Plain(12), colour) - bar.X)
-	}
+	item := statusItems(p, bar)
 	if len(d.Networks) > 3 {
 		item(desk.HealthMark(p, engine.Online), fmt.Sprintf("%d of %d lines polling", polling, len(d.Networks)))
 	} else {
@@ -182,7 +233,8 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 			item(mark, kit.Plain(12).Fit(n.Name, 120)+" "+strings.ToLower(word))
 		}
 	}
-	item(kit.Mark{}, fmt.Sprintf("%d of %s online", counts[engine.Online]+counts[engine.Warning]+counts[engine.Alarm], words.Count(total, "device")))
+	online := counts[engine.Online] + counts[engine.Warning] + counts[engine.Alarm]
+	item(kit.Mark{}, fmt.Sprintf("%d of %s online", online, words.Count(total, "device")))
 	if n := len(slices.DeleteFunc(slices.Clone(d.Alarms), func(a storage.Alarm) bool { return !a.Active() })); n > 0 {
 		item(desk.HealthMark(p, engine.Alarm), words.Count(n, "alarm"))
 	}

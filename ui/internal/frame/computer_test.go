@@ -3,6 +3,9 @@ package frame
 import (
 	"context"
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,10 +15,6 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/engine"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/system"
 )
 
 // laptop is a desktop with every service. Its user answers each chooser with the next of its paths.

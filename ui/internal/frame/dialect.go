@@ -1,17 +1,17 @@
 package frame
 
 import (
-	"fmt"
-
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
+	"fmt"
 )
 
 // dialectBanners returns a banner for each network that is set to the wrong dialect, with a button that sets it right.
 func (f *Frame) dialectBanners() (all []kit.Banner) {
 	for _, n := range f.desk.Networks {
 		mended := n.Network
-		if mended.Dialect = n.OtherDialect(); mended.Dialect == 0 {
+		mended.Dialect = n.OtherDialect()
+		if mended.Dialect == 0 {
 			continue
 		}
 		advice := n.DialectAdvice()
@@ -20,7 +20,10 @@ func (f *Frame) dialectBanners() (all []kit.Banner) {
 			Do:    func() { f.desk.Do(engine.SaveNetwork{Network: mended}, nil) },
 		}
 		all = append(all, kit.Banner{
-			Tone: kit.Caution, Title: advice.Finding + ".", Detail: advice.Try, Buttons: []kit.Button{mend},
+			Tone:    kit.Caution,
+			Title:   advice.Finding + ".",
+			Detail:  advice.Try,
+			Buttons: []kit.Button{mend},
 		})
 	}
 	return all

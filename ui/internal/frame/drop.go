@@ -1,12 +1,6 @@
 package frame
 
 import (
-	"path/filepath"
-	"slices"
-	"strings"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
 	"flipdeck/storage"
@@ -14,6 +8,11 @@ import (
 	"flipdeck/ui/internal/editor"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
 )
 
 // dropKind is a kind of file that can be dropped on the window.
@@ -27,9 +26,10 @@ type dropKind struct {
 
 // dropKinds returns all that can be dropped. The first kind that fits every path takes them.
 func (f *Frame) dropKinds() []dropKind {
+	isList := forms.EndsIn(forms.ListExtensions()...)
 	return []dropKind{
 		{name: "sites (.flipdeck)", is: forms.EndsIn(storage.Extension), take: f.dropSite},
-		{name: "device lists (.csv, .xlsx)", is: forms.EndsIn(forms.ListExtensions()...), changes: true, take: f.dropList},
+		{name: "device lists (.csv, .xlsx)", is: isList, changes: true, take: f.dropList},
 		{name: "key backups (.age)", is: forms.EndsIn(backup.Extension), changes: true, take: f.dropBackup},
 		{name: "profiles (.toml)", is: editor.IsProfileFile, changes: true, take: f.dropProfile},
 		{name: "firmware's source (.rs)", is: isRust, several: true, changes: true, take: f.dropProfile},
@@ -75,8 +75,9 @@ func (f *Frame) route(paths []string) (refusal string) {
 	}
 	kinds := f.dropKinds()
 	i := slices.IndexFunc(kinds, func(k dropKind) bool { return k.fits(paths) })
+	takesSeveral := i >= 0 && kinds[i].several
 	switch {
-	case len(paths) > 1 && (i < 0 || !kinds[i].several):
+	case len(paths) > 1 && !takesSeveral:
 		return oneAtATime
 	case i < 0:
 		return name + " is not a file that Flipdeck opens. It takes " + listKinds(kinds) + "."
@@ -121,7 +122,8 @@ func (f *Frame) dropBackup(paths []string) {
 
 // dropList shows what a device list would import, after asking into which network if there is a choice.
 func (f *Frame) dropList(paths []string) {
-	d, name := f.desk, filepath.Base(paths[0])
+	d := f.desk
+	name := filepath.Base(paths[0])
 	var networks []storage.Network
 	var names []string
 	for _, n := range d.Networks {

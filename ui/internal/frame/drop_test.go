@@ -1,14 +1,13 @@
 package frame
 
 import (
+	"flipdeck/engine"
+	"flipdeck/ui/internal/kit"
 	"path/filepath"
 	"testing"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/storage"
-
-	"flipdeck/engine"
-	"flipdeck/ui/internal/kit"
 )
 
 func (u *user) drop(paths ...string) {
@@ -22,7 +21,8 @@ func (u *user) drop(paths ...string) {
 func (u *user) addNetwork(name string) {
 	u.t.Helper()
 	network := engine.DefaultNetwork()
-	network.Name, network.Endpoint = name, "sim://"+name
+	network.Name = name
+	network.Endpoint = "sim://" + name
 	u.request(engine.SaveNetwork{Network: network})
 	u.see(name)
 }

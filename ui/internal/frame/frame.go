@@ -1,14 +1,9 @@
-// Package frame is the window around the screens: the top bar, the rail, banners, the status bar, and which site is open.
+// Package frame is the window around the screens: the top bar, the rail, banners, the status bar, and which site is
+// open.
 package frame
 
 import (
 	"context"
-	"log"
-	"sync"
-	"time"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -31,6 +26,11 @@ import (
 	"flipdeck/ui/internal/traffic"
 	"flipdeck/ui/internal/wizard"
 	"flipdeck/ui/internal/words"
+	"log"
+	"sync"
+	"time"
+
+	"fyne.io/fyne/v2"
 )
 
 // Frame is the window.
@@ -82,7 +82,8 @@ func New(app fyne.App, h home.Home, version string, desktop system.Desktop, post
 	f.computer = computer.New(app.NewWindow("Flipdeck"), desktop, post, func(err error) {
 		f.notice = &kit.Banner{Tone: kit.Caution, Title: words.Explain(err)}
 	})
-	f.window, f.Notify = f.computer, f.computer.Notify
+	f.window = f.computer
+	f.Notify = f.computer.Notify
 	f.root = kit.NewSurface(f.draw)
 	f.root.Min = fyne.NewSize(1024, 600)
 	f.search = kit.NewSearch("Search the site", "Search devices, addresses and signals")
@@ -92,7 +93,9 @@ func New(app fyne.App, h home.Home, version string, desktop system.Desktop, post
 	preferences := app.Preferences()
 	f.window.SetPadded(false)
 	f.window.SetContent(f.root)
-	f.window.Resize(fyne.NewSize(float32(preferences.IntWithFallback("width", 1366)), float32(preferences.IntWithFallback("height", 768))))
+	width := preferences.IntWithFallback("width", 1366)
+	height := preferences.IntWithFallback("height", 768)
+	f.window.Resize(fyne.NewSize(float32(width), float32(height)))
 	f.window.SetMaster()
 	f.window.SetCloseIntercept(f.askToClose)
 	f.window.SetOnDropped(f.dropped)
@@ -114,7 +117,8 @@ func (f *Frame) FitInto(room fyne.Size) {
 
 // RememberSize has the window open at its present size next time.
 func (f *Frame) RememberSize() {
-	size, preferences := f.window.Canvas().Size(), fyne.CurrentApp().Preferences()
+	size := f.window.Canvas().Size()
+	preferences := fyne.CurrentApp().Preferences()
 	preferences.SetInt("width", int(size.Width))
 	preferences.SetInt("height", int(size.Height))
 }
@@ -132,22 +136,34 @@ func (f *Frame) Quit() {
 func (f *Frame) buildScreens() {
 	d := f.desk
 	f.network = netmap.New(d)
-	charts, list, setup := history.New(d), events.New(d), settings.New(d)
+	charts := history.New(d)
+	list := events.New(d)
+	setup := settings.New(d)
 	f.screens = []screen{
-		{"Network", "network", f.network}, {"History", "history", charts}, {"Events", "events", list},
-		{"Alarms", "bell", alarms.New(d)}, {"Keys", "key", keys.New(d)}, {"Traffic", "traffic", traffic.New(d)}, {"Settings", "settings", setup},
+		{"Network", "network", f.network},
+		{"History", "history", charts},
+		{"Events", "events", list},
+		{"Alarms", "bell", alarms.New(d)},
+		{"Keys", "key", keys.New(d)},
+		{"Traffic", "traffic", traffic.New(d)},
+		{"Settings", "settings", setup},
 	}
-	f.current, f.wizard, f.stoppedDismissed = f.screens[0].name, nil, false
+	f.current = f.screens[0].name
+	f.wizard = nil
+	f.stoppedDismissed = false
 	d.FindDevices = func(n *storage.Network) {
-		if f.goTo("Network"); d.ReadOnly {
+		f.goTo("Network")
+		if d.ReadOnly {
 			d.Report(engine.ErrReadOnly)
 		} else if f.wizard == nil {
-			f.wizard, d.Notice = wizard.New(d, n, func() { f.wizard = nil }), nil
+			f.wizard = wizard.New(d, n, func() { f.wizard = nil })
+			d.Notice = nil
 			f.wizard.TakeKeyboard()
 		}
 	}
 	reader := news.New(func(text string) { log.Print(text) })
-	f.caller, f.shownAt = caller{}, d.Taken
+	f.caller = caller{}
+	f.shownAt = d.Taken
 	d.OnSnapshot = func() {
 		reader.Tell(d.Snapshot)
 		f.computer.SetLogging(f.logging())
@@ -180,7 +196,10 @@ func (f *Frame) buildScreens() {
 	}
 }
 
-func (f *Frame) goTo(screen string) { f.current, f.help = screen, nil }
+func (f *Frame) goTo(screen string) {
+	f.current = screen
+	f.help = nil
+}
 
 // view returns the screen to show, or nil for Welcome.
 func (f *Frame) view() fyne.CanvasObject {
@@ -220,12 +239,15 @@ func (f *Frame) find(jump bool) {
 }
 
 func (f *Frame) key(e *fyne.KeyEvent) {
-	switch view, enter := f.view(), e.Name == fyne.KeyReturn || e.Name == fyne.KeyEnter; {
+	view := f.view()
+	enter := e.Name == fyne.KeyReturn || e.Name == fyne.KeyEnter
+	isWelcoming := view == nil && f.opening == nil
+	switch {
 	case kit.OverlayKey(e.Name):
 	case e.Name == fyne.KeyF1:
 		f.openHelp()
 	case e.Name == fyne.KeyF10:
-		kit.ShowMenu(kit.At(80, 12, 0, 32), f.siteMenu())
+		kit.ShowMenu(kit.At(siteMenuX, siteMenuY, 0, kit.ControlHeight), f.siteMenu())
 	case e.Name == fyne.KeyEscape && f.help != nil:
 		f.help = nil
 	case f.help != nil:
@@ -234,7 +256,7 @@ func (f *Frame) key(e *fyne.KeyEvent) {
 		f.search.SetText("")
 	case e.Name == fyne.KeyEscape && view == fyne.CanvasObject(f.network):
 		f.network.Select(0)
-	case enter && view == nil && f.opening == nil:
+	case enter && isWelcoming:
 		f.ways()[0].do()
 	case enter && view == fyne.CanvasObject(f.wizard):
 		f.wizard.Enter()
@@ -247,7 +269,8 @@ func (f *Frame) draw(p *kit.Pen) {
 		return
 	}
 	area := p.Bounds
-	top, status := area.CutTop(56), area.CutBottom(32)
+	top := area.CutTop(56)
+	status := area.CutBottom(32)
 	var rail kit.Box
 	if f.desk != nil {
 		rail = area.CutLeft(72)
@@ -262,7 +285,8 @@ func (f *Frame) draw(p *kit.Pen) {
 		f.welcome(p, area)
 	}
 	f.statusBar(p, status)
-	if f.topBar(p, top); f.desk != nil {
+	f.topBar(p, top)
+	if f.desk != nil {
 		f.rail(p, rail)
 	}
 }

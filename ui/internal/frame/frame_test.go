@@ -1,14 +1,13 @@
 package frame
 
 import (
+	"flipdeck/assets"
+	"flipdeck/ui/internal/kit"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/assets"
-	"flipdeck/ui/internal/kit"
 )
 
 // connect adds a network by hand, as Line 1.
@@ -26,7 +25,8 @@ func TestTheMainJobFromAnEmptySiteToCSV(t *testing.T) {
 	u.connect(port)
 
 	u.click("Import a list")
-	u.fill("Device list", u.write("devices.csv", "Address;Name;Location;Profile\n1;Tank A;Farm;tank\n2;Tank B;Farm;tank\n"))
+	list := "Address;Name;Location;Profile\n1;Tank A;Farm;tank\n2;Tank B;Farm;tank\n"
+	u.fill("Device list", u.write("devices.csv", list))
 	u.see(`row 2: the site has no profile called "tank"`)
 	u.click("Add a profile…", "Fill in a form", "TOML")
 	u.fill("Profile text", strings.Replace(assets.Profile("tank"), `"u16"`, `"u61"`, 1))
@@ -53,7 +53,8 @@ func TestTheMainJobFromAnEmptySiteToCSV(t *testing.T) {
 	kit.Canvas().FocusNext()
 	u.press(fyne.KeySpace)
 	u.see("use 0 to 100 %")
-	if kit.Canvas().FocusPrevious(); !control[*kit.Entry](u, "High").Focused() {
+	kit.Canvas().FocusPrevious()
+	if !control[*kit.Entry](u, "High").Focused() {
 		t.Error("after an error, Shift+Tab does not lead back to the field")
 	}
 	u.fill("High", "87.3")
@@ -148,7 +149,8 @@ func TestTrafficIsListedFilteredPausedAndSavedWithAdvice(t *testing.T) {
 	u.fill("File name", "frames")
 	u.click("Save")
 	u.see("Saved")
-	if saved := u.read("frames.txt"); !strings.Contains(saved, "#18  Tank B  No event") || strings.Contains(saved, "Tank A") {
+	saved := u.read("frames.txt")
+	if !strings.Contains(saved, "#18  Tank B  No event") || strings.Contains(saved, "Tank A") {
 		t.Errorf("%.500s", saved)
 	}
 }

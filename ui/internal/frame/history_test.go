@@ -1,16 +1,15 @@
 package frame
 
 import (
+	"flipdeck/engine/sim"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
 	"regexp"
 	"strings"
 	"testing"
 	"time"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/engine/sim"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/kit"
 )
 
 // withHistory opens a site that holds the simulated signal.
@@ -58,7 +57,8 @@ func TestHistoryIsZoomedMeasuredNotedSavedAndRemembered(t *testing.T) {
 
 	pad := u.chart()
 	whole := from.Text
-	pad.Scrolled(&fyne.ScrollEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(500, 200)}, Scrolled: fyne.Delta{DY: 25}})
+	at := fyne.PointEvent{Position: fyne.NewPos(500, 200)}
+	pad.Scrolled(&fyne.ScrollEvent{PointEvent: at, Scrolled: fyne.Delta{DY: 25}})
 	zoomed := from.Text
 	pad.Dragged(&fyne.DragEvent{Dragged: fyne.Delta{DX: -40}})
 	if whole >= zoomed || zoomed >= from.Text {
@@ -80,7 +80,8 @@ func TestHistoryIsZoomedMeasuredNotedSavedAndRemembered(t *testing.T) {
 	u.fill("File name", "view")
 	u.click("Export")
 	u.see("Exported 15,3")
-	if !strings.Contains(u.read("chart.svg"), "Pump serviced") || !strings.HasPrefix(u.read("view.csv"), "time,Simulated tank sim/1/Level.level (%)") {
+	header := "time,Simulated tank sim/1/Level.level (%)"
+	if !strings.Contains(u.read("chart.svg"), "Pump serviced") || !strings.HasPrefix(u.read("view.csv"), header) {
 		t.Error("the picture lacks its note, or the export its column")
 	}
 

@@ -2,11 +2,10 @@ package frame
 
 import (
 	"errors"
-	"sync/atomic"
-	"testing"
-
 	"flipdeck/engine"
 	"flipdeck/protocol/flipflop"
+	"sync/atomic"
+	"testing"
 )
 
 // promptingKeyring is one whose password nobody types, once it has been locked.
@@ -33,7 +32,8 @@ func (*promptingKeyring) Delete(_, _ string) error { return nil }
 
 // launchLocked starts the program again with a locked keyring, on a site whose one device has a key.
 func launchLocked(t *testing.T) *user {
-	u, ring := newUser(t), &promptingKeyring{dismissed: make(chan struct{})}
+	u := newUser(t)
+	ring := &promptingKeyring{dismissed: make(chan struct{})}
 	t.Cleanup(func() { close(ring.dismissed) })
 	u.see("No lines yet")
 	u.quit()
@@ -57,7 +57,8 @@ func TestAWindowThatStartsInTheTrayShowsItselfIfTheKeyringStaysLocked(t *testing
 func TestARequestThatWaitsForTheKeyringHoldsUpNoOther(t *testing.T) {
 	u := launchLocked(t)
 	u.see("their keys cannot be unsealed")
-	d, answered := u.frame.desk, false
+	d := u.frame.desk
+	answered := false
 	reveal := engine.RevealKey{Device: d.Networks[0].Devices[0].ID, Into: new(flipflop.Key)}
 	d.Do(reveal, func(error) { answered = true })
 	d.Do(engine.RenameSite{Name: "Meanwhile"}, nil)

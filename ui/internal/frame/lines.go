@@ -2,7 +2,6 @@ package frame
 
 import (
 	"errors"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/forms"
@@ -20,7 +19,8 @@ func (f *Frame) lineCures(n engine.Network, retry kit.Button) (buttons []kit.But
 	}
 	for _, port := range doubt.Ports {
 		answer := engine.SaveNetwork{Network: n.Network}
-		answer.Endpoint, answer.Adapter = port, ""
+		answer.Endpoint = port
+		answer.Adapter = ""
 		buttons = append(buttons, kit.Button{Label: "Use " + port, Do: func() { d.Do(answer, nil) }})
 	}
 	return append(buttons, choose)
@@ -30,7 +30,8 @@ func (f *Frame) lineCures(n engine.Network, retry kit.Button) (buttons []kit.But
 func (f *Frame) telnetBanners() []kit.Banner {
 	for _, n := range f.desk.Networks {
 		for _, d := range n.Devices {
-			if n.InTelnetMode() && (d.Health == engine.Offline || d.Quality.Poor()) {
+			answersBadly := d.Health == engine.Offline || d.Quality.Poor()
+			if n.InTelnetMode() && answersBadly {
 				title := "The gateway of " + n.Name + " is in telnet mode, which alters some of the bytes."
 				return []kit.Banner{{Tone: kit.Caution, Title: title, Detail: n.Caveat.Advice}}
 			}

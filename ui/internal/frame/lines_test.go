@@ -2,14 +2,13 @@ package frame
 
 import (
 	"context"
-	"path/filepath"
-	"strings"
-	"testing"
-
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/engine/sim"
 	"flipdeck/ui/internal/desk"
+	"path/filepath"
+	"strings"
+	"testing"
 )
 
 // openOnTwins opens a site whose one line, Cellar, has lost its socket among some twin adapters.
@@ -34,7 +33,8 @@ func (u *user) openOnTwins(names ...string) {
 	})
 	u.until("the site", func() bool { return u.frame.desk.Name == "Twins" })
 	n := engine.DefaultNetwork()
-	n.Name, n.Endpoint = "Cellar", "COM1"
+	n.Name = "Cellar"
+	n.Endpoint = "COM1"
 	n.Adapter = line.AdapterAmong([]line.PortInfo{{Name: "COM1", Adapter: twin, Socket: "hub/9"}}, "COM1")
 	u.request(engine.SaveNetwork{Network: n})
 	u.see("cannot be told from others of the same model")

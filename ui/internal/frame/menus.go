@@ -1,16 +1,16 @@
 package frame
 
 import (
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/help"
+	"flipdeck/ui/internal/kit"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
-
-	"flipdeck/ui/internal/forms"
-	"flipdeck/ui/internal/help"
-	"flipdeck/ui/internal/kit"
 )
 
 // action is something in a menu. One with no label is a rule.
@@ -33,7 +33,10 @@ func shortcut(key fyne.KeyName) string {
 }
 
 func (f *Frame) openActions() []action {
-	return []action{{label: "New site…", key: fyne.KeyN, do: f.askForNew}, {label: "Open a site…", key: fyne.KeyO, do: f.askToOpen}}
+	return []action{
+		{label: "New site…", key: fyne.KeyN, do: f.askForNew},
+		{label: "Open a site…", key: fyne.KeyO, do: f.askToOpen},
+	}
 }
 
 func (f *Frame) siteActions() []action {
@@ -53,13 +56,23 @@ func (f *Frame) siteActions() []action {
 func (f *Frame) viewActions() []action {
 	actions := []action{{label: "Search", key: fyne.KeyF, do: f.focusSearch}, {}}
 	for i, name := range []string{"Network", "History", "Events", "Alarms", "Keys", "Traffic"} {
-		actions = append(actions, action{label: name, key: fyne.KeyName(strconv.Itoa(i + 1)), do: func() { f.goTo(name) }, needsSite: true})
+		actions = append(actions, action{
+			label:     name,
+			key:       fyne.KeyName(strconv.Itoa(i + 1)),
+			do:        func() { f.goTo(name) },
+			needsSite: true,
+		})
 	}
 	return actions
 }
 
 func (f *Frame) helpActions() []action {
-	return []action{{label: "User's guide", do: f.openHelp}, {label: "Save a diagnostics file…", do: f.saveDiagnostics}, {}, {label: "About Flipdeck", do: f.about}}
+	return []action{
+		{label: "User's guide", do: f.openHelp},
+		{label: "Save a diagnostics file…", do: f.saveDiagnostics},
+		{},
+		{label: "About Flipdeck", do: f.about},
+	}
 }
 
 func (f *Frame) openHelp() {
@@ -70,35 +83,46 @@ func (f *Frame) openHelp() {
 
 // installMenus gives each action its shortcut. macOS also gets its menu bar; elsewhere the menus are in the top bar.
 func (f *Frame) installMenus() {
-	quit := action{label: "Quit", key: fyne.KeyQ, do: f.Quit}
-	bar := fyne.NewMainMenu()
-	for i, actions := range [][]action{append(f.openActions(), append(f.siteActions(), quit)...), f.viewActions(), f.helpActions()} {
-		menu := fyne.NewMenu([...]string{"File", "View", "Help"}[i])
-		for _, a := range actions {
-			item := &fyne.MenuItem{Label: a.label, IsSeparator: a.do == nil, IsQuit: a.label == quit.label, Action: func() {
-				if kit.Canvas().Overlays().Top() == nil && (f.desk != nil || !a.needsSite) {
-					a.do()
-					kit.Redraw()
-				}
-			}}
-			if menu.Items = append(menu.Items, item); a.key != "" {
-				item.Shortcut = &desktop.CustomShortcut{KeyName: a.key, Modifier: fyne.KeyModifierShortcutDefault}
-				f.window.Canvas().AddShortcut(item.Shortcut, func(fyne.Shortcut) { item.Action() })
-			}
-			if a.label == "About Flipdeck" {
-				item.Label = "About" // under which name Fyne moves it to the program's own menu
-			}
-		}
-		bar.Items = append(bar.Items, menu)
-	}
+	bar := fyne.NewMainMenu(
+		f.menu("File", slices.Concat(f.openActions(), f.siteActions(), []action{f.quitAction()})),
+		f.menu("View", f.viewActions()),
+		f.menu("Help", f.helpActions()),
+	)
 	if runtime.GOOS == "darwin" {
 		f.window.SetMainMenu(bar)
 	}
 }
 
+func (f *Frame) quitAction() action { return action{label: "Quit", key: fyne.KeyQ, do: f.Quit} }
+
+func (f *Frame) allows(a action) bool { return f.desk != nil || !a.needsSite }
+
+// menu makes a menu for the bar, and gives its actions their shortcuts.
+func (f *Frame) menu(title string, actions []action) *fyne.Menu {
+	menu := fyne.NewMenu(title)
+	for _, a := range actions {
+		item := &fyne.MenuItem{Label: a.label, IsSeparator: a.do == nil, IsQuit: a.label == f.quitAction().label}
+		item.Action = func() {
+			if kit.Canvas().Overlays().Top() == nil && f.allows(a) {
+				a.do()
+				kit.Redraw()
+			}
+		}
+		if a.key != "" {
+			item.Shortcut = &desktop.CustomShortcut{KeyName: a.key, Modifier: fyne.KeyModifierShortcutDefault}
+			f.window.Canvas().AddShortcut(item.Shortcut, func(fyne.Shortcut) { item.Action() })
+		}
+		if a.label == "About Flipdeck" {
+			item.Label = "About" // under which name Fyne moves it to the program's own menu
+		}
+		menu.Items = append(menu.Items, item)
+	}
+	return menu
+}
+
 func (f *Frame) items(actions ...action) (items []kit.Item) {
 	for _, a := range actions {
-		items = append(items, kit.Item{Label: a.label, Detail: shortcut(a.key), Do: kit.If(f.desk != nil || !a.needsSite, a.do)})
+		items = append(items, kit.Item{Label: a.label, Detail: shortcut(a.key), Do: kit.If(f.allows(a), a.do)})
 	}
 	return items
 }
@@ -112,11 +136,12 @@ func (f *Frame) helpMenu() []kit.Item {
 func (f *Frame) siteMenu() []kit.Item {
 	items := f.items(f.openActions()...)
 	for _, path := range f.otherSites() {
-		items = append(items, kit.Item{Label: siteName(path), Detail: filepath.Dir(path), Do: func() { f.leaving(func() { f.Open(path, false) }) }})
+		open := func() { f.leaving(func() { f.Open(path, false) }) }
+		items = append(items, kit.Item{Label: siteName(path), Detail: filepath.Dir(path), Do: open})
 	}
 	demo := kit.Item{Label: "Try the demo plant", Do: func() { f.leaving(f.OpenDemo) }}
 	if f.desk != nil && f.desk.Demo {
 		demo = kit.Item{Label: "Leave the demo", Do: f.OpenLast}
 	}
-	return append(append(items, demo), f.items(append(f.siteActions(), action{label: "Quit", key: fyne.KeyQ, do: f.Quit})...)...)
+	return slices.Concat(items, []kit.Item{demo}, f.items(f.siteActions()...), f.items(f.quitAction()))
 }

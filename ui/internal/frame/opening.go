@@ -3,15 +3,14 @@ package frame
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log"
-	"path/filepath"
-
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"log"
+	"path/filepath"
 )
 
 // opening is a site on its way into the window. Any long step on that way shows in a dialog, and can be cancelled.
@@ -74,7 +73,8 @@ func (o *opening) show(s *step, done float64) {
 	if o.ctx.Err() != nil {
 		return
 	}
-	o.shown, o.done = s, done
+	o.shown = s
+	o.done = done
 	if o.dialog == nil {
 		o.dialog = &kit.Dialog{Title: s.title, Width: 520, OnClose: o.cancel, Body: func(f *kit.Form) {
 			forms.Progress(f, o.shown.doing, o.done)

@@ -1,15 +1,14 @@
 package frame
 
 import (
-	"strings"
-	"testing"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/assets"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/ui/internal/kit"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2"
 )
 
 // searchTo has the wizard find the devices on a port, and stops at their names.
@@ -130,8 +129,10 @@ func TestTheFormKeepsCommentsAndTheFirmwaresNumbers(t *testing.T) {
 	u.key("Door")
 	u.click("Save profile")
 	p := u.profile("tank")
-	started, door := p.Events.Named("Started"), p.Events.Named("Door")
-	if !strings.HasPrefix(p.Source, "# mine\n") || started.Index != 1 || door == nil || door.Index != 2 {
+	started := p.Events.Named("Started")
+	door := p.Events.Named("Door")
+	keepsNumbers := started.Index == 1 && door != nil && door.Index == 2
+	if !strings.HasPrefix(p.Source, "# mine\n") || !keepsNumbers {
 		t.Errorf("the profile is\n%s", p.Source)
 	}
 

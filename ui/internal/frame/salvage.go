@@ -2,23 +2,23 @@ package frame
 
 import (
 	"errors"
-	"fmt"
-	"log"
-	"os"
-	"path/filepath"
-	"strings"
-
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"strings"
 )
 
 // askToSalvage opens the dialog that salvages a site into a new file. With no path, it asks for that too.
 func (f *Frame) askToSalvage(path string) {
 	source := forms.NewSource(f.window, "Damaged site", storage.Extension)
-	suggestion, first := "Salvaged site", source.Entry
+	suggestion := "Salvaged site"
+	first := source.Entry
 	if path != "" {
 		source.Display(path)
 		suggestion = siteName(path) + " salvaged"
@@ -73,7 +73,8 @@ func newSitePath(target *forms.Target) (string, error) {
 // the new one must start from its last frame counts, and would otherwise use some of them again.
 func (f *Frame) salvage(damaged, path string) {
 	var running *desk.Desk
-	if f.opening == nil && f.isOpen(damaged) && !f.desk.Demo {
+	mustClose := f.opening == nil && f.isOpen(damaged) && !f.desk.Demo
+	if mustClose {
 		running = f.clearDesk()
 	}
 	f.switchTo(siteName(path), damaged, func(o *opening) (desk.Site, error) {
@@ -97,7 +98,9 @@ func (f *Frame) salvage(damaged, path string) {
 		if err != nil {
 			return nil, err
 		}
-		o.path, o.step, o.news = path, nil, salvageNews(path, result)
+		o.path = path
+		o.step = nil
+		o.news = salvageNews(path, result)
 		return f.run(o, path)
 	})
 }

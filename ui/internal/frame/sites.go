@@ -2,15 +2,6 @@ package frame
 
 import (
 	"errors"
-	"fmt"
-	"log"
-	"os"
-	"path/filepath"
-	"slices"
-	"strings"
-
-	"fyne.io/fyne/v2"
-
 	"flipdeck/engine"
 	"flipdeck/engine/demo"
 	"flipdeck/engine/export"
@@ -19,6 +10,14 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
 )
 
 const mostRecent = 6
@@ -53,13 +52,15 @@ func (f *Frame) Open(path string, create bool) {
 	}
 	f.switchTo(siteName(path), path, func(o *opening) (desk.Site, error) {
 		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && !create {
-			return nil, fmt.Errorf("there is no site at %s: it may have been moved, or be on a drive that is not connected", path)
+			return nil, fmt.Errorf("there is no site at %s: it may have been moved, "+
+				"or be on a drive that is not connected", path)
 		}
 		if err := f.home.Make(); err != nil {
 			return nil, err
 		}
 		e, err := f.run(o, path)
-		if errors.Is(err, storage.ErrInUse) || errors.Is(err, storage.ErrUnwritable) && !create {
+		canOnlyRead := errors.Is(err, storage.ErrUnwritable) && !create
+		if errors.Is(err, storage.ErrInUse) || canOnlyRead {
 			return engine.Follow(path)
 		}
 		return e, err
@@ -89,7 +90,8 @@ func (f *Frame) switchTo(name, path string, open func(*opening) (desk.Site, erro
 		return
 	}
 	o := f.newOpening(name, path)
-	f.opening, f.notice = o, nil
+	f.opening = o
+	f.notice = nil
 	kit.Redraw()
 	f.sites.Go(func() {
 		site, err := open(o)
@@ -102,7 +104,10 @@ func (f *Frame) switchTo(name, path string, open func(*opening) (desk.Site, erro
 func (f *Frame) clearDesk() *desk.Desk {
 	old := f.desk
 	old.OnSnapshot = nil
-	f.desk, f.screens, f.network, f.wizard = nil, nil, nil, nil
+	f.desk = nil
+	f.screens = nil
+	f.network = nil
+	f.wizard = nil
 	f.computer.SetLogging(false)
 	f.window.SetTitle("Flipdeck")
 	return old
@@ -111,7 +116,8 @@ func (f *Frame) clearDesk() *desk.Desk {
 func (f *Frame) show() {
 	defer kit.Redraw()
 	defer f.revealUnlessLogging()
-	result, o := <-f.opened, f.opening
+	result := <-f.opened
+	o := f.opening
 	f.opening = nil
 	o.end()
 	if result.err != nil {
@@ -122,7 +128,11 @@ func (f *Frame) show() {
 		f.sites.Go(func() {
 			if err := old.Close(); err != nil {
 				f.post(func() {
-					f.notice = &kit.Banner{Tone: kit.Trouble, Title: "The last site did not close cleanly.", Detail: words.Explain(err)}
+					f.notice = &kit.Banner{
+						Tone:   kit.Trouble,
+						Title:  "The last site did not close cleanly.",
+						Detail: words.Explain(err),
+					}
 				})
 			}
 		})
@@ -133,9 +143,11 @@ func (f *Frame) show() {
 	f.desk.Notice = o.news
 	f.search.SetText("")
 	f.window.SetTitle("Demo – Flipdeck")
-	if _, f.desk.Demo = result.site.(*demo.Demo); !f.desk.Demo {
+	_, f.desk.Demo = result.site.(*demo.Demo)
+	if !f.desk.Demo {
 		path := f.desk.History.Path()
-		sites := append([]string{path}, slices.DeleteFunc(slices.Clone(recent()), func(p string) bool { return p == path })...)
+		others := slices.DeleteFunc(slices.Clone(recent()), func(p string) bool { return p == path })
+		sites := append([]string{path}, others...)
 		fyne.CurrentApp().Preferences().SetStringList("recent", sites[:min(len(sites), mostRecent)])
 		f.window.SetTitle(siteName(path) + " – Flipdeck")
 	}
@@ -167,7 +179,8 @@ func (f *Frame) leaving(do func()) {
 		do()
 		return
 	}
-	kit.Confirm("Stop logging "+f.desk.Name+"?", "One site runs in a window at a time. Its devices keep only their last few events until you open it again.",
+	kit.Confirm("Stop logging "+f.desk.Name+"?",
+		"One site runs in a window at a time. Its devices keep only their last few events until you open it again.",
 		kit.Button{Label: "Stop and go on", Emphasis: kit.Primary, Do: do})
 }
 
@@ -189,7 +202,8 @@ func (f *Frame) askForNew() {
 	target := forms.NewTarget(f.window, "New site"+storage.Extension)
 	dialog := &kit.Dialog{Title: "New site", Width: 560, Body: func(form *kit.Form) {
 		target.Place(form)
-		form.Hint("Keep it on this computer's own disk: a network or synchronised folder can damage a site while it is open.")
+		form.Hint("Keep it on this computer's own disk: " +
+			"a network or synchronised folder can damage a site while it is open.")
 	}}
 	dialog.Action("Create", func() error {
 		path, err := newSitePath(target)

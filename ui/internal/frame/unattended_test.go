@@ -1,16 +1,15 @@
 package frame
 
 import (
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/kit"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/engine"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/ui/internal/kit"
 )
 
 func (u *user) openDevice(name string) {
@@ -64,8 +63,10 @@ func TestTheWizardFindsASCRAPNodeAndAnUpdateIsConfirmed(t *testing.T) {
 
 func TestASiteThatIsRunElsewhereIsReadOnlyUntilThatStops(t *testing.T) {
 	u := newUser(t)
-	path, network := filepath.Join(u.folder, "service.flipdeck"), engine.DefaultNetwork()
-	network.Name, network.Endpoint = "Cellar", "sim://nowhere"
+	path := filepath.Join(u.folder, "service.flipdeck")
+	network := engine.DefaultNetwork()
+	network.Name = "Cellar"
+	network.Endpoint = "sim://nowhere"
 	service, err := engine.Open(path, engine.Options{Keys: u.frame.home.Keys()})
 	if err == nil {
 		err = service.Do(engine.SaveNetwork{Network: network})
@@ -111,10 +112,13 @@ func TestHelpOpensTheGuideAndDiagnosticsHoldNoKey(t *testing.T) {
 	u.fill("File name", "report")
 	u.click("Save")
 	u.see("Saved " + u.folder + string(os.PathSeparator) + "report.txt")
-	report, device := u.read("report.txt"), u.frame.desk.Networks[0].Devices[0]
+	report := u.read("report.txt")
+	device := u.frame.desk.Networks[0].Devices[0]
 	var key flipflop.Key
-	if err := u.frame.desk.Engine().Do(engine.RevealKey{Device: device.ID, Into: &key}); err != nil || !strings.Contains(report, device.Name) ||
-		strings.Contains(report, key.Reveal()) || strings.Contains(report, string(key[:])) || strings.Contains(report, string(device.Key)) {
+	err := u.frame.desk.Engine().Do(engine.RevealKey{Device: device.ID, Into: &key})
+	has := func(text string) bool { return strings.Contains(report, text) }
+	hasKey := has(key.Reveal()) || has(string(key[:])) || has(string(device.Key))
+	if err != nil || !has(device.Name) || hasKey {
 		t.Errorf("%v\n%s", err, report)
 	}
 }

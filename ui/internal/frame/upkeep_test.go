@@ -3,6 +3,9 @@ package frame
 import (
 	"database/sql"
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
 	"fmt"
 	"path/filepath"
 	"sync/atomic"
@@ -10,10 +13,6 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/desk"
 )
 
 func (u *user) check(err error) {
@@ -117,8 +116,11 @@ type busySite struct {
 }
 
 func (s *busySite) Latest() *engine.Snapshot {
-	now, upkeep := *s.Engine.Latest(), s.upkeep.Load()
-	now.Decoding, now.Packer, now.Packing = upkeep.Decoding, upkeep.Packer, upkeep.Packing
+	now := *s.Engine.Latest()
+	upkeep := s.upkeep.Load()
+	now.Decoding = upkeep.Decoding
+	now.Packer = upkeep.Packer
+	now.Packing = upkeep.Packing
 	return &now
 }
 
@@ -133,7 +135,9 @@ func TestUpkeepShowsItsProgressIsStoppedAndResumedAndTellsItsErrors(t *testing.T
 	e, err := engine.Open(filepath.Join(u.folder, "busy.flipdeck"), engine.Options{Keys: u.frame.home.Keys()})
 	u.check(err)
 	network := engine.DefaultNetwork()
-	network.Name, network.Endpoint, network.Paused = "Cellar", "sim://nowhere", true
+	network.Name = "Cellar"
+	network.Endpoint = "sim://nowhere"
+	network.Paused = true
 	u.check(e.Do(engine.SaveNetwork{Network: network}))
 	site := &busySite{Engine: e, asked: make(chan engine.Request, 1)}
 	expectRequest := func(want engine.Request) {

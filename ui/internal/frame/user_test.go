@@ -3,6 +3,12 @@ package frame
 import (
 	"context"
 	"errors"
+	"flipdeck/engine/demo"
+	"flipdeck/engine/sim"
+	"flipdeck/storage/vault"
+	"flipdeck/ui/internal/home"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 	"io"
 	"log"
 	"os"
@@ -16,13 +22,6 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
-
-	"flipdeck/engine/demo"
-	"flipdeck/engine/sim"
-	"flipdeck/storage/vault"
-	"flipdeck/ui/internal/home"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/system"
 )
 
 // user works the window through its controls, on the test's own goroutine.
@@ -128,7 +127,8 @@ func control[T any](u *user, name string) (found T) {
 	u.until("the control "+name, func() (ok bool) {
 		for _, o := range slices.Backward(u.shown()) {
 			if named, is := o.(interface{ Name() string }); is && named.Name() == name {
-				if found, ok = o.(T); ok {
+				found, ok = o.(T)
+				if ok {
 					return true
 				}
 			}

@@ -1,9 +1,8 @@
 package frame
 
 import (
-	"path/filepath"
-
 	"flipdeck/ui/internal/kit"
+	"path/filepath"
 )
 
 type way struct {
@@ -13,14 +12,29 @@ type way struct {
 
 // ways returns the ways to start. Enter takes the first.
 func (f *Frame) ways() []way {
-	ways := []way{
-		{"plug", "Connect an adapter", "Plug in a USB RS-485 adapter, or give a gateway's address, and let Flipdeck find the devices.",
-			func() { f.desk.FindDevices(nil) }},
-		{"play", "Try the demo plant", "A simulated water works, with three days of history on its main line. It needs no hardware.", f.OpenDemo},
-		{"folder", "Open a site", "A site is one file that holds a plant's networks, devices and history.", f.askToOpen},
-	}
+	ways := []way{{
+		icon:  "plug",
+		title: "Connect an adapter",
+		about: "Plug in a USB RS-485 adapter, or give a gateway's address, and let Flipdeck find the devices.",
+		do:    func() { f.desk.FindDevices(nil) },
+	}, {
+		icon:  "play",
+		title: "Try the demo plant",
+		about: "A simulated water works, with three days of history on its main line. It needs no hardware.",
+		do:    f.OpenDemo,
+	}, {
+		icon:  "folder",
+		title: "Open a site",
+		about: "A site is one file that holds a plant's networks, devices and history.",
+		do:    f.askToOpen,
+	}}
 	if f.desk == nil {
-		ways[0] = way{"plus", "Start a new site", "Make a file for your plant, and then connect an adapter.", f.askForNew}
+		ways[0] = way{
+			icon:  "plus",
+			title: "Start a new site",
+			about: "Make a file for your plant, and then connect an adapter.",
+			do:    f.askForNew,
+		}
 	}
 	return ways
 }
@@ -43,7 +57,8 @@ func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 	for i, w := range f.ways() {
 		card := row.CutLeft((area.W - 32) / 3)
 		row.CutLeft(16)
-		if p.Card(card); i == 0 {
+		p.Card(card)
+		if i == 0 {
 			p.Frame(card, 8, p.Surface, p.Accent, 2)
 		}
 		inside := card.Inset(20, 20)
@@ -54,7 +69,8 @@ func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 		p.Paragraph(w.about, inside, kit.Plain(12), p.Muted)
 		p.Glow(p.Spot(w.title, card, w.do), 8)
 	}
-	if area.CutTop(16); len(sites) > 0 {
+	area.CutTop(16)
+	if len(sites) > 0 {
 		p.Left("Recent sites", area.CutTop(28), kit.Bold(12), p.Muted)
 	}
 	for _, path := range sites {

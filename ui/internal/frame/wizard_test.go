@@ -1,6 +1,8 @@
 package frame
 
 import (
+	"flipdeck/assets"
+	"flipdeck/protocol/flipflop"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -8,9 +10,6 @@ import (
 	"testing"
 
 	"fyne.io/fyne/v2"
-
-	"flipdeck/assets"
-	"flipdeck/protocol/flipflop"
 )
 
 func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) {
