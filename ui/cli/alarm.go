@@ -1,17 +1,16 @@
 package cli
 
 import (
+	"flipdeck/engine"
+	"flipdeck/engine/export"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine"
-	"flipdeck/engine/export"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 )
 
 // listedAlarm is an alarm as “alarm list --json” gives it.
@@ -34,12 +33,22 @@ type listedAlarm struct {
 
 func listAlarm(a storage.Alarm, names *storage.Catalog) listedAlarm {
 	listed := listedAlarm{
-		ID: a.ID, Rule: max(a.Rule, 0), State: words.AlarmState(a), Priority: a.Priority,
-		Network: names.Networks[a.Network].Name, Text: a.Text, Value: a.Value, Comment: a.Comment,
-		Raised: a.Raised.UTC(), Acknowledged: a.Acknowledged.UTC(), Cleared: a.Cleared.UTC(), Shelved: a.Shelved.UTC(),
+		ID:           a.ID,
+		Rule:         max(a.Rule, 0),
+		State:        words.AlarmState(a),
+		Priority:     a.Priority,
+		Network:      names.Networks[a.Network].Name,
+		Text:         a.Text,
+		Value:        a.Value,
+		Comment:      a.Comment,
+		Raised:       a.Raised.UTC(),
+		Acknowledged: a.Acknowledged.UTC(),
+		Cleared:      a.Cleared.UTC(),
+		Shelved:      a.Shelved.UTC(),
 	}
 	if d, ok := names.Devices[a.Device]; ok {
-		listed.Address, listed.Device = &d.Address, d.Name
+		listed.Address = &d.Address
+		listed.Device = d.Name
 	}
 	return listed
 }

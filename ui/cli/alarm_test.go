@@ -44,7 +44,10 @@ func TestRulesAreAddedChangedAndRemoved(t *testing.T) {
 		s.run(strings.Fields(line)...)
 	}
 	rules := listed[listedRule](s, "rule", "list")
-	if len(rules) != 3 || rules[1].Text != "mode is On" || rules[2].On || rules[2].Network != "line1" {
+	if len(rules) != 3 {
+		t.Fatalf("%+v", rules)
+	}
+	if rules[1].Text != "mode is On" || rules[2].On || rules[2].Network != "line1" {
 		t.Fatalf("%+v", rules)
 	}
 	if r := rules[0]; r.Text != "Load power below 5 W" || r.Delay != "3s" || r.Priority.String() != "urgent" {

@@ -2,14 +2,13 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/assets"
+	"flipdeck/storage"
+	"flipdeck/ui/chart"
 	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/assets"
-	"flipdeck/storage"
-	"flipdeck/ui/chart"
 )
 
 func (a *app) chart() *cobra.Command {
@@ -18,11 +17,14 @@ func (a *app) chart() *cobra.Command {
 	var size, output string
 	c := leaf("chart", "Draw signals as a PNG or SVG", cobra.NoArgs, func([]string) error {
 		o := chart.Options{Palette: assets.Light(), Dated: true}
-		if _, err := fmt.Sscanf(size+"\n", "%dx%d\n", &o.Width, &o.Height); err != nil || min(o.Width, o.Height) < 150 || max(o.Width, o.Height) > 10_000 {
+		_, err := fmt.Sscanf(size+"\n", "%dx%d\n", &o.Width, &o.Height)
+		isInRange := min(o.Width, o.Height) >= 150 && max(o.Width, o.Height) <= 10_000
+		if err != nil || !isInRange {
 			return usagef("%q is not a size: write it as 1200x500, with each from 150 to 10000", size)
 		}
 		from, to, zone, err := span.parse()
-		if err = errors.Join(err, chart.CheckName(output)); err != nil {
+		err = errors.Join(err, chart.CheckName(output))
+		if err != nil {
 			return usage{err}
 		}
 		return a.readAtOnce(func(r *storage.Reader) error {
@@ -42,7 +44,8 @@ func (a *app) chart() *cobra.Command {
 			if least := data.LeastHeight() + 24; o.Height < least {
 				return usagef("these signals need a height of at least %d", least)
 			}
-			if o.Notes, err = r.Notes(a.ctx); err != nil {
+			o.Notes, err = r.Notes(a.ctx)
+			if err != nil {
 				return err
 			}
 			o.Zone = zone
@@ -59,12 +62,13 @@ func (a *app) chart() *cobra.Command {
 // closeRange gives each open end of a range the end of the signals' history.
 func closeRange(from, to time.Time, signals []storage.Signal) (time.Time, time.Time) {
 	first, last := chart.Whole(signals)
+	isAfterHistory := from.After(last) && time.Since(from) > time.Minute
 	switch {
 	case from.IsZero() && to.IsZero():
 		return first, last
 	case from.IsZero():
 		return to.Add(-max(to.Sub(first), time.Minute)), to
-	case to.IsZero() && from.After(last) && time.Since(from) > time.Minute: // a value that holds may reach so far
+	case to.IsZero() && isAfterHistory: // a value that holds may reach so far
 		return from, time.Now()
 	case to.IsZero():
 		return from, from.Add(max(last.Sub(from), time.Minute))

@@ -4,6 +4,11 @@ package cli
 import (
 	"context"
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/home"
+	"flipdeck/ui/internal/news"
+	"flipdeck/ui/internal/system"
 	"fmt"
 	"io"
 	"io/fs"
@@ -13,12 +18,6 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/home"
-	"flipdeck/ui/internal/news"
-	"flipdeck/ui/internal/system"
 )
 
 // Exit statuses.
@@ -71,7 +70,8 @@ func (p Program) Run(ctx context.Context, args []string) int {
 }
 
 func (a *app) execute(args []string) int {
-	p, root := a.Program, a.root()
+	p := a.Program
+	root := a.root()
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(p.Stdout)
 	root.SetErr(p.Stderr)
@@ -126,7 +126,8 @@ func required(c *cobra.Command, flags ...string) *cobra.Command {
 func (a *app) root() *cobra.Command {
 	cobra.MousetrapHelpText = "" // or a double-click on Windows would be refused
 	var root *cobra.Command
-	root = leaf("flipdeck [FILE]", "Set up and watch networks of devices on serial lines", cobra.MaximumNArgs(1), func(args []string) error {
+	const summary = "Set up and watch networks of devices on serial lines"
+	root = leaf("flipdeck [FILE]", summary, cobra.MaximumNArgs(1), func(args []string) error {
 		if len(args) == 1 {
 			if _, err := os.Stat(args[0]); err != nil && filepath.Ext(args[0]) != storage.Extension {
 				return usagef("%q is neither a command nor a site%s", args[0], didYouMean(root.SuggestionsFor(args[0])))
@@ -135,21 +136,27 @@ func (a *app) root() *cobra.Command {
 		}
 		return a.window(false)
 	})
-	root.Long = "Flipdeck sets up and watches networks of devices on serial lines.\nWith no command it opens its window, on FILE or on the last site used."
-	root.Version, root.SilenceErrors, root.SilenceUsage, root.SuggestionsMinimumDistance = a.Version, true, true, 2
+	root.Long = "Flipdeck sets up and watches networks of devices on serial lines.\n" +
+		"With no command it opens its window, on FILE or on the last site used."
+	root.Version = a.Version
+	root.SilenceErrors = true
+	root.SilenceUsage = true
+	root.SuggestionsMinimumDistance = 2
 	root.CompletionOptions.HiddenDefaultCmd = true
 	root.SetVersionTemplate("flipdeck {{.Version}}\n")
 	root.PersistentFlags().StringVar(&a.site, "site", "", "the site's `FILE` (default: the one in your data folder)")
 	root.Flags().BoolVar(&a.inTray, "tray", false, "start in the system tray, with the window hidden")
+	showDemo := func([]string) error { return a.window(true) }
 	root.AddCommand(
-		leaf("demo", "Open the window on a simulated plant", cobra.NoArgs, func([]string) error { return a.window(true) }),
+		leaf("demo", "Open the window on a simulated plant", cobra.NoArgs, showDemo),
 		a.ports(),
 		group("profile", "Add, list, check and work out profiles",
 			a.profileAdd(), a.profileList(), a.profileShow(), a.profileCheck(), a.profileGuess(), a.profileConvert()),
 		group("network", "Add, list, change and remove networks",
 			a.networkAdd(), a.networkList(), a.networkSet(), a.networkRemove()),
 		group("device", "Import, list and remove devices", a.deviceImport(), a.deviceList(), a.deviceRemove()),
-		group("keys", "Rotate, back up and restore keys", a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
+		group("keys", "Rotate, back up and restore keys",
+			a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
 		a.protos(), a.discover(), a.run(), a.send(), a.update(), a.forward(), a.export(), a.chart(), a.decode(),
 		group("site", "Check, copy and salvage the site, and remove secrets from it",
 			a.siteCheck(), a.siteCopy(), a.siteSalvage(), a.siteForgetSecrets()),
@@ -228,7 +235,9 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 	a.news = news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })
 	before := e.Latest()
 	err = errors.Join(work(e), e.Close())
-	if err != nil && errors.Is(absence, fs.ErrNotExist) && isUnused(before, e.Latest()) {
+	isNew := errors.Is(absence, fs.ErrNotExist)
+	leavesEmptySite := isNew && isUnused(before, e.Latest())
+	if err != nil && leavesEmptySite {
 		_ = storage.Discard(path) // an empty site that is left does no harm
 	}
 	a.news.TellAlarms(e.Latest())

@@ -30,7 +30,8 @@ func newShell(t *testing.T) shell {
 
 func (s shell) try(args ...string) (status int, stdout, stderr string) {
 	var out, messages strings.Builder
-	status = Program{Version: "1.2.3", Stdin: strings.NewReader(""), Stdout: &out, Stderr: &messages}.Run(s.t.Context(), args)
+	program := Program{Version: "1.2.3", Stdin: strings.NewReader(""), Stdout: &out, Stderr: &messages}
+	status = program.Run(s.t.Context(), args)
 	return status, out.String(), messages.String()
 }
 
@@ -92,7 +93,8 @@ func (s shell) awaitExport(patterns ...string) {
 	for limit := time.Now().Add(30 * time.Second); ; time.Sleep(50 * time.Millisecond) {
 		rows, err := csv.NewReader(strings.NewReader(s.run("export"))).ReadAll()
 		for _, row := range rows {
-			patterns = slices.DeleteFunc(patterns, func(p string) bool { return regexp.MustCompile(p).MatchString(strings.Join(row[1:], ",")) })
+			matches := func(p string) bool { return regexp.MustCompile(p).MatchString(strings.Join(row[1:], ",")) }
+			patterns = slices.DeleteFunc(patterns, matches)
 		}
 		if len(patterns) == 0 {
 			return
@@ -106,7 +108,8 @@ func (s shell) awaitExport(patterns ...string) {
 func TestFramesGoFromAPseudoTerminalToASiteAndToCSV(t *testing.T) {
 	s := newShell(t)
 	s.run("device", "import", s.connect("--devices", "3"), "--network", "line1")
-	if got := s.run("device", "list", "--json"); !strings.Contains(got, `"name": "Tank 3"`) || strings.Contains(got, "key") {
+	got := s.run("device", "list", "--json")
+	if !strings.Contains(got, `"name": "Tank 3"`) || strings.Contains(got, "key") {
 		t.Error(got)
 	}
 	s.run("send", "--network", "line1", "--address", "2", "SetLimit", "high=87.3")
@@ -114,10 +117,14 @@ func TestFramesGoFromAPseudoTerminalToASiteAndToCSV(t *testing.T) {
 	lines, interrupt := s.background("run")
 	lines.Scan()
 	s.awaitExport(
-		`^line1,1,1,Tank 1,logged,\d+,Started,version,1\.4\.2,$`, `^line1,3,1,Tank 3,logged,\d+,Level,level,\d\d\.\d,%$`,
-		`^line1,3,1,Tank 3,ephemeral,,Supply,volts,2\d.*,V$`, `^line1,2,1,Tank 2,command,,SetLimit,high,87\.3,%$`, `,SetLimit,fate,delivered,$`,
+		`^line1,1,1,Tank 1,logged,\d+,Started,version,1\.4\.2,$`,
+		`^line1,3,1,Tank 3,logged,\d+,Level,level,\d\d\.\d,%$`,
+		`^line1,3,1,Tank 3,ephemeral,,Supply,volts,2\d.*,V$`,
+		`^line1,2,1,Tank 2,command,,SetLimit,high,87\.3,%$`,
+		`,SetLimit,fate,delivered,$`,
 	)
-	if status, _, stderr := s.try("run", "--for", "1ms"); status != exitFailed || !strings.Contains(stderr, "another Flipdeck is running") {
+	status, _, stderr := s.try("run", "--for", "1ms")
+	if status != exitFailed || !strings.Contains(stderr, "another Flipdeck is running") {
 		t.Error(status, stderr)
 	}
 	interrupt()
@@ -135,9 +142,14 @@ func TestExitStatusesAndMessages(t *testing.T) {
 		{"--version", exitDone, "flipdeck 1.2.3"},
 		{"--help", exitDone, "simulate"},
 		{"device list --json", exitDone, "[]"},
-		{"decode --dialect 2022 --key " + key + " fcff040d91ab423e81df44a806457e6140", exitDone,
-			`{"source":"server","address":255,"port":7,"counter":1,"payload":"736f6d652064617461"}`},
-		{"decode --key " + key + " 00013ffc0d91ab423e81df44a806457e6141", exitFailed, "frame 1: the check value is wrong"},
+		{
+			"decode --dialect 2022 --key " + key + " fcff040d91ab423e81df44a806457e6140", exitDone,
+			`{"source":"server","address":255,"port":7,"counter":1,"payload":"736f6d652064617461"}`,
+		},
+		{
+			"decode --key " + key + " 00013ffc0d91ab423e81df44a806457e6141", exitFailed,
+			"frame 1: the check value is wrong",
+		},
 		{"decode --key 12 00", exitUsage, "32 hex digits"},
 		{"exprot", exitUsage, `did you mean "export"`},
 		{"device", exitUsage, "import|list"},
@@ -152,7 +164,9 @@ func TestExitStatusesAndMessages(t *testing.T) {
 		{"send --network line2 --address 1 X", exitFailed, "it has line1"},
 		{"send --network line1 --address 1 X high", exitUsage, "field=value"},
 	} {
-		if status, stdout, stderr := s.try(strings.Fields(c.args)...); status != c.status || !strings.Contains(stdout+stderr, c.says) || status != exitDone && stdout != "" {
+		status, stdout, stderr := s.try(strings.Fields(c.args)...)
+		printsOnFailure := status != exitDone && stdout != ""
+		if status != c.status || !strings.Contains(stdout+stderr, c.says) || printsOnFailure {
 			t.Errorf("%s: status %d, %q, %q", c.args, status, stdout, stderr)
 		}
 	}
@@ -168,10 +182,12 @@ func TestSimulatedHistoryIsChartedExportedAndDecodedAgain(t *testing.T) {
 			t.Errorf("%s begins %.20q", name, data)
 		}
 	}
-	if csv := s.run("export", "--layout", "wide", "--format", "excel-eu"); strings.Count(csv, "\n") != 5001 || strings.Count(csv, ";99,0;") != 1 {
+	csv := s.run("export", "--layout", "wide", "--format", "excel-eu")
+	if strings.Count(csv, "\n") != 5001 || strings.Count(csv, ";99,0;") != 1 {
 		t.Errorf("%.300s", csv)
 	}
-	s.run("profile", "add", s.file("p.toml", "name = 'sim-level'\nport = 1\ntick = '1ms'\n[[event]]\nname = 'Depth'\nfields = [{ name = 'd', type = 'u16', unit = 'mm' }]"))
+	s.run("profile", "add", s.file("p.toml", "name = 'sim-level'\nport = 1\ntick = '1ms'\n"+
+		"[[event]]\nname = 'Depth'\nfields = [{ name = 'd', type = 'u16', unit = 'mm' }]"))
 	if csv := s.run("export"); strings.Count(csv, ",Depth,d,") != 5000 || !strings.Contains(csv, ",990,mm") {
 		t.Errorf("%.300s", csv)
 	}
@@ -184,15 +200,19 @@ func TestDiscoverThenRotateBackUpAndRestore(t *testing.T) {
 		t.Fatal(found)
 	}
 	// Without a profile they could not be keyed, and a second run finishes the job.
-	if status, found, stderr := s.try("discover", "--network", "line1", "--profile", "tank"); status != exitDone || found != "" || !strings.Contains(stderr, "Gave 4 devices") {
+	status, found, stderr := s.try("discover", "--network", "line1", "--profile", "tank")
+	if status != exitDone || found != "" || !strings.Contains(stderr, "Gave 4 devices") {
 		t.Fatal(status, found, stderr)
 	}
 	s.run("keys", "rotate")
-	file, passphrase := filepath.Join(s.folder, "keys.age"), s.file("passphrase", "correct horse\r\n")
+	file := filepath.Join(s.folder, "keys.age")
+	passphrase := s.file("passphrase", "correct horse\r\n")
 	s.run("keys", "backup", file, "--passphrase-file", passphrase)
 
 	elsewhere := newShell(t)
-	if status, _, stderr := elsewhere.try("keys", "restore", file, "--passphrase-file", s.file("wrong", "wrong horse")); status != exitFailed {
+	wrong := s.file("wrong", "wrong horse")
+	status, _, stderr = elsewhere.try("keys", "restore", file, "--passphrase-file", wrong)
+	if status != exitFailed {
 		t.Error(status, stderr)
 	}
 	if status, _, _ := elsewhere.try("device", "list"); status != exitFailed {

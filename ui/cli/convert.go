@@ -2,14 +2,13 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/draft/rust"
 	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
-	"flipdeck/ui/internal/draft/rust"
 )
 
 func (a *app) profileConvert() *cobra.Command {
@@ -45,7 +44,8 @@ func checkSettings(settings draft.Profile, choice rust.Choice) error {
 	switch settings.Protocol {
 	case "", profile.FlipFlop:
 	case profile.AABP:
-		if settings.Port != "" || settings.Tick != "" || choice.Ephemeral != "" {
+		hasFlipFlopFlags := settings.Port != "" || settings.Tick != "" || choice.Ephemeral != ""
+		if hasFlipFlopFlags {
 			return usagef("--port, --tick and --ephemeral are only for flipflop")
 		}
 	default:
@@ -73,11 +73,15 @@ func (a *app) convertRust(paths []string, settings draft.Profile, choice rust.Ch
 	if err != nil {
 		return err
 	}
-	p.Name, p.Protocol, p.Port, p.Tick = settings.Name, settings.Protocol, settings.Port, settings.Tick
+	p.Name = settings.Name
+	p.Protocol = settings.Protocol
+	p.Port = settings.Port
+	p.Tick = settings.Tick
 	for _, note := range notes {
 		a.say("%s.", note)
 	}
-	if p.Protocol != profile.AABP && (p.Port == "" || p.Tick == "") {
+	usesDefaults := p.Port == "" || p.Tick == ""
+	if p.Protocol != profile.AABP && usesDefaults {
 		a.say("The types do not tell the port or the tick. Without --port and --tick they are 0 and 1s.")
 	}
 	_, err = fmt.Fprint(a.Stdout, p.Text())

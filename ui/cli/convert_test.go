@@ -1,13 +1,12 @@
 package cli
 
 import (
+	"flipdeck/engine/profile"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
-
-	"flipdeck/engine/profile"
 )
 
 const firmwareTypes = `#[derive(Serialize)] pub enum Event { Level { level: u16 } }
@@ -24,7 +23,8 @@ func TestConvertPrintsAProfileAndMakesNoSite(t *testing.T) {
 	if status != exitDone || err != nil {
 		t.Fatal(status, err, stderr)
 	}
-	if p.Name != "pump" || p.Port != 3 || p.Tick != time.Millisecond || p.Events.Describe([]byte{0, 7}) != "Level 7" {
+	hasSettings := p.Name == "pump" && p.Port == 3 && p.Tick == time.Millisecond
+	if !hasSettings || p.Events.Describe([]byte{0, 7}) != "Level 7" {
 		t.Error(stdout)
 	}
 	if !strings.Contains(stderr, "lib.rs, line 2: If SetKey") {

@@ -4,19 +4,42 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"flipdeck/protocol/flipflop"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/protocol/flipflop"
 )
+
+// listedFrame is a frame as “decode” gives it.
+type listedFrame struct {
+	Source  string `json:"source"`
+	Address uint8  `json:"address"`
+	Port    uint8  `json:"port"`
+	Counter uint16 `json:"counter"`
+	Payload string `json:"payload"`
+}
+
+func listFrame(f flipflop.Frame) listedFrame {
+	source := "client"
+	if f.FromServer {
+		source = "server"
+	}
+	return listedFrame{
+		Source:  source,
+		Address: f.Address,
+		Port:    f.Port,
+		Counter: f.Counter,
+		Payload: hex.EncodeToString(f.Payload),
+	}
+}
 
 func (a *app) decode() *cobra.Command {
 	var dialect int
 	var keyText string
-	c := leaf("decode FRAME…", "Decode flip-flop frames given in hex, one JSON object a line", cobra.MinimumNArgs(1), func(frames []string) error {
+	const summary = "Decode flip-flop frames given in hex, one JSON object a line"
+	c := leaf("decode FRAME…", summary, cobra.MinimumNArgs(1), func(frames []string) error {
 		key, err := flipflop.ParseKey(keyText)
 		if err := errors.Join(err, flipflop.Dialect(dialect).Check()); err != nil {
 			return usage{err}
@@ -28,14 +51,7 @@ func (a *app) decode() *cobra.Command {
 				faults = append(faults, fmt.Errorf("frame %d: %w", i+1, err))
 				continue
 			}
-			err = json.NewEncoder(a.Stdout).Encode(struct {
-				Source  string `json:"source"`
-				Address uint8  `json:"address"`
-				Port    uint8  `json:"port"`
-				Counter uint16 `json:"counter"`
-				Payload string `json:"payload"`
-			}{map[bool]string{false: "client", true: "server"}[f.FromServer], f.Address, f.Port, f.Counter, hex.EncodeToString(f.Payload)})
-			if err != nil {
+			if err := json.NewEncoder(a.Stdout).Encode(listFrame(f)); err != nil {
 				return err
 			}
 		}

@@ -2,34 +2,37 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"strings"
-	"time"
-
-	"github.com/spf13/cobra"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/textfile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
 )
 
 func (a *app) discover() *cobra.Command {
 	var scope engine.Scope
 	var profiles, keyFile string
 	var force bool
-	c := leaf("discover", "Find, verify and key the new devices on a network, and add them", cobra.NoArgs, func([]string) error {
+	const summary = "Find, verify and key the new devices on a network, and add them"
+	c := leaf("discover", summary, cobra.NoArgs, func([]string) error {
 		return a.poll(scope, func(e *engine.Engine) error {
 			n, err := e.Latest().Network(scope.Network)
-			if err == nil && keyFile != "" && !engine.HasKeys(n.Network) {
-				return usagef("%s has no keys, so leave out --key-file", n.Name)
-			} else if err == nil && keyFile != "" {
-				err = setDiscoveryKey(e, n.ID, keyFile)
-			}
 			if err != nil {
 				return err
+			}
+			if keyFile != "" {
+				if !engine.HasKeys(n.Network) {
+					return usagef("%s has no keys, so leave out --key-file", n.Name)
+				}
+				if err := setDiscoveryKey(e, n.ID, keyFile); err != nil {
+					return err
+				}
 			}
 			s, err := a.search(e, n, storage.ProfileNames(profiles))
 			if err != nil {
@@ -44,14 +47,18 @@ func (a *app) discover() *cobra.Command {
 			}
 			err = a.finishDevices(e, n.Name, storage.ProfileNames(profiles), force)
 			if s.Crowded {
-				err = errors.Join(err, errors.New("some devices could not be given an address: the line has more than 255, or is too noisy"))
+				crowded := errors.New("some devices could not be given an address: " +
+					"the line has more than 255, or is too noisy")
+				err = errors.Join(err, crowded)
 			}
 			return err
 		})
 	})
-	c.Long = c.Short + ".\nOn flip-flop, every device on the line that the site does not list picks a new address, even one that has worked for years."
+	c.Long = c.Short + ".\nOn flip-flop, every device on the line that the site does not list picks a new address, " +
+		"even one that has worked for years."
 	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
-	c.Flags().StringVar(&profiles, "profile", "", "the profile of the new devices; without one they cannot be handed keys")
+	c.Flags().StringVar(&profiles, "profile", "",
+		"the profile of the new devices; without one they cannot be handed keys")
 	c.Flags().StringVar(&keyFile, "key-file", "", "read a pre-shared discovery key from this `FILE`, and keep it")
 	c.Flags().BoolVar(&force, "force", false, "hand out keys although the profile does not fit the devices' events")
 	return required(c, "network")
@@ -71,7 +78,8 @@ func setDiscoveryKey(e *engine.Engine, network int64, file string) error {
 
 // search runs a search, telling of each round, and prints the new addresses.
 func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.ProfileNames) (*driver.Search, error) {
-	began, round := time.Now(), 0
+	began := time.Now()
+	round := 0
 	stop := follow(e, n.Name, func(now *engine.Network) {
 		if now.Searching() && now.Search.Round > round {
 			round = now.Search.Round
@@ -79,27 +87,38 @@ func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.Profi
 		}
 	})
 	s, err := engine.Search(a.ctx, e, engine.Discover{Network: n.ID, Profiles: profiles})
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		return nil, err
 	}
 	for _, address := range s.Found() {
 		f := s.Addresses[address]
-		standing := map[driver.Standing]string{driver.Verified: "verified", driver.Unverified: "unverified"}[f.Standing]
+		var standing string
+		switch f.Standing {
+		case driver.Verified:
+			standing = "verified"
+		case driver.Unverified:
+			standing = "unverified"
+		}
 		fmt.Fprintln(a.Stdout, strings.TrimSpace(fmt.Sprintf("%d\t%s\t%s", address, standing, f.Version)))
 	}
-	a.say("Found %s in %s, %s.", words.Count(len(s.Found()), "new device"), words.Count(s.Round, "round"), words.Length(time.Since(began)))
+	a.say("Found %s in %s, %s.",
+		words.Count(len(s.Found()), "new device"), words.Count(s.Round, "round"), words.Length(time.Since(began)))
 	if unverified := len(s.With(driver.Unverified)); unverified > 0 {
-		a.say("Unverified: %d. They have keys of their own that this site does not know: enter them, or restore a backup.", unverified)
+		a.say("Unverified: %d. They have keys of their own that this site does not know: "+
+			"enter them, or restore a backup.", unverified)
 	}
 	return s, nil
 }
 
-// finishDevices gives a profile and a key to each device that is still without, whether this search found it or an interrupted one.
+// finishDevices gives a profile and a key to each device that is still without, whether this search found it or an
+// interrupted one.
 func (a *app) finishDevices(e *engine.Engine, network string, profiles storage.ProfileNames, force bool) error {
 	unfinished := func() (devices []engine.Device) {
 		n, _ := e.Latest().Network(network)
 		for _, d := range n.Devices {
-			if engine.KeyStateOf(d.Device) != engine.OwnKey && !d.Unverified && !d.Paused {
+			canBeReached := !d.Unverified && !d.Paused
+			if engine.KeyStateOf(d.Device) != engine.OwnKey && canBeReached {
 				devices = append(devices, d)
 			}
 		}
@@ -125,7 +144,8 @@ func (a *app) finishDevices(e *engine.Engine, network string, profiles storage.P
 		}
 	}
 	if why != nil {
-		a.say("Still under the discovery key: %s. %s", words.Count(len(unfinished())-len(able), "device"), words.Explain(why))
+		a.say("Still under the discovery key: %s. %s",
+			words.Count(len(unfinished())-len(able), "device"), words.Explain(why))
 	}
 	return a.handOutKeys(e, able, force)
 }

@@ -2,15 +2,14 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/engine/export"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine/export"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 )
 
 // choice is a flag that takes one of a few words.
@@ -46,16 +45,19 @@ type rangeFlags struct {
 }
 
 func (r *rangeFlags) add(c *cobra.Command) {
-	c.Flags().StringVar(&r.from, "from", "", "the first `TIME`, such as 2026-03-29, \"2026-03-29 22:00\", yesterday or -24h")
+	c.Flags().StringVar(&r.from, "from", "",
+		"the first `TIME`, such as 2026-03-29, \"2026-03-29 22:00\", yesterday or -24h")
 	c.Flags().StringVar(&r.to, "to", "", "the `TIME` to stop before")
 	c.Flags().BoolVar(&r.utc, "utc", false, "read and write times in UTC, not local time")
 }
 
 func (r *rangeFlags) parse() (from, to time.Time, zone *time.Location, err error) {
-	if zone = time.Local; r.utc {
+	zone = time.Local
+	if r.utc {
 		zone = time.UTC
 	}
-	if from, to, err = words.ParseRange(r.from, r.to, time.Now().In(zone)); err != nil {
+	from, to, err = words.ParseRange(r.from, r.to, time.Now().In(zone))
+	if err != nil {
 		err = usage{err}
 	}
 	return from, to, zone, err
@@ -66,7 +68,8 @@ func (a *app) export() *cobra.Command {
 	var span rangeFlags
 	var output string
 	c := leaf("export", "Write history as CSV", cobra.NoArgs, func([]string) (err error) {
-		if o.From, o.To, o.Zone, err = span.parse(); err != nil {
+		o.From, o.To, o.Zone, err = span.parse()
+		if err != nil {
 			return err
 		}
 		return a.read(func(r *storage.Reader) error {
@@ -84,9 +87,12 @@ func (a *app) export() *cobra.Command {
 	})
 	span.add(c)
 	c.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write (default: standard output)")
-	c.Flags().StringArrayVar(&o.Signals, "signal", nil, "only this `SIGNAL`, written NETWORK/ADDRESS/Event.field; may be repeated")
-	c.Flags().Var(oneOf(&o.Layout, export.Long, export.Wide), "layout", "a row for each value, or a column for each signal")
-	c.Flags().Var(oneOf(&o.Format, export.CSV, export.Excel, export.ExcelEU), "format", "excel-eu has semicolons and decimal commas")
+	c.Flags().StringArrayVar(&o.Signals, "signal", nil,
+		"only this `SIGNAL`, written NETWORK/ADDRESS/Event.field; may be repeated")
+	c.Flags().Var(oneOf(&o.Layout, export.Long, export.Wide), "layout",
+		"a row for each value, or a column for each signal")
+	c.Flags().Var(oneOf(&o.Format, export.CSV, export.Excel, export.ExcelEU), "format",
+		"excel-eu has semicolons and decimal commas")
 	return c
 }
 

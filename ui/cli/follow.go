@@ -2,12 +2,11 @@ package cli
 
 import (
 	"context"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"fmt"
 	"strings"
 	"unicode"
-
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 // eventPrinter prints each event once it is stored, in order of arrival. A nil one prints nothing.
@@ -51,9 +50,11 @@ func (p *eventPrinter) catchUp(history *storage.Reader) error {
 
 // eventLine returns an event's time, place, device, kind, name and values, with tabs between them.
 func eventLine(names *storage.Catalog, e *record.Event) string {
-	place, title := names.Networks[e.Network].Name, ""
+	place := names.Networks[e.Network].Name
+	title := ""
 	if d, ok := names.Devices[e.Device]; ok {
-		place, title = fmt.Sprint(place, "/", d.Address), d.Title()
+		place = fmt.Sprint(place, "/", d.Address)
+		title = d.Title()
 	}
 	when := e.Time.Format("2006-01-02T15:04:05.000Z07:00")
 	columns := []string{when, place, title, string(e.Kind), e.Name, e.Summary()}

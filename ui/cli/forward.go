@@ -2,13 +2,12 @@ package cli
 
 import (
 	"cmp"
-	"strings"
-
-	"github.com/spf13/cobra"
-
 	"flipdeck/engine"
 	"flipdeck/engine/forward"
 	"flipdeck/engine/textfile"
+	"strings"
+
+	"github.com/spf13/cobra"
 )
 
 func (a *app) forward() *cobra.Command {

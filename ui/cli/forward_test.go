@@ -12,7 +12,8 @@ func TestACommandThatFailsLeavesNoSiteWhereThereWasNone(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := newShell(t)
-	site, broker := filepath.Join(s.folder, "new.flipdeck"), "mqtt://"+nobody.Addr().String()
+	site := filepath.Join(s.folder, "new.flipdeck")
+	broker := "mqtt://" + nobody.Addr().String()
 	expectFiles := func(want int) {
 		t.Helper()
 		if files, _ := filepath.Glob(filepath.Join(s.folder, "*new.flipdeck*")); len(files) != want {

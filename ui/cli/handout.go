@@ -2,12 +2,11 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"time"
-
-	"flipdeck/engine"
-	"flipdeck/ui/internal/words"
 )
 
 const (

@@ -2,6 +2,10 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/engine/backup"
+	"flipdeck/engine/textfile"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"io"
 	"os"
@@ -10,18 +14,14 @@ import (
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
-
-	"flipdeck/engine"
-	"flipdeck/engine/backup"
-	"flipdeck/engine/textfile"
-	"flipdeck/ui/internal/words"
 )
 
 func (a *app) keysRotate() *cobra.Command {
 	var scope engine.Scope
 	var addresses []int
 	var force bool
-	c := leaf("rotate", "Give devices new keys of their own; by default, all of them", cobra.NoArgs, func([]string) error {
+	const summary = "Give devices new keys of their own; by default, all of them"
+	c := leaf("rotate", summary, cobra.NoArgs, func([]string) error {
 		if len(addresses) > 0 && scope.Network == "" {
 			return usagef("--address needs --network")
 		}
@@ -42,7 +42,8 @@ func (a *app) keysRotate() *cobra.Command {
 			var chosen []engine.Device
 			for _, n := range networks {
 				for _, d := range n.Devices {
-					if engine.HasKeys(n.Network) && (len(addresses) == 0 || slices.Contains(addresses, d.Address)) {
+					isAskedFor := len(addresses) == 0 || slices.Contains(addresses, d.Address)
+					if engine.HasKeys(n.Network) && isAskedFor {
 						chosen = append(chosen, d)
 					}
 				}
@@ -60,7 +61,8 @@ func (a *app) keysRotate() *cobra.Command {
 }
 
 func passphraseFlag(c *cobra.Command, file *string) *cobra.Command {
-	c.Flags().StringVar(file, "passphrase-file", "", "read the passphrase from the first line of this `FILE`, or - for standard input")
+	c.Flags().StringVar(file, "passphrase-file", "",
+		"read the passphrase from the first line of this `FILE`, or - for standard input")
 	return c
 }
 
@@ -137,7 +139,8 @@ func (a *app) keysRestore() *cobra.Command {
 			}
 			a.say("%s", words.Restored(done, b.Made))
 			if len(done.Keyed) > 0 {
-				a.say("A backup cannot know how much its keys were used afterwards, so frame counts may repeat. “flipdeck keys rotate” cures that.")
+				a.say("A backup cannot know how much its keys were used afterwards, so frame counts may repeat. " +
+					"“flipdeck keys rotate” cures that.")
 			}
 			return nil
 		})
@@ -145,7 +148,8 @@ func (a *app) keysRestore() *cobra.Command {
 }
 
 func (a *app) keysToFile() *cobra.Command {
-	return leaf("to-file", "Move the master key from the keyring to a file, which a service can read", cobra.NoArgs, func([]string) error {
+	const summary = "Move the master key from the keyring to a file, which a service can read"
+	return leaf("to-file", summary, cobra.NoArgs, func([]string) error {
 		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
 			if err := errors.Join(e.Do(engine.KeepMasterInFile{}), e.Latest().KeyFault); err != nil {
 				return err

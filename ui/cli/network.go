@@ -2,14 +2,13 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 	"fmt"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 )
 
 // networkFlags returns the flags that set a network. Their defaults are what it has now.
@@ -75,10 +74,11 @@ func (c *networkChange) given() (flags []*pflag.Flag) {
 }
 
 func (c *networkChange) check() error {
+	changesNothing := !c.pause && !c.resume && c.name == "" && len(c.given()) == 0
 	switch {
 	case c.pause && c.resume:
 		return usagef("give either --pause or --resume")
-	case !c.pause && !c.resume && c.name == "" && len(c.given()) == 0:
+	case changesNothing:
 		return usagef("say what to change, such as --baud 9600 or --pause")
 	}
 	return nil
@@ -181,10 +181,20 @@ type listedNetwork struct {
 
 func listNetwork(n storage.Network, devices []storage.Device) listedNetwork {
 	listed := listedNetwork{
-		Name: n.Name, Protocol: n.Protocol, Endpoint: n.Endpoint,
-		Baud: n.Baud, Parity: n.Parity, StopBits: n.StopBits, RTS: n.RTS,
-		Dialect: n.Dialect, FrameSize: n.FrameSize, OldWrites: n.OldWrites, Paused: n.Paused,
-		Interval: n.Interval.String(), Timeout: n.Timeout.String(), Turnaround: n.Turnaround.String(),
+		Name:       n.Name,
+		Protocol:   n.Protocol,
+		Endpoint:   n.Endpoint,
+		Baud:       n.Baud,
+		Parity:     n.Parity,
+		StopBits:   n.StopBits,
+		RTS:        n.RTS,
+		Dialect:    n.Dialect,
+		FrameSize:  n.FrameSize,
+		OldWrites:  n.OldWrites,
+		Paused:     n.Paused,
+		Interval:   n.Interval.String(),
+		Timeout:    n.Timeout.String(),
+		Turnaround: n.Turnaround.String(),
 	}
 	for _, d := range devices {
 		if d.Network == n.ID && !d.Removed {

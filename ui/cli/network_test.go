@@ -95,7 +95,8 @@ func TestANetworkThatIsOneDeviceCanBeGivenAnotherProfile(t *testing.T) {
 func TestWhatIsRemovedKeepsItsHistoryAndComesBackWithIt(t *testing.T) {
 	s := newShell(t)
 	s.do("simulate history --events 3")
-	history, network := s.do("export"), s.networks()[0]
+	history := s.do("export")
+	network := s.networks()[0]
 	list := s.file("devices.csv", "address\n1\n")
 	devices := s.do("device list --json")
 

@@ -3,16 +3,15 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/fitting"
-	"flipdeck/ui/internal/words"
 )
 
 func profileNamed(s *engine.Snapshot, name string) (*profile.Profile, error) {
@@ -47,7 +46,8 @@ func listProfile(s *engine.Snapshot, p *profile.Profile) listedProfile {
 		Cells:    len(p.Cells),
 	}
 	if p.Protocol == profile.FlipFlop {
-		listed.Port, listed.Tick = &p.Port, fitting.SpellTick(p.Tick)
+		listed.Port = &p.Port
+		listed.Tick = fitting.SpellTick(p.Tick)
 	}
 	for _, n := range s.Networks {
 		for _, d := range n.Devices {
@@ -63,7 +63,8 @@ func (a *app) profileList() *cobra.Command {
 	var asJSON bool
 	c := leaf("list", "List the profiles", cobra.NoArgs, func([]string) error {
 		return a.follow(func(f *engine.Follower) error {
-			s, all := f.Latest(), []listedProfile{}
+			s := f.Latest()
+			all := []listedProfile{}
 			for _, p := range s.Profiles {
 				all = append(all, listProfile(s, p))
 			}

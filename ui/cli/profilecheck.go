@@ -2,19 +2,18 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"os"
-	"slices"
-	"strings"
-
-	"github.com/spf13/cobra"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver/scrap"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
 )
 
 const (
@@ -137,16 +136,19 @@ func (a *app) checkVersions(history *storage.Reader, p *profile.Profile, n stora
 }
 
 // checkDevice prints how a profile fits a device's stored events.
-func (a *app) checkDevice(history *storage.Reader, p *profile.Profile, n storage.Network,
-	d *engine.Device) (profile.Fit, error) {
+func (a *app) checkDevice(
+	history *storage.Reader, p *profile.Profile, n storage.Network, d *engine.Device,
+) (profile.Fit, error) {
 	events, err := engine.LatestEvents(a.ctx, history, d.ID, checkedEvents)
 	if err != nil {
 		return profile.Fit{}, err
 	}
 	fit := p.Fit(fitting.SamplesOn(engine.PortFor(n, p), events))
 	fmt.Fprintf(a.Stdout, "%s/%d %s: ", n.Name, d.Address, d.Title())
-	switch busiest := fitting.BusiestPort(events); {
-	case fit.Events == 0 && len(events) > 0 && busiest != engine.PortFor(n, p):
+	busiest := fitting.BusiestPort(events)
+	sendsElsewhere := len(events) > 0 && busiest != engine.PortFor(n, p)
+	switch {
+	case fit.Events == 0 && sendsElsewhere:
 		fit.Poor = len(d.Uses) < 2 || !d.Profiles.Has(p.Name) // one of several ports may just be quiet
 		fmt.Fprintf(a.Stdout, "no events from port %d; it has some from port %d\n", p.Port, busiest)
 	case fit.Events == 0:

@@ -7,7 +7,8 @@ import (
 	"testing"
 )
 
-// serve serves simulated devices of a protocol on a pseudo-terminal, as a network of that name. It returns the folder of their files.
+// serve serves simulated devices of a protocol on a pseudo-terminal, as a network of that name. It returns the folder
+// of their files.
 func (s shell) serve(protocol string) (folder string) {
 	if runtime.GOOS == "windows" {
 		s.t.Skip("no pseudo-terminals")
@@ -38,8 +39,13 @@ func TestEachProtocolIsSetUpCommandedAndExported(t *testing.T) {
 			t.Errorf("%s: %q", step[0], got)
 		}
 	}
-	s.awaitExport(`^scrap,1,,,reading,,Cells,setpoint,65.5,°C$`, `^aabp,1,,Filter 1,message,,Bed,step,Backwashing,$`,
-		`^aabp,1,,Filter 1,command,,Backwash,fate,acknowledged,$`, `^cbox,1,,cbox,reading,,Setpoint,storedSetting,30.5,°C$`, `^cbox,1,,cbox,reading,,Spare probe,value,,°C$`)
+	s.awaitExport(
+		`^scrap,1,,,reading,,Cells,setpoint,65.5,°C$`,
+		`^aabp,1,,Filter 1,message,,Bed,step,Backwashing,$`,
+		`^aabp,1,,Filter 1,command,,Backwash,fate,acknowledged,$`,
+		`^cbox,1,,cbox,reading,,Setpoint,storedSetting,30.5,°C$`,
+		`^cbox,1,,cbox,reading,,Spare probe,value,,°C$`,
+	)
 	s.run("profile", "check", "boiler", "--network", "scrap")
 	later := s.file("later.toml", "name = 'later'\nprotocol = 'scrap'\nversions = ['0200']\n")
 	s.fails("last gave the version 0142", "profile", "check", later, "--network", "scrap")
@@ -50,7 +56,8 @@ func TestEachProtocolIsSetUpCommandedAndExported(t *testing.T) {
 		"network add x --protocol scrap --endpoint udp://[::1]:9": "does not run on UDP",
 		"forward --mqtt http://broker":                            "mqtt://host:1883",
 	} {
-		if status, _, messages := s.try(strings.Fields(command)...); status == exitDone || !strings.Contains(messages, want) {
+		status, _, messages := s.try(strings.Fields(command)...)
+		if status == exitDone || !strings.Contains(messages, want) {
 			t.Errorf("%s: %d, %s", command, status, messages)
 		}
 	}
@@ -59,7 +66,8 @@ func TestEachProtocolIsSetUpCommandedAndExported(t *testing.T) {
 func TestAnImageIsSentAndConfirmed(t *testing.T) {
 	s := newShell(t)
 	s.run("device", "import", s.connect("--devices", "2"), "--network", "line1")
-	got := s.run("update", "--network", "line1", "--profile", "tank", "--version", "1.5.0-beta.2", s.file("tank.bin", strings.Repeat("x", 300)))
+	image := s.file("tank.bin", strings.Repeat("x", 300))
+	got := s.run("update", "--network", "line1", "--profile", "tank", "--version", "1.5.0-beta.2", image)
 	if want := "\tconfirmed\tit reports version 1.5.0-beta.2\n"; got != "1"+want+"2"+want {
 		t.Errorf("%q", got)
 	}

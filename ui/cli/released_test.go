@@ -2,14 +2,13 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage/vault"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"flipdeck/engine"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/storage/vault"
 )
 
 func TestWhatEachReleaseStoredOpensWhole(t *testing.T) {
@@ -27,27 +26,38 @@ func TestWhatEachReleaseStoredOpensWhole(t *testing.T) {
 			text, _ := os.ReadFile(filepath.Join(home, name))
 			return string(text)
 		}
-		site, restored := filepath.Join(home, "plant.flipdeck"), filepath.Join(home, "restored.flipdeck")
+		site := filepath.Join(home, "plant.flipdeck")
+		restored := filepath.Join(home, "restored.flipdeck")
 		if got := s.run("export", "--utc", "--site", site); got != stored("export.csv") {
 			t.Errorf("%s exports as\n%s", release, got)
 		}
-		s.run("keys", "restore", filepath.Join(home, "keys.age"), "--passphrase-file", s.file("passphrase", "correct horse battery"), "--site", restored)
+		passphrase := s.file("passphrase", "correct horse battery")
+		s.run("keys", "restore", filepath.Join(home, "keys.age"), "--passphrase-file", passphrase, "--site", restored)
 		for _, path := range []string{site, restored} {
 			if got := s.run("device", "list", "--json", "--site", path); got != stored("devices.json") {
 				t.Errorf("%s lists\n%s", path, got)
 			}
-			e, err := engine.Open(path, engine.Options{Keys: vault.Store{Folder: filepath.Join(home, "keys")}, Scope: engine.Scope{Nothing: true}})
+			e, err := engine.Open(path, engine.Options{
+				Keys:  vault.Store{Folder: filepath.Join(home, "keys")},
+				Scope: engine.Scope{Nothing: true},
+			})
 			if err != nil {
 				t.Fatal(err)
 			}
 			var key flipflop.Key
 			now := e.Latest()
 			notes, notesErr := e.History().Notes(t.Context())
-			if err := errors.Join(notesErr, e.Do(engine.RevealKey{Device: now.Networks[0].Devices[0].ID, Into: &key}), e.Close()); err != nil || key.Reveal() != strings.TrimSpace(stored("key.txt")) {
+			reveal := engine.RevealKey{Device: now.Networks[0].Devices[0].ID, Into: &key}
+			revealErr := e.Do(reveal)
+			err = errors.Join(notesErr, revealErr, e.Close())
+			if err != nil || key.Reveal() != strings.TrimSpace(stored("key.txt")) {
 				t.Errorf("%s has lost its key: %v", path, err)
 			}
-			if path == site && (len(now.Rules) != 1 || len(now.Alarms) != 1 || now.Alarms[0].Acknowledged.IsZero() || len(notes) != 1 || !now.Forwarding.HasPassword) {
-				t.Errorf("%s has the rules %v, alarms %v, notes %v and broker %v", path, now.Rules, now.Alarms, notes, now.Forwarding)
+			hasAlarm := len(now.Alarms) == 1 && !now.Alarms[0].Acknowledged.IsZero()
+			isWhole := len(now.Rules) == 1 && hasAlarm && len(notes) == 1 && now.Forwarding.HasPassword
+			if path == site && !isWhole {
+				t.Errorf("%s has the rules %v, alarms %v, notes %v and broker %v",
+					path, now.Rules, now.Alarms, notes, now.Forwarding)
 			}
 		}
 	}

@@ -3,6 +3,11 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"strconv"
@@ -11,12 +16,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/words"
 )
 
 // ruleFlags are those that both add a rule and change one.
@@ -48,11 +47,17 @@ func (f *ruleFlags) apply(r *storage.Rule, field record.Field) (err error) {
 	hadLimit := r.Condition.HasLimit()
 	switch {
 	case f.Changed("above"):
-		r.Condition, r.Limit, r.State = storage.Above, f.above, ""
+		r.Condition = storage.Above
+		r.Limit = f.above
+		r.State = ""
 	case f.Changed("below"):
-		r.Condition, r.Limit, r.State = storage.Below, f.below, ""
+		r.Condition = storage.Below
+		r.Limit = f.below
+		r.State = ""
 	case f.Changed("state"):
-		r.Condition, r.Limit, r.State = storage.Equals, 0, spelled(f.state, field.States)
+		r.Condition = storage.Equals
+		r.Limit = 0
+		r.State = spelled(f.state, field.States)
 	}
 	if hadLimit != r.Condition.HasLimit() {
 		r.Deadband = 0 // it was in another unit
@@ -66,7 +71,8 @@ func (f *ruleFlags) apply(r *storage.Rule, field record.Field) (err error) {
 	if f.Changed("priority") && err == nil {
 		err = r.Priority.UnmarshalText([]byte(f.priority))
 	}
-	if err = cmp.Or(err, alarm.Check(*r)); err != nil {
+	err = cmp.Or(err, alarm.Check(*r))
+	if err != nil {
 		return usage{err}
 	}
 	return nil
@@ -110,16 +116,18 @@ type ruleSubject struct {
 func (s *ruleSubject) check(f *ruleFlags) error {
 	onValue := !s.silent && !s.lost
 	byProfile := s.profile != "" && s.field != ""
+	namesOneSignal := (s.signal != "") != byProfile && len(f.given("signal", "profile", "field")) <= 2
+	takesAddress := s.network != "" && s.profile == ""
 	switch {
 	case len(f.given("above", "below", "state", "silent", "lost")) != 1:
 		return usagef("give one of --above, --below, --state, --silent and --lost")
-	case onValue && ((s.signal != "") == byProfile || len(f.given("signal", "profile", "field")) > 2):
+	case onValue && !namesOneSignal:
 		return usagef("give either --signal, or --profile and --field")
 	case s.signal != "" && len(f.given("profile", "field", "network")) > 0:
 		return usagef("--signal says all there is to say of what the rule is for")
 	case !onValue && s.signal+s.field != "":
 		return usagef("--silent and --lost are about whole devices: choose those with --network and --address")
-	case f.Changed("address") && (s.network == "" || s.profile != ""):
+	case f.Changed("address") && !takesAddress:
 		return usagef("--address needs --network, and no --profile")
 	}
 	return nil
@@ -166,7 +174,8 @@ func (a *app) ruleAdd() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if r, err = a.saveRule(e, r, field, flags); err != nil {
+			r, err = a.saveRule(e, r, field, flags)
+			if err != nil {
 				return err
 			}
 			_, err = fmt.Fprintln(a.Stdout, r.ID)
@@ -200,7 +209,8 @@ func (a *app) saveRule(e *engine.Engine, r storage.Rule, field record.Field, fla
 		r = s.Rules[len(s.Rules)-1]
 	}
 	a.say("Saved rule %d. %s: %s.", r.ID, words.RuleScope(s, r), alarm.Text(r))
-	if s.Broken[r.ID] == "" && field.Shape == "" && flags.Changed("signal") {
+	isUnheardOf := field.Shape == "" && flags.Changed("signal")
+	if s.Broken[r.ID] == "" && isUnheardOf {
 		a.say("The device has not reported that signal so far: check its spelling.")
 	}
 	return r, nil
@@ -209,7 +219,8 @@ func (a *app) saveRule(e *engine.Engine, r storage.Rule, field record.Field, fla
 // tellBroken names the rules that a command has broken, or has saved and left broken.
 func (a *app) tellBroken(before, after *engine.Snapshot) {
 	for _, r := range after.Rules {
-		if why := after.Broken[r.ID]; why != "" && (before.Broken[r.ID] == "" || !slices.Contains(before.Rules, r)) {
+		wasToldBefore := before.Broken[r.ID] != "" && slices.Contains(before.Rules, r)
+		if why := after.Broken[r.ID]; why != "" && !wasToldBefore {
 			a.say("Rule %d, %s, is now broken: %s.", r.ID, alarm.Text(r), why)
 		}
 	}
@@ -240,7 +251,8 @@ func (a *app) ruleSet() *cobra.Command {
 	var on, off bool
 	c := leaf("set ID", "Change an alarm rule, or turn it on or off", cobra.ExactArgs(1), func(args []string) error {
 		conditions := flags.given("above", "below", "state")
-		if on && off || len(conditions) > 1 {
+		isOnAndOff := on && off
+		if isOnAndOff || len(conditions) > 1 {
 			return usagef("give only one of --on and --off, and of --above, --below and --state")
 		}
 		return a.editExisting(func(e *engine.Engine) error {
@@ -250,12 +262,15 @@ func (a *app) ruleSet() *cobra.Command {
 			}
 			var field record.Field
 			if len(conditions) > 0 {
-				if field, err = fieldOfRule(e.Latest(), r); err != nil {
+				field, err = fieldOfRule(e.Latest(), r)
+				if err != nil {
 					return err
 				}
 				r.Unit = field.Unit
 			}
-			r.Off = off || r.Off && !on
+			if on || off {
+				r.Off = off
+			}
 			_, err = a.saveRule(e, r, field, flags)
 			return err
 		})

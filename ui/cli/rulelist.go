@@ -1,15 +1,14 @@
 package cli
 
 import (
-	"fmt"
-	"strconv"
-
-	"github.com/spf13/cobra"
-
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"strconv"
+
+	"github.com/spf13/cobra"
 )
 
 // listedRule is a rule as “rule list --json” gives it.
@@ -47,17 +46,28 @@ func signalOfRule(s *engine.Snapshot, r storage.Rule) string {
 
 func listRule(s *engine.Snapshot, r storage.Rule) listedRule {
 	listed := listedRule{
-		ID: r.ID, Text: alarm.Text(r), Condition: r.Condition, Profile: r.Profile, Unit: r.Unit, State: r.State,
-		Delay: r.Delay.String(), Deadband: r.Deadband, Priority: r.Priority, On: !r.Off, Broken: s.Broken[r.ID],
+		ID:        r.ID,
+		Text:      alarm.Text(r),
+		Condition: r.Condition,
+		Profile:   r.Profile,
+		Unit:      r.Unit,
+		State:     r.State,
+		Delay:     r.Delay.String(),
+		Deadband:  r.Deadband,
+		Priority:  r.Priority,
+		On:        !r.Off,
+		Broken:    s.Broken[r.ID],
 	}
 	if r.Condition.OnSignal() {
-		listed.Signal, listed.Field = signalOfRule(s, r), r.Event+"."+r.Field
+		listed.Signal = signalOfRule(s, r)
+		listed.Field = r.Event + "." + r.Field
 	}
 	if r.Condition.HasLimit() {
 		listed.Limit = &r.Limit
 	}
 	if n, d := s.Find(r.Device); d != nil {
-		listed.Network, listed.Address = n.Name, &d.Address
+		listed.Network = n.Name
+		listed.Address = &d.Address
 	} else if n := s.NetworkWithID(r.Network); n != nil {
 		listed.Network = n.Name
 	}

@@ -3,16 +3,15 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/words"
 )
 
 func (a *app) run() *cobra.Command {
@@ -68,7 +67,8 @@ func (a *app) run() *cobra.Command {
 func (a *app) send() *cobra.Command {
 	var scope engine.Scope
 	var force bool
-	c := leaf("send COMMAND [field=value…]", "Send one command to a device", cobra.MinimumNArgs(1), func(args []string) error {
+	const summary = "Send one command to a device"
+	c := leaf("send COMMAND [field=value…]", summary, cobra.MinimumNArgs(1), func(args []string) error {
 		given := profile.Arguments{}
 		for _, pair := range args[1:] {
 			name, value, ok := strings.Cut(pair, "=")
@@ -122,7 +122,11 @@ func (a *app) deliver(e engine.Doer, d *engine.Device, command engine.Send) erro
 	n, _ := e.Latest().Find(d.ID)
 	switch name := command.Command; {
 	case o.Fate.Arrived():
-		a.say("%s was %s %s %s.", name, o.Fate, map[bool]string{true: "to", false: "by"}[o.Fate == driver.Delivered], d.Title())
+		preposition := "by"
+		if o.Fate == driver.Delivered {
+			preposition = "to"
+		}
+		a.say("%s was %s %s %s.", name, o.Fate, preposition, d.Title())
 		if o.Answer != "" {
 			fmt.Fprintln(a.Stdout, o.Answer)
 		}
@@ -132,7 +136,8 @@ func (a *app) deliver(e engine.Doer, d *engine.Device, command engine.Send) erro
 	case o.Fate == driver.Refused:
 		return fmt.Errorf("%s was refused: %s", name, o.Answer)
 	case o.Fate == driver.InDoubt:
-		return fmt.Errorf("%s was sent, but %s: check whether it took effect before sending it again", name, cmp.Or(o.Answer, d.Title()+" did not answer"))
+		return fmt.Errorf("%s was sent, but %s: check whether it took effect before sending it again",
+			name, cmp.Or(o.Answer, d.Title()+" did not answer"))
 	case o.Fate == driver.Cancelled:
 		return fmt.Errorf("%s was cancelled, and not sent", name)
 	case n.Fault != nil:
@@ -140,5 +145,6 @@ func (a *app) deliver(e engine.Doer, d *engine.Device, command engine.Send) erro
 	case n.OtherDialect() != 0:
 		return fmt.Errorf("%s was not sent: %s", name, n.DialectAdvice().Finding)
 	}
-	return fmt.Errorf("%s was not sent: %s did not answer, or did not catch up, within %v", command.Command, d.Title(), driver.CommandLife)
+	return fmt.Errorf("%s was not sent: %s did not answer, or did not catch up, within %v",
+		command.Command, d.Title(), driver.CommandLife)
 }

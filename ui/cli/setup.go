@@ -3,13 +3,6 @@ package cli
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
-	"text/tabwriter"
-
-	"github.com/spf13/cobra"
-
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/devicelist"
@@ -17,6 +10,12 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
 )
 
 func (a *app) table() *tabwriter.Writer { return tabwriter.NewWriter(a.Stdout, 0, 0, 2, ' ', 0) }
@@ -89,7 +88,8 @@ func (a *app) saveProfile(e *engine.Engine, p *profile.Profile, despiteRules boo
 }
 
 func (a *app) protos() *cobra.Command {
-	return leaf("protos FOLDER", "Decode more Cbox blocks with a folder of .proto files; \"\" stops that", cobra.ExactArgs(1), func(args []string) error {
+	const summary = "Decode more Cbox blocks with a folder of .proto files; \"\" stops that"
+	return leaf("protos FOLDER", summary, cobra.ExactArgs(1), func(args []string) error {
 		return a.edit(func(e *engine.Engine) error {
 			if err := e.Do(engine.SetProtos{Folder: args[0]}); err != nil {
 				return err
@@ -162,7 +162,14 @@ func (a *app) deviceList() *cobra.Command {
 			all := []listed{}
 			for _, d := range devices {
 				if !d.Removed {
-					all = append(all, listed{names[d.Network], d.Address, d.Name, d.Location, string(d.Profiles), d.Paused})
+					all = append(all, listed{
+						Network:  names[d.Network],
+						Address:  d.Address,
+						Name:     d.Name,
+						Location: d.Location,
+						Profile:  string(d.Profiles),
+						Paused:   d.Paused,
+					})
 				}
 			}
 			if asJSON {

@@ -3,13 +3,6 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
-	"time"
-
-	"github.com/spf13/cobra"
-
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/demo"
@@ -19,6 +12,12 @@ import (
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
 )
 
 func (a *app) simulateBus() *cobra.Command {
@@ -26,14 +25,23 @@ func (a *app) simulateBus() *cobra.Command {
 	var devices int
 	var endpoint, protocol string
 	var fresh, noisy bool
-	c := leaf("bus", "Serve simulated devices on a pseudo-terminal, and print its path", cobra.NoArgs, func([]string) error {
-		settings := line.Settings{Endpoint: cmp.Or(endpoint, "terminal"), Baud: bus.Baud, Parity: line.NoParity, StopBits: 1}
+	const summary = "Serve simulated devices on a pseudo-terminal, and print its path"
+	c := leaf("bus", summary, cobra.NoArgs, func([]string) error {
+		settings := line.Settings{
+			Endpoint: cmp.Or(endpoint, "terminal"),
+			Baud:     bus.Baud,
+			Parity:   line.NoParity,
+			StopBits: 1,
+		}
 		if err := errors.Join(bus.Dialect.Check(), settings.Check()); err != nil {
 			return usage{err}
 		}
-		if p := engine.ProtocolNamed(protocol); p.New == nil {
+		p := engine.ProtocolNamed(protocol)
+		if p.New == nil {
 			return usagef("%q is not a protocol", protocol)
-		} else if devices = cmp.Or(devices, min(8, p.Last)); devices < 1 || devices > p.Last {
+		}
+		devices = cmp.Or(devices, min(8, p.Last))
+		if devices < 1 || devices > p.Last {
 			return usagef("a %s line has from 1 to %d devices", p.Title, p.Last)
 		}
 		if noisy {
@@ -50,7 +58,8 @@ func (a *app) simulateBus() *cobra.Command {
 		folder, err := writeSetup(example, devices)
 		if err == nil {
 			fmt.Fprintln(a.Stdout, path)
-			a.say("Serving %s until interrupted. Any profile and device list are in %s", words.Count(devices, "device"), folder)
+			a.say("Serving %s until interrupted. Any profile and device list are in %s",
+				words.Count(devices, "device"), folder)
 			err = bus.Serve(a.ctx, port)
 		}
 		return errors.Join(err, port.Close(), os.RemoveAll(folder))
@@ -81,7 +90,8 @@ func (a *app) farEnd(s line.Settings, terminal bool) (line.Port, string, error) 
 
 // writeSetup writes an example profile, and a list of devices that have it, to a new folder.
 func writeSetup(example string, devices int) (folder string, err error) {
-	if folder, err = os.MkdirTemp("", "flipdeck-bus-"); err != nil || example == "" {
+	folder, err = os.MkdirTemp("", "flipdeck-bus-")
+	if err != nil || example == "" {
 		return folder, err
 	}
 	list := []byte("address,name,location,profile\n")

@@ -2,14 +2,13 @@ package cli
 
 import (
 	"errors"
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 )
 
 func (a *app) siteCheck() *cobra.Command {

@@ -2,16 +2,15 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"slices"
-
-	"github.com/spf13/cobra"
-
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/ui/internal/words"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
 )
 
 func (a *app) update() *cobra.Command {
@@ -20,7 +19,8 @@ func (a *app) update() *cobra.Command {
 	var profileName string
 	var addresses []int
 	var force bool
-	c := leaf("update FILE", "Send a software image to flip-flop devices, or to a Spark 2 or 3", cobra.ExactArgs(1), func(args []string) error {
+	const summary = "Send a software image to flip-flop devices, or to a Spark 2 or 3"
+	c := leaf("update FILE", summary, cobra.ExactArgs(1), func(args []string) error {
 		if _, err := flipflop.ParseVersion(way.Version); err != nil && way.Version != "" {
 			return usage{err}
 		}
@@ -37,7 +37,8 @@ func (a *app) update() *cobra.Command {
 			if n.Protocol == profile.FlipFlop && way.Version == "" {
 				return usagef("give the image's --version")
 			}
-			if way.Devices, err = choose(n, profileName, addresses); err != nil {
+			way.Devices, err = choose(n, profileName, addresses)
+			if err != nil {
 				return err
 			}
 			return a.sendImage(e, n, way, force)
@@ -60,9 +61,12 @@ func (a *app) update() *cobra.Command {
 func choose(n *engine.Network, profileName string, addresses []int) (ids []int64, err error) {
 	for _, d := range n.Devices {
 		has := profileName == "" || d.Profiles.Has(profileName)
-		if asked := slices.Contains(addresses, d.Address); asked && !has {
+		asked := slices.Contains(addresses, d.Address)
+		if asked && !has {
 			return nil, fmt.Errorf("%s does not have the profile %s", d.Title(), profileName)
-		} else if asked || len(addresses) == 0 && has && !d.Paused {
+		}
+		isImplied := len(addresses) == 0 && has && !d.Paused
+		if asked || isImplied {
 			ids = append(ids, d.ID)
 		}
 	}
@@ -74,26 +78,33 @@ func choose(n *engine.Network, profileName string, addresses []int) (ids []int64
 }
 
 func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image, force bool) error {
-	progress, began := a.progress("Sending"), false
+	progress := a.progress("Sending")
+	began := false
 	stop := follow(e, n.Name, func(now *engine.Network) {
-		if now.Updating() && !began && n.Protocol == profile.FlipFlop {
-			a.say("Sending %s to %s. That takes about %s.", image.Name, words.Count(len(image.Devices), "device"), words.Length(n.UpdateTime(image)))
+		if !now.Updating() {
+			return
 		}
-		if began = began || now.Updating(); now.Updating() {
-			progress(now.Update.Done)
+		if !began && n.Protocol == profile.FlipFlop {
+			a.say("Sending %s to %s. That takes about %s.",
+				image.Name, words.Count(len(image.Devices), "device"), words.Length(n.UpdateTime(image)))
 		}
+		began = true
+		progress(now.Update.Done)
 	})
 	u, err := engine.Update(a.ctx, forcing{e, force}, engine.SendImage{Network: n.ID, Image: image})
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		return err
 	}
 	retry := ""
 	for _, v := range u.Verdicts {
 		_, d := e.Latest().Find(v.Device)
-		fmt.Fprintf(a.Stdout, "%d\t%s\t%s\n", d.Address, map[bool]string{true: "confirmed", false: "not confirmed"}[v.Confirmed], v.Says)
+		verdict := "confirmed"
 		if !v.Confirmed {
+			verdict = "not confirmed"
 			retry += fmt.Sprint(" --address ", d.Address)
 		}
+		fmt.Fprintf(a.Stdout, "%d\t%s\t%s\n", d.Address, verdict, v.Says)
 	}
 	if retry != "" {
 		return fmt.Errorf("%s did not confirm: try again with%s", words.Count(len(u.Missed()), "device"), retry)

@@ -2,14 +2,13 @@ package cli
 
 import (
 	"encoding/json"
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
-
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 )
 
 func (a *app) retention() *cobra.Command {
@@ -19,12 +18,14 @@ func (a *app) retention() *cobra.Command {
 	const summary = "Set when old events are deleted; with no flag, show that"
 	c = leaf("retention", summary, cobra.NoArgs, func([]string) error {
 		days, mb := c.Flags().Changed("days"), c.Flags().Changed("mb")
+		hasLimit := days || mb
+		changes := off || hasLimit || trustClock
 		switch err := given.Check(); {
 		case err != nil:
 			return usage{err}
-		case off && (days || mb):
+		case off && hasLimit:
 			return usagef("give either --off or a limit")
-		case !off && !days && !mb && !trustClock:
+		case !changes:
 			return a.read(func(r *storage.Reader) error { return a.showRetention(r, asJSON) })
 		}
 		return a.withEngine(true, engine.Scope{Nothing: true}, func(e *engine.Engine) error {
@@ -90,7 +91,8 @@ func (a *app) pack() *cobra.Command {
 			return usagef("give either --older-than, such as --older-than 7d, or --undo")
 		}
 		if r.On {
-			if r.OlderThan, err = words.ParseLength(age); err != nil {
+			r.OlderThan, err = words.ParseLength(age)
+			if err != nil {
 				return usage{err}
 			}
 		}
@@ -151,7 +153,8 @@ func (a *app) awaitUpkeep(e *engine.Engine) (finished bool, err error) {
 
 // upgrading returns a function that tells how far the upgrade of an older site has come, and ends it at an interrupt.
 func (a *app) upgrading() func(done float64) error {
-	progress, told := a.progress("Upgrading"), false
+	progress := a.progress("Upgrading")
+	told := false
 	return func(done float64) error {
 		if !told {
 			a.say("Upgrading the site. Earlier versions of Flipdeck will not open it afterwards.")

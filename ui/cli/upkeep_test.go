@@ -50,8 +50,11 @@ func TestAPlantIsPackedAndUnpackedWithNoChangeToItsExport(t *testing.T) {
 	if back := s.query(path, inView); back != 6000 || run("export") != want {
 		t.Errorf("%d events are back, or the export has changed", back)
 	}
-	for _, args := range [][]string{{"pack"}, {"pack", "--older-than", "soon"},
-		{"pack", "--undo", "--older-than", "1d"}} {
+	for _, args := range [][]string{
+		{"pack"},
+		{"pack", "--older-than", "soon"},
+		{"pack", "--undo", "--older-than", "1d"},
+	} {
 		if status, _, _ := s.try(args...); status != exitUsage {
 			t.Errorf("%v: status %d", args, status)
 		}
@@ -90,7 +93,8 @@ func TestRetentionIsSetShownAndAppliedByARun(t *testing.T) {
 func TestASiteIsCopiedFoundDamagedAndSalvaged(t *testing.T) {
 	s := newShell(t)
 	path, run := s.withPlant()
-	copied, salvaged := filepath.Join(s.folder, "copy.flipdeck"), filepath.Join(s.folder, "salvaged.flipdeck")
+	copied := filepath.Join(s.folder, "copy.flipdeck")
+	salvaged := filepath.Join(s.folder, "salvaged.flipdeck")
 	run("site", "copy", copied)
 	if s.run("export", "--site", copied) != run("export") {
 		t.Error("the copy differs")
