@@ -6,7 +6,8 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// AttachConsole lets commands print to the terminal that started them. A program that opens no console of its own is given none.
+// AttachConsole lets commands print to the terminal that started them. A program that opens no console of its own is
+// given none.
 func AttachConsole() {
 	const parentProcess = ^uintptr(0)
 	streams := map[**os.File]string{&os.Stdin: "CONIN$", &os.Stdout: "CONOUT$", &os.Stderr: "CONOUT$"}
@@ -15,7 +16,8 @@ func AttachConsole() {
 			delete(streams, stream) // it has been redirected, or has a console already
 		}
 	}
-	if attached, _, _ := windows.NewLazySystemDLL("kernel32.dll").NewProc("AttachConsole").Call(parentProcess); attached == 0 {
+	attach := windows.NewLazySystemDLL("kernel32.dll").NewProc("AttachConsole")
+	if attached, _, _ := attach.Call(parentProcess); attached == 0 {
 		return
 	}
 	for stream, name := range streams {

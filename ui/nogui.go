@@ -5,7 +5,6 @@ package ui
 import (
 	"context"
 	"errors"
-
 	"flipdeck/ui/cli"
 )
 

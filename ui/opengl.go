@@ -12,7 +12,8 @@ import (
 	"github.com/go-gl/glfw/v3.3/glfw"
 )
 
-// screenRoom returns how large the inside of a window can be, beside the task bar and under its own title bar. Fyne does not say.
+// screenRoom returns how large the inside of a window can be, beside the task bar and under its own title bar. Fyne
+// does not say.
 func screenRoom(scale float32) (room fyne.Size, known bool) {
 	const border, titleBar = 8, 32
 	monitor := glfw.GetPrimaryMonitor()
@@ -21,7 +22,10 @@ func screenRoom(scale float32) (room fyne.Size, known bool) {
 	}
 	_, _, width, height := monitor.GetWorkarea()
 	room = fyne.NewSize(float32(width)/scale, float32(height)/scale)
-	if mode := monitor.GetVideoMode(); runtime.GOOS != "linux" || mode == nil || mode.Width != width || mode.Height != height { // a bare X server draws no frames
+	mode := monitor.GetVideoMode()
+	fillsScreen := mode != nil && mode.Width == width && mode.Height == height
+	isBareX := runtime.GOOS == "linux" && fillsScreen // which draws no frames
+	if !isBareX {
 		room = room.SubtractWidthHeight(2*border, border+titleBar)
 	}
 	return room, width > 0
@@ -38,11 +42,13 @@ func checkScreen() (err error) {
 	}
 	defer func() {
 		if recover() != nil { // which is how GLFW says that it could not start
-			err = fmt.Errorf("the display %s cannot be reached: start Flipdeck from your own desktop session, %s", os.Getenv("DISPLAY"), commands)
+			err = fmt.Errorf("the display %s cannot be reached: start Flipdeck from your own desktop session, %s",
+				os.Getenv("DISPLAY"), commands)
 		}
 	}()
 	var trial *glfw.Window
-	if err = glfw.Init(); err == nil {
+	err = glfw.Init()
+	if err == nil {
 		glfw.WindowHint(glfw.Visible, glfw.False)
 		glfw.WindowHint(glfw.ContextVersionMajor, 2)
 		glfw.WindowHint(glfw.ContextVersionMinor, 1)
@@ -55,7 +61,8 @@ func checkScreen() (err error) {
 	}
 	advice := "install your graphics driver, or Mesa (libgl1-mesa-dri on Debian and Ubuntu)"
 	if runtime.GOOS == "windows" {
-		advice = "install your graphics driver; on a remote desktop or in a virtual machine, put Mesa's opengl32.dll and its other files beside flipdeck.exe"
+		advice = "install your graphics driver; on a remote desktop or in a virtual machine, " +
+			"put Mesa's opengl32.dll and its other files beside flipdeck.exe"
 	}
 	return fmt.Errorf("the window needs OpenGL 2.1, which this screen does not offer: %s, %s", advice, commands)
 }

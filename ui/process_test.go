@@ -4,6 +4,8 @@ package ui
 
 import (
 	"bufio"
+	"flipdeck/ui/cli"
+	"flipdeck/ui/internal/system/systemtest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,9 +14,6 @@ import (
 	"testing"
 
 	"github.com/creack/pty"
-
-	"flipdeck/ui/cli"
-	"flipdeck/ui/internal/system/systemtest"
 )
 
 const (
@@ -53,7 +52,10 @@ func logIn(t *testing.T) *session {
 	s.env = append(s.bus.Env(), asProgram+"=1", "HOME="+s.home, "FLIPDECK_HOME="+s.home, "LANG=en_GB.UTF-8")
 	device, port, err := pty.Open()
 	must(t, err)
-	t.Cleanup(func() { _, _ = device.Close(), port.Close() })
+	t.Cleanup(func() {
+		_ = device.Close()
+		_ = port.Close()
+	})
 	s.run("network", "add", "line1", "--protocol", "scrap", "--endpoint", port.Name())
 	return s
 }

@@ -5,6 +5,11 @@ package ui
 
 import (
 	"context"
+	"flipdeck/assets"
+	"flipdeck/ui/cli"
+	"flipdeck/ui/internal/frame"
+	"flipdeck/ui/internal/system"
+	"flipdeck/ui/internal/words"
 	"log"
 	"os"
 	"runtime"
@@ -17,12 +22,7 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"golang.org/x/term"
 
-	"flipdeck/assets"
-	"flipdeck/ui/cli"
-	"flipdeck/ui/internal/frame"
 	_ "flipdeck/ui/internal/fyneenv"
-	"flipdeck/ui/internal/system"
-	"flipdeck/ui/internal/words"
 )
 
 // Run shows the window until it is closed, or ctx ends. It must be called on the main goroutine.
@@ -112,7 +112,8 @@ func findTray(ctx context.Context, services system.Desktop, atLogIn bool) bool {
 	defer cancel()
 	for {
 		has, err := services.HasTray(ctx)
-		if has || err != nil || !atLogIn {
+		mayYetCome := !has && err == nil && atLogIn
+		if !mayYetCome {
 			return has
 		}
 		time.Sleep(200 * time.Millisecond)
