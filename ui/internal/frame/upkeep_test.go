@@ -124,9 +124,9 @@ func (s *busySite) Latest() *engine.Snapshot {
 	return &now
 }
 
-func (s *busySite) Do(r engine.Request) error {
+func (s *busySite) DoInTurn(r engine.Request, giveWay func()) error {
 	s.asked <- r
-	return s.Engine.Do(r)
+	return s.Engine.DoInTurn(r, giveWay)
 }
 
 func TestUpkeepShowsItsProgressIsStoppedAndResumedAndTellsItsErrors(t *testing.T) {
