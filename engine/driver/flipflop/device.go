@@ -18,7 +18,7 @@ type key struct {
 	cipher *flipflop.Cipher
 }
 
-func newKey(k driver.Key) *key { return &key{k, flipflop.NewCipher(k.Secret)} }
+func newKey(k driver.Key) *key { return &key{Key: k, cipher: flipflop.NewCipher(k.Secret)} }
 
 // device is one server, with a stream for each port that has ever been polled.
 type device struct {
@@ -59,7 +59,8 @@ func (s *stream) completeThrough(polled time.Time) time.Time {
 }
 
 func (d *device) ciphers() []*flipflop.Cipher {
-	if d.tried = append(d.tried[:0], d.key.cipher); d.handover != nil {
+	d.tried = append(d.tried[:0], d.key.cipher)
+	if d.handover != nil {
 		d.tried = append(d.tried, d.handover.key.cipher)
 	}
 	return d.tried
@@ -73,7 +74,8 @@ func (d *device) heard() bool {
 // Configure implements driver.Driver.
 func (d *Driver) Configure(devices []driver.Device) {
 	before := d.byAddress
-	d.byAddress, d.rota.Members = [256]*device{}, nil
+	d.byAddress = [256]*device{}
+	d.rota.Members = nil
 	for _, config := range devices {
 		dev := d.devices[config.ID]
 		if dev == nil {
@@ -84,7 +86,8 @@ func (d *Driver) Configure(devices []driver.Device) {
 		if before[dev.address] != dev {
 			d.dropStaleStreams(dev)
 		}
-		changed := dev.setKeys(config) || dev.address != uint8(config.Address)
+		keysChanged := dev.setKeys(config)
+		changed := keysChanged || dev.address != uint8(config.Address)
 		dev.address = uint8(config.Address)
 		d.byAddress[dev.address] = dev
 		dev.polled = d.streamsOf(dev, config)
@@ -120,7 +123,8 @@ func (d *Driver) streamsOf(dev *device, config driver.Device) (streams []*stream
 		if d.wire.bare {
 			port = 0
 		}
-		profiles[port], ports = p, ports|1<<port
+		profiles[port] = p
+		ports = ports | 1<<port
 	}
 	if d.wire.bare {
 		ports = 1
@@ -138,7 +142,8 @@ func (d *Driver) streamsOf(dev *device, config driver.Device) (streams []*stream
 			dev.streams[port] = &stream{device: dev, id: id, client: client}
 		}
 		s := dev.streams[port]
-		if s.profile = p; p == nil {
+		s.profile = p
+		if p == nil {
 			s.profile = &profile.Profile{Tick: cmp.Or(config.Ticks[port], profile.DefaultTick)}
 		}
 		s.guessed = ports == 0 && !known && !s.Heard()

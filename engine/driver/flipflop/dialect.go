@@ -41,8 +41,8 @@ func (d *Driver) acquit() {
 // used the line. It refuses the commands of a device that is known to speak that.
 func (d *Driver) checkDialect(port line.Port, now time.Time) (tried bool, err error) {
 	if dev := d.misspoken; dev != nil {
-		if d.byAddress[dev.address] != dev || !d.wire.bare && slices.ContainsFunc(dev.polled, answering) {
-			d.acquit()
+		isGone := d.byAddress[dev.address] != dev
+		if isGone || d.answersInFrames(dev) {
 		} else {
 			d.refuseCommands(dev)
 		}
@@ -58,6 +58,11 @@ func (d *Driver) checkDialect(port line.Port, now time.Time) (tried bool, err er
 		return false, nil
 	}
 	return d.tryOtherDialect(port, d.rota.Members[d.dialectTries%len(d.rota.Members)])
+}
+
+// answersInFrames reports whether a device answers frames of the dialect that is set.
+func (d *Driver) answersInFrames(dev *device) bool {
+	return !d.wire.bare && slices.ContainsFunc(dev.polled, answering)
 }
 
 func answering(s *stream) bool { return s.Heard() && s.Misses() == 0 }
@@ -109,7 +114,8 @@ func (d *Driver) tryOtherDialect(port line.Port, s *stream) (tried bool, err err
 	d.wire.speak(set.Other())
 	d.wire.tracer.sounding = true
 	frame := flipflop.Frame{Header: header, Payload: d.wire.dialect.AppendRequest(nil, flipflop.Request{})}
-	if err = d.wire.send(port, dev.key.cipher, frame); err == nil {
+	err = d.wire.send(port, dev.key.cipher, frame)
+	if err == nil {
 		err = d.wire.listen(port, d.wire.sent.Add(d.patience(s)), func(r reply) bool {
 			answered = answered || r.Address == dev.address
 			return answered
@@ -126,5 +132,6 @@ func (d *Driver) tryOtherDialect(port line.Port, s *stream) (tried bool, err err
 // speak changes the dialect of the frames that are sent and looked for.
 func (w *wire) speak(dialect flipflop.Dialect) {
 	w.leftOver()
-	w.dialect, w.scanner.Dialect = dialect, dialect
+	w.dialect = dialect
+	w.scanner.Dialect = dialect
 }

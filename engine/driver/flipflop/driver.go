@@ -53,15 +53,24 @@ type Driver struct {
 // Protocol describes flip-flop.
 func Protocol() driver.Protocol {
 	return driver.Protocol{
-		Name: profile.FlipFlop, Title: "flip-flop", About: "An encrypted event bus, whose devices are found and keyed by Flipdeck",
-		Baud: 115200, First: 1, Last: 255, Keys: true, Profiles: true, Gaps: true,
-		New: newDriver, MaxCommand: flipflop.MaxCommand,
+		Name:       profile.FlipFlop,
+		Title:      "flip-flop",
+		About:      "An encrypted event bus, whose devices are found and keyed by Flipdeck",
+		Baud:       115200,
+		First:      1,
+		Last:       255,
+		Keys:       true,
+		Profiles:   true,
+		Gaps:       true,
+		New:        newDriver,
+		MaxCommand: flipflop.MaxCommand,
 	}
 }
 
 func newDriver(s driver.Settings, host driver.Host) driver.Driver {
 	d := &Driver{host: host, devices: map[int64]*device{}}
-	d.wire, d.rota.Interval = newWire(s, d.ciphers), s.Interval
+	d.wire = newWire(s, d.ciphers)
+	d.rota.Interval = s.Interval
 	d.wire.tracer = tracer{host: host, dialect: d.wire.dialect, profile: d.profileOf}
 	return d
 }
@@ -127,7 +136,8 @@ func (d *Driver) Step(port line.Port) (time.Time, error) {
 		wake = d.tryAt
 	}
 	if !polled && now.Before(d.listenUntil) {
-		return now, d.wire.listen(port, now.Add(min(wake.Sub(now), listenSlice)), func(r reply) bool { return d.deliver(r) != nil })
+		deadline := now.Add(min(wake.Sub(now), listenSlice))
+		return now, d.wire.listen(port, deadline, func(r reply) bool { return d.deliver(r) != nil })
 	}
 	return wake, err
 }
@@ -135,8 +145,11 @@ func (d *Driver) Step(port line.Port) (time.Time, error) {
 // pollNext polls whoever is next. If nobody is due, it returns when somebody will be.
 func (d *Driver) pollNext(port line.Port) (polled bool, wake time.Time, err error) {
 	s := d.again
-	if d.again, d.agains = nil, d.agains+1; s == nil {
-		if s, wake, polled = d.rota.Pick(time.Now()); !polled {
+	d.again = nil
+	d.agains++
+	if s == nil {
+		s, wake, polled = d.rota.Pick(time.Now())
+		if !polled {
 			return false, wake, nil
 		}
 		d.agains = 0
@@ -162,7 +175,8 @@ func (d *Driver) header(k *key, address, port uint8) (flipflop.Header, bool) {
 	return h, ok
 }
 
-// patience returns how long to wait for a stream's reply. Now and then a silent one gets longer, in case it is only slow.
+// patience returns how long to wait for a stream's reply. Now and then a silent one gets longer, in case it is
+// only slow.
 func (d *Driver) patience(s *stream) time.Duration {
 	usual := d.wire.patience
 	switch {
@@ -175,7 +189,8 @@ func (d *Driver) patience(s *stream) time.Duration {
 }
 
 func (d *Driver) poll(port line.Port, s *stream) error {
-	dev, k := s.device, s.device.nextKey()
+	dev := s.device
+	k := s.device.nextKey()
 	header, ok := d.header(k, dev.address, uint8(s.id.Port))
 	if !ok {
 		s.DueAt(time.Now().Add(counterWait))
@@ -191,15 +206,19 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 	request.Command = d.offer(s, began)
 	var command *driver.Command
 	offered := request.Command != nil
-	if !offered && k == dev.key && s.ready() {
-		if command = d.host.TakeCommand(s.id); command != nil {
-			request.Command = command.Bytes
-		}
+	mayCommand := !offered && k == dev.key
+	if mayCommand && s.ready() {
+		command = d.host.TakeCommand(s.id)
+	}
+	if command != nil {
+		request.Command = command.Bytes
 	}
 
 	var answer *reply
-	d.asked, d.askedAt = s, began
-	err := d.wire.send(port, k.cipher, flipflop.Frame{Header: header, Payload: d.wire.dialect.AppendRequest(nil, request)})
+	d.asked = s
+	d.askedAt = began
+	frame := flipflop.Frame{Header: header, Payload: d.wire.dialect.AppendRequest(nil, request)}
+	err := d.wire.send(port, k.cipher, frame)
 	if err == nil {
 		err = d.wire.listen(port, d.wire.sent.Add(d.patience(s)), func(r reply) bool {
 			if d.deliver(r) == s {
@@ -227,11 +246,21 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 		d.againIf(s, s.isMidHandover(began))
 		return nil
 	}
-	hasMore := !s.client.CaughtUp() || request.Command != nil || d.host.HasCommand(s.id)
+	d.answered(s, answer, began, request.Command != nil)
+	return nil
+}
+
+// answered takes the end of a poll that had its reply.
+func (d *Driver) answered(s *stream, answer *reply, began time.Time, carriedCommand bool) {
+	dev := s.device
+	hasMore := !s.client.CaughtUp() || carriedCommand || d.host.HasCommand(s.id)
 	d.rota.Answered(s, began, hasMore || s.awaitsOffer())
+	stray := d.wire.stray()
 	poll := driver.Poll{
-		Answered: true, Damaged: d.wire.stray() != nil,
-		Took: d.wire.lastRead.Sub(began), Busy: d.wire.timeOf(len(d.wire.out) + answer.size),
+		Answered: true,
+		Damaged:  stray != nil,
+		Took:     d.wire.lastRead.Sub(began),
+		Busy:     d.wire.timeOf(len(d.wire.out) + answer.size),
 	}
 	if answer.cipher == dev.key.cipher {
 		poll.KeyTag = dev.key.Tag
@@ -241,7 +270,6 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 		driver.Complete(d.host, s.id, s.completeThrough(began))
 	}
 	d.againIf(s, s.client.InDoubt() || s.isMidHandover(began))
-	return nil
 }
 
 // againIf has a stream polled next, out of turn, unless it has had enough of that.

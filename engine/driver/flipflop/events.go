@@ -21,29 +21,42 @@ func (d *Driver) deliver(r reply) *stream {
 	if err != nil {
 		return nil
 	}
-	s.guessed, s.slowest = false, max(s.slowest*15/16, r.began.Sub(d.wire.sent))
+	s.guessed = false
+	s.slowest = max(s.slowest*15/16, r.began.Sub(d.wire.sent))
 
 	out := s.client.Receive(flipflop.Heard{Reply: parsed, At: r.began, Counter: r.Counter})
 	d.measure(s, r, parsed.Delta, out)
 	if out.Late {
 		return nil
 	}
-	source := record.Source{Network: d.wire.settings.ID, Device: dev.id, Port: s.id.Port}
-	source.Digest, source.Tick = s.profile.Digest, s.profile.Tick
+	source := record.Source{
+		Network: d.wire.settings.ID,
+		Device:  dev.id,
+		Port:    s.id.Port,
+		Digest:  s.profile.Digest,
+		Tick:    s.profile.Tick,
+	}
 	var events []record.Event
 	if out.Gap != nil {
 		events = append(events, gapEvent(source, out, r.began))
 	}
 	for _, e := range out.Events {
 		event := record.Event{
-			Source: source, Arrived: e.Arrived, Ticks: e.Ticks, HasTicks: true, Offset: e.Offset, Raw: e.Bytes,
+			Source:   source,
+			Arrived:  e.Arrived,
+			Ticks:    e.Ticks,
+			HasTicks: true,
+			Offset:   e.Offset,
+			Raw:      e.Bytes,
 		}
 		correct.Date(&event)
-		if event.Kind = record.Logged; e.Ephemeral {
+		event.Kind = record.Logged
+		if e.Ephemeral {
 			event.Kind = record.Ephemeral
 		}
 		s.profile.Explain(&event)
-		if events = append(events, event); d.update != nil {
+		events = append(events, event)
+		if d.update != nil {
 			d.update.heard(&event, s.profile)
 		}
 	}
@@ -69,13 +82,15 @@ func positionAt(c storage.Cursor) flipflop.Position {
 
 // gapEvent returns a gap that ends with the event after it, if there is one, so that a corrected tick moves both.
 func gapEvent(source record.Source, out flipflop.Outcome, now time.Time) record.Event {
-	gap, reason := out.Gap, "the device made events faster than they were collected, and overwrote some"
+	gap := out.Gap
+	reason := "the device made events faster than they were collected, and overwrote some"
 	if gap.Lost == 0 {
 		reason = "the device restarted, and any events that it still held are gone"
 	}
 	e := record.NewGap(source, gap.From, gap.To, now, int(gap.Lost), reason)
 	if len(out.Events) > 0 && !out.Events[0].Ephemeral {
-		e.Arrived, e.Ticks = out.Events[0].Arrived, out.Events[0].Ticks
+		e.Arrived = out.Events[0].Arrived
+		e.Ticks = out.Events[0].Ticks
 	}
 	e.HasTicks = true
 	correct.BeginGap(&e, gap.Before)

@@ -65,13 +65,15 @@ func (d *Driver) fallBack(port line.Port, now time.Time) (tried bool, err error)
 		d.tryAt = now.Add(counterWait)
 		return false, nil
 	}
-	p, patience := f.probes[0], d.wire.patience
+	p := f.probes[0]
+	patience := d.wire.patience
 	if f.rounds%2 == 0 && d.wire.settings.Timeout == 0 {
 		patience += slowReply
 	}
 	answered, err := d.send(port, p, patience)
 	ended := time.Now()
-	d.lastTried, d.tryAt = dev.address, ended.Add(restPerTry*ended.Sub(now))
+	d.lastTried = dev.address
+	d.tryAt = ended.Add(restPerTry * ended.Sub(now))
 	d.rota.Spent(now, ended)
 	if answered {
 		keeper.AnsweredUnder(dev.id, int(dev.address), p.key)
@@ -105,7 +107,8 @@ func (d *Driver) nextToTry(keeper driver.KeyKeeper, now time.Time) *device {
 
 func (d *device) beginRound(keeper driver.KeyKeeper) {
 	f := d.fallback
-	address, port := d.address, d.portToProbe(f.rounds)
+	address := d.address
+	port := d.portToProbe(f.rounds)
 	f.asked = true
 	keeper.OtherKeys(d.id, f.rounds, func(keys []driver.Key) {
 		f.asked = false

@@ -32,12 +32,14 @@ func (d *device) setKeys(config driver.Device) (changed bool) {
 		return false // the handover is done, and the site has yet to record that
 	}
 	if d.key == nil || d.key.Key != config.Key {
-		d.key, changed = newKey(config.Key), true
+		d.key = newKey(config.Key)
+		changed = true
 	}
 	if config.Pending == nil {
 		d.handover = nil
 	} else if d.handover == nil || d.handover.key.Key != *config.Pending {
-		d.handover, changed = &handover{key: newKey(*config.Pending), began: time.Now()}, true
+		d.handover = &handover{key: newKey(*config.Pending), began: time.Now()}
+		changed = true
 	}
 	return changed
 }
@@ -71,8 +73,12 @@ func (d *device) nextKey() *key {
 // device that has taken the key cannot hear it again. It waits for the device's events, which may show that the
 // profile is not its own.
 func (d *Driver) offer(s *stream, now time.Time) []byte {
-	h, command := s.device.handover, s.profile.Commands.WithRole(profile.RoleSetKey)
-	if h == nil || h.tryNew || command == nil || now.Before(h.offerAt) || !s.isAnswering() {
+	h := s.device.handover
+	command := s.profile.Commands.WithRole(profile.RoleSetKey)
+	if h == nil || command == nil {
+		return nil
+	}
+	if !h.isOfferDue(now) || !s.isAnswering() {
 		return nil
 	}
 	h.considered = true
@@ -83,6 +89,9 @@ func (d *Driver) offer(s *stream, now time.Time) []byte {
 	}
 	return command.EncodeKey(h.key.Secret)
 }
+
+// isOfferDue reports whether the next poll goes under the old key, and the last offer has had its time.
+func (h *handover) isOfferDue(now time.Time) bool { return !h.tryNew && !now.Before(h.offerAt) }
 
 // isAnswering allows for one turn that noise has taken.
 func (s *stream) isAnswering() bool { return s.Heard() && s.Misses() <= 1 && s.client.HasShownEvents() }
@@ -104,8 +113,10 @@ func (s *stream) isMidHandover(now time.Time) bool {
 	if h == nil || s.Misses() > mostMisses || s.guessed {
 		return false
 	}
-	offerIsDue := h.allowed && !now.Before(h.offerAt)
-	return s.awaitsOffer() && s.Misses() == 0 || h.allowed && h.tryNew || offerIsDue
+	if s.awaitsOffer() && s.Misses() == 0 {
+		return true
+	}
+	return h.allowed && (h.tryNew || h.isOfferDue(now))
 }
 
 func (d *Driver) offerAnswered(s *stream, at time.Time) {
@@ -126,8 +137,10 @@ func (d *Driver) settleHandover(s *stream, under *key, offered bool, answer *rep
 	if offered && answer != nil {
 		d.offerAnswered(s, answer.began)
 	}
-	if under == h.key && answer != nil && answer.cipher == under.cipher {
-		dev.key, dev.handover = under, nil
+	answeredUnderIt := answer != nil && answer.cipher == under.cipher
+	if under == h.key && answeredUnderIt {
+		dev.key = under
+		dev.handover = nil
 		d.host.KeyTaken(dev.id, under.Tag)
 	} else if !s.guessed {
 		h.tryNew = under != h.key && (offered || answer == nil)

@@ -41,7 +41,8 @@ func (d *Driver) send(port line.Port, p probe, patience time.Duration) (answered
 		return false, err
 	}
 	cipher := flipflop.NewCipher(p.key.Secret)
-	d.probed, d.probing = p.header.Address, cipher
+	d.probed = p.header.Address
+	d.probing = cipher
 	defer func() { d.probing = nil }()
 	frame := flipflop.Frame{Header: p.header, Payload: d.wire.dialect.AppendRequest(nil, flipflop.Request{})}
 	if err := d.wire.send(port, cipher, frame); err != nil {

@@ -32,7 +32,9 @@ func (r *recognition) underWay() bool { return !r.until.IsZero() }
 func (r *recognition) mark(report *driver.Search) {
 	for address, tag := range r.found {
 		f := &report.Addresses[address]
-		f.Standing, f.Recognised, f.KeyTag = driver.Verified, true, tag
+		f.Standing = driver.Verified
+		f.Recognised = true
+		f.KeyTag = tag
 	}
 	if r.underWay() && len(r.keys) > 0 {
 		report.Done = float64(r.begun) / float64(recognisePasses*len(r.keys))

@@ -41,9 +41,13 @@ func (d *Driver) Search(o driver.SearchOptions) {
 	for _, address := range o.Known {
 		known.Add(uint8(address))
 	}
-	d.search = &search{Search: flipflop.NewSearch(known, o.LikelyPort), key: newKey(o.Key), glance: o.Glance}
-	d.search.recognition = recognition{keys: o.Kept, likelyPort: o.LikelyPort, found: map[int]int64{}}
-	d.search.window = max(flipflop.ListenWindow, flipflop.ClaimWindow+d.wire.patience)
+	d.search = &search{
+		Search:      flipflop.NewSearch(known, o.LikelyPort),
+		key:         newKey(o.Key),
+		glance:      o.Glance,
+		recognition: recognition{keys: o.Kept, likelyPort: o.LikelyPort, found: map[int]int64{}},
+		window:      max(flipflop.ListenWindow, flipflop.ClaimWindow+d.wire.patience),
+	}
 	d.wire.echoed = false
 }
 
@@ -51,7 +55,8 @@ func (d *Driver) Search(o driver.SearchOptions) {
 func (d *Driver) StopSearch(why error) {
 	if d.search != nil {
 		report := d.search.report(time.Now(), true)
-		report.Err, d.search = why, nil
+		report.Err = why
+		d.search = nil
 		d.verified = report.With(driver.Verified)
 		d.host.Searched(report)
 	}
@@ -59,27 +64,49 @@ func (d *Driver) StopSearch(why error) {
 
 // report tells how the search stands. Once it is over, only addresses whose round has ended count as found.
 func (s *search) report(now time.Time, over bool) *driver.Search {
-	r := &driver.Search{Round: s.Round, Listening: now.Before(s.listenUntil), Heard: s.heard, Crowded: s.Crowded}
 	findings, decided := s.Outlook()
-	if r.Over, r.Done = over, decided; over {
+	r := &driver.Search{
+		Round:     s.Round,
+		Listening: now.Before(s.listenUntil),
+		Heard:     s.heard,
+		Crowded:   s.Crowded,
+		Over:      over,
+		Done:      decided,
+	}
+	if over {
 		findings = s.Addresses
 	} else if r.Listening {
 		r.Done = 1 - float64(s.listenUntil.Sub(now))/float64(s.window)
 	}
 	standings := [...]driver.Standing{
-		flipflop.Known: driver.Known, flipflop.Checking: driver.Checking, flipflop.Shared: driver.Shared,
-		flipflop.Verified: driver.Verified, flipflop.Unverified: driver.Unverified,
+		flipflop.Known:      driver.Known,
+		flipflop.Checking:   driver.Checking,
+		flipflop.Shared:     driver.Shared,
+		flipflop.Verified:   driver.Verified,
+		flipflop.Unverified: driver.Unverified,
 	}
 	for address, f := range findings {
-		r.Addresses[address] = driver.Finding{Standing: standings[f.Standing], Round: f.Round, Ports: f.Ports, ReplyTime: s.took[address]}
+		r.Addresses[address] = driver.Finding{
+			Standing:  standings[f.Standing],
+			Round:     f.Round,
+			Ports:     f.Ports,
+			ReplyTime: s.took[address],
+		}
 	}
 	s.recognition.mark(r)
 	return r
 }
 
+// giveWay lets the known devices have the line for a while.
+func (s *search) giveWay(now time.Time) {
+	s.pollUntil = now.Add(interludeFor)
+	s.checksSince = time.Time{}
+}
+
 // searchStep does a little of the search, or one poll of a known device.
 func (d *Driver) searchStep(port line.Port) (next time.Time, err error) {
-	s, now := d.search, time.Now()
+	s := d.search
+	now := time.Now()
 	if now.Sub(s.reported) >= reportEvery {
 		s.reported = now
 		d.host.Searched(s.report(now, false))
@@ -98,7 +125,7 @@ func (d *Driver) searchStep(port line.Port) (next time.Time, err error) {
 	case s.checksSince.IsZero():
 		s.checksSince = now
 	case now.Sub(s.checksSince) > checkFor:
-		s.pollUntil, s.checksSince = now.Add(interludeFor), time.Time{}
+		s.giveWay(now)
 		return now, nil
 	}
 	if s.recognition.underWay() {
@@ -110,15 +137,20 @@ func (d *Driver) searchStep(port line.Port) (next time.Time, err error) {
 	if s.checkWaiting {
 		return d.check(port)
 	}
-	s.inRound, s.pollUntil, s.checksSince = false, now.Add(interludeFor), time.Time{}
-	if s.EndRound() || s.glance && s.heard != driver.Claims {
-		s.inRound, s.recognition.until = true, now.Add(recogniseFor)
+	s.inRound = false
+	s.giveWay(now)
+	wasLastRound := s.EndRound()
+	glancedInVain := s.glance && s.heard != driver.Claims
+	if wasLastRound || glancedInVain {
+		s.inRound = true
+		s.recognition.until = now.Add(recogniseFor)
 		return d.recognise(port, now)
 	}
 	return now, nil
 }
 
-// broadcast sends a frame under the discovery key. It sends nothing, and returns false, if no frame count is reserved yet.
+// broadcast sends a frame under the discovery key. It sends nothing, and returns false, if no frame count is
+// reserved yet.
 func (d *Driver) broadcast(port line.Port, address, to uint8, payload func() []byte) (bool, error) {
 	header, ok := d.header(d.search.key, address, to)
 	if !ok {
@@ -138,7 +170,8 @@ func (d *Driver) identify(port line.Port) (time.Time, error) {
 	if sent, err := d.broadcast(port, 0, 0, s.Identify); !sent || err != nil {
 		return time.Now().Add(counterWait), err
 	}
-	s.inRound, s.listenUntil = true, d.wire.sent.Add(s.window)
+	s.inRound = true
+	s.listenUntil = d.wire.sent.Add(s.window)
 	return time.Now(), nil
 }
 
@@ -157,7 +190,8 @@ func (d *Driver) hearClaims(port line.Port) error {
 	if err != nil || time.Now().Before(s.listenUntil) {
 		return err
 	}
-	s.listenUntil, s.pollUntil = time.Time{}, time.Now().Add(interludeFor)
+	s.listenUntil = time.Time{}
+	s.pollUntil = time.Now().Add(interludeFor)
 	switch stray := d.wire.leftOver(); {
 	case flipflop.WellFormed(stray):
 		s.heard = max(s.heard, driver.OtherKey)
@@ -172,8 +206,10 @@ func (d *Driver) hearClaims(port line.Port) error {
 
 // check polls a claimed address, and counts who answers. Its events are left for later: a poll takes nothing away.
 func (d *Driver) check(port line.Port) (time.Time, error) {
-	s, began := d.search, time.Now()
-	sent, err := d.broadcast(port, s.check.Address, s.check.Port, func() []byte { return d.wire.dialect.AppendRequest(nil, flipflop.Request{}) })
+	s := d.search
+	began := time.Now()
+	emptyPoll := func() []byte { return d.wire.dialect.AppendRequest(nil, flipflop.Request{}) }
+	sent, err := d.broadcast(port, s.check.Address, s.check.Port, emptyPoll)
 	if !sent || err != nil {
 		return time.Now().Add(counterWait), err
 	}
@@ -186,7 +222,8 @@ func (d *Driver) check(port line.Port) (time.Time, error) {
 		answers++
 		return true
 	}
-	if err = d.wire.listen(port, d.wire.sent.Add(d.wire.patience), hear); err == nil && answers == 1 {
+	err = d.wire.listen(port, d.wire.sent.Add(d.wire.patience), hear)
+	if err == nil && answers == 1 {
 		s.took[s.check.Address] = d.wire.lastRead.Sub(began)
 		linger := d.wire.timeOf(16)
 		if s.check.Linger {

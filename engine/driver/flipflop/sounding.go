@@ -37,7 +37,8 @@ func (d *Driver) mustSound(s *stream) bool {
 	}
 	o := &d.sounder
 	doubt := s.client.InDoubt() && s.client.Position().Valid
-	if doubt && !o.doubted || s.Misses() >= driver.OfflineMisses {
+	surprised := doubt && !o.doubted
+	if surprised || s.Misses() >= driver.OfflineMisses {
 		o.agreed = false
 	}
 	o.doubted = doubt
@@ -59,7 +60,8 @@ func (d *Driver) sound(port line.Port, s *stream) error {
 	if err := d.clearBare(port); err != nil {
 		return err
 	}
-	began, question := time.Now(), o.Next()
+	began := time.Now()
+	question := o.Next()
 	answer, err := d.ask(port, o.Payload(), o.patience(d.patience(s)))
 	switch {
 	case err != nil:
@@ -138,7 +140,8 @@ func (d *Driver) answeredSounding(s *stream, began time.Time, more bool) {
 
 func (d *Driver) endSounding(s *stream, began time.Time, speaks flipflop.Dialect) {
 	o := &d.sounder
-	o.Sounding, o.agreed = nil, speaks == d.wire.dialect
+	o.Sounding = nil
+	o.agreed = speaks == d.wire.dialect
 	if !o.agreed {
 		d.accuse(s.device)
 		d.answeredSounding(s, began, false)

@@ -11,8 +11,12 @@ import (
 
 // askAgainIfDue has the next poll ask for the stream's last event, so that its age shows the tick.
 func (d *Driver) askAgainIfDue(s *stream, now time.Time) {
-	isFree := s.ready() && s.isPrompt(now) && !s.device.isTakingKey(now) && !d.host.HasCommand(s.id)
-	if isFree && s.client.Position().Valid && s.gauge.TakeTurn(now) {
+	isTimely := s.ready() && s.isPrompt(now)
+	isFree := isTimely && !s.device.isTakingKey(now) && !d.host.HasCommand(s.id)
+	if !isFree || !s.client.Position().Valid {
+		return
+	}
+	if s.gauge.TakeTurn(now) {
 		s.client.AskAgain()
 	}
 }

@@ -29,32 +29,47 @@ func (t *tracer) sent(f flipflop.Frame, wire []byte, until time.Time) {
 	if !t.host.Tracing() {
 		return
 	}
-	out := driver.Frame{Time: time.Now(), Passage: driver.Sent, Address: int(f.Address), Bytes: slices.Clone(wire), Meaning: "Poll for the oldest event"}
+	out := driver.Frame{
+		Time:    time.Now(),
+		Passage: driver.Sent,
+		Address: int(f.Address),
+		Bytes:   slices.Clone(wire),
+		Meaning: "Poll for the oldest event",
+	}
 	request, _ := t.dialect.ParseRequest(f.Payload) // the driver has just written it
 	if request.HasLast {
 		out.Meaning = fmt.Sprint("Poll after offset ", request.Last)
 	}
-	commands, secret := t.profile(f.Header).Commands, false
-	switch name, _ := commands.Decode(request.Command); {
+	commands := t.profile(f.Header).Commands
+	name, _ := commands.Decode(request.Command)
+	isUpdate := f.Address == 0 && f.Port == flipflop.UpdatePort
+	secret := false
+	switch {
 	case t.sounding:
 		out.Meaning = "Check of the dialect"
-	case f.Address == 0 && f.Port == flipflop.UpdatePort && t.chunk:
+	case isUpdate && t.chunk:
 		c, _ := flipflop.ParseChunk(f.Payload)
-		out.Meaning, out.Idle = fmt.Sprint("Image from byte ", c.Offset), c.Offset%flipflop.UpdateBlock != 0
-	case f.Address == 0 && f.Port == flipflop.UpdatePort:
-		out.Meaning, secret = "Prepare for an update", true
+		out.Meaning = fmt.Sprint("Image from byte ", c.Offset)
+		out.Idle = c.Offset%flipflop.UpdateBlock != 0
+	case isUpdate:
+		out.Meaning = "Prepare for an update"
+		secret = true
 	case f.Address == 0:
 		out.Meaning = "Identify"
 	case len(request.Command) == 0:
 		out.Idle = true
 	case commands.Named(name) == nil || commands.Named(name).Role == profile.RoleSetKey:
-		out.Meaning, secret = out.Meaning+", with a new key", true
+		out.Meaning = out.Meaning + ", with a new key"
+		secret = true
 	default:
 		says, hid := commands.DescribeCommand(request.Command)
-		out.Meaning, secret = out.Meaning+", with "+says, hid
+		out.Meaning = out.Meaning + ", with " + says
+		secret = hid
 	}
 	if secret {
-		out.Bytes, out.Masked, t.secretUntil = slices.Clone(wire[:headerSize]), len(wire)-headerSize, until
+		out.Bytes = slices.Clone(wire[:headerSize])
+		out.Masked = len(wire) - headerSize
+		t.secretUntil = until
 	}
 	t.host.Trace(out)
 }
@@ -74,7 +89,8 @@ func (t *tracer) received(r reply, wire []byte) {
 	case err != nil:
 		out.Meaning = "Cannot be read: " + err.Error()
 	case reply.Kind == flipflop.NoEvent:
-		out.Meaning, out.Idle = "No event", true
+		out.Meaning = "No event"
+		out.Idle = true
 	case reply.Kind == flipflop.Ephemeral:
 		out.Meaning = p.Ephemeral.Describe(reply.Body) + " (ephemeral)"
 	case reply.Kind == flipflop.Recovery:
@@ -82,7 +98,8 @@ func (t *tracer) received(r reply, wire []byte) {
 	default:
 		splits := reply.Splits()
 		size, _ := p.Events.Size(reply.Body)
-		split := splits[max(0, slices.IndexFunc(splits, func(s flipflop.Split) bool { return len(s.Event) == size }))]
+		fits := slices.IndexFunc(splits, func(s flipflop.Split) bool { return len(s.Event) == size })
+		split := splits[max(0, fits)]
 		out.Meaning = fmt.Sprintf("%s (offset %d)", p.Events.Describe(split.Event), split.Offset)
 	}
 	t.host.Trace(out)
@@ -92,18 +109,30 @@ func (t *tracer) stray(address uint8, bytes []byte) {
 	if bytes == nil || !t.host.Tracing() {
 		return
 	}
-	out := driver.Frame{Time: time.Now(), Passage: driver.Damaged, Address: int(address), Bytes: bytes, Meaning: "Bytes that make no frame"}
+	out := driver.Frame{
+		Time:    time.Now(),
+		Passage: driver.Damaged,
+		Address: int(address),
+		Bytes:   bytes,
+		Meaning: "Bytes that make no frame",
+	}
 	if flipflop.WellFormed(bytes) {
 		out.Meaning = "A frame that is damaged, or under another key"
 	}
 	if out.Time.Before(t.secretUntil) {
-		out.Bytes, out.Masked = nil, len(bytes)
+		out.Bytes = nil
+		out.Masked = len(bytes)
 	}
 	t.host.Trace(out)
 }
 
 func (t *tracer) missed(address uint8) {
 	if t.host.Tracing() {
-		t.host.Trace(driver.Frame{Time: time.Now(), Passage: driver.NoReply, Address: int(address), Meaning: "No answer in time"})
+		t.host.Trace(driver.Frame{
+			Time:    time.Now(),
+			Passage: driver.NoReply,
+			Address: int(address),
+			Meaning: "No answer in time",
+		})
 	}
 }

@@ -17,13 +17,15 @@ import (
 const (
 	// The transfer gives way to polling this often, since devices keep few events.
 	pollEvery = time.Second
-	// lateWait is how long the line is left free after a missed poll: a late reply would garble a chunk, and one lost chunk ends the update.
+	// lateWait is how long the line is left free after a missed poll: a late reply would garble a chunk, and one lost
+	// chunk ends the update.
 	lateWait = 250 * time.Millisecond
 	// confirmWithin is how long devices have to restart and report their version.
 	confirmWithin = 30 * time.Second
 )
 
-// update sends an image. Polls come only after a pause has run its length, since until then a device may be busy with its flash.
+// update sends an image. Polls come only after a pause has run its length, since until then a device may be busy with
+// its flash.
 type update struct {
 	driver.Image
 	prepare  flipflop.Prepare
@@ -46,7 +48,8 @@ func UpdateTime(s driver.Settings, image driver.Image, polled int) time.Duration
 	for c := range flipflop.Chunks(image.Bytes, max(image.ChunkSize, 1)) {
 		total += s.TimeOf(max(len(c.Append(nil))+frameOverhead, s.FrameSize)) + pauseAfter(c, image)
 	}
-	polling := min(time.Duration(polled)*(s.TimeOf(max(pollSize, 2*s.FrameSize))+time.Millisecond), interludeFor) + image.FramePause
+	onePoll := s.TimeOf(max(pollSize, 2*s.FrameSize)) + time.Millisecond
+	polling := min(time.Duration(polled)*onePoll, interludeFor) + image.FramePause
 	return total + total/pollEvery*polling
 }
 
@@ -59,27 +62,54 @@ func pauseAfter(c flipflop.Chunk, image driver.Image) time.Duration {
 
 // Update implements driver.Updater.
 func (d *Driver) Update(image driver.Image) {
-	u := &update{Image: image, prepare: flipflop.Prepare{Key: flipflop.NewKey(), Length: uint32(len(image.Bytes)), Signed: image.Signed}}
+	u := &update{
+		Image:   image,
+		prepare: flipflop.Prepare{Key: flipflop.NewKey(), Length: uint32(len(image.Bytes)), Signed: image.Signed},
+	}
 	u.prepare.Version, _ = flipflop.ParseVersion(image.Version) // the engine has checked it
 	for _, id := range image.Devices {
 		u.verdicts = append(u.verdicts, driver.Verdict{Device: id})
 	}
-	u.cipher, d.update = flipflop.NewCipher(u.prepare.Key), u
+	u.cipher = flipflop.NewCipher(u.prepare.Key)
+	d.update = u
 }
 
 // StopUpdate implements driver.Updater.
 func (d *Driver) StopUpdate(why error) {
 	if u := d.update; u != nil {
-		d.update, d.rota.SkipSilent, d.rota.Interval = nil, false, d.wire.settings.Interval
+		d.update = nil
+		d.rota.SkipSilent = false
+		d.rota.Interval = d.wire.settings.Interval
 		d.host.Updated(&driver.Update{Done: 1, Verdicts: u.verdicts, Over: true, Err: why})
 	}
 }
 
+// progress tells how the update stands.
+func (u *update) progress() *driver.Update {
+	stage := "Sending the image"
+	if !u.ended.IsZero() {
+		stage = "Waiting for the devices to report their version"
+	}
+	return &driver.Update{
+		Stage:    stage,
+		Done:     float64(u.offset) / float64(len(u.Bytes)),
+		Verdicts: slices.Clone(u.verdicts),
+	}
+}
+
+// pollingIsDue reports whether the transfer has to give way. The last chunk may restart the devices, so their events
+// are collected just before it too.
+func (u *update) pollingIsDue(now time.Time) bool {
+	since := now.Sub(u.pollFrom)
+	lastIsNext := flipflop.ChunkAt(u.Bytes, u.offset, u.ChunkSize).End() == len(u.Bytes)
+	return since >= pollEvery || lastIsNext && since > lateWait
+}
+
 func (d *Driver) updateStep(port line.Port) (time.Time, error) {
-	u, now := d.update, time.Now()
+	u := d.update
+	now := time.Now()
 	if now.Sub(u.reported) >= reportEvery {
-		stage := map[bool]string{true: "Sending the image", false: "Waiting for the devices to report their version"}[u.ended.IsZero()]
-		d.host.Updated(&driver.Update{Stage: stage, Done: float64(u.offset) / float64(len(u.Bytes)), Verdicts: slices.Clone(u.verdicts)})
+		d.host.Updated(u.progress())
 		u.reported = now
 	}
 	if now.Before(u.pausedUntil) {
@@ -87,13 +117,13 @@ func (d *Driver) updateStep(port line.Port) (time.Time, error) {
 		d.wire.hearAll(func(r reply, _ []byte) bool { return d.deliver(r) != nil })
 		return now, err
 	}
-	if d.rota.SkipSilent = u.ended.IsZero(); !u.ended.IsZero() {
+	d.rota.SkipSilent = u.ended.IsZero()
+	if !u.ended.IsZero() {
 		return d.awaitVersions(port)
 	}
-	// The last chunk may restart the devices, so their events are collected just before it too.
-	last := flipflop.ChunkAt(u.Bytes, u.offset, u.ChunkSize).End() == len(u.Bytes)
-	if since := now.Sub(u.pollFrom); u.pollUntil.IsZero() && (since >= pollEvery || last && since > lateWait) {
-		u.pollUntil, d.rota.Interval = now.Add(interludeFor), max(d.rota.Interval, pollEvery) // each is polled until it has no more
+	if u.pollUntil.IsZero() && u.pollingIsDue(now) {
+		u.pollUntil = now.Add(interludeFor)
+		d.rota.Interval = max(d.rota.Interval, pollEvery) // each is polled until it has no more
 		d.Wake(0)
 	}
 	if u.pollUntil.IsZero() {
@@ -101,7 +131,9 @@ func (d *Driver) updateStep(port line.Port) (time.Time, error) {
 	}
 	polled, _, err := d.pollNext(port)
 	if !polled || now.After(u.pollUntil) {
-		u.pollUntil, u.pausedUntil, d.again = time.Time{}, time.Now().Add(u.FramePause), nil
+		u.pollUntil = time.Time{}
+		u.pausedUntil = time.Now().Add(u.FramePause)
+		d.again = nil
 		if missed := d.listenUntil.Add(lateWait - listenAfterMiss); missed.After(u.pausedUntil) {
 			u.pausedUntil = missed
 		}
@@ -113,10 +145,13 @@ func (d *Driver) updateStep(port line.Port) (time.Time, error) {
 // sendNext sends the next prepare, or else the next chunk.
 func (d *Driver) sendNext(port line.Port) (time.Time, error) {
 	u := d.update
-	frame, cipher, pause := flipflop.Frame{Header: flipflop.Header{Port: flipflop.UpdatePort, Counter: u.counter}}, u.cipher, u.FramePause
+	frame := flipflop.Frame{Header: flipflop.Header{Port: flipflop.UpdatePort, Counter: u.counter}}
+	cipher := u.cipher
+	pause := u.FramePause
 	if u.prepared < len(u.Devices) {
-		dev, ok := d.devices[u.Devices[u.prepared]], false
-		if frame.Header, ok = d.header(dev.key, 0, flipflop.UpdatePort); !ok {
+		dev := d.devices[u.Devices[u.prepared]]
+		header, ok := d.header(dev.key, 0, flipflop.UpdatePort)
+		if !ok {
 			return time.Now().Add(counterWait), nil
 		}
 		u.prepare.Ports = 0
@@ -125,27 +160,35 @@ func (d *Driver) sendNext(port line.Port) (time.Time, error) {
 				u.prepare.Ports |= 1 << s.id.Port
 			}
 		}
-		frame.Payload, cipher, u.prepared = u.prepare.Append(nil), dev.key.cipher, u.prepared+1
+		frame.Header = header
+		frame.Payload = u.prepare.Append(nil)
+		cipher = dev.key.cipher
+		u.prepared++
 	} else {
 		c := flipflop.ChunkAt(u.Bytes, u.offset, u.ChunkSize)
-		frame.Payload, pause, u.offset, u.counter = c.Append(nil), pauseAfter(c, u.Image), c.End(), u.counter+1
+		frame.Payload = c.Append(nil)
+		pause = pauseAfter(c, u.Image)
+		u.offset = c.End()
+		u.counter++
 	}
 	d.wire.tracer.chunk = cipher == u.cipher
 	err := d.wire.turnAround(port)
 	if err == nil {
 		err = d.wire.send(port, cipher, frame)
 	}
-	if u.pausedUntil = d.wire.sent.Add(pause); u.offset == len(u.Bytes) {
+	u.pausedUntil = d.wire.sent.Add(pause)
+	if u.offset == len(u.Bytes) {
 		u.ended = u.pausedUntil
 	}
 	return time.Now(), err
 }
 
 func (d *Driver) awaitVersions(port line.Port) (time.Time, error) {
-	u, waiting := d.update, false
+	u := d.update
+	waiting := false
 	for i := range u.verdicts {
 		v := &u.verdicts[i]
-		tells := slices.ContainsFunc(d.devices[v.Device].streams[:], func(s *stream) bool { return s != nil && versionEvent(s.profile) != nil })
+		tells := slices.ContainsFunc(d.devices[v.Device].streams[:], tellsVersion)
 		switch {
 		case v.Confirmed:
 		case !tells:
@@ -153,7 +196,8 @@ func (d *Driver) awaitVersions(port line.Port) (time.Time, error) {
 		case time.Since(u.ended) < confirmWithin:
 			waiting = true
 		case v.Says == "":
-			v.Says = "it has not reported a new version: it may have missed a chunk, or have this version or a later one already"
+			v.Says = "it has not reported a new version: it may have missed a chunk, " +
+				"or have this version or a later one already"
 		}
 	}
 	if !waiting {
@@ -163,6 +207,8 @@ func (d *Driver) awaitVersions(port line.Port) (time.Time, error) {
 	return wake, err
 }
 
+func tellsVersion(s *stream) bool { return s != nil && versionEvent(s.profile) != nil }
+
 func versionEvent(p *profile.Profile) *profile.Message {
 	return cmp.Or(p.Events.WithRole(profile.RoleVersion), p.Ephemeral.WithRole(profile.RoleVersion))
 }
@@ -170,7 +216,10 @@ func versionEvent(p *profile.Profile) *profile.Message {
 // heard takes a device's event, which may tell its version: as text, or as numbers.
 func (u *update) heard(e *record.Event, p *profile.Profile) {
 	i := slices.Index(u.Devices, e.Device)
-	if m := versionEvent(p); i < 0 || m == nil || m.Name != e.Name || u.ended.IsZero() || u.verdicts[i].Confirmed {
+	m := versionEvent(p)
+	isVersion := m != nil && m.Name == e.Name
+	isAwaited := i >= 0 && !u.ended.IsZero() && !u.verdicts[i].Confirmed
+	if !isVersion || !isAwaited {
 		return
 	}
 	var texts []string

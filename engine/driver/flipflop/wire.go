@@ -37,7 +37,8 @@ type reply struct {
 
 func newWire(s driver.Settings, keys func(flipflop.Header) []*flipflop.Cipher) *wire {
 	w := &wire{settings: s, dialect: flipflop.Dialect(s.Dialect), bare: s.Line.Medium() == line.UDP}
-	w.byteTime, w.patience = s.TimeOf(1), s.Patience(max(40, s.FrameSize), flipflop.MaxPayload)
+	w.byteTime = s.TimeOf(1)
+	w.patience = s.Patience(max(40, s.FrameSize), flipflop.MaxPayload)
 	w.scanner = flipflop.Scanner{Dialect: w.dialect, Keys: keys}
 	return w
 }
@@ -46,7 +47,8 @@ func (w *wire) timeOf(bytes int) time.Duration { return time.Duration(bytes) * w
 
 // turnAround waits until the line is ours: the last reply's padding has passed, and any delay that is set.
 func (w *wire) turnAround(port line.Port) error {
-	for deadline := w.lastRead.Add(w.timeOf(w.padding) + driver.BatchPause); w.padding > 0 && time.Now().Before(deadline); {
+	deadline := w.lastRead.Add(w.timeOf(w.padding) + driver.BatchPause)
+	for w.padding > 0 && time.Now().Before(deadline) {
 		if _, err := w.read(port, deadline); err != nil {
 			return err
 		}
@@ -75,7 +77,8 @@ func (w *wire) send(port line.Port, cipher *flipflop.Cipher, f flipflop.Frame) e
 func (w *wire) read(port line.Port, deadline time.Time) (int, error) {
 	n, err := port.Read(w.in[:], deadline)
 	if n > 0 {
-		w.lastRead, w.padding = time.Now(), w.padding-n
+		w.lastRead = time.Now()
+		w.padding -= n
 		if !w.bare {
 			w.scanner.Feed(w.in[:n])
 		}
@@ -96,12 +99,17 @@ func (w *wire) listen(port line.Port, deadline time.Time, hear func(reply) bool)
 			return nil
 		}
 		n, err := w.read(port, deadline)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case n > 0 && w.bare && heard(reply{Frame: bareFrame(w.in[:n]), began: w.lastRead}, w.in[:n]):
-			return nil
-		case n == 0 && !time.Now().Before(deadline), w.lastRead.After(limit):
+		}
+		if n > 0 && w.bare {
+			datagram := w.in[:n]
+			if heard(reply{Frame: bareFrame(datagram), began: w.lastRead}, datagram) {
+				return nil
+			}
+		}
+		timedOut := n == 0 && !time.Now().Before(deadline)
+		if timedOut || w.lastRead.After(limit) {
 			return nil
 		}
 		if more := w.lastRead.Add(driver.BatchPause + w.timeOf(4)); n > 0 && more.After(deadline) {
@@ -118,8 +126,15 @@ func (w *wire) hearAll(hear func(reply, []byte) bool) (done bool) {
 			continue
 		}
 		w.padding = w.settings.FrameSize - len(found.Wire) - found.Behind
-		began := w.lastRead.Add(-w.timeOf(len(found.Wire) + found.Behind))
-		done = hear(reply{found.Frame, found.Cipher, began, max(len(found.Wire), w.settings.FrameSize)}, found.Wire) || done
+		r := reply{
+			Frame:  found.Frame,
+			cipher: found.Cipher,
+			began:  w.lastRead.Add(-w.timeOf(len(found.Wire) + found.Behind)),
+			size:   max(len(found.Wire), w.settings.FrameSize),
+		}
+		if hear(r, found.Wire) {
+			done = true
+		}
 	}
 	return done
 }
@@ -139,5 +154,8 @@ func (w *wire) stray() []byte {
 
 // bareFrame wraps a datagram as if the one server that a UDP network has had sent it in a frame.
 func bareFrame(datagram []byte) flipflop.Frame {
-	return flipflop.Frame{Header: flipflop.Header{FromServer: true, Address: 1}, Payload: append([]byte(nil), datagram...)}
+	return flipflop.Frame{
+		Header:  flipflop.Header{FromServer: true, Address: 1},
+		Payload: append([]byte(nil), datagram...),
+	}
 }
