@@ -51,7 +51,8 @@ func within[T any](ctx context.Context, subject string, call func() (T, error), 
 	go func() {
 		defer close(over)
 		defer unreturned.CompareAndDelete(subject, over)
-		if <-done; err == nil && undo != nil {
+		<-done
+		if err == nil && undo != nil {
 			undo(value)
 		}
 	}()
@@ -108,7 +109,13 @@ type guardedPort struct {
 
 func guard(p *serialPort) *guardedPort {
 	closed := make(chan struct{})
-	return &guardedPort{p, newLane(closed), newLane(closed), closed, sync.OnceFunc(func() { close(closed) })}
+	return &guardedPort{
+		serialPort: p,
+		reads:      newLane(closed),
+		writes:     newLane(closed),
+		closed:     closed,
+		close:      sync.OnceFunc(func() { close(closed) }),
+	}
 }
 
 func (g *guardedPort) Write(b []byte) error {

@@ -41,7 +41,8 @@ func withDriver(t *testing.T, test func(*testing.T, *driver, Settings)) {
 
 func (d *driver) call(name string) error {
 	d.mu.Lock()
-	d.calls, d.times[name] = append(d.calls, name), time.Now()
+	d.calls = append(d.calls, name)
+	d.times[name] = time.Now()
 	d.mu.Unlock()
 	switch {
 	case name != d.hangs:
@@ -84,7 +85,9 @@ func (d *driver) setRTS(on bool) error {
 func TestEveryCallToAPortHasADeadline(t *testing.T) {
 	for _, call := range []string{"list", "open", "lower", "raise", "write", "drain", "read", "close"} {
 		withDriver(t, func(t *testing.T, d *driver, s Settings) {
-			d.hangs, d.blocks, s.RTS = call, true, true
+			d.hangs = call
+			d.blocks = true
+			s.RTS = true
 			if call == "list" {
 				s.Adapter = "1A86:7523:"
 			}
@@ -92,7 +95,8 @@ func TestEveryCallToAPortHasADeadline(t *testing.T) {
 				began := time.Now()
 				port, err := dialSerial(t.Context(), d, s)
 				if err == nil {
-					if err = port.Write([]byte("poll")); err == nil {
+					err = port.Write([]byte("poll"))
+					if err == nil {
 						_, err = port.Read(make([]byte, 8), time.Now())
 					}
 					err = errors.Join(err, port.Close())
@@ -101,7 +105,8 @@ func TestEveryCallToAPortHasADeadline(t *testing.T) {
 					t.Errorf("%s, try %d: %v after %v", call, try, err, time.Since(began))
 				}
 			}
-			if holdsThePort := call == "list" || call == "open" || call == "close"; holdsThePort && d.count(call) != 1 {
+			holdsThePort := call == "list" || call == "open" || call == "close"
+			if holdsThePort && d.count(call) != 1 {
 				t.Errorf("%s was called %d times", call, d.count(call))
 			}
 		})
@@ -143,10 +148,12 @@ func TestBytesThatStayInTheSystemsQueueAreAStuckPort(t *testing.T) {
 		withDriver(t, func(t *testing.T, d *driver, s Settings) {
 			d.holds = holds
 			port, err := dialSerial(t.Context(), d, s)
-			for began := time.Now(); err == nil && time.Since(began) < 5*time.Second; time.Sleep(time.Second / 10) {
+			for began := time.Now(); err == nil && time.Since(began) < 5*time.Second; {
 				err = port.Write([]byte("poll"))
+				time.Sleep(time.Second / 10)
 			}
-			if err = errors.Join(err, port.Close()); errors.Is(err, ErrStuck) != holds {
+			err = errors.Join(err, port.Close())
+			if errors.Is(err, ErrStuck) != holds {
 				t.Error(holds, err)
 			}
 		})
@@ -168,8 +175,13 @@ func TestRTSStaysUpForTheLastByteThoughTheDriverDoesNotWait(t *testing.T) {
 
 func TestOnlyOffersOfOptionsAreATelnetGreeting(t *testing.T) {
 	for first, want := range map[string]bool{
-		"\xff\xfb\x03\xff\xfd\x03": true, "\xff\xfd\x2c": true,
-		"": false, "\xff\xfb": false, "\xff\xfb\x03\x10\x00\x01": false, "\xff\xff\x01": false, "\xff\xfb\x99": false,
+		"\xff\xfb\x03\xff\xfd\x03": true,
+		"\xff\xfd\x2c":             true,
+		"":                         false,
+		"\xff\xfb":                 false,
+		"\xff\xfb\x03\x10\x00\x01": false,
+		"\xff\xff\x01":             false,
+		"\xff\xfb\x99":             false,
 	} {
 		if isTelnetGreeting([]byte(first)) != want {
 			t.Errorf("%x is not %v", first, want)

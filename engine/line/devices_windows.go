@@ -35,7 +35,7 @@ func devicePorts() map[string]devicePort {
 				break
 			}
 			name, latency := portParameters(set, device)
-			ports[name] = devicePort{locationPath(device.DevInst), latency}
+			ports[name] = devicePort{locationPath: locationPath(device.DevInst), latency: latency}
 		}
 		_ = set.Close() // it has only been read
 	}
@@ -68,7 +68,8 @@ func locationPath(device windows.DEVINST) string {
 		if failed == 0 {
 			return windows.UTF16ToString(text[:])
 		}
-		if failed, _, _ = getParent.Call(uintptr(unsafe.Pointer(&device)), uintptr(device), 0); failed != 0 {
+		failed, _, _ = getParent.Call(uintptr(unsafe.Pointer(&device)), uintptr(device), 0)
+		if failed != 0 {
 			break
 		}
 	}

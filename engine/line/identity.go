@@ -26,15 +26,19 @@ const identityMark = " ?"
 func parseIdentity(text string) identity {
 	var more url.Values
 	if i := strings.LastIndex(text, identityMark); i >= 0 {
-		if more, _ = url.ParseQuery(text[i+len(identityMark):]); more.Has("socket") {
+		more, _ = url.ParseQuery(text[i+len(identityMark):])
+		if more.Has("socket") {
 			text = text[:i]
 		}
 	}
 	vendor, rest, _ := strings.Cut(text, ":")
 	product, number, _ := strings.Cut(rest, ":")
 	return identity{
-		model: vendor + ":" + product, number: number,
-		socket: more.Get("socket"), channel: more.Get("channel"), twin: more.Has("twin"),
+		model:   vendor + ":" + product,
+		number:  number,
+		socket:  more.Get("socket"),
+		channel: more.Get("channel"),
+		twin:    more.Has("twin"),
 	}
 }
 
@@ -67,18 +71,22 @@ func (s Settings) identity() identity { return identityNamed(s.Endpoint, s.Adapt
 // identityOf returns all that a port shows by itself. Where the system tells of no socket, its name stands for one.
 func identityOf(p PortInfo) identity {
 	id := identityNamed(p.Name, p.Adapter)
-	id.socket, id.channel = cmp.Or(p.Socket, p.Name), p.Channel
+	id.socket = cmp.Or(p.Socket, p.Name)
+	id.channel = p.Channel
 	return id
 }
 
 // identify returns what to remember of a port, given those beside it.
 func identify(p PortInfo, ports []PortInfo) identity {
-	id, alone := identityOf(p), true
+	id := identityOf(p)
+	alone := true
 	for _, other := range ports {
 		switch o := identityOf(other); {
 		case !p.isUSB() || other.Name == p.Name:
 		case !id.looksLike(o):
-			id.twin = id.twin || id.windows && id.mayHideNumberOf(o)
+			if id.windows && id.mayHideNumberOf(o) {
+				id.twin = true
+			}
 		case o.socket == id.socket:
 			alone = false
 		default:
@@ -110,7 +118,8 @@ func (id identity) mayHideNumberOf(o identity) bool {
 
 // couldBe is looksLike for one port of an adapter.
 func (id identity) couldBe(o identity) bool {
-	return id.looksLike(o) && (id.channel == o.channel || id.channel == "" || o.channel == "")
+	channelsAgree := id.channel == o.channel || id.channel == "" || o.channel == ""
+	return id.looksLike(o) && channelsAgree
 }
 
 // isAt reports whether a port is in the very place that was recorded.
@@ -128,8 +137,9 @@ func (s Settings) Beside(others []Settings) Settings {
 	var twins []string
 	s.Rivalled = false
 	for _, other := range others {
+		bothHaveAdapters := s.Adapter != "" && other.Adapter != ""
 		switch {
-		case s.Adapter == "" || other.Adapter == "" || s.SharesPortWith(other):
+		case !bothHaveAdapters || s.SharesPortWith(other):
 		case id.couldBe(other.identity()):
 			twins = append(twins, other.identity().String())
 		case !id.looksLike(other.identity()) && numberedTogether(s.Endpoint, other.Endpoint):
@@ -154,7 +164,8 @@ func (s Settings) IsSameLineAs(other Settings) bool {
 	case s.Placed() && other.Placed():
 		return unique || a.socket == b.socket
 	case s.Placed() || other.Placed():
-		return sameName || unique && a.channel == b.channel
+		samePortOfOne := unique && a.channel == b.channel
+		return sameName || samePortOfOne
 	}
 	return sameName
 }
@@ -166,13 +177,15 @@ func (s Settings) SharesPortWith(other Settings) bool {
 		return sameName
 	}
 	a, b := s.identity(), other.identity()
-	switch unique := a.hasOwnNumber() && b.hasOwnNumber(); {
+	unique := a.hasOwnNumber() && b.hasOwnNumber()
+	switch {
 	case !a.couldBe(b):
 		return false
 	case s.Placed() && other.Placed():
 		return a.socket == b.socket
 	case s.Placed() || other.Placed():
-		return sameName && unique && a.channel == b.channel
+		samePortOfOne := unique && a.channel == b.channel
+		return sameName && samePortOfOne
 	}
 	return sameName
 }
@@ -183,6 +196,7 @@ func (s Settings) Learned(opened Facts) string {
 		return s.Adapter
 	}
 	before, now := s.identity(), parseIdentity(opened.Adapter)
-	now.twin, now.channel = now.twin || before.twin, cmp.Or(now.channel, before.channel)
+	now.twin = now.twin || before.twin
+	now.channel = cmp.Or(now.channel, before.channel)
 	return now.String()
 }

@@ -81,14 +81,25 @@ func (s Settings) ByteTime() time.Duration {
 	return time.Duration(bits) * time.Second / time.Duration(s.Baud)
 }
 
+func isHostAndPort(address string) bool {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil || host == "" {
+		return false
+	}
+	n, err := strconv.ParseUint(port, 10, 16)
+	return err == nil && n != 0
+}
+
+func isParity(name string) bool { return name == NoParity || name == EvenParity || name == OddParity }
+
 // Check returns what is wrong with the settings. It does not need the endpoint to exist.
 func (s Settings) Check() error {
 	switch medium, rest := MediumOf(s.Endpoint); {
 	case rest == "":
-		return errors.New("the port is missing: give one such as COM3 or /dev/ttyUSB0, or an address such as tcp://192.0.2.7:4001")
+		return errors.New("the port is missing: give one such as COM3 or /dev/ttyUSB0, " +
+			"or an address such as tcp://192.0.2.7:4001")
 	case medium == TCP, medium == UDP:
-		host, port, err := net.SplitHostPort(rest)
-		if n, bad := strconv.ParseUint(port, 10, 16); err != nil || bad != nil || host == "" || n == 0 {
+		if !isHostAndPort(rest) {
 			return fmt.Errorf("%q is not an address: write it as %s://host:port", s.Endpoint, medium)
 		}
 	case medium != Serial && medium != Simulated:
@@ -97,7 +108,7 @@ func (s Settings) Check() error {
 	switch {
 	case s.Baud < 50 || s.Baud > 12_000_000:
 		return fmt.Errorf("%d is not a baud rate: use one such as 9600 or 115200", s.Baud)
-	case s.Parity != NoParity && s.Parity != EvenParity && s.Parity != OddParity:
+	case !isParity(s.Parity):
 		return fmt.Errorf("%q is not a parity: use none, even or odd", s.Parity)
 	case s.StopBits != 1 && s.StopBits != 2:
 		return fmt.Errorf("there cannot be %d stop bits: use 1 or 2", s.StopBits)
@@ -118,7 +129,11 @@ func Dial(ctx context.Context, s Settings) (Port, error) {
 	case TCP, UDP:
 		return dialNet(ctx, medium, address)
 	}
-	return nil, &Fault{Word: "Simulated", Problem: s.Endpoint + " is a simulated line, which exists only in the demo", Advice: "Choose another port."}
+	return nil, &Fault{
+		Word:    "Simulated",
+		Problem: s.Endpoint + " is a simulated line, which exists only in the demo",
+		Advice:  "Choose another port.",
+	}
 }
 
 // Fault is why a line is not open, in words that an engineer can act on.
@@ -138,10 +153,20 @@ func FaultOf(s Settings, err error) *Fault {
 		return f
 	}
 	if medium := s.Medium(); medium == TCP || medium == UDP {
-		return &Fault{"Disconnected", fmt.Sprintf("the connection to %s was lost (%v)", s.Endpoint, err), gatewayAdvice, err}
+		return &Fault{
+			Word:    "Disconnected",
+			Problem: fmt.Sprintf("the connection to %s was lost (%v)", s.Endpoint, err),
+			Advice:  gatewayAdvice,
+			Cause:   err,
+		}
 	}
 	if errors.Is(err, ErrStuck) {
 		return stuckFault(s.Endpoint)
 	}
-	return &Fault{"Unplugged", fmt.Sprintf("the adapter at %s was unplugged or stopped working", s.Endpoint), plugAdvice, err}
+	return &Fault{
+		Word:    "Unplugged",
+		Problem: fmt.Sprintf("the adapter at %s was unplugged or stopped working", s.Endpoint),
+		Advice:  plugAdvice,
+		Cause:   err,
+	}
 }

@@ -29,10 +29,12 @@ func TestEveryStateWithEveryAction(t *testing.T) {
 
 func TestAMissingPortIsToldFromAForbiddenOne(t *testing.T) {
 	s := Settings{Endpoint: filepath.Join(t.TempDir(), "ttyUSB9"), Baud: 9600, Parity: NoParity, StopBits: 1}
-	if _, err := Dial(t.Context(), s); FaultOf(s, err).Word != "Unplugged" || !strings.Contains(err.Error(), "no adapter") {
+	_, err := Dial(t.Context(), s)
+	if FaultOf(s, err).Word != "Unplugged" || !strings.Contains(err.Error(), "no adapter") {
 		t.Error(err)
 	}
-	if f := openFault(s.Endpoint, fs.ErrPermission); f.Word != "No permission" || !strings.Contains(f.Advice, groupOf(s.Endpoint)) {
+	f := openFault(s.Endpoint, fs.ErrPermission)
+	if f.Word != "No permission" || !strings.Contains(f.Advice, groupOf(s.Endpoint)) {
 		t.Error(f)
 	}
 }

@@ -36,14 +36,20 @@ func Locate(s Settings, ports []PortInfo) (string, error) {
 	case len(free) > 0:
 		return "", whichAdapter(free, ports)
 	case nameInUse && !isNamed:
-		return "", &Fault{Word: "Other adapter", Problem: s.Endpoint + " is now a different adapter",
-			Advice: "Plug the usual adapter in, or choose the port again to use this one.",
-			Cause:  &Doubt{[]string{named.Name}}}
+		return "", &Fault{
+			Word:    "Other adapter",
+			Problem: s.Endpoint + " is now a different adapter",
+			Advice:  "Plug the usual adapter in, or choose the port again to use this one.",
+			Cause:   &Doubt{Ports: []string{named.Name}},
+		}
 	}
 	problem := "the adapter that was at " + s.Endpoint + " is not plugged in"
 	if !id.hasOwnNumber() {
-		return "", &Fault{Word: "Unplugged", Problem: problem,
-			Advice: "Plug it into the same USB socket and polling resumes by itself. In another, Flipdeck asks first."}
+		return "", &Fault{
+			Word:    "Unplugged",
+			Problem: problem,
+			Advice:  "Plug it into the same USB socket and polling resumes by itself. In another, Flipdeck asks first.",
+		}
 	}
 	return "", &Fault{Word: "Unplugged", Problem: problem, Advice: plugAdvice}
 }
@@ -70,8 +76,9 @@ func whichAdapter(candidates, ports []PortInfo) *Fault {
 		}
 	}
 	return &Fault{
-		Word: "Which adapter?", Cause: doubt,
+		Word:    "Which adapter?",
 		Problem: "its adapter cannot be told from others of the same model",
 		Advice:  "It may be " + strings.Join(choices, " or ") + ". Follow the cable, and choose the port.",
+		Cause:   doubt,
 	}
 }

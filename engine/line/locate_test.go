@@ -33,36 +33,55 @@ func TestAnAdapterIsFoundUnderAnyNameAndNeverMistaken(t *testing.T) {
 		"gone":     {list{at("A", mine, "1", "0")}, nil, "Unplugged"},
 		"twins with no number, in another order": {
 			list{at("A", ch340, "1", "0"), at("B", ch340, "2", "0")},
-			list{at("A", ch340, "2", "0"), at("B", ch340, "1", "0")}, "B"},
+			list{at("A", ch340, "2", "0"), at("B", ch340, "1", "0")},
+			"B",
+		},
 		"a stock number, in another socket": {
-			list{at("A", cp2102, "1", "0")}, list{at("A", cp2102, "2", "0")}, "Which adapter?"},
+			list{at("A", cp2102, "1", "0")}, list{at("A", cp2102, "2", "0")}, "Which adapter?",
+		},
 		"Windows hides the number of the twin that came second": {
 			list{at("A", cp2102, "1", ""), at("B", hidden, "2", "")},
-			list{at("A", cp2102, "2", ""), at("B", hidden, "1", "")}, "B"},
+			list{at("A", cp2102, "2", ""), at("B", hidden, "1", "")},
+			"B",
+		},
 		"Windows hides a number that clones share, and it was the first": {
 			list{at("COM3", mine, "1", ""), at("COM4", madeUp, "2", "")},
-			list{at("COM3", mine, "2", ""), at("COM5", madeUp, "1", "")}, "COM5"},
+			list{at("COM3", mine, "2", ""), at("COM5", madeUp, "1", "")},
+			"COM5",
+		},
 		"Windows hides a number that clones share, and it was the second": {
 			list{at("COM4", madeUp, "2", ""), at("COM3", mine, "1", "")},
-			list{at("COM3", mine, "2", ""), at("COM5", madeUp, "1", "")}, "COM3"},
+			list{at("COM3", mine, "2", ""), at("COM5", madeUp, "1", "")},
+			"COM3",
+		},
 		"a number that Windows has made up is not its own": {
-			list{at("COM3", madeUp, "1", "")}, list{at("COM4", madeUp, "2", "")}, "Which adapter?"},
+			list{at("COM3", madeUp, "1", "")}, list{at("COM4", madeUp, "2", "")}, "Which adapter?",
+		},
 		"elsewhere one digit is a number": {list{at("A", madeUp, "1", "")}, list{at("B", madeUp, "2", "")}, "B"},
 		"elsewhere no number is hidden": {
 			list{at("A", "0403:6001:", "1", ""), at("B", "0403:6001:", "2", "")},
-			list{at("A", mine, "1", "")}, "Other adapter"},
+			list{at("A", mine, "1", "")},
+			"Other adapter",
+		},
 		"only the other clone is there": {
-			list{at("A", clone, "1", "0"), at("B", clone, "2", "0")}, list{at("A", clone, "2", "0")}, "Which adapter?"},
+			list{at("A", clone, "1", "0"), at("B", clone, "2", "0")}, list{at("A", clone, "2", "0")}, "Which adapter?",
+		},
 		"a clone has come since": {
-			list{at("A", clone, "1", "0")}, list{at("A", clone, "2", "0"), at("B", clone, "1", "0")}, "B"},
+			list{at("A", clone, "1", "0")}, list{at("A", clone, "2", "0"), at("B", clone, "1", "0")}, "B",
+		},
 		"two ports, moved and in another order": {
 			list{at("A", dual, "1", "0"), at("B", dual, "1", "1")},
-			list{at("A", dual, "3", "1"), at("B", dual, "3", "0")}, "B"},
+			list{at("A", dual, "3", "1"), at("B", dual, "3", "0")},
+			"B",
+		},
 		"only the other port has appeared yet": {
-			list{at("B", dual, "1", "1"), at("A", dual, "1", "0")}, list{at("A", dual, "1", "0")}, "Unplugged"},
+			list{at("B", dual, "1", "1"), at("A", dual, "1", "0")}, list{at("A", dual, "1", "0")}, "Unplugged",
+		},
 		"twins whose sockets the system does not tell": {
 			list{{Name: "A", Adapter: ch340}, {Name: "B", Adapter: ch340}},
-			list{{Name: "C", Adapter: ch340}, {Name: "B", Adapter: ch340}}, "Which adapter?"},
+			list{{Name: "C", Adapter: ch340}, {Name: "B", Adapter: ch340}},
+			"Which adapter?",
+		},
 	} {
 		s := Settings{Endpoint: c.then[0].Name, Adapter: AdapterAmong(c.then, c.then[0].Name)}
 		if got := located(s, c.then); got != s.Endpoint {
@@ -83,7 +102,8 @@ func TestAnAdapterThatWasRecordedWithNoSocketGoesByItsNameUnlessThatIsInDoubt(t 
 	twins := func(adapter, a, b string) list { return list{at(a, adapter, "1", "0"), at(b, adapter, "2", "0")} }
 	lastOpened := time.Unix(1e9, 0)
 	plugged := func(ports list, first, second time.Duration) list {
-		ports[0].Since, ports[1].Since = lastOpened.Add(first), lastOpened.Add(second)
+		ports[0].Since = lastOpened.Add(first)
+		ports[1].Since = lastOpened.Add(second)
 		return ports
 	}
 	for name, c := range map[string]struct {
@@ -99,18 +119,21 @@ func TestAnAdapterThatWasRecordedWithNoSocketGoesByItsNameUnlessThatIsInDoubt(t 
 		"two ports":            {[]Settings{on(usb1, mine), on(usb0, mine)}, dual(usb0, usb1), usb1},
 		"two ports on Windows": {[]Settings{on("COM4", mine), on("COM9", ch340)}, dual("COM3", "COM4"), "COM4"},
 		"two ports, and another adapter": {
-			[]Settings{on(usb1, mine)}, append(dual(usb1, usb2), at(usb0, ch340, "2", "0")), asks},
+			[]Settings{on(usb1, mine)}, append(dual(usb1, usb2), at(usb0, ch340, "2", "0")), asks,
+		},
 		"two ports, and another adapter gone": {[]Settings{on(usb1, mine), on(usb0, ch340)}, dual(usb0, usb1), asks},
 
 		"twins on Windows": {
-			[]Settings{on("COM4", ch340), on("COM3", ch340)}, twins(ch340, "COM3", "COM4"), "COM4"},
+			[]Settings{on("COM4", ch340), on("COM3", ch340)}, twins(ch340, "COM3", "COM4"), "COM4",
+		},
 		"twins with one number":  {[]Settings{on("COM4", cp2102)}, twins(cp2102, "COM3", "COM4"), asks},
 		"one of two twins":       {[]Settings{on(usb0, ch340), on(usb1, ch340)}, list{at(usb0, ch340, "1", "0")}, asks},
 		"twins that have stayed": {[]Settings{on(usb1, ch340)}, plugged(twins(ch340, usb0, usb1), -2, -1), usb1},
 		"a twin has come since":  {[]Settings{on(usb1, ch340)}, plugged(twins(ch340, usb0, usb1), 1, -1), asks},
 		"another line has been given its port": {
 			[]Settings{on("COM4", ch340), on("COM4", AdapterAmong(twins(ch340, "COM3", "COM4"), "COM4"))},
-			twins(ch340, "COM3", "COM4"), asks},
+			twins(ch340, "COM3", "COM4"), asks,
+		},
 	} {
 		s := c.lines[0].Beside(c.lines[1:])
 		s.LastOpened = lastOpened
@@ -137,7 +160,9 @@ func TestAnotherLinesTwinIsNeitherTakenNorOffered(t *testing.T) {
 func TestSocketsAreReadFromWhatWindowsAndMacOSTell(t *testing.T) {
 	const root = "PCIROOT(0)#PCI(1400)#USBROOT(0)"
 	for path, want := range map[string][2]string{
-		root + "#USB(2)": {root + "/2", ""}, root + "#USB(2)#USB(4)#USBMI(1)": {root + "/2.4", "1"}, "ACPI(_SB_)": {},
+		root + "#USB(2)":                 {root + "/2", ""},
+		root + "#USB(2)#USB(4)#USBMI(1)": {root + "/2.4", "1"},
+		"ACPI(_SB_)":                     {},
 	} {
 		if socket, channel := placeOfLocationPath(path); [2]string{socket, channel} != want {
 			t.Errorf("%s: %q, %q", path, socket, channel)

@@ -49,7 +49,12 @@ func dialNet(ctx context.Context, medium Medium, address string) (Port, error) {
 		if op, ok := errors.AsType[*net.OpError](err); ok {
 			cause = op.Err
 		}
-		return nil, &Fault{"Unreachable", fmt.Sprintf("%s cannot be reached (%v)", address, cause), gatewayAdvice, err}
+		return nil, &Fault{
+			Word:    "Unreachable",
+			Problem: fmt.Sprintf("%s cannot be reached (%v)", address, cause),
+			Advice:  gatewayAdvice,
+			Cause:   err,
+		}
 	}
 	return &netPort{Conn: conn, datagrams: medium == UDP, heard: time.Now(), listened: time.Now()}, nil
 }
@@ -118,9 +123,11 @@ func HungUp(port Port) bool {
 		return false
 	}
 	const mostHeld = 4096
-	for buffer := make([]byte, 512); len(p.held) < mostHeld; {
+	buffer := make([]byte, 512)
+	for len(p.held) < mostHeld {
 		n, err := p.receive(buffer, time.Now().Add(time.Millisecond))
-		if p.held = append(p.held, buffer[:n]...); n == 0 {
+		p.held = append(p.held, buffer[:n]...)
+		if n == 0 {
 			return err != nil
 		}
 	}

@@ -41,7 +41,8 @@ func placeByRegistry(ports []PortInfo, tree string) {
 		default:
 			for i := range ports {
 				if ports[i].Name == value {
-					ports[i].Socket, ports[i].Channel = socket, channel
+					ports[i].Socket = socket
+					ports[i].Channel = channel
 				}
 			}
 		}

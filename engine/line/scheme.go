@@ -27,11 +27,16 @@ func looksLikeAddress(endpoint string) bool {
 		return true
 	}
 	host, port, err := net.SplitHostPort(endpoint)
-	if err != nil || host == "" || strings.ContainsAny(host, `/\ `) || windowsPort.MatchString(host) {
+	if err != nil || !looksLikeHost(host) {
 		return false
 	}
 	_, err = strconv.ParseUint(port, 10, 16)
 	return err == nil
+}
+
+func looksLikeHost(name string) bool {
+	isPath := strings.ContainsAny(name, `/\ `)
+	return name != "" && !isPath && !windowsPort.MatchString(name)
 }
 
 // WithScheme returns an endpoint that LacksScheme as one of a medium. Where it has no port, the word PORT stands in.

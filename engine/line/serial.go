@@ -44,7 +44,12 @@ type serialPort struct {
 func dialSerial(ctx context.Context, sys system, s Settings) (Port, error) {
 	ports, err := listPorts(ctx, sys)
 	if err != nil && s.Adapter != "" {
-		return nil, &Fault{"Failed", err.Error(), "Polling resumes by itself once its adapter can be identified.", err}
+		return nil, &Fault{
+			Word:    "Failed",
+			Problem: err.Error(),
+			Advice:  "Polling resumes by itself once its adapter can be identified.",
+			Cause:   err,
+		}
 	}
 	name, err := Locate(s, ports)
 	if err != nil {
@@ -86,7 +91,12 @@ func openSerial(sys system, name string, s Settings, ports []PortInfo) (*serialP
 		if err := d.setRTS(false); err != nil {
 			_ = d.close()
 			problem := fmt.Sprintf("%s does not take these settings (%v)", name, err)
-			return nil, &Fault{"Failed", problem, "Turn RTS control off, or try another adapter.", err}
+			return nil, &Fault{
+				Word:    "Failed",
+				Problem: problem,
+				Advice:  "Turn RTS control off, or try another adapter.",
+				Cause:   err,
+			}
 		}
 	}
 	p := &serialPort{device: d, rts: s.RTS, byteTime: s.ByteTime(), opened: time.Now()}
@@ -102,8 +112,9 @@ func latencyCaveat(timer time.Duration, advice string) Caveat {
 	if timer <= quickLatency {
 		return Caveat{}
 	}
-	return Caveat{SlowAdapter, fmt.Sprintf("the FTDI adapter's latency timer holds each reply back for up to %d ms, "+
-		"which can leave as few as %d polls a second", timer.Milliseconds(), time.Second/timer), advice}
+	problem := fmt.Sprintf("the FTDI adapter's latency timer holds each reply back for up to %d ms, "+
+		"which can leave as few as %d polls a second", timer.Milliseconds(), time.Second/timer)
+	return Caveat{Kind: SlowAdapter, Problem: problem, Advice: advice}
 }
 
 func openFault(name string, err error) *Fault {
@@ -118,22 +129,48 @@ func openFault(name string, err error) *Fault {
 	case errors.Is(err, ErrStuck):
 		return stuckFault(name)
 	case code == serial.PortNotFound, errors.Is(err, fs.ErrNotExist):
-		return &Fault{"Unplugged", fmt.Sprintf("there is no adapter at %s", name), plugAdvice, err}
+		return &Fault{
+			Word:    "Unplugged",
+			Problem: fmt.Sprintf("there is no adapter at %s", name),
+			Advice:  plugAdvice,
+			Cause:   err,
+		}
 	case code == serial.PortBusy, errors.Is(err, syscall.EBUSY):
-		return &Fault{"Busy", name + " is in use by another program", "Close that program, and polling starts by itself.", err}
+		return &Fault{
+			Word:    "Busy",
+			Problem: name + " is in use by another program",
+			Advice:  "Close that program, and polling starts by itself.",
+			Cause:   err,
+		}
 	case code == serial.PermissionDenied, errors.Is(err, fs.ErrPermission):
 		advice := "Ask your administrator for access to it."
 		if runtime.GOOS == "linux" {
-			advice = fmt.Sprintf("Join its group with “sudo usermod -aG %s $USER”, then log out and in again.", groupOf(name))
+			advice = fmt.Sprintf("Join its group with “sudo usermod -aG %s $USER”, then log out and in again.",
+				groupOf(name))
 		}
-		return &Fault{"No permission", "you are not allowed to open " + name, advice, err}
+		return &Fault{
+			Word:    "No permission",
+			Problem: "you are not allowed to open " + name,
+			Advice:  advice,
+			Cause:   err,
+		}
 	}
-	return &Fault{"Failed", fmt.Sprintf("%s cannot be opened (%v)", name, err), "Check that it is a serial port, and that it takes this baud rate.", err}
+	return &Fault{
+		Word:    "Failed",
+		Problem: fmt.Sprintf("%s cannot be opened (%v)", name, err),
+		Advice:  "Check that it is a serial port, and that it takes this baud rate.",
+		Cause:   err,
+	}
 }
 
 func stuckFault(name string) *Fault {
-	return &Fault{"Stuck", name + " has stopped taking bytes", "Unplug the adapter and plug it in again. " +
-		"If it is a virtual port, check its gateway's power and cable. Polling resumes by itself.", ErrStuck}
+	return &Fault{
+		Word:    "Stuck",
+		Problem: name + " has stopped taking bytes",
+		Advice: "Unplug the adapter and plug it in again. " +
+			"If it is a virtual port, check its gateway's power and cable. Polling resumes by itself.",
+		Cause: ErrStuck,
+	}
 }
 
 func (p *serialPort) Facts() Facts                   { return p.facts }
@@ -174,7 +211,8 @@ func (p *serialPort) send(b []byte) (leaves time.Time, err error) {
 	p.leaves.Store(int64(leaves.Sub(p.opened)))
 	for limit := leaves.Add(stuckAfter); now.Before(limit) && !p.closed.Load(); now = time.Now() {
 		n, err := p.device.write(b, limit.Sub(now))
-		if b = b[n:]; err != nil || len(b) == 0 {
+		b = b[n:]
+		if err != nil || len(b) == 0 {
 			return leaves, err
 		}
 	}
@@ -189,7 +227,8 @@ func (p *serialPort) holdsBack(now time.Time, more int) bool {
 	if !p.heard.Swap(false) {
 		queued = p.device.queued()
 	}
-	if queued == 0 || queued < p.unsent || p.moved.IsZero() {
+	hasMoved := queued == 0 || queued < p.unsent
+	if hasMoved || p.moved.IsZero() {
 		p.moved = now
 	}
 	p.unsent = queued + more

@@ -23,14 +23,17 @@ func TestEverySettingIsAppliedAtEachOpeningAndAnUnplugIsAnError(t *testing.T) {
 			t.Fatal(err)
 		}
 		const want = unix.B4800 | unix.CSTOPB | unix.PARODD
-		if mode, err := unix.IoctlGetTermios(int(near.Fd()), unix.TCGETS); err != nil || mode.Cflag&(unix.CBAUD|unix.CSTOPB|unix.PARODD) != want {
+		mode, err := unix.IoctlGetTermios(int(near.Fd()), unix.TCGETS)
+		if err != nil || mode.Cflag&(unix.CBAUD|unix.CSTOPB|unix.PARODD) != want {
 			t.Errorf("the port's flags are %o, %v", mode.Cflag, err)
 		}
 		if n, err := port.Read(make([]byte, 8), time.Now()); n != 0 || err != nil {
 			t.Errorf("a timeout gave %d, %v", n, err)
 		}
-		_, _ = far.Close(), near.Close()
-		if _, err := port.Read(make([]byte, 8), time.Now().Add(time.Second)); err == nil || FaultOf(s, err).Word != "Unplugged" {
+		_ = far.Close()
+		_ = near.Close()
+		_, err = port.Read(make([]byte, 8), time.Now().Add(time.Second))
+		if err == nil || FaultOf(s, err).Word != "Unplugged" {
 			t.Errorf("an unplug gave %v", err)
 		}
 		_ = port.Close()
@@ -89,7 +92,8 @@ func TestAnOpenPortIsBusyEvenToRootAndIsNotInherited(t *testing.T) {
 		t.Errorf("a second opening gave %v", err)
 	}
 	held, err := exec.Command("ls", "-l", "/proc/self/fd/").Output()
-	if c.check(err); strings.Count(string(held), near.Name()+"\n") > 0 {
+	c.check(err)
+	if strings.Count(string(held), near.Name()+"\n") > 0 {
 		t.Errorf("another program holds %s", held)
 	}
 	c.check(port.Close())

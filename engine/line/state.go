@@ -37,21 +37,34 @@ const (
 // After returns the state that follows an action. Asking for the impossible leads to Error, which only DoReset leaves.
 // Something that happens out of turn, such as a stale timer, changes nothing.
 func (s State) After(a Action) State {
+	if a >= Opened {
+		return s.afterHappening(a)
+	}
 	switch {
 	case a == DoReset, s == Started && a == DoStop:
 		return Stopped
-	case s == Stopped && a == DoStart, s == Closing && a == Closed:
+	case s == Stopped && a == DoStart:
 		return Started
-	case s == Started && a == DoOpen, s == Failed && (a == DoOpen || a == Reconnect):
+	case s == Started && a == DoOpen, s == Failed && a == DoOpen:
 		return Opening
-	case s == Opening && a == Opened:
-		return Open
-	case (s == Opening || s == Open) && a == Lost:
-		return Failed
-	case (s == Opening || s == Open || s == Failed || s == Closing) && a == DoClose:
+	case s.canClose() && a == DoClose:
 		return Closing
-	case a >= Opened:
-		return s
 	}
 	return Error
 }
+
+func (s State) afterHappening(a Action) State {
+	switch {
+	case s == Opening && a == Opened:
+		return Open
+	case s == Opening && a == Lost, s == Open && a == Lost:
+		return Failed
+	case s == Failed && a == Reconnect:
+		return Opening
+	case s == Closing && a == Closed:
+		return Started
+	}
+	return s
+}
+
+func (s State) canClose() bool { return s == Opening || s == Open || s == Failed || s == Closing }

@@ -53,7 +53,8 @@ func (s sysfs) port(name string) (PortInfo, bool) {
 		usb := filepath.Dir(usbInterface)
 		p := usbPort(path, attribute(usb, "product"),
 			attribute(usb, "idVendor"), attribute(usb, "idProduct"), attribute(usb, "serial"))
-		p.Socket, p.Channel = controllerOf(usb)+"/"+attribute(usb, "devpath"), fmt.Sprint(number)
+		p.Socket = controllerOf(usb) + "/" + attribute(usb, "devpath")
+		p.Channel = fmt.Sprint(number)
 		if within := attribute(hardware, "port_number"); within != "" && within != "0" {
 			p.Channel += "." + within
 		}

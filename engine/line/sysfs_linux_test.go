@@ -45,7 +45,10 @@ func (c computer) path(name string) string { return filepath.Join(c.sysfs.dev, n
 func (c computer) add(name, hardware string, attributes ...string) (far, near *os.File) {
 	far, near, err := pty.Open()
 	c.check(err)
-	c.t.Cleanup(func() { _, _ = far.Close(), near.Close() })
+	c.t.Cleanup(func() {
+		_ = far.Close()
+		_ = near.Close()
+	})
 	c.write(hardware)
 	c.write(filepath.Join(c.sysfs.terminals(), name), attributes...)
 	c.check(os.Symlink(hardware, filepath.Join(c.sysfs.terminals(), name, "device")))
@@ -62,7 +65,8 @@ func (c computer) plug(name, adapter string, bus int, socket string, channel int
 	c.write(rootHub, "devpath", "0")
 	c.write(usb, "devpath", socket, "idVendor", parts[0], "idProduct", parts[1], "serial", parts[2])
 	c.write(usbInterface, "bInterfaceNumber", fmt.Sprintf("%02x", channel))
-	if hardware = usbInterface; !strings.HasPrefix(name, "ttyACM") {
+	hardware = usbInterface
+	if !strings.HasPrefix(name, "ttyACM") {
 		hardware = filepath.Join(usbInterface, name)
 	}
 	far, _ = c.add(name, hardware)
@@ -128,7 +132,8 @@ func TestTwinsThatComeBackInAnotherOrderKeepTheirBuses(t *testing.T) {
 		after.check(err)
 		got := make([]byte, 8)
 		n, err := port.Read(got, time.Now().Add(5*time.Second))
-		if after.check(cmp.Or(err, port.Close())); string(got[:n]) != "mine" {
+		after.check(cmp.Or(err, port.Close()))
+		if string(got[:n]) != "mine" {
 			t.Errorf("%s: read %q from %s", adapter, got[:n], FactsOf(port).Name)
 		}
 	}
@@ -174,7 +179,8 @@ func TestAnFTDILatencyTimerIsLoweredOrElseNamed(t *testing.T) {
 }
 
 func TestTwinsWithNoSocketRecordedGoByNameOnlyIfTheyHaveStayedPluggedIn(t *testing.T) {
-	c, earlier := newComputer(t), time.Now().Add(-time.Second)
+	c := newComputer(t)
+	earlier := time.Now().Add(-time.Second)
 	c.plug("ttyUSB0", "1a86:7523:", 1, "1", 0)
 	c.plug("ttyUSB1", "1a86:7523:", 1, "2", 0)
 	s := Settings{Endpoint: c.path("ttyUSB1"), Adapter: "1A86:7523:"}

@@ -67,7 +67,8 @@ func (t tty) read(p []byte, wait time.Duration) (int, error) {
 		if !ready {
 			continue
 		}
-		switch n, err := unix.Read(t.fd, p); {
+		n, err := unix.Read(t.fd, p)
+		switch {
 		case n > 0:
 			return n, nil
 		case err == nil:

@@ -17,7 +17,10 @@ func (s Settings) keepsItsName(named PortInfo, alike, ports []PortInfo) bool {
 	case all(alike, s.wasThereWhenLastOpened):
 		return true
 	case isOneAdapter(alike) && lines <= len(alike):
-		return hasLastingName(named) || !s.Rivalled && !hasRival(named, alike, ports)
+		if hasLastingName(named) {
+			return true
+		}
+		return !s.Rivalled && !hasRival(named, alike, ports)
 	}
 	// Of twins that share a number, whichever comes first gets the first name. With none, each is named for its socket.
 	return hasLastingName(named) && all(alike, hasNoNumber)
