@@ -32,7 +32,8 @@ func (b *batch) publish() error {
 		}
 		size := 0
 		if b.progress.isDue(e) {
-			to, text := topic(b.names, e), payload(e)
+			to := topic(b.names, e)
+			text := payload(e)
 			b.progress.sending(e)
 			b.link.send(to, text, false)
 			size = len(to) + len(text)
@@ -49,7 +50,8 @@ func (b *batch) publish() error {
 
 // settle records what became of the first event that is still open.
 func (b *batch) settle() error {
-	e, size := &b.events[b.settled], b.sizes[b.settled]
+	e := &b.events[b.settled]
+	size := b.sizes[b.settled]
 	b.settled++
 	if size == 0 {
 		b.progress.pass(e)
@@ -57,15 +59,15 @@ func (b *batch) settle() error {
 	}
 	no, err := b.link.outcome()
 	if err != nil {
-		if no = b.blame(e, err); no == nil {
+		no = b.blame(e, err)
+		if no == nil {
 			return err
 		}
 	}
-	neverFits := no != nil && no.reason == tooLarge && size > ordinarySize && !b.link.isCramped()
 	switch {
 	case no == nil:
 		b.progress.dealtWith(e)
-	case neverFits && !b.progress.isHeld(e): // a held one gets its turn again
+	case b.neverFits(no, size) && !b.progress.isHeld(e): // a held one gets its turn again
 		b.oversize.add(e, size)
 		b.progress.dealtWith(e)
 	default:
@@ -74,6 +76,12 @@ func (b *batch) settle() error {
 	b.advanced = true
 	b.checkpoint(b.link)
 	return err
+}
+
+// neverFits reports whether a message was refused for its size, by a broker that takes ordinary ones.
+func (b *batch) neverFits(no *refusal, size int) bool {
+	isUnusual := size > ordinarySize && !b.link.isCramped()
+	return no.reason == tooLarge && isUnusual
 }
 
 // blame returns a refusal if an event is what a broker has ended the connection for. It must have been the only one
@@ -89,7 +97,8 @@ func (b *batch) blame(e *record.Event, ending error) *refusal {
 		return nil
 	}
 	if b.suspect != e.ID {
-		b.suspect, b.hangUps = e.ID, 0
+		b.suspect = e.ID
+		b.hangUps = 0
 	}
 	b.hangUps++
 	if b.hangUps < hangUpsToBlame && !b.progress.awaitsOffer(e) {

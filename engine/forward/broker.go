@@ -50,7 +50,8 @@ func (b Broker) address() (string, *tls.Config, error) {
 }
 
 func isBrokerURL(u *url.URL) bool {
-	return (u.Scheme == "mqtt" || u.Scheme == "mqtts") && u.Hostname() != "" && len(u.Path) <= 1
+	isMQTT := u.Scheme == "mqtt" || u.Scheme == "mqtts"
+	return isMQTT && u.Hostname() != "" && len(u.Path) <= 1
 }
 
 // Check returns what is wrong with the settings, without trying them.

@@ -85,8 +85,13 @@ func StartWith(site *storage.Site, s Settings, o Options) *Forwarder {
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	f := &Forwarder{
-		Settings: s, options: o, site: site, oversize: oversize{untold: map[int64]*tally{}},
-		stopping: make(chan struct{}), cancel: cancel, done: make(chan struct{}),
+		Settings: s,
+		options:  o,
+		site:     site,
+		oversize: oversize{untold: map[int64]*tally{}},
+		stopping: make(chan struct{}),
+		cancel:   cancel,
+		done:     make(chan struct{}),
 	}
 	f.state.Store(&State{})
 	go f.run(ctx)
@@ -102,7 +107,8 @@ func (f *Forwarder) Stop() {
 	if !f.State().Connected {
 		f.cancel()
 	}
-	defer time.AfterFunc(farewell+time.Second, f.cancel).Stop()
+	cutOff := time.AfterFunc(farewell+time.Second, f.cancel)
+	defer cutOff.Stop()
 	<-f.done
 	f.cancel()
 }
@@ -136,7 +142,8 @@ func (f *Forwarder) run(ctx context.Context) {
 func (f *Forwarder) report(l *link, fault error) {
 	s := &State{Connected: l != nil, PassedOver: f.oversize.total}
 	if l != nil {
-		s.Limits, fault = l.limits(), f.progress.fault()
+		s.Limits = l.limits()
+		fault = f.progress.fault()
 	}
 	if f.progress != nil {
 		// If the site cannot be read, the session says so.
@@ -163,7 +170,8 @@ func (f *Forwarder) session(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err = f.pump(ctx, l); err == nil {
+	err = f.pump(ctx, l)
+	if err == nil {
 		err = l.announce(f.Site, offline)
 	}
 	if err != nil {
@@ -186,9 +194,11 @@ func (f *Forwarder) explainLoss(err error) error {
 func (f *Forwarder) pump(ctx context.Context, l *link) error {
 	f.report(l, nil)
 	for {
-		arrival, stopping := f.site.Arrival(), isClosed(f.stopping)
+		arrival := f.site.Arrival()
+		stopping := isClosed(f.stopping)
 		moved, err := f.step(ctx, l)
-		if err != nil || stopping && !moved || f.isOverdue() {
+		isFinished := stopping && !moved
+		if err != nil || isFinished || f.isOverdue() {
 			return err
 		}
 		if err := l.keepAlive(); err != nil {
@@ -232,25 +242,29 @@ func (f *Forwarder) step(ctx context.Context, l *link) (moved bool, err error) {
 	defer f.checkpoint(l)
 	after := f.progress.resume(time.Now())
 	if len(f.ahead) == 0 || after != f.readFrom {
-		if f.ahead, f.readTo, err = f.site.Since(ctx, after); err != nil {
+		f.ahead, f.readTo, err = f.site.Since(ctx, after)
+		if err != nil {
 			return false, err
 		}
 	}
 	b := batch{Forwarder: f, link: l, events: f.ahead[:min(len(f.ahead), batchSize)]}
 	if len(b.events) > 0 {
-		if b.names, err = f.site.Names(ctx); err != nil {
+		b.names, err = f.site.Names(ctx)
+		if err != nil {
 			return false, err
 		}
 		if err := b.publish(); err != nil {
 			return false, err
 		}
 	}
-	f.ahead, f.readFrom = f.ahead[b.settled:], f.readTo
+	f.ahead = f.ahead[b.settled:]
+	f.readFrom = f.readTo
 	if len(f.ahead) > 0 {
 		f.readFrom = f.ahead[0].ID - 1
 	}
 	f.progress.reach(f.readFrom)
-	if moved = f.readFrom != after; moved {
+	moved = f.readFrom != after
+	if moved {
 		f.report(l, nil)
 	}
 	return moved, nil
@@ -275,5 +289,6 @@ func (f *Forwarder) save() {
 		f.options.Log(entries...)
 	}
 	f.site.SavePosition(f.progress.position())
-	f.progress.changed, f.savedAt = false, time.Now()
+	f.progress.changed = false
+	f.savedAt = time.Now()
 }

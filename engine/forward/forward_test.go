@@ -68,7 +68,8 @@ func TestARefusedTopicWaitsWhileTheOthersGoOn(t *testing.T) {
 					s.Errorf("%d wait, and %d were offered", now.Backlog, len(offered))
 				}
 				s.set(func(h *habits) { h.verdict = nil })
-				if now = s.run(5 * time.Minute); now.Fault != "" || now.Backlog != 0 {
+				now = s.run(5 * time.Minute)
+				if now.Fault != "" || now.Backlog != 0 {
 					s.Errorf("once it is allowed: %+v", now)
 				}
 				s.expectTaken(append(others, s.stored(isHeld)...))
@@ -85,7 +86,10 @@ func TestHeldEventsCountAsUnforwardedUntilOnlyNewOnesAreWanted(t *testing.T) {
 		time.Sleep(2 * time.Hour)
 		check(s.site.Retain(s.Context(), storage.Retention{Age: time.Hour}))
 		var loss storage.Loss
-		check(s.site.LogLosses(func(l storage.Loss) []record.Event { loss = l; return nil }))
+		check(s.site.LogLosses(func(l storage.Loss) []record.Event {
+			loss = l
+			return nil
+		}))
 		if loss.Count != 30 || loss.Unforwarded != 10 {
 			s.Errorf("retention tells of %+v", loss)
 		}
@@ -232,7 +236,10 @@ func TestTheBestTermsThatABrokerTakesAreFound(t *testing.T) {
 				limits, err := s.settings().Try(s.Context(), s.dial)
 				if c.test != "" {
 					s.expectText(fmt.Sprint(err), c.test)
-				} else if s.expectText(limits, c.limits); err != nil {
+					return
+				}
+				s.expectText(limits, c.limits)
+				if err != nil {
 					s.Error(err)
 				}
 			})
@@ -261,7 +268,8 @@ func TestARefusedLoginIsGivenItsCause(t *testing.T) {
 func TestRefusalsThatComeAndGoLoseNothing(t *testing.T) {
 	count := 0
 	everySeventh := func(m *packets.Publish) byte {
-		if count++; count%7 == 0 && count < 300 {
+		count++
+		if count%7 == 0 && count < 300 {
 			return packets.PubackQuotaExceeded
 		}
 		return 0

@@ -116,10 +116,12 @@ func (l *link) send(topic string, payload []byte, retain bool) {
 	l.flying = append(l.flying, f)
 	switch {
 	case err != nil:
-		f.answered, f.refusal = true, &refusal{reason: badTopic}
+		f.answered = true
+		f.refusal = &refusal{reason: badTopic}
 		return
 	case l.largest > 0 && f.size > l.largest:
-		f.answered, f.refusal = true, &refusal{reason: tooLarge}
+		f.answered = true
+		f.refusal = &refusal{reason: tooLarge}
 		return
 	}
 	_, _ = l.out.Write(l.packet.Bytes()) // it keeps its error for Flush
@@ -134,7 +136,8 @@ func (l *link) send(topic string, payload []byte, retain bool) {
 // ping queues a ping. A broker reads in order, so its answer shows that all before it has arrived.
 func (l *link) ping() {
 	_, _ = (&packets.Pingreq{}).WriteTo(l.out) // it keeps its error for Flush
-	l.pings, l.unpinged = append(l.pings, l.unpinged), nil
+	l.pings = append(l.pings, l.unpinged)
+	l.unpinged = nil
 }
 
 // outcome waits for the answer to the oldest message that is under way. A nil refusal means that it was taken.

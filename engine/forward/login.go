@@ -30,7 +30,8 @@ func (s Settings) logIn(ctx context.Context, dialer Dialer, t terms) (*link, err
 	if err != nil {
 		return nil, err
 	}
-	unwatch, in := cutWith(ctx, conn), bufio.NewReader(conn)
+	unwatch := cutWith(ctx, conn)
+	in := bufio.NewReader(conn)
 	answer, err := s.greet(conn, in, t)
 	if err != nil {
 		unwatch()
@@ -38,8 +39,15 @@ func (s Settings) logIn(ctx context.Context, dialer Dialer, t terms) (*link, err
 		return nil, err
 	}
 	l := &link{
-		terms: t, conn: conn, unwatch: unwatch, closed: make(chan struct{}), lastAnswer: time.Now(),
-		incoming: make(chan *packets.ControlPacket, widestWindow), window: 1, widest: widestWindow, quietFor: keepAlive,
+		terms:      t,
+		conn:       conn,
+		unwatch:    unwatch,
+		closed:     make(chan struct{}),
+		lastAnswer: time.Now(),
+		incoming:   make(chan *packets.ControlPacket, widestWindow),
+		window:     1,
+		widest:     widestWindow,
+		quietFor:   keepAlive,
 	}
 	l.out = bufio.NewWriterSize(l, writeSize)
 	l.follow(answer)
@@ -109,26 +117,51 @@ func (h hangUp) Error() string { return h.advice }
 
 func (s Settings) greeting(t terms) ([]byte, error) {
 	var b bytes.Buffer
-	id, seconds, will := cmp.Or(s.FixedID, s.ClientID), uint16(keepAlive.Seconds()), !t.noWill
-	qos, retain := t.qos(), !t.unretained
+	id := cmp.Or(s.FixedID, s.ClientID)
+	seconds := uint16(keepAlive.Seconds())
+	will := !t.noWill
+	qos := t.qos()
+	retain := !t.unretained
 	if !will {
-		qos, retain = 0, false
+		qos = 0
+		retain = false
 	}
 	if t.old {
 		p := oldpackets.ConnectPacket{
-			FixedHeader:  oldpackets.FixedHeader{MessageType: oldpackets.Connect},
-			ProtocolName: "MQTT", ProtocolVersion: 4, ClientIdentifier: id, CleanSession: true, Keepalive: seconds,
-			WillFlag: will, WillTopic: StatusTopic(s.Site), WillMessage: offline, WillQos: qos, WillRetain: retain,
-			UsernameFlag: s.User != "" || s.Password != "", Username: s.User, // it allows no password by itself
-			PasswordFlag: s.Password != "", Password: []byte(s.Password),
+			FixedHeader:      oldpackets.FixedHeader{MessageType: oldpackets.Connect},
+			ProtocolName:     "MQTT",
+			ProtocolVersion:  4,
+			ClientIdentifier: id,
+			CleanSession:     true,
+			Keepalive:        seconds,
+			WillFlag:         will,
+			WillTopic:        StatusTopic(s.Site),
+			WillMessage:      offline,
+			WillQos:          qos,
+			WillRetain:       retain,
+			UsernameFlag:     s.User != "" || s.Password != "", // it allows no password by itself
+			Username:         s.User,
+			PasswordFlag:     s.Password != "",
+			Password:         []byte(s.Password),
 		}
 		err := p.Write(&b)
 		return b.Bytes(), err
 	}
 	p := packets.Connect{
-		ProtocolName: "MQTT", ProtocolVersion: 5, ClientID: id, CleanStart: true, KeepAlive: seconds,
-		WillFlag: will, WillTopic: StatusTopic(s.Site), WillMessage: offline, WillQOS: qos, WillRetain: retain,
-		UsernameFlag: s.User != "", Username: s.User, PasswordFlag: s.Password != "", Password: []byte(s.Password),
+		ProtocolName:    "MQTT",
+		ProtocolVersion: 5,
+		ClientID:        id,
+		CleanStart:      true,
+		KeepAlive:       seconds,
+		WillFlag:        will,
+		WillTopic:       StatusTopic(s.Site),
+		WillMessage:     offline,
+		WillQOS:         qos,
+		WillRetain:      retain,
+		UsernameFlag:    s.User != "",
+		Username:        s.User,
+		PasswordFlag:    s.Password != "",
+		Password:        []byte(s.Password),
 	}
 	_, err := p.WriteTo(&b)
 	return b.Bytes(), err

@@ -1,4 +1,5 @@
-// Package forward publishes a site's events to an MQTT broker. It subscribes to nothing, so a broker cannot send it commands.
+// Package forward publishes a site's events to an MQTT broker.
+// It subscribes to nothing, so a broker cannot send it commands.
 package forward
 
 import (
@@ -44,10 +45,18 @@ func appendText(b []byte, text string) []byte {
 	return append(b, quoted...)
 }
 
+// isLiteral reports whether a value's text is JSON as it stands: a number, true or false.
+func isLiteral(v record.Value) bool {
+	isNumber := v.Shape == record.Number && json.Valid([]byte(v.Text))
+	return isNumber || slices.Equal(v.States, []string{"false", "true"})
+}
+
 // payload is written by hand, so that numbers keep their digits and values their order.
 func payload(e *record.Event) []byte {
-	b := fmt.Appendf(nil, `{"id":"%d","time":"%s","kind":"%s","event":`, e.ID, e.Time.UTC().Format("2006-01-02T15:04:05.000Z"), e.Kind)
-	if b = appendText(b, e.Name); e.Port != record.NoPort {
+	when := e.Time.UTC().Format("2006-01-02T15:04:05.000Z")
+	b := fmt.Appendf(nil, `{"id":"%d","time":"%s","kind":"%s","event":`, e.ID, when, e.Kind)
+	b = appendText(b, e.Name)
+	if e.Port != record.NoPort {
 		b = fmt.Appendf(b, `,"port":%d`, e.Port)
 	}
 	b = append(b, `,"values":{`...)
@@ -55,10 +64,11 @@ func payload(e *record.Event) []byte {
 		if i > 0 {
 			b = append(b, ',')
 		}
-		switch b = append(appendText(b, v.Name), ':'); {
+		b = append(appendText(b, v.Name), ':')
+		switch {
 		case v.None:
 			b = append(b, "null"...)
-		case v.Shape == record.Number && json.Valid([]byte(v.Text)), slices.Equal(v.States, []string{"false", "true"}):
+		case isLiteral(v):
 			b = append(b, v.Text...)
 		default:
 			b = appendText(b, v.Text)

@@ -43,7 +43,9 @@ func (o *oversize) add(e *record.Event, size int) {
 	}
 	o.total++
 	t.count++
-	t.first, t.last, t.largest = min(t.first, e.ID), max(t.last, e.ID), max(t.largest, size)
+	t.first = min(t.first, e.ID)
+	t.last = max(t.last, e.ID)
+	t.largest = max(t.largest, size)
 }
 
 // isWaiting reports whether there is something to tell, and it is too soon for that.

@@ -128,7 +128,13 @@ func (p *peer) serve(conn net.Conn) {
 	}
 	for {
 		message, ok := p.read(conn)
-		if !ok || message != nil && !p.answer(conn, message) {
+		if !ok {
+			return
+		}
+		if message == nil {
+			continue
+		}
+		if goOn := p.answer(conn, message); !goOn {
 			return
 		}
 	}
@@ -186,9 +192,13 @@ func (p *peer) read(conn net.Conn) (_ *packets.Publish, ok bool) {
 	case *packets.Publish:
 		return m, true
 	case *oldpackets.PublishPacket:
-		same := packets.Publish{Topic: m.TopicName, Payload: m.Payload, PacketID: m.MessageID}
-		same.QoS, same.Retain = m.Qos, m.Retain
-		return &same, true
+		return &packets.Publish{
+			Topic:    m.TopicName,
+			Payload:  m.Payload,
+			PacketID: m.MessageID,
+			QoS:      m.Qos,
+			Retain:   m.Retain,
+		}, true
 	case *packets.Pingreq, *oldpackets.PingreqPacket:
 		must((&packets.Pingresp{}).WriteTo(conn))
 		return nil, true
@@ -304,7 +314,8 @@ func (s *scene) expectTaken(want []int64) {
 
 func (s *scene) expectText(got, want string) {
 	s.Helper()
-	if !strings.Contains(got, want) || want == "" && got != "" {
+	isUnwanted := want == "" && got != ""
+	if !strings.Contains(got, want) || isUnwanted {
 		s.Errorf("%q; want %q", got, want)
 	}
 }

@@ -70,7 +70,8 @@ func (g *progress) position() storage.Position {
 func (g *progress) resume(now time.Time) (after int64) {
 	after = g.last
 	for _, h := range g.holds {
-		if h.state == offered || h.state == refused && !now.Before(h.offerAt) {
+		hasWaited := h.state == refused && !now.Before(h.offerAt)
+		if h.state == offered || hasWaited {
 			h.state = toOffer
 		}
 		if h.state != refused {
@@ -112,7 +113,11 @@ func (g *progress) dealtWith(e *record.Event) {
 		if e.ID <= g.last {
 			h.Count = max(h.Count-1, 0)
 		}
-		h.state, h.refusal, h.Last, h.Oldest, g.changed = catchingUp, nil, e.ID, e.Arrived, true
+		h.state = catchingUp
+		h.refusal = nil
+		h.Last = e.ID
+		h.Oldest = e.Arrived
+		g.changed = true
 	}
 	g.pass(e)
 }
@@ -130,8 +135,13 @@ func (g *progress) refuse(e *record.Event, topic string, why refusal, now time.T
 			longest = lastOfferAfterHangUp
 		}
 		h.wait = min(max(2*h.wait, firstOffer), longest)
-		h.state, h.offerAt, h.topic, h.refusal = refused, now.Add(h.wait), topic, &why
-		h.Last, h.Oldest, g.changed = e.ID-1, e.Arrived, true
+		h.state = refused
+		h.offerAt = now.Add(h.wait)
+		h.topic = topic
+		h.refusal = &why
+		h.Last = e.ID - 1
+		h.Oldest = e.Arrived
+		g.changed = true
 	}
 	g.pass(e)
 }
@@ -144,19 +154,22 @@ func (g *progress) pass(e *record.Event) {
 	if h := g.holds[originOf(e)]; h != nil && h.state == refused {
 		h.Count++
 	}
-	g.last, g.changed = e.ID, true
+	g.last = e.ID
+	g.changed = true
 }
 
 // reach records that every event up to an id has been looked at.
 func (g *progress) reach(id int64) {
 	if id > g.last {
-		g.last, g.changed = id, true
+		g.last = id
+		g.changed = true
 	}
 	for origin, h := range g.holds {
 		if h.state == refused {
 			continue
 		}
-		h.Last, g.changed = max(h.Last, id), true
+		h.Last = max(h.Last, id)
+		g.changed = true
 		if h.Last >= g.last {
 			delete(g.holds, origin)
 		}

@@ -85,7 +85,7 @@ func newRefusal(code byte, p *packets.Properties) refusal {
 		return ' '
 	}
 	said := strings.TrimSpace(strings.Map(printable, p.ReasonString+" "+p.ServerReference))
-	return refusal{reason(code), fmt.Sprintf("%.200s", said)}
+	return refusal{reason: reason(code), said: fmt.Sprintf("%.200s", said)}
 }
 
 func (r refusal) Error() string {

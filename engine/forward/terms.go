@@ -31,19 +31,22 @@ func (t terms) lower(fault error, loggedIn bool) terms {
 	_, hungUp := errors.AsType[hangUp](fault)
 	hungUp = hungUp || errors.Is(fault, errLost)
 	misread := no.reason == wrongVersion || no.reason == malformed || no.reason == protocolError
+	mayBeOld := !t.old && !loggedIn
 	switch {
 	case no.reason == noRetain:
 		t.unretained = true
 	case no.reason == noQoS:
 		t.unconfirmed = true
 	case refused && no.reason.blamesMessage(): // the will is a message too
-		t.noWill, t.noStatus = true, loggedIn
-	case (misread || hungUp) && !t.old && !loggedIn:
+		t.noWill = true
+		t.noStatus = loggedIn
+	case (misread || hungUp) && mayBeOld:
 		t.old = true
 	case hungUp && !t.unretained:
 		t.unretained = true
 	case hungUp && !t.noWill:
-		t.noWill, t.unretained = true, true
+		t.noWill = true
+		t.unretained = true
 	case hungUp && loggedIn:
 		t.noStatus = true
 	}
@@ -73,7 +76,8 @@ func (s Settings) bargain(ctx context.Context, dialer Dialer) (_ *link, guessed 
 		l, err := s.logIn(ctx, dialer, t)
 		loggedIn := err == nil
 		if loggedIn {
-			if err = l.announce(s.Site, online); err == nil {
+			err = l.announce(s.Site, online)
+			if err == nil {
 				return l, guessed, nil
 			}
 			l.drop()
@@ -84,7 +88,8 @@ func (s Settings) bargain(ctx context.Context, dialer Dialer) (_ *link, guessed 
 		}
 		no, _ := errors.AsType[refusal](err)
 		told := no.reason == noRetain || no.reason == noQoS
-		t, guessed = lower, guessed || !told
+		t = lower
+		guessed = guessed || !told
 	}
 }
 

@@ -43,7 +43,8 @@ func (b Broker) Tidy() Broker {
 	const certificate, key = "CERTIFICATE", "PRIVATE KEY"
 	b.URL = strings.TrimSpace(b.URL)
 	b.Key = blocks(cmp.Or(b.Key, b.Certificate), key)
-	b.Certificate, b.Authority = blocks(b.Certificate, certificate), blocks(b.Authority, certificate)
+	b.Certificate = blocks(b.Certificate, certificate)
+	b.Authority = blocks(b.Authority, certificate)
 	return b
 }
 
@@ -61,7 +62,8 @@ func blocks(text, kind string) string {
 func (b Broker) tlsConfig(host string) (*tls.Config, error) {
 	config := &tls.Config{ServerName: host, MinVersion: tls.VersionTLS12}
 	if b.Authority != "" {
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM([]byte(b.Authority)) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM([]byte(b.Authority)) {
 			return nil, errors.New("the certificate authority's file holds no certificate in PEM form")
 		}
 	}
@@ -89,7 +91,8 @@ func (b Broker) keyPair() (pair tls.Certificate, err error) {
 		return pair, errors.New("the key has a passphrase: give a copy without one, as from " +
 			"“openssl pkey -in KEY -out COPY”, and Flipdeck keeps it sealed")
 	}
-	if pair, err = tls.X509KeyPair([]byte(tidy.Certificate), []byte(tidy.Key)); err != nil {
+	pair, err = tls.X509KeyPair([]byte(tidy.Certificate), []byte(tidy.Key))
+	if err != nil {
 		return pair, fmt.Errorf("the key and the client certificate cannot be used together (%w)", err)
 	}
 	return pair, nil
