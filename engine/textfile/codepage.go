@@ -38,26 +38,29 @@ func (c CodePage) String() string {
 
 // CodePages returns those that can be guessed. Of two that suit a text equally, the earlier is taken.
 func CodePages() []CodePage {
+	page := func(name, title string, e encoding.Encoding, languages []language, handicap float64) CodePage {
+		return CodePage{Name: name, Title: title, encoding: e, languages: languages, handicap: handicap}
+	}
 	return []CodePage{
-		{"windows-1252", "Western European", charmap.Windows1252, western, 0},
-		{"windows-1250", "Central European", charmap.Windows1250, central, 0.5},
-		{"windows-1251", "Cyrillic", charmap.Windows1251, cyrillic, 0.5},
-		{"windows-1254", "Turkish", charmap.Windows1254, turkish, 0.5},
-		{"windows-1257", "Baltic", charmap.Windows1257, baltic, 0.5},
-		{"windows-1253", "Greek", charmap.Windows1253, greek, 0.5},
-		{"windows-1255", "Hebrew", charmap.Windows1255, hebrew, 1},
-		{"windows-1256", "Arabic", charmap.Windows1256, arabic, 1},
-		{"windows-874", "Thai", charmap.Windows874, thai, 1},
-		{"shift_jis", "Japanese", japanese.ShiftJIS, japaneseOnly, 1},
-		{"gbk", "Simplified Chinese", simplifiedchinese.GBK, simplified, 1},
-		{"big5", "Traditional Chinese", traditionalchinese.Big5, traditional, 1},
-		{"euc-kr", "Korean", korean.EUCKR, koreanOnly, 1},
-		{"cp850", "DOS, Western European", charmap.CodePage850, western, 1},
-		{"cp852", "DOS, Central European", charmap.CodePage852, central, 1},
-		{"cp866", "DOS, Cyrillic", charmap.CodePage866, cyrillic, 1},
-		{"macintosh", "Mac, Western European", charmap.Macintosh, western, 1.5},
-		{"iso-8859-2", "ISO, Central European", charmap.ISO8859_2, central, 1.5},
-		{"koi8-r", "KOI8, Cyrillic", charmap.KOI8R, cyrillic, 1.5},
+		page("windows-1252", "Western European", charmap.Windows1252, western, 0),
+		page("windows-1250", "Central European", charmap.Windows1250, central, 0.5),
+		page("windows-1251", "Cyrillic", charmap.Windows1251, cyrillic, 0.5),
+		page("windows-1254", "Turkish", charmap.Windows1254, turkish, 0.5),
+		page("windows-1257", "Baltic", charmap.Windows1257, baltic, 0.5),
+		page("windows-1253", "Greek", charmap.Windows1253, greek, 0.5),
+		page("windows-1255", "Hebrew", charmap.Windows1255, hebrew, 1),
+		page("windows-1256", "Arabic", charmap.Windows1256, arabic, 1),
+		page("windows-874", "Thai", charmap.Windows874, thai, 1),
+		page("shift_jis", "Japanese", japanese.ShiftJIS, japaneseOnly, 1),
+		page("gbk", "Simplified Chinese", simplifiedchinese.GBK, simplified, 1),
+		page("big5", "Traditional Chinese", traditionalchinese.Big5, traditional, 1),
+		page("euc-kr", "Korean", korean.EUCKR, koreanOnly, 1),
+		page("cp850", "DOS, Western European", charmap.CodePage850, western, 1),
+		page("cp852", "DOS, Central European", charmap.CodePage852, central, 1),
+		page("cp866", "DOS, Cyrillic", charmap.CodePage866, cyrillic, 1),
+		page("macintosh", "Mac, Western European", charmap.Macintosh, western, 1.5),
+		page("iso-8859-2", "ISO, Central European", charmap.ISO8859_2, central, 1.5),
+		page("koi8-r", "KOI8, Cyrillic", charmap.KOI8R, cyrillic, 1.5),
 	}
 }
 
@@ -108,7 +111,8 @@ func (c CodePage) decode(data []byte) (text []byte, badLine int) {
 	if err != nil {
 		return nil, 1
 	}
-	isNoText := func(r rune) bool { return r == utf8.RuneError || r >= 0x80 && r < 0xa0 }
+	isControl := func(r rune) bool { return r >= 0x80 && r < 0xa0 }
+	isNoText := func(r rune) bool { return r == utf8.RuneError || isControl(r) }
 	if at := bytes.IndexFunc(text, isNoText); at >= 0 {
 		return nil, lineAt(text, at)
 	}

@@ -19,7 +19,8 @@ const (
 // guess returns the code page in which some bytes read most like a language. That of the system, which may be "", wins
 // where the text leaves doubt.
 func guess(data []byte, system string) CodePage {
-	pages, sample := CodePages(), sampleOf(data)
+	pages := CodePages()
+	sample := sampleOf(data)
 	best, bestScore := pages[0], math.Inf(-1)
 	for _, c := range pages {
 		text, badLine := c.decode(sample)
@@ -55,7 +56,8 @@ func sampleOf(data []byte) (sample []byte) {
 
 // score returns how well a text suits the best of the code page's languages.
 func (c CodePage) score(text []rune) float64 {
-	counts, shape := map[rune]float64{}, 0.0
+	counts := map[rune]float64{}
+	shape := 0.0
 	text = slices.Concat([]rune("  "), text, []rune(" "))
 	for i, r := range text {
 		if r >= utf8.RuneSelf {
@@ -86,9 +88,9 @@ func shapeScore(earlier, before, r, after rune) float64 {
 		if inWord && !strings.ContainsRune("’–—·\u00a0", r) {
 			return oddScore
 		}
-	case unicode.IsLower(before) && unicode.IsUpper(r), unicode.IsLower(r) && unicode.IsUpper(after):
+	case isOfOddCase(before, r, after):
 		return oddScore
-	case unicode.IsUpper(earlier) && unicode.IsUpper(before) && unicode.IsLower(r):
+	case isSmallAfterCapitals(earlier, before, r):
 		return oddScore / 2
 	case !isLatin(r):
 		return otherScriptScore(before, r, after)
@@ -100,15 +102,26 @@ func shapeScore(earlier, before, r, after rune) float64 {
 	return 0
 }
 
+// isOfOddCase reports whether a letter is one of a small one and a capital after it.
+func isOfOddCase(before, r, after rune) bool {
+	rises := func(a, b rune) bool { return unicode.IsLower(a) && unicode.IsUpper(b) }
+	return rises(before, r) || rises(r, after)
+}
+
+func isSmallAfterCapitals(earlier, before, r rune) bool {
+	return unicode.IsUpper(earlier) && unicode.IsUpper(before) && unicode.IsLower(r)
+}
+
 // otherScriptScore is shapeScore for a letter that is not Latin.
 func otherScriptScore(before, r, after rune) float64 {
 	isSmallLatin := func(r rune) bool { return unicode.IsLower(r) && isLatin(r) }
+	standsAlone := !unicode.IsLetter(before) && !unicode.IsLetter(after)
 	switch {
 	case isSmallLatin(before), isSmallLatin(after):
 		return 2 * oddScore
 	case isLatin(before), isLatin(after):
 		return oddScore
-	case isAlphabetic(r) && !unicode.IsLetter(before) && !unicode.IsLetter(after):
+	case isAlphabetic(r) && standsAlone:
 		return oddScore
 	case strings.ContainsRune("ςםןךףץة", r) && unicode.IsLetter(after): // these only end words
 		return oddScore
@@ -131,14 +144,16 @@ func isUnit(before, r, after rune) bool {
 
 // isOrdinal reports whether a character is the raised letter of Nº, 1º or 2ª.
 func isOrdinal(before, r, after rune) bool {
+	isRaised := r == 'º' || r == 'ª'
 	followsNumber := unicode.IsDigit(before) || before == 'N'
-	return (r == 'º' || r == 'ª') && followsNumber && !unicode.IsLetter(after)
+	return isRaised && followsNumber && !unicode.IsLetter(after)
 }
 
 // isApostrophe reports whether a character is an accent that has been typed for one, as in Bob´s or d´Or.
 func isApostrophe(before, r, after rune) bool {
 	inWord := isPlainLetter(before) && isPlainLetter(after)
-	return r == '´' && inWord && (after == 's' || strings.ContainsRune("dDlL", before))
+	elides := after == 's' || strings.ContainsRune("dDlL", before)
+	return r == '´' && inWord && elides
 }
 
 func isLatin(r rune) bool    { return unicode.Is(unicode.Latin, r) }
@@ -155,8 +170,8 @@ func isPlainLetter(r rune) bool { return r < utf8.RuneSelf && unicode.IsLetter(r
 // A code page makes a valid sequence now and then, but seldom a whole line of them.
 func isMostlyUTF8(data []byte) bool {
 	for line := range bytes.Lines(data) {
-		count := utf8.RuneCount(line)
-		if count < len(line) && utf8.Valid(line) && readsAsUTF8(string(line)) {
+		isBeyondASCII := utf8.RuneCount(line) < len(line)
+		if isBeyondASCII && utf8.Valid(line) && readsAsUTF8(string(line)) {
 			return true
 		}
 	}
@@ -168,10 +183,12 @@ func isMostlyUTF8(data []byte) bool {
 func readsAsUTF8(line string) bool {
 	text := []rune(" " + line + " ")
 	for i, r := range text {
-		if r < utf8.RuneSelf || strings.ContainsRune(usualSigns, r) && r > unicode.MaxLatin1 || r == '°' {
+		isWideSign := strings.ContainsRune(usualSigns, r) && r > unicode.MaxLatin1
+		if r < utf8.RuneSelf || isWideSign || r == '°' {
 			continue
 		}
-		if !unicode.Is(unicode.Latin, r) || !isPlainLetter(text[i-1]) && !isPlainLetter(text[i+1]) {
+		isBesidePlain := isPlainLetter(text[i-1]) || isPlainLetter(text[i+1])
+		if !isLatin(r) || !isBesidePlain {
 			return false
 		}
 	}

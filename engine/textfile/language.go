@@ -56,23 +56,33 @@ var (
 	hebrew  = []language{{tags: "he", common: "יוהלמארתבש", rare: "נעדקחםכפסגטצזןךףץ"}}
 	arabic  = []language{{tags: "ar fa ur", common: "اليمونرتبة", rare: "عدسفهقكحجأخشصطزضإىثذغئءظؤآپچژگک"}}
 	thai    = []language{{
-		tags: "th", common: "านรอกเงมยลวดทสตะปบัีิ่้", rare: "คหแพขจใไโชำผถซฟศษภธณญฝฉฮืุูึ็์๊๋",
+		tags:   "th",
+		common: "านรอกเงมยลวดทสตะปบัีิ่้",
+		rare:   "คหแพขจใไโชำผถซฟศษภธณญฝฉฮืุูึ็์๊๋",
 	}}
 	japaneseOnly = []language{{
-		tags: "ja", common: "ンースルタトポプのバ", wide: japanese.ShiftJIS,
+		tags:     "ja",
+		common:   "ンースルタトポプのバ",
+		wide:     japanese.ShiftJIS,
 		everyday: [][2]int{{0x8140, 0x815b}, {0x829f, 0x8396}, {0x889f, 0x9872}},
 	}}
 	simplified = []language{{
-		tags: "zh", common: "一二三号水泵电机温度压力阀门罐表器站房间车区楼层气油冷热风炉液位流量主东西南北",
-		wide: simplifiedchinese.GBK, everyday: [][2]int{{0xb0a1, 0xd7f9}},
+		tags:     "zh",
+		common:   "一二三号水泵电机温度压力阀门罐表器站房间车区楼层气油冷热风炉液位流量主东西南北",
+		wide:     simplifiedchinese.GBK,
+		everyday: [][2]int{{0xb0a1, 0xd7f9}},
 	}}
 	traditional = []language{{
-		tags: "zh-tw zh-hk zh-hant", common: "一二三號水泵電機溫度壓力閥門槽表器站房間車區樓層氣油冷熱風爐液位流量主東西南北",
-		wide: traditionalchinese.Big5, everyday: [][2]int{{0xa440, 0xc67e}},
+		tags:     "zh-tw zh-hk zh-hant",
+		common:   "一二三號水泵電機溫度壓力閥門槽表器站房間車區樓層氣油冷熱風爐液位流量主東西南北",
+		wide:     traditionalchinese.Big5,
+		everyday: [][2]int{{0xa440, 0xc67e}},
 	}}
 	koreanOnly = []language{{
-		tags: "ko", common: "이의기수도실호번층동장전온압력펌프탱크밸브보일러센서공조냉각제어유량계스터",
-		wide: korean.EUCKR, everyday: [][2]int{{0xb0a1, 0xc8fe}},
+		tags:     "ko",
+		common:   "이의기수도실호번층동장전온압력펌프탱크밸브보일러센서공조냉각제어유량계스터",
+		wide:     korean.EUCKR,
+		everyday: [][2]int{{0xb0a1, 0xc8fe}},
 	}}
 )
 

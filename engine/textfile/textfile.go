@@ -49,15 +49,19 @@ func DecodeAs(data []byte, codePage string) (t Text, err error) {
 		return t, err
 	}
 	if codePage != "" {
-		if t.CodePage, err = CodePageNamed(codePage); err != nil {
+		t.CodePage, err = CodePageNamed(codePage)
+		if err != nil {
 			return t, err
 		}
 	}
-	found, marked := detect(data), bytes.HasPrefix(data, []byte("\ufeff"))
+	found := detect(data)
+	marked := bytes.HasPrefix(data, []byte("\ufeff"))
+	isNotUnicode := found == charmap.Windows1252
+	isUnmarkedUTF8 := found == encoding.Nop && !marked
 	switch {
-	case marked && found == charmap.Windows1252 && codePage == "":
+	case marked && isNotUnicode && codePage == "":
 		return t, damagedUTF8(data)
-	case found == charmap.Windows1252, found == encoding.Nop && codePage != "" && !marked:
+	case isNotUnicode, isUnmarkedUTF8 && codePage != "":
 		return t.decode(bytes.TrimPrefix(data, []byte("\ufeff")))
 	}
 	text, err := finish(found.NewDecoder().Bytes(data))
@@ -66,7 +70,8 @@ func DecodeAs(data []byte, codePage string) (t Text, err error) {
 
 // decode reads bytes in the text's code page, or else in the likeliest.
 func (t Text) decode(data []byte) (_ Text, err error) {
-	if t.Guessed = t.CodePage.Name == ""; t.Guessed {
+	t.Guessed = t.CodePage.Name == ""
+	if t.Guessed {
 		if isMostlyUTF8(data) {
 			return Text{}, damagedUTF8(data)
 		}
@@ -116,7 +121,8 @@ func Decode(data []byte) (string, error) {
 	}
 	found := detect(data)
 	if line := doubtfulLine(data); found == charmap.Windows1252 && line > 0 {
-		return "", fmt.Errorf("line %d is neither UTF-8 nor Western European text, and would be misread: save the file as UTF-8", line)
+		return "", fmt.Errorf("line %d is neither UTF-8 nor Western European text, and would be misread: "+
+			"save the file as UTF-8", line)
 	}
 	return finish(found.NewDecoder().Bytes(data))
 }
@@ -140,15 +146,19 @@ func finish(data []byte, err error) (string, error) {
 	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), nil
 }
 
-// doubtfulLine returns the first line that shows a file not to be Windows-1252, or 0. Western text seldom has four accented
-// letters in a row, or a pair that happens to be UTF-8; other code pages, and UTF-8 with a stray byte, always do.
+// doubtfulLine returns the first line that shows a file not to be Windows-1252, or 0. Western text seldom has
+// four accented letters in a row, or a pair that happens to be UTF-8; other code pages, and UTF-8 with a stray byte,
+// always do.
 func doubtfulLine(data []byte) int {
 	run := 0
 	for i, b := range data {
-		if run++; b < utf8.RuneSelf {
+		run++
+		if b < utf8.RuneSelf {
 			run = 0
 		}
-		if _, size := utf8.DecodeRune(data[i:]); run >= 4 || size > 1 && b != 0xdf { // ß before a quotation mark is such a pair
+		_, size := utf8.DecodeRune(data[i:])
+		isUTF8Pair := size > 1 && b != 0xdf // ß before a quotation mark is such a pair
+		if run >= 4 || isUTF8Pair {
 			return 1 + bytes.Count(data[:i], []byte("\n"))
 		}
 	}

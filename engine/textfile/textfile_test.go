@@ -10,8 +10,9 @@ import (
 // samples are names as a short list has them, a row for each.
 var samples = map[string][]string{
 	"windows-1252": {
-		"Kühler 1", "Größe", "Chaudière|Réservoir", "Depósito|Cañería", "Estação", "Kjøler|Måler", "Umidità", "Säiliö",
-		"20 °C", "m³/h", "µS/cm", "Tank – north", "Kühler|Chaudière|Cañería|Måler", "“Groß”", "KÜHLER", "Pompe à eau",
+		"Kühler 1", "Größe", "Chaudière|Réservoir", "Depósito|Cañería", "Estação", "Kjøler|Måler", "Umidità",
+		"Säiliö", "20 °C", "m³/h", "µS/cm", "Tank – north", "Kühler|Chaudière|Cañería|Måler", "“Groß”", "KÜHLER",
+		"Pompe à eau",
 	},
 	"windows-1250": {"Kocioł główny", "Pompa ciepła", "Čerpadlo|Nádrž", "Hűtő|Szivattyú", "Pompă|Staţie", "Ciśnienie"},
 	"windows-1251": {"Бак 1", "Насос", "Котельная|Цех 2", "Лічильник", "НАСОС 1|БАК"},
@@ -100,8 +101,13 @@ func TestTheSystemSettlesOnlyWhatTheTextLeavesOpen(t *testing.T) {
 
 func TestACodePageHasSeveralNames(t *testing.T) {
 	for want, names := range map[string]string{
-		"windows-1250": "Windows-1250 cp1250 1250 windows_1250", "cp850": "cp850 IBM850 850", "cp437": "cp437",
-		"shift_jis": "Shift_JIS shift-jis sjis cp932", "windows-1252": "latin1", "gbk": "gb2312 936", "": "klingon 7",
+		"windows-1250": "Windows-1250 cp1250 1250 windows_1250",
+		"cp850":        "cp850 IBM850 850",
+		"cp437":        "cp437",
+		"shift_jis":    "Shift_JIS shift-jis sjis cp932",
+		"windows-1252": "latin1",
+		"gbk":          "gb2312 936",
+		"":             "klingon 7",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			if got, err := CodePageNamed(name); got.Name != want || (err != nil) != (want == "") {
