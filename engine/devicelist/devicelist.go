@@ -64,7 +64,8 @@ func LoadAs(path, codePage string) (List, error) {
 	if err == nil {
 		list, err = Parse(list.File, text.Text)
 	}
-	list.CodePage, list.Guessed = text.CodePage, text.Guessed
+	list.CodePage = text.CodePage
+	list.Guessed = text.Guessed
 	return list, err
 }
 
@@ -93,9 +94,11 @@ type line struct {
 // read returns the list with the rows that follow a header.
 func (l List) read(h header, lines iter.Seq[line]) (List, error) {
 	for i, name := range h.names {
-		if !isColumn(name) && name != "" {
+		switch {
+		case name == "":
+		case !isColumn(name):
 			l.Ignored = append(l.Ignored, name)
-		} else if name != "" && slices.Index(h.names, name) != i {
+		case slices.Index(h.names, name) != i:
 			return l, l.Fault(h.line, fmt.Errorf("two columns are headed %q", name))
 		}
 	}
@@ -105,11 +108,12 @@ func (l List) read(h header, lines iter.Seq[line]) (List, error) {
 		if len(faults) == maxFaults {
 			break
 		}
-		if next.fault == nil && (isEmpty(next.cells) || slices.Equal(headings(next.cells), h.names)) {
+		if next.fault == nil && h.passesOver(next.cells) {
 			continue
 		}
 		row, err := h.row(next.cells)
-		if err = cmp.Or(next.fault, err); err == nil && lineOf[row.Address] != 0 {
+		err = cmp.Or(next.fault, err)
+		if err == nil && lineOf[row.Address] != 0 {
 			err = fmt.Errorf("address %d is in row %d too", row.Address, lineOf[row.Address])
 		}
 		if err != nil {
@@ -117,12 +121,18 @@ func (l List) read(h header, lines iter.Seq[line]) (List, error) {
 			continue
 		}
 		row.Line = next.number
-		l.Rows, lineOf[row.Address] = append(l.Rows, row), row.Line
+		l.Rows = append(l.Rows, row)
+		lineOf[row.Address] = row.Line
 	}
 	if len(faults) == 0 && len(l.Rows) == 0 {
 		return l, fmt.Errorf("%s lists no devices", l.File)
 	}
 	return l, errors.Join(faults...)
+}
+
+// passesOver reports whether a row is empty, or is the header again.
+func (h header) passesOver(cells []string) bool {
+	return isEmpty(cells) || slices.Equal(headings(cells), h.names)
 }
 
 func isEmpty(cells []string) bool {
@@ -133,7 +143,8 @@ var errQuote = errors.New(`a quotation mark is out of place: write it as "" insi
 
 // lines yields those of the text after the header.
 func (h header) lines(yield func(line) bool) {
-	for rows := newReader(h.rest, h.separator); ; {
+	rows := newReader(h.rest, h.separator)
+	for {
 		cells, err := rows.Read()
 		next := line{cells: cells}
 		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
@@ -143,7 +154,8 @@ func (h header) lines(yield func(line) bool) {
 		} else {
 			next.number, _ = rows.FieldPos(0)
 		}
-		if next.number += h.line; !yield(next) {
+		next.number += h.line
+		if !yield(next) {
 			return
 		}
 	}
@@ -163,22 +175,28 @@ func isColumn(name string) bool {
 
 func newReader(text string, separator rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
+	r.Comma = separator
+	r.FieldsPerRecord = -1
+	r.TrimLeadingSpace = separator != '\t'
 	return r
 }
 
 // findHeader finds the first line that has a cell headed "address" under any separator.
 // That passes over titles, and over Excel's "sep=" line.
 func findHeader(text string) (h header, found bool) {
-	for h.rest = text; h.rest != ""; {
+	h.rest = text
+	for h.rest != "" {
 		var line string
 		line, h.rest, _ = strings.Cut(h.rest, "\n")
-		if h.line++; !strings.Contains(strings.ToLower(line), "address") {
+		h.line++
+		if !strings.Contains(strings.ToLower(line), "address") {
 			continue
 		}
-		for _, h.separator = range ",;\t|" {
+		for _, separator := range ",;\t|" {
+			h.separator = separator
 			cells, _ := newReader(line, h.separator).Read()
-			if h.names = headings(cells); slices.Contains(h.names, "address") {
+			h.names = headings(cells)
+			if slices.Contains(h.names, "address") {
 				return h, true
 			}
 		}
@@ -208,7 +226,8 @@ func tidy(cell string) string {
 
 func (h header) row(cells []string) (row Row, err error) {
 	if !isEmpty(cells[min(len(cells), len(h.names)):]) {
-		return row, fmt.Errorf("it has more cells than there are headings: put quotes around a name that holds %q", h.separator)
+		return row, fmt.Errorf("it has more cells than there are headings: "+
+			"put quotes around a name that holds %q", h.separator)
 	}
 	cell := func(name string) string {
 		if i := slices.Index(h.names, name); i >= 0 && i < len(cells) {
@@ -216,8 +235,11 @@ func (h header) row(cells []string) (row Row, err error) {
 		}
 		return ""
 	}
-	row.Name, row.Location, row.Profiles = tidy(cell("name")), tidy(cell("location")), tidy(cell("profile"))
-	if row.Address, err = ParseAddress(tidy(cell("address"))); err != nil || tidy(cell("key")) == "" {
+	row.Name = tidy(cell("name"))
+	row.Location = tidy(cell("location"))
+	row.Profiles = tidy(cell("profile"))
+	row.Address, err = ParseAddress(tidy(cell("address")))
+	if err != nil || tidy(cell("key")) == "" {
 		return row, err
 	}
 	key, err := flipflop.ParseKey(cell("key")) // as it stands first, since spaces count in an ASCII key
@@ -231,17 +253,26 @@ func (h header) row(cells []string) (row Row, err error) {
 	return row, err
 }
 
+// isWholeWithDecimals reports whether a number is written as a spreadsheet's 7.0 or 7,00, with its point at an index.
+func isWholeWithDecimals(digits string, point int) bool {
+	decimals := digits[point+1:]
+	return point > 0 && len(decimals) <= 2 && strings.Trim(decimals, "0") == ""
+}
+
 // ParseAddress reads an address in decimal, such as 7 or 007, or in hex, such as 0x07.
 func ParseAddress(text string) (int, error) {
-	digits, base := strings.TrimLeft(strings.ToLower(strings.TrimSpace(width.Narrow.String(text))), "'#+"), 10
+	digits := strings.ToLower(strings.TrimSpace(width.Narrow.String(text)))
+	digits = strings.TrimLeft(digits, "'#+")
+	base := 10
 	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
-		digits, base = hex, 16
+		digits = hex
+		base = 16
 	} else if strings.Contains(digits, "e+") { // a spreadsheet's 1.9E+01
 		if n, err := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1), 64); err == nil {
 			digits = strconv.FormatFloat(n, 'f', -1, 64)
 		}
-	} else if i := strings.IndexAny(digits, ".,"); i > 0 && len(digits)-i <= 3 && strings.Trim(digits[i+1:], "0") == "" {
-		digits = digits[:i] // a spreadsheet's 7.0 or 7,00
+	} else if point := strings.IndexAny(digits, ".,"); isWholeWithDecimals(digits, point) {
+		digits = digits[:point]
 	}
 	n, err := strconv.ParseUint(digits, base, 8)
 	switch {

@@ -38,13 +38,28 @@ func TestAListReadsTheSameHoweverItWasSaved(t *testing.T) {
 	windows, _ := charmap.Windows1252.NewEncoder().String(plain)
 	with := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(plain) }
 	for name, data := range map[string]string{
-		"plain": plain, "UTF-16": utf16, "UTF-16 with no mark": unmarked, "Windows-1252": windows, "byte-order mark": "\ufeff" + plain,
-		"CRLF": with("\n", "\r\n"), "CR": with("\n", "\r"), "tabs": with(",", "\t"), "sep line": "sep=;\n" + with(",", ";"),
-		"title": "Address list, \"north\n\n" + plain, "empty rows": with("\n", "\n,,,,\n\n"), "spaces": with(",", " , "),
-		"upper case": with("address,name", "ADDRESS,Name"), "extra column": with("\n", ",x\n"), "zeros": with("\n7", "\n007"),
-		"hex": with("\n18", "\n0x12"), "colons": with("0001", "00:01 "), "kept as text": with(key, `"=""`+key+`"""`), "short row": with(",,,", ""),
-		"exponent": with("\n18", "\n1.8E+01"), "full width": with("\n18", "\n１８"),
-		"other order": "key,profile,location,name,address\n" + key + ",a+b,Hall,Kühler 1,7\n,,,Tank,18",
+		"plain":               plain,
+		"UTF-16":              utf16,
+		"UTF-16 with no mark": unmarked,
+		"Windows-1252":        windows,
+		"byte-order mark":     "\ufeff" + plain,
+		"CRLF":                with("\n", "\r\n"),
+		"CR":                  with("\n", "\r"),
+		"tabs":                with(",", "\t"),
+		"sep line":            "sep=;\n" + with(",", ";"),
+		"title":               "Address list, \"north\n\n" + plain,
+		"empty rows":          with("\n", "\n,,,,\n\n"),
+		"spaces":              with(",", " , "),
+		"upper case":          with("address,name", "ADDRESS,Name"),
+		"extra column":        with("\n", ",x\n"),
+		"zeros":               with("\n7", "\n007"),
+		"hex":                 with("\n18", "\n0x12"),
+		"colons":              with("0001", "00:01 "),
+		"kept as text":        with(key, `"=""`+key+`"""`),
+		"short row":           with(",,,", ""),
+		"exponent":            with("\n18", "\n1.8E+01"),
+		"full width":          with("\n18", "\n１８"),
+		"other order":         "key,profile,location,name,address\n" + key + ",a+b,Hall,Kühler 1,7\n,,,Tank,18",
 	} {
 		if got, err := read(data); got != "7|Kühler 1|Hall|a+b|"+key+" 18|Tank|||" || err != nil {
 			t.Errorf("%s: %q, %v", name, got, err)
@@ -70,7 +85,8 @@ func TestAFaultNamesItsRowAndCauseAndNeverAKey(t *testing.T) {
 		"PK\x03\x04":                               "save it as CSV",
 		strings.Repeat("address\n", 200000):        "limit of 1 MB",
 	} {
-		if _, err := read(data); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), key[:10]) {
+		_, err := read(data)
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), key[:10]) {
 			t.Errorf("%.40q: %v; want %q", data, err, want)
 		}
 	}

@@ -18,11 +18,13 @@ func loadWorkbook(path string) (List, error) {
 	}
 	list := List{File: filepath.Base(path)}
 	isHeader := hasAddress
-	if slices.ContainsFunc(sheets, func(s workbook.Sheet) bool { return slices.ContainsFunc(s.Rows, hasMoreColumns) }) {
+	hasFullHeader := func(s workbook.Sheet) bool { return slices.ContainsFunc(s.Rows, hasMoreColumns) }
+	if slices.ContainsFunc(sheets, hasFullHeader) {
 		isHeader = hasMoreColumns // so that a plant's postal address is passed over
 	}
 	hasNoHeader := func(s workbook.Sheet) bool { return !slices.ContainsFunc(s.Rows, isHeader) }
-	if sheets = slices.DeleteFunc(sheets, hasNoHeader); len(sheets) == 0 {
+	sheets = slices.DeleteFunc(sheets, hasNoHeader)
+	if len(sheets) == 0 {
 		return list, list.noHeader()
 	}
 	list.Sheet = sheets[0].Name

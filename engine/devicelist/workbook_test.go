@@ -32,9 +32,13 @@ func book(change func(*excelize.File)) []byte {
 		must(f.NewSheet(sheet))
 		check(f.SetSheetRow(sheet, "B3", &[]any{"Address", "Name", "Location", "Key", "Serial"}))
 	}
-	check(f.SetSheetVisible("Old", false), f.SetCellValue("North", "A1", "Address list"),
+	check(
+		f.SetSheetVisible("Old", false),
+		f.SetCellValue("North", "A1", "Address list"),
 		f.SetSheetRow("North", "B4", &[]any{7, "Kocioł,\n\"1\"", "Hall", key, 1, "a remark"}),
-		f.SetSheetRow("North", "B6", &[]any{18.0, 101}), f.MergeCell("North", "D4", "D6"))
+		f.SetSheetRow("North", "B6", &[]any{18.0, 101}),
+		f.MergeCell("North", "D4", "D6"),
+	)
 	if change != nil {
 		change(f)
 	}
