@@ -91,7 +91,10 @@ type Gauge struct {
 }
 
 // Begin takes the first sighting of an event that is now the stream's last.
-func (g *Gauge) Begin(s Sighting) { g.first, g.fresh = s, true }
+func (g *Gauge) Begin(s Sighting) {
+	g.first = s
+	g.fresh = true
+}
 
 // Forget drops the first sighting, since the last event is no longer that one.
 func (g *Gauge) Forget() { g.first = Sighting{} }
@@ -109,7 +112,8 @@ func (g *Gauge) TakeTurn(now time.Time) bool {
 	span := now.Sub(g.first.Answered)
 	switch {
 	case span >= max(leastSpan, spanGrowth*g.span):
-		g.span, g.retry = span, true
+		g.span = span
+		g.retry = true
 	case g.wantsSecondOpinion() && span >= g.span/2:
 		g.retry = false
 	default:
@@ -125,7 +129,8 @@ func (g *Gauge) wantsSecondOpinion() bool { return g.retry && g.fresh && g.pairs
 // Again takes another sighting of the last event. It returns the tick's range, if that is known well enough.
 // That takes two pairs that agree, since a late reply can pass for a prompt one.
 func (g *Gauge) Again(s Sighting) (Range, bool) {
-	if g.first.Asked.IsZero() || s.Age < g.first.Age || hasSlept(g.first.Asked, s.Asked) {
+	isUnrelated := g.first.Asked.IsZero() || s.Age < g.first.Age
+	if isUnrelated || hasSlept(g.first.Asked, s.Asked) {
 		g.first = s
 		return Range{}, false
 	}
@@ -133,13 +138,15 @@ func (g *Gauge) Again(s Sighting) (Range, bool) {
 	if !grown {
 		return Range{}, false
 	}
-	both := Range{max(pair.Least, g.known.Least), min(pair.Most, g.known.Most)}
+	both := Range{Least: max(pair.Least, g.known.Least), Most: min(pair.Most, g.known.Most)}
 	if g.pairs == 0 || both.Least > both.Most {
-		both, g.pairs = pair, 0
+		both = pair
+		g.pairs = 0
 	}
 	g.known = both
 	g.pairs++
-	return both, g.pairs > 1 && both.Least > 0 && both.ratio() <= usefulRatio
+	isNarrow := both.Least > 0 && both.ratio() <= usefulRatio
+	return both, g.pairs > 1 && isNarrow
 }
 
 // hasSlept reports whether the two clocks disagree on a span. The monotonic one stops while a laptop sleeps.
