@@ -31,8 +31,10 @@ func Named(name string, isText bool) bool {
 		if len(words) == 0 {
 			return false
 		}
-		whole, last := strings.ToLower(strings.Join(words, "")), strings.ToLower(words[len(words)-1])
-		return always.MatchString(whole) || isText && ofText.MatchString(last)
+		whole := strings.ToLower(strings.Join(words, ""))
+		last := strings.ToLower(words[len(words)-1])
+		isSecretText := isText && ofText.MatchString(last)
+		return always.MatchString(whole) || isSecretText
 	}
 	return false
 }
@@ -45,7 +47,8 @@ func Hide(values []record.Value, isSecret func(name string) bool) (shown []recor
 	shown = slices.Clone(values)
 	for i, v := range values {
 		if v.Text != "" && isSecret(v.Name) {
-			shown[i], hid = record.TextValue(v.Name, Hidden), true
+			shown[i] = record.TextValue(v.Name, Hidden)
+			hid = true
 		}
 	}
 	return shown, hid
