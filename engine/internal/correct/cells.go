@@ -15,12 +15,14 @@ type cell struct {
 	read bool // the reading has those bytes, though they may mean "no value"
 }
 
+func (c cell) overlaps(other cell) bool { return c.First <= other.Last && other.First <= c.Last }
+
 // cellsIn returns the readable cells of a text, as a table has them.
 func cellsIn(table *scrap.Table, p *profile.Profile) (cells []cell) {
 	for _, c := range p.Cells {
 		if c.Access.Readable() {
 			b := table.Get(c.Span)
-			cells = append(cells, cell{c.Decode(b), c.Span, b != nil})
+			cells = append(cells, cell{Value: c.Decode(b), Span: c.Span, read: b != nil})
 		}
 	}
 	return cells
@@ -67,9 +69,7 @@ func carryOver(earlier, later []cell) []cell {
 	own := slices.Clone(later)
 	for _, old := range earlier {
 		namesake := slices.IndexFunc(own, func(c cell) bool { return c.Name == old.Name })
-		reread := slices.ContainsFunc(own, func(c cell) bool {
-			return c.read && c.First <= old.Last && old.First <= c.Last
-		})
+		reread := slices.ContainsFunc(own, func(c cell) bool { return c.read && c.overlaps(old) })
 		switch {
 		case !old.read:
 		case namesake >= 0 && !own[namesake].read:

@@ -66,7 +66,8 @@ func (l *Lineage) standingFor(e *record.Event) []*profile.Profile {
 // Correct gives an event the digest, the time and the values that it has under the profile as that is now.
 // The timeline is that of its stream, and may be nil unless the lineage Redates it.
 func (l *Lineage) Correct(e *record.Event, t *Timeline) {
-	redated, note := l.Redates(e.Source) && e.HasTicks, takeDisorder(e)
+	redated := l.Redates(e.Source) && e.HasTicks
+	note := takeDisorder(e)
 	if e.Kind.Reported() {
 		l.explain(e)
 	}
@@ -87,15 +88,18 @@ func (l *Lineage) Correct(e *record.Event, t *Timeline) {
 // explain takes the newest text that can decode the event: the firmware may have changed since, and the profile with
 // it.
 func (l *Lineage) explain(e *record.Event) {
-	before, standing := *e, l.standingFor(e)
+	before := *e
+	standing := l.standingFor(e)
 	explain := explainMessage
 	if e.Kind == record.Reading {
 		explain = explainCells
 	}
 	explained := explain(e, standing)
-	fromElsewhere := before.Digest != 0 && says(&before) && !explained && !l.explains(before)
+	wasDecoded := before.Digest != 0 && says(&before)
+	fromElsewhere := wasDecoded && !explained && !l.explains(before)
 	if fromElsewhere {
-		e.Name, e.Values = before.Name, before.Values
+		e.Name = before.Name
+		e.Values = before.Values
 	}
 }
 
@@ -109,7 +113,8 @@ func (l *Lineage) explains(e record.Event) bool {
 
 // says reports whether an event is decoded. A reading in which no cell has a value is not.
 func says(e *record.Event) bool {
-	blank := e.Kind == record.Reading && !slices.ContainsFunc(e.Values, func(v record.Value) bool { return !v.None })
+	hasValue := func(v record.Value) bool { return !v.None }
+	blank := e.Kind == record.Reading && !slices.ContainsFunc(e.Values, hasValue)
 	return !e.Undecoded() && !blank
 }
 

@@ -11,8 +11,10 @@ import (
 // InOrder puts a stream's new events after its last, whatever their ages and the clock say. They take it from one
 // cursor to another, which is returned with the times and ticks of order that drivers leave alone.
 func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
-	to.Latest, to.Tick = from.Latest, from.Tick
-	to.Former, to.FormerTick = from.Former, from.FormerTick
+	to.Latest = from.Latest
+	to.Tick = from.Tick
+	to.Former = from.Former
+	to.FormerTick = from.FormerTick
 	for i := range events {
 		e := &events[i]
 		if !Ordered(e.Kind) {
@@ -22,8 +24,10 @@ func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
 			to.Latest = latestUnder(from, e.Tick)
 		}
 		Follow(e, to.Latest)
-		to.Latest, to.Tick = e.Time, e.Tick
-		to.Former, to.FormerTick = time.Time{}, 0
+		to.Latest = e.Time
+		to.Tick = e.Tick
+		to.Former = time.Time{}
+		to.FormerTick = 0
 	}
 	return to
 }

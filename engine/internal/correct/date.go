@@ -17,7 +17,8 @@ func Date(e *record.Event) {
 	}
 	e.Arrived = e.Arrived.Add(-time.Duration(e.Arrived.Nanosecond()) % time.Millisecond)
 	at, possible := flipflop.EventTime(e.Arrived, e.Ticks, e.Tick)
-	e.Time, e.BadAge = at, !possible && e.Kind != record.Gap
+	e.Time = at
+	e.BadAge = !possible && e.Kind != record.Gap
 	if e.Kind == record.Gap {
 		measureGap(e)
 	}

@@ -55,7 +55,9 @@ func (l leeway) shift(overlap, room int64) int64 {
 // Follow keeps a new event from sorting before the last of its stream, or else notes on it that it does.
 // Either way the next event follows this one, so a clock that was once ahead spoils no later time.
 func Follow(e *record.Event, last time.Time) {
-	own, floor, arrived := e.Time.UnixMilli(), last.UnixMilli(), e.Arrived.UnixMilli()
+	own := e.Time.UnixMilli()
+	floor := last.UnixMilli()
+	arrived := e.Arrived.UnixMilli()
 	latest := arrived
 	if floor-arrived <= lateness { // the clock may have been set back a little
 		latest = max(arrived, floor)

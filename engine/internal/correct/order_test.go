@@ -34,7 +34,8 @@ func TestAnEventMovesOnlyAsFarAsItsTickAllows(t *testing.T) {
 	} {
 		e := record.Event{Source: record.Source{Digest: 1, Tick: c.tick}, Time: epoch, Arrived: epoch.Add(c.age)}
 		Follow(&e, epoch.Add(c.last))
-		moved, noted := e.Time.Sub(epoch), e.Value(record.FieldTime) != ""
+		moved := e.Time.Sub(epoch)
+		noted := e.Value(record.FieldTime) != ""
 		if moved != c.moved || noted != c.noted || e.Arrived.Before(e.Time) {
 			t.Errorf("%+v: moved %v, noted %v, arrived %v later", c, moved, noted, e.Arrived.Sub(e.Time))
 		}
@@ -43,14 +44,16 @@ func TestAnEventMovesOnlyAsFarAsItsTickAllows(t *testing.T) {
 
 // backlog returns events in bursts, with ages in whole seconds, as they would arrive under some tick.
 func backlog(rng *rand.Rand, under record.Source) (events []record.Event, made []time.Time) {
-	at, arrived := epoch, epoch.Add(time.Hour)
+	at := epoch
+	arrived := epoch.Add(time.Hour)
 	for id := range int64(200) {
 		at = at.Add(time.Duration(rng.ExpFloat64() * float64(300*time.Millisecond)))
 		arrived = arrived.Add(time.Duration(rng.IntN(90)) * time.Millisecond)
 		e := record.Event{Source: under, ID: id + 1, Arrived: arrived, HasTicks: true}
 		e.Ticks = uint64(arrived.Sub(at) / time.Second)
 		Date(&e)
-		events, made = append(events, e), append(made, at)
+		events = append(events, e)
+		made = append(made, at)
 	}
 	return events, made
 }
@@ -75,7 +78,8 @@ func TestDatingAgainKeepsTheOrderWhereverItIsCutOff(t *testing.T) {
 		var last time.Time
 		for i := 150; i < len(events); i++ {
 			e := &events[i]
-			e.Digest, e.Tick = 2, time.Second
+			e.Digest = 2
+			e.Tick = time.Second
 			Date(e)
 			Follow(e, last)
 			last = e.Time
@@ -115,8 +119,13 @@ func TestDisorderBeforeAHandoverNamesTheReplacementAsACause(t *testing.T) {
 func TestAnEventFollowsTheLastAsItWasIfACorrectedTickIsUndone(t *testing.T) {
 	moved := epoch.Add(time.Millisecond)
 	from := storage.Cursor{
-		Valid: true, Arrived: epoch.Add(time.Second), Ticks: 1000,
-		Latest: epoch.Add(-time.Hour), Tick: time.Minute, Former: moved, FormerTick: time.Millisecond,
+		Valid:      true,
+		Arrived:    epoch.Add(time.Second),
+		Ticks:      1000,
+		Latest:     epoch.Add(-time.Hour),
+		Tick:       time.Minute,
+		Former:     moved,
+		FormerTick: time.Millisecond,
 	}
 	source := record.Source{Kind: record.Logged, Digest: 1, Tick: time.Millisecond}
 	events := []record.Event{{Source: source, Time: epoch, Arrived: epoch.Add(time.Minute)}}

@@ -112,7 +112,8 @@ func (t *Timeline) place(e *record.Event) {
 	}
 	if follows { // its line had yet to hear of the new tick
 		own := e.Time.UnixMilli()
-		settle(e, own+leewayOf(t.under).shift(floor-own, e.Arrived.UnixMilli()-own), floor)
+		shift := leewayOf(t.under).shift(floor-own, e.Arrived.UnixMilli()-own)
+		settle(e, own+shift, floor)
 	}
 	t.moments = slices.Insert(t.moments, i, moment{id: e.ID, at: e.Time.UnixMilli(), box: t.boxOf(e)})
 }
