@@ -58,13 +58,15 @@ func (f *findings) readPart(part *zip.File) error {
 	if !isXML && !bytes.Contains(content, []byte("sheetData")) {
 		return nil
 	}
-	decoder, column := xml.NewDecoder(bytes.NewReader(content)), 0
+	decoder := xml.NewDecoder(bytes.NewReader(content))
+	column := 0
 	var cell xml.StartElement
 	for f.cells <= maxCells {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return errDamaged
 		}
 		element, _ := token.(xml.StartElement)
@@ -126,5 +128,5 @@ func spanOf(reference string) (span, error) {
 	first, last, _ := strings.Cut(reference, ":")
 	x1, y1, err1 := excelize.CellNameToCoordinates(first)
 	x2, y2, err2 := excelize.CellNameToCoordinates(cmp.Or(last, first))
-	return span{min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2)}, cmp.Or(err1, err2)
+	return span{left: min(x1, x2), top: min(y1, y2), right: max(x1, x2), bottom: max(y1, y2)}, cmp.Or(err1, err2)
 }

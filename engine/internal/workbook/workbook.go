@@ -106,7 +106,7 @@ func parse(data []byte) (sheets []Sheet, err error) {
 		if err != nil {
 			return nil, err
 		}
-		sheets = append(sheets, Sheet{name, rows})
+		sheets = append(sheets, Sheet{Name: name, Rows: rows})
 	}
 	if len(sheets) == 0 {
 		return nil, errDamaged
@@ -136,7 +136,7 @@ func (r *reader) rows(sheet string) (all []Row, _ error) {
 		}
 		r.markUncalculated(sheet, number, cells)
 		if strings.Join(cells, "") != "" {
-			all = append(all, Row{number, cells})
+			all = append(all, Row{Number: number, Cells: cells})
 		}
 	}
 	if rows.Error() != nil {
