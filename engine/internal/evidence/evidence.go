@@ -108,7 +108,8 @@ func (s *Store) Recalled(id int64) bool {
 func (s *Store) Recall(id int64, stored []record.Event) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	seen, whole := s.device(id), &device{recalled: true}
+	seen := s.device(id)
+	whole := &device{recalled: true}
 	for i := range stored {
 		sample, tells := profile.SampleOf(&stored[i])
 		if tells {
@@ -117,7 +118,8 @@ func (s *Store) Recall(id int64, stored []record.Event) {
 	}
 	for _, live := range seen.ports {
 		p := whole.port(live.Number)
-		p.Logged, p.Ephemeral = spliced(p.Logged, live.Logged), spliced(p.Ephemeral, live.Ephemeral)
+		p.Logged = spliced(p.Logged, live.Logged)
+		p.Ephemeral = spliced(p.Ephemeral, live.Ephemeral)
 	}
 	s.devices[id] = whole
 }
@@ -138,7 +140,8 @@ func (s *Store) Misfit(stream storage.Stream, of *profile.Profile) *profile.Fit 
 	defer s.mu.Unlock()
 	p := s.device(stream.Device).port(stream.Port)
 	if p.judged != of {
-		p.judged, p.fit = of, of.Fit(p.Samples())
+		p.judged = of
+		p.fit = of.Fit(p.Samples())
 	}
 	if !p.fit.Poor {
 		return nil
