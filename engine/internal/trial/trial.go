@@ -53,6 +53,12 @@ type attempt struct {
 
 func (a *attempt) isSpent() bool { return a.Answered >= MostAnswered || a.Sent >= mostSent }
 
+func (a *attempt) isOf(device int64, c Command) bool { return a.Device == device && a.Command == c }
+
+func (a *attempt) hasSentKey(device, tag int64) bool {
+	return a.Device == device && a.Tag == tag && a.Sent > 0
+}
+
 type stored struct {
 	Proven   []Command         `json:",omitempty"` // a device has taken a key by it
 	Trials   map[Command]int64 `json:",omitempty"` // the one device that may hear each of the others
@@ -134,7 +140,7 @@ func (l *Ledger) Ask(handovers []Handover, forced bool, now time.Time) {
 // reopenTrial lets a command's trial go on, with its device if that has been asked for, or else with one that has.
 func (l *Ledger) reopenTrial(c Command, asked []int64, now time.Time) {
 	device, begun := l.Trials[c]
-	isBusy := func(a *attempt) bool { return a.Device == device && a.Command == c && now.Sub(a.last) < toTakeEffect }
+	isBusy := func(a *attempt) bool { return a.isOf(device, c) && now.Sub(a.last) < toTakeEffect }
 	if !begun || slices.ContainsFunc(l.Attempts, isBusy) {
 		return
 	}
@@ -158,7 +164,8 @@ func (l *Ledger) Review(canTry func(device int64, c Command) bool, now time.Time
 		at := slices.IndexFunc(l.standIns[c], func(other int64) bool { return canTry(other, c) })
 		if at >= 0 {
 			l.Trials[c] = l.standIns[c][at]
-			l.unsaved, passed = true, true
+			l.unsaved = true
+			passed = true
 		} else if l.stalled[c].IsZero() {
 			l.stalled[c] = now
 		}
@@ -171,7 +178,8 @@ func (l *Ledger) IsInDoubt(h Handover) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	a := l.find(h)
-	return !slices.Contains(l.Proven, h.Command) || a != nil && a.Sent > 1
+	wasRepeated := a != nil && a.Sent > 1
+	return !slices.Contains(l.Proven, h.Command) || wasRepeated
 }
 
 // Offer reports whether the command may go now, and if so counts it as sent.
@@ -190,7 +198,8 @@ func (l *Ledger) Offer(h Handover, fits bool, now time.Time) bool {
 		delete(l.standIns, h.Command)
 	}
 	a.Sent++
-	a.last, l.unsaved = now, true
+	a.last = now
+	l.unsaved = true
 	return true
 }
 
@@ -215,7 +224,8 @@ func (l *Ledger) Taken(device, tag int64) (proved bool) {
 func (l *Ledger) take(device, tag int64) (proved bool) {
 	var last *attempt // with its profile corrected, a device has been sent its key by more than one command
 	for _, a := range l.Attempts {
-		if a.Device == device && a.Tag == tag && a.Sent > 0 && (last == nil || !a.last.Before(last.last)) {
+		isLatest := last == nil || !a.last.Before(last.last)
+		if a.hasSentKey(device, tag) && isLatest {
 			last = a
 		}
 	}
@@ -274,7 +284,8 @@ func (l *Ledger) standing(h Handover, fits bool, now time.Time) Standing {
 	if own != nil && own.hasRefused(now) {
 		return Standing{Stage: Refused}
 	}
-	if !fits && (own == nil || !own.Forced) {
+	isForced := own != nil && own.Forced
+	if !fits && !isForced {
 		return Standing{Stage: Misfit}
 	}
 	trial, begun := l.Trials[h.Command]
@@ -282,13 +293,13 @@ func (l *Ledger) standing(h Handover, fits bool, now time.Time) Standing {
 		return Standing{}
 	}
 	if since, isStalled := l.stalled[h.Command]; isStalled && now.Sub(since) >= toComeBack {
-		return Standing{Stranded, trial}
+		return Standing{Stage: Stranded, Trial: trial}
 	}
-	refusal := func(a *attempt) bool { return a.Device == trial && a.Command == h.Command && a.hasRefused(now) }
+	refusal := func(a *attempt) bool { return a.isOf(trial, h.Command) && a.hasRefused(now) }
 	if slices.ContainsFunc(l.Attempts, refusal) {
-		return Standing{Blocked, trial}
+		return Standing{Stage: Blocked, Trial: trial}
 	}
-	return Standing{Waiting, trial}
+	return Standing{Stage: Waiting, Trial: trial}
 }
 
 func (a *attempt) hasRefused(now time.Time) bool {
