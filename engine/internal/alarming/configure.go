@@ -22,7 +22,9 @@ type Device struct {
 func (m *Machine) Configure(devices []Device, now time.Time) {
 	m.now = stored(now)
 	m.adopt(rulesByKey(devices))
-	m.onStream, m.onLoss, m.onAnswer = map[storage.Stream][]*watch{}, map[int64][]*watch{}, map[int64][]*watch{}
+	m.onStream = map[storage.Stream][]*watch{}
+	m.onLoss = map[int64][]*watch{}
+	m.onAnswer = map[int64][]*watch{}
 	for _, d := range devices {
 		m.index(d)
 	}
@@ -87,7 +89,7 @@ func (m *Machine) adopt(rules map[storage.AlarmKey]storage.Rule) {
 		case !applies:
 			m.reset(w, "its rule no longer applies")
 			m.unshelve(w)
-		case w.key.Rule != lineRule && w.wasFor(rule) != alarm.Text(rule), w.watchedOther(rule):
+		case w.wasForOther(rule), w.watchedOther(rule):
 			m.reset(w, "its rule was changed")
 		}
 		if w.rule.Condition == "" {
@@ -98,6 +100,12 @@ func (m *Machine) adopt(rules map[storage.AlarmKey]storage.Rule) {
 			delete(m.watches, w.key)
 		}
 	}
+}
+
+// wasForOther reports whether the watch's state comes from a rule that said something else. A whole line's alarm has
+// words of its own.
+func (w *watch) wasForOther(rule storage.Rule) bool {
+	return w.key.Rule != lineRule && w.wasFor(rule) != alarm.Text(rule)
 }
 
 // wasFor returns what the rule said that the watch's state comes from. The site may have been closed since.
@@ -113,7 +121,8 @@ func (w *watch) wasFor(rule storage.Rule) string {
 
 // watchedOther reports whether the watch has been following another signal than a rule's.
 func (w *watch) watchedOther(rule storage.Rule) bool {
-	return w.rule.Condition.OnSignal() && (w.rule.Event != rule.Event || w.rule.Port != rule.Port)
+	isOther := w.rule.Event != rule.Event || w.rule.Port != rule.Port
+	return w.rule.Condition.OnSignal() && isOther
 }
 
 func (m *Machine) reset(w *watch, why string) {

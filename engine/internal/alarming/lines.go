@@ -36,7 +36,8 @@ func (m *Machine) WatchesLines() bool { return len(m.onAnswer)+len(m.onLoss) > 0
 // Observe takes the state of a line.
 func (m *Machine) Observe(line Line, now time.Time) {
 	m.now = stored(now)
-	if line.Paused || line.Fault != "" || line.Out || m.outages[line.Network].After(m.now) {
+	isOut := line.Paused || line.Fault != "" || line.Out
+	if isOut || m.outages[line.Network].After(m.now) {
 		m.outages[line.Network] = m.now
 	}
 	for _, h := range line.Devices {
@@ -44,7 +45,8 @@ func (m *Machine) Observe(line Line, now time.Time) {
 			m.observe(w, m.silence(w, line, h))
 		}
 	}
-	if w := m.watches[storage.AlarmKey{Rule: lineRule, Network: line.Network}]; w != nil && w.rule.Condition != "" {
+	w := m.watches[storage.AlarmKey{Rule: lineRule, Network: line.Network}]
+	if w != nil && w.rule.Condition != "" {
 		m.observe(w, m.outage(w, line))
 	}
 }
@@ -54,12 +56,13 @@ func (m *Machine) outage(w *watch, line Line) look {
 	const down = "the line is down"
 	answers := slices.ContainsFunc(line.Devices, func(h Hearing) bool { return h.Finding == alarm.Good })
 	staysOpen := m.now.Sub(m.outages[line.Network]) >= settleFor
+	awaitsAnswer := w.active() && w.alarm.Text != down // opening the line does not clear that alarm
 	switch {
 	case line.Fault != "":
 		return look{finding: alarm.Bad, at: m.now, text: down, value: line.Fault}
 	case line.Out && m.now.Sub(m.watchedSince(w)) >= settleFor:
 		return look{finding: alarm.Bad, at: m.now, text: "no device on the line answers"}
-	case answers, staysOpen && (!w.active() || w.alarm.Text == down):
+	case answers, staysOpen && !awaitsAnswer:
 		return look{finding: alarm.Good, at: m.now}
 	}
 	return look{finding: alarm.Unsure, at: m.now}
@@ -115,7 +118,8 @@ func (m *Machine) seeLoss(gap *record.Event) {
 	for _, w := range m.onLoss[gap.Device] {
 		l := look{at: stored(gap.Arrived), text: alarm.Text(w.rule), value: gap.Summary(), kind: record.Gap}
 		if settling := l.at.Sub(m.outages[gap.Network]) < settleFor; settling && w.rule.Device == 0 {
-			w, l.value = m.watches[storage.AlarmKey{Rule: w.key.Rule, Network: w.key.Network}], ""
+			w = m.watches[storage.AlarmKey{Rule: w.key.Rule, Network: w.key.Network}]
+			l.value = ""
 		}
 		m.expireLoss(w, l.at)
 		switch {

@@ -43,7 +43,8 @@ func New(latest []storage.Alarm, waits []storage.Wait) *Machine {
 	m := &Machine{watches: map[storage.AlarmKey]*watch{}, outages: map[int64]time.Time{}, shelf: map[*watch]bool{}}
 	for _, a := range latest {
 		w := m.watch(a.Key())
-		w.alarm, m.lastID = a, max(m.lastID, a.ID)
+		w.alarm = a
+		m.lastID = max(m.lastID, a.ID)
 		if a.IsShelved() {
 			m.shelf[w] = true
 		}
@@ -67,7 +68,8 @@ func stored(t time.Time) time.Time { return time.UnixMilli(t.UnixMilli()) }
 // Take returns what has to be stored and told since it was last called.
 func (m *Machine) Take() (storage.AlarmChanges, []alarm.Notice) {
 	changes, notices := m.changes, m.notices
-	m.changes, m.notices = storage.AlarmChanges{}, nil
+	m.changes = storage.AlarmChanges{}
+	m.notices = nil
 	return changes, notices
 }
 

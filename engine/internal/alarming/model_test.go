@@ -43,9 +43,16 @@ func someSamples(dice *rand.Rand) (samples []sample) {
 func someRules(dice *rand.Rand) (rules []storage.Rule) {
 	for i, condition := range []storage.Condition{storage.Above, storage.Below, storage.Equals} {
 		rules = append(rules, storage.Rule{
-			ID: int64(i + 1), Condition: condition, Device: 1, Port: 1, Event: "Tank", Field: "level",
-			Limit: float64(1 + dice.IntN(4)), State: "3",
-			Delay: time.Duration(dice.IntN(8)) * time.Second, Deadband: float64(dice.IntN(3)),
+			ID:        int64(i + 1),
+			Condition: condition,
+			Device:    1,
+			Port:      1,
+			Event:     "Tank",
+			Field:     "level",
+			Limit:     float64(1 + dice.IntN(4)),
+			State:     "3",
+			Delay:     time.Duration(dice.IntN(8)) * time.Second,
+			Deadband:  float64(dice.IntN(3)),
 		})
 	}
 	return rules
@@ -62,25 +69,32 @@ type plainRule struct {
 
 func (p *plainRule) speaksForChange(level int) bool {
 	n := float64(level)
-	switch p.Condition {
-	case storage.Above:
-		return !p.active && n > p.Limit || p.active && n <= p.Limit-p.Deadband
-	case storage.Below:
-		return !p.active && n < p.Limit || p.active && n >= p.Limit+p.Deadband
+	switch {
+	case p.Condition == storage.Above && p.active:
+		return n <= p.Limit-p.Deadband
+	case p.Condition == storage.Above:
+		return n > p.Limit
+	case p.Condition == storage.Below && p.active:
+		return n >= p.Limit+p.Deadband
+	case p.Condition == storage.Below:
+		return n < p.Limit
 	}
 	return (strconv.Itoa(level) == p.State) != p.active
 }
 
 func (p *plainRule) changeIfDue(second int) {
-	needed, word := int(p.Delay.Seconds()), "raised"
+	needed := int(p.Delay.Seconds())
+	word := "raised"
 	if p.active {
-		needed, word = 0, "cleared"
+		needed = 0
+		word = "cleared"
 	}
 	if p.active && p.Condition == storage.Equals {
 		needed = int(p.Deadband)
 	}
 	if p.counting && p.counted >= needed {
-		p.active, p.counting = !p.active, false
+		p.active = !p.active
+		p.counting = false
 		p.told = append(p.told, fmt.Sprint(word, " ", second))
 	}
 }
@@ -111,7 +125,9 @@ type disk struct {
 	collected int
 }
 
-func (d disk) clone() disk { return disk{maps.Clone(d.alarms), maps.Clone(d.waits), d.collected} }
+func (d disk) clone() disk {
+	return disk{alarms: maps.Clone(d.alarms), waits: maps.Clone(d.waits), collected: d.collected}
+}
 
 func (d disk) inOrder() (alarms []storage.Alarm) {
 	for _, id := range slices.Sorted(maps.Keys(d.alarms)) {
@@ -220,7 +236,8 @@ func TestTheSameEventsGiveTheSameAlarms(t *testing.T) {
 	changes := 0
 	for seed := range uint64(150) {
 		dice := rand.New(rand.NewPCG(seed, 0))
-		rules, samples := someRules(dice), someSamples(dice)
+		rules := someRules(dice)
+		samples := someSamples(dice)
 		for _, way := range slices.Sorted(maps.Keys(ways)) {
 			s := newSite(rules, samples)
 			for now := range lastSecond {

@@ -13,11 +13,19 @@ import (
 func (m *Machine) Acknowledge(ids []int64, comment string, now time.Time) {
 	m.now = stored(now)
 	for _, w := range inOrder(m.watches) {
-		if w.alarm.ID != 0 && w.alarm.Acknowledged.IsZero() && slices.Contains(ids, w.alarm.ID) {
-			w.alarm.Acknowledged.Time, w.alarm.Comment = m.now, comment
+		isUnacknowledged := w.alarm.ID != 0 && w.alarm.Acknowledged.IsZero()
+		if isUnacknowledged && slices.Contains(ids, w.alarm.ID) {
+			w.alarm.Acknowledged.Time = m.now
+			w.alarm.Comment = comment
 			m.tell(w, alarm.Acknowledged, m.now, "")
 		}
 	}
+}
+
+// canAlarmNoMore reports whether the watch's alarm is over, and no rule is left to raise another.
+func (w *watch) canAlarmNoMore() bool {
+	hasRule := w.rule.Condition != "" || w.key.Rule == StoreRule
+	return !hasRule && !w.alarm.Open()
 }
 
 // Shelve has a key's alarms ask for no attention for some time. With 0 they ask for it again.
@@ -25,7 +33,7 @@ func (m *Machine) Shelve(key storage.AlarmKey, length time.Duration, now time.Ti
 	m.now = stored(now)
 	w := m.watches[key]
 	switch {
-	case w == nil || w.alarm.ID == 0 || w.rule.Condition == "" && !w.alarm.Open() && key.Rule != StoreRule:
+	case w == nil || w.alarm.ID == 0 || w.canAlarmNoMore():
 		return errors.New("that alarm is over, and its rule no longer applies")
 	case length == 0:
 		m.unshelve(w)

@@ -43,7 +43,8 @@ func (w *watch) lookAt(e *record.Event) (l look, ok bool) {
 	}
 	l = look{finding: alarm.Judge(w.rule, e.Values[i]), at: stored(e.Time), kind: e.Kind}
 	if w.opposes(l.finding) {
-		l.text, l.value = alarm.Text(w.rule), e.Values[i].String()
+		l.text = alarm.Text(w.rule)
+		l.value = e.Values[i].String()
 	}
 	return l, true
 }

@@ -65,7 +65,11 @@ func (m *Machine) see(w *watch, l look) {
 
 func (m *Machine) beginWait(w *watch, l look) {
 	w.wait = storage.Wait{
-		AlarmKey: w.key, Since: storage.Millis{Time: l.at}, Text: l.text, Value: l.value, Kind: l.kind,
+		AlarmKey: w.key,
+		Since:    storage.Millis{Time: l.at},
+		Text:     l.text,
+		Value:    l.value,
+		Kind:     l.kind,
 	}
 	m.storeWait(w.wait)
 }
