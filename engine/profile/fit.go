@@ -23,7 +23,7 @@ type Sample struct {
 // bytes are a value of a cell.
 func SampleOf(e *record.Event) (Sample, bool) {
 	tells := e.Kind == record.Logged || e.Kind == record.Ephemeral || e.Kind == record.Message
-	return Sample{e.Kind == record.Ephemeral, e.Raw}, tells && len(e.Raw) > 0
+	return Sample{Ephemeral: e.Kind == record.Ephemeral, Raw: e.Raw}, tells && len(e.Raw) > 0
 }
 
 // Dissect takes a sample apart.
@@ -104,7 +104,7 @@ func (f *Fit) count(d Dissection, excused bool) finding {
 	if at >= 0 {
 		f.Stops[at].Events++
 	} else if len(f.Stops) < mostStops {
-		f.Stops = append(f.Stops, CountedStop{*d.Stop, 1, excused})
+		f.Stops = append(f.Stops, CountedStop{Stop: *d.Stop, Events: 1, excused: excused})
 	}
 	if d.Message == nil {
 		return unknown
