@@ -46,7 +46,8 @@ func (g *gate) move(count int) {
 	})
 }
 
-// audit checks that each message is stored once and in order, unless it is marked as a repeat or follows a gap. It counts those.
+// audit checks that each message is stored once and in order, unless it is marked as a repeat or follows a gap. It
+// counts those.
 func (g *gate) audit() (repeats, gaps int) {
 	t := g.plant.t
 	t.Helper()
@@ -54,13 +55,15 @@ func (g *gate) audit() (repeats, gaps int) {
 	for _, e := range g.plant.events(g.address, record.Message, record.Gap) {
 		switch n, _ := strconv.Atoi(e.Value("n")); {
 		case e.Kind == record.Gap:
-			gaps, excused = gaps+1, excused+1
+			gaps++
+			excused++
 		case n == next-1 && e.Value(record.FieldNote) == record.MayRepeat:
 			repeats++
 		case n < next || n > next+excused:
 			t.Fatalf("address %d: %s where %d was due", g.address, e.Summary(), next)
 		default:
-			next, excused = n+1, 0
+			next = n + 1
+			excused = 0
 		}
 	}
 	if next != g.made {
@@ -111,7 +114,8 @@ func TestACrashLosesNoMessageSilently(t *testing.T) {
 
 func TestAMessageIsNotAcknowledgedUntilItIsStored(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		g, acknowledged := p.addGate(9, 0), false
+		g := p.addGate(9, 0)
+		acknowledged := false
 		p.startAs(profile.AABP, gateProfile, 9)
 		time.Sleep(time.Second)
 		db := must(sql.Open("sqlite3", p.path()))
@@ -120,7 +124,10 @@ func TestAMessageIsNotAcknowledgedUntilItIsStored(t *testing.T) {
 		g.move(3)
 		p.bus.Do(func() {
 			polls := 0
-			g.Advance = func(aabp.Frame, time.Time) { polls++; acknowledged = polls > 1 }
+			g.Advance = func(aabp.Frame, time.Time) {
+				polls++
+				acknowledged = polls > 1
+			}
 		})
 		time.Sleep(time.Minute)
 		p.bus.Do(func() { p.expect("acknowledged", acknowledged, false) })
@@ -136,14 +143,19 @@ func TestACommandInDoubtIsNotSentAgain(t *testing.T) {
 		g := p.addGate(9, 0)
 		g.Advance = func(poll aabp.Frame, _ time.Time) {
 			if len(poll.Payload) > 0 && poll.Payload[1] == 1 {
-				g.Silent, p.bus.Faults.Damage = true, 1
+				g.Silent = true
+				p.bus.Faults.Damage = 1
 			}
 		}
 		p.startAs(profile.AABP, gateProfile, 9)
 		p.expect("as it goes down", p.order(9, "Move", "to=1"), "in doubt")
 		p.expect("while it is down", p.order(9, "Move", "to=2"), "expired")
 		p.expect("its state", must(p.line().At(9)).Health, engine.Offline)
-		p.bus.Do(func() { g.Slave.Slave, g.Silent, p.bus.Faults.Damage = aabp.NewSlave(9, 1), false, 0 })
+		p.bus.Do(func() {
+			g.Slave.Slave = aabp.NewSlave(9, 1)
+			g.Silent = false
+			p.bus.Faults.Damage = 0
+		})
 		p.expect("after it has restarted", p.order(9, "Move", "to=3"), "acknowledged")
 		p.bus.Do(func() { p.expect("moves", g.moves, "[1 3]") })
 	})

@@ -48,7 +48,8 @@ func (p *plant) addHub(sockets ...string) *hub {
 					bus = sim.NewBus(2)
 				}
 				port, err := bus.Open(s.Baud)
-				return knownPort{port, line.Facts{Name: name, Adapter: line.AdapterAmong(ports, name)}}, err
+				facts := line.Facts{Name: name, Adapter: line.AdapterAmong(ports, name)}
+				return knownPort{Port: port, facts: facts}, err
 			}
 		}
 		return nil, line.FaultOf(s, err)
@@ -65,14 +66,16 @@ func (p knownPort) Facts() line.Facts { return p.facts }
 
 func TestTwinsKeepTheirBusesAndAMovedOneIsAskedAbout(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		m, h := p.addMeters(1, 10)[0], p.addHub()
+		m := p.addMeters(1, 10)[0]
+		h := p.addHub()
 		p.network.Endpoint = "COM0" // which is not there yet
 		p.start()
 		h.plug("1", "2")
 		time.Sleep(3 * time.Second)
 		p.expect("learning the adapter restarts nothing", p.lineStates(), "Failed Open")
 		second := engine.DefaultNetwork()
-		second.Name, second.Endpoint = "line2", "COM0"
+		second.Name = "line2"
+		second.Endpoint = "COM0"
 		p.expect("on the same port", p.Do(engine.SaveNetwork{Network: second}), "the network line1 already uses COM0")
 
 		h.plug("2", "1")
@@ -88,7 +91,8 @@ func TestTwinsKeepTheirBusesAndAMovedOneIsAskedAbout(t *testing.T) {
 		p.expect("moved", p.line().Fault.Advice,
 			"It may be COM1 (USB socket 3). Follow the cable, and choose the port.")
 		answer := p.line().Network
-		answer.Endpoint, answer.Adapter = "COM1", ""
+		answer.Endpoint = "COM1"
+		answer.Adapter = ""
 		check(p.Do(engine.SaveNetwork{Network: answer}))
 		time.Sleep(2 * time.Second)
 		p.expect("answered", m.view().Health, engine.Online)
@@ -98,10 +102,12 @@ func TestTwinsKeepTheirBusesAndAMovedOneIsAskedAbout(t *testing.T) {
 func TestAnUpgradedSiteOnTwinsGoesOnUnlessTheyHaveBeenPluggedInAgain(t *testing.T) {
 	for replugged, want := range map[bool]engine.Health{false: engine.Online, true: engine.NoLink} {
 		inVirtualTime(t, func(_ *testing.T, p *plant) {
-			m, h := p.addMeters(1, 10)[0], p.addHub("1", "2")
+			m := p.addMeters(1, 10)[0]
+			h := p.addHub("1", "2")
 			h.oldRelease.Store(true)
 			time.Sleep(time.Second)
-			p.network.Endpoint, p.network.Adapter = "COM0", h.adapter
+			p.network.Endpoint = "COM0"
+			p.network.Adapter = h.adapter
 			p.start()
 			time.Sleep(time.Second)
 			if replugged {
@@ -123,12 +129,16 @@ func TestAnUpgradedSiteOnTwinsGoesOnUnlessTheyHaveBeenPluggedInAgain(t *testing.
 
 func TestAPausedNetworkOnTheSameAdapterIsNoTwin(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		m, h := p.addMeters(1, 10)[0], p.addHub()
-		h.adapter, p.network.Endpoint = "0403:6001:A1", "COM0"
+		m := p.addMeters(1, 10)[0]
+		h := p.addHub()
+		h.adapter = "0403:6001:A1"
+		p.network.Endpoint = "COM0"
 		h.plug("1")
 		p.start()
 		spare := engine.DefaultNetwork()
-		spare.Name, spare.Endpoint, spare.Paused = "spare", "COM0", true
+		spare.Name = "spare"
+		spare.Endpoint = "COM0"
+		spare.Paused = true
 		check(p.Do(engine.SaveNetwork{Network: spare}))
 		for _, socket := range []string{"3", "4"} {
 			h.plug(socket)
@@ -144,7 +154,8 @@ func TestAPausedNetworkOnTheSameAdapterIsNoTwin(t *testing.T) {
 
 func TestARestoreKnowsNetworksByTheirAdaptersAndNotByTheNamesOfTheirPorts(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		m, h := p.addMeters(1, 10)[0], p.addHub("1", "2")
+		m := p.addMeters(1, 10)[0]
+		h := p.addHub("1", "2")
 		p.network.Endpoint = "COM0"
 		p.start()
 		saved := p.backUp()
@@ -152,8 +163,11 @@ func TestARestoreKnowsNetworksByTheirAdaptersAndNotByTheNamesOfTheirPorts(t *tes
 		p.restart()
 		time.Sleep(time.Second)
 		check(p.Do(engine.RemoveDevice{ID: m.view().ID}))
-		north, south := p.line().Network, engine.DefaultNetwork()
-		north.Name, south.Name, south.Endpoint = "north", "south", "COM0"
+		north := p.line().Network
+		north.Name = "north"
+		south := engine.DefaultNetwork()
+		south.Name = "south"
+		south.Endpoint = "COM0"
 		check(p.Do(engine.SaveNetwork{Network: north}))
 		check(p.Do(engine.SaveNetwork{Network: south}))
 		devices := func(name string) int { return len(must(p.Latest().Network(name)).Devices) }
@@ -169,14 +183,17 @@ func TestARestoreKnowsNetworksByTheirAdaptersAndNotByTheNamesOfTheirPorts(t *tes
 
 func TestAListingOfPortsThatHangsHoldsUpOnlyItsRequest(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		release, saved := make(chan struct{}), make(chan error)
+		release := make(chan struct{})
+		saved := make(chan error)
 		p.ports = func() ([]line.PortInfo, error) {
 			<-release
 			return nil, nil
 		}
 		p.start()
 		second := engine.DefaultNetwork()
-		second.Name, second.Endpoint, second.Paused = "line2", "COM0", true
+		second.Name = "line2"
+		second.Endpoint = "COM0"
+		second.Paused = true
 		go func() { saved <- p.Do(engine.SaveNetwork{Network: second}) }()
 		time.Sleep(time.Second)
 		check(p.Do(engine.RenameSite{Name: "Meanwhile"}))

@@ -95,7 +95,9 @@ func TestResumingRaisesNoAlarmOnAnOldReading(t *testing.T) {
 		p.startAs(profile.SCRAP, ovenProfile, 6)
 		rule, _, err := p.Latest().RuleOnSignal("line1/6/Cells.heat")
 		check(err)
-		rule.Condition, rule.Limit, rule.Delay = storage.Above, 20, time.Minute
+		rule.Condition = storage.Above
+		rule.Limit = 20
+		rule.Delay = time.Minute
 		check(p.Do(engine.SaveRule(rule)))
 		time.Sleep(10 * time.Second)
 		p.setPaused(true)

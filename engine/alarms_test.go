@@ -1,7 +1,6 @@
 package engine_test
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"testing"
@@ -16,19 +15,33 @@ import (
 // report has a meter log a value that it measured some time ago.
 func (m *meter) report(n int, ago time.Duration) {
 	m.plant.bus.Do(func() {
-		m.port.Log(must(m.plant.meter.Events[0].Encode(profile.Arguments{"n": strconv.Itoa(n)})), time.Now().Add(-ago))
+		event := must(m.plant.meter.Events[0].Encode(profile.Arguments{"n": strconv.Itoa(n)}))
+		m.port.Log(event, time.Now().Add(-ago))
 	})
 }
 
 func (p *plant) alarms() (all []string) {
 	for _, a := range p.Latest().Alarms {
-		all = append(all, fmt.Sprintf("%s: %s, %s", p.Latest().Where(a), a.Text, map[bool]string{true: "active", false: "cleared"}[a.Active()]))
+		state := "cleared"
+		if a.Active() {
+			state = "active"
+		}
+		all = append(all, fmt.Sprintf("%s: %s, %s", p.Latest().Where(a), a.Text, state))
 	}
 	return all
 }
 
 func tooHigh() engine.SaveRule {
-	return engine.SaveRule{Condition: storage.Above, Profile: "meter", Port: 1, Event: "Reading", Field: "n", Limit: 90, Deadband: 5, Delay: 10 * time.Second}
+	return engine.SaveRule{
+		Condition: storage.Above,
+		Profile:   "meter",
+		Port:      1,
+		Event:     "Reading",
+		Field:     "n",
+		Limit:     90,
+		Deadband:  5,
+		Delay:     10 * time.Second,
+	}
 }
 
 func TestAnAlarmWaitsDoesNotChatterAndSurvivesARestart(t *testing.T) {
@@ -40,8 +53,14 @@ func TestAnAlarmWaitsDoesNotChatterAndSurvivesARestart(t *testing.T) {
 			value, seconds int
 			want           string
 		}{
-			{95, 9, "[]"}, {90, 5, "[]"}, {91, 9, "[]"}, {92, 2, "[Device 1: n above 90, active]"}, {86, 60, "[Device 1: n above 90, active]"},
-			{99, 60, "[Device 1: n above 90, active]"}, {85, 1, "[Device 1: n above 90, cleared]"}, {93, 11, "[Device 1: n above 90, active]"},
+			{95, 9, "[]"},
+			{90, 5, "[]"},
+			{91, 9, "[]"},
+			{92, 2, "[Device 1: n above 90, active]"},
+			{86, 60, "[Device 1: n above 90, active]"},
+			{99, 60, "[Device 1: n above 90, active]"},
+			{85, 1, "[Device 1: n above 90, cleared]"},
+			{93, 11, "[Device 1: n above 90, active]"},
 		} {
 			m.report(step.value, 0)
 			time.Sleep(time.Duration(step.seconds) * time.Second)
@@ -56,7 +75,8 @@ func TestAnAlarmWaitsDoesNotChatterAndSurvivesARestart(t *testing.T) {
 		m.report(10, 0)
 		time.Sleep(time.Second)
 		p.expect("at the end", p.alarms(), "[]")
-		p.expect("the log", [][]string{p.values(1, record.Alarm, "state"), p.values(1, record.Alarm, "value")}, "[[Raised Cleared Raised Acknowledged Cleared] [91 85 93  10]]")
+		p.expect("the log", [][]string{p.values(1, record.Alarm, "state"), p.values(1, record.Alarm, "value")},
+			"[[Raised Cleared Raised Acknowledged Cleared] [91 85 93  10]]")
 	})
 }
 
@@ -73,7 +93,9 @@ func TestABacklogRaisesAlarmsAtTheirOwnTimes(t *testing.T) {
 		p.open()
 		time.Sleep(time.Minute)
 		a := must(p.History().Alarms(p.t.Context(), 99, 99))
-		p.expect("the alarm", []any{len(a), began.Sub(a[0].Raised.Time).Round(time.Second), a[0].Cleared.Sub(a[0].Raised.Time).Round(time.Second)}, "[1 59m42s 2s]")
+		raised, cleared := a[0].Raised.Time, a[0].Cleared.Time
+		got := []any{len(a), began.Sub(raised).Round(time.Second), cleared.Sub(raised).Round(time.Second)}
+		p.expect("the alarm", got, "[1 59m42s 2s]")
 	})
 }
 
@@ -83,20 +105,41 @@ func TestARuleAppliesToTheLatestValueAndItsRemovalClears(t *testing.T) {
 		m.report(3, time.Hour)
 		p.start()
 		time.Sleep(time.Second)
-		check(p.Do(engine.SaveRule{Condition: storage.Below, Device: m.view().ID, Port: 1, Event: "Reading", Field: "n", Limit: 5}))
-		check(p.Do(engine.SaveRule{Condition: storage.Equals, Profile: "meter", Port: 1, Event: "Reading", Field: "n", State: "3", Delay: time.Second}))
+		check(p.Do(engine.SaveRule{
+			Condition: storage.Below,
+			Device:    m.view().ID,
+			Port:      1,
+			Event:     "Reading",
+			Field:     "n",
+			Limit:     5,
+		}))
+		check(p.Do(engine.SaveRule{
+			Condition: storage.Equals,
+			Profile:   "meter",
+			Port:      1,
+			Event:     "Reading",
+			Field:     "n",
+			State:     "3",
+			Delay:     time.Second,
+		}))
 		time.Sleep(2 * time.Second)
 		check(p.Do(engine.RemoveRule{ID: 1}))
 		time.Sleep(time.Second)
 		p.expect("alarms", p.alarms(), "[Device 1: n is 3, active Device 1: Reading n below 5, cleared]")
-		p.expect("a rule with no signal", p.Do(engine.SaveRule{Condition: storage.Above}), "choose a device or a profile, and one of its signals")
+		p.expect("a rule with no signal", p.Do(engine.SaveRule{Condition: storage.Above}),
+			"choose a device or a profile, and one of its signals")
 	})
 }
 
 func TestOneLostLineIsOneAlarm(t *testing.T) {
 	for want, cut := range map[string]func(p *plant, cut bool){
-		"the line is down":              func(p *plant, cut bool) { p.bus.Unplugged = cut },
-		"no device on the line answers": func(p *plant, cut bool) { p.bus.Faults.Loss = map[bool]float64{true: 1}[cut] },
+		"the line is down": func(p *plant, cut bool) { p.bus.Unplugged = cut },
+		"no device on the line answers": func(p *plant, cut bool) {
+			p.bus.Faults.Loss = 0
+			if cut {
+				p.bus.Faults.Loss = 1
+			}
+		},
 	} {
 		inVirtualTime(t, func(_ *testing.T, p *plant) {
 			m := p.addMeters(60, 5)
@@ -105,8 +148,9 @@ func TestOneLostLineIsOneAlarm(t *testing.T) {
 				one.measure(1)
 			}
 			p.start()
-			check(errors.Join(p.Do(engine.SaveRule{Condition: storage.Silent}), p.Do(engine.SaveRule{Condition: storage.Silent, Profile: "meter", Delay: time.Hour}),
-				p.Do(engine.SaveRule{Condition: storage.Lost, Deadband: 60})))
+			check(p.Do(engine.SaveRule{Condition: storage.Silent}))
+			check(p.Do(engine.SaveRule{Condition: storage.Silent, Profile: "meter", Delay: time.Hour}))
+			check(p.Do(engine.SaveRule{Condition: storage.Lost, Deadband: 60}))
 			time.Sleep(20 * time.Second)
 			p.bus.Do(func() { cut(p, true) })
 			time.Sleep(time.Minute)
@@ -121,7 +165,8 @@ func TestOneLostLineIsOneAlarm(t *testing.T) {
 			m[7].silence(true)
 			m[8].measure(10)
 			time.Sleep(50 * time.Second)
-			p.expect("troubles of single devices", p.alarms(), "[Device 8: no answer, active Device 9: events lost, active]")
+			p.expect("troubles of single devices", p.alarms(),
+				"[Device 8: no answer, active Device 9: events lost, active]")
 		})
 	}
 }
@@ -138,7 +183,8 @@ func TestAFollowerKeepsUpAndChangesNothing(t *testing.T) {
 		time.Sleep(15 * time.Second)
 		s := f.Latest()
 		d := s.Networks[0].Devices
-		p.expect("what it shows", []any{d[0].Health, d[0].Readings()[0].Text, d[1].Health, s.Events == p.Latest().Events, s.Abandoned}, "[Alarm 99 Offline true false]")
+		shown := []any{d[0].Health, d[0].Readings()[0].Text, d[1].Health, s.Events == p.Latest().Events, s.Abandoned}
+		p.expect("what it shows", shown, "[Alarm 99 Offline true false]")
 		p.expect("a change", f.Do(engine.RenameSite{Name: "x"}), engine.ErrReadOnly)
 		check(p.Close())
 		time.Sleep(time.Second)

@@ -60,7 +60,9 @@ func TestNoOtherNodeIsPolledBetweenTheReadOfABitAndItsWrite(t *testing.T) {
 
 func TestAWriteOfABitTellsWhatBecameOfTheOthers(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		n, written, flip := p.addNode(6), false, byte(0b10)
+		n := p.addNode(6)
+		written := false
+		flip := byte(0b10)
 		n.Advance = func(request scrap.Frame, _ time.Time) {
 			if written {
 				n.Table[5] ^= flip

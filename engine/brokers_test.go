@@ -36,7 +36,8 @@ func TestEventsReachABrokerThatCanDoLess(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
-			p, b := newPlant(t, 1), newMosquitto(t, setting+"\n")
+			p := newPlant(t, 1)
+			b := newMosquitto(t, setting+"\n")
 			p.addMeters(1, 50)[0].measure(40)
 			b.Start()
 			p.start()
@@ -95,11 +96,16 @@ type identity struct {
 
 // issue makes an identity for loopback that holds for some time yet. With no signer it is an authority.
 func issue(name string, lasts time.Duration, signer *identity) *identity {
-	id := &identity{private: must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)), parsed: &x509.Certificate{
-		SerialNumber: big.NewInt(1), Subject: pkix.Name{CommonName: name},
-		NotBefore: time.Now().Add(-48 * time.Hour), NotAfter: time.Now().Add(lasts),
-		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, IsCA: signer == nil, BasicConstraintsValid: true,
-	}}
+	id := &identity{private: must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))}
+	id.parsed = &x509.Certificate{
+		SerialNumber:          big.NewInt(1),
+		Subject:               pkix.Name{CommonName: name},
+		NotBefore:             time.Now().Add(-48 * time.Hour),
+		NotAfter:              time.Now().Add(lasts),
+		IPAddresses:           []net.IP{net.IPv4(127, 0, 0, 1)},
+		IsCA:                  signer == nil,
+		BasicConstraintsValid: true,
+	}
 	if signer == nil {
 		signer = id
 	}
@@ -115,7 +121,9 @@ func issue(name string, lasts time.Duration, signer *identity) *identity {
 // certified returns the configuration of a listener that wants a client certificate, and lets only the client id
 // “plant-7” in.
 func certified(t *testing.T, authority *identity) (config, url string) {
-	folder, address, server := t.TempDir(), freeAddress(t), issue("broker", time.Hour, authority)
+	folder := t.TempDir()
+	address := freeAddress(t)
+	server := issue("broker", time.Hour, authority)
 	config = listener(address) + "require_certificate true\nuse_identity_as_username true\n"
 	for option, content := range map[string]string{
 		"cafile": authority.certificate, "certfile": server.certificate, "keyfile": server.key,
@@ -130,12 +138,14 @@ func TestABrokerWhoseSecretsCannotBeUnsealedShowsItsBacklogAndGetsThemFromABacku
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
 		ours := issue("plant", time.Hour, nil)
 		login := forward.Broker{URL: "mqtts://broker.invalid", User: "plant", Password: "open sesame"}
-		login.Certificate, login.Key = ours.certificate, ours.key
+		login.Certificate = ours.certificate
+		login.Key = ours.key
 		var dialled atomic.Bool
 		open := func(ring *lockingKeyring) {
 			p.keyring = ring
 			p.Engine = must(engine.Open(p.path(), engine.Options{
-				Keys: p.keys(), DialBroker: func(_ context.Context, b forward.Broker) (net.Conn, error) {
+				Keys: p.keys(),
+				DialBroker: func(_ context.Context, b forward.Broker) (net.Conn, error) {
 					dialled.Store(b == login)
 					return nil, errors.New("away")
 				},
@@ -143,7 +153,8 @@ func TestABrokerWhoseSecretsCannotBeUnsealedShowsItsBacklogAndGetsThemFromABacku
 		}
 		open(&lockingKeyring{})
 		p.network.Endpoint = "/dev/no-such-port"
-		check(errors.Join(p.Do(engine.SaveNetwork{Network: p.network}), p.Do(engine.Forward{Broker: login})))
+		check(p.Do(engine.SaveNetwork{Network: p.network}))
+		check(p.Do(engine.Forward{Broker: login}))
 		time.Sleep(10 * time.Second)
 		saved := p.backUp()
 		check(p.Close())
@@ -164,10 +175,12 @@ func TestABrokerWhoseSecretsCannotBeUnsealedShowsItsBacklogAndGetsThemFromABacku
 func TestAClientCertificateLogsInAndItsKeyStaysSealed(t *testing.T) {
 	t.Parallel()
 	authority := issue("authority", time.Hour, nil)
-	ours, expired := issue("plant", time.Hour, authority), issue("plant", -time.Hour, authority)
+	ours := issue("plant", time.Hour, authority)
+	expired := issue("plant", -time.Hour, authority)
 	stranger := issue("plant", time.Hour, nil)
 	config, url := certified(t, authority)
-	p, b := newPlant(t, 1), newMosquitto(t, config)
+	p := newPlant(t, 1)
+	b := newMosquitto(t, config)
 	m := p.addMeters(1, 10)[0]
 	b.StartAs("plant-7-subscriber")
 	p.start()
@@ -195,11 +208,14 @@ func TestAClientCertificateLogsInAndItsKeyStaysSealed(t *testing.T) {
 	check(p.Do(engine.Forward{Broker: login}))
 	p.restart()
 	kept := engine.Forward{Broker: p.Latest().Forwarding.Broker, KeepKey: true}
-	check(errors.Join(engine.TestBroker(t.Context(), p, kept), p.Do(kept), engine.TestBroker(t.Context(), p, kept)))
+	check(engine.TestBroker(t.Context(), p, kept))
+	check(p.Do(kept))
+	check(engine.TestBroker(t.Context(), p, kept))
 	m.measure(1)
 	b.Until("the reading", received(b, "flipdeck/line1/1", `{"n":0}`))
 
-	saved, shown := p.backUp(), fmt.Sprint(p.Latest().Forwarding)
+	saved := p.backUp()
+	shown := fmt.Sprint(p.Latest().Forwarding)
 	check(p.Close())
 	for _, key := range []string{ours.key, authority.key} {
 		line := strings.Split(key, "\n")[2]

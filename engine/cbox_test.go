@@ -46,7 +46,8 @@ func (p *plant) readings(name string) (summaries []string) {
 }
 
 func (p *plant) flash(ctx context.Context, image []byte) (*driver.Update, error) {
-	return engine.Update(ctx, p, engine.SendImage{Network: p.network.ID, Image: driver.Image{Devices: []int64{p.line().Devices[0].ID}, Name: "brewblox-p1.bin", Bytes: image}})
+	file := driver.Image{Devices: []int64{p.line().Devices[0].ID}, Name: "brewblox-p1.bin", Bytes: image}
+	return engine.Update(ctx, p, engine.SendImage{Network: p.network.ID, Image: file})
 }
 
 func randomImage(size int) []byte {
@@ -57,28 +58,41 @@ func randomImage(size int) []byte {
 
 func TestEveryOpcodeReachesTheController(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		s, seen, written := p.addSpark(), map[cbox.Opcode]bool{}, cbox.Payload{}
+		s := p.addSpark()
+		seen := map[cbox.Opcode]bool{}
+		written := cbox.Payload{}
 		s.Undiscovered = append(s.Undiscovered, s.NewBlock(302, "Found"))
 		s.Advance = func(r cbox.Request, _ time.Time) {
-			if seen[r.Opcode] = true; r.Opcode == cbox.BlockWrite {
+			seen[r.Opcode] = true
+			if r.Opcode == cbox.BlockWrite {
 				written = *r.Payload
 			}
 		}
 		p.network.Interval = time.Minute
 		p.startAs(cboxdriver.Name, "")
 		for _, step := range [][2]string{
-			{"write|Beer v1.2.storedSetting=18.1|Beer v1.2.enabled=false|Beer v1.2.sensorId=Fridge", "delivered: read back Fridge; read back false; read back 18.1 °C"},
+			{
+				"write|Beer v1.2.storedSetting=18.1|Beer v1.2.enabled=false|Beer v1.2.sensorId=Fridge",
+				"delivered: read back Fridge; read back false; read back 18.1 °C",
+			},
 			{"write|Wort.value=3", "Wort: value is read-only: its settings are offset, address"},
 			{"write|Wart.offset=3", `the controller has no block "Wart": it has Wort, Fridge, Beer v1.2, SystemInfo`},
 			{"read|block=Wort|mode=logged", "delivered: Wort.value=-1.25"},
 			{"read|block=Wort|mode=saved", "delivered: Wort.offset=0.5\nWort.address=0000000000000000"},
 			{"read|mode=saved", "delivered: Wort.offset=0.5"},
 			{"create|type=tempsensormock|name=Mock|fluctuations.0.period=2", "delivered: Mock: TempSensorMock, id 103"},
-			{"read|block=Mock|mode=stored", "delivered: Mock.connected=false\nMock.setting=0\nMock.fluctuations.0.amplitude=0\nMock.fluctuations.0.period=2"},
+			{
+				"read|block=Mock|mode=stored",
+				"delivered: Mock.connected=false\nMock.setting=0\n" +
+					"Mock.fluctuations.0.amplitude=0\nMock.fluctuations.0.period=2",
+			},
 			{"rename|block=Mock|name=Wort", "refused: another block has this name (DUPLICATE_BLOCK_NAME)"},
 			{"rename|block=Mock|name=Sham", "delivered"},
 			{"delete|block=Sham", "delivered"},
-			{"delete|block=SystemInfo", "refused: the block is part of the system, and cannot be deleted (BLOCK_NOT_DELETABLE)"},
+			{
+				"delete|block=SystemInfo",
+				"refused: the block is part of the system, and cannot be deleted (BLOCK_NOT_DELETABLE)",
+			},
 			{"discover", "delivered: new blocks: 1\nFound: TempSensorOneWire, id 103\nFound.value=0"},
 			{"reboot", "The controller stops controlling"},
 			{"reboot|confirm=yes", "delivered"},
@@ -102,19 +116,26 @@ func TestEveryOpcodeReachesTheController(t *testing.T) {
 		must(p.flash(t.Context(), randomImage(3000)))
 		p.bus.Do(func() {
 			p.expect("opcodes", len(seen), 18)
-			p.expect("the write", []any{written.Mask, len(written.Content), s.HasWifi}, "[{1 [[2] [7] [8]] false} 6 false]")
+			p.expect("the write", []any{written.Mask, len(written.Content), s.HasWifi},
+				"[{1 [[2] [7] [8]] false} 6 false]")
 		})
-		p.expect("restarts", p.readings("Controller")[1:3], "[Restarted, its firmware asked for it (it was told to reboot) Restarted, its firmware asked for it (it was told to do a factory reset)]")
+		p.expect("restarts", p.readings("Controller")[1:3],
+			"[Restarted, its firmware asked for it (it was told to reboot) "+
+				"Restarted, its firmware asked for it (it was told to do a factory reset)]")
 	})
 }
 
 func TestAControllersReadingsAnnotationsAndRestartsAreLogged(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
 		s := p.addSpark()
-		s.Log, p.bus.Faults.Batch = "INFO: a line, <with> another inside", 16*time.Millisecond
+		s.Log = "INFO: a line, <with> another inside"
+		p.bus.Faults.Batch = 16 * time.Millisecond
 		p.startAs(cboxdriver.Name, "")
 		time.Sleep(5 * time.Second)
-		p.bus.Do(func() { s.Blocks[100].Put("value", "0"); s.Silent = true })
+		p.bus.Do(func() {
+			s.Blocks[100].Put("value", "0")
+			s.Silent = true
+		})
 		time.Sleep(40 * time.Second)
 		p.bus.Do(func() { s.Silent = false })
 		time.Sleep(10 * time.Second)
@@ -123,25 +144,29 @@ func TestAControllersReadingsAnnotationsAndRestartsAreLogged(t *testing.T) {
 		s.Restart("32", "00", time.Now().Add(-time.Minute))
 		p.open()
 		time.Sleep(5 * time.Second)
-		p.expect("the probes", [][]string{slices.Compact(p.readings("Wort")), slices.Compact(p.readings("Fridge"))}, "[[-1.25 °C 0 °C] [no value]]")
+		p.expect("the probes", [][]string{slices.Compact(p.readings("Wort")), slices.Compact(p.readings("Fridge"))},
+			"[[-1.25 °C 0 °C] [no value]]")
 		p.expect("the log", p.readings("Log"), "[with INFO: a line,  another inside]")
 		p.expect("the outage", p.readings(record.NameDevice), "[Offline, no answer Online]")
-		p.expect("the controller", p.readings("Controller"), "[Connected, Spark 3 0123456789abcdef01234567, firmware 9d482728 of 2024-10-21; "+
-			"at its last restart its power was off Restarted, its supply voltage dipped]")
+		p.expect("the controller", p.readings("Controller"),
+			"[Connected, Spark 3 0123456789abcdef01234567, firmware 9d482728 of 2024-10-21; "+
+				"at its last restart its power was off Restarted, its supply voltage dipped]")
 	})
 }
 
 func TestAnUnknownSchemaWarnsAndAnOldOneBlocksWrites(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
 		s := p.addSpark()
-		s.Schema, s.SchemaDate = "0badc0de", "2025-01-01"
+		s.Schema = "0badc0de"
+		s.SchemaDate = "2025-01-01"
 		p.startAs(cboxdriver.Name, "")
 		p.expect("a write", p.order(1, "write", "Wort.offset=1"), "delivered: read back 1 Δ°C")
 		time.Sleep(time.Second)
 		p.expect("the warning", strings.Contains(p.line().Devices[0].Reason, "0badc0de"), true)
 		p.bus.Do(func() { s.SchemaDate = "2023-12-01" })
 		p.restart()
-		if got := p.order(1, "write", "Wort.offset=2"); !strings.HasPrefix(got, "refused: the controller's schema of 2023-12-01 is old") {
+		got := p.order(1, "write", "Wort.offset=2")
+		if !strings.HasPrefix(got, "refused: the controller's schema of 2023-12-01 is old") {
 			t.Error(got)
 		}
 		p.network.OldWrites = true
@@ -152,8 +177,10 @@ func TestAnUnknownSchemaWarnsAndAnOldOneBlocksWrites(t *testing.T) {
 
 func TestAnUnknownBlockIsRawUntilItsProtoIsGiven(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		s, gauge := p.addSpark(), must(cboxdriver.LoadSchema("testdata/protos"))[4242]
-		b := &sim.SparkBlock{Block: must(gauge.New().Patch(map[string]string{"labels.red": "7", "high": "3"})), Name: "Keg"}
+		s := p.addSpark()
+		gauge := must(cboxdriver.LoadSchema("testdata/protos"))[4242]
+		patched := must(gauge.New().Patch(map[string]string{"labels.red": "7", "high": "3"}))
+		b := &sim.SparkBlock{Block: patched, Name: "Keg"}
 		b.Mask = cbox.Mask{}
 		b.Put("pressure", "1.5")
 		s.Add(b)
@@ -171,7 +198,8 @@ func TestAnUnknownBlockIsRawUntilItsProtoIsGiven(t *testing.T) {
 		}
 		check(p.Do(engine.SetProtos{Folder: "testdata/protos"}))
 		p.restart()
-		p.expect("the block", p.order(1, "read", "block=Keg"), "delivered: Keg.pressure=1.5\nKeg.labels.red=7\nKeg.high=3")
+		p.expect("the block", p.order(1, "read", "block=Keg"),
+			"delivered: Keg.pressure=1.5\nKeg.labels.red=7\nKeg.high=3")
 		time.Sleep(time.Second)
 		p.expect("its readings", p.readings("Keg"), "[raw 0818 1.5 mbar]")
 	})
@@ -179,11 +207,13 @@ func TestAnUnknownBlockIsRawUntilItsProtoIsGiven(t *testing.T) {
 
 func TestAnUpdateReportsTheControllersVerdict(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		s, image := p.addSpark(), randomImage(300_000) // the packet numbers wrap
+		s := p.addSpark()
+		image := randomImage(300_000) // the packet numbers wrap
 		p.startAs(cboxdriver.Name, "")
 		u, err := p.flash(t.Context(), image)
 		p.bus.Do(func() {
-			p.expect("a good image", []any{err, u.Verdicts[0].Confirmed, bytes.Equal(s.Image, image)}, "[<nil> true true]")
+			p.expect("a good image", []any{err, u.Verdicts[0].Confirmed, bytes.Equal(s.Image, image)},
+				"[<nil> true true]")
 		})
 		_, err = p.flash(t.Context(), []byte(sim.BadImage))
 		p.expect("a bad one", err, "the controller checked the image and rejected it, so it keeps its old firmware")
@@ -194,7 +224,8 @@ func TestAnUpdateReportsTheControllersVerdict(t *testing.T) {
 		p.bus.Do(func() { s.Platform = "esp32" })
 		time.Sleep(20 * time.Second)
 		_, err = p.flash(t.Context(), image)
-		p.expect("a Spark 4", err, "a firmware update is not available for a Spark 4: Flipdeck updates only a Spark 2 or 3")
+		p.expect("a Spark 4", err,
+			"a firmware update is not available for a Spark 4: Flipdeck updates only a Spark 2 or 3")
 	})
 }
 
@@ -202,20 +233,20 @@ func TestAnUpdateReportsTheControllersVerdict(t *testing.T) {
 func serveRB(conn net.Conn, s *sim.Spark, folder string) error {
 	reader := bufio.NewReader(conn)
 	for acks := 0; acks < 2; {
-		switch b, err := reader.ReadByte(); {
-		case err != nil:
+		b, err := reader.ReadByte()
+		if err != nil {
 			return err
-		case b == ' ':
+		}
+		if b == ' ' {
 			acks++
-			fallthrough
-		default:
-			if _, err := conn.Write(s.Hear([]byte{b}, time.Now())); err != nil {
-				return err
-			}
+		}
+		if _, err := conn.Write(s.Hear([]byte{b}, time.Now())); err != nil {
+			return err
 		}
 	}
 	rb := exec.Command("rb", "--ymodem")
-	rb.Dir, rb.Stdout = folder, conn
+	rb.Dir = folder
+	rb.Stdout = conn
 	input := must(rb.StdinPipe())
 	go func() { _, _ = io.Copy(input, reader) }() // until the connection is closed
 	defer s.Restart("8C", cbox.UpdateSucceeded, time.Now())
@@ -227,12 +258,16 @@ func TestAnImageArrivesWholeAtAnIndependentReceiver(t *testing.T) {
 		t.Skip("rb, from lrzsz, is not installed")
 	}
 	t.Parallel()
-	p, s, image := newPlant(t, 1), sim.NewSpark(), randomImage(270_001)
-	listener, done := must(net.Listen("tcp", "127.0.0.1:0")), make(chan error)
+	p := newPlant(t, 1)
+	s := sim.NewSpark()
+	image := randomImage(270_001)
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	done := make(chan error)
 	go func() {
 		var faults []error
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
-			faults = append(faults, serveRB(conn, s, p.folder), conn.Close())
+			faults = append(faults, serveRB(conn, s, p.folder))
+			faults = append(faults, conn.Close())
 		}
 		done <- faults[2] // of the second connection
 	}()
@@ -242,7 +277,9 @@ func TestAnImageArrivesWholeAtAnIndependentReceiver(t *testing.T) {
 	check(p.Close())
 	check(listener.Close())
 	got, _ := os.ReadFile(filepath.Join(p.folder, "brewblox-p1.bin"))
-	if rb := <-done; err != nil || rb != nil || !u.Verdicts[0].Confirmed || !bytes.Equal(got, image) {
+	rb := <-done
+	hasArrived := err == nil && u.Verdicts[0].Confirmed && bytes.Equal(got, image)
+	if rb != nil || !hasArrived {
 		t.Errorf("%v, rb %v, %+v, %d bytes", err, rb, u, len(got))
 	}
 }

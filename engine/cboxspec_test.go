@@ -35,7 +35,7 @@ func (s *slowSpark) Write(b []byte) error {
 		s.free = s.free.Add(s.delay)
 		s.readings++
 	}
-	s.replies = append(s.replies, datagram{s.spark.Hear(b, s.free), s.free})
+	s.replies = append(s.replies, datagram{bytes: s.spark.Hear(b, s.free), due: s.free})
 	return nil
 }
 
@@ -75,8 +75,12 @@ func TestASlowControllerRaisesOnlyTrueAlarms(t *testing.T) {
 		check(p.Do(engine.SaveRule{Condition: storage.Silent, Delay: 5 * time.Second}))
 		time.Sleep(time.Minute)
 		check(p.Do(engine.SaveRule{
-			Condition: storage.Below, Device: p.line().Devices[0].ID, Port: record.NoPort,
-			Event: "Wort", Field: "value", Delay: 30 * time.Second,
+			Condition: storage.Below,
+			Device:    p.line().Devices[0].ID,
+			Port:      record.NoPort,
+			Event:     "Wort",
+			Field:     "value",
+			Delay:     30 * time.Second,
 		}))
 		time.Sleep(2 * time.Minute)
 		p.expect("alarms", len(p.events(1, record.Alarm)), 1)
@@ -101,7 +105,8 @@ func TestBlocksAreCreatedAndEditedAsTheSpecAllows(t *testing.T) {
 		message Variable { uint32 link = 1 [(f).link = 255]; uint32 seen = 2 [(f).readonly = true]; }
 		message Block { option (msg).objtype = 333; map<string, Variable> variables = 1 [(f).stored = true]; }`
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		s, folder := p.addSpark(), protoFolder(t, "proto", variables)
+		s := p.addSpark()
+		folder := protoFolder(t, "proto", variables)
 		s.Learn(must(cboxdriver.LoadSchema(folder)))
 		s.Add(s.NewBlock(333, "Names"))
 		pwm := s.NewBlock(307, "Heater", "constraints.min.value", "5", "constraints.max.value", "90")

@@ -64,8 +64,8 @@ func TestACellThatIsMovedOrWidenedKeepsItsOldReadings(t *testing.T) {
 			n.Table[0x0B] = 215
 			p.startAs(profile.SCRAP, ovenProfile, 6)
 			time.Sleep(3 * time.Second)
-			check(p.Do(engine.SaveProfile{Profile: must(profile.Parse("",
-				strings.Replace(ovenProfile, old, changed, 1)))}))
+			moved := must(profile.Parse("", strings.Replace(ovenProfile, old, changed, 1)))
+			check(p.Do(engine.SaveProfile{Profile: moved}))
 			time.Sleep(5 * time.Second)
 			p.expect("the first reading after "+changed, p.values(6, record.Reading, "heat")[0], "21.5")
 		})
@@ -91,9 +91,12 @@ func (p *plant) addStored(count int) {
 	site := must(storage.Open(p.path()))
 	for n := range count {
 		at := time.Now().Add(time.Duration(n-count) * time.Second)
-		e := record.Event{Source: record.Source{Network: 1, Device: 1, Port: 1, Kind: record.Logged}, Time: at,
-			Arrived: at}
-		e.Raw = []byte{0, 8}
+		e := record.Event{
+			Source:  record.Source{Network: 1, Device: 1, Port: 1, Kind: record.Logged},
+			Time:    at,
+			Arrived: at,
+			Raw:     []byte{0, 8},
+		}
 		p.meter.Explain(&e)
 		site.Add(e)
 	}

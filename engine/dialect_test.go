@@ -52,7 +52,8 @@ func (d *datagrams) do(change func()) {
 }
 
 func (d *datagrams) become(dialect flipflop.Dialect, first uint32) {
-	d.dialect, d.server = dialect, flipflop.NewServer(dialect, time.Millisecond, 100, first)
+	d.dialect = dialect
+	d.server = flipflop.NewServer(dialect, time.Millisecond, 100, first)
 }
 
 // measure logs a reading each second.
@@ -80,7 +81,10 @@ func (d *datagrams) Write(b []byte) error {
 	if len(request.Command) > 0 {
 		d.commands++
 	}
-	reply := datagram{d.dialect.AppendReply(nil, d.server.Answer(request, time.Now())), time.Now().Add(d.delay)}
+	reply := datagram{
+		bytes: d.dialect.AppendReply(nil, d.server.Answer(request, time.Now())),
+		due:   time.Now().Add(d.delay),
+	}
 	if d.rng.Float64() >= d.lost {
 		d.replies = append(d.replies, reply)
 	}
@@ -107,7 +111,8 @@ func (d *datagrams) Close() error { return nil }
 func (p *plant) startUDP(d *datagrams, set flipflop.Dialect, profile string) {
 	dial := func(context.Context, line.Settings) (line.Port, error) { return d, nil }
 	p.Engine = must(engine.Open(p.path(), engine.Options{Keys: p.keys(), Dial: dial}))
-	p.network.Endpoint, p.network.Dialect = "udp://127.0.0.1:8080", int(set)
+	p.network.Endpoint = "udp://127.0.0.1:8080"
+	p.network.Dialect = int(set)
 	check(p.Do(engine.SaveProfile{Profile: p.meter}))
 	check(p.Do(engine.SaveNetwork{Network: p.network, Profile: profile}))
 	p.network = p.line().Network
@@ -144,13 +149,21 @@ func TestTheWrongDialectOnUDPIsNamedAndDoesNoHarm(t *testing.T) {
 	servers := map[string]func(*datagrams){
 		"plain": func(d *datagrams) { d.measure(3) },
 		"empty": func(*datagrams) {},
-		"lossy": func(d *datagrams) { d.measure(3); d.lost, d.repeated = 0.1, 0.3 },
-		"slow":  func(d *datagrams) { d.measure(3); d.delay = 300 * time.Millisecond },
+		"lossy": func(d *datagrams) {
+			d.measure(3)
+			d.lost = 0.1
+			d.repeated = 0.3
+		},
+		"slow": func(d *datagrams) {
+			d.measure(3)
+			d.delay = 300 * time.Millisecond
+		},
 	}
 	udpCases(t, servers, func(p *plant, d *datagrams, profile string) {
 		p.startUDP(d, d.dialect.Other(), profile)
 		if profile != "" {
-			p.expect("a command", strings.HasPrefix(p.order(1, "SetLimit", "high=5"), "refused: the device speaks"), true)
+			outcome := p.order(1, "SetLimit", "high=5")
+			p.expect("a command", strings.HasPrefix(outcome, "refused: the device speaks"), true)
 		}
 		d.measure(20)
 		p.expect("the dialect", p.line().OtherDialect(), d.dialect)
@@ -270,6 +283,7 @@ func TestAnAddressWithNoSchemeGetsItsHint(t *testing.T) {
 	if advice := p.line().Fault.Advice; !strings.Contains(advice, "udp://127.0.0.1:8080") {
 		t.Error(advice)
 	}
-	p.network.Protocol, p.network.Endpoint = "scrap", "gateway:502"
+	p.network.Protocol = "scrap"
+	p.network.Endpoint = "gateway:502"
 	p.expect("for SCRAP", engine.SchemeFault(p.network).Advice, "Write it as tcp://gateway:502.")
 }

@@ -16,8 +16,12 @@ var discoveryRuns = flag.Int("discovery-runs", 0, "print the table of discovery 
 
 // plainDiscovery is the procedure in the flip-flop spec: it takes every address that was claimed once, unchecked.
 func plainDiscovery(p *plant) (rounds int, shared bool) {
-	port, cipher := must(p.bus.Open(p.bus.Baud)), flipflop.NewCipher(flipflop.WellKnownKey())
-	scanner := flipflop.Scanner{Dialect: p.bus.Dialect, Keys: func(flipflop.Header) []*flipflop.Cipher { return []*flipflop.Cipher{cipher} }}
+	port := must(p.bus.Open(p.bus.Baud))
+	cipher := flipflop.NewCipher(flipflop.WellKnownKey())
+	scanner := flipflop.Scanner{
+		Dialect: p.bus.Dialect,
+		Keys:    func(flipflop.Header) []*flipflop.Cipher { return []*flipflop.Cipher{cipher} },
+	}
 	known := flipflop.Addresses{1}
 	for again := true; again; rounds++ {
 		check(port.Write(p.bus.Dialect.AppendFrame(nil, cipher, flipflop.Frame{Payload: known[:]})))
@@ -31,7 +35,10 @@ func plainDiscovery(p *plant) (rounds int, shared bool) {
 		scanner.Abandon()
 		again = scanner.Stray() != nil
 		for address, n := range claims {
-			if again = again || n > 1; n == 1 {
+			if n > 1 {
+				again = true
+			}
+			if n == 1 {
 				known.Add(address)
 			}
 		}
@@ -48,30 +55,36 @@ func TestDiscoveryTable(t *testing.T) {
 	if *discoveryRuns == 0 {
 		t.Skip("needs -discovery-runs")
 	}
-	fmt.Println("| Devices | Rounds | Found and keyed | Slowest | Noisy: rounds | Noisy: time | Spec: rounds | Spec: runs with a shared address |")
+	fmt.Println("| Devices | Rounds | Found and keyed | Slowest | Noisy: rounds | Noisy: time | " +
+		"Spec: rounds | Spec: runs with a shared address |")
 	for _, count := range []int{1, 8, 64, 128, 255} {
 		var rounds, noisyRounds, plainRounds []int
 		var times, noisyTimes []time.Duration
 		sharedRuns := 0
 		for seed := range uint64(*discoveryRuns) {
 			r, took := discoverAndKey(t, seed, count, sim.Faults{})
-			rounds, times = append(rounds, r), append(times, took)
+			rounds = append(rounds, r)
+			times = append(times, took)
 			r, took = discoverAndKey(t, seed, count, noise())
 			if t.Failed() {
 				t.Fatal("seed", seed)
 			}
-			noisyRounds, noisyTimes = append(noisyRounds, r), append(noisyTimes, took)
+			noisyRounds = append(noisyRounds, r)
+			noisyTimes = append(noisyTimes, took)
 			synctest.Test(t, func(t *testing.T) {
 				p := newPlant(t, seed)
 				p.addFresh(count)
 				r, shared := plainDiscovery(p)
-				if plainRounds = append(plainRounds, r); shared {
+				plainRounds = append(plainRounds, r)
+				if shared {
 					sharedRuns++
 				}
 			})
 		}
-		fmt.Printf("| %d | %d | %.1f s | %.1f s | %d | %.1f s | %d | %d %% |\n", count, median(rounds), median(times).Seconds(), slices.Max(times).Seconds(),
-			median(noisyRounds), median(noisyTimes).Seconds(), median(plainRounds), 100*sharedRuns / *discoveryRuns)
+		fmt.Printf("| %d | %d | %.1f s | %.1f s | %d | %.1f s | %d | %d %% |\n", count,
+			median(rounds), median(times).Seconds(), slices.Max(times).Seconds(),
+			median(noisyRounds), median(noisyTimes).Seconds(),
+			median(plainRounds), 100*sharedRuns / *discoveryRuns)
 	}
 }
 

@@ -25,7 +25,8 @@ func noise() sim.Faults {
 func (p *plant) addFresh(count int) []*meter {
 	fresh := p.addMeters(count, 10)
 	for _, m := range fresh {
-		m.Address, m.Key = 0, p.bus.DiscoveryKey
+		m.Address = 0
+		m.Key = p.bus.DiscoveryKey
 	}
 	return fresh
 }
@@ -41,10 +42,13 @@ func (p *plant) keyAll() {
 		all.Devices = append(all.Devices, d.ID)
 	}
 	check(p.Do(all))
-	for began := time.Now(); slices.ContainsFunc(p.line().Devices, func(d engine.Device) bool { return d.PendingKey != "" }); <-p.Snapshots() {
+	isPending := func(d engine.Device) bool { return d.PendingKey != "" }
+	began := time.Now()
+	for slices.ContainsFunc(p.line().Devices, isPending) {
 		if time.Since(began) > 10*time.Minute {
 			p.t.Fatal("a key was never confirmed")
 		}
+		<-p.Snapshots()
 	}
 }
 
@@ -68,15 +72,18 @@ func (p *plant) expectAllListed() {
 		}
 	}
 	for _, address := range held {
-		p.t.Fatalf("a device at %d is not listed; shared: %v; %+v", address, slices.Contains(listed, address), p.line().Search.Addresses[address])
+		p.t.Fatalf("a device at %d is not listed; shared: %v; %+v",
+			address, slices.Contains(listed, address), p.line().Search.Addresses[address])
 	}
 }
 
-// discoverAndKey runs a whole discovery in virtual time, and returns its rounds and how long it took to find and to key.
+// discoverAndKey runs a whole discovery in virtual time, and returns its rounds and how long it took to find and
+// to key.
 func discoverAndKey(t *testing.T, seed uint64, count int, faults sim.Faults) (rounds int, took time.Duration) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPlant(t, seed)
-		p.bus.Faults, p.bus.Dialect = faults, flipflop.Dialect2023-flipflop.Dialect(seed%2)
+		p.bus.Faults = faults
+		p.bus.Dialect = flipflop.Dialect2023 - flipflop.Dialect(seed%2)
 		p.addFresh(count)
 		p.start()
 		began := time.Now()
@@ -99,7 +106,8 @@ func TestDiscoveryLeavesNoAddressSharedAndNoDeviceMissing(t *testing.T) {
 	for _, count := range []int{1, 8, 64, 128, 255} {
 		for seed, faults := range []sim.Faults{{}, noise()} {
 			t.Run(fmt.Sprint(count, "/", seed), func(t *testing.T) {
-				if _, took := discoverAndKey(t, uint64(seed+count), count, faults); seed == 0 && took > 30*time.Second {
+				_, took := discoverAndKey(t, uint64(seed+count), count, faults)
+				if seed == 0 && took > 30*time.Second {
 					t.Errorf("it took %v of virtual time", took)
 				}
 			})
@@ -136,7 +144,9 @@ func TestNothingIsSearchedUnlessAskedAndAStoppedSearchCanBeFinished(t *testing.T
 
 		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
 		defer cancel()
-		if s, err := engine.Search(ctx, p, engine.Discover{Network: p.network.ID}); !errors.Is(err, context.Canceled) || len(s.Found()) != len(p.line().Devices) || len(s.Found())%120 == 0 {
+		s, err := engine.Search(ctx, p, engine.Discover{Network: p.network.ID})
+		foundSome := len(s.Found())%120 != 0
+		if !errors.Is(err, context.Canceled) || len(s.Found()) != len(p.line().Devices) || !foundSome {
 			t.Errorf("%v, with %d found and %d listed", err, len(s.Found()), len(p.line().Devices))
 		}
 		check(p.Do(engine.Discover{Network: p.network.ID}))
@@ -168,20 +178,28 @@ func TestADeviceWithAnUnknownKeyIsListedAsUnverified(t *testing.T) {
 		check(p.Do(engine.SetDiscoveryKey{Network: p.network.ID, Key: flipflop.WellKnownKey()}))
 		time.Sleep(time.Second)
 		p.expect("unverified", []bool{m[0].view().Unverified, m[1].view().Unverified}, "[false true]")
-		p.expect("the verified one", []any{m[0].view().Health, engine.KeyStateOf(m[0].view().Device)}, "[Online Discovery key]")
+		p.expect("the verified one", []any{m[0].view().Health, engine.KeyStateOf(m[0].view().Device)},
+			"[Online Discovery key]")
 	})
 }
 
 func TestASearchThatFindsNothingSaysWhatItHeard(t *testing.T) {
-	foreign := flipflop.Dialect2023.AppendFrame(nil, flipflop.NewCipher(flipflop.Key{1}), flipflop.Frame{Header: flipflop.Header{Address: 5}, Payload: []byte{0}})
+	frame := flipflop.Frame{Header: flipflop.Header{Address: 5}, Payload: []byte{0}}
+	foreign := flipflop.Dialect2023.AppendFrame(nil, flipflop.NewCipher(flipflop.Key{1}), frame)
 	for saw, c := range map[string]struct {
 		echo  bool
 		bytes []byte
-	}{"silent": {}, "own echo": {echo: true}, "garbled": {true, []byte("\xff\xfe\x7f")}, "another key": {true, foreign}} {
+	}{
+		"silent":      {},
+		"own echo":    {echo: true},
+		"garbled":     {echo: true, bytes: []byte("\xff\xfe\x7f")},
+		"another key": {echo: true, bytes: foreign},
+	} {
 		inVirtualTime(t, func(t *testing.T, p *plant) {
 			p.bus.Faults.Echo = c.echo
 			p.start()
-			for check(p.Do(engine.Discover{Network: p.network.ID})); p.line().Searching(); {
+			check(p.Do(engine.Discover{Network: p.network.ID}))
+			for p.line().Searching() {
 				time.Sleep(300 * time.Millisecond)
 				p.bus.Inject(c.bytes)
 			}
@@ -193,7 +211,8 @@ func TestASearchThatFindsNothingSaysWhatItHeard(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
 		p.bus.Unplugged = true
 		p.start()
-		if _, err := engine.Search(t.Context(), p, engine.Discover{Network: p.network.ID}); err == nil || !strings.Contains(err.Error(), "unplugged") {
+		_, err := engine.Search(t.Context(), p, engine.Discover{Network: p.network.ID})
+		if err == nil || !strings.Contains(err.Error(), "unplugged") {
 			t.Error(err)
 		}
 	})
@@ -204,7 +223,8 @@ func TestASweepFindsTheBaudRateAndDialectOrPutsThemBack(t *testing.T) {
 		inVirtualTime(t, func(t *testing.T, p *plant) {
 			p.start()
 			p.bus.Do(func() {
-				p.bus.Baud, p.bus.Dialect = baud, flipflop.Dialect2022
+				p.bus.Baud = baud
+				p.bus.Dialect = flipflop.Dialect2022
 				p.addFresh(3)
 			})
 			must(engine.Sweep(t.Context(), p, p.network, func(storage.Network, float64) {}))

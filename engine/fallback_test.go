@@ -96,7 +96,8 @@ func TestADeviceThatGoesBackToItsFactoryKeyIsReachedAndBackAgain(t *testing.T) {
 		for range 20 {
 			p.keyAll()
 		}
-		latest, id := m.key(), m.view().ID
+		latest := m.key()
+		id := m.view().ID
 		for _, key := range []flipflop.Key{factory, latest} {
 			m.setKey(key)
 			time.Sleep(12 * time.Second)
@@ -125,7 +126,8 @@ func TestEveryEarlierKeyIsTriedInTheEndAtLittleCostToTheLine(t *testing.T) {
 		})
 		time.Sleep(time.Minute)
 		p.bus.Do(func() {
-			if p.tap.fate = nil; polls < 500 {
+			p.tap.fate = nil
+			if polls < 500 {
 				t.Errorf("the neighbour was polled %d times of 600", polls)
 			}
 		})
@@ -202,7 +204,8 @@ func TestTwoDevicesThatChangePlacesKeepTheirOwnHistories(t *testing.T) {
 func TestAKeyThatAnotherRowOnceHadIsLentOnlyToARowWithNoPast(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
 		m, ids := p.startKeyed(2)
-		old, spare := m[0], p.addMeters(1, 10)[0]
+		old := m[0]
+		spare := p.addMeters(1, 10)[0]
 		spare.moveTo(1)
 		old.moveTo(2)
 		m[1].moveTo(99)

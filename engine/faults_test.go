@@ -33,8 +33,11 @@ func TestAFailedWriteIsToldPausesPollingAndLosesNothing(t *testing.T) {
 		var stored int
 		const offsets = "SELECT (SELECT count(*) FROM cursors) + (SELECT count(cursors) FROM fresh)"
 		check(db.QueryRow(offsets).Scan(&stored))
-		if fault := p.Latest().StoreFault; fault == nil || !strings.Contains(fault.Error(), "the disk says no") || stored != 0 || m.view().Quality.Polls() != polls {
-			t.Errorf("fault %v, %d offsets stored, %d more polls", fault, stored, m.view().Quality.Polls()-polls)
+		fault := p.Latest().StoreFault
+		isTold := fault != nil && strings.Contains(fault.Error(), "the disk says no")
+		morePolls := m.view().Quality.Polls() - polls
+		if !isTold || stored != 0 || morePolls != 0 {
+			t.Errorf("fault %v, %d offsets stored, %d more polls", fault, stored, morePolls)
 		}
 		must(db.Exec("DROP TRIGGER refuse"))
 		time.Sleep(3 * time.Second)
@@ -67,7 +70,8 @@ func TestASleepOrAClockStepIsLoggedAndReopensTheLine(t *testing.T) {
 			time.Sleep(time.Second)
 		}
 		reasons := strings.Join(p.values(0, record.Status, "reason"), "|")
-		if !strings.Contains(reasons, "slept, or its clock was set forward, by 8h") || !strings.Contains(reasons, "set back by 1h") {
+		toldForward := strings.Contains(reasons, "slept, or its clock was set forward, by 8h")
+		if !toldForward || !strings.Contains(reasons, "set back by 1h") {
 			t.Error(reasons)
 		}
 		p.expect("openings and gaps", []int{int(p.dials.Load()), m.audit()}, "[3 0]")
@@ -93,21 +97,25 @@ func TestOneLinesTroubleNeverTouchesAnother(t *testing.T) {
 		m := p.addMeters(1, 10)[0]
 		p.start()
 		other := engine.DefaultNetwork()
-		other.Name, other.Endpoint = "other", "sim://nowhere"
+		other.Name = "other"
+		other.Endpoint = "sim://nowhere"
 		check(p.Do(engine.SaveNetwork{Network: other}))
 		time.Sleep(10 * time.Second)
-		p.expect("the lines", []any{p.line().Fault == nil, must(p.Latest().Network("other")).Fault != nil, m.view().Quality.Polls() >= 90}, "[true true true]")
+		otherFails := must(p.Latest().Network("other")).Fault != nil
+		got := []any{p.line().Fault == nil, otherFails, m.view().Quality.Polls() >= 90}
+		p.expect("the lines", got, "[true true true]")
 	})
 }
 
 func TestAdviceTellsTheLineFromADevice(t *testing.T) {
+	everyThirdSecond := func(now time.Time) bool { return now.Second()%3 == 0 }
 	for want, trouble := range map[string]func(*plant){
 		"":                               func(*plant) {},
 		"No answer from Device 2: .*key": func(p *plant) { p.meters[1].Key = flipflop.NewKey() },
 		"No device answers: .*baud":      func(p *plant) { p.bus.Baud = 9600 },
 		"Only garbled .*termination":     func(p *plant) { p.bus.Faults.Damage = 1 },
 		"all along the line: .*120":      func(p *plant) { p.bus.Faults.Damage = 0.15 },
-		"damaged at Device 1: .*stub":    func(p *plant) { p.meters[0].Silent = func(now time.Time) bool { return now.Second()%3 == 0 } },
+		"damaged at Device 1: .*stub":    func(p *plant) { p.meters[0].Silent = everyThirdSecond },
 		"at Device 3: .*poll interval":   func(p *plant) { go p.meters[2].measure(50) },
 	} {
 		inVirtualTime(t, func(t *testing.T, p *plant) {
@@ -147,7 +155,8 @@ func TestTrafficIsDecodedBoundedAndHoldsNoKey(t *testing.T) {
 				t.Errorf("no %q in %v", want, frames)
 			}
 		}
-		key, wellKnown := m.key(), flipflop.NewCipher(flipflop.WellKnownKey())
+		key := m.key()
+		wellKnown := flipflop.NewCipher(flipflop.WellKnownKey())
 		for _, f := range frames {
 			sealed, err := p.bus.Dialect.ParseFrame(f.Bytes[:cap(f.Bytes)])
 			var opened flipflop.Frame

@@ -85,9 +85,13 @@ func TestEventsThatComeFirstStopWhatWasAskedForBeforeThem(t *testing.T) {
 		m.silence(true)
 		p.start()
 		p.saveText(otherEvents)
-		outcome, key := make(chan driver.Outcome, 1), m.Key
+		outcome := make(chan driver.Outcome, 1)
+		key := m.Key
 		check(p.Do(engine.Send{
-			Device: m.view().ID, Command: "SetLimit", Arguments: profile.Arguments{"high": "5"}, Outcome: outcome,
+			Device:    m.view().ID,
+			Command:   "SetLimit",
+			Arguments: profile.Arguments{"high": "5"},
+			Outcome:   outcome,
 		}))
 		check(p.Do(p.rotation()))
 		m.silence(false)
@@ -136,8 +140,9 @@ func TestAWrongSetKeyCommandReachesOneDeviceThreeTimes(t *testing.T) {
 		p.saveText(meterProfile)
 		time.Sleep(2 * time.Second)
 		for _, d := range p.line().Devices {
-			p.expect("under the right profile", []any{engine.KeyStateOf(d.Device), d.Health == engine.Warning &&
-				d.ProfileDoubt() != ""}, []any{engine.OwnKey, false})
+			isDoubted := d.Health == engine.Warning && d.ProfileDoubt() != ""
+			p.expect("under the right profile",
+				[]any{engine.KeyStateOf(d.Device), isDoubted}, []any{engine.OwnKey, false})
 		}
 	})
 }

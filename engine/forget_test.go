@@ -23,9 +23,11 @@ func (p *plant) storeOldCommands(harmless int) {
 	source := record.Source{Network: p.network.ID, Device: p.line().Devices[0].ID, Port: record.NoPort}
 	source.Kind = record.Command
 	check(p.Close())
-	site, at := must(storage.Open(p.path())), time.Now().Add(-48*time.Hour)
+	site := must(storage.Open(p.path()))
+	at := time.Now().Add(-48 * time.Hour)
 	add := func(name, field, value, answer string) {
-		source.Name, at = name, at.Add(time.Second)
+		source.Name = name
+		at = at.Add(time.Second)
 		site.Add(record.Event{Source: source, Time: at, Arrived: at, Values: []record.Value{
 			record.TextValue(field, value),
 			record.TextValue(record.FieldAnswer, answer),
@@ -198,7 +200,8 @@ func TestAFollowerIsToldOfStoredSecrets(t *testing.T) {
 
 func TestACommandWhoseSecretIsRemovedBeforeItIsForwardedArrivesWithoutIt(t *testing.T) {
 	t.Parallel()
-	p, b := newPlant(t, 1), newMosquitto(t, "")
+	p := newPlant(t, 1)
+	b := newMosquitto(t, "")
 	b.Start()
 	p.storeOldCommands(0)
 	p.open()

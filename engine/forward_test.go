@@ -30,19 +30,31 @@ import (
 
 func received(b *mosquitto, topic, part string) func() bool {
 	return func() bool {
-		return slices.ContainsFunc(b.Messages(), func(m *paho.Publish) bool { return m.Topic == topic && bytes.Contains(m.Payload, []byte(part)) })
+		matches := func(m *paho.Publish) bool { return m.Topic == topic && bytes.Contains(m.Payload, []byte(part)) }
+		return slices.ContainsFunc(b.Messages(), matches)
 	}
 }
 
-// guarded returns the configuration of a listener with TLS and a login, and how to reach it. Its user guest may publish only a status.
+// guarded returns the configuration of a listener with TLS and a login, and how to reach it. Its user guest may publish
+// only a status.
 func guarded(t *testing.T) (config string, b forward.Broker) {
-	folder, address, key := t.TempDir(), freeAddress(t), must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
-	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
-	certificate := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))})
+	folder := t.TempDir()
+	address := freeAddress(t)
+	key := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
+	template := &x509.Certificate{
+		SerialNumber: big.NewInt(1),
+		NotAfter:     time.Now().Add(time.Hour),
+		IPAddresses:  []net.IP{net.IPv4(127, 0, 0, 1)},
+	}
+	signed := must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
+	certificate := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: signed})
+	private := pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(key))})
 	config = listener(address)
 	for option, content := range map[string][]byte{
-		"certfile": certificate, "keyfile": pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(key))}),
-		"password_file": []byte("plant:open sesame\nguest:open sesame\n"), "acl_file": []byte("user plant\ntopic flipdeck/#\nuser guest\ntopic flipdeck/sites/#\n"),
+		"certfile":      certificate,
+		"keyfile":       private,
+		"password_file": []byte("plant:open sesame\nguest:open sesame\n"),
+		"acl_file":      []byte("user plant\ntopic flipdeck/#\nuser guest\ntopic flipdeck/sites/#\n"),
 	} {
 		check(os.WriteFile(filepath.Join(folder, option), content, 0o600))
 		config += option + " " + filepath.Join(folder, option) + "\n"
@@ -50,13 +62,19 @@ func guarded(t *testing.T) (config string, b forward.Broker) {
 	if err := exec.Command("mosquitto_passwd", "-U", filepath.Join(folder, "password_file")).Run(); err != nil {
 		t.Skip("mosquitto_passwd:", err)
 	}
-	return config, forward.Broker{URL: "mqtts://" + address, User: "plant", Password: "open sesame", Authority: string(certificate)}
+	return config, forward.Broker{
+		URL:       "mqtts://" + address,
+		User:      "plant",
+		Password:  "open sesame",
+		Authority: string(certificate),
+	}
 }
 
 func TestEventsAreForwardedOverTLSWithASealedPassword(t *testing.T) {
 	t.Parallel()
 	config, login := guarded(t)
-	p, b := newPlant(t, 1), newMosquitto(t, config)
+	p := newPlant(t, 1)
+	b := newMosquitto(t, config)
 	m := p.addMeters(1, 10)[0]
 	m.measure(1)
 	b.Start()
@@ -71,13 +89,15 @@ func TestEventsAreForwardedOverTLSWithASealedPassword(t *testing.T) {
 	} {
 		wrong := login
 		spoil(&wrong)
-		if err := engine.TestBroker(t.Context(), p, engine.Forward{Broker: wrong}); err == nil || !strings.Contains(err.Error(), want) {
+		err := engine.TestBroker(t.Context(), p, engine.Forward{Broker: wrong})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v; want %s", err, want)
 		}
 	}
 	b.Until("the first reading", func() bool { return len(p.events(1, record.Logged)) == 1 })
 	guest := login
-	guest.User, p.network.Name = "guest", "a+b #1 100%"
+	guest.User = "guest"
+	p.network.Name = "a+b #1 100%"
 	check(p.Do(engine.SaveNetwork{Network: p.network}))
 	check(p.Do(engine.Forward{Broker: guest}))
 	b.Until("the refusal", func() bool {
@@ -93,7 +113,8 @@ func TestEventsAreForwardedOverTLSWithASealedPassword(t *testing.T) {
 	check(p.Close())
 	b.Until("the farewell", func() bool {
 		last := b.Messages()[len(b.Messages())-1]
-		return fmt.Sprintf("%s %s %v", last.Topic, last.Payload, last.Retain) == `flipdeck/sites/site/status {"status":"offline"} true`
+		got := fmt.Sprintf("%s %s %v", last.Topic, last.Payload, last.Retain)
+		return got == `flipdeck/sites/site/status {"status":"offline"} true`
 	})
 	if bytes.Contains(must(os.ReadFile(p.path())), []byte("sesame")) {
 		t.Error("the password is readable in the site")
@@ -102,7 +123,8 @@ func TestEventsAreForwardedOverTLSWithASealedPassword(t *testing.T) {
 
 func TestRetentionSaysSoBeforeItDropsWhatWasNotForwarded(t *testing.T) {
 	t.Parallel()
-	p, b := newPlant(t, 1), newMosquitto(t, "")
+	p := newPlant(t, 1)
+	b := newMosquitto(t, "")
 	m := p.addMeters(1, 10)[0]
 	p.clockError.Store(int64(-120 * time.Hour))
 	p.start()
@@ -134,7 +156,9 @@ func TestACopyOfASiteConnectsUnderAnotherClientID(t *testing.T) {
 		check(p.History().SaveCopy(t.Context(), copied, func(float64) {}))
 		check(p.Close())
 		p.Engine = nil
-		first, again, second := p.clientID(p.path()), p.clientID(p.path()), p.clientID(copied)
+		first := p.clientID(p.path())
+		again := p.clientID(p.path())
+		second := p.clientID(copied)
 		if first != again || first == second {
 			t.Errorf("the site is %s and then %s, and its copy %s", first, again, second)
 		}

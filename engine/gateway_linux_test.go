@@ -28,7 +28,8 @@ func (p *plant) behindSer2net(mode string) {
 	if _, err := os.Stat(program); err != nil {
 		p.t.Skip("ser2net is not installed")
 	}
-	terminal, address := must(sim.NewTerminal()), freeAddress(p.t)
+	terminal := must(sim.NewTerminal())
+	address := freeAddress(p.t)
 	config := filepath.Join(p.folder, "ser2net.yaml")
 	check(os.WriteFile(config, fmt.Appendf(nil, "connection: &bus\n  accepter: %s,%s\n  timeout: 1\n"+
 		"  connector: serialdev(nouucplock),%s,115200n81,local\n",
@@ -41,7 +42,9 @@ func (p *plant) behindSer2net(mode string) {
 	p.t.Cleanup(func() {
 		cancel()
 		serving.Wait()
-		_, _, _ = process.Process.Kill(), process.Wait(), terminal.Close()
+		_ = process.Process.Kill()
+		_ = process.Wait()
+		_ = terminal.Close()
 	})
 	p.network.Endpoint = "tcp://" + address
 }
@@ -72,7 +75,8 @@ func TestAGatewayThatHangsUpWhenIdleCostsNeitherAPollNorACommand(t *testing.T) {
 	m := p.addMeters(1, 10)[0]
 	p.behindSer2net("tcp")
 	p.countDials()
-	p.network.Interval, p.network.Timeout = 3*time.Second, 800*time.Millisecond
+	p.network.Interval = 3 * time.Second
+	p.network.Timeout = 800 * time.Millisecond
 	p.start()
 	p.waitUntil("online", func() bool { return m.view().Health == engine.Online })
 	since := p.line().Since

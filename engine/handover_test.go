@@ -137,7 +137,8 @@ func TestTheFirstKeyOnASlowLineDoesNotWaitForAWholeRound(t *testing.T) {
 
 func TestAnHeirIsJudgedByItsOwnEvents(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		old, heir := p.addMeters(1, 40)[0], p.addMeters(1, 40)[0]
+		old := p.addMeters(1, 40)[0]
+		heir := p.addMeters(1, 40)[0]
 		old.measure(40)
 		p.start()
 		time.Sleep(2 * time.Second)

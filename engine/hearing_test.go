@@ -161,7 +161,8 @@ func TestABlockStandsBetweenRarePollsAndAgainAtOnceAfterAnOutage(t *testing.T) {
 			}
 			p.loseAll(0)
 			time.Sleep(10 * time.Second)
-			back, watched := time.Now(), max(interval/2, 10*time.Second)
+			back := time.Now()
+			watched := max(interval/2, 10*time.Second)
 			time.Sleep(watched)
 			p.expectToHaveStood("line1/1/Wort.value", back, watched, time.Second)
 		})
@@ -206,7 +207,8 @@ func TestAMessageDoesNotStandWhileItsSlaveIsPausedFromTheStart(t *testing.T) {
 func TestALoggedValueEndsWhenItsPortIsNoLongerPolled(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
 		p.meter = must(profile.Parse("", holding(meterProfile)))
-		other := must(profile.Parse("", strings.NewReplacer("meter", "other", "port = 1", "port = 2").Replace(meterProfile)))
+		moved := strings.NewReplacer("meter", "other", "port = 1", "port = 2").Replace(meterProfile)
+		other := must(profile.Parse("", moved))
 		m := p.addMeters(1, 10)[0]
 		m.Ports = append(m.Ports, p.bus.NewPort(other, 10))
 		assign := func(profiles storage.ProfileNames) {

@@ -34,7 +34,8 @@ type tapState struct {
 func (t tap) Write(b []byte) error {
 	arrives := true
 	t.plant.bus.Do(func() {
-		if t.deaf = false; t.fate != nil {
+		t.deaf = false
+		if t.fate != nil {
 			var answered bool
 			arrives, answered = t.fate(parseEither(t.plant.bus.Dialect, b))
 			t.deaf = !answered
@@ -67,7 +68,8 @@ func (t tap) Read(b []byte, deadline time.Time) (int, error) {
 // crash goes on from what is on disk at this moment, as after a power cut.
 func (p *plant) crash() {
 	synctest.Wait()
-	db, wal := must(os.ReadFile(p.path())), must(os.ReadFile(p.path()+"-wal"))
+	db := must(os.ReadFile(p.path()))
+	wal := must(os.ReadFile(p.path() + "-wal"))
 	check(p.Close())
 	check(errors.Join(os.WriteFile(p.path(), db, 0o600), os.WriteFile(p.path()+"-wal", wal, 0o600)))
 	p.bus.Do(func() { p.tap.fate = nil })
@@ -87,23 +89,27 @@ func (m *meter) expectKeyed(old flipflop.Key) {
 	time.Sleep(12 * time.Second)
 	var stored flipflop.Key
 	check(p.Do(engine.RevealKey{Device: m.view().ID, Into: &stored}))
-	p.expect("the key", []any{engine.KeyStateOf(m.view().Device), stored == m.key(), stored != old}, "[Own key true true]")
+	p.expect("the key",
+		[]any{engine.KeyStateOf(m.view().Device), stored == m.key(), stored != old}, "[Own key true true]")
 	p.expect("gaps", m.audit(), 0)
 }
 
 func TestAHandoverSurvivesLossAndACrashAtEveryStep(t *testing.T) {
+	const ms = time.Millisecond
 	for step := range 4 { // the offer, the poll under the new key, and the two polls after it
 		for _, arrives := range []bool{false, true} {
-			for _, crashAfter := range []time.Duration{-1, 0, 3 * time.Millisecond, 90 * time.Millisecond, 300 * time.Millisecond} {
+			for _, crashAfter := range []time.Duration{-1, 0, 3 * ms, 90 * ms, 300 * ms} {
 				inVirtualTime(t, func(_ *testing.T, p *plant) {
 					m := p.addMeters(1, 10)[0]
-					old, reached := m.Key, make(chan struct{})
+					old := m.Key
+					reached := make(chan struct{})
 					p.start()
 					time.Sleep(time.Second + 50*time.Millisecond)
 					sent := 0
 					p.bus.Do(func() {
 						p.tap.fate = func(flipflop.Sealed) (bool, bool) {
-							switch sent++; {
+							sent++
+							switch {
 							case sent == step+1:
 								close(reached)
 								return arrives, false
@@ -114,7 +120,8 @@ func TestAHandoverSurvivesLossAndACrashAtEveryStep(t *testing.T) {
 						}
 					})
 					check(p.Do(engine.RotateKeys{Devices: []int64{m.view().ID}}))
-					if <-reached; crashAfter >= 0 {
+					<-reached
+					if crashAfter >= 0 {
 						time.Sleep(crashAfter)
 						p.crash()
 					}
@@ -158,7 +165,8 @@ func TestADeviceThatIgnoresTheHandoverIsStillPolled(t *testing.T) {
 
 		check(p.Do(engine.SaveProfile{Profile: m.port.Profile}))
 		err := p.Do(engine.RotateKeys{Devices: []int64{m.view().ID}})
-		p.expect("with no set-key command", err != nil && strings.Contains(err.Error(), `no command with role = "set-key"`), true)
+		isRefused := err != nil && strings.Contains(err.Error(), `no command with role = "set-key"`)
+		p.expect("with no set-key command", isRefused, true)
 	})
 }
 
@@ -177,7 +185,8 @@ func TestAFrameCounterNeverGoesBack(t *testing.T) {
 					return true, true
 				}
 			})
-			if time.Sleep(time.Duration(i*13)*time.Second + 50*time.Millisecond); i%2 == 0 {
+			time.Sleep(time.Duration(i*13)*time.Second + 50*time.Millisecond)
+			if i%2 == 0 {
 				p.crash()
 			} else {
 				p.restart()
@@ -200,7 +209,8 @@ func TestKeysRotateByAgeAndByUseOnlyWhenAskedTo(t *testing.T) {
 		check(p.Do(engine.Rotation{ByUse: true}))
 		m.expectKeyed(old)
 		byAge := engine.Rotation{Days: 30}
-		p.expect("due by age", []bool{byAge.Due(m.view(), time.Now().AddDate(0, 0, 29)), byAge.Due(m.view(), time.Now().AddDate(0, 0, 31))}, "[false true]")
+		isDueIn := func(days int) bool { return byAge.Due(m.view(), time.Now().AddDate(0, 0, days)) }
+		p.expect("due by age", []bool{isDueIn(29), isDueIn(31)}, "[false true]")
 	})
 }
 
@@ -210,7 +220,8 @@ func TestAnOldDeviceListCannotReplaceAKeyThatFlipdeckMade(t *testing.T) {
 		old := m.Key
 		p.start()
 		p.keyAll()
-		err := p.Do(engine.ImportDevices{Network: p.network.ID, List: must(devicelist.Parse("d.csv", "address,key\n1,"+old.Reveal()))})
+		list := must(devicelist.Parse("d.csv", "address,key\n1,"+old.Reveal()))
+		err := p.Do(engine.ImportDevices{Network: p.network.ID, List: list})
 		p.expect("refused", err != nil && strings.Contains(err.Error(), "would lose"), true)
 		m.expectKeyed(old)
 	})
@@ -219,7 +230,8 @@ func TestAnOldDeviceListCannotReplaceAKeyThatFlipdeckMade(t *testing.T) {
 func TestABackupRestoresOnAnotherComputerAndNeverOverANewerKey(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
 		const passphrase = "correct horse"
-		m, file := p.addMeters(3, 10), filepath.Join(t.TempDir(), "keys.age")
+		m := p.addMeters(3, 10)
+		file := filepath.Join(t.TempDir(), "keys.age")
 		old := m[0].Key
 		p.start()
 		p.keyAll()
@@ -233,7 +245,8 @@ func TestABackupRestoresOnAnotherComputerAndNeverOverANewerKey(t *testing.T) {
 		saved := must(backup.Read(file, passphrase))
 
 		// The same site, mailed without its master key.
-		check(errors.Join(p.Close(), os.RemoveAll(filepath.Join(p.folder, "keys"))))
+		check(p.Close())
+		check(os.RemoveAll(filepath.Join(p.folder, "keys")))
 		p.open()
 		_, err := engine.BackUp(p, file, passphrase)
 		p.expect("a backup with keys missing is refused", err != nil, true)
@@ -254,7 +267,8 @@ func TestABackupRestoresOnAnotherComputerAndNeverOverANewerKey(t *testing.T) {
 		m[2].expectKeyed(before)
 
 		check(p.Do(engine.Restore{Backup: saved, Into: &done}))
-		p.expect("restored, newer, and not backed up", []int{len(done.Devices), done.Newer, p.Latest().NotBackedUp()}, "[2 1 1]")
+		p.expect("restored, newer, and not backed up",
+			[]int{len(done.Devices), done.Newer, p.Latest().NotBackedUp()}, "[2 1 1]")
 		m[2].expectKeyed(before)
 	})
 }
@@ -265,7 +279,8 @@ func TestANewDeviceTakesOverFromADeadOne(t *testing.T) {
 		m[0].measure(3)
 		p.start()
 		edit := engine.Edit(m[0].view().Device)
-		edit.Name, edit.Location = "Tank A", "Farm"
+		edit.Name = "Tank A"
+		edit.Location = "Farm"
 		check(p.Do(edit))
 		time.Sleep(time.Second)
 		m[1].made = 3
@@ -283,12 +298,21 @@ func TestANewDeviceTakesOverFromADeadOne(t *testing.T) {
 type keyring map[string]string
 
 func (k keyring) Get(_, name string) (string, error) { return k[name], nil }
-func (k keyring) Set(_, name, secret string) error   { k[name] = secret; return nil }
-func (k keyring) Delete(_, name string) error        { delete(k, name); return nil }
+
+func (k keyring) Set(_, name, secret string) error {
+	k[name] = secret
+	return nil
+}
+
+func (k keyring) Delete(_, name string) error {
+	delete(k, name)
+	return nil
+}
 
 func TestASiteWhoseMasterKeyIsMovedToAFileRunsWithNoKeyring(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		m, ring := p.addMeters(1, 10)[0], keyring{}
+		m := p.addMeters(1, 10)[0]
+		ring := keyring{}
 		p.keyring = ring
 		p.start()
 		check(p.Close())
@@ -296,11 +320,13 @@ func TestASiteWhoseMasterKeyIsMovedToAFileRunsWithNoKeyring(t *testing.T) {
 
 		// As the command does it: with no line running, so that no key has been unsealed.
 		idle := must(engine.Open(p.path(), engine.Options{Scope: engine.Scope{Nothing: true}, Keys: p.keys()}))
-		check(errors.Join(idle.Do(engine.KeepMasterInFile{}), idle.Close()))
+		check(idle.Do(engine.KeepMasterInFile{}))
+		check(idle.Close())
 		p.keyring = nil
 		p.open()
 		m.measure(1)
 		time.Sleep(2 * time.Second)
-		p.expect("the fault, the keyring and the events", []any{p.Latest().KeyFault, len(ring), len(p.events(1, record.Logged))}, "[<nil> 0 1]")
+		p.expect("the fault, the keyring and the events",
+			[]any{p.Latest().KeyFault, len(ring), len(p.events(1, record.Logged))}, "[<nil> 0 1]")
 	})
 }

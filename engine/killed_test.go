@@ -49,11 +49,16 @@ func TestEveryEventReachesASubscriberThoughBrokerAndProgramAreKilled(t *testing.
 
 // backlog starts a broker, and makes a site whose events have yet to be forwarded: those of an outage, or those from
 // before forwarding was turned on.
-func backlog(t testing.TB, from string, events int) (broker *mosquitto, flipdeck func(...string) *exec.Cmd, site string) {
+func backlog(
+	t testing.TB, from string, events int,
+) (broker *mosquitto, flipdeck func(...string) *exec.Cmd, site string) {
 	broker = newMosquitto(t, "")
 	flipdeck, site = program(t)
 	broker.Start()
-	steps := [][]string{{"forward", "--mqtt", broker.URL, "--test"}, {"simulate", "history", "--events", strconv.Itoa(events)}}
+	steps := [][]string{
+		{"forward", "--mqtt", broker.URL, "--test"},
+		{"simulate", "history", "--events", strconv.Itoa(events)},
+	}
 	if from == "past" {
 		slices.Reverse(steps)
 	}
@@ -68,7 +73,9 @@ func backlog(t testing.TB, from string, events int) (broker *mosquitto, flipdeck
 func killInMidStream(t *testing.T, from string) {
 	const events = 15_000
 	broker, flipdeck, site := backlog(t, from, events)
-	seen, read, wills := map[int64]bool{}, 0, 0
+	seen := map[int64]bool{}
+	read := 0
+	wills := 0
 	var firstSeen []int64
 	reach := func(count int) {
 		broker.Until(strconv.Itoa(count)+" events", func() bool {
@@ -76,7 +83,8 @@ func killInMidStream(t *testing.T, from string) {
 				var event struct {
 					ID int64 `json:",string"`
 				}
-				if read++; strings.HasPrefix(m.Topic, "flipdeck/sites/") {
+				read++
+				if strings.HasPrefix(m.Topic, "flipdeck/sites/") {
 					wills += strings.Count(string(m.Payload), "offline")
 				} else if err := json.Unmarshal(m.Payload, &event); err != nil {
 					t.Fatalf("%s: %v", m.Payload, err)
@@ -90,9 +98,11 @@ func killInMidStream(t *testing.T, from string) {
 	}
 	run := started(t, flipdeck("run"))
 	for i := range 4 {
-		if reach((i + 1) * events / 6); i%2 == 0 {
+		reach((i + 1) * events / 6)
+		if i%2 == 0 {
 			broker.Kill()
-			_ = run.Process.Signal(syscall.SIGSTOP) // until the subscriber is back: a broker drops what nobody has asked for
+			// It waits until the subscriber is back: a broker drops what nobody has asked for.
+			_ = run.Process.Signal(syscall.SIGSTOP)
 			broker.Start()
 			_ = run.Process.Signal(syscall.SIGCONT)
 		} else {
@@ -113,7 +123,8 @@ func killInMidStream(t *testing.T, from string) {
 		stored = append(stored, must(e, err).ID)
 	}
 	slices.Sort(stored)
-	if reach(len(stored)); wills < 1 || !slices.Equal(firstSeen, stored) {
+	reach(len(stored))
+	if wills < 1 || !slices.Equal(firstSeen, stored) {
 		t.Errorf("%d events came, in order or not, of %d; and %d wills", len(firstSeen), len(stored), wills)
 	}
 }

@@ -36,7 +36,8 @@ func (k *lockingKeyring) Locked() bool { return k.unlocked.Load() != nil }
 
 func (k *lockingKeyring) prompt() error {
 	if unlocked := k.unlocked.Load(); unlocked != nil {
-		if k.prompts.Add(1); k.dismissed.Load() {
+		k.prompts.Add(1)
+		if k.dismissed.Load() {
 			return errors.New("failed to unlock")
 		}
 		<-*unlocked
@@ -63,7 +64,8 @@ func (k *lockingKeyring) Delete(_, name string) error {
 
 // restartLocked restarts a site with a locked keyring. Its first meter has a sealed key, and its second none.
 func (p *plant) restartLocked(ring *lockingKeyring) (m []*meter, unlock func()) {
-	m, p.keyring = p.addMeters(2, 10), ring
+	m = p.addMeters(2, 10)
+	p.keyring = ring
 	m[1].Key = flipflop.WellKnownKey()
 	p.start()
 	unlock = ring.lock()
@@ -127,7 +129,8 @@ func TestTheFirstKeyWaitsForTheKeyringAndThenGoesToAFile(t *testing.T) {
 	places := map[time.Duration]vault.Place{30 * time.Second: vault.InKeyring, time.Hour: vault.InFile}
 	for typedAfter, want := range places {
 		inVirtualTime(t, func(t *testing.T, p *plant) {
-			ring, m := &lockingKeyring{}, p.addMeters(1, 10)[0]
+			ring := &lockingKeyring{}
+			m := p.addMeters(1, 10)[0]
 			unlock := ring.lock()
 			t.Cleanup(unlock)
 			time.AfterFunc(typedAfter, unlock)

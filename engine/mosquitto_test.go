@@ -53,7 +53,8 @@ func newMosquitto(t testing.TB, more string) *mosquitto {
 	b.URL = "mqtt://" + b.address
 	me, err := user.Current()
 	if err == nil {
-		text := "user " + me.Username + "\nper_listener_settings true\nmax_queued_messages 0\nset_tcp_nodelay true\n" + listener(b.address) + "allow_anonymous true\n"
+		text := "user " + me.Username + "\nper_listener_settings true\nmax_queued_messages 0\nset_tcp_nodelay true\n" +
+			listener(b.address) + "allow_anonymous true\n"
 		err = os.WriteFile(b.config, []byte(text+more), 0o600)
 	}
 	if err != nil {
@@ -83,10 +84,14 @@ func (b *mosquitto) StartAs(id string) {
 		conn, _ = net.Dial("tcp", b.address)
 		return conn != nil
 	})
-	b.client = paho.NewClient(paho.ClientConfig{Conn: packets.NewThreadSafeConn(conn), OnPublishReceived: []func(paho.PublishReceived) (bool, error){b.receive}})
+	b.client = paho.NewClient(paho.ClientConfig{
+		Conn:              packets.NewThreadSafeConn(conn),
+		OnPublishReceived: []func(paho.PublishReceived) (bool, error){b.receive},
+	})
 	_, err := b.client.Connect(b.t.Context(), &paho.Connect{ClientID: id, CleanStart: true, KeepAlive: 60})
 	if err == nil {
-		_, err = b.client.Subscribe(b.t.Context(), &paho.Subscribe{Subscriptions: []paho.SubscribeOptions{{Topic: "flipdeck/#", RetainAsPublished: true}}})
+		all := paho.SubscribeOptions{Topic: "flipdeck/#", RetainAsPublished: true}
+		_, err = b.client.Subscribe(b.t.Context(), &paho.Subscribe{Subscriptions: []paho.SubscribeOptions{all}})
 	}
 	if err != nil {
 		b.t.Fatal(err)

@@ -15,7 +15,8 @@ import (
 // await waits in real time for a snapshot that satisfies a condition.
 func (p *plant) await(what string, holds func() bool) {
 	p.t.Helper()
-	for limit := time.After(30 * time.Second); !holds(); {
+	limit := time.After(30 * time.Second)
+	for !holds() {
 		select {
 		case <-p.Snapshots():
 		case <-limit:
@@ -62,7 +63,8 @@ func TestATCPGatewayThatDropsIsConnectedAgain(t *testing.T) {
 		go func() { served <- p.bus.Serve(ctx, gatewayPort{conn}) }()
 		m.awaitStored()
 		drop()
-		check(errors.Join(<-served, conn.Close()))
+		check(<-served)
+		check(conn.Close())
 		p.await("the loss is noticed", func() bool { return p.line().Fault != nil })
 	}
 }
@@ -74,7 +76,8 @@ func TestAUDPServerIsOneDeviceAtAddressOne(t *testing.T) {
 	server := must(net.ListenPacket("udp", "127.0.0.1:0"))
 	defer server.Close()
 	go func() {
-		for buffer := make([]byte, 300); ; {
+		buffer := make([]byte, 300)
+		for {
 			n, client, err := server.ReadFrom(buffer)
 			if err != nil {
 				return

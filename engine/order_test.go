@@ -204,7 +204,8 @@ func sources() map[string]func(*plant) func() {
 			return func() { p.bus.Do(func() { n.Table[0x0B]++ }) }
 		},
 		"cbox": func(p *plant) func() {
-			s, value := sim.NewSpark(), 0
+			s := sim.NewSpark()
+			value := 0
 			probe := s.NewBlock(302, "Probe")
 			s.Add(probe)
 			p.bus.Others = append(p.bus.Others, s)

@@ -101,8 +101,15 @@ func inVirtualTime(t *testing.T, test func(t *testing.T, p *plant)) {
 }
 
 func newPlant(t testing.TB, seed uint64) *plant {
-	p := &plant{t: t, folder: t.TempDir(), bus: sim.NewBus(seed), network: engine.DefaultNetwork(), meter: must(profile.Parse("", meterProfile))}
-	p.network.Name, p.network.Endpoint = "line1", "sim://bus"
+	p := &plant{
+		t:       t,
+		folder:  t.TempDir(),
+		bus:     sim.NewBus(seed),
+		network: engine.DefaultNetwork(),
+		meter:   must(profile.Parse("", meterProfile)),
+	}
+	p.network.Name = "line1"
+	p.network.Endpoint = "sim://bus"
 	t.Cleanup(func() {
 		if p.Engine != nil {
 			check(p.Close())
@@ -119,7 +126,8 @@ func (p *plant) addMeters(count, history int) []*meter {
 		m := &meter{plant: p, port: p.bus.NewPort(p.meter, history)}
 		m.Device = &sim.Device{Address: uint8(len(p.meters) + 1), Key: flipflop.NewKey(), Ports: []*sim.Port{m.port}}
 		m.port.Obey = func(c *record.Event, _ time.Time) { m.limits = append(m.limits, c.Value("high")) }
-		p.meters, p.bus.Devices = append(p.meters, m), append(p.bus.Devices, m.Device)
+		p.meters = append(p.meters, m)
+		p.bus.Devices = append(p.bus.Devices, m.Device)
 	}
 	return p.meters[len(p.meters)-count:]
 }
@@ -130,7 +138,8 @@ func (p *plant) keys() vault.Store {
 
 func (p *plant) open() {
 	p.Engine = must(engine.Open(p.path(), engine.Options{
-		Traffic: true, WallClock: func() time.Time { return time.Now().Add(time.Duration(p.clockError.Load())) },
+		Traffic:    true,
+		WallClock:  func() time.Time { return time.Now().Add(time.Duration(p.clockError.Load())) },
 		Keys:       p.keys(),
 		DialBroker: p.dialBroker,
 		Ports:      p.ports,
@@ -138,7 +147,7 @@ func (p *plant) open() {
 			if s.Endpoint == "sim://bus" {
 				p.dials.Add(1)
 				port, err := p.bus.Open(s.Baud)
-				return tap{port, &p.tap, p}, err
+				return tap{Port: port, tapState: &p.tap, plant: p}, err
 			}
 			if p.dial != nil {
 				return p.dial(ctx, s)
@@ -151,14 +160,21 @@ func (p *plant) open() {
 // start opens the site, and enters the network and the meters that have addresses.
 func (p *plant) start() {
 	p.open()
-	p.network.Dialect, p.network.Baud, p.network.FrameSize = int(p.bus.Dialect), p.bus.Baud, p.bus.FrameSize
+	p.network.Dialect = int(p.bus.Dialect)
+	p.network.Baud = p.bus.Baud
+	p.network.FrameSize = p.bus.FrameSize
 	check(p.Do(engine.SaveProfile{Profile: p.meter}))
 	check(p.Do(engine.SaveNetwork{Network: p.network}))
 	p.network = p.line().Network
 	var devices engine.SaveDevices
 	for _, m := range p.meters {
 		if m.Address != 0 {
-			devices = append(devices, engine.SaveDevice{Network: p.network.ID, Address: int(m.Address), Profiles: "meter", Key: new(m.Key)})
+			devices = append(devices, engine.SaveDevice{
+				Network:  p.network.ID,
+				Address:  int(m.Address),
+				Profiles: "meter",
+				Key:      new(m.Key),
+			})
 		}
 	}
 	check(p.Do(devices))
@@ -174,9 +190,10 @@ func (p *plant) line() *engine.Network { return must(p.Latest().Network("line1")
 // events returns the stored events of one kind at an address, in order of arrival. Address 0 is the line itself.
 func (p *plant) events(address uint8, kinds ...record.Kind) []record.Event {
 	catalog := must(p.History().Catalog(p.t.Context()))
-	events := must(p.History().Recent(p.t.Context(), catalog.Where(func(s *storage.Series) bool {
+	series := catalog.Where(func(s *storage.Series) bool {
 		return catalog.Devices[s.Device].Address == int(address) && slices.Contains(kinds, s.Kind)
-	}), 1e9))
+	})
+	events := must(p.History().Recent(p.t.Context(), series, 1e9))
 	slices.SortFunc(events, func(a, b record.Event) int { return int(a.ID - b.ID) })
 	return events
 }
@@ -215,21 +232,26 @@ func (m *meter) received() (limits []string) {
 	return limits
 }
 
-// audit checks that each reading up to the last is stored once and in order, or is covered by a gap. It returns the number of gaps.
+// audit checks that each reading up to the last is stored once and in order, or is covered by a gap. It returns the
+// number of gaps.
 func (m *meter) audit() (gaps int) {
 	t := m.plant.t
 	t.Helper()
-	next, excused := 0, false
+	next := 0
+	excused := false
 	for _, e := range m.plant.events(m.Address, record.Logged, record.Gap) {
 		if e.Kind == record.Gap {
-			gaps, excused = gaps+1, true
+			gaps++
+			excused = true
 			continue
 		}
 		n, err := strconv.Atoi(e.Value("n"))
-		if err != nil || n < next || n > next && !excused {
+		skipsUnexcused := n > next && !excused
+		if err != nil || n < next || skipsUnexcused {
 			t.Fatalf("address %d: %s where %d was due", m.Address, e.Summary(), next)
 		}
-		next, excused = n+1, false
+		next = n + 1
+		excused = false
 	}
 	if next != m.made {
 		t.Fatalf("address %d: stored up to %d of %d", m.Address, next, m.made)

@@ -19,7 +19,9 @@ import (
 func TestEventsAreStoredWithTheirTimesAtEveryBaudRateAndDialect(t *testing.T) {
 	for i, baud := range []int{1200, 4800, 9600, 115200, 921600} {
 		inVirtualTime(t, func(t *testing.T, p *plant) {
-			p.bus.Baud, p.bus.Dialect, p.bus.FrameSize = baud, flipflop.Dialect2022+flipflop.Dialect(i%2), 42*(i/3)
+			p.bus.Baud = baud
+			p.bus.Dialect = flipflop.Dialect2022 + flipflop.Dialect(i%2)
+			p.bus.FrameSize = 42 * (i / 3)
 			p.bus.Faults = sim.Faults{Echo: true, Batch: 16 * time.Millisecond}
 			made := time.Now()
 			for _, m := range p.addMeters(3, 10) {
@@ -43,7 +45,8 @@ func TestEventsAreStoredWithTheirTimesAtEveryBaudRateAndDialect(t *testing.T) {
 func TestEveryEventIsStoredOnceOrCoveredByAGapUnderRandomFaults(t *testing.T) {
 	for seed := range uint64(12) {
 		synctest.Test(t, func(t *testing.T) {
-			p, rng := newPlant(t, seed), rand.New(rand.NewPCG(seed, 9))
+			p := newPlant(t, seed)
+			rng := rand.New(rand.NewPCG(seed, 9))
 			p.bus.Dialect = flipflop.Dialect2022 + flipflop.Dialect(seed%2)
 			for _, m := range p.addMeters(3, 10) {
 				m.measure(1)
@@ -52,12 +55,18 @@ func TestEveryEventIsStoredOnceOrCoveredByAGapUnderRandomFaults(t *testing.T) {
 			time.Sleep(time.Second)
 			p.bus.Do(func() {
 				p.bus.Faults = sim.Faults{
-					Loss: rng.Float64() / 8, Damage: rng.Float64() / 8, Noise: rng.Float64() / 4, Late: rng.Float64() / 10,
-					LateBy: time.Duration(40+rng.IntN(100)) * time.Millisecond, Echo: seed%3 == 0, Batch: time.Duration(seed%4) * 5 * time.Millisecond,
+					Loss:   rng.Float64() / 8,
+					Damage: rng.Float64() / 8,
+					Noise:  rng.Float64() / 4,
+					Late:   rng.Float64() / 10,
+					LateBy: time.Duration(40+rng.IntN(100)) * time.Millisecond,
+					Echo:   seed%3 == 0,
+					Batch:  time.Duration(seed%4) * 5 * time.Millisecond,
 				}
 			})
 			for range 200 {
-				switch m, dice := p.meters[rng.IntN(3)], rng.IntN(100); {
+				m := p.meters[rng.IntN(3)]
+				switch dice := rng.IntN(100); {
 				case dice < 2:
 					m.measure(25)
 				case dice < 4:
@@ -115,7 +124,8 @@ func TestAnOverrunAndARestartAreGapsThatSayWhy(t *testing.T) {
 		time.Sleep(time.Second)
 		p.expect("gaps", m.audit(), 2)
 		p.expect("lost", p.values(1, record.Gap, "lost"), []string{"12", ""})
-		if reasons := p.values(1, record.Gap, "reason"); !strings.Contains(reasons[0], "overwrote") || !strings.Contains(reasons[1], "restarted") {
+		reasons := p.values(1, record.Gap, "reason")
+		if !strings.Contains(reasons[0], "overwrote") || !strings.Contains(reasons[1], "restarted") {
 			t.Error(reasons)
 		}
 	})
@@ -123,7 +133,8 @@ func TestAnOverrunAndARestartAreGapsThatSayWhy(t *testing.T) {
 
 func TestDeadDevicesDoNotStallTheRestAndAreNoticedWhenTheyReturn(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		live, dead := p.addMeters(2, 10), p.addMeters(60, 10)
+		live := p.addMeters(2, 10)
+		dead := p.addMeters(60, 10)
 		for _, m := range dead {
 			m.silence(true)
 		}
@@ -209,9 +220,13 @@ func TestAnEventThatNoProfileExplainsIsKeptRawAndStallsNothing(t *testing.T) {
 }
 
 func TestEachPortIsItsOwnStreamWithOrWithoutProfiles(t *testing.T) {
-	for profiles, want := range map[storage.ProfileNames]string{"meter+second": "[line1/1.1/Reading.n line1/1.5/Reading.n]", "": "[line1/1.1/Event0 line1/1.5/Event0]"} {
+	for profiles, want := range map[storage.ProfileNames]string{
+		"meter+second": "[line1/1.1/Reading.n line1/1.5/Reading.n]",
+		"":             "[line1/1.1/Event0 line1/1.5/Event0]",
+	} {
 		inVirtualTime(t, func(t *testing.T, p *plant) {
-			second := must(profile.Parse("", strings.NewReplacer(`"meter"`, `"second"`, "port = 1", "port = 5").Replace(meterProfile)))
+			moved := strings.NewReplacer(`"meter"`, `"second"`, "port = 1", "port = 5").Replace(meterProfile)
+			second := must(profile.Parse("", moved))
 			m := p.addMeters(1, 10)[0]
 			m.Ports = append(m.Ports, p.bus.NewPort(second, 10))
 			p.start()
@@ -238,11 +253,19 @@ func TestPausingEditingAndRestartingRepeatNothing(t *testing.T) {
 		m := p.addMeters(1, 100)[0]
 		p.start()
 		device := engine.Edit(m.view().Device)
-		paused, slower := device, p.network
-		paused.Paused, slower.Interval = true, 300*time.Millisecond
+		paused := device
+		paused.Paused = true
+		slower := p.network
+		slower.Interval = 300 * time.Millisecond
 		again := device
 		again.ID = 0
-		for _, r := range []engine.Request{paused, device, engine.SaveNetwork{Network: slower}, engine.RemoveDevice{ID: device.ID}, again} {
+		for _, r := range []engine.Request{
+			paused,
+			device,
+			engine.SaveNetwork{Network: slower},
+			engine.RemoveDevice{ID: device.ID},
+			again,
+		} {
 			m.measure(10)
 			time.Sleep(20 * time.Millisecond)
 			check(p.Do(r))

@@ -74,7 +74,8 @@ func (p *plant) expectIn(what, got, want string) {
 func TestAFolderOfAnotherVersionIsNoticedAndTheBuiltInBlocksStay(t *testing.T) {
 	for _, version := range []string{cbox.KnownSchema, "0badc0de"} {
 		inVirtualTime(t, func(t *testing.T, p *plant) {
-			s, folder := p.addSpark(), protoFolder(t, "old", oldBlocks)
+			s := p.addSpark()
+			folder := protoFolder(t, "old", oldBlocks)
 			s.Schema = version
 			s.Learn(must(cboxdriver.LoadSchema(folder)).PreferBuiltIn())
 			s.Add(s.NewBlock(321, "Valve"))
@@ -94,7 +95,8 @@ func TestAFolderOfAnotherVersionIsNoticedAndTheBuiltInBlocksStay(t *testing.T) {
 func TestOnlyAFolderThatNamesTheControllersVersionEndsTheWarning(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
 		s := p.addSpark()
-		s.Schema, s.SchemaDate = "0badc0de", "2025-01-01"
+		s.Schema = "0badc0de"
+		s.SchemaDate = "2025-01-01"
 		p.addPWM(s)
 		checkout := protoFolder(t, "proto", newerBlocks)
 		p.expectIn("a folder of no known version", p.loadProtos(checkout), "nothing shows that the .proto folder")

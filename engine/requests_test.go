@@ -53,24 +53,30 @@ func TestABadRequestIsRefusedWithItsCauseAndChangesNothing(t *testing.T) {
 		id := func(m *meter) int64 { return m.view().ID }
 		m := p.addMeters(2, 10)
 		p.start()
-		twin, clash := p.network, engine.Edit(m[0].view().Device)
-		twin.ID, twin.Name, clash.Address = 0, "LINE1", 2
+		twin := p.network
+		twin.ID = 0
+		twin.Name = "LINE1"
+		clash := engine.Edit(m[0].view().Device)
+		clash.Address = 2
 		samePort := twin
 		samePort.Name = "other"
 		list := must(devicelist.Parse("d.csv", "address,profile\n7,meter\n8,nothing\n"))
+		tooHigh := profile.Arguments{"high": "101"}
+		oneTooFar := engine.SaveDevices{{Network: p.network.ID, Address: 9}, {Network: p.network.ID, Address: 256}}
+		forAABP := must(profile.Parse("", "name = 'meter'\nprotocol = 'aabp'"))
 		before := p.Latest().Revision
 		for cause, r := range map[string]engine.Request{
-			"use 0 to 100":           engine.Send{Device: id(m[0]), Command: "SetLimit", Arguments: profile.Arguments{"high": "101"}},
+			"use 0 to 100":           engine.Send{Device: id(m[0]), Command: "SetLimit", Arguments: tooHigh},
 			"it has SetLimit":        engine.Send{Device: id(m[0]), Command: "Jump"},
 			"would be lost":          engine.Send{Device: id(m[0]), Command: "SetKey"},
 			"already a network":      engine.SaveNetwork{Network: twin},
 			"already uses":           engine.SaveNetwork{Network: samePort},
 			"already has address 2":  clash,
-			"no address 256":         engine.SaveDevices{{Network: p.network.ID, Address: 9}, {Network: p.network.ID, Address: 256}},
+			"no address 256":         oneTooFar,
 			"would share a port":     engine.SaveDevice{Network: p.network.ID, Address: 9, Profiles: "meter+meter"},
 			"d.csv, row 3":           engine.ImportDevices{Network: p.network.ID, List: list},
 			"still uses the profile": engine.RemoveProfile{Name: "meter"},
-			"is for AABP":            engine.SaveProfile{Profile: must(profile.Parse("", "name = 'meter'\nprotocol = 'aabp'"))},
+			"is for AABP":            engine.SaveProfile{Profile: forAABP},
 		} {
 			if err := p.Do(r); err == nil || !strings.Contains(err.Error(), cause) {
 				t.Errorf("%v; want %q", err, cause)
@@ -90,7 +96,8 @@ func TestKeysAreSealedAndASiteWithoutItsMasterKeyKeepsThem(t *testing.T) {
 		m[1].Key = flipflop.WellKnownKey()
 		p.start()
 		check(p.Close())
-		if site := must(os.ReadFile(p.path())); bytes.Contains(site, m[0].Key[:]) || bytes.Contains(site, []byte(m[0].Key.Reveal())) {
+		site := must(os.ReadFile(p.path()))
+		if bytes.Contains(site, m[0].Key[:]) || bytes.Contains(site, []byte(m[0].Key.Reveal())) {
 			t.Error("the key can be read in the site")
 		}
 

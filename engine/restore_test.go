@@ -50,8 +50,11 @@ func TestABackupHoldsTheWholeConfigurationAndRestoringTwiceDoublesNothing(t *tes
 		check(p.Close())
 		p.openIdle()
 		spark := engine.DefaultNetwork()
-		spark.Name, spark.Protocol, spark.Endpoint = "spark", "cbox", "/dev/no-such-port"
-		spark.OldWrites, spark.Adapter = true, "2b04:c008 serial 7"
+		spark.Name = "spark"
+		spark.Protocol = "cbox"
+		spark.Endpoint = "/dev/no-such-port"
+		spark.OldWrites = true
+		spark.Adapter = "2b04:c008 serial 7"
 		broker := forward.Broker{URL: "mqtt://localhost:1", User: "plant", Password: "open sesame"}
 		for _, r := range []engine.Request{
 			engine.SaveNetwork{Network: spark},
@@ -66,7 +69,8 @@ func TestABackupHoldsTheWholeConfigurationAndRestoringTwiceDoublesNothing(t *tes
 		} {
 			check(p.Do(r))
 		}
-		before, saved := p.Latest(), p.backUp()
+		before := p.Latest()
+		saved := p.backUp()
 
 		check(p.Close())
 		p.folder = t.TempDir()
@@ -192,7 +196,8 @@ func TestABackupOfTheFirstReleaseOpensAndChangesNoSetting(t *testing.T) {
 func TestARestoreKnowsANetworkThatHasBeenRenamed(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
 		p.startKeyed(2)
-		saved, renamed := p.backUp(), p.line().Network
+		saved := p.backUp()
+		renamed := p.line().Network
 		check(p.Do(engine.RemoveDevice{ID: p.meters[1].view().ID}))
 		renamed.Name = "north"
 		check(p.Do(engine.SaveNetwork{Network: renamed}))

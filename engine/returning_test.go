@@ -40,18 +40,28 @@ func (l leaver) addNetworkAgain() {
 }
 
 func TestARemovedDeviceComesBackByAnyRoadWithItsHistoryCursorAndKey(t *testing.T) {
+	move := func(l leaver) { l.moveTo(9) }
+	reset := func(l leaver) { l.setKey(l.factory) }
+	restore := func(l leaver) { l.plant.restore(l.stale) }
+	find := func(l leaver) { l.plant.discover() }
+	steps := func(first, then func(leaver)) func(leaver) {
+		return func(l leaver) {
+			first(l)
+			then(l)
+		}
+	}
 	for road, comeBack := range map[string]func(leaver){
 		"added":                    leaver.add,
-		"added elsewhere":          func(l leaver) { l.moveTo(9); l.add() },
+		"added elsewhere":          steps(move, leaver.add),
 		"imported":                 leaver.importFirstList,
-		"imported elsewhere":       func(l leaver) { l.moveTo(9); l.importFirstList() },
-		"imported after a reset":   func(l leaver) { l.setKey(l.factory); l.importFirstList() },
-		"restored":                 func(l leaver) { l.plant.restore(l.stale) },
-		"restored with its line":   func(l leaver) { l.removeNetwork(); l.plant.restore(l.stale) },
-		"found":                    func(l leaver) { l.plant.discover() },
-		"found after a reset":      func(l leaver) { l.setKey(l.factory); l.plant.discover() },
-		"found on its line, again": func(l leaver) { l.addNetworkAgain(); l.plant.discover() },
-		"added to its line, again": func(l leaver) { l.addNetworkAgain(); l.add() },
+		"imported elsewhere":       steps(move, leaver.importFirstList),
+		"imported after a reset":   steps(reset, leaver.importFirstList),
+		"restored":                 restore,
+		"restored with its line":   steps(leaver.removeNetwork, restore),
+		"found":                    find,
+		"found after a reset":      steps(reset, find),
+		"found on its line, again": steps(leaver.addNetworkAgain, find),
+		"added to its line, again": steps(leaver.addNetworkAgain, leaver.add),
 	} {
 		t.Run(road, func(t *testing.T) {
 			inVirtualTime(t, func(_ *testing.T, p *plant) {
@@ -113,7 +123,8 @@ func TestASearchRightAfterTheStartRecognisesADeviceThatHasLostItsAddress(t *test
 func TestAFactoryKeyThatSeveralBoxesHaveIdentifiesNone(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
 		m := p.addMeters(2, 10)
-		m[1].Address, m[1].Key = 0, m[0].Key
+		m[1].Address = 0
+		m[1].Key = m[0].Key
 		p.start()
 		id := m[0].view().ID
 		m[0].remove()

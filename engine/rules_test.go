@@ -64,8 +64,10 @@ func TestARuleThatCanMatchNothingIsBroken(t *testing.T) {
 		m := p.addMeters(1, 10)[0]
 		p.start()
 		own := tooHigh()
-		own.Profile, own.Device = "", m.view().ID
-		check(errors.Join(p.Do(tooHigh()), p.Do(own)))
+		own.Profile = ""
+		own.Device = m.view().ID
+		check(p.Do(tooHigh()))
+		check(p.Do(own))
 		m.setProfiles("")
 		p.expect("with no profile", p.Latest().Broken,
 			"map[1:no device has the profile meter 2:no profile of its device has Reading.n]")
@@ -84,7 +86,8 @@ func TestAnEditedRuleGivesUpItsAlarmForANewOne(t *testing.T) {
 		check(p.Do(r))
 		m.report(95, 0)
 		time.Sleep(time.Second)
-		r.ID, r.Limit = 1, 80
+		r.ID = 1
+		r.Limit = 80
 		check(p.Do(r))
 		time.Sleep(3 * time.Second)
 		p.expect("at a lower limit", p.alarms(), "[Device 1: n above 80, active]")
@@ -137,7 +140,12 @@ func TestAnAlarmKeepsItsPriorityAndComment(t *testing.T) {
 
 func inState(state string) engine.SaveRule {
 	return engine.SaveRule{
-		Condition: storage.Equals, Profile: "meter", Port: 1, Event: "Reading", Field: "n", State: state,
+		Condition: storage.Equals,
+		Profile:   "meter",
+		Port:      1,
+		Event:     "Reading",
+		Field:     "n",
+		State:     state,
 	}
 }
 
@@ -201,16 +209,21 @@ func TestARestoredRuleFollowsWhatItsProfileHasRenamedSince(t *testing.T) {
 		m := p.addMeters(1, 10)[0]
 		p.start()
 		own, onLine := tooHighAfter(0), tooHighAfter(0)
-		own.Profile, own.Device = "", m.view().ID
-		onLine.Network, onLine.Priority = p.network.ID, storage.Urgent
-		check(errors.Join(p.Do(own), p.Do(onLine)))
+		own.Profile = ""
+		own.Device = m.view().ID
+		onLine.Network = p.network.ID
+		onLine.Priority = storage.Urgent
+		check(p.Do(own))
+		check(p.Do(onLine))
 		saved := p.backUp()
 		p.saveProfile(`"n"`, `"count"`)
 		p.expect("rules that the site lacks", p.restore(saved).Rules, 0)
 
 		p.moveToNewComputer()
 		other := engine.DefaultNetwork()
-		other.Name, other.Endpoint, other.Paused = "first", "sim://other", true
+		other.Name = "first"
+		other.Endpoint = "sim://other"
+		other.Paused = true
 		check(p.Do(engine.SaveNetwork{Network: other}))
 		p.saveProfile(`"n"`, `"count"`)
 		p.restore(saved)

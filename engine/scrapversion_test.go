@@ -50,7 +50,8 @@ type nameless struct{ *sim.Node }
 func (n nameless) Hear(b []byte, now time.Time) []byte {
 	wire := n.Node.Hear(b, now)
 	if reply, size, _ := scrap.Parse(wire); size > 0 && reply.Command == scrap.Version {
-		reply.Data, reply.Refusal = nil, scrap.Unsupported
+		reply.Data = nil
+		reply.Refusal = scrap.Unsupported
 		return reply.Append(nil)
 	}
 	return wire

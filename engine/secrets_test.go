@@ -88,7 +88,8 @@ func startLock(p *plant, got func([]byte)) {
 // startSparkWithWifi starts a controller that even gives its password back with each read.
 func startSparkWithWifi(p *plant, got func([]byte)) {
 	const protos, wifiSettings = "testdata/wifi", 312
-	s, schema := p.addSpark(), must(cboxdriver.LoadSchema(protos))
+	s := p.addSpark()
+	schema := must(cboxdriver.LoadSchema(protos))
 	s.Learn(schema)
 	s.Add(&sim.SparkBlock{Block: schema[wifiSettings].New(), Name: "WiFiSettings"})
 	s.Advance = func(r cbox.Request, _ time.Time) {
@@ -140,14 +141,17 @@ func (p *plant) expectNoSecretInTraffic() (withheld bool) {
 		if tells(f.Meaning) || tells(f.Bytes) || cboxLineTells(string(f.Bytes)) {
 			p.t.Errorf("Traffic shows %s: % X", f.Meaning, f.Bytes)
 		}
-		withheld = withheld || f.Passage == driver.Sent && f.Masked > 0
+		if f.Passage == driver.Sent && f.Masked > 0 {
+			withheld = true
+		}
 	}
 	return withheld
 }
 
 func cboxLineTells(line string) bool {
 	line = strings.TrimSpace(line)
-	if request, err := cbox.ParseRequest(line); err == nil && request.Payload != nil && tells(request.Payload.Content) {
+	request, err := cbox.ParseRequest(line)
+	if err == nil && request.Payload != nil && tells(request.Payload.Content) {
 		return true
 	}
 	response, _ := cbox.ParseResponse(line) // what is none has no payloads
@@ -186,7 +190,8 @@ func TestASecretDoesNotReachTheBroker(t *testing.T) {
 	t.Parallel()
 	for protocol, c := range confidants() {
 		t.Run(protocol, func(t *testing.T) {
-			p, b := newPlant(t, 1), newMosquitto(t, "")
+			p := newPlant(t, 1)
+			b := newMosquitto(t, "")
 			b.Start()
 			c.start(p, func([]byte) {})
 			p.restart() // so that a Spark is never read without its .proto files

@@ -19,7 +19,8 @@ func TestSoak(t *testing.T) {
 		t.Skip("needs -soak-events")
 	}
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		rng, meters := rand.New(rand.NewPCG(5, 5)), p.addMeters(32, 2000)
+		rng := rand.New(rand.NewPCG(5, 5))
+		meters := p.addMeters(32, 2000)
 		for _, m := range meters {
 			m.measure(1)
 		}
@@ -27,13 +28,22 @@ func TestSoak(t *testing.T) {
 		p.start()
 		time.Sleep(time.Second)
 		p.bus.Do(func() {
-			p.bus.Faults = sim.Faults{Loss: 0.01, Damage: 0.02, Noise: 0.05, Late: 0.005, LateBy: 70 * time.Millisecond, Echo: true, Batch: time.Millisecond}
+			p.bus.Faults = sim.Faults{
+				Loss:   0.01,
+				Damage: 0.02,
+				Noise:  0.05,
+				Late:   0.005,
+				LateBy: 70 * time.Millisecond,
+				Echo:   true,
+				Batch:  time.Millisecond,
+			}
 		})
 		for next := 1; p.Latest().Events < int64(*soakEvents); time.Sleep(time.Second) {
 			for _, m := range meters {
 				m.measure(6)
 			}
-			switch m, dice := meters[rng.IntN(len(meters))], rng.IntN(1000); {
+			m := meters[rng.IntN(len(meters))]
+			switch dice := rng.IntN(1000); {
 			case dice < 2:
 				m.measure(2500)
 			case dice < 5:
@@ -49,7 +59,8 @@ func TestSoak(t *testing.T) {
 				var memory runtime.MemStats
 				runtime.GC()
 				runtime.ReadMemStats(&memory)
-				fmt.Printf("%d events: heap %.1f MB, %d goroutines\n", p.Latest().Events, float64(memory.HeapAlloc)/1e6, runtime.NumGoroutine())
+				fmt.Printf("%d events: heap %.1f MB, %d goroutines\n",
+					p.Latest().Events, float64(memory.HeapAlloc)/1e6, runtime.NumGoroutine())
 				next++
 			}
 		}

@@ -32,7 +32,7 @@ func (p *plant) startAiling(beforeWrite func() error) *meter {
 	p.network.Endpoint = "sim://ailing"
 	p.dial = func(_ context.Context, s line.Settings) (line.Port, error) {
 		port, err := p.bus.Open(s.Baud)
-		return ailingPort{port, beforeWrite}, err
+		return ailingPort{Port: port, beforeWrite: beforeWrite}, err
 	}
 	p.start()
 	time.Sleep(2 * time.Second)
@@ -95,7 +95,9 @@ func TestALineThatIsHeldUpForAnyReasonShowsAsLostAndDoesNotHoldUpClosing(t *test
 
 func TestALongTimeoutIsNoStallAndDoesNotHoldUpClosing(t *testing.T) {
 	inVirtualTime(t, func(_ *testing.T, p *plant) {
-		p.network.Timeout, p.network.Turnaround, p.network.Interval = 5*time.Second, time.Second, 0
+		p.network.Timeout = 5 * time.Second
+		p.network.Turnaround = time.Second
+		p.network.Interval = 0
 		p.addMeters(1, 10)[0].silence(true)
 		p.start()
 		time.Sleep(2*time.Minute + time.Second)
@@ -126,7 +128,7 @@ func TestAScanAsksAgainTheAddressAtWhichAGatewayHungUp(t *testing.T) {
 		p.network.Endpoint = "sim://gateway"
 		p.dial = func(_ context.Context, s line.Settings) (line.Port, error) {
 			port, err := p.bus.Open(s.Baud)
-			return hangingUp{port, &hungUp}, err
+			return hangingUp{Port: port, did: &hungUp}, err
 		}
 		p.startAs(profile.SCRAP, "")
 		s := must(engine.Search(t.Context(), p, engine.Discover{Network: p.network.ID}))

@@ -21,7 +21,14 @@ fields = [{ name = "version", type = "String" }]
 `
 
 func (p *plant) imageFor(meters ...*meter) engine.SendImage {
-	image := driver.Image{Name: "meter.bin", Bytes: randomImage(20_000), Version: "1.2.3", ChunkSize: flipflop.UsualChunk, FramePause: flipflop.FramePause, BlockPause: flipflop.BlockPause}
+	image := driver.Image{
+		Name:       "meter.bin",
+		Bytes:      randomImage(20_000),
+		Version:    "1.2.3",
+		ChunkSize:  flipflop.UsualChunk,
+		FramePause: flipflop.FramePause,
+		BlockPause: flipflop.BlockPause,
+	}
 	for _, m := range meters {
 		image.Devices = append(image.Devices, m.view().ID)
 	}
@@ -30,12 +37,14 @@ func (p *plant) imageFor(meters ...*meter) engine.SendImage {
 
 func TestAnUpdateArrivesWholeWhileEventsAreCollectedAndAMissIsRetried(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
-		p.meter, p.bus.Faults.Echo = must(profile.Parse("", meterProfile+versionEvent)), true
+		p.meter = must(profile.Parse("", meterProfile+versionEvent))
+		p.bus.Faults.Echo = true
 		m := p.addMeters(5, 10)
 		m[4].silence(true)
 		p.start()
 		time.Sleep(5 * time.Second)
-		r, began := p.imageFor(m[:3]...), time.Now()
+		r := p.imageFor(m[:3]...)
+		began := time.Now()
 		m[1].plant.bus.Do(func() { m[1].Silent = func(now time.Time) bool { return now.Sub(began)/time.Second == 3 } })
 		busy, stop := context.WithCancel(t.Context())
 		go func() {
@@ -45,7 +54,9 @@ func TestAnUpdateArrivesWholeWhileEventsAreCollectedAndAMissIsRetried(t *testing
 		}()
 		u := must(engine.Update(t.Context(), p, r))
 		p.expect("missed", u.Missed(), []int64{m[1].view().ID})
-		if took, told := p.events(1, record.Logged)[0].Time.Sub(began), p.line().UpdateTime(r.Image); (took - told).Abs() > told/8 {
+		took := p.events(1, record.Logged)[0].Time.Sub(began)
+		told := p.line().UpdateTime(r.Image)
+		if (took - told).Abs() > told/8 {
 			t.Errorf("it took %v, and not %v", took, told)
 		}
 		p.expect("at the retry", must(engine.Update(t.Context(), p, p.imageFor(m[1]))).Missed(), "[]")
@@ -80,7 +91,10 @@ func TestAnUpdateThatCouldHarmIsRefusedAndAnyCanBeCancelled(t *testing.T) {
 		rc := p.imageFor(m[0])
 		rc.Version = "1.2.3-rc.1"
 		for want, r := range map[string]engine.SendImage{
-			"do not share a profile": p.imageFor(m[0], m[1]), "Device 4 has the same key": p.imageFor(m[2]), "is not a version": rc, "no device": p.imageFor(),
+			"do not share a profile":    p.imageFor(m[0], m[1]),
+			"Device 4 has the same key": p.imageFor(m[2]),
+			"is not a version":          rc,
+			"no device":                 p.imageFor(),
 		} {
 			if err := p.Do(r); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%v; want %s", err, want)

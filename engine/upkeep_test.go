@@ -19,7 +19,8 @@ func (m *meter) setProfiles(names storage.ProfileNames) {
 }
 
 func (p *plant) saveProfile(changes ...string) {
-	check(p.Do(engine.SaveProfile{Profile: must(profile.Parse("", strings.NewReplacer(changes...).Replace(meterProfile)))}))
+	changed := must(profile.Parse("", strings.NewReplacer(changes...).Replace(meterProfile)))
+	check(p.Do(engine.SaveProfile{Profile: changed}))
 	time.Sleep(3 * time.Second)
 }
 
@@ -73,7 +74,12 @@ func TestRetentionIsOffUntilSetAndThenDropsOnlyTheOldest(t *testing.T) {
 		site := must(storage.Open(p.path()))
 		for i := range count {
 			at := time.Now().Add(-time.Duration(i)*time.Hour - 30*time.Minute)
-			site.Add(record.Event{Source: record.Source{Network: 1, Kind: record.Message, Name: "Big"}, Time: at, Arrived: at, Raw: make([]byte, 4000)})
+			site.Add(record.Event{
+				Source:  record.Source{Network: 1, Kind: record.Message, Name: "Big"},
+				Time:    at,
+				Arrived: at,
+				Raw:     make([]byte, 4000),
+			})
 		}
 		check(site.Close())
 		p.open()
@@ -86,7 +92,8 @@ func TestRetentionIsOffUntilSetAndThenDropsOnlyTheOldest(t *testing.T) {
 		}
 		p.expect("with none", left(engine.Retention{}), count)
 		p.expect("by age", left(engine.Retention{Days: 150}), 150*24)
-		if n, size := left(engine.Retention{MB: 10}), p.Latest().Size; size > 10e6 || size < 9e6 {
+		n := left(engine.Retention{MB: 10})
+		if size := p.Latest().Size; size > 10e6 || size < 9e6 {
 			t.Errorf("by size: %d events in %d bytes", n, size)
 		}
 	})

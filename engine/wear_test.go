@@ -52,7 +52,8 @@ func (c wearCase) measure(t *testing.T, p *plant) {
 	c.log(p, 2*time.Minute)
 
 	length := time.Duration(*wearHours) * time.Hour
-	before, stored := bytesWritten(t), p.Latest().Events
+	before := bytesWritten(t)
+	stored := p.Latest().Events
 	c.log(p, length)
 	aDay := (bytesWritten(t) - before) * float64(day) / float64(length)
 	fmt.Printf("%s: %.2f GB a day; the site went from %d events to %d\n", c.name, aDay/1e9, stored, p.Latest().Events)
@@ -70,7 +71,8 @@ func (c wearCase) addPast(p *plant, length time.Duration) {
 	}
 	for ago := length; ago > 2*c.every; ago -= c.every {
 		for _, e := range latest {
-			e.Time, e.Arrived = e.Time.Add(-ago), e.Arrived.Add(-ago)
+			e.Time = e.Time.Add(-ago)
+			e.Arrived = e.Arrived.Add(-ago)
 			site.Add(e)
 		}
 	}
@@ -93,7 +95,8 @@ func (c wearCase) log(p *plant, length time.Duration) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	noisy := func() string { return strconv.Itoa(500 + rng.IntN(50)) }
 	series := c.devices * c.events
-	for n, end := 0, time.Now().Add(length); time.Now().Before(end); n++ {
+	end := time.Now().Add(length)
+	for n := 0; time.Now().Before(end); n++ {
 		event := p.meter.Events[n/c.devices%c.events]
 		raw := must(event.Encode(profile.Arguments{"a": noisy(), "b": noisy(), "on": "true"}))
 		p.bus.Do(func() { p.meters[n%c.devices].port.Log(raw, time.Now()) })
