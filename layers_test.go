@@ -15,7 +15,9 @@ import (
 func TestImportsPointOneWay(t *testing.T) {
 	const fyne, goChart = "fyne.io", "github.com/wcharczuk"
 	banned := map[string][]string{
-		"protocol/":          {"flipdeck/ui", "flipdeck/engine", "flipdeck/storage", fyne, goChart, "os", "net", "sync", "context"},
+		"protocol/": {
+			"flipdeck/ui", "flipdeck/engine", "flipdeck/storage", fyne, goChart, "os", "net", "sync", "context",
+		},
 		"storage/":           {"flipdeck/ui", "flipdeck/engine", "flipdeck/protocol", fyne, goChart},
 		"docs/":              {"flipdeck", fyne, goChart},
 		"assets/":            {"flipdeck", fyne, goChart},
@@ -28,7 +30,9 @@ func TestImportsPointOneWay(t *testing.T) {
 	}
 	files := 0
 	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
-		if path = filepath.ToSlash(path); err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+		path = filepath.ToSlash(path)
+		isProduct := strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go")
+		if err != nil || !isProduct {
 			return err
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ImportsOnly)
@@ -41,7 +45,9 @@ func TestImportsPointOneWay(t *testing.T) {
 			under := func(root string) bool { return strings.HasPrefix(imported+"/", root+"/") }
 			wrong := under(goChart) && !strings.HasPrefix(path, "ui/chart/")
 			for folder, roots := range banned {
-				wrong = wrong || strings.HasPrefix(path, folder) && slices.ContainsFunc(roots, under)
+				if strings.HasPrefix(path, folder) && slices.ContainsFunc(roots, under) {
+					wrong = true
+				}
 			}
 			if wrong && imported != "net/netip" { // which holds addresses as values, and does no I/O
 				t.Errorf("%s imports %s", path, imported)

@@ -30,7 +30,8 @@ type benchPlant struct {
 func newBenchPlant(b *testing.B, lines, devices int, backlog bool) *benchPlant {
 	runtime.GOMAXPROCS(max(runtime.NumCPU(), 2*lines+2)) // each bus waits in system calls too
 	folder := b.TempDir()
-	p, tank := &benchPlant{site: filepath.Join(folder, "bench.flipdeck")}, must(profile.Parse("", assets.Profile("tank")))
+	p := &benchPlant{site: filepath.Join(folder, "bench.flipdeck")}
+	tank := must(profile.Parse("", assets.Profile("tank")))
 	write := func(name, text string) string {
 		must(0, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600))
 		return filepath.Join(folder, name)
@@ -38,7 +39,8 @@ func newBenchPlant(b *testing.B, lines, devices int, backlog bool) *benchPlant {
 	execute(b, "./flipdeck", "profile", "add", write("tank.toml", tank.Source), "--site", p.site)
 	event := must(tank.Events[0].Encode(profile.Arguments{"level": "61.3", "pump": "On"}))
 	for i := range lines {
-		bus, list := sim.NewBus(uint64(i)), "address,profile\n"
+		bus := sim.NewBus(uint64(i))
+		list := "address,profile\n"
 		for address := 1; address <= devices; address++ {
 			port := bus.NewPort(tank, 10)
 			port.Log(event, time.Now())
@@ -47,7 +49,8 @@ func newBenchPlant(b *testing.B, lines, devices int, backlog bool) *benchPlant {
 					port.Log(event, now)
 				}
 			}
-			bus.Devices = append(bus.Devices, &sim.Device{Address: uint8(address), Key: flipflop.WellKnownKey(), Ports: []*sim.Port{port}})
+			device := &sim.Device{Address: uint8(address), Key: flipflop.WellKnownKey(), Ports: []*sim.Port{port}}
+			bus.Devices = append(bus.Devices, device)
 			list += fmt.Sprintf("%d,tank\n", address)
 		}
 		terminal := must(sim.NewTerminal())
@@ -120,8 +123,8 @@ func xdotool(display, script string) error {
 	return nil
 }
 
-// BenchmarkLines measures the built program on simulated lines at 115200 baud. Line use is the time that the wire is busy,
-// against that and the time from a reply's delivery to the next request.
+// BenchmarkLines measures the built program on simulated lines at 115200 baud. Line use is the time that the wire
+// is busy, against that and the time from a reply's delivery to the next request.
 func BenchmarkLines(b *testing.B) {
 	b.Run("backlog/1x32", func(b *testing.B) {
 		p := newBenchPlant(b, 1, 32, true)
@@ -141,12 +144,15 @@ func BenchmarkLines(b *testing.B) {
 	})
 	b.Run("window/demo", func(b *testing.B) {
 		display := startDisplay(b)
-		began, command := time.Now(), start(b, display, "demo")
-		for xdotool(display, "search --onlyvisible --name Demo windowmove 0 0") != nil && time.Since(began) < time.Minute {
+		began := time.Now()
+		command := start(b, display, "demo")
+		const findWindow = "search --onlyvisible --name Demo windowmove 0 0"
+		for xdotool(display, findWindow) != nil && time.Since(began) < time.Minute {
 			time.Sleep(10 * time.Millisecond)
 		}
 		b.ReportMetric(time.Since(began).Seconds(), "s-to-show")
-		must(0, xdotool(display, "sleep 3 mousemove 600 290 sleep 0.2 click 1")) // a device's panel, and then each screen
+		// A device's panel, and then each screen.
+		must(0, xdotool(display, "sleep 3 mousemove 600 290 sleep 0.2 click 1"))
 		for _, y := range []int{160, 224, 288, 352, 700, 92} {
 			must(0, xdotool(display, fmt.Sprint("sleep 3 mousemove 36 ", y, " sleep 0.2 click 1")))
 		}

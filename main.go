@@ -23,6 +23,12 @@ func main() {
 	if err := toml.Unmarshal(metadata, &about); err != nil {
 		panic(err)
 	}
-	program := cli.Program{Version: about.Details.Version, Window: ui.Run, Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	program := cli.Program{
+		Version: about.Details.Version,
+		Window:  ui.Run,
+		Stdin:   os.Stdin,
+		Stdout:  os.Stdout,
+		Stderr:  os.Stderr,
+	}
 	os.Exit(program.Main(os.Args[1:]))
 }

@@ -30,7 +30,8 @@ func BenchmarkOneSignal(b *testing.B) {
 
 func benchmarkChartCommand(b *testing.B, h *history) {
 	folder := b.TempDir()
-	picture, peer := filepath.Join(folder, "chart.png"), filepath.Join(folder, "peer.rrd")
+	picture := filepath.Join(folder, "chart.png")
+	peer := filepath.Join(folder, "peer.rrd")
 	timed(b, "flipdeck", "./flipdeck", "chart", "--site", h.Path(), "--signal", levelSignal, "-o", picture)
 
 	fillRRD(b, peer, h)
@@ -65,7 +66,8 @@ func fillRRD(b *testing.B, path string, h *history) {
 func benchmarkSignalExport(b *testing.B) {
 	const columns = `network, address, port, device, kind, "offset", event, field, value, unit`
 	folder := b.TempDir()
-	site, plain := filepath.Join(folder, "1M.flipdeck"), filepath.Join(folder, "plain.db")
+	site := filepath.Join(folder, "1M.flipdeck")
+	plain := filepath.Join(folder, "plain.db")
 	execute(b, "./flipdeck", "simulate", "history", "--events", fmt.Sprint(million), "--site", site)
 	timed(b, "flipdeck", "./flipdeck", "export", "--site", site)
 

@@ -25,7 +25,8 @@ import (
 // takes them and how much room they need once it has merged its files. It keeps no raw bytes, offsets, ids or ages.
 func benchmarkVictoriaMetrics(b *testing.B, site string) {
 	folder := b.TempDir()
-	lines, data := filepath.Join(folder, "lines"), filepath.Join(folder, "data")
+	lines := filepath.Join(folder, "lines")
+	data := filepath.Join(folder, "data")
 	events := writeInfluxLines(b, openHistory(b, site), lines)
 	server, stop := startVictoriaMetrics(b, data)
 

@@ -27,7 +27,8 @@ func TestMain(m *testing.M) {
 
 // startDisplay starts an X server with no screen, and returns its DISPLAY.
 func startDisplay(t testing.TB, more ...string) string {
-	server := exec.Command("Xvfb", append(more, "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")...)
+	args := append(more, "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
+	server := exec.Command("Xvfb", args...)
 	out, err := server.StdoutPipe()
 	if err == nil {
 		err = server.Start()
@@ -56,18 +57,21 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 	}
 	var log strings.Builder
 	program := exec.Command(os.Args[0], "demo")
-	program.Env, program.Stderr = env, &log
+	program.Env = env
+	program.Stderr = &log
 	if err := program.Start(); err != nil {
 		t.Fatal(err)
 	}
 	defer func() { _ = program.Process.Kill() }()
 
 	work("search --sync --onlyvisible --name Demo windowmove 0 0 windowfocus --sync")
-	for _, at := range strings.Split("600 290,36 160,36 224,36 288,36 352,36 416,36 700,36 92", ",") { // a device, then each screen
+	// A device, and then each screen.
+	for _, at := range []string{"600 290", "36 160", "36 224", "36 288", "36 352", "36 416", "36 700", "36 92"} {
 		work("mousemove " + at + " sleep 0.2 click 1 sleep 0.4")
 	}
 	// An export shows that the window has been taking input all along.
-	for limit := time.Now().Add(time.Minute); ; {
+	limit := time.Now().Add(time.Minute)
+	for {
 		work("key Escape key ctrl+e sleep 1 key Return sleep 1")
 		if files, _ := os.ReadDir(home); len(files) > 0 && strings.HasSuffix(files[len(files)-1].Name(), ".csv") {
 			break
@@ -80,27 +84,33 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 	work("key Escape key Escape key ctrl+q")
 	err := program.Wait()
 	logged, _ := os.ReadFile(home + "/.local/share/flipdeck/logs/flipdeck.log")
-	if text := log.String() + string(logged); err != nil || !strings.Contains(text, "Line 1: polling") || strings.Contains(text, "Fyne call thread") || strings.Contains(text, "fyne.Do") {
+	text := log.String() + string(logged)
+	hasWarning := strings.Contains(text, "Fyne call thread") || strings.Contains(text, "fyne.Do")
+	if err != nil || !strings.Contains(text, "Line 1: polling") || hasWarning {
 		t.Errorf("%v\n%s", err, text)
 	}
 }
 
 func TestAScreenThatCannotShowTheWindowGetsAdvice(t *testing.T) {
 	for display, want := range map[string]string{
-		"": "start Flipdeck from a desktop", "unix:4093": "cannot be reached", startDisplay(t, "-extension", "GLX"): "install your graphics driver",
+		"":                                   "start Flipdeck from a desktop",
+		"unix:4093":                          "cannot be reached",
+		startDisplay(t, "-extension", "GLX"): "install your graphics driver",
 	} {
 		program := exec.Command(os.Args[0])
 		program.Env = []string{
 			asProgram + "=1", "DISPLAY=" + display, "HOME=" + t.TempDir(), "LANG=en_GB.UTF-8", noSystemBus,
 		}
-		if out, _ := program.CombinedOutput(); program.ProcessState.ExitCode() != 1 || !strings.Contains(string(out), want) {
+		out, _ := program.CombinedOutput()
+		if program.ProcessState.ExitCode() != 1 || !strings.Contains(string(out), want) {
 			t.Errorf("on %q: %s", display, out)
 		}
 	}
 }
 
 func TestAboutHasTheLicenceOfEveryModule(t *testing.T) {
-	modules, err := exec.Command("go", "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}}{{end}}{{end}}").Output()
+	const modulePath = "{{with .Module}}{{if not .Main}}{{.Path}}{{end}}{{end}}"
+	modules, err := exec.Command("go", "list", "-deps", "-f", modulePath).Output()
 	if err != nil || len(modules) == 0 {
 		t.Fatal(err)
 	}
