@@ -28,6 +28,10 @@ func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
 		to.Tick = e.Tick
 		to.Former = time.Time{}
 		to.FormerTick = 0
+		if e.Tick > 0 && e.Tick == from.FormerTick { // its line may have yet to hear of the tick that history has got
+			to.Former = from.Latest
+			to.FormerTick = from.Tick
+		}
 	}
 	return to
 }
@@ -37,9 +41,9 @@ func latestUnder(c storage.Cursor, tick time.Duration) time.Time {
 	if !c.Valid || c.Tick == 0 {
 		return c.Latest
 	}
-	if tick == c.FormerTick { // it may never have been dated again
+	at, _ := flipflop.EventTime(c.Arrived, c.Ticks, tick)
+	if tick == c.FormerTick && c.Former.After(at) { // events were moved up to keep their order under that tick
 		return c.Former
 	}
-	at, _ := flipflop.EventTime(c.Arrived, c.Ticks, tick)
 	return at
 }

@@ -27,13 +27,18 @@ type leeway struct {
 	spare int64 // within this, an event gets a millisecond of its own, so that its time alone gives the order
 }
 
-// leewayOf returns what an event's tick allows. With no profile the tick is a guess, and only the order is certain.
-func leewayOf(s record.Source) leeway {
-	tick := s.Tick.Milliseconds()
-	l := leeway{most: tick + lateness}
-	if tick > 1 {
-		l.spare = tick
+// leewayOfTick returns what a tick that is known allows.
+func leewayOfTick(tick time.Duration) leeway {
+	l := leeway{most: tick.Milliseconds() + lateness}
+	if tick.Milliseconds() > 1 {
+		l.spare = tick.Milliseconds()
 	}
+	return l
+}
+
+// leewayOf returns what a new event's tick allows. With no profile that may be a guess, and only the order is certain.
+func leewayOf(s record.Source) leeway {
+	l := leewayOfTick(s.Tick)
 	if s.Tick > 0 && s.Digest == 0 {
 		l.most = math.MaxInt64
 	}

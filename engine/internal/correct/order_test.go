@@ -130,7 +130,47 @@ func TestAnEventFollowsTheLastAsItWasIfACorrectedTickIsUndone(t *testing.T) {
 	source := record.Source{Kind: record.Logged, Digest: 1, Tick: time.Millisecond}
 	events := []record.Event{{Source: source, Time: epoch, Arrived: epoch.Add(time.Minute)}}
 	to := InOrder(from, from, events)
-	if !events[0].Time.Equal(moved) || to.FormerTick != 0 {
+	if !events[0].Time.Equal(moved) || to.FormerTick == time.Millisecond {
 		t.Errorf("it is dated %v, and the cursor is %+v", events[0].Time, to)
+	}
+}
+
+func TestAnEventFollowsRedatedHistoryThoughItsLineHeardOfTheTickLate(t *testing.T) {
+	arrived, movedUp := epoch.Add(time.Second), epoch.Add(time.Millisecond)
+	cursor := storage.Cursor{Valid: true, Arrived: arrived, Ticks: 1000}
+	from := cursor
+	from.Latest, from.Tick = movedUp, time.Millisecond
+	from.Former, from.FormerTick = epoch.Add(-time.Hour), time.Second
+	var last record.Event
+	for _, tick := range []time.Duration{time.Second, time.Millisecond} {
+		e := record.Event{Source: record.Source{Kind: record.Logged, Tick: tick}, Arrived: arrived}
+		e.Ticks, e.HasTicks = 1000, true
+		Date(&e)
+		events := []record.Event{e}
+		from = InOrder(from, cursor, events)
+		last = events[0]
+	}
+	if !last.Time.Equal(movedUp) {
+		t.Errorf("it is dated %v after its own time", last.Time.Sub(epoch))
+	}
+}
+
+func TestAMeasuredTickMovesNoEventForOneAfterTheClockWasSetBack(t *testing.T) {
+	l := NewLineage(&profile.Profile{Tick: time.Millisecond}, nil)
+	guessed := record.Source{Kind: record.Logged, Tick: time.Second}
+	events := []record.Event{
+		{Source: guessed, ID: 1, Arrived: epoch, HasTicks: true},
+		{Source: guessed, ID: 2, Arrived: epoch.Add(-4 * time.Hour), HasTicks: true},
+	}
+	timeline := l.NewTimeline(2)
+	for i := range events {
+		timeline.Add(&events[i], true)
+	}
+	timeline.Settle()
+	for i := range events {
+		l.Correct(&events[i], timeline)
+	}
+	if !events[0].Time.Equal(epoch) || events[1].Value(record.FieldTime) == "" {
+		t.Errorf("the first has moved by %v, and the second says %v", events[0].Time.Sub(epoch), events[1].Values)
 	}
 }

@@ -13,8 +13,8 @@ import (
 // Timeline is the times that one stream's events get under a corrected tick. They are decoded again a series at a time,
 // and so not in their own order, which is why all their times are worked out first. Add every event, and then Settle.
 type Timeline struct {
-	under     record.Source // with the profile's digest and tick
-	moments   []moment      // by id, once settled
+	tick      time.Duration
+	moments   []moment // by id, once settled
 	handovers []int64
 }
 
@@ -34,15 +34,14 @@ func (l *Lineage) Redates(s record.Source) bool {
 // NewTimeline returns a timeline with room for some events. The handovers are the id of the last event of each device
 // whose history the stream has taken over.
 func (l *Lineage) NewTimeline(events int64, handovers ...int64) *Timeline {
-	under := record.Source{Digest: l.current.Digest, Tick: l.current.Tick}
-	return &Timeline{under: under, moments: make([]moment, 0, events), handovers: handovers}
+	return &Timeline{tick: l.current.Tick, moments: make([]moment, 0, events), handovers: handovers}
 }
 
 // Add takes an event of the stream, which either moves or keeps its time.
 func (t *Timeline) Add(e *record.Event, moves bool) {
 	m := moment{id: e.ID, at: e.Time.UnixMilli(), moves: moves && e.HasTicks, box: t.boxOf(e)}
 	if m.moves {
-		at, _ := flipflop.EventTime(e.Arrived, e.Ticks, t.under.Tick)
+		at, _ := flipflop.EventTime(e.Arrived, e.Ticks, t.tick)
 		m.at = at.UnixMilli()
 		m.room = int32(min(e.Arrived.UnixMilli()-m.at, math.MaxInt32))
 	}
@@ -63,7 +62,7 @@ func (t *Timeline) boxOf(e *record.Event) (box uint8) {
 // except that they make way for those that keep their times.
 func (t *Timeline) Settle() {
 	slices.SortFunc(t.moments, func(a, b moment) int { return cmp.Compare(a.id, b.id) })
-	l := leewayOf(t.under)
+	l := leewayOfTick(t.tick)
 	for i := 1; i < len(t.moments); i++ {
 		if m := &t.moments[i]; m.moves {
 			m.at += l.shift(t.moments[i-1].at-m.at, int64(m.room))
@@ -112,7 +111,7 @@ func (t *Timeline) place(e *record.Event) {
 	}
 	if follows { // its line had yet to hear of the new tick
 		own := e.Time.UnixMilli()
-		shift := leewayOf(t.under).shift(floor-own, e.Arrived.UnixMilli()-own)
+		shift := leewayOfTick(t.tick).shift(floor-own, e.Arrived.UnixMilli()-own)
 		settle(e, own+shift, floor)
 	}
 	t.moments = slices.Insert(t.moments, i, moment{id: e.ID, at: e.Time.UnixMilli(), box: t.boxOf(e)})
