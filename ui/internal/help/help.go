@@ -50,6 +50,7 @@ func pages() []page {
 // Screen is the manual.
 type Screen struct {
 	*kit.Surface
+	list   *kit.Pane
 	body   *kit.Pane
 	name   string
 	blocks []block
@@ -60,6 +61,7 @@ type Screen struct {
 // New returns the screen, on the user's guide. Its Close button calls close.
 func New(close func()) *Screen {
 	s := &Screen{}
+	s.list = kit.NewPane(s.drawList)
 	s.body = kit.NewPane(s.drawPage)
 	s.Surface = kit.NewSurface(func(p *kit.Pen) {
 		area := p.Bounds
@@ -96,7 +98,11 @@ func (s *Screen) follow(link string) {
 func (s *Screen) contents(p *kit.Pen, side kit.Box) {
 	p.Fill(side, p.Canvas)
 	p.Fill(side.CutRight(1), p.Border)
-	side = side.Inset(8, 8)
+	p.Place(s.list, side)
+}
+
+func (s *Screen) drawList(p *kit.Pen) {
+	side := p.Bounds.Inset(8, 8)
 	for _, page := range pages() {
 		row := side.CutTop(kit.RowHeight)
 		font, colour := kit.Plain(textSize), p.Text
@@ -107,6 +113,7 @@ func (s *Screen) contents(p *kit.Pen, side kit.Box) {
 		p.Left(page.title, row.Inset(10, 0), font, colour)
 		p.Glow(p.Spot(page.title, row, func() { s.follow(page.file) }), corner)
 	}
+	p.Reach(side.Y + 8)
 }
 
 // Scroll moves by some lines, or by a page with the keys for that.
