@@ -6,7 +6,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/flood"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"slices"
@@ -109,7 +109,7 @@ func (s *Screen) drawRows(p *kit.Pen) {
 }
 
 func (s *Screen) addRule() kit.Button {
-	return kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { forms.EditRule(s.desk, storage.Rule{}) }}
+	return kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { alarmform.EditRule(s.desk, storage.Rule{}) }}
 }
 
 func (s *Screen) showRules() { s.desk.ShowSettings("Alarm rules") }

@@ -3,7 +3,7 @@ package alarms
 import (
 	"flipdeck/engine/export"
 	"flipdeck/storage"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/exportform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"slices"
@@ -130,5 +130,5 @@ func (s *Screen) export() {
 			return slices.ContainsFunc(shown, func(b storage.Alarm) bool { return b.ID == a.ID })
 		}
 	}
-	forms.ExportAlarms(s.desk, o)
+	exportform.ExportAlarms(s.desk, o)
 }

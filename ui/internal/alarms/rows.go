@@ -5,7 +5,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/flood"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -196,19 +196,19 @@ func (s *Screen) wayTo(a storage.Alarm) func() {
 
 func (s *Screen) editRuleOf(a storage.Alarm) func() {
 	rule, ok := s.ruleOf(a)
-	return kit.If(ok, func() { forms.EditRule(s.desk, rule) })
+	return kit.If(ok, func() { alarmform.EditRule(s.desk, rule) })
 }
 
 func (s *Screen) menu(l flood.Line) []kit.Item {
 	d := s.desk
 	a := l.First()
 	unseen := s.unseen(l)
-	comment := kit.If(len(unseen) > 0, func() { forms.AcknowledgeAlarms(d, unseen) })
+	comment := kit.If(len(unseen) > 0, func() { alarmform.AcknowledgeAlarms(d, unseen) })
 	items := []kit.Item{{Label: "Acknowledge with a comment…", Do: comment}}
 	if l.IsFlood() {
 		return items
 	}
-	items = append(items, kit.Item{Label: "Shelve…", Do: func() { forms.ShelveAlarm(d, a) }})
+	items = append(items, kit.Item{Label: "Shelve…", Do: func() { alarmform.ShelveAlarm(d, a) }})
 	if slices.ContainsFunc(d.Shelved, func(o storage.Alarm) bool { return o.Key() == a.Key() }) {
 		unshelve := func() { d.Do(engine.Shelve{Alarm: a.ID}, nil) }
 		items = append(items, kit.Item{Label: "Take off the shelf", Do: unshelve})

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"flipdeck/engine/textfile"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"path/filepath"
@@ -18,7 +18,7 @@ type loadedFile struct {
 }
 
 func (e *editor) askForFile() {
-	file := forms.NewSource(e.desk.Window, "Profile file", ".toml", ".txt")
+	file := fileform.NewSource(e.desk.Window, "Profile file", ".toml", ".txt")
 	dialog := &kit.Dialog{Title: "Load a profile", Width: 560}
 	var fault error
 	file.OnEdit = func() { fault = nil }
@@ -31,7 +31,7 @@ func (e *editor) askForFile() {
 	dialog.Body = func(f *kit.Form) {
 		file.Place(f)
 		f.Hint("You see how it fits before it is saved. A file can also be dropped on the window.")
-		forms.PlaceCodePage(f, textfile.Text{}, fault, load)
+		fileform.PlaceCodePage(f, textfile.Text{}, fault, load)
 	}
 	dialog.Action("Load", func() error {
 		if file.Path() == "" {
@@ -64,7 +64,7 @@ func (e *editor) readFile(path, codePage string, tell func(error)) {
 
 // placeCodePage names the code page of a file that was not Unicode, and reads it again in another.
 func (e *editor) placeCodePage(f *kit.Form) {
-	forms.PlaceCodePage(f, e.file.Text, nil, func(name string) {
+	fileform.PlaceCodePage(f, e.file.Text, nil, func(name string) {
 		tell := func(err error) { e.dialog.Problem = words.Explain(err) }
 		e.discarding(func() { e.readFile(e.file.path, name, tell) })
 	})

@@ -8,7 +8,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/draft/rust"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -24,7 +24,7 @@ const (
 // rustDialog asks for a firmware's source, and which of its types are the messages.
 type rustDialog struct {
 	*editor
-	path     *forms.SourceOrFolder
+	path     *fileform.SourceOrFolder
 	dropped  []string // files besides the one in the field, until that is changed
 	read     desk.Query[string, readSource]
 	reading  int64 // counts the times that the user has asked for it to be read again
@@ -51,7 +51,7 @@ type converted struct {
 }
 
 func (e *editor) askForRust(paths ...string) {
-	r := &rustDialog{editor: e, path: forms.NewSourceOrFolder(e.desk.Window, "Rust file or folder", ".rs")}
+	r := &rustDialog{editor: e, path: fileform.NewSourceOrFolder(e.desk.Window, "Rust file or folder", ".rs")}
 	if len(paths) > 0 {
 		r.path.Display(paths[0])
 		r.dropped = paths[1:]

@@ -8,7 +8,8 @@ import (
 	"flipdeck/storage/safefile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/fitting"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -78,7 +79,7 @@ func (e *editor) doubt() (title, detail string) {
 // save saves the profile, after asking if that would break some alarm rules or change what they mean.
 func (e *editor) save() {
 	p := e.parsed
-	then := kit.If(!e.named(e.original), func() { forms.OfferToOthers(e.desk, p) })
+	then := kit.If(!e.named(e.original), func() { profileform.OfferToOthers(e.desk, p) })
 	if e.order.Saved != nil && !e.isForAnotherProtocol() {
 		then = func() { e.order.Saved(p) }
 	}
@@ -121,7 +122,7 @@ func Export(d *desk.Desk, p *profile.Profile) {
 		_, err := io.WriteString(w, p.Source)
 		return err
 	}
-	forms.SaveFile(d, "Export the profile "+p.Name, "Any site can load the file.", p.Name+".toml",
+	fileform.SaveFile(d, "Export the profile "+p.Name, "Any site can load the file.", p.Name+".toml",
 		func(_ context.Context, path string, _ func(float64)) error {
 			return safefile.Write(path, safefile.Ordinary, write)
 		})

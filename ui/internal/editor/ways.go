@@ -11,6 +11,7 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"slices"
@@ -73,7 +74,7 @@ func Drop(d *desk.Desk, order desk.ProfileOrder, paths []string) {
 }
 
 // IsProfileFile reports whether a path is named like a profile's.
-func IsProfileFile(path string) bool { return forms.EndsIn(".toml")(path) }
+func IsProfileFile(path string) bool { return fileform.EndsIn(".toml")(path) }
 
 // Place draws the way as a card that can be pressed.
 func (w Way) Place(p *kit.Pen, b kit.Box) {

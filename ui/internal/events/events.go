@@ -6,7 +6,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/exportform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -190,5 +190,5 @@ func (s *Screen) deviceMenu() []kit.Item {
 
 // Export opens the export dialog on all the events that the filters choose.
 func (s *Screen) Export() {
-	forms.Export(s.desk, s.desk.Name+" events", export.Options{From: s.since, To: s.until, Filter: s.filter})
+	exportform.Export(s.desk, s.desk.Name+" events", export.Options{From: s.since, To: s.until, Filter: s.filter})
 }

@@ -8,7 +8,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/storage/safefile"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -49,7 +49,7 @@ func (f *Frame) about() {
 }
 
 func (f *Frame) saveDiagnostics() {
-	target := forms.NewTarget(f.window, "Flipdeck diagnostics "+time.Now().Format(time.DateOnly)+".txt")
+	target := fileform.NewTarget(f.window, "Flipdeck diagnostics "+time.Now().Format(time.DateOnly)+".txt")
 	dialog := &kit.Dialog{Title: "Save a diagnostics file", Width: 560, Body: func(form *kit.Form) {
 		target.Place(form)
 		form.Hint("It is plain text: the version, the ports, the names, settings and states of networks and devices, " +

@@ -5,7 +5,8 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/blockform"
+	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -106,13 +107,13 @@ func (f *Frame) banners() (all []kit.Banner) {
 			Tone:    kit.Caution,
 			Title:   "Only the built-in Cbox blocks are decoded.",
 			Detail:  words.Explain(err),
-			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { forms.ChooseProtos(d) }}},
+			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { blockform.ChooseProtos(d) }}},
 		})
 	}
 	all = slices.Concat(all, f.hornBanners(), f.upkeepBanners(), f.dialectBanners())
 	retry := kit.Button{Label: "Retry now", Icon: "refresh", Do: func() { d.Do(engine.Retry{}, nil) }}
 	if d.KeyFault != nil {
-		restore := kit.Button{Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(d, nil) }}
+		restore := kit.Button{Label: "Restore a backup", Icon: "upload", Do: func() { keyform.Restore(d, nil) }}
 		all = append(all, kit.Banner{
 			Tone:    kit.Caution,
 			Title:   "Some devices cannot be polled, because their keys cannot be unsealed.",

@@ -6,7 +6,9 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/editor"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/deviceform"
+	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"path/filepath"
 	"slices"
@@ -26,11 +28,11 @@ type dropKind struct {
 
 // dropKinds returns all that can be dropped. The first kind that fits every path takes them.
 func (f *Frame) dropKinds() []dropKind {
-	isList := forms.EndsIn(forms.ListExtensions()...)
+	isList := fileform.EndsIn(deviceform.ListExtensions()...)
 	return []dropKind{
-		{name: "sites (.flipdeck)", is: forms.EndsIn(storage.Extension), take: f.dropSite},
+		{name: "sites (.flipdeck)", is: fileform.EndsIn(storage.Extension), take: f.dropSite},
 		{name: "device lists (.csv, .xlsx)", is: isList, changes: true, take: f.dropList},
-		{name: "key backups (.age)", is: forms.EndsIn(backup.Extension), changes: true, take: f.dropBackup},
+		{name: "key backups (.age)", is: fileform.EndsIn(backup.Extension), changes: true, take: f.dropBackup},
 		{name: "profiles (.toml)", is: editor.IsProfileFile, changes: true, take: f.dropProfile},
 		{name: "firmware's source (.rs)", is: isRust, several: true, changes: true, take: f.dropProfile},
 	}
@@ -105,7 +107,7 @@ func (f *Frame) dropSite(paths []string) {
 	}
 }
 
-func isRust(path string) bool { return forms.EndsIn(".rs")(path) || forms.IsFolder(path) }
+func isRust(path string) bool { return fileform.EndsIn(".rs")(path) || fileform.IsFolder(path) }
 
 func (f *Frame) dropProfile(paths []string) {
 	var order desk.ProfileOrder
@@ -116,7 +118,7 @@ func (f *Frame) dropProfile(paths []string) {
 }
 
 func (f *Frame) dropBackup(paths []string) {
-	forms.Restore(f.desk, nil)
+	keyform.Restore(f.desk, nil)
 	kit.Drop(paths[0])
 }
 
@@ -138,7 +140,7 @@ func (f *Frame) dropList(paths []string) {
 	}
 	chosen := names[0]
 	preview := func() {
-		forms.ImportDevices(d, networks[slices.Index(names, chosen)])
+		deviceform.ImportDevices(d, networks[slices.Index(names, chosen)])
 		kit.Drop(paths[0])
 	}
 	if len(networks) == 1 {

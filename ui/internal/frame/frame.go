@@ -13,7 +13,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/editor"
 	"flipdeck/ui/internal/events"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/siteform"
 	"flipdeck/ui/internal/help"
 	"flipdeck/ui/internal/history"
 	"flipdeck/ui/internal/home"
@@ -177,7 +177,7 @@ func (f *Frame) buildScreens() {
 	}
 	d.MakeRoom = func() {
 		d.ShowSettings("Storage")
-		forms.EditRetention(d)
+		siteform.EditRetention(d)
 	}
 	d.AddProfile = func(order desk.ProfileOrder) { editor.Add(d, order) }
 	d.EditProfile = func(p *profile.Profile, device int64) { editor.Edit(d, p, device) }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"flipdeck/engine"
 	"flipdeck/engine/line"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 )
 
@@ -12,7 +12,7 @@ import (
 func (f *Frame) lineCures(n engine.Network, retry kit.Button) (buttons []kit.Button) {
 	const mostAnswers = 2
 	d := f.desk
-	choose := kit.Button{Label: "Choose another port", Do: func() { forms.EditNetwork(d, n.Network) }}
+	choose := kit.Button{Label: "Choose another port", Do: func() { networkform.EditNetwork(d, n.Network) }}
 	doubt, ok := errors.AsType[*line.Doubt](n.Fault)
 	if !ok || len(doubt.Ports) > mostAnswers {
 		return []kit.Button{retry, choose}

@@ -1,7 +1,8 @@
 package frame
 
 import (
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/keyform"
+	"flipdeck/ui/internal/forms/siteform"
 	"flipdeck/ui/internal/help"
 	"flipdeck/ui/internal/kit"
 	"path/filepath"
@@ -43,8 +44,8 @@ func (f *Frame) siteActions() []action {
 	return []action{
 		{},
 		{label: "Find devices…", key: fyne.KeyD, do: func() { f.desk.FindDevices(nil) }, needsSite: true},
-		{label: "Rename this site…", do: func() { forms.RenameSite(f.desk) }, needsSite: true},
-		{label: "Restore a key backup…", do: func() { forms.Restore(f.desk, nil) }, needsSite: true},
+		{label: "Rename this site…", do: func() { siteform.RenameSite(f.desk) }, needsSite: true},
+		{label: "Restore a key backup…", do: func() { keyform.Restore(f.desk, nil) }, needsSite: true},
 		{label: "Salvage a damaged site…", do: func() { f.askToSalvage("") }},
 		{label: "Export CSV…", key: fyne.KeyE, do: f.export, needsSite: true},
 		{},

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -16,14 +16,14 @@ import (
 
 // askToSalvage opens the dialog that salvages a site into a new file. With no path, it asks for that too.
 func (f *Frame) askToSalvage(path string) {
-	source := forms.NewSource(f.window, "Damaged site", storage.Extension)
+	source := fileform.NewSource(f.window, "Damaged site", storage.Extension)
 	suggestion := "Salvaged site"
 	first := source.Entry
 	if path != "" {
 		source.Display(path)
 		suggestion = siteName(path) + " salvaged"
 	}
-	target := forms.NewTarget(f.window, suggestion+storage.Extension)
+	target := fileform.NewTarget(f.window, suggestion+storage.Extension)
 	if path != "" {
 		first = target.Name
 	}
@@ -57,7 +57,7 @@ func (f *Frame) askToSalvage(path string) {
 }
 
 // newSitePath returns where a new site is to be made, unless there is a file there.
-func newSitePath(target *forms.Target) (string, error) {
+func newSitePath(target *fileform.Target) (string, error) {
 	path, err := target.Path()
 	if err != nil {
 		return "", err

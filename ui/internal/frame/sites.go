@@ -7,7 +7,8 @@ import (
 	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/exportform"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -185,7 +186,7 @@ func (f *Frame) leaving(do func()) {
 }
 
 func (f *Frame) askToOpen() {
-	file := forms.NewSource(f.window, "Site file", storage.Extension)
+	file := fileform.NewSource(f.window, "Site file", storage.Extension)
 	dialog := &kit.Dialog{Title: "Open a site", Width: 560, Body: file.Place}
 	dialog.Action("Open", func() error {
 		if _, err := os.Stat(file.Path()); err != nil {
@@ -199,7 +200,7 @@ func (f *Frame) askToOpen() {
 }
 
 func (f *Frame) askForNew() {
-	target := forms.NewTarget(f.window, "New site"+storage.Extension)
+	target := fileform.NewTarget(f.window, "New site"+storage.Extension)
 	dialog := &kit.Dialog{Title: "New site", Width: 560, Body: func(form *kit.Form) {
 		target.Place(form)
 		form.Hint("Keep it on this computer's own disk: " +
@@ -221,7 +222,7 @@ func (f *Frame) export() {
 	if view, ok := f.view().(interface{ Export() }); ok {
 		view.Export()
 	} else if f.desk != nil {
-		forms.Export(f.desk, f.desk.Name, export.Options{})
+		exportform.Export(f.desk, f.desk.Name, export.Options{})
 	}
 }
 

@@ -8,7 +8,8 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/exportform"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -220,8 +221,8 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
 	from, to := s.view.between(s.desk.Taken)
 	editing := s.from.Focused() || s.to.Focused() || s.problem != ""
 	if !editing {
-		s.from.Display(forms.TimeText(from))
-		s.to.Display(forms.TimeText(to))
+		s.from.Display(exportform.TimeText(from))
+		s.to.Display(exportform.TimeText(to))
 	}
 	s.end(p, &bar, s.from, from, narrow)
 	s.end(p, &bar, s.to, to, narrow)
@@ -272,7 +273,7 @@ func (s *Screen) Export() {
 		o.Signals = append(o.Signals, signal.Name)
 		o.Devices = append(o.Devices, signal.Device.ID)
 	}
-	forms.Export(s.desk, s.title(signals), o)
+	exportform.Export(s.desk, s.title(signals), o)
 }
 
 func (s *Screen) savePicture() {
@@ -291,5 +292,5 @@ func (s *Screen) savePicture() {
 	}
 	const about = "End the name in .png for a picture, or in .svg for a drawing that can be enlarged."
 	name := fmt.Sprintf("%s %s.png", s.title(signals), to.Format(time.DateOnly))
-	forms.SaveFile(d, "Save the chart", about, name, write)
+	fileform.SaveFile(d, "Save the chart", about, name, write)
 }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"flipdeck/engine"
 	"flipdeck/storage/vault"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -45,7 +45,7 @@ func (s *Screen) backupCard() card {
 		icon:   "download",
 		title:  "Last backup: " + words.When(d.BackedUp, d.Taken),
 		detail: "It holds every key.",
-		do:     func() { forms.BackUp(d) },
+		do:     func() { keyform.BackUp(d) },
 	}
 	if d.BackedUp.IsZero() {
 		c.title = "No backup yet"
@@ -71,7 +71,7 @@ func (s *Screen) masterCard() card {
 		c.icon = "warning"
 		c.title = "The master key is not available"
 		c.detail = "Unlock the keyring, or restore a backup."
-		c.do = func() { forms.Restore(d, nil) }
+		c.do = func() { keyform.Restore(d, nil) }
 	case d.Master == vault.InFile:
 		c.title = sealed
 		c.detail = "The master key is in a file that only you can read."

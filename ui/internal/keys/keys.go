@@ -4,7 +4,8 @@ package keys
 import (
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/deviceform"
+	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -101,11 +102,11 @@ func (s *Screen) draw(p *kit.Pen) {
 			p.Chip(&chips, desk.KeyMark(p, state), string(state), count, s.filter == state, filter)
 		}
 	}
-	rotateAll := func() { forms.Rotate(d, func(*engine.Device) bool { return true }) }
+	rotateAll := func() { keyform.Rotate(d, func(*engine.Device) bool { return true }) }
 	p.ButtonsRight(&bar,
 		kit.Button{Label: "Rotate all", Icon: "refresh", Do: kit.If(len(all) > 0, rotateAll)},
-		kit.Button{Label: "Back up", Icon: "download", Do: kit.If(len(d.Networks) > 0, func() { forms.BackUp(d) })},
-		kit.Button{Label: "Restore", Icon: "upload", Do: func() { forms.Restore(d, nil) }})
+		kit.Button{Label: "Back up", Icon: "download", Do: kit.If(len(d.Networks) > 0, func() { keyform.BackUp(d) })},
+		kit.Button{Label: "Restore", Icon: "upload", Do: func() { keyform.Restore(d, nil) }})
 
 	p.Fill(area, p.Canvas)
 	area = area.Inset(16, 12)
@@ -127,7 +128,7 @@ func (s *Screen) draw(p *kit.Pen) {
 			Title: fmt.Sprintf("Still on %s: %s.", which, words.Count(n, "device")),
 			Detail: "Anyone who has that key and can reach the line can read their data and send them commands. " +
 				"Give each its own key, then back up.",
-			Buttons: []kit.Button{{Label: "Give them their own keys", Do: func() { forms.Rotate(d, shared) }}},
+			Buttons: []kit.Button{{Label: "Give them their own keys", Do: func() { keyform.Rotate(d, shared) }}},
 		}, false)
 		area.CutTop(8)
 	}
@@ -184,16 +185,16 @@ func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 	}
 	isFree := state != engine.Pending || device.Handover.Stage != engine.HandoverUnderWay
 	only := func(other *engine.Device) bool { return other.ID == device.ID }
-	rotate := kit.If(isFree && device.Health != engine.NoKey, func() { forms.Rotate(d, only) })
+	rotate := kit.If(isFree && device.Health != engine.NoKey, func() { keyform.Rotate(d, only) })
 	p.Button(kit.Button{Label: label, Do: rotate}, actions.CutLeft(80))
 	actions.CutLeft(8)
-	p.Button(kit.Button{Label: "Enter key", Do: func() { forms.EnterKey(d, device) }}, actions.CutLeft(84))
+	p.Button(kit.Button{Label: "Enter key", Do: func() { keyform.EnterKey(d, device) }}, actions.CutLeft(84))
 	more := kit.Button{Label: "More for " + device.Title(), Icon: "more", IconOnly: true, Emphasis: kit.Bare}
 	p.MenuButton(more, actions.CutRight(28), func() []kit.Item {
 		return []kit.Item{
-			{Label: "Show its key", Do: func() { forms.ShowKey(d, device.Device) }},
+			{Label: "Show its key", Do: func() { keyform.ShowKey(d, device.Device) }},
 			{Label: "Show on the map", Do: func() { d.ShowDevice(device.ID) }},
-			{Label: "Replace with a new device…", Do: func() { forms.Replace(d, device.Device) }},
+			{Label: "Replace with a new device…", Do: func() { deviceform.Replace(d, device.Device) }},
 		}
 	})
 }

@@ -5,7 +5,7 @@ import (
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/flood"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/words"
 	"slices"
 )
@@ -54,7 +54,7 @@ func (s *Screen) ruleConcerns() (all []concern) {
 				reason: words.Capital(why),
 				where:  words.Capital(alarm.Text(r)),
 				health: engine.Warning,
-				open:   func() { forms.EditRule(d, r) },
+				open:   func() { alarmform.EditRule(d, r) },
 			})
 		}
 	}

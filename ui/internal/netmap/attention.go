@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -33,7 +33,7 @@ func (s *Screen) concerns() []concern {
 				where:  n.Endpoint,
 				health: engine.NoLink,
 				since:  n.Since,
-				open:   func() { forms.EditNetwork(s.desk, n.Network) },
+				open:   func() { networkform.EditNetwork(s.desk, n.Network) },
 			})
 		}
 		wrongDialect := n.OtherDialect() != 0

@@ -5,7 +5,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage/record"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/blockform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -22,7 +22,7 @@ func (pn *panel) blocks(f *kit.Form, d *engine.Device, view *cboxdriver.View, ch
 	head := section(f, "Blocks")
 	menu := kit.Button{Label: "Controller menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}
 	f.MenuButton(menu, head.CutRight(22).Inset(-3, -1),
-		func() []kit.Item { return forms.ControllerMenu(pn.desk, d.Device, view) })
+		func() []kit.Item { return blockform.ControllerMenu(pn.desk, d.Device, view) })
 	head.CutRight(8)
 	f.Right(view.Model()+" · firmware "+view.FirmwareDate, head, kit.Plain(12), f.Muted)
 	f.CutTop(4)
@@ -80,10 +80,10 @@ func (pn *panel) fields(f *kit.Form, d *engine.Device, view *cboxdriver.View, b 
 	f.CutTop(6)
 	row := f.CutTop(kit.ChipHeight)
 	row.CutLeft(blockIndent)
-	edit := kit.If(b.Decoded != nil, func() { forms.EditBlock(pn.desk, d.ID, view, b) })
+	edit := kit.If(b.Decoded != nil, func() { blockform.EditBlock(pn.desk, d.ID, view, b) })
 	f.Button(kit.Button{Label: "Edit", Do: edit}, row.CutLeft(64))
 	row.CutLeft(6)
-	menu := func() []kit.Item { return forms.BlockMenu(pn.desk, d.ID, view, b) }
+	menu := func() []kit.Item { return blockform.BlockMenu(pn.desk, d.ID, view, b) }
 	f.MenuButton(kit.Button{Label: "Block menu", Icon: "more", IconOnly: true}, row.CutLeft(32), menu)
 	f.Right(fmt.Sprint("id ", b.ID), row, kit.Mono(11), f.Muted)
 	f.CutTop(4)

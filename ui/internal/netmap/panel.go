@@ -10,7 +10,7 @@ import (
 	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -166,7 +166,7 @@ func (pn *panel) title(p *kit.Pen, row kit.Box) {
 	row.CutRight(kit.Bold(12).Width(string(d.Health)) + 30)
 	desk.State(p, string(d.Health), mark, p.Left(d.Title(), row, kit.Bold(16), p.Text)+10, row.MidY()+1, 12)
 	p.MenuButton(kit.Button{Label: "Device menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}, menuBox,
-		func() []kit.Item { return forms.DeviceMenu(pn.desk, d.Device) })
+		func() []kit.Item { return deviceform.DeviceMenu(pn.desk, d.Device) })
 	closer := kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}
 	p.Button(closer, closeBox)
 }

@@ -5,7 +5,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/fitting"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"slices"
@@ -76,7 +76,7 @@ func (pn *panel) profileHelp(f *kit.Form, d *engine.Device, takesProfiles bool) 
 	}
 	lacksOneThatFits := len(d.Uses) == 0 || d.Misfit != nil
 	if takesProfiles && lacksOneThatFits {
-		begin := func() { forms.MakeProfile(pn.desk, d.Device) }
+		begin := func() { profileform.MakeProfile(pn.desk, d.Device) }
 		buttons = append(buttons, kit.Button{Label: "Make a profile", Do: begin})
 	}
 	if len(buttons) > 0 && !pn.desk.ReadOnly {

@@ -4,7 +4,7 @@ package netmap
 import (
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"fmt"
 	"slices"
@@ -226,12 +226,12 @@ func (s *Screen) addMenu() []kit.Item {
 	d := s.desk
 	var items []kit.Item
 	for _, n := range d.Networks {
-		for _, item := range forms.NetworkMenu(d, n.Network)[1:3] {
+		for _, item := range networkform.NetworkMenu(d, n.Network)[1:3] {
 			item.Detail = n.Name
 			items = append(items, item)
 		}
 	}
 	return append(items, kit.Item{},
-		kit.Item{Label: "Add a network…", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }},
+		kit.Item{Label: "Add a network…", Do: func() { networkform.EditNetwork(d, networkform.NewNetwork(d)) }},
 		kit.Item{Label: "Add a profile…", Do: func() { d.AddProfile(desk.ProfileOrder{}) }})
 }

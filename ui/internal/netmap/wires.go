@@ -4,7 +4,8 @@ import (
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/deviceform"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -171,7 +172,9 @@ func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
 	var spot *kit.Spot
 	spot = p.Glow(p.Spot(l.Name, b, func() {
 		at := spot.Where()
-		kit.ShowMenu(kit.At(max(at.X, at.End()-220), at.Y, 220, at.H), forms.NetworkMenu(s.desk, l.Network.Network))
+		const menuWidth = 220
+		anchor := kit.At(max(at.X, at.End()-menuWidth), at.Y, menuWidth, at.H)
+		kit.ShowMenu(anchor, networkform.NetworkMenu(s.desk, l.Network.Network))
 	}), 6)
 	return b
 }
@@ -184,11 +187,11 @@ func (s *Screen) emptyLine(p *kit.Pen, l lineScene) {
 	n := l.Network.Network
 	p.Left("No devices on "+l.Name+" yet", b.CutTop(22), kit.Bold(13), p.Text)
 	p.Left("Search for new ones, or enter those whose addresses you have.", b.CutTop(20), kit.Plain(12), p.Muted)
-	add := func() { forms.EditDevice(s.desk, storage.Device{Network: n.ID}) }
+	add := func() { deviceform.EditDevice(s.desk, storage.Device{Network: n.ID}) }
 	p.ButtonsLeft(&b,
 		kit.Button{Label: "Find devices", Icon: "search", Do: func() { s.desk.FindDevices(&n) }},
 		kit.Button{Label: "Add a device", Icon: "plus", Do: add},
-		kit.Button{Label: "Import a list", Icon: "upload", Do: func() { forms.ImportDevices(s.desk, n) }})
+		kit.Button{Label: "Import a list", Icon: "upload", Do: func() { deviceform.ImportDevices(s.desk, n) }})
 }
 
 // wire draws a straight wire, which is dashed where it carries nothing.

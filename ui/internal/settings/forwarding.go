@@ -5,7 +5,7 @@ import (
 	"errors"
 	"flipdeck/engine"
 	"flipdeck/engine/forward"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"strings"
@@ -61,7 +61,7 @@ type brokerEditor struct {
 	*Screen
 	dialog                        *kit.Dialog
 	url, user, password, clientID *kit.Entry
-	authority, certificate, key   *forms.Source
+	authority, certificate, key   *fileform.Source
 	certified, onlyNew            bool
 	testing                       bool
 	news                          kit.Banner // of a test
@@ -76,9 +76,9 @@ func (s *Screen) editBroker() {
 		user:        kit.NewEntry("User name", now.User, "None"),
 		password:    kit.NewSecret("Password", "None"),
 		clientID:    kit.NewEntry("Client id", now.FixedID, "Automatic"),
-		authority:   forms.NewSource(window, "Certificate authority", ".pem", ".crt", ".cer"),
-		certificate: forms.NewSource(window, "Client certificate", ".pem", ".crt", ".cer"),
-		key:         forms.NewSource(window, "Its private key", ".pem", ".key"),
+		authority:   fileform.NewSource(window, "Certificate authority", ".pem", ".crt", ".cer"),
+		certificate: fileform.NewSource(window, "Client certificate", ".pem", ".crt", ".cer"),
+		key:         fileform.NewSource(window, "Its private key", ".pem", ".key"),
 		certified:   now.Certificate != "",
 	}
 	e.authority.PlaceHolder = "Leave empty to trust the system's"

@@ -7,7 +7,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/ui/internal/bell"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -16,7 +16,7 @@ import (
 func (s *Screen) rules(f *kit.Form) {
 	d := s.desk
 	s.heading(f, "Alarm rules", "They are applied whenever the site runs, with or without a window.",
-		kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { forms.EditRule(d, storage.Rule{}) }})
+		kit.Button{Label: "Add a rule", Icon: "plus", Do: func() { alarmform.EditRule(d, storage.Rule{}) }})
 	s.brokenRules(f)
 	columns := []kit.Column{
 		{Title: "Alarm", Share: 3},
@@ -35,7 +35,7 @@ func (s *Screen) rules(f *kit.Form) {
 		write(f, cells, text, words.RuleScope(d.Snapshot, r), words.Priority(r.Priority), delay, alarm.Deadband(r))
 		word, mark := s.ruleState(f.Pen, r)
 		desk.State(f.Pen, word, mark, cells[5].X, cells[5].MidY(), 13)
-		f.Link("Edit", &cells[6], func() { forms.EditRule(d, r) })
+		f.Link("Edit", &cells[6], func() { alarmform.EditRule(d, r) })
 		menu(f, text, cells[7], func() []kit.Item { return s.ruleMenu(r) })
 	})
 	s.sound(f)
@@ -51,7 +51,7 @@ func (s *Screen) brokenRules(f *kit.Form) {
 			f.Notice(kit.Banner{
 				Tone: kit.Caution, Title: "“" + words.Capital(alarm.Text(r)) + "” can match nothing",
 				Detail:  words.Sentence(why),
-				Buttons: []kit.Button{{Label: "Mend…", Do: func() { forms.EditRule(d, r) }}},
+				Buttons: []kit.Button{{Label: "Mend…", Do: func() { alarmform.EditRule(d, r) }}},
 			})
 		}
 	}

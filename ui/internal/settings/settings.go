@@ -7,7 +7,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/editor"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -105,8 +105,9 @@ func menu(f *kit.Form, name string, cell kit.Box, items func() []kit.Item) {
 
 func (s *Screen) networks(f *kit.Form) {
 	d := s.desk
+	add := func() { networkform.EditNetwork(d, networkform.NewNetwork(d)) }
 	s.heading(f, "Networks", "Each is one line, with one protocol.",
-		kit.Button{Label: "Add a network", Icon: "plus", Do: func() { forms.EditNetwork(d, forms.NewNetwork(d)) }})
+		kit.Button{Label: "Add a network", Icon: "plus", Do: add})
 	columns := []kit.Column{
 		{Title: "Name", Share: 2},
 		{Title: "Port", Share: 3},
@@ -121,8 +122,8 @@ func (s *Screen) networks(f *kit.Form) {
 		write(f, cells, n.Name, n.Endpoint, desk.LineSettings(n.Network, ", "), fmt.Sprint(len(n.Devices)))
 		word, mark := desk.LineState(f.Pen, n)
 		desk.State(f.Pen, word, mark, cells[4].X, cells[4].MidY(), 13)
-		f.Link("Edit", &cells[5], func() { forms.EditNetwork(d, n.Network) })
-		menu(f, n.Name, cells[6], func() []kit.Item { return forms.NetworkMenu(d, n.Network) })
+		f.Link("Edit", &cells[5], func() { networkform.EditNetwork(d, n.Network) })
+		menu(f, n.Name, cells[6], func() []kit.Item { return networkform.NetworkMenu(d, n.Network) })
 	})
 }
 

@@ -2,7 +2,8 @@ package settings
 
 import (
 	"flipdeck/storage"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/forms/siteform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"time"
@@ -11,7 +12,7 @@ import (
 func (s *Screen) site(f *kit.Form) {
 	d := s.desk
 	s.heading(f, "Site", "One file holds the networks, devices, profiles and all history.",
-		kit.Button{Label: "Rename", Do: func() { forms.RenameSite(d) }},
+		kit.Button{Label: "Rename", Do: func() { siteform.RenameSite(d) }},
 		kit.Button{Label: "Check site", Icon: "shield", Do: s.checkSite},
 		kit.Button{Label: "Save a copy", Icon: "download", Do: s.saveCopy})
 	size := words.Bytes(d.Size) + ", " + words.Count(d.Events, "event")
@@ -25,7 +26,7 @@ func (s *Screen) saveCopy() {
 	d := s.desk
 	const hint = "Logging goes on meanwhile. The copy's keys stay sealed, so it can be mailed."
 	name := d.Name + " " + d.Taken.Format(time.DateOnly) + storage.Extension
-	forms.SaveFile(d, "Save a copy of the site", hint, name, d.History.SaveCopy)
+	fileform.SaveFile(d, "Save a copy of the site", hint, name, d.History.SaveCopy)
 }
 
 // facts places a card of labels, each followed by its value.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/siteform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -31,7 +31,7 @@ func (s *Screen) storage(f *kit.Form) {
 	d := s.desk
 	ahead := s.forecast()
 	s.heading(f, "Storage", "How fast the site grows, and what becomes of old events.",
-		kit.Button{Label: "Retention", Icon: "clock", Do: func() { forms.EditRetention(d) }},
+		kit.Button{Label: "Retention", Icon: "clock", Do: func() { siteform.EditRetention(d) }},
 		kit.Button{Label: "Packing", Icon: "pack", Do: s.editPacking})
 	growth, disk := "Measuring…", "Measuring…"
 	if s.usage.Ready {

@@ -5,7 +5,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/storage/safefile"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"fmt"
 	"io"
@@ -110,7 +110,7 @@ func (s *Screen) save() {
 		return safefile.Write(path, safefile.Ordinary, func(w io.Writer) error { return writeFrames(w, frames, names) })
 	}
 	const about = "The frames in the list are saved as text, oldest first. Keys are left out."
-	forms.SaveFile(s.desk, "Save the traffic", about, n.Name+" traffic.txt", write)
+	fileform.SaveFile(s.desk, "Save the traffic", about, n.Name+" traffic.txt", write)
 }
 
 // writeFrames writes a list of frames as a table, from its last to its first.

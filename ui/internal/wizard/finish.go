@@ -5,6 +5,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -161,11 +162,11 @@ func (s *handStep) inability(t tally) kit.Banner {
 type backupStep struct {
 	form
 	w      *Wizard
-	fields *forms.BackupFields
+	fields *keyform.BackupFields
 }
 
 func newBackupStep(w *Wizard) step {
-	s := &backupStep{w: w, fields: forms.NewBackupFields(w.desk)}
+	s := &backupStep{w: w, fields: keyform.NewBackupFields(w.desk)}
 	s.form = newForm(s.fields.Place)
 	return s
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -159,7 +159,8 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 	p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Text)
 	p.Place(draft.name, cells[2].Inset(0, 4))
 	p.Place(draft.location, cells[3].Inset(0, 4))
-	p.Dropdown(fmt.Sprint("Profile of ", d.Address), cells[4].Inset(0, 4), cmp.Or(string(d.Profiles), forms.NoProfile),
+	shown := cmp.Or(string(d.Profiles), profileform.NoProfile)
+	p.Dropdown(fmt.Sprint("Profile of ", d.Address), cells[4].Inset(0, 4), shown,
 		func() []kit.Item { return s.profileMenu(d.Profiles, d) })
 
 	commands := engine.Commands(d.Uses)
@@ -177,7 +178,7 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 		p.Left("Does not fit. "+d.Misfit.Stops[0].String(), cells[5], kit.Plain(12), p.Amber)
 	default:
 		if best := s.suggested()[d.ID]; best != nil {
-			p.Link("Use "+best.Name, &cells[5], func() { s.give(forms.Giving(desk, best, d)) })
+			p.Link("Use "+best.Name, &cells[5], func() { s.give(profileform.Giving(desk, best, d)) })
 		}
 		p.Left(e.Arrived.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(11), p.Muted)
 		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(12), p.Text)

@@ -3,7 +3,7 @@ package wizard
 import (
 	"flipdeck/engine"
 	"flipdeck/engine/line"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
@@ -24,7 +24,7 @@ func portOffers(s *engine.Snapshot, ports []line.PortInfo) (offers []portOffer) 
 	}
 	for _, p := range ports {
 		if !slices.Contains(taken, p.Name) {
-			offers = append(offers, portOffer{p.Name, p.Name, forms.DescribePort(p, ports)})
+			offers = append(offers, portOffer{p.Name, p.Name, networkform.DescribePort(p, ports)})
 		}
 	}
 	return offers

@@ -8,7 +8,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/editor"
 	"flipdeck/ui/internal/fitting"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"maps"
@@ -67,7 +67,7 @@ func (s *nameStep) give(edits engine.SaveDevices) {
 }
 
 func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.Device) []kit.Item {
-	choice := forms.ProfileChoice{Network: s.w.line().Network, Devices: devices, Current: current}
+	choice := profileform.ProfileChoice{Network: s.w.line().Network, Devices: devices, Current: current}
 	choice.Order = new(s.order(devices))
 	choice.Choose = func(chosen storage.ProfileNames) {
 		var edits engine.SaveDevices
@@ -83,10 +83,10 @@ func (s *nameStep) profileMenu(current storage.ProfileNames, devices ...*engine.
 
 // order asks for a profile for some devices. Each gets it unless its events speak against that.
 func (s *nameStep) order(devices []*engine.Device) desk.ProfileOrder {
-	order := desk.ProfileOrder{Network: s.w.line().Network, Devices: forms.IDs(devices), AreNew: true}
+	order := desk.ProfileOrder{Network: s.w.line().Network, Devices: profileform.IDs(devices), AreNew: true}
 	order.Saved = func(p *profile.Profile) {
 		isLeftOut := func(d *engine.Device) bool { return !order.Gives(p, order.Network, d) }
-		s.give(forms.Giving(s.w.desk, p, slices.DeleteFunc(s.w.devices(), isLeftOut)...))
+		s.give(profileform.Giving(s.w.desk, p, slices.DeleteFunc(s.w.devices(), isLeftOut)...))
 	}
 	return order
 }
@@ -148,7 +148,7 @@ func (s *nameStep) suggestion(needy []*engine.Device) kit.Banner {
 	var edits engine.SaveDevices
 	for _, d := range needy {
 		if p := best[d.ID]; p != nil {
-			edits = append(edits, forms.Giving(s.w.desk, p, d)...)
+			edits = append(edits, profileform.Giving(s.w.desk, p, d)...)
 		}
 	}
 	byName := func(a, b *profile.Profile) int { return cmp.Compare(a.Name, b.Name) }

@@ -7,7 +7,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -90,7 +90,7 @@ func (s *searchStep) gather() {
 	if n == nil {
 		return
 	}
-	w.fields = forms.NewNetworkFields(w.desk, n.Network) // a sweep may have changed them
+	w.fields = networkform.NewNetworkFields(w.desk, n.Network) // a sweep may have changed them
 	for _, d := range n.Devices {
 		isNew := isUnfinished(n.Network, d.Device) || slices.Contains(s.search().Found(), d.Address)
 		if isNew && !slices.Contains(w.found, d.ID) {

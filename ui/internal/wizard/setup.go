@@ -8,7 +8,9 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/deviceform"
+	"flipdeck/ui/internal/forms/keyform"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -69,7 +71,7 @@ func (s *portStep) place(f *kit.Form) {
 	}
 	f.CutTop(8)
 	f.Entry(s.port)
-	if !forms.OfferScheme(f, s.port, true) {
+	if !networkform.OfferScheme(f, s.port, true) {
 		f.Hint("Choose one above, or type any other.")
 	}
 	row := f.Row(kit.ControlHeight)
@@ -114,7 +116,7 @@ func (s *portStep) next() {
 	case i >= 0 && w.desk.Networks[i].ID != w.network:
 		w.use(w.desk.Networks[i].Network)
 	case i < 0 && w.mustKeepNetwork():
-		w.use(forms.NewNetwork(w.desk))
+		w.use(networkform.NewNetwork(w.desk))
 	}
 	// A network's old name for its port may be the very name of the twin that has been chosen.
 	n := w.line()
@@ -246,9 +248,9 @@ func (s *keyStep) place(f *kit.Form) {
 	}
 	f.Notice(warning)
 	row := f.Row(kit.ControlHeight)
-	importList := func() { forms.ImportDevices(w.desk, n.Network) }
+	importList := func() { deviceform.ImportDevices(w.desk, n.Network) }
 	f.ButtonsLeft(&row,
-		kit.Button{Label: "Restore a backup", Icon: "upload", Do: func() { forms.Restore(w.desk, w.cancel) }},
+		kit.Button{Label: "Restore a backup", Icon: "upload", Do: func() { keyform.Restore(w.desk, w.cancel) }},
 		kit.Button{Label: "Import a device list", Icon: "upload", Do: importList})
 }
 

@@ -6,7 +6,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -49,7 +49,7 @@ type Wizard struct {
 	problem string
 	waiting bool // for the engine's answer
 
-	fields  *forms.NetworkFields
+	fields  *networkform.NetworkFields
 	network int64   // 0 until it is in the site
 	created bool    // by this wizard
 	found   []int64 // the devices that are being set up
@@ -65,7 +65,7 @@ func New(d *desk.Desk, n *storage.Network, close func()) *Wizard {
 		n = &d.Networks[0].Network
 	}
 	if n == nil {
-		n = new(forms.NewNetwork(d))
+		n = new(networkform.NewNetwork(d))
 	}
 	w.use(*n)
 	w.all = []step{
@@ -103,7 +103,7 @@ func (w *Wizard) finish(detail string) {
 }
 
 func (w *Wizard) use(n storage.Network) {
-	w.fields = forms.NewNetworkFields(w.desk, n)
+	w.fields = networkform.NewNetworkFields(w.desk, n)
 	w.network = n.ID
 	w.created = false
 }

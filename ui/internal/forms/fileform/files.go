@@ -1,5 +1,5 @@
-// Package forms holds the dialogs that more than one screen opens.
-package forms
+// Package fileform holds the fields that ask for a file or a folder, and the dialog that saves one.
+package fileform
 
 import (
 	"cmp"
@@ -80,8 +80,8 @@ func NewSource(window fyne.Window, label string, extensions ...string) *Source {
 	return s
 }
 
-// newFolder returns a field for a folder.
-func newFolder(window fyne.Window, label, path string) *Source {
+// NewFolder returns a field for a folder.
+func NewFolder(window fyne.Window, label, path string) *Source {
 	s := &Source{Entry: kit.NewEntry(label, path, "")}
 	s.Takes = IsFolder
 	s.browse = func() {
@@ -115,7 +115,7 @@ func NewTarget(window fyne.Window, suggestion string) *Target {
 	}, suggestion)
 	t := &Target{
 		Name:      kit.NewEntry("File name", suggestion, ""),
-		folder:    newFolder(window, "Folder", startFolder(window)),
+		folder:    NewFolder(window, "Folder", startFolder(window)),
 		extension: filepath.Ext(suggestion),
 	}
 	t.folder.browse = func() { t.browse(window) }

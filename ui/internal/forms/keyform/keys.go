@@ -1,4 +1,5 @@
-package forms
+// Package keyform holds the dialogs that back up, restore, rotate, enter and show keys.
+package keyform
 
 import (
 	"context"
@@ -8,6 +9,8 @@ import (
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"slices"
@@ -18,7 +21,7 @@ import (
 // BackupFields are the controls for a new key backup.
 type BackupFields struct {
 	Passphrase, again *kit.Entry
-	target            *Target
+	target            *fileform.Target
 	desk              *desk.Desk
 }
 
@@ -27,7 +30,7 @@ func NewBackupFields(d *desk.Desk) *BackupFields {
 	return &BackupFields{
 		Passphrase: kit.NewSecret("Passphrase", "At least "+strconv.Itoa(backup.ShortestPassphrase)+" characters"),
 		again:      kit.NewSecret("Passphrase again", ""),
-		target:     NewTarget(d.Window, d.Name+" keys "+time.Now().Format(time.DateOnly)+backup.Extension),
+		target:     fileform.NewTarget(d.Window, d.Name+" keys "+time.Now().Format(time.DateOnly)+backup.Extension),
 		desk:       d,
 	}
 }
@@ -41,7 +44,7 @@ func (b *BackupFields) Place(f *kit.Form) {
 }
 
 // Start checks the controls, and hands start the work of backing up.
-func (b *BackupFields) Start(start func(Work)) error {
+func (b *BackupFields) Start(start func(forms.Work)) error {
 	passphrase := b.Passphrase.Text
 	if err := backup.CheckPassphrase(passphrase); err != nil {
 		return err
@@ -60,7 +63,7 @@ func (b *BackupFields) Start(start func(Work)) error {
 // BackUp opens the dialog that writes a key backup.
 func BackUp(d *desk.Desk) {
 	fields := NewBackupFields(d)
-	job := &Job{}
+	job := &forms.Job{}
 	dialog := &kit.Dialog{Title: "Back up keys", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
 			f.Say("One file holds this site's networks, devices, profiles, keys, alarm rules and settings, " +
@@ -68,16 +71,16 @@ func BackUp(d *desk.Desk) {
 			fields.Place(f)
 		}
 	}}
-	start := func(w Work) { job.Start(d, dialog, "Backing up", w) }
+	start := func(w forms.Work) { job.Start(d, dialog, "Backing up", w) }
 	dialog.Action("Back up", func() error { return fields.Start(start) })
 	dialog.Show(fields.Passphrase)
 }
 
 // Restore opens the dialog that restores a key backup. It calls done, if that is set, after a restore.
 func Restore(d *desk.Desk, done func()) {
-	file := NewSource(d.Window, "Key backup", backup.Extension)
+	file := fileform.NewSource(d.Window, "Key backup", backup.Extension)
 	passphrase := kit.NewSecret("Passphrase", "")
-	job := &Job{}
+	job := &forms.Job{}
 	dialog := &kit.Dialog{Title: "Restore a key backup", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
 		if !job.Place(f) {
 			f.Say("What the backup has and this site lacks is added: networks, devices, profiles, alarm rules " +
@@ -168,12 +171,12 @@ func EnterKey(d *desk.Desk, device *engine.Device) {
 		f.Entry(key)
 		f.Hint("The key that it replaces is kept, and is tried if the device does not answer under this one.")
 	}}
-	dialog.Action("Save key", func() error { return saveWithKey(d, dialog, engine.Edit(device.Device), key.Text) })
+	dialog.Action("Save key", func() error { return SaveWithKey(d, dialog, engine.Edit(device.Device), key.Text) })
 	dialog.Show(key)
 }
 
-// saveWithKey saves a device with a typed key. The site keeps the key that this replaces.
-func saveWithKey(d *desk.Desk, dialog *kit.Dialog, r engine.SaveDevice, text string) error {
+// SaveWithKey saves a device with a typed key. The site keeps the key that this replaces.
+func SaveWithKey(d *desk.Desk, dialog *kit.Dialog, r engine.SaveDevice, text string) error {
 	key, err := flipflop.ParseKey(text)
 	if err != nil {
 		return err
@@ -201,38 +204,4 @@ func ShowKey(d *desk.Desk, device storage.Device) {
 		dialog.Buttons = func() []kit.Button { return []kit.Button{{Label: "Copy", Do: copyKey}} }
 		dialog.Show(nil)
 	})
-}
-
-// Replace opens the dialog in which another device takes over from a dead one.
-func Replace(d *desk.Desk, old storage.Device) {
-	var heir *engine.Device
-	dialog := &kit.Dialog{Title: "Replace " + old.Title(), Width: 520, Busy: func() bool { return heir == nil }}
-	label := func(device *engine.Device) string {
-		if device == nil {
-			return ""
-		}
-		return device.Title() + ", address " + strconv.Itoa(device.Address)
-	}
-	dialog.Body = func(f *kit.Form) {
-		f.Say("The new device takes over this one's name, location, profile and history, " +
-			"and keeps its own address and key. " +
-			"If it is not on the map yet, wire it up and use Find devices first.")
-		f.Dropdown("New device", f.Labelled("New device"), label(heir), func() (items []kit.Item) {
-			n, _ := d.Find(old.ID)
-			if n == nil {
-				return nil
-			}
-			newestFirst := func(a, b engine.Device) int { return int(b.ID - a.ID) } // as the likeliest
-			for _, other := range slices.SortedFunc(slices.Values(n.Devices), newestFirst) {
-				choose := kit.If(other.ID != old.ID, func() { heir = &other })
-				items = append(items, kit.Item{Label: label(&other), Detail: string(other.Health), Do: choose})
-			}
-			return items
-		})
-	}
-	dialog.Action("Replace", func() error {
-		d.Submit(dialog, engine.ReplaceDevice{Old: old.ID, New: heir.ID}, func() { d.ShowDevice(heir.ID) })
-		return nil
-	})
-	dialog.Show(nil)
 }

@@ -1,4 +1,4 @@
-package forms
+package alarmform
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -208,14 +209,6 @@ func (e *ruleEditor) conditions() (items []kit.Item) {
 	return items
 }
 
-func withUnit(e *kit.Entry, unit string) func(*kit.Form) {
-	return func(f *kit.Form) {
-		row := f.Labelled(e.Label)
-		f.Place(e, row)
-		f.Right(unit, row.Inset(10, 0), kit.Plain(12), f.Muted)
-	}
-}
-
 func (e *ruleEditor) place(f *kit.Form) {
 	r := &e.rule
 	scope := words.RuleScope(e.desk.Snapshot, e.rule)
@@ -242,7 +235,7 @@ func (e *ruleEditor) place(f *kit.Form) {
 		hint = "It is raised once the value has been beyond the limit for the delay, " +
 			"and clears when it has come back by the deadband."
 	}
-	f.Columns(withUnit(e.delay, "s"), withUnit(e.deadband, unit), e.placePriority)
+	f.Columns(forms.WithUnit(e.delay, "s"), forms.WithUnit(e.deadband, unit), e.placePriority)
 	f.Hint(hint)
 }
 
@@ -266,7 +259,7 @@ func (e *ruleEditor) placeSignal(f *kit.Form) {
 		}
 		return event + " · " + field
 	}
-	second := withUnit(e.limit, r.Unit)
+	second := forms.WithUnit(e.limit, r.Unit)
 	if !e.numeric() {
 		var states []string
 		if i := slices.IndexFunc(signals, e.chosen); i >= 0 {

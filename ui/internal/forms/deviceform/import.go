@@ -1,4 +1,4 @@
-package forms
+package deviceform
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"flipdeck/engine/textfile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -30,7 +31,7 @@ func ListExtensions() []string { return []string{".csv", ".xlsx", ".tsv", ".txt"
 
 // ImportDevices opens the dialog that shows a device list, and imports all of it or none.
 func ImportDevices(d *desk.Desk, n storage.Network) {
-	file := NewSource(d.Window, "Device list", ListExtensions()...)
+	file := fileform.NewSource(d.Window, "Device list", ListExtensions()...)
 	var codePage string
 	file.OnEdit = func() { codePage = "" }
 	asked := func() listFile { return listFile{file.Path(), codePage} }
@@ -54,7 +55,7 @@ func ImportDevices(d *desk.Desk, n storage.Network) {
 		case errors.Is(p.fault, fs.ErrNotExist):
 			f.Hint("There is no such file.")
 		default:
-			PlaceCodePage(f, textfile.Text{CodePage: p.list.CodePage, Guessed: p.list.Guessed}, p.fault,
+			fileform.PlaceCodePage(f, textfile.Text{CodePage: p.list.CodePage, Guessed: p.list.Guessed}, p.fault,
 				func(name string) { codePage = name })
 			p.place(f, d, n)
 		}

@@ -1,4 +1,5 @@
-package forms
+// Package siteform holds the dialogs of a site's name and retention.
+package siteform
 
 import (
 	"flipdeck/engine"

@@ -1,10 +1,12 @@
-package forms
+// Package exportform holds the dialogs that write history and alarms as CSV.
+package exportform
 
 import (
 	"context"
 	"flipdeck/engine/export"
-	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"slices"
@@ -61,11 +63,6 @@ func TimeText(t time.Time) string {
 	return text
 }
 
-// exportDevice opens the export dialog on one device's history.
-func exportDevice(d *desk.Desk, device storage.Device) {
-	Export(d, device.Title(), export.Options{Devices: []int64{device.ID}})
-}
-
 // Export opens the dialog that writes some history as CSV.
 func Export(d *desk.Desk, what string, o export.Options) {
 	if !o.To.IsZero() {
@@ -80,9 +77,9 @@ func Export(d *desk.Desk, what string, o export.Options) {
 		words:  []string{"A row for each value", "A column for each signal"},
 		values: []export.Layout{export.Long, export.Wide},
 	}
-	target := NewTarget(d.Window, what+" "+time.Now().Format(time.DateOnly)+".csv")
+	target := fileform.NewTarget(d.Window, what+" "+time.Now().Format(time.DateOnly)+".csv")
 
-	var job Job
+	var job forms.Job
 	dialog := &kit.Dialog{Title: "Export " + what, Width: 660, Body: func(f *kit.Form) {
 		if job.Place(f) {
 			f.Hint("Logging goes on meanwhile.")

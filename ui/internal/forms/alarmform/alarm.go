@@ -1,16 +1,14 @@
-package forms
+// Package alarmform holds the dialogs of alarms and their rules.
+package alarmform
 
 import (
-	"context"
 	"errors"
 	"flipdeck/engine"
-	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
-	"time"
 )
 
 // AcknowledgeAlarms opens the dialog that acknowledges some alarms with a comment.
@@ -45,28 +43,4 @@ func ShelveAlarm(d *desk.Desk, a storage.Alarm) {
 		return nil
 	})
 	dialog.Show(length)
-}
-
-// ExportAlarms opens the dialog that writes some alarms as CSV.
-func ExportAlarms(d *desk.Desk, o export.AlarmOptions) {
-	format := exportFormat()
-	zone := exportZone()
-	target := NewTarget(d.Window, "Alarms "+time.Now().Format(time.DateOnly)+".csv")
-	var job Job
-	dialog := &kit.Dialog{Title: "Export these alarms", Width: 560, Busy: job.Running, Body: func(f *kit.Form) {
-		if !job.Place(f) {
-			f.Columns(format.place, zone.place)
-			target.Place(f)
-		}
-	}}
-	write := func(path string) {
-		o.Format = format.value()
-		o.Zone = zone.value()
-		job.Start(d, dialog, "Exporting", func(ctx context.Context, _ func(float64)) (string, error) {
-			count, err := export.AlarmsToFile(ctx, d.History, path, o)
-			return "Exported " + words.Count(count, "alarm") + " to " + path, err
-		})
-	}
-	dialog.Action("Export", func() error { return target.Confirm(write) })
-	dialog.Show(target.Name)
 }

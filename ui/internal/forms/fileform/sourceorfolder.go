@@ -1,4 +1,4 @@
-package forms
+package fileform
 
 import (
 	"flipdeck/ui/internal/kit"
@@ -14,7 +14,7 @@ type SourceOrFolder struct {
 
 // NewSourceOrFolder returns a field for a folder, or a file with one of some extensions.
 func NewSourceOrFolder(window fyne.Window, label string, extensions ...string) *SourceOrFolder {
-	s := &SourceOrFolder{NewSource(window, label, extensions...), newFolder(window, label, "")}
+	s := &SourceOrFolder{NewSource(window, label, extensions...), NewFolder(window, label, "")}
 	s.Takes = func(path string) bool { return EndsIn(extensions...)(path) || IsFolder(path) }
 	s.folder.OnEdit = func() {
 		s.SetText(s.folder.Text)

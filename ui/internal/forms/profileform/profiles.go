@@ -1,4 +1,5 @@
-package forms
+// Package profileform gives profiles to devices. They are written in the package editor.
+package profileform
 
 import (
 	"cmp"
@@ -125,17 +126,4 @@ func OfferToOthers(d *desk.Desk, p *profile.Profile) {
 			d.Do(Giving(d, p, takers()...), nil)
 		}}}
 	}
-}
-
-// profileItems returns what can be done about a device's profiles.
-func profileItems(d *desk.Desk, device storage.Device) (items []kit.Item) {
-	n, now := d.Find(device.ID)
-	if now == nil || !engine.ProtocolOf(n.Network).Profiles {
-		return nil
-	}
-	for _, p := range now.Uses {
-		edit := func() { d.EditProfile(p, device.ID) }
-		items = append(items, kit.Item{Label: "Edit its profile…", Detail: p.Name, Do: edit})
-	}
-	return append(items, kit.Item{Label: "Make a new profile…", Do: func() { MakeProfile(d, device) }})
 }

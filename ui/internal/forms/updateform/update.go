@@ -1,4 +1,5 @@
-package forms
+// Package updateform holds the dialog that sends software to devices.
+package updateform
 
 import (
 	"cmp"
@@ -11,6 +12,8 @@ import (
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -28,7 +31,7 @@ type updater struct {
 	network int64
 	started bool
 
-	file                   *Source
+	file                   *fileform.Source
 	image                  desk.Query[string, loadedImage]
 	version                *kit.Entry
 	chunk, frame, block    *kit.Entry
@@ -42,8 +45,8 @@ type loadedImage struct {
 	err error
 }
 
-// canUpdate reports whether a network's protocol has a software update.
-func canUpdate(n storage.Network) bool { return engine.HasKeys(n) || n.Protocol == cbox.Name }
+// CanUpdate reports whether a network's protocol has a software update.
+func CanUpdate(n storage.Network) bool { return engine.HasKeys(n) || n.Protocol == cbox.Name }
 
 // UpdateSoftware opens the dialog on a network, with only one device chosen if one is given.
 func UpdateSoftware(d *desk.Desk, n storage.Network, only int64) {
@@ -55,7 +58,7 @@ func UpdateSoftware(d *desk.Desk, n storage.Network, only int64) {
 		network:  n.ID,
 		flipFlop: n.Protocol == profile.FlipFlop,
 		left:     map[int64]bool{},
-		file:     NewSource(d.Window, "Image file", ".bin", ".img"),
+		file:     fileform.NewSource(d.Window, "Image file", ".bin", ".img"),
 		version:  kit.NewEntry("Version", "", "Such as 1.2.3"),
 		chunk:    kit.NewEntry("Bytes in a frame", fmt.Sprint(flipflop.UsualChunk), ""),
 		frame:    ms("Pause after a frame, ms", flipflop.FramePause),
@@ -207,7 +210,7 @@ func (u *updater) placeDevices(f *kit.Form, n *engine.Network) {
 	var names []string
 	var devices []engine.Device
 	for _, d := range n.Devices {
-		names = append(names, cmp.Or(string(d.Profiles), NoProfile))
+		names = append(names, cmp.Or(string(d.Profiles), profileform.NoProfile))
 		if d.Profiles == u.profiles && !d.Paused {
 			devices = append(devices, d)
 		}
@@ -215,9 +218,9 @@ func (u *updater) placeDevices(f *kit.Form, n *engine.Network) {
 	slices.Sort(names)
 	f.Columns(kit.In(u.version), func(f *kit.Form) {
 		const label = "Devices with the profile"
-		shown := cmp.Or(string(u.profiles), NoProfile)
+		shown := cmp.Or(string(u.profiles), profileform.NoProfile)
 		f.Select(label, f.Labelled(label), shown, slices.Compact(names), func(name string) {
-			u.profiles = storage.ProfileNames(strings.TrimPrefix(name, NoProfile))
+			u.profiles = storage.ProfileNames(strings.TrimPrefix(name, profileform.NoProfile))
 			clear(u.left)
 		})
 	})

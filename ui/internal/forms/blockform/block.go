@@ -1,4 +1,5 @@
-package forms
+// Package blockform holds the dialogs and menus of a Cbox controller and its blocks.
+package blockform
 
 import (
 	"cmp"
@@ -9,6 +10,9 @@ import (
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 	"fmt"
@@ -115,7 +119,7 @@ func (b *blockFields) inRemoved(name string) bool {
 
 func (b *blockFields) placeOne(f *kit.Form, v cbox.Value) {
 	if e := b.entries[v.Name]; e != nil {
-		withUnit(e, v.Unit)(f)
+		forms.WithUnit(e, v.Unit)(f)
 		return
 	}
 	label := words.Label(v.Name)
@@ -251,7 +255,7 @@ func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) 
 		{Label: "Discover blocks", Do: discover},
 		{Label: "Load .proto files…", Do: func() { ChooseProtos(d) }},
 		{},
-		{Label: "Update software…", Do: func() { UpdateSoftware(d, d.NetworkOf(device), 0) }},
+		{Label: "Update software…", Do: func() { updateform.UpdateSoftware(d, d.NetworkOf(device), 0) }},
 	}
 	drastic := []string{cboxdriver.Reboot, cboxdriver.ClearBlocks, cboxdriver.ClearWifi, cboxdriver.FactoryReset}
 	for _, command := range drastic {
@@ -268,7 +272,7 @@ func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) 
 
 // ChooseProtos opens the dialog that points Flipdeck at a folder of .proto files.
 func ChooseProtos(d *desk.Desk) {
-	folder := newFolder(d.Window, "Folder of .proto files", d.Protos.Folder)
+	folder := fileform.NewFolder(d.Window, "Folder of .proto files", d.Protos.Folder)
 	dialog := &kit.Dialog{Title: "More kinds of Cbox block", Width: 560, Body: func(f *kit.Form) {
 		f.Say("Flipdeck knows the common blocks. For the rest it needs Brewblox's own descriptions, " +
 			"which are the proto folder of their brewblox-proto project.")

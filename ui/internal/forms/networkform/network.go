@@ -1,4 +1,5 @@
-package forms
+// Package networkform holds the controls, the dialog and the menu of a network.
+package networkform
 
 import (
 	"cmp"
@@ -10,6 +11,9 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/deviceform"
+	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
 	"fmt"
 	"slices"
@@ -234,14 +238,6 @@ func EditNetwork(d *desk.Desk, n storage.Network) {
 	dialog.Show(fields.Endpoint)
 }
 
-// pauseWord returns the label of the control that pauses or resumes something.
-func pauseWord(paused bool) string {
-	if paused {
-		return "Resume"
-	}
-	return "Pause"
-}
-
 func askToRemoveNetwork(d *desk.Desk, n storage.Network) {
 	const effect = "It and its devices leave the map, and are no longer polled. Their history stays in the site."
 	remove := func() { d.Do(engine.RemoveNetwork{ID: n.ID}, nil) }
@@ -253,14 +249,15 @@ func NetworkMenu(d *desk.Desk, n storage.Network) []kit.Item {
 	several := !engine.IsOneDevice(n)
 	toggled := n
 	toggled.Paused = !n.Paused
+	addDevice := func() { deviceform.EditDevice(d, storage.Device{Network: n.ID}) }
 	return []kit.Item{
 		{Label: "Find devices…", Do: kit.If(several, func() { d.FindDevices(&n) })},
-		{Label: "Add a device…", Do: kit.If(several, func() { EditDevice(d, storage.Device{Network: n.ID}) })},
-		{Label: "Import a device list…", Do: kit.If(several, func() { ImportDevices(d, n) })},
-		{Label: "Update software…", Do: kit.If(canUpdate(n), func() { UpdateSoftware(d, n, 0) })},
+		{Label: "Add a device…", Do: kit.If(several, addDevice)},
+		{Label: "Import a device list…", Do: kit.If(several, func() { deviceform.ImportDevices(d, n) })},
+		{Label: "Update software…", Do: kit.If(updateform.CanUpdate(n), func() { updateform.UpdateSoftware(d, n, 0) })},
 		{},
 		{Label: "Edit network…", Do: func() { EditNetwork(d, n) }},
-		{Label: pauseWord(n.Paused) + " network", Do: func() { d.Do(engine.SaveNetwork{Network: toggled}, nil) }},
+		{Label: forms.PauseWord(n.Paused) + " network", Do: func() { d.Do(engine.SaveNetwork{Network: toggled}, nil) }},
 		{Label: "Remove network…", Do: func() { askToRemoveNetwork(d, n) }},
 	}
 }

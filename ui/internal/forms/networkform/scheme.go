@@ -1,4 +1,4 @@
-package forms
+package networkform
 
 import (
 	"flipdeck/engine/line"

@@ -1,11 +1,19 @@
-package forms
+// Package deviceform holds the dialogs that add, import, change and replace devices, and their menu.
+package deviceform
 
 import (
 	"cmp"
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
+	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms"
+	"flipdeck/ui/internal/forms/alarmform"
+	"flipdeck/ui/internal/forms/exportform"
+	"flipdeck/ui/internal/forms/keyform"
+	"flipdeck/ui/internal/forms/profileform"
+	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
 	"fmt"
 	"slices"
@@ -53,8 +61,9 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 		f.Columns(kit.In(address), kit.In(name))
 		f.Combo(location, locationMenu(d, location))
 		if protocol.Profiles {
-			f.Dropdown("Profile", f.Labelled("Profile"), cmp.Or(string(r.Profiles), NoProfile), func() []kit.Item {
-				choice := ProfileChoice{Network: n, Current: r.Profiles}
+			shown := cmp.Or(string(r.Profiles), profileform.NoProfile)
+			f.Dropdown("Profile", f.Labelled("Profile"), shown, func() []kit.Item {
+				choice := profileform.ProfileChoice{Network: n, Current: r.Profiles}
 				choice.Choose = func(chosen storage.ProfileNames) { r.Profiles = chosen }
 				if _, listed := d.Find(device.ID); listed != nil {
 					choice.Devices = []*engine.Device{listed}
@@ -77,7 +86,7 @@ func EditDevice(d *desk.Desk, device storage.Device) {
 			return err
 		}
 		if key.Text != "" {
-			return saveWithKey(d, dialog, r, key.Text)
+			return keyform.SaveWithKey(d, dialog, r, key.Text)
 		}
 		d.Submit(dialog, r, nil)
 		return nil
@@ -91,14 +100,14 @@ func DeviceMenu(d *desk.Desk, device storage.Device) []kit.Item {
 	several := !engine.IsOneDevice(d.NetworkOf(device))
 	toggled.Paused = !device.Paused
 	n := d.NetworkOf(device)
-	update := kit.If(canUpdate(n), func() { UpdateSoftware(d, d.NetworkOf(device), device.ID) })
+	update := kit.If(updateform.CanUpdate(n), func() { updateform.UpdateSoftware(d, d.NetworkOf(device), device.ID) })
 	edit := []kit.Item{{Label: "Edit device…", Do: func() { EditDevice(d, device) }}}
 	return slices.Concat(edit, profileItems(d, device), []kit.Item{
-		{Label: "Add an alarm rule…", Do: func() { EditRule(d, storage.Rule{Device: device.ID}) }},
+		{Label: "Add an alarm rule…", Do: func() { alarmform.EditRule(d, storage.Rule{Device: device.ID}) }},
 		{Label: "Export its history…", Do: func() { exportDevice(d, device) }},
 		{Label: "Decode its history again…", Do: kit.If(device.Profiles != "", func() { askToDecode(d, device) })},
 		{Label: "Update software…", Do: update},
-		{Label: pauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
+		{Label: forms.PauseWord(device.Paused) + " device", Do: func() { d.Do(toggled, nil) }},
 		{},
 		{Label: "Replace with a new device…", Do: kit.If(several, func() { Replace(d, device) })},
 		{Label: "Remove device…", Do: kit.If(several, func() { askToRemoveDevice(d, device) })},
@@ -117,4 +126,22 @@ func askToRemoveDevice(d *desk.Desk, device storage.Device) {
 		"Its history and its key stay in the site, and come back if you add its address again."
 	remove := func() { d.Do(engine.RemoveDevice{ID: device.ID}, nil) }
 	kit.Confirm("Remove "+device.Title()+"?", effect, kit.Button{Label: "Remove", Emphasis: kit.Danger, Do: remove})
+}
+
+// profileItems returns what can be done about a device's profiles.
+func profileItems(d *desk.Desk, device storage.Device) (items []kit.Item) {
+	n, now := d.Find(device.ID)
+	if now == nil || !engine.ProtocolOf(n.Network).Profiles {
+		return nil
+	}
+	for _, p := range now.Uses {
+		edit := func() { d.EditProfile(p, device.ID) }
+		items = append(items, kit.Item{Label: "Edit its profile…", Detail: p.Name, Do: edit})
+	}
+	return append(items, kit.Item{Label: "Make a new profile…", Do: func() { profileform.MakeProfile(d, device) }})
+}
+
+// exportDevice opens the export dialog on one device's history.
+func exportDevice(d *desk.Desk, device storage.Device) {
+	exportform.Export(d, device.Title(), export.Options{Devices: []int64{device.ID}})
 }
