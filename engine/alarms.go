@@ -12,6 +12,7 @@ import (
 
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/internal/alarming"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 )
 
@@ -38,7 +39,7 @@ func (r AcknowledgeWith) apply(e *Engine) error {
 	case !utf8.ValidString(comment) || strings.ContainsFunc(comment, unicode.IsControl):
 		return errors.New("the comment holds a line break, or something else that is not text")
 	}
-	e.alarms.do(func(m *alarming.Machine, now time.Time) { m.Acknowledge(r.Alarms, comment, now) })
+	e.alarms.Do(func(m *alarming.Machine, now time.Time) { m.Acknowledge(r.Alarms, comment, now) })
 	return e.commitAlarms()
 }
 
@@ -57,7 +58,7 @@ func (r Shelve) apply(e *Engine) error {
 	if err != nil {
 		return err
 	}
-	e.alarms.do(func(m *alarming.Machine, now time.Time) { err = m.Shelve(key, r.For, now) })
+	e.alarms.Do(func(m *alarming.Machine, now time.Time) { err = m.Shelve(key, r.For, now) })
 	if err != nil {
 		return err
 	}
@@ -66,7 +67,7 @@ func (r Shelve) apply(e *Engine) error {
 
 // keyOfAlarm looks in the site too, since an alarm that chatters is soon replaced by the next.
 func (e *Engine) keyOfAlarm(id int64) (storage.AlarmKey, error) {
-	if a, ok := find(e.alarms.snapshot().open, func(a storage.Alarm) bool { return a.ID == id }); ok {
+	if a, ok := find(e.alarms.State().Open, func(a storage.Alarm) bool { return a.ID == id }); ok {
 		return a.Key(), nil
 	}
 	_ = e.site.Flush() // if it cannot be stored, that is an alarm of its own
@@ -86,4 +87,27 @@ func (e *Engine) commitAlarms() error {
 		return nil
 	}
 	return e.site.Flush()
+}
+
+// configureAlarms gives the annunciator the devices that have rules.
+func (e *Engine) configureAlarms() {
+	c := e.config
+	profiles := map[storage.Stream]*profile.Profile{}
+	var devices []alarming.Device
+	for _, d := range c.devices {
+		n, err := c.network(d.Network)
+		if err != nil || d.Removed {
+			continue
+		}
+		rules := c.rulesOf(n, d)
+		if len(rules) == 0 {
+			continue
+		}
+		for _, p := range c.profilesOf(d) {
+			profiles[streamOf(n, d.ID, p)] = p
+		}
+		paused := d.Paused || n.Paused
+		devices = append(devices, alarming.Device{ID: d.ID, Network: d.Network, Paused: paused, Rules: rules})
+	}
+	e.alarms.Configure(devices, profiles)
 }

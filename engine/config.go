@@ -14,13 +14,13 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/internal/forwarding"
-	"flipdeck/engine/internal/trial"
+	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/internal/upkeep"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"flipdeck/storage/vault"
 )
 
 // config is the site's configuration as last committed. Reloading replaces its slices and never changes them.
@@ -33,7 +33,7 @@ type config struct {
 	retention Retention
 	packing   Packing
 	redo      upkeep.Redo
-	ticks     measuredTicks
+	ticks     fitting.Ticks
 	protos    Protos
 	broker    forwarding.Stored
 	rules     []storage.Rule
@@ -50,7 +50,7 @@ func (e *Engine) reload() error {
 		return err
 	}
 	if e.handovers == nil {
-		e.handovers = trial.Load(settings[storage.Handovers])
+		e.handovers = keys.LoadHandovers(e.site, settings[storage.Handovers])
 	}
 	e.config, e.changed = next, true
 	return e.recall()
@@ -80,7 +80,7 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
 	next.packing, next.redo = packingOf(settings[storage.PackAfter]), upkeep.RedoOf(settings[storage.DecodeAgain])
-	next.ticks = ticksOf(settings[storage.Ticks])
+	next.ticks = fitting.TicksOf(settings[storage.Ticks])
 	if err := next.checkSound(); err != nil {
 		return next, nil, err
 	}
@@ -212,25 +212,16 @@ func (e *Engine) reconcile() {
 
 func (e *Engine) driverDevice(d storage.Device) (device driver.Device, err error) {
 	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
-	device.Ticks = e.config.ticks.lengths(d.ID)
+	device.Ticks = e.config.ticks.Lengths(d.ID)
 	device.Schema, device.OwnSchema = e.config.protos.Schema, e.config.protos.Folder != "" && e.config.protos.Err == nil
 	device.SchemaOrigin = e.config.protos.origin
-	if device.Key, err = e.unsealForUse(d.Key); err != nil || d.PendingKey == "" {
+	if device.Key, err = e.keys.UnsealForUse(d.Key); err != nil || d.PendingKey == "" {
 		return device, err
 	}
-	if pending, err := e.unsealForUse(d.PendingKey); err == nil { // otherwise it may still answer under the old one
+	if pending, err := e.keys.UnsealForUse(d.PendingKey); err == nil { // otherwise it may still answer under the old one
 		device.Pending = &pending
 	}
 	return device, nil
-}
-
-// unseal opens a key. No key at all stands for the well-known one.
-func (e *Engine) unseal(s vault.Sealed) (driver.Key, error) {
-	if s == "" {
-		return driver.Key{Secret: flipflop.WellKnownKey()}, nil
-	}
-	secret, err := e.vault.Open(s)
-	return driver.Key{Secret: secret, Tag: s.Tag()}, err
 }
 
 // checkName trims a name that a user has typed, and refuses what cannot be shown on one line.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -44,7 +45,7 @@ func (c config) snapshot() *Snapshot {
 func (e *Engine) snapshot() *Snapshot {
 	s := e.config.snapshot()
 	s.Events, s.StoreFault = e.site.Stored(), e.site.Fault()
-	s.Master = e.vault.Place()
+	s.Master = e.keys.Vault.Place()
 	s.Added, s.ClockDoubt = e.site.Added(), e.site.ClockDoubt()
 	progress := e.upkeep.Progress()
 	s.Decoding, s.Packer = Decoding(progress.Decoding), PackingWork(progress.Packing)
@@ -58,18 +59,13 @@ func (e *Engine) snapshot() *Snapshot {
 	for i := range s.Networks {
 		n := &s.Networks[i]
 		e.board.describeLine(n)
-		if search := e.searches[n.ID]; search != nil {
-			n.Search = search.progress
-		}
-		if update := e.updates[n.ID]; update != nil {
-			n.Update = update.progress
-		}
+		n.Search, n.Update = e.searches.Progress(n.ID), e.updates.Progress(n.ID)
 		for j := range n.Devices {
 			d := &n.Devices[j]
 			used := e.site.CountsUsed(d.Key.Tag(), d.Address)
 			d.KeyUse = slices.Max(used[:])
 			e.board.describe(d, n, s.Taken)
-			e.keys.describe(d)
+			e.describeRefusal(d)
 			e.describeFit(d, n.Network, s.Taken)
 			if d.Health == Offline && d.Reason == "" && n.InTelnetMode() {
 				d.Reason = n.Caveat.Problem
@@ -83,12 +79,12 @@ func (e *Engine) snapshot() *Snapshot {
 		}
 		n.describeDialect()
 	}
-	s.markAlarms(e.alarms.snapshot())
+	s.markAlarms(e.alarms.State())
 	return s
 }
 
-func (s *Snapshot) markAlarms(state alarmState) {
-	s.Alarms, s.Shelved, s.Notices = state.open, state.shelved, state.notices
+func (s *Snapshot) markAlarms(state annunciator.State) {
+	s.Alarms, s.Shelved, s.Notices = state.Open, state.Shelved, state.Notices
 	if len(s.Rules)+len(s.Alarms) == 0 {
 		return
 	}

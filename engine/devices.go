@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"flipdeck/engine/devicelist"
+	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -112,10 +113,10 @@ func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Devi
 	if key != nil && !HasKeys(n) {
 		return fmt.Errorf("%s has no keys, so leave the key of %s empty", n.Name, d.Title())
 	}
-	if key == nil || e.hasKey(d, *key) {
+	if key == nil || e.keys.IsKeyOf(d, *key) {
 		return e.saveDevice(c, n, &d)
 	}
-	sealed, err := e.seal(*key)
+	sealed, err := e.keys.Seal(*key)
 	if err != nil {
 		return err
 	}
@@ -125,7 +126,7 @@ func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Devi
 	}
 	outranked := e.outranksGivenKey(d)
 	if !outranked {
-		useKey(&d, given)
+		keys.Use(&d, given)
 	}
 	if err := e.saveDevice(c, n, &d); err != nil {
 		return err
@@ -139,13 +140,13 @@ func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Devi
 // outranksGivenKey reports whether a device that comes back has a key that Flipdeck made. Nobody else has a copy
 // of that, so whatever key comes with the device is likely an older one.
 func (e *Engine) outranksGivenKey(d storage.Device) bool {
-	_, locked := e.unseal(d.Key)
+	_, locked := e.keys.Unseal(d.Key)
 	return d.Removed && d.KeyMade && locked == nil
 }
 
 // isOutdated reports whether a list's key for a listed device is from before Flipdeck gave it one.
 func (e *Engine) isOutdated(key *flipflop.Key, d storage.Device) bool {
-	return key != nil && d.KeyMade && !d.Removed && !e.hasKey(d, *key)
+	return key != nil && d.KeyMade && !d.Removed && !e.keys.IsKeyOf(d, *key)
 }
 
 var errOutdatedKey = errors.New("this is not the key that Flipdeck has since given the device, " +

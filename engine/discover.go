@@ -7,17 +7,11 @@ import (
 	"slices"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/discovery"
 	"flipdeck/engine/line"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
-
-// search is a search that has been asked for, and how it stands.
-type search struct {
-	profiles storage.ProfileNames
-	progress *driver.Search
-	result   chan<- *driver.Search
-}
 
 // Discover starts a search for new devices on a network, and adds those that it finds when it is over.
 // Every device on the line that the site does not list picks a new address.
@@ -44,11 +38,11 @@ func (r Discover) apply(e *Engine) error {
 		return err
 	}
 	options := driver.SearchOptions{Glance: r.Glance, LikelyPort: 1}
-	if options.Key, err = e.unsealForUse(n.DiscoveryKey); err != nil {
+	if options.Key, err = e.keys.UnsealForUse(n.DiscoveryKey); err != nil {
 		return err
 	}
 	if HasKeys(n) {
-		options.Kept = e.keysForSearch()
+		options.Kept = e.keyFinder.ForSearch(e.config.devices)
 	} else {
 		options.Removed = e.config.lastRemovedFrom(n.ID)
 	}
@@ -59,7 +53,7 @@ func (r Discover) apply(e *Engine) error {
 	for _, d := range e.config.devicesOn(n.ID) { // paused and locked ones too
 		options.Known, progress.Addresses[d.Address].Standing = append(options.Known, d.Address), driver.Known
 	}
-	e.searches[n.ID] = &search{r.Profiles, progress, r.Result}
+	e.searches.Begin(n.ID, discovery.Search{Profiles: r.Profiles, Progress: progress, Result: r.Result})
 	l.inbox.post(func() { l.search(options) })
 	e.changed = true
 	return nil
@@ -88,16 +82,8 @@ func (r stopDiscovery) apply(e *Engine) error {
 
 // searched takes a line's report on its search.
 func (e *Engine) searched(network int64, progress *driver.Search) {
-	s := e.searches[network]
-	if s.progress, e.changed = progress, true; !progress.Over {
-		return
-	}
-	if err := e.addFound(network, s); err != nil {
-		progress.Err = fmt.Errorf("the devices that were found could not be added: %w", err)
-	}
-	if e.publish(); s.result != nil {
-		s.result <- progress
-	}
+	e.changed = true
+	e.searches.Report(network, progress)
 }
 
 // SetDiscoveryKey sets the key that a network's new devices answer under. Listed devices keep the keys that they have.
@@ -109,7 +95,7 @@ type SetDiscoveryKey struct {
 func (r SetDiscoveryKey) apply(e *Engine) error {
 	n, err := e.config.network(r.Network)
 	if err == nil {
-		n.DiscoveryKey, err = e.seal(r.Key)
+		n.DiscoveryKey, err = e.keys.Seal(r.Key)
 	}
 	if err != nil {
 		return err

@@ -9,12 +9,16 @@ import (
 	"time"
 
 	"flipdeck/engine/forward"
-	"flipdeck/engine/internal/evidence"
+	"flipdeck/engine/internal/annunciator"
+	"flipdeck/engine/internal/discovery"
+	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/internal/forwarding"
-	"flipdeck/engine/internal/trial"
+	"flipdeck/engine/internal/keys"
+	"flipdeck/engine/internal/updates"
 	"flipdeck/engine/internal/upkeep"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
+	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
 )
@@ -58,7 +62,7 @@ type envelope struct {
 	result chan error
 }
 
-// Engine is a running site.
+// Engine is a running site. It holds the configuration and the lines, and passes the rest on to its parts.
 type Engine struct {
 	options   Options
 	site      *storage.Site
@@ -66,11 +70,6 @@ type Engine struct {
 	requests  chan envelope
 	snapshots chan *Snapshot
 	inbox     *mailbox // work that lines leave for the engine's goroutine
-	board     *board
-	alarms    *annunciator
-	commands  *commandQueue
-	evidence  evidence.Store
-	handovers *trial.Ledger
 	latest    atomic.Pointer[Snapshot]
 	stop      context.CancelFunc
 	done      chan struct{}
@@ -81,22 +80,29 @@ type Engine struct {
 	waiting     context.Context // for the keyring, by requests
 	stopWaiting context.CancelFunc
 
+	// The parts that it shares with the lines.
+	board     *board
+	alarms    *annunciator.Annunciator
+	commands  *commandQueue
+	evidence  *fitting.Evidence
+	handovers *keys.Handovers
+
+	// The parts that only the engine's goroutine calls.
+	keys       *keys.Ring
+	keyFinder  *keys.Finder
+	upkeep     *upkeep.Keeper
+	forwarding *forwarding.Service
+	searches   *discovery.Searches
+	updates    *updates.Updates
+	ticks      *fitting.TickLog
+
 	// Only the engine's goroutine touches these.
-	vault       *vault.Vault
 	config      config
 	links       map[int64]*link
 	workers     sync.WaitGroup     // upkeep, and the like
-	searches    map[int64]*search  // by network
-	updates     map[int64]*update  // by network
-	taken       map[int64]int64    // the tags of the pending keys that devices have answered under
 	traffic     map[int64]*traffic // by network
 	clock       clockWatch
-	keys        keyWatch
 	secrets     storedSecrets
-	ticks       tickWatch
-	recalledAll int // the last revision for whose devices the evidence has been read
-	upkeep      *upkeep.Keeper
-	forwarding  *forwarding.Service
 	live        live // as last left in the site
 	liveChecked time.Time
 	changed     bool
@@ -120,35 +126,58 @@ func Open(path string, options Options) (*Engine, error) {
 		options.Ports = line.Ports
 	}
 	e := &Engine{
-		options: options, site: site, requests: make(chan envelope), snapshots: make(chan *Snapshot, 1), inbox: newMailbox(),
-		board: newBoard(site.Writer), done: make(chan struct{}), links: map[int64]*link{}, searches: map[int64]*search{}, taken: map[int64]int64{},
-		updates: map[int64]*update{}, traffic: map[int64]*traffic{},
+		options:   options,
+		site:      site,
+		wall:      options.WallClock,
+		requests:  make(chan envelope),
+		snapshots: make(chan *Snapshot, 1),
+		inbox:     newMailbox(),
+		done:      make(chan struct{}),
+		board:     newBoard(site.Writer),
+		evidence:  fitting.NewEvidence(site.Reader),
+		links:     map[int64]*link{},
+		traffic:   map[int64]*traffic{},
 	}
-	e.keys = newKeyWatch()
-	e.wall = options.WallClock
 	e.board.wall = e.wall
-	e.commands = &commandQueue{board: e.board, evidence: &e.evidence}
-	if e.alarms, err = newAnnunciator(site, e.board, e.wall); err == nil {
-		err = e.reload()
-	}
-	if err != nil {
+	if err := e.load(); err != nil {
 		return nil, errors.Join(err, site.Close())
 	}
-	if err := e.board.recallOutages(context.Background(), site.Reader, options.Scope); err != nil {
-		return nil, errors.Join(err, site.Close())
-	}
-	if e.lastOpened, err = recallOpenings(context.Background(), site.Reader, e.config.networks); err != nil {
-		return nil, errors.Join(err, site.Close())
-	}
-	e.vault = vault.NewBrisk(options.Keys, e.config.master)
-	e.upkeep = upkeep.New(site, e.wall, upkeepHost{e})
-	e.forwarding = forwarding.New(site, e.wall, e.vault, options.DialBroker)
+	e.makeParts()
 	e.publish()
 	var ctx context.Context
 	ctx, e.stop = context.WithCancel(context.Background())
 	e.waiting, e.stopWaiting = context.WithCancel(context.Background())
 	go e.run(ctx)
 	return e, nil
+}
+
+// load reads the alarms, the configuration and what the last run left open.
+func (e *Engine) load() (err error) {
+	e.alarms, err = annunciator.New(e.site, annunciator.Board{Show: e.board.show, Latest: e.board.latest}, e.wall)
+	if err != nil {
+		return err
+	}
+	if err := e.reload(); err != nil {
+		return err
+	}
+	if err := e.board.recallOutages(context.Background(), e.site.Reader, e.options.Scope); err != nil {
+		return err
+	}
+	e.lastOpened, err = recallOpenings(context.Background(), e.site.Reader, e.config.networks)
+	return err
+}
+
+// makeParts gives each part all that it may touch.
+func (e *Engine) makeParts() {
+	e.commands = &commandQueue{board: e.board, evidence: &e.evidence.Store}
+	e.keys = keys.NewRing(vault.NewBrisk(e.options.Keys, e.config.master), e.site, e.wall)
+	e.keyFinder = keys.NewFinder(e.keys, e.board.answers)
+	e.upkeep = upkeep.New(e.site, e.wall, upkeepHost{e})
+	e.forwarding = forwarding.New(e.site, e.wall, e.keys.Vault, e.options.DialBroker)
+	e.searches = discovery.New(discovery.Host{AddFound: e.addFound, Publish: e.publish})
+	e.updates = updates.New(updates.Host{Log: e.board.log, Publish: e.publish})
+	profileAt := func(s storage.Stream) *profile.Profile { return e.config.profileAt(s) } // as it is at the time
+	e.ticks = fitting.NewTickLog(profileAt, e.change)
 }
 
 // hand gives a request to the engine's goroutine, and waits for its answer.
@@ -205,7 +234,7 @@ func (e *Engine) run(ctx context.Context) {
 			e.reviewTrials(now)
 			e.confirmKeys()
 			e.saveHandovers()
-			e.saveTicksIfDue(now)
+			e.ticks.SaveIfDue(e.config.ticks, now)
 			e.recallSomeEvidence()
 			e.rotateDue()
 			e.watchLines()
@@ -231,7 +260,7 @@ func (e *Engine) shutDown() error {
 	e.inbox.run()
 	e.confirmKeys()
 	e.saveHandovers()
-	e.saveTicks()
+	e.ticks.Save(e.config.ticks)
 	if !e.live.At.IsZero() {
 		e.putLive(live{})
 	}
@@ -262,7 +291,7 @@ func (e *Engine) change(work func(storage.Change) error) error {
 		if err := work(c); err != nil {
 			return err
 		}
-		return c.Set(storage.MasterKey, e.vault.MasterID())
+		return c.Set(storage.MasterKey, e.keys.Vault.MasterID())
 	})
 	if err == nil {
 		err = e.reload()

@@ -1,21 +1,16 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
-	"flipdeck/engine/internal/correct"
+	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
-
-// recallFor is how long each beat of the engine spends on reading the events that show whether profiles fit.
-const recallFor = 10 * time.Millisecond
 
 // Misfit is a profile that does not explain a device's events. As an error, it is why nothing has been sent.
 type Misfit struct {
@@ -52,33 +47,7 @@ func (r DespiteFit) apply(e *Engine) error {
 // LatestEvents returns up to some of the latest events of each kind from each port of a device, in order of arrival.
 // They are those that a profile has to explain, so those of a device that it has replaced are left out.
 func LatestEvents(ctx context.Context, history *storage.Reader, device int64, n int) ([]record.Event, error) {
-	series, err := history.DeviceSeries(ctx, device)
-	if err != nil {
-		return nil, err
-	}
-	groups := map[record.Source][]*storage.Series{}
-	for _, s := range series {
-		if key := (record.Source{Port: s.Port, Kind: s.Kind}); s.Kind.Reported() {
-			groups[key] = append(groups[key], s)
-		}
-	}
-	var events []record.Event
-	for group := range maps.Values(groups) {
-		recent, err := history.Recent(ctx, group, n)
-		if err != nil {
-			return nil, err
-		}
-		events = append(events, recent...)
-	}
-	inherited, err := correct.Predecessors(ctx, history, series)
-	if err != nil {
-		return nil, err
-	}
-	for _, last := range inherited {
-		events = slices.DeleteFunc(events, func(e record.Event) bool { return e.ID <= last })
-	}
-	slices.SortFunc(events, func(a, b record.Event) int { return cmp.Compare(a.ID, b.ID) })
-	return events, nil
+	return fitting.LatestEvents(ctx, history, device, n)
 }
 
 // PortFor returns the port of the events that a profile explains on a network.
@@ -105,32 +74,24 @@ func (d *Device) PortsHeard() (ports []int) {
 
 // recallEvidence reads a device's stored events, unless that has been done.
 func (e *Engine) recallEvidence(device int64) error {
-	if e.evidence.Recalled(device) {
-		return nil
-	}
-	events, err := LatestEvents(context.Background(), e.site.Reader, device, profile.FitWindow)
-	if err == nil {
-		e.evidence.Recall(device, events)
-		e.changed = e.changed || len(events) > 0
-	}
+	found, err := e.evidence.Read(device)
+	e.changed = e.changed || found
 	return err
 }
 
 // recallSomeEvidence goes through the devices a few at a time, so that a large site opens at once.
 func (e *Engine) recallSomeEvidence() {
-	if e.options.Scope != (Scope{}) || e.recalledAll == e.config.revision {
+	if e.options.Scope != (Scope{}) {
 		return
 	}
-	began := time.Now()
-	for _, d := range e.config.devices {
-		if time.Since(began) > recallFor {
-			return
-		}
-		if n, err := e.config.network(d.Network); err == nil && !d.Removed && ProtocolOf(n).Profiles {
-			_ = e.recallEvidence(d.ID) // whatever is to be sent asks again, and tells
-		}
-	}
-	e.recalledAll = e.config.revision
+	found := e.evidence.ReadSome(e.config.revision, e.config.devices, e.config.takesProfiles)
+	e.changed = e.changed || found
+}
+
+// takesProfiles reports whether a device is listed, on a network whose protocol has profiles.
+func (c config) takesProfiles(d storage.Device) bool {
+	n, err := c.network(d.Network)
+	return err == nil && !d.Removed && ProtocolOf(n).Profiles
 }
 
 // misfit returns the first of some profiles that does not fit a device, or nil.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"flipdeck/engine/forward"
+	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -111,7 +112,7 @@ type Follower struct {
 	settings map[storage.Setting]string
 	config   config
 	live     live
-	alarms   followedAlarms
+	alarms   annunciator.Followed
 	board    *board
 	counts   map[int64]int64 // of each series' events
 }
@@ -157,7 +158,7 @@ func (f *Follower) look(ctx context.Context) error {
 		for i := range s.Networks {
 			f.describe(&s.Networks[i], f.live, s)
 		}
-		s.markAlarms(f.alarms.alarmState)
+		s.markAlarms(f.alarms.State)
 		s.takeBroken(f.live.Broken)
 		f.latest.Store(s)
 		offer(f.snapshots, s)
@@ -200,8 +201,8 @@ func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *
 		return f.counts[one.ID] == one.Count
 	})
 	isAlarm := func(one *storage.Series) bool { return one.Kind == record.Alarm }
-	if !f.alarms.begun || slices.ContainsFunc(changed, isAlarm) { // an open alarm can outlast its events
-		if err := f.alarms.read(ctx, history); err != nil {
+	if !f.alarms.HasBegun() || slices.ContainsFunc(changed, isAlarm) { // an open alarm can outlast its events
+		if err := f.alarms.Read(ctx, history); err != nil {
 			return err
 		}
 	}

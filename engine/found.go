@@ -4,21 +4,23 @@ import (
 	"cmp"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/discovery"
+	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
 
 // addFound lists the devices that a search has found.
-func (e *Engine) addFound(network int64, s *search) error {
+func (e *Engine) addFound(network int64, s *discovery.Search) error {
 	n, err := e.config.network(network)
-	if err != nil || len(s.progress.Found()) == 0 {
+	if err != nil || len(s.Progress.Found()) == 0 {
 		return err
 	}
 	var devices []storage.Device
 	var news []record.Event
 	placed := map[int64]bool{}
-	for _, address := range s.progress.Found() {
+	for _, address := range s.Progress.Found() {
 		if !e.config.deviceAt(n.ID, address).Removed {
 			continue // entered by hand meanwhile
 		}
@@ -26,11 +28,11 @@ func (e *Engine) addFound(network int64, s *search) error {
 		if err != nil {
 			return err
 		}
-		d.Profiles = cmp.Or(e.config.stillThere(d.Profiles), s.profiles)
-		if named := profile.ForVersion(e.config.profiles, s.progress.Addresses[address].Version); named != nil {
+		d.Profiles = cmp.Or(e.config.stillThere(d.Profiles), s.Profiles)
+		if named := profile.ForVersion(e.config.profiles, s.Progress.Addresses[address].Version); named != nil {
 			d.Profiles = cmp.Or(d.Profiles, storage.ProfileNames(named.Name))
 		}
-		d.Ports = s.progress.Addresses[address].Ports
+		d.Ports = s.Progress.Addresses[address].Ports
 		devices, news = append(devices, d), append(news, told...)
 		placed[d.ID] = true
 	}
@@ -50,13 +52,13 @@ func (e *Engine) addFound(network int64, s *search) error {
 
 // foundAt returns the device that a search has found at an address: one that the site has had, or else a new one.
 func (e *Engine) foundAt(
-	n storage.Network, address int, s *search, placed map[int64]bool,
+	n storage.Network, address int, s *discovery.Search, placed map[int64]bool,
 ) (storage.Device, []record.Event, error) {
 	if !HasKeys(n) {
 		return e.config.deviceAt(n.ID, address), nil, nil
 	}
 	// Here addresses are random, so one that a removed device once had says nothing of who has it now.
-	f := s.progress.Addresses[address]
+	f := s.Progress.Addresses[address]
 	d := storage.Device{Network: n.ID, Address: address, Key: n.DiscoveryKey}
 	d.Unverified = f.Standing == driver.Unverified
 	if !f.Recognised {
@@ -66,22 +68,11 @@ func (e *Engine) foundAt(
 	if err != nil || len(holders) == 0 {
 		return d, nil, err
 	}
-	owner, identified := identify(holders)
-	if identified && e.hasMoved(owner) && !placed[owner.device.ID] && answeredOnce(s.progress, f.KeyTag) {
+	owner, identified := keys.Identify(holders)
+	if identified && e.hasMoved(owner) && !placed[owner.Device.ID] && s.AnsweredOnce(f.KeyTag) {
 		d, told := e.relocated(owner, n.ID, address)
 		return d, []record.Event{told}, nil
 	}
-	e.useProvenKey(&d, holders[0].key)
+	e.keys.UseProven(&d, holders[0].Key)
 	return d, nil, nil
-}
-
-// answeredOnce reports whether just one address of a search has answered under a key.
-func answeredOnce(s *driver.Search, tag int64) bool {
-	count := 0
-	for _, f := range s.Addresses {
-		if f.Recognised && f.KeyTag == tag {
-			count++
-		}
-	}
-	return count == 1
 }

@@ -179,7 +179,7 @@ func (e *Engine) savedDevice(d storage.Device) (saved backup.Device, err error) 
 }
 
 func (e *Engine) savedKey(s vault.Sealed, address int) (saved backup.Key, err error) {
-	key, err := e.unsealForUse(s)
+	key, err := e.keys.UnsealForUse(s)
 	saved.Secret.Key = key.Secret
 	for port, used := range e.site.CountsUsed(s.Tag(), address) {
 		saved.Used[port] = max(used, key.Used)
@@ -189,7 +189,7 @@ func (e *Engine) savedKey(s vault.Sealed, address int) (saved backup.Key, err er
 
 func (g *gather) earlierKeys(e *Engine, d storage.Device) error {
 	share := min(keysPerDevice, keysPerBackup/2/len(e.config.devices))
-	made, entered, err := e.latestKeys(d.ID, share)
+	made, entered, err := e.keys.Latest(d.ID, share)
 	left, countErr := e.site.CountEarlierKeys(context.Background(), d)
 	if err := errors.Join(err, countErr); err != nil {
 		return err
@@ -199,7 +199,7 @@ func (g *gather) earlierKeys(e *Engine, d storage.Device) error {
 			continue
 		}
 		left--
-		key, err := e.unseal(k.Key)
+		key, err := e.keys.Unseal(k.Key)
 		if err != nil {
 			g.saved.Sealed++
 			continue

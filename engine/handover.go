@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/internal/trial"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -32,23 +33,14 @@ type Handover struct {
 // Halted reports whether the key stays pending until the user does something.
 func (h Handover) Halted() bool { return h.Stage != HandoverUnderWay && h.Stage != HandoverWaiting }
 
-// keyingProfiles returns those of some profiles that have a set-key command.
-func keyingProfiles(profiles []*profile.Profile) []*profile.Profile {
-	return slices.DeleteFunc(slices.Clone(profiles), func(p *profile.Profile) bool { return trial.CommandOf(p) == "" })
-}
-
-func handoverBy(p *profile.Profile, device, tag int64) trial.Handover {
-	return trial.Handover{Device: device, Tag: tag, Command: trial.CommandOf(p)}
-}
-
 // handoverOf returns how a device's pending key stands, by whichever of its profiles is least held up.
 func (e *Engine) handoverOf(d *Device, n storage.Network, now time.Time) (best Handover) {
 	if d.PendingKey == "" {
 		return best
 	}
-	for i, p := range keyingProfiles(d.Uses) {
+	for i, p := range keys.KeyingProfiles(d.Uses) {
 		fits := e.misfit(n, d.Device, p) == nil
-		s := e.handovers.Standing(handoverBy(p, d.ID, d.PendingKey.Tag()), fits, now)
+		s := e.handovers.Standing(keys.HandoverBy(p, d.ID, d.PendingKey.Tag()), fits, now)
 		h := Handover{HandoverStage(s.Stage), p.Commands.WithRole(profile.RoleSetKey).Name, s.Trial}
 		if i == 0 || best.Halted() && !h.Halted() {
 			best = h
@@ -61,8 +53,8 @@ func (e *Engine) handoverOf(d *Device, n storage.Network, now time.Time) (best H
 func (e *Engine) askForHandovers(devices []storage.Device, despiteFit bool) {
 	var asked []trial.Handover
 	for _, d := range devices {
-		for _, p := range keyingProfiles(e.config.profilesOf(d)) {
-			asked = append(asked, handoverBy(p, d.ID, d.PendingKey.Tag()))
+		for _, p := range keys.KeyingProfiles(e.config.profilesOf(d)) {
+			asked = append(asked, keys.HandoverBy(p, d.ID, d.PendingKey.Tag()))
 		}
 	}
 	e.handovers.Ask(asked, despiteFit, time.Now())
@@ -71,14 +63,14 @@ func (e *Engine) askForHandovers(devices []storage.Device, despiteFit bool) {
 
 // followHandovers brings the ledger into step with the configuration, before the lines hear of that.
 func (e *Engine) followHandovers() {
-	keys := map[int64]trial.Keys{}
+	held := map[int64]trial.Keys{}
 	for _, d := range e.config.devices {
-		keys[d.ID] = trial.Keys{Current: d.Key.Tag(), Pending: d.PendingKey.Tag()}
+		held[d.ID] = trial.Keys{Current: d.Key.Tag(), Pending: d.PendingKey.Tag()}
 		if d.PendingKey != "" && !d.Removed && !e.options.Scope.Nothing {
 			_ = e.recallEvidence(d.ID) // without that, the key is not offered
 		}
 	}
-	e.handovers.Follow(keys)
+	e.handovers.Follow(held)
 }
 
 // reviewTrials tells the ledger how the devices that try set-key commands stand.
@@ -105,11 +97,8 @@ func (d *Device) canTry(c trial.Command) bool {
 }
 
 func (e *Engine) saveHandovers() {
-	if text, changed := e.handovers.Unsaved(); changed {
-		e.site.Put(storage.Handovers, text)
-		e.site.Hurry()
-		e.changed = true
-	}
+	saved := e.handovers.Save()
+	e.changed = e.changed || saved
 }
 
 // wakePending has the devices that wait for a key polled at once, however long their line's interval is.
@@ -123,9 +112,9 @@ func (e *Engine) wakePending() {
 
 // MayOfferKey implements driver.KeyGuard.
 func (l *link) MayOfferKey(s storage.Stream, p *profile.Profile, tag int64) bool {
-	evidence := &l.engine.evidence
+	evidence := l.engine.evidence
 	fits := evidence.Recalled(s.Device) && evidence.Misfit(s, p) == nil
-	h := handoverBy(p, s.Device, tag)
+	h := keys.HandoverBy(p, s.Device, tag)
 	if !l.engine.handovers.Offer(h, fits, time.Now()) {
 		return false
 	}
@@ -142,7 +131,7 @@ func (l *link) saveIfInDoubt(h trial.Handover) {
 
 // KeyOfferAnswered implements driver.KeyGuard.
 func (l *link) KeyOfferAnswered(s storage.Stream, p *profile.Profile, tag int64) {
-	h := handoverBy(p, s.Device, tag)
+	h := keys.HandoverBy(p, s.Device, tag)
 	l.engine.handovers.Answered(h)
 	l.saveIfInDoubt(h)
 }
@@ -151,7 +140,7 @@ func (l *link) KeyTaken(device, tag int64) {
 	e := l.engine
 	proved := e.handovers.Taken(device, tag)
 	e.inbox.post(func() {
-		e.taken[device] = tag
+		e.handovers.NoteTaken(device, tag)
 		if proved {
 			e.wakePending()
 		}

@@ -1,14 +1,12 @@
 package engine
 
 import (
-	"context"
 	"errors"
 	"slices"
 	"sync"
 	"time"
 
 	"flipdeck/engine/devicelist"
-	"flipdeck/storage"
 	"flipdeck/storage/vault"
 )
 
@@ -61,11 +59,11 @@ func (e *Engine) serve(r Request) error {
 		return r.apply(e)
 	}
 	_ = e.askForMasters() // a site that cannot be read fails the request itself
-	if e.vault.Waiting() {
+	if e.keys.Vault.Waiting() {
 		return errKeyringFirst
 	}
 	err := r.apply(e)
-	if putOff := e.vault.TakePutOff(); err != nil && putOff {
+	if putOff := e.keys.Vault.TakePutOff(); err != nil && putOff {
 		return errKeyringFirst
 	}
 	return err
@@ -108,25 +106,17 @@ func (e *Engine) hasKeysOn(network int64) bool {
 
 // askForMasters has the vault look for the master key of everything that is sealed in the site.
 func (e *Engine) askForMasters() error {
-	keys, err := e.site.KeyOfEachMaster(context.Background())
-	for _, d := range e.config.devices {
-		keys = append(keys, d.Keys()...)
-	}
+	var others []vault.Sealed
 	for _, n := range e.config.networks {
-		keys = append(keys, storage.KeptKey{Key: n.DiscoveryKey})
+		others = append(others, n.DiscoveryKey)
 	}
-	for _, sealed := range [][]byte{e.config.broker.Sealed, e.config.broker.SealedKey} {
-		keys = append(keys, storage.KeptKey{Key: vault.Sealed(sealed)})
-	}
-	for _, k := range keys {
-		e.vault.AskFor(k.Key)
-	}
-	return err
+	others = append(others, vault.Sealed(e.config.broker.Sealed), vault.Sealed(e.config.broker.SealedKey))
+	return e.keys.AskForMasters(e.config.devices, others)
 }
 
 // watchKeyring starts whatever has been waiting for an answer of the keyring's that has now come.
 func (e *Engine) watchKeyring() {
-	if e.vault.Collect() {
+	if e.keys.Vault.Collect() {
 		e.reconcile()
 	}
 }

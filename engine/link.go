@@ -304,19 +304,19 @@ func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event
 	from, _ := l.Cursor(s)
 	to = correct.InOrder(from, to, events)
 	l.engine.evidence.See(events)
-	l.engine.alarms.take(storage.Arrivals{Events: events, Stream: s, Cursor: to})
+	l.engine.alarms.Take(storage.Arrivals{Events: events, Stream: s, Cursor: to})
 }
 
 func (l *link) Log(events ...record.Event) {
 	if len(events) > 0 {
 		l.engine.evidence.See(events)
-		l.engine.alarms.take(storage.Arrivals{Events: events})
+		l.engine.alarms.Take(storage.Arrivals{Events: events})
 	}
 }
 
 func (l *link) Complete(s storage.Stream, through time.Time) {
 	l.engine.board.completed(s, through, l.settings.Interval)
-	l.engine.alarms.complete(s, through)
+	l.engine.alarms.Complete(s, through)
 }
 
 func (l *link) Commit(s storage.Stream, to storage.Cursor, events []record.Event) (stored func() bool) {

@@ -154,7 +154,7 @@ type Retry struct{}
 
 func (Retry) apply(e *Engine) error {
 	if len(e.config.locked) > 0 || e.forwarding.Fault() != nil {
-		e.vault.Retry()
+		e.keys.Vault.Retry()
 		e.reconcile()
 	}
 	for _, l := range e.links {

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -13,6 +15,36 @@ import (
 
 // An heir takes over the history of the device that it replaces, but neither its values nor its stream. A status marks
 // where that history ends.
+
+// ReplaceDevice has a new device take over the name, location, profiles and history of an old one, which is removed.
+type ReplaceDevice struct{ Old, New int64 }
+
+func (r ReplaceDevice) apply(e *Engine) error {
+	old, oldErr := e.config.device(r.Old)
+	heir, heirErr := e.config.device(r.New)
+	if err := cmp.Or(oldErr, heirErr); err != nil {
+		return err
+	}
+	if old.ID == heir.ID || old.Network != heir.Network {
+		return errors.New("a device can be replaced only by another one on the same network")
+	}
+	heir.Name, heir.Location, heir.Profiles = old.Name, old.Location, cmp.Or(old.Profiles, heir.Profiles)
+	_ = e.site.Flush() // the old device's last events may be waiting; the change tells of a fault
+	farewell, err := e.board.farewell(context.Background(), e.site.Reader, old)
+	if err != nil {
+		return err
+	}
+	e.board.update(heir.ID, func(w *watch) { w.recalled = false })
+	err = e.change(func(c storage.Change) error {
+		return errors.Join(c.Log(farewell...), e.removeDevice(c, old), c.SaveDevice(&heir),
+			c.MoveHistory(old.ID, heir.ID))
+	})
+	if err == nil {
+		how := fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)
+		e.board.log(record.NewStatus(heir.Network, heir.ID, record.NameDevice, record.DeviceReplaced, how))
+	}
+	return err
+}
 
 // farewell returns the status that tells when a device was last heard, or none if it has reported nothing.
 func (b *board) farewell(ctx context.Context, history *storage.Reader, old storage.Device) ([]record.Event, error) {

@@ -13,7 +13,7 @@ import (
 // recall reads from history the latest events of the devices that ask for that, and gives the alarm rules the outcome.
 func (e *Engine) recall() error {
 	err := e.board.recall(context.Background(), e.site.Reader, e.config)
-	e.alarms.configure(e.config)
+	e.configureAlarms()
 	return err
 }
 

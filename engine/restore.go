@@ -60,7 +60,7 @@ func (r Restore) apply(e *Engine) error {
 	if err := e.site.Flush(); err != nil {
 		return err
 	}
-	clear(e.keys.floors) // the backup may know of more use
+	e.keys.ForgetUse() // the backup may know of more use
 	if err := e.change(plan.store); err != nil {
 		return err
 	}
@@ -166,12 +166,12 @@ func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
 			r.done.Networks++
 		}
 	}
-	if _, locked := r.unseal(n.DiscoveryKey); locked != nil || n.DiscoveryKey == "" {
+	if _, locked := r.keys.Unseal(n.DiscoveryKey); locked != nil || n.DiscoveryKey == "" {
 		old := n.DiscoveryKey
-		if n.DiscoveryKey, err = r.seal(saved.DiscoveryKey.Secret.Key); err != nil {
+		if n.DiscoveryKey, err = r.keys.Seal(saved.DiscoveryKey.Secret.Key); err != nil {
 			return err
 		}
-		r.carryCounts(old, n.DiscoveryKey, saved.DiscoveryKey, 0)
+		r.keys.CarryCounts(old, n.DiscoveryKey, saved.DiscoveryKey, 0)
 	}
 	target, twice := find(r.networks, func(other *storage.Network) bool { return known && other.ID == n.ID })
 	if !twice {

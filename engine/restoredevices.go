@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"flipdeck/engine/backup"
+	"flipdeck/engine/internal/keys"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
 )
@@ -68,19 +69,19 @@ func (r *restoring) sealKeys() (err error) {
 		byID[d.saved.ID] = d
 		d.key = storage.KeptKey{Keyed: storage.Millis{Time: d.saved.Keyed}, Made: d.saved.KeyMade}
 		d.key.Used = slices.Max(d.saved.Key.Used[:])
-		if d.key.Key, err = r.seal(d.saved.Key.Secret.Key); err != nil {
+		if d.key.Key, err = r.keys.Seal(d.saved.Key.Secret.Key); err != nil {
 			return err
 		}
 		if d.saved.Pending == nil {
 			continue
 		}
-		if d.pending, err = r.seal(d.saved.Pending.Secret.Key); err != nil {
+		if d.pending, err = r.keys.Seal(d.saved.Pending.Secret.Key); err != nil {
 			return err
 		}
 	}
 	for _, saved := range r.from.EarlierKeys {
 		k := storage.KeptKey{Keyed: storage.Millis{Time: saved.Keyed}, Made: saved.Made, Used: saved.Used}
-		if k.Key, err = r.seal(saved.Secret.Key); err != nil {
+		if k.Key, err = r.keys.Seal(saved.Secret.Key); err != nil {
 			return err
 		}
 		if d := byID[saved.Device]; d != nil {
@@ -100,8 +101,8 @@ func (r *restoring) rowByKey(d *restoredDevice, claimed map[int64]bool) (storage
 		if row, ok := d.holderInPlace(holders, claimed); ok {
 			return row, nil
 		}
-		if h, ok := identify(holders); ok && !claimed[h.device.ID] && r.savedOnce(s) {
-			return h.device, nil
+		if h, ok := keys.Identify(holders); ok && !claimed[h.Device.ID] && r.savedOnce(s) {
+			return h.Device, nil
 		}
 	}
 	row, _ := find(r.config.devices, func(row storage.Device) bool {
@@ -111,14 +112,14 @@ func (r *restoring) rowByKey(d *restoredDevice, claimed map[int64]bool) (storage
 }
 
 // holderInPlace returns the holder of the device's key that is at its address. Only a listed device gets a listed row.
-func (d *restoredDevice) holderInPlace(holders []holder, claimed map[int64]bool) (found storage.Device, ok bool) {
+func (d *restoredDevice) holderInPlace(holders []keys.Holder, claimed map[int64]bool) (found storage.Device, ok bool) {
 	for _, h := range holders {
 		switch {
-		case !d.isAt(h.device), claimed[h.device.ID]:
-		case h.device.Removed:
-			found, ok = h.device, true
+		case !d.isAt(h.Device), claimed[h.Device.ID]:
+		case h.Device.Removed:
+			found, ok = h.Device, true
 		case d.wanted:
-			return h.device, true
+			return h.Device, true
 		}
 	}
 	return found, ok
@@ -137,7 +138,7 @@ func (r *restoring) rowByAddress(d *restoredDevice, claimed map[int64]bool) (fou
 		if !d.isAt(row) || claimed[row.ID] {
 			continue
 		}
-		_, locked := r.unseal(row.Key)
+		_, locked := r.keys.Unseal(row.Key)
 		switch {
 		case d.wanted && !row.Removed:
 			return row, nil
@@ -207,7 +208,7 @@ func (d *restoredDevice) backupIsLater() bool {
 // A wrong guess costs a few seconds: the other key is the first to be tried.
 func (r *restoring) takesBackupKey(d *restoredDevice) (bool, error) {
 	row := d.row
-	current, locked := r.unseal(row.Key)
+	current, locked := r.keys.Unseal(row.Key)
 	switch {
 	case row.ID == 0, locked != nil, current.Secret == d.saved.Key.Secret.Key:
 		return true, nil
@@ -217,32 +218,18 @@ func (r *restoring) takesBackupKey(d *restoredDevice) (bool, error) {
 		return true, nil
 	}
 	holders, err := r.holders(d.key.Key.Tag())
-	siteIsLater := slices.ContainsFunc(holders, func(h holder) bool { return h.device.ID == row.ID && h.key.ID != 0 })
+	siteIsLater := slices.ContainsFunc(holders, func(h keys.Holder) bool { return h.Device.ID == row.ID && h.Key.ID != 0 })
 	return !siteIsLater && (d.backupIsLater() || !row.KeyMade), err
 }
 
 func (r *restoring) useBackupKey(d *restoredDevice) {
 	row := &d.row
-	r.carryCounts(row.Key, d.key.Key, d.saved.Key, row.Address)
-	useKey(row, d.key)
+	r.keys.CarryCounts(row.Key, d.key.Key, d.saved.Key, row.Address)
+	keys.Use(row, d.key)
 	row.Unverified = d.saved.Unverified
-	if _, locked := r.unseal(row.PendingKey); d.pending != "" && (row.PendingKey == "" || locked != nil) {
-		r.carryCounts(row.PendingKey, d.pending, *d.saved.Pending, row.Address)
+	if _, locked := r.keys.Unseal(row.PendingKey); d.pending != "" && (row.PendingKey == "" || locked != nil) {
+		r.keys.CarryCounts(row.PendingKey, d.pending, *d.saved.Pending, row.Address)
 		row.PendingKey = d.pending
-	}
-}
-
-// carryCounts moves the counters of a key from a backup past all the use that is known of it. The key that it
-// replaces may be the same one under a master key that is lost.
-func (e *Engine) carryCounts(old, sealed vault.Sealed, saved backup.Key, address int) {
-	_, locked := e.unseal(old)
-	for port, used := range e.site.CountsUsed(old.Tag(), address) {
-		if locked == nil {
-			used = 0
-		}
-		if used = max(used, saved.Used[port]); used > 0 {
-			e.site.Counter(storage.CounterID{KeyTag: sealed.Tag(), Address: address, Port: port}).SkipTo(used)
-		}
 	}
 }
 
@@ -250,17 +237,17 @@ func (r *restoring) storeDevice(c storage.Change, d *restoredDevice) error {
 	if d.placed || d.row.ID == 0 {
 		d.row.Network = d.network.ID
 	}
-	keys := append(d.earlier, d.key)
-	if err := r.claimKeys(c, d.row.ID, keys); err != nil {
+	kept := append(d.earlier, d.key)
+	if err := r.claimKeys(c, d.row.ID, kept); err != nil {
 		return err
 	}
 	if err := c.SaveDevice(&d.row); err != nil {
 		return err
 	}
 	if d.pending != "" {
-		keys = append(keys, storage.KeptKey{Key: d.pending, Made: true, Used: slices.Max(d.saved.Pending.Used[:])})
+		kept = append(kept, storage.KeptKey{Key: d.pending, Made: true, Used: slices.Max(d.saved.Pending.Used[:])})
 	}
-	for _, k := range keys {
+	for _, k := range kept {
 		if d.row.Holds(k.Key.Tag()) {
 			continue
 		}
@@ -274,12 +261,12 @@ func (r *restoring) storeDevice(c storage.Change, d *restoredDevice) error {
 }
 
 // claimKeys notes which of a backup's entered keys are new to one of the site's rows. That may be another device's.
-func (r *restoring) claimKeys(c storage.Change, id int64, keys []storage.KeptKey) error {
+func (r *restoring) claimKeys(c storage.Change, id int64, kept []storage.KeptKey) error {
 	row, exists := find(r.config.devices, func(row storage.Device) bool { return row.ID == id })
 	if !exists {
 		return nil
 	}
-	for _, k := range keys {
+	for _, k := range kept {
 		if k.Made || k.ForDiscovery() || row.Holds(k.Key.Tag()) {
 			continue
 		}

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"flipdeck/engine/internal/keys"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
@@ -54,17 +55,17 @@ func (e *Engine) removedWithKey(a addition, givenOnce bool) (storage.Device, boo
 	if e.config.master == "" {
 		return storage.Device{}, false, nil // there are no keys yet, and a mere check must not make a master key
 	}
-	sealed, err := e.seal(*a.key)
+	sealed, err := e.keys.Seal(*a.key)
 	if err != nil {
 		return storage.Device{}, false, err
 	}
 	holders, err := e.holders(sealed.Tag())
-	wasHere := func(h holder) bool {
-		return h.device.Removed && h.device.Network == a.network && h.device.Address == a.address
+	wasHere := func(h keys.Holder) bool {
+		return h.Device.Removed && h.Device.Network == a.network && h.Device.Address == a.address
 	}
 	if h, ok := find(holders, wasHere); ok {
-		return h.device, true, err
+		return h.Device, true, err
 	}
-	h, identified := identify(holders)
-	return h.device, identified && givenOnce && h.device.Removed, err
+	h, identified := keys.Identify(holders)
+	return h.Device, identified && givenOnce && h.Device.Removed, err
 }

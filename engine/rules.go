@@ -99,3 +99,19 @@ func (c config) signalOf(r storage.Rule) (profile.Signal, bool) {
 	}
 	return profile.Signal{}, false
 }
+
+// portAt returns the port that a rule's signal has on a network, since not every network has the ports of its profiles.
+func portAt(n storage.Network, r storage.Rule) int {
+	return streamOf(n, 0, &profile.Profile{Port: uint8(r.Port)}).Port
+}
+
+// rulesOf returns the rules that cover a device, with the ports that their signals have on its network.
+func (c config) rulesOf(n storage.Network, d storage.Device) (rules []storage.Rule) {
+	for _, r := range c.rules {
+		if r.Covers(d) {
+			r.Port = portAt(n, r)
+			rules = append(rules, r)
+		}
+	}
+	return rules
+}

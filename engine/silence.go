@@ -13,7 +13,7 @@ const spreadsWithin = 10 * time.Second
 // watchLines gives the alarm rules the state of the lines and the store.
 func (e *Engine) watchLines() {
 	s, fault := e.Latest(), e.site.Fault()
-	e.alarms.do(func(m *alarming.Machine, now time.Time) {
+	e.alarms.Do(func(m *alarming.Machine, now time.Time) {
 		m.Tick(now)
 		if e.options.Scope != (Scope{}) {
 			return

@@ -10,6 +10,7 @@ import (
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/evidence"
+	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -105,7 +106,7 @@ type Device struct {
 
 	latest   []record.Event
 	evidence []evidence.Port
-	ticks    map[int]measuredTick
+	ticks    map[int]fitting.Measured
 }
 
 // Reading is the latest value of a signal.

@@ -13,21 +13,14 @@ import (
 
 	"flipdeck/engine/driver"
 	flipflopdriver "flipdeck/engine/driver/flipflop"
+	"flipdeck/engine/internal/updates"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"flipdeck/storage/record"
 )
 
 // largestImage is more than any of these devices has room for.
 const largestImage = 16 << 20
-
-// update is an update that has been asked for, and how it stands.
-type update struct {
-	image    driver.Image
-	progress *driver.Update
-	result   chan<- *driver.Update
-}
 
 // ReadImage reads a software image.
 func ReadImage(path string) (image driver.Image, err error) {
@@ -90,7 +83,8 @@ func (r SendImage) applyWith(e *Engine, despiteFit bool) error {
 			return err
 		}
 	}
-	e.updates[n.ID], e.changed = &update{r.Image, progress, r.Result}, true
+	e.updates.Begin(n.ID, updates.Update{Image: r.Image, Progress: progress, Result: r.Result})
+	e.changed = true
 	l.inbox.post(func() { updater.Update(r.Image) })
 	return nil
 }
@@ -130,12 +124,12 @@ func (n *Network) UpdateTime(image driver.Image) time.Duration {
 // idleLink returns a network's line, unless that is paused, or is busy with a search or an update.
 func (e *Engine) idleLink(network int64) (*link, error) {
 	n, _ := e.config.network(network)
-	switch l, s, u := e.links[n.ID], e.searches[n.ID], e.updates[n.ID]; {
+	switch l := e.links[n.ID]; {
 	case l == nil || l.stopped:
 		return nil, fmt.Errorf("%s is paused: resume it first", n.Name)
-	case s != nil && !s.progress.Over:
+	case e.searches.IsUnderWay(n.ID):
 		return nil, fmt.Errorf("%s is being searched already", n.Name)
-	case u != nil && !u.progress.Over:
+	case e.updates.IsUnderWay(n.ID):
 		return nil, fmt.Errorf("%s is being updated: wait until that is over", n.Name)
 	default:
 		return l, nil
@@ -152,24 +146,10 @@ func (r StopUpdate) apply(e *Engine) error {
 	return nil
 }
 
-// updated takes a line's report on its update, and at the end logs each device's verdict.
+// updated takes a line's report on its update.
 func (e *Engine) updated(network int64, progress *driver.Update) {
-	u := e.updates[network]
-	if u.progress, e.changed = progress, true; !progress.Over {
-		return
-	}
-	for _, v := range progress.Verdicts {
-		state, reason := "Not confirmed", u.image.Name+": "+v.Says
-		if v.Confirmed {
-			state = "Confirmed"
-		} else if progress.Err != nil {
-			reason = u.image.Name + ": " + progress.Err.Error()
-		}
-		e.board.log(record.NewStatus(network, v.Device, "Update", state, reason))
-	}
-	if e.publish(); u.result != nil {
-		u.result <- progress
-	}
+	e.changed = true
+	e.updates.Report(network, progress)
 }
 
 // Update runs an update to its end. Ending ctx cancels it.
