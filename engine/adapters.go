@@ -2,14 +2,13 @@ package engine
 
 import (
 	"context"
-	"path/filepath"
-	"strings"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"path/filepath"
+	"strings"
+	"time"
 )
 
 // identified returns a request with the adapter that its port has now. Listing ports can be slow, so this is not for
@@ -71,6 +70,11 @@ func sharePort(a, b storage.Network) bool {
 	return settingsOf(a).Line.SharesPortWith(settingsOf(b).Line)
 }
 
+// shareAdapter reports whether two networks are on one port, and both know its adapter.
+func shareAdapter(a, b storage.Network) bool {
+	return a.Adapter != "" && b.Adapter != "" && sharePort(a, b)
+}
+
 // PortOf returns what a network's port is now called, or "" if its adapter is gone or in doubt.
 func (s *Snapshot) PortOf(n storage.Network, ports []line.PortInfo) string {
 	var all []storage.Network
@@ -112,8 +116,7 @@ func (e *Engine) learnAdapter(l *link, opened line.Facts) {
 	}
 	moved := []storage.Network{n}
 	for _, other := range e.config.networks {
-		bothKnown := before.Adapter != "" && other.Adapter != ""
-		if other.Paused && !other.Removed && bothKnown && sharePort(other, before) {
+		if other.Paused && !other.Removed && shareAdapter(other, before) {
 			moved = append(moved, placed(other, adapter, opened.Name)) // or it would be taken for a twin
 		}
 	}
@@ -157,7 +160,8 @@ func (l *link) noteFacts() {
 func (b *board) caveatIs(network int64, caveat line.Caveat) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	entry(b.lines, network).caveat, b.changed = caveat, true
+	entry(b.lines, network).caveat = caveat
+	b.changed = true
 }
 
 // InTelnetMode reports whether the network's gateway is known to be.

@@ -1,10 +1,9 @@
 package engine
 
 import (
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
+	"time"
 )
 
 // A device can answer while one of its streams is not read: its port has lost its profile or gives no reply, or a
@@ -30,7 +29,8 @@ func (p *progress) isBehind(w *watch) bool {
 	if !p.dueBy.IsZero() {
 		return passedOver && w.answered.After(p.dueBy)
 	}
-	return p.carried || passedOver || w.answers > 0 && !w.heard
+	unheardSinceOpening := w.answers > 0 && !w.heard
+	return p.carried || passedOver || unheardSinceOpening
 }
 
 func (b *board) completed(s storage.Stream, through time.Time, interval time.Duration) {

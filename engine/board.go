@@ -1,15 +1,14 @@
 package engine
 
 import (
-	"slices"
-	"sync"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"slices"
+	"sync"
+	"time"
 )
 
 // A device is offline once it has missed this many polls in a row, over at least this long. Noise alone does neither.
@@ -18,7 +17,8 @@ const (
 	offlineAfter  = 3 * time.Second
 )
 
-// maxLatest is how many kinds of event are remembered for a device. One with no profile can have any number, and a Cbox controller has one for each block.
+// maxLatest is how many kinds of event are remembered for a device. One with no profile can have any number, and a Cbox
+// controller has one for each block.
 const maxLatest = 128
 
 // board is what is known of lines and devices right now. Lines write to it, and the engine reads it for snapshots.
@@ -137,11 +137,17 @@ func (w *watch) show(e record.Event) {
 		w.command = &e
 	case e.Kind.Reported():
 		// Events of an earlier profile for this port no longer say anything about the present.
-		w.latest = append(slices.DeleteFunc(slices.Clone(w.latest), func(o record.Event) bool {
-			return o.Port == e.Port && (o.Name == e.Name && o.Kind == e.Kind || o.Digest != e.Digest)
-		}), e)
+		isReplaced := func(o record.Event) bool {
+			sameKind := o.Name == e.Name && o.Kind == e.Kind
+			return o.Port == e.Port && (sameKind || o.Digest != e.Digest)
+		}
+		w.latest = append(slices.DeleteFunc(slices.Clone(w.latest), isReplaced), e)
 		w.latest = w.latest[max(0, len(w.latest)-maxLatest):]
 	}
+}
+
+func lasts(s line.State) bool {
+	return s == line.Open || s == line.Failed || s == line.Stopped || s == line.Error
 }
 
 // lineIs records a line's state. Only states that last are logged, so a night of retries is one entry.
@@ -154,8 +160,9 @@ func (b *board) lineWas(network int64, state line.State, fault *line.Fault, sinc
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	l := entry(b.lines, network)
-	l.state, l.fault, b.changed = state, fault, true
-	if state == l.logged || state != line.Open && state != line.Failed && state != line.Stopped && state != line.Error {
+	l.state, l.fault = state, fault
+	b.changed = true
+	if state == l.logged || !lasts(state) {
 		return
 	}
 	reason := ""
@@ -179,29 +186,51 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 	w, now := entry(b.devices, device), time.Now()
 	w.network = network
 	w.tally.count(now, p)
-	state, reason := "", ""
-	if p.Answered {
-		if w.offline || w.away {
-			state = record.DeviceOnline
+	if !p.Answered {
+		goneOffline := w.noteMiss(now)
+		if goneOffline {
+			status := record.NewStatus(network, device, record.NameDevice, "Offline", "no answer")
+			b.logStatus(w, status.Since(w.firstMiss))
 		}
-		w.away, w.answered = false, now
-		w.answers++
-		if !w.offline {
-			w.tally.countMisses(now, w.misses) // those of an outage say nothing of the line's quality
-		}
-		b.changed = b.changed || !w.heard
-		w.heard, w.offline, w.misses, entry(b.lines, network).answered = true, false, 0, now
-	} else if w.misses++; w.misses == 1 {
+		return
+	}
+	isBack := w.offline || w.away
+	b.changed = b.changed || !w.heard
+	w.noteAnswer(now)
+	entry(b.lines, network).answered = now
+	if isBack {
+		b.logStatus(w, record.NewStatus(network, device, record.NameDevice, record.DeviceOnline, ""))
+	}
+}
+
+// logStatus stores a device's status. The board is locked.
+func (b *board) logStatus(w *watch, status record.Event) {
+	b.store(status)
+	w.logged++
+	b.changed = true
+}
+
+func (w *watch) noteAnswer(now time.Time) {
+	if !w.offline {
+		w.tally.countMisses(now, w.misses) // those of an outage say nothing of the line's quality
+	}
+	w.heard, w.offline, w.away = true, false, false
+	w.answered = now
+	w.answers++
+	w.misses = 0
+}
+
+// noteMiss reports whether this is the miss that takes the device offline.
+func (w *watch) noteMiss(now time.Time) (goneOffline bool) {
+	w.misses++
+	if w.misses == 1 {
 		w.firstMiss = now
-	} else if !w.offline && w.misses >= offlineMisses && now.Sub(w.firstMiss) >= offlineAfter {
-		w.offline, state, reason = true, "Offline", "no answer"
+		return false
 	}
-	if state != "" {
-		status := record.NewStatus(network, device, record.NameDevice, state, reason)
-		if w.offline {
-			status = status.Since(w.firstMiss)
-		}
-		b.store(status)
-		w.logged, b.changed = w.logged+1, true
+	silentForLong := w.misses >= offlineMisses && now.Sub(w.firstMiss) >= offlineAfter
+	if w.offline || !silentForLong {
+		return false
 	}
+	w.offline = true
+	return true
 }

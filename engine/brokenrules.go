@@ -1,15 +1,14 @@
 package engine
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // brokenRules returns why each rule that is on can match nothing, as far as the configuration tells.
@@ -102,7 +101,9 @@ func (s *Snapshot) markBroken(devices map[int64]*Device) {
 // takeBroken adds the rules that the process that runs the site has found to be broken.
 func (s *Snapshot) takeBroken(found map[int64]string) {
 	for _, r := range s.Rules {
-		if why := found[r.ID]; why != "" && !r.Off && !s.Abandoned && s.Broken[r.ID] == "" {
+		why := found[r.ID]
+		isNews := why != "" && s.Broken[r.ID] == ""
+		if isNews && !r.Off && !s.Abandoned {
 			s.Broken[r.ID] = why
 		}
 	}

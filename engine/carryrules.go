@@ -2,14 +2,13 @@ package engine
 
 import (
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // RulesError is the refusal of a profile that would break some alarm rules, or change what they mean.
@@ -77,10 +76,15 @@ func carry(r storage.Rule, old, next *profile.Profile) (_ storage.Rule, doubt st
 	switch {
 	case misfit(r, is) != "":
 		return r, "in the new text, " + misfit(r, is)
-	case (is.Shape == record.Number || was.Shape == record.Number) && (is.Unit != was.Unit || !is.IsScaledAs(was)):
+	case isRescaled(was, is):
 		return r, fmt.Sprintf("the new text scales %s differently, so the rule would fire at another reading", is.Name)
 	}
 	return r, ""
+}
+
+func isRescaled(was, is profile.Signal) bool {
+	eitherIsNumber := is.Shape == record.Number || was.Shape == record.Number
+	return eitherIsNumber && (is.Unit != was.Unit || !is.IsScaledAs(was))
 }
 
 // carriedState returns the state that has taken the place of another, or else that one.
@@ -89,7 +93,9 @@ func carriedState(state string, was, is profile.Signal) string {
 		return state
 	}
 	next, ok := is.State(was.StateNumber(state))
-	if i := slices.Index(was.States, state); (!ok || next == state) && i >= 0 && len(is.States) == len(was.States) {
+	i := slices.Index(was.States, state)
+	keepsItsPlace := i >= 0 && len(is.States) == len(was.States)
+	if (!ok || next == state) && keepsItsPlace {
 		next, ok = is.States[i], true
 	}
 	if !ok || slices.Contains(was.States, next) {

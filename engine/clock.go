@@ -1,17 +1,16 @@
 package engine
 
 import (
+	"flipdeck/storage/record"
 	"fmt"
 	"time"
-
-	"flipdeck/storage/record"
 )
 
 // clockSlack is how far the wall clock may move against the monotonic one before that counts as a step.
 const clockSlack = 2 * time.Second
 
-// clockWatch notices when the computer has slept, or its clock has been set. Timeouts run on the monotonic clock and need
-// nothing done, but times in the log jump, and after a sleep an open port may be dead.
+// clockWatch notices when the computer has slept, or its clock has been set. Timeouts run on the monotonic clock and
+// need nothing done, but times in the log jump, and after a sleep an open port may be dead.
 type clockWatch struct {
 	monotonic time.Time
 	wall      time.Time

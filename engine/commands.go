@@ -2,14 +2,13 @@ package engine
 
 import (
 	"cmp"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
-
-	"flipdeck/engine/driver"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 )
 
 // mostQueued is how many commands can wait for one device.
@@ -30,7 +29,8 @@ func Commands(profiles []*profile.Profile) (commands []Command) {
 	for _, p := range profiles {
 		for _, m := range p.Commands {
 			c := Command{m, m.Name, p}
-			if slices.ContainsFunc(profiles, func(o *profile.Profile) bool { return o != p && o.Commands.Named(m.Name) != nil }) {
+			sharesName := func(o *profile.Profile) bool { return o != p && o.Commands.Named(m.Name) != nil }
+			if slices.ContainsFunc(profiles, sharesName) {
 				c.Label = p.Name + "." + m.Name
 			}
 			if m.Role != profile.RoleSetKey {
@@ -62,7 +62,7 @@ func (r Send) applyWith(e *Engine, despiteFit bool) error {
 	switch {
 	case err != nil:
 		return err
-	case d.Paused || l == nil || l.stopped:
+	case d.Paused || !l.isRunning():
 		return fmt.Errorf("%s is paused: resume it and its network first", d.Title())
 	case e.config.locked[d.ID] != nil:
 		return e.config.locked[d.ID]
@@ -85,7 +85,12 @@ func (r Send) applyWith(e *Engine, despiteFit bool) error {
 func (r Send) compose(e *Engine, n storage.Network, d storage.Device) (*driver.Command, error) {
 	protocol := ProtocolOf(n)
 	if protocol.Compose != nil {
-		c, err := protocol.Compose(driver.Order{Name: r.Command, Arguments: r.Arguments, Profiles: e.config.profilesOf(d), Detail: e.board.detail(d.ID)})
+		c, err := protocol.Compose(driver.Order{
+			Name:      r.Command,
+			Arguments: r.Arguments,
+			Profiles:  e.config.profilesOf(d),
+			Detail:    e.board.detail(d.ID),
+		})
 		if err == nil {
 			c.Stream = streamOf(n, d.ID, nil)
 		}
@@ -96,7 +101,8 @@ func (r Send) compose(e *Engine, n storage.Network, d storage.Device) (*driver.C
 		return nil, err
 	}
 	c := &driver.Command{Stream: streamOf(n, d.ID, chosen.profile)}
-	if c.Bytes, err = chosen.Encode(r.Arguments); err == nil && len(c.Bytes) > protocol.MaxCommand {
+	c.Bytes, err = chosen.Encode(r.Arguments)
+	if err == nil && len(c.Bytes) > protocol.MaxCommand {
 		err = fmt.Errorf("%s is %d bytes long, and a frame holds %d", chosen.Name, len(c.Bytes), protocol.MaxCommand)
 	}
 	c.Name, c.Values, c.Secret = chosen.profile.Commands.Conceal(c.Bytes)
@@ -127,13 +133,15 @@ func (c config) command(d storage.Device, label string) (Command, error) {
 	}
 	for _, p := range profiles {
 		if m := p.Commands.WithRole(profile.RoleSetKey); m != nil && m.Name == label {
-			return Command{}, fmt.Errorf("%s hands over a key, and a key sent by hand would be lost: rotate the device's key instead", label)
+			return Command{}, fmt.Errorf("%s hands over a key, and a key sent by hand would be lost: "+
+				"rotate the device's key instead", label)
 		}
 	}
 	if len(profiles) == 0 {
 		return Command{}, fmt.Errorf("%s has no profile, so its commands are not known", d.Title())
 	}
-	return Command{}, fmt.Errorf("%s has no command %q: it has %s", d.Title(), label, cmp.Or(strings.Join(labels, ", "), "none"))
+	known := cmp.Or(strings.Join(labels, ", "), "none")
+	return Command{}, fmt.Errorf("%s has no command %q: it has %s", d.Title(), label, known)
 }
 
 // CancelCommands cancels a device's commands that have not left yet.

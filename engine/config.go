@@ -5,15 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"math"
-	"path/filepath"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
-	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/internal/forwarding"
 	"flipdeck/engine/internal/keys"
@@ -21,6 +12,13 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 )
 
 // config is the site's configuration as last committed. Reloading replaces its slices and never changes them.
@@ -52,12 +50,15 @@ func (e *Engine) reload() error {
 	if e.handovers == nil {
 		e.handovers = keys.LoadHandovers(e.site, settings[storage.Handovers])
 	}
-	e.config, e.changed = next, true
+	e.config = next
+	e.changed = true
 	return e.recall()
 }
 
 // loadConfig reads the revision after another, and takes over from that whatever has not changed and is slow to make.
-func loadConfig(ctx context.Context, site *storage.Reader, old config) (next config, settings map[storage.Setting]string, err error) {
+func loadConfig(
+	ctx context.Context, site *storage.Reader, old config,
+) (next config, settings map[storage.Setting]string, err error) {
 	next = config{revision: old.revision + 1, locked: old.locked}
 	var errs [6]error
 	var sources []storage.Profile
@@ -77,21 +78,26 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 	if ms := number(storage.LastBackup); ms != 0 {
 		next.backedUp = time.UnixMilli(ms)
 	}
-	next.master, next.rotation = settings[storage.MasterKey], Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
+	next.master = settings[storage.MasterKey]
+	next.rotation = Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}
-	next.packing, next.redo = packingOf(settings[storage.PackAfter]), upkeep.RedoOf(settings[storage.DecodeAgain])
+	next.packing = packingOf(settings[storage.PackAfter])
+	next.redo = upkeep.RedoOf(settings[storage.DecodeAgain])
 	next.ticks = fitting.TicksOf(settings[storage.Ticks])
 	if err := next.checkSound(); err != nil {
 		return next, nil, err
 	}
-	next.name = cmp.Or(settings[storage.SiteName], strings.TrimSuffix(filepath.Base(site.Path()), storage.Extension))
-	if next.protos = old.protos; next.protos.Schema == nil || next.protos.Folder != settings[storage.ProtoFolder] {
+	fileName := strings.TrimSuffix(filepath.Base(site.Path()), storage.Extension)
+	next.name = cmp.Or(settings[storage.SiteName], fileName)
+	next.protos = old.protos
+	if next.protos.Schema == nil || next.protos.Folder != settings[storage.ProtoFolder] {
 		next.protos = loadProtos(settings[storage.ProtoFolder])
 	}
 	for _, source := range sources {
 		p := old.profile(source.Name)
 		if p == nil || p.Source != source.Source {
-			if p, err = profile.Parse("stored profile "+source.Name, source.Source); err != nil {
+			p, err = profile.Parse("stored profile "+source.Name, source.Source)
+			if err != nil {
 				return next, nil, err
 			}
 		}
@@ -106,7 +112,8 @@ func loadConfig(ctx context.Context, site *storage.Reader, old config) (next con
 func (c config) checkSound() error {
 	for _, n := range c.networks {
 		badFrameSize := n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame
-		if !n.Removed && (n.Baud <= 0 || ProtocolOf(n).New == nil || badFrameSize) {
+		cannotRun := n.Baud <= 0 || ProtocolOf(n).New == nil || badFrameSize
+		if !n.Removed && cannotRun {
 			return fmt.Errorf("%w (the settings of the network %s)", storage.ErrDamaged, n.Name)
 		}
 	}
@@ -120,7 +127,8 @@ func (c config) checkSound() error {
 
 // sameAs reports whether two revisions have the same networks, devices, profiles and rules.
 func (c config) sameAs(o config) bool {
-	return slices.Equal(c.networks, o.networks) && slices.Equal(c.devices, o.devices) && slices.Equal(c.profiles, o.profiles) && slices.Equal(c.rules, o.rules)
+	return slices.Equal(c.networks, o.networks) && slices.Equal(c.devices, o.devices) &&
+		slices.Equal(c.profiles, o.profiles) && slices.Equal(c.rules, o.rules)
 }
 
 func find[T any](list []T, match func(T) bool) (item T, ok bool) {
@@ -168,60 +176,6 @@ func (c config) devicesOn(network int64) (devices []storage.Device) {
 		}
 	}
 	return devices
-}
-
-// reconcile starts, stops and reconfigures lines until they match the configuration.
-func (e *Engine) reconcile() {
-	e.assignChores()
-	e.reconcileForwarding()
-	e.lookForSecrets()
-	e.followHandovers()
-	scope := e.options.Scope
-	e.config.locked, e.changed = map[int64]error{}, true
-	for _, n := range e.config.networks {
-		settings := settingsBeside(n, e.config.networks)
-		wanted := !n.Removed && !n.Paused && !scope.Nothing && (scope.Network == "" || strings.EqualFold(scope.Network, n.Name))
-		l := e.links[n.ID]
-		if l != nil && !l.stopped && (!wanted || !l.follow(settings)) {
-			l.stop()
-		}
-		if !wanted {
-			continue
-		}
-		if l == nil || l.stopped {
-			l = e.startLink(settings, l)
-			e.links[n.ID] = l
-		}
-		var devices []driver.Device
-		for _, d := range e.config.devicesOn(n.ID) {
-			if d.Paused || scope.Address != 0 && d.Address != scope.Address {
-				continue
-			}
-			if device, err := e.driverDevice(d); err != nil {
-				e.config.locked[d.ID] = err
-			} else {
-				devices = append(devices, device)
-			}
-		}
-		l.inbox.post(func() {
-			l.configure(devices)
-			e.board.pollsOnly(n.ID, devices, "")
-		})
-	}
-}
-
-func (e *Engine) driverDevice(d storage.Device) (device driver.Device, err error) {
-	device = driver.Device{ID: d.ID, Address: d.Address, Profiles: e.config.profilesOf(d), Ports: d.Ports}
-	device.Ticks = e.config.ticks.Lengths(d.ID)
-	device.Schema, device.OwnSchema = e.config.protos.Schema, e.config.protos.Folder != "" && e.config.protos.Err == nil
-	device.SchemaOrigin = e.config.protos.origin
-	if device.Key, err = e.keys.UnsealForUse(d.Key); err != nil || d.PendingKey == "" {
-		return device, err
-	}
-	if pending, err := e.keys.UnsealForUse(d.PendingKey); err == nil { // otherwise it may still answer under the old one
-		device.Pending = &pending
-	}
-	return device, nil
 }
 
 // checkName trims a name that a user has typed, and refuses what cannot be shown on one line.

@@ -1,9 +1,8 @@
 package engine
 
 import (
-	"slices"
-
 	"flipdeck/engine/internal/upkeep"
+	"slices"
 )
 
 // Decoding is how far stored events have been decoded again after a change of profile.
@@ -37,10 +36,12 @@ func (StopDecoding) apply(e *Engine) error {
 
 // forgetRedo forgets what has been asked for, now that it is done. If that cannot be stored, the next pass tries again.
 func (e *Engine) forgetRedo() {
-	if r := e.config.redo; len(r.Devices) > 0 || r.Stopped {
-		if e.site.Change(upkeep.Redo{}.Save) == nil {
-			e.config.redo = upkeep.Redo{}
-			e.assignChores()
-		}
+	if r := e.config.redo; len(r.Devices) == 0 && !r.Stopped {
+		return
 	}
+	if err := e.site.Change(upkeep.Redo{}.Save); err != nil {
+		return
+	}
+	e.config.redo = upkeep.Redo{}
+	e.assignChores()
 }

@@ -2,15 +2,14 @@ package engine
 
 import (
 	"context"
-	"fmt"
-	"maps"
-	"slices"
-	"time"
-
 	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
 )
 
 // gapWarningFor is how long a device shows a warning after it has lost events.
@@ -19,9 +18,18 @@ const gapWarningFor = 10 * time.Minute
 // snapshot returns a snapshot that has the configuration, and nothing of how things stand.
 func (c config) snapshot() *Snapshot {
 	s := &Snapshot{
-		Taken: time.Now(), Revision: c.revision, Name: c.name, Profiles: c.profiles, BackedUp: c.backedUp, Rotation: c.rotation, Retention: c.retention,
-		Packing: c.packing, Broken: maps.Clone(c.broken),
-		Protos: c.protos, Rules: c.rules, Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
+		Taken:      time.Now(),
+		Revision:   c.revision,
+		Name:       c.name,
+		Profiles:   c.profiles,
+		BackedUp:   c.backedUp,
+		Rotation:   c.rotation,
+		Retention:  c.retention,
+		Packing:    c.packing,
+		Broken:     maps.Clone(c.broken),
+		Protos:     c.protos,
+		Rules:      c.rules,
+		Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
 	}
 	uses := map[storage.ProfileNames][]*profile.Profile{}
 	for _, n := range c.networks {
@@ -61,26 +69,30 @@ func (e *Engine) snapshot() *Snapshot {
 		e.board.describeLine(n)
 		n.Search, n.Update = e.searches.Progress(n.ID), e.updates.Progress(n.ID)
 		for j := range n.Devices {
-			d := &n.Devices[j]
-			used := e.site.CountsUsed(d.Key.Tag(), d.Address)
-			d.KeyUse = slices.Max(used[:])
-			e.board.describe(d, n, s.Taken)
-			e.describeRefusal(d)
-			e.describeFit(d, n.Network, s.Taken)
-			if d.Health == Offline && d.Reason == "" && n.InTelnetMode() {
-				d.Reason = n.Caveat.Problem
-			}
-			if err := e.config.locked[d.ID]; err != nil {
-				d.Health, s.KeyFault = NoKey, err
-			}
-			if s.StoreFault != nil && d.Health != Paused {
-				d.Health, d.Reason, d.Since = NotLogged, "", time.Time{}
-			}
+			e.describeDevice(s, n, &n.Devices[j])
 		}
 		n.describeDialect()
 	}
 	s.markAlarms(e.alarms.State())
 	return s
+}
+
+func (e *Engine) describeDevice(s *Snapshot, n *Network, d *Device) {
+	used := e.site.CountsUsed(d.Key.Tag(), d.Address)
+	d.KeyUse = slices.Max(used[:])
+	e.board.describe(d, n, s.Taken)
+	e.describeRefusal(d)
+	e.describeFit(d, n.Network, s.Taken)
+	if d.Health == Offline && d.Reason == "" && n.InTelnetMode() {
+		d.Reason = n.Caveat.Problem
+	}
+	if err := e.config.locked[d.ID]; err != nil {
+		d.Health = NoKey
+		s.KeyFault = err
+	}
+	if s.StoreFault != nil && d.Health != Paused {
+		d.Health, d.Reason, d.Since = NotLogged, "", time.Time{}
+	}
 }
 
 func (s *Snapshot) markAlarms(state annunciator.State) {
@@ -92,7 +104,7 @@ func (s *Snapshot) markAlarms(state annunciator.State) {
 	s.markBroken(devices)
 	for i, a := range slices.Backward(s.Alarms) {
 		d := devices[a.Device]
-		if d == nil || !a.Active() || d.Alarm != nil && d.Alarm.Priority > a.Priority {
+		if d == nil || !a.Active() || d.hasAlarmAbove(a) {
 			continue
 		}
 		d.Alarm = &s.Alarms[i]
@@ -102,11 +114,16 @@ func (s *Snapshot) markAlarms(state annunciator.State) {
 	}
 }
 
+func (d *Device) hasAlarmAbove(a storage.Alarm) bool {
+	return d.Alarm != nil && d.Alarm.Priority > a.Priority
+}
+
 func (b *board) describeLine(n *Network) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	l := entry(b.lines, n.ID)
-	if n.State, n.Since = l.state, l.since; !n.Paused {
+	n.State, n.Since = l.state, l.since
+	if !n.Paused {
 		n.Fault, n.Caveat = l.fault, l.caveat
 	}
 }
@@ -115,7 +132,8 @@ func (b *board) describe(d *Device, n *Network, now time.Time) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	w := entry(b.devices, d.ID)
-	d.Quality, d.Command, d.Logged, d.latest = w.tally.sum(now, tallySlots), w.command, w.logged, w.latest
+	d.Quality = w.tally.sum(now, tallySlots)
+	d.Command, d.Logged, d.latest = w.command, w.logged, w.latest
 	d.Detail = w.detail
 	d.Overran = w.gap != nil && w.gap.Value(record.FieldLost) != "" && now.Sub(w.gap.Time) < time.Hour
 	switch recent := w.tally.sum(now, 2); {
@@ -132,7 +150,8 @@ func (b *board) describe(d *Device, n *Network, now time.Time) {
 	case w.detail != nil && w.detail.Warning() != "":
 		d.Health, d.Reason = Warning, w.detail.Warning()
 	case recent.Poor() && recent.Damaged >= recent.Unanswered:
-		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of frames damaged", min(100, 100*recent.Damaged/recent.Polls()))
+		percent := min(100, 100*recent.Damaged/recent.Polls())
+		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of frames damaged", percent)
 	case recent.Poor():
 		d.Health, d.Reason = Warning, fmt.Sprintf("%d %% of polls unanswered", 100*recent.Unanswered/recent.Polls())
 	default:

@@ -3,14 +3,14 @@ package engine
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"strings"
-
 	"flipdeck/engine/devicelist"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // SaveDevice changes a device, or adds it if its ID is 0. One that is added with the key of a removed device,
@@ -70,8 +70,12 @@ func (list SaveDevices) rows(e *Engine) ([]storage.Device, error) {
 			return nil, fmt.Errorf("%s already has address %d on %s", d.Title(), d.Address, n.Name)
 		}
 		if r.ID == 0 {
-			additions, places = append(additions, addition{n.ID, r.Address, r.Key}), append(places, i)
-		} else if devices[i], err = e.config.device(r.ID); err != nil {
+			additions = append(additions, addition{n.ID, r.Address, r.Key})
+			places = append(places, i)
+			continue
+		}
+		devices[i], err = e.config.device(r.ID)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -100,7 +104,8 @@ func (c config) deviceAt(network int64, address int) storage.Device {
 }
 
 func (e *Engine) saveDevice(c storage.Change, n storage.Network, d *storage.Device) (err error) {
-	if *d, err = e.config.checkDevice(n, *d); err != nil {
+	*d, err = e.config.checkDevice(n, *d)
+	if err != nil {
 		return err
 	}
 	d.Removed = false
@@ -140,13 +145,14 @@ func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Devi
 // outranksGivenKey reports whether a device that comes back has a key that Flipdeck made. Nobody else has a copy
 // of that, so whatever key comes with the device is likely an older one.
 func (e *Engine) outranksGivenKey(d storage.Device) bool {
-	_, locked := e.keys.Unseal(d.Key)
-	return d.Removed && d.KeyMade && locked == nil
+	locked := e.keys.IsLocked(d.Key)
+	return d.Removed && d.KeyMade && !locked
 }
 
 // isOutdated reports whether a list's key for a listed device is from before Flipdeck gave it one.
 func (e *Engine) isOutdated(key *flipflop.Key, d storage.Device) bool {
-	return key != nil && d.KeyMade && !d.Removed && !e.keys.IsKeyOf(d, *key)
+	hasMadeKey := d.KeyMade && !d.Removed
+	return key != nil && hasMadeKey && !e.keys.IsKeyOf(d, *key)
 }
 
 var errOutdatedKey = errors.New("this is not the key that Flipdeck has since given the device, " +
@@ -160,7 +166,8 @@ func (c config) checkDevice(n storage.Network, d storage.Device) (_ storage.Devi
 	d.Name, errs[0] = checkName("name", d.Name)
 	d.Location, errs[1] = checkName("location", d.Location)
 	d.Profiles, errs[2] = c.checkProfiles(n, d.Profiles)
-	_, crowded := find(c.devicesOn(n.ID), func(o storage.Device) bool { return o.ID != d.ID && o.Address*d.Address == 0 })
+	crowds := func(o storage.Device) bool { return o.ID != d.ID && (o.Address == 0 || d.Address == 0) }
+	crowded := slices.ContainsFunc(c.devicesOn(n.ID), crowds)
 	switch p := ProtocolOf(n); {
 	case p.OneDevice && d.Address != 1:
 		return d, fmt.Errorf("%s is a single device, at address 1", n.Name)
@@ -181,20 +188,25 @@ func (c config) checkProfiles(n storage.Network, names storage.ProfileNames) (st
 			return "", fmt.Errorf("the site has no profile called %q: add the profile first", name)
 		}
 		if p.Protocol != n.Protocol {
-			return "", fmt.Errorf("the profile %s is for %s, and %s speaks %s", p.Name, ProtocolNamed(p.Protocol).Title, n.Name, ProtocolOf(n).Title)
+			return "", fmt.Errorf("the profile %s is for %s, and %s speaks %s",
+				p.Name, ProtocolNamed(p.Protocol).Title, n.Name, ProtocolOf(n).Title)
 		}
-		if other, clash := find(chosen, func(o *profile.Profile) bool { return o.Port == p.Port || !HasKeys(n) }); clash && !HasKeys(n) {
+		other, clash := find(chosen, func(o *profile.Profile) bool { return o.Port == p.Port || !HasKeys(n) })
+		if clash && !HasKeys(n) {
 			return "", fmt.Errorf("a device on %s has one profile: choose %s or %s", n.Name, other.Name, p.Name)
-		} else if clash {
-			return "", fmt.Errorf("the profiles %s and %s would share a port: a device has one profile for each port", other.Name, p.Name)
 		}
-		chosen, spelled = append(chosen, p), append(spelled, p.Name)
+		if clash {
+			return "", fmt.Errorf("the profiles %s and %s would share a port: a device has one profile for each port",
+				other.Name, p.Name)
+		}
+		chosen = append(chosen, p)
+		spelled = append(spelled, p.Name)
 	}
 	return storage.ProfileNames(strings.Join(spelled, "+")), nil
 }
 
-// ImportDevices adds the rows of a device list to a network. A row for an address that is listed already updates that device,
-// and its empty cells change nothing.
+// ImportDevices adds the rows of a device list to a network. A row for an address that is listed already updates that
+// device, and its empty cells change nothing.
 type ImportDevices struct {
 	Network int64
 	List    devicelist.List
@@ -219,7 +231,8 @@ func (r ImportDevices) apply(e *Engine) error {
 		d := devices[i]
 		d.Name, d.Location = cmp.Or(row.Name, d.Name), cmp.Or(row.Location, d.Location)
 		d.Profiles = cmp.Or(storage.ProfileNames(row.Profiles), d.Profiles)
-		if devices[i], err = e.config.checkDevice(n, d); err == nil && row.Address == 0 && len(devices) > 1 {
+		devices[i], err = e.config.checkDevice(n, d)
+		if err == nil && row.Address == 0 && len(devices) > 1 {
 			err = errCrowded
 		}
 		if err != nil {

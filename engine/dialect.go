@@ -1,9 +1,8 @@
 package engine
 
 import (
-	"fmt"
-
 	"flipdeck/engine/driver"
+	"fmt"
 )
 
 // OtherDialect returns the flip-flop dialect that the network should be set to, or 0 if nothing speaks against its

@@ -3,14 +3,13 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/discovery"
 	"flipdeck/engine/line"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
+	"fmt"
+	"slices"
 )
 
 // Discover starts a search for new devices on a network, and adds those that it finds when it is over.
@@ -34,11 +33,13 @@ func (r Discover) apply(e *Engine) error {
 	if err != nil {
 		return err
 	}
-	if r.Profiles, err = e.config.checkProfiles(n, r.Profiles); err != nil {
+	r.Profiles, err = e.config.checkProfiles(n, r.Profiles)
+	if err != nil {
 		return err
 	}
 	options := driver.SearchOptions{Glance: r.Glance, LikelyPort: 1}
-	if options.Key, err = e.keys.UnsealForUse(n.DiscoveryKey); err != nil {
+	options.Key, err = e.keys.UnsealForUse(n.DiscoveryKey)
+	if err != nil {
 		return err
 	}
 	if HasKeys(n) {
@@ -46,12 +47,14 @@ func (r Discover) apply(e *Engine) error {
 	} else {
 		options.Removed = e.config.lastRemovedFrom(n.ID)
 	}
-	if likely := append(e.config.profilesOf(storage.Device{Profiles: r.Profiles}), e.config.profiles...); len(likely) > 0 {
+	likely := append(e.config.profilesOf(storage.Device{Profiles: r.Profiles}), e.config.profiles...)
+	if len(likely) > 0 {
 		options.LikelyPort = likely[0].Port
 	}
 	progress := &driver.Search{Round: 1, Listening: true, Scan: !HasKeys(n)}
 	for _, d := range e.config.devicesOn(n.ID) { // paused and locked ones too
-		options.Known, progress.Addresses[d.Address].Standing = append(options.Known, d.Address), driver.Known
+		options.Known = append(options.Known, d.Address)
+		progress.Addresses[d.Address].Standing = driver.Known
 	}
 	e.searches.Begin(n.ID, discovery.Search{Profiles: r.Profiles, Progress: progress, Result: r.Result})
 	l.inbox.post(func() { l.search(options) })
@@ -120,10 +123,13 @@ func Search(ctx context.Context, e Doer, r Discover) (*driver.Search, error) {
 	return s, s.Err
 }
 
-// Sweep searches a network at each usual baud rate, and on flip-flop in both dialects, telling each setting that it tries.
-// The network keeps the first at which a device answers, or else gets its own back.
-func Sweep(ctx context.Context, e Doer, n storage.Network, trying func(n storage.Network, done float64)) (s *driver.Search, err error) {
-	bauds := slices.Insert(slices.DeleteFunc(line.UsualBauds(), func(b int) bool { return b == n.Baud }), 0, n.Baud)
+// Sweep searches a network at each usual baud rate, and on flip-flop in both dialects, telling each setting that it
+// tries. The network keeps the first at which a device answers, or else gets its own back.
+func Sweep(
+	ctx context.Context, e Doer, n storage.Network, trying func(n storage.Network, done float64),
+) (s *driver.Search, err error) {
+	others := slices.DeleteFunc(line.UsualBauds(), func(b int) bool { return b == n.Baud })
+	bauds := slices.Insert(others, 0, n.Baud)
 	dialects := []int{n.Dialect, int(flipflop.Dialect2022+flipflop.Dialect2023) - n.Dialect}
 	if !HasKeys(n) {
 		dialects = dialects[:1]
@@ -132,7 +138,8 @@ func Sweep(ctx context.Context, e Doer, n storage.Network, trying func(n storage
 		trial := n
 		trial.Baud, trial.Dialect = bauds[i/len(dialects)], dialects[i%len(dialects)]
 		trying(trial, float64(i)/float64(len(dialects)*len(bauds)))
-		if err = e.Do(SaveNetwork{Network: trial}); err == nil {
+		err = e.Do(SaveNetwork{Network: trial})
+		if err == nil {
 			s, err = Search(ctx, e, Discover{Network: n.ID, Glance: true})
 		}
 		if s != nil && s.Heard == driver.Claims {

@@ -1,13 +1,10 @@
-// Package engine runs a site. One goroutine takes requests and gives out snapshots; each line has a goroutine of its own.
+// Package engine runs a site. One goroutine takes requests and gives out snapshots; each line has a goroutine of its
+// own.
 package engine
 
 import (
 	"context"
 	"errors"
-	"sync"
-	"sync/atomic"
-	"time"
-
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/internal/discovery"
@@ -21,6 +18,9 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
+	"sync"
+	"sync/atomic"
+	"time"
 )
 
 const snapshotEvery = 100 * time.Millisecond
@@ -220,32 +220,40 @@ func (e *Engine) run(ctx context.Context) {
 		select {
 		case env := <-e.requests:
 			err := e.serve(env.Request)
-			if e.board.takeChanged() || e.changed {
+			changed := e.board.takeChanged() || e.changed
+			if changed {
 				e.publish()
 			}
 			env.result <- err
 		case <-e.inbox.ready:
 			e.inbox.run()
 		case now := <-ticker.C:
-			e.watchClock()
-			e.watchStalls()
-			e.watchKeyring()
-			e.commands.expire(now)
-			e.reviewTrials(now)
-			e.confirmKeys()
-			e.saveHandovers()
-			e.ticks.SaveIfDue(e.config.ticks, now)
-			e.recallSomeEvidence()
-			e.rotateDue()
-			e.watchLines()
-			e.leaveLive(now)
-			if last := e.Latest(); e.board.takeChanged() || e.changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
-				e.publish()
-			}
+			e.beat(now)
 		case <-ctx.Done():
 			e.closeErr = e.shutDown()
 			return
 		}
+	}
+}
+
+// beat does what is due with time.
+func (e *Engine) beat(now time.Time) {
+	e.watchClock()
+	e.watchStalls()
+	e.watchKeyring()
+	e.commands.expire(now)
+	e.reviewTrials(now)
+	e.confirmKeys()
+	e.saveHandovers()
+	e.ticks.SaveIfDue(e.config.ticks, now)
+	e.recallSomeEvidence()
+	e.rotateDue()
+	e.watchLines()
+	e.leaveLive(now)
+	last := e.Latest()
+	changed := e.board.takeChanged() || e.changed
+	if changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
+		e.publish()
 	}
 }
 
@@ -276,7 +284,8 @@ func (e *Engine) publish() {
 	offer(e.snapshots, e.Latest())
 }
 
-// offer puts a value in a channel that holds one, in place of any that has not been taken. Only one goroutine may do so.
+// offer puts a value in a channel that holds one, in place of any that has not been taken. Only one goroutine may do
+// so.
 func offer[T any](c chan T, value T) {
 	select {
 	case <-c:

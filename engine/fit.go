@@ -2,14 +2,13 @@ package engine
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"time"
-
 	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"slices"
+	"time"
 )
 
 // Misfit is a profile that does not explain a device's events. As an error, it is why nothing has been sent.
@@ -151,7 +150,8 @@ func (d *Device) ProfileDoubt() string {
 func (d *Device) wrongPort(n storage.Network) string {
 	heard := d.PortsHeard()
 	isPolled := func(p *profile.Profile) bool { return slices.Contains(heard, PortFor(n, p)) }
-	if !HasKeys(n) || len(heard) == 0 || len(d.Uses) == 0 || slices.ContainsFunc(d.Uses, isPolled) {
+	canTell := HasKeys(n) && len(heard) > 0 && len(d.Uses) > 0
+	if !canTell || slices.ContainsFunc(d.Uses, isPolled) {
 		return ""
 	}
 	p := d.Uses[0]

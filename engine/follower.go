@@ -4,18 +4,17 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"maps"
-	"reflect"
-	"slices"
-	"sync/atomic"
-	"time"
-
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
+	"maps"
+	"reflect"
+	"slices"
+	"sync/atomic"
+	"time"
 )
 
 const (
@@ -27,7 +26,8 @@ const (
 )
 
 // ErrReadOnly is a Follower's answer to any change.
-var ErrReadOnly = errors.New("another Flipdeck is running this site, so this window can only show it: stop that one to make changes")
+var ErrReadOnly = errors.New("another Flipdeck is running this site, so this window can only show it: " +
+	"stop that one to make changes")
 
 // live is what a running engine leaves in the site for followers.
 type live struct {
@@ -74,11 +74,18 @@ func liveOf(s *Snapshot) live {
 		}
 		l.Lines[n.ID] = state
 		for _, d := range n.Devices {
-			l.Devices[d.ID], l.Quality[d.ID] = liveDevice{d.Health, d.Reason, d.Since}, d.Quality
+			l.Devices[d.ID] = liveDevice{d.Health, d.Reason, d.Since}
+			l.Quality[d.ID] = d.Quality
 			l.KeyUse[d.ID] = d.KeyUse
 		}
 	}
 	return l
+}
+
+// sameStates passes over the figures, which change all the time.
+func (l live) sameStates(o live) bool {
+	return reflect.DeepEqual(l.Lines, o.Lines) && reflect.DeepEqual(l.Devices, o.Devices) &&
+		l.Forwarding.Fault == o.Forwarding.Fault && maps.Equal(l.Broken, o.Broken)
 }
 
 // leaveLive queues the live state for the site, if it is due.
@@ -86,10 +93,9 @@ func (e *Engine) leaveLive(now time.Time) {
 	if now.Sub(e.liveChecked) < time.Second || e.site.Fault() != nil || len(e.links) == 0 {
 		return
 	}
-	l, last := liveOf(e.Latest()), e.live
-	same := reflect.DeepEqual(l.Lines, last.Lines) && reflect.DeepEqual(l.Devices, last.Devices) &&
-		l.Forwarding.Fault == last.Forwarding.Fault && maps.Equal(l.Broken, last.Broken)
-	if e.liveChecked = now; !same || now.Sub(last.At) >= liveEvery {
+	l := liveOf(e.Latest())
+	e.liveChecked = now
+	if !l.sameStates(e.live) || now.Sub(e.live.At) >= liveEvery {
 		e.putLive(l)
 	}
 }
@@ -101,7 +107,8 @@ func (e *Engine) putLive(l live) {
 	e.live = l
 }
 
-// Follower shows a site that another process is running, and keeps up with it. It has the methods of an Engine, and changes nothing.
+// Follower shows a site that another process is running, and keeps up with it. It has the methods of an Engine, and
+// changes nothing.
 type Follower struct {
 	history   *storage.Reader
 	snapshots chan *Snapshot
@@ -124,7 +131,14 @@ func Follow(path string) (*Follower, error) {
 		return nil, err
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	f := &Follower{history: history, snapshots: make(chan *Snapshot, 1), stop: stop, done: make(chan struct{}), board: newBoard(nil), counts: map[int64]int64{}}
+	f := &Follower{
+		history:   history,
+		snapshots: make(chan *Snapshot, 1),
+		stop:      stop,
+		done:      make(chan struct{}),
+		board:     newBoard(nil),
+		counts:    map[int64]int64{},
+	}
 	if err := f.look(ctx); err != nil {
 		stop()
 		return nil, errors.Join(err, history.Close())
@@ -218,8 +232,10 @@ func (f *Follower) readHistory(ctx context.Context, history *storage.Reader, s *
 }
 
 func (f *Follower) describe(n *Network, state live, s *Snapshot) {
-	if l := state.Lines[n.ID]; !s.Abandoned {
-		if n.State, n.Since, n.Caveat = l.State, l.Since, l.Caveat; l.Problem != "" {
+	if !s.Abandoned {
+		l := state.Lines[n.ID]
+		n.State, n.Since, n.Caveat = l.State, l.Since, l.Caveat
+		if l.Problem != "" {
 			n.Fault = &line.Fault{Word: l.Word, Problem: l.Problem, Advice: l.Advice}
 		}
 	}
@@ -227,10 +243,11 @@ func (f *Follower) describe(n *Network, state live, s *Snapshot) {
 		d := &n.Devices[i]
 		f.board.describe(d, n, s.Taken)
 		d.KeyUse = state.KeyUse[d.ID]
-		if known, ok := state.Devices[d.ID]; s.Abandoned {
+		if s.Abandoned {
 			d.Health = NoLink
-		} else if ok {
-			d.Health, d.Reason, d.Since, d.Quality = known.Health, known.Reason, known.Since, state.Quality[d.ID]
+		} else if known, ok := state.Devices[d.ID]; ok {
+			d.Health, d.Reason, d.Since = known.Health, known.Reason, known.Since
+			d.Quality = state.Quality[d.ID]
 		}
 	}
 }

@@ -3,11 +3,10 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
-	"strconv"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"strconv"
 )
 
 // unscrubbed is how many commands ForgetSecrets has begun on and not seen out of the files. It keeps the offer up
@@ -42,7 +41,8 @@ func (f *forgetting) run(ctx context.Context) (err error) {
 	if err := f.site.Flush(); err != nil {
 		return err
 	}
-	if f.found, err = f.config.storedSecrets(ctx, f.site.Reader); err != nil {
+	f.found, err = f.config.storedSecrets(ctx, f.site.Reader)
+	if err != nil {
 		return err
 	}
 	if err := f.noteUnscrubbed(f.found.count()); err != nil {
@@ -89,7 +89,8 @@ func (r forgotten) apply(e *Engine) error {
 	for _, x := range r.exposures {
 		e.board.update(x.series.Device, func(w *watch) { w.command, w.recalled = nil, false })
 	}
-	e.secrets.looked, e.changed = false, true
+	e.secrets.looked = false
+	e.changed = true
 	e.lookForSecrets()
 	return e.recall()
 }

@@ -5,11 +5,10 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"time"
-
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/forwarding"
 	"flipdeck/storage"
+	"time"
 )
 
 // Forwarding is the site's broker, without its password and its key, and how forwarding stands.
@@ -43,7 +42,8 @@ func (r Forward) resolve(e *Engine) (forward.Broker, error) {
 func (r Forward) apply(e *Engine) (err error) {
 	stored := forwarding.Stored{ClientID: e.forwarding.ClientSeed(e.config.broker)}
 	if r.URL != "" {
-		if stored.Broker, err = r.resolve(e); err != nil {
+		stored.Broker, err = r.resolve(e)
+		if err != nil {
 			return err
 		}
 	}

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/discovery"
 	"flipdeck/engine/internal/keys"
@@ -33,7 +32,8 @@ func (e *Engine) addFound(network int64, s *discovery.Search) error {
 			d.Profiles = cmp.Or(d.Profiles, storage.ProfileNames(named.Name))
 		}
 		d.Ports = s.Progress.Addresses[address].Ports
-		devices, news = append(devices, d), append(news, told...)
+		devices = append(devices, d)
+		news = append(news, told...)
 		placed[d.ID] = true
 	}
 	err = e.change(func(c storage.Change) error {
@@ -69,7 +69,9 @@ func (e *Engine) foundAt(
 		return d, nil, err
 	}
 	owner, identified := keys.Identify(holders)
-	if identified && e.hasMoved(owner) && !placed[owner.Device.ID] && s.AnsweredOnce(f.KeyTag) {
+	hasMoved := identified && e.hasMoved(owner)
+	onlyHere := !placed[owner.Device.ID] && s.AnsweredOnce(f.KeyTag)
+	if hasMoved && onlyHere {
 		d, told := e.relocated(owner, n.ID, address)
 		return d, []record.Event{told}, nil
 	}

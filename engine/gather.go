@@ -3,14 +3,13 @@ package engine
 import (
 	"context"
 	"errors"
+	"flipdeck/engine/backup"
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
 	"fmt"
 	"slices"
 	"strconv"
 	"time"
-
-	"flipdeck/engine/backup"
-	"flipdeck/storage"
-	"flipdeck/storage/vault"
 )
 
 const (
@@ -88,7 +87,8 @@ func (g *gather) apply(e *Engine) error {
 	if err := e.site.CheckNotOwn(g.path); err != nil {
 		return err
 	}
-	g.backup, g.devices = backup.Backup{Made: e.wall.Now(), Site: e.config.name}, map[int64]bool{}
+	g.backup = backup.Backup{Made: e.wall.Now(), Site: e.config.name}
+	g.devices = map[int64]bool{}
 	for _, p := range e.config.profiles {
 		g.backup.Profiles = append(g.backup.Profiles, p.Source)
 	}
@@ -106,7 +106,9 @@ func (g *gather) rules(e *Engine) {
 	g.backup.RuleNetworks = map[int64]string{}
 	for _, rule := range e.config.rules {
 		n, gone := e.config.network(rule.Network)
-		if rule.Device != 0 && !g.devices[rule.Device] || rule.Network != 0 && gone != nil {
+		lacksDevice := rule.Device != 0 && !g.devices[rule.Device]
+		lacksNetwork := rule.Network != 0 && gone != nil
+		if lacksDevice || lacksNetwork {
 			continue
 		}
 		g.backup.Rules = append(g.backup.Rules, rule)
@@ -119,7 +121,8 @@ func (g *gather) rules(e *Engine) {
 func (g *gather) network(e *Engine, n storage.Network) error {
 	saved := savedNetwork(n)
 	var err error
-	if saved.DiscoveryKey, err = e.savedKey(n.DiscoveryKey, 0); err != nil && !n.Removed {
+	saved.DiscoveryKey, err = e.savedKey(n.DiscoveryKey, 0)
+	if err != nil && !n.Removed {
 		return err
 	}
 	if err != nil {
@@ -170,7 +173,8 @@ func (e *Engine) savedDevice(d storage.Device) (saved backup.Device, err error) 
 		Profile: string(d.Profiles), Ports: d.Ports, Paused: d.Paused,
 		Unverified: d.Unverified, Keyed: d.Keyed.Time, KeyMade: d.KeyMade,
 	}
-	if saved.Key, err = e.savedKey(d.Key, d.Address); err != nil || d.PendingKey == "" {
+	saved.Key, err = e.savedKey(d.Key, d.Address)
+	if err != nil || d.PendingKey == "" {
 		return saved, err
 	}
 	pending, err := e.savedKey(d.PendingKey, d.Address)

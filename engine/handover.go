@@ -1,13 +1,12 @@
 package engine
 
 import (
-	"slices"
-	"time"
-
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/internal/trial"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
+	"slices"
+	"time"
 )
 
 // HandoverStage tells what holds a pending key up.
@@ -104,7 +103,7 @@ func (e *Engine) saveHandovers() {
 // wakePending has the devices that wait for a key polled at once, however long their line's interval is.
 func (e *Engine) wakePending() {
 	for _, d := range e.config.devices {
-		if l := e.links[d.Network]; d.PendingKey != "" && l != nil && !l.stopped {
+		if l := e.links[d.Network]; d.PendingKey != "" && l.isRunning() {
 			l.inbox.post(func() { l.driver.Wake(d.ID) })
 		}
 	}

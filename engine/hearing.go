@@ -2,14 +2,13 @@ package engine
 
 import (
 	"context"
-	"maps"
-	"slices"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"maps"
+	"slices"
+	"time"
 )
 
 // History must tell when each device was not heard, or a chart would draw its last value on. A device that stops
@@ -48,17 +47,22 @@ func (b *board) pollsOnly(network int64, devices []driver.Device, reason string)
 	defer b.mu.Unlock()
 	var dropped []int64
 	for id, w := range b.devices {
-		if w.network == network && !polled[id] && (w.resumes || !w.answered.IsZero()) && !w.offline && !w.away {
+		if w.network == network && !polled[id] && w.standsAsAnswering() {
 			dropped = append(dropped, id)
 		}
 	}
 	slices.Sort(dropped)
 	for _, id := range dropped {
 		w := b.devices[id]
-		w.away, b.changed = true, true
-		w.logged++
-		b.store(record.NewStatus(network, id, record.NameDevice, notPolled, reason))
+		w.away = true
+		b.logStatus(w, record.NewStatus(network, id, record.NameDevice, notPolled, reason))
 	}
+}
+
+// standsAsAnswering reports whether history would draw the device's last values on.
+func (w *watch) standsAsAnswering() bool {
+	wasHeard := w.resumes || !w.answered.IsZero()
+	return wasHeard && !w.offline && !w.away
 }
 
 // recallOutages takes up what the last run left open. It is called before any line starts.
@@ -83,7 +87,8 @@ func (b *board) recallOutages(ctx context.Context, history *storage.Reader, scop
 			w := entry(b.devices, s.Device)
 			w.network, w.resumes = s.Network, true
 		}
-		if s.Kind != record.Status || s.Name != record.NameDevice && s.Name != record.NameLine {
+		tellsOfOutages := s.Kind == record.Status && (s.Name == record.NameDevice || s.Name == record.NameLine)
+		if !tellsOfOutages {
 			continue
 		}
 		latest, err := history.Latest(ctx, s)

@@ -2,12 +2,11 @@ package engine
 
 import (
 	"cmp"
-	"fmt"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
 )
 
 // hasMoved reports whether it is this device that has answered under the key, at an address that is not its own.

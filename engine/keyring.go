@@ -2,12 +2,11 @@ package engine
 
 import (
 	"errors"
+	"flipdeck/engine/devicelist"
+	"flipdeck/storage/vault"
 	"slices"
 	"sync"
 	"time"
-
-	"flipdeck/engine/devicelist"
-	"flipdeck/storage/vault"
 )
 
 // errKeyringFirst is the answer to a request that has not been done, and can be once the keyring has answered.
@@ -37,8 +36,10 @@ func isCommand(r Request) bool {
 }
 
 func (e *Engine) do(r Request, mayWait func() bool) error {
-	for r = e.identified(r); ; {
-		if err := e.hand(r); !errors.Is(err, errKeyringFirst) || !mayWait() {
+	r = e.identified(r)
+	for {
+		err := e.hand(r)
+		if !errors.Is(err, errKeyringFirst) || !mayWait() {
 			return err
 		}
 		select {
@@ -63,7 +64,8 @@ func (e *Engine) serve(r Request) error {
 		return errKeyringFirst
 	}
 	err := r.apply(e)
-	if putOff := e.keys.Vault.TakePutOff(); err != nil && putOff {
+	putOff := e.keys.Vault.TakePutOff()
+	if err != nil && putOff {
 		return errKeyringFirst
 	}
 	return err
@@ -96,7 +98,8 @@ func (e *Engine) needsKeys(r Request) bool {
 }
 
 func (r Forward) hasSecrets() bool {
-	return r.URL != "" && (r.Password != "" || r.KeepPassword || r.Certificate != "")
+	hasPassword := r.Password != "" || r.KeepPassword
+	return r.URL != "" && (hasPassword || r.Certificate != "")
 }
 
 func (e *Engine) hasKeysOn(network int64) bool {

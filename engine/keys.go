@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )

@@ -4,16 +4,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"runtime"
-	"sync/atomic"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/correct"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"runtime"
+	"sync/atomic"
+	"time"
 )
 
 const (
@@ -27,7 +26,8 @@ const (
 	// reopenPause is how long a device that has asked for its line to be opened again gets to restart.
 	reopenPause = 3 * time.Second
 	// A line that only makes system calls looks to Go like a goroutine that hogs its thread. After 10 ms the runtime
-	// takes the thread's processor away and starts watching it closely, which costs more than the polling. So it yields first.
+	// takes the thread's processor away and starts watching it closely, which costs more than the polling. So it yields
+	// first.
 	yieldEvery = 5 * time.Millisecond
 )
 
@@ -89,6 +89,9 @@ func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	return l
 }
 
+// isRunning reports whether there is a line, and it has not been stopped.
+func (l *link) isRunning() bool { return l != nil && !l.stopped }
+
 func (l *link) stop() {
 	l.stopped = true
 	l.cancel()
@@ -119,7 +122,8 @@ func (l *link) run(ctx context.Context) {
 	l.stopSearch(errStopped)
 	l.stopUpdate(errStopped)
 	l.do(line.DoClose)
-	if l.closePort() {
+	wasOpen := l.closePort()
+	if wasOpen {
 		time.Sleep(closeBackOff)
 	}
 	l.do(line.Closed)
@@ -180,7 +184,9 @@ func (l *link) dial(ctx context.Context) (ok bool) {
 	settings.LastOpened = l.engine.lastOpened[l.settings.ID]
 	port, err := l.engine.options.Dial(ctx, settings)
 	if err == nil {
-		l.port, l.unheardAt, l.suspect, l.answered = &cutPort{port, &l.cut}, time.Time{}, false, false
+		l.port = &cutPort{port, &l.cut}
+		l.unheardAt = time.Time{}
+		l.suspect, l.answered = false, false
 		l.noteFacts()
 	} else if ctx.Err() == nil {
 		l.lose(err)
@@ -189,7 +195,8 @@ func (l *link) dial(ctx context.Context) (ok bool) {
 }
 
 func (l *link) closePort() (wasOpen bool) {
-	if wasOpen = l.port != nil; wasOpen {
+	wasOpen = l.port != nil
+	if wasOpen {
 		_ = l.port.Close() // a port that has failed cannot close cleanly, and there is nothing to do about it
 		l.driver.Release()
 	}
@@ -206,7 +213,8 @@ func (l *link) redial(ctx context.Context) (ok bool) {
 		_ = l.port.Close() // the far end has closed it already
 		l.port = nil
 	}
-	if ok = l.dial(ctx); !ok {
+	ok = l.dial(ctx)
+	if !ok {
 		l.driver.Release()
 	}
 	return ok
@@ -214,7 +222,8 @@ func (l *link) redial(ctx context.Context) (ok bool) {
 
 func (l *link) lose(err error) {
 	l.doubted = l.opensInVain(err)
-	if !l.closePort() {
+	wasOpen := l.closePort()
+	if !wasOpen {
 		l.driver.Release()
 	}
 	l.fault = cmp.Or(SchemeFault(l.settings.Network), line.FaultOf(l.settings.Line, err))
@@ -355,7 +364,8 @@ func (l *link) Updated(u *driver.Update) {
 }
 
 func (l *link) Searched(s *driver.Search) {
-	if l.searching = !s.Over; s.Over {
+	l.searching = !s.Over
+	if s.Over {
 		l.unheardAt = time.Time{}
 	}
 	l.engine.inbox.post(func() { l.engine.searched(l.settings.ID, s) })

@@ -2,7 +2,8 @@ package engine
 
 import "sync"
 
-// mailbox passes work to another goroutine. Posting never blocks, so the engine and a line can never wait on each other.
+// mailbox passes work to another goroutine. Posting never blocks, so the engine and a line can never wait on each
+// other.
 type mailbox struct {
 	ready chan struct{}
 	mu    sync.Mutex

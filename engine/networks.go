@@ -3,16 +3,15 @@ package engine
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"strings"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
+	"fmt"
+	"strings"
+	"time"
 )
 
 // DefaultNetwork returns a network with every setting at its default.
@@ -33,7 +32,9 @@ func settingsOf(n storage.Network) driver.Settings {
 
 // withUsualPort gives a controller's TCP address its port, if it has none.
 func withUsualPort(n storage.Network) storage.Network {
-	if medium, host := line.MediumOf(n.Endpoint); n.Protocol == cbox.Name && medium == line.TCP && !strings.Contains(host, ":") {
+	medium, host := line.MediumOf(n.Endpoint)
+	lacksPort := medium == line.TCP && !strings.Contains(host, ":")
+	if n.Protocol == cbox.Name && lacksPort {
 		n.Endpoint = fmt.Sprintf("tcp://%s:%d", host, cbox.Port)
 	}
 	return n
@@ -55,7 +56,17 @@ func CheckNetwork(n storage.Network) error {
 	case n.Protocol == cbox.Name && (n.Baud == 14400 || n.Baud == 28800):
 		return fmt.Errorf("%d baud would put a Spark into its bootloader or its setup: use 115200", n.Baud)
 	case n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame:
-		return fmt.Errorf("the frame size is %d: use 0 for no padding, or up to %d bytes", n.FrameSize, flipflop.MaxFrame)
+		return fmt.Errorf("the frame size is %d: use 0 for no padding, or up to %d bytes",
+			n.FrameSize, flipflop.MaxFrame)
+	}
+	if err := checkTimes(n); err != nil {
+		return err
+	}
+	return errors.Join(flipflop.Dialect(n.Dialect).Check(), settingsOf(withUsualPort(n)).Line.Check())
+}
+
+func checkTimes(n storage.Network) error {
+	switch {
 	case n.Interval < 0 || n.Interval > time.Hour:
 		return errors.New("the interval between polls must be from 0 to 1 hour")
 	case n.Timeout < 0 || n.Timeout > 5*time.Second:
@@ -63,10 +74,11 @@ func CheckNetwork(n storage.Network) error {
 	case n.Turnaround < 0 || n.Turnaround > time.Second:
 		return errors.New("the turnaround delay must be from 0 to 1 s")
 	}
-	return errors.Join(flipflop.Dialect(n.Dialect).Check(), settingsOf(withUsualPort(n)).Line.Check())
+	return nil
 }
 
-// SaveNetwork changes a network, or adds it if its ID is 0. One that has the name of a removed network takes over its history.
+// SaveNetwork changes a network, or adds it if its ID is 0. One that has the name of a removed network takes over its
+// history.
 type SaveNetwork struct {
 	storage.Network
 	Profile string // for a network that is one device
@@ -79,35 +91,24 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 	if settingsOf(n).Line.Medium() != line.Serial {
 		n.Adapter = ""
 	}
-	if n.Name, err = checkName("name", n.Name); err != nil {
+	n.Name, err = checkName("name", n.Name)
+	if err != nil {
 		return err
 	}
 	if err := CheckNetwork(n); err != nil {
 		return err
 	}
-	if n.ID != 0 {
-		old, err := e.config.network(n.ID)
-		if err != nil {
-			return err
-		}
-		n.DiscoveryKey = old.DiscoveryKey
-		if len(e.config.devicesOn(n.ID)) > 0 && (n.Protocol != old.Protocol || IsOneDevice(n) != IsOneDevice(old)) {
-			return errors.New("a network that has devices cannot change its protocol, or change to or from UDP: add a new one")
-		}
+	n, err = e.config.withPast(n)
+	if err != nil {
+		return err
 	}
-	for _, other := range e.config.networks {
-		switch sameName := strings.EqualFold(other.Name, n.Name); {
-		case other.ID == r.ID:
-		case other.Removed && sameName && r.ID == 0 && other.Protocol == n.Protocol:
-			n.ID, n.DiscoveryKey = other.ID, cmp.Or(n.DiscoveryKey, other.DiscoveryKey)
-		case !other.Removed && sameName:
-			return fmt.Errorf("there is already a network called %s", other.Name)
-		case !other.Removed && sharePort(other, n) && !other.Paused && !n.Paused:
-			return fmt.Errorf("the network %s already uses %s", other.Name, n.Endpoint)
-		}
+	n, err = e.config.amongOthers(n)
+	if err != nil {
+		return err
 	}
 	if r.Profile != "" && !IsOneDevice(n) {
-		return errors.New("a profile can be given only for a network that is one device: on this one, give each device its own")
+		return errors.New("a profile can be given only for a network that is one device: " +
+			"on this one, give each device its own")
 	}
 	return e.change(func(c storage.Change) error {
 		if err := c.SaveNetwork(&n); err != nil || !IsOneDevice(n) {
@@ -115,6 +116,46 @@ func (r SaveNetwork) apply(e *Engine) (err error) {
 		}
 		return e.saveOnlyDevice(c, n, storage.ProfileNames(r.Profile))
 	})
+}
+
+// withPast returns a network that is being changed with its discovery key, or why it cannot change so.
+func (c config) withPast(n storage.Network) (storage.Network, error) {
+	if n.ID == 0 {
+		return n, nil
+	}
+	old, err := c.network(n.ID)
+	if err != nil {
+		return n, err
+	}
+	n.DiscoveryKey = old.DiscoveryKey
+	changesKind := n.Protocol != old.Protocol || IsOneDevice(n) != IsOneDevice(old)
+	if changesKind && len(c.devicesOn(n.ID)) > 0 {
+		return n, errors.New("a network that has devices cannot change its protocol, or change to or from UDP: " +
+			"add a new one")
+	}
+	return n, nil
+}
+
+// amongOthers returns a network as the heir of a removed one of its name, if it is new, or what it clashes with.
+func (c config) amongOthers(n storage.Network) (storage.Network, error) {
+	id := n.ID
+	for _, other := range c.networks {
+		sameName := strings.EqualFold(other.Name, n.Name)
+		bothRun := !other.Paused && !n.Paused
+		switch {
+		case other.ID == id:
+		case other.Removed:
+			if id == 0 && sameName && other.Protocol == n.Protocol {
+				n.ID = other.ID
+				n.DiscoveryKey = cmp.Or(n.DiscoveryKey, other.DiscoveryKey)
+			}
+		case sameName:
+			return n, fmt.Errorf("there is already a network called %s", other.Name)
+		case sharePort(other, n) && bothRun:
+			return n, fmt.Errorf("the network %s already uses %s", other.Name, n.Endpoint)
+		}
+	}
+	return n, nil
 }
 
 // saveOnlyDevice lists the device of a network that is one, and gives it a profile if one is named.

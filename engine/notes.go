@@ -6,7 +6,8 @@ import "flipdeck/storage"
 type SaveNote storage.Note
 
 func (r SaveNote) apply(e *Engine) (err error) {
-	if r.Text, err = checkName("note", r.Text); err != nil {
+	r.Text, err = checkName("note", r.Text)
+	if err != nil {
 		return err
 	}
 	return e.change(func(c storage.Change) error { return c.SaveNote(storage.Note(r)) })

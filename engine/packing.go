@@ -3,9 +3,8 @@ package engine
 import (
 	"context"
 	"errors"
-	"time"
-
 	"flipdeck/storage"
+	"time"
 )
 
 // Packing says whether events are packed once they are older than some time. Packed events leave the history view.

@@ -1,12 +1,11 @@
 package engine
 
 import (
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strings"
-
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 )
 
 // SaveProfile adds a profile, or replaces the one of the same name. Alarm rules follow what it renames. If it would
@@ -61,7 +60,8 @@ func (r RemoveProfile) apply(e *Engine) error {
 	if users := e.config.users(e.config.profile(r.Name)); len(users) > 0 {
 		return fmt.Errorf("%s still uses the profile %s: give it another first", users[0].Title(), r.Name)
 	}
-	if slices.ContainsFunc(e.config.rules, func(rule storage.Rule) bool { return strings.EqualFold(rule.Profile, r.Name) }) {
+	isForIt := func(rule storage.Rule) bool { return strings.EqualFold(rule.Profile, r.Name) }
+	if slices.ContainsFunc(e.config.rules, isForIt) {
 		return fmt.Errorf("an alarm rule is for the profile %s: remove that first", r.Name)
 	}
 	return e.change(func(c storage.Change) error { return c.DeleteProfile(r.Name) })

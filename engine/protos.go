@@ -1,11 +1,11 @@
 package engine
 
 import (
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage"
 	"path/filepath"
 
 	cboxdriver "flipdeck/engine/driver/cbox"
-	"flipdeck/protocol/cbox"
-	"flipdeck/storage"
 )
 
 // Protos is the kinds of Cbox block that can be decoded, and the folder of .proto files that adds to the built-in ones.
@@ -22,12 +22,14 @@ func loadProtos(folder string) Protos {
 	return Protos{Folder: folder, Schema: schema, Err: err, origin: cboxdriver.Origin(folder)}
 }
 
-// SetProtos loads a folder of .proto files, now and whenever the site is opened. With "" only the built-in blocks are decoded.
+// SetProtos loads a folder of .proto files, now and whenever the site is opened. With "" only the built-in blocks are
+// decoded.
 type SetProtos struct{ Folder string }
 
 func (r SetProtos) apply(e *Engine) (err error) {
 	if r.Folder != "" {
-		if r.Folder, err = filepath.Abs(r.Folder); err != nil {
+		r.Folder, err = filepath.Abs(r.Folder)
+		if err != nil {
 			return err
 		}
 	}

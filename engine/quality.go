@@ -1,10 +1,9 @@
 package engine
 
 import (
+	"flipdeck/engine/driver"
 	"math"
 	"time"
-
-	"flipdeck/engine/driver"
 )
 
 // Quality is how well a device's exchanges have gone.
@@ -19,7 +18,9 @@ type Quality struct {
 }
 
 func (q *Quality) add(o Quality) {
-	q.Answered, q.Unanswered, q.Damaged = q.Answered+o.Answered, q.Unanswered+o.Unanswered, q.Damaged+o.Damaged
+	q.Answered += o.Answered
+	q.Unanswered += o.Unanswered
+	q.Damaged += o.Damaged
 }
 
 // Polls returns how many exchanges were counted.

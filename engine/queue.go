@@ -1,15 +1,14 @@
 package engine
 
 import (
-	"slices"
-	"sync"
-	"time"
-
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/evidence"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"slices"
+	"sync"
+	"time"
 )
 
 type command struct {
@@ -21,6 +20,8 @@ type command struct {
 }
 
 func (c *command) sending() bool { return !c.left.IsZero() }
+
+func (c *command) waitsFor(s storage.Stream) bool { return c.Stream == s && !c.sending() }
 
 // commandQueue holds commands from the click until their fate is known. The engine and the lines share it.
 type commandQueue struct {
@@ -34,7 +35,8 @@ type commandQueue struct {
 func (q *commandQueue) add(c *command) bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if own := slices.DeleteFunc(slices.Clone(q.waiting), func(o *command) bool { return o.Stream.Device != c.Stream.Device }); len(own) >= mostQueued {
+	isAnothers := func(o *command) bool { return o.Stream.Device != c.Stream.Device }
+	if own := slices.DeleteFunc(slices.Clone(q.waiting), isAnothers); len(own) >= mostQueued {
 		return false
 	}
 	q.waiting = append(q.waiting, c)
@@ -52,7 +54,7 @@ func (q *commandQueue) has(s storage.Stream) bool {
 // their turn.
 func (q *commandQueue) refuseMisfits(s storage.Stream) {
 	q.end(driver.Outcome{Fate: driver.Refused, Answer: NotSentForMisfit}, func(c *command) bool {
-		return c.Stream == s && !c.sending() && c.under != nil && q.evidence.Misfit(s, c.under) != nil
+		return c.waitsFor(s) && c.under != nil && q.evidence.Misfit(s, c.under) != nil
 	})
 }
 
@@ -60,7 +62,7 @@ func (q *commandQueue) take(s storage.Stream) *driver.Command {
 	q.refuseMisfits(s)
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	c, ok := find(q.waiting, func(c *command) bool { return c.Stream == s && !c.sending() && !c.Stale(time.Now()) })
+	c, ok := find(q.waiting, func(c *command) bool { return c.waitsFor(s) && !c.Stale(time.Now()) })
 	if !ok {
 		return nil
 	}
@@ -100,14 +102,21 @@ func (q *commandQueue) end(o driver.Outcome, match func(*command) bool) {
 // mark shows a command's fate on the board, and returns the event that tells it.
 func (q *commandQueue) mark(c *command, o driver.Outcome) record.Event {
 	e := record.Event{Time: c.left, Raw: c.Bytes, Values: slices.Clip(c.Values)}
-	e.Source = record.Source{Network: c.network, Device: c.Stream.Device, Port: c.Stream.Port, Kind: record.Command, Name: c.Name}
+	e.Source = record.Source{
+		Network: c.network,
+		Device:  c.Stream.Device,
+		Port:    c.Stream.Port,
+		Kind:    record.Command,
+		Name:    c.Name,
+	}
 	if c.Secret {
 		e.Raw = nil
 	}
 	if !c.sending() {
 		e.Time = time.Now()
 	}
-	if e.Arrived = e.Time; o.Answer != "" {
+	e.Arrived = e.Time
+	if o.Answer != "" {
 		e.Values = append(e.Values, record.TextValue(record.FieldAnswer, o.Answer))
 	}
 	e.Values = append(e.Values, record.TextValue(record.FieldFate, string(o.Fate)))

@@ -3,11 +3,10 @@ package engine
 import (
 	"cmp"
 	"context"
-	"slices"
-
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"slices"
 )
 
 // recall reads from history the latest events of the devices that ask for that, and gives the alarm rules the outcome.
@@ -23,7 +22,8 @@ func (b *board) recall(ctx context.Context, history *storage.Reader, c config) e
 	for _, d := range c.devices {
 		b.update(d.ID, func(w *watch) {
 			if !w.recalled && !d.Removed {
-				w.recalled, fresh[d.ID] = true, d
+				w.recalled = true
+				fresh[d.ID] = d
 			}
 		})
 	}

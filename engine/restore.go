@@ -3,13 +3,12 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
-
 	"flipdeck/engine/backup"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
+	"fmt"
+	"slices"
+	"strings"
 )
 
 // Restore adds to the site what a backup has and the site lacks. What the site has already stays, and no key is lost:
@@ -154,7 +153,8 @@ func (r *restoring) portInUse(saved storage.Network) bool {
 
 func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
 	n, known := r.networkFor(saved)
-	if comesBack := n.Removed && !removed; !known || comesBack {
+	comesBack := n.Removed && !removed
+	if !known || comesBack {
 		id, discoveryKey := n.ID, n.DiscoveryKey
 		n = restoredNetwork(saved)
 		n.ID, n.DiscoveryKey, n.Removed = id, discoveryKey, removed
@@ -166,9 +166,10 @@ func (r *restoring) addNetwork(saved backup.Network, removed bool) (err error) {
 			r.done.Networks++
 		}
 	}
-	if _, locked := r.keys.Unseal(n.DiscoveryKey); locked != nil || n.DiscoveryKey == "" {
+	if r.keys.IsLocked(n.DiscoveryKey) || n.DiscoveryKey == "" {
 		old := n.DiscoveryKey
-		if n.DiscoveryKey, err = r.keys.Seal(saved.DiscoveryKey.Secret.Key); err != nil {
+		n.DiscoveryKey, err = r.keys.Seal(saved.DiscoveryKey.Secret.Key)
+		if err != nil {
 			return err
 		}
 		r.keys.CarryCounts(old, n.DiscoveryKey, saved.DiscoveryKey, 0)
@@ -204,7 +205,10 @@ func (r *restoring) store(c storage.Change) error {
 	for _, d := range r.devices {
 		errs = append(errs, r.storeDevice(c, d))
 	}
-	return errors.Join(append(errs, r.storeRules(c), r.storeSettings(c), r.storeNotes(c))...)
+	errs = append(errs, r.storeRules(c))
+	errs = append(errs, r.storeSettings(c))
+	errs = append(errs, r.storeNotes(c))
+	return errors.Join(errs...)
 }
 
 func (r *restoring) storeSettings(c storage.Change) error {

@@ -2,13 +2,12 @@ package engine
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-
 	"flipdeck/engine/backup"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
+	"fmt"
+	"slices"
 )
 
 // restoredDevice is a device of a backup on its way into the site.
@@ -49,7 +48,8 @@ func (r *restoring) placeDevices() error {
 				continue
 			}
 			var err error
-			if d.row, err = match(d, claimed); err != nil {
+			d.row, err = match(d, claimed)
+			if err != nil {
 				return err
 			}
 			claimed[d.row.ID] = true
@@ -69,19 +69,22 @@ func (r *restoring) sealKeys() (err error) {
 		byID[d.saved.ID] = d
 		d.key = storage.KeptKey{Keyed: storage.Millis{Time: d.saved.Keyed}, Made: d.saved.KeyMade}
 		d.key.Used = slices.Max(d.saved.Key.Used[:])
-		if d.key.Key, err = r.keys.Seal(d.saved.Key.Secret.Key); err != nil {
+		d.key.Key, err = r.keys.Seal(d.saved.Key.Secret.Key)
+		if err != nil {
 			return err
 		}
 		if d.saved.Pending == nil {
 			continue
 		}
-		if d.pending, err = r.keys.Seal(d.saved.Pending.Secret.Key); err != nil {
+		d.pending, err = r.keys.Seal(d.saved.Pending.Secret.Key)
+		if err != nil {
 			return err
 		}
 	}
 	for _, saved := range r.from.EarlierKeys {
 		k := storage.KeptKey{Keyed: storage.Millis{Time: saved.Keyed}, Made: saved.Made, Used: saved.Used}
-		if k.Key, err = r.keys.Seal(saved.Secret.Key); err != nil {
+		k.Key, err = r.keys.Seal(saved.Secret.Key)
+		if err != nil {
 			return err
 		}
 		if d := byID[saved.Device]; d != nil {
@@ -106,7 +109,8 @@ func (r *restoring) rowByKey(d *restoredDevice, claimed map[int64]bool) (storage
 		}
 	}
 	row, _ := find(r.config.devices, func(row storage.Device) bool {
-		return !claimed[row.ID] && !row.Keyed.IsZero() && d.has(row.Key) && (row.KeyMade || r.savedOnce(row.Key))
+		hasOneOfItsKeys := !row.Keyed.IsZero() && d.has(row.Key)
+		return !claimed[row.ID] && hasOneOfItsKeys && (row.KeyMade || r.savedOnce(row.Key))
 	})
 	return row, nil
 }
@@ -152,7 +156,8 @@ func (r *restoring) rowByAddress(d *restoredDevice, claimed map[int64]bool) (fou
 // isFree reports whether no device has an address, in the site or after the restore.
 func (r *restoring) isFree(n *storage.Network, address int) bool {
 	restoredThere := func(d *restoredDevice) bool {
-		return d.network == n && d.placed && !d.row.Removed && d.row.Address == address
+		listed := d.placed && !d.row.Removed
+		return listed && d.network == n && d.row.Address == address
 	}
 	return r.config.deviceAt(n.ID, address).Removed && !slices.ContainsFunc(r.devices, restoredThere)
 }
@@ -166,7 +171,8 @@ func (r *restoring) place(d *restoredDevice) (err error) {
 			Profiles: storage.ProfileNames(s.Profile), Ports: s.Ports, Paused: s.Paused, Removed: true,
 		}
 	}
-	if d.taken, err = r.takesBackupKey(d); err != nil {
+	d.taken, err = r.takesBackupKey(d)
+	if err != nil {
 		return err
 	}
 	if d.wanted && d.row.Removed {
@@ -191,7 +197,9 @@ func (r *restoring) list(d *restoredDevice) (err error) {
 		r.done.Displaced++
 		return nil
 	}
-	d.row.Address, d.row.Removed, d.row.Paused, d.placed = addresses[i], false, d.saved.Paused, true
+	d.row.Address = addresses[i]
+	d.row.Removed, d.row.Paused = false, d.saved.Paused
+	d.placed = true
 	d.row.Profiles = cmp.Or(r.trial.stillThere(d.row.Profiles), storage.ProfileNames(d.saved.Profile))
 	d.row, err = r.trial.checkDevice(*d.network, d.row)
 	return err
@@ -200,7 +208,8 @@ func (r *restoring) list(d *restoredDevice) (err error) {
 // backupIsLater reports whether the site's key for the device is one that the backup has as an earlier one.
 func (d *restoredDevice) backupIsLater() bool {
 	isRows := func(k storage.KeptKey) bool { return k.Key.Tag() == d.row.Key.Tag() }
-	return slices.ContainsFunc(d.earlier, isRows) || d.row.PendingKey != "" && d.row.PendingKey.Tag() == d.key.Key.Tag()
+	pendingInSite := d.row.PendingKey != "" && d.row.PendingKey.Tag() == d.key.Key.Tag()
+	return slices.ContainsFunc(d.earlier, isRows) || pendingInSite
 }
 
 // takesBackupKey reports whether the backup's key is likelier to be the device's than the site's is. That is told from
@@ -218,7 +227,8 @@ func (r *restoring) takesBackupKey(d *restoredDevice) (bool, error) {
 		return true, nil
 	}
 	holders, err := r.holders(d.key.Key.Tag())
-	siteIsLater := slices.ContainsFunc(holders, func(h keys.Holder) bool { return h.Device.ID == row.ID && h.Key.ID != 0 })
+	keptForRow := func(h keys.Holder) bool { return h.Device.ID == row.ID && h.Key.ID != 0 }
+	siteIsLater := slices.ContainsFunc(holders, keptForRow)
 	return !siteIsLater && (d.backupIsLater() || !row.KeyMade), err
 }
 
@@ -227,7 +237,8 @@ func (r *restoring) useBackupKey(d *restoredDevice) {
 	r.keys.CarryCounts(row.Key, d.key.Key, d.saved.Key, row.Address)
 	keys.Use(row, d.key)
 	row.Unverified = d.saved.Unverified
-	if _, locked := r.keys.Unseal(row.PendingKey); d.pending != "" && (row.PendingKey == "" || locked != nil) {
+	lacksPending := row.PendingKey == "" || r.keys.IsLocked(row.PendingKey)
+	if d.pending != "" && lacksPending {
 		r.keys.CarryCounts(row.PendingKey, d.pending, *d.saved.Pending, row.Address)
 		row.PendingKey = d.pending
 	}

@@ -2,11 +2,10 @@ package engine
 
 import (
 	"errors"
+	"flipdeck/storage"
 	"fmt"
 	"strconv"
 	"time"
-
-	"flipdeck/storage"
 )
 
 const (
@@ -23,7 +22,9 @@ type Retention struct {
 
 // Check returns what is wrong with the limits.
 func (r Retention) Check() error {
-	if r.Days < 0 || r.Days > 36500 || r.MB != 0 && (r.MB < leastRetentionMB || r.MB > 1e8) {
+	badDays := r.Days < 0 || r.Days > 36500
+	badSize := r.MB != 0 && (r.MB < leastRetentionMB || r.MB > 1e8)
+	if badDays || badSize {
 		return fmt.Errorf("history can be kept for 1 to 36,500 days, and up to a size of at least %d MB",
 			leastRetentionMB)
 	}

@@ -1,11 +1,10 @@
 package engine
 
 import (
-	"slices"
-
 	"flipdeck/engine/internal/keys"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
+	"slices"
 )
 
 // addition is an address that a request lists, with the key that is given for it or nil.
@@ -31,7 +30,8 @@ func (e *Engine) rowsFor(additions []addition) ([]storage.Device, error) {
 		}
 		if ok && !taken[d.ID] {
 			d.Network, d.Address = a.network, a.address
-			rows[i], taken[d.ID], recognised[i] = d, true, true
+			rows[i] = d
+			taken[d.ID], recognised[i] = true, true
 		}
 	}
 	for i, a := range additions {

@@ -3,24 +3,26 @@ package engine
 import (
 	"cmp"
 	"errors"
+	"flipdeck/engine/internal/keys"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strconv"
 	"time"
-
-	"flipdeck/engine/internal/keys"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 )
 
 // CannotRotate returns why a device with some profiles cannot be handed a key, or nil.
 func CannotRotate(d storage.Device, profiles []*profile.Profile) error {
+	setsKeys := func(p *profile.Profile) bool { return p.Commands.WithRole(profile.RoleSetKey) != nil }
 	switch {
 	case len(profiles) == 0:
-		return fmt.Errorf("%s has no profile, so Flipdeck does not know how to hand it a key: give it one first", d.Title())
-	case !slices.ContainsFunc(profiles, func(p *profile.Profile) bool { return p.Commands.WithRole(profile.RoleSetKey) != nil }):
+		return fmt.Errorf("%s has no profile, so Flipdeck does not know how to hand it a key: give it one first",
+			d.Title())
+	case !slices.ContainsFunc(profiles, setsKeys):
 		return fmt.Errorf("the profile %s has no command with role = \"set-key\", so Flipdeck cannot hand %s a key: "+
-			"add the role if the firmware has such a command, or set the key by the maker's own means and enter it", d.Profiles, d.Title())
+			"add the role if the firmware has such a command, or set the key by the maker's own means and enter it",
+			d.Profiles, d.Title())
 	}
 	return nil
 }
@@ -118,14 +120,18 @@ func (r Rotation) apply(e *Engine) error {
 		return errors.New("keys can be rotated every 1 to 3650 days")
 	}
 	return e.change(func(c storage.Change) error {
-		return errors.Join(c.Set(storage.RotateByUse, strconv.FormatBool(r.ByUse)), c.Set(storage.RotateDays, strconv.Itoa(r.Days)))
+		return errors.Join(
+			c.Set(storage.RotateByUse, strconv.FormatBool(r.ByUse)),
+			c.Set(storage.RotateDays, strconv.Itoa(r.Days)),
+		)
 	})
 }
 
 // Due reports whether a device's key is due to be replaced.
 func (r Rotation) Due(d *Device, now time.Time) bool {
 	age := now.Sub(d.Keyed.Time).Abs() // a key that a wrong clock dated years ahead must not wait for that day
-	worn, old := r.ByUse && d.KeyUse >= RotateAtUse, r.Days > 0 && age >= time.Duration(r.Days)*24*time.Hour
+	worn := r.ByUse && d.KeyUse >= RotateAtUse
+	old := r.Days > 0 && age >= time.Duration(r.Days)*24*time.Hour
 	return KeyStateOf(d.Device) == OwnKey && (worn || old)
 }
 

@@ -1,10 +1,9 @@
 package engine
 
 import (
-	"time"
-
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/internal/alarming"
+	"time"
 )
 
 // spreadsWithin is how soon the next device falls silent too, if it is the whole line that has failed.
@@ -20,7 +19,7 @@ func (e *Engine) watchLines() {
 		}
 		for _, n := range e.config.networks {
 			why := ""
-			if l := e.links[n.ID]; fault != nil && l != nil && !l.stopped {
+			if l := e.links[n.ID]; fault != nil && l.isRunning() {
 				why = fault.Error()
 			}
 			m.ObserveStore(n.ID, why, now)
@@ -37,7 +36,8 @@ func (e *Engine) watchLines() {
 func (b *board) hearing(n *Network) alarming.Line {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	line, answered := alarming.Line{Network: n.ID, Paused: n.Paused}, entry(b.lines, n.ID).answered
+	line := alarming.Line{Network: n.ID, Paused: n.Paused}
+	answered := entry(b.lines, n.ID).answered
 	if n.Fault != nil {
 		line.Fault = n.Fault.Word
 	}
@@ -60,7 +60,8 @@ func (b *board) hearing(n *Network) alarming.Line {
 		}
 	}
 	if failing > 1 && unbroken {
-		line.Out, line.Failing = failing == polled, time.Since(lastToFail) < spreadsWithin
+		line.Out = failing == polled
+		line.Failing = time.Since(lastToFail) < spreadsWithin
 	}
 	return line
 }

@@ -2,11 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
-	"strings"
-	"time"
-
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/evidence"
@@ -16,6 +11,10 @@ import (
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
 )
 
 // Snapshot is the state of a site at one moment. Nothing in it changes afterwards.
@@ -120,25 +119,11 @@ type Reading struct {
 // Readings returns the latest value of each of the device's signals, in the order of its profiles, with text last.
 // An event with no fields gives a reading with no name.
 func (d *Device) Readings() (readings []Reading) {
-	rank := func(e record.Event) (n int) {
-		if ranker, ok := d.Detail.(driver.Ranker); ok {
-			return ranker.Rank(e.Name)
-		}
-		for _, p := range d.Uses {
-			for _, messages := range []profile.Messages{p.Events, p.Ephemeral} {
-				for _, m := range messages {
-					if n++; m.Name == e.Name && (int(p.Port) == e.Port || len(d.Uses) == 1) {
-						return n
-					}
-				}
-			}
-		}
-		return n + 1
+	byRank := func(a, b record.Event) int {
+		return cmp.Or(d.rank(a)-d.rank(b), a.Port-b.Port, strings.Compare(a.Name, b.Name))
 	}
-	for _, e := range slices.SortedFunc(slices.Values(d.latest), func(a, b record.Event) int {
-		return cmp.Or(rank(a)-rank(b), a.Port-b.Port, strings.Compare(a.Name, b.Name))
-	}) {
-		if rank(e) < 0 {
+	for _, e := range slices.SortedFunc(slices.Values(d.latest), byRank) {
+		if d.rank(e) < 0 {
 			continue
 		}
 		for _, v := range e.Values {
@@ -150,9 +135,39 @@ func (d *Device) Readings() (readings []Reading) {
 			readings = append(readings, Reading{Port: e.Port, Event: e.Name, Time: e.Time})
 		}
 	}
-	weight := map[record.Shape]int{record.Text: 1, "": 2}
-	slices.SortStableFunc(readings, func(a, b Reading) int { return weight[a.Shape] - weight[b.Shape] })
+
+	slices.SortStableFunc(readings, func(a, b Reading) int { return a.weight() - b.weight() })
 	return readings
+}
+
+// rank returns an event's place among the device's, or less than 0 if the device no longer has it.
+func (d *Device) rank(e record.Event) (n int) {
+	if ranker, ok := d.Detail.(driver.Ranker); ok {
+		return ranker.Rank(e.Name)
+	}
+	for _, p := range d.Uses {
+		isItsPort := int(p.Port) == e.Port || len(d.Uses) == 1
+		for _, messages := range []profile.Messages{p.Events, p.Ephemeral} {
+			for _, m := range messages {
+				n++
+				if m.Name == e.Name && isItsPort {
+					return n
+				}
+			}
+		}
+	}
+	return n + 1
+}
+
+// weight puts text after other values, and a reading with no value last.
+func (r Reading) weight() int {
+	switch r.Shape {
+	case record.Text:
+		return 1
+	case "":
+		return 2
+	}
+	return 0
 }
 
 // Newest returns the last event that the device has logged, or else its last of any kind, or nil.
@@ -174,7 +189,8 @@ func (s *Snapshot) Network(name string) (*Network, error) {
 		}
 		names = append(names, n.Name)
 	}
-	return nil, fmt.Errorf("the site has no network called %q: it has %s", name, cmp.Or(strings.Join(names, ", "), "none"))
+	known := cmp.Or(strings.Join(names, ", "), "none")
+	return nil, fmt.Errorf("the site has no network called %q: it has %s", name, known)
 }
 
 // Find returns the device with an ID and its network, or nils.

@@ -2,11 +2,10 @@ package engine
 
 import (
 	"errors"
+	"flipdeck/engine/line"
 	"math"
 	"sync/atomic"
 	"time"
-
-	"flipdeck/engine/line"
 )
 
 const (

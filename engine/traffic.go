@@ -1,10 +1,9 @@
 package engine
 
 import (
+	"flipdeck/engine/driver"
 	"slices"
 	"sync"
-
-	"flipdeck/engine/driver"
 )
 
 // TrafficKept is how many frames are kept for each line. As many idle ones again are kept apart,
@@ -32,13 +31,15 @@ func (t *traffic) add(f driver.Frame) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	r := &t.rings[0]
-	if t.count++; f.Idle {
+	t.count++
+	if f.Idle {
 		r = &t.rings[1]
 	}
 	if len(r.frames) < TrafficKept {
 		r.frames = append(r.frames, numbered{})
 	}
-	r.frames[r.next], r.next = numbered{f, t.count}, (r.next+1)%TrafficKept
+	r.frames[r.next] = numbered{f, t.count}
+	r.next = (r.next + 1) % TrafficKept
 }
 
 // ReadTraffic reads a line's last frames, newest first. They are kept only if Options.Traffic is set.
@@ -52,7 +53,8 @@ func (r ReadTraffic) apply(e *Engine) error {
 	t := entry(e.traffic, r.Network)
 	t.mu.Lock()
 	all := slices.Clone(t.rings[0].frames)
-	if idle := &t.rings[1]; r.Idle {
+	if r.Idle {
+		idle := &t.rings[1]
 		if len(idle.frames) == TrafficKept { // what is older than the idle ones would show out of its context
 			all = slices.DeleteFunc(all, func(f numbered) bool { return f.number < idle.frames[idle.next].number })
 		}

@@ -4,6 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/updates"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
 	"fmt"
 	"io"
 	"os"
@@ -11,12 +16,7 @@ import (
 	"slices"
 	"time"
 
-	"flipdeck/engine/driver"
 	flipflopdriver "flipdeck/engine/driver/flipflop"
-	"flipdeck/engine/internal/updates"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/storage"
 )
 
 // largestImage is more than any of these devices has room for.
@@ -30,7 +30,8 @@ func ReadImage(path string) (image driver.Image, err error) {
 		return image, err
 	}
 	defer func() { _ = file.Close() }() // it is only read
-	switch image.Bytes, err = io.ReadAll(io.LimitReader(file, largestImage+1)); {
+	image.Bytes, err = io.ReadAll(io.LimitReader(file, largestImage+1))
+	switch {
 	case err != nil:
 		return image, err
 	case len(image.Bytes) == 0 || len(image.Bytes) > largestImage:
@@ -70,7 +71,8 @@ func (r SendImage) applyWith(e *Engine, despiteFit bool) error {
 		if err == nil && !despiteFit {
 			err = e.checkFit(d, e.config.profilesOf(d)...)
 		}
-		if err = cmp.Or(err, e.config.locked[id]); err != nil {
+		err = cmp.Or(err, e.config.locked[id])
+		if err != nil {
 			return err
 		}
 		progress.Verdicts = append(progress.Verdicts, driver.Verdict{Device: id})
@@ -104,16 +106,23 @@ func (r SendImage) checkFlipFlop(e *Engine, n storage.Network) error {
 	first, _ := e.config.device(r.Devices[0])
 	for _, id := range r.Devices {
 		d, _ := e.config.device(id)
-		if d.Profiles == "" || !slices.Equal(slices.Sorted(slices.Values(d.Profiles.List())), slices.Sorted(slices.Values(first.Profiles.List()))) {
-			return fmt.Errorf("the chosen devices do not share a profile, so the image may not fit them all: %s has %s", d.Title(), cmp.Or(d.Profiles, "none"))
+		if d.Profiles == "" || !sameProfiles(d, first) {
+			return fmt.Errorf("the chosen devices do not share a profile, so the image may not fit them all: %s has %s",
+				d.Title(), cmp.Or(d.Profiles, "none"))
 		}
 		for _, other := range e.config.devicesOn(n.ID) {
 			if other.Key.Tag() == d.Key.Tag() && !slices.Contains(r.Devices, other.ID) {
-				return fmt.Errorf("%s has the same key as %s, so it would take the image too: give them keys of their own first", other.Title(), d.Title())
+				return fmt.Errorf("%s has the same key as %s, so it would take the image too: "+
+					"give them keys of their own first", other.Title(), d.Title())
 			}
 		}
 	}
 	return nil
+}
+
+func sameProfiles(a, b storage.Device) bool {
+	sorted := func(d storage.Device) []string { return slices.Sorted(slices.Values(d.Profiles.List())) }
+	return slices.Equal(sorted(a), sorted(b))
 }
 
 // UpdateTime returns about how long an image takes to send on a flip-flop network.
@@ -125,7 +134,7 @@ func (n *Network) UpdateTime(image driver.Image) time.Duration {
 func (e *Engine) idleLink(network int64) (*link, error) {
 	n, _ := e.config.network(network)
 	switch l := e.links[n.ID]; {
-	case l == nil || l.stopped:
+	case !l.isRunning():
 		return nil, fmt.Errorf("%s is paused: resume it first", n.Name)
 	case e.searches.IsUnderWay(n.ID):
 		return nil, fmt.Errorf("%s is being searched already", n.Name)

@@ -5,14 +5,13 @@ package annunciator
 import (
 	"context"
 	"errors"
-	"sync"
-	"time"
-
 	"flipdeck/engine/internal/alarming"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"sync"
+	"time"
 )
 
 // Board is where the latest events of devices are shown.

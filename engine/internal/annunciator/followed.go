@@ -2,11 +2,10 @@ package annunciator
 
 import (
 	"context"
-	"slices"
-	"time"
-
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
+	"slices"
+	"time"
 )
 
 // Followed keeps up with the alarms of a site that another process runs.

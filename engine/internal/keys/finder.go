@@ -2,12 +2,11 @@ package keys
 
 import (
 	"context"
-	"math"
-	"slices"
-
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
+	"math"
+	"slices"
 )
 
 const (
@@ -63,7 +62,8 @@ func (l *keyList) add(s vault.Sealed, address int) {
 	if err != nil {
 		return
 	}
-	if key.Used, err = l.ring.useAt(key.Tag, address); err == nil {
+	key.Used, err = l.ring.useAt(key.Tag, address)
+	if err == nil {
 		l.keys = append(l.keys, key)
 	}
 }

@@ -2,13 +2,12 @@ package upkeep
 
 import (
 	"context"
-	"fmt"
-	"slices"
-
 	"flipdeck/engine/internal/correct"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"slices"
 )
 
 // Decoding is how far stored events have been decoded again, and how the last pass ended.

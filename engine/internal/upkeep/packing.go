@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"flipdeck/storage"
 	"fmt"
 	"time"
-
-	"flipdeck/storage"
 )
 
 // Packing says whether events are packed once they are older than some time.

@@ -2,11 +2,10 @@ package upkeep
 
 import (
 	"context"
-	"slices"
-	"time"
-
 	"flipdeck/engine/internal/correct"
 	"flipdeck/storage"
+	"slices"
+	"time"
 )
 
 // timelineTries is how often a timeline is worked out afresh because an event has overtaken it.
@@ -19,7 +18,8 @@ func streamOfSeries(s *storage.Series) storage.Stream {
 // timelineFor returns the new times of the stream that has some stale series, or nil if its tick is as it was.
 // It has the stream's next event follow the last of those times.
 func (u *worker) timelineFor(ctx context.Context, stale []*storage.Series,
-	l *correct.Lineage) (t *correct.Timeline, err error) {
+	l *correct.Lineage,
+) (t *correct.Timeline, err error) {
 	if !slices.ContainsFunc(stale, func(s *storage.Series) bool { return l.Redates(s.Source) }) {
 		return nil, nil
 	}
@@ -42,7 +42,8 @@ func (u *worker) timelineFor(ctx context.Context, stale []*storage.Series,
 func (c Chores) tickOf(s storage.Stream) time.Duration { return c.Profiles[s].Tick }
 
 func (u *worker) readTimeline(ctx context.Context, stream storage.Stream,
-	l *correct.Lineage) (t *correct.Timeline, _ error) {
+	l *correct.Lineage,
+) (t *correct.Timeline, _ error) {
 	err := u.site.Consistent(ctx, func(history *storage.Reader) error {
 		series, err := history.DeviceSeries(ctx, stream.Device)
 		if err != nil {

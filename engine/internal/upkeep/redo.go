@@ -2,7 +2,6 @@ package upkeep
 
 import (
 	"encoding/json"
-
 	"flipdeck/storage"
 )
 

@@ -3,11 +3,10 @@ package upkeep
 import (
 	"context"
 	"errors"
-	"fmt"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"fmt"
+	"time"
 )
 
 const day = 24 * time.Hour

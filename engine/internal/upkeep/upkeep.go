@@ -4,7 +4,6 @@ package upkeep
 
 import (
 	"context"
-
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"

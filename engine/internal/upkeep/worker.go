@@ -3,10 +3,9 @@ package upkeep
 import (
 	"context"
 	"errors"
-	"time"
-
 	"flipdeck/engine/internal/wall"
 	"flipdeck/storage"
+	"time"
 )
 
 const (

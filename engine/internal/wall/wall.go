@@ -2,11 +2,10 @@
 package wall
 
 import (
-	"slices"
-	"time"
-
 	"flipdeck/storage"
 	"flipdeck/storage/record"
+	"slices"
+	"time"
 )
 
 // Clock dates what is stored. Lines and rules run on the system's clock, so their times are moved to this one
