@@ -3,15 +3,14 @@ package guess
 import (
 	"context"
 	"flag"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
-
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
 )
 
 var (
@@ -23,7 +22,8 @@ var (
 type share struct{ right, all int }
 
 func (s *share) count(isRight bool) {
-	if s.all++; isRight {
+	s.all++
+	if isRight {
 		s.right++
 	}
 }
@@ -109,7 +109,8 @@ func (s *score) measure(t *testing.T, seed uint64, deviceCount, each int) {
 // guessedEnds returns, for each field of a message, where the real decoder finds its end in each event.
 func guessedEnds(t *testing.T, p draft.Profile, m draft.Message, events []sent) (ends [][]int) {
 	fields := m.Fields
-	m.Index, p.Events = fmt.Sprint(events[0].bytes[0]), []*draft.Message{&m}
+	m.Index = fmt.Sprint(events[0].bytes[0])
+	p.Events = []*draft.Message{&m}
 	for i := range fields {
 		m.Fields = fields[:i+1]
 		parsed, err := profile.Parse("part.toml", p.Text())
@@ -128,7 +129,8 @@ func guessedEnds(t *testing.T, p draft.Profile, m draft.Message, events []sent) 
 // compare scores one kind of event, and reports whether its boundaries are all right. A boundary is right only if it
 // is so in every event. The start and the end of an event are given, and do not count.
 func (s *score) compare(truth []trueField, guessed []*draft.Field, events []sent, ends [][]int) (isRight bool) {
-	matched, previous := 0, -1
+	matched := 0
+	previous := -1
 	for i, field := range truth {
 		at := slices.IndexFunc(ends, func(places []int) bool {
 			return slices.EqualFunc(places, events, func(place int, e sent) bool { return place == e.ends[i] })
@@ -145,7 +147,8 @@ func (s *score) compare(truth []trueField, guessed []*draft.Field, events []sent
 			s.byStory[field.story] = &share{}
 		}
 		s.byStory[field.story].count(isSameKind)
-		if previous = at; at < 0 {
+		previous = at
+		if at < 0 {
 			previous = len(guessed)
 		}
 	}
@@ -156,8 +159,14 @@ func (s *score) compare(truth []trueField, guessed []*draft.Field, events []sent
 
 func classOf(f *draft.Field) string {
 	for _, c := range [][2]string{
-		{"Option<", "option"}, {"Vec<", "list"}, {"[", "bytes"}, {"String", "text"}, {"Choice", "enum"},
-		{"f32", "f32"}, {"f64", "f64"}, {"i", "signed"},
+		{"Option<", "option"},
+		{"Vec<", "list"},
+		{"[", "bytes"},
+		{"String", "text"},
+		{"Choice", "enum"},
+		{"f32", "f32"},
+		{"f64", "f64"},
+		{"i", "signed"},
 	} {
 		if strings.HasPrefix(f.Type, c[0]) {
 			return c[1]

@@ -27,7 +27,8 @@ func groupsOf(rows []row) []group {
 	groups := make([]group, maxTag+1)
 	for _, r := range rows {
 		g := &groups[r.rest[0]]
-		g.tag, g.rows = uint64(r.rest[0]), append(g.rows, row{r.rest[1:], r.device})
+		g.tag = uint64(r.rest[0])
+		g.rows = append(g.rows, row{r.rest[1:], r.device})
 	}
 	return slices.DeleteFunc(groups, func(g group) bool { return g.rows == nil })
 }
@@ -92,11 +93,14 @@ func (s *search) evenChoices(groups []group) (all []*column) {
 		return nil
 	}
 	var shortest *cut
-	least, most := extent{bytes: math.Inf(1)}, 0.0
+	least := extent{bytes: math.Inf(1)}
+	most := 0.0
 	for _, g := range groups {
 		e := extentOf(g.rows)
-		if most = max(most, e.bytes); e.bytes < least.bytes {
-			shortest, least = &cut{rows: g.rows}, e
+		most = max(most, e.bytes)
+		if e.bytes < least.bytes {
+			shortest = &cut{rows: g.rows}
+			least = e
 		}
 	}
 	if most < least.bytes+leastGap {
@@ -130,7 +134,8 @@ func (b branch) differsFrom(other branch) bool {
 func (s *search) carried(from *cut, goal extent) (best *cut, score float64) {
 	const gapCost = 24
 	left := extentOf(from.rows)
-	best, score = from, from.cost+float64(len(from.rows))*(usualByte*left.bytes+gapCost*left.gap(goal))
+	best = from
+	score = from.cost + float64(len(from.rows))*(usualByte*left.bytes+gapCost*left.gap(goal))
 	if len(from.columns) == maxCarried || left.bytes < goal.bytes+leastGap {
 		return best, score
 	}
@@ -151,7 +156,11 @@ func (s *search) bestFork(forks []*cut, depth int) (best *cut) {
 			break
 		}
 		if c := s.fork(from.rows, depth-1); c != nil {
-			if whole := s.try(from, c); whole != nil && (best == nil || whole.cost < best.cost) {
+			whole := s.try(from, c)
+			if whole == nil {
+				continue
+			}
+			if best == nil || whole.cost < best.cost {
 				best = whole
 			}
 		}

@@ -2,10 +2,9 @@ package guess
 
 import (
 	"encoding/binary"
+	"flipdeck/protocol/postcard"
 	"slices"
 	"unicode/utf8"
-
-	"flipdeck/protocol/postcard"
 )
 
 // row is what is still to be read of one event.
@@ -62,12 +61,14 @@ func blank(columns []*column) (blanks []*column) {
 // read takes a value from the start of every row, and returns what is left of them.
 func (c *column) read(rows []row) (after []row, ok bool) {
 	for i, r := range rows {
-		if r, ok = c.take(r); !ok {
+		r, ok = c.take(r)
+		if !ok {
 			return nil, false
 		}
 		if i == 0 { // Most wrong guesses have failed by now.
 			after = make([]row, 0, len(rows))
-			c.devices, c.numbers = slices.Grow(c.devices, len(rows)), slices.Grow(c.numbers, len(rows))
+			c.devices = slices.Grow(c.devices, len(rows))
+			c.numbers = slices.Grow(c.numbers, len(rows))
 		}
 		after = append(after, r)
 	}
@@ -79,11 +80,15 @@ func (c *column) take(r row) (after row, ok bool) {
 	if !ok {
 		return r, false
 	}
-	c.devices, c.numbers = append(c.devices, r.device), append(c.numbers, n)
+	c.devices = append(c.devices, r.device)
+	c.numbers = append(c.numbers, n)
 	r.rest = rest
 	switch c.kind {
 	case text, array:
-		if n > uint64(len(rest)) || c.kind == text && !utf8.Valid(rest[:n]) {
+		if n > uint64(len(rest)) {
+			return r, false
+		}
+		if c.kind == text && !utf8.Valid(rest[:n]) {
 			return r, false
 		}
 		c.blobs = append(c.blobs, string(rest[:n]))
@@ -123,7 +128,8 @@ func (c *column) head(b []byte) (n uint64, rest []byte, ok bool) {
 
 func takeAll(columns []*column, r row) (after row, ok bool) {
 	for _, c := range columns {
-		if r, ok = c.take(r); !ok {
+		r, ok = c.take(r)
+		if !ok {
 			return r, false
 		}
 	}

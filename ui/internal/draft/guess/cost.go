@@ -57,7 +57,8 @@ func (c *column) cost() float64 {
 func (c *column) nestedCost() (cost float64) {
 	for _, b := range c.branches {
 		for _, field := range b.fields {
-			if cost += field.cost(); cost == impossible {
+			cost += field.cost()
+			if cost == impossible {
 				return cost
 			}
 		}
@@ -115,7 +116,11 @@ func (c *column) changesSign() bool {
 // splitCost is the doubt about a byte that is always above 127, as the first of a varint is. Where the byte after it
 // varies, the two may be cheaper apart merely because no way of costing is exact.
 func (c *column) splitCost(after []row) float64 {
-	if c.kind != octet || slices.Min(c.numbers) < 0x80 || isRagged(after) || len(after[0].rest) == 0 {
+	isAlwaysHigh := c.kind == octet && slices.Min(c.numbers) >= 0x80
+	if !isAlwaysHigh {
+		return 0
+	}
+	if isRagged(after) || len(after[0].rest) == 0 {
 		return 0
 	}
 	if slices.ContainsFunc(after, func(r row) bool { return r.rest[0] != after[0].rest[0] }) {

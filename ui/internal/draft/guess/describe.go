@@ -1,11 +1,10 @@
 package guess
 
 import (
+	"flipdeck/ui/internal/draft"
 	"fmt"
 	"slices"
 	"strconv"
-
-	"flipdeck/ui/internal/draft"
 )
 
 const (
@@ -49,7 +48,8 @@ func fieldOf(p *draft.Profile, c *column) *draft.Field {
 		return remarked("bytes", fmt.Sprintf("[u8; %d]", c.size), remark)
 	case list:
 		f := itemOf(p, c.branches[0].fields)
-		f.Name, f.Type = "list", "Vec<"+f.Type+">"
+		f.Name = "list"
+		f.Type = "Vec<" + f.Type + ">"
 		return f
 	}
 	if c.isOption() {

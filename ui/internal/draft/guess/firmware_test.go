@@ -1,11 +1,10 @@
 package guess
 
 import (
+	"flipdeck/protocol/postcard"
 	"fmt"
 	"math"
 	"math/rand/v2"
-
-	"flipdeck/protocol/postcard"
 )
 
 // This file makes up firmware: kinds of event with random fields, and devices that send believable values in them.
@@ -39,13 +38,17 @@ func tupleType(items ...*postcard.Type) *postcard.Type {
 
 // signal returns a maker of measurements between two limits, which drift, are noisy, swing, jump or are random.
 func (m maker) signal(low, high float64) func() func() float64 {
-	span, manner := high-low, m.IntN(5)
-	noise, period := span*m.between(0.002, 0.05), m.between(20, 400)
+	span := high - low
+	manner := m.IntN(5)
+	noise := span * m.between(0.002, 0.05)
+	period := m.between(20, 400)
 	return func() func() float64 {
-		level, t := low+span*(0.1+0.8*m.Float64()), m.Float64()*period
+		level := low + span*(0.1+0.8*m.Float64())
+		t := m.Float64() * period
 		return func() float64 {
 			v := level + noise*m.NormFloat64()
-			switch t++; manner {
+			t++
+			switch manner {
 			case 0:
 				level = min(max(v, low), high)
 			case 1:
@@ -108,7 +111,8 @@ func (m maker) sensor() trueField {
 
 func (m maker) float() trueField {
 	high := m.between(1, 1e5)
-	signal, grid := m.signal(oneOf(m, 0, 0, -high/3), high), oneOf(m, 0.0, 0, 1, 10, 10, 16, 100, 4096/3.3)
+	signal := m.signal(oneOf(m, 0, 0, -high/3), high)
+	grid := oneOf(m, 0.0, 0, 1, 10, 10, 16, 100, 4096/3.3)
 	return number("float", postcard.Float, oneOf(m, 32, 32, 32, 32, 64), func() func() float64 {
 		next := signal()
 		if grid == 0 {
@@ -146,12 +150,16 @@ func (m maker) timestamp() trueField {
 }
 
 func (m maker) setpoint() trueField {
-	kind, bits, step := postcard.Unsigned, 16, oneOf(m, 1.0, 5, 10, 50)
+	kind := postcard.Unsigned
+	bits := 16
+	step := oneOf(m, 1.0, 5, 10, 50)
 	switch m.IntN(4) {
 	case 0:
 		kind = postcard.Signed
 	case 1:
-		kind, bits, step = postcard.Float, 32, oneOf(m, 0.1, 0.5, 5)
+		kind = postcard.Float
+		bits = 32
+		step = oneOf(m, 0.1, 0.5, 5)
 	}
 	draw := func() float64 { return step * float64(10+m.IntN(40)) }
 	return number("setpoint", kind, bits, held(m, m.between(0.005, 0.1), draw))
@@ -184,18 +192,21 @@ func (m maker) tags(count int) func() func() int {
 // enum returns a state, each of whose variants carries up to some number of fields.
 func (m maker) enum(story string, mostCarried int) trueField {
 	wire := &postcard.Type{Kind: postcard.Enum, Variants: map[uint32]*postcard.Type{}}
-	variants, class := make([]trueField, 3+m.IntN(4)), "state"
+	variants := make([]trueField, 3+m.IntN(4))
+	class := "state"
 	for i := range variants {
 		fields := make([]trueField, m.IntN(mostCarried+1))
 		for j := range fields {
-			fields[j], class = m.scalar(), "enum"
+			fields[j] = m.scalar()
+			class = "enum"
 		}
 		variants[i] = structOf(fields)
 		wire.Variants[uint32(i)] = variants[i].wire
 	}
 	tags := m.tags(len(variants))
 	return trueField{story, class, wire, func() source {
-		tag, sources := tags(), startAll(variants)
+		tag := tags()
+		sources := startAll(variants)
 		return func() postcard.Value {
 			i := tag()
 			return postcard.Value{Uint: uint64(i), Items: []postcard.Value{sources[i]()}}
@@ -253,7 +264,8 @@ func (m maker) identifier() trueField {
 // repeated returns an option or a list.
 func repeated(class string, kind postcard.Kind, item trueField, counts func() func() int) trueField {
 	return trueField{class, class, &postcard.Type{Kind: kind, Elem: item.wire}, func() source {
-		count, next := counts(), item.start()
+		count := counts()
+		next := item.start()
 		return func() (v postcard.Value) {
 			for range count() {
 				v.Items = append(v.Items, next())

@@ -54,7 +54,8 @@ func (c *column) floatCost() float64 {
 	for i, raw := range c.numbers {
 		switch v := c.float(raw); {
 		case isBelievable(v):
-			values, devices = append(values, v), append(devices, c.devices[i])
+			values = append(values, v)
+			devices = append(devices, c.devices[i])
 		case !c.isNoValue(raw):
 			return impossible
 		}
@@ -155,10 +156,12 @@ func (c *column) exactCost(values []float64, devices []int, noise int) float64 {
 		largest = max(largest, math.Abs(v))
 	}
 	_, top := math.Frexp(largest)
-	steps, finer := make([]int64, len(values)), noise*len(values)
+	steps := make([]int64, len(values))
+	finer := noise * len(values)
 	for i, v := range values {
 		steps[i] = int64(math.Ldexp(v, c.precision()-noise-top))
-		if _, exponent := math.Frexp(v); v != 0 {
+		_, exponent := math.Frexp(v)
+		if v != 0 {
 			finer += top - exponent
 		}
 	}

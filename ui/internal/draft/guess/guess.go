@@ -9,14 +9,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/postcard"
+	"flipdeck/ui/internal/draft"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
-
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/postcard"
-	"flipdeck/ui/internal/draft"
 )
 
 const (

@@ -4,15 +4,14 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
-
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
 )
 
 // decodable returns the guess for some events, having checked that its text decodes every one of them.
@@ -174,7 +173,8 @@ func TestValuesMayGrowAfterTheGuess(t *testing.T) {
 
 func TestAnEventOutsideTheSampleCounts(t *testing.T) {
 	p := decodable(t, stream(5000, func(b []byte, n int) []byte {
-		if b = binary.AppendUvarint(b, uint64(n)); n == 333 {
+		b = binary.AppendUvarint(b, uint64(n))
+		if n == 333 {
 			return append(b, 0)
 		}
 		return appendFloat(append(b, 1), 20+float64(n%50)/10)
@@ -194,7 +194,8 @@ func TestEventsThatNoProfileExplainsAreCounted(t *testing.T) {
 		{func(n int) bool { return n == 99 }, 1},
 	} {
 		devices := []Events{stream(100, func(b []byte, n int) []byte {
-			if b = append(b, 0xe8, 7); c.isShort(n) {
+			b = append(b, 0xe8, 7)
+			if c.isShort(n) {
 				return b
 			}
 			return append(b, byte(n))
@@ -281,7 +282,8 @@ func FuzzProfile(f *testing.F) {
 		for ; len(data) > 0; total++ {
 			end := min(1+int(data[0]), len(data))
 			d := &devices[total/8%2]
-			d.Logged, data = append(d.Logged, data[1:end]), data[end:]
+			d.Logged = append(d.Logged, data[1:end])
+			data = data[end:]
 		}
 		p, err := Profile(context.Background(), devices)
 		misfit := &Misfit{}

@@ -58,7 +58,8 @@ func (s *search) layout(rows []row) (columns []*column, found bool) {
 		if best == nil {
 			break
 		}
-		columns, found = best.columns, true
+		columns = best.columns
+		found = true
 		_, misfits := sift(columns, rows)
 		if len(misfits) == 0 {
 			return columns, true

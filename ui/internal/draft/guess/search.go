@@ -70,7 +70,8 @@ func (s *search) best(rows []row, depth int) (best *cut) {
 			if s.mustStop() {
 				return nil
 			}
-			if i > 0 && s.effort < 0 || len(from.columns) == maxFields {
+			isBeyondEffort := i > 0 && s.effort < 0
+			if isBeyondEffort || len(from.columns) == maxFields {
 				continue
 			}
 			groups := groupsOf(from.rows)
@@ -122,7 +123,8 @@ func looksRandom(rows []row, size int) bool {
 		if len(r.rest) < size {
 			return false
 		}
-		last, lastButOne = last|r.rest[size-1], lastButOne|r.rest[size-2]
+		last |= r.rest[size-1]
+		lastButOne |= r.rest[size-2]
 		if i > 0 && r.rest[size-1] != rows[i-1].rest[size-1] {
 			changes++
 		}
