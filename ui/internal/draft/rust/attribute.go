@@ -80,11 +80,13 @@ func (p *preamble) add(a attribute) {
 	case a.name == "cfg" && len(list) > 0:
 		holds := evaluate(list[0])
 		p.absent = p.absent || holds == never && a.when == ""
-		if holds == maybe || holds == never && a.when != "" {
+		dependsOnBuild := holds == maybe || holds == never && a.when != ""
+		if dependsOnBuild {
 			p.when = both(p.when, both(a.when, list[0].spelled(maxCondition)))
 		}
 	case a.name == "cfg_attr" && len(list) > 0:
-		holds, when := evaluate(list[0]), a.when
+		holds := evaluate(list[0])
+		when := a.when
 		if holds == never {
 			return
 		}

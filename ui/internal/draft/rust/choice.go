@@ -16,7 +16,9 @@ func (s *Source) matching(p path) (found []*item) {
 	for _, it := range s.named[p.last()] {
 		isFromRoot := p[0] == "crate" && slices.Equal(p[1:], it.path[1:])
 		isWhole := p[0] == "" && slices.Equal(p[1:], it.path)
-		if isFromRoot || isWhole || slices.Equal(p, it.path[max(0, len(it.path)-len(p)):]) {
+		isTail := slices.Equal(p, it.path[max(0, len(it.path)-len(p)):])
+		isMeant := isFromRoot || isWhole || isTail
+		if isMeant {
 			found = append(found, it)
 		}
 	}
@@ -63,7 +65,8 @@ func (s *Source) choosable() (found []*item) {
 	r := newResolver(s)
 	for _, it := range s.types {
 		needsArguments := slices.ContainsFunc(it.params, func(p param) bool { return len(p.fallback) == 0 })
-		if len(found) < maxEnums && !needsArguments && r.isSerdeEnum(it) {
+		mayBeOffered := len(found) < maxEnums && !needsArguments
+		if mayBeOffered && r.isSerdeEnum(it) {
 			found = append(found, it)
 		}
 	}

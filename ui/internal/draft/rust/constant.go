@@ -17,7 +17,8 @@ type integer struct {
 }
 
 func integerNamed(name string) (kind integer, isInteger bool) {
-	if !isAmong(name, primitives) || name[0] != 'u' && name[0] != 'i' {
+	isInteger = isAmong(name, primitives) && (name[0] == 'u' || name[0] == 'i')
+	if !isInteger {
 		return kind, false
 	}
 	bits, _ := strconv.Atoi(name[1:])
@@ -126,8 +127,11 @@ func apply(operator string, a, b value) value {
 	if a.n == nil || b.n == nil {
 		return value{}
 	}
-	n, kind := new(big.Int), cmp.Or(a.kind, b.kind)
-	isSmall := b.n.Sign() >= 0 && b.n.BitLen() <= 7
+	if operator == "<<" || operator == ">>" {
+		return shift(operator, a, b)
+	}
+	n := new(big.Int)
+	kind := cmp.Or(a.kind, b.kind)
 	switch {
 	case operator == "+":
 		n.Add(a.n, b.n)
@@ -145,18 +149,28 @@ func apply(operator string, a, b value) value {
 		n.Xor(a.n, b.n)
 	case operator == "|":
 		n.Or(a.n, b.n)
-	case operator == "<<" && isSmall:
-		n, kind = n.Lsh(a.n, uint(b.n.Uint64())), a.kind
-	case operator == ">>" && isSmall:
-		n, kind = n.Rsh(a.n, uint(b.n.Uint64())), a.kind
-	case operator == "pow" && isSmall:
-		n, kind = n.Exp(a.n, b.n, nil), a.kind
+	case operator == "pow" && isSmall(b.n):
+		n.Exp(a.n, b.n, nil)
+		kind = a.kind
 	case operator == "div_ceil" && b.n.Sign() > 0:
 		n.Neg(a.n).Div(n, b.n).Neg(n)
 	default:
 		return value{}
 	}
 	return checked(n, kind)
+}
+
+// isSmall reports whether a number will do as a shift or a power.
+func isSmall(n *big.Int) bool { return n.Sign() >= 0 && n.BitLen() <= 7 }
+
+func shift(operator string, a, by value) value {
+	switch {
+	case !isSmall(by.n):
+		return value{}
+	case operator == "<<":
+		return checked(new(big.Int).Lsh(a.n, uint(by.n.Uint64())), a.kind)
+	}
+	return checked(new(big.Int).Rsh(a.n, uint(by.n.Uint64())), a.kind)
 }
 
 func checked(n *big.Int, kind integer) value {
@@ -214,7 +228,8 @@ func literal(spelled string) value {
 	var kind integer
 	if i := strings.IndexAny(spelled, "ui"); i >= 0 {
 		var isInteger bool
-		if kind, isInteger = integerNamed(spelled[i:]); !isInteger {
+		kind, isInteger = integerNamed(spelled[i:])
+		if !isInteger {
 			return value{}
 		}
 		spelled = spelled[:i]
@@ -231,7 +246,8 @@ func literal(spelled string) value {
 // size works out size_of::<T>() for an integer whose size is the same on every device.
 func (e *evaluator) size() value {
 	arguments := e.rest.angled()
-	if len(arguments) != 1 || len(arguments[0]) != 1 || !e.rest.take("(") {
+	isOneWord := len(arguments) == 1 && len(arguments[0]) == 1
+	if !isOneWord || !e.rest.take("(") {
 		return value{}
 	}
 	kind, isInteger := integerNamed(arguments[0][0].text)
@@ -331,7 +347,8 @@ func (e *evaluator) membersNamed(it *item, name string) (found []value) {
 
 // discriminants returns the values of an enum's first variants.
 func (c *converter) discriminants(it *item, count int, in *scope) (numbers []*big.Int, areKnown bool) {
-	next, areKnown := new(big.Int), true
+	next := new(big.Int)
+	areKnown = true
 	var doubtful *member // one that some builds lack, since the last value that was written out
 	for _, v := range it.variants[:count] {
 		switch {
@@ -340,7 +357,9 @@ func (c *converter) discriminants(it *item, count int, in *scope) (numbers []*bi
 			areKnown = false
 		case len(v.written) > 0:
 			n, isKnown := c.constant(v.written, in, in.at(v.line))
-			next, areKnown, doubtful = cmp.Or(n, next), areKnown && isKnown, nil
+			next = cmp.Or(n, next)
+			areKnown = areKnown && isKnown
+			doubtful = nil
 		case doubtful != nil && doubtful.when != v.when:
 			c.fail(in.at(doubtful.line), "%s is there only with %s, which changes the values of the variants after it",
 				doubtful.name, doubtful.when)

@@ -87,7 +87,8 @@ func (c *cursor) visibility() bool {
 	}
 	scope := cursor(c.at(0).inner)
 	isOneWord := len(scope) == 1 && (scope[0].is("crate") || scope[0].is("super") || scope[0].is("self"))
-	if c.at(0).is("(") && (isOneWord || scope.at(0).is("in")) {
+	isScope := isOneWord || scope.at(0).is("in")
+	if c.at(0).is("(") && isScope {
 		c.next()
 	}
 	return true
@@ -111,7 +112,8 @@ func (c cursor) spell(out *strings.Builder, limit int) {
 			return
 		}
 		isWords := last.kind != end && last.kind != symbol && t.kind != symbol && t.kind != group
-		if isWords || last.is(",") || last.is(";") || last.is("=") || t.is("=") {
+		isAtSeparator := last.is(",") || last.is(";") || last.is("=") || t.is("=")
+		if isWords || isAtSeparator {
 			out.WriteByte(' ')
 		}
 		switch t.kind {

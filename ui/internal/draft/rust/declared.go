@@ -2,13 +2,12 @@ package rust
 
 import (
 	"cmp"
+	"flipdeck/ui/internal/draft"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
-
-	"flipdeck/ui/internal/draft"
 )
 
 // declared returns the layout of one of the source's own types.
@@ -63,7 +62,8 @@ func (c *converter) structure(it *item, o options, d derivation, in *scope) *lay
 		if isNewtype(it.fields) {
 			own.skip = false // serde does not look for it there
 		}
-		if o.transparent && own.hasDefault && in.way == received {
+		takesItsDefault := own.hasDefault && in.way == received
+		if o.transparent && takesItsDefault {
 			own.skip = true
 		}
 		if !own.skip {
@@ -71,7 +71,8 @@ func (c *converter) structure(it *item, o options, d derivation, in *scope) *lay
 		}
 	}
 	whole := joined(record, it.name, parts...)
-	if (o.transparent || isNewtype(it.fields)) && len(whole.parts) == 1 {
+	isWrapper := o.transparent || isNewtype(it.fields)
+	if isWrapper && len(whole.parts) == 1 {
 		return described(whole.parts[0].layout, whole.parts[0].description, "")
 	}
 	return whole
@@ -116,7 +117,8 @@ func (c *converter) enum(it *item, d derivation, in *scope) *layout {
 			doubtful = c.checkBefore(v, doubtful, in)
 			variants = append(variants, c.variant(v, index, o, d, in))
 		}
-		if v.when != "" && (len(doubtful) == 0 || doubtful[len(doubtful)-1].when != v.when) {
+		isNewCondition := len(doubtful) == 0 || doubtful[len(doubtful)-1].when != v.when
+		if v.when != "" && isNewCondition {
 			doubtful = append(doubtful, v)
 		}
 		if hasSkipped {
@@ -147,12 +149,14 @@ func (c *converter) checkBefore(v member, doubtful []member, in *scope) (rest []
 }
 
 func (c *converter) checkDistinct(variants []part) {
-	names, indexes := map[string]bool{}, map[int64]bool{}
+	names := map[string]bool{}
+	indexes := map[int64]bool{}
 	for _, v := range variants {
 		if names[v.name] || indexes[v.index] {
 			c.fail(v.at, "%s has the name or the number of another variant", v.name)
 		}
-		names[v.name], indexes[v.index] = true, true
+		names[v.name] = true
+		indexes[v.index] = true
 	}
 }
 
@@ -213,7 +217,8 @@ func snakeCase(name string) string {
 func (c *converter) byRepr(it *item, in *scope) *layout {
 	name := reprOf(it)
 	kind, isInteger := integerNamed(name)
-	if !isInteger || kind.bits > 64 || it.kind != enumItem {
+	hasRepr := isInteger && kind.bits <= 64
+	if !hasRepr || it.kind != enumItem {
 		return c.fail(it.place(), "%s uses serde_repr, which needs an enum with one #[repr] of up to 64 bits", it.name)
 	}
 	numbers, areKnown := c.discriminants(it, len(it.variants), in)

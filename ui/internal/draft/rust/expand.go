@@ -87,7 +87,8 @@ func (c *converter) leave() { c.nesting-- }
 
 func (c *converter) giveUp(fault Note) {
 	c.faults = append(c.faults, fault)
-	c.hasGivenUp, c.steps = true, maxSteps+1
+	c.hasGivenUp = true
+	c.steps = maxSteps + 1
 }
 
 func (c *converter) limited(at place, name string, l *layout) *layout {
@@ -140,8 +141,9 @@ func (c *converter) array(w written, in *scope, at place) *layout {
 
 func (c *converter) byPath(w written, in *scope, at place) *layout {
 	a, isParameter := in.arguments[w.path[0]]
+	beginsWithType := isParameter || w.path[0] == "Self"
 	switch {
-	case (isParameter || w.path[0] == "Self") && len(w.path) > 1:
+	case beginsWithType && len(w.path) > 1:
 		return c.fail(at, "%s is a type of a trait's, which cannot be followed", w.path)
 	case isParameter:
 		outer := *a.scope
@@ -153,7 +155,8 @@ func (c *converter) byPath(w written, in *scope, at place) *layout {
 	meanings := c.resolve(in.module, w.path, types)
 	// A module may have the name of a primitive type, as core::str has.
 	meanings = slices.DeleteFunc(slices.Clone(meanings), func(m meaning) bool { return m.module != nil })
-	if len(meanings) == 0 && len(w.path) == 1 && isInPrelude(w.path[0]) {
+	isOfPrelude := len(w.path) == 1 && isInPrelude(w.path[0])
+	if len(meanings) == 0 && isOfPrelude {
 		meanings = []meaning{{outside: "std::" + w.path[0]}}
 	}
 	return c.agreed(meanings, w, in, at)
@@ -171,9 +174,11 @@ func (c *converter) agreed(meanings []meaning, w written, in *scope, at place) *
 		case m.lost != "":
 			layouts = append(layouts, c.fail(at, "the type %s cannot be followed: %s", w.path, m.lost))
 		case m.outside != "":
-			layouts, places = append(layouts, c.library(m.outside, w, in, at)), append(places, m.outside)
+			layouts = append(layouts, c.library(m.outside, w, in, at))
+			places = append(places, m.outside)
 		default:
-			layouts, places = append(layouts, c.expand(m.item, w, in, at)), append(places, m.item.place().String())
+			layouts = append(layouts, c.expand(m.item, w, in, at))
+			places = append(places, m.item.place().String())
 		}
 	}
 	if slices.ContainsFunc(layouts, func(l *layout) bool { return l.shape == broken }) {

@@ -48,10 +48,14 @@ var refused = []struct{ source, want string }{
 	{"@enum E { A {\n#[cfg(unix)] a: u8 } }", "only with unix"},
 	{"@enum E { A {\n#[cfg_attr(unix, serde(skip))] a: u8 } }", "applies only with unix"},
 	{"#[cfg(a)] type T = u8; #[cfg(not(a))] type T = u16; @enum E {\nA(T) }", "differs from build to build"},
-	{"mod a { pub type T = u8; } mod b; #[cfg(a)] use a::*; #[cfg(b)] use b::*; @enum E {\nA(T) }",
-		"other builds may have another"},
-	{"cfg_if! { if #[cfg(a)] { const N: usize = 1; } else { const N: usize = 2; } } @enum E {\nA([u8; N]) }",
-		"N differs from build to build"},
+	{
+		"mod a { pub type T = u8; } mod b; #[cfg(a)] use a::*; #[cfg(b)] use b::*; @enum E {\nA(T) }",
+		"other builds may have another",
+	},
+	{
+		"cfg_if! { if #[cfg(a)] { const N: usize = 1; } else { const N: usize = 2; } } @enum E {\nA([u8; N]) }",
+		"N differs from build to build",
+	},
 	{"#[derive(Serialize_repr)] #[repr(u8)] enum E {\n#[cfg(a)] A, B }", "changes the values"},
 	{"\n#[derive(Serialize_repr)] #[repr(u8)] enum E { A = 128 }", "not those of a message's number"},
 	{"\nconst N: usize = size(); @enum E { A([u8; N]) }", "“size()” cannot be worked out"},
@@ -79,7 +83,8 @@ func TestWhatCannotBeFollowedIsNamedWithItsLine(t *testing.T) {
 	for _, c := range refused {
 		_, _, err := sourceOf(c.source).Profile(Choice{Event: "E"})
 		e, isError := errors.AsType[*Error](err)
-		if !isError || len(e.Faults) != 1 || e.Faults[0].Line != 2 || !strings.Contains(e.Faults[0].Text, c.want) {
+		isOneFault := isError && len(e.Faults) == 1
+		if !isOneFault || e.Faults[0].Line != 2 || !strings.Contains(e.Faults[0].Text, c.want) {
 			t.Errorf("%.100q: got %v, want line 2: %s", c.source, err, c.want)
 		}
 	}
@@ -89,7 +94,10 @@ func TestEveryFaultIsToldOnce(t *testing.T) {
 	_, _, err := sourceOf("@struct S(u128);\n@enum E { A(S, S),\nB(X) }\n@enum C { A(S, [u8; N]) }").
 		Profile(Choice{Event: "E", Command: "C"})
 	e, _ := errors.AsType[*Error](err)
-	if e == nil || len(e.Faults) != 3 || e.Faults[0].Line != 1 || e.Faults[1].Line != 3 || e.Faults[2].Line != 4 {
+	if e == nil || len(e.Faults) != 3 {
+		t.Fatal(err)
+	}
+	if e.Faults[0].Line != 1 || e.Faults[1].Line != 3 || e.Faults[2].Line != 4 {
 		t.Error(err)
 	}
 }

@@ -68,7 +68,8 @@ func fieldsOf(body token) (fields []member) {
 		f.line = max(body.line, c.at(0).line)
 		if body.is("{") {
 			name := c.next()
-			f.name, f.malformed = name.text, !name.isName() || !c.take(":")
+			f.name = name.text
+			f.malformed = !name.isName() || !c.take(":")
 		}
 		f.written = c
 		if !f.absent {
@@ -82,7 +83,8 @@ func variantsOf(body token) (variants []member) {
 	for _, c := range cursor(body.inner).parts() {
 		v := member{preamble: c.preamble()}
 		name := c.next()
-		v.name, v.line = name.text, max(body.line, name.line)
+		v.name = name.text
+		v.line = max(body.line, name.line)
 		if c.at(0).is("(") || c.at(0).is("{") {
 			v.fields = fieldsOf(c.next())
 		}
@@ -111,7 +113,8 @@ func (it *item) readBody(c cursor) {
 		c.next()
 		it.value = c
 	case it.kind == structItem && c.take(":"):
-		it.kind, it.target = flagsItem, c.before("{")
+		it.kind = flagsItem
+		it.target = c.before("{")
 	case it.kind == structItem && c.at(0).is("("):
 		it.fields = fieldsOf(c.next())
 	case it.kind == structItem:

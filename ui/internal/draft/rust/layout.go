@@ -1,11 +1,10 @@
 package rust
 
 import (
+	"flipdeck/ui/internal/draft"
 	"fmt"
 	"slices"
 	"strings"
-
-	"flipdeck/ui/internal/draft"
 )
 
 // A profile's own limits, which are checked here too so that the fault can be told at the Rust type.
@@ -65,8 +64,9 @@ func (l *layout) isByte() bool { return l.shape == plain && l.name == "u8" && l.
 
 // around returns an option, a list or an array.
 func around(s shape, elem *layout, length int) *layout {
+	isEmptyArray := s == array && (length == 0 || elem.isEmpty())
 	switch {
-	case s == array && (length == 0 || elem.isEmpty()):
+	case isEmptyArray:
 		return nothing()
 	case elem.shape == broken:
 		return elem
@@ -74,8 +74,12 @@ func around(s shape, elem *layout, length int) *layout {
 		return plainOf("bool") // the same bytes, and Option<()> would show nothing either way
 	}
 	return &layout{
-		shape: s, elem: elem, length: length, states: elem.states,
-		values: max(1, length) * elem.values, depth: elem.depth + 1,
+		shape:  s,
+		elem:   elem,
+		length: length,
+		states: elem.states,
+		values: max(1, length) * elem.values,
+		depth:  elem.depth + 1,
 	}
 }
 
@@ -90,10 +94,12 @@ func joined(s shape, name string, parts ...part) *layout {
 			continue
 		}
 		if s == tuple && p.states != nil { // a field's states would reach every number in a tuple
-			l.shape, l.name = record, "Tuple"
+			l.shape = record
+			l.name = "Tuple"
 		}
 		l.parts = append(l.parts, p)
-		l.values, l.depth = l.values+p.values, max(l.depth, p.depth+1)
+		l.values += p.values
+		l.depth = max(l.depth, p.depth+1)
 	}
 	return l
 }
@@ -104,7 +110,8 @@ func oneOf(name string, variants ...part) *layout {
 		if v.shape == broken {
 			return v.layout
 		}
-		l.values, l.depth = max(l.values, v.values), max(l.depth, v.depth+1)
+		l.values = max(l.values, v.values)
+		l.depth = max(l.depth, v.depth+1)
 	}
 	return l
 }
@@ -132,7 +139,8 @@ type identities struct {
 
 func (ids *identities) of(l *layout) int {
 	if ids.byKey == nil {
-		ids.byLayout, ids.byKey = map[*layout]int{}, map[string]int{}
+		ids.byLayout = map[*layout]int{}
+		ids.byKey = map[string]int{}
 	}
 	if id, isKnown := ids.byLayout[l]; isKnown || l == nil {
 		return id

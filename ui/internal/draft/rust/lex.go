@@ -93,7 +93,8 @@ func (l *lexer) tokens(opener token, depth int) (tokens []token) {
 		case l.rest == "" && depth == 0:
 			return tokens
 		case l.rest == "":
-			l.line, l.err = opener.line, fmt.Errorf("this %s is never closed", opener.text)
+			l.line = opener.line
+			l.err = fmt.Errorf("this %s is never closed", opener.text)
 		case strings.Contains(")]}", l.rest[:1]):
 			if closer := l.take(1); closer != closerOf(opener.text) {
 				l.err = fmt.Errorf("this %s closes nothing", closer)
@@ -155,7 +156,8 @@ func (l *lexer) name() string {
 
 func (l *lexer) wordOrRaw() (tokenKind, string) {
 	name := l.name()
-	if name != "r" && name != "br" && name != "cr" {
+	mayBeginRaw := name == "r" || name == "br" || name == "cr"
+	if !mayBeginRaw {
 		return word, name
 	}
 	hashes := len(l.rest) - len(strings.TrimLeft(l.rest, "#"))

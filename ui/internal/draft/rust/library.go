@@ -141,7 +141,8 @@ func (c *converter) library(outside string, w written, in *scope, at place) *lay
 		}
 		return c.fail(at, "%s is followed only with its array written out", w.tokens.brief())
 	case mapping:
-		key, value := part{name: "key", layout: argument(0)}, part{name: "value", layout: argument(1)}
+		key := part{name: "key", layout: argument(0)}
+		value := part{name: "value", layout: argument(1)}
 		return around(list, joined(record, "Entry", key, value), 0)
 	case textual:
 		return plainOf("String")

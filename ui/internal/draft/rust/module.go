@@ -2,14 +2,13 @@ package rust
 
 import (
 	"cmp"
+	"flipdeck/engine/textfile"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
-
-	"flipdeck/engine/textfile"
 )
 
 // module is a file, a mod block, or a folder whose own file was not read.
@@ -84,8 +83,11 @@ type linker struct {
 // link joins parsed files. nameOf gives the name of the crate in a folder.
 func link(files []*file, nameOf func(folder string) string) *Source {
 	l := linker{
-		Source: &Source{files: files, libs: map[string][]*module{}},
-		byPath: map[string]*file{}, folders: map[string]*module{}, roots: map[string]int{}, nameOf: nameOf,
+		Source:  &Source{files: files, libs: map[string][]*module{}},
+		byPath:  map[string]*file{},
+		folders: map[string]*module{},
+		roots:   map[string]int{},
+		nameOf:  nameOf,
 	}
 	for _, f := range files {
 		l.byPath[f.full], l.byPath[f.target] = f, f
@@ -110,7 +112,8 @@ func link(files []*file, nameOf func(folder string) string) *Source {
 
 // index lists what a build for a device can have.
 func (s *Source) index() {
-	s.named, s.impls = map[string][]*item{}, map[string][]*impl{}
+	s.named = map[string][]*item{}
+	s.impls = map[string][]*impl{}
 	for _, f := range s.files {
 		for _, it := range f.types {
 			if it.module.isAbsent() {
@@ -122,7 +125,8 @@ func (s *Source) index() {
 			s.named[it.name] = append(s.named[it.name], it)
 		}
 		for _, block := range f.impls {
-			if name := block.subject.last(); !block.module.isAbsent() {
+			name := block.subject.last()
+			if !block.module.isAbsent() {
 				s.impls[name] = append(s.impls[name], block)
 			}
 		}
@@ -149,7 +153,8 @@ func (l *linker) follow(line *modLine) {
 		}
 		line.content = f.module
 		if f.module.parent == nil {
-			f.module.name, f.module.parent = line.name, line.parent
+			f.module.name = line.name
+			f.module.parent = line.parent
 			f.module.absent = f.module.absent || line.absent
 		}
 		return
@@ -163,7 +168,8 @@ func (line *modLine) places() (places []string) {
 		blocks = filepath.Join(m.name, blocks)
 	}
 	from := line.parent.file.full
-	beside, below := filepath.Join(filepath.Dir(from), blocks), filepath.Join(filepath.Dir(from), stem(from), blocks)
+	beside := filepath.Join(filepath.Dir(from), blocks)
+	below := filepath.Join(filepath.Dir(from), stem(from), blocks)
 	folders := []string{below}
 	switch {
 	case line.path != "" && blocks == "", slices.Contains([]string{"mod", "lib", "main"}, stem(from)):
@@ -273,7 +279,8 @@ func identifier(s string) string {
 		}
 		return '_'
 	}, s)
-	if s == "" || '0' <= s[0] && s[0] <= '9' {
+	beginsWithDigit := s != "" && '0' <= s[0] && s[0] <= '9'
+	if s == "" || beginsWithDigit {
 		return "_" + s
 	}
 	return s

@@ -74,7 +74,8 @@ func (p parser) items(c cursor) {
 func (c *cursor) item() cursor {
 	all := *c
 	isConstant := (all.at(0).is("const") || all.at(0).is("static")) && all.at(2).is(":")
-	if isConstant || all.at(0).is("use") || all.at(0).is("type") {
+	endsAtSemicolon := isConstant || all.at(0).is("use") || all.at(0).is("type")
+	if endsAtSemicolon {
 		tokens := c.before(";")
 		c.next()
 		return tokens
@@ -102,9 +103,8 @@ func (p parser) item(head preamble, b binding, tokens cursor) {
 	case keyword.is("use"):
 		p.imports(nil, b, c)
 		return
-	case keyword.is("extern") && c.take("crate") && len(c) > 0:
-		b.imported = &imported{from: p.module, path: path{"", c[0].text}}
-		p.bind(c[len(c)-1].text, b)
+	case keyword.is("extern") && c.take("crate"):
+		p.externCrate(b, c)
 	case keyword.is("mod") && c.at(0).isName():
 		p.submodule(head, b, c)
 		return
@@ -116,12 +116,20 @@ func (p parser) item(head preamble, b binding, tokens cursor) {
 	p.findUses(tokens)
 }
 
+func (p parser) externCrate(b binding, c cursor) {
+	if len(c) > 0 {
+		b.imported = &imported{from: p.module, path: path{"", c[0].text}}
+		p.bind(c[len(c)-1].text, b)
+	}
+}
+
 func (p parser) declare(kind itemKind, head preamble, b binding, c cursor) *item {
 	name := c.next()
 	it := &item{preamble: head, kind: kind, name: name.text, module: p.module, line: name.line}
 	it.readBody(c)
 	if it.kind == flagsItem && !p.flags {
-		it.kind, it.madeBy = opaqueItem, "not written as a struct is"
+		it.kind = opaqueItem
+		it.madeBy = "not written as a struct is"
 	}
 	if !name.isName() {
 		return it
@@ -198,7 +206,8 @@ func (p parser) impl(line int, c cursor) {
 		head := body.preamble()
 		body.visibility()
 		tokens := body.item()
-		if tokens.take("const") && tokens.at(1).is(":") && !head.absent {
+		isConstant := tokens.take("const") && tokens.at(1).is(":")
+		if isConstant && !head.absent {
 			it := &item{kind: constItem, name: tokens[0].text, module: p.module, line: tokens[0].line}
 			it.readBody(tokens[1:])
 			block.constants = append(block.constants, it)
@@ -210,7 +219,8 @@ func (p parser) impl(line int, c cursor) {
 }
 
 func (p parser) macro(head preamble, c cursor) {
-	line, name := c.at(0).line, c.path()
+	line := c.at(0).line
+	name := c.path()
 	if len(name) == 0 || !c.take("!") {
 		return
 	}
@@ -247,7 +257,8 @@ func (m macroCall) mention(tokens []token) {
 // declareOpaque declares the types that a macro plainly makes, so that no others of their names are taken for them.
 func (p parser) declareOpaque(head preamble, macro string, body cursor) {
 	for i, t := range body {
-		if (t.is("struct") || t.is("enum") || t.is("type")) && body.at(i+1).isName() {
+		declaresType := t.is("struct") || t.is("enum") || t.is("type")
+		if declaresType && body.at(i+1).isName() {
 			it := p.declare(opaqueItem, head, binding{public: true}, body[i+1:i+2])
 			it.madeBy = "made by the macro " + macro + "!"
 		}

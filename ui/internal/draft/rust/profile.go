@@ -3,15 +3,14 @@ package rust
 import (
 	"cmp"
 	"errors"
+	"flipdeck/engine/profile"
+	"flipdeck/engine/textfile"
+	"flipdeck/ui/internal/draft"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
-
-	"flipdeck/engine/profile"
-	"flipdeck/engine/textfile"
-	"flipdeck/ui/internal/draft"
 )
 
 // Profile returns the messages and types of a choice, as a draft with no name, port or tick. Notes are worth telling,
@@ -167,7 +166,8 @@ func (d *drafter) typeName(l *layout, at place) string {
 	}
 	t := &draft.Type{Description: l.description}
 	t.Name = unused(withoutMarks(l.name), func(name string) bool { return d.taken[name] || isReserved(name) })
-	d.names[d.of(l)], d.taken[t.Name] = t.Name, true
+	d.names[d.of(l)] = t.Name
+	d.taken[t.Name] = true
 	d.profile.Types = append(d.profile.Types, t)
 	d.size += len(t.Name) + len(t.Description)
 	switch {
@@ -194,7 +194,8 @@ func withoutMarks(name string) string {
 
 func eventHint(v part) string {
 	mentionsVersion := func(p part) bool { return strings.Contains(strings.ToLower(p.name), "version") }
-	if len(v.parts) > 0 && (mentionsVersion(v) || len(v.parts) == 1 && mentionsVersion(v.parts[0])) {
+	isAboutVersion := mentionsVersion(v) || len(v.parts) == 1 && mentionsVersion(v.parts[0])
+	if len(v.parts) > 0 && isAboutVersion {
 		return `If ` + v.name + ` reports the firmware's version, give it role = "version"`
 	}
 	return ""

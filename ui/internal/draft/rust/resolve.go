@@ -56,7 +56,8 @@ func (r *resolver) resolve(from *module, p path, s space) []meaning {
 	found := r.first(from, p, spaceAt(0))
 	start := 1
 	if p[0] == "" && len(p) > 1 {
-		found, start = r.crate(from, p[1]), 2
+		found = r.crate(from, p[1])
+		start = 2
 	}
 	for i := start; i < len(p); i++ {
 		var next []meaning
@@ -98,7 +99,8 @@ func (r *resolver) first(from *module, p path, s space) []meaning {
 	}
 	// Inside an import, a name is either a crate or from a glob, never both. Trying crates first avoids a circle.
 	isPrefix := len(p) > 1 || r.depth > 0
-	if r.depth > 0 && from.names[p[0]] == nil && r.libs[p[0]] != nil {
+	isOnlyACrate := from.names[p[0]] == nil && r.libs[p[0]] != nil
+	if r.depth > 0 && isOnlyACrate {
 		return r.crate(from, p[0])
 	}
 	if found := r.lookup(from, p[0], s); found != nil || !isPrefix {
@@ -117,7 +119,9 @@ func (r *resolver) crate(from *module, name string) (found []meaning) {
 	for _, m := range r.libs[name] {
 		found = with(found, meaning{module: m})
 	}
-	if top := from.file.module; found == nil && top.loose && top.parent != nil {
+	top := from.file.module
+	hasSiblings := top.loose && top.parent != nil
+	if found == nil && hasSiblings {
 		found = r.lookup(top.parent, name, types)
 	}
 	if found == nil {
@@ -144,8 +148,9 @@ func (r *resolver) inside(m meaning, name string, s space) []meaning {
 
 // unreadable says why nothing can be known of what is in a module, if that is so.
 func (m meaning) unreadable() string {
+	hasFile := m.module != nil && m.module.file != nil
 	switch {
-	case m.module != nil && m.module.file != nil && m.module.file.fault != nil:
+	case hasFile && m.module.file.fault != nil:
 		return "a file could not be read (" + m.module.file.fault.String() + ")"
 	case m.outside != "" && !isKnownCrate(strings.Split(m.outside, "::")[0]):
 		return m.outside + " was not given"
@@ -164,8 +169,10 @@ func (r *resolver) lookup(m *module, name string, s space) (found []meaning) {
 	if why := (meaning{module: m}).unreadable(); why != "" {
 		return []meaning{{lost: why}}
 	}
-	queue, seen := []visit{{module: m, importer: m}}, map[visit]bool{}
-	isInSomeBuilds, unseen := false, ""
+	queue := []visit{{module: m, importer: m}}
+	seen := map[visit]bool{}
+	isInSomeBuilds := false
+	unseen := ""
 	for ; len(queue) > 0 && !r.isSpent(); queue = queue[1:] {
 		v := queue[0]
 		seesAll := v.importer.isWithin(v.module)
@@ -216,7 +223,8 @@ func (r *resolver) declared(m *module, name string, s space, seesAll bool) (foun
 			meanings = nil
 		}
 		// Beside a certain declaration, any other of its name is a macro, as with thiserror's Error.
-		if !b.conditional && len(meanings) > 0 && meanings[0].item != nil {
+		isDeclaration := len(meanings) > 0 && meanings[0].item != nil
+		if !b.conditional && isDeclaration {
 			return meanings, true
 		}
 		found = with(found, meanings...)
@@ -252,7 +260,8 @@ func (r *resolver) imported(key importKey) []meaning {
 	found := r.resolve(key.from, key.path, key.space)
 	r.depth--
 	// What a type is imported as is never left to a glob or the prelude, where another of its name might be found.
-	if found == nil && key.space == types && startsWithCapital(key.path.last()) {
+	namesType := key.space == types && startsWithCapital(key.path.last())
+	if found == nil && namesType {
 		found = []meaning{{lost: key.path.String() + " is not in the files that were given"}}
 	}
 	r.imports[key] = found

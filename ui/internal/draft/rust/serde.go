@@ -20,7 +20,8 @@ func derivations(it *item, way direction) (found []derivation, position int) {
 		}
 		for _, c := range a.list() {
 			p := c.path()
-			if len(p) == 0 || len(p) > 1 && slices.Contains([]string{"rkyv", "miniserde"}, p[0]) {
+			isOfAnotherCrate := len(p) > 1 && slices.Contains([]string{"rkyv", "miniserde"}, p[0])
+			if len(p) == 0 || isOfAnotherCrate {
 				continue
 			}
 			if name := derivedName(it.module, p); name == string(way) || name == string(way)+"_repr" {
@@ -162,10 +163,12 @@ func (o *options) set(name string, setting attribute) (isFollowed bool) {
 	case "remote":
 		o.remote = true
 	case "with":
-		o.with, o.line = tokensIn(setting.value(), setting.line), setting.line
+		o.with = tokensIn(setting.value(), setting.line)
+		o.line = setting.line
 		return len(o.with) > 0
 	case "into", "from", "try_from":
-		o.proxy, o.line = tokensIn(setting.value(), setting.line), setting.line
+		o.proxy = tokensIn(setting.value(), setting.line)
+		o.line = setting.line
 		return len(o.proxy) > 0
 	default:
 		return false
@@ -187,8 +190,10 @@ func whyRefused(setting string) string {
 
 // custom returns the layout of a field that has serde(with).
 func (c *converter) custom(f member, o options, in *scope) *layout {
-	at, w := in.at(o.line), typeOf(o.with)
-	if w.form == pathForm && len(w.path) > 1 && w.path.last() == strings.ToLower(string(in.way)) {
+	at := in.at(o.line)
+	w := typeOf(o.with)
+	namesFunction := w.form == pathForm && len(w.path) > 1 && w.path.last() == strings.ToLower(string(in.way))
+	if namesFunction {
 		w.path = w.path[:len(w.path)-1]
 	}
 	var meanings []meaning

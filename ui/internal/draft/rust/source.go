@@ -6,14 +6,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"flipdeck/engine/textfile"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"flipdeck/engine/textfile"
 )
 
 // Limits on what is read. One file is limited by textfile.MaxSize.
@@ -178,7 +177,8 @@ func (f *finder) add(ctx context.Context, path string) error {
 
 func (f *finder) addFolder(ctx context.Context, folder string) error {
 	entries, err := os.ReadDir(folder)
-	if err = cmp.Or(ctx.Err(), err); err != nil {
+	err = cmp.Or(ctx.Err(), err)
+	if err != nil {
 		return err
 	}
 	f.entries += len(entries)

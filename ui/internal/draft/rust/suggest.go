@@ -16,7 +16,8 @@ func (p parser) findUses(c cursor) {
 	const longest = 64 // tokens in the arguments
 	for i, t := range c {
 		p.findUses(t.inner)
-		if !t.is("EventReply") && !t.is("EventOf") && !t.is("CommandRequest") {
+		isWrapper := t.is("EventReply") || t.is("EventOf") || t.is("CommandRequest")
+		if !isWrapper {
 			continue
 		}
 		rest := c[i+1 : min(len(c), i+longest)]
@@ -71,7 +72,8 @@ func (s *Source) used(enums []*item) (used [3][]*item) {
 			}
 			for i, argument := range u.arguments[:min(len(roles), len(u.arguments))] {
 				it := r.itemOf(u.module, argument)
-				if !u.module.isAbsent() && slices.Contains(enums, it) && !slices.Contains(used[roles[i]], it) {
+				isNewEnum := slices.Contains(enums, it) && !slices.Contains(used[roles[i]], it)
+				if !u.module.isAbsent() && isNewEnum {
 					used[roles[i]] = append(used[roles[i]], it)
 				}
 			}

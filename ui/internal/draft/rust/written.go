@@ -43,24 +43,29 @@ func (c *cursor) path() (p path) {
 	return p
 }
 
+func isOfReference(t token) bool { return t.is("&") || t.is("mut") || t.kind == lifetime }
+
 // typeOf reads the outermost layer of a type.
 func typeOf(tokens cursor) written {
 	c := tokens
-	for c.at(0).is("&") || c.at(0).is("mut") || c.at(0).kind == lifetime {
+	for isOfReference(c.at(0)) {
 		c.next()
 	}
 	w := written{tokens: tokens}
 	inner := cursor(c.at(0).inner)
 	switch {
 	case len(c) == 1 && c[0].is("("):
-		w.form, w.parts = tupleForm, inner.typeParts()
+		w.form = tupleForm
+		w.parts = inner.typeParts()
 		if len(w.parts) == 1 && !inner[len(inner)-1].is(",") {
 			return typeOf(inner)
 		}
 	case len(c) == 1 && c[0].is("["):
-		w.form, w.parts = sliceForm, []cursor{inner.before(";")}
+		w.form = sliceForm
+		w.parts = []cursor{inner.before(";")}
 		if inner.take(";") {
-			w.form, w.parts = arrayForm, append(w.parts, inner)
+			w.form = arrayForm
+			w.parts = append(w.parts, inner)
 		}
 	default:
 		w.path = c.path()
