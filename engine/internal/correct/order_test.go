@@ -174,3 +174,21 @@ func TestAMeasuredTickMovesNoEventForOneAfterTheClockWasSetBack(t *testing.T) {
 		t.Errorf("the first has moved by %v, and the second says %v", events[0].Time.Sub(epoch), events[1].Values)
 	}
 }
+
+func TestAnEventWithAnImpossibleAgeStaysAtItsArrival(t *testing.T) {
+	l := NewLineage(&profile.Profile{Digest: 2, Tick: time.Minute}, nil)
+	before := record.Source{Kind: record.Logged, Digest: 1, Tick: time.Millisecond}
+	events := []record.Event{
+		{Source: before, ID: 1, Arrived: epoch, Ticks: 1 << 30, HasTicks: true},
+		{Source: before, ID: 2, Arrived: epoch.Add(50 * time.Second), Ticks: 1, HasTicks: true},
+	}
+	timeline := l.NewTimeline(2)
+	for i := range events {
+		timeline.Add(&events[i], true)
+	}
+	timeline.Settle()
+	l.Correct(&events[0], timeline)
+	if e := events[0]; !e.BadAge || !e.Time.Equal(epoch) {
+		t.Errorf("it has moved by %v", e.Time.Sub(epoch))
+	}
+}

@@ -23,6 +23,7 @@ type moment struct {
 	id, at int64
 	room   int32 // up to its arrival
 	moves  bool  // it is to be dated again
+	pinned bool  // its age is impossible, so its time is all that is stored of its arrival
 	box    uint8 // how many handovers it arrived after
 }
 
@@ -41,8 +42,9 @@ func (l *Lineage) NewTimeline(events int64, handovers ...int64) *Timeline {
 func (t *Timeline) Add(e *record.Event, moves bool) {
 	m := moment{id: e.ID, at: e.Time.UnixMilli(), moves: moves && e.HasTicks, box: t.boxOf(e)}
 	if m.moves {
-		at, _ := flipflop.EventTime(e.Arrived, e.Ticks, t.tick)
+		at, possible := flipflop.EventTime(e.Arrived, e.Ticks, t.tick)
 		m.at = at.UnixMilli()
+		m.pinned = !possible
 		m.room = int32(min(e.Arrived.UnixMilli()-m.at, math.MaxInt32))
 	}
 	t.moments = append(t.moments, m)
@@ -75,9 +77,11 @@ func (t *Timeline) Settle() {
 	}
 }
 
+func (m moment) canMakeWay() bool { return m.moves && !m.pinned }
+
 // makeWay moves earlier the moments that are beyond the last of them.
 func makeWay(moments []moment, l leeway) {
-	for i := len(moments) - 2; i >= 0 && moments[i].moves; i-- {
+	for i := len(moments) - 2; i >= 0 && moments[i].canMakeWay(); i-- {
 		overlap := moments[i].at - moments[i+1].at
 		if overlap <= 0 || overlap > l.most {
 			return
