@@ -2,11 +2,12 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
 )
 
 // hasMoved reports whether it is this device that has answered under the key, at an address that is not its own.
@@ -138,7 +139,10 @@ func (e *Engine) holders(tag int64) ([]keys.Holder, error) {
 // isOffline reports whether a device is being polled, and has stopped answering.
 func (e *Engine) isOffline(device int64) bool {
 	_, d := e.Latest().Find(device)
-	return d != nil && (d.Health == Offline || d.Health == NoLink || e.board.hasOnlyMissed(device))
+	if d == nil {
+		return false
+	}
+	return d.Health == Offline || d.Health == NoLink || e.board.hasOnlyMissed(device)
 }
 
 // hasOnlyMissed reports whether a device has answered none of several polls since its line opened. A search that

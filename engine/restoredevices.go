@@ -2,12 +2,13 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+
 	"flipdeck/engine/backup"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
-	"fmt"
-	"slices"
 )
 
 // restoredDevice is a device of a backup on its way into the site.
@@ -28,7 +29,8 @@ type restoredDevice struct {
 // has reports whether the backup knows that the device has had a key.
 func (d *restoredDevice) has(s vault.Sealed) bool {
 	isKey := func(k storage.KeptKey) bool { return k.Key.Tag() == s.Tag() }
-	return s != "" && (isKey(d.key) || d.pending.Tag() == s.Tag() || slices.ContainsFunc(d.earlier, isKey))
+	holdsNow := isKey(d.key) || d.pending.Tag() == s.Tag()
+	return s != "" && (holdsNow || slices.ContainsFunc(d.earlier, isKey))
 }
 
 func (d *restoredDevice) isAt(row storage.Device) bool {
@@ -110,7 +112,10 @@ func (r *restoring) rowByKey(d *restoredDevice, claimed map[int64]bool) (storage
 	}
 	row, _ := find(r.config.devices, func(row storage.Device) bool {
 		hasOneOfItsKeys := !row.Keyed.IsZero() && d.has(row.Key)
-		return !claimed[row.ID] && hasOneOfItsKeys && (row.KeyMade || r.savedOnce(row.Key))
+		if claimed[row.ID] || !hasOneOfItsKeys {
+			return false
+		}
+		return row.KeyMade || r.savedOnce(row.Key)
 	})
 	return row, nil
 }

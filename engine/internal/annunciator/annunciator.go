@@ -5,13 +5,14 @@ package annunciator
 import (
 	"context"
 	"errors"
+	"sync"
+	"time"
+
 	"flipdeck/engine/internal/alarming"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"sync"
-	"time"
 )
 
 // Board is where the latest events of devices are shown.
@@ -87,11 +88,16 @@ func (a *Annunciator) Take(in storage.Arrivals) {
 // underProfile returns an event as its profile explains it now. Rules speak of that, and it may have just changed.
 func (a *Annunciator) underProfile(e record.Event) record.Event {
 	p := a.profiles[storage.Stream{Device: e.Device, Port: e.Port}]
-	if p != nil && e.Kind.Reported() && e.Digest != p.Digest && p.Supersedes(e.Digest) {
+	if p != nil && isOutdated(e, p) {
 		p.Explain(&e)
 		e.Digest = p.Digest
 	}
 	return e
+}
+
+// isOutdated reports whether a device's event was decoded by what a profile has since replaced.
+func isOutdated(e record.Event, p *profile.Profile) bool {
+	return e.Kind.Reported() && e.Digest != p.Digest && p.Supersedes(e.Digest)
 }
 
 // Complete tells that a stream has no more events from before some time.
