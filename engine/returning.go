@@ -51,6 +51,7 @@ func isGivenOnce(key flipflop.Key, additions []addition) bool {
 }
 
 // removedWithKey returns the removed device that has had an addition's key: at that address, or as the only one.
+// One that has answered under the key comes before one that a list has only given it.
 func (e *Engine) removedWithKey(a addition, givenOnce bool) (storage.Device, bool, error) {
 	if e.config.master == "" {
 		return storage.Device{}, false, nil // there are no keys yet, and a mere check must not make a master key
@@ -63,9 +64,13 @@ func (e *Engine) removedWithKey(a addition, givenOnce bool) (storage.Device, boo
 	wasHere := func(h keys.Holder) bool {
 		return h.Device.Removed && h.Device.Network == a.network && h.Device.Address == a.address
 	}
-	if h, ok := find(holders, wasHere); ok {
+	if h, ok := find(holders, func(h keys.Holder) bool { return wasHere(h) && !h.Claims }); ok {
 		return h.Device, true, err
 	}
-	h, identified := keys.Identify(holders)
-	return h.Device, identified && givenOnce && h.Device.Removed, err
+	owner, identified := keys.Identify(holders)
+	ownerReturns := identified && givenOnce && owner.Device.Removed
+	if h, ok := find(holders, wasHere); ok && (!ownerReturns || owner.Claims) {
+		return h.Device, true, err
+	}
+	return owner.Device, ownerReturns, err
 }

@@ -209,3 +209,22 @@ func TestANetworkThatIsAddedAgainKeepsItsDiscoveryKey(t *testing.T) {
 		p.expect("found", len(p.discover().Found()), 1)
 	})
 }
+
+func TestADeviceComesBackAsTheRowThatAnsweredAndNotAsAStaleListsRow(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		const stale = 9
+		m := p.addMeters(1, 10)[0]
+		m.measure(3)
+		p.start()
+		time.Sleep(2 * time.Second)
+		id := m.view().ID
+		list := must(devicelist.Parse("d.csv", fmt.Sprintf("address,key\n%d,%s", stale, m.Key.Reveal())))
+		check(p.Do(engine.ImportDevices{Network: p.line().ID, List: list}))
+		check(p.Do(engine.RemoveDevice{ID: must(p.line().At(stale)).ID}))
+		m.remove()
+		m.moveTo(stale)
+		check(p.Do(engine.ImportDevices{Network: p.line().ID, List: list}))
+		time.Sleep(2 * time.Second)
+		p.expect("the device, and its gaps", []any{m.view().ID, m.audit()}, []any{id, 0})
+	})
+}

@@ -15,7 +15,7 @@ import (
 type Holder struct {
 	Device storage.Device
 	Key    storage.KeptKey
-	claims bool // it has never answered under the key
+	Claims bool // it has never answered under the key
 }
 
 // Holders returns the devices that have had a key. Those that have it now come first, and then the latest to
@@ -48,7 +48,7 @@ func Identify(holders []Holder) (Holder, bool) {
 	if len(holders) == 0 || slices.ContainsFunc(holders, func(h Holder) bool { return h.Key.ForDiscovery() }) {
 		return Holder{}, false
 	}
-	if proven := slices.DeleteFunc(slices.Clone(holders), func(h Holder) bool { return h.claims }); len(proven) > 0 {
+	if proven := slices.DeleteFunc(slices.Clone(holders), func(h Holder) bool { return h.Claims }); len(proven) > 0 {
 		holders = proven
 	}
 	return holders[0], len(holders) == 1 || holders[0].Key.Made
