@@ -20,7 +20,7 @@ func (e *Engine) rowsFor(additions []addition) ([]storage.Device, error) {
 	rows := make([]storage.Device, len(additions))
 	taken, recognised := map[int64]bool{}, make([]bool, len(additions))
 	for i, a := range additions {
-		rows[i] = e.config.deviceAt(a.network, a.address)
+		rows[i] = e.likeliestAt(a.network, a.address)
 		if !rows[i].Removed || a.key == nil {
 			continue
 		}
@@ -43,6 +43,19 @@ func (e *Engine) rowsFor(additions []addition) ([]storage.Device, error) {
 		}
 	}
 	return rows, nil
+}
+
+// likeliestAt is deviceAt, except that a removed row which stood for no box gives way to one that did.
+func (e *Engine) likeliestAt(network int64, address int) storage.Device {
+	found := e.config.deviceAt(network, address)
+	for _, d := range slices.Backward(e.config.devices) {
+		isThere := d.Network == network && d.Address == address
+		givesWay := isThere && found.Removed && e.keys.IsPlaceholder(found)
+		if givesWay && !e.keys.IsPlaceholder(d) {
+			return d
+		}
+	}
+	return found
 }
 
 func isGivenOnce(key flipflop.Key, additions []addition) bool {

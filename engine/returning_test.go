@@ -226,5 +226,8 @@ func TestADeviceComesBackAsTheRowThatAnsweredAndNotAsAStaleListsRow(t *testing.T
 		check(p.Do(engine.ImportDevices{Network: p.line().ID, List: list}))
 		time.Sleep(2 * time.Second)
 		p.expect("the device, and its gaps", []any{m.view().ID, m.audit()}, []any{id, 0})
+		m.remove()
+		check(p.Do(engine.SaveDevice{Network: p.line().ID, Address: stale}))
+		p.expect("the device that comes back with no key given", m.view().ID, id)
 	})
 }
