@@ -7,6 +7,7 @@ linters:
   enable:
     - errorlint
     - gocyclo
+    - lll
     - unconvert
   settings:
     errcheck:
@@ -18,12 +19,25 @@ linters:
     errorlint:
       errorf: false
     gocyclo:
-      min-complexity: 30
+      min-complexity: 20
+    lll:
+      line-length: 120
+      tab-width: 4
   exclusions:
     rules:
       - path: _test\.go
         source: "defer .*Close\\(\\)"
         linters: [errcheck]
+formatters:
+  enable:
+    - gci
+    - gofumpt
+  settings:
+    gci:
+      sections: [standard, default, prefix(flipdeck)]
+      custom-order: true
+    gofumpt:
+      module-path: flipdeck
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

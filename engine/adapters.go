@@ -2,13 +2,14 @@ package engine
 
 import (
 	"context"
+	"path/filepath"
+	"strings"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"path/filepath"
-	"strings"
-	"time"
 )
 
 // identified returns a request with the adapter that its port has now. Listing ports can be slow, so this is not for

@@ -1,11 +1,12 @@
 package engine
 
 import (
-	"flipdeck/engine/line"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/engine/line"
 )
 
 // Advice is something wrong on a line, and what to try.

@@ -3,16 +3,17 @@ package engine
 import (
 	"context"
 	"errors"
-	"flipdeck/engine/alarm"
-	"flipdeck/engine/internal/alarming"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 	"fmt"
 	"math"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"flipdeck/engine/alarm"
+	"flipdeck/engine/internal/alarming"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 )
 
 // IsStoreAlarm reports whether an alarm says that events cannot be stored. Its value is why.

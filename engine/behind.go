@@ -1,9 +1,10 @@
 package engine
 
 import (
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
-	"time"
 )
 
 // A device can answer while one of its streams is not read: its port has lost its profile or gives no reply, or a

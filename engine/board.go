@@ -1,14 +1,15 @@
 package engine
 
 import (
+	"slices"
+	"sync"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"slices"
-	"sync"
-	"time"
 )
 
 // A device is offline once it has missed this many polls in a row, over at least this long. Noise alone does neither.

@@ -1,14 +1,15 @@
 package engine
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // brokenRules returns why each rule that is on can match nothing, as far as the configuration tells.

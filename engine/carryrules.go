@@ -2,13 +2,14 @@ package engine
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // RulesError is the refusal of a profile that would break some alarm rules, or change what they mean.

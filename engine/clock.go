@@ -1,9 +1,10 @@
 package engine
 
 import (
-	"flipdeck/storage/record"
 	"fmt"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // clockSlack is how far the wall clock may move against the monotonic one before that counts as a step.

@@ -2,13 +2,14 @@ package engine
 
 import (
 	"cmp"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 )
 
 // mostQueued is how many commands can wait for one device.

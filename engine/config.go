@@ -5,13 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"flipdeck/engine/internal/fitting"
-	"flipdeck/engine/internal/forwarding"
-	"flipdeck/engine/internal/keys"
-	"flipdeck/engine/internal/upkeep"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/storage"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -19,6 +12,14 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/engine/internal/fitting"
+	"flipdeck/engine/internal/forwarding"
+	"flipdeck/engine/internal/keys"
+	"flipdeck/engine/internal/upkeep"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
 )
 
 // config is the site's configuration as last committed. Reloading replaces its slices and never changes them.

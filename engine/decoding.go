@@ -1,8 +1,9 @@
 package engine
 
 import (
-	"flipdeck/engine/internal/upkeep"
 	"slices"
+
+	"flipdeck/engine/internal/upkeep"
 )
 
 // Decoding is how far stored events have been decoded again after a change of profile.

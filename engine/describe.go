@@ -2,14 +2,15 @@ package engine
 
 import (
 	"context"
-	"flipdeck/engine/internal/annunciator"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"maps"
 	"slices"
 	"time"
+
+	"flipdeck/engine/internal/annunciator"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // gapWarningFor is how long a device shows a warning after it has lost events.

@@ -3,14 +3,15 @@ package engine
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine/devicelist"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // SaveDevice changes a device, or adds it if its ID is 0. One that is added with the key of a removed device,

@@ -1,8 +1,9 @@
 package engine
 
 import (
-	"flipdeck/engine/driver"
 	"fmt"
+
+	"flipdeck/engine/driver"
 )
 
 // OtherDialect returns the flip-flop dialect that the network should be set to, or 0 if nothing speaks against its

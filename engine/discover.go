@@ -3,13 +3,14 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/discovery"
 	"flipdeck/engine/line"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"fmt"
-	"slices"
 )
 
 // Discover starts a search for new devices on a network, and adds those that it finds when it is over.

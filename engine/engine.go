@@ -5,6 +5,10 @@ package engine
 import (
 	"context"
 	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/internal/discovery"
@@ -18,9 +22,6 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
-	"sync"
-	"sync/atomic"
-	"time"
 )
 
 const snapshotEvery = 100 * time.Millisecond

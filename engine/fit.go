@@ -2,13 +2,14 @@ package engine
 
 import (
 	"context"
+	"fmt"
+	"slices"
+	"time"
+
 	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
-	"slices"
-	"time"
 )
 
 // Misfit is a profile that does not explain a device's events. As an error, it is why nothing has been sent.

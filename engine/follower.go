@@ -4,17 +4,18 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
+	"reflect"
+	"slices"
+	"sync/atomic"
+	"time"
+
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
-	"maps"
-	"reflect"
-	"slices"
-	"sync/atomic"
-	"time"
 )
 
 const (

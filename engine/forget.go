@@ -3,10 +3,11 @@ package engine
 import (
 	"context"
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"strconv"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // unscrubbed is how many commands ForgetSecrets has begun on and not seen out of the files. It keeps the offer up

@@ -5,10 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"time"
+
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/forwarding"
 	"flipdeck/storage"
-	"time"
 )
 
 // Forwarding is the site's broker, without its password and its key, and how forwarding stands.

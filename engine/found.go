@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/discovery"
 	"flipdeck/engine/internal/keys"

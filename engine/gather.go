@@ -3,13 +3,14 @@ package engine
 import (
 	"context"
 	"errors"
-	"flipdeck/engine/backup"
-	"flipdeck/storage"
-	"flipdeck/storage/vault"
 	"fmt"
 	"slices"
 	"strconv"
 	"time"
+
+	"flipdeck/engine/backup"
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
 )
 
 const (

@@ -1,12 +1,13 @@
 package engine
 
 import (
+	"slices"
+	"time"
+
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/internal/trial"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"slices"
-	"time"
 )
 
 // HandoverStage tells what holds a pending key up.

@@ -2,13 +2,14 @@ package engine
 
 import (
 	"context"
+	"maps"
+	"slices"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"maps"
-	"slices"
-	"time"
 )
 
 // History must tell when each device was not heard, or a chart would draw its last value on. A device that stops

@@ -2,11 +2,12 @@ package engine
 
 import (
 	"errors"
-	"flipdeck/engine/devicelist"
-	"flipdeck/storage/vault"
 	"slices"
 	"sync"
 	"time"
+
+	"flipdeck/engine/devicelist"
+	"flipdeck/storage/vault"
 )
 
 // errKeyringFirst is the answer to a request that has not been done, and can be once the keyring has answered.

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )

@@ -4,15 +4,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"runtime"
+	"sync/atomic"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/correct"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"runtime"
-	"sync/atomic"
-	"time"
 )
 
 const (

@@ -3,15 +3,16 @@ package engine
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"strings"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"fmt"
-	"strings"
-	"time"
 )
 
 // DefaultNetwork returns a network with every setting at its default.

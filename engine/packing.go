@@ -3,8 +3,9 @@ package engine
 import (
 	"context"
 	"errors"
-	"flipdeck/storage"
 	"time"
+
+	"flipdeck/storage"
 )
 
 // Packing says whether events are packed once they are older than some time. Packed events leave the history view.

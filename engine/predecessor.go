@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strconv"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // An heir takes over the history of the device that it replaces, but neither its values nor its stream. A status marks

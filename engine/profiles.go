@@ -1,11 +1,12 @@
 package engine
 
 import (
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strings"
+
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 )
 
 // SaveProfile adds a profile, or replaces the one of the same name. Alarm rules follow what it renames. If it would

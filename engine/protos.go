@@ -1,11 +1,11 @@
 package engine
 
 import (
-	"flipdeck/protocol/cbox"
-	"flipdeck/storage"
 	"path/filepath"
 
 	cboxdriver "flipdeck/engine/driver/cbox"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage"
 )
 
 // Protos is the kinds of Cbox block that can be decoded, and the folder of .proto files that adds to the built-in ones.

@@ -1,9 +1,10 @@
 package engine
 
 import (
-	"flipdeck/engine/driver"
 	"math"
 	"time"
+
+	"flipdeck/engine/driver"
 )
 
 // Quality is how well a device's exchanges have gone.

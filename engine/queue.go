@@ -1,14 +1,15 @@
 package engine
 
 import (
+	"slices"
+	"sync"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/evidence"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"slices"
-	"sync"
-	"time"
 )
 
 type command struct {

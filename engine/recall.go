@@ -3,10 +3,11 @@ package engine
 import (
 	"cmp"
 	"context"
+	"slices"
+
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"slices"
 )
 
 // recall reads from history the latest events of the devices that ask for that, and gives the alarm rules the outcome.

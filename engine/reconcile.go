@@ -1,9 +1,10 @@
 package engine
 
 import (
+	"strings"
+
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
-	"strings"
 )
 
 // reconcile starts, stops and reconfigures lines until they match the configuration.

@@ -3,12 +3,13 @@ package engine
 import (
 	"context"
 	"errors"
-	"flipdeck/engine/backup"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strings"
+
+	"flipdeck/engine/backup"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 )
 
 // Restore adds to the site what a backup has and the site lacks. What the site has already stays, and no key is lost:

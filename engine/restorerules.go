@@ -1,11 +1,12 @@
 package engine
 
 import (
+	"fmt"
+	"slices"
+
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"fmt"
-	"slices"
 )
 
 // sameRule reports whether two rules differ only in their ID, their priority and whether they are on.

@@ -2,10 +2,11 @@ package engine
 
 import (
 	"errors"
-	"flipdeck/storage"
 	"fmt"
 	"strconv"
 	"time"
+
+	"flipdeck/storage"
 )
 
 const (

@@ -1,10 +1,11 @@
 package engine
 
 import (
+	"slices"
+
 	"flipdeck/engine/internal/keys"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"slices"
 )
 
 // addition is an address that a request lists, with the key that is given for it or nil.

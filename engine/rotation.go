@@ -3,13 +3,14 @@ package engine
 import (
 	"cmp"
 	"errors"
-	"flipdeck/engine/internal/keys"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strconv"
 	"time"
+
+	"flipdeck/engine/internal/keys"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
 )
 
 // CannotRotate returns why a device with some profiles cannot be handed a key, or nil.

@@ -3,11 +3,12 @@ package engine
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
+
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"fmt"
-	"slices"
 )
 
 // SaveRule changes an alarm rule, or adds it if its ID is 0.

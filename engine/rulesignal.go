@@ -1,13 +1,14 @@
 package engine
 
 import (
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // RuleOnSignal returns a rule that is on a signal, written NETWORK/ADDRESS/Event.field, and says nothing else yet. The

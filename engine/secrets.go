@@ -3,16 +3,16 @@ package engine
 import (
 	"cmp"
 	"context"
-	"flipdeck/engine/driver/scrap"
-	"flipdeck/engine/internal/secret"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"slices"
 	"strconv"
 	"strings"
 
 	cboxdriver "flipdeck/engine/driver/cbox"
+	"flipdeck/engine/driver/scrap"
+	"flipdeck/engine/internal/secret"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // storedSecrets is what is known of the commands in history that show a secret. They were stored by an earlier

@@ -1,9 +1,10 @@
 package engine
 
 import (
+	"time"
+
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/internal/alarming"
-	"time"
 )
 
 // spreadsWithin is how soon the next device falls silent too, if it is the whole line that has failed.

@@ -2,6 +2,11 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/evidence"
@@ -11,10 +16,6 @@ import (
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
-	"fmt"
-	"slices"
-	"strings"
-	"time"
 )
 
 // Snapshot is the state of a site at one moment. Nothing in it changes afterwards.

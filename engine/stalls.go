@@ -2,10 +2,11 @@ package engine
 
 import (
 	"errors"
-	"flipdeck/engine/line"
 	"math"
 	"sync/atomic"
 	"time"
+
+	"flipdeck/engine/line"
 )
 
 const (

@@ -1,12 +1,13 @@
 package engine
 
 import (
+	"fmt"
+	"time"
+
 	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/internal/ticks"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"fmt"
-	"time"
 )
 
 // WrongTick is a profile whose tick is not the one that a device has been measured to have.

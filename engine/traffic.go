@@ -1,9 +1,10 @@
 package engine
 
 import (
-	"flipdeck/engine/driver"
 	"slices"
 	"sync"
+
+	"flipdeck/engine/driver"
 )
 
 // TrafficKept is how many frames are kept for each line. As many idle ones again are kept apart,

@@ -4,11 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/internal/updates"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/storage"
 	"fmt"
 	"io"
 	"os"
@@ -16,7 +11,12 @@ import (
 	"slices"
 	"time"
 
+	"flipdeck/engine/driver"
 	flipflopdriver "flipdeck/engine/driver/flipflop"
+	"flipdeck/engine/internal/updates"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
 )
 
 // largestImage is more than any of these devices has room for.

@@ -3,8 +3,9 @@ package storage
 import (
 	"context"
 	"encoding/json"
-	"flipdeck/storage/record"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // Alarm is one occasion on which a rule's condition held.

@@ -3,9 +3,10 @@ package storage
 import (
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"slices"
 	"strings"
+
+	"flipdeck/storage/record"
 )
 
 // New events go to the end of fresh. Filing them under their series dirties a page or more of each series,

@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
-	"flipdeck/storage/record"
 	"math"
 	"slices"
+
+	"flipdeck/storage/record"
 )
 
 // Events are kept by series and time. To find them in order of arrival, ids are cut into buckets, and the table of

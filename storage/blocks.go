@@ -3,9 +3,10 @@ package storage
 import (
 	"database/sql"
 	"errors"
-	"flipdeck/storage/internal/block"
 	"fmt"
 	"slices"
+
+	"flipdeck/storage/internal/block"
 )
 
 // What selectBlock reads.

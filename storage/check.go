@@ -3,10 +3,11 @@ package storage
 import (
 	"context"
 	"errors"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strings"
+
+	"flipdeck/storage/record"
 )
 
 // mostFindings is how many things that are wrong a check goes on to find.

@@ -4,10 +4,11 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"fmt"
 	"maps"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 func (w *Writer) run(ctx context.Context) {

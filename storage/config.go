@@ -4,12 +4,13 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"flipdeck/storage/record"
-	"flipdeck/storage/vault"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/storage/record"
+	"flipdeck/storage/vault"
 )
 
 // Network is one line with one protocol.

@@ -3,11 +3,12 @@ package storage
 import (
 	"context"
 	"errors"
-	"flipdeck/storage/safefile"
 	"io/fs"
 	"os"
 	"slices"
 	"time"
+
+	"flipdeck/storage/safefile"
 )
 
 // checkTarget returns why a new site cannot be written to path.

@@ -3,6 +3,7 @@ package storage
 import (
 	"database/sql"
 	"encoding/json"
+
 	"flipdeck/storage/vault"
 )
 

@@ -4,9 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"math"
 	"slices"
+
+	"flipdeck/storage/record"
 )
 
 // dropAll deletes some events from every series, many series in one transaction, and returns how many.

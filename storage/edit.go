@@ -5,11 +5,12 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"slices"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // Stored events are changed in steps of about these many, each short enough not to hold up the commit of new ones.

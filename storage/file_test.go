@@ -3,7 +3,6 @@ package storage
 import (
 	"bytes"
 	"errors"
-	"flipdeck/storage/record"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -11,6 +10,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 func TestAReaderHeldAtOneMomentSeesNoRewrite(t *testing.T) {

@@ -2,13 +2,14 @@ package storage
 
 import (
 	"database/sql"
-	"flipdeck/storage/internal/block"
-	"flipdeck/storage/record"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"flipdeck/storage/internal/block"
+	"flipdeck/storage/record"
 )
 
 // Filter chooses events for the log. The zero Filter chooses all.

@@ -4,10 +4,11 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 const (

@@ -1,11 +1,12 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"fmt"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // setpoint returns an event of a value that holds, which happened and arrived some seconds ago.

@@ -3,7 +3,6 @@ package storage
 import (
 	"database/sql"
 	"encoding/binary"
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -11,6 +10,8 @@ import (
 	"strconv"
 	"testing"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // longAgo is before any clock that the tests run under, so that all outages have begun by now.

@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -9,6 +8,8 @@ import (
 	"strconv"
 	"testing"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // fill writes seeded events of two devices in many commits: bursts, silences, late arrivals, and values that are no

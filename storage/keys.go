@@ -2,8 +2,9 @@ package storage
 
 import (
 	"context"
-	"flipdeck/storage/vault"
 	"slices"
+
+	"flipdeck/storage/vault"
 )
 
 // KeptKey is a key that a device has had, or may have had.

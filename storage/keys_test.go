@@ -2,11 +2,12 @@ package storage
 
 import (
 	"errors"
-	"flipdeck/storage/vault"
 	"math"
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"flipdeck/storage/vault"
 )
 
 func TestSavingADeviceKeepsEveryKeyThatLeavesItsRow(t *testing.T) {

@@ -2,9 +2,10 @@ package storage
 
 import (
 	"errors"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
+
+	"flipdeck/storage/record"
 )
 
 // standIns gives a network, a device or a series to whatever has lost its own, and drops what cannot do without one.

@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
-	"flipdeck/storage/internal/block"
 	"math"
 	"slices"
 	"time"
+
+	"flipdeck/storage/internal/block"
 )
 
 const (

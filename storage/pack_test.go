@@ -3,13 +3,14 @@ package storage
 import (
 	"context"
 	"errors"
-	"flipdeck/storage/record"
 	"math/rand/v2"
 	"os"
 	"slices"
 	"strconv"
 	"testing"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // fillEvenly writes and files an event a second from each of some devices in turn, from the epoch on.

@@ -1,9 +1,10 @@
 package storage
 
 import (
-	"flipdeck/storage/internal/block"
 	"math"
 	"slices"
+
+	"flipdeck/storage/internal/block"
 )
 
 // seekPacked finds in one query where each of many runs begins, and returns those that have anything. It needs a

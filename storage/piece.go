@@ -2,8 +2,9 @@ package storage
 
 import (
 	"encoding/binary"
-	"flipdeck/storage/record"
 	"math"
+
+	"flipdeck/storage/record"
 )
 
 // piece sums up a run of one series' events: a single event, or all those in a slot.

@@ -3,9 +3,10 @@ package storage
 import (
 	"context"
 	"errors"
-	"flipdeck/storage/record"
 	"math"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 var errOlder = errors.New("the site must be upgraded first: run it once")

@@ -2,7 +2,6 @@ package storage
 
 import (
 	"errors"
-	"flipdeck/storage/record"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -10,6 +9,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"flipdeck/storage/record"
 )
 
 // asVisitor runs work as a user whom the permissions of files bind, which root is not.

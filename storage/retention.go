@@ -4,11 +4,12 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"slices"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 const (

@@ -3,13 +3,14 @@ package storage
 import (
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 const day = 24 * time.Hour

@@ -5,10 +5,11 @@ import (
 	"database/sql"
 	"encoding/binary"
 	"encoding/hex"
-	"flipdeck/storage/internal/block"
-	"flipdeck/storage/record"
 	"strings"
 	"time"
+
+	"flipdeck/storage/internal/block"
+	"flipdeck/storage/record"
 )
 
 // row is an event as it is stored, without its series.

@@ -4,12 +4,13 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"flipdeck/storage/safefile"
 	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strings"
+
+	"flipdeck/storage/safefile"
 )
 
 // Salvaged is what Salvage could read.

@@ -1,10 +1,11 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"os"
 	"testing"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // salvaged closes a site, and opens what can be salvaged of it.

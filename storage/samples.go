@@ -2,9 +2,10 @@ package storage
 
 import (
 	"cmp"
+	"slices"
+
 	"flipdeck/storage/internal/block"
 	"flipdeck/storage/record"
-	"slices"
 )
 
 // samples is some fields of some events, in order of time.

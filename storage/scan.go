@@ -3,10 +3,11 @@ package storage
 import (
 	"cmp"
 	"context"
-	"flipdeck/storage/record"
 	"iter"
 	"math"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // Span selects events, and gives their order.

@@ -1,13 +1,14 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 	"testing"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // fillCrowd writes slowly drifting levels of more series than a scan asks one by one, with late events and one burst.

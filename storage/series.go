@@ -3,10 +3,11 @@ package storage
 import (
 	"context"
 	"database/sql"
-	"flipdeck/storage/record"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // Series is all the events of one name from one device, as it stood when it was read.

@@ -2,10 +2,11 @@ package storage
 
 import (
 	"cmp"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strings"
+
+	"flipdeck/storage/record"
 )
 
 // Signal is one chartable field of one device. For an event with nothing else to chart,

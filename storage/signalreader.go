@@ -3,9 +3,10 @@ package storage
 import (
 	"cmp"
 	"context"
-	"flipdeck/storage/record"
 	"math"
 	"slices"
+
+	"flipdeck/storage/record"
 )
 
 // signalReader reads a signal as pieces of one field, from all its series in order of time.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"math"
 	"os"
 	"path/filepath"
@@ -15,6 +14,8 @@ import (
 	"time"
 
 	"go.uber.org/goleak"
+
+	"flipdeck/storage/record"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -1,9 +1,10 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"math"
 	"slices"
+
+	"flipdeck/storage/record"
 )
 
 // Stat sums up one field over some events. A state counts as its position among the field's states.

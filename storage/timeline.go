@@ -1,10 +1,11 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"math"
 	"math/bits"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // Step is a time for which a value stood. Where a column has several, one step sums them up.

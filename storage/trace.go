@@ -3,9 +3,10 @@ package storage
 import (
 	"cmp"
 	"context"
-	"flipdeck/storage/record"
 	"slices"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // Column sums up a field over a stretch of time about one pixel wide.

@@ -3,9 +3,10 @@ package storage
 import (
 	"cmp"
 	"context"
-	"flipdeck/storage/record"
 	"slices"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // turn is a moment, other than an event, at which what is known of a signal changes.

@@ -2,10 +2,11 @@ package storage
 
 import (
 	"encoding/json"
-	"flipdeck/storage/record"
 	"iter"
 	"slices"
 	"strings"
+
+	"flipdeck/storage/record"
 )
 
 // An event's values are stored as the inside of a JSON array, in the order of its series' fields: 61.3,"On"

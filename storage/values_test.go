@@ -1,10 +1,11 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"slices"
 	"testing"
 	"unicode/utf8"
+
+	"flipdeck/storage/record"
 )
 
 func FuzzStoredValues(f *testing.F) {

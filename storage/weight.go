@@ -2,9 +2,10 @@ package storage
 
 import (
 	"encoding/binary"
-	"flipdeck/storage/record"
 	"math"
 	"math/bits"
+
+	"flipdeck/storage/record"
 )
 
 // weight sums up for how long the values of a field stood, from the first of some events to the last.

@@ -4,9 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"flipdeck/storage/record"
 	"sync"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 const (

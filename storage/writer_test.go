@@ -1,13 +1,14 @@
 package storage
 
 import (
-	"flipdeck/storage/record"
 	"fmt"
 	"os"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 var epoch = time.UnixMilli(1_800_000_000_000)

@@ -5,6 +5,7 @@ package ui
 import (
 	"context"
 	"errors"
+
 	"flipdeck/ui/cli"
 )
 

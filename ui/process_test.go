@@ -4,8 +4,6 @@ package ui
 
 import (
 	"bufio"
-	"flipdeck/ui/cli"
-	"flipdeck/ui/internal/system/systemtest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +12,9 @@ import (
 	"testing"
 
 	"github.com/creack/pty"
+
+	"flipdeck/ui/cli"
+	"flipdeck/ui/internal/system/systemtest"
 )
 
 const (

@@ -5,11 +5,6 @@ package ui
 
 import (
 	"context"
-	"flipdeck/assets"
-	"flipdeck/ui/cli"
-	"flipdeck/ui/internal/frame"
-	"flipdeck/ui/internal/system"
-	"flipdeck/ui/internal/words"
 	"log"
 	"os"
 	"runtime"
@@ -22,7 +17,12 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"golang.org/x/term"
 
+	"flipdeck/assets"
+	"flipdeck/ui/cli"
+	"flipdeck/ui/internal/frame"
 	_ "flipdeck/ui/internal/fyneenv"
+	"flipdeck/ui/internal/system"
+	"flipdeck/ui/internal/words"
 )
 
 // Run shows the window until it is closed, or ctx ends. It must be called on the main goroutine.

@@ -2,10 +2,11 @@
 package alarm
 
 import (
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"math"
 	"strconv"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // Finding is what one look at a condition shows.

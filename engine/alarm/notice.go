@@ -1,10 +1,11 @@
 package alarm
 
 import (
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"strconv"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // LongestShelf is for how long an alarm can be shelved at a time.

@@ -2,14 +2,15 @@ package alarm
 
 import (
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // Check returns what is wrong with a rule.

@@ -1,8 +1,9 @@
 package alarm
 
 import (
-	"flipdeck/storage"
 	"time"
+
+	"flipdeck/storage"
 )
 
 // Watch follows one rule at one device. Events may be collected long after they happened, so a wait is over

@@ -7,10 +7,6 @@ package backup
 import (
 	"encoding/json"
 	"errors"
-	"flipdeck/engine/forward"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/storage"
-	"flipdeck/storage/safefile"
 	"fmt"
 	"io"
 	"os"
@@ -18,6 +14,11 @@ import (
 	"time"
 
 	"filippo.io/age"
+
+	"flipdeck/engine/forward"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage"
+	"flipdeck/storage/safefile"
 )
 
 const (

@@ -2,11 +2,12 @@ package backup
 
 import (
 	"bytes"
-	"flipdeck/protocol/flipflop"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"flipdeck/protocol/flipflop"
 )
 
 func TestOnlyAWholeFileAndItsPassphraseOpen(t *testing.T) {

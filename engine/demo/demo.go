@@ -5,6 +5,11 @@ package demo
 import (
 	"context"
 	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/driver/cbox"
@@ -14,10 +19,6 @@ import (
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
-	"os"
-	"path/filepath"
-	"slices"
-	"time"
 )
 
 const (

@@ -1,13 +1,14 @@
 package demo
 
 import (
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"os"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 func TestThePlantHasDaysOfHistoryOneGapAndADeviceThatDropsOut(t *testing.T) {

@@ -1,14 +1,15 @@
 package demo
 
 import (
-	"flipdeck/assets"
-	"flipdeck/engine/profile"
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"strconv"
 	"time"
+
+	"flipdeck/assets"
+	"flipdeck/engine/profile"
+	"flipdeck/storage/record"
 )
 
 // instrument is what one kind of simulated device measures, and how it takes commands.

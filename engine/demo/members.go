@@ -2,14 +2,15 @@ package demo
 
 import (
 	"encoding/binary"
+	"math"
+	"time"
+
 	"flipdeck/assets"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/aabp"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
-	"math"
-	"time"
 )
 
 func parse(source string) *profile.Profile {

@@ -1,11 +1,12 @@
 package demo
 
 import (
-	"flipdeck/engine/sim"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"math"
 	"time"
+
+	"flipdeck/engine/sim"
+	"flipdeck/protocol/cbox"
 )
 
 // incubator returns a Spark that holds a cabinet at its setpoint with a heater.

@@ -1,12 +1,13 @@
 package demo
 
 import (
+	"math/rand/v2"
+	"time"
+
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage/record"
-	"math/rand/v2"
-	"time"
 )
 
 const (

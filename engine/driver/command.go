@@ -1,9 +1,10 @@
 package driver
 
 import (
+	"time"
+
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"time"
 )
 
 // CommandLife is how long after the click a command may still be sent: a valve must never move long after it.

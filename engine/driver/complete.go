@@ -1,8 +1,9 @@
 package driver
 
 import (
-	"flipdeck/storage"
 	"time"
+
+	"flipdeck/storage"
 )
 
 // Completer is a Host whose alarms run on each stream's own time.

@@ -3,12 +3,13 @@ package driver
 
 import (
 	"errors"
+	"time"
+
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"time"
 )
 
 // ErrReopen, from Step, has the port closed and opened again after a few seconds, with no outage logged.

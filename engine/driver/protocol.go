@@ -1,10 +1,11 @@
 package driver
 
 import (
+	"time"
+
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"time"
 )
 
 // Protocol is what the rest of Flipdeck knows of a protocol.

@@ -1,8 +1,9 @@
 package driver
 
 import (
-	"flipdeck/engine/line"
 	"time"
+
+	"flipdeck/engine/line"
 )
 
 const (

@@ -1,8 +1,9 @@
 package driver
 
 import (
-	"flipdeck/storage"
 	"time"
+
+	"flipdeck/storage"
 )
 
 // TickKeeper is a Host that wants to know the length of a stream's tick.

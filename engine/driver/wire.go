@@ -1,9 +1,10 @@
 package driver
 
 import (
+	"time"
+
 	"flipdeck/engine/line"
 	"flipdeck/protocol/framing"
-	"time"
 )
 
 const (

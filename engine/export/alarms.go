@@ -2,12 +2,13 @@ package export
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/storage/safefile"
 	"io"
 	"math"
 	"strconv"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/safefile"
 )
 
 // AlarmOptions choose which alarms are written, and how.

@@ -3,12 +3,13 @@ package export
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/storage/safefile"
 	"io"
 	"slices"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/storage/safefile"
 )
 
 // Layout is the arrangement of the rows.

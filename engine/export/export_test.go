@@ -3,14 +3,15 @@ package export
 import (
 	"context"
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 	_ "time/tzdata"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // start is a moment before the clocks go forward in Berlin.

@@ -1,9 +1,10 @@
 package export
 
 import (
+	"strconv"
+
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"strconv"
 )
 
 // field identifies a signal among the values of events.

@@ -2,10 +2,11 @@ package export
 
 import (
 	"cmp"
-	"flipdeck/storage/record"
 	"io"
 	"strings"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // Format is a flavour of CSV.

@@ -2,12 +2,13 @@ package export
 
 import (
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 func second(n int) time.Time { return start.Truncate(time.Hour).Add(time.Duration(n) * time.Second) }

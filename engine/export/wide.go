@@ -1,11 +1,12 @@
 package export
 
 import (
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // wide writes a row for each moment, with a column for each signal and a last one for gaps and outages. A cell is

@@ -1,11 +1,12 @@
 package profile
 
 import (
+	"math"
+	"slices"
+
 	"flipdeck/protocol/postcard"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
-	"math"
-	"slices"
 )
 
 // cellsEvent is the name of a SCRAP node's readings.

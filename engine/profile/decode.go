@@ -3,13 +3,14 @@ package profile
 import (
 	"cmp"
 	"encoding/hex"
-	"flipdeck/protocol/postcard"
-	"flipdeck/storage/record"
 	"fmt"
 	"iter"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/protocol/postcard"
+	"flipdeck/storage/record"
 )
 
 // Decode returns the name and values of a message. Bytes that the messages do not explain, to the last one,

@@ -2,8 +2,9 @@ package profile
 
 import (
 	"errors"
-	"flipdeck/protocol/postcard"
 	"fmt"
+
+	"flipdeck/protocol/postcard"
 )
 
 // Dissection is a message's bytes, taken apart as far as a profile can follow them.

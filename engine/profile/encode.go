@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"encoding/hex"
 	"errors"
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"flipdeck/protocol/postcard"
 )
 
 // Arguments are a command's values as typed, by dotted field name.

@@ -1,9 +1,10 @@
 package profile_test
 
 import (
-	"flipdeck/engine/profile"
 	"slices"
 	"testing"
+
+	"flipdeck/engine/profile"
 )
 
 const door = `name = "door"

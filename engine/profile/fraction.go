@@ -1,9 +1,10 @@
 package profile
 
 import (
-	"flipdeck/protocol/postcard"
 	"math/big"
 	"regexp"
+
+	"flipdeck/protocol/postcard"
 )
 
 // spareDigits is how many more digits than its steps need a fraction gets, if those make it exact.

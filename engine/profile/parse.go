@@ -2,7 +2,6 @@ package profile
 
 import (
 	"cmp"
-	"flipdeck/engine/textfile"
 	"fmt"
 	"maps"
 	"math"
@@ -11,6 +10,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"flipdeck/engine/textfile"
 )
 
 const (

@@ -2,10 +2,11 @@
 package profile
 
 import (
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"slices"
 	"time"
+
+	"flipdeck/protocol/postcard"
 )
 
 // Protocols that a profile can be for.

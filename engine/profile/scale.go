@@ -2,13 +2,14 @@ package profile
 
 import (
 	"errors"
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"math"
 	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"flipdeck/protocol/postcard"
 )
 
 // scale turns a raw number into raw × factor + offset. It works in decimal, so that 613 × 0.1 is 61.3 and nothing else.

@@ -2,11 +2,12 @@ package profile
 
 import (
 	"errors"
+	"slices"
+	"strings"
+
 	"flipdeck/engine/internal/secret"
 	"flipdeck/protocol/postcard"
 	"flipdeck/storage/record"
-	"slices"
-	"strings"
 )
 
 // isText reports whether a shape is text or bytes, or an option or a list of those.

@@ -2,12 +2,13 @@ package profile
 
 import (
 	"cmp"
-	"flipdeck/protocol/postcard"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/protocol/postcard"
+	"flipdeck/storage/record"
 )
 
 // Signal is a value that a profile's events can hold.

@@ -1,7 +1,6 @@
 package profile
 
 import (
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"maps"
 	"math"
@@ -11,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"flipdeck/protocol/postcard"
 )
 
 // special is the raw values of a number that are no measurement: those that mean "no value", and those with names.

@@ -3,11 +3,12 @@ package profile
 import (
 	"encoding/hex"
 	"errors"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
+
+	"flipdeck/storage/record"
 )
 
 const modes = `type = "u8", states = { 10 = "Fault", 0 = "Off", 0x02 = "On" }`

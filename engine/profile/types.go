@@ -1,13 +1,14 @@
 package profile
 
 import (
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"flipdeck/protocol/postcard"
 )
 
 const primitives = "bool u8 u16 u32 u64 i8 i16 i32 i64 f32 f64 char String"

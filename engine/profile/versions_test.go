@@ -1,9 +1,10 @@
 package profile_test
 
 import (
-	"flipdeck/engine/profile"
 	"strings"
 	"testing"
+
+	"flipdeck/engine/profile"
 )
 
 func TestVersionsAreCheckedAndLeaveTheDigestAlone(t *testing.T) {

@@ -4,12 +4,13 @@ package sim
 
 import (
 	"errors"
-	"flipdeck/engine/line"
-	"flipdeck/protocol/flipflop"
 	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
+
+	"flipdeck/engine/line"
+	"flipdeck/protocol/flipflop"
 )
 
 var errUnplugged = errors.New("the simulated adapter is unplugged")

@@ -2,10 +2,11 @@ package sim
 
 import (
 	"encoding/hex"
+	"time"
+
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage/record"
-	"time"
 )
 
 // Device is a simulated flip-flop server.

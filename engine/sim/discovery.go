@@ -1,8 +1,9 @@
 package sim
 
 import (
-	"flipdeck/protocol/flipflop"
 	"time"
+
+	"flipdeck/protocol/flipflop"
 )
 
 // identify has every device whose address is not listed pick a free one, and claim it at a random moment.

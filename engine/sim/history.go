@@ -3,16 +3,17 @@ package sim
 import (
 	"context"
 	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/protocol/postcard"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"math"
-	"math/rand/v2"
-	"slices"
-	"time"
 )
 
 const levelProfile = `name = "sim-level"

@@ -3,15 +3,16 @@ package sim
 import (
 	"cmp"
 	"context"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/postcard"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
+
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/postcard"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 const plantProfile = `name = "sim-plant"

@@ -2,11 +2,12 @@ package sim_test
 
 import (
 	"errors"
-	"flipdeck/engine/sim"
-	"flipdeck/storage"
 	"path/filepath"
 	"testing"
 	"time"
+
+	"flipdeck/engine/sim"
+	"flipdeck/storage"
 )
 
 // BenchmarkFillPlant is for profiling bulk writes.

@@ -1,10 +1,11 @@
 package sim
 
 import (
+	"time"
+
 	"flipdeck/protocol/aabp"
 	"flipdeck/protocol/framing"
 	"flipdeck/protocol/scrap"
-	"time"
 )
 
 // forgetAfter is the silence after which a device drops a request that was cut short.

@@ -2,11 +2,12 @@ package sim
 
 import (
 	"context"
-	"flipdeck/engine/line"
 	"io"
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"flipdeck/engine/line"
 )
 
 // Serve puts the bus at the far end of a real port, until ctx ends or the port fails.

@@ -2,11 +2,12 @@ package sim
 
 import (
 	"cmp"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"maps"
 	"slices"
 	"time"
+
+	"flipdeck/protocol/cbox"
 )
 
 // uptimeWraps is when a Spark's count of milliseconds starts again.

@@ -1,9 +1,10 @@
 package sim
 
 import (
+	"time"
+
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
-	"time"
 )
 
 // download is an update that a device is taking part in.

@@ -2,9 +2,10 @@ package sim
 
 import (
 	"bytes"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"time"
+
+	"flipdeck/protocol/cbox"
 )
 
 // BadImage begins an image that a simulated Spark receives and then rejects.

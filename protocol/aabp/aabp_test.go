@@ -3,10 +3,11 @@ package aabp
 import (
 	"bytes"
 	"errors"
-	"flipdeck/protocol/framing"
 	"fmt"
 	"slices"
 	"testing"
+
+	"flipdeck/protocol/framing"
 )
 
 func TestTheFrame(t *testing.T) {

@@ -4,8 +4,9 @@ package aabp
 import (
 	"encoding/binary"
 	"errors"
-	"flipdeck/protocol/framing"
 	"slices"
+
+	"flipdeck/protocol/framing"
 )
 
 // Limits of the frame.

@@ -2,9 +2,10 @@ package cbox
 
 import (
 	"encoding/binary"
-	"flipdeck/protocol/framing"
 	"fmt"
 	"slices"
+
+	"flipdeck/protocol/framing"
 )
 
 // The control bytes of YMODEM.

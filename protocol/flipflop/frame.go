@@ -3,6 +3,7 @@ package flipflop
 import (
 	"encoding/binary"
 	"errors"
+
 	"flipdeck/protocol/postcard"
 )
 

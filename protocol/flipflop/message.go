@@ -2,9 +2,10 @@ package flipflop
 
 import (
 	"errors"
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"slices"
+
+	"flipdeck/protocol/postcard"
 )
 
 // MaxCommand is the longest command that fits a request beside any offset.

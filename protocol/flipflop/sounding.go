@@ -1,8 +1,9 @@
 package flipflop
 
 import (
-	"flipdeck/protocol/postcard"
 	"slices"
+
+	"flipdeck/protocol/postcard"
 )
 
 // Other returns the dialect that d is not.

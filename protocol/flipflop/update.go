@@ -3,13 +3,14 @@ package flipflop
 import (
 	"cmp"
 	"errors"
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"iter"
 	"regexp"
 	"slices"
 	"strconv"
 	"time"
+
+	"flipdeck/protocol/postcard"
 )
 
 // How the reference implementation sends an update. All its frames go to address 0, and none is answered.

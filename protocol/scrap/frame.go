@@ -3,9 +3,10 @@ package scrap
 
 import (
 	"errors"
-	"flipdeck/protocol/framing"
 	"fmt"
 	"slices"
+
+	"flipdeck/protocol/framing"
 )
 
 // Limits of the protocol.

@@ -5,12 +5,13 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"flipdeck/protocol/framing"
 	"fmt"
 	"os"
 	"strings"
 	"testing"
 	"time"
+
+	"flipdeck/protocol/framing"
 )
 
 type vector struct {

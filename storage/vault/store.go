@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/hex"
 	"errors"
-	"flipdeck/storage/safefile"
 	"fmt"
 	"io"
 	"io/fs"
@@ -14,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/zalando/go-keyring"
+
+	"flipdeck/storage/safefile"
 )
 
 const service = "Flipdeck"

@@ -1,11 +1,12 @@
 package chart
 
 import (
-	"flipdeck/ui/internal/civil"
 	"math"
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/ui/internal/civil"
 )
 
 // valueAxis is a range of values with round ticks at both ends.

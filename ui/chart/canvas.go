@@ -2,15 +2,16 @@ package chart
 
 import (
 	"cmp"
-	"flipdeck/assets"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/typeset"
 	"image/color"
 	"math"
 	"strings"
 	"time"
 
 	"golang.org/x/image/font"
+
+	"flipdeck/assets"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/typeset"
 )
 
 // canvas is a chart that is being drawn.

@@ -1,10 +1,6 @@
 package chart
 
 import (
-	"flipdeck/assets"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/storage/safefile"
 	"fmt"
 	"image"
 	"image/png"
@@ -13,6 +9,11 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"flipdeck/assets"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/storage/safefile"
 )
 
 // Style is how much is drawn around the data.

@@ -3,9 +3,6 @@ package chart
 import (
 	"encoding/xml"
 	"errors"
-	"flipdeck/assets"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"image/color"
 	"io"
 	"os"
@@ -15,6 +12,10 @@ import (
 	"testing"
 	"time"
 	_ "time/tzdata"
+
+	"flipdeck/assets"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 var start = time.Date(2026, 3, 17, 0, 0, 0, 0, time.UTC)

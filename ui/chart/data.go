@@ -3,13 +3,14 @@ package chart
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"runtime"
 	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // Data is what a chart shows: lanes on one time axis.

@@ -1,8 +1,6 @@
 package chart
 
 import (
-	"flipdeck/assets"
-	"flipdeck/ui/internal/typeset"
 	"image"
 	"image/color"
 	"strings"
@@ -11,6 +9,9 @@ import (
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
+
+	"flipdeck/assets"
+	"flipdeck/ui/internal/typeset"
 )
 
 // setter sets all text that is not plain. Charts share it, since a font of the system's can take a second to read.

@@ -2,10 +2,11 @@ package chart
 
 import (
 	"bytes"
-	"flipdeck/storage/record"
 	"regexp"
 	"strings"
 	"testing"
+
+	"flipdeck/storage/record"
 )
 
 // named returns a chart of a device that has a name.

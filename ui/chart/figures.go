@@ -1,14 +1,15 @@
 package chart
 
 import (
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/words"
 )
 
 // apart goes between figures. SVG would run plain spaces together.

@@ -1,12 +1,13 @@
 package chart
 
 import (
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"strings"
 	"testing"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 func TestTheMeanOfAHeaterIsWeighedByTimeAtEveryZoom(t *testing.T) {

@@ -2,10 +2,11 @@ package chart
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"slices"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // Gap is a stretch in which events were lost, or the device was not heard.

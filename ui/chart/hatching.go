@@ -1,10 +1,11 @@
 package chart
 
 import (
-	"flipdeck/assets"
-	"flipdeck/ui/internal/words"
 	"math"
 	"slices"
+
+	"flipdeck/assets"
+	"flipdeck/ui/internal/words"
 )
 
 // hole is where one or more of a line's gaps are drawn.

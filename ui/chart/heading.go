@@ -1,8 +1,9 @@
 package chart
 
 import (
-	"flipdeck/storage"
 	"slices"
+
+	"flipdeck/storage"
 )
 
 // heading writes a lane's title, its legend, and its figures for the range.

@@ -1,12 +1,13 @@
 package chart
 
 import (
-	"flipdeck/assets"
-	"flipdeck/storage/record"
 	"fmt"
 	"image/color"
 	"strings"
 	"testing"
+
+	"flipdeck/assets"
+	"flipdeck/storage/record"
 )
 
 // corners returns the first line's runs, as seconds and values.

@@ -1,10 +1,11 @@
 package chart
 
 import (
+	"slices"
+
 	"flipdeck/assets"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
-	"slices"
 )
 
 // limitsOf returns the rules that set a limit on a line.

@@ -1,12 +1,13 @@
 package chart
 
 import (
-	"flipdeck/assets"
-	"flipdeck/storage"
 	"image/color"
 	"math"
 	"slices"
 	"time"
+
+	"flipdeck/assets"
+	"flipdeck/storage"
 )
 
 // sample is a point of a line, before it is placed.

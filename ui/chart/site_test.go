@@ -2,11 +2,12 @@ package chart
 
 import (
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // plant is a real site with one line, on which devices 1 and 2 are both called "Tank".

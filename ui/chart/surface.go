@@ -2,7 +2,6 @@ package chart
 
 import (
 	"bytes"
-	"flipdeck/ui/internal/typeset"
 	"fmt"
 	"html"
 	"image"
@@ -14,6 +13,8 @@ import (
 
 	gochart "github.com/wcharczuk/go-chart/v2"
 	"github.com/wcharczuk/go-chart/v2/drawing"
+
+	"flipdeck/ui/internal/typeset"
 )
 
 type point struct{ x, y float64 }

@@ -1,16 +1,17 @@
 package cli
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/export"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/export"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 // listedAlarm is an alarm as “alarm list --json” gives it.

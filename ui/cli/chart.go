@@ -2,13 +2,14 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/assets"
-	"flipdeck/storage"
-	"flipdeck/ui/chart"
 	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/assets"
+	"flipdeck/storage"
+	"flipdeck/ui/chart"
 )
 
 func (a *app) chart() *cobra.Command {

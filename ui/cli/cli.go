@@ -4,11 +4,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/home"
-	"flipdeck/ui/internal/news"
-	"flipdeck/ui/internal/system"
 	"fmt"
 	"io"
 	"io/fs"
@@ -18,6 +13,12 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/home"
+	"flipdeck/ui/internal/news"
+	"flipdeck/ui/internal/system"
 )
 
 // Exit statuses.

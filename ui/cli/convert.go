@@ -2,13 +2,14 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
-	"flipdeck/ui/internal/draft/rust"
 	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/draft/rust"
 )
 
 func (a *app) profileConvert() *cobra.Command {

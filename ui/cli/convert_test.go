@@ -1,12 +1,13 @@
 package cli
 
 import (
-	"flipdeck/engine/profile"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
+
+	"flipdeck/engine/profile"
 )
 
 const firmwareTypes = `#[derive(Serialize)] pub enum Event { Level { level: u16 } }

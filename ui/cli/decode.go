@@ -4,12 +4,13 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"flipdeck/protocol/flipflop"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/protocol/flipflop"
 )
 
 // listedFrame is a frame as “decode” gives it.

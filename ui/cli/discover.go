@@ -2,17 +2,18 @@ package cli
 
 import (
 	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/textfile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"strings"
-	"time"
-
-	"github.com/spf13/cobra"
 )
 
 func (a *app) discover() *cobra.Command {

@@ -2,12 +2,13 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine/profile"
-	"flipdeck/engine/textfile"
 	"fmt"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine/profile"
+	"flipdeck/engine/textfile"
 )
 
 // codePage is the value of --encoding: the name of a code page, or "" to guess it.

@@ -2,14 +2,15 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine/export"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine/export"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 // choice is a flag that takes one of a few words.

@@ -2,11 +2,12 @@ package cli
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"strings"
 	"unicode"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // eventPrinter prints each event once it is stored, in order of arrival. A nil one prints nothing.

@@ -2,12 +2,13 @@ package cli
 
 import (
 	"cmp"
-	"flipdeck/engine"
-	"flipdeck/engine/forward"
-	"flipdeck/engine/textfile"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/forward"
+	"flipdeck/engine/textfile"
 )
 
 func (a *app) forward() *cobra.Command {

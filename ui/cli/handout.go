@@ -2,11 +2,12 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"time"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/words"
 )
 
 const (

@@ -2,10 +2,6 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/engine/backup"
-	"flipdeck/engine/textfile"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"io"
 	"os"
@@ -14,6 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"flipdeck/engine"
+	"flipdeck/engine/backup"
+	"flipdeck/engine/textfile"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) keysRotate() *cobra.Command {

@@ -2,13 +2,14 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"fmt"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 // networkFlags returns the flags that set a network. Their defaults are what it has now.

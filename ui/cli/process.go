@@ -2,10 +2,11 @@ package cli
 
 import (
 	"errors"
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/system"
 	"flipdeck/ui/internal/words"
-	"slices"
 )
 
 // Main is Run for a whole process: signals and a shutdown stop it cleanly, and polling keeps the computer awake.

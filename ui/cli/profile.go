@@ -3,15 +3,16 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/fitting"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/words"
 )
 
 func profileNamed(s *engine.Snapshot, name string) (*profile.Profile, error) {

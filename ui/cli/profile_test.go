@@ -2,11 +2,12 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/storage"
 	"os"
 	"regexp"
 	"strings"
 	"testing"
+
+	"flipdeck/storage"
 )
 
 // fails runs a command that must fail, and checks what it says.

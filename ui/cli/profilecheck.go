@@ -2,18 +2,19 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/engine/driver/scrap"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/fitting"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver/scrap"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/words"
 )
 
 const (

@@ -2,13 +2,14 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/storage/vault"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/storage/vault"
 )
 
 func TestWhatEachReleaseStoredOpensWhole(t *testing.T) {

@@ -3,11 +3,6 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"strconv"
@@ -16,6 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/words"
 )
 
 // ruleFlags are those that both add a rule and change one.

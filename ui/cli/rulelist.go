@@ -1,14 +1,15 @@
 package cli
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 // listedRule is a rule as “rule list --json” gives it.

@@ -3,15 +3,16 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) run() *cobra.Command {

@@ -3,6 +3,13 @@ package cli
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/engine/devicelist"
@@ -10,12 +17,6 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
-	"text/tabwriter"
-
-	"github.com/spf13/cobra"
 )
 
 func (a *app) table() *tabwriter.Writer { return tabwriter.NewWriter(a.Stdout, 0, 0, 2, ' ', 0) }

@@ -3,6 +3,13 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/demo"
@@ -12,12 +19,6 @@ import (
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"os"
-	"path/filepath"
-	"time"
-
-	"github.com/spf13/cobra"
 )
 
 func (a *app) simulateBus() *cobra.Command {

@@ -2,13 +2,14 @@ package cli
 
 import (
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) siteCheck() *cobra.Command {

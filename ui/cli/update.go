@@ -2,15 +2,16 @@ package cli
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-
-	"github.com/spf13/cobra"
 )
 
 func (a *app) update() *cobra.Command {

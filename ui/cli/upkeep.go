@@ -2,13 +2,14 @@ package cli
 
 import (
 	"encoding/json"
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 func (a *app) retention() *cobra.Command {

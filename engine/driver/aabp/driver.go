@@ -2,14 +2,15 @@
 package aabp
 
 import (
+	"fmt"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/aabp"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
-	"time"
 )
 
 const (

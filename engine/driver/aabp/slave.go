@@ -1,12 +1,13 @@
 package aabp
 
 import (
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/aabp"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"time"
 )
 
 // slave is the master's side of one slave.

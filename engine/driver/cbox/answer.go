@@ -1,11 +1,12 @@
 package cbox
 
 import (
+	"fmt"
+	"strings"
+
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
-	"fmt"
-	"strings"
 )
 
 // answer puts the response to a command into words. Where it has several lines, the first of those to Create and

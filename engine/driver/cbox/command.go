@@ -3,16 +3,17 @@ package cbox
 import (
 	"cmp"
 	"errors"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/internal/secret"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/cbox"
-	"flipdeck/storage/record"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/secret"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage/record"
 )
 
 // The commands.

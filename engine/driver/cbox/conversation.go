@@ -2,11 +2,12 @@ package cbox
 
 import (
 	"errors"
-	"flipdeck/engine/driver"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"strings"
 	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/protocol/cbox"
 )
 
 const (

@@ -1,13 +1,14 @@
 package cbox
 
 import (
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"maps"
 	"math"
 	"strconv"
 	"strings"
+
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/cbox"
 )
 
 func (v *View) create(given profile.Arguments) (r cbox.Request, err error) {

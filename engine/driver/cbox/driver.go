@@ -3,14 +3,15 @@ package cbox
 
 import (
 	"errors"
+	"iter"
+	"maps"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"iter"
-	"maps"
-	"time"
 )
 
 // Name is the protocol's name.

@@ -3,7 +3,6 @@ package cbox
 import (
 	"cmp"
 	"context"
-	"flipdeck/engine/line"
 	"fmt"
 	"io"
 	"log"
@@ -12,6 +11,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/mdns"
+
+	"flipdeck/engine/line"
 )
 
 // Port is the TCP port on which a controller listens.

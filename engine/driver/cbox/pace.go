@@ -2,9 +2,10 @@ package cbox
 
 import (
 	"errors"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"time"
+
+	"flipdeck/protocol/cbox"
 )
 
 const (

@@ -3,16 +3,17 @@ package cbox
 import (
 	"bytes"
 	"cmp"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/internal/secret"
-	"flipdeck/protocol/cbox"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/secret"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 const namesEvery = 30 * time.Second

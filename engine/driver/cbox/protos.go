@@ -2,8 +2,6 @@ package cbox
 
 import (
 	"context"
-	"flipdeck/engine/textfile"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"io"
 	"os"
@@ -12,6 +10,9 @@ import (
 
 	"github.com/bufbuild/protocompile"
 	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"flipdeck/engine/textfile"
+	"flipdeck/protocol/cbox"
 )
 
 // openText reads a file in whichever encoding its editor saved it.

@@ -1,11 +1,12 @@
 package cbox
 
 import (
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"flipdeck/protocol/cbox"
 )
 
 // Origin returns text in which a folder of .proto files may name its commit: its path, which does in an unpacked

@@ -2,12 +2,13 @@ package cbox
 
 import (
 	"errors"
-	"flipdeck/engine/internal/secret"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/cbox"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/engine/internal/secret"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/cbox"
 )
 
 // wifiSettings is the type of block that takes a Wi-Fi password.

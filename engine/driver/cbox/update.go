@@ -3,11 +3,12 @@ package cbox
 import (
 	"bytes"
 	"errors"
-	"flipdeck/engine/driver"
-	"flipdeck/protocol/cbox"
 	"fmt"
 	"strings"
 	"time"
+
+	"flipdeck/engine/driver"
+	"flipdeck/protocol/cbox"
 )
 
 const (

@@ -1,13 +1,14 @@
 package cbox
 
 import (
-	"flipdeck/engine/internal/secret"
-	"flipdeck/protocol/cbox"
-	"flipdeck/storage/record"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/engine/internal/secret"
+	"flipdeck/protocol/cbox"
+	"flipdeck/storage/record"
 )
 
 // View is a controller as last read. It is the Detail of a Cbox device.

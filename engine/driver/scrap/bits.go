@@ -1,13 +1,14 @@
 package scrap
 
 import (
+	"fmt"
+	"strings"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
-	"fmt"
-	"strings"
-	"time"
 )
 
 // SCRAP writes whole bytes, so a bit is written by reading its byte and sending that back changed, in the very next

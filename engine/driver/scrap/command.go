@@ -4,16 +4,17 @@ import (
 	"cmp"
 	"encoding/hex"
 	"errors"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/internal/secret"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/scrap"
-	"flipdeck/storage/record"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/secret"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
+	"flipdeck/storage/record"
 )
 
 // The commands, and the arguments of the last.

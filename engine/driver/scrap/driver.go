@@ -3,14 +3,15 @@ package scrap
 
 import (
 	"bytes"
+	"fmt"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
-	"time"
 )
 
 // Protocol describes SCRAP.

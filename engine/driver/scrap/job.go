@@ -2,13 +2,14 @@ package scrap
 
 import (
 	"bytes"
+	"fmt"
+	"strings"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
-	"fmt"
-	"strings"
-	"time"
 )
 
 // readBackTries is how often a write is read back before that is given up.

@@ -2,15 +2,16 @@ package scrap
 
 import (
 	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
-	"slices"
-	"strings"
-	"time"
 )
 
 const (

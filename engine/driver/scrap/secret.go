@@ -1,9 +1,10 @@
 package scrap
 
 import (
+	"slices"
+
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
-	"slices"
 )
 
 // IsSecret reports whether a profile has a secret cell of some name.

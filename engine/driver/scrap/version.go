@@ -1,14 +1,15 @@
 package scrap
 
 import (
-	"flipdeck/engine/driver"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
+
+	"flipdeck/engine/driver"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // The name of the status that tells a node's version, and how its state begins.

@@ -2,10 +2,11 @@ package annunciator
 
 import (
 	"context"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
 	"slices"
 	"time"
+
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
 )
 
 // Followed keeps up with the alarms of a site that another process runs.

@@ -1,9 +1,10 @@
 package annunciator
 
 import (
+	"slices"
+
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
-	"slices"
 )
 
 // State is what a snapshot says of alarms.

@@ -2,9 +2,10 @@
 package discovery
 
 import (
+	"fmt"
+
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
-	"fmt"
 )
 
 // Search is a search that has been asked for, and how it stands.

@@ -4,14 +4,15 @@ package fitting
 import (
 	"cmp"
 	"context"
+	"maps"
+	"slices"
+	"time"
+
 	"flipdeck/engine/internal/correct"
 	"flipdeck/engine/internal/evidence"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"maps"
-	"slices"
-	"time"
 )
 
 // recallFor is how long each beat of the engine spends on reading the events that show whether profiles fit.

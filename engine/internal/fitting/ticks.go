@@ -2,11 +2,12 @@ package fitting
 
 import (
 	"encoding/json"
+	"maps"
+	"time"
+
 	"flipdeck/engine/internal/ticks"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"maps"
-	"time"
 )
 
 // saveTicksEvery gathers the measurements of a line's devices into few changes.

@@ -7,13 +7,14 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"net"
+	"os"
+	"path/filepath"
+
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"net"
-	"os"
-	"path/filepath"
 )
 
 // Service is the forwarding of one site. It is for one goroutine.

@@ -2,9 +2,10 @@ package forwarding
 
 import (
 	"cmp"
+	"fmt"
+
 	"flipdeck/engine/forward"
 	"flipdeck/storage/vault"
-	"fmt"
 )
 
 // Vault seals and opens a broker's secrets.

@@ -2,11 +2,12 @@ package keys
 
 import (
 	"context"
+	"math"
+	"slices"
+
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
-	"math"
-	"slices"
 )
 
 const (

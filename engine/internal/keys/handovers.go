@@ -1,11 +1,12 @@
 package keys
 
 import (
+	"maps"
+	"slices"
+
 	"flipdeck/engine/internal/trial"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
-	"maps"
-	"slices"
 )
 
 // Handovers follows each pending key from its making until its device has answered under it. The lines may call the

@@ -2,9 +2,10 @@ package keys
 
 import (
 	"context"
+	"slices"
+
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
-	"slices"
 )
 
 // A flip-flop device has no serial number, and its address can change. So it is known by its key: one that only it

@@ -6,14 +6,15 @@ package keys
 import (
 	"context"
 	"errors"
+	"math"
+	"slices"
+
 	"flipdeck/engine/backup"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
-	"math"
-	"slices"
 )
 
 // Ring seals and opens a site's keys. It is for one goroutine.

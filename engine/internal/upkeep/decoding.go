@@ -2,12 +2,13 @@ package upkeep
 
 import (
 	"context"
+	"fmt"
+	"slices"
+
 	"flipdeck/engine/internal/correct"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
-	"fmt"
-	"slices"
 )
 
 // Decoding is how far stored events have been decoded again, and how the last pass ended.

@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"flipdeck/storage"
 	"fmt"
 	"time"
+
+	"flipdeck/storage"
 )
 
 // Packing says whether events are packed once they are older than some time.

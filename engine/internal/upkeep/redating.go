@@ -2,10 +2,11 @@ package upkeep
 
 import (
 	"context"
-	"flipdeck/engine/internal/correct"
-	"flipdeck/storage"
 	"slices"
 	"time"
+
+	"flipdeck/engine/internal/correct"
+	"flipdeck/storage"
 )
 
 // timelineTries is how often a timeline is worked out afresh because an event has overtaken it.

@@ -2,6 +2,7 @@ package upkeep
 
 import (
 	"encoding/json"
+
 	"flipdeck/storage"
 )
 

@@ -3,10 +3,11 @@ package upkeep
 import (
 	"context"
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"fmt"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 const day = 24 * time.Hour

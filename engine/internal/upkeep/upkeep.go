@@ -4,6 +4,7 @@ package upkeep
 
 import (
 	"context"
+
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"

@@ -3,9 +3,10 @@ package upkeep
 import (
 	"context"
 	"errors"
+	"time"
+
 	"flipdeck/engine/internal/wall"
 	"flipdeck/storage"
-	"time"
 )
 
 const (

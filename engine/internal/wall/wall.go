@@ -2,10 +2,11 @@
 package wall
 
 import (
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"slices"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // Clock dates what is stored. Lines and rules run on the system's clock, so their times are moved to this one

@@ -2,6 +2,8 @@
 package alarms
 
 import (
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
@@ -9,7 +11,6 @@ import (
 	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
 )
 
 // The views.

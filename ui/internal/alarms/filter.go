@@ -1,14 +1,15 @@
 package alarms
 
 import (
+	"slices"
+	"strings"
+	"time"
+
 	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms/exportform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
-	"strings"
-	"time"
 )
 
 const anyPriority = "Any priority"

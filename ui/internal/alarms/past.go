@@ -2,10 +2,11 @@ package alarms
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/desk"
 	"math"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
 )
 
 const pageSize = 1000

@@ -2,15 +2,16 @@ package alarms
 
 import (
 	"cmp"
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"iter"
 	"maps"
 	"slices"
 	"time"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 // rank is how much one rule has fired.

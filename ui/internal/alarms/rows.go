@@ -1,6 +1,10 @@
 package alarms
 
 import (
+	"fmt"
+	"slices"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
@@ -8,9 +12,6 @@ import (
 	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"time"
 )
 
 const (

@@ -1,9 +1,6 @@
 package bell
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -12,6 +9,10 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2/test"
+
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
 )
 
 func site() *engine.Snapshot {

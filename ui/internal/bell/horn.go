@@ -1,12 +1,13 @@
 package bell
 
 import (
-	"flipdeck/engine"
-	"flipdeck/storage"
 	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
 )
 
 const (

@@ -2,16 +2,17 @@
 package bell
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 const (

@@ -5,15 +5,16 @@ package desk
 import (
 	"context"
 	"errors"
+	"log"
+	"sync"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"log"
-	"sync"
-
-	"fyne.io/fyne/v2"
 )
 
 // Site is an open site: an engine, the demo around one, or a follower.

@@ -2,6 +2,7 @@ package desk
 
 import (
 	"errors"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"

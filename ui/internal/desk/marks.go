@@ -1,13 +1,14 @@
 package desk
 
 import (
+	"fmt"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
-	"fmt"
-	"strings"
 )
 
 // HealthMark returns how a device's state is shown.

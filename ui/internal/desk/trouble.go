@@ -2,10 +2,11 @@ package desk
 
 import (
 	"errors"
+	"strings"
+
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"strings"
 )
 
 // Explain returns an error as sentences. Of a damaged site it leaves out the advice, which is for a terminal.

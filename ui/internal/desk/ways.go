@@ -1,12 +1,13 @@
 package desk
 
 import (
+	"slices"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/fitting"
-	"slices"
-	"time"
 )
 
 // Ways lead from one screen to another. The frame fills them in.

@@ -1,9 +1,10 @@
 package draft_test
 
 import (
-	"flipdeck/ui/internal/draft"
 	"strings"
 	"testing"
+
+	"flipdeck/ui/internal/draft"
 )
 
 func TestAReadingSetsTheScale(t *testing.T) {

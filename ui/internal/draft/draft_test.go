@@ -1,13 +1,14 @@
 package draft_test
 
 import (
-	"flipdeck/assets"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"flipdeck/assets"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
 )
 
 const commented = `# The tank's sensor

@@ -3,6 +3,14 @@ package editor
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -11,13 +19,6 @@ import (
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
-
-	"fyne.io/fyne/v2"
 )
 
 const (

@@ -1,14 +1,6 @@
 package editor
 
 import (
-	"flipdeck/assets"
-	"flipdeck/engine"
-	"flipdeck/engine/demo"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/draft"
-	"flipdeck/ui/internal/fitting"
-	"flipdeck/ui/internal/kit"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,6 +9,15 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
+
+	"flipdeck/assets"
+	"flipdeck/engine"
+	"flipdeck/engine/demo"
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/kit"
 )
 
 // plant is the demo, in a window that has nothing but editors.

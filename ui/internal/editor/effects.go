@@ -3,14 +3,15 @@ package editor
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // effectsEvery is after how many seconds the stored events are counted again.

@@ -2,14 +2,15 @@ package editor
 
 import (
 	"cmp"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
-	"flipdeck/ui/internal/kit"
 	"fmt"
 	"image/color"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
+	"flipdeck/ui/internal/kit"
 )
 
 const (

@@ -3,12 +3,13 @@ package editor
 import (
 	"context"
 	"errors"
+	"path/filepath"
+
 	"flipdeck/engine/textfile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"path/filepath"
 )
 
 // loadedFile is the file that the editor's text has come from.

@@ -2,16 +2,17 @@ package editor
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
 )
 
 const (

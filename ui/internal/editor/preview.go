@@ -3,6 +3,12 @@ package editor
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
@@ -12,11 +18,6 @@ import (
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 )
 
 const (

@@ -1,16 +1,17 @@
 package editor
 
 import (
-	"flipdeck/assets"
-	"flipdeck/engine/profile"
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"image/color"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/assets"
+	"flipdeck/engine/profile"
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 const (

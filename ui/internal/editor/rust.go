@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
@@ -11,9 +15,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"io/fs"
-	"strings"
 )
 
 const (

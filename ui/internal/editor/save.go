@@ -3,6 +3,11 @@ package editor
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage/safefile"
@@ -12,10 +17,6 @@ import (
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"io"
-	"slices"
-	"strings"
 )
 
 func (e *editor) buttons() []kit.Button {

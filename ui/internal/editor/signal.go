@@ -2,6 +2,12 @@ package editor
 
 import (
 	"cmp"
+	"image"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -10,11 +16,6 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"image"
-	"math"
-	"slices"
-	"strconv"
-	"time"
 )
 
 const (

@@ -2,11 +2,12 @@ package editor
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/kit"
 	"fmt"
 	"slices"
 	"strings"
+
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
 )
 
 // loadTexts reads the texts that the profile has had.

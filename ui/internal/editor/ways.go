@@ -3,6 +3,8 @@ package editor
 import (
 	"cmp"
 	"context"
+	"slices"
+
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
@@ -14,7 +16,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
 )
 
 const (

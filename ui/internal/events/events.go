@@ -2,6 +2,10 @@
 package events
 
 import (
+	"fmt"
+	"slices"
+	"time"
+
 	"flipdeck/engine/export"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -9,9 +13,6 @@ import (
 	"flipdeck/ui/internal/forms/exportform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"time"
 )
 
 const allKinds = "All kinds"

@@ -1,10 +1,11 @@
 package events
 
 import (
+	"fmt"
+
 	"flipdeck/storage"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
 )
 
 // foot tells how the search stands, under the table or in its place, and turns the pages.

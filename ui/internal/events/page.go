@@ -3,10 +3,11 @@ package events
 import (
 	"cmp"
 	"context"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"slices"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 const pageSize = 100

@@ -3,14 +3,15 @@ package events
 import (
 	"context"
 	"errors"
-	"flipdeck/engine/sim"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"flipdeck/engine/sim"
+	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // history is a site that holds the simulated signal, to which a test adds marked events.

@@ -1,11 +1,12 @@
 package events
 
 import (
-	"flipdeck/storage/record"
-	"flipdeck/ui/internal/words"
 	"regexp"
 	"strconv"
 	"time"
+
+	"flipdeck/storage/record"
+	"flipdeck/ui/internal/words"
 )
 
 // Retention logs what it has deleted for programs as well as people: with bare counts, and times in UTC.

@@ -1,9 +1,10 @@
 package events
 
 import (
-	"flipdeck/storage/record"
 	"testing"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 func TestWhatRetentionDeletedIsToldInLocalTime(t *testing.T) {

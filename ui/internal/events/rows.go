@@ -2,12 +2,13 @@ package events
 
 import (
 	"cmp"
+	"fmt"
+	"time"
+
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"time"
 )
 
 const stamp = "2006-01-02 15:04:05.000"

@@ -2,6 +2,7 @@ package events
 
 import (
 	"context"
+
 	"flipdeck/ui/internal/desk"
 )
 

@@ -3,12 +3,13 @@ package fitting
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
 )
 
 // Match is how a profile stands with some devices.

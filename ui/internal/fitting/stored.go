@@ -4,6 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -11,11 +17,6 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/draft/guess"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 )
 
 // guessFrom is how many events a guess goes by, shared among the devices.

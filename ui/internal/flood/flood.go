@@ -3,10 +3,11 @@ package flood
 
 import (
 	"cmp"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"slices"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 // By ISA-18.2, a flood is more than ten alarms in ten minutes.

@@ -1,10 +1,11 @@
 package flood
 
 import (
-	"flipdeck/storage"
 	"fmt"
 	"testing"
 	"time"
+
+	"flipdeck/storage"
 )
 
 type burst struct {

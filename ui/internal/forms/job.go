@@ -2,12 +2,13 @@ package forms
 
 import (
 	"context"
-	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"math"
 	"sync/atomic"
+
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 // Work is something long. It tells how far it has come, from 0 to 1, and returns what to tell the user.

@@ -4,6 +4,13 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strings"
+	"time"
+
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/line"
@@ -11,12 +18,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"io"
-	"os"
-	"runtime"
-	"strings"
-	"time"
 )
 
 func (f *Frame) about() {

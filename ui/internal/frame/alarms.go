@@ -2,11 +2,12 @@ package frame
 
 import (
 	"context"
+	"slices"
+
 	"flipdeck/storage"
 	"flipdeck/ui/internal/bell"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
 )
 
 // caller gets a person's attention for the alarms of one open site.

@@ -1,15 +1,16 @@
 package frame
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/profile"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"slices"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/engine/profile"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 func TestAnAlarmIsRaisedAcknowledgedAndClearedByWritingACell(t *testing.T) {

@@ -1,14 +1,15 @@
 package frame
 
 import (
-	"flipdeck/engine"
-	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/system"
 	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 )
 
 // UseTray puts the program in the system's tray, from which a closed window can be brought back. It must be called

@@ -1,6 +1,10 @@
 package frame
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
@@ -9,9 +13,6 @@ import (
 	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // siteMenuX and siteMenuY are where the site's name is in the top bar, from which its menu drops.

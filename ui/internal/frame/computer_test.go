@@ -3,9 +3,6 @@ package frame
 import (
 	"context"
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/system"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,6 +12,10 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 )
 
 // laptop is a desktop with every service. Its user answers each chooser with the next of its paths.

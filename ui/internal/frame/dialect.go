@@ -1,9 +1,10 @@
 package frame
 
 import (
+	"fmt"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
-	"fmt"
 )
 
 // dialectBanners returns a banner for each network that is set to the wrong dialect, with a button that sets it right.

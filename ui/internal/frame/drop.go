@@ -1,6 +1,12 @@
 package frame
 
 import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
 	"flipdeck/storage"
@@ -10,11 +16,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
-	"path/filepath"
-	"slices"
-	"strings"
-
-	"fyne.io/fyne/v2"
 )
 
 // dropKind is a kind of file that can be dropped on the window.

@@ -1,13 +1,14 @@
 package frame
 
 import (
-	"flipdeck/engine"
-	"flipdeck/ui/internal/kit"
 	"path/filepath"
 	"testing"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/storage"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/kit"
 )
 
 func (u *user) drop(paths ...string) {

@@ -4,6 +4,12 @@ package frame
 
 import (
 	"context"
+	"log"
+	"sync"
+	"time"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -26,11 +32,6 @@ import (
 	"flipdeck/ui/internal/traffic"
 	"flipdeck/ui/internal/wizard"
 	"flipdeck/ui/internal/words"
-	"log"
-	"sync"
-	"time"
-
-	"fyne.io/fyne/v2"
 )
 
 // Frame is the window.

@@ -1,13 +1,14 @@
 package frame
 
 import (
-	"flipdeck/assets"
-	"flipdeck/ui/internal/kit"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/assets"
+	"flipdeck/ui/internal/kit"
 )
 
 // connect adds a network by hand, as Line 1.

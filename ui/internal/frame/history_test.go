@@ -1,15 +1,16 @@
 package frame
 
 import (
-	"flipdeck/engine/sim"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/kit"
 	"regexp"
 	"strings"
 	"testing"
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine/sim"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
 )
 
 // withHistory opens a site that holds the simulated signal.

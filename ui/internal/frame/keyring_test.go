@@ -2,10 +2,11 @@ package frame
 
 import (
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/protocol/flipflop"
 	"sync/atomic"
 	"testing"
+
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
 )
 
 // promptingKeyring is one whose password nobody types, once it has been locked.

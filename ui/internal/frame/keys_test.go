@@ -1,11 +1,12 @@
 package frame
 
 import (
+	"strings"
+	"testing"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/kit"
-	"strings"
-	"testing"
 )
 
 // unlockProfile has one command, whose field is not marked as a secret.

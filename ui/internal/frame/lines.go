@@ -2,6 +2,7 @@ package frame
 
 import (
 	"errors"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/forms/networkform"

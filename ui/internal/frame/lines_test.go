@@ -2,13 +2,14 @@ package frame
 
 import (
 	"context"
+	"path/filepath"
+	"strings"
+	"testing"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/engine/sim"
 	"flipdeck/ui/internal/desk"
-	"path/filepath"
-	"strings"
-	"testing"
 )
 
 // openOnTwins opens a site whose one line, Cellar, has lost its socket among some twin adapters.

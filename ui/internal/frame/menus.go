@@ -1,10 +1,6 @@
 package frame
 
 import (
-	"flipdeck/ui/internal/forms/keyform"
-	"flipdeck/ui/internal/forms/siteform"
-	"flipdeck/ui/internal/help"
-	"flipdeck/ui/internal/kit"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -12,6 +8,11 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
+
+	"flipdeck/ui/internal/forms/keyform"
+	"flipdeck/ui/internal/forms/siteform"
+	"flipdeck/ui/internal/help"
+	"flipdeck/ui/internal/kit"
 )
 
 // action is something in a menu. One with no label is a rule.

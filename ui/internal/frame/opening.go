@@ -3,14 +3,15 @@ package frame
 import (
 	"context"
 	"errors"
+	"fmt"
+	"log"
+	"path/filepath"
+
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"log"
-	"path/filepath"
 )
 
 // opening is a site on its way into the window. Any long step on that way shows in a dialog, and can be cancelled.

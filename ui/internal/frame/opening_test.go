@@ -2,13 +2,14 @@ package frame
 
 import (
 	"bytes"
+	"os"
+	"path/filepath"
+	"testing"
+
 	"flipdeck/engine"
 	"flipdeck/engine/sim"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
-	"os"
-	"path/filepath"
-	"testing"
 )
 
 func (u *user) copyFile(from, name string) string {

@@ -1,14 +1,15 @@
 package frame
 
 import (
-	"flipdeck/assets"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/ui/internal/kit"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/assets"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/kit"
 )
 
 // searchTo has the wizard find the devices on a port, and stops at their names.

@@ -2,16 +2,17 @@ package frame
 
 import (
 	"errors"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms/fileform"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"log"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 // askToSalvage opens the dialog that salvages a site into a new file. With no path, it asks for that too.

@@ -1,13 +1,14 @@
 package frame
 
 import (
-	"flipdeck/assets"
-	"flipdeck/storage"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/assets"
+	"flipdeck/storage"
 )
 
 func TestTheSiteIsRenamedCopiedAndTrimmedFromSettings(t *testing.T) {

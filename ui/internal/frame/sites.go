@@ -2,6 +2,15 @@ package frame
 
 import (
 	"errors"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/engine/demo"
 	"flipdeck/engine/export"
@@ -11,14 +20,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"log"
-	"os"
-	"path/filepath"
-	"slices"
-	"strings"
-
-	"fyne.io/fyne/v2"
 )
 
 const mostRecent = 6

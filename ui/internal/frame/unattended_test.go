@@ -1,15 +1,16 @@
 package frame
 
 import (
-	"flipdeck/engine"
-	"flipdeck/protocol/flipflop"
-	"flipdeck/ui/internal/kit"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/kit"
 )
 
 func (u *user) openDevice(name string) {

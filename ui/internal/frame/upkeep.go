@@ -1,11 +1,12 @@
 package frame
 
 import (
+	"fmt"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
 )
 
 // upkeepBanners returns what the user must be told of the site's file, and of the work on its stored events.

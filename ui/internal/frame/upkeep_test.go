@@ -3,9 +3,6 @@ package frame
 import (
 	"database/sql"
 	"errors"
-	"flipdeck/engine"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/desk"
 	"fmt"
 	"path/filepath"
 	"sync/atomic"
@@ -13,6 +10,10 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
 )
 
 func (u *user) check(err error) {

@@ -3,12 +3,6 @@ package frame
 import (
 	"context"
 	"errors"
-	"flipdeck/engine/demo"
-	"flipdeck/engine/sim"
-	"flipdeck/storage/vault"
-	"flipdeck/ui/internal/home"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/system"
 	"io"
 	"log"
 	"os"
@@ -22,6 +16,13 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
+
+	"flipdeck/engine/demo"
+	"flipdeck/engine/sim"
+	"flipdeck/storage/vault"
+	"flipdeck/ui/internal/home"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 )
 
 // user works the window through its controls, on the test's own goroutine.

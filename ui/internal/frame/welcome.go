@@ -1,8 +1,9 @@
 package frame
 
 import (
-	"flipdeck/ui/internal/kit"
 	"path/filepath"
+
+	"flipdeck/ui/internal/kit"
 )
 
 type way struct {

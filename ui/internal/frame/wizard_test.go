@@ -1,8 +1,6 @@
 package frame
 
 import (
-	"flipdeck/assets"
-	"flipdeck/protocol/flipflop"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,6 +8,9 @@ import (
 	"testing"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/assets"
+	"flipdeck/protocol/flipflop"
 )
 
 func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) {

@@ -3,12 +3,13 @@ package help
 
 import (
 	"cmp"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 	"net/url"
 	"strings"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 const (

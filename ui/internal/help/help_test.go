@@ -2,12 +2,13 @@ package help
 
 import (
 	"cmp"
-	"flipdeck/docs"
 	"io/fs"
 	"os"
 	"slices"
 	"strings"
 	"testing"
+
+	"flipdeck/docs"
 )
 
 // leadsSomewhere reports whether a link on a page is to the web, to a file, or to a heading that is there.

@@ -2,7 +2,6 @@ package help
 
 import (
 	"bytes"
-	"flipdeck/docs"
 	"image"
 	"image/png"
 	"strconv"
@@ -14,6 +13,8 @@ import (
 	table "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
+
+	"flipdeck/docs"
 )
 
 // word is a piece of text that is not broken across lines.

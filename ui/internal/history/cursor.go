@@ -2,17 +2,18 @@ package history
 
 import (
 	"context"
-	"flipdeck/storage"
-	"flipdeck/storage/record"
-	"flipdeck/ui/chart"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 	"image/color"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/storage"
+	"flipdeck/storage/record"
+	"flipdeck/ui/chart"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 const (

@@ -2,17 +2,18 @@ package history
 
 import (
 	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/assets"
 	"flipdeck/storage"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"strings"
-	"time"
-
-	"fyne.io/fyne/v2"
 )
 
 // grip is the part of the overview's window that is being dragged.

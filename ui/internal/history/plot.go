@@ -2,17 +2,18 @@ package history
 
 import (
 	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"math"
-	"time"
-
-	"fyne.io/fyne/v2"
 )
 
 // plot is the lanes. Their picture is drawn in the background, and the cursors lie over it.

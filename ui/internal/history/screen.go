@@ -3,6 +3,10 @@ package history
 
 import (
 	"context"
+	"fmt"
+	"slices"
+	"time"
+
 	"flipdeck/assets"
 	"flipdeck/engine/export"
 	"flipdeck/storage"
@@ -12,9 +16,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"time"
 )
 
 const (

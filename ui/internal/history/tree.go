@@ -1,14 +1,15 @@
 package history
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 const (

@@ -2,11 +2,12 @@ package history
 
 import (
 	"encoding/json"
-	"flipdeck/storage"
 	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/storage"
 )
 
 // The range can be from a tenth of a second to half a century.

@@ -2,12 +2,13 @@
 package home
 
 import (
-	"flipdeck/storage"
-	"flipdeck/storage/vault"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"flipdeck/storage"
+	"flipdeck/storage/vault"
 )
 
 // Home is the user's data folder and keyring.

@@ -2,14 +2,15 @@ package keys
 
 import (
 	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/storage/vault"
 	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"strconv"
-	"strings"
 )
 
 // card is a fact about the site's keys, which can be clicked to change it.

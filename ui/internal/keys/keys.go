@@ -2,16 +2,17 @@
 package keys
 
 import (
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
-	"time"
 )
 
 // Screen is the Keys screen.

@@ -2,6 +2,7 @@ package keys
 
 import (
 	"context"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"

@@ -1,11 +1,12 @@
 package kit
 
 import (
-	"flipdeck/ui/internal/civil"
 	"strconv"
 	"time"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/ui/internal/civil"
 )
 
 // ShowCalendar opens a month under a box of the window, and calls pick with the same time of day on the day that is

@@ -1,10 +1,11 @@
 package kit
 
 import (
-	"flipdeck/ui/internal/words"
 	"image/color"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/ui/internal/words"
 )
 
 // Dialog is a form in the middle of the window. Escape closes it, and Enter presses its primary button.

@@ -1,13 +1,13 @@
 package kit
 
 import (
-	"flipdeck/assets"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
+
+	"flipdeck/assets"
 )
 
 // Entry is a box to type in. The window is drawn again at each change, so what depends on its text need only read it.

@@ -1,10 +1,10 @@
 package kit
 
 import (
-	"flipdeck/assets"
-
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
+
+	"flipdeck/assets"
 )
 
 // Pane is a Surface that scrolls up and down. It is as tall as what is drawn on it, and makes objects only for what

@@ -1,7 +1,6 @@
 package kit
 
 import (
-	"flipdeck/assets"
 	"fmt"
 	"image"
 	"image/color"
@@ -13,6 +12,8 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
+
+	"flipdeck/assets"
 )
 
 // Pen draws on a Surface. Later things cover earlier ones.

@@ -1,13 +1,14 @@
 package kit
 
 import (
-	"flipdeck/assets"
 	"image/color"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/widget"
+
+	"flipdeck/assets"
 )
 
 // Spot is an invisible widget over something that can be clicked.

@@ -3,11 +3,12 @@
 package kit
 
 import (
-	"flipdeck/assets"
 	"image/color"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
+
+	"flipdeck/assets"
 )
 
 // Appearance is the user's choice of colours.

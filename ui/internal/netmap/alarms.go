@@ -1,13 +1,14 @@
 package netmap
 
 import (
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/flood"
 	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/words"
-	"slices"
 )
 
 // alarmConcerns returns the active alarms, the more pressing first. That of the store is told with its line.

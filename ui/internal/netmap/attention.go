@@ -2,14 +2,15 @@ package netmap
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"time"
 )
 
 // concern is something that needs attention. A lost line is one concern, however many devices it has.

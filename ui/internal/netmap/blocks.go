@@ -2,16 +2,16 @@ package netmap
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+
 	"flipdeck/engine"
+	cboxdriver "flipdeck/engine/driver/cbox"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/forms/blockform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-
-	cboxdriver "flipdeck/engine/driver/cbox"
 )
 
 // blockIndent is how far a block's name and fields stand in from its arrow.

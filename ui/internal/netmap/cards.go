@@ -1,6 +1,13 @@
 package netmap
 
 import (
+	"fmt"
+	"image/color"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/storage/record"
@@ -8,12 +15,6 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"image/color"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 )
 
 func (s *Screen) group(p *kit.Pen, z zoom, g group) {

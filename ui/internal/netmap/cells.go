@@ -1,12 +1,6 @@
 package netmap
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/driver"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/scrap"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"image/color"
 	"math/bits"
@@ -14,7 +8,13 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
 	scrapdriver "flipdeck/engine/driver/scrap"
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/scrap"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 const (

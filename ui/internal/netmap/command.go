@@ -2,6 +2,9 @@ package netmap
 
 import (
 	"cmp"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
@@ -9,8 +12,6 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
-	"strings"
 )
 
 // commandForm is the form that a device's profile makes for its commands.

@@ -2,9 +2,10 @@ package netmap
 
 import (
 	"cmp"
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
-	"slices"
 )
 
 // zoom is one size of the map. Each is drawn for its size, so text is never too small to read.

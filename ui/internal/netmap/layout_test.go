@@ -1,10 +1,11 @@
 package netmap
 
 import (
-	"flipdeck/engine"
-	"flipdeck/storage"
 	"fmt"
 	"testing"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
 )
 
 func network(devices, perLocation int) []engine.Network {

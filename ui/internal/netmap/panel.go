@@ -3,6 +3,11 @@ package netmap
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/profile"
@@ -13,10 +18,6 @@ import (
 	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
-	"time"
 )
 
 const (

@@ -1,6 +1,8 @@
 package netmap
 
 import (
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
@@ -8,7 +10,6 @@ import (
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
 )
 
 // isOfTheProfile reports whether a device's warning is one that profileConcerns tells.

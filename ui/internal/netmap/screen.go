@@ -2,14 +2,15 @@
 package netmap
 
 import (
-	"flipdeck/engine"
-	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms/networkform"
-	"flipdeck/ui/internal/kit"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/desk"
+	"flipdeck/ui/internal/forms/networkform"
+	"flipdeck/ui/internal/kit"
 )
 
 const (

@@ -1,6 +1,12 @@
 package netmap
 
 import (
+	"fmt"
+	"image/color"
+	"slices"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
@@ -8,11 +14,6 @@ import (
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"image/color"
-	"slices"
-
-	"fyne.io/fyne/v2"
 )
 
 func (s *Screen) drawMap(p *kit.Pen) {

@@ -1,14 +1,15 @@
 package news
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/alarm"
-	"flipdeck/storage"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/engine"
+	"flipdeck/engine/alarm"
+	"flipdeck/storage"
+	"flipdeck/ui/internal/words"
 )
 
 // TellAlarms tells each change to an alarm that it has not told yet, however many lie between two snapshots.

@@ -1,13 +1,14 @@
 package news_test
 
 import (
+	"slices"
+	"testing"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/news"
-	"slices"
-	"testing"
-	"time"
 )
 
 func TestAnAlarmThatComesAndGoesBetweenTwoSnapshotsIsToldOnce(t *testing.T) {

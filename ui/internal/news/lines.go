@@ -2,11 +2,12 @@ package news
 
 import (
 	"errors"
+	"fmt"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"strings"
 )
 
 func (n *Reader) tellLine(network *engine.Network) {

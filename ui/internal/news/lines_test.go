@@ -1,10 +1,11 @@
 package news
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/line"
 	"strings"
 	"testing"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
 )
 
 func TestADoubtAboutAPortComesWithItsCommandAndACaveatIsToldOnce(t *testing.T) {

@@ -3,10 +3,11 @@ package news
 
 import (
 	"cmp"
-	"flipdeck/engine"
-	"flipdeck/ui/internal/words"
 	"fmt"
 	"strings"
+
+	"flipdeck/engine"
+	"flipdeck/ui/internal/words"
 )
 
 // Reader tells each change in a site's state once.

@@ -2,6 +2,7 @@ package settings
 
 import (
 	"context"
+
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"

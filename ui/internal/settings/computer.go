@@ -3,14 +3,15 @@ package settings
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"strings"
+
 	"flipdeck/ui/internal/computer"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/system"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"os"
-	"strings"
 )
 
 // thisComputer is the part for what keeps a site logging on this computer.

@@ -2,11 +2,12 @@ package settings
 
 import (
 	"context"
+	"math"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
-	"math"
-	"time"
 )
 
 const (

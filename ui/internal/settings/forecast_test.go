@@ -1,11 +1,12 @@
 package settings
 
 import (
-	"flipdeck/engine"
-	"flipdeck/storage"
 	"strings"
 	"testing"
 	"time"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
 )
 
 func TestTheForecastTellsGrowthAndWhenTheDiskFillsAndOffersPacking(t *testing.T) {

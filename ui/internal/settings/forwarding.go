@@ -3,12 +3,13 @@ package settings
 import (
 	"context"
 	"errors"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/forward"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"strings"
 )
 
 func (s *Screen) forwarding(f *kit.Form) {

@@ -1,10 +1,11 @@
 package settings
 
 import (
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"strings"
 )
 
 const usualPackingAge = 7 * day

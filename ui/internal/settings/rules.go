@@ -2,6 +2,8 @@ package settings
 
 import (
 	"context"
+	"fmt"
+
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
@@ -10,7 +12,6 @@ import (
 	"flipdeck/ui/internal/forms/alarmform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
 )
 
 func (s *Screen) rules(f *kit.Form) {

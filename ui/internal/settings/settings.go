@@ -3,6 +3,11 @@
 package settings
 
 import (
+	"fmt"
+	"slices"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
@@ -10,10 +15,6 @@ import (
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-
-	"fyne.io/fyne/v2"
 )
 
 const (

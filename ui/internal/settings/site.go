@@ -1,12 +1,13 @@
 package settings
 
 import (
+	"time"
+
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/forms/siteform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"time"
 )
 
 func (s *Screen) site(f *kit.Form) {

@@ -2,12 +2,13 @@ package settings
 
 import (
 	"context"
+	"fmt"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/siteform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
 )
 
 // measureEvery is the number of seconds after which the site is measured again, while Settings is in view.

@@ -57,8 +57,10 @@ func TestThePortalChoosesAFileAndLeavesItAlone(t *testing.T) {
 		choice Choice
 		wants  []string
 	}{
-		{Choice{Title: "List", Folder: "/", Extensions: []string{".csv"}, Parent: 0xABC},
-			[]string{"OpenFile x11:abc List", `"*.[cC][sS][vV]"`, "All files", "@ay [0x2f, 0x0]"}},
+		{
+			Choice{Title: "List", Folder: "/", Extensions: []string{".csv"}, Parent: 0xABC},
+			[]string{"OpenFile x11:abc List", `"*.[cC][sS][vV]"`, "All files", "@ay [0x2f, 0x0]"},
+		},
 		{Choice{Purpose: SaveFile, Name: "a.csv"}, []string{"SaveFile", `"current_name": <"a.csv">`}},
 		{Choice{Purpose: OpenFolder}, []string{"OpenFile", `"directory": <true>`}},
 	} {

@@ -88,10 +88,14 @@ func TestADesktopsPowerManagerIsAskedInPlaceOfLogind(t *testing.T) {
 		return inhibit(s, "", "")
 	}
 	for _, manager := range []systemtest.Service{
-		{Name: gnome, Interface: gnome, Path: "/org/gnome/SessionManager",
-			Methods: map[string]any{"Inhibit": inhibitGnome}},
-		{Name: others, Interface: others + ".Inhibit", Path: "/org/freedesktop/PowerManagement/Inhibit",
-			Methods: map[string]any{"Inhibit": inhibit}},
+		{
+			Name: gnome, Interface: gnome, Path: "/org/gnome/SessionManager",
+			Methods: map[string]any{"Inhibit": inhibitGnome},
+		},
+		{
+			Name: others, Interface: others + ".Inhibit", Path: "/org/freedesktop/PowerManagement/Inhibit",
+			Methods: map[string]any{"Inhibit": inhibit},
+		},
 	} {
 		b := systemtest.Start(t)
 		l, conn := b.Logind(nil), bus{Conn: b.Serve(manager)}

@@ -2,16 +2,17 @@ package traffic
 
 import (
 	"context"
-	"flipdeck/engine"
-	"flipdeck/engine/driver"
-	"flipdeck/storage/safefile"
-	"flipdeck/ui/internal/forms/fileform"
-	"flipdeck/ui/internal/kit"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"text/tabwriter"
+
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
+	"flipdeck/storage/safefile"
+	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/kit"
 )
 
 const stamp = "15:04:05.000"

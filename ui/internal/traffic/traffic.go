@@ -3,13 +3,14 @@
 package traffic
 
 import (
+	"fmt"
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
 )
 
 const (

@@ -2,12 +2,13 @@ package typeset
 
 import (
 	"bytes"
-	"flipdeck/assets"
 	"slices"
 	"unicode"
 
 	"github.com/go-text/typesetting/font"
 	"github.com/go-text/typesetting/harfbuzz"
+
+	"flipdeck/assets"
 )
 
 // fonts finds faces: the built-in ones, and else the system's.

@@ -2,13 +2,14 @@ package wizard
 
 import (
 	"context"
+	"fmt"
+
 	"flipdeck/engine"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
 )
 
 // handStep gives each new device a key of its own.

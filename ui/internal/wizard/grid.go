@@ -1,11 +1,12 @@
 package wizard
 
 import (
-	"flipdeck/engine/driver"
-	"flipdeck/ui/internal/kit"
 	"fmt"
 	"math"
 	"strconv"
+
+	"flipdeck/engine/driver"
+	"flipdeck/ui/internal/kit"
 )
 
 // grid draws the addresses up to the last, and what the search knows of each.

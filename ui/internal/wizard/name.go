@@ -2,14 +2,15 @@ package wizard
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // nameStep names the new devices, and helps to tell which box is which.

@@ -1,12 +1,13 @@
 package wizard
 
 import (
+	"fmt"
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
 )
 
 type portOffer struct{ port, title, detail string }

@@ -1,10 +1,11 @@
 package wizard
 
 import (
-	"flipdeck/engine"
-	"flipdeck/engine/line"
 	"fmt"
 	"testing"
+
+	"flipdeck/engine"
+	"flipdeck/engine/line"
 )
 
 func TestATwinIsOfferedBesideTheNetworkThatHasTheOther(t *testing.T) {

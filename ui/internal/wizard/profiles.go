@@ -2,6 +2,10 @@ package wizard
 
 import (
 	"cmp"
+	"maps"
+	"slices"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -11,9 +15,6 @@ import (
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"maps"
-	"slices"
-	"time"
 )
 
 // suggestEvery is how often the site's profiles are tried on the devices' events.

@@ -4,14 +4,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
 )
 
 // searchStep runs the search, and shows devices as they appear.

@@ -3,6 +3,10 @@ package wizard
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
@@ -13,9 +17,6 @@ import (
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // portStep chooses the line.

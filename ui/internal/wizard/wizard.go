@@ -3,15 +3,16 @@
 package wizard
 
 import (
+	"fmt"
+	"slices"
+	"strconv"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
 )
 
 // bannerGap is the room below a banner.

@@ -1,10 +1,11 @@
 package words
 
 import (
-	"flipdeck/engine"
-	"flipdeck/storage"
 	"strings"
 	"time"
+
+	"flipdeck/engine"
+	"flipdeck/storage"
 )
 
 // RuleScope returns whom a rule is for.

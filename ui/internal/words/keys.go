@@ -1,11 +1,12 @@
 package words
 
 import (
-	"flipdeck/engine"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/engine"
 )
 
 // SecretsElsewhere is what a user must know of secrets that have been stored.

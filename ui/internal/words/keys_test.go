@@ -1,10 +1,11 @@
 package words
 
 import (
-	"flipdeck/engine"
 	"strings"
 	"testing"
 	"time"
+
+	"flipdeck/engine"
 )
 
 func TestARestoreThatTurnsPackingOnSaysWhatLeavesTheView(t *testing.T) {

@@ -1,8 +1,9 @@
 package words
 
 import (
-	"flipdeck/engine/devicelist"
 	"strings"
+
+	"flipdeck/engine/devicelist"
 )
 
 // OtherSheets tells which of a workbook's lists has been read.

@@ -1,8 +1,9 @@
 package words
 
 import (
-	"flipdeck/protocol/cbox"
 	"fmt"
+
+	"flipdeck/protocol/cbox"
 )
 
 // ProtosLoaded says what has come of loading a folder of .proto files.

@@ -1,11 +1,12 @@
 package words
 
 import (
-	"flipdeck/storage"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/storage"
 )
 
 // PackedLeaveTheView is what a user must know before packing.

@@ -2,12 +2,13 @@ package words
 
 import (
 	"errors"
-	"flipdeck/ui/internal/civil"
 	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"flipdeck/ui/internal/civil"
 )
 
 var (

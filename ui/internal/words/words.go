@@ -2,7 +2,6 @@
 package words
 
 import (
-	"flipdeck/engine/profile"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -10,6 +9,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"flipdeck/engine/profile"
 )
 
 // Number returns a count with its thousands marked, such as "1,284,310".

@@ -3,14 +3,15 @@ package guess
 import (
 	"context"
 	"flag"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
 )
 
 var (

@@ -2,9 +2,10 @@ package guess
 
 import (
 	"encoding/binary"
-	"flipdeck/protocol/postcard"
 	"slices"
 	"unicode/utf8"
+
+	"flipdeck/protocol/postcard"
 )
 
 // row is what is still to be read of one event.

@@ -1,10 +1,11 @@
 package guess
 
 import (
-	"flipdeck/ui/internal/draft"
 	"fmt"
 	"slices"
 	"strconv"
+
+	"flipdeck/ui/internal/draft"
 )
 
 const (

@@ -1,10 +1,11 @@
 package guess
 
 import (
-	"flipdeck/protocol/postcard"
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"flipdeck/protocol/postcard"
 )
 
 // This file makes up firmware: kinds of event with random fields, and devices that send believable values in them.

@@ -9,13 +9,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/postcard"
-	"flipdeck/ui/internal/draft"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
+
+	"flipdeck/engine/profile"
+	"flipdeck/protocol/postcard"
+	"flipdeck/ui/internal/draft"
 )
 
 const (

@@ -4,14 +4,15 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
 )
 
 // decodable returns the guess for some events, having checked that its text decodes every one of them.

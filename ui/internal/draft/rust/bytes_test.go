@@ -2,12 +2,13 @@ package rust
 
 import (
 	"encoding/hex"
-	"flipdeck/engine/profile"
-	"flipdeck/ui/internal/draft"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"flipdeck/engine/profile"
+	"flipdeck/ui/internal/draft"
 )
 
 // spelledOut lets a test's source write @ for the usual derive.

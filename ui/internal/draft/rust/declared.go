@@ -2,12 +2,13 @@ package rust
 
 import (
 	"cmp"
-	"flipdeck/ui/internal/draft"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"flipdeck/ui/internal/draft"
 )
 
 // declared returns the layout of one of the source's own types.

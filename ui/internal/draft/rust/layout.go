@@ -1,10 +1,11 @@
 package rust
 
 import (
-	"flipdeck/ui/internal/draft"
 	"fmt"
 	"slices"
 	"strings"
+
+	"flipdeck/ui/internal/draft"
 )
 
 // A profile's own limits, which are checked here too so that the fault can be told at the Rust type.

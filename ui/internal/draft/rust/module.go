@@ -2,13 +2,14 @@ package rust
 
 import (
 	"cmp"
-	"flipdeck/engine/textfile"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"flipdeck/engine/textfile"
 )
 
 // module is a file, a mod block, or a folder whose own file was not read.

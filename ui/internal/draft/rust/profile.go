@@ -3,14 +3,15 @@ package rust
 import (
 	"cmp"
 	"errors"
-	"flipdeck/engine/profile"
-	"flipdeck/engine/textfile"
-	"flipdeck/ui/internal/draft"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"flipdeck/engine/profile"
+	"flipdeck/engine/textfile"
+	"flipdeck/ui/internal/draft"
 )
 
 // Profile returns the messages and types of a choice, as a draft with no name, port or tick. Notes are worth telling,

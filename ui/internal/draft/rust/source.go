@@ -6,13 +6,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"flipdeck/engine/textfile"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"flipdeck/engine/textfile"
 )
 
 // Limits on what is read. One file is limited by textfile.MaxSize.

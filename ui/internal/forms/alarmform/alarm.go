@@ -3,12 +3,13 @@ package alarmform
 
 import (
 	"errors"
+	"fmt"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
 )
 
 // AcknowledgeAlarms opens the dialog that acknowledges some alarms with a comment.

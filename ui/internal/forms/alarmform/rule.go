@@ -2,6 +2,12 @@ package alarmform
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -10,11 +16,6 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 )
 
 func conditionLabel(c storage.Condition) string {

@@ -4,8 +4,13 @@ package blockform
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
+	cboxdriver "flipdeck/engine/driver/cbox"
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
@@ -15,11 +20,6 @@ import (
 	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
-
-	cboxdriver "flipdeck/engine/driver/cbox"
 )
 
 const noLink = "None"

@@ -3,6 +3,10 @@ package deviceform
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
 	"flipdeck/engine/export"
@@ -15,9 +19,6 @@ import (
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
-	"fmt"
-	"slices"
-	"strconv"
 )
 
 // locationMenu returns the locations that are in use, as suggestions for an entry.

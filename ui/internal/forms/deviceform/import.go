@@ -3,6 +3,11 @@ package deviceform
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io/fs"
+	"strconv"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/devicelist"
 	"flipdeck/engine/textfile"
@@ -11,10 +16,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"io/fs"
-	"strconv"
-	"strings"
 )
 
 // listFile is a file, and the name of its code page or "".

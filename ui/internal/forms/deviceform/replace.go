@@ -1,12 +1,13 @@
 package deviceform
 
 import (
+	"slices"
+	"strconv"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
-	"slices"
-	"strconv"
 )
 
 // Replace opens the dialog in which another device takes over from a dead one.

@@ -2,13 +2,14 @@ package exportform
 
 import (
 	"context"
+	"time"
+
 	"flipdeck/engine/export"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"time"
 )
 
 // ExportAlarms opens the dialog that writes some alarms as CSV.

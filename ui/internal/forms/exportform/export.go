@@ -3,16 +3,17 @@ package exportform
 
 import (
 	"context"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
+
 	"flipdeck/engine/export"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
-	"time"
-
-	"fyne.io/fyne/v2"
 )
 
 // remembered is a choice among words that each stand for a value. The next dialog starts from the last choice.

@@ -2,6 +2,7 @@ package fileform
 
 import (
 	"errors"
+
 	"flipdeck/engine/textfile"
 	"flipdeck/ui/internal/kit"
 )

@@ -4,15 +4,16 @@ package fileform
 import (
 	"cmp"
 	"errors"
-	"flipdeck/ui/internal/computer"
-	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/system"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
+
+	"flipdeck/ui/internal/computer"
+	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/system"
 )
 
 const lastFolder = "folder"

@@ -2,6 +2,7 @@ package fileform
 
 import (
 	"context"
+
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/kit"

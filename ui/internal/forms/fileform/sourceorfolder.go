@@ -1,9 +1,9 @@
 package fileform
 
 import (
-	"flipdeck/ui/internal/kit"
-
 	"fyne.io/fyne/v2"
+
+	"flipdeck/ui/internal/kit"
 )
 
 // SourceOrFolder asks for a file or a folder to read.

@@ -4,6 +4,10 @@ package keyform
 import (
 	"context"
 	"errors"
+	"slices"
+	"strconv"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
 	"flipdeck/protocol/flipflop"
@@ -13,9 +17,6 @@ import (
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"slices"
-	"strconv"
-	"time"
 )
 
 // BackupFields are the controls for a new key backup.

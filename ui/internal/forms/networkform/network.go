@@ -4,6 +4,12 @@ package networkform
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/driver/cbox"
@@ -15,11 +21,6 @@ import (
 	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 )
 
 // NetworkFields are the controls for a network's settings.

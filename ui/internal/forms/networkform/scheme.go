@@ -1,9 +1,10 @@
 package networkform
 
 import (
+	"strings"
+
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/kit"
-	"strings"
 )
 
 // OfferScheme places a notice if a port's entry holds an address with no scheme, with a button for each that it may

@@ -3,6 +3,10 @@ package profileform
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -10,9 +14,6 @@ import (
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strings"
 )
 
 // NoProfile is shown for a device that has none.

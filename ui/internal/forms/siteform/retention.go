@@ -3,15 +3,16 @@ package siteform
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"strconv"
-	"strings"
-	"time"
 )
 
 // retentionEditor is the dialog that says when old events are deleted.

@@ -5,6 +5,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/driver/cbox"
@@ -16,11 +22,6 @@ import (
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 )
 
 // updater is the dialog that sends a software image. The update goes on if it is closed, and shows again when it is
