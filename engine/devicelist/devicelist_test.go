@@ -94,13 +94,14 @@ func TestAFaultNamesItsRowAndCauseAndNeverAKey(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(plain))
+	f.Add([]byte("address\n0")) // a SCRAP node that is alone
 	f.Add([]byte("\xff\xfea\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		text, _ := textfile.Decode(data)
 		list, _ := Parse("f", text)
-		seen := map[int]bool{0: true}
+		seen := map[int]bool{}
 		for _, r := range list.Rows {
-			if seen[r.Address] || r.Address > 255 {
+			if seen[r.Address] || r.Address < 0 || r.Address > 255 {
 				t.Fatal("address", r.Address)
 			}
 			seen[r.Address] = true

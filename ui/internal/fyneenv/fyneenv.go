@@ -10,7 +10,7 @@ import (
 )
 
 func init() {
-	// Fyne keeps a texture for every text that it has drawn, by default for a minute. A live list fills 100 MB that way.
+	// Fyne keeps a texture for every text that it has drawn, by default for a minute. A live list fills 100 MB so.
 	if os.Getenv("FYNE_CACHE") == "" {
 		_ = os.Setenv("FYNE_CACHE", "15s") // failing that, it only takes more memory
 	}
