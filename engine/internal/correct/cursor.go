@@ -15,6 +15,7 @@ func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
 	to.Tick = from.Tick
 	to.Former = from.Former
 	to.FormerTick = from.FormerTick
+	redated := from.Latest
 	for i := range events {
 		e := &events[i]
 		if !Ordered(e.Kind) {
@@ -29,7 +30,8 @@ func InOrder(from, to storage.Cursor, events []record.Event) storage.Cursor {
 		to.Former = time.Time{}
 		to.FormerTick = 0
 		if e.Tick > 0 && e.Tick == from.FormerTick { // its line may have yet to hear of the tick that history has got
-			to.Former = from.Latest
+			redated = timeUnder(e, from.Tick, redated)
+			to.Former = redated
 			to.FormerTick = from.Tick
 		}
 	}
@@ -41,9 +43,16 @@ func latestUnder(c storage.Cursor, tick time.Duration) time.Time {
 	if !c.Valid || c.Tick == 0 {
 		return c.Latest
 	}
-	at, _ := flipflop.EventTime(c.Arrived, c.Ticks, tick)
-	if tick == c.FormerTick && c.Former.After(at) { // events were moved up to keep their order under that tick
+	if tick == c.FormerTick { // it may never have been dated again
 		return c.Former
 	}
+	at, _ := flipflop.EventTime(c.Arrived, c.Ticks, tick)
 	return at
+}
+
+// timeUnder returns the time that an event gets when it is dated again with a tick, after one at some time.
+func timeUnder(e *record.Event, tick time.Duration, last time.Time) time.Time {
+	at, _ := flipflop.EventTime(e.Arrived, e.Ticks, tick)
+	own := at.UnixMilli()
+	return time.UnixMilli(own + leewayOfTick(tick).shift(last.UnixMilli()-own, e.Arrived.UnixMilli()-own))
 }

@@ -192,3 +192,19 @@ func TestAnEventWithAnImpossibleAgeStaysAtItsArrival(t *testing.T) {
 		t.Errorf("it has moved by %v", e.Time.Sub(epoch))
 	}
 }
+
+func TestAnEventFollowsALateOneThatItsTickPutsOutOfOrder(t *testing.T) {
+	from := storage.Cursor{Valid: true, Latest: epoch, Tick: time.Minute, Former: epoch, FormerTick: time.Second}
+	var last record.Event
+	for i, tick := range []time.Duration{time.Second, time.Minute} {
+		e := record.Event{Source: record.Source{Kind: record.Logged, Digest: 1, Tick: tick}, Arrived: epoch}
+		e.Ticks, e.HasTicks = uint64(1000-100*i), true
+		Date(&e)
+		events := []record.Event{e}
+		from = InOrder(from, storage.Cursor{Valid: true, Arrived: e.Arrived, Ticks: e.Ticks}, events)
+		last = events[0]
+	}
+	if note := last.Value(record.FieldTime); note != "" {
+		t.Errorf("it says %q", note)
+	}
+}
