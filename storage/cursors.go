@@ -24,7 +24,7 @@ type Cursor struct {
 	Latest time.Time
 	Tick   time.Duration // that Latest was worked out with
 	// Former and FormerTick are what those were before a Redate, which may be stopped or undone. FormerTick is 0 if
-	// there has been none since the last event.
+	// there has been none since the last event. After an event that is still under the old tick, they are for the new.
 	Former     time.Time
 	FormerTick time.Duration
 }
@@ -39,7 +39,8 @@ func (w *Writer) Redate(s Stream, from Cursor, latest time.Time, tick time.Durat
 		return false
 	}
 	if known {
-		if c.FormerTick == 0 {
+		returnsToFormer := c.FormerTick == tick && c.Tick != tick
+		if c.FormerTick == 0 || returnsToFormer {
 			c.Former, c.FormerTick = c.Latest, c.Tick
 		}
 		c.Latest, c.Tick = latest, tick
