@@ -11,7 +11,7 @@ import (
 // controller refuses to list its blocks. Such a stream is behind, and its values do not stand on.
 
 // A stream is behind once its device has given this many answers, over this long and two poll intervals, without it
-// being complete. A SCRAP node with no profile is complete only at each heartbeat.
+// being complete. A device that has a table and no profile is complete only at each heartbeat.
 const (
 	behindAnswers = 16
 	behindAfter   = driver.Heartbeat + 15*time.Second

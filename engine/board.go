@@ -18,7 +18,7 @@ const (
 	offlineAfter  = 3 * time.Second
 )
 
-// maxLatest is how many kinds of event are remembered for a device. One with no profile can have any number, and a Cbox
+// maxLatest is how many kinds of event are remembered for a device. One with no profile can have any number, and a
 // controller has one for each block.
 const maxLatest = 128
 

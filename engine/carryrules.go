@@ -62,7 +62,7 @@ func (c config) carryRules(old, next *profile.Profile) (carried []storage.Rule, 
 
 // carry returns a rule as it reads under the next text of its profile, and what a user should know of that, or "".
 func carry(r storage.Rule, old, next *profile.Profile) (_ storage.Rule, doubt string) {
-	if r.Port == int(old.Port) && next.Protocol == profile.FlipFlop {
+	if r.Port == int(old.Port) && ProtocolNamed(next.Protocol).Ports {
 		r.Port = int(next.Port)
 	}
 	was, ok := old.Signal(r.Event, r.Field)

@@ -110,19 +110,6 @@ func (r Send) compose(e *Engine, n storage.Network, d storage.Device) (*driver.C
 	return c, err
 }
 
-// Watch has a device's Detail kept up to date for the next few seconds.
-type Watch struct{ Device int64 }
-
-func (r Watch) apply(e *Engine) error {
-	if d, err := e.config.device(r.Device); err == nil && e.links[d.Network] != nil {
-		l, until := e.links[d.Network], time.Now().Add(3*time.Second)
-		if watcher, ok := l.driver.(driver.Watcher); ok {
-			l.inbox.post(func() { watcher.Watch(d.ID, until) })
-		}
-	}
-	return nil
-}
-
 func (c config) command(d storage.Device, label string) (Command, error) {
 	profiles := c.profilesOf(d)
 	var labels []string

@@ -18,7 +18,6 @@ import (
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/internal/upkeep"
 	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
 
@@ -112,7 +111,7 @@ func loadConfig(
 // checkSound refuses what only a damaged site can hold, and no line could be run with.
 func (c config) checkSound() error {
 	for _, n := range c.networks {
-		badFrameSize := n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame
+		badFrameSize := n.FrameSize < 0 || n.FrameSize > ProtocolOf(n).Pads
 		cannotRun := n.Baud <= 0 || ProtocolOf(n).New == nil || badFrameSize
 		if !n.Removed && cannotRun {
 			return fmt.Errorf("%w (the settings of the network %s)", storage.ErrDamaged, n.Name)

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"flipdeck/engine/devicelist"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
 
@@ -23,7 +23,7 @@ type SaveDevice struct {
 	Name     string
 	Location string
 	Profiles storage.ProfileNames
-	Key      *flipflop.Key // nil keeps the key that it has
+	Key      *driver.Secret // nil keeps the key that it has
 	Paused   bool
 }
 
@@ -115,7 +115,7 @@ func (e *Engine) saveDevice(c storage.Change, n storage.Network, d *storage.Devi
 
 // saveWithKey saves a device with the key that it is said to have now, if one is given. A pending key stays, since
 // the device may have taken it.
-func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Device, key *flipflop.Key) error {
+func (e *Engine) saveWithKey(c storage.Change, n storage.Network, d storage.Device, key *driver.Secret) error {
 	if key != nil && !HasKeys(n) {
 		return fmt.Errorf("%s has no keys, so leave the key of %s empty", n.Name, d.Title())
 	}
@@ -151,7 +151,7 @@ func (e *Engine) outranksGivenKey(d storage.Device) bool {
 }
 
 // isOutdated reports whether a list's key for a listed device is from before Flipdeck gave it one.
-func (e *Engine) isOutdated(key *flipflop.Key, d storage.Device) bool {
+func (e *Engine) isOutdated(key *driver.Secret, d storage.Device) bool {
 	hasMadeKey := d.KeyMade && !d.Removed
 	return key != nil && hasMadeKey && !e.keys.IsKeyOf(d, *key)
 }

@@ -2,11 +2,12 @@ package engine
 
 import (
 	"fmt"
+	"strconv"
 
 	"flipdeck/engine/driver"
 )
 
-// OtherDialect returns the flip-flop dialect that the network should be set to, or 0 if nothing speaks against its
+// OtherDialect returns the dialect that the network should be set to, or 0 if nothing speaks against its
 // own: a device has answered in the other, and none answers in this.
 func (n *Network) OtherDialect() (dialect int) {
 	for i := range n.Devices {
@@ -48,4 +49,18 @@ func (n *Network) describeDialect() {
 			d.Reason = fmt.Sprintf("The line answers in the %d dialect", other)
 		}
 	}
+}
+
+// checkDialect refuses a dialect that no protocol has. Every network stores one, though only some protocols heed it.
+func checkDialect(dialect int) error {
+	var known []string
+	for _, p := range protocols {
+		for _, d := range p.Dialects {
+			if d == dialect {
+				return nil
+			}
+			known = append(known, strconv.Itoa(d))
+		}
+	}
+	return fmt.Errorf("there is no dialect %d: use %s", dialect, eitherOf(known))
 }

@@ -2,14 +2,10 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/discovery"
-	"flipdeck/engine/line"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
 
@@ -20,6 +16,7 @@ type Discover struct {
 	Profiles storage.ProfileNames  // for the new devices
 	Glance   bool                  // give up after one round if no device answers
 	Result   chan<- *driver.Search // if set, gets the end of the search; it must have room
+	Quick    bool                  // with Glance: and ask only the likeliest addresses in that
 }
 
 func (r Discover) apply(e *Engine) error {
@@ -38,7 +35,7 @@ func (r Discover) apply(e *Engine) error {
 	if err != nil {
 		return err
 	}
-	options := driver.SearchOptions{Glance: r.Glance, LikelyPort: 1}
+	options := driver.SearchOptions{Glance: r.Glance, Quick: r.Quick, LikelyPort: 1}
 	options.Key, err = e.keys.UnsealForUse(n.DiscoveryKey)
 	if err != nil {
 		return err
@@ -93,7 +90,7 @@ func (e *Engine) searched(network int64, progress *driver.Search) {
 // SetDiscoveryKey sets the key that a network's new devices answer under. Listed devices keep the keys that they have.
 type SetDiscoveryKey struct {
 	Network int64
-	Key     flipflop.Key
+	Key     driver.Secret
 }
 
 func (r SetDiscoveryKey) apply(e *Engine) error {
@@ -122,30 +119,4 @@ func Search(ctx context.Context, e Doer, r Discover) (*driver.Search, error) {
 		return nil, err
 	}
 	return s, s.Err
-}
-
-// Sweep searches a network at each usual baud rate, and on flip-flop in both dialects, telling each setting that it
-// tries. The network keeps the first at which a device answers, or else gets its own back.
-func Sweep(
-	ctx context.Context, e Doer, n storage.Network, trying func(n storage.Network, done float64),
-) (s *driver.Search, err error) {
-	others := slices.DeleteFunc(line.UsualBauds(), func(b int) bool { return b == n.Baud })
-	bauds := slices.Insert(others, 0, n.Baud)
-	dialects := []int{n.Dialect, int(flipflop.Dialect2022+flipflop.Dialect2023) - n.Dialect}
-	if !HasKeys(n) {
-		dialects = dialects[:1]
-	}
-	for i := 1; i < len(dialects)*len(bauds) && err == nil; i++ {
-		trial := n
-		trial.Baud, trial.Dialect = bauds[i/len(dialects)], dialects[i%len(dialects)]
-		trying(trial, float64(i)/float64(len(dialects)*len(bauds)))
-		err = e.Do(SaveNetwork{Network: trial})
-		if err == nil {
-			s, err = Search(ctx, e, Discover{Network: n.ID, Glance: true})
-		}
-		if s != nil && s.Heard == driver.Claims {
-			return s, err
-		}
-	}
-	return s, errors.Join(err, e.Do(SaveNetwork{Network: n}))
 }

@@ -163,7 +163,7 @@ func savedNetwork(n storage.Network) backup.Network {
 	return backup.Network{
 		Name: n.Name, Protocol: n.Protocol, Endpoint: n.Endpoint, Adapter: n.Adapter,
 		Baud: n.Baud, Parity: n.Parity, StopBits: n.StopBits, RTS: n.RTS,
-		Dialect: n.Dialect, FrameSize: n.FrameSize, OldWrites: n.OldWrites,
+		Dialect: n.Dialect, FrameSize: n.FrameSize, OldWrites: n.OldWrites, Options: string(n.Options),
 		Interval: n.Interval, Timeout: n.Timeout, Turnaround: n.Turnaround, Paused: n.Paused,
 	}
 }

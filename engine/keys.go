@@ -3,7 +3,7 @@ package engine
 import (
 	"cmp"
 
-	"flipdeck/protocol/flipflop"
+	"flipdeck/engine/driver"
 	"flipdeck/storage"
 )
 
@@ -44,7 +44,7 @@ func (k KeyState) Shared() bool { return k == WellKnownKey || k == DiscoveryKey 
 // RevealKey reads a device's key.
 type RevealKey struct {
 	Device int64
-	Into   *flipflop.Key
+	Into   *driver.Secret
 }
 
 func (r RevealKey) apply(e *Engine) error {

@@ -8,18 +8,16 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
-	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
 
 // DefaultNetwork returns a network with every setting at its default.
 func DefaultNetwork() storage.Network {
+	p := DefaultProtocol()
 	return storage.Network{
-		Protocol: profile.FlipFlop, Baud: 115200, Parity: line.NoParity, StopBits: 1,
-		Dialect: int(flipflop.Dialect2023), Interval: 100 * time.Millisecond,
+		Protocol: p.Name, Baud: p.Baud, Parity: line.NoParity, StopBits: 1,
+		Dialect: p.Dialects[0], Interval: 100 * time.Millisecond,
 	}
 }
 
@@ -31,12 +29,12 @@ func settingsOf(n storage.Network) driver.Settings {
 	}}
 }
 
-// withUsualPort gives a controller's TCP address its port, if it has none.
+// withUsualPort gives a TCP address its protocol's port, if it has none.
 func withUsualPort(n storage.Network) storage.Network {
 	medium, host := line.MediumOf(n.Endpoint)
 	lacksPort := medium == line.TCP && !strings.Contains(host, ":")
-	if n.Protocol == cbox.Name && lacksPort {
-		n.Endpoint = fmt.Sprintf("tcp://%s:%d", host, cbox.Port)
+	if usual := ProtocolOf(n).TCPPort; usual != 0 && lacksPort {
+		n.Endpoint = fmt.Sprintf("tcp://%s:%d", host, usual)
 	}
 	return n
 }
@@ -48,22 +46,30 @@ func CheckNetwork(n storage.Network) error {
 		return errors.New("the network needs a name")
 	case strings.Contains(n.Name, "/"):
 		return errors.New("a network's name cannot hold a /, which separates the parts of a signal's name")
-	case ProtocolOf(n).New == nil:
-		return fmt.Errorf("this version of Flipdeck does not speak %q: use flipflop, scrap, aabp or cbox", n.Protocol)
-	case n.Protocol != profile.FlipFlop && settingsOf(n).Line.Medium() == line.UDP:
-		return fmt.Errorf("%s does not run on UDP: use a serial port or tcp://host:port", ProtocolOf(n).Title)
-	case n.Protocol != profile.FlipFlop && n.FrameSize != 0:
-		return errors.New("only flip-flop pads its frames to a size")
-	case n.Protocol == cbox.Name && (n.Baud == 14400 || n.Baud == 28800):
-		return fmt.Errorf("%d baud would put a Spark into its bootloader or its setup: use 115200", n.Baud)
-	case n.FrameSize < 0 || n.FrameSize > flipflop.MaxFrame:
-		return fmt.Errorf("the frame size is %d: use 0 for no padding, or up to %d bytes",
-			n.FrameSize, flipflop.MaxFrame)
 	}
-	if err := checkTimes(n); err != nil {
+	if err := cmp.Or(checkForProtocol(n), checkTimes(n)); err != nil {
 		return err
 	}
-	return errors.Join(flipflop.Dialect(n.Dialect).Check(), settingsOf(withUsualPort(n)).Line.Check())
+	return errors.Join(checkDialect(n.Dialect), settingsOf(withUsualPort(n)).Line.Check())
+}
+
+func checkForProtocol(n storage.Network) error {
+	p := ProtocolOf(n)
+	switch {
+	case p.New == nil:
+		return fmt.Errorf("this version of Flipdeck does not speak %q: use %s", n.Protocol, ProtocolNames())
+	case !p.Datagrams && settingsOf(n).Line.Medium() == line.UDP:
+		return fmt.Errorf("%s does not run on UDP: use a serial port or tcp://host:port", p.Title)
+	case p.Pads == 0 && n.FrameSize != 0:
+		padding := TitlesOf(func(p driver.Protocol) bool { return p.Pads > 0 })
+		return fmt.Errorf("only %s pads its frames to a size", padding)
+	case n.FrameSize < 0 || n.FrameSize > p.Pads:
+		return fmt.Errorf("the frame size is %d: use 0 for no padding, or up to %d bytes", n.FrameSize, p.Pads)
+	}
+	if err := p.CheckOptions(n.Options); err != nil || p.Check == nil {
+		return err
+	}
+	return p.Check(n)
 }
 
 func checkTimes(n storage.Network) error {

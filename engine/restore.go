@@ -142,7 +142,7 @@ func restoredNetwork(n backup.Network) storage.Network {
 	return storage.Network{
 		Name: n.Name, Protocol: n.Protocol, Endpoint: n.Endpoint, Adapter: n.Adapter,
 		Baud: n.Baud, Parity: n.Parity, StopBits: n.StopBits, RTS: n.RTS,
-		Dialect: n.Dialect, FrameSize: n.FrameSize, OldWrites: n.OldWrites,
+		Dialect: n.Dialect, FrameSize: n.FrameSize, OldWrites: n.OldWrites, Options: storage.NetworkOptions(n.Options),
 		Interval: n.Interval, Timeout: n.Timeout, Turnaround: n.Turnaround, Paused: n.Paused,
 	}
 }

@@ -3,8 +3,8 @@ package engine
 import (
 	"slices"
 
+	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/keys"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
 
@@ -12,7 +12,7 @@ import (
 type addition struct {
 	network int64
 	address int
-	key     *flipflop.Key
+	key     *driver.Secret
 }
 
 // rowsFor returns the device that each addition is: the one that is listed at its address, or else a removed one
@@ -59,7 +59,7 @@ func (e *Engine) likeliestAt(network int64, address int) storage.Device {
 	return found
 }
 
-func isGivenOnce(key flipflop.Key, additions []addition) bool {
+func isGivenOnce(key driver.Secret, additions []addition) bool {
 	hasKey := func(a addition) bool { return a.key != nil && *a.key == key }
 	return !slices.ContainsFunc(additions[slices.IndexFunc(additions, hasKey)+1:], hasKey)
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -54,7 +55,8 @@ func (e *Engine) checkRotation(id int64, despiteFit bool) error {
 		return err
 	}
 	if n, _ := e.config.network(d.Network); !HasKeys(n) {
-		return fmt.Errorf("%s has no key: only flip-flop on a serial line or a gateway has keys", d.Title())
+		keyed := TitlesOf(func(p driver.Protocol) bool { return p.Keys })
+		return fmt.Errorf("%s has no key: only %s on a serial line or a gateway has keys", d.Title(), keyed)
 	}
 	profiles := e.config.profilesOf(d)
 	if err := cmp.Or(e.config.locked[id], CannotRotate(d, profiles)); err != nil || despiteFit {

@@ -1,8 +1,9 @@
 package engine
 
 import (
+	"fmt"
+
 	"flipdeck/engine/line"
-	"flipdeck/engine/profile"
 	"flipdeck/storage"
 )
 
@@ -12,5 +13,15 @@ func SchemeFault(n storage.Network) *line.Fault {
 	if !line.LacksScheme(n.Endpoint) {
 		return nil
 	}
-	return line.SchemeFault(n.Endpoint, n.Protocol == profile.FlipFlop)
+	onTCP := line.WithScheme(line.TCP, n.Endpoint)
+	advice := fmt.Sprintf("Write it as %s.", onTCP)
+	if p := ProtocolOf(n); p.Datagrams {
+		advice = fmt.Sprintf("Write it as %s for a %s server on UDP, or as %s for a gateway or a device on TCP.",
+			line.WithScheme(line.UDP, n.Endpoint), p.Title, onTCP)
+	}
+	return &line.Fault{
+		Word:    "Not a port",
+		Problem: n.Endpoint + " is a network address, not a serial port",
+		Advice:  advice,
+	}
 }

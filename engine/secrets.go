@@ -7,8 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	cboxdriver "flipdeck/engine/driver/cbox"
-	"flipdeck/engine/driver/scrap"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/secret"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -42,8 +41,8 @@ func (c config) secretsOf(s *storage.Series) func(name string) bool {
 	for _, p := range c.profiles {
 		if m := p.Commands.Named(s.Name); m != nil && p.Protocol == n.Protocol {
 			tests = append(tests, m.Hides)
-		} else if s.Name == scrap.Write && p.Protocol == profile.SCRAP && n.Protocol == profile.SCRAP {
-			tests = append(tests, func(name string) bool { return scrap.IsSecret(p, name) })
+		} else if s.Name == driver.Write && p.Protocol == n.Protocol && ProtocolOf(n).Table != nil {
+			tests = append(tests, p.IsSecretPoint)
 		}
 	}
 	if len(tests) == 0 {
@@ -68,7 +67,7 @@ func hideSecrets(e *record.Event, isSecret func(string) bool) (showed bool) {
 		case v.Name != record.FieldAnswer:
 		case gave:
 			values[i].Text = secret.Hidden // it may be the secret, read back or quoted
-		case e.Name == cboxdriver.Read:
+		case isListing(e.Name):
 			values[i].Text = hideInListing(v.Text)
 		}
 	}
@@ -80,11 +79,16 @@ func hideSecrets(e *record.Event, isSecret func(string) bool) (showed bool) {
 	return showed
 }
 
+// isListing reports whether a command is one whose answer lists a device's settings.
+func isListing(command string) bool {
+	return command != "" && slices.ContainsFunc(protocols, func(p driver.Protocol) bool { return p.Listing == command })
+}
+
 // hideInListing hides the secrets in lines of the form Block.field=value.
 func hideInListing(listing string) string {
 	lines := strings.Split(listing, "\n")
 	for i, line := range lines {
-		if name, value, _ := strings.Cut(line, "="); value != "" && cboxdriver.IsSecret(name) {
+		if name, value, _ := strings.Cut(line, "="); value != "" && secret.InText(name) {
 			lines[i] = name + "=" + secret.Hidden
 		}
 	}
@@ -94,7 +98,7 @@ func hideInListing(listing string) string {
 // mayShowSecret reports whether a series is worth reading for secrets.
 func mayShowSecret(s *storage.Series, isSecret func(string) bool) bool {
 	isSecretField := func(f record.Field) bool { return isSecret(f.Name) }
-	return s.Name == cboxdriver.Read || slices.ContainsFunc(s.Fields, isSecretField)
+	return isListing(s.Name) || slices.ContainsFunc(s.Fields, isSecretField)
 }
 
 // exposure is a series of commands of which some show a secret.

@@ -12,10 +12,7 @@ import (
 	"time"
 
 	"flipdeck/engine/driver"
-	flipflopdriver "flipdeck/engine/driver/flipflop"
 	"flipdeck/engine/internal/updates"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 )
 
@@ -80,10 +77,8 @@ func (r SendImage) applyWith(e *Engine, despiteFit bool) error {
 	if len(r.Devices) == 0 {
 		return errors.New("no device has been chosen")
 	}
-	if n.Protocol == profile.FlipFlop {
-		if err := r.checkFlipFlop(e, n); err != nil {
-			return err
-		}
+	if err := r.checkForProtocol(e, n); err != nil {
+		return err
 	}
 	e.updates.Begin(n.ID, updates.Update{Image: r.Image, Progress: progress, Result: r.Result})
 	e.changed = true
@@ -91,18 +86,19 @@ func (r SendImage) applyWith(e *Engine, despiteFit bool) error {
 	return nil
 }
 
-// checkFlipFlop does what the protocol does not: it keeps an image from devices that it may not fit.
-func (r SendImage) checkFlipFlop(e *Engine, n storage.Network) error {
-	switch _, err := flipflop.ParseVersion(r.Version); {
-	case IsOneDevice(n) || flipflop.Dialect(n.Dialect) != flipflop.Dialect2023:
-		return errors.New("only the 2023 dialect has a software update, and not on UDP")
-	case err != nil:
-		return err
-	case r.ChunkSize < 1 || r.ChunkSize > flipflop.MaxChunk:
-		return fmt.Errorf("a frame can carry 1 to %d bytes of an image", flipflop.MaxChunk)
-	case min(r.FramePause, r.BlockPause) < 0 || max(r.FramePause, r.BlockPause) > 5*time.Second:
-		return errors.New("a pause must be from 0 to 5 s")
+func (r SendImage) checkForProtocol(e *Engine, n storage.Network) (err error) {
+	way := ProtocolOf(n).Updates
+	if way.Check != nil {
+		err = way.Check(n, r.Image)
 	}
+	if err == nil && way.Broadcast {
+		err = r.checkAudience(e, n)
+	}
+	return err
+}
+
+// checkAudience does what a broadcast does not: it keeps an image from devices that it may not fit.
+func (r SendImage) checkAudience(e *Engine, n storage.Network) error {
 	first, _ := e.config.device(r.Devices[0])
 	for _, id := range r.Devices {
 		d, _ := e.config.device(id)
@@ -125,9 +121,13 @@ func sameProfiles(a, b storage.Device) bool {
 	return slices.Equal(sorted(a), sorted(b))
 }
 
-// UpdateTime returns about how long an image takes to send on a flip-flop network.
+// UpdateTime returns about how long an image takes to send on the network, or 0 if that is not known.
 func (n *Network) UpdateTime(image driver.Image) time.Duration {
-	return flipflopdriver.UpdateTime(settingsOf(n.Network), image, len(n.Devices))
+	way := ProtocolOf(n.Network).Updates
+	if way == nil || way.Time == nil {
+		return 0
+	}
+	return way.Time(settingsOf(n.Network), image, len(n.Devices))
 }
 
 // idleLink returns a network's line, unless that is paused, or is busy with a search or an update.

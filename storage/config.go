@@ -29,19 +29,21 @@ type Network struct {
 	Interval     time.Duration // between polls of a device that is caught up
 	Timeout      time.Duration // for the first byte of a reply; 0 is automatic
 	Turnaround   time.Duration // between a reply and the next request
-	OldWrites    bool          // let a Cbox controller with an old schema be written to
+	OldWrites    bool          // let a device with an old schema be written to
 	DiscoveryKey vault.Sealed  // empty for the well-known key
 	Paused       bool
 	Removed      bool
+	Options      NetworkOptions
 }
 
 const networkColumns = `id, name, protocol, endpoint, adapter, baud, parity, stop_bits, rts, dialect, frame_size,
-	interval, timeout, turnaround, old_writes, discovery_key, paused, removed`
+	interval, timeout, turnaround, old_writes, discovery_key, paused, removed, options`
 
 func (n *Network) columns() []any {
 	return []any{
 		&n.ID, &n.Name, &n.Protocol, &n.Endpoint, &n.Adapter, &n.Baud, &n.Parity, &n.StopBits, &n.RTS, &n.Dialect,
 		&n.FrameSize, &n.Interval, &n.Timeout, &n.Turnaround, &n.OldWrites, &n.DiscoveryKey, &n.Paused, &n.Removed,
+		&n.Options,
 	}
 }
 

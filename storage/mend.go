@@ -23,7 +23,7 @@ UPDATE series SET network = (SELECT coalesce(max(id), 0) + 1 FROM networks) WHER
 
 INSERT INTO networks
 SELECT network, 'Salvaged ' || network, 'flipflop', 'salvaged' || network, '',
-	115200, 'none', 1, 0, 2023, 0, 100000000, 0, 0, 0, NULL, 1, 0
+	115200, 'none', 1, 0, 2023, 0, 100000000, 0, 0, 0, NULL, 1, 0, ''
 FROM (SELECT network FROM series UNION SELECT network FROM devices) WHERE network NOT IN (SELECT id FROM networks);
 
 DELETE FROM events WHERE abs(time) > 1e15;

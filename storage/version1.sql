@@ -1,5 +1,6 @@
 -- Makes a site of version 1 look like one of today to a connection that only reads it. Nothing is written to the file.
 
+CREATE TEMP VIEW networks AS SELECT *, '' AS options FROM main.networks;
 CREATE TEMP VIEW series AS SELECT *, 0 AS filed, 0 AS packed, NULL AS latest FROM main.series;
 CREATE TEMP VIEW fields AS SELECT *, 0 AS hold FROM main.fields;
 CREATE TEMP VIEW events AS SELECT *, NULL AS ticks FROM main.events;

@@ -15,6 +15,7 @@ import (
 
 	"filippo.io/age"
 
+	"flipdeck/engine/driver"
 	"flipdeck/engine/forward"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -109,6 +110,7 @@ type Network struct {
 	Devices      []Device      `json:"devices"`
 	Adapter      string        `json:"adapter,omitempty"`
 	OldWrites    bool          `json:"old_writes,omitempty"`
+	Options      string        `json:"options,omitempty"`
 	Removed      []Device      `json:"removed_devices,omitempty"`
 }
 
@@ -130,8 +132,8 @@ type Device struct {
 
 // Key is a key, and the frame counts that each port had used under it.
 type Key struct {
-	Secret Secret                `json:"secret"`
-	Used   [flipflop.Ports]int64 `json:"used,omitzero"`
+	Secret Secret                  `json:"secret"`
+	Used   [driver.MostPorts]int64 `json:"used,omitzero"`
 }
 
 // Secret is a key that is written in hex.
@@ -142,7 +144,7 @@ func (s Secret) MarshalText() ([]byte, error) { return []byte(s.Reveal()), nil }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (s *Secret) UnmarshalText(text []byte) (err error) {
-	s.Key, err = flipflop.ParseKey(string(text))
+	s.Key, err = driver.ParseSecret(string(text))
 	return err
 }
 

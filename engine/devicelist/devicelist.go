@@ -15,9 +15,9 @@ import (
 
 	"golang.org/x/text/width"
 
+	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/workbook"
 	"flipdeck/engine/textfile"
-	"flipdeck/protocol/flipflop"
 )
 
 // maxFaults is how many faults are told at once.
@@ -40,7 +40,7 @@ type Row struct {
 	Line                     int
 	Address                  int
 	Name, Location, Profiles string
-	Key                      *flipflop.Key
+	Key                      *driver.Secret
 }
 
 // Fault returns an error that names a row of the list.
@@ -242,9 +242,9 @@ func (h header) row(cells []string) (row Row, err error) {
 	if err != nil || tidy(cell("key")) == "" {
 		return row, err
 	}
-	key, err := flipflop.ParseKey(cell("key")) // as it stands first, since spaces count in an ASCII key
+	key, err := driver.ParseSecret(cell("key")) // as it stands first, since spaces count in an ASCII key
 	if err != nil {
-		key, err = flipflop.ParseKey(strings.TrimPrefix(tidy(cell("key")), "'"))
+		key, err = driver.ParseSecret(strings.TrimPrefix(tidy(cell("key")), "'"))
 	}
 	if err == nil && h.inWorkbook {
 		err = checkUnrounded(tidy(cell("key")))
@@ -278,7 +278,7 @@ func ParseAddress(text string) (int, error) {
 	switch {
 	case digits == "":
 		return 0, errors.New("the address is missing")
-	case len(text) >= len(flipflop.Key{}) && err != nil:
+	case len(text) >= len(driver.Secret{}) && err != nil:
 		return 0, errors.New("the address is not a number up to 255: are the columns in the order of their headings?")
 	case err != nil:
 		return 0, fmt.Errorf("%q is not an address: use a whole number up to 255", text)

@@ -10,6 +10,9 @@ import (
 // CommandLife is how long after the click a command may still be sent: a valve must never move long after it.
 const CommandLife = 10 * time.Second
 
+// Write is the command that sets values in a device's table. Its arguments are their names.
+const Write = "write"
+
 // Command is a command that has been checked and encoded.
 type Command struct {
 	Name   string

@@ -2,7 +2,7 @@ package driver
 
 import "fmt"
 
-// WrongDialect is the Detail of a flip-flop device that speaks another dialect than its network is set to.
+// WrongDialect is the Detail of a device that speaks another dialect than its network is set to.
 type WrongDialect struct{ Speaks, Set int }
 
 // Warning implements Detail.

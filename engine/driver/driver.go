@@ -7,7 +7,6 @@ import (
 
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
-	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
@@ -89,6 +88,12 @@ type Watcher interface {
 	Watch(device int64, until time.Time)
 }
 
+// Inspector is a Driver that reads any part of a device while somebody is looking at that.
+type Inspector interface {
+	// Inspect has a part kept in the device's Detail until a time. The protocol says how its parts are named.
+	Inspect(device int64, part string, until time.Time)
+}
+
 // Key is a key that has been unsealed.
 type Key struct {
 	Secret [16]byte
@@ -104,7 +109,7 @@ type Device struct {
 	Ports     uint8 // a bit for each port that it announced
 	Key       Key
 	Ticks     map[int]time.Duration // by port: those that have been measured
-	Schema    cbox.Schema           // the kinds of block, for a Cbox controller
+	Schema    Schema                // the kinds of block, for a device that has blocks
 	OwnSchema bool                  // some of them are from the user's files
 	Pending   *Key                  // a key to hand over, which it may have already
 

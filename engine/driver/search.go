@@ -16,6 +16,7 @@ type SearchOptions struct {
 	Key        Key   // the discovery key
 	LikelyPort uint8
 	Glance     bool  // give up after one round if no device answers
+	Quick      bool  // with Glance: and ask only the likeliest addresses in that
 	Kept       []Key // to try on the addresses that cannot be verified, likeliest first
 	// Removed gives, by address, the device that a scan takes whatever answers there to be.
 	Removed map[int]int64

@@ -1,6 +1,10 @@
 package driver
 
-import "time"
+import (
+	"time"
+
+	"flipdeck/storage"
+)
 
 // Updater is a Driver that can send its devices a software image. It tells its Host how that stands until it is over.
 type Updater interface {
@@ -9,13 +13,28 @@ type Updater interface {
 	StopUpdate(why error)
 }
 
+// Updates is how a protocol sends software images.
+type Updates struct {
+	// Broadcast means that an image goes to several devices at once, and that they take any that is under their key.
+	// So they must share a profile, and no other device may have the key of one.
+	Broadcast bool
+	// Usual has the chunk size and the pauses to begin with, where those can be set.
+	Usual Image
+	// CheckVersion, if set, means that an image is sent with its version, and returns what is wrong with one.
+	CheckVersion func(string) error
+	// Check, if set, returns why an image cannot be sent so on a network.
+	Check func(storage.Network, Image) error
+	// Time, if set, returns about how long an image takes, while a number of devices are polled.
+	Time func(s Settings, image Image, polled int) time.Duration
+}
+
 // Image is a software image, and how to send it.
 type Image struct {
 	Devices []int64
 	Name    string // of its file
 	Bytes   []byte
 
-	// Only flip-flop has the rest.
+	// The rest is for updates that are Broadcast.
 	Version                string
 	Signed                 bool // it ends in a signature, which the devices check
 	ChunkSize              int

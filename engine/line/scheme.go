@@ -1,7 +1,6 @@
 package line
 
 import (
-	"fmt"
 	"net"
 	"net/netip"
 	"os"
@@ -45,14 +44,4 @@ func WithScheme(medium Medium, endpoint string) string {
 		endpoint = net.JoinHostPort(endpoint, "PORT")
 	}
 	return string(medium) + "://" + endpoint
-}
-
-// SchemeFault says how to write an endpoint that LacksScheme. It offers UDP only if the protocol may run on that.
-func SchemeFault(endpoint string, mayBeUDP bool) *Fault {
-	advice := fmt.Sprintf("Write it as %s.", WithScheme(TCP, endpoint))
-	if mayBeUDP {
-		advice = fmt.Sprintf("Write it as %s for a flip-flop server on UDP, or as %s for a gateway or a device on TCP.",
-			WithScheme(UDP, endpoint), WithScheme(TCP, endpoint))
-	}
-	return &Fault{Word: "Not a port", Problem: endpoint + " is a network address, not a serial port", Advice: advice}
 }

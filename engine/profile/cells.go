@@ -1,7 +1,6 @@
 package profile
 
 import (
-	"math"
 	"slices"
 
 	"flipdeck/protocol/postcard"
@@ -9,8 +8,8 @@ import (
 	"flipdeck/storage/record"
 )
 
-// cellsEvent is the name of a SCRAP node's readings.
-const cellsEvent = "Cells"
+// The key of a SCRAP node's cells, and the name of its readings.
+const cellKey, cellsEvent = "cell", "Cells"
 
 // Cell is a value in a SCRAP node's table.
 type Cell struct {
@@ -20,6 +19,14 @@ type Cell struct {
 	Mask         byte // of a cell that is one bit of its byte; otherwise 0
 	littleEndian bool
 	field        field
+}
+
+func (b *builder) addCells(p *Profile) {
+	p.Cells = b.cells(b.file.Cell)
+	for i := range p.Cells {
+		p.Points = append(p.Points, p.Cells[i].point())
+		p.Layout = cellLayout(p.Cells)
+	}
 }
 
 func (b *builder) cells(list []fileCell) (cells []Cell) {
@@ -145,71 +152,48 @@ func (c *Cell) ordered(b []byte) []byte {
 	return b
 }
 
-// Decode returns the value in the cell's bytes. With nil it returns "no value".
-func (c *Cell) Decode(b []byte) record.Value {
-	var v *postcard.Value
-	if b != nil {
-		t := c.field.shape.wire
-		var bits uint64
-		for _, n := range c.ordered(b) {
-			bits = bits<<8 | uint64(n)
-		}
-		if c.Mask != 0 {
-			bits &= uint64(c.Mask)
-		}
-		v = new(postcard.Value)
-		switch {
-		case t.Kind == postcard.Bool:
-			v.Uint = min(bits, 1)
-		case t.Kind == postcard.Signed:
-			v.Int = int64(bits<<(64-t.Bits)) >> (64 - t.Bits)
-		case t.Kind == postcard.Unsigned:
-			v.Uint = bits
-		case t.Bits == 32:
-			v.Float = float64(math.Float32frombits(uint32(bits)))
-		default:
-			v.Float = math.Float64frombits(bits)
-		}
+// plain returns the cell's bytes as a Point takes them.
+func (c *Cell) plain(b []byte) []byte {
+	b = c.ordered(b)
+	if c.Mask != 0 && len(b) > 0 {
+		b[0] &= c.Mask
 	}
-	value := c.field.shape.flatten(nil, c.Name, c.field.scale, v)[0]
-	value.Hold = true
-	return value
+	return b
 }
+
+func (c *Cell) point() Point {
+	return Point{
+		Name:     c.Name,
+		Place:    Place{First: int(c.First), Last: int(c.Last), Mask: uint16(c.Mask)},
+		Readable: c.Access.Readable(),
+		Writable: c.Access.Writable(),
+		Size:     c.Size(),
+		field:    c.field,
+	}
+}
+
+// Decode returns the value in the cell's bytes. With nil it returns "no value".
+func (c *Cell) Decode(b []byte) record.Value { return new(c.point()).Decode(c.plain(b)) }
 
 // Encode returns the cell's bytes for what a user has typed, and what the cell asks for. That holds any problem with
 // the text. The byte of a bit has all its other bits clear, so it must not be written as it is.
 func (c *Cell) Encode(text string) ([]byte, Input) {
-	e := encoder{given: Arguments{c.Name: text}}
-	v := e.leaf(c.field.shape, c.Name, c.field.scale)
-	bits := v.Uint | uint64(v.Int)
-	if t := c.field.shape.wire; t.Kind == postcard.Float && t.Bits == 32 {
-		bits = uint64(math.Float32bits(float32(v.Float)))
-	} else if t.Kind == postcard.Float {
-		bits = math.Float64bits(v.Float)
+	b, input := new(c.point()).Encode(text)
+	if c.Mask != 0 && b[0] != 0 {
+		b[0] = c.Mask
 	}
-	if c.Mask != 0 && bits != 0 {
-		bits = uint64(c.Mask)
-	}
-	b := make([]byte, c.Size())
-	for i := range b {
-		b[len(b)-1-i] = byte(bits >> (8 * i))
-	}
-	if c.IsSecret() {
-		return c.ordered(b), e.inputs[0].asSecret()
-	}
-	return c.ordered(b), e.inputs[0]
+	return c.ordered(b), input
 }
 
-// decodeCells returns the values of the readable cells in a packed table. One that the table lacks has no value.
-func (p *Profile) decodeCells(packed []byte) (values []record.Value) {
+// cellLayout reads cells from a packed table.
+type cellLayout []Cell
+
+// Cut implements Layout.
+func (cells cellLayout) Cut(packed []byte) [][]byte {
 	table := scrap.Unpack(packed)
-	for _, c := range p.Cells {
-		if c.Access.Readable() {
-			values = append(values, c.Decode(table.Get(c.Span)))
-		}
+	cut := make([][]byte, len(cells))
+	for i := range cells {
+		cut[i] = cells[i].plain(table.Get(cells[i].Span))
 	}
-	if values == nil {
-		return record.Undecoded(packed)
-	}
-	return values
+	return cut
 }

@@ -161,8 +161,8 @@ func (p *Profile) Signals() iter.Seq2[string, record.Value] {
 				}
 			}
 		}
-		for _, c := range p.Cells {
-			if c.Access.Readable() && !yield(cellsEvent, c.Decode(nil)) {
+		for _, point := range p.Points {
+			if point.Readable && !yield(p.readingsName(), point.Decode(nil)) {
 				return
 			}
 		}
@@ -176,7 +176,7 @@ func (p *Profile) Explain(e *record.Event) {
 	case record.Ephemeral:
 		e.Name, e.Values = p.Ephemeral.Decode(e.Raw)
 	case record.Reading:
-		e.Name, e.Values = cellsEvent, p.decodeCells(e.Raw)
+		e.Name, e.Values = p.readingsName(), p.decodeReading(e.Raw)
 	default:
 		e.Name, e.Values = p.Events.Decode(e.Raw)
 	}

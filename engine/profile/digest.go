@@ -3,6 +3,7 @@ package profile
 import (
 	"fmt"
 	"hash/crc32"
+	"io"
 	"math/big"
 	"slices"
 	"strings"
@@ -32,6 +33,7 @@ func (b *builder) digest(p *Profile, reported []string) int64 {
 	}
 	sum := crc32.NewIEEE()
 	_ = toml.NewEncoder(sum).Encode(f) // what was decoded can be encoded, and a hash takes any write
+	_, _ = io.WriteString(sum, strings.Join(b.meanings, ""))
 	nameSum := crc32.ChecksumIEEE([]byte(strings.ToLower(p.Name)))
 	top := int64(nameSum>>2 + 1) // never 0, which stands for no profile, and never negative
 	return top<<32 | int64(sum.Sum32())

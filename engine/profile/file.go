@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -78,12 +79,23 @@ func (p place) encloses(inner place) bool {
 }
 
 // readFile decodes the TOML, and puts its errors in a user's words.
-func readFile(source string) (f fileProfile, fault *Error) {
+func readFile(source string) (f fileProfile, entries fileEntries, fault *Error) {
 	err := toml.NewDecoder(strings.NewReader(source)).DisallowUnknownFields().Decode(&f)
-	if err == nil {
-		return f, nil
+	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		unknown.Errors = slices.DeleteFunc(unknown.Errors, isInDeclaredTable)
+		if len(unknown.Errors) == 0 {
+			entries, fault = readEntries(source)
+			return f, entries, fault
+		}
 	}
-	fault = &Error{
+	if err != nil {
+		fault = faultOf(err)
+	}
+	return f, nil, fault
+}
+
+func faultOf(err error) *Error {
+	fault := &Error{
 		Line:    1,
 		Problem: strings.TrimPrefix(err.Error(), "toml: "),
 		Fix: `Check the TOML here: text goes in "straight quotes", brackets come in pairs, ` +
@@ -91,7 +103,7 @@ func readFile(source string) (f fileProfile, fault *Error) {
 	}
 	var at *toml.DecodeError
 	if !errors.As(err, &at) {
-		return f, fault
+		return fault
 	}
 	fault.Line, _ = at.Position()
 	key := "this setting"
@@ -107,13 +119,18 @@ func readFile(source string) (f fileProfile, fault *Error) {
 		fault.Problem = key + " has the wrong kind of value"
 		fault.Fix = `Write text in quotes (tick = "1ms"), numbers bare (port = 1), and events as [[event]]`
 	}
-	return f, fault
+	return fault
 }
 
 func settingNames() (names []string) {
 	for _, v := range []any{fileProfile{}, fileMessage{}, fileField{}, fileCell{}, fileType{}, described{}} {
 		for f := range reflect.TypeOf(v).Fields() {
 			names = append(names, f.Tag.Get("toml"))
+		}
+	}
+	for _, d := range declared {
+		if d.Table != nil {
+			names = append(names, d.Table.Key)
 		}
 	}
 	return names

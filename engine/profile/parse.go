@@ -32,8 +32,8 @@ func Load(path string) (*Profile, error) {
 // Parse reads the text of a profile. A fault in it is returned as an *Error, under the given file name.
 func Parse(file, source string) (*Profile, error) {
 	source = strings.ReplaceAll(source, "\u00a0", " ") // text that is pasted from a web page has no-break spaces
-	f, fault := readFile(source)
-	b := builder{file: f, source: source, fault: fault, named: map[string]*shape{}}
+	f, entries, fault := readFile(source)
+	b := builder{file: f, entries: entries, source: source, fault: fault, named: map[string]*shape{}}
 	p := b.profile()
 	if b.fault != nil {
 		b.fault.File = file
@@ -44,11 +44,13 @@ func Parse(file, source string) (*Profile, error) {
 
 // builder checks a file and builds its Profile. It keeps the first fault, and carries on harmlessly after it.
 type builder struct {
-	file   fileProfile
-	source string
-	fault  *Error
-	named  map[string]*shape // nil while that type is being built
-	open   int               // named types being built
+	file     fileProfile
+	entries  fileEntries
+	source   string
+	fault    *Error
+	named    map[string]*shape // nil while that type is being built
+	meanings []string          // of the entries that have been built
+	open     int               // named types being built
 }
 
 func (b *builder) fail(at place, fix, format string, args ...any) {
@@ -61,7 +63,7 @@ func (b *builder) profile() *Profile {
 	f := b.file
 	p := &Profile{Source: b.source, Port: uint8(f.Port), Tick: DefaultTick}
 	p.Name = b.name("", "profile", f.Name, "+")
-	p.Protocol = b.choice("/protocol", "protocol", f.Protocol, FlipFlop, AABP, SCRAP)
+	p.Protocol = b.choice("/protocol", "protocol", f.Protocol, Protocols()...)
 	if f.Port < 0 || f.Port > 7 {
 		b.fail("/port", "Use a port from 0 to 7", "there is no port %d", f.Port)
 	}
@@ -73,14 +75,8 @@ func (b *builder) profile() *Profile {
 				"%q is not the length of a tick", f.Tick)
 		}
 	}
-	switch {
-	case p.Protocol == SCRAP && len(f.Event)+len(f.Ephemeral)+len(f.Command) > 0:
-		b.fail("/protocol", "Describe the node with [[cell]] tables only", "a SCRAP profile has no events or commands")
-	case p.Protocol != SCRAP && len(f.Cell) > 0:
-		b.fail("/cell", `Add protocol = "scrap" at the top`, "only a SCRAP profile has cells")
-	case p.Protocol != FlipFlop && len(f.Ephemeral) > 0:
-		b.fail("/ephemeral", "Make it an [[event]]", "only flip-flop has ephemeral events")
-	}
+	own := declarationOf(p.Protocol)
+	b.checkKind(own)
 	p.Events = b.messages("/event", "event", f.Event, RoleVersion)
 	p.Ephemeral = b.messages("/ephemeral", "ephemeral event", f.Ephemeral, RoleVersion)
 	reported := slices.Collect(maps.Keys(b.named))
@@ -94,8 +90,9 @@ func (b *builder) profile() *Profile {
 	for _, name := range slices.Sorted(maps.Keys(f.Types)) {
 		b.namedType(name)
 	}
-	p.Cells = b.cells(f.Cell)
-	p.Versions = b.versions(p.Protocol, f.Versions)
+	b.addCells(p)
+	b.addPoints(p, own.Table)
+	p.Versions = b.versions(own.Kind, f.Versions)
 	markSecrets(p.Commands, f.Command)
 	b.refuseLoggedSecrets(p)
 	if b.fault == nil {

@@ -9,13 +9,6 @@ import (
 	"flipdeck/protocol/postcard"
 )
 
-// Protocols that a profile can be for.
-const (
-	FlipFlop = "flipflop"
-	AABP     = "aabp"
-	SCRAP    = "scrap"
-)
-
 // DefaultTick is the length of a tick where no profile gives one.
 const DefaultTick = time.Second
 
@@ -39,7 +32,9 @@ type Profile struct {
 	Ephemeral Messages
 	Commands  Messages
 	Cells     []Cell
-	Versions  []string // of the SCRAP nodes that it is for, in four hex digits; none means any
+	Points    []Point  // the values in a device's table: its cells, or whatever its protocol calls them
+	Layout    Layout   // where those are; nil if there are none
+	Versions  []string // of the devices that it is for, in four hex digits; none means any
 	Source    string   // the text of the file
 	// Digest changes when the meaning of the events does, and not when only comments or commands do.
 	// Its top half stands for the name.

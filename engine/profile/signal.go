@@ -85,12 +85,12 @@ func (p *Profile) findSignal(name string, match func(Signal) bool) (Signal, bool
 			w.walk(m.body, Signal{Event: m.Name, place: fmt.Sprint(kind, "/", m.Index)})
 		}
 	}
-	for _, c := range p.Cells {
-		if c.Access.Readable() {
+	for _, c := range p.Points {
+		if c.Readable {
 			w.found = append(w.found, Signal{
-				Event: cellsEvent,
+				Event: p.readingsName(),
 				Field: c.Decode(nil).Field,
-				place: c.place(),
+				place: fmt.Sprint(c.Place),
 				scale: c.field.scale,
 			})
 		}
@@ -100,8 +100,6 @@ func (p *Profile) findSignal(name string, match func(Signal) bool) (Signal, bool
 	}
 	return Signal{}, false
 }
-
-func (c *Cell) place() string { return fmt.Sprint(c.Span, c.Mask) }
 
 type signalWalk struct {
 	items []int

@@ -6,14 +6,14 @@ import (
 	"strings"
 )
 
-// versions checks the versions of the SCRAP nodes that a profile is for.
-func (b *builder) versions(protocol string, given any) (versions []string) {
+// versions checks the versions of the devices that a profile is for.
+func (b *builder) versions(kind Kind, given any) (versions []string) {
 	const at, fix = "/versions", `Write each as four hex digits in quotes, such as versions = ["2211", "2212"]`
 	if given == nil {
 		return nil
 	}
-	if protocol != SCRAP {
-		b.fail(at, "Remove it", "only a SCRAP profile has versions")
+	if !kind.Versions {
+		b.fail(at, "Remove it", "only a %s profile has versions", titlesWith(func(k Kind) bool { return k.Versions }))
 	}
 	list, isList := given.([]any)
 	if !isList {

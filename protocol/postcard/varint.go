@@ -1,4 +1,4 @@
-// Package postcard reads and writes the postcard format, in which every flip-flop message is written.
+// Package postcard reads and writes the postcard format, in which the events and commands of profiles are written.
 // Nothing in the format describes itself, so the reader supplies a Type.
 package postcard
 

@@ -109,6 +109,8 @@ CREATE TABLE eras (
 );
 INSERT INTO eras VALUES (1, 0, 0, 0);
 
+ALTER TABLE networks ADD COLUMN options TEXT NOT NULL DEFAULT ''; -- its protocol's own, written as a URL's query
+
 ALTER TABLE rules ADD COLUMN priority INTEGER NOT NULL DEFAULT 0; -- -1 is low, 0 high and 1 urgent
 ALTER TABLE rules ADD COLUMN network INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE alarms ADD COLUMN priority INTEGER NOT NULL DEFAULT 0;

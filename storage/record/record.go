@@ -56,7 +56,7 @@ type Value struct {
 	None bool // the device reported "no value"
 }
 
-// NoPort is the Port of an event that belongs to no flip-flop port.
+// NoPort is the Port of an event that belongs to none of a device's ports.
 const NoPort = -1
 
 // Source is what the events of one series have in common.

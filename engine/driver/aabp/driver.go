@@ -30,6 +30,7 @@ func Protocol() driver.Protocol {
 		First:      1,
 		Last:       255,
 		Profiles:   true,
+		Kind:       profile.KindOf(profile.AABP),
 		Gaps:       true,
 		New:        newMaster,
 		MaxCommand: aabp.MaxPayload,

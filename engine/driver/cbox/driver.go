@@ -3,6 +3,7 @@ package cbox
 
 import (
 	"errors"
+	"fmt"
 	"iter"
 	"maps"
 	"time"
@@ -34,7 +35,20 @@ func Protocol() driver.Protocol {
 		OneDevice: true,
 		New:       newController,
 		Compose:   compose,
+		TCPPort:   Port,
+		Check:     checkBaud,
+		Recognise: OnUSB,
+		Browse:    Browse,
+		Listing:   Read,
+		Updates:   &driver.Updates{},
 	}
+}
+
+func checkBaud(n storage.Network) error {
+	if n.Baud == 14400 || n.Baud == 28800 {
+		return fmt.Errorf("%d baud would put a Spark into its bootloader or its setup: use 115200", n.Baud)
+	}
+	return nil
 }
 
 // controller is the driver of one line. Its session is written as plain steps, and runs as a coroutine that gives the

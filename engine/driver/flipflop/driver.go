@@ -50,23 +50,6 @@ type Driver struct {
 	dialectCheck
 }
 
-// Protocol describes flip-flop.
-func Protocol() driver.Protocol {
-	return driver.Protocol{
-		Name:       profile.FlipFlop,
-		Title:      "flip-flop",
-		About:      "An encrypted event bus, whose devices are found and keyed by Flipdeck",
-		Baud:       115200,
-		First:      1,
-		Last:       255,
-		Keys:       true,
-		Profiles:   true,
-		Gaps:       true,
-		New:        newDriver,
-		MaxCommand: flipflop.MaxCommand,
-	}
-}
-
 func newDriver(s driver.Settings, host driver.Host) driver.Driver {
 	d := &Driver{host: host, devices: map[int64]*device{}}
 	d.wire = newWire(s, d.ciphers)

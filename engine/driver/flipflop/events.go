@@ -93,7 +93,8 @@ func gapEvent(source record.Source, out flipflop.Outcome, now time.Time) record.
 		e.Ticks = out.Events[0].Ticks
 	}
 	e.HasTicks = true
-	correct.BeginGap(&e, gap.Before)
+	before := gap.Before
+	correct.BeginGap(&e, storage.Cursor{Time: before.Time, Arrived: before.Arrived, Ticks: before.Ticks})
 	correct.Date(&e)
 	return e
 }

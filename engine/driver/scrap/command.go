@@ -19,7 +19,7 @@ import (
 
 // The commands, and the arguments of the last.
 const (
-	Write   = "write" // takes cell=value, or INDEX=HEX
+	Write   = driver.Write // takes cell=value, or INDEX=HEX
 	Version = "version"
 	User    = "user"
 	Code    = "command"

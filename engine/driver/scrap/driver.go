@@ -24,6 +24,7 @@ func Protocol() driver.Protocol {
 		First:    scrap.AnyNode,
 		Last:     scrap.LastNode,
 		Profiles: true,
+		Kind:     profile.KindOf(profile.SCRAP),
 		New:      newMaster,
 		Compose:  compose,
 	}

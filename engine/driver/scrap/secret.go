@@ -7,11 +7,6 @@ import (
 	"flipdeck/protocol/scrap"
 )
 
-// IsSecret reports whether a profile has a secret cell of some name.
-func IsSecret(p *profile.Profile, cell string) bool {
-	return slices.ContainsFunc(p.Cells, func(c profile.Cell) bool { return c.Name == cell && c.IsSecret() })
-}
-
 // touchesSecret reports whether any of some bytes of the table belongs to a secret cell.
 func touchesSecret(p *profile.Profile, span scrap.Span) bool {
 	return slices.ContainsFunc(p.Cells, func(c profile.Cell) bool {

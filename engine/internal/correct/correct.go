@@ -92,7 +92,7 @@ func (l *Lineage) explain(e *record.Event) {
 	standing := l.standingFor(e)
 	explain := explainMessage
 	if e.Kind == record.Reading {
-		explain = explainCells
+		explain = explainReading
 	}
 	explained := explain(e, standing)
 	wasDecoded := before.Digest != 0 && says(&before)

@@ -3,7 +3,7 @@ package correct
 import (
 	"time"
 
-	"flipdeck/protocol/flipflop"
+	"flipdeck/engine/driver"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
@@ -46,13 +46,13 @@ func latestUnder(c storage.Cursor, tick time.Duration) time.Time {
 	if tick == c.FormerTick { // it may never have been dated again
 		return c.Former
 	}
-	at, _ := flipflop.EventTime(c.Arrived, c.Ticks, tick)
+	at, _ := driver.EventTime(c.Arrived, c.Ticks, tick)
 	return at
 }
 
 // timeUnder returns the time that an event gets when it is dated again with a tick, after one at some time.
 func timeUnder(e *record.Event, tick time.Duration, last time.Time) time.Time {
-	at, _ := flipflop.EventTime(e.Arrived, e.Ticks, tick)
+	at, _ := driver.EventTime(e.Arrived, e.Ticks, tick)
 	own := at.UnixMilli()
 	return time.UnixMilli(own + leewayOfTick(tick).shift(last.UnixMilli()-own, e.Arrived.UnixMilli()-own))
 }

@@ -5,7 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"flipdeck/protocol/flipflop"
+	"flipdeck/engine/driver"
+	"flipdeck/storage"
 	"flipdeck/storage/record"
 )
 
@@ -16,7 +17,7 @@ func Date(e *record.Event) {
 		return
 	}
 	e.Arrived = e.Arrived.Add(-time.Duration(e.Arrived.Nanosecond()) % time.Millisecond)
-	at, possible := flipflop.EventTime(e.Arrived, e.Ticks, e.Tick)
+	at, possible := driver.EventTime(e.Arrived, e.Ticks, e.Tick)
 	e.Time = at
 	e.BadAge = !possible && e.Kind != record.Gap
 	if e.Kind == record.Gap {
@@ -26,7 +27,7 @@ func Date(e *record.Event) {
 
 // BeginGap notes in a gap's bytes how long before its own arrival the last event arrived, and how old that was in
 // ticks.
-func BeginGap(gap *record.Event, before flipflop.Position) {
+func BeginGap(gap *record.Event, before storage.Cursor) {
 	if before.Ticks == 0 { // its time does not depend on the tick
 		before.Arrived = before.Time
 	}
@@ -41,6 +42,6 @@ func measureGap(gap *record.Event) {
 		return
 	}
 	ticks, _ := binary.Uvarint(gap.Raw[size:])
-	from, _ := flipflop.EventTime(time.UnixMilli(gap.Arrived.UnixMilli()-earlier), ticks, gap.Tick)
+	from, _ := driver.EventTime(time.UnixMilli(gap.Arrived.UnixMilli()-earlier), ticks, gap.Tick)
 	gap.Values[seconds] = record.GapLength(from, gap.Time)
 }

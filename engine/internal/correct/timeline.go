@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"flipdeck/protocol/flipflop"
+	"flipdeck/engine/driver"
 	"flipdeck/storage/record"
 )
 
@@ -42,7 +42,7 @@ func (l *Lineage) NewTimeline(events int64, handovers ...int64) *Timeline {
 func (t *Timeline) Add(e *record.Event, moves bool) {
 	m := moment{id: e.ID, at: e.Time.UnixMilli(), moves: moves && e.HasTicks, box: t.boxOf(e)}
 	if m.moves {
-		at, possible := flipflop.EventTime(e.Arrived, e.Ticks, t.tick)
+		at, possible := driver.EventTime(e.Arrived, e.Ticks, t.tick)
 		m.at = at.UnixMilli()
 		m.pinned = !possible
 		m.room = int32(min(e.Arrived.UnixMilli()-m.at, math.MaxInt32))

@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"flipdeck/protocol/flipflop"
+	"flipdeck/engine/driver"
 	"flipdeck/storage"
 )
 
-// A flip-flop device has no serial number, and its address can change. So it is known by its key: one that only it
+// A device with a key has no serial number, and its address can change. So it is known by its key: one that only it
 // has had shows who it is, wherever it answers. A key that several have, as the discovery key is, shows nothing.
 // A device that is only said to have a key, as by a stale list, gives way to one that has answered under it.
 
@@ -57,7 +57,7 @@ func Identify(holders []Holder) (Holder, bool) {
 
 // IsPlaceholder reports whether a device's row has nothing that ties it to one box: no event, and no key made for it.
 func (r *Ring) IsPlaceholder(d storage.Device) bool {
-	for port := range flipflop.Ports {
+	for port := range driver.MostPorts {
 		if _, known := r.site.Cursor(storage.Stream{Device: d.ID, Port: port}); known {
 			return false
 		}

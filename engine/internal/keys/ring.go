@@ -12,7 +12,6 @@ import (
 	"flipdeck/engine/backup"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/wall"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
 )
@@ -32,8 +31,8 @@ func NewRing(v *vault.Vault, site *storage.Site, clock wall.Clock) *Ring {
 }
 
 // Seal seals a key. The well-known one is no secret, and is stored as no key at all.
-func (r *Ring) Seal(key flipflop.Key) (vault.Sealed, error) {
-	if key == flipflop.WellKnownKey() {
+func (r *Ring) Seal(key driver.Secret) (vault.Sealed, error) {
+	if key == driver.WellKnownSecret() {
 		return "", nil
 	}
 	return r.Vault.Seal(key)
@@ -42,7 +41,7 @@ func (r *Ring) Seal(key flipflop.Key) (vault.Sealed, error) {
 // Unseal opens a key. No key at all stands for the well-known one.
 func (r *Ring) Unseal(s vault.Sealed) (driver.Key, error) {
 	if s == "" {
-		return driver.Key{Secret: flipflop.WellKnownKey()}, nil
+		return driver.Key{Secret: driver.WellKnownSecret()}, nil
 	}
 	secret, err := r.Vault.Open(s)
 	return driver.Key{Secret: secret, Tag: s.Tag()}, err
@@ -102,7 +101,7 @@ func (r *Ring) CarryCounts(old, sealed vault.Sealed, saved backup.Key, address i
 }
 
 // IsKeyOf reports whether a key is the one that a device has now.
-func (r *Ring) IsKeyOf(d storage.Device, key flipflop.Key) bool {
+func (r *Ring) IsKeyOf(d storage.Device, key driver.Secret) bool {
 	old, err := r.Unseal(d.Key)
 	return err == nil && old.Secret == key
 }

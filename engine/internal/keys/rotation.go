@@ -1,7 +1,7 @@
 package keys
 
 import (
-	"flipdeck/protocol/flipflop"
+	"flipdeck/engine/driver"
 	"flipdeck/storage"
 )
 
@@ -12,7 +12,7 @@ func (r *Ring) MakePending(c storage.Change, d *storage.Device, answers func(dev
 	if !needsKey {
 		return nil
 	}
-	d.PendingKey, err = r.Seal(flipflop.NewKey())
+	d.PendingKey, err = r.Seal(driver.NewSecret())
 	if err != nil {
 		return err
 	}
