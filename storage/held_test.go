@@ -30,6 +30,8 @@ type heater struct {
 	kind   record.Kind
 	events []record.Event // in the order of history, with those that Flipdeck wrote left out
 	lapses []lapse
+	// samples says that its profile does not make the number hold.
+	samples bool
 }
 
 func ms(t int64) time.Time { return time.UnixMilli(t) }
@@ -43,8 +45,9 @@ func statusAt(at, device int64, name, state string) record.Event {
 // report returns an event under one of three profiles: the second has the states in another order, and the third
 // another unit.
 func (h *heater) report(rng *rand.Rand, at int64, profile int, steady bool) record.Event {
-	power := record.Value{Field: record.Field{Name: "power", Unit: "kW", Shape: record.Number, Hold: true}, Text: "7"}
+	power := record.Value{Field: record.Field{Name: "power", Unit: "kW", Shape: record.Number}, Text: "7"}
 	burner := record.Value{Field: record.Field{Name: "burner", Shape: record.State, States: heaterStates}, Text: "On"}
+	power.Hold = !h.samples
 	switch profile {
 	case 1:
 		burner.States = []string{"Tripped", "Off", "On"}
@@ -94,9 +97,12 @@ func (h *heater) interrupt(rng *rand.Rand, from, to int64) []record.Event {
 }
 
 // runHeater writes a heater's history. Some of it arrives late, and it ends up packed, filed and unfiled.
-func runHeater(s *Site, kind record.Kind, rng *rand.Rand) *heater {
+func runHeater(s *Site, kind record.Kind, rng *rand.Rand, changes ...func(*heater)) *heater {
 	const events = 5000
 	h := &heater{kind: kind}
+	for _, change := range changes {
+		change(h)
+	}
 	at := longAgo.UnixMilli()
 	step := int64(1000)
 	profile := 0

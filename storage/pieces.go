@@ -13,7 +13,7 @@ type pieceReader struct {
 	series    *Series // as it has been filed
 	unfiled   []row   // which no summary takes in
 	tail      []row   // all its filed events from the first of these on, which need not be read
-	positions []int   // of the fields that the pieces have
+	positions []int   // of the fields that the pieces have, in order
 	weighed   []int   // which of those they have weights for
 	cuts      []int64 // in order; no piece has events both up to one of these times and after it
 
@@ -85,7 +85,11 @@ func (r *pieceReader) read(level int, from, to int64, take func(*piece)) error {
 			r.add(unfiled, row.Time, row.Vals)
 		}
 	}
-	if err := r.plan(&p, level, from, to, unfiled.times); err != nil {
+	planner := r.plan
+	if level >= 0 && len(r.cutsWithin(from, to)) >= manyCuts {
+		planner = r.planBetweenCuts
+	}
+	if err := planner(&p, level, from, to, unfiled.times); err != nil {
 		return err
 	}
 	packed, err := r.packedSamples(p.holes)
@@ -178,18 +182,7 @@ func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) 
 		if isCut || anyWithin(unfiled, start, end) {
 			return r.plan(p, level-1, start, end, unfiled)
 		}
-		part := p.store.make(len(r.positions), len(r.weighed))
-		part.first = whole.first
-		part.last = whole.last
-		part.count = whole.count
-		part.unweighed = whole.unweighed
-		for n, position := range r.positions {
-			part.stats[n] = whole.stats[position]
-		}
-		for w := range whole.weights {
-			whole.weights[w].copyTo(&part.weights[w])
-		}
-		p.summaries = append(p.summaries, part)
+		r.keep(p, &whole)
 		return nil
 	})
 	if err != nil {
@@ -197,4 +190,20 @@ func (r *pieceReader) plan(p *plan, level int, from, to int64, unfiled []int64) 
 	}
 	p.addHole(low, high)
 	return r.plan(p, level-1, high, to, unfiled)
+}
+
+// keep adds the reader's fields of a summary to a plan.
+func (r *pieceReader) keep(p *plan, whole *piece) {
+	part := p.store.make(len(r.positions), len(r.weighed))
+	part.first = whole.first
+	part.last = whole.last
+	part.count = whole.count
+	part.unweighed = whole.unweighed
+	for n, position := range r.positions {
+		part.stats[n] = whole.stats[position]
+	}
+	for w := range whole.weights {
+		whole.weights[w].copyTo(&part.weights[w])
+	}
+	p.summaries = append(p.summaries, part)
 }

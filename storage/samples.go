@@ -31,9 +31,16 @@ func (r *pieceReader) add(s *samples, time int64, vals string) {
 	for range s.width {
 		s.values = append(s.values, absentSample)
 	}
+	n := 0
 	for position, item := range storedValues(vals) {
-		if position < s.width {
-			s.values[at+position] = sampleOf(&r.series.Fields[position], item)
+		for n < s.width && r.positions[n] < position {
+			n++
+		}
+		if n == s.width {
+			break
+		}
+		if r.positions[n] == position {
+			s.values[at+n] = sampleOf(&r.series.Fields[position], item)
 		}
 	}
 }

@@ -17,6 +17,8 @@ type signalReader struct {
 	sources []source
 	times   stretch // of all their events
 	newest  *Series // the one with the last of those
+	// untangled keeps pieces from overlapping even if the signal does not hold.
+	untangled bool
 }
 
 // source reads one series of a signal.
@@ -78,11 +80,16 @@ func (r *signalReader) cutAt(times []int64) {
 
 // readPieces is read, with the pieces as the signal has them.
 func (s source) readPieces(shape record.Shape, level int, from, to int64, take func(*piece)) error {
+	return s.read(level, from, to, s.asSignal(shape, take))
+}
+
+// asSignal returns a function that hands on the source's pieces as the signal has them.
+func (s source) asSignal(shape record.Shape, take func(*piece)) func(*piece) {
 	if !s.lacks && s.numbering == nil {
-		return s.read(level, from, to, take)
+		return take
 	}
 	own := piece{stats: make([]Stat, 1), weights: []weight{blankWeight(0, shape)}}
-	return s.read(level, from, to, func(p *piece) {
+	return func(p *piece) {
 		own.first = p.first
 		own.last = p.last
 		own.count = p.count
@@ -91,7 +98,7 @@ func (s source) readPieces(shape record.Shape, level int, from, to int64, take f
 			p.weights[0].renumber(&own.weights[0], s.numbering)
 		}
 		take(&own)
-	})
+	}
 }
 
 func renumbered(state float64, numbering []int) float64 {
@@ -127,9 +134,7 @@ func (w *weight) renumber(into *weight, numbering []int) {
 // read covers [from, to) with pieces that each lie within one slot of a level, in order of their first events.
 // Those of a signal that holds do not overlap.
 func (r *signalReader) read(level int, from, to int64, take func(*piece)) error {
-	sources := slices.DeleteFunc(slices.Clone(r.sources), func(s source) bool {
-		return s.times.within(stretch{from, to - 1}).empty()
-	})
+	sources := r.sourcesIn(from, to)
 	if len(sources) == 1 {
 		return sources[0].readPieces(r.Field.Shape, level, from, to, take)
 	}
@@ -145,7 +150,7 @@ func (r *signalReader) read(level int, from, to int64, take func(*piece)) error 
 	for len(pieces) > 0 {
 		count, last := tangled(pieces)
 		inOrder := count == 1 || level < 0 // one piece, or single events
-		if inOrder || !r.Holds() {
+		if mayOverlap := !r.Holds() && !r.untangled; inOrder || mayOverlap {
 			for i := range count {
 				take(&pieces[i])
 			}
@@ -155,6 +160,13 @@ func (r *signalReader) read(level int, from, to int64, take func(*piece)) error 
 		pieces = pieces[count:]
 	}
 	return nil
+}
+
+// sourcesIn returns those whose events reach into [from, to).
+func (r *signalReader) sourcesIn(from, to int64) []source {
+	return slices.DeleteFunc(slices.Clone(r.sources), func(s source) bool {
+		return s.times.within(stretch{from, to - 1}).empty()
+	})
 }
 
 // tangled returns how many of some pieces, from the first on, share times with each other, and the last of those times.

@@ -33,20 +33,28 @@ func readSummaries(tx *sql.Tx, s *Series, level int, from, to int64,
 	const query = `SELECT count(*), group_concat(slot), group_concat(length(stats)),
 		CAST(group_concat(stats, '') AS BLOB)
 		FROM summaries WHERE series = ? AND level = ? AND slot >= ? AND slot < ?` // the primary key gives the order
+	shift := slotShift(level)
+	found := tx.QueryRow(query, s.ID, level, from>>shift, to>>shift)
+	return eachSummary(found, level, func(start int64, stored []byte) error {
+		if start < from || start >= to {
+			return ErrDamaged
+		}
+		return take(start, stored)
+	})
+}
+
+// eachSummary hands out summaries that a query has joined: their count, slots, sizes and bytes.
+func eachSummary(found *sql.Row, level int, take func(start int64, stored []byte) error) error {
 	var count int
 	var slots, sizes column
 	var stored []byte
-	shift := slotShift(level)
-	err := tx.QueryRow(query, s.ID, level, from>>shift, to>>shift).Scan(&count, &slots, &sizes, &stored)
-	if err != nil {
+	if err := found.Scan(&count, &slots, &sizes, &stored); err != nil {
 		return explain(err)
 	}
 	for range count {
-		start := slots.integer() << shift
+		start := slots.integer() << slotShift(level)
 		size := sizes.integer()
-		fits := size >= 0 && size <= int64(len(stored))
-		asked := start >= from && start < to
-		if !fits || !asked {
+		if size < 0 || size > int64(len(stored)) {
 			return ErrDamaged
 		}
 		if err := take(start, stored[:size]); err != nil {

@@ -204,6 +204,7 @@ func (b *builder) field(at place, what string, f fileField) field {
 	numbers := built.shape.numbers()
 	built.scale = b.scale(at, f)
 	built.scale.special = b.special(at, f, numbers)
+	built.scale.numbers = numbers
 	built.hold = b.hold(at.in("hold"), f)
 	built.secret = isSecret(f, built)
 	hasNumberKeys := f.Scale != nil || f.Offset != nil || f.Min != nil || f.Max != nil

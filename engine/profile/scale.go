@@ -15,6 +15,7 @@ import (
 // scale turns a raw number into raw × factor + offset. It works in decimal, so that 613 × 0.1 is 61.3 and nothing else.
 type scale struct {
 	special
+	numbers        []*postcard.Type // the types that it applies to
 	unit           string
 	factor, offset *big.Rat
 	min, max       *big.Rat // nil where the profile gives none
