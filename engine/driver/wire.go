@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"time"
 
 	"flipdeck/engine/line"
@@ -12,96 +13,90 @@ const (
 	uartBuffer   = 32  // bytes that a port may gather before it hands them over
 )
 
-// Wire makes exchanges of one request and one reply on a half-duplex line, in frames of some type.
+// Wire sends and hears frames of some type on a half-duplex line. Most drivers need only its Exchange or Ask.
 type Wire[F any] struct {
 	Settings
 	Host    Host
 	Scanner framing.Scanner[F]
 	// Describe tells what a frame says, for the traffic list.
 	Describe func(F) Frame
+	// Overheard, if set, gets the frames that come between exchanges.
+	Overheard func(F)
+	// Lull is how many bytes' time may pass inside a frame, besides BatchPause. With 0 it is a port's whole buffer.
+	Lull int
+	// Silence is how long the line must be quiet before a request, unless Turnaround is longer.
+	Silence time.Duration
+
+	Sent     time.Time // when the last request had left the wire
+	LastRead time.Time // when bytes last came
+	Received int       // how many have, in all
+	// Echoes is whether the adapter hears what it sends, as far as the last answered exchange has shown.
+	Echoes bool
 
 	in       [2 * longestFrame]byte
-	lastRead time.Time // when bytes last came
 	listened time.Time // when the port was last read
 	secret   bool      // the last exchange carried a secret
 	// secretUntil is how long stray bytes may be the damaged echo of such an exchange.
 	secretUntil time.Time
 }
 
-// Exchange is a request, and what to do with the frames that follow it.
-type Exchange[F any] struct {
-	Address  int
-	Request  F
-	Bytes    []byte
-	Expected int  // the size of the longest reply to wait for
-	Misses   int  // how many requests in a row the device has left unanswered
-	Secret   bool // the request or its reply holds a secret, so the traffic list gets none of their bytes
-	// Hear gets each frame but the request's echo, and reports whether it is the answer.
-	Hear func(frame F, began time.Time) bool
+// Arrival is a frame that has come.
+type Arrival[F any] struct {
+	Frame  F
+	Bytes  []byte
+	Behind int // how many bytes have come since its end
 }
 
-// Exchange waits for the line, and then sends a request that may leave at any time, as Ask does.
-func (w *Wire[F]) Exchange(port line.Port, x Exchange[F]) (p Poll, heard Heard, err error) {
-	if err := w.Await(port); err != nil {
-		return p, heard, err
-	}
-	return w.Ask(port, x)
-}
-
-// Await waits until the line is free, which can take seconds. So a driver looks at a command's age only after it.
-func (w *Wire[F]) Await(port line.Port) error {
-	time.Sleep(time.Until(w.lastRead.Add(w.Turnaround)))
-	return w.drain(port)
-}
-
-// Ask sends a request at once, and listens until it is answered or its time is up.
-// It also returns what was heard besides.
-func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err error) {
+// Send writes a request at once.
+func (w *Wire[F]) Send(port line.Port, request []byte) error {
 	began := time.Now()
-	w.secret = x.Secret
-	if x.Secret {
-		w.secretUntil = began.Add(w.TimeOf(longestFrame) + w.Turnaround + 2*time.Second)
+	err := port.Write(request)
+	w.Sent = Left(began, w.TimeOf(len(request)))
+	return err
+}
+
+// Read waits for the next bytes, and gives them to the scanner.
+func (w *Wire[F]) Read(port line.Port, deadline time.Time) (int, error) {
+	n, err := port.Read(w.in[:], deadline)
+	w.listened = time.Now()
+	if n > 0 {
+		w.LastRead = w.listened
+		w.Received += n
+		w.Scanner.Feed(w.in[:n])
 	}
-	defer func() { w.listened = time.Now() }()
-	if err := port.Write(x.Bytes); err != nil {
-		return p, heard, err
-	}
-	w.trace(x.Request, Sent, began, x.Bytes)
-	p.Busy = w.TimeOf(len(x.Bytes))
-	deadline := Left(began, p.Busy).Add(w.Patience(x.Expected, x.Expected))
-	if x.Misses%8 == 3 && w.Timeout == 0 { // in case it is only slow
-		deadline = deadline.Add(200 * time.Millisecond)
-	}
-	limit := deadline.Add(w.TimeOf(longestFrame) + 2*BatchPause)
-	for over := false; !over && !p.Answered; {
-		n, err := port.Read(w.in[:], deadline)
-		if err != nil {
-			return p, heard, err
+	return n, err
+}
+
+// Deliver passes on the frames that have been read, and reports whether hear returned true for any.
+func (w *Wire[F]) Deliver(hear func(Arrival[F]) bool) (done bool) {
+	for frame, wire := w.Scanner.Next(); wire != nil; frame, wire = w.Scanner.Next() {
+		if hear(Arrival[F]{Frame: frame, Bytes: wire, Behind: w.Scanner.Behind()}) {
+			done = true
 		}
-		if n > 0 {
-			w.lastRead = time.Now()
-			w.Scanner.Feed(w.in[:n])
-			if nextBatch := w.lastRead.Add(BatchPause + w.TimeOf(uartBuffer)); nextBatch.After(deadline) {
-				deadline = nextBatch
-			}
+	}
+	return done
+}
+
+// Listen passes each frame to hear, until that returns true or the deadline passes. It stays on while bytes
+// keep coming, for as long as the largest frame can take.
+func (w *Wire[F]) Listen(port line.Port, deadline time.Time, hear func(Arrival[F]) bool) (done bool, err error) {
+	limit := deadline.Add(w.TimeOf(longestFrame) + 2*BatchPause)
+	lull := BatchPause + w.TimeOf(cmp.Or(w.Lull, uartBuffer))
+	for over := false; !w.Deliver(hear); {
+		if over {
+			return false, nil
+		}
+		n, err := w.Read(port, deadline)
+		if err != nil {
+			return false, err
+		}
+		if more := w.LastRead.Add(lull); n > 0 && more.After(deadline) {
+			deadline = more
 		}
 		timedOut := n == 0 && !time.Now().Before(deadline)
-		over = timedOut || w.lastRead.After(limit)
-		if over {
-			w.Scanner.Abandon()
-		}
-		heard = max(heard, w.hearAll(x, &p))
+		over = timedOut || w.LastRead.After(limit)
 	}
-	if stray := w.Scanner.Stray(); stray != nil {
-		p.Damaged = true
-		heard = max(heard, Garbage)
-		w.note(Frame{Passage: Damaged, Address: x.Address, Bytes: stray, Meaning: "Bytes that make no frame"})
-	}
-	p.Took = w.lastRead.Sub(began)
-	if !p.Answered {
-		w.note(Frame{Passage: NoReply, Address: x.Address, Meaning: "No answer in time"})
-	}
-	return p, heard, nil
+	return true, nil
 }
 
 // Left returns when a request had left the wire, given when its write began, which has just returned, and the time of
@@ -110,61 +105,8 @@ func Left(began time.Time, onWire time.Duration) time.Time {
 	return began.Add(max(onWire, time.Since(began)))
 }
 
-// drain drops what has arrived while nobody was listening, since it cannot be the answer to a request that is yet to
-// be sent.
-func (w *Wire[F]) drain(port line.Port) error {
-	limit := time.Now().Add(time.Second)
-	for time.Since(w.listened) > 2*time.Millisecond && time.Now().Before(limit) {
-		n, err := port.Read(w.in[:], time.Now().Add(time.Millisecond))
-		w.Scanner.Feed(w.in[:n])
-		if n == 0 || err != nil {
-			w.Scanner.Abandon()
-			w.hearAll(Exchange[F]{Hear: func(F, time.Time) bool { return false }}, &Poll{})
-			return err
-		}
-		w.lastRead = time.Now()
-	}
-	return nil
-}
-
-func (w *Wire[F]) hearAll(x Exchange[F], p *Poll) (heard Heard) {
-	for frame, wire := w.Scanner.Next(); wire != nil; frame, wire = w.Scanner.Next() {
-		if string(wire) == string(x.Bytes) {
-			heard = OwnEcho
-			continue
-		}
-		began := w.lastRead.Add(-w.TimeOf(len(wire)))
-		w.trace(frame, Received, began, wire)
-		if x.Hear(frame, began) {
-			p.Answered = true
-		}
-		p.Busy += w.TimeOf(len(wire))
-	}
-	return heard
-}
-
-func (w *Wire[F]) trace(frame F, passage Passage, at time.Time, wire []byte) {
-	if w.Host.Tracing() {
-		f := w.Describe(frame)
-		f.Passage = passage
-		f.Time = at
-		f.Bytes = wire
-		if w.secret {
-			f = f.Withheld()
-		}
-		w.Host.Trace(f)
-	}
-}
-
-func (w *Wire[F]) note(f Frame) {
-	f.Time = time.Now()
-	if f.Time.Before(w.secretUntil) {
-		f = f.Withheld()
-	}
-	if w.Host.Tracing() {
-		w.Host.Trace(f)
-	}
-}
-
 // Reset forgets the bytes of a line that has been closed.
-func (w *Wire[F]) Reset() { w.Scanner = framing.Scanner[F]{Parse: w.Scanner.Parse} }
+func (w *Wire[F]) Reset() {
+	w.Scanner.Discard()
+	w.Scanner.Stray()
+}

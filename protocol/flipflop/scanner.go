@@ -2,10 +2,11 @@ package flipflop
 
 import (
 	"errors"
-	"slices"
+
+	"flipdeck/protocol/framing"
 )
 
-const maxStray = 2 * MaxFrame
+var errNoKey = errors.New("no key opens the frame")
 
 // Scanner finds frames in a stream of bytes by header, length and check value, and never by a pause.
 type Scanner struct {
@@ -13,8 +14,7 @@ type Scanner struct {
 	// Keys returns the keys that a frame with this header may be under.
 	Keys func(Header) []*Cipher
 
-	pending []byte // may yet turn out to hold a frame
-	stray   []byte
+	frames framing.Scanner[Found]
 }
 
 // Found is a frame that a Scanner has opened.
@@ -25,56 +25,53 @@ type Found struct {
 	Behind int    // how many bytes have arrived since its end
 }
 
+// Framing returns a scanner of the kind that all protocols share. It follows any change of Dialect, and its frames
+// have no Wire or Behind.
+func (s *Scanner) Framing() framing.Scanner[Found] {
+	return framing.Scanner[Found]{Parse: s.open, Authentic: true, Padded: true}
+}
+
+func (s *Scanner) open(b []byte) (Found, int, error) {
+	sealed, err := s.Dialect.ParseFrame(b)
+	if errors.Is(err, ErrCutShort) {
+		return Found{}, 0, framing.ErrCutShort
+	}
+	if err != nil {
+		return Found{}, 0, err
+	}
+	for _, c := range s.Keys(sealed.Header) {
+		if frame, err := sealed.Open(c); err == nil {
+			return Found{Frame: frame, Cipher: c}, sealed.Size, nil
+		}
+	}
+	return Found{}, 0, errNoKey
+}
+
 // Feed adds bytes as they arrive.
-func (s *Scanner) Feed(b []byte) { s.pending = append(s.pending, b...) }
+func (s *Scanner) Feed(b []byte) {
+	if s.frames.Parse == nil {
+		s.frames = s.Framing()
+	}
+	s.frames.Feed(b)
+}
 
 // Next returns the next whole frame, if there is one. It looks past a frame that is still cut short,
 // since a false length must not hide a good frame behind it.
 func (s *Scanner) Next() (Found, bool) {
-	keep := len(s.pending)
-	for i := range s.pending {
-		sealed, err := s.Dialect.ParseFrame(s.pending[i:])
-		if errors.Is(err, ErrCutShort) {
-			keep = min(keep, i)
-		}
-		if err != nil {
-			continue
-		}
-		for _, c := range s.Keys(sealed.Header) {
-			if frame, err := sealed.Open(c); err == nil {
-				s.discard(i)
-				wire := slices.Clone(s.pending[:sealed.Size])
-				s.pending = slices.Delete(s.pending, 0, sealed.Size)
-				return Found{Frame: frame, Cipher: c, Wire: wire, Behind: len(s.pending)}, true
-			}
-		}
+	found, wire := s.frames.Next()
+	if wire == nil {
+		return Found{}, false
 	}
-	s.discard(keep)
-	return Found{}, false
-}
-
-func (s *Scanner) discard(n int) {
-	if !slices.ContainsFunc(s.stray, notZero) {
-		s.stray = s.stray[max(0, len(s.stray)-4):] // padding, unless it begins a header
-	}
-	s.stray = append(s.stray, s.pending[:min(n, maxStray-len(s.stray))]...)
-	s.pending = slices.Delete(s.pending, 0, n)
+	found.Wire = wire
+	found.Behind = s.frames.Behind()
+	return found, true
 }
 
 // Abandon gives up on a frame that was cut short, and counts its bytes as stray.
-func (s *Scanner) Abandon() { s.discard(len(s.pending)) }
+func (s *Scanner) Abandon() { s.frames.Discard() }
 
 // Stray returns the bytes passed over since the last call, up to a limit. Padding alone gives nil.
-func (s *Scanner) Stray() []byte {
-	stray := s.stray
-	s.stray = nil
-	if !slices.ContainsFunc(stray, notZero) {
-		return nil
-	}
-	return stray
-}
-
-func notZero(b byte) bool { return b != 0 }
+func (s *Scanner) Stray() []byte { return s.frames.Stray() }
 
 // WellFormed reports whether stray bytes are whole frames of either dialect, which means that their key is not known.
 func WellFormed(stray []byte) bool {

@@ -116,7 +116,7 @@ func (d *Driver) tryOtherDialect(port line.Port, s *stream) (tried bool, err err
 	frame := flipflop.Frame{Header: header, Payload: d.wire.dialect.AppendRequest(nil, flipflop.Request{})}
 	err = d.wire.send(port, dev.key.cipher, frame)
 	if err == nil {
-		err = d.wire.listen(port, d.wire.sent.Add(d.patience(s)), func(r reply) bool {
+		err = d.wire.listen(port, d.wire.Sent.Add(d.patience(s)), func(r reply) bool {
 			answered = answered || r.Address == dev.address
 			return answered
 		})
@@ -133,5 +133,5 @@ func (d *Driver) tryOtherDialect(port line.Port, s *stream) (tried bool, err err
 func (w *wire) speak(dialect flipflop.Dialect) {
 	w.leftOver()
 	w.dialect = dialect
-	w.scanner.Dialect = dialect
+	w.opener.Dialect = dialect
 }

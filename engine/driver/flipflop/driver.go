@@ -163,7 +163,7 @@ func (d *Driver) header(k *key, address, port uint8) (flipflop.Header, bool) {
 func (d *Driver) patience(s *stream) time.Duration {
 	usual := d.wire.patience
 	switch {
-	case d.wire.settings.Timeout > 0:
+	case d.wire.Timeout > 0:
 		return usual
 	case s.Misses()%16 == 4 && !s.guessed:
 		return usual + 200*time.Millisecond
@@ -203,7 +203,7 @@ func (d *Driver) poll(port line.Port, s *stream) error {
 	frame := flipflop.Frame{Header: header, Payload: d.wire.dialect.AppendRequest(nil, request)}
 	err := d.wire.send(port, k.cipher, frame)
 	if err == nil {
-		err = d.wire.listen(port, d.wire.sent.Add(d.patience(s)), func(r reply) bool {
+		err = d.wire.listen(port, d.wire.Sent.Add(d.patience(s)), func(r reply) bool {
 			if d.deliver(r) == s {
 				answer = &r
 			}
@@ -242,8 +242,8 @@ func (d *Driver) answered(s *stream, answer *reply, began time.Time, carriedComm
 	poll := driver.Poll{
 		Answered: true,
 		Damaged:  stray != nil,
-		Took:     d.wire.lastRead.Sub(began),
-		Busy:     d.wire.timeOf(len(d.wire.out) + answer.size),
+		Took:     d.wire.LastRead.Sub(began),
+		Busy:     d.wire.TimeOf(len(d.wire.out) + answer.size),
 	}
 	if answer.cipher == dev.key.cipher {
 		poll.KeyTag = dev.key.Tag
@@ -277,7 +277,7 @@ func (d *Driver) missed(s *stream, began time.Time) {
 	d.wire.tracer.missed(s.device.address)
 	switch {
 	case !s.guessed || !s.device.heard():
-		d.host.Polled(s.device.id, driver.Poll{Damaged: damaged, Busy: d.wire.timeOf(len(d.wire.out))})
+		d.host.Polled(s.device.id, driver.Poll{Damaged: damaged, Busy: d.wire.TimeOf(len(d.wire.out))})
 	case s.Misses() >= 3:
 		s.DueAt(now.Add(guessAgainAfter))
 	}

@@ -22,7 +22,7 @@ func (d *Driver) deliver(r reply) *stream {
 		return nil
 	}
 	s.guessed = false
-	s.slowest = max(s.slowest*15/16, r.began.Sub(d.wire.sent))
+	s.slowest = max(s.slowest*15/16, r.began.Sub(d.wire.Sent))
 
 	out := s.client.Receive(flipflop.Heard{Reply: parsed, At: r.began, Counter: r.Counter})
 	d.measure(s, r, parsed.Delta, out)
@@ -30,7 +30,7 @@ func (d *Driver) deliver(r reply) *stream {
 		return nil
 	}
 	source := record.Source{
-		Network: d.wire.settings.ID,
+		Network: d.wire.ID,
 		Device:  dev.id,
 		Port:    s.id.Port,
 		Digest:  s.profile.Digest,

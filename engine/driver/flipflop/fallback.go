@@ -67,7 +67,7 @@ func (d *Driver) fallBack(port line.Port, now time.Time) (tried bool, err error)
 	}
 	p := f.probes[0]
 	patience := d.wire.patience
-	if f.rounds%2 == 0 && d.wire.settings.Timeout == 0 {
+	if f.rounds%2 == 0 && d.wire.Timeout == 0 {
 		patience += slowReply
 	}
 	answered, err := d.send(port, p, patience)

@@ -48,7 +48,7 @@ func (d *Driver) send(port line.Port, p probe, patience time.Duration) (answered
 	if err := d.wire.send(port, cipher, frame); err != nil {
 		return false, err
 	}
-	err = d.wire.listen(port, d.wire.sent.Add(patience), func(r reply) bool {
+	err = d.wire.listen(port, d.wire.Sent.Add(patience), func(r reply) bool {
 		if r.cipher == cipher {
 			answered = true
 		} else {

@@ -171,7 +171,7 @@ func (d *Driver) identify(port line.Port) (time.Time, error) {
 		return time.Now().Add(counterWait), err
 	}
 	s.inRound = true
-	s.listenUntil = d.wire.sent.Add(s.window)
+	s.listenUntil = d.wire.Sent.Add(s.window)
 	return time.Now(), nil
 }
 
@@ -222,10 +222,10 @@ func (d *Driver) check(port line.Port) (time.Time, error) {
 		answers++
 		return true
 	}
-	err = d.wire.listen(port, d.wire.sent.Add(d.wire.patience), hear)
+	err = d.wire.listen(port, d.wire.Sent.Add(d.wire.patience), hear)
 	if err == nil && answers == 1 {
-		s.took[s.check.Address] = d.wire.lastRead.Sub(began)
-		linger := d.wire.timeOf(16)
+		s.took[s.check.Address] = d.wire.LastRead.Sub(began)
+		linger := d.wire.TimeOf(16)
 		if s.check.Linger {
 			linger += driver.USBBatch
 		}

@@ -121,7 +121,7 @@ func (d *Driver) timeReply(port line.Port, s *stream, asked time.Time) error {
 			return err
 		}
 	}
-	o.longest = max(o.longest, d.wire.lastRead.Sub(asked), time.Microsecond)
+	o.longest = max(o.longest, d.wire.LastRead.Sub(asked), time.Microsecond)
 	s.slowest = max(s.slowest, o.longest)
 	return nil
 }
@@ -135,7 +135,7 @@ func (d *Driver) nothingAtStake(s *stream) bool {
 
 func (d *Driver) answeredSounding(s *stream, began time.Time, more bool) {
 	d.rota.Answered(s, began, more)
-	d.host.Polled(s.device.id, driver.Poll{Answered: true, Took: max(0, d.wire.lastRead.Sub(began))})
+	d.host.Polled(s.device.id, driver.Poll{Answered: true, Took: max(0, d.wire.LastRead.Sub(began))})
 }
 
 func (d *Driver) endSounding(s *stream, began time.Time, speaks flipflop.Dialect) {
@@ -163,7 +163,7 @@ func (d *Driver) ask(port line.Port, payload []byte, patience time.Duration) (an
 	if err := d.wire.send(port, nil, frame); err != nil {
 		return nil, err
 	}
-	return d.hearBare(port, d.wire.sent.Add(patience), true)
+	return d.hearBare(port, d.wire.Sent.Add(patience), true)
 }
 
 // hearBare listens until a deadline, or only for one reply, and returns the last. It keeps the ephemeral events.

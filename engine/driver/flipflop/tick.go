@@ -30,7 +30,7 @@ func (s *stream) isPrompt(now time.Time) bool {
 func (d *Driver) measure(s *stream, r reply, age uint64, out flipflop.Outcome) {
 	isTimed := s == d.asked && s.isPrompt(d.askedAt)
 	// A gateway or a USB adapter may hold a reply back, and an adapter that is slow may only seem to have sent.
-	seen := ticks.Sighting{Asked: d.askedAt, Answered: d.wire.lastRead, Age: age}
+	seen := ticks.Sighting{Asked: d.askedAt, Answered: d.wire.LastRead, Age: age}
 	isLogged := func(e flipflop.Event) bool { return !e.Ephemeral }
 	switch isNew := slices.ContainsFunc(out.Events, isLogged); {
 	case isNew && isTimed && s.client.Position().Arrived.Equal(r.began):

@@ -79,7 +79,7 @@ func (d *Driver) StopUpdate(why error) {
 	if u := d.update; u != nil {
 		d.update = nil
 		d.rota.SkipSilent = false
-		d.rota.Interval = d.wire.settings.Interval
+		d.rota.Interval = d.wire.Interval
 		d.host.Updated(&driver.Update{Done: 1, Verdicts: u.verdicts, Over: true, Err: why})
 	}
 }
@@ -113,8 +113,8 @@ func (d *Driver) updateStep(port line.Port) (time.Time, error) {
 		u.reported = now
 	}
 	if now.Before(u.pausedUntil) {
-		_, err := d.wire.read(port, now.Add(min(u.pausedUntil.Sub(now), reportEvery)))
-		d.wire.hearAll(func(r reply, _ []byte) bool { return d.deliver(r) != nil })
+		_, err := d.wire.Read(port, now.Add(min(u.pausedUntil.Sub(now), reportEvery)))
+		d.wire.Deliver(d.wire.replies(func(r reply, _ []byte) bool { return d.deliver(r) != nil }))
 		return now, err
 	}
 	d.rota.SkipSilent = u.ended.IsZero()
@@ -176,7 +176,7 @@ func (d *Driver) sendNext(port line.Port) (time.Time, error) {
 	if err == nil {
 		err = d.wire.send(port, cipher, frame)
 	}
-	u.pausedUntil = d.wire.sent.Add(pause)
+	u.pausedUntil = d.wire.Sent.Add(pause)
 	if u.offset == len(u.Bytes) {
 		u.ended = u.pausedUntil
 	}
