@@ -189,7 +189,7 @@ func (s *Screen) offerAcknowledge(p *kit.Pen, l flood.Line, cell kit.Box) bool {
 func (s *Screen) wayTo(a storage.Alarm) func() {
 	d := s.desk
 	if engine.IsStoreAlarm(a) {
-		return func() { d.ShowSettings("Storage") }
+		return func() { d.ShowSettings("Site and storage") }
 	}
 	_, device := d.Find(a.Device)
 	return kit.If(device != nil, func() { d.ShowDevice(a.Device) })

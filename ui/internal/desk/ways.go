@@ -16,7 +16,7 @@ type Ways struct {
 	FindDevices func(*storage.Network)
 	ShowDevice  func(device int64)
 	ShowEvents  func(device int64)
-	// ShowSettings opens Settings at the part with a title.
+	// ShowSettings opens Settings at the section with a title.
 	ShowSettings func(title string)
 	ShowAlarms   func()
 	// MakeRoom opens Settings with the dialog of retention.

@@ -116,6 +116,6 @@ func TestAProfileThatBreaksARuleAsksAndTheRuleNeedsAttention(t *testing.T) {
 	u.fill("Limit", "250")
 	u.click("Save rule")
 	u.miss("A broken alarm rule")
-	u.click("Settings")
+	u.click("Settings", "Alarm rules")
 	u.see("Level above 250 cm")
 }

@@ -91,7 +91,6 @@ func (u *user) await(what string, holds func() bool) {
 func TestTheComputerStaysAwakeWhileALineRunsAndStartsItAtLogIn(t *testing.T) {
 	l := newLaptop(t)
 	u := newUserOn(t, l)
-	u.frame.Window().Resize(fyne.NewSize(1366, 1600))
 	awake := func(when string, want int64) {
 		t.Helper()
 		u.await(when, func() bool { return l.awake.Load() == want })
@@ -100,7 +99,7 @@ func TestTheComputerStaysAwakeWhileALineRunsAndStartsItAtLogIn(t *testing.T) {
 	u.addNetwork("Cellar")
 	awake("it kept awake", 1)
 	const setting = "Keep this computer awake while a line runs"
-	u.click("Settings", setting)
+	u.click("Settings", "This computer", setting)
 	awake("it let sleep by the setting", 0)
 	u.see("Nothing is logged while it sleeps", "On battery, it puts this computer to sleep")
 	u.click(setting)

@@ -3,8 +3,6 @@ package frame
 import (
 	"net"
 	"testing"
-
-	"fyne.io/fyne/v2"
 )
 
 func TestTheImportPreviewNamesItsGuessAndTakesAnother(t *testing.T) {
@@ -27,8 +25,7 @@ func TestAPasswordWithNoUserNameIsKeptWhenTheBrokerIsEdited(t *testing.T) {
 	}
 	u := newUser(t)
 	u.connect("/no/such/port")
-	u.frame.Window().Resize(fyne.NewSize(1366, 1400))
-	u.click("Settings", "Set a broker")
+	u.click("Settings", "Forwarding", "Set a broker")
 	u.fill("Broker", "mqtt://"+nobody.Addr().String())
 	u.fill("Password", "a token")
 	u.click("Save", "Edit broker")
@@ -47,8 +44,7 @@ func TestTheBrokersFormAsksForACertificateAndTellsWhyATestFails(t *testing.T) {
 	}
 	u := newUser(t)
 	u.connect("/no/such/port")
-	u.frame.Window().Resize(fyne.NewSize(1366, 1400)) // so that the whole section is in view
-	u.click("Settings", "Set a broker")
+	u.click("Settings", "Forwarding", "Set a broker")
 	u.fill("Broker", "mqtts://"+nobody.Addr().String())
 	u.fill("Client id", "plant-7")
 	u.click("Log in with a client certificate", "Test")

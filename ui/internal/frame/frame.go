@@ -57,6 +57,8 @@ type Frame struct {
 	current string
 	figures string // at the right of the status bar
 
+	settings *settings.Screen
+
 	stoppedDismissed bool // the user has seen that decoding again was stopped
 
 	hasTray, hidden bool
@@ -139,7 +141,7 @@ func (f *Frame) buildScreens() {
 	f.network = netmap.New(d)
 	charts := history.New(d)
 	list := events.New(d)
-	setup := settings.New(d)
+	f.settings = settings.New(d)
 	f.screens = []screen{
 		{"Network", "network", f.network},
 		{"History", "history", charts},
@@ -147,7 +149,7 @@ func (f *Frame) buildScreens() {
 		{"Alarms", "bell", alarms.New(d)},
 		{"Keys", "key", keys.New(d)},
 		{"Traffic", "traffic", traffic.New(d)},
-		{"Settings", "settings", setup},
+		{"Settings", "settings", f.settings},
 	}
 	f.current = f.screens[0].name
 	f.wizard = nil
@@ -174,10 +176,10 @@ func (f *Frame) buildScreens() {
 	d.ShowAlarms = func() { f.goTo("Alarms") }
 	d.ShowSettings = func(title string) {
 		f.goTo("Settings")
-		setup.ScrollTo(title)
+		f.settings.Open(title)
 	}
 	d.MakeRoom = func() {
-		d.ShowSettings("Storage")
+		d.ShowSettings("Site and storage")
 		siteform.EditRetention(d)
 	}
 	d.AddProfile = func(order desk.ProfileOrder) { editor.Add(d, order) }
@@ -261,6 +263,8 @@ func (f *Frame) key(e *fyne.KeyEvent) {
 		f.ways()[0].do()
 	case enter && view == fyne.CanvasObject(f.wizard):
 		f.wizard.Enter()
+	case view == fyne.CanvasObject(f.settings):
+		f.settings.Key(e.Name)
 	}
 	kit.Redraw()
 }

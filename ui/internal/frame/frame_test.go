@@ -15,7 +15,7 @@ import (
 func (u *user) connect(port string) {
 	u.t.Helper()
 	u.see("Welcome to Flipdeck")
-	u.click("Settings", "Add a network")
+	u.click("Settings", "Networks", "Add a network")
 	u.fill("Port", port)
 	u.click("Connect", "Network")
 }

@@ -118,13 +118,13 @@ func TestACheckFindsDamageInTheOpenSiteAndItsSalvageIsSound(t *testing.T) {
 	u.spoil(path, "notes")
 	u.frame.Open(path, false)
 	u.see("500 events")
-	u.click("Settings", "Check site")
+	u.click("Settings", "Site and storage", "Check site")
 	u.see("The site is damaged", "What the check found Tree ")
 	u.click("Salvage…")
 	u.see("Logging stops meanwhile")
 	u.click("Salvage")
 	u.see("north salvaged.flipdeck", "It has 500 events.")
-	u.click("Settings", "Check site")
+	u.click("Settings", "Site and storage", "Check site")
 	u.see("The site is sound")
 }
 

@@ -137,7 +137,7 @@ func TestTheFormKeepsCommentsAndTheFirmwaresNumbers(t *testing.T) {
 		t.Errorf("the profile is\n%s", p.Source)
 	}
 
-	u.click("Settings", "More for tank", "Make a copy…", "Save profile")
+	u.click("Settings", "Profiles", "More for tank", "Make a copy…", "Save profile")
 	u.profile("tank-2")
 	u.click("More for tank", "Export…", "Save")
 	u.see("Saved ")

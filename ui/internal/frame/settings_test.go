@@ -9,13 +9,14 @@ import (
 
 	"flipdeck/assets"
 	"flipdeck/storage"
+	"flipdeck/ui/internal/kit"
 )
 
 func TestTheSiteIsRenamedCopiedAndTrimmedFromSettings(t *testing.T) {
 	const twoDays = 2 * 24 * 3600
 	u := newUser(t)
 	u.withHistory(twoDays)
-	u.click("Settings", "Rename")
+	u.click("Settings", "Site and storage", "Rename")
 	u.fill("Name", "North works")
 	u.click("Rename")
 	u.see("Name North works", "172,800 events", "Off: every event is kept")
@@ -71,8 +72,7 @@ func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 func TestAMistypedProfilePathSavesNothingAndReplacingAProfileAsksFirst(t *testing.T) {
 	u := newUser(t)
 	u.see("Welcome")
-	u.frame.Window().Resize(fyne.NewSize(1366, 1100)) // so that the profiles are in view
-	u.click("Settings", "Add a profile", "Fill in a form", "TOML")
+	u.click("Settings", "Profiles", "Add a profile", "Fill in a form", "TOML")
 	u.fill("Profile text", "# mine\n"+assets.Profile("tank"))
 	u.click("Save profile", "Add a profile", "Load a file")
 	u.key(filepath.Join(u.folder, "nope.toml"))
@@ -93,7 +93,8 @@ func TestAnEarlierTextOfAProfileIsBroughtBack(t *testing.T) {
 	u := newUser(t)
 	u.see("Welcome")
 	u.frame.Window().Resize(fyne.NewSize(1366, 1100))
-	u.click("Settings", "Add a profile", "Fill in a form", "Start again from", "The example tank", "Save profile")
+	u.click("Settings", "Profiles")
+	u.click("Add a profile", "Fill in a form", "Start again from", "The example tank", "Save profile")
 	u.click("Edit", "TOML")
 	u.fill("Profile text", second)
 	u.click("Save profile", "Edit", "TOML")
@@ -105,4 +106,23 @@ func TestAnEarlierTextOfAProfileIsBroughtBack(t *testing.T) {
 	u.see("This is an earlier text.")
 	u.click("Save profile")
 	u.until("the first text in use", func() bool { return u.frame.desk.Profiles[0].Source == first })
+}
+
+func TestTheKeyboardGoesThroughTheSectionsOfSettings(t *testing.T) {
+	u := newUser(t)
+	u.click("Settings")
+	u.see("No networks yet")
+	u.press(fyne.KeyUp)
+	u.press(fyne.KeyDown)
+	u.see("No profiles yet")
+	u.miss("No networks yet")
+
+	kit.Canvas().FocusNext()
+	u.press(fyne.KeyDown)
+	u.see("No rules yet")
+	kit.Canvas().FocusNext()
+	u.press(fyne.KeyDown) // which leaves the section alone, now that one of its controls has the keyboard
+	if focused := kit.Canvas().Focused(); focused != control[fyne.Focusable](u, "Add a rule") {
+		t.Errorf("Tab led from the list to %v", focused)
+	}
 }

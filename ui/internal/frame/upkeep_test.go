@@ -47,7 +47,7 @@ func TestPackingTakesEventsOutOfTheViewAndUnpackingBringsThemBack(t *testing.T) 
 	const inView = "SELECT count(*) FROM history"
 	u := newUser(t)
 	u.withHistory(5000)
-	u.click("Settings")
+	u.click("Settings", "Site and storage")
 	u.see("Off: other programs can read every event.", " a day, for 86,", " free.")
 	db := u.database(u.frame.home.DefaultSite())
 	u.click("Packing")
@@ -99,7 +99,7 @@ func TestAClockThatHasJumpedIsAskedAboutBeforeRetentionCountsIt(t *testing.T) {
 		inAMonth := func() time.Time { return time.Now().Add(30*24*time.Hour + time.Hour) }
 		return engine.Open(path, engine.Options{Keys: u.frame.home.Keys(), WallClock: inAMonth})
 	})
-	u.click("Settings", "Retention")
+	u.click("Settings", "Site and storage", "Retention")
 	u.fill("Keep events for, days", "7")
 	u.click("Save")
 	u.see("Is this computer's clock right?", "30 days forward", "100 events")

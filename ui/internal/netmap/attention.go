@@ -79,7 +79,7 @@ func (s *Screen) notLogged(n engine.Network, devices int) concern {
 		reason: "Events cannot be stored",
 		where:  words.Count(devices, "device") + " not polled",
 		health: engine.NotLogged,
-		open:   func() { s.desk.ShowSettings("Storage") },
+		open:   func() { s.desk.ShowSettings("Site and storage") },
 	}
 	for _, a := range s.desk.Alarms {
 		isOfThisLine := engine.IsStoreAlarm(a) && a.Network == n.ID

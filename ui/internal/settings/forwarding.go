@@ -57,6 +57,8 @@ func (s *Screen) forwarding(f *kit.Form) {
 	facts(f, append(all, "Status topic", forward.StatusTopic(d.Name))...)
 }
 
+func (s *Screen) forwardingFails() bool { return s.desk.Forwarding.Fault != "" }
+
 // brokerEditor is the dialog of the broker.
 type brokerEditor struct {
 	*Screen

@@ -42,6 +42,8 @@ func (s *Screen) rules(f *kit.Form) {
 	s.sound(f)
 }
 
+func (s *Screen) hasBrokenRules() bool { return len(s.desk.Broken) > 0 }
+
 func (s *Screen) brokenRules(f *kit.Form) {
 	const most = 3
 	d := s.desk

@@ -1,5 +1,4 @@
-// Package settings is the Settings screen: the site, its networks, alarm rules, forwarding and profiles, and the
-// window's appearance.
+// Package settings is the Settings screen: a list of sections, each with its cards, and the window's appearance.
 package settings
 
 import (
@@ -27,8 +26,8 @@ type Screen struct {
 	*kit.Surface
 	desk     *desk.Desk
 	body     *kit.Pane
-	wanted   string // the title of the part to scroll to
-	wantedAt float32
+	sections []section
+	current  int // which of them is shown
 	usage    desk.Query[int, usage]
 
 	thisComputer thisComputer
@@ -37,26 +36,16 @@ type Screen struct {
 // New returns the screen.
 func New(d *desk.Desk) *Screen {
 	s := &Screen{desk: d}
-	s.body = kit.NewPane(func(p *kit.Pen) {
-		f := p.Form(kit.At(16, 8, min(p.Bounds.W-32, 1040), 0))
-		parts := []func(*kit.Form){s.networks, s.site, s.storage, s.rules, s.forwarding, s.profiles, s.computer}
-		for _, part := range parts {
-			part(f)
-			f.Row(4)
-		}
-		p.Reach(f.Y)
-	})
+	s.sections = s.allSections()
+	s.body = kit.NewPane(s.drawSection)
 	s.Surface = kit.NewSurface(func(p *kit.Pen) {
 		s.askUsage()
 		area := p.Bounds
 		bar := p.Toolbar(&area, "Settings")
-		appearance(p, bar)
+		s.drawList(p, area.CutLeft(listWidth))
 		p.Fill(area, p.Canvas)
 		p.Place(s.body, area)
-		if s.wanted != "" {
-			s.wanted = ""
-			s.body.ScrollTo(s.wantedAt)
-		}
+		appearance(p, bar)
 	})
 	return s
 }
@@ -70,14 +59,8 @@ func appearance(p *kit.Pen, bar kit.Box) {
 		func(choice string) { kit.SetAppearance(fyne.CurrentApp(), kit.Appearance(choice)) })
 }
 
-// ScrollTo scrolls to the part with a title, when the screen is next drawn.
-func (s *Screen) ScrollTo(title string) { s.wanted = title }
-
 func (s *Screen) heading(f *kit.Form, title, about string, buttons ...kit.Button) {
 	row := f.CutTop(48)
-	if title == s.wanted {
-		s.wantedAt = row.Y
-	}
 	f.ButtonsRight(&row, buttons...)
 	row.CutLeft(f.Left(title, row, kit.Bold(14), f.Text) + 12 - row.X)
 	f.Left(about, row, kit.Plain(12), f.Muted)
