@@ -16,6 +16,7 @@ import (
 	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/internal/forwarding"
 	"flipdeck/engine/internal/keys"
+	"flipdeck/engine/internal/notifying"
 	"flipdeck/engine/internal/upkeep"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -40,6 +41,9 @@ type config struct {
 	devices   []storage.Device  // removed ones too
 	profiles  []*profile.Profile
 	locked    map[int64]error // the devices whose keys cannot be unsealed, and why
+
+	destinations []notifying.Stored
+	muted        bool
 }
 
 func (e *Engine) reload() error {
@@ -51,6 +55,7 @@ func (e *Engine) reload() error {
 		e.handovers = keys.LoadHandovers(e.site, settings[storage.Handovers])
 	}
 	e.config = next
+	e.notifying.Configure(next.notifyingPlan())
 	e.changed = true
 	return e.recall()
 }
@@ -60,7 +65,7 @@ func loadConfig(
 	ctx context.Context, site *storage.Reader, old config,
 ) (next config, settings map[storage.Setting]string, err error) {
 	next = config{revision: old.revision + 1, locked: old.locked}
-	var errs [6]error
+	var errs [7]error
 	var sources []storage.Profile
 	settings, errs[0] = site.Settings(ctx)
 	next.networks, errs[1] = site.Networks(ctx)
@@ -68,6 +73,7 @@ func loadConfig(
 	sources, errs[3] = site.Profiles(ctx)
 	next.rules, errs[4] = site.Rules(ctx)
 	errs[5] = json.Unmarshal([]byte(cmp.Or(settings[storage.Broker], "{}")), &next.broker)
+	next.destinations, errs[6] = notifying.Parse(settings[storage.Destinations])
 	if err := cmp.Or(errs[:]...); err != nil {
 		return next, nil, err
 	}
@@ -78,6 +84,7 @@ func loadConfig(
 	if ms := number(storage.LastBackup); ms != 0 {
 		next.backedUp = time.UnixMilli(ms)
 	}
+	next.muted = settings[storage.Muted] != ""
 	next.master = settings[storage.MasterKey]
 	next.rotation = Rotation{settings[storage.RotateByUse] == "true", int(number(storage.RotateDays))}
 	next.retention = Retention{int(number(storage.KeepDays)), int(number(storage.KeepMB))}

@@ -32,6 +32,7 @@ func (c config) snapshot() *Snapshot {
 		Rules:      c.rules,
 		Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
 	}
+	s.Notifications = c.notifications()
 	uses := map[storage.ProfileNames][]*profile.Profile{}
 	for _, n := range c.networks {
 		if n.Removed {
@@ -60,6 +61,8 @@ func (e *Engine) snapshot() *Snapshot {
 	s.Decoding, s.Packer = Decoding(progress.Decoding), PackingWork(progress.Packing)
 	s.Secrets = e.secrets.count()
 	s.Forwarding.State = e.forwarding.State()
+	s.Notifications.takeStatuses(e.notifying.Status)
+	s.Notifications.Tested = e.notifying.Tested()
 	if last := e.Latest(); last != nil && last.Events == s.Events && !e.changed {
 		s.Size = last.Size
 	} else {

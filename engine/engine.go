@@ -15,10 +15,12 @@ import (
 	"flipdeck/engine/internal/fitting"
 	"flipdeck/engine/internal/forwarding"
 	"flipdeck/engine/internal/keys"
+	"flipdeck/engine/internal/notifying"
 	"flipdeck/engine/internal/updates"
 	"flipdeck/engine/internal/upkeep"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/line"
+	"flipdeck/engine/notify"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/vault"
@@ -42,6 +44,10 @@ type Options struct {
 	WallClock func() time.Time
 	// DialBroker reaches the broker. With nil, that is over TCP.
 	DialBroker forward.Dialer
+	// Chart draws the picture in an alarm's e-mail. With nil, that has none.
+	Chart notify.Charter
+	// Deliver sends messages. With nil, they go by SMTP and HTTP.
+	Deliver notify.Sender
 	// Upgrading, if set, is told how far the upgrade of an older site has come. An error from it ends that.
 	Upgrading func(done float64) error
 }
@@ -87,6 +93,7 @@ type Engine struct {
 	commands  *commandQueue
 	evidence  *fitting.Evidence
 	handovers *keys.Handovers
+	notifying *notifying.Service
 
 	// The parts that only the engine's goroutine calls.
 	keys       *keys.Ring
@@ -154,7 +161,9 @@ func Open(path string, options Options) (*Engine, error) {
 
 // load reads the alarms, the configuration and what the last run left open.
 func (e *Engine) load() (err error) {
-	e.alarms, err = annunciator.New(e.site, annunciator.Board{Show: e.board.show, Latest: e.board.latest}, e.wall)
+	e.notifying = e.newNotifying()
+	shown := annunciator.Board{Show: e.board.show, Latest: e.board.latest}
+	e.alarms, err = annunciator.New(e.site, shown, e.notifying, e.wall)
 	if err != nil {
 		return err
 	}
@@ -275,6 +284,7 @@ func (e *Engine) shutDown() error {
 	}
 	_ = e.site.Flush() // Close tries once more, and tells
 	e.forwarding.Stop()
+	e.notifying.Stop()
 	e.publish()
 	return e.site.Close()
 }

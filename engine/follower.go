@@ -13,6 +13,7 @@ import (
 	"flipdeck/engine/forward"
 	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/line"
+	"flipdeck/engine/notify"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/vault"
@@ -41,6 +42,8 @@ type live struct {
 	Master     vault.Place
 	Secrets    int
 	Broken     map[int64]string `json:",omitempty"` // by rule; only a device can show this of some
+
+	Notifying map[notify.Kind]notify.Status `json:",omitempty"`
 }
 
 type liveLine struct {
@@ -67,6 +70,7 @@ func liveOf(s *Snapshot) live {
 		Master:     s.Master,
 		Secrets:    s.Secrets,
 		Broken:     s.Broken,
+		Notifying:  s.Notifications.statuses(),
 	}
 	for _, n := range s.Networks {
 		state := liveLine{State: n.State, Since: n.Since, Caveat: n.Caveat}
@@ -166,6 +170,7 @@ func (f *Follower) look(ctx context.Context) error {
 		s := f.config.snapshot()
 		s.ReadOnly, s.Abandoned = true, s.Taken.Sub(f.live.At) > abandonedAfter
 		s.Forwarding.State = f.live.Forwarding
+		s.Notifications.takeStatuses(func(kind notify.Kind) notify.Status { return f.live.Notifying[kind] })
 		s.Master, s.Secrets = f.live.Master, f.live.Secrets
 		if err := f.readHistory(ctx, history, s); err != nil {
 			return err

@@ -92,6 +92,10 @@ func (e *Engine) needsKeys(r Request) bool {
 		return e.config.locked[r.Device] != nil
 	case Forward:
 		return r.hasSecrets()
+	case SetDestination:
+		return r.hasSecret()
+	case BeginTestMessage:
+		return r.To.KeepSecret
 	case beginBrokerTest:
 		return r.KeepPassword || r.KeepKey
 	}
@@ -115,6 +119,9 @@ func (e *Engine) askForMasters() error {
 		others = append(others, n.DiscoveryKey)
 	}
 	others = append(others, vault.Sealed(e.config.broker.Sealed), vault.Sealed(e.config.broker.SealedKey))
+	for _, d := range e.config.destinations {
+		others = append(others, vault.Sealed(d.Sealed))
+	}
 	return e.keys.AskForMasters(e.config.devices, others)
 }
 

@@ -64,6 +64,7 @@ func (KeepMasterInFile) apply(e *Engine) error {
 	e.changed = true
 	// Only master keys in use are moved, and none is until something has been unsealed.
 	_, err := e.forwarding.Unsealed(e.config.broker)
+	err = cmp.Or(err, e.checkDestinationsOpen())
 	keptErr := e.askForMasters()
 	return cmp.Or(e.keys.Vault.KeepInFile(), keptErr, err, e.keys.Vault.Withheld(), e.keys.CheckOpen(e.config.devices))
 }

@@ -80,6 +80,7 @@ type plant struct {
 	clockError atomic.Int64
 	dials      atomic.Int64
 	tap        tapState
+	post       postbox
 	keyring    vault.Keyring                   // nil for none
 	dialBroker forward.Dialer                  // nil for the real way
 	dial       line.Dialer                     // for endpoints other than the bus; nil for the real way
@@ -142,6 +143,7 @@ func (p *plant) open() {
 		WallClock:  func() time.Time { return time.Now().Add(time.Duration(p.clockError.Load())) },
 		Keys:       p.keys(),
 		DialBroker: p.dialBroker,
+		Deliver:    p.post.send,
 		Ports:      p.ports,
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {

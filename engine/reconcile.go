@@ -11,6 +11,7 @@ import (
 func (e *Engine) reconcile() {
 	e.assignChores()
 	e.reconcileForwarding()
+	e.reconcileNotifying()
 	e.lookForSecrets()
 	e.followHandovers()
 	e.config.locked = map[int64]error{}

@@ -68,8 +68,9 @@ func (r Restore) apply(e *Engine) error {
 	for _, l := range e.links {
 		l.inbox.post(func() { l.driver.Wake(0) }) // silent devices may have more keys to try
 	}
-	if r.Backup.Broker == nil {
-		return nil
+	err := e.restoreDestinations(r.Backup.Destinations, plan.stored[storage.Destinations] != "", r.Into)
+	if err != nil || r.Backup.Broker == nil {
+		return err
 	}
 	restored, err := e.restoreBroker(r.Backup.Broker.Whole(), plan.stored[storage.Broker] != "")
 	if err != nil {
@@ -90,6 +91,11 @@ func (r *restoring) workOut() error {
 	}
 	if err := errors.Join(errs[:]...); err != nil {
 		return err
+	}
+	for _, d := range r.from.Destinations {
+		if _, err := d.Checked(d.Secret); err != nil {
+			return fmt.Errorf("the backup's destination for alarms: %w", err)
+		}
 	}
 	for _, source := range r.from.Profiles {
 		p, err := profile.Parse("the backup's profile", source)

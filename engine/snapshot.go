@@ -50,6 +50,9 @@ type Snapshot struct {
 	Notices    alarm.Notices    // of every change to an alarm
 	Forwarding Forwarding
 	Secrets    int // how many commands in history show a secret, which ForgetSecrets removes
+
+	Notifications Notifications
+
 	// ReadOnly means that another process runs the site, and Abandoned that it seems to have stopped.
 	ReadOnly, Abandoned bool
 }

@@ -87,9 +87,10 @@ func (r *Reader) AlarmsAfter(ctx context.Context, after int64, others []int64) (
 
 // AlarmChanges is what some events, or the passing of time, have done to the alarms.
 type AlarmChanges struct {
-	Alarms []Alarm
-	Waits  []Wait
-	Events []record.Event // that tell of it
+	Alarms   []Alarm
+	Waits    []Wait
+	Events   []record.Event // that tell of it
+	Messages []Message      // likewise
 }
 
 // Empty reports whether nothing has changed.
@@ -106,7 +107,7 @@ func (a *AlarmChanges) store(c Change) error {
 			return err
 		}
 	}
-	return nil
+	return c.Queue(a.Messages...)
 }
 
 func (c Change) saveWait(w Wait) (err error) {

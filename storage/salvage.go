@@ -36,6 +36,7 @@ var salvagedTables = []salvagedTable{
 	{"rules", "id"},
 	{"alarms", "id"},
 	{"waits", "rule"},
+	{"messages", "id"},
 	{"eras", "first"},
 	{"series", "id"},
 	{"fields", "series"},

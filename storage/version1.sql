@@ -19,3 +19,4 @@ CREATE TEMP VIEW blocks (
     id, series, first, first_id, last, last_id, count, least_id, most_id, arrived, size, times, body
 ) AS SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 WHERE false;
 CREATE TEMP VIEW waits (rule, network, device, since, text, value, kind) AS SELECT 0, 0, 0, 0, 0, 0, 0 WHERE false;
+CREATE TEMP VIEW messages (id, name, destination, body, attachment) AS SELECT 0, 0, 0, 0, 0 WHERE false;

@@ -17,6 +17,7 @@ import (
 
 	"flipdeck/engine/driver"
 	"flipdeck/engine/forward"
+	"flipdeck/engine/notify"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/storage/safefile"
@@ -57,6 +58,14 @@ type Backup struct {
 	Notes        []Note           `json:"notes,omitempty"`
 	// EarlierKeys are those that devices have had before, oldest first.
 	EarlierKeys []EarlierKey `json:"earlier_keys,omitempty"`
+	// Destinations are where alarms go.
+	Destinations []Destination `json:"destinations,omitempty"`
+}
+
+// Destination is somewhere that alarms go.
+type Destination struct {
+	notify.Destination
+	Secret string `json:"secret,omitempty"` // a webhook's address, or the mail server's password
 }
 
 // Broker is where events are forwarded to.

@@ -129,6 +129,16 @@ CREATE TABLE waits (
     PRIMARY KEY (rule, network, device)
 ) WITHOUT ROWID;
 
+-- What has yet to be sent by e-mail or to a webhook. One that tells of an alarm is committed with that alarm.
+CREATE TABLE messages (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    destination TEXT NOT NULL,
+    body TEXT NOT NULL,
+    attachment BLOB
+);
+CREATE INDEX message_queues ON messages (destination);
+
 -- One row, which ties the write-ahead log to this file.
 CREATE TABLE stamp (id INTEGER PRIMARY KEY, stamp BLOB NOT NULL);
 

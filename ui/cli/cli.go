@@ -16,6 +16,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/storage"
+	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/news"
 	"flipdeck/ui/internal/system"
@@ -165,7 +166,7 @@ func (a *app) root() *cobra.Command {
 			a.ruleAdd(), a.ruleList(), a.ruleSet(), a.ruleRemove()),
 		group("alarm", "List, acknowledge and shelve alarms",
 			a.alarmList(), a.alarmAck(), a.alarmShelve(), a.alarmUnshelve()),
-		a.retention(), a.pack(),
+		a.notify(), a.retention(), a.pack(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
 	return root
@@ -228,7 +229,9 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 		return fmt.Errorf("there is no site at %s: make one with “flipdeck network add”", path)
 	}
 	_, absence := os.Lstat(path)
-	e, err := engine.Open(path, engine.Options{Keys: h.Keys(), Scope: scope, Upgrading: a.upgrading()})
+	e, err := engine.Open(path, engine.Options{
+		Keys: h.Keys(), Scope: scope, Chart: chart.OfAlarm, Upgrading: a.upgrading(),
+	})
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"flipdeck/engine/alarm"
 	"flipdeck/engine/internal/alarming"
 	"flipdeck/engine/internal/wall"
 	"flipdeck/engine/profile"
@@ -21,11 +22,18 @@ type Board struct {
 	Latest func(device int64) []record.Event
 }
 
+// Post sends word of alarms to people.
+type Post interface {
+	Write([]alarm.Notice) []storage.Message
+	Queued([]storage.Message)
+}
+
 // Annunciator runs the alarm rules. The lines pass all that devices report through it, so that an alarm is stored in
-// one transaction with the event that raised it, and a crash loses or keeps both.
+// one transaction with the event that raised it and the messages that tell of it, and a crash loses or keeps them all.
 type Annunciator struct {
 	writer *storage.Writer
 	board  Board
+	post   Post
 	clock  wall.Clock
 
 	mu       sync.Mutex // taken before the board's and the writer's
@@ -35,10 +43,10 @@ type Annunciator struct {
 }
 
 // New takes up the alarms as a site has them.
-func New(site *storage.Site, b Board, clock wall.Clock) (*Annunciator, error) {
+func New(site *storage.Site, b Board, post Post, clock wall.Clock) (*Annunciator, error) {
 	latest, errAlarms := site.LatestAlarms(context.Background())
 	waits, errWaits := site.Waits(context.Background())
-	a := &Annunciator{writer: site.Writer, board: b, clock: clock, machine: alarming.New(latest, waits)}
+	a := &Annunciator{writer: site.Writer, board: b, post: post, clock: clock, machine: alarming.New(latest, waits)}
 	a.state.list(latest)
 	return a, errors.Join(errAlarms, errWaits)
 }
@@ -60,13 +68,24 @@ func (a *Annunciator) Do(input func(m *alarming.Machine, now time.Time)) {
 	input(a.machine, a.clock.Now())
 	if changes := a.collect(); !changes.Empty() {
 		a.writer.Take(storage.Arrivals{Alarms: changes})
+		a.post.Queued(changes.Messages)
 	}
+}
+
+// Between does something while no alarm is on its way to the writer.
+func (a *Annunciator) Between(do func()) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	do()
 }
 
 func (a *Annunciator) collect() storage.AlarmChanges {
 	changes, notices := a.machine.Take()
 	a.state.Notices = a.state.Notices.With(notices...)
 	a.board.Show(changes.Events...)
+	if len(notices) > 0 {
+		changes.Messages = a.post.Write(notices)
+	}
 	return changes
 }
 
@@ -83,6 +102,7 @@ func (a *Annunciator) Take(in storage.Arrivals) {
 	a.board.Show(shown...)
 	in.Alarms = a.collect()
 	a.writer.Take(in)
+	a.post.Queued(in.Alarms.Messages)
 }
 
 // underProfile returns an event as its profile explains it now. Rules speak of that, and it may have just changed.

@@ -99,6 +99,9 @@ func (f *Frame) diagnostics(s *engine.Snapshot) []byte {
 	if faults := errors.Join(err, s.StoreFault, s.KeyFault, s.Decoding.Err, s.Protos.Err); faults != nil {
 		say("Faults: %v", faults)
 	}
+	for _, to := range s.Notifications.Destinations {
+		say("%s to %s: %+v, muted %v", to.Kind.Title(), to.Server, to.Status, s.Notifications.Muted)
+	}
 	if to := s.Forwarding; to.URL != "" {
 		say("Forwarding to %s: %s, with a backlog of %d", to.URL, cmp.Or(to.Fault, "no fault"), to.Backlog)
 	}

@@ -240,6 +240,9 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	if n := len(slices.DeleteFunc(slices.Clone(d.Alarms), func(a storage.Alarm) bool { return !a.Active() })); n > 0 {
 		item(desk.HealthMark(p, engine.Alarm), words.Count(n, "alarm"))
 	}
+	if d.Notifications.Troubled() {
+		item(desk.HealthMark(p, engine.Warning), "Alarms may not be reaching people")
+	}
 	if trouble := words.ForwardingTrouble(d.Forwarding.State); trouble != "" {
 		item(desk.HealthMark(p, engine.Warning), trouble)
 	}

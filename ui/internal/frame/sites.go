@@ -15,6 +15,7 @@ import (
 	"flipdeck/engine/demo"
 	"flipdeck/engine/export"
 	"flipdeck/storage"
+	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/exportform"
 	"flipdeck/ui/internal/forms/fileform"
@@ -72,7 +73,9 @@ func (f *Frame) Open(path string, create bool) {
 func (f *Frame) isOpen(path string) bool { return f.desk != nil && f.desk.History.Path() == path }
 
 func (f *Frame) run(o *opening, path string) (desk.Site, error) {
-	return engine.Open(path, engine.Options{Keys: f.home.Keys(), Traffic: true, Upgrading: o.upgrading()})
+	return engine.Open(path, engine.Options{
+		Keys: f.home.Keys(), Traffic: true, Chart: chart.OfAlarm, Upgrading: o.upgrading(),
+	})
 }
 
 // takeOver runs the site that the window has been following.

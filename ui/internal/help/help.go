@@ -32,6 +32,7 @@ func pages() []page {
 		{"Running unattended", "unattended.md"},
 		{"MQTT", "mqtt.md"},
 		{"Alarms", "alarms.md"},
+		{"E-mail and webhooks", "notifications.md"},
 		{"Charts", "charts.md"},
 		{"The order of events", "order.md"},
 		{"Retention and packing", "retention.md"},

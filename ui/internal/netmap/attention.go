@@ -22,7 +22,7 @@ type concern struct {
 }
 
 func (s *Screen) concerns() []concern {
-	all := slices.Concat(s.alarmConcerns(), s.ruleConcerns(), s.profileConcerns())
+	all := slices.Concat(s.alarmConcerns(), s.ruleConcerns(), s.profileConcerns(), s.notificationConcerns())
 	for _, n := range s.desk.Networks {
 		if count := desk.NotLogged(&n); count > 0 {
 			all = append(all, s.notLogged(n, count))

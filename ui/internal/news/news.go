@@ -70,6 +70,7 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 	if s.Endangered(s.Retention) {
 		n.note("Retention", "events that have not been forwarded will soon be deleted", false)
 	}
+	n.tellDestinations(s.Notifications)
 	n.tellRules(s)
 	n.TellAlarms(s)
 	for _, network := range s.Networks {

@@ -26,6 +26,7 @@ func (s *Screen) allSections() []section {
 		{title: "Networks", icon: "network", cards: []card{s.networks}},
 		{title: "Profiles", icon: "note", cards: []card{s.profiles}},
 		{title: "Alarm rules", icon: "bell", cards: []card{s.rules}, troubled: s.hasBrokenRules},
+		{title: "Notifications", icon: "mail", cards: []card{s.email, s.webhook}, troubled: s.notificationsFail},
 		{title: "Forwarding", icon: "upload", cards: []card{s.forwarding}, troubled: s.forwardingFails},
 		{title: "Site and storage", icon: "folder", cards: []card{s.site, s.storage}},
 		{title: "This computer", icon: "computer", cards: []card{s.computer}},
