@@ -218,7 +218,8 @@ func TestWhatDoesNotFit(t *testing.T) {
 	r := Read(1, Place{}, 2)
 	for _, reply := range []Frame{
 		r.Answer(1), Read(2, Place{}, 2).Answer(1, 2), Read(1, Place{Input, 0}, 2).Answer(1, 2),
-		new(Transactions).Stamp(r).Answer(1, 2), {Unit: 1, Function: 0x83},
+		new(Transactions).Stamp(r).Answer(1, 2),
+		{Unit: 1, Function: 0x83},
 	} {
 		if _, err := r.Result(reply); !errors.Is(err, ErrMisfit) {
 			t.Error(reply, err)

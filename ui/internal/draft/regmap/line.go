@@ -59,6 +59,9 @@ func (c *converter) lines() (lines []*line) {
 			continue
 		}
 		above = l.text
+		if l.last == "" && grouped.MatchString(folded(l.text)) && !l.isHex {
+			l.supposed = append(l.supposed, "the mark in its address parts thousands")
+		}
 		l.fault = c.describe(l)
 		lines = append(lines, l)
 	}

@@ -59,15 +59,17 @@ func partsOf(sheet tablefile.Sheet) (parts []Part) {
 	for rest := sheet.Rows; len(rest) > 0; {
 		header, height := headerAt(rest)
 		isRepeat := len(parts) > 0 && slices.Equal(header.Cells, parts[len(parts)-1].Header.Cells)
+		isRemark := len(parts) > 0 && !isRepeat && !heads(header, rest[height:])
 		switch {
-		case height == 0:
+		case height == 0 || isRemark:
+			height = 1
 			loose = append(loose, rest[0])
 		case !isRepeat:
 			closePart()
 			parts = append(parts, Part{Sheet: sheet.Name, Above: loose, Header: header})
 			loose = nil
 		}
-		rest = rest[max(height, 1):]
+		rest = rest[height:]
 	}
 	if len(parts) == 0 && len(loose) > 0 {
 		return []Part{{Sheet: sheet.Name, Rows: loose, Roles: make([]Role, widest(loose)), Skip: true}}
@@ -81,6 +83,16 @@ func partsOf(sheet tablefile.Sheet) (parts []Part) {
 	return parts
 }
 
+// heads reports whether the next row of figures has about as many cells as a header has headings, or fewer.
+func heads(header tablefile.Row, rows []tablefile.Row) bool {
+	count := func(r tablefile.Row) int {
+		return len(slices.DeleteFunc(slices.Clone(r.Cells), func(cell string) bool { return cell == "" }))
+	}
+	near := rows[:min(len(rows), 10)]
+	next := slices.IndexFunc(near, hasNumber)
+	return next >= 0 && count(near[next]) <= count(header)+1
+}
+
 func widest(rows []tablefile.Row) (width int) {
 	for _, r := range rows {
 		width = max(width, len(r.Cells))
@@ -88,7 +100,12 @@ func widest(rows []tablefile.Row) (width int) {
 	return width
 }
 
-func hasNumber(r tablefile.Row) bool { return slices.ContainsFunc(r.Cells, looksLikeAddress) }
+// hasNumber reports whether a row has a cell that no heading would be. FC03 could be one.
+func hasNumber(r tablefile.Row) bool {
+	return slices.ContainsFunc(r.Cells, func(cell string) bool {
+		return looksLikeAddress(cell) && !strings.HasPrefix(folded(cell), "fc")
+	})
+}
 
 // headerAt returns the header that some rows begin with and how many of them it takes, which may be none.
 func headerAt(rows []tablefile.Row) (header tablefile.Row, height int) {
@@ -104,6 +121,9 @@ func headerAt(rows []tablefile.Row) (header tablefile.Row, height int) {
 		return first, 1
 	}
 	below := headingRoles(rows[1])
+	if len(below) > len(roles) && slices.Contains(below, Address) { // the first is a title
+		return header, 0
+	}
 	continues := len(below) >= 2 || slices.Contains(below, Address) && radixHeading.MatchString(joined(rows[1]))
 	if !continues || slices.Equal(first.Cells, rows[1].Cells) {
 		return first, 1

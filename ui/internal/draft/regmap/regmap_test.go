@@ -154,10 +154,26 @@ Bit 17: Fault"
 		notes: []string{"(row 6): “2-3” is not one bit"},
 	},
 	{
-		name:    "formats that hold the decimals",
-		text:    "Register,Description,CNT,Type,Format,Access\n30783,Grid voltage,2,U32,FIX2,RO\n30201,State,2,U32,ENUM,RO",
+		name: "formats that hold the decimals",
+		text: "Register,Description,CNT,Type,Format,Access\n30783,Grid voltage,2,U32,FIX2,RO\n" +
+			"30201,State,2,U32,ENUM,RO",
 		answers: Answers{Prefix: "none", Numbering: "0", InTable: "input", Order: "ABCD"},
 		want:    "grid_voltage input 30783 u32 0.01\nstate input 30201 u32",
+	},
+	{
+		name: "titles and remarks that look like headings",
+		text: `Modbus registers,Description
+Register range,Function,Type,Unit,Access,FC03
+"40,001",Level,u16,m,R,yes
+Note,See the other registers
+"40,002",Flow,u16,l/s,R,yes`,
+		want:  "level holding 0 u16 m\nflow holding 1 u16 l/s",
+		notes: []string{"(row 1): it is above", "(row 4): “Note” is no address", "(rows 3, 5): the mark"},
+	},
+	{
+		name: "a narrow table after a wide one",
+		text: "Name,Type,Unit,Access,Address\na,i16,V,R,40001\nCoils\nOffset,Name\n0,b",
+		want: "a holding 0 i16 V\nb coil 0 bool",
 	},
 	{
 		name:  "a decimal comma that has split a cell",
@@ -295,4 +311,18 @@ func FuzzMap(f *testing.F) {
 			}
 		}
 	})
+}
+
+func BenchmarkTheLargestMap(b *testing.B) {
+	var text strings.Builder
+	text.WriteString("Address,Name,Type,Scale,Unit,Access,Description\n")
+	for i := range mostRegisters {
+		fmt.Fprintf(&text, "%d,Voltage %d,UINT16,0.1,V,R,Between phase and neutral\n", 40001+i, i)
+	}
+	for b.Loop() {
+		file, _ := tablefile.Parse("map.csv", text.String())
+		if result, err := New(file).Convert("m", nil); len(result.Registers) != mostRegisters {
+			b.Fatal(err)
+		}
+	}
 }

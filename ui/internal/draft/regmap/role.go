@@ -60,7 +60,7 @@ var headings = []struct {
 	role Role
 	*regexp.Regexp
 }{
-	{Ignored, anyOf(`default|(unit|slave|device|server) (id|addr\w*)|bacnet|example|(param\w*|item) (no|number)|map`)},
+	{Ignored, anyOf(`default|(unit|slave|device|server) (id|addr\w*)|bacnet|example|(param\w*|item) (no|number)|map$`)},
 	{ByteOrder, anyOf(`(byte|word) ?order|endian\w*|^order$`)},
 	{HighByte, anyOf(`(hi|high) byte|addr\w* (hi|high)`)},
 	{LowByte, anyOf(`(lo|low) byte|addr\w* (lo|low)`)},
@@ -77,6 +77,7 @@ var headings = []struct {
 	{Missing, anyOf(`missing|invalid|nan`)},
 	{Min, anyOf(`min|minimum`)},
 	{Max, anyOf(`max|maximum`)},
+	{Address, anyOf(`(addr\w*|reg\w*) range`)},
 	{Description, anyOf(`desc\w*|comments?|notes?|remarks?|meaning|range|values?|details|contents?|` +
 		`beschreibung|bemerkung|说明|描述|备注`)},
 	{Address, anyOf(`addr\w*|adr\w*|reg|registers?|registre|registro|dirección|hex|dec|decimal|^number$|.*地址`)},
@@ -84,6 +85,8 @@ var headings = []struct {
 	{Offset, anyOf(`offset`)},
 	{Name, anyOf(`param\w*|signal|variable|tag|label|point|item|measurement|metric`)},
 }
+
+var codeFirst = regexp.MustCompile(`(?i)^(f[a-z]{0,7} ?|read ?)?\d`)
 
 var radixHeading = regexp.MustCompile(`(?i)\b(hex|dec)`)
 
@@ -194,10 +197,20 @@ func (p *Part) guessRole(column int) Role {
 	switch {
 	case p.fit(column, Gain) > 0:
 		return Gain
-	case role == Address && p.fit(column, Address) == 0:
+	case role == Address && p.fit(column, Address) == 0, role == Table && p.isProse(column):
 		return Description
 	}
 	return role
+}
+
+// isProse reports whether a column has text, and none of it is a function code or a table.
+func (p *Part) isProse(column int) bool {
+	isCode := func(cell string) bool {
+		_, reads, writes := functionsIn(cell)
+		return (reads || writes) && codeFirst.MatchString(cell)
+	}
+	cells := p.sample(column)
+	return len(cells) > 0 && p.fit(column, Table) == 0 && !slices.ContainsFunc(cells, isCode)
 }
 
 // chooseAddresses makes the column with the highest numbers the address, since it may tell the table too, and that

@@ -198,7 +198,7 @@ func (c *converter) readType(r *Register, l *line, s style) error {
 
 // widen gives a type that has no width that of the row.
 func (c *converter) widen(r *Register, t spelling, size int) {
-	if sized, ok := modbus.TypeNamed(fmt.Sprint(t.Type.String()[:1], 16*size)); ok {
+	if sized, ok := modbus.TypeNamed(fmt.Sprint(t.String()[:1], 16*size)); ok {
 		r.Type = sized
 	}
 	if !t.known {
