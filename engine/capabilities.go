@@ -56,6 +56,9 @@ func ProtocolNamed(name string) driver.Protocol {
 // ProtocolOf returns a network's protocol as it is on that network: on UDP, it is one device with no key.
 func ProtocolOf(n storage.Network) driver.Protocol {
 	p := ProtocolNamed(n.Protocol)
+	if p.Addresses != nil {
+		p.First, p.Last = p.Addresses(n)
+	}
 	if medium, _ := line.MediumOf(n.Endpoint); medium == line.UDP {
 		p.OneDevice, p.Keys, p.First, p.Last = true, false, 1, 1
 	}

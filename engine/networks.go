@@ -140,6 +140,13 @@ func (c config) withPast(n storage.Network) (storage.Network, error) {
 		return n, errors.New("a network that has devices cannot change its protocol, or change to or from UDP: " +
 			"add a new one")
 	}
+	p := ProtocolOf(n)
+	for _, d := range c.devicesOn(n.ID) {
+		if d.Address < p.First || d.Address > p.Last {
+			return n, fmt.Errorf("with these settings addresses are from %d to %d, and %s has %d: change that first",
+				p.First, p.Last, d.Title(), d.Address)
+		}
+	}
 	return n, nil
 }
 

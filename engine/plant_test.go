@@ -148,7 +148,7 @@ func (p *plant) open() {
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {
 				p.dials.Add(1)
-				port, err := p.bus.Open(s.Baud)
+				port, err := p.bus.Dial(s)
 				return tap{Port: port, tapState: &p.tap, plant: p}, err
 			}
 			if p.dial != nil {

@@ -5,6 +5,7 @@ import (
 	"flipdeck/engine/driver/aabp"
 	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/driver/flipflop"
+	"flipdeck/engine/driver/modbus"
 	"flipdeck/engine/driver/scrap"
 	"flipdeck/engine/profile"
 )
@@ -15,6 +16,7 @@ var protocols = []driver.Protocol{
 	scrap.Protocol(),
 	aabp.Protocol(),
 	cbox.Protocol(),
+	modbus.Protocol(),
 }
 
 // Profiles are parsed where there is no engine too, and must be read alike everywhere.

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 )
 
@@ -100,11 +101,11 @@ func (p *cutPort) Read(b []byte, deadline time.Time) (int, error) {
 	return 0, errStopped
 }
 
-// opensInVain reports whether a loss is of a kind that the next opening proves nothing about: a port that is stuck,
-// or a gateway that takes each call and hangs up.
+// opensInVain reports whether a loss is of a kind that the next opening proves nothing about: a port that is stuck
+// or taken, or a gateway that takes each call and hangs up.
 func (l *link) opensInVain(err error) bool {
 	turnedAway := l.port != nil && !l.answered && l.settings.Line.Medium() == line.TCP
-	return turnedAway || errors.Is(err, line.ErrStuck)
+	return turnedAway || errors.Is(err, line.ErrStuck) || errors.Is(err, driver.ErrTaken)
 }
 
 // onTrial reports whether the line is open, and still shown as lost.

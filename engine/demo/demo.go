@@ -13,6 +13,7 @@ import (
 	"flipdeck/assets"
 	"flipdeck/engine"
 	"flipdeck/engine/driver/cbox"
+	"flipdeck/engine/driver/modbus"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
@@ -73,7 +74,21 @@ func plant() []plantLine {
 		{name: "Laboratory", endpoint: "sim://spark", protocol: cbox.Name, baud: 115200, members: []member{
 			{1, "Incubator", "Laboratory", "", incubator()},
 		}},
+		{name: "Switchboard", endpoint: "sim://switchboard", protocol: modbus.Name, baud: 9600, members: []member{
+			{1, "Incomer", "Switch room", "meter", meter(1, 52)},
+			{2, "Pump feeder", "Switch room", "meter", meter(2, 31)},
+		}, spare: meter(5, 12)},
 	}
+}
+
+// unlistedPort has a line that the site knows nothing of, so that the wizard has its settings to find.
+const unlistedPort = "sim://workshop"
+
+func unlistedLine() *sim.Bus {
+	bus := sim.NewBus(0)
+	bus.Baud, bus.Parity = 19200, line.EvenParity
+	bus.Others = []sim.Responder{meter(3, 8), meter(17, 4)}
+	return bus
 }
 
 // Demo is the running plant, in a site of its own that is deleted when it closes.
@@ -97,6 +112,7 @@ func Start() (d *Demo, err error) {
 		bus.Instant = l.units != nil
 		d.buses[l.endpoint] = bus
 	}
+	d.buses[unlistedPort] = unlistedLine()
 	d.Engine, err = engine.Open(filepath.Join(d.folder, "demo"+storage.Extension), engine.Options{
 		Keys: vault.Store{Folder: d.folder}, Dial: d.dial, Traffic: true,
 	})
@@ -141,7 +157,7 @@ func (d *Demo) Ports() (ports []line.PortInfo) {
 	for _, l := range plant() {
 		ports = append(ports, line.PortInfo{Name: l.endpoint, Description: "Simulated adapter"})
 	}
-	return ports
+	return append(ports, line.PortInfo{Name: unlistedPort, Description: "Simulated Modbus line, settings unknown"})
 }
 
 // Close stops the engine, and deletes the site.
@@ -153,7 +169,7 @@ func (d *Demo) Close() error {
 
 func (d *Demo) dial(ctx context.Context, s line.Settings) (line.Port, error) {
 	if bus := d.buses[s.Endpoint]; bus != nil {
-		return bus.Open(s.Baud)
+		return bus.Dial(s)
 	}
 	return line.Dial(ctx, s)
 }

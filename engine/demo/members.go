@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"flipdeck/assets"
+	"flipdeck/engine/driver/modbus"
 	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
 	"flipdeck/protocol/aabp"
@@ -104,6 +105,8 @@ func Populate(bus *sim.Bus, protocol string, count int, fresh bool) (example str
 			example, device = "boiler", boiler(i+1, float64(55+2*i))
 		case profile.AABP:
 			example, device = "filter", filter(i+1)
+		case modbus.Name:
+			example, device = "meter", meter(i+1, float64(10+3*(i%16)))
 		default:
 			device = incubator()
 		}

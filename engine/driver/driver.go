@@ -14,6 +14,10 @@ import (
 // ErrReopen, from Step, has the port closed and opened again after a few seconds, with no outage logged.
 var ErrReopen = errors.New("the line must be opened again")
 
+// ErrTaken is the Cause of a line.Fault from Step that says that another master is using the line. Such a line is
+// shown as lost until a poll is answered.
+var ErrTaken = errors.New("another master is using the line")
+
 // Driver runs one protocol on one line. All its methods are called on that line's goroutine.
 type Driver interface {
 	// Configure gives the devices to poll. What is known of a device is kept for as long as the driver lives.

@@ -28,6 +28,8 @@ type Protocol struct {
 	// Its devices.
 
 	First, Last int // their addresses
+	// Addresses, if set, returns those that they can have on a network, where that depends on its settings.
+	Addresses func(storage.Network) (first, last int)
 	// OneDevice means that a network is a single device, which it lists by itself at address 1.
 	OneDevice bool
 	Keys      bool // each has a key, and an address that it picks during discovery

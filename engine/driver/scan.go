@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"slices"
 	"time"
 
 	"flipdeck/engine/line"
@@ -18,6 +19,8 @@ const (
 type Scanner struct {
 	Host        Host
 	First, Last int
+	// Likely are the addresses to ask first, and the only ones in a quick search that finds nothing.
+	Likely []int
 	// Alone, if set, is an address that is asked only when a whole round has heard nothing.
 	Alone *int
 	// Ask asks one address, and returns the device's version, if it gives one.
@@ -25,10 +28,13 @@ type Scanner struct {
 
 	search   *Search // nil unless there is one
 	glance   bool
-	next     int  // the address to ask
-	tries    int  // how often it has been asked in this round
-	quiet    int  // rounds that have ended since the last one that found something
-	gaveWay  bool // the last step was a poll
+	quick    bool
+	order    []int // of the addresses in a round
+	next     int   // the place in that of the one to ask
+	hints    []int // addresses to ask out of turn
+	tries    int   // how often it has been asked in this round
+	quiet    int   // rounds that have ended since the last one that found something
+	gaveWay  bool  // the last step was a poll
 	reported time.Time
 	noisy    bool // garbled bytes have come back
 	empty    bool // no device is known or has answered
@@ -38,7 +44,15 @@ type Scanner struct {
 func (s *Scanner) Search(o SearchOptions) {
 	s.search = &Search{Round: 1, Scan: true}
 	s.glance = o.Glance
-	s.next = s.First
+	s.quick = o.Glance && o.Quick
+	s.order = slices.Clone(s.Likely)
+	for address := s.First; address <= s.Last; address++ {
+		if !slices.Contains(s.Likely, address) {
+			s.order = append(s.order, address)
+		}
+	}
+	s.next, s.tries = 0, 0
+	s.hints = nil
 	s.quiet = 0
 	s.noisy = false
 	s.empty = len(o.Known) == 0
@@ -61,6 +75,29 @@ func (s *Scanner) StopSearch(why error) {
 	s.Host.Searched(search)
 }
 
+// Round returns the round that the search is in, or 0 if there is none.
+func (s *Scanner) Round() int {
+	if s.search == nil {
+		return 0
+	}
+	return s.search.Round
+}
+
+// Hint has an address asked next, since something like a late reply has come from it.
+func (s *Scanner) Hint(address int) {
+	if s.search != nil && slices.Contains(s.order, address) {
+		s.hints = append(s.hints, address)
+	}
+}
+
+// GiveUp ends the search, after something has been heard that makes asking pointless.
+func (s *Scanner) GiveUp(heard Heard) {
+	if s.search != nil {
+		s.search.Heard = max(s.search.Heard, heard)
+		s.StopSearch(nil)
+	}
+}
+
 // Share does one step of any scan or one poll, each in its turn, and returns when there is more to do.
 func (s *Scanner) Share(port line.Port, poll func(line.Port) (time.Time, error)) (time.Time, error) {
 	if s.search == nil {
@@ -74,13 +111,23 @@ func (s *Scanner) Share(port line.Port, poll func(line.Port) (time.Time, error))
 	if now := time.Now(); now.Sub(s.reported) > reportEvery {
 		s.reported = now
 		report := *s.search
-		report.Done = float64(s.next-s.First) / float64(s.Last-s.First+1)
+		report.Done = float64(s.next) / float64(len(s.order))
 		s.Host.Searched(&report)
 	}
-	if s.next > s.Last {
+	glancedInVain := s.quick && s.next >= len(s.Likely) && s.search.Heard != Claims
+	switch {
+	case len(s.hints) > 0:
+		address := s.hints[0]
+		s.hints = s.hints[1:]
+		_, err := s.ask(port, address)
+		return time.Time{}, err
+	case glancedInVain:
+		s.StopSearch(nil)
+		return time.Time{}, nil
+	case s.next == len(s.order):
 		return time.Time{}, s.endRound(port)
 	}
-	again, err := s.ask(port, s.next)
+	again, err := s.ask(port, s.order[s.next])
 	again = again || err != nil // the search goes on after a gateway's hang-up
 	s.tries++
 	if !again || s.tries == garbledTries {
@@ -123,7 +170,7 @@ func (s *Scanner) endRound(port line.Port) error {
 	s.quiet++
 	if !s.searchedEnough() {
 		s.search.Round++
-		s.next = s.First
+		s.next = 0
 		return nil
 	}
 	if s.empty && s.Alone != nil {

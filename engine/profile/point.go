@@ -95,6 +95,9 @@ func (p *Point) IsSecret() bool { return p.field.secret }
 // IsText reports whether the point is a String, whose Size its protocol must give.
 func (p *Point) IsText() bool { return p.field.shape.wire.Kind == postcard.String }
 
+// IsNumber reports whether the point's values are numbers, and not states or text.
+func (p *Point) IsNumber() bool { return p.Decode(nil).Shape == record.Number }
+
 // IsBool reports whether the point is true or false.
 func (p *Point) IsBool() bool { return p.field.shape.wire.Kind == postcard.Bool }
 

@@ -3,6 +3,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"math/rand/v2"
 	"slices"
@@ -30,7 +31,8 @@ type Faults struct {
 type Bus struct {
 	Dialect      flipflop.Dialect
 	Baud         int
-	FrameSize    int // replies are padded to this size
+	Parity       string // "" for none
+	FrameSize    int    // replies are padded to this size
 	DiscoveryKey flipflop.Key
 	Faults       Faults
 	Devices      []*Device   // flip-flop servers
@@ -97,6 +99,15 @@ func (b *Bus) Open(baud int) (line.Port, error) {
 	b.deliveries = nil
 	b.scanner = flipflop.Scanner{Dialect: b.Dialect, Keys: b.keysFor}
 	return &port{b, baud}, nil
+}
+
+// Dial is Open for a line's settings. With another parity than the bus's own, no device understands it.
+func (b *Bus) Dial(s line.Settings) (line.Port, error) {
+	const unheard = 0
+	if s.Parity != cmp.Or(b.Parity, line.NoParity) {
+		return b.Open(unheard)
+	}
+	return b.Open(s.Baud)
 }
 
 type port struct {

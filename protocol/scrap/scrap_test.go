@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"flipdeck/protocol/framing"
+	"flipdeck/protocol/internal/polling"
 )
 
 type vector struct {
@@ -147,7 +148,7 @@ func TestALateReplyIsNotTakenForAnother(t *testing.T) {
 	refusal := Frame{Reply: true, Node: 6, Command: Read, Refusal: Forbidden}
 	m.Sent(first, now)
 	m.Missed(now)
-	othersWait := m.ReadyAt(twin, false).Equal(now.Add(lateFor)) && !m.ReadyAt(first, true).IsZero()
+	othersWait := m.ReadyAt(twin, false).Equal(now.Add(polling.LateFor)) && !m.ReadyAt(first, true).IsZero()
 	harmlessGo := m.ReadyAt(first, false).IsZero() && m.ReadyAt(longer, true).IsZero()
 	if !othersWait || !harmlessGo {
 		t.Error("the wrong requests are held back")

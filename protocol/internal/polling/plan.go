@@ -1,0 +1,151 @@
+// Package polling is what protocols share in which a master reads a device's table: the planning of reads, and the
+// pairing of replies that do not say what they answer.
+package polling
+
+import "slices"
+
+// Span is some neighbouring entries of a table.
+type Span struct{ First, Last int }
+
+// Size returns how many entries the span has.
+func (s Span) Size() int { return s.Last - s.First + 1 }
+
+// Limits are what one read may cover.
+type Limits struct {
+	Longest   int // entries in all
+	WidestGap int // entries between two values
+	// Readable reports whether an entry may be touched. With nil, all may.
+	Readable func(entry int) bool
+}
+
+// Plan reads some values in as few requests as a device permits, and never splits a value between two.
+// It reads across the entries between them until that is refused, and then halves the read until it knows why.
+type Plan struct {
+	pieces  []piece // in order, and with none between them
+	longest int
+	queue   [][]piece // the reads that are left of this round
+
+	smallestRefused int  // of this round
+	explained       bool // something other than its length was found to be the cause
+}
+
+type piece struct {
+	Span
+	wanted, barred, refused bool
+}
+
+// NewPlan returns a plan for some values. Those that overlap are read as one.
+func NewPlan(values []Span, l Limits) *Plan {
+	p := &Plan{longest: l.Longest}
+	for i, s := range Joined(values) {
+		if i > 0 {
+			gap := Span{p.pieces[len(p.pieces)-1].Last + 1, s.First - 1}
+			if gap.Size() > 0 {
+				p.pieces = append(p.pieces, piece{Span: gap, barred: gap.Size() > l.WidestGap || l.bars(gap)})
+			}
+		}
+		p.pieces = append(p.pieces, piece{Span: s, wanted: true, barred: l.bars(s)})
+	}
+	return p
+}
+
+func (l Limits) bars(s Span) bool {
+	for entry := s.First; l.Readable != nil && entry <= s.Last; entry++ {
+		if !l.Readable(entry) {
+			return true
+		}
+	}
+	return false
+}
+
+// Joined returns some spans in order, with those that overlap made one.
+func Joined(spans []Span) (joined []Span) {
+	for _, s := range slices.SortedFunc(slices.Values(spans), func(a, b Span) int { return a.First - b.First }) {
+		if last := len(joined) - 1; last >= 0 && s.First <= joined[last].Last {
+			joined[last].Last = max(joined[last].Last, s.Last)
+		} else {
+			joined = append(joined, s)
+		}
+	}
+	return joined
+}
+
+func spanning(run []piece) Span { return Span{run[0].First, run[len(run)-1].Last} }
+
+// Begin starts a round, unless one is under way.
+func (p *Plan) Begin() {
+	if len(p.queue) > 0 {
+		return
+	}
+	if p.smallestRefused > 0 && !p.explained { // every part of it could be read, so it was too long for the device
+		p.longest = p.smallestRefused * 3 / 4
+	}
+	p.smallestRefused = 0
+	p.explained = false
+	from := -1
+	for i, o := range p.pieces {
+		switch {
+		case o.barred || o.refused:
+			from = -1
+		case !o.wanted:
+		case from >= 0 && spanning(p.pieces[from:i+1]).Size() <= p.longest:
+			p.queue[len(p.queue)-1] = p.pieces[from : i+1]
+		default:
+			from = i
+			p.queue = append(p.queue, p.pieces[i:i+1])
+		}
+	}
+}
+
+// Next returns the next read of the round, if one is left. It is the same until Done or Refused is called.
+func (p *Plan) Next() (Span, bool) {
+	if len(p.queue) == 0 {
+		return Span{}, false
+	}
+	return spanning(p.queue[0]), true
+}
+
+// Done records that the read was answered.
+func (p *Plan) Done() { p.queue = p.queue[1:] }
+
+// Refused records that the read was refused.
+func (p *Plan) Refused() {
+	run := p.queue[0]
+	p.Done()
+	if len(run) == 1 {
+		run[0].refused = true
+		p.explained = true
+		return
+	}
+	p.smallestRefused = spanning(run).Size()
+	p.queue = slices.Insert(p.queue, 0, run[:len(run)/2], run[len(run)/2:])
+}
+
+// Failed is Refused for a reason that says nothing of how long a read may be.
+func (p *Plan) Failed() {
+	p.Refused()
+	p.explained = true
+}
+
+// Abandon ends the round. What it has shown of how long a read may be is forgotten, since it may be only a part.
+func (p *Plan) Abandon() {
+	p.queue = nil
+	p.smallestRefused = 0
+}
+
+// Refusals returns the values that the device has refused.
+func (p *Plan) Refusals() (values []Span) {
+	for _, o := range p.pieces {
+		if o.wanted && o.refused {
+			values = append(values, o.Span)
+		}
+	}
+	return values
+}
+
+// Retry has the next round ask again for the values that were refused.
+func (p *Plan) Retry() {
+	for i, o := range p.pieces {
+		p.pieces[i].refused = o.refused && !o.wanted
+	}
+}
