@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"flipdeck/engine/driver"
 	"flipdeck/engine/internal/annunciator"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
@@ -147,6 +148,9 @@ func (b *board) describe(d *Device, n *Network, now time.Time) {
 		d.Health, d.Since = NoLink, n.Since
 	case w.offline:
 		d.Health, d.Since = Offline, w.firstMiss
+		if excuser, ok := w.detail.(driver.Excuser); ok {
+			d.Reason = excuser.WhyOffline()
+		}
 	case !w.heard:
 		d.Health = Connecting
 	case w.gap != nil && now.Sub(w.gap.Time) < gapWarningFor:

@@ -62,7 +62,7 @@ func (e *Engine) refuseKey(d storage.Device, tag int64, why string) {
 // describeRefusal gives an offline device the reason that is known.
 func (e *Engine) describeRefusal(d *Device) {
 	if d.Health == Offline {
-		d.Reason = e.keyFinder.Refusal(d.ID)
+		d.Reason = cmp.Or(e.keyFinder.Refusal(d.ID), d.Reason)
 	} else if d.Health.Answers() {
 		e.keyFinder.ForgetRefusal(d.ID)
 	}

@@ -222,7 +222,7 @@ func TestAGatewayThatCannotReachAUnitMakesItOffline(t *testing.T) {
 		p.bus.Do(func() { u.Refuse = func(modbus.Request) (modbus.Refusal, bool) { return modbus.NoAnswer, false } })
 		time.Sleep(30 * time.Second)
 		d := must(p.line().At(1))
-		p.expect("the state", []any{d.Health, d.Reason}, "[Offline the device behind the gateway did not answer]")
+		p.expect("the state", []any{d.Health, d.Reason}, "[Offline The gateway gets no answer from it]")
 		p.bus.Do(func() { u.Refuse = nil })
 		time.Sleep(10 * time.Second)
 		p.expect("a reading after the outage", p.values(1, record.Reading, "r0"), "[0 0]")

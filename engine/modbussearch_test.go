@@ -32,11 +32,9 @@ func TestASweepFindsTheBaudRateTheParityAndTheUnitsAndOnlyReads(t *testing.T) {
 			p.startAs(modbusdriver.Name, "")
 			p.bus.Do(func() { p.bus.Baud, p.bus.Parity = 19200, line.EvenParity })
 			var bauds []int
-			began := time.Now()
 			s := must(engine.Sweep(t.Context(), p, p.network, func(n storage.Network, _ float64) {
 				bauds = append(bauds, n.Baud)
 			}))
-			t.Log(ids, time.Since(began))
 			n := p.line()
 			p.expect("found", []any{s.Found(), len(n.Devices), n.Baud, n.Parity}, []any{ids, 2, 19200, "even"})
 			p.expect("its identity", s.Addresses[ids[0]].Version, "Acme D1 2")
@@ -126,7 +124,7 @@ func TestTheUnitsAtAnAddressShareOneConnection(t *testing.T) {
 		})
 		p.startAs(modbusdriver.Name, countingProfile(0), 1, 255)
 		time.Sleep(time.Minute / 2)
-		p.expect("readings and calls", []any{p.lastReading(1), p.lastReading(255), p.dials.Load()}, "[r0 1 r0 255 1]")
+		p.expect("readings and calls", []any{p.lastReading(1), p.lastReading(255), p.dials.Load()}, "[1 255 1]")
 		second := p.network
 		second.ID, second.Name, second.Endpoint = 0, "second", "tcp://127.0.0.1"
 		p.expect("a second network", p.Do(engine.SaveNetwork{Network: second}),
@@ -155,7 +153,7 @@ func TestNothingIsSentWhileAnotherMasterPolls(t *testing.T) {
 		p.bus.Do(func() { p.expect("requests", sent, 0) })
 		p.expect("the fault", p.line().Fault.Problem, "another master is polling this line at 9600 baud, parity none")
 		time.Sleep(15 * time.Second)
-		p.expect("once it has gone", p.lastReading(1), "r0 0")
+		p.expect("once it has gone", p.lastReading(1), "0")
 
 		p.pollAsRival(10 * time.Second)
 		p.bus.Do(func() { sent = 0 })

@@ -25,7 +25,7 @@ func TestThePlantHasDaysOfHistoryOneGapAndADeviceThatDropsOut(t *testing.T) {
 			}
 		}
 		oneAlarm := health[engine.Alarm] == 1 && len(d.Latest().Alarms) == 1
-		oneAway := health[engine.Online] == 18 && health[engine.Offline] == 1
+		oneAway := health[engine.Online] == 20 && health[engine.Offline] == 1
 		if !oneAlarm || !oneAway {
 			t.Error(health)
 		}

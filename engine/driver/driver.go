@@ -81,6 +81,12 @@ type Detail interface {
 	Warning() string
 }
 
+// Excuser is a Detail that may know why its device does not answer.
+type Excuser interface {
+	// WhyOffline returns that, or "".
+	WhyOffline() string
+}
+
 // Ranker is a Detail that knows which of a device's events are current, and their order.
 type Ranker interface {
 	// Rank returns the place of the events with a name, or -1 if they are of the past.

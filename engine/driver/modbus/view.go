@@ -35,12 +35,20 @@ func (r Refused) Reason() string {
 	return r.Why.Error()
 }
 
+// WhyOffline implements driver.Excuser.
+func (v *View) WhyOffline() string {
+	switch v.Gateway {
+	case modbus.NoPath:
+		return "The gateway has no path to it"
+	case modbus.NoAnswer:
+		return "The gateway gets no answer from it"
+	}
+	return ""
+}
+
 // Warning implements driver.Detail.
 func (v *View) Warning() string {
 	const most = 4
-	if v.Gateway != 0 {
-		return "No answer: " + v.Gateway.Error()
-	}
 	if len(v.Refused) == 0 {
 		return ""
 	}

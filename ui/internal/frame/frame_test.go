@@ -82,7 +82,7 @@ func TestTheMainJobFromAnEmptySiteToCSV(t *testing.T) {
 func TestTheDemoShowsItsPlantAndCanBeSearched(t *testing.T) {
 	u := newUser(t)
 	u.click("Try the demo plant")
-	u.see("Riverside Water Works", "19 of 20 devices online", "No answer for")
+	u.see("Riverside Water Works", "21 of 22 devices online", "No answer for")
 	u.click("Map")
 	u.press(fyne.KeyRight)
 	u.see("Line 1 · address 5 ")

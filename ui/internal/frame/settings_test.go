@@ -48,7 +48,7 @@ func TestTheSiteIsRenamedCopiedAndTrimmedFromSettings(t *testing.T) {
 func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 	u := newUser(t)
 	u.click("Try the demo plant")
-	u.see("19 of 20 devices online", "1 offline")
+	u.see("21 of 22 devices online", "1 offline")
 	u.click("Keys")
 	u.see("Still on the well-known key: 2 devices")
 	u.click("Give them their own keys", "Hand out")

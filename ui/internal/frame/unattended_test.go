@@ -24,7 +24,7 @@ func demoUser(t *testing.T) *user {
 	u := newUser(t)
 	u.frame.Window().Resize(fyne.NewSize(1366, 1100)) // so that whole panels are in view
 	u.click("Try the demo plant")
-	u.see("19 of 20 devices online")
+	u.see("21 of 22 devices online")
 	return u
 }
 

@@ -73,7 +73,7 @@ func TestAStoreThatFailsShowsEverywhereAndLeadsToRetention(t *testing.T) {
 	u := demoUser(t)
 	db := u.database(u.frame.desk.History.Path())
 	u.execute(db, "CREATE TRIGGER refuse BEFORE INSERT ON fresh BEGIN SELECT raise(ABORT, 'the disk says no'); END")
-	u.see("Events cannot be stored, so polling is paused.", "devices not polled", "0 of 20 devices online")
+	u.see("Events cannot be stored, so polling is paused.", "devices not polled", "0 of 22 devices online")
 	u.openDevice("Tank A")
 	u.see("Tank A Not logging", "It is not polled until they can")
 	u.click("Alarms")
@@ -85,7 +85,7 @@ func TestAStoreThatFailsShowsEverywhereAndLeadsToRetention(t *testing.T) {
 	u.see("Storage", "while the site is larger than 5.0 GB")
 	u.execute(db, "DROP TRIGGER refuse")
 	u.miss("polling is paused")
-	u.see("19 of 20 devices online")
+	u.see("21 of 22 devices online")
 }
 
 func TestAClockThatHasJumpedIsAskedAboutBeforeRetentionCountsIt(t *testing.T) {
