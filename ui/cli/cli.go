@@ -159,7 +159,7 @@ func (a *app) root() *cobra.Command {
 		group("device", "Import, list and remove devices", a.deviceImport(), a.deviceList(), a.deviceRemove()),
 		group("keys", "Rotate, back up and restore keys",
 			a.keysRotate(), a.keysBackup(), a.keysRestore(), a.keysToFile()),
-		a.protos(), a.discover(), a.run(), a.send(), a.update(), a.forward(), a.export(), a.chart(), a.decode(),
+		a.discover(), a.run(), a.send(), a.update(), a.forward(), a.export(), a.chart(),
 		group("site", "Check, copy and salvage the site, and remove secrets from it",
 			a.siteCheck(), a.siteCopy(), a.siteSalvage(), a.siteForgetSecrets()),
 		group("rule", "Add, list, change and remove alarm rules",
@@ -169,6 +169,7 @@ func (a *app) root() *cobra.Command {
 		a.notify(), a.retention(), a.pack(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
+	root.AddCommand(a.protocolCommands()...)
 	return root
 }
 

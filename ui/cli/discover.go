@@ -11,7 +11,6 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
 	"flipdeck/engine/textfile"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
 )
@@ -55,7 +54,8 @@ func (a *app) discover() *cobra.Command {
 			return err
 		})
 	})
-	c.Long = c.Short + ".\nOn flip-flop, every device on the line that the site does not list picks a new address, " +
+	c.Long = c.Short + ".\nOn " + engine.TitlesOf(hasKeys) +
+		", every device on the line that the site does not list picks a new address, " +
 		"even one that has worked for years."
 	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
 	c.Flags().StringVar(&profiles, "profile", "",
@@ -70,7 +70,7 @@ func setDiscoveryKey(e *engine.Engine, network int64, file string) error {
 	if err != nil {
 		return err
 	}
-	key, err := flipflop.ParseKey(strings.TrimSuffix(text, "\n"))
+	key, err := driver.ParseSecret(strings.TrimSuffix(text, "\n"))
 	if err != nil {
 		return fmt.Errorf("%s: %w", file, err)
 	}

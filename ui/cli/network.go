@@ -9,17 +9,18 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/storage"
+	"flipdeck/ui/internal/protocols"
 	"flipdeck/ui/internal/words"
 )
 
 // networkFlags returns the flags that set a network. Their defaults are what it has now.
 func networkFlags(r *engine.SaveNetwork) *pflag.FlagSet {
 	f := pflag.NewFlagSet("network", pflag.ContinueOnError)
-	f.StringVar(&r.Protocol, "protocol", r.Protocol, "flipflop, scrap, aabp or cbox")
+	f.StringVar(&r.Protocol, "protocol", r.Protocol, engine.ProtocolNames())
 	f.StringVar(&r.Endpoint, "endpoint", r.Endpoint,
 		"a serial port, tcp://host:port or udp://host:port; it need not exist yet")
 	f.IntVar(&r.Baud, "baud", r.Baud, "the baud rate")
-	f.IntVar(&r.Dialect, "dialect", r.Dialect, "the flip-flop dialect: 2022 or 2023")
+	f.IntVar(&r.Dialect, "dialect", r.Dialect, "the "+engine.TitlesOf(hasDialects)+" dialect: "+dialects())
 	f.DurationVar(&r.Interval, "interval", r.Interval, "between polls of a device that is caught up; 0 is flat out")
 	f.IntVar(&r.FrameSize, "frame-size", r.FrameSize, "pad frames to this many bytes")
 	f.StringVar(&r.Profile, "profile", r.Profile, "the profile of a network that is one device")
@@ -27,8 +28,13 @@ func networkFlags(r *engine.SaveNetwork) *pflag.FlagSet {
 	f.IntVar(&r.StopBits, "stop-bits", r.StopBits, "1 or 2")
 	f.DurationVar(&r.Timeout, "timeout", r.Timeout, "how long a reply may take to begin; 0 is from the baud rate")
 	f.DurationVar(&r.Turnaround, "turnaround", r.Turnaround, "a delay between each reply and the next request")
-	f.BoolVar(&r.OldWrites, "old-writes", r.OldWrites, "let a Cbox controller with an old schema be written to")
 	f.BoolVar(&r.RTS, "rts", r.RTS, "raise RTS while sending")
+	for _, p := range engine.Protocols() {
+		addOptionFlags(f, p, &r.Network)
+		if addOwn := protocols.Named(p.Name).NetworkFlags; addOwn != nil {
+			addOwn(f, &r.Network)
+		}
+	}
 	return f
 }
 
@@ -88,6 +94,9 @@ func (c *networkChange) check() error {
 // of returns the request that makes the change to a network, and leaves the rest of it as it is.
 func (c *networkChange) of(n storage.Network) (engine.SaveNetwork, error) {
 	r := engine.SaveNetwork{Network: n}
+	if protocol := c.settings.Lookup("protocol"); protocol.Changed && protocol.Value.String() != n.Protocol {
+		r.Options = "" // which were the old protocol's
+	}
 	settings := networkFlags(&r)
 	var errs []error
 	for _, f := range c.given() {
@@ -178,6 +187,8 @@ type listedNetwork struct {
 	OldWrites  bool   `json:"old_writes"`
 	Paused     bool   `json:"paused"`
 	Devices    int    `json:"devices"`
+
+	Options map[string]string `json:"options,omitempty"` // its protocol's own settings
 }
 
 func listNetwork(n storage.Network, devices []storage.Device) listedNetwork {
@@ -196,6 +207,7 @@ func listNetwork(n storage.Network, devices []storage.Device) listedNetwork {
 		Interval:   n.Interval.String(),
 		Timeout:    n.Timeout.String(),
 		Turnaround: n.Turnaround.String(),
+		Options:    listOptions(engine.ProtocolOf(n), n),
 	}
 	for _, d := range devices {
 		if d.Network == n.ID && !d.Removed {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"reflect"
 	"strings"
 	"testing"
 )
@@ -44,7 +45,7 @@ func TestSettingANetworkChangesOnlyWhatIsGiven(t *testing.T) {
 	} {
 		s.do("network set LINE1 " + step.flags)
 		step.change()
-		if got := s.networks(); len(got) != 1 || got[0] != want {
+		if got := s.networks(); len(got) != 1 || !reflect.DeepEqual(got[0], want) {
 			t.Errorf("%s: %+v; want %+v", step.flags, got, want)
 		}
 	}

@@ -44,10 +44,13 @@ func listProfile(s *engine.Snapshot, p *profile.Profile) listedProfile {
 		Protocol: p.Protocol,
 		Events:   len(p.Events) + len(p.Ephemeral),
 		Commands: len(p.Commands),
-		Cells:    len(p.Cells),
+		Cells:    len(p.Points),
 	}
-	if p.Protocol == profile.FlipFlop {
+	protocol := engine.ProtocolNamed(p.Protocol)
+	if protocol.Ports {
 		listed.Port = &p.Port
+	}
+	if protocol.Ticks {
 		listed.Tick = fitting.SpellTick(p.Tick)
 	}
 	for _, n := range s.Networks {
@@ -142,7 +145,7 @@ func (a *app) profileGuess() *cobra.Command {
 	})
 	c.Flags().StringVar(&network, "network", "", "the `NAME` of the network")
 	c.Flags().IntSliceVar(&addresses, "address", nil, "the device's address; may be repeated for devices of one kind")
-	c.Flags().IntVar(&port, "port", 0, "the flip-flop port (default: the one with most events)")
+	c.Flags().IntVar(&port, "port", 0, "the "+engine.TitlesOf(hasPorts)+" port (default: the one with most events)")
 	c.Flags().StringVar(&name, "name", "", "the profile's `NAME`")
 	return required(c, "network", "address")
 }
@@ -173,7 +176,7 @@ func (a *app) printGuess(f *engine.Follower, subject fitting.Subject, name strin
 	}
 	guessed.Name = name
 	guessed.Remark("Worked out from stored events. They cannot show names, signs, scales, units or commands.")
-	if subject.Network.Protocol == profile.FlipFlop && guessed.Tick == "" {
+	if engine.ProtocolOf(subject.Network).Ticks && guessed.Tick == "" {
 		const doubt = "The tick is not measured yet, and counts as 1s. Run the site for a minute, and guess again."
 		guessed.Remark(doubt)
 		a.say(doubt)

@@ -5,15 +5,15 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"flipdeck/engine"
-	"flipdeck/engine/driver/scrap"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/protocols"
+	"flipdeck/ui/internal/protocols/plain"
 	"flipdeck/ui/internal/words"
 )
 
@@ -82,8 +82,8 @@ func (a *app) checkProfile(history *storage.Reader, p *profile.Profile, n storag
 		return fmt.Errorf("the profile %s is for %s, and %s speaks %s",
 			p.Name, engine.ProtocolNamed(p.Protocol).Title, n.Name, engine.ProtocolOf(n).Title)
 	}
-	if p.Protocol == profile.SCRAP {
-		return a.checkVersions(history, p, n, all)
+	if check := protocols.Named(p.Protocol).Check; check != nil {
+		return check(lent{a}, plain.Check{Profile: p, Network: n, Devices: all, History: history})
 	}
 	var total fitting.Match
 	for _, d := range all {
@@ -111,28 +111,6 @@ func (a *app) checkProfile(history *storage.Reader, p *profile.Profile, n storag
 		a.say("The profile %s fits. It explains %s of %s.", p.Name, words.Number(int64(total.Explained)),
 			words.Count(total.Events, "event"))
 	}
-	return nil
-}
-
-// checkVersions is checkProfile for SCRAP nodes.
-func (a *app) checkVersions(history *storage.Reader, p *profile.Profile, n storage.Network, all []engine.Device) error {
-	misfits := 0
-	for _, d := range all {
-		version, err := scrap.LastVersion(a.ctx, history, d.ID)
-		if err != nil {
-			return err
-		}
-		if p.Excludes(version) {
-			misfits++
-			fmt.Fprintf(a.Stdout, "%s/%d %s: does not fit; it last gave the version %s\n",
-				n.Name, d.Address, d.Title(), version)
-		}
-	}
-	if misfits > 0 {
-		return fmt.Errorf("the profile %s does not fit %s: it is for %s",
-			p.Name, words.Count(misfits, "device"), strings.Join(p.Versions, " or "))
-	}
-	a.say("The profile is valid. Readings cannot show whether it fits, since any bytes are a value of a cell.")
 	return nil
 }
 

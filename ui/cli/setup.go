@@ -88,19 +88,6 @@ func (a *app) saveProfile(e *engine.Engine, p *profile.Profile, despiteRules boo
 	return nil
 }
 
-func (a *app) protos() *cobra.Command {
-	const summary = "Decode more Cbox blocks with a folder of .proto files; \"\" stops that"
-	return leaf("protos FOLDER", summary, cobra.ExactArgs(1), func(args []string) error {
-		return a.edit(func(e *engine.Engine) error {
-			if err := e.Do(engine.SetProtos{Folder: args[0]}); err != nil {
-				return err
-			}
-			a.say("%s", words.ProtosLoaded(e.Latest().Protos.Schema))
-			return nil
-		})
-	})
-}
-
 func (a *app) deviceImport() *cobra.Command {
 	var network string
 	var page codePage

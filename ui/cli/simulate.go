@@ -14,9 +14,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/demo"
 	"flipdeck/engine/line"
-	"flipdeck/engine/profile"
 	"flipdeck/engine/sim"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
 )
@@ -67,10 +65,10 @@ func (a *app) simulateBus() *cobra.Command {
 	})
 	f := c.Flags()
 	f.IntVar(&devices, "devices", 0, "how many devices (default 8)")
-	f.StringVar(&protocol, "protocol", profile.FlipFlop, "flipflop, scrap, aabp or cbox")
+	f.StringVar(&protocol, "protocol", engine.DefaultProtocol().Name, engine.ProtocolNames())
 	f.StringVar(&endpoint, "port", "", "serve on this serial `PORT` instead")
 	f.IntVar(&bus.Baud, "baud", bus.Baud, "the baud rate")
-	f.IntVar((*int)(&bus.Dialect), "dialect", int(flipflop.Dialect2023), "2022 or 2023")
+	f.IntVar((*int)(&bus.Dialect), "dialect", int(bus.Dialect), dialects())
 	f.BoolVar(&fresh, "fresh", false, "the devices have no addresses yet")
 	f.BoolVar(&noisy, "noisy", false, "lose and damage frames, echo requests, and deliver bytes in batches")
 	return c

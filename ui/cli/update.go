@@ -1,16 +1,17 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/protocols"
 	"flipdeck/ui/internal/words"
 )
 
@@ -20,10 +21,13 @@ func (a *app) update() *cobra.Command {
 	var profileName string
 	var addresses []int
 	var force bool
-	const summary = "Send a software image to flip-flop devices, or to a Spark 2 or 3"
+	summary := "Send a software image to " + updateTargets()
+	broadcast := broadcastUpdates()
 	c := leaf("update FILE", summary, cobra.ExactArgs(1), func(args []string) error {
-		if _, err := flipflop.ParseVersion(way.Version); err != nil && way.Version != "" {
-			return usage{err}
+		if way.Version != "" && broadcast.CheckVersion != nil {
+			if err := broadcast.CheckVersion(way.Version); err != nil {
+				return usage{err}
+			}
 		}
 		image, err := engine.ReadImage(args[0])
 		if err != nil {
@@ -35,7 +39,7 @@ func (a *app) update() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if n.Protocol == profile.FlipFlop && way.Version == "" {
+			if updatesOf(n).CheckVersion != nil && way.Version == "" {
 				return usagef("give the image's --version")
 			}
 			way.Devices, err = choose(n, profileName, addresses)
@@ -51,11 +55,36 @@ func (a *app) update() *cobra.Command {
 	f.IntSliceVar(&addresses, "address", nil, "only the device at this address; may be repeated")
 	f.StringVar(&way.Version, "version", "", "the image's version, such as 1.2.3 or 1.2.3-beta.1")
 	f.BoolVar(&way.Signed, "signed", false, "the image ends in a signature, which the devices check")
-	f.IntVar(&way.ChunkSize, "chunk-size", flipflop.UsualChunk, "the most bytes in a frame")
-	f.DurationVar(&way.FramePause, "frame-pause", flipflop.FramePause, "the pause after each frame")
-	f.DurationVar(&way.BlockPause, "block-pause", flipflop.BlockPause, "the pause after each 4,096 bytes")
+	f.IntVar(&way.ChunkSize, "chunk-size", broadcast.Usual.ChunkSize, "the most bytes in a frame")
+	f.DurationVar(&way.FramePause, "frame-pause", broadcast.Usual.FramePause, "the pause after each frame")
+	f.DurationVar(&way.BlockPause, "block-pause", broadcast.Usual.BlockPause, "the pause after each 4,096 bytes")
 	f.BoolVar(&force, "force", false, forceUsage)
 	return required(c, "network")
+}
+
+// updateTargets names all that an image can be sent to.
+func updateTargets() string {
+	var targets []string
+	for _, part := range protocols.All() {
+		if part.UpdateTarget != "" {
+			targets = append(targets, part.UpdateTarget)
+		}
+	}
+	return strings.Join(targets, ", or to ")
+}
+
+// broadcastUpdates returns the updates that the flags of a broadcast are for, and take their defaults from.
+func broadcastUpdates() driver.Updates {
+	for _, p := range engine.Protocols() {
+		if p.Updates != nil && p.Updates.Broadcast {
+			return *p.Updates
+		}
+	}
+	return driver.Updates{}
+}
+
+func updatesOf(n *engine.Network) driver.Updates {
+	return *cmp.Or(engine.ProtocolOf(n.Network).Updates, &driver.Updates{})
 }
 
 // choose returns the devices that have a profile and one of some addresses. Either may be left open.
@@ -85,7 +114,7 @@ func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image,
 		if !now.Updating() {
 			return
 		}
-		if !began && n.Protocol == profile.FlipFlop {
+		if !began && updatesOf(n).Time != nil {
 			a.say("Sending %s to %s. That takes about %s.",
 				image.Name, words.Count(len(image.Devices), "device"), words.Length(n.UpdateTime(image)))
 		}

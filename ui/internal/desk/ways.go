@@ -25,6 +25,8 @@ type Ways struct {
 	AddProfile func(ProfileOrder)
 	// EditProfile opens the editor, beside the events of a device if one is given.
 	EditProfile func(p *profile.Profile, device int64)
+	// UpdateSoftware opens the dialog that sends an image, with only one device chosen if one is given.
+	UpdateSoftware func(n storage.Network, only int64)
 	// Salvage opens the dialog that salvages this site.
 	Salvage func()
 	// ShowHistory charts the signals that match around a time, or live if that is zero.

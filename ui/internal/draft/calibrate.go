@@ -100,7 +100,7 @@ func (f *Field) versions(raws []float64, wanted float64) []version {
 	word := found[0][0]
 	isSigned := found[0][1] == "i"
 	bits, _ := strconv.Atoi(found[0][2])
-	isZigzag := bits > 8 && f.Index == "" // a byte and a cell are in two's complement
+	isZigzag := bits > 8 && !f.IsListed // a byte and a value in a table are in two's complement
 	other := version{kind: strings.Replace(f.Type, word, "i"+found[0][2], 1)}
 	if isSigned {
 		other.kind = strings.Replace(f.Type, word, "u"+found[0][2], 1)

@@ -75,7 +75,7 @@ func TestAReadingKnowsACellsSignAnInvertedScaleAndItsOwnDoubts(t *testing.T) {
 		typed, want string
 		raw         float64
 	}{
-		{draft.Field{Type: "u16", Index: "2"}, "-21.5", "the scale is now 0.1. The type is now i16", 65321},
+		{draft.Field{Type: "u16", IsListed: true}, "-21.5", "the scale is now 0.1. The type is now i16", 65321},
 		{draft.Field{Type: "u16", Scale: "-1"}, "-61.3", "the scale is now -0.1", 613},
 		{draft.Field{Type: "u16"}, "20 %", "the scale is now 0.025. Another scale gives those digits too, " +
 			"so check a reading with more of them", 819},

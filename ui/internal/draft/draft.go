@@ -10,11 +10,11 @@ type Profile struct {
 	Protocol    string
 	Port        string
 	Tick        string
-	Versions    []string // of a SCRAP node
+	Versions    []string // of the devices that it is for
 	Events      []*Message
 	Ephemeral   []*Message
 	Commands    []*Message
-	Cells       []*Field
+	Lists       []*List
 	Types       []*Type
 	Closing     []string // the comments after everything else
 }
@@ -29,7 +29,13 @@ type Message struct {
 	Fields      []*Field
 }
 
-// Field is a field of a message or a struct, or a SCRAP cell.
+// List is the tables of a key that only some protocol knows, such as [[cell]]. Each is a field.
+type List struct {
+	Key    string
+	Fields []*Field
+}
+
+// Field is a field of a message, a struct or a list.
 type Field struct {
 	Extras
 	Name        string
@@ -44,7 +50,9 @@ type Field struct {
 	Missing     []string
 	States      []State
 
-	Index, Bit, Order, Access string // of a cell
+	IsListed           bool      // it is in a List, and so in a device's table
+	Bit, Order, Access string    // of one in a list
+	own                []setting // that only its protocol knows
 }
 
 // State is the name of one of an integer's values.

@@ -112,6 +112,32 @@ func TestASettingThatIsNotKnownIsKept(t *testing.T) {
 
 var plainComment = regexp.MustCompile(`(?m)^[^"'#\n]*#([^\n]*)`)
 
+func TestAProtocolsOwnTablesKeepTheirSettingsAndComments(t *testing.T) {
+	const text = `name = "meter"
+
+# From page 12
+[[register]]  # of the first phase
+name = "voltage"
+# As the manual has it
+number = 30001
+table = "input"  # not holding
+type = "f32"
+`
+	p := parse(t, text)
+	if p.Text() != text {
+		t.Errorf("it is written as\n%s", p.Text())
+	}
+	voltage := p.List("register").Fields[0]
+	if p.FieldOf("Registers", "voltage") != voltage || *voltage.OwnWords("table") != "input" {
+		t.Errorf("it is read as %+v", voltage)
+	}
+	*voltage.OwnNumber("number") = "30003"
+	*voltage.OwnNumber("length") = ""
+	if p.Text() != strings.Replace(text, "30001", "30003", 1) {
+		t.Errorf("it is changed to\n%s", p.Text())
+	}
+}
+
 func FuzzADraftMeansWhatItsTextDid(f *testing.F) {
 	seeds := []string{commented, longhand, assets.Profile("tank"), assets.Profile("boiler"), assets.Profile("filter")}
 	for _, seed := range seeds {

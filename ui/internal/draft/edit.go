@@ -28,7 +28,7 @@ func (x *Extras) ForgetRemarks() { delete(x.comments, "") }
 
 func (p *Profile) allFields() iter.Seq[*Field] {
 	messages := slices.Concat(p.Events, p.Ephemeral, p.Commands)
-	fields := slices.Clone(p.Cells)
+	fields := p.listed()
 	for _, t := range p.Types {
 		messages = append(messages, t.Variants...)
 		fields = append(fields, t.Fields...)
@@ -65,7 +65,7 @@ func (p *Profile) Has(f *Field) bool { return slices.Contains(slices.Collect(p.a
 // FieldOf returns the field whose scale reaches a decoded value, or nil. It takes the value's event, its dotted name,
 // and the variants that it is in, outermost first.
 func (p *Profile) FieldOf(event, value string, variants ...string) *Field {
-	fields := p.Cells
+	fields := p.listed()
 	for _, m := range slices.Concat(p.Events, p.Ephemeral) {
 		if strings.TrimSpace(m.Name) == event {
 			fields = m.Fields

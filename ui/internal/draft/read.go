@@ -107,14 +107,33 @@ func itemOf(p part, key string, anew bool) part {
 	if list := fields[key]; list != nil {
 		return last(list, anew)
 	}
+	if whole, isProfile := p.(*Profile); isProfile && mayBeList(key) {
+		field := last(&whole.List(key).Fields, anew)
+		field.IsListed = true
+		return field
+	}
 	return nil
+}
+
+// mayBeList reports whether a key at the top of a profile is free to be that of a protocol's list.
+func mayBeList(key string) bool {
+	isKey := func(s setting) bool { return s.key == key }
+	return key != "types" && key != "versions" && !slices.ContainsFunc(new(Profile).settings(), isKey)
+}
+
+// holdsTables reports whether a value is an array of tables, or an empty one.
+func holdsTables(value *unstable.Node) bool {
+	if value.Kind != unstable.Array {
+		return false
+	}
+	items := value.Children()
+	return !items.Next() || items.Node().Kind == unstable.InlineTable
 }
 
 func listsOf(p part) (messages map[string]*[]*Message, fields map[string]*[]*Field) {
 	switch p := p.(type) {
 	case *Profile:
 		messages = map[string]*[]*Message{"event": &p.Events, "ephemeral": &p.Ephemeral, "command": &p.Commands}
-		fields = map[string]*[]*Field{"cell": &p.Cells}
 	case *Message:
 		fields = map[string]*[]*Field{"fields": &p.Fields}
 	case *Type:
@@ -143,7 +162,8 @@ func (r *reader) keyValue(at place, n *unstable.Node, onOwnLine bool) {
 	}
 	messages, fields := listsOf(at.part)
 	isList := messages[strings.ToLower(key)] != nil || fields[strings.ToLower(key)] != nil
-	takesList := isList && at.within == ""
+	isOwnList := at.part == r.profile && mayBeList(strings.ToLower(key)) && holdsTables(value)
+	takesList := (isList || isOwnList) && at.within == ""
 	switch {
 	case value.Kind == unstable.InlineTable:
 		r.inlineTable(r.enter(at, key, false), value)
@@ -190,6 +210,10 @@ func (r *reader) set(at place, key string, value *unstable.Node) {
 		field.Missing = itemsOf(value)
 	case at.part == r.profile && isListOf("versions"):
 		r.profile.Versions = itemsOf(value)
+	case field != nil && value.Kind == unstable.String:
+		*field.OwnWords(strings.ToLower(key)) = string(value.Data)
+	case field != nil && !isList:
+		*field.OwnNumber(strings.ToLower(key)) = string(value.Data)
 	default:
 		x := at.part.extras()
 		x.others = append(x.others, pair{key, r.spelled(key, value)})

@@ -3,6 +3,7 @@ package draft
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -51,9 +52,7 @@ func (m *Message) settings() []setting {
 func (t *Type) settings() []setting { return []setting{words("description", &t.Description)} }
 
 func (f *Field) settings() []setting {
-	return []setting{
-		needed("name", &f.Name),
-		literal("index", &f.Index),
+	return slices.Concat([]setting{needed("name", &f.Name)}, f.own, []setting{
 		needed("type", &f.Type),
 		literal("bit", &f.Bit),
 		words("order", &f.Order),
@@ -66,7 +65,7 @@ func (f *Field) settings() []setting {
 		literal("hold", &f.Hold),
 		literal("secret", &f.Secret),
 		words("description", &f.Description),
-	}
+	})
 }
 
 var (

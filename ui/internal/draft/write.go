@@ -27,9 +27,11 @@ func (p *Profile) Text() string {
 			w.table(m, withList(pairsOf(m), "fields", m.Fields, ""))
 		}
 	}
-	for _, c := range p.Cells {
-		w.header("[[cell]]", c)
-		w.table(c, pairsOf(c))
+	for _, l := range p.Lists {
+		for _, f := range l.Fields {
+			w.header("[["+spelledKey(l.Key)+"]]", f)
+			w.table(f, pairsOf(f))
+		}
 	}
 	for _, t := range p.Types {
 		w.header("[types."+spelledKey(t.Name)+"]", t)

@@ -2,6 +2,7 @@
 package editor
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"flipdeck/engine"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
@@ -125,10 +127,14 @@ func (e *editor) edited() {
 
 // readDraft makes the draft from the text, if that has been typed in and is sound enough.
 func (e *editor) readDraft() {
-	if e.draft == nil {
-		e.draft, _ = draft.Parse(e.source) // the verdict tells what is wrong with the text
-		e.form.reset()
+	if e.draft != nil {
+		return
 	}
+	read, err := draft.Parse(e.source)
+	if err == nil && !hasUnknownList(read) { // or else the verdict tells what is wrong with the text
+		e.draft = read
+	}
+	e.form.reset()
 }
 
 func (e *editor) showTab(tab string) {
@@ -280,12 +286,17 @@ func (e *editor) takes(d placed) bool {
 	return d.has(e.parsed) || e.order.Gives(e.parsed, d.network, d.Device)
 }
 
-func (e *editor) protocol() string {
+func (e *editor) protocol() driver.Protocol {
 	switch {
 	case e.draft != nil && e.draft.Protocol != "":
-		return engine.ProtocolNamed(strings.ToLower(strings.TrimSpace(e.draft.Protocol))).Name
+		return engine.ProtocolNamed(strings.ToLower(strings.TrimSpace(e.draft.Protocol)))
 	case e.draft == nil && e.parsed != nil:
-		return e.parsed.Protocol
+		return engine.ProtocolNamed(e.parsed.Protocol)
 	}
-	return profile.FlipFlop
+	return engine.DefaultProtocol()
+}
+
+// orderedProtocol returns the protocol of the network that the profile was asked for, or else the default.
+func (e *editor) orderedProtocol() driver.Protocol {
+	return engine.ProtocolNamed(cmp.Or(e.order.Network.Protocol, engine.DefaultProtocol().Name))
 }

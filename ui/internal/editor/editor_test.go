@@ -201,7 +201,9 @@ func showCells(t *testing.T, p plant) {
 	if ends := e.preview.read[0].Ends; !slices.Equal(ends, []int{2, 4, 5, 6, 7, 7}) {
 		t.Error("the cells end at", ends)
 	}
-	if index := indexAfter(e.draft.Cells); index != "0x83" {
+	added := &draft.Field{}
+	listWithKey("cell").Begin(added, e.draft.List("cell").Fields)
+	if index := *added.OwnNumber("index"); index != "0x83" {
 		t.Error("a new cell is at", index)
 	}
 }

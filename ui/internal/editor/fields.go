@@ -11,6 +11,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
 )
 
 const (
@@ -19,27 +20,15 @@ const (
 	mostStates  = 16  // that are named at once from the values that have been seen
 )
 
-// option is a word of the file, and what it means to somebody who has not seen Rust.
-type option struct{ name, about string }
-
-var (
-	cellTypes = []option{
-		{"u8", "0 to 255"},
-		{"i8", "−128 to 127"},
-		{"u16", "0 to 65,535"},
-		{"i16", "±32,767"},
-		{"u32", "0 to 4 billion"},
-		{"i32", "±2 billion"},
-		{"u64", "0 to 2⁶⁴"},
-		{"i64", "±2⁶³"},
-		{"f32", "with decimals, 4 bytes"},
-		{"f64", "with decimals, 8 bytes"},
-		{"bool", "true or false"},
-	}
-	messageTypes = append(slices.Clip(cellTypes), []option{
-		{"String", "text"}, {"Option<u16>", "a number, or none"}, {"Vec<u16>", "a list"}, {"[u8; 4]", "so many bytes"},
-	}...)
-)
+// messageTypes returns the types that a field of a message is offered.
+func messageTypes() []visual.Option {
+	return append(visual.ScalarTypes(),
+		visual.Option{Name: "String", About: "text"},
+		visual.Option{Name: "Option<u16>", About: "a number, or none"},
+		visual.Option{Name: "Vec<u16>", About: "a list"},
+		visual.Option{Name: "[u8; 4]", About: "so many bytes"},
+	)
+}
 
 // fieldColours picks from the palette's lines, with no grey and no two blues side by side.
 var fieldColours = []int{0, 2, 3, 5, 4, 3}
@@ -85,26 +74,30 @@ func (f *form) fields(c *kit.Form, owner string, list *[]*draft.Field, sent bool
 			c.Left(titles[i], cell, kit.Plain(12), c.Muted)
 		}
 	}
+	var own *visual.List
+	if len(*list) > 0 {
+		own = f.listOf((*list)[0])
+	}
 	for at, field := range *list {
 		name := fmt.Sprintf("%s field %d", owner, at+1)
 		if row := c.CutTop(rowHeight).Inset(0, 3); c.Shows(row) {
 			f.fieldRow(c.Pen, row, name, list, at)
 		}
 		below := c.Form(kit.At(c.X+swatchWidth, c.Y, c.W-swatchWidth-2*menuWidth-gap, 0))
-		f.cellPlace(below, name, field)
+		if own != nil {
+			own.Place(f, below, name, field)
+		}
 		f.states(below, name, field)
 		f.notes(below, field.Description, &field.Extras)
 		if f.opened[field] {
 			f.details(below, name, field, sent)
 		}
 		c.CutTop(below.Y - c.Y)
-		if f.isCell(field) {
+		if own != nil {
 			c.CutTop(gap)
 		}
 	}
 }
-
-func (f *form) isCell(field *draft.Field) bool { return slices.Contains(f.draft.Cells, field) }
 
 func (f *form) fieldRow(p *kit.Pen, row kit.Box, name string, list *[]*draft.Field, at int) {
 	field := (*list)[at]
@@ -116,7 +109,7 @@ func (f *form) fieldRow(p *kit.Pen, row kit.Box, name string, list *[]*draft.Fie
 	p.Target("Chart "+name, cells.swatch.Inset(-4, 0), func() { f.pick(field) })
 
 	text := func(b kit.Box, label string, value *string, placeholder string) {
-		if isFocused := f.text(p, b, label+" of "+name, value, placeholder); isFocused {
+		if isFocused := f.Text(p, b, label+" of "+name, value, placeholder); isFocused {
 			f.selected = field
 		}
 	}
@@ -152,19 +145,19 @@ func (f *form) takesScale(field *draft.Field) bool {
 }
 
 func (f *form) typeMenu(field *draft.Field) (items []kit.Item) {
-	choices := slices.Clone(messageTypes)
+	choices := messageTypes()
 	for _, t := range f.draft.Types {
-		choices = append(choices, option{t.Name, "one of its types"})
+		choices = append(choices, visual.Option{Name: t.Name, About: "one of its types"})
 	}
-	if f.isCell(field) {
-		choices = cellTypes
+	if own := f.listOf(field); own != nil {
+		choices = own.Types
 	}
 	for _, t := range choices {
 		choose := f.change(func() {
-			field.Type = t.name
+			field.Type = t.Name
 			f.selected = field
 		})
-		items = append(items, kit.Item{Label: t.name, Detail: t.about, Checked: t.name == field.Type, Do: choose})
+		items = append(items, kit.Item{Label: t.Name, Detail: t.About, Checked: t.Name == field.Type, Do: choose})
 	}
 	return items
 }
@@ -250,9 +243,9 @@ func (f *form) state(p *kit.Pen, cell kit.Box, name string, field *draft.Field, 
 	remove := kit.Button{Label: "Remove " + label, Icon: "close", IconOnly: true, Emphasis: kit.Bare}
 	remove.Do = f.change(func() { field.States = slices.Delete(field.States, at, at+1) })
 	removeBox := cell.CutRight(menuWidth)
-	f.text(p, cell.CutLeft(48), "Value of "+label, &s.Value, "")
+	f.Text(p, cell.CutLeft(48), "Value of "+label, &s.Value, "")
 	p.Centred("is", cell.CutLeft(22), kit.Plain(12), p.Muted)
-	if f.text(p, cell, "Name of "+label, &s.Name, "Name") {
+	if f.Text(p, cell, "Name of "+label, &s.Name, "Name") {
 		f.selected = field
 	}
 	p.Button(remove, removeBox)
@@ -261,7 +254,7 @@ func (f *form) state(p *kit.Pen, cell kit.Box, name string, field *draft.Field, 
 // details places the settings of a field that few need. Limits and secrets are for one that may be sent.
 func (f *form) details(c *kit.Form, name string, field *draft.Field, sent bool) {
 	labelled := func(label string, value *string) func(*kit.Form) {
-		return func(c *kit.Form) { f.text(c.Pen, c.Labelled(label), label+" of "+name, value, "") }
+		return func(c *kit.Form) { f.Text(c.Pen, c.Labelled(label), label+" of "+name, value, "") }
 	}
 	missing := func(c *kit.Form) { f.missing(c, name, field) }
 	c.CutTop(4)
@@ -274,7 +267,7 @@ func (f *form) details(c *kit.Form, name string, field *draft.Field, sent bool) 
 			c.Check(label, row, isOn(), func(on bool) { f.change(func() { *value = strconv.FormatBool(on) })() })
 		}
 	}
-	if !f.isCell(field) {
+	if !field.IsListed {
 		check("Stands until the next, like a setpoint", &field.Hold, func() bool { return field.Hold == "true" })
 	}
 	if sent {
@@ -296,7 +289,7 @@ func isSecret(d *draft.Profile, field *draft.Field) bool {
 	}
 	trial := draft.Profile{Name: "trial", Commands: []*draft.Message{command}}
 	p, err := profile.Parse("", trial.Text())
-	if err != nil { // it is a cell, or has one of the profile's own types, and neither is text
+	if err != nil { // it is in a list, or has one of the profile's own types, and neither is text
 		alone = draft.Field{Name: field.Name, Type: "u8"}
 		p, err = profile.Parse("", trial.Text())
 	}
@@ -309,78 +302,21 @@ func (f *form) missing(c *kit.Form, name string, field *draft.Field) {
 		return
 	}
 	set := func(typed string) { field.Missing = itemsIn(typed) }
-	c.Place(f.entry(&field.Missing, "No value of "+name, strings.Join(field.Missing, ", "), "Such as -32768", set), b)
+	c.Place(f.Entry(&field.Missing, "No value of "+name, strings.Join(field.Missing, ", "), "Such as -32768", set), b)
 }
 
-func (f *form) cells(page *kit.Form) {
-	d := f.draft
-	heading(page, "Cells", "The values in its table", f.addButton("Add cell", func() *string {
-		index := indexAfter(d.Cells)
-		name := addField(&d.Cells)
-		d.Cells[len(d.Cells)-1].Index = index
-		return name
-	}))
-	if len(d.Cells) > 0 {
-		card(page, func(c *kit.Form) { f.fields(c, "Cells", &d.Cells, true) })
-	}
-}
-
-// indexAfter returns the first index beyond some cells.
-func indexAfter(cells []*draft.Field) string {
-	next := int64(0)
-	for _, c := range cells {
-		index, _ := strconv.ParseInt(strings.TrimSpace(c.Index), 0, 16) // one that is no number is no bar
-		next = max(next, index+sizeOf(c))
-	}
-	return fmt.Sprintf("0x%02X", next)
-}
-
-// sizeOf returns how many bytes a cell takes.
-func sizeOf(cell *draft.Field) int64 {
-	bits, _ := strconv.ParseInt(strings.Trim(cell.Type, " uif"), 10, 8) // a bool has no number
-	return max(1, bits/8)
-}
-
-// cellPlace places where a SCRAP cell is in its node's table.
-func (f *form) cellPlace(c *kit.Form, name string, cell *draft.Field) {
-	if !f.isCell(cell) {
-		return
-	}
-	row := c.CutTop(rowHeight).Inset(0, 3)
-	if !c.Shows(row) {
-		return
-	}
-	c.Left("Index", row.CutLeft(40), kit.Plain(12), c.Muted)
-	index := f.entry(&cell.Index, "Index of "+name, cell.Index, "", func(typed string) { cell.Index = typed })
-	index.TextStyle.Monospace = true // the other font makes a times sign of the x in 0x80
-	c.Place(index, row.CutLeft(72))
-	if cell.Type == "bool" || cell.Bit != "" {
-		c.Centred("Bit", row.CutLeft(36), kit.Plain(12), c.Muted)
-		f.text(c.Pen, row.CutLeft(48), "Bit of "+name, &cell.Bit, "")
-	}
-	row.CutLeft(gap)
-	f.choice(c.Pen, row.CutLeft(150), "Access of "+name, &cell.Access,
-		option{"ro", "Read only"}, option{"rw", "Read and write"}, option{"wo", "Write only"})
-	if sizeOf(cell) == 1 {
-		return
-	}
-	row.CutLeft(gap)
-	f.choice(c.Pen, row.CutLeft(min(150, row.W)), "Order of "+name, &cell.Order,
-		option{"big", "High byte first"}, option{"little", "Low byte first"})
-}
-
-// choice places a choice among some words of the file, of which the first is the default.
-func (f *form) choice(p *kit.Pen, b kit.Box, label string, value *string, choices ...option) {
+// Choice places a choice among some words of the file, of which the first is the default.
+func (f *form) Choice(p *kit.Pen, b kit.Box, label string, value *string, choices ...visual.Option) {
 	shown := *value
 	for _, c := range choices {
-		if strings.EqualFold(c.name, cmp.Or(*value, choices[0].name)) {
-			shown = c.about
+		if strings.EqualFold(c.Name, cmp.Or(*value, choices[0].Name)) {
+			shown = c.About
 		}
 	}
 	p.Dropdown(label, b, shown, func() (items []kit.Item) {
 		for _, c := range choices {
-			choose := f.change(func() { *value = c.name })
-			items = append(items, kit.Item{Label: c.about, Checked: c.about == shown, Do: choose})
+			choose := f.change(func() { *value = c.Name })
+			items = append(items, kit.Item{Label: c.About, Checked: c.About == shown, Do: choose})
 		}
 		return items
 	})

@@ -9,11 +9,12 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
 )
 
 const (
-	rowHeight = 38
-	gap       = 8
+	rowHeight = visual.EditorRow
+	gap       = visual.EditorGap
 	menuWidth = 28
 	roleWidth = 160
 
@@ -42,8 +43,8 @@ func (f *form) reset() {
 	f.selected = nil
 }
 
-// entry returns the entry for a value, which set changes.
-func (f *form) entry(key any, label, value, placeholder string, set func(string)) *kit.Entry {
+// Entry returns the entry for a value, which set changes.
+func (f *form) Entry(key any, label, value, placeholder string, set func(string)) *kit.Entry {
 	e := f.entries[key]
 	if e == nil {
 		e = kit.NewEntry(label, value, placeholder)
@@ -64,12 +65,12 @@ func (f *form) entry(key any, label, value, placeholder string, set func(string)
 	return e
 }
 
-// text places the entry for a value, and reports whether it has the keyboard.
-func (f *form) text(p *kit.Pen, b kit.Box, label string, value *string, placeholder string) bool {
+// Text places the entry for a value, and reports whether it has the keyboard.
+func (f *form) Text(p *kit.Pen, b kit.Box, label string, value *string, placeholder string) bool {
 	if !p.Shows(b) {
 		return false
 	}
-	e := f.entry(value, label, *value, placeholder, func(typed string) { *value = typed })
+	e := f.Entry(value, label, *value, placeholder, func(typed string) { *value = typed })
 	p.Place(e, b)
 	return e.Focused()
 }
@@ -114,22 +115,19 @@ func (f *form) draw(p *kit.Pen) {
 	}
 	f.placeCodePage(page)
 	f.head(page)
-	isFlipFlop := f.protocol() == profile.FlipFlop
-	isSCRAP := f.protocol() == profile.SCRAP
-	if isSCRAP || len(d.Cells) > 0 {
-		f.cells(page)
-	}
-	if !isSCRAP || len(d.Events) > 0 {
+	f.lists(page)
+	protocol := f.protocol()
+	if protocol.Messages || len(d.Events) > 0 {
 		f.messages(page, section{"Events", "event", "What it logs", &d.Events, eventRoles})
 	}
-	if isFlipFlop || len(d.Ephemeral) > 0 {
+	if protocol.Ephemeral || len(d.Ephemeral) > 0 {
 		about := "What it tells only while it is asked"
 		f.messages(page, section{"Ephemeral events", "ephemeral event", about, &d.Ephemeral, eventRoles})
 	}
-	if !isSCRAP || len(d.Commands) > 0 {
+	if protocol.Messages || len(d.Commands) > 0 {
 		f.messages(page, section{"Commands", "command", "What it can be told", &d.Commands, commandRoles})
 	}
-	if !isSCRAP || len(d.Types) > 0 {
+	if protocol.Messages || len(d.Types) > 0 {
 		f.types(page)
 	}
 	p.Reach(page.Y)
@@ -138,17 +136,17 @@ func (f *form) draw(p *kit.Pen) {
 func (f *form) head(page *kit.Form) {
 	d := f.draft
 	labelled := func(label string, value *string, placeholder string) func(*kit.Form) {
-		return func(c *kit.Form) { f.text(c.Pen, c.Labelled(label), label, value, placeholder) }
+		return func(c *kit.Form) { f.Text(c.Pen, c.Labelled(label), label, value, placeholder) }
 	}
 	columns := []func(*kit.Form){labelled("Profile name", &d.Name, "Such as tank"), f.protocolChoice}
-	if f.protocol() == profile.FlipFlop {
-		port := func(c *kit.Form) {
-			choose := func(port string) { f.change(func() { d.Port = port })() }
-			c.Select("Port", c.Labelled("Port"), cmp.Or(d.Port, "0"), strings.Fields("0 1 2 3 4 5 6 7"), choose)
-		}
-		columns = append(columns, port, f.tick)
+	protocol := f.protocol()
+	if protocol.Ports {
+		columns = append(columns, f.port)
 	}
-	if f.protocol() == profile.SCRAP || len(d.Versions) > 0 {
+	if protocol.Ticks {
+		columns = append(columns, f.tick)
+	}
+	if protocol.Versions || len(d.Versions) > 0 {
 		columns = append(columns, f.versions)
 	}
 	page.Columns(columns...)
@@ -157,12 +155,12 @@ func (f *form) head(page *kit.Form) {
 	}
 }
 
-// versions places those of the SCRAP nodes that the profile is for.
+// versions places those of the nodes that the profile is for.
 func (f *form) versions(c *kit.Form) {
 	const label = "Node versions"
 	d := f.draft
 	set := func(typed string) { d.Versions = itemsIn(typed) }
-	c.Place(f.entry(&d.Versions, label, strings.Join(d.Versions, ", "), "Any", set), c.Labelled(label))
+	c.Place(f.Entry(&d.Versions, label, strings.Join(d.Versions, ", "), "Any", set), c.Labelled(label))
 }
 
 // itemsIn returns the items of a list that has been typed with commas or spaces.
@@ -171,21 +169,28 @@ func itemsIn(typed string) []string {
 }
 
 func (f *form) protocolChoice(c *kit.Form) {
-	c.Dropdown("Protocol", c.Labelled("Protocol"), engine.ProtocolNamed(f.protocol()).Title, func() (items []kit.Item) {
-		for _, name := range []string{profile.FlipFlop, profile.AABP, profile.SCRAP} {
-			choose := f.change(func() { f.draft.Protocol = name })
-			title := engine.ProtocolNamed(name).Title
-			items = append(items, kit.Item{Label: title, Checked: name == f.protocol(), Do: choose})
+	chosen := f.protocol()
+	c.Dropdown("Protocol", c.Labelled("Protocol"), chosen.Title, func() (items []kit.Item) {
+		for _, p := range engine.Protocols() {
+			if p.Profiles {
+				choose := f.change(func() { f.draft.Protocol = p.Name })
+				items = append(items, kit.Item{Label: p.Title, Checked: p.Name == chosen.Name, Do: choose})
+			}
 		}
 		return items
 	})
+}
+
+func (f *form) port(c *kit.Form) {
+	choose := func(port string) { f.change(func() { f.draft.Port = port })() }
+	c.Select("Port", c.Labelled("Port"), cmp.Or(f.draft.Port, "0"), strings.Fields("0 1 2 3 4 5 6 7"), choose)
 }
 
 // tick places the tick, with the measured one beside its label.
 func (f *form) tick(c *kit.Form) {
 	d := f.draft
 	label := kit.At(c.X, c.Y, c.W, 18)
-	f.text(c.Pen, c.Labelled("Tick"), "Tick", &d.Tick, "1s")
+	f.Text(c.Pen, c.Labelled("Tick"), "Tick", &d.Tick, "1s")
 	measured := f.measuredTick()
 	switch spelled := fitting.SpellTick(measured); {
 	case measured == 0:

@@ -70,10 +70,10 @@ func (f *form) messageRow(p *kit.Pen, row kit.Box, s section, at int) {
 	addBox := row.CutRight(add.Width())
 	label := fmt.Sprintf("Name of %s %d", s.noun, at)
 	const numberWidth = 12 + 50 + 56 + 12
-	f.text(p, row.CutLeft(min(220, max(110, row.W-numberWidth-roleWidth))), label, &m.Name, "Name")
+	f.Text(p, row.CutLeft(min(220, max(110, row.W-numberWidth-roleWidth))), label, &m.Name, "Name")
 	row.CutLeft(12)
 	p.Left("Number", row.CutLeft(50), kit.Plain(12), p.Muted)
-	f.text(p, row.CutLeft(56), "Number of "+m.Name, &m.Index, strconv.Itoa(at))
+	f.Text(p, row.CutLeft(56), "Number of "+m.Name, &m.Index, strconv.Itoa(at))
 	row.CutLeft(12)
 	if s.roles != nil {
 		f.roleChoice(p, row.CutLeft(min(roleWidth, row.W)), m, s.roles)

@@ -11,7 +11,6 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
-	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
@@ -65,7 +64,7 @@ func (v *preview) devices() []placed {
 	if subjects := v.subjects(); len(subjects) > 0 {
 		return subjects
 	}
-	return v.devicesWhere(func(d placed) bool { return d.network.Protocol == v.protocol() })
+	return v.devicesWhere(func(d placed) bool { return d.network.Protocol == v.protocol().Name })
 }
 
 // shown returns the device that is chosen, or else the first that has events.
@@ -129,24 +128,12 @@ func readEvents(events []record.Event, p *profile.Profile, port int) (read []rea
 			r.Dissection = p.Dissect(sample)
 		}
 		if e.Kind == record.Reading {
-			r.Raw, r.Ends = cellBytes(p, e.Raw)
+			r.Raw, r.Ends = readingBytes(p, e.Raw)
 		}
 		r.signals = signalsOf(&r.Event)
 		read = append(read, r)
 	}
 	return read
-}
-
-// cellBytes returns a reading's bytes, cell by cell, and where each cell's end.
-func cellBytes(p *profile.Profile, packed []byte) (raw []byte, ends []int) {
-	table := scrap.Unpack(packed)
-	for _, c := range p.Cells {
-		if c.Access.Readable() {
-			raw = append(raw, table.Get(c.Span)...)
-		}
-		ends = append(ends, len(raw))
-	}
-	return raw, ends
 }
 
 func (v *preview) draw(p *kit.Pen, area kit.Box) {

@@ -86,8 +86,8 @@ func (v *preview) drawValues(p *kit.Pen, row kit.Box, e *readEvent) {
 			position++
 			outer = name
 		}
-		if e.Kind == record.Reading { // which leaves out the cells that cannot be read
-			position = max(0, slices.IndexFunc(v.parsed.Cells, func(c profile.Cell) bool { return c.Name == outer }))
+		if e.Kind == record.Reading { // which leaves out the fields that cannot be read
+			position = max(0, slices.IndexFunc(v.parsed.Points, func(p profile.Point) bool { return p.Name == outer }))
 		}
 		b := write(value.String(), colourOf(p, position))
 		if field := v.fieldOf(e.signals[i]); field != nil && value.Shape != record.Text {

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"strings"
 
-	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/draft/rust"
@@ -130,10 +129,10 @@ func (r *rustDialog) drawChoice(f *kit.Form, source *rust.Source) {
 		}
 	}
 	columns := []func(*kit.Form){choose("Events", &r.chosen.Event), choose("Commands", &r.chosen.Command)}
-	if r.order.Network.Protocol == profile.AABP {
-		r.chosen.Ephemeral = ""
-	} else {
+	if r.orderedProtocol().Ephemeral {
 		columns = append(columns, choose("Ephemeral events", &r.chosen.Ephemeral))
+	} else {
+		r.chosen.Ephemeral = ""
 	}
 	f.Columns(columns...)
 	if r.chosen.Event == "" {

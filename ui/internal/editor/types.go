@@ -55,7 +55,7 @@ func (f *form) typeRow(p *kit.Pen, row kit.Box, t *draft.Type, at int) {
 	add.Emphasis = kit.Bare
 	menu := row.CutRight(menuWidth)
 	addBox := row.CutRight(add.Width())
-	name := f.entry(&t.Name, fmt.Sprint("Name of type ", at), t.Name, "Name", func(typed string) {
+	name := f.Entry(&t.Name, fmt.Sprint("Name of type ", at), t.Name, "Name", func(typed string) {
 		f.draft.RenameType(t, typed)
 	})
 	p.Place(name, row.CutLeft(min(240, row.W*0.5)))

@@ -15,6 +15,7 @@ import (
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -31,7 +32,7 @@ type Way struct {
 	Take               func() // nil where it cannot be taken, and About says why
 }
 
-// Ways returns the three ways to a new profile for some devices. Each ends in the editor.
+// Ways returns the ways to a new profile for some devices. Each ends in the editor.
 func Ways(d *desk.Desk, order desk.ProfileOrder) []Way {
 	ways := (&editor{desk: d, order: order}).ways() // a bare one, since these are asked for with each drawing
 	for i := range ways {
@@ -110,12 +111,29 @@ func (e *editor) ways() []Way {
 		guess.About = "This needs a device that has sent some, and has no profile."
 	}
 	rust := Way{Title: "Read the firmware's Rust", About: "Exact, and with its commands.", Icon: "folder"}
-	rust.Take = kit.If(e.order.Network.Protocol != profile.SCRAP, func() { e.askForRust() })
-	if rust.Take == nil {
-		guess.About = "Not for SCRAP, whose cells are bare bytes."
-		rust.About = "Not for SCRAP, which has no messages."
+	protocol := e.orderedProtocol()
+	if protocol.Messages || protocol.Table == nil {
+		rust.Take = func() { e.askForRust() }
+	} else {
+		guess.About = "Not for " + protocol.Title + ", whose " + protocol.Table.Key + "s are bare bytes."
+		rust.About = "Not for " + protocol.Title + ", which has no messages."
 	}
-	return []Way{guess, rust, {"Load a file", "One from the maker, or from another site.", "upload", e.askForFile}}
+	file := Way{"Load a file", "One from the maker, or from another site.", "upload", e.askForFile}
+	return append([]Way{guess, rust, file}, e.ownWays()...)
+}
+
+// ownWays returns the ways that the network's protocol brings, or with no network those of every protocol.
+func (e *editor) ownWays() (ways []Way) {
+	ordered := e.order.Network.Protocol
+	for _, part := range window.Parts() {
+		if ordered != "" && ordered != part.Name {
+			continue
+		}
+		for _, own := range part.Ways {
+			ways = append(ways, Way{own.Title, own.About, own.Icon, func() { own.Take(e.desk, e.open) }})
+		}
+	}
+	return ways
 }
 
 // candidates returns the devices to work a profile out from: its own, or else those that have none.
@@ -192,7 +210,7 @@ func (e *editor) begin() {
 func (e *editor) head(made *draft.Profile) {
 	subject := e.subjectOf(e.candidates())
 	port := 0
-	subject.Network.Protocol = cmp.Or(e.order.Network.Protocol, subject.Network.Protocol, profile.FlipFlop)
+	subject.Network.Protocol = cmp.Or(e.order.Network.Protocol, subject.Network.Protocol, engine.DefaultProtocol().Name)
 	if len(subject.Devices) > 0 {
 		port = *cmp.Or(subject.Port, &subject.Devices[0].PortsHeard()[0])
 	}
@@ -242,13 +260,16 @@ func (e *editor) startAgainMenu() (items []kit.Item) {
 	}
 	item("The firmware's Rust…", "", ways[1].Take)
 	item("A file…", "", ways[2].Take)
+	for _, own := range e.ownWays() {
+		item(own.Title+"…", "", own.Take)
+	}
 	item("Nothing", "", e.begin)
 	items = append(items, kit.Item{})
-	example := func(name, protocol string) {
-		item("The example "+name, engine.ProtocolNamed(protocol).Title, func() { e.load(assets.Profile(name)) })
+	for _, part := range window.Parts() {
+		if part.Example != "" {
+			load := func() { e.load(assets.Profile(part.Example)) }
+			item("The example "+part.Example, engine.ProtocolNamed(part.Name).Title, load)
+		}
 	}
-	example("tank", profile.FlipFlop)
-	example("boiler", profile.SCRAP)
-	example("filter", profile.AABP)
 	return items
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"flipdeck/engine"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
@@ -57,9 +58,9 @@ type Subject struct {
 
 // Guess works a profile out from the subject's stored events. It has no name.
 func (s Subject) Guess(ctx context.Context, history *storage.Reader) (*draft.Profile, error) {
-	if s.Network.Protocol != profile.FlipFlop && s.Network.Protocol != profile.AABP {
-		return nil, fmt.Errorf("a profile is worked out from the events of flip-flop or AABP, and %s speaks %s",
-			s.Network.Name, engine.ProtocolOf(s.Network).Title)
+	if protocol := engine.ProtocolOf(s.Network); !protocol.Messages {
+		return nil, fmt.Errorf("a profile is worked out from the events of %s, and %s speaks %s",
+			engine.TitlesOf(func(p driver.Protocol) bool { return p.Messages }), s.Network.Name, protocol.Title)
 	}
 	stored := make([][]record.Event, len(s.Devices))
 	each := max(profile.FitWindow, guessFrom/max(len(s.Devices), 1))
@@ -102,14 +103,16 @@ func eventsOf(samples []profile.Sample) (events guess.Events) {
 	return events
 }
 
-// Head gives a draft the subject's protocol, and on flip-flop a port and the tick that is known for it.
+// Head gives a draft the subject's protocol, and where that has them a port and the tick that is known for it.
 func (s Subject) Head(p *draft.Profile, port int) {
-	if s.Network.Protocol != profile.FlipFlop {
-		p.Protocol = s.Network.Protocol
-		return
+	protocol := engine.ProtocolOf(s.Network)
+	if protocol.Name != engine.DefaultProtocol().Name {
+		p.Protocol = protocol.Name
 	}
-	p.Port = strconv.Itoa(max(port, 0))
-	if tick := s.Tick(port); tick > 0 {
+	if protocol.Ports {
+		p.Port = strconv.Itoa(max(port, 0))
+	}
+	if tick := s.Tick(port); protocol.Ticks && tick > 0 {
 		p.Tick = SpellTick(tick)
 	}
 }

@@ -17,6 +17,7 @@ import (
 	"flipdeck/storage/safefile"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols"
 	"flipdeck/ui/internal/words"
 )
 
@@ -96,7 +97,11 @@ func (f *Frame) diagnostics(s *engine.Snapshot) []byte {
 	say("Ports: %v", ports)
 	say("\nSite %q: %d events, %d bytes, read-only %v, retention %+v, %d rules, %d open alarms",
 		s.Name, s.Events, s.Size, s.ReadOnly, s.Retention, len(s.Rules), len(s.Alarms))
-	if faults := errors.Join(err, s.StoreFault, s.KeyFault, s.Decoding.Err, s.Protos.Err); faults != nil {
+	faults := errors.Join(err, s.StoreFault, s.KeyFault, s.Decoding.Err)
+	for _, c := range protocols.Conditions(s) {
+		faults = errors.Join(faults, c.Fault)
+	}
+	if faults != nil {
 		say("Faults: %v", faults)
 	}
 	for _, to := range s.Notifications.Destinations {

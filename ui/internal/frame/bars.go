@@ -9,9 +9,9 @@ import (
 	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
-	"flipdeck/ui/internal/forms/blockform"
 	"flipdeck/ui/internal/forms/keyform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -103,13 +103,10 @@ func (f *Frame) banners() (all []kit.Banner) {
 			Buttons: []kit.Button{{Label: "Open Settings", Do: func() { d.ShowSettings("Forwarding") }}},
 		})
 	}
-	if err := d.Protos.Err; err != nil {
-		all = append(all, kit.Banner{
-			Tone:    kit.Caution,
-			Title:   "Only the built-in Cbox blocks are decoded.",
-			Detail:  words.Explain(err),
-			Buttons: []kit.Button{{Label: "Choose the folder", Do: func() { blockform.ChooseProtos(d) }}},
-		})
+	for _, part := range window.Parts() {
+		if part.Banners != nil {
+			all = append(all, part.Banners(d)...)
+		}
 	}
 	all = slices.Concat(all, f.hornBanners(), f.upkeepBanners(), f.dialectBanners())
 	retry := kit.Button{Label: "Retry now", Icon: "refresh", Do: func() { d.Do(engine.Retry{}, nil) }}

@@ -20,6 +20,7 @@ import (
 	"flipdeck/ui/internal/editor"
 	"flipdeck/ui/internal/events"
 	"flipdeck/ui/internal/forms/siteform"
+	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/help"
 	"flipdeck/ui/internal/history"
 	"flipdeck/ui/internal/home"
@@ -184,6 +185,7 @@ func (f *Frame) buildScreens() {
 	}
 	d.AddProfile = func(order desk.ProfileOrder) { editor.Add(d, order) }
 	d.EditProfile = func(p *profile.Profile, device int64) { editor.Edit(d, p, device) }
+	d.UpdateSoftware = func(n storage.Network, only int64) { updateform.UpdateSoftware(d, n, only) }
 	d.Salvage = func() { f.askToSalvage(d.History.Path()) }
 	d.ShowEvents = func(device int64) {
 		f.goTo("Events")

@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -25,7 +26,7 @@ type page struct{ title, file string }
 
 // pages returns the pages that are for users.
 func pages() []page {
-	return []page{
+	all := []page{
 		{"User's guide", "guide.md"},
 		{"Installing", "install.md"},
 		{"Wiring and troubleshooting", "wiring.md"},
@@ -40,13 +41,13 @@ func pages() []page {
 		{"Profiles and device lists", "profiles.md"},
 		{"Commands", "commands.md"},
 		{"Keys and security", "security.md"},
-		{"Flip-flop", "flip-flop.md"},
-		{"For firmware developers", "firmware.md"},
-		{"SCRAP", "scrap.md"},
-		{"AABP", "aabp.md"},
-		{"Cbox", "cbox.md"},
-		{"The site file", "site.md"},
 	}
+	for _, part := range window.Parts() {
+		for _, own := range part.Pages {
+			all = append(all, page{own.Title, own.File})
+		}
+	}
+	return append(all, page{"The site file", "site.md"})
 }
 
 // Screen is the manual.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"flipdeck/engine"
+	"flipdeck/engine/driver"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/forms/keyform"
@@ -113,7 +114,8 @@ func (s *Screen) draw(p *kit.Pen) {
 	area = area.Inset(16, 12)
 	s.offerToForgetSecrets(p, &area)
 	if len(all) == 0 {
-		hint := "Each flip-flop device gets a key of its own when you find it. " +
+		keyed := engine.TitlesOf(func(p driver.Protocol) bool { return p.Keys })
+		hint := "Each " + keyed + " device gets a key of its own when you find it. " +
 			"If you have a key backup, restore it here."
 		p.Empty(area, "key", "No keys yet", hint,
 			kit.Button{Label: "Find devices", Icon: "plus", Do: func() { d.FindDevices(nil) }})

@@ -9,21 +9,20 @@ import (
 	"time"
 
 	"flipdeck/engine"
-	"flipdeck/engine/driver/cbox"
-	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
 const (
 	chartHeight  = 124
 	recentEvents = 4
-	listRow      = 22 // the height of an event or a named cell
 	panelInset   = 15
 )
 
@@ -33,27 +32,21 @@ type panel struct {
 	desk    *desk.Desk
 	device  int64
 	close   func()
-	charted signal // the zero signal is the device's first
+	charted visual.Signal // the zero signal is the device's first
 	view    desk.Query[question, answer]
-	command commandForm
-	cells   cellsForm
-	block   uint32 // the id of the Cbox block that is open, or 0
+	command visual.CommandForm
+	own     visual.Panel // the protocol's part, once the device has been drawn, if it has one
 }
 
-type signal struct {
-	port         int
-	event, field string
-}
-
-func signalOf(r engine.Reading) signal {
+func signalOf(r engine.Reading) visual.Signal {
 	if r.Shape == record.Text {
-		return signal{r.Port, r.Event, ""}
+		return visual.Signal{Port: r.Port, Event: r.Event}
 	}
-	return signal{r.Port, r.Event, r.Name}
+	return visual.Signal{Port: r.Port, Event: r.Event, Field: r.Name}
 }
 
 type question struct {
-	signal  signal
+	signal  visual.Signal
 	options desk.Look
 }
 
@@ -69,14 +62,13 @@ func newPanel(d *desk.Desk, device int64, close func()) *panel {
 	return p
 }
 
-// section ends one part of the panel with a rule, and starts the next with a title. It returns the room beside the
-// title.
-func section(f *kit.Form, title string) kit.Box {
-	f.Fill(kit.At(0, f.Y, f.Bounds.W, 1), f.Border)
-	row := f.CutTop(29)
-	row.CutTop(7)
-	row.CutLeft(f.Left(title, kit.At(row.X, row.Y, row.W-100, row.H), kit.Bold(12), f.Text) + 8 - row.X)
-	return row
+// ownPart returns what a protocol adds to the panel, or nil.
+func (pn *panel) ownPart(protocol string) visual.Panel {
+	if newPart := window.PartOf(protocol).NewPanel; pn.own == nil && newPart != nil {
+		chart := func(s visual.Signal) { pn.charted = s }
+		pn.own = newPart(visual.Host{Desk: pn.desk, Chart: chart, Reveal: pn.Reveal})
+	}
+	return pn.own
 }
 
 func (pn *panel) draw(p *kit.Pen) {
@@ -98,21 +90,18 @@ func (pn *panel) draw(p *kit.Pen) {
 	pn.view.Ask(pn.desk, q, pn.desk.Taken.UnixMilli()/400, ask)
 
 	pn.heading(f, n, d)
-	view, isController := d.Detail.(*cbox.View)
-	if !isController {
+	own := pn.ownPart(n.Protocol)
+	if own == nil || !own.ListsValues(d) {
 		pn.values(f, d, readings, charted)
 	}
 	pn.chart(f, d, charted)
-	if isController {
-		pn.blocks(f, d, view, charted)
-	}
-	if n.Protocol == profile.SCRAP {
-		pn.cells.draw(f, pn, d)
+	if own != nil {
+		own.Draw(f, d, charted)
 	}
 	pn.events(f, d)
 	quality(f, d)
 	if engine.ProtocolNamed(n.Protocol).Compose == nil {
-		pn.command.draw(f, pn.desk, d, pn.ScrollToEnd)
+		pn.command.Draw(f, pn.desk, d, pn.ScrollToEnd)
 	}
 	f.Reach(f.Y)
 }
@@ -127,7 +116,9 @@ func load(ctx context.Context, history *storage.Reader, device storage.Device, q
 		return a, err
 	}
 	catalog := &storage.Catalog{Series: series, Devices: map[int64]storage.Device{device.ID: device}}
-	isOther := func(s storage.Signal) bool { return signal{s.Port, s.Event, s.Field.Name} != q.signal }
+	isOther := func(s storage.Signal) bool {
+		return visual.Signal{Port: s.Port, Event: s.Event, Field: s.Field.Name} != q.signal
+	}
 	signals := slices.DeleteFunc(catalog.Signals(), isOther)
 	if len(signals) == 0 {
 		return a, nil
@@ -226,7 +217,7 @@ func offlineAdvice(d *engine.Device, hasKey bool) string {
 	return "Check its power, wiring and address."
 }
 
-func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading, charted signal) {
+func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading, charted visual.Signal) {
 	const across, most = 3, 24
 	f.Fill(kit.At(0, f.CutTop(8).Y, f.Bounds.W, 1), f.Border)
 	raw := slices.ContainsFunc(readings, func(r engine.Reading) bool { return r.Name == record.FieldRaw })
@@ -267,16 +258,16 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 	f.CutTop(8)
 }
 
-func (pn *panel) chart(f *kit.Form, d *engine.Device, charted signal) {
+func (pn *panel) chart(f *kit.Form, d *engine.Device, charted visual.Signal) {
 	a := pn.view.Answer
 	title := "Chart"
 	if a.picture != nil {
 		title = a.picture.Lanes[0].Lines[0].Quantity() + ", " + a.span
 	}
-	row := section(f, title)
+	row := visual.Section(f, title)
 	f.Link("Open in History", &row, func() {
 		pn.desk.ShowHistory(func(s storage.Signal) bool {
-			return s.Device.ID == d.ID && s.Port == charted.port && s.Event == charted.event
+			return s.Device.ID == d.ID && s.Port == charted.Port && s.Event == charted.Event
 		}, time.Time{})
 	})
 	box := f.CutTop(chartHeight)
@@ -289,15 +280,15 @@ func (pn *panel) chart(f *kit.Form, d *engine.Device, charted signal) {
 }
 
 func (pn *panel) events(f *kit.Form, d *engine.Device) {
-	head := section(f, "Recent events")
+	head := visual.Section(f, "Recent events")
 	f.Link("Show all", &head, func() { pn.desk.ShowEvents(d.ID) })
-	rows := f.CutTop(recentEvents*listRow + 10)
+	rows := f.CutTop(recentEvents*visual.ListRow + 10)
 	rows.CutTop(2)
 	if pn.view.Ready && len(pn.view.Answer.recent) == 0 {
-		f.Left("None yet.", rows.CutTop(listRow), kit.Plain(12), f.Muted)
+		f.Left("None yet.", rows.CutTop(visual.ListRow), kit.Plain(12), f.Muted)
 	}
 	for _, e := range pn.view.Answer.recent {
-		row := rows.CutTop(listRow)
+		row := rows.CutTop(visual.ListRow)
 		when := e.Time.Format(time.TimeOnly)
 		colour := f.Text
 		if pn.desk.Taken.Sub(e.Time) > 20*time.Hour {
@@ -330,7 +321,7 @@ func quality(f *kit.Form, d *engine.Device) {
 	case q.Poor():
 		verdict, colour = "Poor, last hour", f.Amber
 	}
-	f.Right(verdict, section(f, "Line quality"), kit.Plain(12), colour)
+	f.Right(verdict, visual.Section(f, "Line quality"), kit.Plain(12), colour)
 	row := f.CutTop(54)
 	for i, label := range []string{"Answered", "Reply time", "Damaged"} {
 		cell := row.CutLeft((f.W+16)/3).Inset(0, 3)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"flipdeck/engine"
+	"flipdeck/ui/internal/protocols"
 	"flipdeck/ui/internal/words"
 )
 
@@ -44,7 +45,9 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 		n.tellStanding(s)
 	}
 	n.fault("Storing events", s.StoreFault, "resumed")
-	n.fault("Cbox blocks", s.Protos.Err, "loaded")
+	for _, c := range protocols.Conditions(s) {
+		n.fault(c.Subject, c.Fault, c.Well)
+	}
 	n.fault("Keys", s.KeyFault, "unsealed")
 	n.fault("Upkeep", s.Decoding.Err, "working again")
 	if s.ClockDoubt > 0 && s.Retention.Days > 0 {

@@ -135,7 +135,7 @@ func (s *Screen) profiles(f *kit.Form) {
 			}
 		}
 		protocol := engine.ProtocolNamed(p.Protocol).Title
-		if p.Protocol == profile.FlipFlop {
+		if engine.ProtocolNamed(p.Protocol).Ports {
 			protocol += fmt.Sprint(", port ", p.Port)
 		}
 		write(f, cells, p.Name, protocol, words.Profile(p), words.Count(users, "device"))

@@ -9,9 +9,12 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
+	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -57,13 +60,23 @@ func (s *searchStep) sweep() {
 	n := s.w.line().Network
 	s.run(func(ctx context.Context) (*driver.Search, error) {
 		return engine.Sweep(ctx, d.Engine(), n, func(trial storage.Network, done float64) {
-			settings := fmt.Sprint(trial.Baud, " baud")
-			if engine.HasKeys(n) {
-				settings += fmt.Sprint(", dialect ", trial.Dialect)
-			}
-			d.Post(func() { s.trying, s.swept = settings, done })
+			d.Post(func() { s.trying, s.swept = describeTrial(trial, n), done })
 		})
 	})
+}
+
+// describeTrial names the settings that a sweep is trying on a network.
+func describeTrial(trial, own storage.Network) string {
+	settings := fmt.Sprint(trial.Baud, " baud")
+	if trial.Parity != line.NoParity && trial.Parity != own.Parity {
+		settings += ", " + trial.Parity + " parity"
+	} else if trial.Parity != own.Parity {
+		settings += ", no parity"
+	}
+	if len(engine.ProtocolOf(trial).Dialects) > 0 {
+		settings += fmt.Sprint(", dialect ", trial.Dialect)
+	}
+	return settings
 }
 
 func (s *searchStep) run(search func(context.Context) (*driver.Search, error)) {
@@ -261,16 +274,14 @@ func (s *searchStep) nothingFound(f *kit.Form, search *driver.Search) {
 	}
 	saw, try := n.Diagnose(search)
 	f.Notice(kit.Banner{Tone: kit.Caution, Title: saw + ".", Detail: try})
-	offer := "or the dialect, Flipdeck can try the usual ones in turn. That takes about half a minute."
-	label := " and both dialects"
-	if search.Scan {
-		offer = "the devices use, Flipdeck can try the usual ones in turn. " +
-			"With many addresses to ask, that takes some minutes."
-		label = ""
-	}
-	f.Say("If you are not sure of the baud rate " + offer)
+	sweep := cmp.Or(window.PartOf(n.Protocol).Sweep, visual.Sweep{
+		Offer: "If you are not sure of the baud rate the devices use, Flipdeck can try the usual ones in turn. " +
+			"With many addresses to ask, that takes some minutes.",
+		Button: "Try the usual baud rates",
+	})
+	f.Say(sweep.Offer)
 	row := f.Row(kit.ControlHeight)
-	f.ButtonsLeft(&row, kit.Button{Label: "Try the usual baud rates" + label, Do: s.sweep})
+	f.ButtonsLeft(&row, kit.Button{Label: sweep.Button, Do: s.sweep})
 }
 
 func (s *searchStep) columns() []kit.Column {

@@ -2,15 +2,12 @@ package wizard
 
 import (
 	"cmp"
-	"context"
-	"fmt"
 	"slices"
 	"strings"
 
 	"flipdeck/engine"
-	"flipdeck/engine/driver/cbox"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/forms/keyform"
@@ -27,14 +24,12 @@ type portStep struct {
 	// renamed means that dropStaleName has been needed. From then on that name is the user's choice.
 	renamed bool
 
-	browsing bool
-	sparks   []line.PortInfo // that the last search by mDNS found
-	news     string          // of that search
+	browsers []*browser
 }
 
 func newPortStep(w *Wizard) step {
 	port := kit.NewEntry("Port", w.fields.Endpoint.Text, "COM3, /dev/ttyUSB0, or tcp://host:port for a gateway")
-	s := &portStep{w: w, port: port}
+	s := &portStep{w: w, port: port, browsers: newBrowsers(w)}
 	s.form = newForm(s.place)
 	return s
 }
@@ -58,8 +53,10 @@ func (s *portStep) dropStaleName() {
 func (s *portStep) place(f *kit.Form) {
 	s.dropStaleName()
 	offers := portOffers(s.w.desk.Snapshot, s.w.fields.Ports())
-	for _, p := range s.sparks {
-		offers = append(offers, portOffer{p.Name, p.Name, p.Description})
+	for _, b := range s.browsers {
+		for _, p := range b.found {
+			offers = append(offers, portOffer{p.Name, p.Name, p.Description})
+		}
 	}
 	for _, o := range offers {
 		option(f, o.title, o.detail, o.port == s.chosen(), func() { s.port.SetText(o.port) })
@@ -75,39 +72,23 @@ func (s *portStep) place(f *kit.Form) {
 	if !networkform.OfferScheme(f, s.port, true) {
 		f.Hint("Choose one above, or type any other.")
 	}
-	row := f.Row(kit.ControlHeight)
-	browse := kit.If(!s.browsing, s.browse)
-	f.ButtonsLeft(&row, kit.Button{Label: "Search the network for Sparks", Icon: "search", Do: browse})
-	f.Left(s.news, row, kit.Plain(12), f.Muted)
-}
-
-func (s *portStep) browse() {
-	s.browsing = true
-	s.news = "Searching…"
-	s.w.desk.Go(func(ctx context.Context) func() {
-		found, err := cbox.Browse(ctx)
-		return func() {
-			s.browsing = false
-			s.sparks = found
-			s.w.problem = words.Explain(err)
-			if len(found) > 0 {
-				s.news = "Found " + words.Count(len(found), "controller") + "."
-			} else {
-				s.news = "None answered. Type its address as tcp://host instead."
-			}
-		}
-	})
+	for _, b := range s.browsers {
+		b.place(f)
+	}
 }
 
 func (s *portStep) page() page {
+	about := "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in."
+	for _, b := range s.browsers {
+		about += " " + b.Hint
+	}
 	return page{
 		name:    "Port",
 		summary: cmp.Or(s.chosen(), "The adapter or gateway"),
 		title:   "Which line are the devices on?",
-		about: "Wire the devices to the adapter's A and B terminals, power them, and plug the adapter in. " +
-			"A Spark needs only its USB cable, or its address.",
-		next:  next(kit.If(s.chosen() != "" && !line.LacksScheme(s.chosen()), s.next)),
-		focus: s.port,
+		about:   about,
+		next:    next(kit.If(s.chosen() != "" && !line.LacksScheme(s.chosen()), s.next)),
+		focus:   s.port,
 	}
 }
 
@@ -125,8 +106,8 @@ func (s *portStep) next() {
 	if w.fields.Endpoint.Text != s.chosen() || isElsewhere {
 		w.fields.Pick(s.chosen())
 	}
-	if w.network == 0 && s.isSpark() {
-		w.fields.SetProtocol(cbox.Protocol())
+	if likely, isTold := s.likelyProtocol(); w.network == 0 && isTold {
+		w.fields.SetProtocol(likely)
 	}
 	trial := engine.DefaultNetwork()
 	trial.Name = "trial"
@@ -138,15 +119,6 @@ func (s *portStep) next() {
 	if w.problem == "" {
 		w.forward()
 	}
-}
-
-// isSpark reports whether the chosen port is a Spark's. Only a Spark is announced, and only a Spark's address can do
-// without a port.
-func (s *portStep) isSpark() bool {
-	medium, host := line.MediumOf(s.chosen())
-	isAnnounced := slices.ContainsFunc(s.sparks, func(p line.PortInfo) bool { return p.Name == s.chosen() })
-	hasItsPort := !strings.Contains(host, ":") || strings.HasSuffix(host, fmt.Sprint(":", cbox.Port))
-	return isAnnounced || medium == line.TCP && hasItsPort
 }
 
 // mustKeepNetwork reports whether the wizard's network is more than a trial, and so may not move to another port.
@@ -271,14 +243,14 @@ func (s *keyStep) page() page {
 }
 
 func (s *keyStep) next() {
-	key, err := flipflop.WellKnownKey(), error(nil)
+	key, err := driver.WellKnownSecret(), error(nil)
 	keepsLastKey := s.preShared && s.key.Text == "" && s.hasKey()
 	if keepsLastKey {
 		s.w.forward()
 		return
 	}
 	if s.preShared {
-		key, err = flipflop.ParseKey(s.key.Text)
+		key, err = driver.ParseSecret(s.key.Text)
 	}
 	s.w.problem = words.Explain(err)
 	if err == nil {

@@ -113,8 +113,8 @@ func Label(field string) string {
 
 // Profile tells what a profile holds.
 func Profile(p *profile.Profile) string {
-	if p.Protocol == profile.SCRAP {
-		return Count(len(p.Cells), "cell")
+	if table := profile.KindOf(p.Protocol).Table; table != nil {
+		return Count(len(p.Points), table.Key)
 	}
 	return Count(len(p.Events)+len(p.Ephemeral), "event") + ", " + Count(len(p.Commands), "command")
 }

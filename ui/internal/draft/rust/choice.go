@@ -84,7 +84,7 @@ func (r *resolver) isSerdeEnum(it *item) bool {
 		case it.kind == structItem && isNewtype(it.fields):
 			it = r.itemOf(it.module, it.fields[0].written)
 		default:
-			return it.kind == enumItem && it.name != "EventOf" // which is flip-flop's wrapping, not the device's events
+			return it.kind == enumItem && it.name != "EventOf" // the library's wrapping, not the device's events
 		}
 	}
 	return false

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// use is a place where the source gives its types to one of flip-flop's.
+// use is a place where the source gives its types to one of the protocol library's.
 type use struct {
 	module    *module
 	wrapper   string
@@ -29,7 +29,8 @@ func (p parser) findUses(c cursor) {
 	}
 }
 
-// Suggest returns the likeliest types, by their use with flip-flop's and then by their names. It is "" where unsure.
+// Suggest returns the likeliest types, by their use with the protocol library's and then by their names. It is ""
+// where unsure.
 func (s *Source) Suggest() Choice {
 	enums := s.choosable()
 	used := s.used(enums)
@@ -61,7 +62,7 @@ const (
 	ephemeralRole
 )
 
-// used returns the enums that the source gives to flip-flop's types, by role.
+// used returns the enums that the source gives to the protocol library's types, by role.
 func (s *Source) used(enums []*item) (used [3][]*item) {
 	r := newResolver(s)
 	for _, f := range s.files {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"flipdeck/engine"
-	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
@@ -107,7 +106,7 @@ func (e *ruleEditor) signals() (all []engine.Reading) {
 		isOfDevice := device != nil && slices.Contains(device.Uses, p)
 		if p.Name == e.rule.Profile || isOfDevice {
 			port := int(p.Port)
-			if p.Protocol != profile.FlipFlop {
+			if !engine.ProtocolNamed(p.Protocol).Ports {
 				port = record.NoPort
 			} else if device != nil && engine.IsOneDevice(e.desk.NetworkOf(device.Device)) {
 				port = 0

@@ -10,7 +10,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/backup"
-	"flipdeck/protocol/flipflop"
+	"flipdeck/engine/driver"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
@@ -178,7 +178,7 @@ func EnterKey(d *desk.Desk, device *engine.Device) {
 
 // SaveWithKey saves a device with a typed key. The site keeps the key that this replaces.
 func SaveWithKey(d *desk.Desk, dialog *kit.Dialog, r engine.SaveDevice, text string) error {
-	key, err := flipflop.ParseKey(text)
+	key, err := driver.ParseSecret(text)
 	if err != nil {
 		return err
 	}
@@ -189,7 +189,7 @@ func SaveWithKey(d *desk.Desk, dialog *kit.Dialog, r engine.SaveDevice, text str
 
 // ShowKey opens a dialog that shows a device's key.
 func ShowKey(d *desk.Desk, device storage.Device) {
-	key := new(flipflop.Key)
+	key := new(driver.Secret)
 	d.Do(engine.RevealKey{Device: device.ID, Into: key}, func(err error) {
 		d.Report(err)
 		if err != nil {

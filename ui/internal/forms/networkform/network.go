@@ -12,15 +12,15 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
-	"flipdeck/engine/driver/cbox"
 	"flipdeck/engine/line"
-	"flipdeck/engine/profile"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/forms/deviceform"
 	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
+	"flipdeck/ui/internal/protocols/window"
 )
 
 // NetworkFields are the controls for a network's settings.
@@ -28,10 +28,10 @@ type NetworkFields struct {
 	Name, Endpoint *kit.Entry
 
 	desk                                           *desk.Desk
-	original                                       storage.Network
+	network                                        storage.Network // takes its protocol's own settings
 	baud, interval, frameSize, timeout, turnaround *kit.Entry
 	protocol, dialect, parity, stopBits            string
-	rts, oldWrites, more, picked                   bool
+	rts, more, picked                              bool
 	ports                                          desk.Query[bool, []line.PortInfo]
 }
 
@@ -57,13 +57,12 @@ func NewNetworkFields(d *desk.Desk, n storage.Network) *NetworkFields {
 	ms := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 	f := &NetworkFields{
 		desk:       d,
-		original:   n,
+		network:    n,
 		protocol:   n.Protocol,
 		dialect:    strconv.Itoa(n.Dialect),
 		parity:     n.Parity,
 		stopBits:   strconv.Itoa(n.StopBits),
 		rts:        n.RTS,
-		oldWrites:  n.OldWrites,
 		Name:       kit.NewEntry("Name", n.Name, ""),
 		Endpoint:   kit.NewEntry("Port", n.Endpoint, "COM3, /dev/ttyUSB0, tcp://host:port or udp://host:port"),
 		baud:       kit.NewEntry("Baud rate", strconv.Itoa(n.Baud), ""),
@@ -89,14 +88,28 @@ func (f *NetworkFields) Pick(port string) {
 	f.picked = true
 	f.Endpoint.SetText(port)
 	i := slices.IndexFunc(f.ports.Answer, func(p line.PortInfo) bool { return p.Name == port })
-	if i >= 0 && cbox.OnUSB(f.ports.Answer[i]) != "" {
-		f.SetProtocol(cbox.Protocol())
+	if i < 0 {
+		return
 	}
+	if protocol, model := recognise(f.ports.Answer[i]); model != "" {
+		f.SetProtocol(protocol)
+	}
+}
+
+// recognise returns the protocol and the model of a device that is itself a port. For any other port the model is "".
+func recognise(port line.PortInfo) (_ driver.Protocol, model string) {
+	for _, p := range engine.Protocols() {
+		if p.Recognise != nil && p.Recognise(port) != "" {
+			return p, p.Recognise(port)
+		}
+	}
+	return driver.Protocol{}, ""
 }
 
 // DescribePort says what a port is, and what tells it from others in a list that look the same.
 func DescribePort(p line.PortInfo, among []line.PortInfo) string {
-	return strings.TrimSuffix(cmp.Or(cbox.OnUSB(p), p.Description)+" · "+p.Place(among), " · ")
+	_, model := recognise(p)
+	return strings.TrimSuffix(cmp.Or(model, p.Description)+" · "+p.Place(among), " · ")
 }
 
 func (f *NetworkFields) placePort(form *kit.Form) {
@@ -115,7 +128,7 @@ func (f *NetworkFields) placePort(form *kit.Form) {
 		}
 		return items
 	})
-	OfferScheme(form, f.Endpoint, f.protocol == profile.FlipFlop)
+	OfferScheme(form, f.Endpoint, f.Protocol().Datagrams)
 }
 
 // Protocol returns the protocol that is chosen.
@@ -126,13 +139,16 @@ func (f *NetworkFields) SetProtocol(p driver.Protocol) {
 	if f.baud.Text == strconv.Itoa(f.Protocol().Baud) {
 		f.baud.Display(strconv.Itoa(p.Baud))
 	}
+	if p.Name != f.protocol {
+		f.network.Options = ""
+	}
 	f.protocol = p.Name
 	f.frameSize.Display("")
 }
 
 func (f *NetworkFields) placeProtocol(form *kit.Form) {
-	n, err := f.desk.Network(f.original.Name)
-	fixed := err == nil && n.ID == f.original.ID && len(n.Devices) > 0
+	n, err := f.desk.Network(f.network.Name)
+	fixed := err == nil && n.ID == f.network.ID && len(n.Devices) > 0
 	form.Dropdown("Protocol", form.Labelled("Protocol"), f.Protocol().Title, func() (items []kit.Item) {
 		for _, p := range engine.Protocols() {
 			choose := kit.If(!fixed, func() { f.SetProtocol(p) })
@@ -145,6 +161,14 @@ func (f *NetworkFields) placeProtocol(form *kit.Form) {
 	})
 }
 
+func (f *NetworkFields) placeDialect(form *kit.Form) {
+	var dialects []string
+	for _, d := range f.Protocol().Dialects {
+		dialects = append(dialects, strconv.Itoa(d))
+	}
+	form.Choice("Dialect", &f.dialect, dialects...)
+}
+
 // PlaceSettings places everything but the name and the port.
 func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 	var bauds []string
@@ -152,19 +176,16 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 		bauds = append(bauds, strconv.Itoa(b))
 	}
 	p := f.Protocol()
-	isFlipFlop := f.protocol == profile.FlipFlop
+	if own := window.PartOf(p.Name).Settings; own != nil {
+		own(form, visual.NetworkControls{Protocol: f.placeProtocol, Interval: kit.In(f.interval), Network: &f.network})
+		return
+	}
 	baud := func(form *kit.Form) { form.Combo(f.baud, kit.Suggest(f.baud, bauds...)) }
 	main := []func(*kit.Form){f.placeProtocol, baud}
 	hint := fmt.Sprintf("%s. These must match the devices: most use %d baud", p.About, p.Baud)
-	if isFlipFlop {
-		main = append(main, func(form *kit.Form) { form.Choice("Dialect", &f.dialect, "2023", "2022") })
-		hint += " and the 2023 dialect"
-	}
-	if f.protocol == cbox.Name {
-		form.Columns(f.placeProtocol, kit.In(f.interval))
-		form.Hint(p.About + ". It is polled at most once a second.")
-		form.Switch("Allow writes to firmware from before May 2024, which may damage its settings", &f.oldWrites)
-		return
+	if len(p.Dialects) > 0 {
+		main = append(main, f.placeDialect)
+		hint += fmt.Sprintf(" and the %d dialect", p.Dialects[0])
 	}
 	form.Columns(main...)
 	form.Hint(hint + ".")
@@ -176,13 +197,14 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 		func(form *kit.Form) { form.Choice("Parity", &f.parity, line.NoParity, line.EvenParity, line.OddParity) },
 		func(form *kit.Form) { form.Choice("Stop bits", &f.stopBits, "1", "2") },
 		func(form *kit.Form) {
-			if isFlipFlop {
+			if p.Pads > 0 {
 				form.Entry(f.frameSize)
 			}
 		},
 	)
 	form.Columns(kit.In(f.interval), kit.In(f.timeout), kit.In(f.turnaround))
 	form.Switch("Raise RTS while sending, for an adapter that needs it", &f.rts)
+	placeOptions(form, p.Options, &f.network)
 }
 
 // Network returns the network as the controls now have it.
@@ -196,12 +218,11 @@ func (f *NetworkFields) Network() (storage.Network, error) {
 		return n
 	}
 	length := func(e *kit.Entry) time.Duration { return time.Duration(number(e) * float64(time.Millisecond)) }
-	n := f.original
+	n := f.network
 	n.Name = strings.TrimSpace(f.Name.Text)
 	n.Endpoint = strings.TrimSpace(f.Endpoint.Text)
 	n.Parity = f.parity
 	n.RTS = f.rts
-	n.OldWrites = f.oldWrites
 	n.Protocol = f.protocol
 	n.Baud = int(number(f.baud))
 	n.FrameSize = int(number(f.frameSize))

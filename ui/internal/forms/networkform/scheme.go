@@ -3,6 +3,8 @@ package networkform
 import (
 	"strings"
 
+	"flipdeck/engine"
+	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/ui/internal/kit"
 )
@@ -23,7 +25,8 @@ func OfferScheme(f *kit.Form, port *kit.Entry, mayBeUDP bool) bool {
 		Title: "That is a network address", Detail: "It needs tcp:// in front.", Buttons: []kit.Button{offer(line.TCP)},
 	}
 	if mayBeUDP {
-		notice.Detail = "A flip-flop server needs udp:// in front, and a gateway tcp://."
+		servers := engine.TitlesOf(func(p driver.Protocol) bool { return p.Datagrams })
+		notice.Detail = "A " + servers + " server needs udp:// in front, and a gateway tcp://."
 		notice.Buttons = []kit.Button{offer(line.UDP), offer(line.TCP)}
 	}
 	f.Notice(notice)

@@ -13,14 +13,13 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
-	"flipdeck/engine/driver/cbox"
-	"flipdeck/engine/profile"
-	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/fileform"
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -30,15 +29,17 @@ type updater struct {
 	desk    *desk.Desk
 	dialog  *kit.Dialog
 	network int64
+	way     driver.Updates
+	own     visual.Update
 	started bool
 
-	file                   *fileform.Source
-	image                  desk.Query[string, loadedImage]
-	version                *kit.Entry
-	chunk, frame, block    *kit.Entry
-	signed, more, flipFlop bool
-	profiles               storage.ProfileNames
-	left                   map[int64]bool // the devices of that profile that are left out
+	file                *fileform.Source
+	image               desk.Query[string, loadedImage]
+	version             *kit.Entry
+	chunk, frame, block *kit.Entry
+	signed, more        bool
+	profiles            storage.ProfileNames
+	left                map[int64]bool // the devices of that profile that are left out
 }
 
 type loadedImage struct {
@@ -47,23 +48,31 @@ type loadedImage struct {
 }
 
 // CanUpdate reports whether a network's protocol has a software update.
-func CanUpdate(n storage.Network) bool { return engine.HasKeys(n) || n.Protocol == cbox.Name }
+func CanUpdate(n storage.Network) bool {
+	p := engine.ProtocolOf(n)
+	if p.Updates == nil {
+		return false
+	}
+	return p.Keys || !p.Updates.Broadcast // which goes under the devices' keys
+}
 
 // UpdateSoftware opens the dialog on a network, with only one device chosen if one is given.
 func UpdateSoftware(d *desk.Desk, n storage.Network, only int64) {
 	ms := func(label string, length time.Duration) *kit.Entry {
 		return kit.NewEntry(label, fmt.Sprint(length.Milliseconds()), "")
 	}
+	way := *cmp.Or(engine.ProtocolOf(n).Updates, &driver.Updates{})
 	u := &updater{
-		desk:     d,
-		network:  n.ID,
-		flipFlop: n.Protocol == profile.FlipFlop,
-		left:     map[int64]bool{},
-		file:     fileform.NewSource(d.Window, "Image file", ".bin", ".img"),
-		version:  kit.NewEntry("Version", "", "Such as 1.2.3"),
-		chunk:    kit.NewEntry("Bytes in a frame", fmt.Sprint(flipflop.UsualChunk), ""),
-		frame:    ms("Pause after a frame, ms", flipflop.FramePause),
-		block:    ms("After 4,096 bytes, ms", flipflop.BlockPause),
+		desk:    d,
+		network: n.ID,
+		way:     way,
+		own:     window.PartOf(n.Protocol).Update,
+		left:    map[int64]bool{},
+		file:    fileform.NewSource(d.Window, "Image file", ".bin", ".img"),
+		version: kit.NewEntry("Version", "", "Such as 1.2.3"),
+		chunk:   kit.NewEntry("Bytes in a frame", fmt.Sprint(way.Usual.ChunkSize), ""),
+		frame:   ms("Pause after a frame, ms", way.Usual.FramePause),
+		block:   ms("After 4,096 bytes, ms", way.Usual.BlockPause),
 	}
 	for _, device := range slices.Backward(u.line().Devices) {
 		u.left[device.ID] = only != 0 && device.ID != only
@@ -154,11 +163,14 @@ func (u *updater) buttons() []kit.Button {
 	return nil
 }
 
-// unavailable returns why a controller cannot be updated, if that is known.
+// unavailable returns why a device cannot be updated, if that is known.
 func (u *updater) unavailable() error {
+	if u.own.Refusal == nil {
+		return nil
+	}
 	for _, d := range u.line().Devices {
-		if view, ok := d.Detail.(*cbox.View); ok {
-			return view.CannotUpdate(u.file.Path())
+		if err := u.own.Refusal(&d, u.file.Path()); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -180,12 +192,8 @@ func (u *updater) place(f *kit.Form) {
 		f.Notice(kit.Banner{Tone: kit.Caution, Title: words.Explain(err)})
 		return
 	}
-	if !u.flipFlop {
-		f.Notice(kit.Banner{
-			Tone:   kit.Caution,
-			Title:  "The controller stops controlling until the update is over.",
-			Detail: "That takes a minute or two. It checks the image, and keeps its old firmware if that fails.",
-		})
+	if !u.way.Broadcast {
+		f.Notice(u.own.Notice)
 		return
 	}
 	u.placeDevices(f, n)
@@ -194,11 +202,8 @@ func (u *updater) place(f *kit.Form) {
 		f.Columns(kit.In(u.chunk), kit.In(u.frame), kit.In(u.block))
 		f.Switch("The image ends in a signature, which the devices check", &u.signed)
 	}
-	b := kit.Banner{
-		Title: "Choose an image to see how long it will take.",
-		Detail: "Flip-flop does not check that an image fits a device, so be sure that it is for this profile. " +
-			"A device takes only a version above its own.",
-	}
+	b := u.own.Notice
+	b.Title = "Choose an image to see how long it will take."
 	if r, err := u.request(); err == nil && u.image.Ready {
 		b.Title = fmt.Sprintf("%s to %s takes about %s.",
 			words.Count(len(r.Bytes), "byte"), words.Count(len(r.Devices), "device"),

@@ -1,9 +1,10 @@
-package netmap
+package scrapview
 
 import (
 	"fmt"
 	"image/color"
 	"math/bits"
+	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -14,6 +15,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/scrap"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
 	"flipdeck/ui/internal/words"
 )
 
@@ -24,35 +26,34 @@ const (
 	userMode  = "User command"
 )
 
-// cellsForm is a SCRAP node's table, and the forms that write to it and send user commands.
-type cellsForm struct {
-	commandForm
+// panel is a SCRAP node's table, and the forms that write to it and send user commands.
+type panel struct {
+	visual.Host
+	command   visual.CommandForm
+	hasBegun  bool
 	selected  uint8
 	name      string // of the cell last chosen from the list, since bits share a byte
 	user      bool
 	watchedAt time.Time
 }
 
-func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
+func (*panel) ListsValues(*engine.Device) bool { return false }
+
+func (c *panel) Draw(f *kit.Form, d *engine.Device, _ visual.Signal) {
 	if time.Since(c.watchedAt) > time.Second {
 		c.watchedAt = time.Now()
-		pn.desk.Do(engine.Watch{Device: d.ID}, nil)
+		c.Desk.Do(engine.Watch{Device: d.ID}, nil)
 	}
 	p := driver.Device{Profiles: d.Uses}.Profile()
-	head := section(f, "Table")
+	head := visual.Section(f, "Table")
 	view, ok := d.Detail.(*scrapdriver.View)
 	if !ok {
 		view = &scrapdriver.View{}
 	} else if view.Version != "" {
 		f.Right("Version "+view.Version, head, kit.Plain(12), f.Muted)
 	}
-	if c.given == nil {
-		c.choose("")
-		for i := len(p.Cells) - 1; i >= 0; i-- {
-			if p.Cells[i].Access == scrap.ReadWrite {
-				c.selected, c.name = p.Cells[i].First, p.Cells[i].Name
-			}
-		}
+	if !c.hasBegun {
+		c.begin(p)
 	}
 	span := scrap.SpanOf(c.selected, 1)
 	cell := c.cell(p)
@@ -88,19 +89,25 @@ func (c *cellsForm) draw(f *kit.Form, pn *panel, d *engine.Device) {
 		_, inputs[0] = cell.Encode("")
 	}
 	bottom := f.Y + 150
-	reveal := func() { pn.Reveal(kit.At(0, bottom, 0, 0)) }
-	c.place(f, inputs, c.button("Send", pn.desk, d, reveal, func() (string, profile.Arguments) {
-		given := profile.Arguments{}
-		for _, in := range inputs {
-			given[in.Name] = c.given[in.Name]
+	reveal := func() { c.Reveal(kit.At(0, bottom, 0, 0)) }
+	order := func() (string, profile.Arguments) { return name, c.command.Given(inputs) }
+	c.command.Place(f, inputs, c.command.Button("Send", c.Desk, d, reveal, order))
+	c.command.News(f, c.Desk, d)
+}
+
+// begin chooses the first cell that can be read and written.
+func (c *panel) begin(p *profile.Profile) {
+	c.hasBegun = true
+	c.command.Choose("")
+	for _, cell := range slices.Backward(p.Cells) {
+		if cell.Access == scrap.ReadWrite {
+			c.selected, c.name = cell.First, cell.Name
 		}
-		return name, given
-	}))
-	c.news(f, pn.desk, d)
+	}
 }
 
 // cell returns the cell that is chosen, or nil for a byte with no name.
-func (c *cellsForm) cell(p *profile.Profile) *profile.Cell {
+func (c *panel) cell(p *profile.Profile) *profile.Cell {
 	if named := p.CellNamed(c.name); named != nil && named.First == c.selected {
 		return named
 	}
@@ -119,7 +126,7 @@ func cellLook(p *kit.Pen, access scrap.Access) (fill color.NRGBA, blank string) 
 	return p.Surface, "··"
 }
 
-func (c *cellsForm) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
+func (c *panel) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
 	area := f.CutTop((across+1)*rowPitch + 8)
 	labels := area.CutLeft(12)
 	pitch := float32(int((f.W - 10) / across))
@@ -166,14 +173,14 @@ func (c *cellsForm) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile
 }
 
 // pick chooses a byte of the table, to be written.
-func (c *cellsForm) pick(place uint8) {
+func (c *panel) pick(place uint8) {
 	c.selected = place
 	c.user = false
-	c.problem = ""
+	c.command.ForgetProblem()
 }
 
 // move follows an arrow key out of the chosen cell. The table wraps round.
-func (c *cellsForm) move(key fyne.KeyName, chosen scrap.Span) (isArrow bool) {
+func (c *panel) move(key fyne.KeyName, chosen scrap.Span) (isArrow bool) {
 	switch key {
 	case fyne.KeyLeft:
 		c.selected = chosen.First - 1
@@ -190,10 +197,10 @@ func (c *cellsForm) move(key fyne.KeyName, chosen scrap.Span) (isArrow bool) {
 }
 
 // describe lists the named cells, and the chosen one if it has no name.
-func (c *cellsForm) describe(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
+func (c *panel) describe(f *kit.Form, view *scrapdriver.View, p *profile.Profile, chosen scrap.Span) {
 	current := c.cell(p)
 	line := func(cell *profile.Cell, label, value string) {
-		row := f.CutTop(listRow)
+		row := f.CutTop(visual.ListRow)
 		isChosen := current == cell || current == nil && cell.Span == chosen
 		if isChosen {
 			f.Round(row.Inset(-5, 0), 4, f.Selection)

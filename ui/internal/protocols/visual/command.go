@@ -1,4 +1,4 @@
-package netmap
+package visual
 
 import (
 	"cmp"
@@ -14,8 +14,9 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
-// commandForm is the form that a device's profile makes for its commands.
-type commandForm struct {
+// CommandForm is the form that a device's profile makes for its commands. A protocol that has commands of its own
+// places them with its pieces, after a call of Choose.
+type CommandForm struct {
 	chosen  string
 	given   profile.Arguments
 	entries map[string]*kit.Entry
@@ -23,8 +24,9 @@ type commandForm struct {
 	problem string
 }
 
-func (c *commandForm) choose(label string) {
-	*c = commandForm{
+// Choose empties the form, and sets it to the command with a label.
+func (c *CommandForm) Choose(label string) {
+	*c = CommandForm{
 		chosen:  label,
 		given:   profile.Arguments{},
 		entries: map[string]*kit.Entry{},
@@ -32,9 +34,21 @@ func (c *commandForm) choose(label string) {
 	}
 }
 
-// draw places the form. It calls reveal when there is news below it.
-func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device, reveal func()) {
-	section(f, "Send a command")
+// Given returns what has been entered for some inputs.
+func (c *CommandForm) Given(inputs []profile.Input) profile.Arguments {
+	given := profile.Arguments{}
+	for _, in := range inputs {
+		given[in.Name] = c.given[in.Name]
+	}
+	return given
+}
+
+// ForgetProblem takes away why the last command could not be sent.
+func (c *CommandForm) ForgetProblem() { c.problem = "" }
+
+// Draw places the form. It calls reveal when there is news below it.
+func (c *CommandForm) Draw(f *kit.Form, d *desk.Desk, device *engine.Device, reveal func()) {
+	Section(f, "Send a command")
 	f.CutTop(4)
 	commands := engine.Commands(device.Uses)
 	if len(commands) == 0 && len(device.Uses) > 0 {
@@ -50,11 +64,11 @@ func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device, rev
 		labels[i] = command.Label
 	}
 	if !slices.Contains(labels, c.chosen) {
-		c.choose(labels[0])
+		c.Choose(labels[0])
 	}
 	command := commands[slices.Index(labels, c.chosen)]
 	inputs := command.Inputs(c.given)
-	send := c.button("Send", d, device, reveal, func() (string, profile.Arguments) {
+	send := c.Button("Send", d, device, reveal, func() (string, profile.Arguments) {
 		given := profile.Arguments{}
 		for _, in := range inputs { // and not those of a variant that is no longer chosen
 			if c.given[in.Name] != "" || !in.Optional {
@@ -63,14 +77,14 @@ func (c *commandForm) draw(f *kit.Form, d *desk.Desk, device *engine.Device, rev
 		}
 		return command.Label, given
 	})
-	placeChoice := func(b kit.Box) { f.Select("Command", b, c.chosen, labels, c.choose) }
+	placeChoice := func(b kit.Box) { f.Select("Command", b, c.chosen, labels, c.Choose) }
 	withButton(f, f.Row(kit.ControlHeight), len(inputs) == 0, send, placeChoice)
-	c.place(f, inputs, send)
-	c.news(f, d, device)
+	c.Place(f, inputs, send)
+	c.News(f, d, device)
 }
 
-// button returns a button that sends a command, and is disabled while another is on its way.
-func (c *commandForm) button(
+// Button returns a button that sends a command, and is disabled while another is on its way.
+func (c *CommandForm) Button(
 	label string, d *desk.Desk, device *engine.Device, reveal func(), order func() (string, profile.Arguments),
 ) kit.Button {
 	fate := fateOf(device.Command)
@@ -96,18 +110,20 @@ func withButton(f *kit.Form, row kit.Box, last bool, button kit.Button, place fu
 	}
 }
 
-func (c *commandForm) place(f *kit.Form, inputs []profile.Input, send kit.Button) {
+// Place places the controls of some inputs, with a button beside the last.
+func (c *CommandForm) Place(f *kit.Form, inputs []profile.Input, send kit.Button) {
 	for i, in := range inputs {
 		f.CutTop(-4)
 		withButton(f, f.Labelled(prompt(in)), i == len(inputs)-1, send, func(b kit.Box) { c.input(f, in, b) })
 	}
 }
 
-func (c *commandForm) news(f *kit.Form, d *desk.Desk, device *engine.Device) {
+// News tells what has come of the last command.
+func (c *CommandForm) News(f *kit.Form, d *desk.Desk, device *engine.Device) {
 	if c.problem != "" {
 		f.Notice(kit.Banner{Tone: kit.Trouble, Title: c.problem})
 	} else if device.Command != nil {
-		outcome(f, d, device)
+		Outcome(f, d, device)
 	}
 	f.Reach(f.Y)
 }
@@ -123,7 +139,7 @@ func prompt(in profile.Input) string {
 	return text
 }
 
-func (c *commandForm) input(f *kit.Form, in profile.Input, b kit.Box) {
+func (c *CommandForm) input(f *kit.Form, in profile.Input, b kit.Box) {
 	const none = "No value"
 	label := words.Label(in.Name)
 	set := func(text string) {
@@ -164,8 +180,8 @@ func fateOf(command *record.Event) driver.Fate {
 	return driver.Fate(command.Values[len(command.Values)-1].Text)
 }
 
-// outcome tells what is known of the last command.
-func outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
+// Outcome tells what is known of the last command.
+func Outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
 	c := *device.Command
 	fate := fateOf(&c)
 	answer := c.Value(record.FieldAnswer)

@@ -1,5 +1,4 @@
-// Package blockform holds the dialogs and menus of a Cbox controller and its blocks.
-package blockform
+package cboxview
 
 import (
 	"cmp"
@@ -17,8 +16,8 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/forms/fileform"
-	"flipdeck/ui/internal/forms/updateform"
 	"flipdeck/ui/internal/kit"
+	cboxwords "flipdeck/ui/internal/protocols/cbox"
 	"flipdeck/ui/internal/words"
 )
 
@@ -160,8 +159,8 @@ func (b *blockFields) changes(prefix string) profile.Arguments {
 	return changed
 }
 
-// EditBlock opens the dialog that changes a block's settings.
-func EditBlock(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.Block) {
+// editBlock opens the dialog that changes a block's settings.
+func editBlock(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.Block) {
 	fields := newBlockFields(view, b.Decoded)
 	unsaved := func() bool { return len(fields.changes("")) > 0 }
 	dialog := &kit.Dialog{Title: "Edit " + b.Name, Width: 600, Unsaved: unsaved, Body: func(f *kit.Form) {
@@ -238,24 +237,24 @@ func askToDeleteBlock(d *desk.Desk, device int64, b cboxdriver.Block) {
 	kit.Confirm("Delete "+b.Name+"?", loss, kit.Button{Label: "Delete", Emphasis: kit.Danger, Do: send})
 }
 
-// BlockMenu returns what can be done with a block.
-func BlockMenu(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.Block) []kit.Item {
+// blockMenu returns what can be done with a block.
+func blockMenu(d *desk.Desk, device int64, view *cboxdriver.View, b cboxdriver.Block) []kit.Item {
 	return []kit.Item{
-		{Label: "Edit block…", Do: kit.If(b.Decoded != nil, func() { EditBlock(d, device, view, b) })},
+		{Label: "Edit block…", Do: kit.If(b.Decoded != nil, func() { editBlock(d, device, view, b) })},
 		{Label: "Rename block…", Do: func() { renameBlock(d, device, b) }},
 		{Label: "Delete block…", Do: kit.If(b.ID >= cbox.FirstUserID, func() { askToDeleteBlock(d, device, b) })},
 	}
 }
 
-// ControllerMenu returns what can be done with a Cbox controller.
-func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) []kit.Item {
+// controllerMenu returns what can be done with a Cbox controller.
+func controllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) []kit.Item {
 	discover := func() { d.Do(engine.Send{Device: device.ID, Command: cboxdriver.Discover}, nil) }
 	items := []kit.Item{
 		{Label: "Create a block…", Do: kit.If(view.Schema != nil, func() { createBlock(d, device.ID, view) })},
 		{Label: "Discover blocks", Do: discover},
-		{Label: "Load .proto files…", Do: func() { ChooseProtos(d) }},
+		{Label: "Load .proto files…", Do: func() { chooseProtos(d) }},
 		{},
-		{Label: "Update software…", Do: func() { updateform.UpdateSoftware(d, d.NetworkOf(device), 0) }},
+		{Label: "Update software…", Do: func() { d.UpdateSoftware(d.NetworkOf(device), 0) }},
 	}
 	drastic := []string{cboxdriver.Reboot, cboxdriver.ClearBlocks, cboxdriver.ClearWifi, cboxdriver.FactoryReset}
 	for _, command := range drastic {
@@ -270,8 +269,8 @@ func ControllerMenu(d *desk.Desk, device storage.Device, view *cboxdriver.View) 
 	return items
 }
 
-// ChooseProtos opens the dialog that points Flipdeck at a folder of .proto files.
-func ChooseProtos(d *desk.Desk) {
+// chooseProtos opens the dialog that points Flipdeck at a folder of .proto files.
+func chooseProtos(d *desk.Desk) {
 	folder := fileform.NewFolder(d.Window, "Folder of .proto files", d.Protos.Folder)
 	dialog := &kit.Dialog{Title: "More kinds of Cbox block", Width: 560, Body: func(f *kit.Form) {
 		f.Say("Flipdeck knows the common blocks. For the rest it needs Brewblox's own descriptions, " +
@@ -281,7 +280,7 @@ func ChooseProtos(d *desk.Desk) {
 	}}
 	dialog.Action("Load", func() error {
 		d.Submit(dialog, engine.SetProtos{Folder: folder.Path()}, func() {
-			d.Tell(words.ProtosLoaded(d.Protos.Schema))
+			d.Tell(cboxwords.ProtosLoaded(d.Protos.Schema))
 		})
 		return nil
 	})

@@ -1,4 +1,4 @@
-package netmap
+package cboxview
 
 import (
 	"cmp"
@@ -9,25 +9,43 @@ import (
 	cboxdriver "flipdeck/engine/driver/cbox"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage/record"
-	"flipdeck/ui/internal/forms/blockform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/visual"
 	"flipdeck/ui/internal/words"
 )
 
 // blockIndent is how far a block's name and fields stand in from its arrow.
 const blockIndent = 16
 
-// blocks lists a Cbox controller's blocks. The one that is open shows all its fields.
-func (pn *panel) blocks(f *kit.Form, d *engine.Device, view *cboxdriver.View, charted signal) {
-	head := section(f, "Blocks")
+// panel lists a controller's blocks. The one that is open shows all its fields.
+type panel struct {
+	visual.Host
+	block uint32 // the id of the one that is open, or 0
+}
+
+func signalOf(b cboxdriver.Block, field string) visual.Signal {
+	return visual.Signal{Port: record.NoPort, Event: b.Name, Field: field}
+}
+
+func (*panel) ListsValues(d *engine.Device) bool {
+	_, hasBlocks := d.Detail.(*cboxdriver.View)
+	return hasBlocks
+}
+
+func (pn *panel) Draw(f *kit.Form, d *engine.Device, charted visual.Signal) {
+	view, hasBlocks := d.Detail.(*cboxdriver.View)
+	if !hasBlocks {
+		return
+	}
+	head := visual.Section(f, "Blocks")
 	menu := kit.Button{Label: "Controller menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}
 	f.MenuButton(menu, head.CutRight(22).Inset(-3, -1),
-		func() []kit.Item { return blockform.ControllerMenu(pn.desk, d.Device, view) })
+		func() []kit.Item { return controllerMenu(pn.Desk, d.Device, view) })
 	head.CutRight(8)
 	f.Right(view.Model()+" · firmware "+view.FirmwareDate, head, kit.Plain(12), f.Muted)
 	f.CutTop(4)
 	if d.Command != nil {
-		outcome(f, pn.desk, d)
+		visual.Outcome(f, pn.Desk, d)
 	}
 	for _, b := range view.Blocks {
 		row := f.CutTop(26)
@@ -72,18 +90,20 @@ func (pn *panel) openBlock(view *cboxdriver.View, b cboxdriver.Block) {
 	}
 	pn.block = b.ID
 	if main, ok := mainValue(view, b); ok {
-		pn.charted = signal{record.NoPort, b.Name, main.Name}
+		pn.Chart(signalOf(b, main.Name))
 	}
 }
 
-func (pn *panel) fields(f *kit.Form, d *engine.Device, view *cboxdriver.View, b cboxdriver.Block, charted signal) {
+func (pn *panel) fields(
+	f *kit.Form, d *engine.Device, view *cboxdriver.View, b cboxdriver.Block, charted visual.Signal,
+) {
 	f.CutTop(6)
 	row := f.CutTop(kit.ChipHeight)
 	row.CutLeft(blockIndent)
-	edit := kit.If(b.Decoded != nil, func() { blockform.EditBlock(pn.desk, d.ID, view, b) })
+	edit := kit.If(b.Decoded != nil, func() { editBlock(pn.Desk, d.ID, view, b) })
 	f.Button(kit.Button{Label: "Edit", Do: edit}, row.CutLeft(64))
 	row.CutLeft(6)
-	menu := func() []kit.Item { return blockform.BlockMenu(pn.desk, d.ID, view, b) }
+	menu := func() []kit.Item { return blockMenu(pn.Desk, d.ID, view, b) }
 	f.MenuButton(kit.Button{Label: "Block menu", Icon: "more", IconOnly: true}, row.CutLeft(32), menu)
 	f.Right(fmt.Sprint("id ", b.ID), row, kit.Mono(11), f.Muted)
 	f.CutTop(4)
@@ -100,7 +120,7 @@ func (pn *panel) fields(f *kit.Form, d *engine.Device, view *cboxdriver.View, b 
 		}
 		row := f.CutTop(20)
 		v := view.Value(field)
-		own := signal{record.NoPort, b.Name, field.Name}
+		own := signalOf(b, field.Name)
 		label, value := f.Muted, f.Text
 		row.CutLeft(blockIndent)
 		switch target := view.WithID(uint32(field.Number)); {
@@ -112,7 +132,7 @@ func (pn *panel) fields(f *kit.Form, d *engine.Device, view *cboxdriver.View, b 
 			v.Text = "none"
 			v.None = false
 		case field.Has(cbox.Logged) && v.Shape != record.Text:
-			f.Glow(f.Spot("Chart "+field.Name, row.Inset(-4, 0), func() { pn.charted = own }), 4)
+			f.Glow(f.Spot("Chart "+field.Name, row.Inset(-4, 0), func() { pn.Chart(own) }), 4)
 		}
 		if own == charted {
 			label = f.Accent

@@ -1,4 +1,4 @@
-package cli
+package flipflop
 
 import (
 	"encoding/hex"
@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"flipdeck/protocol/flipflop"
+	"flipdeck/ui/internal/protocols/plain"
 )
 
 // listedFrame is a frame as “decode” gives it.
@@ -36,14 +37,14 @@ func listFrame(f flipflop.Frame) listedFrame {
 	}
 }
 
-func (a *app) decode() *cobra.Command {
+func decode(sh plain.Shell) *cobra.Command {
 	var dialect int
 	var keyText string
 	const summary = "Decode flip-flop frames given in hex, one JSON object a line"
-	c := leaf("decode FRAME…", summary, cobra.MinimumNArgs(1), func(frames []string) error {
+	c := sh.Leaf("decode FRAME…", summary, cobra.MinimumNArgs(1), func(frames []string) error {
 		key, err := flipflop.ParseKey(keyText)
 		if err := errors.Join(err, flipflop.Dialect(dialect).Check()); err != nil {
-			return usage{err}
+			return sh.Usage(err)
 		}
 		var faults []error
 		for i, text := range frames {
@@ -52,7 +53,7 @@ func (a *app) decode() *cobra.Command {
 				faults = append(faults, fmt.Errorf("frame %d: %w", i+1, err))
 				continue
 			}
-			if err := json.NewEncoder(a.Stdout).Encode(listFrame(f)); err != nil {
+			if err := json.NewEncoder(sh.Results()).Encode(listFrame(f)); err != nil {
 				return err
 			}
 		}
@@ -60,7 +61,8 @@ func (a *app) decode() *cobra.Command {
 	})
 	c.Flags().IntVar(&dialect, "dialect", int(flipflop.Dialect2023), "2022 or 2023")
 	c.Flags().StringVar(&keyText, "key", "", "the key, as 32 `HEX` digits")
-	return required(c, "key")
+	cobra.CheckErr(c.MarkFlagRequired("key"))
+	return c
 }
 
 func openFrame(d flipflop.Dialect, cipher *flipflop.Cipher, text string) (flipflop.Frame, error) {
