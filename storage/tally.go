@@ -44,7 +44,8 @@ func (r *Reader) Tallies(ctx context.Context, questions []Question, bounds []tim
 			var group tellers
 			for _, i := range places {
 				all[i] = make([]Tally, len(edges)-1)
-				t, err := newTeller(ctx, v.readSignal(ctx, questions[i].Signal), questions[i].Counter, edges, now, all[i])
+				q := &questions[i]
+				t, err := newTeller(ctx, v.readSignal(ctx, q.Signal), q.Counter, edges, now, all[i])
 				if err != nil {
 					return err
 				}

@@ -21,7 +21,14 @@ type AlarmOptions struct {
 
 // WriteAlarms writes a row for each alarm, newest first, and returns how many.
 func WriteAlarms(ctx context.Context, history *storage.Reader, w io.Writer, o AlarmOptions) (count int64, err error) {
-	out := newSheet(w, o.Format, o.Zone)
+	err = o.Format.write(ctx, w, look{o.Zone, "Alarms", toMilliseconds}, func(out *sheet) error {
+		count, err = o.writeTo(ctx, history, out)
+		return err
+	})
+	return count, err
+}
+
+func (o AlarmOptions) writeTo(ctx context.Context, history *storage.Reader, out *sheet) (count int64, err error) {
 	out.header("alarm", "rule", "priority", "network", "address", "device", "text", "value",
 		"raised", "acknowledged", "cleared", "comment", "shelved_until")
 	err = history.Consistent(ctx, func(history *storage.Reader) error {
@@ -40,10 +47,7 @@ func WriteAlarms(ctx context.Context, history *storage.Reader, w io.Writer, o Al
 		}
 		return nil
 	})
-	if err != nil {
-		return count, err
-	}
-	return count, out.flush()
+	return count, err
 }
 
 func (s *sheet) alarm(a storage.Alarm, names *storage.Catalog) {

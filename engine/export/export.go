@@ -1,4 +1,4 @@
-// Package export writes history as CSV.
+// Package export writes history as CSV or as a workbook: event by event, or as figures for each interval.
 package export
 
 import (
@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"flipdeck/engine/figures"
 	"flipdeck/storage"
 	"flipdeck/storage/record"
 	"flipdeck/storage/safefile"
@@ -31,6 +32,30 @@ type Options struct {
 	Format   Format
 	Zone     *time.Location // time.Local if nil
 	Progress func(done float64)
+
+	// Every, if set, gives figures for each whole interval that the range touches, in place of events.
+	Every figures.Every
+	Stats []Stat // the mean if none
+
+	most int64 // if set, the count of events at which to stop
+}
+
+// Counted returns what the count of an export is of: "event" or "interval".
+func (o Options) Counted() string {
+	if o.Every.IsZero() {
+		return "event"
+	}
+	return "interval"
+}
+
+func (o Options) look() look {
+	switch {
+	case o.Every.IsZero():
+		return look{o.Zone, "History", toMilliseconds}
+	case o.Every.HasSeconds():
+		return look{o.Zone, "Figures", toSeconds}
+	}
+	return look{o.Zone, "Figures", toMinutes}
 }
 
 // layout writes events as rows.
@@ -39,28 +64,49 @@ type layout interface {
 	finish()
 }
 
-// Write streams history to w, as it is when the call begins, and returns how many events it wrote.
+// Write streams history to w, as it is when the call begins, and returns how many events or intervals it wrote.
 func Write(ctx context.Context, history *storage.Reader, w io.Writer, o Options) (events int64, err error) {
-	err = history.Consistent(ctx, func(history *storage.Reader) error {
-		events, err = write(ctx, history, w, o)
-		return err
+	err = o.Format.write(ctx, w, o.look(), func(out *sheet) error {
+		return history.Consistent(ctx, func(history *storage.Reader) error {
+			chosen, err := o.choose(ctx, history)
+			if err == nil {
+				events, err = o.writeTo(ctx, history, chosen, out)
+			}
+			return err
+		})
 	})
 	return events, err
 }
 
-func write(ctx context.Context, history *storage.Reader, w io.Writer, o Options) (events int64, err error) {
-	catalog, err := history.Catalog(ctx)
-	if err != nil {
-		return 0, err
-	}
-	span := storage.Span{From: o.From, To: o.To}
-	catalog.Series, span.Matching = catalog.Select(o.Filter)
-	signals, err := o.narrow(catalog)
-	if err != nil {
-		return 0, err
-	}
+// selection is the history that some options choose.
+type selection struct {
+	catalog *storage.Catalog // with only the series that are to be written
+	all     []*storage.Series
+	signals []storage.Signal // nil unless some were asked for
+	span    storage.Span
+}
 
-	out := newSheet(w, o.Format, o.Zone)
+func (o Options) choose(ctx context.Context, history *storage.Reader) (s selection, err error) {
+	s.catalog, err = history.Catalog(ctx)
+	if err != nil {
+		return s, err
+	}
+	s.all = s.catalog.Series
+	s.span = storage.Span{From: o.From, To: o.To}
+	s.catalog.Series, s.span.Matching = s.catalog.Select(o.Filter)
+	if s.span.Matching != nil && !o.Every.IsZero() {
+		return s, errSearch
+	}
+	s.signals, err = o.narrow(s.catalog)
+	return s, err
+}
+
+func (o Options) writeTo(ctx context.Context, history *storage.Reader, chosen selection, out *sheet,
+) (events int64, err error) {
+	catalog, signals, span := chosen.catalog, chosen.signals, chosen.span
+	if !o.Every.IsZero() {
+		return newIntervals(out, chosen, o).write(ctx, history, catalog, o)
+	}
 	var rows layout
 	if o.Layout == Wide {
 		rows = newWide(out, catalog, signals)
@@ -77,12 +123,15 @@ func write(ctx context.Context, history *storage.Reader, w io.Writer, o Options)
 			break
 		}
 		events++
+		if events == o.most {
+			break
+		}
 		if events%4096 == 0 {
 			progress(e.Time)
 		}
 	}
 	rows.finish()
-	return events, out.flush()
+	return events, out.err
 }
 
 // narrow leaves in a catalog the series that are to be written, and returns the signals that were asked for, if any.
@@ -99,12 +148,29 @@ func (o Options) narrow(catalog *storage.Catalog) (signals []storage.Signal, err
 	if err != nil {
 		return nil, err
 	}
+	if len(o.Devices) > 0 {
+		tellNamesakesApart(signals, ofDevices.Signals())
+	}
 	catalog.Series = catalog.Where(func(s *storage.Series) bool {
 		return slices.ContainsFunc(signals, func(signal storage.Signal) bool {
 			return slices.Contains(signal.Series, s) || signal.TellsOfGaps(s) || signal.TellsOfOutages(s)
 		})
 	})
 	return signals, nil
+}
+
+// tellNamesakesApart takes a name that is given again for the signal of another device that has had the address.
+func tellNamesakesApart(signals, all []storage.Signal) {
+	taken := map[field]bool{}
+	for i, s := range signals {
+		isFree := func(other storage.Signal) bool { return other.Name == s.Name && !taken[fieldOf(other)] }
+		if taken[fieldOf(s)] {
+			if free := slices.IndexFunc(all, isFree); free >= 0 {
+				signals[i] = all[free]
+			}
+		}
+		taken[fieldOf(signals[i])] = true
+	}
 }
 
 // progress returns a function that reports how far through the range a time is.

@@ -30,8 +30,12 @@ func newLong(out *sheet, catalog *storage.Catalog, signals []storage.Signal) *lo
 	for _, s := range signals {
 		l.chosen[fieldOf(s)] = true
 	}
-	out.header("time", "network", "address", "port", "device", "kind", "offset", "event", "field", "value", "unit")
+	out.header(longHeading()...)
 	return l
+}
+
+func longHeading() []string {
+	return []string{"time", "network", "address", "port", "device", "kind", "offset", "event", "field", "value", "unit"}
 }
 
 func (l *long) origin(src record.Source) []byte {

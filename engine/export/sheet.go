@@ -9,16 +9,6 @@ import (
 	"flipdeck/storage/record"
 )
 
-// Format is a flavour of CSV.
-type Format string
-
-// The formats.
-const (
-	CSV     Format = "csv"      // RFC 4180, with ISO 8601 times
-	Excel   Format = "excel"    // with a byte-order mark, and times that Excel reads as times
-	ExcelEU Format = "excel-eu" // the same, with semicolons and decimal commas
-)
-
 const flushAt = 64 << 10
 
 // sheet writes the cells of a format. Each cell is followed by a separator, and end replaces a row's last.
@@ -29,13 +19,17 @@ type sheet struct {
 	separator, point byte
 	zone             *time.Location
 	buffer           []byte
+	rows             int64
 	err              error
+
+	table table // if set, it takes the rows in place of w
+	cells []cell
 }
 
 func newSheet(w io.Writer, format Format, zone *time.Location) *sheet {
 	s := &sheet{
 		w:         w,
-		excel:     format == Excel || format == ExcelEU,
+		excel:     format == Excel || format == ExcelEU || format == Workbook,
 		separator: ',',
 		point:     '.',
 		zone:      cmp.Or(zone, time.Local),
@@ -43,13 +37,16 @@ func newSheet(w io.Writer, format Format, zone *time.Location) *sheet {
 	if format == ExcelEU {
 		s.separator, s.point = ';', ','
 	}
-	if s.excel {
+	if s.excel && format != Workbook {
 		s.buffer = []byte("\ufeff")
 	}
 	return s
 }
 
 func (s *sheet) text(b []byte, text string) []byte {
+	if s.table != nil {
+		return s.tableText(b, text)
+	}
 	if s.excel && mistakable(text) {
 		text = "'" + text
 	}
@@ -78,6 +75,9 @@ func (s *sheet) value(b []byte, v record.Value) []byte {
 }
 
 func (s *sheet) time(b []byte, t time.Time) []byte {
+	if s.table != nil {
+		return s.tableTime(b, t)
+	}
 	const dateAndTime = len("2006-01-02T15:04:05")
 	start := len(b)
 	b = t.In(s.zone).AppendFormat(b, time.RFC3339) // the one layout that Go formats quickly
@@ -101,6 +101,10 @@ func (s *sheet) header(names ...string) {
 	if s.excel {
 		names = append(names, "zone")
 	}
+	if s.table != nil {
+		s.err = s.table.heading(names)
+		return
+	}
 	for _, name := range names {
 		s.buffer = s.text(s.buffer, name)
 	}
@@ -109,6 +113,14 @@ func (s *sheet) header(names ...string) {
 
 // end finishes the row of an event at a time.
 func (s *sheet) end(t time.Time) {
+	s.rows++
+	if s.table != nil {
+		if s.excel {
+			s.buffer = s.tableText(s.buffer, t.In(s.zone).Format("UTC-07:00"))
+		}
+		s.endTableRow()
+		return
+	}
 	if s.excel {
 		s.buffer = append(s.buffer, "UTC"...)
 		s.buffer = t.In(s.zone).AppendFormat(s.buffer, "-07:00")

@@ -48,7 +48,8 @@ func (all profiles) named(name string) *profile.Profile {
 func (all profiles) counterOf(s storage.Signal) (c storage.Wrap) {
 	for _, name := range s.Device.Profiles.List() {
 		p := all.named(name)
-		if p == nil || !slices.ContainsFunc(s.Series, func(own *storage.Series) bool { return p.Supersedes(own.Digest) }) {
+		decodedByIt := func(own *storage.Series) bool { return p.Supersedes(own.Digest) }
+		if p == nil || !slices.ContainsFunc(s.Series, decodedByIt) {
 			continue
 		}
 		if described, ok := p.Signal(s.Event, s.Field.Name); ok && described.Like(s.Field) {

@@ -96,6 +96,9 @@ func (e Every) String() string { return e.text }
 // IsZero reports whether it leaves time undivided.
 func (e Every) IsZero() bool { return e.text == "" }
 
+// HasSeconds reports whether an interval can begin within a minute.
+func (e Every) HasSeconds() bool { return e.length%time.Minute != 0 }
+
 // Typical returns about how long an interval is.
 func (e Every) Typical() time.Duration {
 	const month = 730 * time.Hour

@@ -2,13 +2,18 @@ package cli
 
 import (
 	"errors"
+	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"flipdeck/engine/export"
+	"flipdeck/engine/figures"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/words"
 )
@@ -68,7 +73,15 @@ func (a *app) export() *cobra.Command {
 	var o export.Options
 	var span rangeFlags
 	var output string
-	c := leaf("export", "Write history as CSV", cobra.NoArgs, func([]string) (err error) {
+	const short = "Write history, or figures for each interval, as CSV or a workbook"
+	c := leaf("export", short, cobra.NoArgs, func([]string) (err error) {
+		if len(o.Stats) > 0 && o.Every.IsZero() {
+			return usage{errors.New("--stat needs intervals, such as --every 1h")}
+		}
+		toScreen := output == "" && isTerminal(a.Stdout)
+		if o.Format == export.Workbook && toScreen {
+			return usage{errors.New("a workbook needs a file, such as -o history.xlsx")}
+		}
 		o.From, o.To, o.Zone, err = span.parse()
 		if err != nil {
 			return err
@@ -78,12 +91,7 @@ func (a *app) export() *cobra.Command {
 				_, err := export.Write(a.ctx, r, a.Stdout, o)
 				return err
 			}
-			o.Progress = a.progress("Exporting")
-			events, err := export.ToFile(a.ctx, r, output, o)
-			if err == nil {
-				a.say("Wrote %s to %s.", words.Count(events, "event"), output)
-			}
-			return err
+			return a.exportToFile(r, output, o)
 		})
 	})
 	span.add(c)
@@ -92,9 +100,38 @@ func (a *app) export() *cobra.Command {
 		"only this `SIGNAL`, written NETWORK/ADDRESS/Event.field; may be repeated")
 	c.Flags().Var(oneOf(&o.Layout, export.Long, export.Wide), "layout",
 		"a row for each value, or a column for each signal")
-	c.Flags().Var(oneOf(&o.Format, export.CSV, export.Excel, export.ExcelEU), "format",
-		"excel-eu has semicolons and decimal commas")
+	c.Flags().Var(oneOf(&o.Format, export.CSV, export.Excel, export.ExcelEU, export.Workbook), "format",
+		"excel-eu has semicolons and decimal commas, and xlsx is a workbook")
+	c.Flags().Func("every", "a row for each `INTERVAL`: 15min, 1h, 1d, 1w, 1mo, or shifts such as 06:00,14:00,22:00",
+		func(text string) (err error) {
+			o.Every, err = figures.ParseEvery(text)
+			return err
+		})
+	c.Flags().Func("stat", "the `FIGURES` of an interval, from mean,min,max,last,count,change,time (default mean)",
+		func(list string) error {
+			stats, err := export.ParseStats(list)
+			o.Stats = append(o.Stats, stats...)
+			return err
+		})
 	return c
+}
+
+func (a *app) exportToFile(r *storage.Reader, path string, o export.Options) error {
+	o.Progress = a.progress("Exporting")
+	count, err := export.ToFile(a.ctx, r, path, o)
+	if err != nil {
+		return err
+	}
+	a.say("Wrote %s to %s.", words.Count(count, o.Counted()), path)
+	if o.Format != export.Workbook && strings.EqualFold(filepath.Ext(path), export.Workbook.Extension()) {
+		a.say("It is CSV, whatever its name says. For a workbook, add --format xlsx.")
+	}
+	return nil
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 // progress returns a function that tells how far long work has come, every few seconds.
