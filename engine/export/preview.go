@@ -31,26 +31,23 @@ func PreviewOf(ctx context.Context, history *storage.Reader, o Options, rows int
 		if err != nil {
 			return err
 		}
-		var size byteCount
-		var taken int64
-		first := &firstRows{Preview: &p, most: rows, layout: sample.shownTime()}
-		if err := o.Format.write(ctx, &size, sample.look(), func(out *sheet) (err error) {
-			taken, err = sample.writeTo(ctx, history, chosen, out)
-			p.Rows = out.rows
-			return err
-		}); err != nil {
+		first := newSheet(io.Discard, CSV, o.Zone)
+		first.table = &firstRows{Preview: &p, most: rows, layout: o.shownTime()}
+		first.excel = o.Format != CSV && o.Format != ""
+		taken, err := sample.writeTo(ctx, history, chosen, first)
+		if err != nil {
 			return err
 		}
-		p.Bytes = int64(size)
+		p.Rows = first.rows
+		err = o.Format.write(ctx, (*byteCount)(&p.Bytes), o.look(), func(out *sheet) error {
+			_, err := sample.writeTo(ctx, history, chosen, out)
+			return err
+		})
 		p.Whole = taken >= all || taken < sample.most
 		if !p.Whole {
 			p.AtMost = chosen.span.Matching != nil
 			p.scale(float64(all)/float64(taken), o.Format)
 		}
-		out := newSheet(io.Discard, CSV, o.Zone)
-		out.table = first
-		out.excel = o.Format != CSV && o.Format != ""
-		_, err = sample.writeTo(ctx, history, chosen, out)
 		return err
 	})
 	return p, err

@@ -17,6 +17,8 @@ import (
 const (
 	// SheetRows is how many rows a sheet holds below its heading.
 	SheetRows = excelize.TotalRows - 1
+	// SheetColumns is how many columns it holds.
+	SheetColumns = excelize.MaxColumns
 	// MostSheets is how many sheets a workbook may have. Each holds some memory until the workbook is finished.
 	MostSheets = 20
 	// sheetBytes keeps the XML of a sheet well below 4 GB, beyond which spreadsheets may not read it.
@@ -43,7 +45,7 @@ type workbook struct {
 }
 
 func newWorkbook(title, timeFormat string) (*workbook, error) {
-	b := &workbook{file: excelize.NewFile(), title: title, mostRows: SheetRows, mostCells: excelize.MaxColumns}
+	b := &workbook{file: excelize.NewFile(), title: title, mostRows: SheetRows, mostCells: SheetColumns}
 	var err error
 	b.styles, err = newStyles(b.file, timeFormat)
 	return b, errors.Join(err, b.file.SetDocProps(&excelize.DocProperties{Creator: "Flipdeck"}))

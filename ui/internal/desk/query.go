@@ -51,5 +51,14 @@ func (q *Query[Q, A]) Ask(d *Desk, question Q, version int64, answer func(contex
 	})
 }
 
+// Cancel gives up the question that is out, which may then be asked again.
+func (q *Query[Q, A]) Cancel() {
+	if q.cancel != nil {
+		q.cancel()
+		q.cancel = nil
+		q.at = time.Time{}
+	}
+}
+
 // Busy reports whether a question is out.
 func (q *Query[Q, A]) Busy() bool { return q.cancel != nil }

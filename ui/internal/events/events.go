@@ -151,7 +151,7 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 	if s.live {
 		live.Emphasis = kit.Pressed
 	}
-	p.ButtonsRight(&bar, live, kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: s.Export})
+	p.ButtonsRight(&bar, live, kit.Button{Label: "Export…", Icon: "download", IconOnly: narrow, Do: s.Export})
 }
 
 func (s *Screen) kindSelect(p *kit.Pen, b kit.Box) {

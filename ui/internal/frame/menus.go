@@ -48,7 +48,7 @@ func (f *Frame) siteActions() []action {
 		{label: "Rename this site…", do: func() { siteform.RenameSite(f.desk) }, needsSite: true},
 		{label: "Restore a key backup…", do: func() { keyform.Restore(f.desk, nil) }, needsSite: true},
 		{label: "Salvage a damaged site…", do: func() { f.askToSalvage("") }},
-		{label: "Export CSV…", key: fyne.KeyE, do: f.export, needsSite: true},
+		{label: "Export…", key: fyne.KeyE, do: f.export, needsSite: true},
 		{},
 		{label: "Settings…", key: fyne.KeyComma, do: func() { f.goTo("Settings") }, needsSite: true},
 		{label: "Close window", key: fyne.KeyW, do: f.askToClose},

@@ -236,7 +236,7 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
 	}
 	charted := len(signals) > 0
 	p.ButtonsRight(&bar, live,
-		kit.Button{Label: "Export CSV", Icon: "download", IconOnly: narrow, Do: kit.If(charted, s.Export)},
+		kit.Button{Label: "Export…", Icon: "download", IconOnly: narrow, Do: kit.If(charted, s.Export)},
 		kit.Button{Label: "Save picture", Icon: "picture", IconOnly: narrow, Do: kit.If(charted, s.savePicture)})
 }
 

@@ -135,6 +135,20 @@ func (t *Target) browse(window fyne.Window) {
 	})
 }
 
+// SetExtension changes the kind of file. A name that ends as the old kind does is changed with it.
+func (t *Target) SetExtension(extension string) {
+	if extension == t.extension {
+		return
+	}
+	if old := filepath.Ext(t.Name.Text); old != "" && strings.EqualFold(old, t.extension) {
+		t.Name.SetText(strings.TrimSuffix(t.Name.Text, old) + extension)
+	}
+	t.extension = extension
+}
+
+// PlaceInRow places the fields side by side.
+func (t *Target) PlaceInRow(f *kit.Form) { f.Columns(t.folder.Place, kit.In(t.Name)) }
+
 // Place places the fields.
 func (t *Target) Place(f *kit.Form) {
 	t.folder.Place(f)
