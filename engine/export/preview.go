@@ -44,27 +44,25 @@ func PreviewOf(ctx context.Context, history *storage.Reader, o Options, rows int
 			return err
 		})
 		p.Whole = taken >= all || taken < sample.most
-		if !p.Whole {
-			p.AtMost = chosen.span.Matching != nil
-			p.scale(float64(all)/float64(taken), o.Format)
+		if err != nil || p.Whole {
+			return err
 		}
-		return err
+		p.AtMost = chosen.span.Matching != nil
+		return p.scale(ctx, float64(all)/float64(taken), o)
 	})
 	return p, err
 }
 
-func (p *Preview) scale(by float64, format Format) {
-	const emptyWorkbook = 5500
-	var fixed int64
-	for _, name := range p.Heading {
-		fixed += int64(len(name))
-	}
-	if format == Workbook {
-		fixed += emptyWorkbook
-	}
-	fixed = min(fixed, p.Bytes)
+// scale multiplies the rows, and the bytes beyond those of a file that has only its heading.
+func (p *Preview) scale(ctx context.Context, by float64, o Options) error {
+	var bare int64
+	err := o.Format.write(ctx, (*byteCount)(&bare), o.look(), func(out *sheet) error {
+		out.header(p.Heading...)
+		return nil
+	})
 	p.Rows = int64(math.Round(float64(p.Rows) * by))
-	p.Bytes = fixed + int64(float64(p.Bytes-fixed)*by)
+	p.Bytes = bare + int64(float64(max(0, p.Bytes-bare))*by)
+	return err
 }
 
 // sampleOf returns options for a small part of an export, and how many events or intervals all of it has.

@@ -47,7 +47,7 @@ const (
 	Reset                        // the counter began again from 0
 	Wrapped                      // it passed the top of its type
 	WentBack                     // it fell, which Change counts against it
-	Rounded                      // its numbers have more digits than figures keep
+	Rounded                      // a figure besides the mean has lost some of its digits
 )
 
 // String returns the marks in words, such as "events lost, counter reset".

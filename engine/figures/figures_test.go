@@ -102,3 +102,14 @@ func TestAStateHasATimeInEachAndTheWholeRangeIsOneInterval(t *testing.T) {
 		t.Errorf("after a cancel: %v", err)
 	}
 }
+
+func TestTheFiguresOfA64BitCounterKeepTheirDigitsOrSayThatTheyDoNot(t *testing.T) {
+	held := total
+	held.Hold = true
+	events := "-5=X001 10=X004 20=X009 150=X010 190=4 200=X011 999=X011"
+	site := siteWith(t, held, strings.ReplaceAll(events, "X", "18446744073709551"))
+	got := hourly(t, site, 4, func(f Figures) string { return fmt.Sprint(f.Mean, f.Min, f.Max, f.Last, f.Change) })
+	expect(t, strings.ReplaceAll(got, "18446744073709551", "X"),
+		"1.84467440737096e+19 X001 X009 X009 8|X009 X009 X009 X009 0|1.84467440737096e+19 X009 X010 X010 1|"+
+			"1.53722867280913e+19 4 X011 X011 1.84467440737096e+19 counter reset, rounded to 15 digits")
+}

@@ -15,15 +15,19 @@ const (
 type Number struct {
 	Value float64
 	Known bool
+
+	digits string // where Value cannot hold them all
 }
 
-// String returns the number's digits, or "" for none. One that is too large for them to be exact has an exponent.
+// String returns the number's digits, or "" for none. A huge one that has been rounded has an exponent.
 func (n Number) String() string {
 	const tiny = 1e-9
 	size := math.Abs(n.Value)
 	switch {
 	case !n.Known:
 		return ""
+	case n.digits != "":
+		return n.digits
 	case size == 0:
 		return "0"
 	case size >= exactBelow, size < tiny:

@@ -64,7 +64,7 @@ func (q Request) bounds(from time.Time) []time.Time {
 	if q.Every.IsZero() {
 		return []time.Time{from, q.To}
 	}
-	const talliesAtOnce, fewest, most = 100_000, 16, 1000
+	const talliesAtOnce, fewest, most = 40_000, 16, 1000
 	intervals := min(max(talliesAtOnce/max(1, len(q.Signals)), fewest), most)
 	bounds := []time.Time{from}
 	_, next := q.Every.Around(from)
@@ -84,7 +84,8 @@ func readRows(ctx context.Context, history *storage.Reader, questions []storage.
 	if err != nil {
 		return err
 	}
-	for n := range len(bounds) - 1 {
+	rows := make([]Row, len(bounds)-1)
+	for n := range rows {
 		row := Row{From: bounds[n], To: bounds[n+1], Figures: make([]Figures, len(questions))}
 		for i := range questions {
 			row.Figures[i] = figuresOf(&questions[i], &tallies[i][n])
@@ -92,6 +93,14 @@ func readRows(ctx context.Context, history *storage.Reader, questions []storage.
 				row.Figures[i].Marks |= Unfinished
 			}
 		}
+		rows[n] = row
+	}
+	for i, q := range questions {
+		if err := restoreDigits(ctx, history, q.Signal, i, rows); err != nil {
+			return err
+		}
+	}
+	for _, row := range rows {
 		if err := cmp.Or(ctx.Err(), take(row)); err != nil {
 			return err
 		}
