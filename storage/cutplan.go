@@ -18,9 +18,9 @@ func (r *pieceReader) cutsWithin(from, to int64) []int64 {
 // planBetweenCuts is plan for a range with many cuts. It asks only for the slots that have none.
 func (r *pieceReader) planBetweenCuts(p *plan, level int, from, to int64, unfiled []int64) error {
 	open := r.uncut(from, to, unfiled)
-	var holes []hole
+	var holes, slots, ends []hole
 	for ; level >= 0; level-- {
-		var slots, ends []hole
+		slots, ends = slots[:0], ends[:0]
 		for _, h := range open {
 			low := slotCeiling(h.from, level)
 			high := slotStart(min(h.to, r.series.summarised), level)
@@ -34,16 +34,19 @@ func (r *pieceReader) planBetweenCuts(p *plan, level int, from, to int64, unfile
 		if len(slots) == 0 {
 			continue
 		}
-		known := len(p.summaries)
+		some, err := r.hasSummaries(level, slots[0].from, slots[len(slots)-1].to)
+		if err != nil {
+			return err
+		}
+		if !some {
+			continue
+		}
 		empty, err := r.takeSummaries(p, level, slots)
 		if err != nil {
 			return err
 		}
 		holes = append(holes, empty...)
-		open = slices.DeleteFunc(ends, func(h hole) bool { return h.from >= h.to })
-		if tooSparse := len(p.summaries) == known && len(slots) >= manyCuts; tooSparse {
-			break // shorter slots are emptier still
-		}
+		open, ends = slices.DeleteFunc(ends, hole.empty), open
 	}
 	holes = append(holes, open...)
 	slices.SortFunc(holes, func(a, b hole) int { return cmp.Compare(a.from, b.from) })
@@ -75,6 +78,16 @@ func (r *pieceReader) uncut(from, to int64, unfiled []int64) (parts []hole) {
 	return parts
 }
 
+func (h hole) empty() bool { return h.from >= h.to }
+
+// hasSummaries reports whether a level has any in [from, to). That spares a sparse series a search for each cut.
+func (r *pieceReader) hasSummaries(level int, from, to int64) (some bool, err error) {
+	const query = "SELECT EXISTS (SELECT 1 FROM summaries WHERE series = +? AND level = +? AND slot >= ? AND slot < ?)"
+	shift := slotShift(level)
+	err = r.tx.QueryRow(query, r.series.ID, level, from>>shift, to>>shift).Scan(&some)
+	return some, explain(err)
+}
+
 // takeSummaries adds to a plan the summaries of some runs of slots, and returns the times for which there are none.
 func (r *pieceReader) takeSummaries(p *plan, level int, runs []hole) (empty []hole, err error) {
 	const query = `SELECT count(*), group_concat(slot), group_concat(length(stats)),
@@ -85,6 +98,7 @@ func (r *pieceReader) takeSummaries(p *plan, level int, runs []hole) (empty []ho
 	for i, run := range runs {
 		numbered[i] = hole{run.from >> shift, run.to >> shift}
 	}
+	p.summaries = slices.Grow(p.summaries, 3*len(runs))
 	whole := r.blankPiece(len(r.series.Fields))
 	found := r.tx.QueryRow(query, holesObject(numbered), r.series.ID, level)
 	err = eachSummary(found, level, func(start int64, stored []byte) error {
@@ -103,5 +117,5 @@ func (r *pieceReader) takeSummaries(p *plan, level int, runs []hole) (empty []ho
 		r.keep(p, &whole)
 		return nil
 	})
-	return slices.DeleteFunc(append(empty, runs...), func(h hole) bool { return h.from >= h.to }), err
+	return slices.DeleteFunc(append(empty, runs...), hole.empty), err
 }

@@ -22,6 +22,7 @@ type Reader struct {
 	frozen      *fileState // as the site was opened, if nothing can be written beside it
 	known       *contentsCache
 	held        *view   // nil unless it is held at one moment
+	twins       []*view // of the same moment, on other connections
 	writer      *Writer // nil unless this process runs the site
 }
 

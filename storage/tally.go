@@ -34,33 +34,31 @@ func (r *Reader) Tallies(ctx context.Context, questions []Question, bounds []tim
 	for i, t := range bounds {
 		edges[i] = t.UnixMilli()
 	}
-	err = r.look(ctx, func(v *view) error {
-		all = make([][]Tally, len(questions))
-		if len(edges) < 2 {
-			return nil
-		}
-		now := time.Now().UnixMilli()
-		for _, places := range byEvent(questions) {
-			var group tellers
-			for _, i := range places {
-				all[i] = make([]Tally, len(edges)-1)
-				q := &questions[i]
-				t, err := newTeller(ctx, v.readSignal(ctx, q.Signal), q.Counter, edges, now, all[i])
-				if err != nil {
-					return err
-				}
-				group = append(group, t)
-			}
-			if err := group.read(edges); err != nil {
+	all = make([][]Tally, len(questions))
+	if len(edges) < 2 {
+		return all, nil
+	}
+	now := time.Now().UnixMilli()
+	groups := byEvent(questions)
+	return all, r.share(ctx, len(groups), func(v *view, job int) error {
+		var group tellers
+		for _, i := range groups[job] {
+			q := &questions[i]
+			all[i] = make([]Tally, len(edges)-1)
+			t, err := newTeller(ctx, v.readSignal(ctx, q.Signal), q.Counter, edges, now, all[i])
+			if err != nil {
 				return err
 			}
-			for _, t := range group {
-				t.finish(now)
-			}
+			group = append(group, t)
+		}
+		if err := group.read(edges); err != nil {
+			return err
+		}
+		for _, t := range group {
+			t.finish(now)
 		}
 		return nil
 	})
-	return all, err
 }
 
 // byEvent groups the places of the questions that are about the fields of one event.

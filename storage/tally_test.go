@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -103,7 +104,12 @@ func (h *heater) expectPlainTallies(t *testing.T, r *Reader, rng *rand.Rand) {
 			}
 			questions = append(questions, q)
 		}
-		for i, tallies := range must(r.Tallies(t.Context(), questions, bounds)) {
+		var all [][]Tally
+		check(r.Abreast(t.Context(), func(r *Reader) (err error) {
+			all, err = r.Tallies(t.Context(), questions, bounds)
+			return err
+		}))
+		for i, tallies := range all {
 			for n, got := range tallies {
 				s, from, to := questions[i].Signal, bounds[n].UnixMilli(), bounds[n+1].UnixMilli()
 				if want := h.plainTally(s, from, to); !sameTally(got, want, rises) {
@@ -149,4 +155,39 @@ func TestTalliesEqualAPlainScanWhetherFreshFiledPackedOrPartlyDeleted(t *testing
 		h.lapses = slices.DeleteFunc(h.lapses, func(l lapse) bool { return ms(l.to).Before(h.events[0].Time) })
 		h.expectPlainTallies(t, s.Reader, rng)
 	}
+}
+
+func TestTalliesOnSeveralConnectionsAreOfOneMoment(t *testing.T) {
+	const devices = 6
+	s := newSite(t)
+	addDevices(s, devices)
+	report := func(at time.Time) {
+		for device := range int64(devices) {
+			source := record.Source{Network: 1, Device: device + 1, Kind: record.Logged, Name: "Ping"}
+			s.Add(record.Event{Source: source, Time: at, Arrived: at})
+		}
+		check(s.fileEverything())
+	}
+	report(longAgo)
+	var questions []Question
+	for _, signal := range must(s.Catalog(t.Context())).Signals() {
+		questions = append(questions, Question{Signal: signal})
+	}
+	expect := func(r *Reader, twins int, events int64) error {
+		for _, tallies := range must(r.Tallies(t.Context(), questions, []time.Time{longAgo, time.Now()})) {
+			if tallies[0].Seen != events || len(r.twins) != twins {
+				t.Errorf("%d events with %d twins; want %d with %d", tallies[0].Seen, len(r.twins), events, twins)
+			}
+		}
+		return nil
+	}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	check(s.Abreast(t.Context(), func(r *Reader) error {
+		report(longAgo)
+		return expect(r, 1, 1)
+	}))
+	check(s.Consistent(t.Context(), func(r *Reader) error {
+		report(longAgo)
+		return r.Abreast(t.Context(), func(r *Reader) error { return expect(r, 0, 2) })
+	}))
 }

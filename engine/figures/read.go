@@ -48,7 +48,7 @@ func Read(ctx context.Context, history *storage.Reader, q Request, take func(Row
 	zone := cmp.Or(q.Zone, time.Local)
 	from := q.From.Truncate(time.Millisecond).In(zone)
 	q.To = q.To.Truncate(time.Millisecond).In(zone)
-	return history.Consistent(ctx, func(history *storage.Reader) error {
+	return history.Abreast(ctx, func(history *storage.Reader) error {
 		questions, err := q.questions(ctx, history)
 		for err == nil && from.Before(q.To) {
 			bounds := q.bounds(from)
