@@ -117,6 +117,7 @@ func (r *pieceReader) packedSamples(holes []hole) (*samples, error) {
 	if r.series.packed == 0 {
 		return s, nil
 	}
+	s.grow(r.likelyPacked(holes))
 	for _, h := range holes {
 		if err := r.seekBlock(h.from); err != nil {
 			return nil, err
@@ -134,6 +135,18 @@ func (r *pieceReader) packedSamples(holes []hole) (*samples, error) {
 		}
 	}
 	return s, nil
+}
+
+// likelyPacked returns about how many packed events some holes have, if the series is steady.
+func (r *pieceReader) likelyPacked(holes []hole) int {
+	const mostValues = 1 << 17
+	s := r.series
+	var length float64
+	for _, h := range holes {
+		length += float64(max(0, min(h.to, s.last)-max(h.from, s.first)))
+	}
+	likely := float64(s.packed) * length / float64(s.last-s.first+1) * 1.05
+	return min(int(likely), mostValues/max(1, len(r.positions)))
 }
 
 // seekBlock reads the first block that reaches a time, unless that is at hand.
