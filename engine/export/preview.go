@@ -4,7 +4,6 @@ import (
 	"context"
 	"io"
 	"math"
-	"slices"
 	"time"
 
 	"flipdeck/storage"
@@ -68,17 +67,16 @@ func (p *Preview) scale(ctx context.Context, by float64, o Options) error {
 // sampleOf returns options for a small part of an export, and how many events or intervals all of it has.
 func (o Options) sampleOf(ctx context.Context, history *storage.Reader, chosen selection, rows int,
 ) (sample Options, all int64, err error) {
-	const events, cells, mostIntervals = 2000, 20_000, 200
+	const events, cells, mostIntervals = 2000, 10_000, 200
+	const longest = 7 * 24 * time.Hour
 	if o.Every.IsZero() {
 		o.most = events
 		all, err = chosen.count(ctx, history)
 		return o, all, err
 	}
 	t := newIntervals(newSheet(io.Discard, CSV, o.Zone), chosen, o)
-	o.most = int64(max(rows, min(cells/max(1, len(t.measures)), mostIntervals)))
-	if slices.Contains(o.Stats, Change) && o.Every.Typical() > time.Hour { // which reads every event
-		o.most = int64(rows)
-	}
+	o.most = int64(min(cells/max(1, len(t.measures)), mostIntervals))
+	o.most = max(int64(rows), min(o.most, int64(longest/o.Every.Typical())))
 	end := t.From
 	for all < o.most && end.Before(t.To) {
 		_, end = o.Every.Around(end)

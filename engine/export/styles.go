@@ -21,8 +21,8 @@ const (
 
 // styles gives the cells of a workbook their types and looks.
 type styles struct {
-	heading, time, whole, text int
-	timeWidth                  int
+	heading, overNumbers, time, whole, text int
+	timeWidth                               int
 }
 
 func newStyles(file *excelize.File, timeFormat string) (s styles, err error) {
@@ -32,11 +32,15 @@ func newStyles(file *excelize.File, timeFormat string) (s styles, err error) {
 		err = cmp.Or(err, addErr)
 		return id
 	}
-	s.heading = add(excelize.Style{
-		Font:      &excelize.Font{Bold: true, Family: "Calibri", Size: 11},
-		Fill:      excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"E8ECF1"}},
-		Alignment: &excelize.Alignment{WrapText: true, Vertical: "top"},
-	})
+	heading := func(side string) excelize.Style {
+		return excelize.Style{
+			Font:      &excelize.Font{Bold: true, Family: "Calibri", Size: 11},
+			Fill:      excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"E8ECF1"}},
+			Alignment: &excelize.Alignment{WrapText: true, Vertical: "top", Horizontal: side},
+		}
+	}
+	s.heading = add(heading("left"))
+	s.overNumbers = add(heading("right"))
 	s.time = add(excelize.Style{CustomNumFmt: &timeFormat, Alignment: &excelize.Alignment{Horizontal: "left"}})
 	s.whole = add(excelize.Style{NumFmt: wholeFormat})
 	s.text = add(excelize.Style{NumFmt: textFormat})
@@ -54,7 +58,12 @@ func (s styles) begin(sheet *excelize.StreamWriter, names []string, first []cell
 	widths := make([]int, len(names))
 	lines := 1
 	for i, name := range names {
-		heading[i] = excelize.Cell{StyleID: s.heading, Value: forWorkbook(name)}
+		title := excelize.Cell{StyleID: s.heading, Value: forWorkbook(name)}
+		hasUnit := strings.HasSuffix(name, ")")
+		if first[i].kind == numberCell || hasUnit {
+			title.StyleID = s.overNumbers
+		}
+		heading[i] = title
 		widths[i] = s.widthOf(name, first[i])
 		lines = max(lines, linesOf(name, widths[i]))
 	}

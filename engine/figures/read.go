@@ -66,6 +66,8 @@ func (q Request) bounds(from time.Time) []time.Time {
 	}
 	const talliesAtOnce, fewest, most = 40_000, 16, 1000
 	intervals := min(max(talliesAtOnce/max(1, len(q.Signals)), fewest), most)
+	const daysAtOnce = 42 // so that rows keep coming where each takes many events
+	intervals = min(intervals, max(1, int(daysAtOnce*day/q.Every.Typical())))
 	bounds := []time.Time{from}
 	_, next := q.Every.Around(from)
 	for len(bounds) <= intervals && from.Before(q.To) {

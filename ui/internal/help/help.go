@@ -35,6 +35,7 @@ func pages() []page {
 		{"Alarms", "alarms.md"},
 		{"E-mail and webhooks", "notifications.md"},
 		{"Charts", "charts.md"},
+		{"Figures and workbooks", "export.md"},
 		{"The order of events", "order.md"},
 		{"Retention and packing", "retention.md"},
 		{"Making a profile", "making-profiles.md"},

@@ -2,9 +2,11 @@ package fileform
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -39,6 +41,9 @@ func open(d *desk.Desk, path string) {
 		_, err := os.Stat(path)
 		if err == nil {
 			err = app.OpenURL(&url.URL{Opaque: path})
+		}
+		if errors.Is(err, exec.ErrNotFound) {
+			err = errors.New("this computer has no xdg-open, so use its file manager")
 		}
 		return func() {
 			if err != nil {
