@@ -73,9 +73,10 @@ func meters(t *testing.T) *storage.Reader {
 	for day, reading := range []string{"5700 W", "5.8 kW", "6 kW"} {
 		text, unit, _ := strings.Cut(reading, " ")
 		at := start.AddDate(0, 0, day)
+		source := record.Source{Network: 1, Device: int64(1 + day/2), Kind: record.Message, Name: "E"}
+		source.Digest = int64(day)
 		site.Add(record.Event{
-			Source: record.Source{Network: 1, Device: int64(1 + day/2), Kind: record.Message, Name: "E", Digest: int64(day)},
-			Time:   at, Arrived: at,
+			Source: source, Time: at, Arrived: at,
 			Values: []record.Value{{Field: record.Field{Name: "p", Unit: unit, Shape: record.Number}, Text: text}},
 		})
 	}
