@@ -240,5 +240,10 @@ func (s *Snapshot) summary() string {
 	if len(s.Broken) > 0 {
 		text += fmt.Sprintf(" Rules that can match nothing: %d.", len(s.Broken))
 	}
+	for _, d := range s.Notifications.Destinations {
+		if d.Status.Failing && d.Status.Waiting > 0 {
+			text += fmt.Sprintf(" %s is failing, with %d waiting.", d.Kind.Title(), d.Status.Waiting)
+		}
+	}
 	return text
 }

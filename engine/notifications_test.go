@@ -269,6 +269,38 @@ func TestWithTheMasterKeyLostMessagesWaitForABackup(t *testing.T) {
 	})
 }
 
+func TestMessagesWaitForALockedKeyringAndFollowTheMasterKeyToAFile(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		ring := &lockingKeyring{}
+		p.keyring = ring
+		p.startNotifying(1, storage.High, hook())
+		check(errors.Join(p.Do(engine.SaveRule{Condition: storage.Silent}), p.Close()))
+		unlock := ring.lock()
+		p.open()
+		p.expect("while it is locked", p.post.states(time.Minute), "[]")
+		p.expect("what waits", []any{p.sending().Waiting, p.sending().Failing}, "[1 true]")
+		unlock()
+		p.expect("afterwards", p.post.states(20*time.Second), "[Raised Cleared]")
+		check(p.Do(engine.KeepMasterInFile{}))
+		p.keyring = nil
+		p.restart()
+		p.meters[0].report(95, 0)
+		p.expect("with no keyring", p.post.states(5*time.Second), "[Raised]")
+	})
+}
+
+func TestTheDailyMessageTellsOfTheOtherDestinationFailing(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		wrong, daily := hook(), email()
+		wrong.Secret += "/wrong"
+		daily.Daily, daily.Priority = "00:00", storage.Urgent
+		p.startNotifying(1, storage.High, wrong).report(95, 0)
+		check(p.Do(daily))
+		text := p.post.after(90 * time.Second)[0].Messages[0].Text
+		p.expect(text, strings.HasSuffix(text, "Open alarms: 1. Webhook is failing, with 1 waiting."), true)
+	})
+}
+
 func TestAStoredPasswordGoesOnlyToItsOwnServer(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, p *plant) {
 		to := email()

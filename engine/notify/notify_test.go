@@ -87,6 +87,10 @@ func TestAWebhooksFailuresAreToldWithoutItsAddress(t *testing.T) {
 		case "/s3cret/garbled":
 			w.Header().Set("Location", "/s3cret/%zz")
 			w.WriteHeader(http.StatusTemporaryRedirect)
+		case "/s3cret/echo":
+			conn, _, _ := http.NewResponseController(w).Hijack()
+			_, _ = io.WriteString(conn, "POST "+r.URL.Path+" HTTP/1.1\r\n\r\n")
+			_ = conn.Close()
 		case "/elsewhere":
 			t.Error("a redirect was followed")
 		default:
@@ -96,6 +100,7 @@ func TestAWebhooksFailuresAreToldWithoutItsAddress(t *testing.T) {
 	hook := Destination{Kind: Webhook}
 	expectFailure(t, hook, server.URL+"/s3cret/moved", "redirects are not followed")
 	expectFailure(t, hook, server.URL+"/s3cret/garbled", "redirects are not followed")
+	expectFailure(t, hook, server.URL+"/s3cret/echo", "malformed HTTP")
 	expectFailure(t, hook, server.URL+"/s3cret", "404 Not Found")
 	server.Close()
 	expectFailure(t, hook, server.URL+"/s3cret", "cannot be reached")

@@ -87,8 +87,8 @@ func (d Destination) post(ctx context.Context, address string, p Parcel) error {
 	}
 	client.Transport = unredirected{client.Transport}
 	response, err := client.Do(request)
-	if err != nil {
-		return explain(u.Host, withoutAddress(err))
+	if err != nil { // which quotes an answer that is not HTTP, and that may be an echo of the request
+		return errors.New(presentable(explain(u.Host, withoutAddress(err)).Error(), u.RequestURI()))
 	}
 	_ = response.Body.Close() // it is not read: it could repeat the address
 	return refusal(u.Host, response.StatusCode)
