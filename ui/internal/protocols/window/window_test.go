@@ -7,9 +7,12 @@ import (
 	"flipdeck/ui/internal/protocols"
 )
 
-func TestEachProtocolBringsWhatItsCapabilitiesNeed(t *testing.T) {
-	for _, p := range engine.Protocols() {
-		part := PartOf(p.Name)
+func TestEachPartHasWhatItsProtocolNeeds(t *testing.T) {
+	for _, part := range Parts() {
+		p := engine.ProtocolNamed(part.Name)
+		if p.New == nil {
+			t.Errorf("the engine does not speak %s", part.Name)
+		}
 		if len(part.Pages) == 0 {
 			t.Errorf("%s has no page of the manual", p.Name)
 		}
