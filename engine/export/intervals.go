@@ -148,10 +148,11 @@ func (t *intervals) wide() func(figures.Row) {
 	}
 }
 
-// remarks returns the marks of a whole row. Those that come from a device, and not from one field, are told once.
+// remarks returns the marks of a whole row. Those that come from a device, and not from one field, are told once,
+// and first.
 func (t *intervals) remarks(row figures.Row) string {
 	const ofDevice = figures.Gap | figures.Outage | figures.Begins
-	var remarks []string
+	var remarks, ofFields []string
 	if row.Figures[0].Marks&figures.Unfinished != 0 {
 		remarks = append(remarks, figures.Unfinished.String())
 	}
@@ -166,8 +167,8 @@ func (t *intervals) remarks(row figures.Row) string {
 			remarks = append(remarks, s.Device.Title()+": "+marks.String())
 		}
 		if marks := f.Marks &^ (ofDevice | figures.Unfinished); marks != 0 {
-			remarks = append(remarks, s.Device.Title()+" "+s.Event+"."+s.Field.Name+": "+marks.String())
+			ofFields = append(ofFields, s.Device.Title()+" "+s.Event+"."+s.Field.Name+": "+marks.String())
 		}
 	}
-	return strings.Join(remarks, "; ")
+	return strings.Join(append(remarks, ofFields...), "; ")
 }

@@ -3,6 +3,7 @@ package export
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,6 +18,13 @@ const (
 	toMilliseconds = "yyyy-mm-dd hh:mm:ss.000"
 	toSeconds      = "yyyy-mm-dd hh:mm:ss"
 	toMinutes      = "yyyy-mm-dd hh:mm"
+)
+
+// The columns of signals have a sheet's default width: for each cell, excelize goes through all that have their own.
+const (
+	signalWidth = 24
+	margin      = 2
+	lineHeight  = 15
 )
 
 // styles gives the cells of a workbook their types and looks.
@@ -50,7 +58,7 @@ func newStyles(file *excelize.File, timeFormat string) (s styles, err error) {
 
 // begin gives a sheet its widths, and a heading that stays in view with the first column.
 func (s styles) begin(sheet *excelize.StreamWriter, names []string, first []cell) error {
-	const lineHeight, mostLines = 15, 6
+	const mostLines = 6
 	err := sheet.SetPanes(&excelize.Panes{
 		Freeze: true, XSplit: 1, YSplit: 1, TopLeftCell: "B2", ActivePane: "bottomRight",
 	})
@@ -67,25 +75,21 @@ func (s styles) begin(sheet *excelize.StreamWriter, names []string, first []cell
 		widths[i] = s.widthOf(name, first[i])
 		lines = max(lines, linesOf(name, widths[i]))
 	}
-	// Each call goes through all the widths so far, and puts its own first.
-	for end := len(widths); end > 0; {
-		from := end - 1
-		for from > 0 && widths[from-1] == widths[from] {
-			from--
+	for i, width := range slices.Backward(widths) {
+		if width != signalWidth {
+			err = cmp.Or(err, sheet.SetColWidth(i+1, i+1, float64(width+margin)))
 		}
-		err = cmp.Or(err, sheet.SetColWidth(from+1, end, float64(widths[from]+2)))
-		end = from
 	}
 	height := excelize.RowOpts{Height: float64(lineHeight * min(lines, mostLines))}
 	return cmp.Or(err, sheet.SetRow("A1", heading, height))
 }
 
-// widthOf returns how many characters a column has room for. All those of signals have the same.
+// widthOf returns how many characters a column has room for.
 func (s styles) widthOf(name string, first cell) int {
-	const signal, remark, word, number = 24, 40, 14, 8
+	const remark, word, number = 40, 14, 8
 	switch {
 	case strings.Contains(name, "/"):
-		return signal
+		return signalWidth
 	case first.kind == timeCell, name == "time", name == "acknowledged", name == "cleared", name == "shelved_until":
 		return s.timeWidth
 	case name == "gap", name == "text":

@@ -131,7 +131,11 @@ func (b *workbook) addSheet(across int) (_ *excelize.StreamWriter, err error) {
 	} else {
 		_, err = b.file.NewSheet(name)
 	}
-	if err != nil {
+	widths := excelize.SheetPropsOptions{
+		DefaultColWidth:  new(float64(signalWidth + margin)),
+		DefaultRowHeight: new(float64(lineHeight)),
+	}
+	if err := cmp.Or(err, b.file.SetSheetProps(name, &widths)); err != nil {
 		return nil, err
 	}
 	return b.file.NewStreamWriter(name)

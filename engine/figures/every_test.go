@@ -53,7 +53,7 @@ func TestAnIntervalThatIsNotOneIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"": "such as 15min", "15": "such as 15min", "0h": "such as 15min", "-1h": "such as 15min",
 		"1M": "such as 15min", "7min": "does not divide a day", "2d": "does not divide a day",
-		"5mo": "does not divide a year",
+		"5mo":    "does not divide a year",
 		"99999w": "does not divide a day", "06:00,25:00": `"25:00" is not a time`, ":": "is not a time",
 	} {
 		if _, err := ParseEvery(text); err == nil || !strings.Contains(err.Error(), want) {
