@@ -16,12 +16,12 @@ run: build ## Build, and open the window
 	./flipdeck
 
 test: ## Run every test; those of the engine and storage under the race detector
-	@.ci/packages build screen peers fonts bus
+	@.ci/packages build screen peers fonts bus units
 	go test -race -timeout 30m ./engine/... ./storage/...
 	go test -timeout 30m . ./assets/... ./docs/... ./protocol/... ./ui/...
 	go test ./engine/internal/shake -timeout 30m
 
-wine: ## Run the tests of Windows's own code, and its installer, under Wine
+wine: ## Run the tests of Windows's own code, its installer and its service under Wine
 	@.ci/packages build screen windows wine
 	.ci/wine
 

@@ -51,8 +51,8 @@ func (l *lock) release() error {
 	return err
 }
 
-// inUse reports whether a process is running a site.
-func inUse(site string) bool {
+// InUse reports whether a process is running a site.
+func InUse(site string) bool {
 	if _, err := os.Stat(beside(site, lockSuffix)); err != nil {
 		return false
 	}

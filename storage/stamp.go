@@ -73,7 +73,7 @@ func (c *checkpoints) before(db *sql.DB, now bool) bool {
 // checkLog returns ErrStrangeLog, with its cure, if the log beside a site does not belong to a file with some stamp.
 func checkLog(path string, stamp []byte) error {
 	name := beside(path, logSuffix)
-	if logFits(name, markOf(stamp)) || inUse(path) { // a running site moves on between the two looks
+	if logFits(name, markOf(stamp)) || InUse(path) { // a running site moves on between the two looks
 		return nil
 	}
 	if again, err := readHeader(path); err != nil || !bytes.Equal(again.stamp, stamp) {

@@ -3,7 +3,7 @@ Unicode true
 Target amd64-unicode
 !include MUI2.nsh
 !define UNINSTALL "Software\Microsoft\Windows\CurrentVersion\Uninstall\Flipdeck"
-!define RUNNING "Flipdeck is running, perhaps in the tray or as a service. Quit it, and then choose Retry."
+!define RUNNING "Flipdeck is running, perhaps in the tray. Quit it, and then choose Retry."
 
 Name "Flipdeck"
 OutFile "installer.exe"

@@ -56,6 +56,8 @@ type app struct {
 	desktop  system.Desktop
 	maySleep bool
 	inTray   bool
+
+	serviceHome *home.Home // set in a service, which has the data folder of its user and no keyring
 }
 
 // failure is an error from doing a command, as against one in how it was asked for.
@@ -166,7 +168,7 @@ func (a *app) root() *cobra.Command {
 			a.ruleAdd(), a.ruleList(), a.ruleSet(), a.ruleRemove()),
 		group("alarm", "List, acknowledge and shelve alarms",
 			a.alarmList(), a.alarmAck(), a.alarmShelve(), a.alarmUnshelve()),
-		a.notify(), a.retention(), a.pack(),
+		a.notify(), a.retention(), a.pack(), a.service(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
 	root.AddCommand(a.protocolCommands()...)
@@ -193,6 +195,9 @@ func (a *app) say(format string, args ...any) { fmt.Fprintf(a.Stderr, format+"\n
 
 // sitePath returns the site's file, and the user's home.
 func (a *app) sitePath() (string, home.Home, error) {
+	if a.serviceHome != nil {
+		return a.site, *a.serviceHome, nil
+	}
 	h, err := home.Find()
 	if a.site != "" || err != nil {
 		return a.site, h, err

@@ -34,25 +34,7 @@ func (a *app) run() *cobra.Command {
 			if len(e.Latest().Networks) == 0 {
 				return errors.New("the site has no networks: add one with “flipdeck network add”")
 			}
-			defer func() {
-				if e.Close() == nil { // the caller closes it too, and tells of any error
-					a.news.TellAlarms(e.Latest())
-					a.say("Logged %s.", words.Count(e.Latest().Added, "event"))
-				}
-			}()
-			for {
-				select {
-				case s := <-e.Snapshots():
-					a.news.Tell(s)
-					if err := printer.catchUp(e.History()); err != nil {
-						return err
-					}
-				case <-timeUp:
-					return e.Latest().KeyFault
-				case <-a.ctx.Done():
-					return nil
-				}
-			}
+			return a.keepLogging(e, printer, timeUp)
 		})
 		if err == nil && follow {
 			return a.read(printer.catchUp)
@@ -63,6 +45,29 @@ func (a *app) run() *cobra.Command {
 	c.Flags().DurationVar(&length, "for", 0, "stop after this long, such as 30s or 8h")
 	c.Flags().BoolVar(&a.maySleep, "allow-sleep", false, "let the computer sleep when it is idle")
 	return c
+}
+
+// keepLogging tells what happens to a running site until the time is up or it is interrupted, and then closes it.
+func (a *app) keepLogging(e *engine.Engine, printer *eventPrinter, timeUp <-chan time.Time) error {
+	defer func() {
+		if e.Close() == nil { // the caller closes it too, and tells of any error
+			a.news.TellAlarms(e.Latest())
+			a.say("Logged %s.", words.Count(e.Latest().Added, "event"))
+		}
+	}()
+	for {
+		select {
+		case s := <-e.Snapshots():
+			a.news.Tell(s)
+			if err := printer.catchUp(e.History()); err != nil {
+				return err
+			}
+		case <-timeUp:
+			return e.Latest().KeyFault
+		case <-a.ctx.Done():
+			return nil
+		}
+	}
 }
 
 func (a *app) send() *cobra.Command {

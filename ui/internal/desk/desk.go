@@ -13,6 +13,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/line"
 	"flipdeck/storage"
+	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 )
@@ -34,6 +35,8 @@ type Desk struct {
 	History    *storage.Reader
 	Demo       bool // the site is deleted when it closes, so nothing of it is remembered
 	Window     fyne.Window
+	Home       home.Home
+	Version    string      // of this program
 	OnSnapshot func()      // if set, is called with each, even while nothing is drawn
 	Notice     *kit.Banner // the last thing that the user was told, until they dismiss it
 
@@ -190,6 +193,12 @@ func (d *Desk) Ports() []line.PortInfo {
 
 // Engine returns the engine, whose requests wait for their answers. Use it in the background.
 func (d *Desk) Engine() engine.Doer { return d.site }
+
+// RunsHere reports whether this process runs the site.
+func (d *Desk) RunsHere() bool {
+	_, is := d.site.(*engine.Engine)
+	return is
+}
 
 // Keyed returns the devices that have keys.
 func (d *Desk) Keyed() (devices []*engine.Device) {

@@ -29,6 +29,9 @@ type Ways struct {
 	UpdateSoftware func(n storage.Network, only int64)
 	// Salvage opens the dialog that salvages this site.
 	Salvage func()
+	// HandOver lets the site go to a service that waits for it, and TakeBack runs it after one. Both end this desk.
+	HandOver func(service string)
+	TakeBack func()
 	// ShowHistory charts the signals that match around a time, or live if that is zero.
 	ShowHistory func(match func(storage.Signal) bool, around time.Time)
 }

@@ -139,6 +139,8 @@ func (f *Frame) Quit() {
 
 func (f *Frame) buildScreens() {
 	d := f.desk
+	d.Home = f.home
+	d.Version = f.version
 	f.network = netmap.New(d)
 	charts := history.New(d)
 	list := events.New(d)
@@ -187,6 +189,8 @@ func (f *Frame) buildScreens() {
 	d.EditProfile = func(p *profile.Profile, device int64) { editor.Edit(d, p, device) }
 	d.UpdateSoftware = func(n storage.Network, only int64) { updateform.UpdateSoftware(d, n, only) }
 	d.Salvage = func() { f.askToSalvage(d.History.Path()) }
+	d.HandOver = f.handOver
+	d.TakeBack = f.takeBack
 	d.ShowEvents = func(device int64) {
 		f.goTo("Events")
 		list.ShowDevice(device)

@@ -16,8 +16,9 @@ import (
 
 // opening is a site on its way into the window. Any long step on that way shows in a dialog, and can be cancelled.
 type opening struct {
-	name string
-	path string // "" for the demo
+	name    string
+	path    string // "" for the demo
+	section string // of Settings, if that is where the site is to open
 
 	ctx    context.Context
 	cancel context.CancelFunc

@@ -61,13 +61,18 @@ func (f *Frame) Open(path string, create bool) {
 		if err := f.home.Make(); err != nil {
 			return nil, err
 		}
-		e, err := f.run(o, path)
-		canOnlyRead := errors.Is(err, storage.ErrUnwritable) && !create
-		if errors.Is(err, storage.ErrInUse) || canOnlyRead {
-			return engine.Follow(path)
-		}
-		return e, err
+		return f.runOrJoin(o, path, create)
 	})
+}
+
+// runOrJoin runs a site, unless another Flipdeck does or it can only be read.
+func (f *Frame) runOrJoin(o *opening, path string, create bool) (desk.Site, error) {
+	e, err := f.run(o, path)
+	canOnlyRead := errors.Is(err, storage.ErrUnwritable) && !create
+	if errors.Is(err, storage.ErrInUse) || canOnlyRead {
+		return engine.Follow(path)
+	}
+	return e, err
 }
 
 func (f *Frame) isOpen(path string) bool { return f.desk != nil && f.desk.History.Path() == path }
@@ -146,6 +151,9 @@ func (f *Frame) show() {
 	log.Print("Opened ", f.desk.History.Path())
 	f.buildScreens()
 	f.desk.Notice = o.news
+	if o.section != "" {
+		f.desk.ShowSettings(o.section)
+	}
 	f.search.SetText("")
 	f.window.SetTitle("Demo – Flipdeck")
 	_, f.desk.Demo = result.site.(*demo.Demo)

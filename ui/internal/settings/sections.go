@@ -29,7 +29,7 @@ func (s *Screen) allSections() []section {
 		{title: "Notifications", icon: "mail", cards: []card{s.email, s.webhook}, troubled: s.notificationsFail},
 		{title: "Forwarding", icon: "upload", cards: []card{s.forwarding}, troubled: s.forwardingFails},
 		{title: "Site and storage", icon: "folder", cards: []card{s.site, s.storage}},
-		{title: "This computer", icon: "computer", cards: []card{s.computer}},
+		{title: "This computer", icon: "computer", cards: []card{s.computer, s.service}, troubled: s.serviceIsAmiss},
 	}
 }
 

@@ -31,6 +31,7 @@ type Screen struct {
 	usage    desk.Query[int, usage]
 
 	thisComputer thisComputer
+	services     desk.Query[int, services]
 }
 
 // New returns the screen.
