@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"gopkg.in/natefinch/lumberjack.v2"
@@ -42,12 +43,13 @@ func (s Service) run(ctx context.Context, log io.Writer, work Work) error {
 		_ = os.Remove(s.waitingFile())
 		tell(log, "Running "+s.Site)
 	}
+	tellWaiting := sync.OnceFunc(func() { tell(log, "Waiting for another Flipdeck to let the site go") })
 	for {
 		err := work(ctx, log, has)
 		if !errors.Is(err, storage.ErrInUse) {
 			return err
 		}
-		tell(log, "Waiting for another Flipdeck to let the site go")
+		tellWaiting()
 		for inUse := true; inUse; inUse = storage.InUse(s.Site) {
 			select {
 			case <-time.After(lookEvery):
