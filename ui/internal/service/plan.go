@@ -54,7 +54,7 @@ func (c *Computer) Plan(ctx context.Context, w Wish) (Plan, error) {
 	}
 	if w.Snapshot.Master != vault.InFile {
 		p.Changes = append(p.Changes, "A service cannot open your keyring. If the site's master key is there, "+
-			"it moves to a file in "+s.keys()+".")
+			"it first moves to a file in "+s.keys()+", and stays there.")
 	}
 	if !isInApp(c.program) {
 		p.Changes = append(p.Changes, fmt.Sprintf("Flipdeck %s is copied to %s, "+

@@ -79,6 +79,7 @@ func TestSystemdTakesTheUnitOfASiteWithAnyName(t *testing.T) {
 	}
 	b := newBench(t)
 	p := b.plan(awkward+"\nExecStartPre=evil\\", "1")
+	p.Account = "engineer" // systemd warns of some that tests run as
 	check(b.Install(t.Context(), p))
 	unit := systemd{root(b.Root)}.unitFile(p.Name)
 	if out, err := exec.Command(analyze, "verify", unit).CombinedOutput(); err != nil || len(out) > 0 {

@@ -114,7 +114,7 @@ func CheckIdle(d *desk.Desk) error {
 
 func placeJob(f *kit.Form, job *forms.Job) {
 	if job.Place(f) {
-		f.Hint("To change nothing, cancel the system's prompt. Once that is answered, Cancel here only stops waiting.")
+		f.Hint("To stop, cancel the system's prompt. Once that is answered, Cancel here only stops waiting.")
 	}
 }
 
