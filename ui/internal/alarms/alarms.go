@@ -165,7 +165,7 @@ func (s *Screen) drawFoot(p *kit.Pen, foot kit.Box) {
 	case ranking:
 		hint = "A few rules often raise most alarms. A longer delay or a wider deadband may quiet them."
 	}
-	p.Left(hint, foot, kit.Plain(12), p.Muted)
+	p.Left(hint, foot, kit.Plain(kit.Label), p.Muted)
 }
 
 func (s *Screen) isEmpty() bool {

@@ -107,7 +107,7 @@ func (s *Screen) drawFilter(p *kit.Pen, row kit.Box) {
 	}
 	p.ButtonsRight(&row, kit.Button{Label: "Export…", Icon: "download", Do: s.export})
 	if r := s.question().rule; r != nil {
-		label := kit.Bold(12).Fit(r.title(), row.W-64)
+		label := kit.Bold(kit.Label).Fit(r.title(), row.W-64)
 		p.Chip(&row, kit.Mark{Icon: "close", Colour: p.Accent}, label, "", true, func() { s.filter.rule = nil })
 	}
 }

@@ -86,14 +86,14 @@ func (s *Screen) drawRanks(p *kit.Pen) {
 	ranks := s.past.ranks.Answer
 	p.TallRows(&area, len(ranks), rowHeight, rankColumns(), func(i int, row kit.Box, cells []kit.Box) {
 		r := ranks[i]
-		twoLines(p, cells[0], r.title(), kit.Bold(13), s.scopeOf(r.newest))
+		twoLines(p, cells[0], r.title(), kit.Bold(kit.Body), s.scopeOf(r.newest))
 		priority(p, r.newest.Priority, cells[1])
-		p.Left(words.Number(r.count), cells[2], kit.Bold(13), p.Text)
-		p.Right(fmt.Sprintf("%.0f %%", 100*r.share), cells[3].CutRight(44), kit.Plain(12), p.Muted)
+		p.Left(words.Number(r.count), cells[2], kit.Bold(kit.Body), p.Text)
+		p.Right(fmt.Sprintf("%.0f %%", 100*r.share), cells[3].CutRight(44), kit.Plain(kit.Label), p.Muted)
 		p.Progress(cells[3].Centre(cells[3].W, 6), r.share, p.Accent)
 		there := fmt.Sprint(words.Number(r.places[r.worst.Key()]), " of them")
-		twoLines(p, cells[4], s.where(r.worst), kit.Plain(13), there)
-		p.Left(words.Length(r.active), cells[5], kit.Plain(13), p.Muted)
+		twoLines(p, cells[4], s.where(r.worst), kit.Plain(kit.Body), there)
+		p.Left(words.Length(r.active), cells[5], kit.Plain(kit.Body), p.Muted)
 		p.Glow(p.Spot("Alarms of "+r.title(), before(cells[6], row), func() {
 			s.filter.rule = r
 			s.show(allOnes)

@@ -77,7 +77,7 @@ func (s *Screen) drawAlarms(p *kit.Pen) {
 			p.Fill(kit.At(box.X, box.Y, 4, box.H), p.Wire)
 		}
 		word, mark := state(p, r.Line)
-		desk.State(p, word, mark, cells[stateCell].X, box.MidY(), 13)
+		desk.State(p, word, mark, cells[stateCell].X, box.MidY(), kit.Body)
 		priority(p, r.Priority(), cells[priorityCell])
 		if r.IsFlood() {
 			s.drawFlood(p, r, box, cells)
@@ -114,11 +114,11 @@ func priority(p *kit.Pen, of storage.Priority, cell kit.Box) {
 	case storage.Urgent:
 		tag := cell.Centre(cell.W, 20)
 		p.Round(tag, corner, p.Red)
-		p.Centred(word, tag, kit.Bold(12), p.OnFill)
+		p.Centred(word, tag, kit.Bold(kit.Label), p.OnFill)
 	case storage.High:
-		p.Left(word, cell, kit.Plain(13), p.Text)
+		p.Left(word, cell, kit.Plain(kit.Body), p.Text)
 	default:
-		p.Left(word, cell, kit.Plain(13), p.Muted)
+		p.Left(word, cell, kit.Plain(kit.Body), p.Muted)
 	}
 }
 
@@ -126,7 +126,7 @@ func priority(p *kit.Pen, of storage.Priority, cell kit.Box) {
 func twoLines(p *kit.Pen, cell kit.Box, text string, font kit.Font, detail string) {
 	if detail != "" {
 		cell = cell.Inset(0, 4)
-		p.Left(detail, cell.CutBottom(17), kit.Plain(12), p.Muted)
+		p.Left(detail, cell.CutBottom(17), kit.Plain(kit.Label), p.Muted)
 	}
 	p.Left(text, cell, font, p.Text)
 }
@@ -143,15 +143,15 @@ func (s *Screen) drawFlood(p *kit.Pen, r row, box kit.Box, cells []kit.Box) {
 		}
 	}
 	over := "over " + words.Length(r.Line[0].Raised.Sub(first.Raised.Time))
-	twoLines(p, cells[raisedCell], first.Raised.Format(time.DateTime), kit.Mono(12), over)
-	p.Left(r.Places(), cells[whereCell], kit.Bold(13), p.Text)
+	twoLines(p, cells[raisedCell], first.Raised.Format(time.DateTime), kit.Mono(kit.Label), over)
+	p.Left(r.Places(), cells[whereCell], kit.Bold(kit.Body), p.Text)
 	icon, unfold := "right", first.ID
 	if r.unfolded {
 		icon, unfold = "down", 0
 	}
 	p.Icon(icon, cells[alarmCell].CutRight(16).X, box.MidY(), 14, p.Muted)
 	detail := fmt.Sprintf("%s still active · first %s: %s", words.Number(active), s.where(first), first.Text)
-	twoLines(p, cells[alarmCell], r.Title(), kit.Bold(13), detail)
+	twoLines(p, cells[alarmCell], r.Title(), kit.Bold(kit.Body), detail)
 	p.Glow(p.Spot("Show "+r.name(), before(cells[seenCell], box), func() { s.unfolded = unfold }), corner)
 	s.offerAcknowledge(p, r.Line, cells[seenCell])
 }
@@ -159,19 +159,19 @@ func (s *Screen) drawFlood(p *kit.Pen, r row, box kit.Box, cells []kit.Box) {
 func (s *Screen) drawAlarm(p *kit.Pen, a storage.Alarm, box kit.Box, cells []kit.Box) {
 	d := s.desk
 	length := "for " + words.Length(lasted(a, d.Taken))
-	twoLines(p, cells[raisedCell], a.Raised.Format(time.DateTime), kit.Mono(12), length)
-	p.Left(s.where(a), cells[whereCell], kit.Bold(13), p.Text)
-	twoLines(p, cells[alarmCell], words.Capital(a.Text), kit.Plain(13), words.AlarmDetails(a, d.Taken))
+	twoLines(p, cells[raisedCell], a.Raised.Format(time.DateTime), kit.Mono(kit.Label), length)
+	p.Left(s.where(a), cells[whereCell], kit.Bold(kit.Body), p.Text)
+	twoLines(p, cells[alarmCell], words.Capital(a.Text), kit.Plain(kit.Body), words.AlarmDetails(a, d.Taken))
 	if show := s.wayTo(a); show != nil {
 		p.Glow(p.Spot(fmt.Sprint("Show alarm ", a.ID), before(cells[seenCell], box), show), corner)
 	}
 	if !a.Acknowledged.IsZero() {
-		p.Left(words.When(a.Acknowledged.Time, d.Taken), cells[seenCell], kit.Plain(13), p.Muted)
+		p.Left(words.When(a.Acknowledged.Time, d.Taken), cells[seenCell], kit.Plain(kit.Body), p.Muted)
 		return
 	}
 	offered := s.offerAcknowledge(p, flood.Line{a}, cells[seenCell])
 	if !offered {
-		p.Left("Raised again", cells[seenCell], kit.Plain(13), p.Muted)
+		p.Left("Raised again", cells[seenCell], kit.Plain(kit.Body), p.Muted)
 	}
 }
 

@@ -115,7 +115,7 @@ func KeyingProfile(d *engine.Device) *profile.Profile {
 
 // KeyState writes the state of a device's key in a cell, with whatever is holding it up.
 func KeyState(p *kit.Pen, s *engine.Snapshot, d *engine.Device, cell kit.Box) {
-	const size = 13
+	const size = kit.Body
 	state := engine.KeyStateOf(d.Device)
 	note := ""
 	isAway := !d.Health.Answers() && d.Health != engine.Connecting
@@ -150,7 +150,7 @@ func KeyState(p *kit.Pen, s *engine.Snapshot, d *engine.Device, cell kit.Box) {
 		note = "no set-key command"
 	}
 	cell.CutLeft(State(p, string(state), KeyMark(p, state), cell.X, cell.MidY(), size) + 8 - cell.X)
-	if kit.Plain(12).Width(note) <= cell.W {
-		p.Left(note, cell, kit.Plain(12), p.Muted)
+	if kit.Plain(kit.Label).Width(note) <= cell.W {
+		p.Left(note, cell, kit.Plain(kit.Label), p.Muted)
 	}
 }

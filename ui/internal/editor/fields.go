@@ -71,7 +71,7 @@ func (f *form) fields(c *kit.Form, owner string, list *[]*draft.Field, sent bool
 		cells := cellsOf(row)
 		titles := []string{"Field", "Type", "Scale", "Offset", "Unit"}
 		for i, cell := range []kit.Box{cells.name, cells.kind, cells.scale, cells.offset, cells.unit} {
-			c.Left(titles[i], cell, kit.Plain(12), c.Muted)
+			c.Left(titles[i], cell, kit.Plain(kit.Label), c.Muted)
 		}
 	}
 	var own *visual.List
@@ -244,7 +244,7 @@ func (f *form) state(p *kit.Pen, cell kit.Box, name string, field *draft.Field, 
 	remove.Do = f.change(func() { field.States = slices.Delete(field.States, at, at+1) })
 	removeBox := cell.CutRight(menuWidth)
 	f.Text(p, cell.CutLeft(48), "Value of "+label, &s.Value, "")
-	p.Centred("is", cell.CutLeft(22), kit.Plain(12), p.Muted)
+	p.Centred("is", cell.CutLeft(22), kit.Plain(kit.Label), p.Muted)
 	if f.Text(p, cell, "Name of "+label, &s.Name, "Name") {
 		f.selected = field
 	}

@@ -195,7 +195,7 @@ func (f *form) tick(c *kit.Form) {
 	switch spelled := fitting.SpellTick(measured); {
 	case measured == 0:
 	case f.fault == nil && f.parsed.Tick == measured:
-		c.Right("as measured", label, kit.Plain(12), c.Muted)
+		c.Right("as measured", label, kit.Plain(kit.Label), c.Muted)
 	default:
 		c.Link("Use the measured "+spelled, &label, f.change(func() { d.Tick = spelled }))
 	}
@@ -226,8 +226,8 @@ func heading(page *kit.Form, title, about string, buttons ...kit.Button) {
 		return
 	}
 	page.ButtonsRight(&row, buttons...)
-	row.CutLeft(page.Left(title, row, kit.Bold(14), page.Text) + 12 - row.X)
-	page.Left(about, row, kit.Plain(12), page.Muted)
+	row.CutLeft(page.Left(title, row, kit.Bold(kit.Heading), page.Text) + 12 - row.X)
+	page.Left(about, row, kit.Plain(kit.Label), page.Muted)
 }
 
 // card draws a panel with some rows in it.
@@ -262,7 +262,7 @@ func (f *form) notes(c *kit.Form, description string, x *draft.Extras) {
 	text := strings.TrimSpace(strings.Join(append([]string{description}, x.Remarks()...), " "))
 	if text != "" {
 		c.CutTop(2)
-		c.CutTop(c.Paragraph(text, c.Inset(2, 0), kit.Plain(12), c.Muted) - c.Y + 2)
+		c.CutTop(c.Paragraph(text, c.Inset(2, 0), kit.Plain(kit.Label), c.Muted) - c.Y + 2)
 	}
 }
 

@@ -72,7 +72,7 @@ func (f *form) messageRow(p *kit.Pen, row kit.Box, s section, at int) {
 	const numberWidth = 12 + 50 + 56 + 12
 	f.Text(p, row.CutLeft(min(220, max(110, row.W-numberWidth-roleWidth))), label, &m.Name, "Name")
 	row.CutLeft(12)
-	p.Left("Number", row.CutLeft(50), kit.Plain(12), p.Muted)
+	p.Left("Number", row.CutLeft(50), kit.Plain(kit.Label), p.Muted)
 	f.Text(p, row.CutLeft(56), "Number of "+m.Name, &m.Index, strconv.Itoa(at))
 	row.CutLeft(12)
 	if s.roles != nil {

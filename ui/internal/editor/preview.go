@@ -152,7 +152,7 @@ func (v *preview) draw(p *kit.Pen, area kit.Box) {
 	v.refresh(d)
 	bar := area.CutTop(kit.ControlHeight)
 	area.CutTop(partGap)
-	p.Left("Latest events of", bar.CutLeft(112), kit.Bold(13), p.Text)
+	p.Left("Latest events of", bar.CutLeft(112), kit.Bold(kit.Body), p.Text)
 	p.Dropdown("Device shown", bar, d.Title(), func() []kit.Item { return v.deviceMenu(devices) })
 	if fit, says := v.fitBanner(d); says {
 		p.Banner(&area, fit, false)

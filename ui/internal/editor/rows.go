@@ -37,7 +37,7 @@ func (v *preview) drawRows(p *kit.Pen) {
 		if v.desk.Taken.Sub(e.Time) > 20*time.Hour {
 			when = e.Time.Format("2 Jan")
 		}
-		p.Left(when, top.CutLeft(timeWidth), kit.Mono(11), p.Muted)
+		p.Left(when, top.CutLeft(timeWidth), kit.Mono(kit.Small), p.Muted)
 		drawBytes(p, top, e)
 		row.CutLeft(timeWidth)
 		v.drawValues(p, row, e)
@@ -53,10 +53,10 @@ func drawBytes(p *kit.Pen, row kit.Box, e *readEvent) {
 		if spelled == "" || row.W < 3*padding {
 			return
 		}
-		b := row.CutLeft(min(row.W, kit.Mono(11).Width(spelled)+2*padding+1)).Inset(0, 2)
+		b := row.CutLeft(min(row.W, kit.Mono(kit.Small).Width(spelled)+2*padding+1)).Inset(0, 2)
 		row.CutLeft(3)
 		p.Round(b, 3, fill)
-		p.Left(spelled, b.Inset(padding, 0), kit.Mono(11), text)
+		p.Left(spelled, b.Inset(padding, 0), kit.Mono(kit.Small), text)
 	}
 	chip(e.Head, p.Muted, color.NRGBA{})
 	for i, end := range e.Ends {
@@ -67,13 +67,13 @@ func drawBytes(p *kit.Pen, row kit.Box, e *readEvent) {
 
 func (v *preview) drawValues(p *kit.Pen, row kit.Box, e *readEvent) {
 	if e.Stop != nil {
-		p.Left(words.Capital(e.Stop.String()), row, kit.Plain(12), p.Amber)
+		p.Left(words.Capital(e.Stop.String()), row, kit.Plain(kit.Label), p.Amber)
 		return
 	}
 	write := func(text string, colour color.NRGBA) kit.Box {
-		b := row.CutLeft(min(row.W, kit.Plain(12).Width(text)+1))
+		b := row.CutLeft(min(row.W, kit.Plain(kit.Label).Width(text)+1))
 		row.CutLeft(10)
-		p.Left(text, b, kit.Plain(12), colour)
+		p.Left(text, b, kit.Plain(kit.Label), colour)
 		return b
 	}
 	write(e.Name, p.Muted)

@@ -42,10 +42,10 @@ func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
 	hasRoom := area.H > leastForChart
 	f := p.Form(area.Inset(12, 6))
 	title := f.CutTop(30)
-	title.W = p.Right(points[0].String(), title, kit.Bold(20), p.Text) - 12 - title.X
-	title.CutLeft(p.Left(words.Label(s.value), title, kit.Bold(13), p.Text) + 8 - title.X)
+	title.W = p.Right(points[0].String(), title, kit.Bold(kit.Value), p.Text) - 12 - title.X
+	title.CutLeft(p.Left(words.Label(s.value), title, kit.Bold(kit.Body), p.Text) + 8 - title.X)
 	if v.isHeld() {
-		p.Left("held while you type", title, kit.Plain(12), p.Muted)
+		p.Left("held while you type", title, kit.Plain(kit.Label), p.Muted)
 	}
 	if hasRoom {
 		b := f.CutTop(chartHeight)
@@ -59,20 +59,20 @@ func (v *preview) drawSignal(p *kit.Pen, area *kit.Box, s signal) {
 	if chartsAnother {
 		advice := "These events have no number for " + selected.Name + "."
 		f.CutTop(6)
-		p.Left(advice, f.CutTop(kit.ControlHeight), kit.Plain(12), p.Muted)
+		p.Left(advice, f.CutTop(kit.ControlHeight), kit.Plain(kit.Label), p.Muted)
 	} else if v.charted != nil && points[0].Shape == record.Number {
 		f.CutTop(6)
 		row := f.CutTop(kit.ControlHeight)
 		set := kit.Button{Label: "Set scale", Do: kit.If(v.reads.Text != "", v.setScale)}
 		button := row.CutRight(set.Width())
 		row.CutRight(gap)
-		p.Left(v.reads.Label, row.CutLeft(102), kit.Plain(13), p.Text)
+		p.Left(v.reads.Label, row.CutLeft(102), kit.Plain(kit.Body), p.Text)
 		p.Place(v.reads, row)
 		p.Button(set, button)
 	}
 	if v.scaled != "" {
 		f.CutTop(4)
-		f.CutTop(p.Paragraph(v.scaled, f.Box, kit.Plain(12), p.Muted) - f.Y)
+		f.CutTop(p.Paragraph(v.scaled, f.Box, kit.Plain(kit.Label), p.Muted) - f.Y)
 	}
 	area.CutTop(f.Y + 10 - area.Y)
 	p.Rule(area.CutTop(1))

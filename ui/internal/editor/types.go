@@ -60,7 +60,7 @@ func (f *form) typeRow(p *kit.Pen, row kit.Box, t *draft.Type, at int) {
 	})
 	p.Place(name, row.CutLeft(min(240, row.W*0.5)))
 	row.CutLeft(12)
-	p.Left(kind, row, kit.Plain(12), p.Muted)
+	p.Left(kind, row, kit.Plain(kit.Label), p.Muted)
 	p.Button(add, addBox)
 	p.MenuButton(moreButton(t.Name), menu, func() []kit.Item {
 		remove := f.change(func() { f.draft.Types = slices.Delete(f.draft.Types, at, at+1) })

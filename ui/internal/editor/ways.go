@@ -87,14 +87,14 @@ func (w Way) Place(p *kit.Pen, b kit.Box) {
 	p.Frame(b, 6, p.Surface, p.Border, 1)
 	inside := b.Inset(14, 0)
 	p.Icon(w.Icon, inside.CutLeft(34).X, b.MidY(), 22, icon)
-	font := kit.Bold(13)
+	font := kit.Bold(kit.Body)
 	if inside.W < roomyWay {
 		height := float32(len(font.Wrap(w.Title, inside.W))) * font.LineHeight()
 		p.Paragraph(w.Title, inside.Centre(inside.W, height), font, title)
 	} else {
 		inside = inside.Centre(inside.W, 38)
 		p.Left(w.Title, inside.CutTop(20), font, title)
-		p.Left(w.About, inside, kit.Plain(12), p.Muted)
+		p.Left(w.About, inside, kit.Plain(kit.Label), p.Muted)
 	}
 	if w.Take != nil {
 		p.Glow(p.Spot(w.Title, b, w.Take), 6)

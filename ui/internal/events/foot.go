@@ -18,11 +18,11 @@ func (s *Screen) foot(p *kit.Pen, table, foot kit.Box) {
 	case s.mayTakeLong():
 		s.progress(p, foot)
 	case !s.search.answered():
-		p.Left("Searching…", foot, kit.Plain(12), p.Muted)
+		p.Left("Searching…", foot, kit.Plain(kit.Label), p.Muted)
 	case len(shown) > 0:
 		before := len(s.trail) * pageSize
 		text := fmt.Sprintf("Events %s to %s, newest first", words.Number(before+1), words.Number(before+len(shown)))
-		p.Left(text, foot, kit.Plain(12), p.Muted)
+		p.Left(text, foot, kit.Plain(kit.Label), p.Muted)
 	case s.desk.Events == 0:
 		p.Empty(table, "events", "No events yet",
 			"Everything that devices report is listed here, with commands, gaps and changes of state.")
@@ -51,7 +51,7 @@ func (s *Screen) progress(p *kit.Pen, row kit.Box) {
 	if s.search.current && !s.search.page.whole {
 		text += ": " + s.foundSoFar() + " so far"
 	}
-	p.Left(text, row, kit.Plain(12), p.Muted)
+	p.Left(text, row, kit.Plain(kit.Label), p.Muted)
 }
 
 func (s *Screen) stoppedNote(p *kit.Pen, row kit.Box) {
@@ -61,7 +61,7 @@ func (s *Screen) stoppedNote(p *kit.Pen, row kit.Box) {
 	if s.search.page.whole {
 		text = "Stopped. These events are as they were last found."
 	}
-	p.Left(text, row, kit.Plain(12), p.Muted)
+	p.Left(text, row, kit.Plain(kit.Label), p.Muted)
 }
 
 func (s *Screen) foundSoFar() string {

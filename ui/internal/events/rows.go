@@ -52,11 +52,11 @@ func (s *Screen) drawRows(p *kit.Pen) {
 		if s.selected != nil && s.selected.ID == e.ID {
 			p.Fill(row, p.Selection)
 		}
-		p.Left(e.Time.Format(stamp), cells[0], kit.Mono(12), p.Muted)
-		p.Left(s.origin(e), cells[1], kit.Bold(13), p.Text)
-		p.Left(string(e.Kind), cells[2], kit.Plain(12), p.Muted)
-		p.Left(e.Name, cells[3], kit.Plain(13), colour)
-		p.Left(summary(e), cells[4], kit.Plain(13), colour)
+		p.Left(e.Time.Format(stamp), cells[0], kit.Mono(kit.Label), p.Muted)
+		p.Left(s.origin(e), cells[1], kit.Bold(kit.Body), p.Text)
+		p.Left(string(e.Kind), cells[2], kit.Plain(kit.Label), p.Muted)
+		p.Left(e.Name, cells[3], kit.Plain(kit.Body), colour)
+		p.Left(summary(e), cells[4], kit.Plain(kit.Body), colour)
 		p.Glow(p.Spot(fmt.Sprint("Row ", i+1), row.Inset(2, 1), func() { s.selected = e }), 4)
 	})
 }
@@ -71,7 +71,7 @@ func (s *Screen) detail(p *kit.Pen, side kit.Box) {
 	deselect := func() { s.selected = nil }
 	closer := kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: deselect}
 	p.Button(closer, head.CutRight(48).Centre(28, 28))
-	p.Left(e.Name, head.Inset(sideMargin, 0), kit.Bold(16), p.Text)
+	p.Left(e.Name, head.Inset(sideMargin, 0), kit.Bold(kit.Title), p.Text)
 	p.Place(s.facts, side)
 	p.Rule(foot.CutTop(1))
 	foot = foot.Inset(sideMargin, 0)
@@ -100,7 +100,7 @@ func (s *Screen) drawFacts(p *kit.Pen) {
 	catalog := s.search.page.catalog
 	area := p.Bounds.Inset(sideMargin, 12)
 	fact := func(label, value string, font kit.Font) {
-		p.Left(label, area.CutTop(18), kit.Plain(12), p.Muted)
+		p.Left(label, area.CutTop(18), kit.Plain(kit.Label), p.Muted)
 		bottom := p.Paragraph(value, area, font, p.Text)
 		area.CutTop(bottom - area.Y + 10)
 	}
@@ -111,27 +111,27 @@ func (s *Screen) drawFacts(p *kit.Pen) {
 	if e.Port != record.NoPort {
 		from += fmt.Sprint(" · port ", e.Port)
 	}
-	fact("From", from, kit.Plain(13))
+	fact("From", from, kit.Plain(kit.Body))
 	if e.BadAge {
-		fact("Happened", "Not known: the device gave an impossible age", kit.Plain(13))
+		fact("Happened", "Not known: the device gave an impossible age", kit.Plain(kit.Body))
 	} else {
-		fact("Happened", e.Time.Format(stamp+" -07:00"), kit.Mono(12))
+		fact("Happened", e.Time.Format(stamp+" -07:00"), kit.Mono(kit.Label))
 	}
 	delay := e.Arrived.Sub(e.Time).Round(time.Millisecond)
-	fact("Arrived, "+words.Exactly(delay)+" later", e.Arrived.Format(stamp+" -07:00"), kit.Mono(12))
+	fact("Arrived, "+words.Exactly(delay)+" later", e.Arrived.Format(stamp+" -07:00"), kit.Mono(kit.Label))
 	if e.Kind == record.Logged {
-		fact("Offset", fmt.Sprint(e.Offset), kit.Mono(12))
+		fact("Offset", fmt.Sprint(e.Offset), kit.Mono(kit.Label))
 	}
 	if len(e.Raw) > 0 {
-		fact("Raw bytes", fmt.Sprintf("% x", e.Raw), kit.Mono(12))
+		fact("Raw bytes", fmt.Sprintf("% x", e.Raw), kit.Mono(kit.Label))
 	}
 	if fromRetention(e) {
-		fact("What it did", summary(e), kit.Plain(13))
+		fact("What it did", summary(e), kit.Plain(kit.Body))
 		return
 	}
 	for _, v := range e.Values {
 		if v.Name != record.FieldRaw {
-			fact(words.Label(v.Name), cmp.Or(v.String(), "–"), kit.Plain(13))
+			fact(words.Label(v.Name), cmp.Or(v.String(), "–"), kit.Plain(kit.Body))
 		}
 	}
 }

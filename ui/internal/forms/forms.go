@@ -11,7 +11,7 @@ func WithUnit(e *kit.Entry, unit string) func(*kit.Form) {
 	return func(f *kit.Form) {
 		row := f.Labelled(e.Label)
 		f.Place(e, row)
-		f.Right(unit, row.Inset(10, 0), kit.Plain(12), f.Muted)
+		f.Right(unit, row.Inset(10, 0), kit.Plain(kit.Label), f.Muted)
 	}
 }
 

@@ -70,8 +70,8 @@ func (j *Job) Place(f *kit.Form) bool {
 func Progress(f *kit.Form, doing string, done float64) {
 	row := f.Row(20)
 	if done > 0 {
-		row.W = f.Right(fmt.Sprintf("%.0f %%", 100*done), row, kit.Plain(13), f.Muted) - 12 - row.X
+		row.W = f.Right(fmt.Sprintf("%.0f %%", 100*done), row, kit.Plain(kit.Body), f.Muted) - 12 - row.X
 	}
-	f.Left(doing, row, kit.Plain(13), f.Text)
+	f.Left(doing, row, kit.Plain(kit.Body), f.Text)
 	f.Progress(f.Row(8), done, f.Accent)
 }

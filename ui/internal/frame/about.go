@@ -29,8 +29,8 @@ func (f *Frame) about() {
 		row := form.Row(48)
 		form.Logo(row.CutLeft(48))
 		row.CutLeft(14)
-		form.Left("Flipdeck "+f.version, row.CutTop(26), kit.Bold(16), form.Text)
-		form.Left("Sets up and watches networks of devices on serial lines.", row, kit.Plain(13), form.Muted)
+		form.Left("Flipdeck "+f.version, row.CutTop(26), kit.Bold(kit.Title), form.Text)
+		form.Left("Sets up and watches networks of devices on serial lines.", row, kit.Plain(kit.Body), form.Muted)
 		form.Say("It includes this work of others. Choose any to read its licence.")
 		for i, l := range licences {
 			row := form.CutTop(26)
@@ -40,10 +40,10 @@ func (f *Frame) about() {
 			}
 			form.Glow(form.Spot(l.Of, row.Inset(-5, 0), func() { open = next }), 4)
 			form.Icon(arrow, row.CutLeft(indent).X, row.MidY(), 14, form.Muted)
-			form.Left(l.Of, row, kit.Plain(13), form.Text)
+			form.Left(l.Of, row, kit.Plain(kit.Body), form.Text)
 			if open == i {
 				text := kit.At(form.X+indent, form.Y, form.W-indent, 0)
-				form.Row(form.Paragraph(l.Text, text, kit.Plain(12), form.Muted) - form.Y)
+				form.Row(form.Paragraph(l.Text, text, kit.Plain(kit.Label), form.Muted) - form.Y)
 			}
 		}
 	}}

@@ -26,7 +26,7 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	if f.desk != nil {
 		name = f.desk.Name
 	}
-	right := p.Left(name, kit.At(88, 0, search.X-88-100, bar.H+1), kit.Bold(16), p.Text)
+	right := p.Left(name, kit.At(88, 0, search.X-88-100, bar.H+1), kit.Bold(kit.Title), p.Text)
 	right = p.Icon("down", right+8, bar.MidY()+1, 16, p.Muted)
 	var spot *kit.Spot
 	showMenu := func() { kit.ShowMenu(spot.Where(), f.siteMenu()) }
@@ -34,7 +34,7 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	if f.desk != nil && f.desk.Demo {
 		badge := kit.At(right+14, bar.MidY()-9, 48, 20)
 		p.Round(badge, 10, p.Inset)
-		p.Centred("Demo", badge, kit.Bold(11), p.Muted)
+		p.Centred("Demo", badge, kit.Bold(kit.Small), p.Muted)
 	}
 	bar.CutRight(16)
 	helpBox := bar.CutRight(32).Centre(32, 32)
@@ -46,7 +46,7 @@ func (f *Frame) topBar(p *kit.Pen, bar kit.Box) {
 	p.Place(f.search, search)
 	inside := search.Inset(10, 0)
 	if f.search.Text == "" && search.W > 360 {
-		p.Right(shortcut("F"), inside, kit.Plain(12), p.Muted)
+		p.Right(shortcut("F"), inside, kit.Plain(kit.Label), p.Muted)
 	}
 	bar.CutRight(8)
 	find := kit.If(f.wizard == nil && !f.desk.ReadOnly, func() { f.desk.FindDevices(nil) })
@@ -61,10 +61,10 @@ func (f *Frame) rail(p *kit.Pen, rail kit.Box) {
 		if i == len(f.screens)-1 {
 			b.Y = rail.Bottom() - 60
 		}
-		font := kit.Plain(11)
+		font := kit.Plain(kit.Small)
 		colour := p.Muted
 		if s.name == f.current && f.help == nil {
-			font = kit.Bold(11)
+			font = kit.Bold(kit.Small)
 			colour = p.Accent
 			p.Round(b, 6, p.Selection)
 		}
@@ -175,7 +175,7 @@ func statusItems(p *kit.Pen, bar kit.Box) func(mark kit.Mark, text string) {
 		if mark.Colour == p.Amber || mark.Colour == p.Red {
 			colour = mark.Colour
 		}
-		if kit.Plain(12).Width(text)+60 > bar.W {
+		if kit.Plain(kit.Label).Width(text)+60 > bar.W {
 			return
 		}
 		if !first {
@@ -185,7 +185,7 @@ func statusItems(p *kit.Pen, bar kit.Box) func(mark kit.Mark, text string) {
 		if mark.Icon != "" {
 			p.Icon(mark.Icon, bar.CutLeft(19).X, bar.MidY(), 14, mark.Colour)
 		}
-		bar.CutLeft(p.Left(text, bar, kit.Plain(12), colour) - bar.X)
+		bar.CutLeft(p.Left(text, bar, kit.Plain(kit.Label), colour) - bar.X)
 	}
 }
 
@@ -194,9 +194,9 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	bar = bar.Inset(16, 0)
 	d := f.desk
 	if !f.hasNetworks() {
-		p.Left("Flipdeck "+f.version, bar, kit.Plain(12), p.Muted)
+		p.Left("Flipdeck "+f.version, bar, kit.Plain(kit.Label), p.Muted)
 		if d != nil {
-			p.Right("No lines yet", bar, kit.Plain(12), p.Muted)
+			p.Right("No lines yet", bar, kit.Plain(kit.Label), p.Muted)
 		}
 		return
 	}
@@ -220,7 +220,7 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	if clock := d.Taken.Format("Mon 2 Jan 15:04:05"); !strings.HasSuffix(f.figures, clock) {
 		f.figures = strings.Join([]string{words.Count(d.Events, "event"), words.Bytes(d.Size), clock}, "  ·  ")
 	}
-	bar.W = p.Right(logging+"  ·  "+f.figures, bar, kit.Plain(12), p.Muted) - bar.X
+	bar.W = p.Right(logging+"  ·  "+f.figures, bar, kit.Plain(kit.Label), p.Muted) - bar.X
 
 	f.upkeepProgress(p, &bar)
 	item := statusItems(p, bar)
@@ -229,7 +229,7 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	} else {
 		for _, n := range d.Networks {
 			word, mark := desk.LineState(p, &n)
-			item(mark, kit.Plain(12).Fit(n.Name, 120)+" "+strings.ToLower(word))
+			item(mark, kit.Plain(kit.Label).Fit(n.Name, 120)+" "+strings.ToLower(word))
 		}
 	}
 	online := counts[engine.Online] + counts[engine.Warning] + counts[engine.Alarm]

@@ -82,7 +82,7 @@ func (f *Frame) upkeepProgress(p *kit.Pen, bar *kit.Box) {
 	d := f.desk
 	show := func(doing string, done float64) {
 		p.Progress(bar.CutRight(96).Centre(80, 6), done, p.Accent)
-		bar.W = p.Right(fmt.Sprintf("%s, %.0f %%", doing, 100*done), *bar, kit.Plain(12), p.Accent) - bar.X
+		bar.W = p.Right(fmt.Sprintf("%s, %.0f %%", doing, 100*done), *bar, kit.Plain(kit.Label), p.Accent) - bar.X
 	}
 	switch work := d.Decoding; {
 	case isDecoding(work):

@@ -44,7 +44,7 @@ func (f *Frame) ways() []way {
 func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 	p.Fill(area, p.Canvas)
 	if f.opening != nil {
-		p.Centred("Opening "+f.opening.name+"…", area, kit.Plain(14), p.Muted)
+		p.Centred("Opening "+f.opening.name+"…", area, kit.Plain(kit.Heading), p.Muted)
 		return
 	}
 	sites := f.otherSites()
@@ -52,7 +52,8 @@ func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 	area = area.Centre(min(area.W-48, 816), float32(340+min(len(sites), 1)*40+len(sites)*kit.RowHeight))
 	p.Logo(area.CutTop(64).Centre(56, 56))
 	p.Centred("Welcome to Flipdeck", area.CutTop(48), kit.Bold(24), p.Text)
-	p.Centred("Set up a line of devices, watch it live, and keep every event.", area.CutTop(24), kit.Plain(14), p.Muted)
+	const purpose = "Set up a line of devices, watch it live, and keep every event."
+	p.Centred(purpose, area.CutTop(24), kit.Plain(kit.Heading), p.Muted)
 	area.CutTop(32)
 	row := area.CutTop(164)
 	for i, w := range f.ways() {
@@ -67,17 +68,17 @@ func (f *Frame) welcome(p *kit.Pen, area kit.Box) {
 		p.Round(badge, 8, p.Selection)
 		p.Icon(w.icon, badge.X+8, badge.MidY(), 20, p.Accent)
 		p.Left(w.title, inside.CutTop(26), kit.Bold(15), p.Text)
-		p.Paragraph(w.about, inside, kit.Plain(12), p.Muted)
+		p.Paragraph(w.about, inside, kit.Plain(kit.Label), p.Muted)
 		p.Glow(p.Spot(w.title, card, w.do), 8)
 	}
 	area.CutTop(16)
 	if len(sites) > 0 {
-		p.Left("Recent sites", area.CutTop(28), kit.Bold(12), p.Muted)
+		p.Left("Recent sites", area.CutTop(28), kit.Bold(kit.Label), p.Muted)
 	}
 	for _, path := range sites {
 		row := area.CutTop(kit.RowHeight)
 		p.Glow(p.Spot(siteName(path), row.Inset(-8, 0), func() { f.Open(path, false) }), 6)
-		row.CutLeft(p.Left(siteName(path), row, kit.Plain(13), p.Accent) + 12 - row.X)
-		p.Left(filepath.Dir(path), row, kit.Plain(12), p.Muted)
+		row.CutLeft(p.Left(siteName(path), row, kit.Plain(kit.Body), p.Accent) + 12 - row.X)
+		p.Left(filepath.Dir(path), row, kit.Plain(kit.Label), p.Muted)
 	}
 }

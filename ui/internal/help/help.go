@@ -16,7 +16,7 @@ import (
 const (
 	widest     = 860
 	margin     = 32 // beside and below a page
-	textSize   = 13
+	textSize   = kit.Body
 	lineHeight = 21
 	codeHeight = 18 // of a line of code
 	corner     = 6
@@ -146,14 +146,14 @@ func (s *Screen) drawPage(p *kit.Pen) {
 			if b.anchor == s.wanted {
 				s.top = area.Y
 			}
-			font := kit.Bold(max(14, 28-6*float32(b.level)))
+			font := kit.Bold(max(kit.Heading, 28-6*float32(b.level)))
 			area.Y = s.flow(p, b.words, kit.At(area.X, area.Y+12, area.W, 0), font)
 		case b.code != nil:
 			box := area.CutTop(float32(len(b.code))*codeHeight + 16)
 			p.Round(box, corner, p.Canvas)
 			box = box.Inset(12, 8)
 			for _, line := range b.code {
-				p.Left(line, box.CutTop(codeHeight), kit.Mono(12), p.Text)
+				p.Left(line, box.CutTop(codeHeight), kit.Mono(kit.Label), p.Text)
 			}
 		case b.picture != nil:
 			size := b.picture.Bounds().Size()

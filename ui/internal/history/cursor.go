@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	tagText    = 12 // the size of the text beside a cursor
-	tagPadding = 16 // around that text, both sides together
+	tagText    = kit.Label // the size of the text beside a cursor
+	tagPadding = 16        // around that text, both sides together
 	tagHeight  = 22
 	tagCorner  = 4
 	cursorFoot = 6 // how far a cursor reaches below the plot

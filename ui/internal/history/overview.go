@@ -121,14 +121,14 @@ func (o *overview) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	p.Fill(strip.Inset(-1, -1), p.Border)
 	p.Place(o.pad, strip)
 	length := strings.Join(strings.Fields(words.Length(picture.To.Sub(picture.From)))[:2], " ")
-	p.Right(length, kit.At(area.X, strip.Y, 52, strip.H), kit.Plain(11), p.Muted)
+	p.Right(length, kit.At(area.X, strip.Y, 52, strip.H), kit.Plain(kit.Small), p.Muted)
 	for _, t := range chart.Ticks(picture.From, picture.To, time.Local, int(strip.W/100)) {
 		colour := p.Muted
 		if t.Major {
 			colour = p.Text
 		}
 		label := kit.At(strip.X+float32(picture.X(t.At))-40, strip.Bottom()+4, 80, 16)
-		p.Centred(t.Label, label, kit.Font{Size: 11, Bold: t.Major}, colour)
+		p.Centred(t.Label, label, kit.Font{Size: kit.Small, Bold: t.Major}, colour)
 	}
 }
 

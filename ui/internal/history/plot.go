@@ -175,7 +175,7 @@ func (pl *plot) tools(p *kit.Pen, row kit.Box) {
 		hint = "No room for " + words.Count(n, "more lane") + ": untick some signals, or make the window taller."
 		colour = p.Amber
 	}
-	p.Left(hint, row, kit.Plain(12), colour)
+	p.Left(hint, row, kit.Plain(kit.Label), colour)
 }
 
 func (pl *plot) drawPad(p *kit.Pen) {

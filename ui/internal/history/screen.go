@@ -205,7 +205,7 @@ func (s *Screen) end(p *kit.Pen, bar *kit.Box, e *kit.Entry, at time.Time, narro
 		p.Place(e, bar.CutLeft(170).Centre(160, kit.ControlHeight))
 		return
 	}
-	p.Right(e.Label, bar.CutLeft(kit.Plain(12).Width(e.Label)+8), kit.Plain(12), p.Muted)
+	p.Right(e.Label, bar.CutLeft(kit.Plain(kit.Label).Width(e.Label)+8), kit.Plain(kit.Label), p.Muted)
 	box := bar.CutLeft(196).Centre(186, kit.ControlHeight)
 	p.Place(e, box)
 	var spot *kit.Spot

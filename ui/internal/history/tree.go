@@ -43,7 +43,7 @@ func newTree(s *Screen) *tree {
 		area := p.Bounds.Inset(8, 2)
 		t.rows(p, &area, t.roots, 0)
 		if len(t.roots) == 0 && t.filter.Text != "" {
-			p.Left("No signal matches.", area.CutTop(rowHeight).Inset(8, 0), kit.Plain(12), p.Muted)
+			p.Left("No signal matches.", area.CutTop(rowHeight).Inset(8, 0), kit.Plain(kit.Label), p.Muted)
 		}
 	})
 	return t
@@ -138,7 +138,7 @@ func (t *tree) draw(p *kit.Pen, area kit.Box) {
 	foot = foot.Inset(margin, 0)
 	if count := len(t.screen.signals()); count > 0 {
 		p.Link("Clear", &foot, func() { t.screen.view.Signals = []signalID{} })
-		p.Left(words.Count(count, "signal")+" chosen", foot, kit.Plain(12), p.Muted)
+		p.Left(words.Count(count, "signal")+" chosen", foot, kit.Plain(kit.Label), p.Muted)
 	}
 }
 
@@ -207,9 +207,9 @@ func (t *tree) row(p *kit.Pen, row kit.Box, n *node, depth int, open bool) {
 	p.Tick(box.X, row.MidY(), tickIcon(chosen, len(n.signals)))
 	inside.CutRight(4)
 	note := kit.At(inside.End()-noteWidth, inside.Y, noteWidth, inside.H)
-	noteStart := p.Right(n.note, note, kit.Font{Size: 11, Mono: !leaf}, p.Muted)
+	noteStart := p.Right(n.note, note, kit.Font{Size: kit.Small, Mono: !leaf}, p.Muted)
 	inside.W = noteStart - 4 - inside.X
-	p.Left(n.label, inside, kit.Font{Size: 13, Bold: depth == 0}, p.Text)
+	p.Left(n.label, inside, kit.Font{Size: kit.Body, Bold: depth == 0}, p.Text)
 	if leaf {
 		p.Glow(p.Spot(n.label, face, tick), rowCorner)
 		return

@@ -35,8 +35,8 @@ func (s *Screen) cards(p *kit.Pen, row kit.Box) {
 			p.Icon("right", inside.CutRight(12).X+4, b.MidY(), 14, p.Muted)
 			p.Glow(p.Spot(c.title, b, c.do), 8)
 		}
-		p.Left(c.title, inside.CutTop(20), kit.Bold(13), p.Text)
-		p.Left(c.detail, inside, kit.Plain(12), p.Muted)
+		p.Left(c.title, inside.CutTop(20), kit.Bold(kit.Body), p.Text)
+		p.Left(c.detail, inside, kit.Plain(kit.Label), p.Muted)
 	}
 }
 

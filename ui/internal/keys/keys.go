@@ -150,16 +150,16 @@ func (s *Screen) draw(p *kit.Pen) {
 func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 	d := s.desk
 	state := engine.KeyStateOf(device.Device)
-	p.Left(device.Title(), cells[0], kit.Bold(13), p.Text)
-	p.Left(fmt.Sprint("#", device.Address), cells[1], kit.Mono(12), p.Muted)
-	p.Left(device.Location, cells[2], kit.Plain(13), p.Muted)
+	p.Left(device.Title(), cells[0], kit.Bold(kit.Body), p.Text)
+	p.Left(fmt.Sprint("#", device.Address), cells[1], kit.Mono(kit.Label), p.Muted)
+	p.Left(device.Location, cells[2], kit.Plain(kit.Body), p.Muted)
 	desk.KeyState(p, s.desk.Snapshot, device, cells[3])
 	age := "–"
 	if !device.Keyed.IsZero() && device.Key != "" {
 		age = words.Length(d.Taken.Sub(device.Keyed.Time).Truncate(time.Second) + time.Second)
 	}
-	p.Left(age, cells[4], kit.Plain(13), p.Text)
-	p.Left(s.earlierKeys(device), cells[5], kit.Plain(13), p.Muted)
+	p.Left(age, cells[4], kit.Plain(kit.Body), p.Text)
+	p.Left(s.earlierKeys(device), cells[5], kit.Plain(kit.Body), p.Muted)
 
 	// A counter wraps within hours at the usual interval, so that is a warning only for those who have asked for
 	// rotation.
@@ -174,8 +174,8 @@ func (s *Screen) row(p *kit.Pen, device *engine.Device, cells []kit.Box) {
 	}
 	share := min(1, float64(device.KeyUse)/engine.CounterSize)
 	use.CutRight(12)
-	p.Right(count, use.CutRight(60), kit.Plain(12), p.Muted)
-	p.Right(fmt.Sprintf("%d %%", int(100*share)), use.CutRight(48), kit.Plain(13), colour)
+	p.Right(count, use.CutRight(60), kit.Plain(kit.Label), p.Muted)
+	p.Right(fmt.Sprintf("%d %%", int(100*share)), use.CutRight(48), kit.Plain(kit.Body), colour)
 	p.Progress(use.Centre(use.W, 8), share, bar)
 
 	actions := cells[7].Inset(0, 4)

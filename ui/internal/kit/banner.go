@@ -52,10 +52,10 @@ func (p *Pen) Banner(area *Box, b Banner, flush bool) {
 	for _, button := range b.Buttons {
 		width -= button.Width() + controlGap
 	}
-	titleFont := Font{Size: 13, Bold: b.Detail != ""}
+	titleFont := Font{Size: Body, Bold: b.Detail != ""}
 	height := float32(len(titleFont.Wrap(b.Title, width))) * titleFont.LineHeight()
 	if b.Detail != "" {
-		height += float32(len(Plain(12).Wrap(b.Detail, width))) * Plain(12).LineHeight()
+		height += float32(len(Plain(Label).Wrap(b.Detail, width))) * Plain(Label).LineHeight()
 	}
 	box := area.CutTop(max(height+20, 44))
 	if flush {
@@ -68,7 +68,7 @@ func (p *Pen) Banner(area *Box, b Banner, flush bool) {
 	text := Box{box.X + indent, box.MidY() - height/2, width, height}
 	text.Y = p.Paragraph(b.Title, text, titleFont, p.Text)
 	if b.Detail != "" {
-		p.Paragraph(b.Detail, text, Plain(12), p.Text)
+		p.Paragraph(b.Detail, text, Plain(Label), p.Text)
 	}
 	box.CutRight(12)
 	p.ButtonsRight(&box, b.Buttons...)

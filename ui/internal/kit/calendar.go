@@ -30,13 +30,13 @@ func ShowCalendar(under Box, at time.Time, pick func(time.Time)) {
 		head := area.CutTop(cell)
 		p.Button(turn("Month before", "left", -1), head.CutLeft(cell))
 		p.Button(turn("Month after", "right", 1), head.CutRight(cell))
-		p.Centred(at.Format("January 2006"), head, Bold(13), p.Text)
+		p.Centred(at.Format("January 2006"), head, Bold(Body), p.Text)
 		names := area.CutTop(24)
 		sinceMonday := (int(first.Weekday()) + 6) % 7
 		for i := range 7 * weeks {
 			day := first.AddDate(0, 0, i-sinceMonday)
 			if i < 7 {
-				p.Centred(day.Format("Mon")[:2], names.CutLeft(cell), Plain(11), p.Muted)
+				p.Centred(day.Format("Mon")[:2], names.CutLeft(cell), Plain(Small), p.Muted)
 			}
 			b := At(area.X+float32(i%7)*cell, area.Y+float32(i/7)*cell, cell, cell).Inset(1, 1)
 			colour := p.Text
@@ -47,7 +47,7 @@ func ShowCalendar(under Box, at time.Time, pick func(time.Time)) {
 				colour = p.OnFill
 			}
 			today := day.Format(time.DateOnly) == time.Now().Format(time.DateOnly)
-			p.Centred(strconv.Itoa(day.Day()), b, Font{Size: 13, Bold: today}, colour)
+			p.Centred(strconv.Itoa(day.Day()), b, Font{Size: Body, Bold: today}, colour)
 			p.Glow(p.Target(day.Format(time.DateOnly), b, func() { choose(day) }), controlCorner)
 		}
 		p.Reach(area.Y + weeks*cell + margin)

@@ -49,7 +49,7 @@ func If(enabled bool, do func()) func() {
 }
 
 func (b Button) font() Font {
-	return Font{Size: 13, Bold: b.Emphasis == Primary || b.Emphasis == Danger}
+	return Font{Size: Body, Bold: b.Emphasis == Primary || b.Emphasis == Danger}
 }
 
 func (b Button) contentWidth() float32 {
@@ -140,8 +140,8 @@ func (p *Pen) MenuButton(b Button, box Box, items func() []Item) {
 
 // Link draws a link at the right of a row, and takes its room from it.
 func (p *Pen) Link(label string, row *Box, do func()) {
-	b := row.CutRight(Plain(12).Width(label))
-	p.Left(label, b.Inset(-1, 0), Plain(12), p.Accent)
+	b := row.CutRight(Plain(Label).Width(label))
+	p.Left(label, b.Inset(-1, 0), Plain(Label), p.Accent)
 	p.Glow(p.Spot(label, b.Centre(b.W+8, 22), do), 4)
 	row.CutRight(controlGap)
 }
@@ -162,9 +162,9 @@ func (p *Pen) Dropdown(label string, b Box, shown string, items func() []Item) {
 	inner := b.Inset(10, 0)
 	p.Icon("down", inner.CutRight(iconSize).X, b.MidY(), iconSize, p.Muted)
 	if shown == "" {
-		p.Left("Choose", inner, Plain(13), p.Wire)
+		p.Left("Choose", inner, Plain(Body), p.Wire)
 	}
-	p.Left(shown, inner, Plain(13), p.Text)
+	p.Left(shown, inner, Plain(Body), p.Text)
 	var spot *Spot
 	spot = p.Glow(p.Spot(label, b, func() { ShowMenu(spot.Where(), items()) }), controlCorner)
 }
@@ -188,7 +188,7 @@ func (p *Pen) Check(label string, row Box, on bool, set func(bool)) {
 		icon = "check"
 	}
 	p.Tick(row.X, row.MidY(), icon)
-	right := p.Left(label, Box{row.X + indent, row.Y, row.W - indent, row.H}, Plain(13), p.Text)
+	right := p.Left(label, Box{row.X + indent, row.Y, row.W - indent, row.H}, Plain(Body), p.Text)
 	p.Spot(label, Box{row.X - 2, row.MidY() - 12, right - row.X + 6, 24}, func() { set(!on) })
 }
 
@@ -200,19 +200,19 @@ type Mark struct {
 
 // Chip draws a filter with its count at the left of a row, and takes its room from it.
 func (p *Pen) Chip(row *Box, mark Mark, label, count string, on bool, do func()) {
-	font := Plain(12)
+	font := Plain(Label)
 	fill, border, text := p.Surface, p.Border, p.Text
 	if on {
-		font = Bold(12)
+		font = Bold(Label)
 		fill, border, text = p.Selection, p.Accent, p.Accent
 	}
-	width := round(Bold(12).Width(label) + Bold(12).Width(count) + 30)
+	width := round(Bold(Label).Width(label) + Bold(Label).Width(count) + 30)
 	if mark.Icon != "" {
 		width += 18
 	}
 	shown := label
 	if width > row.W && mark.Icon != "" { // its icon must do
-		width -= round(Bold(12).Width(label) + iconGap)
+		width -= round(Bold(Label).Width(label) + iconGap)
 		shown = ""
 	}
 	if width > row.W {
@@ -228,7 +228,7 @@ func (p *Pen) Chip(row *Box, mark Mark, label, count string, on bool, do func())
 	if shown != "" {
 		x = p.Write(shown, x, b.MidY(), font, text) + iconGap
 	}
-	p.Write(count, x, b.MidY(), Bold(12), text)
+	p.Write(count, x, b.MidY(), Bold(Label), text)
 	p.Glow(p.Spot(label, b, do), ChipHeight/2)
 }
 
@@ -237,16 +237,16 @@ func (p *Pen) Segments(row *Box, options []string, chosen string, choose func(st
 	var boxes []Box
 	whole := Box{row.X, row.MidY() - ControlHeight/2, 0, ControlHeight}
 	for _, option := range options {
-		boxes = append(boxes, Box{whole.End(), whole.Y, round(Bold(13).Width(option) + 22), whole.H})
+		boxes = append(boxes, Box{whole.End(), whole.Y, round(Bold(Body).Width(option) + 22), whole.H})
 		whole.W += boxes[len(boxes)-1].W
 	}
 	row.CutLeft(whole.W + controlGap)
 	p.Frame(whole, controlCorner, p.Surface, p.Border, 1)
 	at := slices.Index(options, chosen)
 	for i, b := range boxes {
-		font, text := Plain(13), p.Text
+		font, text := Plain(Body), p.Text
 		if i == at {
-			font, text = Bold(13), p.Accent
+			font, text = Bold(Body), p.Accent
 			p.Frame(b, controlCorner, p.Selection, p.Accent, 1)
 		} else if i > 0 && i != at+1 {
 			p.Fill(Box{b.X, b.Y + 8, 1, 16}, p.Border)
@@ -271,14 +271,14 @@ func (p *Pen) Toolbar(area *Box, title string) Box {
 	p.Fill(bar, p.Surface)
 	p.Rule(bar.CutBottom(1))
 	bar = bar.Inset(16, 0)
-	p.Left(title, bar.CutLeft(88), Bold(16), p.Text)
+	p.Left(title, bar.CutLeft(88), Bold(Title), p.Text)
 	return bar
 }
 
 // Empty says in the middle of a box why there is nothing there, and what to do next.
 func (p *Pen) Empty(b Box, icon, title, advice string, buttons ...Button) {
 	const margin, lineHeight, bigIcon = 16, 19, 32
-	lines := Plain(13).Wrap(advice, min(b.W-2*margin, 420))
+	lines := Plain(Body).Wrap(advice, min(b.W-2*margin, 420))
 	height := 90 + lineHeight*len(lines)
 	if len(buttons) > 0 {
 		height += 48
@@ -286,9 +286,9 @@ func (p *Pen) Empty(b Box, icon, title, advice string, buttons ...Button) {
 	b = b.Centre(b.W-2*margin, float32(height))
 	top := b.CutTop(48)
 	p.Icon(icon, b.MidX()-bigIcon/2, top.MidY(), bigIcon, p.Wire)
-	p.Centred(title, b.CutTop(32), Bold(14), p.Text)
+	p.Centred(title, b.CutTop(32), Bold(Heading), p.Text)
 	for _, line := range lines {
-		p.Centred(line, b.CutTop(lineHeight), Plain(13), p.Muted)
+		p.Centred(line, b.CutTop(lineHeight), Plain(Body), p.Muted)
 	}
 	width := float32(-controlGap)
 	for _, button := range buttons {

@@ -52,7 +52,7 @@ func (d *Dialog) Show(focus *Entry) {
 		b.Y = min(top, window-outside-b.H)
 		p.Fill(p.Bounds, color.NRGBA{16, 21, 27, 110})
 		p.raised(b, cardCorner)
-		p.Left(d.Title, b.CutTop(titleHeight).Inset(margin, 0), Bold(16), p.Text)
+		p.Left(d.Title, b.CutTop(titleHeight).Inset(margin, 0), Bold(Title), p.Text)
 		buttons := b.CutBottom(buttonsHeight)
 		foot = b.CutBottom(foot.Y).Inset(margin, 0)
 		p.Place(body, b)

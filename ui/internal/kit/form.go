@@ -21,7 +21,7 @@ func (f *Form) Row(height float32) Box {
 
 // Labelled takes a row for a control under a label.
 func (f *Form) Labelled(label string) Box {
-	f.Left(label, f.CutTop(18), Plain(12), f.Muted)
+	f.Left(label, f.CutTop(18), Plain(Label), f.Muted)
 	f.CutTop(3)
 	return f.Row(ControlHeight)
 }
@@ -74,14 +74,14 @@ func (f *Form) Switch(label string, value *bool) {
 
 // Say places a paragraph.
 func (f *Form) Say(text string) {
-	bottom := f.Paragraph(text, f.Box, Plain(13), f.Text)
+	bottom := f.Paragraph(text, f.Box, Plain(Body), f.Text)
 	f.Row(bottom - f.Y)
 }
 
 // Hint places a quiet paragraph close under the last control.
 func (f *Form) Hint(text string) {
 	f.CutTop(-formGap / 2)
-	bottom := f.Paragraph(text, f.Box, Plain(12), f.Muted)
+	bottom := f.Paragraph(text, f.Box, Plain(Label), f.Muted)
 	f.Row(bottom - f.Y)
 }
 

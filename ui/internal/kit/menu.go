@@ -14,7 +14,7 @@ func ShowMenu(under Box, items []Item) {
 	var o *overlay
 	width := under.W
 	for _, item := range items {
-		width = max(width, min(Plain(13).Width(item.Label)+Plain(12).Width(item.Detail)+76, 520))
+		width = max(width, min(Plain(Body).Width(item.Label)+Plain(Label).Width(item.Detail)+76, 520))
 	}
 	list := NewPane(func(p *Pen) {
 		area := p.Bounds.Inset(4, 4)
@@ -41,9 +41,9 @@ func ShowMenu(under Box, items []Item) {
 				p.Icon("check", row.X, row.MidY(), 14, p.Accent)
 			}
 			row.CutLeft(20)
-			labelEnd := p.Left(item.Label, row, Plain(13), colour)
+			labelEnd := p.Left(item.Label, row, Plain(Body), colour)
 			row.CutLeft(labelEnd - row.X + 16)
-			p.Right(item.Detail, row, Plain(12), p.Muted)
+			p.Right(item.Detail, row, Plain(Label), p.Muted)
 		}
 		p.Reach(area.Y + 4)
 	})

@@ -48,7 +48,7 @@ func (p *Pen) raised(b Box, radius float32) {
 
 // Tip draws a few words in a raised box beside another.
 func (p *Pen) Tip(beside Box, title, detail string) {
-	width := min(max(Bold(12).Width(title), Plain(12).Width(detail))+20, 320)
+	width := min(max(Bold(Label).Width(title), Plain(Label).Width(detail))+20, 320)
 	x := min(max(beside.MidX()-width/2, 4), p.Bounds.W-width-4)
 	b := Box{x, beside.Y - 54, width, 46}
 	if b.Y < p.top {
@@ -57,8 +57,8 @@ func (p *Pen) Tip(beside Box, title, detail string) {
 	extent := p.extent
 	p.raised(b, controlCorner)
 	b = b.Inset(9, 5)
-	p.Left(title, b.CutTop(18), Bold(12), p.Text)
-	p.Left(detail, b, Plain(12), p.Muted)
+	p.Left(title, b.CutTop(18), Bold(Label), p.Text)
+	p.Left(detail, b, Plain(Label), p.Muted)
 	p.extent = extent
 }
 

@@ -36,7 +36,7 @@ func Cells(row Box, columns []Column) []Box {
 func (p *Pen) Heading(area *Box, columns []Column) {
 	row := area.CutTop(RowHeight)
 	for i, cell := range Cells(row, columns) {
-		p.Left(columns[i].Title, cell, Bold(12), p.Muted)
+		p.Left(columns[i].Title, cell, Bold(Label), p.Muted)
 	}
 	p.Rule(row.CutBottom(1))
 }

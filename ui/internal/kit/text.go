@@ -9,16 +9,26 @@ import (
 	"fyne.io/fyne/v2/canvas"
 )
 
+// The sizes of type.
+const (
+	Small   = 11 // axes, tiles and notes
+	Label   = 12
+	Body    = 13
+	Heading = 14 // of a part of a page
+	Title   = 16 // of a page or a panel
+	Value   = 20 // a figure that is read from afar
+)
+
 // Font is a size and weight of type.
 type Font struct {
 	Size       float32
 	Bold, Mono bool
 }
 
-// Plain returns the regular type at a size: 11 for axes and tiles, 12 for labels, and 13 for the body.
+// Plain returns the regular type at a size.
 func Plain(size float32) Font { return Font{Size: size} }
 
-// Bold returns the bold type at a size: 16 for titles, and 20 for values.
+// Bold returns the bold type at a size.
 func Bold(size float32) Font { return Font{Size: size, Bold: true} }
 
 // Mono returns the type of addresses and log times.

@@ -111,7 +111,7 @@ func (t *Theme) Icon(name fyne.ThemeIconName) fyne.Resource { return theme.Defau
 func (t *Theme) Size(name fyne.ThemeSizeName) float32 {
 	switch name {
 	case theme.SizeNameText:
-		return 13
+		return Body
 	case theme.SizeNameInputRadius:
 		return 6
 	case theme.SizeNameInlineIcon:

@@ -95,16 +95,16 @@ func (s *Screen) attentionPanel(p *kit.Pen, side kit.Box) {
 	head := side.CutTop(48)
 	foot := side.CutBottom(33)
 	p.Rule(head.CutBottom(1))
-	p.Left("Needs attention", head.Inset(panelInset, 0), kit.Bold(16), p.Text)
+	p.Left("Needs attention", head.Inset(panelInset, 0), kit.Bold(kit.Title), p.Text)
 	p.Rule(foot)
-	p.Left("Select a device to see its values and commands.", foot.Inset(panelInset, 0), kit.Plain(11), p.Muted)
+	p.Left("Select a device to see its values and commands.", foot.Inset(panelInset, 0), kit.Plain(kit.Small), p.Muted)
 	concerns := s.concerns()
 	if len(concerns) == 0 {
 		hint := "Alarms are listed here, and devices that stop answering, lose events or have a poor line."
 		p.Empty(side, "check", "Nothing needs attention", hint)
 		return
 	}
-	p.Right(fmt.Sprint(len(concerns)), head.Inset(16, 0), kit.Plain(12), p.Muted)
+	p.Right(fmt.Sprint(len(concerns)), head.Inset(16, 0), kit.Plain(kit.Label), p.Muted)
 	p.Place(s.attention, side)
 }
 
@@ -120,14 +120,14 @@ func (s *Screen) drawAttention(p *kit.Pen) {
 		p.Fill(kit.At(row.X, row.Bottom()-1, row.W, 1), p.Inset)
 		p.Icon(mark.Icon, inside.CutLeft(22).X, inside.Y+10, 14, mark.Colour)
 		top := inside.CutTop(20)
-		top.W = p.Right(string(c.health), top, kit.Bold(12), mark.Colour) - 8 - top.X
-		p.Left(c.title, top, kit.Bold(13), p.Text)
-		p.Left(c.reason, inside.CutTop(18), kit.Plain(12), p.Text)
+		top.W = p.Right(string(c.health), top, kit.Bold(kit.Label), mark.Colour) - 8 - top.X
+		p.Left(c.title, top, kit.Bold(kit.Body), p.Text)
+		p.Left(c.reason, inside.CutTop(18), kit.Plain(kit.Label), p.Text)
 		if !c.since.IsZero() {
 			since := "since " + words.When(c.since, s.desk.Taken)
-			inside.W = p.Right(since, inside, kit.Plain(11), p.Muted) - 8 - inside.X
+			inside.W = p.Right(since, inside, kit.Plain(kit.Small), p.Muted) - 8 - inside.X
 		}
-		p.Left(c.where, inside, kit.Plain(11), p.Muted)
+		p.Left(c.where, inside, kit.Plain(kit.Small), p.Muted)
 		p.Glow(p.Spot("Attend to "+c.title, row.Inset(2, 2), c.open), 4)
 	}
 }
@@ -151,7 +151,7 @@ func (s *Screen) attentionCard(p *kit.Pen) {
 	}
 	p.Card(b)
 	head := b.CutTop(33).Inset(16, 0)
-	p.Left("Needs attention", head, kit.Bold(12), p.Text)
+	p.Left("Needs attention", head, kit.Bold(kit.Label), p.Text)
 	if len(concerns) > most {
 		p.Link(fmt.Sprint("Show all ", len(concerns)), &head, func() { s.Select(0) })
 	}
@@ -163,10 +163,11 @@ func (s *Screen) attentionCard(p *kit.Pen) {
 		p.Icon(mark.Icon, inside.CutLeft(22).X, row.MidY(), 14, mark.Colour)
 		p.Icon("right", inside.CutRight(20).X+8, row.MidY(), 14, p.Muted)
 		if !c.since.IsZero() {
-			inside.W = p.Right(words.When(c.since, s.desk.Taken), inside, kit.Plain(12), p.Muted) - 8 - inside.X
+			inside.W = p.Right(words.When(c.since, s.desk.Taken), inside, kit.Plain(kit.Label), p.Muted) - 8 - inside.X
 		}
-		inside.CutLeft(p.Left(c.title, kit.At(inside.X, inside.Y, 150, inside.H), kit.Bold(13), p.Text) + 12 - inside.X)
-		p.Left(c.reason, inside, kit.Plain(12), p.Muted)
+		titleEnd := p.Left(c.title, kit.At(inside.X, inside.Y, 150, inside.H), kit.Bold(kit.Body), p.Text)
+		inside.CutLeft(titleEnd + 12 - inside.X)
+		p.Left(c.reason, inside, kit.Plain(kit.Label), p.Muted)
 		p.Glow(p.Spot("Attend to "+c.title, row.Inset(2, 2), c.open), 4)
 	}
 }

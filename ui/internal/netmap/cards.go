@@ -22,12 +22,12 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 		return
 	}
 	row := g.caption.Inset(10, 0)
-	size := float32(12)
+	size := float32(kit.Label)
 	count := words.Count(len(g.members), "device")
 	fill := p.Inset
 	if z.tiles() {
 		row = g.caption.Inset(8, 0)
-		size = 11
+		size = kit.Small
 		fill = p.Surface
 	}
 	p.Round(g.box, 8, fill)
@@ -51,11 +51,11 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 		hasRoom := z.tiles() && row.W > 150
 		if n > 0 && hasRoom {
 			text := fmt.Sprint(n, " ", strings.ToLower(string(h)))
-			row.W = p.Right(text, row, kit.Bold(11), desk.HealthMark(p, h).Colour) - 8 - row.X
+			row.W = p.Right(text, row, kit.Bold(kit.Small), desk.HealthMark(p, h).Colour) - 8 - row.X
 		}
 	}
-	row.CutRight(kit.Plain(11).Width(count) + 7)
-	p.Write(count, p.Left(g.name, row, kit.Bold(size), p.Text)+7, row.MidY(), kit.Plain(11), p.Muted)
+	row.CutRight(kit.Plain(kit.Small).Width(count) + 7)
+	p.Write(count, p.Left(g.name, row, kit.Bold(size), p.Text)+7, row.MidY(), kit.Plain(kit.Small), p.Muted)
 }
 
 // shown returns a reading as it is shown large: without the digits that nobody can take in at a glance.
@@ -135,7 +135,7 @@ func (s *Screen) device(p *kit.Pen, z zoom, d slot) *kit.Spot {
 }
 
 func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width float32) {
-	font := kit.Bold(11)
+	font := kit.Bold(kit.Small)
 	text := p.Text
 	switch {
 	case d.Alarm != nil:
@@ -149,12 +149,12 @@ func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width flo
 		text = p.Amber
 	case width > 1:
 	case d.Health == engine.Online:
-		font = kit.Plain(11)
+		font = kit.Plain(kit.Small)
 		text = p.Muted
 		fill = p.Inset
 		border = p.Inset
 	default:
-		font, text = kit.Plain(11), p.Muted
+		font, text = kit.Plain(kit.Small), p.Muted
 	}
 	p.Frame(d.box, 3, fill, border, width)
 	p.Centred(strconv.Itoa(d.Address), d.box, font, text)
@@ -176,32 +176,32 @@ func hasBadge(h engine.Health) bool {
 func card(p *kit.Pen, z zoom, d slot, mark kit.Mark, now time.Time) {
 	scale := z.h / 80
 	value, unit := headline(d.Device, now)
-	name := kit.Bold(12 * scale)
-	large := kit.Bold(20 * scale)
-	small := kit.Plain(11 * scale)
+	name := kit.Bold(kit.Label * scale)
+	large := kit.Bold(kit.Value * scale)
+	small := kit.Plain(kit.Small * scale)
 	colour := p.Text
 	inside := d.box.Inset(8*scale, 5*scale)
 	nameRow := inside.CutTop(22 * scale)
 	valueRow := inside.CutTop(26 * scale)
 	stateRow := inside
 	if z.percent < 100 {
-		name = kit.Bold(11)
-		large = kit.Bold(14)
-		small = kit.Plain(11)
+		name = kit.Bold(kit.Small)
+		large = kit.Bold(kit.Heading)
+		small = kit.Plain(kit.Small)
 		valueRow = d.box.Inset(6, 4)
 		nameRow = valueRow.CutTop(17)
 		p.Icon(mark.Icon, valueRow.CutRight(13).X+1, valueRow.MidY(), 13, mark.Colour)
 	} else {
 		word := string(d.Health)
 		address := fmt.Sprint("#", d.Address)
-		crowded := 18*scale+kit.Bold(12*scale).Width(word)+kit.Mono(11*scale).Width(address) > stateRow.W
+		crowded := 18*scale+kit.Bold(kit.Label*scale).Width(word)+kit.Mono(kit.Small*scale).Width(address) > stateRow.W
 		if crowded && d.Health == engine.Connecting {
 			word = "Waiting"
 		}
 		if !crowded || d.Health != engine.NotLogged { // no shorter word says that, so the address gives way
-			p.Right(address, stateRow, kit.Mono(11*scale), p.Muted)
+			p.Right(address, stateRow, kit.Mono(kit.Small*scale), p.Muted)
 		}
-		desk.State(p, word, mark, stateRow.X-1, stateRow.MidY(), 12*scale)
+		desk.State(p, word, mark, stateRow.X-1, stateRow.MidY(), kit.Label*scale)
 	}
 	p.Left(d.Title(), nameRow, name, p.Text)
 	if !d.Health.Answers() {

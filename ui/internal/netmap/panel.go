@@ -155,8 +155,9 @@ func (pn *panel) title(p *kit.Pen, row kit.Box) {
 	closeBox := row.CutRight(28)
 	menuBox := row.CutRight(28)
 	mark := desk.HealthMark(p, d.Health)
-	row.CutRight(kit.Bold(12).Width(string(d.Health)) + 30)
-	desk.State(p, string(d.Health), mark, p.Left(d.Title(), row, kit.Bold(16), p.Text)+10, row.MidY()+1, 12)
+	row.CutRight(kit.Bold(kit.Label).Width(string(d.Health)) + 30)
+	titleEnd := p.Left(d.Title(), row, kit.Bold(kit.Title), p.Text)
+	desk.State(p, string(d.Health), mark, titleEnd+10, row.MidY()+1, kit.Label)
 	p.MenuButton(kit.Button{Label: "Device menu", Icon: "more", IconOnly: true, Emphasis: kit.Bare}, menuBox,
 		func() []kit.Item { return deviceform.DeviceMenu(pn.desk, d.Device) })
 	closer := kit.Button{Label: "Close panel", Icon: "close", IconOnly: true, Emphasis: kit.Bare, Do: pn.close}
@@ -170,7 +171,7 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 		facts = append(facts, "profile "+cmp.Or(string(d.Profiles), "none"))
 	}
 	facts = slices.DeleteFunc(facts, func(s string) bool { return s == "" })
-	f.CutTop(f.Paragraph(strings.Join(facts, " · "), f.Box, kit.Plain(12), f.Muted) - f.Y + 9)
+	f.CutTop(f.Paragraph(strings.Join(facts, " · "), f.Box, kit.Plain(kit.Label), f.Muted) - f.Y + 9)
 
 	for _, a := range pn.desk.Alarms {
 		b := kit.Banner{
@@ -227,7 +228,7 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 		readings = slices.DeleteFunc(slices.Clone(readings), isText)
 	}
 	if len(readings) == 0 {
-		f.Left("It has reported no events yet.", f.CutTop(24), kit.Plain(12), f.Muted)
+		f.Left("It has reported no events yet.", f.CutTop(24), kit.Plain(kit.Label), f.Muted)
 	}
 	for some := range slices.Chunk(readings[:min(len(readings), most)], across) {
 		row := f.CutTop(50)
@@ -243,8 +244,8 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 				colour = f.Accent
 			}
 			whole := cell
-			f.Left(words.Label(label), cell.CutTop(19), kit.Plain(12), colour)
-			writeValue(f.Pen, shown(r), r.Unit, cell.CutTop(28), kit.Bold(20), kit.Plain(12), f.Text)
+			f.Left(words.Label(label), cell.CutTop(19), kit.Plain(kit.Label), colour)
+			writeValue(f.Pen, shown(r), r.Unit, cell.CutTop(28), kit.Bold(kit.Value), kit.Plain(kit.Label), f.Text)
 			f.Glow(f.Spot("Chart "+words.Label(label), whole.Inset(-5, 0), func() { pn.charted = signalOf(r) }), 6)
 		}
 	}
@@ -253,7 +254,7 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 		if len(d.Uses) == 0 {
 			advice = "Its events are kept raw. To see their values, give it a profile."
 		}
-		f.CutTop(f.Paragraph(advice, f.Box, kit.Plain(12), f.Muted) - f.Y)
+		f.CutTop(f.Paragraph(advice, f.Box, kit.Plain(kit.Label), f.Muted) - f.Y)
 	}
 	f.CutTop(8)
 }
@@ -275,7 +276,7 @@ func (pn *panel) chart(f *kit.Form, d *engine.Device, charted visual.Signal) {
 	if a.picture != nil {
 		f.Picture(a.picture.Image, box)
 	} else if pn.view.Ready {
-		f.Centred("The chart starts with the first value.", box, kit.Plain(12), f.Muted)
+		f.Centred("The chart starts with the first value.", box, kit.Plain(kit.Label), f.Muted)
 	}
 }
 
@@ -285,7 +286,7 @@ func (pn *panel) events(f *kit.Form, d *engine.Device) {
 	rows := f.CutTop(recentEvents*visual.ListRow + 10)
 	rows.CutTop(2)
 	if pn.view.Ready && len(pn.view.Answer.recent) == 0 {
-		f.Left("None yet.", rows.CutTop(visual.ListRow), kit.Plain(12), f.Muted)
+		f.Left("None yet.", rows.CutTop(visual.ListRow), kit.Plain(kit.Label), f.Muted)
 	}
 	for _, e := range pn.view.Answer.recent {
 		row := rows.CutTop(visual.ListRow)
@@ -297,9 +298,9 @@ func (pn *panel) events(f *kit.Form, d *engine.Device) {
 		if e.Kind == record.Gap {
 			colour = f.Amber
 		}
-		f.Left(when, row.CutLeft(68), kit.Mono(11), f.Muted)
-		row.CutLeft(f.Left(e.Name, kit.At(row.X, row.Y, 90, row.H), kit.Plain(12), colour) + 10 - row.X)
-		f.Right(e.Summary(), row, kit.Plain(12), colour)
+		f.Left(when, row.CutLeft(68), kit.Mono(kit.Small), f.Muted)
+		row.CutLeft(f.Left(e.Name, kit.At(row.X, row.Y, 90, row.H), kit.Plain(kit.Label), colour) + 10 - row.X)
+		f.Right(e.Summary(), row, kit.Plain(kit.Label), colour)
 	}
 }
 
@@ -321,11 +322,11 @@ func quality(f *kit.Form, d *engine.Device) {
 	case q.Poor():
 		verdict, colour = "Poor, last hour", f.Amber
 	}
-	f.Right(verdict, visual.Section(f, "Line quality"), kit.Plain(12), colour)
+	f.Right(verdict, visual.Section(f, "Line quality"), kit.Plain(kit.Label), colour)
 	row := f.CutTop(54)
 	for i, label := range []string{"Answered", "Reply time", "Damaged"} {
 		cell := row.CutLeft((f.W+16)/3).Inset(0, 3)
-		f.Left(label, cell.CutTop(20), kit.Plain(12), f.Muted)
-		f.Left(figures[i], cell.CutTop(20), kit.Bold(13), f.Text)
+		f.Left(label, cell.CutTop(20), kit.Plain(kit.Label), f.Muted)
+		f.Left(figures[i], cell.CutTop(20), kit.Bold(kit.Body), f.Text)
 	}
 }

@@ -214,7 +214,7 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {
 	}
 	step("Zoom out", "minus", -1, scale.CutLeft(kit.ControlHeight))
 	step("Zoom in", "plus", 1, scale.CutRight(kit.ControlHeight))
-	p.Centred(fmt.Sprint(zooms()[s.zoom].percent, " %"), scale, kit.Plain(12), p.Text)
+	p.Centred(fmt.Sprint(zooms()[s.zoom].percent, " %"), scale, kit.Plain(kit.Label), p.Text)
 	fitAll := func() {
 		s.sizing = fitted
 		s.plan.ScrollTo(0)

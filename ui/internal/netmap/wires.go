@@ -34,7 +34,7 @@ func (s *Screen) drawMap(p *kit.Pen) {
 	}
 	p.Frame(computer, 6, p.Surface, p.Wire, 1)
 	iconEnd := p.Icon("computer", computer.X+10, computer.MidY(), 20, p.Text)
-	p.Write("This computer", iconEnd+8, computer.MidY(), kit.Bold(13), p.Text)
+	p.Write("This computer", iconEnd+8, computer.MidY(), kit.Bold(kit.Body), p.Text)
 	p.Spot("Map", computer, func() { s.Search(s.search, true) }).OnKey = s.move
 	s.legend(p, kit.At(computer.End(), computer.Y, p.Bounds.W-computer.End()-margin, computer.H))
 
@@ -69,7 +69,7 @@ func (s *Screen) drawMap(p *kit.Pen) {
 
 // abridges reports whether a device is drawn with less than its whole title and state.
 func (z zoom) abridges(title string) bool {
-	return z.percent < 100 || kit.Bold(12).Width(title) > z.w-16
+	return z.percent < 100 || kit.Bold(kit.Label).Width(title) > z.w-16
 }
 
 func directionOf(key fyne.KeyName) (way fyne.Delta, isArrow bool) {
@@ -119,7 +119,7 @@ func (s *Screen) legend(p *kit.Pen, row kit.Box) {
 		if len(found) == 0 {
 			text = "No device has that in its name, address, location or signals."
 		}
-		p.Right(text, row, kit.Plain(12), p.Muted)
+		p.Right(text, row, kit.Plain(kit.Label), p.Muted)
 		return
 	}
 	states := []engine.Health{engine.NoLink, engine.Offline, engine.Warning, engine.Alarm, engine.Online}
@@ -128,15 +128,15 @@ func (s *Screen) legend(p *kit.Pen, row kit.Box) {
 	}
 	for _, h := range states {
 		const markRoom = 40
-		if kit.Plain(12).Width(string(h))+markRoom > row.W {
+		if kit.Plain(kit.Label).Width(string(h))+markRoom > row.W {
 			return
 		}
 		mark := desk.HealthMark(p, h)
-		row.W = p.Right(string(h), row, kit.Plain(12), p.Muted) - row.X
+		row.W = p.Right(string(h), row, kit.Plain(kit.Label), p.Muted) - row.X
 		if h == engine.Online && zooms()[s.zoom].tiles() {
 			tile := row.CutRight(36).Centre(28, 19)
 			p.Round(tile, 3, p.Inset)
-			p.Centred("17", tile, kit.Plain(11), p.Muted)
+			p.Centred("17", tile, kit.Plain(kit.Small), p.Muted)
 			continue
 		}
 		p.Icon(mark.Icon, row.CutRight(20).X, row.MidY(), 14, mark.Colour)
@@ -149,10 +149,10 @@ func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
 	brief := l.Endpoint + " · " + desk.LineSettings(l.Network.Network, " · ")
 	detail := brief + " · " + words.Count(len(l.Devices), "device")
 	word, mark := desk.LineState(p, l.Network)
-	name := kit.Bold(13).Fit(l.Name, 200)
+	name := kit.Bold(kit.Body).Fit(l.Name, 200)
 	b := l.header
-	stateWidth := kit.Bold(12).Width(word) + 64
-	b.W = min(b.W, 34+kit.Bold(13).Width(name)+12+kit.Plain(12).Width(detail)+13+stateWidth)
+	stateWidth := kit.Bold(kit.Label).Width(word) + 64
+	b.W = min(b.W, 34+kit.Bold(kit.Body).Width(name)+12+kit.Plain(kit.Label).Width(detail)+13+stateWidth)
 	fill, border := p.Surface, p.Wire
 	if l.Fault != nil || desk.NotLogged(l.Network) > 0 {
 		fill, border = p.AmberTint, p.Amber
@@ -161,14 +161,14 @@ func (s *Screen) header(p *kit.Pen, l lineScene) kit.Box {
 	inside := b
 	state := inside.CutRight(stateWidth)
 	p.Icon("plug", b.X+9, b.MidY(), 16, p.Text)
-	inside.CutLeft(p.Write(name, b.X+34, b.MidY(), kit.Bold(13), p.Text) + 12 - b.X)
+	inside.CutLeft(p.Write(name, b.X+34, b.MidY(), kit.Bold(kit.Body), p.Text) + 12 - b.X)
 	inside.CutRight(8)
-	if kit.Plain(12).Width(detail) > inside.W+1 {
+	if kit.Plain(kit.Label).Width(detail) > inside.W+1 {
 		detail = brief
 	}
-	p.Left(detail, inside, kit.Plain(12), p.Muted)
+	p.Left(detail, inside, kit.Plain(kit.Label), p.Muted)
 	p.Fill(kit.At(state.X, b.Y+8, 1, 16), p.Border)
-	desk.State(p, word, mark, state.X+11, b.MidY(), 12)
+	desk.State(p, word, mark, state.X+11, b.MidY(), kit.Label)
 	p.Icon("down", b.End()-24, b.MidY(), 16, p.Muted)
 	var spot *kit.Spot
 	spot = p.Glow(p.Spot(l.Name, b, func() {
@@ -186,8 +186,8 @@ func (s *Screen) emptyLine(p *kit.Pen, l lineScene) {
 	p.Card(l.empty)
 	b := l.empty.Inset(16, 10)
 	n := l.Network.Network
-	p.Left("No devices on "+l.Name+" yet", b.CutTop(22), kit.Bold(13), p.Text)
-	p.Left("Search for new ones, or enter those whose addresses you have.", b.CutTop(20), kit.Plain(12), p.Muted)
+	p.Left("No devices on "+l.Name+" yet", b.CutTop(22), kit.Bold(kit.Body), p.Text)
+	p.Left("Search for new ones, or enter those whose addresses you have.", b.CutTop(20), kit.Plain(kit.Label), p.Muted)
 	add := func() { deviceform.EditDevice(s.desk, storage.Device{Network: n.ID}) }
 	p.ButtonsLeft(&b,
 		kit.Button{Label: "Find devices", Icon: "search", Do: func() { s.desk.FindDevices(&n) }},

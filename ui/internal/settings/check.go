@@ -37,12 +37,12 @@ func (s *Screen) showFindings(findings []string) {
 	dialog := &kit.Dialog{Title: "The site is damaged", Width: 620, Cancel: "Close", Body: func(f *kit.Form) {
 		f.Say("Salvage writes all that can still be read to a new file, and leaves this one as it is. " +
 			"Or open a copy from your backups.")
-		f.Left("What the check found", f.CutTop(22), kit.Bold(12), f.Muted)
+		f.Left("What the check found", f.CutTop(22), kit.Bold(kit.Label), f.Muted)
 		for _, finding := range findings[:min(len(findings), most)] {
-			f.Left(words.Sentence(finding), f.CutTop(20), kit.Plain(12), f.Text)
+			f.Left(words.Sentence(finding), f.CutTop(20), kit.Plain(kit.Label), f.Text)
 		}
 		if more := len(findings) - most; more > 0 {
-			f.Left("And "+words.Number(more)+" more.", f.CutTop(20), kit.Plain(12), f.Muted)
+			f.Left("And "+words.Number(more)+" more.", f.CutTop(20), kit.Plain(kit.Label), f.Muted)
 		}
 		f.Row(0)
 	}}

@@ -35,7 +35,7 @@ func (s *Screen) rules(f *kit.Form) {
 		delay := fmt.Sprint(r.Delay.Seconds(), " s")
 		write(f, cells, text, words.RuleScope(d.Snapshot, r), words.Priority(r.Priority), delay, alarm.Deadband(r))
 		word, mark := s.ruleState(f.Pen, r)
-		desk.State(f.Pen, word, mark, cells[5].X, cells[5].MidY(), 13)
+		desk.State(f.Pen, word, mark, cells[5].X, cells[5].MidY(), kit.Body)
 		f.Link("Edit", &cells[6], func() { alarmform.EditRule(d, r) })
 		menu(f, text, cells[7], func() []kit.Item { return s.ruleMenu(r) })
 	})

@@ -62,9 +62,9 @@ func (s *Screen) drawList(p *kit.Pen, side kit.Box) {
 	side = side.Inset(8, 12)
 	for i, one := range s.sections {
 		row := side.CutTop(rowHeight).Inset(0, 1)
-		font, colour, iconColour := kit.Plain(13), p.Text, p.Muted
+		font, colour, iconColour := kit.Plain(kit.Body), p.Text, p.Muted
 		if i == s.current {
-			font, colour, iconColour = kit.Bold(13), p.Accent, p.Accent
+			font, colour, iconColour = kit.Bold(kit.Body), p.Accent, p.Accent
 			p.Round(row, corner, p.Selection)
 			p.Spot("Sections", row, func() {}).OnKey = s.step
 		}

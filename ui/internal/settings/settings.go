@@ -54,7 +54,7 @@ func New(d *desk.Desk) *Screen {
 func appearance(p *kit.Pen, bar kit.Box) {
 	box := bar.CutRight(180).Centre(180, kit.ControlHeight)
 	bar.CutRight(8)
-	p.Right("Appearance", bar, kit.Plain(12), p.Muted)
+	p.Right("Appearance", bar, kit.Plain(kit.Label), p.Muted)
 	choices := []string{string(kit.System), string(kit.Light), string(kit.Dark)}
 	p.Select("Appearance", box, string(kit.CurrentAppearance()), choices,
 		func(choice string) { kit.SetAppearance(fyne.CurrentApp(), kit.Appearance(choice)) })
@@ -63,8 +63,8 @@ func appearance(p *kit.Pen, bar kit.Box) {
 func (s *Screen) heading(f *kit.Form, title, about string, buttons ...kit.Button) {
 	row := f.CutTop(48)
 	f.ButtonsRight(&row, buttons...)
-	row.CutLeft(f.Left(title, row, kit.Bold(14), f.Text) + 12 - row.X)
-	f.Left(about, row, kit.Plain(12), f.Muted)
+	row.CutLeft(f.Left(title, row, kit.Bold(kit.Heading), f.Text) + 12 - row.X)
+	f.Left(about, row, kit.Plain(kit.Label), f.Muted)
 }
 
 // table places a card of rows, or a hint if there are none.
@@ -72,14 +72,14 @@ func table(f *kit.Form, columns []kit.Column, count int, hint string, row func(i
 	f.Card(kit.At(f.X, f.Y, f.W, float32(max(count, 1)+1)*kit.RowHeight+2))
 	f.Heading(&f.Box, columns)
 	if count == 0 {
-		f.Left(hint, f.CutTop(kit.RowHeight).Inset(16, 0), kit.Plain(13), f.Muted)
+		f.Left(hint, f.CutTop(kit.RowHeight).Inset(16, 0), kit.Plain(kit.Body), f.Muted)
 	}
 	f.Rows(&f.Box, count, columns, func(i int, _ kit.Box, cells []kit.Box) { row(i, cells) })
 }
 
 func write(f *kit.Form, cells []kit.Box, texts ...string) {
 	for i, text := range texts {
-		f.Left(text, cells[i], kit.Font{Size: 13, Bold: i == 0}, f.Text)
+		f.Left(text, cells[i], kit.Font{Size: kit.Body, Bold: i == 0}, f.Text)
 	}
 }
 
@@ -106,7 +106,7 @@ func (s *Screen) networks(f *kit.Form) {
 		n := &d.Networks[i]
 		write(f, cells, n.Name, n.Endpoint, desk.LineSettings(n.Network, ", "), fmt.Sprint(len(n.Devices)))
 		word, mark := desk.LineState(f.Pen, n)
-		desk.State(f.Pen, word, mark, cells[4].X, cells[4].MidY(), 13)
+		desk.State(f.Pen, word, mark, cells[4].X, cells[4].MidY(), kit.Body)
 		f.Link("Edit", &cells[5], func() { networkform.EditNetwork(d, n.Network) })
 		menu(f, n.Name, cells[6], func() []kit.Item { return networkform.NetworkMenu(d, n.Network) })
 	})

@@ -35,7 +35,7 @@ func facts(f *kit.Form, pairs ...string) {
 	f.Card(kit.At(f.X, f.Y, f.W, float32(len(pairs)/2)*kit.RowHeight))
 	columns := []kit.Column{{Width: labelWidth}, {Share: 1}}
 	f.Rows(&f.Box, len(pairs)/2, columns, func(i int, _ kit.Box, cells []kit.Box) {
-		f.Left(pairs[2*i], cells[0], kit.Plain(13), f.Muted)
-		f.Left(pairs[2*i+1], cells[1], kit.Plain(13), f.Text)
+		f.Left(pairs[2*i], cells[0], kit.Plain(kit.Body), f.Muted)
+		f.Left(pairs[2*i+1], cells[1], kit.Plain(kit.Body), f.Text)
 	})
 }

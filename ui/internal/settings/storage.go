@@ -42,14 +42,14 @@ func (s *Screen) storage(f *kit.Form) {
 	texts := []string{growth, disk, words.Retention(d.Retention.Days, d.Retention.MB), s.packingText()}
 	f.Card(kit.At(f.X, f.Y, f.W, float32(len(labels))*kit.RowHeight))
 	f.Rows(&f.Box, len(labels), []kit.Column{{Width: labelWidth}, {Share: 1}}, func(i int, _ kit.Box, cells []kit.Box) {
-		f.Left(labels[i], cells[0], kit.Plain(13), f.Muted)
+		f.Left(labels[i], cells[0], kit.Plain(kit.Body), f.Muted)
 		switch value := cells[1]; {
 		case labels[i] == "Disk" && ahead.fullSoon():
-			desk.State(f.Pen, disk, desk.HealthMark(f.Pen, engine.Warning), value.X, value.MidY(), 13)
+			desk.State(f.Pen, disk, desk.HealthMark(f.Pen, engine.Warning), value.X, value.MidY(), kit.Body)
 		case labels[i] == "Packing" && d.Packer.Busy:
 			s.packingProgress(f.Pen, value)
 		default:
-			f.Left(texts[i], value, kit.Plain(13), f.Text)
+			f.Left(texts[i], value, kit.Plain(kit.Body), f.Text)
 		}
 	})
 	if ahead.packingWouldMatter() && !d.Packer.Busy {
@@ -81,6 +81,6 @@ func (s *Screen) packingText() string {
 
 func (s *Screen) packingProgress(p *kit.Pen, row kit.Box) {
 	done := s.desk.Packer.Done
-	p.Left(fmt.Sprintf("%s, %.0f %%", s.desk.PackerWord(), 100*done), row.CutLeft(180), kit.Plain(13), p.Text)
+	p.Left(fmt.Sprintf("%s, %.0f %%", s.desk.PackerWord(), 100*done), row.CutLeft(180), kit.Plain(kit.Body), p.Text)
 	p.Progress(row.CutLeft(240).Centre(240, 6), done, p.Accent)
 }

@@ -93,13 +93,13 @@ func (s *Screen) drawFrames(p *kit.Pen) {
 		if f.Idle {
 			colour = p.Muted
 		}
-		p.Left(f.Time.Format(stamp), cells[0], kit.Mono(12), p.Muted)
+		p.Left(f.Time.Format(stamp), cells[0], kit.Mono(kit.Label), p.Muted)
 		iconEnd := p.Icon(icon, cells[1].X, row.MidY(), 14, colour)
-		p.Write(string(f.Passage), iconEnd+4, row.MidY(), kit.Plain(12), colour)
-		p.Left(fmt.Sprint("#", f.Address), cells[2], kit.Mono(12), p.Muted)
-		p.Left(names[f.Address], cells[3], kit.Plain(13), colour)
-		p.Left(f.Meaning, cells[4], kit.Plain(13), colour)
-		p.Left(hex(f), cells[5], kit.Mono(11), p.Muted)
+		p.Write(string(f.Passage), iconEnd+4, row.MidY(), kit.Plain(kit.Label), colour)
+		p.Left(fmt.Sprint("#", f.Address), cells[2], kit.Mono(kit.Label), p.Muted)
+		p.Left(names[f.Address], cells[3], kit.Plain(kit.Body), colour)
+		p.Left(f.Meaning, cells[4], kit.Plain(kit.Body), colour)
+		p.Left(hex(f), cells[5], kit.Mono(kit.Small), p.Muted)
 	})
 }
 

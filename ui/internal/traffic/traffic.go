@@ -136,8 +136,8 @@ func figures(p *kit.Pen, row kit.Box, n *engine.Network) {
 		row.CutLeft(gap)
 		p.Card(b)
 		b = b.Inset(14, 8)
-		p.Left(labels[i], b.CutTop(20), kit.Plain(12), p.Muted)
-		p.Left(value, b, kit.Bold(20), p.Text)
+		p.Left(labels[i], b.CutTop(20), kit.Plain(kit.Label), p.Muted)
+		p.Left(value, b, kit.Bold(kit.Value), p.Text)
 	}
 }
 
@@ -162,11 +162,11 @@ func (s *Screen) drawStats(p *kit.Pen) {
 		if d.Quality.Poor() {
 			colour = p.Amber
 		}
-		p.Left(d.Title(), cells[0], kit.Bold(13), p.Text)
-		p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Muted)
-		desk.State(p, string(d.Health), desk.HealthMark(p, d.Health), cells[2].X, row.MidY(), 13)
+		p.Left(d.Title(), cells[0], kit.Bold(kit.Body), p.Text)
+		p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(kit.Label), p.Muted)
+		desk.State(p, string(d.Health), desk.HealthMark(p, d.Health), cells[2].X, row.MidY(), kit.Body)
 		for j, text := range statistics(d.Quality) {
-			p.Left(text, cells[3+j], kit.Plain(13), colour)
+			p.Left(text, cells[3+j], kit.Plain(kit.Body), colour)
 		}
 		p.Glow(p.Spot(d.Title(), row.Inset(2, 1), func() {
 			s.tab = framesTab

@@ -37,7 +37,7 @@ func newBrowsers(w *Wizard) (all []*browser) {
 func (b *browser) place(f *kit.Form) {
 	row := f.Row(kit.ControlHeight)
 	f.ButtonsLeft(&row, kit.Button{Label: b.Button, Icon: "search", Do: kit.If(!b.running, b.browse)})
-	f.Left(b.news, row, kit.Plain(12), f.Muted)
+	f.Left(b.news, row, kit.Plain(kit.Label), f.Muted)
 }
 
 func (b *browser) browse() {

@@ -33,9 +33,9 @@ func newHandStep(w *Wizard) step {
 		devices := w.devices()
 		p.Rows(&area, len(devices), handColumns(), func(i int, _ kit.Box, cells []kit.Box) {
 			d := devices[i]
-			p.Left(d.Title(), cells[0], kit.Bold(13), p.Text)
-			p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Muted)
-			p.Left(d.Location, cells[2], kit.Plain(13), p.Muted)
+			p.Left(d.Title(), cells[0], kit.Bold(kit.Body), p.Text)
+			p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(kit.Label), p.Muted)
+			p.Left(d.Location, cells[2], kit.Plain(kit.Body), p.Muted)
 			desk.KeyState(p, w.desk.Snapshot, d, cells[3])
 		})
 	})}
@@ -112,7 +112,7 @@ func (s *handStep) page() page {
 func (s *handStep) draw(p *kit.Pen, area kit.Box) {
 	t := s.tally()
 	if able := len(t.waiting) + t.pending + t.done; able > 0 {
-		p.Left(fmt.Sprintf("%d of %d have their own key", t.done, able), area.CutTop(22), kit.Bold(13), p.Text)
+		p.Left(fmt.Sprintf("%d of %d have their own key", t.done, able), area.CutTop(22), kit.Bold(kit.Body), p.Text)
 		p.Progress(area.CutTop(12).Inset(0, 2), float64(t.done)/float64(able), p.Accent)
 		area.CutTop(14)
 	}

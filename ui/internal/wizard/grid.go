@@ -15,8 +15,8 @@ func grid(p *kit.Pen, area kit.Box, search *driver.Search, last int) {
 	side := int(math.Sqrt(float64(last + 1)))
 	head := area.CutTop(26)
 	legend := area.CutBottom(20)
-	p.Left("Addresses", head, kit.Bold(13), p.Text)
-	p.Right(fmt.Sprint("1 to ", last), head, kit.Plain(12), p.Muted)
+	p.Left("Addresses", head, kit.Bold(kit.Body), p.Text)
+	p.Right(fmt.Sprint("1 to ", last), head, kit.Plain(kit.Label), p.Muted)
 	w := float32(int((area.W + gap) / float32(side)))
 	h := float32(min(int(area.H-4)/side, 560/16+(16-side)*2))
 	for address := range last + 1 {
@@ -37,7 +37,7 @@ func grid(p *kit.Pen, area kit.Box, search *driver.Search, last int) {
 		{"Known", driver.Known},
 		{"Free", driver.Free},
 	} {
-		if kit.Plain(12).Width(entry.word)+28 > legend.W {
+		if kit.Plain(kit.Label).Width(entry.word)+28 > legend.W {
 			return
 		}
 		isOfClaims := entry.standing == driver.Checking || entry.standing == driver.Shared
@@ -45,12 +45,12 @@ func grid(p *kit.Pen, area kit.Box, search *driver.Search, last int) {
 			continue
 		}
 		cell(p, legend.CutLeft(22).Inset(0, 3), entry.standing, "")
-		legend.CutLeft(p.Write(entry.word, legend.X+6, legend.MidY(), kit.Plain(12), p.Muted) + 14 - legend.X)
+		legend.CutLeft(p.Write(entry.word, legend.X+6, legend.MidY(), kit.Plain(kit.Label), p.Muted) + 14 - legend.X)
 	}
 }
 
 func cell(p *kit.Pen, b kit.Box, standing driver.Standing, label string) {
-	font := kit.Bold(min(max(11, b.H/4), b.W*0.43))
+	font := kit.Bold(min(max(kit.Small, b.H/4), b.W*0.43))
 	text := p.Text
 	switch standing {
 	case driver.Free:

@@ -134,7 +134,7 @@ func (s *nameStep) draw(p *kit.Pen, area kit.Box) {
 	})
 	if len(ticked) > 0 {
 		label := fmt.Sprintf("For the %d ticked:", len(ticked))
-		p.Right(label, bar.CutLeft(bar.W-340), kit.Plain(13), p.Muted)
+		p.Right(label, bar.CutLeft(bar.W-340), kit.Plain(kit.Body), p.Muted)
 		bar.CutLeft(12)
 		p.Place(s.location, bar.CutLeft(160))
 		bar.CutLeft(8)
@@ -157,7 +157,7 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 	}
 	p.Tick(cells[0].X, cells[0].MidY(), tick)
 	p.Target(fmt.Sprint("Tick ", d.Address), cells[0].Inset(-8, 4), func() { draft.ticked = !draft.ticked })
-	p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(12), p.Text)
+	p.Left(fmt.Sprint("#", d.Address), cells[1], kit.Mono(kit.Label), p.Text)
 	p.Place(draft.name, cells[2].Inset(0, 4))
 	p.Place(draft.location, cells[3].Inset(0, 4))
 	shown := cmp.Or(string(d.Profiles), profileform.NoProfile)
@@ -171,18 +171,18 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 	}
 	switch e := d.Newest(); {
 	case e == nil && d.Unverified:
-		p.Left("Its key is not known", cells[5], kit.Plain(12), p.Muted)
+		p.Left("Its key is not known", cells[5], kit.Plain(kit.Label), p.Muted)
 	case e == nil:
-		p.Left("None yet", cells[5], kit.Plain(12), p.Muted)
+		p.Left("None yet", cells[5], kit.Plain(kit.Label), p.Muted)
 	case d.Misfit != nil:
 		p.Icon("warning", cells[5].CutLeft(20).X, cells[5].MidY(), 14, p.Amber)
-		p.Left("Does not fit. "+d.Misfit.Stops[0].String(), cells[5], kit.Plain(12), p.Amber)
+		p.Left("Does not fit. "+d.Misfit.Stops[0].String(), cells[5], kit.Plain(kit.Label), p.Amber)
 	default:
 		if best := s.suggested()[d.ID]; best != nil {
 			p.Link("Use "+best.Name, &cells[5], func() { s.give(profileform.Giving(desk, best, d)) })
 		}
-		p.Left(e.Arrived.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(11), p.Muted)
-		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(12), p.Text)
+		p.Left(e.Arrived.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(kit.Small), p.Muted)
+		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(kit.Label), p.Text)
 	}
 	if locate >= 0 {
 		send := func() { desk.Send(engine.Send{Device: d.ID, Command: commands[locate].Label}, nil) }

@@ -131,7 +131,7 @@ func (s *nameStep) drawProfileHelp(p *kit.Pen, area *kit.Box) {
 	}
 	row := area.CutTop(20)
 	p.Icon(mark.Icon, row.CutLeft(22).X, row.MidY(), 16, mark.Colour)
-	p.Left(title, row, kit.Bold(13), p.Text)
+	p.Left(title, row, kit.Bold(kit.Body), p.Text)
 	area.CutTop(6)
 	row = area.CutTop(56)
 	area.CutTop(14)

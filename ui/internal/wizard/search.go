@@ -186,10 +186,10 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 		doing = "Listening for devices"
 		done = search.Done / 2
 	}
-	p.Write(doing, p.Left(stage, row, kit.Bold(13), p.Text)+8, row.MidY(), kit.Plain(13), p.Muted)
+	p.Write(doing, p.Left(stage, row, kit.Bold(kit.Body), p.Text)+8, row.MidY(), kit.Plain(kit.Body), p.Muted)
 	found := s.found()
 	verified := fmt.Sprintf("%d of %d verified", len(search.With(driver.Verified)), len(found))
-	p.Right(verified, row, kit.Plain(13), p.Muted)
+	p.Right(verified, row, kit.Plain(kit.Body), p.Muted)
 	p.Progress(area.CutTop(12).Inset(0, 2), done, p.Accent)
 	area.CutTop(12)
 
@@ -197,8 +197,8 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 	area.CutLeft(24)
 	s.narrow = area.W < 370
 	row = area.CutTop(26)
-	p.Left(words.Count(len(found), "new device"), row, kit.Bold(13), p.Text)
-	p.Right(fmt.Sprint(len(search.With(driver.Known)), " already known"), row, kit.Plain(12), p.Muted)
+	p.Left(words.Count(len(found), "new device"), row, kit.Bold(kit.Body), p.Text)
+	p.Right(fmt.Sprint(len(search.With(driver.Known)), " already known"), row, kit.Plain(kit.Label), p.Muted)
 	note := area.CutBottom(84)
 	p.Table(area, s.columns(), s.rows)
 	note.CutTop(12)
@@ -311,9 +311,9 @@ func (s *searchStep) drawRows(p *kit.Pen) {
 		if f.ReplyTime > 0 {
 			took = words.Length(f.ReplyTime)
 		}
-		p.Left(fmt.Sprint("#", found[i]), cells[0], kit.Mono(12), p.Text)
-		p.Left(cmp.Or(f.Version, fmt.Sprint("Round ", f.Round)), cells[1], kit.Plain(13), p.Text)
-		p.Left(took, cells[2], kit.Plain(13), p.Text)
+		p.Left(fmt.Sprint("#", found[i]), cells[0], kit.Mono(kit.Label), p.Text)
+		p.Left(cmp.Or(f.Version, fmt.Sprint("Round ", f.Round)), cells[1], kit.Plain(kit.Body), p.Text)
+		p.Left(took, cells[2], kit.Plain(kit.Body), p.Text)
 		word, mark := "Verified", kit.Mark{Icon: "check", Colour: p.Text}
 		switch f.Standing {
 		case driver.Checking:
@@ -322,6 +322,6 @@ func (s *searchStep) drawRows(p *kit.Pen) {
 			word, mark = "Unverified", kit.Mark{Icon: "warning", Colour: p.Amber}
 		}
 		iconEnd := p.Icon(mark.Icon, cells[3].X, cells[3].MidY(), 15, mark.Colour)
-		p.Write(word, iconEnd+6, cells[3].MidY(), kit.Plain(13), mark.Colour)
+		p.Write(word, iconEnd+6, cells[3].MidY(), kit.Plain(kit.Body), mark.Colour)
 	})
 }

@@ -228,8 +228,8 @@ func (w *Wizard) draw(p *kit.Pen) {
 	now := w.steps()[w.at].page()
 	foot := area.CutBottom(57)
 	area = area.Inset(23, 16)
-	p.Left(now.title, area.CutTop(32), kit.Bold(20), p.Text)
-	area.CutTop(p.Paragraph(now.about, area, kit.Plain(13), p.Muted) - area.Y + 14)
+	p.Left(now.title, area.CutTop(32), kit.Bold(kit.Value), p.Text)
+	area.CutTop(p.Paragraph(now.about, area, kit.Plain(kit.Body), p.Muted) - area.Y + 14)
 	if w.problem != "" {
 		p.Banner(&area, kit.Banner{Tone: kit.Trouble, Title: w.problem}, false)
 		area.CutTop(bannerGap)
@@ -245,20 +245,20 @@ func (w *Wizard) draw(p *kit.Pen) {
 	now.next.Do = kit.If(!w.waiting, now.next.Do)
 	p.ButtonsRight(&foot, kit.Button{Label: "Back", Do: kit.If(w.at > 0 && !w.waiting, w.back)}, now.next)
 	foot.CutRight(8)
-	p.Right(now.hint, foot, kit.Plain(12), p.Muted)
+	p.Right(now.hint, foot, kit.Plain(kit.Label), p.Muted)
 }
 
 // list draws the steps down the side.
 func (w *Wizard) list(p *kit.Pen, side kit.Box) {
 	side = side.Inset(24, 18)
 	side.W += 16
-	p.Left("Find devices", side.CutTop(24), kit.Bold(16), p.Text)
+	p.Left("Find devices", side.CutTop(24), kit.Bold(kit.Title), p.Text)
 	place := fmt.Sprintf("%s · step %d of %d", w.fields.Name.Text, w.at+1, len(w.steps()))
-	p.Left(place, side.CutTop(20), kit.Plain(12), p.Muted)
+	p.Left(place, side.CutTop(20), kit.Plain(kit.Label), p.Muted)
 	side.CutTop(16)
 	if side.H > 500 && len(w.steps()) > 2 {
 		note := "Devices that are listed already keep their addresses, and are polled between rounds."
-		p.Paragraph(note, side.CutBottom(52), kit.Plain(12), p.Muted)
+		p.Paragraph(note, side.CutBottom(52), kit.Plain(kit.Label), p.Muted)
 	}
 	pitch := min(64, side.H/float32(len(w.steps())))
 	for i, s := range w.steps() {
@@ -266,17 +266,17 @@ func (w *Wizard) list(p *kit.Pen, side kit.Box) {
 		page := s.page()
 		row.H = 52
 		disc := kit.At(row.X, row.MidY()-12, 24, 24)
-		font, colour := kit.Plain(13), p.Text
+		font, colour := kit.Plain(kit.Body), p.Text
 		switch {
 		case i < w.at:
 			p.Round(disc, 12, p.Wire)
 			p.Icon("check", disc.X+5, disc.MidY(), 14, p.OnFill)
 			p.Fill(kit.At(disc.MidX()-1, disc.Bottom()+4, 2, pitch-32), p.Wire)
 		case i == w.at:
-			font, colour = kit.Bold(13), p.Accent
+			font, colour = kit.Bold(kit.Body), p.Accent
 			p.Round(kit.At(row.X-12, row.Y, row.W+8, row.H), 6, p.Selection)
 			p.Round(disc, 12, p.Accent)
-			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(12), p.OnFill)
+			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(kit.Label), p.OnFill)
 		default:
 			var clearance float32 // of the current step's highlight
 			if i == w.at+1 {
@@ -284,12 +284,12 @@ func (w *Wizard) list(p *kit.Pen, side kit.Box) {
 			}
 			p.Fill(kit.At(disc.MidX()-1, disc.Y-pitch+28+clearance, 2, pitch-32-clearance), p.Border)
 			p.Frame(disc, 12, p.Surface, p.Wire, 1)
-			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(12), p.Muted)
+			p.Centred(strconv.Itoa(i+1), disc, kit.Bold(kit.Label), p.Muted)
 		}
 		row = row.Inset(0, 8)
 		row.CutLeft(36)
 		p.Left(page.name, row.CutTop(19), font, colour)
-		p.Left(page.summary, row, kit.Plain(12), p.Muted)
+		p.Left(page.summary, row, kit.Plain(kit.Label), p.Muted)
 	}
 }
 
@@ -320,7 +320,7 @@ func option(f *kit.Form, title, detail string, chosen bool, choose func()) {
 		f.Frame(disc, 8, f.Surface, f.Accent, 5)
 	}
 	inside.CutLeft(12)
-	f.Left(title, inside.CutTop(19), kit.Bold(13), f.Text)
-	f.Left(detail, inside, kit.Plain(12), f.Muted)
+	f.Left(title, inside.CutTop(19), kit.Bold(kit.Body), f.Text)
+	f.Left(detail, inside, kit.Plain(kit.Label), f.Muted)
 	f.Glow(f.Spot(title, b, choose), 6)
 }

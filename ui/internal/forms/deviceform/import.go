@@ -120,7 +120,7 @@ func (p preview) place(f *kit.Form, d *desk.Desk, n storage.Network) {
 			change = "Update"
 		}
 		for j, text := range []string{strconv.Itoa(row.Address), row.Name, row.Location, row.Profiles, key, change} {
-			f.Left(text, cells[j], kit.Plain(13), f.Text)
+			f.Left(text, cells[j], kit.Plain(kit.Body), f.Text)
 		}
 	})
 }

@@ -125,7 +125,7 @@ func placeStats(f *kit.Form) {
 	chosen := chosenStats()
 	row := f.Row(24)
 	for _, stat := range export.Stats() {
-		width := box + kit.Plain(13).Width(labels[stat])
+		width := box + kit.Plain(kit.Body).Width(labels[stat])
 		if width > row.W {
 			row = f.Row(24)
 		}

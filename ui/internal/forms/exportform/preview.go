@@ -48,18 +48,19 @@ func (p *preview) place(f *kit.Form, d *desk.Desk, span string, o export.Options
 	title := f.CutTop(18)
 	f.CutTop(3)
 	card := f.Row(headingHeight + previewRows*rowHeight + 6)
-	f.Left("First rows", title, kit.Plain(12), f.Muted)
+	f.Left("First rows", title, kit.Plain(kit.Label), f.Muted)
 	f.Card(card)
 	switch {
 	case problem != nil:
-		f.Paragraph(words.Explain(problem), card.Inset(16, 14), kit.Plain(13), f.Text)
+		f.Paragraph(words.Explain(problem), card.Inset(16, 14), kit.Plain(kit.Body), f.Text)
 	case !current:
-		f.Centred("Looking…", card, kit.Plain(13), f.Muted)
+		f.Centred("Looking…", card, kit.Plain(kit.Body), f.Muted)
 	case len(answer.First) == 0:
-		f.Centred("There is nothing in that range. Widen it, or choose other signals.", card, kit.Plain(13), f.Muted)
+		const empty = "There is nothing in that range. Widen it, or choose other signals."
+		f.Centred(empty, card, kit.Plain(kit.Body), f.Muted)
 	default:
 		shown := drawRows(f.Pen, card.Inset(12, 1), answer.Preview)
-		f.Right(answer.size(shown), title, kit.Plain(12), f.Text)
+		f.Right(answer.size(shown), title, kit.Plain(kit.Label), f.Text)
 		if warning := answer.warning(); warning != "" {
 			f.Notice(kit.Banner{Tone: kit.Caution, Title: warning})
 		}
@@ -69,7 +70,7 @@ func (p *preview) place(f *kit.Form, d *desk.Desk, span string, o export.Options
 // drawRows draws as many columns as fit, and returns how many that is.
 func drawRows(p *kit.Pen, area kit.Box, rows export.Preview) (shown int) {
 	const widest, narrowest = 190, 60
-	font, bold := kit.Plain(12), kit.Bold(11)
+	font, bold := kit.Plain(kit.Label), kit.Bold(kit.Small)
 	p.Rule(kit.At(area.X-11, area.Y+headingHeight, area.W+22, 1))
 	for i, name := range rows.Heading {
 		width := bold.Width(name)

@@ -121,7 +121,7 @@ func placeJob(f *kit.Form, job *forms.Job) {
 func list(f *kit.Form, items []string) {
 	const indent = 20
 	for _, item := range items {
-		f.Left("•", kit.At(f.X+4, f.Y, indent, 18), kit.Plain(13), f.Muted)
+		f.Left("•", kit.At(f.X+4, f.Y, indent, 18), kit.Plain(kit.Body), f.Muted)
 		inner := f.Form(kit.At(f.X+indent, f.Y, f.W-indent, 0))
 		inner.Say(item)
 		f.CutTop(inner.Y - f.Y - 4)

@@ -243,8 +243,8 @@ func (u *updater) placeProgress(f *kit.Form, update *driver.Update) {
 	switch missed := len(update.Missed()); {
 	case !update.Over:
 		row := f.Row(20)
-		f.Left(update.Stage, row, kit.Plain(13), f.Text)
-		f.Right(fmt.Sprintf("%.0f %%", 100*update.Done), row, kit.Plain(13), f.Muted)
+		f.Left(update.Stage, row, kit.Plain(kit.Body), f.Text)
+		f.Right(fmt.Sprintf("%.0f %%", 100*update.Done), row, kit.Plain(kit.Body), f.Muted)
 		f.Progress(f.Row(8), update.Done, f.Accent)
 		f.Hint("You can close this: the update goes on.")
 	case errors.Is(update.Err, context.Canceled):
@@ -271,8 +271,8 @@ func (u *updater) placeProgress(f *kit.Form, update *driver.Update) {
 			mark = desk.HealthMark(f.Pen, engine.Warning)
 		}
 		row := kit.At(f.X, f.Y, f.W, 18)
-		f.Left(d.Title(), row.CutLeft(130), kit.Bold(13), f.Text)
-		desk.State(f.Pen, word, mark, row.CutLeft(124).X, row.MidY(), 12)
-		f.Row(max(18, f.Paragraph(words.Sentence(v.Says), row, kit.Plain(12), f.Muted)-f.Y))
+		f.Left(d.Title(), row.CutLeft(130), kit.Bold(kit.Body), f.Text)
+		desk.State(f.Pen, word, mark, row.CutLeft(124).X, row.MidY(), kit.Label)
+		f.Row(max(18, f.Paragraph(words.Sentence(v.Says), row, kit.Plain(kit.Label), f.Muted)-f.Y))
 	}
 }

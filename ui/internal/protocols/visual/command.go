@@ -170,7 +170,7 @@ func (c *CommandForm) input(f *kit.Form, in profile.Input, b kit.Box) {
 		c.entries[in.Name] = e
 	}
 	f.Place(e, b)
-	f.Right(in.Unit, b.Inset(10, 0), kit.Plain(12), f.Muted)
+	f.Right(in.Unit, b.Inset(10, 0), kit.Plain(kit.Label), f.Muted)
 }
 
 func fateOf(command *record.Event) driver.Fate {
@@ -218,5 +218,6 @@ func Outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
 		f.Link("Cancel", &row, func() { d.Do(engine.CancelCommands{Device: device.ID}, nil) })
 	}
 	f.Icon(mark.Icon, f.X, row.MidY(), 14, mark.Colour)
-	f.CutTop(f.Paragraph(strings.TrimSpace(c.Name+" "+c.Summary())+" "+news, row, kit.Plain(12), mark.Colour) - f.Y + 8)
+	bottom := f.Paragraph(strings.TrimSpace(c.Name+" "+c.Summary())+" "+news, row, kit.Plain(kit.Label), mark.Colour)
+	f.CutTop(bottom - f.Y + 8)
 }

@@ -37,6 +37,6 @@ func Section(f *kit.Form, title string) kit.Box {
 	f.Fill(kit.At(0, f.Y, f.Bounds.W, 1), f.Border)
 	row := f.CutTop(29)
 	row.CutTop(7)
-	row.CutLeft(f.Left(title, kit.At(row.X, row.Y, row.W-100, row.H), kit.Bold(12), f.Text) + 8 - row.X)
+	row.CutLeft(f.Left(title, kit.At(row.X, row.Y, row.W-100, row.H), kit.Bold(kit.Label), f.Text) + 8 - row.X)
 	return row
 }

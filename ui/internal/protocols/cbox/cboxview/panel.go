@@ -42,7 +42,7 @@ func (pn *panel) Draw(f *kit.Form, d *engine.Device, charted visual.Signal) {
 	f.MenuButton(menu, head.CutRight(22).Inset(-3, -1),
 		func() []kit.Item { return controllerMenu(pn.Desk, d.Device, view) })
 	head.CutRight(8)
-	f.Right(view.Model()+" · firmware "+view.FirmwareDate, head, kit.Plain(12), f.Muted)
+	f.Right(view.Model()+" · firmware "+view.FirmwareDate, head, kit.Plain(kit.Label), f.Muted)
 	f.CutTop(4)
 	if d.Command != nil {
 		visual.Outcome(f, pn.Desk, d)
@@ -60,10 +60,10 @@ func (pn *panel) Draw(f *kit.Form, d *engine.Device, charted visual.Signal) {
 		}
 		f.Icon(arrow, row.CutLeft(blockIndent).X-2, row.MidY(), 14, f.Muted)
 		if main, ok := mainValue(view, b); ok {
-			row.W = f.Right(main.String(), row, kit.Plain(12), f.Text) - 8 - row.X
+			row.W = f.Right(main.String(), row, kit.Plain(kit.Label), f.Text) - 8 - row.X
 		}
-		row.CutLeft(f.Left(b.Name, row, kit.Bold(12), f.Text) + 6 - row.X)
-		f.Left(b.Type.String(), row, kit.Plain(11), f.Muted)
+		row.CutLeft(f.Left(b.Name, row, kit.Bold(kit.Label), f.Text) + 6 - row.X)
+		f.Left(b.Type.String(), row, kit.Plain(kit.Small), f.Muted)
 		if open {
 			pn.fields(f, d, view, b, charted)
 		}
@@ -105,13 +105,13 @@ func (pn *panel) fields(
 	row.CutLeft(6)
 	menu := func() []kit.Item { return blockMenu(pn.Desk, d.ID, view, b) }
 	f.MenuButton(kit.Button{Label: "Block menu", Icon: "more", IconOnly: true}, row.CutLeft(32), menu)
-	f.Right(fmt.Sprint("id ", b.ID), row, kit.Mono(11), f.Muted)
+	f.Right(fmt.Sprint("id ", b.ID), row, kit.Mono(kit.Small), f.Muted)
 	f.CutTop(4)
 	if b.Decoded == nil {
 		inside := kit.At(f.X+blockIndent, f.Y, f.W-blockIndent, 0)
-		inside.Y = f.Paragraph(cmp.Or(fmt.Sprintf("% x", b.Content), "Empty"), inside, kit.Mono(11), f.Text)
+		inside.Y = f.Paragraph(cmp.Or(fmt.Sprintf("% x", b.Content), "Empty"), inside, kit.Mono(kit.Small), f.Text)
 		advice := "Shown raw. Load its .proto files to see its values."
-		f.CutTop(f.Paragraph(advice, inside, kit.Plain(12), f.Muted) - f.Y + 8)
+		f.CutTop(f.Paragraph(advice, inside, kit.Plain(kit.Label), f.Muted) - f.Y + 8)
 		return
 	}
 	for _, field := range b.Decoded.Values() {
@@ -137,8 +137,8 @@ func (pn *panel) fields(
 		if own == charted {
 			label = f.Accent
 		}
-		row.W = f.Right(v.String(), kit.At(row.X+80, row.Y, row.W-80, row.H), kit.Plain(12), value) - 8 - row.X
-		f.Left(words.Label(field.Name), row, kit.Plain(12), label)
+		row.W = f.Right(v.String(), kit.At(row.X+80, row.Y, row.W-80, row.H), kit.Plain(kit.Label), value) - 8 - row.X
+		f.Left(words.Label(field.Name), row, kit.Plain(kit.Label), label)
 	}
 	f.CutTop(6)
 }

@@ -36,13 +36,13 @@ func placeCell(e visual.Editor, c *kit.Form, name string, cell *draft.Field) {
 	if !c.Shows(row) {
 		return
 	}
-	c.Left("Index", row.CutLeft(40), kit.Plain(12), c.Muted)
+	c.Left("Index", row.CutLeft(40), kit.Plain(kit.Label), c.Muted)
 	at := indexOf(cell)
 	index := e.Entry(at, "Index of "+name, *at, "", func(typed string) { *at = typed })
 	index.TextStyle.Monospace = true // the other font makes a times sign of the x in 0x80
 	c.Place(index, row.CutLeft(72))
 	if cell.Type == "bool" || cell.Bit != "" {
-		c.Centred("Bit", row.CutLeft(36), kit.Plain(12), c.Muted)
+		c.Centred("Bit", row.CutLeft(36), kit.Plain(kit.Label), c.Muted)
 		e.Text(c.Pen, row.CutLeft(48), "Bit of "+name, &cell.Bit, "")
 	}
 	row.CutLeft(visual.EditorGap)

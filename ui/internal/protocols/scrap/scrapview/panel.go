@@ -50,7 +50,7 @@ func (c *panel) Draw(f *kit.Form, d *engine.Device, _ visual.Signal) {
 	if !ok {
 		view = &scrapdriver.View{}
 	} else if view.Version != "" {
-		f.Right("Version "+view.Version, head, kit.Plain(12), f.Muted)
+		f.Right("Version "+view.Version, head, kit.Plain(kit.Label), f.Muted)
 	}
 	if !c.hasBegun {
 		c.begin(p)
@@ -168,7 +168,7 @@ func (c *panel) grid(f *kit.Form, view *scrapdriver.View, p *profile.Profile, ch
 	// One stop for the Tab key, from which the arrows move about the table.
 	table := f.Spot("Table", kit.At(labels.X, top.Y, 12, rowPitch), func() {})
 	table.OnKey = func(key fyne.KeyName) bool { return c.move(key, chosen) }
-	f.Left("Shaded: read-only · w: write-only · ×: no access", f.CutTop(16), kit.Plain(11), f.Muted)
+	f.Left("Shaded: read-only · w: write-only · ×: no access", f.CutTop(16), kit.Plain(kit.Small), f.Muted)
 	f.CutTop(6)
 }
 
@@ -210,10 +210,10 @@ func (c *panel) describe(f *kit.Form, view *scrapdriver.View, p *profile.Profile
 			c.name = cell.Name
 		}
 		f.Glow(f.Spot("Cell "+label, row.Inset(-5, 0), choose), 4)
-		f.Left(placeOf(cell), row.CutLeft(42), kit.Mono(11), f.Muted)
-		row.W = f.Right(value, row, kit.Plain(12), f.Text) - 8 - row.X
-		row.CutLeft(f.Left(label, row, kit.Bold(12), f.Text) + 6 - row.X)
-		f.Left(accessOf(view, cell).String(), row, kit.Plain(11), f.Muted)
+		f.Left(placeOf(cell), row.CutLeft(42), kit.Mono(kit.Small), f.Muted)
+		row.W = f.Right(value, row, kit.Plain(kit.Label), f.Text) - 8 - row.X
+		row.CutLeft(f.Left(label, row, kit.Bold(kit.Label), f.Text) + 6 - row.X)
+		f.Left(accessOf(view, cell).String(), row, kit.Plain(kit.Small), f.Muted)
 	}
 	for i := range p.Cells {
 		cell := &p.Cells[i]
