@@ -48,6 +48,35 @@ type Send struct {
 	Command   string // a Command's Label, or one that the protocol itself has
 	Arguments profile.Arguments
 	Outcome   chan<- driver.Outcome // if set, gets the final outcome; it must have room
+	Asked     time.Time             // when its life began; zero for when the engine takes it
+}
+
+// Dated returns a command with the time at which it was asked for, unless it has one, so that it cannot leave late
+// however long it is on its way. Other requests are returned as they are.
+func Dated(r Request, asked time.Time) Request {
+	switch r := r.(type) {
+	case DespiteFit:
+		return DespiteFit{Dated(r.Request, asked)}
+	case Send:
+		if r.Asked.IsZero() {
+			r.Asked = asked
+		}
+		return r
+	}
+	return r
+}
+
+// began returns Asked by this process's monotonic clock. If the wall clock has been set back since, the command may be
+// of any age, and so counts as too old.
+func (r Send) began(now time.Time) time.Time {
+	if r.Asked.IsZero() {
+		return now
+	}
+	age := now.Sub(r.Asked)
+	if age < -time.Second {
+		age = driver.CommandLife
+	}
+	return now.Add(-max(age, 0))
 }
 
 func (r Send) apply(e *Engine) error { return r.applyWith(e, false) }
@@ -68,7 +97,7 @@ func (r Send) applyWith(e *Engine, despiteFit bool) error {
 	case e.config.locked[d.ID] != nil:
 		return e.config.locked[d.ID]
 	}
-	composed.Queued = time.Now()
+	composed.Queued = r.began(time.Now())
 	queued := &command{Command: *composed, network: n.ID, outcome: r.Outcome}
 	if under := e.config.profileAt(composed.Stream); under != nil && !despiteFit {
 		if err := e.checkFit(d, under); err != nil {

@@ -38,7 +38,8 @@ type Options struct {
 	// Ports lists the serial ports. It is line.Ports if nil.
 	Ports func() ([]line.PortInfo, error)
 	Scope Scope
-	// Traffic keeps the last frames of each line, for ReadTraffic.
+	// Traffic keeps the last frames of each line, for ReadTraffic. Otherwise that is done only while another process is
+	// connected.
 	Traffic bool
 	// WallClock dates what is stored, and is watched for steps. It is time.Now if nil.
 	WallClock func() time.Time
@@ -66,6 +67,7 @@ type Request interface {
 
 type envelope struct {
 	Request
+	by     string // the user, if the request is from another process
 	result chan error
 }
 
@@ -81,6 +83,7 @@ type Engine struct {
 	stop      context.CancelFunc
 	done      chan struct{}
 	closeErr  error
+	sharing   sharing
 
 	lastOpened map[int64]time.Time // by network, in earlier runs; it never changes
 
@@ -191,8 +194,8 @@ func (e *Engine) makeParts() {
 }
 
 // hand gives a request to the engine's goroutine, and waits for its answer.
-func (e *Engine) hand(r Request) error {
-	env := envelope{r, make(chan error, 1)}
+func (e *Engine) hand(r Request, by string) error {
+	env := envelope{r, by, make(chan error, 1)}
 	select {
 	case e.requests <- env:
 		return <-env.result
@@ -213,8 +216,10 @@ func (e *Engine) History() *storage.Reader { return e.site.Reader }
 
 // Close stops the lines, commits everything, and releases the site.
 func (e *Engine) Close() error {
+	e.sharing.shut() // while the site's lock is held, or the socket might be the next runner's
 	e.stop()
 	<-e.done
+	e.sharing.dismiss()
 	return e.closeErr
 }
 
@@ -229,7 +234,7 @@ func (e *Engine) run(ctx context.Context) {
 	for {
 		select {
 		case env := <-e.requests:
-			err := e.serve(env.Request)
+			err := e.serveFor(env.by, env.Request)
 			changed := e.board.takeChanged() || e.changed
 			if changed {
 				e.publish()
@@ -293,6 +298,7 @@ func (e *Engine) publish() {
 	e.latest.Store(e.snapshot())
 	e.changed = false
 	offer(e.snapshots, e.Latest())
+	e.sharing.announce()
 }
 
 // offer puts a value in a channel that holds one, in place of any that has not been taken. Only one goroutine may do

@@ -16,14 +16,22 @@ const unscrubbed storage.Setting = "unscrubbed-secrets"
 
 // ForgetSecrets removes the secrets from the commands in history, and then writes the site afresh so that their bytes
 // are in none of its files. The commands themselves stay. It returns how many showed a secret.
-// The work runs on the caller's goroutine. New events and changes wait for the last part, which cannot be cancelled.
+// The caller waits for the work. New events and changes wait for the last part, which cannot be cancelled.
 func ForgetSecrets(ctx context.Context, e Doer) (commands int, err error) {
+	err = runErrand(ctx, e, forgetSecrets{&commands})
+	return commands, err
+}
+
+type forgetSecrets struct{ Into *int }
+
+func (r forgetSecrets) run(ctx context.Context, e Doer) error {
 	f := &forgetting{}
 	if err := e.Do(f); err != nil {
-		return 0, err
+		return err
 	}
-	err = f.run(ctx)
-	return f.found.count(), errors.Join(err, e.Do(forgotten(f.found)))
+	err := f.forget(ctx)
+	*r.Into = f.found.count()
+	return errors.Join(err, e.Do(forgotten(f.found)))
 }
 
 // forgetting borrows from the engine what ForgetSecrets works with.
@@ -38,7 +46,7 @@ func (f *forgetting) apply(e *Engine) error {
 	return nil
 }
 
-func (f *forgetting) run(ctx context.Context) (err error) {
+func (f *forgetting) forget(ctx context.Context) (err error) {
 	if err := f.site.Flush(); err != nil {
 		return err
 	}

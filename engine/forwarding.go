@@ -81,15 +81,25 @@ func (endBrokerTest) apply(e *Engine) error {
 	return nil
 }
 
-// TryBroker makes the connection that forwarding would make, and ends it, on the caller's goroutine.
+// TryBroker makes the connection that forwarding would make, and ends it. The caller waits for that.
 // It returns what the broker cannot do, as forward.State's Limits.
 func TryBroker(ctx context.Context, e Doer, r Forward) (limits string, err error) {
+	err = runErrand(ctx, e, tryBroker{r, &limits})
+	return limits, err
+}
+
+type tryBroker struct {
+	Broker Forward
+	Into   *string
+}
+
+func (r tryBroker) run(ctx context.Context, e Doer) (err error) {
 	var test forwarding.Test
-	if err := e.Do(beginBrokerTest{r, &test}); err != nil {
-		return "", err
+	if err := e.Do(beginBrokerTest{r.Broker, &test}); err != nil {
+		return err
 	}
-	limits, err = test.Try(ctx)
-	return limits, cmp.Or(err, e.Do(endBrokerTest{}))
+	*r.Into, err = test.Try(ctx)
+	return cmp.Or(err, e.Do(endBrokerTest{}))
 }
 
 // TestBroker is TryBroker without the limits.

@@ -16,30 +16,27 @@ var errKeyringFirst = errors.New("the keyring has not answered yet, and may be a
 // Do hands a request to the engine, and waits for its answer. The window calls it from a goroutine.
 // A snapshot that shows the result is out by the time that it returns.
 // One that needs keys first waits, for up to vault.Patience, while the keyring asks for its password.
-func (e *Engine) Do(r Request) error { return e.do(r, func() bool { return true }) }
+func (e *Engine) Do(r Request) error { return e.do(r, "", func() bool { return true }) }
 
 // DoInTurn is Do for a caller whose other requests wait for this one. It calls giveWay once if it has to wait for the
 // keyring. A command does not wait for that, since it would be sent late.
 func (e *Engine) DoInTurn(r Request, giveWay func()) error {
 	giveWay = sync.OnceFunc(giveWay)
-	return e.do(r, func() bool {
+	return e.do(r, "", func() bool {
 		giveWay()
 		return !isCommand(r)
 	})
 }
 
 func isCommand(r Request) bool {
-	if forced, ok := r.(DespiteFit); ok {
-		r = forced.Request
-	}
-	_, is := r.(Send)
+	_, is := plain(r).(Send)
 	return is
 }
 
-func (e *Engine) do(r Request, mayWait func() bool) error {
+func (e *Engine) do(r Request, by string, mayWait func() bool) error {
 	r = e.identified(r)
 	for {
-		err := e.hand(r)
+		err := e.hand(r, by)
 		if !errors.Is(err, errKeyringFirst) || !mayWait() {
 			return err
 		}

@@ -72,9 +72,7 @@ type link struct {
 func (e *Engine) startLink(settings driver.Settings, before *link) *link {
 	l := &link{engine: e, settings: settings, inbox: newMailbox(), done: make(chan struct{}), timer: time.NewTimer(0)}
 	l.unheard, l.proven = map[int64]bool{}, map[int64]int64{}
-	if e.options.Traffic {
-		l.traffic = entry(e.traffic, settings.ID)
-	}
+	l.traffic = entry(e.traffic, settings.ID)
 	l.wanted = settings
 	l.driver = ProtocolNamed(settings.Protocol).New(settings, l)
 	var ctx context.Context
@@ -307,7 +305,7 @@ func (l *link) Counter(id storage.CounterID) *storage.Counter { return l.engine.
 func (l *link) HasCommand(s storage.Stream) bool              { return l.engine.commands.has(s) }
 func (l *link) TakeCommand(s storage.Stream) *driver.Command  { return l.engine.commands.take(s) }
 func (l *link) Settle(c *driver.Command, o driver.Outcome)    { l.engine.commands.settle(c, o) }
-func (l *link) Tracing() bool                                 { return l.traffic != nil }
+func (l *link) Tracing() bool                                 { return l.engine.keepsTraffic() }
 func (l *link) Trace(f driver.Frame)                          { l.traffic.add(f) }
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {

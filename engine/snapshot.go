@@ -55,6 +55,10 @@ type Snapshot struct {
 
 	// ReadOnly means that another process runs the site, and Abandoned that it seems to have stopped.
 	ReadOnly, Abandoned bool
+	// Elsewhere means that another process runs the site, and does what is asked through a Remote.
+	Elsewhere bool
+	// Away is why that process cannot be reached at present. The rest is then as it last was, with no device linked.
+	Away error
 }
 
 // Network is a network and its state.

@@ -43,7 +43,9 @@ func (t *traffic) add(f driver.Frame) {
 	r.next = (r.next + 1) % TrafficKept
 }
 
-// ReadTraffic reads a line's last frames, newest first. They are kept only if Options.Traffic is set.
+func (e *Engine) keepsTraffic() bool { return e.options.Traffic || e.sharing.hasGuests.Load() }
+
+// ReadTraffic reads a line's last frames, newest first. Options.Traffic says when they are kept.
 type ReadTraffic struct {
 	Network int64
 	Idle    bool // with the polls and replies that tell nothing

@@ -62,6 +62,9 @@ func InUse(site string) bool {
 	return err == nil && !free
 }
 
+// SocketOf returns where the process that holds a site's lock can be reached.
+func SocketOf(site string) string { return beside(site, socketSuffix) }
+
 // Discard removes a site that is closed, unless a process has opened it since.
 func Discard(site string) error {
 	l, err := acquire(site)

@@ -108,7 +108,7 @@ func (r *Reader) CheckNotOwn(path string) error {
 	if err != nil {
 		return nil
 	}
-	for _, suffix := range []string{"", logSuffix, indexSuffix, lockSuffix, reserveSuffix} {
+	for _, suffix := range []string{"", logSuffix, indexSuffix, lockSuffix, reserveSuffix, socketSuffix} {
 		if own, err := os.Stat(beside(r.path, suffix)); err == nil && os.SameFile(own, other) {
 			return fmt.Errorf("%s is the site itself: choose another name", path)
 		}

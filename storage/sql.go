@@ -20,6 +20,7 @@ const (
 	indexSuffix   = "-shm"
 	lockSuffix    = "-lock"
 	reserveSuffix = "-reserve"
+	socketSuffix  = "-socket"
 )
 
 const readingConnections = 8

@@ -72,6 +72,14 @@ func (n Notices) With(more ...Notice) Notices {
 	return n
 }
 
+// Without returns the notices after some more that are not known. Those before them are no longer kept.
+func (n Notices) Without(missed int) Notices {
+	if missed == 0 {
+		return n
+	}
+	return Notices{dropped: n.Count() + missed}
+}
+
 // Count returns how many there have been.
 func (n Notices) Count() int { return n.dropped + len(n.latest) }
 

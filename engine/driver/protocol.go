@@ -59,6 +59,8 @@ type Protocol struct {
 	MaxCommand int
 	// Listing, if set, is the command whose answer has a line of name=value for each of a device's settings.
 	Listing string
+	// Details has a value of each type that its Driver shows, so that those can cross to another process.
+	Details []Detail
 	// Updates is nil unless its Driver is an Updater.
 	Updates *Updates
 }

@@ -23,9 +23,10 @@ type CodePage struct {
 	Name  string // such as windows-1250
 	Title string // such as Central European; it may be ""
 
-	encoding  encoding.Encoding
-	languages []language // those that it is guessed for
-	handicap  float64    // for being seldom met
+	// Another process is only told which it was.
+	encoding  encoding.Encoding `delta:"-"`
+	languages []language        `delta:"-"` // those that it is guessed for
+	handicap  float64           // for being seldom met
 }
 
 // String returns the name, and the title after it.

@@ -97,6 +97,8 @@ const (
 	NameLine   = "Line"
 	NameDevice = "Device"
 	NameClock  = "Clock"
+	// NameUser tells who has done something.
+	NameUser = "User"
 	// NamePredecessor tells when a device that has been replaced was last heard.
 	NamePredecessor = "Predecessor"
 )
@@ -121,6 +123,8 @@ const (
 	FieldPriority = "priority" // of an Alarm
 	FieldComment  = "comment"  // of an Alarm: what was said on acknowledging it
 	FieldShelved  = "shelved"  // of an Alarm: until when
+	FieldUser     = "user"     // of a User: their name on this computer
+	FieldAction   = "action"   // of a User: what they did
 	FieldAnswer   = "answer"   // of a Command: what the device said to it
 	FieldNote     = "(note)"   // of any event: a doubt about it
 	FieldTime     = "(time)"   // of any event: a doubt about its time

@@ -137,14 +137,14 @@ func (a *app) alarmAck() *cobra.Command {
 			}
 			r.Alarms = append(r.Alarms, id)
 		}
-		return a.editExisting(func(e *engine.Engine) error { return a.acknowledge(e, r, all) })
+		return a.editExisting(func(e engine.Site) error { return a.acknowledge(e, r, all) })
 	})
 	c.Flags().BoolVar(&all, "all", false, "acknowledge every open alarm that is not shelved")
 	c.Flags().StringVar(&r.Comment, "comment", "", "what was found or done, to be kept with them")
 	return c
 }
 
-func (a *app) acknowledge(e *engine.Engine, r engine.AcknowledgeWith, all bool) error {
+func (a *app) acknowledge(e engine.Site, r engine.AcknowledgeWith, all bool) error {
 	s := e.Latest()
 	unseen := slices.DeleteFunc(slices.Concat(s.Alarms, s.Shelved), func(one storage.Alarm) bool {
 		return !one.Acknowledged.IsZero() || all && one.IsShelved()
@@ -190,5 +190,5 @@ func (a *app) shelve(idText string, length time.Duration) error {
 	if err != nil {
 		return err
 	}
-	return a.editExisting(func(e *engine.Engine) error { return e.Do(engine.Shelve{Alarm: id, For: length}) })
+	return a.editExisting(func(e engine.Site) error { return e.Do(engine.Shelve{Alarm: id, For: length}) })
 }

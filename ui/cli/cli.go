@@ -205,19 +205,19 @@ func (a *app) sitePath() (string, home.Home, error) {
 	return h.DefaultSite(), h, h.Make()
 }
 
-// edit runs work on a site that is not being polled, creating it if need be.
+// edit runs work on a site without polling it, creating it if need be.
 // It then waits while any history that the change affects is decoded again.
-func (a *app) edit(work func(*engine.Engine) error) error {
+func (a *app) edit(work func(engine.Site) error) error {
 	return a.withEngine(true, engine.Scope{Nothing: true}, a.thenUpkeep(work))
 }
 
 // editExisting is edit for a command that adds nothing, and so creates no site.
-func (a *app) editExisting(work func(*engine.Engine) error) error {
+func (a *app) editExisting(work func(engine.Site) error) error {
 	return a.withEngine(false, engine.Scope{Nothing: true}, a.thenUpkeep(work))
 }
 
-func (a *app) thenUpkeep(work func(*engine.Engine) error) func(*engine.Engine) error {
-	return func(e *engine.Engine) error {
+func (a *app) thenUpkeep(work func(engine.Site) error) func(engine.Site) error {
+	return func(e engine.Site) error {
 		if err := work(e); err != nil {
 			return err
 		}
@@ -226,7 +226,8 @@ func (a *app) thenUpkeep(work func(*engine.Engine) error) func(*engine.Engine) e
 	}
 }
 
-func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engine) error) error {
+// withEngine runs work on a site, or through the process that is running that.
+func (a *app) withEngine(create bool, scope engine.Scope, work func(engine.Site) error) error {
 	path, h, err := a.sitePath()
 	if err != nil {
 		return err
@@ -235,11 +236,13 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(*engine.Engi
 		return fmt.Errorf("there is no site at %s: make one with “flipdeck network add”", path)
 	}
 	_, absence := os.Lstat(path)
-	e, err := engine.Open(path, engine.Options{
-		Keys: h.Keys(), Scope: scope, Chart: chart.OfAlarm, Upgrading: a.upgrading(),
-	})
+	options := engine.Options{Keys: h.Keys(), Scope: scope, Chart: chart.OfAlarm, Upgrading: a.upgrading()}
+	e, err := a.attach(path, options)
 	if err != nil {
 		return err
+	}
+	if remote, ok := e.(*engine.Remote); ok {
+		work = a.untilLost(remote, work)
 	}
 	defer context.AfterFunc(a.ctx, e.StopWaiting)()
 	a.news = news.New(func(text string) { a.say("%s %s", time.Now().Format(time.DateTime), text) })

@@ -21,7 +21,7 @@ func (a *app) discover() *cobra.Command {
 	var force bool
 	const summary = "Find, verify and key the new devices on a network, and add them"
 	c := leaf("discover", summary, cobra.NoArgs, func([]string) error {
-		return a.poll(scope, func(e *engine.Engine) error {
+		return a.poll(scope, func(e engine.Site) error {
 			n, err := e.Latest().Network(scope.Network)
 			if err != nil {
 				return err
@@ -65,7 +65,7 @@ func (a *app) discover() *cobra.Command {
 	return required(c, "network")
 }
 
-func setDiscoveryKey(e *engine.Engine, network int64, file string) error {
+func setDiscoveryKey(e engine.Site, network int64, file string) error {
 	text, err := textfile.Read(file)
 	if err != nil {
 		return err
@@ -78,7 +78,7 @@ func setDiscoveryKey(e *engine.Engine, network int64, file string) error {
 }
 
 // search runs a search, telling of each round, and prints the new addresses.
-func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.ProfileNames) (*driver.Search, error) {
+func (a *app) search(e engine.Site, n *engine.Network, profiles storage.ProfileNames) (*driver.Search, error) {
 	began := time.Now()
 	round := 0
 	stop := follow(e, n.Name, func(now *engine.Network) {
@@ -114,7 +114,7 @@ func (a *app) search(e *engine.Engine, n *engine.Network, profiles storage.Profi
 
 // finishDevices gives a profile and a key to each device that is still without, whether this search found it or an
 // interrupted one.
-func (a *app) finishDevices(e *engine.Engine, network string, profiles storage.ProfileNames, force bool) error {
+func (a *app) finishDevices(e engine.Site, network string, profiles storage.ProfileNames, force bool) error {
 	unfinished := func() (devices []engine.Device) {
 		n, _ := e.Latest().Network(network)
 		for _, d := range n.Devices {

@@ -26,7 +26,7 @@ func (a *app) forward() *cobra.Command {
 		if err := r.Check(); err != nil && !off {
 			return usage{err}
 		}
-		return a.edit(func(e *engine.Engine) error { return a.setBroker(e, r, test && !off) })
+		return a.edit(func(e engine.Site) error { return a.setBroker(e, r, test && !off) })
 	})
 	f := c.Flags()
 	f.StringVar(&r.URL, "mqtt", "", "the broker's `URL`: mqtt://host:1883, or mqtts://host:8883 for TLS")
@@ -42,7 +42,7 @@ func (a *app) forward() *cobra.Command {
 	return c
 }
 
-func (a *app) setBroker(e *engine.Engine, r engine.Forward, test bool) error {
+func (a *app) setBroker(e engine.Site, r engine.Forward, test bool) error {
 	if test {
 		limits, err := engine.TryBroker(a.ctx, e, r)
 		if err != nil {

@@ -18,7 +18,7 @@ const (
 )
 
 // handOutKeys rotates the keys of the devices that can take one, and waits until each has, or has had long enough.
-func (a *app) handOutKeys(e *engine.Engine, devices []engine.Device, force bool) error {
+func (a *app) handOutKeys(e engine.Site, devices []engine.Device, force bool) error {
 	var able []int64
 	var faults []error
 	for _, d := range devices {
@@ -56,7 +56,7 @@ func firstOf(faults []error, others string) []error {
 }
 
 // awaitHandovers returns the devices whose keys are still pending when there is no more to wait for.
-func (a *app) awaitHandovers(e *engine.Engine, devices []int64) (pending []int64) {
+func (a *app) awaitHandovers(e engine.Site, devices []int64) (pending []int64) {
 	pending = slices.Clone(devices)
 	limit := time.NewTimer(handoverPatience)
 	for underWay := len(pending); underWay > 0; {
@@ -79,7 +79,7 @@ func (a *app) awaitHandovers(e *engine.Engine, devices []int64) (pending []int64
 func stillPending(s *engine.Snapshot, devices []int64) (pending []int64, underWay int) {
 	for _, id := range devices {
 		_, d := s.Find(id)
-		if d.PendingKey == "" {
+		if d == nil || d.PendingKey == "" { // another user may have removed it
 			continue
 		}
 		pending = append(pending, id)

@@ -26,7 +26,7 @@ func (a *app) keysRotate() *cobra.Command {
 		if len(addresses) > 0 && scope.Network == "" {
 			return usagef("--address needs --network")
 		}
-		return a.poll(scope, func(e *engine.Engine) error {
+		return a.poll(scope, func(e engine.Site) error {
 			networks := e.Latest().Networks
 			if scope.Network != "" {
 				n, err := e.Latest().Network(scope.Network)
@@ -111,7 +111,7 @@ func (a *app) keysBackup() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e engine.Site) error {
 			saved, err := engine.SaveBackup(e, args[0], passphrase)
 			if err == nil {
 				a.say("%s", words.BackedUp(saved, args[0]))
@@ -133,7 +133,7 @@ func (a *app) keysRestore() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.edit(func(e *engine.Engine) error {
+		return a.edit(func(e engine.Site) error {
 			var done engine.Restored
 			if err := e.Do(engine.Restore{Backup: b, Into: &done}); err != nil {
 				return err
@@ -151,7 +151,7 @@ func (a *app) keysRestore() *cobra.Command {
 func (a *app) keysToFile() *cobra.Command {
 	const summary = "Move the master key from the keyring to a file, which a service can read"
 	return leaf("to-file", summary, cobra.NoArgs, func([]string) error {
-		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e engine.Site) error {
 			if err := errors.Join(e.Do(engine.KeepMasterInFile{}), e.Latest().KeyFault); err != nil {
 				return err
 			}

@@ -45,7 +45,7 @@ func (a *app) networkAdd() *cobra.Command {
 		if err := engine.CheckNetwork(r.Network); err != nil {
 			return usage{err}
 		}
-		return a.edit(func(e *engine.Engine) error {
+		return a.edit(func(e engine.Site) error {
 			if err := e.Do(r); err != nil {
 				return err
 			}
@@ -120,7 +120,7 @@ func (a *app) networkSet() *cobra.Command {
 		if err := change.check(); err != nil {
 			return err
 		}
-		return a.editExisting(func(e *engine.Engine) error {
+		return a.editExisting(func(e engine.Site) error {
 			n, err := e.Latest().Network(args[0])
 			if err != nil {
 				return err
@@ -155,7 +155,7 @@ func networkState(paused bool) string {
 func (a *app) networkRemove() *cobra.Command {
 	const short = "Remove a network and its devices, and keep their history and keys"
 	return leaf("remove NAME", short, cobra.ExactArgs(1), func(args []string) error {
-		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e engine.Site) error {
 			n, err := e.Latest().Network(args[0])
 			if err != nil {
 				return err

@@ -43,7 +43,7 @@ func (a *app) notify() *cobra.Command {
 		if err := n.readFiles(); err != nil {
 			return err
 		}
-		return a.edit(func(e *engine.Engine) error { return a.changeDestinations(e, &n) })
+		return a.edit(func(e engine.Site) error { return a.changeDestinations(e, &n) })
 	})
 	c.Long = "Set where alarms go: by e-mail, or to a webhook. With no flag, show that.\n" +
 		"A setting that is not given stays as it is. One that names no destination is for both, unless --only says."

@@ -15,7 +15,7 @@ func (p Program) Main(args []string) int {
 }
 
 // poll runs work while an existing site is polled.
-func (a *app) poll(scope engine.Scope, work func(*engine.Engine) error) error {
+func (a *app) poll(scope engine.Scope, work func(engine.Site) error) error {
 	if scope.Nothing {
 		return a.withEngine(false, scope, work)
 	}
@@ -28,9 +28,9 @@ func (a *app) poll(scope engine.Scope, work func(*engine.Engine) error) error {
 		}
 	})
 	defer keeper.Close()
-	return a.withEngine(false, scope, func(e *engine.Engine) error {
+	return a.withEngine(false, scope, func(e engine.Site) error {
 		running := slices.ContainsFunc(e.Latest().Networks, func(n engine.Network) bool { return !n.Paused })
-		keeper.Want(system.NeedOf(running, a.maySleep))
+		keeper.Want(system.NeedOf(running && !e.Latest().Elsewhere, a.maySleep))
 		return work(e)
 	})
 }

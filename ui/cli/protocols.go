@@ -23,7 +23,7 @@ func (l lent) Results() io.Writer { return l.app.Stdout }
 
 func (l lent) Say(format string, args ...any) { l.app.say(format, args...) }
 
-func (l lent) Edit(work func(*engine.Engine) error) error { return l.app.edit(work) }
+func (l lent) Edit(work func(engine.Site) error) error { return l.app.edit(work) }
 
 func (lent) Usage(err error) error { return usage{err} }
 

@@ -170,7 +170,7 @@ func (a *app) ruleAdd() *cobra.Command {
 		if err := subject.check(flags); err != nil {
 			return err
 		}
-		return a.edit(func(e *engine.Engine) error {
+		return a.edit(func(e engine.Site) error {
 			r, field, err := subject.rule(e.Latest(), flags.Changed("address"))
 			if err != nil {
 				return err
@@ -195,7 +195,7 @@ func (a *app) ruleAdd() *cobra.Command {
 }
 
 // saveRule saves a rule as the flags have it, and returns it as it is stored.
-func (a *app) saveRule(e *engine.Engine, r storage.Rule, field record.Field, flags *ruleFlags) (storage.Rule, error) {
+func (a *app) saveRule(e engine.Site, r storage.Rule, field record.Field, flags *ruleFlags) (storage.Rule, error) {
 	if err := flags.apply(&r, field); err != nil {
 		return r, err
 	}
@@ -256,7 +256,7 @@ func (a *app) ruleSet() *cobra.Command {
 		if isOnAndOff || len(conditions) > 1 {
 			return usagef("give only one of --on and --off, and of --above, --below and --state")
 		}
-		return a.editExisting(func(e *engine.Engine) error {
+		return a.editExisting(func(e engine.Site) error {
 			r, err := findRule(e.Latest(), args[0])
 			if err != nil {
 				return err
@@ -298,7 +298,7 @@ func fieldOfRule(s *engine.Snapshot, r storage.Rule) (f record.Field, err error)
 func (a *app) ruleRemove() *cobra.Command {
 	const summary = "Remove an alarm rule, and clear its alarms"
 	return leaf("remove ID", summary, cobra.ExactArgs(1), func(args []string) error {
-		return a.editExisting(func(e *engine.Engine) error {
+		return a.editExisting(func(e engine.Site) error {
 			r, err := findRule(e.Latest(), args[0])
 			if err != nil {
 				return err

@@ -30,7 +30,10 @@ func (a *app) run() *cobra.Command {
 		if follow {
 			printer = a.newEventPrinter()
 		}
-		err := a.poll(engine.Scope{}, func(e *engine.Engine) error {
+		err := a.poll(engine.Scope{}, func(e engine.Site) error {
+			if err := a.share(e); err != nil {
+				return err
+			}
 			if len(e.Latest().Networks) == 0 {
 				return errors.New("the site has no networks: add one with “flipdeck network add”")
 			}
@@ -48,7 +51,7 @@ func (a *app) run() *cobra.Command {
 }
 
 // keepLogging tells what happens to a running site until the time is up or it is interrupted, and then closes it.
-func (a *app) keepLogging(e *engine.Engine, printer *eventPrinter, timeUp <-chan time.Time) error {
+func (a *app) keepLogging(e engine.Site, printer *eventPrinter, timeUp <-chan time.Time) error {
 	defer func() {
 		if e.Close() == nil { // the caller closes it too, and tells of any error
 			a.news.TellAlarms(e.Latest())
@@ -83,7 +86,7 @@ func (a *app) send() *cobra.Command {
 			}
 			given[name] = value
 		}
-		return a.poll(scope, func(e *engine.Engine) error {
+		return a.poll(scope, func(e engine.Site) error {
 			n, err := e.Latest().Network(scope.Network)
 			if err != nil {
 				return err
@@ -120,9 +123,7 @@ func (a *app) deliver(e engine.Doer, d *engine.Device, command engine.Send) erro
 	select {
 	case o = <-outcomes:
 	case <-a.ctx.Done():
-		if err := e.Do(engine.CancelCommands{Device: d.ID}); err != nil {
-			return err
-		}
+		_ = e.Do(engine.CancelCommands{Device: d.ID}) // if that fails, the command still comes to its end
 		o = <-outcomes
 	}
 	n, _ := e.Latest().Find(d.ID)
@@ -141,11 +142,15 @@ func (a *app) deliver(e engine.Doer, d *engine.Device, command engine.Send) erro
 		return fmt.Errorf("%s was not sent. %s: correct the profile, or add --force", name, misfitOf(e, d))
 	case o.Fate == driver.Refused:
 		return fmt.Errorf("%s was refused: %s", name, o.Answer)
+	case o == engine.Unheard():
+		return fmt.Errorf("%s: %w", name, engine.ErrUnknownFate)
 	case o.Fate == driver.InDoubt:
 		return fmt.Errorf("%s was sent, but %s: check whether it took effect before sending it again",
 			name, cmp.Or(o.Answer, d.Title()+" did not answer"))
 	case o.Fate == driver.Cancelled:
 		return fmt.Errorf("%s was cancelled, and not sent", name)
+	case n == nil:
+		return fmt.Errorf("%s was not sent: %s has been removed", name, d.Title())
 	case n.Fault != nil:
 		return fmt.Errorf("%s was not sent: %w", name, n.Fault)
 	case n.OtherDialect() != 0:

@@ -126,7 +126,7 @@ func (a *app) planService(c *service.Computer) (plan service.Plan, err error) {
 }
 
 func (a *app) freeKeys() error {
-	err := a.withEngine(false, engine.Scope{Nothing: true}, func(e *engine.Engine) error { return service.FreeKeys(e) })
+	err := a.withEngine(false, engine.Scope{Nothing: true}, func(e engine.Site) error { return service.FreeKeys(e) })
 	if errors.Is(err, storage.ErrInUse) {
 		return a.follow(func(f *engine.Follower) error { return service.FreeKeys(f) })
 	}
@@ -194,7 +194,10 @@ func (a *app) serviceRun() *cobra.Command {
 			attempt.site = s.Site
 			attempt.maySleep = s.MaySleep
 			attempt.serviceHome = &home.Home{Folder: s.Data}
-			return attempt.poll(engine.Scope{}, func(e *engine.Engine) error {
+			return attempt.poll(engine.Scope{}, func(e engine.Site) error {
+				if err := attempt.share(e); err != nil {
+					return err
+				}
 				has()
 				return attempt.keepLogging(e, nil, nil)
 			})

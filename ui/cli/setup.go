@@ -56,7 +56,7 @@ func (a *app) profileAdd() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.edit(func(e *engine.Engine) error {
+		return a.edit(func(e engine.Site) error {
 			return a.saveProfile(e, p, despiteRules)
 		})
 	})
@@ -65,7 +65,7 @@ func (a *app) profileAdd() *cobra.Command {
 	return c
 }
 
-func (a *app) saveProfile(e *engine.Engine, p *profile.Profile, despiteRules bool) error {
+func (a *app) saveProfile(e engine.Site, p *profile.Profile, despiteRules bool) error {
 	var request engine.Request = engine.SaveProfile{Profile: p}
 	if despiteRules {
 		request = engine.SaveProfileDespiteRules{Profile: p}
@@ -100,7 +100,7 @@ func (a *app) deviceImport() *cobra.Command {
 		if err != nil {
 			return withEncodingFlag(err)
 		}
-		return a.edit(func(e *engine.Engine) error {
+		return a.edit(func(e engine.Site) error {
 			n, err := e.Latest().Network(network)
 			if err == nil {
 				err = e.Do(engine.ImportDevices{Network: n.ID, List: list})
@@ -179,7 +179,7 @@ func (a *app) deviceRemove() *cobra.Command {
 	var network string
 	var address int
 	c := leaf("remove", "Remove a device, and keep its history and keys", cobra.NoArgs, func([]string) error {
-		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e engine.Site) error {
 			n, err := e.Latest().Network(network)
 			if err != nil {
 				return err

@@ -68,7 +68,7 @@ func (a *app) siteSalvage() *cobra.Command {
 func (a *app) siteForgetSecrets() *cobra.Command {
 	const short = "Remove passwords and other secrets from the commands in history"
 	return leaf("forget-secrets", short, cobra.NoArgs, func([]string) error {
-		return a.poll(engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		return a.poll(engine.Scope{Nothing: true}, func(e engine.Site) error {
 			commands, err := engine.ForgetSecrets(a.ctx, e)
 			if err == nil {
 				a.say("%s", words.ForgotSecrets(commands))

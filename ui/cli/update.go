@@ -34,7 +34,7 @@ func (a *app) update() *cobra.Command {
 			return err
 		}
 		way.Name, way.Bytes = image.Name, image.Bytes
-		return a.poll(scope, func(e *engine.Engine) error {
+		return a.poll(scope, func(e engine.Site) error {
 			n, err := e.Latest().Network(scope.Network)
 			if err != nil {
 				return err
@@ -107,7 +107,7 @@ func choose(n *engine.Network, profileName string, addresses []int) (ids []int64
 	return ids, err
 }
 
-func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image, force bool) error {
+func (a *app) sendImage(e engine.Site, n *engine.Network, image driver.Image, force bool) error {
 	progress := a.progress("Sending")
 	began := false
 	stop := follow(e, n.Name, func(now *engine.Network) {
@@ -143,7 +143,7 @@ func (a *app) sendImage(e *engine.Engine, n *engine.Network, image driver.Image,
 }
 
 // follow calls tell with a network as each snapshot has it, until the function that it returns is called.
-func follow(e *engine.Engine, network string, tell func(*engine.Network)) (stop func()) {
+func follow(e engine.Site, network string, tell func(*engine.Network)) (stop func()) {
 	over, told := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(told)

@@ -29,7 +29,7 @@ func (a *app) retention() *cobra.Command {
 		case !changes:
 			return a.read(func(r *storage.Reader) error { return a.showRetention(r, asJSON) })
 		}
-		return a.withEngine(true, engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		return a.withEngine(true, engine.Scope{Nothing: true}, func(e engine.Site) error {
 			r := e.Latest().Retention
 			if days || off {
 				r.Days = given.Days
@@ -49,7 +49,7 @@ func (a *app) retention() *cobra.Command {
 	return c
 }
 
-func (a *app) setRetention(e *engine.Engine, r engine.Retention, trustClock bool) error {
+func (a *app) setRetention(e engine.Site, r engine.Retention, trustClock bool) error {
 	if err := e.Do(r); err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (a *app) setRetention(e *engine.Engine, r engine.Retention, trustClock bool
 		}
 	}
 	a.say("%s", words.Retention(r.Days, r.MB))
-	if r != (engine.Retention{}) {
+	if r != (engine.Retention{}) && !e.Latest().Elsewhere {
 		a.say("Nothing is deleted until the site is run.")
 	}
 	if doubt := e.Latest().ClockDoubt; doubt > 0 && r.Days > 0 {
@@ -97,7 +97,7 @@ func (a *app) pack() *cobra.Command {
 				return usage{err}
 			}
 		}
-		return a.withEngine(true, engine.Scope{Nothing: true}, func(e *engine.Engine) error {
+		return a.withEngine(true, engine.Scope{Nothing: true}, func(e engine.Site) error {
 			return a.setPacking(e, r)
 		})
 	})
@@ -106,7 +106,7 @@ func (a *app) pack() *cobra.Command {
 	return c
 }
 
-func (a *app) setPacking(e *engine.Engine, r engine.Packing) error {
+func (a *app) setPacking(e engine.Site, r engine.Packing) error {
 	before := e.Latest().Size
 	if err := e.Do(r); err != nil {
 		return err
@@ -129,7 +129,7 @@ func (a *app) setPacking(e *engine.Engine, r engine.Packing) error {
 }
 
 // awaitUpkeep waits until the stored events are in step with the configuration, and reports whether they are.
-func (a *app) awaitUpkeep(e *engine.Engine) (finished bool, err error) {
+func (a *app) awaitUpkeep(e engine.Site) (finished bool, err error) {
 	decoding := a.progress("Decoding stored events again")
 	packing, unpacking := a.progress("Packing"), a.progress("Unpacking")
 	s := e.Latest()

@@ -40,6 +40,7 @@ func Protocol() driver.Protocol {
 		Recognise: OnUSB,
 		Browse:    Browse,
 		Listing:   Read,
+		Details:   []driver.Detail{&View{}},
 		Updates:   &driver.Updates{},
 	}
 }

@@ -71,6 +71,7 @@ func Protocol() driver.Protocol {
 		Trials:    trials,
 		New:       newMaster,
 		Compose:   compose,
+		Details:   []driver.Detail{&View{}},
 	}
 }
 

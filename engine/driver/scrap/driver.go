@@ -27,6 +27,7 @@ func Protocol() driver.Protocol {
 		Kind:     profile.KindOf(profile.SCRAP),
 		New:      newMaster,
 		Compose:  compose,
+		Details:  []driver.Detail{&View{}},
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"log"
 	"sync"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -18,7 +19,7 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
-// Site is an open site: an engine, the demo around one, or a follower.
+// Site is an open site: an engine, the demo around one, one in another process, or a follower.
 type Site interface {
 	Do(engine.Request) error
 	Latest() *engine.Snapshot
@@ -133,6 +134,7 @@ func (d *Desk) Do(r engine.Request, done func(error)) {
 	if done == nil {
 		done = d.Report
 	}
+	r = engine.Dated(r, time.Now())
 	before := d.turn
 	mine := make(chan struct{})
 	d.turn = mine

@@ -33,7 +33,7 @@ func (f *Frame) revealUnlessLogging() {
 		return
 	}
 	loggedHere := f.logging() && !f.lacksKeys()
-	loggedElsewhere := f.desk != nil && f.desk.ReadOnly
+	loggedElsewhere := f.desk != nil && f.runsElsewhere()
 	if !loggedHere && !loggedElsewhere {
 		f.Reveal()
 	}
@@ -56,9 +56,11 @@ func (f *Frame) Reveal() {
 	kit.Redraw()
 }
 
+func (f *Frame) runsElsewhere() bool { return f.desk.ReadOnly || f.desk.Elsewhere }
+
 // logging reports whether closing the site would stop lines being logged.
 func (f *Frame) logging() bool {
-	isOursToLog := f.hasNetworks() && !f.desk.Demo && !f.desk.ReadOnly
+	isOursToLog := f.hasNetworks() && !f.desk.Demo && !f.runsElsewhere()
 	return isOursToLog && slices.ContainsFunc(f.desk.Networks, func(n engine.Network) bool { return !n.Paused })
 }
 

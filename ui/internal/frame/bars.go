@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -125,7 +126,22 @@ func (f *Frame) banners() (all []kit.Banner) {
 // readOnlyBanners says why this window does not run its site, if it does not.
 func (f *Frame) readOnlyBanners() []kit.Banner {
 	switch d := f.desk; {
-	case d.History.Frozen():
+	case errors.Is(d.Away, engine.ErrNobodyRuns):
+		return []kit.Banner{{
+			Tone:  kit.Caution,
+			Title: "The Flipdeck that runs this site has stopped or does not answer, so nothing may be logged.",
+			Detail: "This window goes on by itself when that is back. " +
+				"Until then it shows the last values and alarms, and can change nothing.",
+			Buttons: []kit.Button{{Label: "Run it here", Do: f.reopen}},
+		}}
+	case d.Away != nil:
+		return []kit.Banner{{
+			Tone:    kit.Caution,
+			Title:   "This window has lost the Flipdeck that runs this site, and shows the last values and alarms.",
+			Detail:  words.Explain(d.Away),
+			Buttons: []kit.Button{{Label: "Open it again", Do: f.reopen}},
+		}}
+	case d.History.Frozen() && d.ReadOnly:
 		return []kit.Banner{{
 			Title:  "Read-only. This site's folder cannot be written to, so nothing is logged.",
 			Detail: "You can chart and export its history. To run it, copy it to another folder.",
@@ -134,12 +150,13 @@ func (f *Frame) readOnlyBanners() []kit.Banner {
 		return []kit.Banner{{
 			Tone:    kit.Caution,
 			Title:   "The Flipdeck that had this site is no longer polling it, so nothing is being logged.",
-			Buttons: []kit.Button{{Label: "Run it here", Do: f.takeOver}},
+			Buttons: []kit.Button{{Label: "Run it here", Do: f.reopen}},
 		}}
 	case d.ReadOnly:
 		return []kit.Banner{{
 			Title: "Read-only. Another Flipdeck is running this site, as a service or in the tray, " +
 				"and this window keeps up with it.",
+			Buttons: []kit.Button{{Label: "Try to operate it", Do: f.reopen}},
 		}}
 	}
 	return nil

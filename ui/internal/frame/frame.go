@@ -3,6 +3,7 @@
 package frame
 
 import (
+	"cmp"
 	"context"
 	"log"
 	"sync"
@@ -160,7 +161,7 @@ func (f *Frame) buildScreens() {
 	d.FindDevices = func(n *storage.Network) {
 		f.goTo("Network")
 		if d.ReadOnly {
-			d.Report(engine.ErrReadOnly)
+			d.Report(cmp.Or(d.Away, engine.ErrReadOnly))
 		} else if f.wizard == nil {
 			f.wizard = wizard.New(d, n, func() { f.wizard = nil })
 			d.Notice = nil

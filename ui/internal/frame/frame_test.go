@@ -20,9 +20,10 @@ func (u *user) connect(port string) {
 	u.click("Connect", "Network")
 }
 
-func TestTheMainJobFromAnEmptySiteToCSV(t *testing.T) {
+func TestTheMainJobFromAnEmptySiteToCSV(t *testing.T) { hereAndElsewhere(t, mainJob) }
+
+func mainJob(t *testing.T, u *user) {
 	_, port := serveTanks(t, 3, false)
-	u := newUser(t)
 	u.connect(port)
 
 	u.click("Import a list")

@@ -7,6 +7,7 @@ import (
 	"log"
 	"path/filepath"
 
+	"flipdeck/engine"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
@@ -85,6 +86,13 @@ func (o *opening) show(s *step, done float64) {
 		o.dialog.Show(nil)
 	}
 	kit.Redraw()
+}
+
+// explainRefusal has the window tell why it can only show the site, if the process that runs it has said.
+func (o *opening) explainRefusal(err error) {
+	if refusal, ok := errors.AsType[*engine.Refusal](err); ok {
+		o.news = &kit.Banner{Tone: kit.Caution, Title: words.Explain(refusal)}
+	}
 }
 
 // end closes the dialog, if there has been one.

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -23,7 +24,11 @@ import (
 	"flipdeck/ui/internal/words"
 )
 
-const mostRecent = 6
+const (
+	mostRecent = 6
+	// patienceForSite is how long to wait for a site that a command has to itself, before showing it read-only.
+	patienceForSite = time.Second
+)
 
 // opened is the result of opening a site.
 type opened struct {
@@ -50,9 +55,12 @@ func (f *Frame) Open(path string, create bool) {
 	if abs, err := filepath.Abs(path); err == nil {
 		path = abs
 	}
-	if f.isOpen(path) {
-		return
+	if !f.isOpen(path) {
+		f.open(path, create)
 	}
+}
+
+func (f *Frame) open(path string, create bool) {
 	f.switchTo(siteName(path), path, func(o *opening) (desk.Site, error) {
 		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && !create {
 			return nil, fmt.Errorf("there is no site at %s: it may have been moved, "+
@@ -70,6 +78,7 @@ func (f *Frame) runOrJoin(o *opening, path string, create bool) (desk.Site, erro
 	e, err := f.run(o, path)
 	canOnlyRead := errors.Is(err, storage.ErrUnwritable) && !create
 	if errors.Is(err, storage.ErrInUse) || canOnlyRead {
+		o.explainRefusal(err)
 		return engine.Follow(path)
 	}
 	return e, err
@@ -77,17 +86,20 @@ func (f *Frame) runOrJoin(o *opening, path string, create bool) (desk.Site, erro
 
 func (f *Frame) isOpen(path string) bool { return f.desk != nil && f.desk.History.Path() == path }
 
+// run runs a site and shares it, or else operates it through the process that does.
 func (f *Frame) run(o *opening, path string) (desk.Site, error) {
-	return engine.Open(path, engine.Options{
-		Keys: f.home.Keys(), Traffic: true, Chart: chart.OfAlarm, Upgrading: o.upgrading(),
-	})
+	options := engine.Options{Keys: f.home.Keys(), Traffic: true, Chart: chart.OfAlarm, Upgrading: o.upgrading()}
+	site, err := engine.Attach(o.ctx, path, options, patienceForSite)
+	if e, isHere := site.(*engine.Engine); isHere {
+		if err := e.Share(); err != nil {
+			o.news = &kit.Banner{Tone: kit.Caution, Title: words.Explain(err)}
+		}
+	}
+	return site, err
 }
 
-// takeOver runs the site that the window has been following.
-func (f *Frame) takeOver() {
-	path := f.desk.History.Path()
-	f.switchTo(siteName(path), path, func(o *opening) (desk.Site, error) { return f.run(o, path) })
-}
+// reopen opens the site again that the window has been following, or has lost contact with.
+func (f *Frame) reopen() { f.open(f.desk.History.Path(), false) }
 
 // OpenDemo opens the simulated plant.
 func (f *Frame) OpenDemo() {

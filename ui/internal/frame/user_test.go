@@ -35,13 +35,20 @@ type user struct {
 	sounds  atomic.Int64
 	desktop system.Desktop
 	keyring vault.Keyring // nil for none
+
+	hasRunner  bool // another process runs the default site while the window is open
+	stopRunner func()
 }
 
 func newUser(t *testing.T) *user { return newUserOn(t, system.None{}) }
 
 func newUserOn(t *testing.T, desktop system.Desktop) *user {
+	return newUserWith(t, &user{desktop: desktop})
+}
+
+func newUserWith(t *testing.T, u *user) *user {
 	log.SetOutput(io.Discard)
-	u := &user{t: t, app: test.NewTempApp(t), folder: t.TempDir(), desktop: desktop}
+	u.t, u.app, u.folder = t, test.NewTempApp(t), t.TempDir()
 	u.app.Preferences().SetString("folder", u.folder)
 	u.launch()
 	t.Cleanup(u.quit)
@@ -49,6 +56,9 @@ func newUserOn(t *testing.T, desktop system.Desktop) *user {
 }
 
 func (u *user) launch() {
+	if u.hasRunner {
+		u.startRunner()
+	}
 	posted := make(chan func(), 1000)
 	u.posted = posted
 	h := home.Home{Folder: filepath.Join(u.folder, "home"), Keyring: u.keyring}
@@ -65,6 +75,9 @@ func (u *user) quit() {
 	kit.Redraw() // as after a click on Quit
 	if err := u.frame.Close(); err != nil {
 		u.t.Error(err)
+	}
+	if u.stopRunner != nil {
+		u.stopRunner()
 	}
 }
 

@@ -13,9 +13,10 @@ import (
 	"flipdeck/protocol/flipflop"
 )
 
-func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) {
+func TestTheWholeWizardAndThenTheKeysScreen(t *testing.T) { hereAndElsewhere(t, wholeWizard) }
+
+func wholeWizard(t *testing.T, u *user) {
 	bus, port := serveTanks(t, 3, true)
-	u := newUser(t)
 	u.see("Welcome")
 	u.press(fyne.KeyReturn)
 	u.key("udp://nowhere")

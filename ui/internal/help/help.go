@@ -31,6 +31,7 @@ func pages() []page {
 		{"Installing", "install.md"},
 		{"Wiring and troubleshooting", "wiring.md"},
 		{"Running unattended", "unattended.md"},
+		{"One site, many windows", "operating.md"},
 		{"MQTT", "mqtt.md"},
 		{"Alarms", "alarms.md"},
 		{"E-mail and webhooks", "notifications.md"},

@@ -143,7 +143,7 @@ func (c *Computer) Removal(s Service) []string {
 // FreeKeys moves a site's master key to where a service can read it. A site that can only be read is left as it is,
 // if it has none in the keyring.
 func FreeKeys(site engine.Doer) error {
-	if s := site.Latest(); s.ReadOnly && s.Master != vault.InKeyring {
+	if s := site.Latest(); (s.ReadOnly || s.Elsewhere) && s.Master != vault.InKeyring {
 		return nil
 	}
 	if err := site.Do(engine.KeepMasterInFile{}); err != nil {

@@ -24,7 +24,7 @@ func ProtosLoaded(schema cbox.Schema) string {
 func protos(sh plain.Shell) *cobra.Command {
 	const summary = "Decode more Cbox blocks with a folder of .proto files; \"\" stops that"
 	return sh.Leaf("protos FOLDER", summary, cobra.ExactArgs(1), func(args []string) error {
-		return sh.Edit(func(e *engine.Engine) error {
+		return sh.Edit(func(e engine.Site) error {
 			if err := e.Do(engine.SetProtos{Folder: args[0]}); err != nil {
 				return err
 			}

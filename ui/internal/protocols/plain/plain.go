@@ -42,7 +42,7 @@ type Shell interface {
 	// Usage marks an error as one in how the command was asked for.
 	Usage(error) error
 	// Edit runs work on the site, which is not being polled, and creates it if need be.
-	Edit(work func(*engine.Engine) error) error
+	Edit(work func(engine.Site) error) error
 }
 
 // Converter makes a profile from files of another kind.
