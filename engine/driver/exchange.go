@@ -17,6 +17,8 @@ type Exchange[F any] struct {
 	Secret   bool // the request or its reply holds a secret, so the traffic list gets none of their bytes
 	// Patience is the least time to wait for the reply to begin, unless the network has a timeout of its own.
 	Patience time.Duration
+	// Brief halves the time to wait, for a request that is hardly ever answered.
+	Brief bool
 	// Mirrored means that the reply may be the very bytes of the request.
 	Mirrored bool
 	// Hear gets each frame but the request's echo, and reports whether it is the answer.
@@ -111,6 +113,9 @@ func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err e
 
 func (w *Wire[F]) patienceFor(x Exchange[F]) time.Duration {
 	patience := w.Patience(x.Expected, x.Expected)
+	if x.Brief {
+		return patience / 2
+	}
 	if w.Timeout > 0 {
 		return patience
 	}

@@ -20,6 +20,7 @@ type master struct {
 	again   *unit // it has the next exchange, out of turn
 	rivalry rivalry
 	survey  survey
+	hush    hush
 
 	pairings [lastTCPUnit + 1]modbus.Pairing
 }
@@ -135,12 +136,26 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 		u.DueAt(at)
 		return began, nil
 	}
+	if m.mustHush(u, q.Request) {
+		m.again = u
+		return m.link.hushEnds(), nil
+	}
 	answer, p, err := m.exchange(port, u, q)
+	q.then(answer, time.Now())
+	if err == nil {
+		m.learnHush(u, q, p.Answered || answer.refusal.MeansOffline())
+		m.reckon(u, q, p, began)
+	}
+	return began, err
+}
+
+// reckon tells the host and the rota how a unit's turn has gone.
+func (m *master) reckon(u *unit, q query, p driver.Poll, began time.Time) {
 	now := time.Now()
-	q.then(answer, now)
+	if m.hush.once {
+		now = m.link.hushEnds() // the silence is a part of the turn
+	}
 	switch {
-	case err != nil:
-		return began, err
 	case !p.Answered && q.optional:
 		m.rota.Spent(began, now)
 	case !p.Answered:
@@ -158,7 +173,6 @@ func (m *master) pollNext(port line.Port) (time.Time, error) {
 	if u.job != nil && u.job.hasOtherBits(now) {
 		m.again = u
 	}
-	return began, nil
 }
 
 // pick returns the unit that is next, or else when one will be.
@@ -176,7 +190,7 @@ func (m *master) exchange(port line.Port, u *unit, q query) (a answer, p driver.
 	u.pairing.Sent(q.Request, time.Now())
 	p, _, err = m.link.ask(port, exchange{
 		Request:  q.Request,
-		patience: u.patience(),
+		patience: u.patience(q),
 		routine:  q.routine,
 		secret:   touches(u.profile, q.Request, (*profile.Point).IsSecret),
 		hear: func(reply modbus.Frame) bool {
@@ -225,8 +239,5 @@ func (m *master) lateReply(reply modbus.Frame) {
 			u.slowest = longestPatience
 		}
 	}
-	if !m.survey.slow[reply.Unit] {
-		m.survey.slow[reply.Unit] = true
-		m.Hint(int(reply.Unit))
-	}
+	m.noteSlow(reply.Unit)
 }

@@ -117,9 +117,8 @@ func (j *job) next(u *unit, now time.Time) (query, bool) {
 }
 
 func (j *job) identify(u *unit) query {
-	return query{Request: j.asking, optional: true, then: func(a answer, now time.Time) {
+	return query{Request: j.asking, optional: true, then: func(a answer, _ time.Time) {
 		if !a.came {
-			u.quietUntil = now.Add(restAfterUnknown)
 			u.settle(driver.Refused, "the device does not answer this question, as many do not")
 			return
 		}

@@ -95,6 +95,7 @@ type exchange struct {
 	modbus.Request
 	patience        time.Duration
 	routine, secret bool
+	brief           bool // no reply is expected
 	// hear gets each reply of the unit, without its transaction, and reports whether it is the answer.
 	hear func(modbus.Frame) bool
 }
@@ -116,6 +117,7 @@ func (l *link) ask(port line.Port, x exchange) (driver.Poll, driver.Heard, error
 		Expected: expected,
 		Secret:   x.secret,
 		Patience: x.patience,
+		Brief:    x.brief,
 		Mirrored: x.Function == modbus.WriteCoil || x.Function == modbus.WriteRegister,
 		Hear: func(h modbus.Heard, _ time.Time) bool {
 			isOurs := h.IsReply && h.Unit == x.Unit && h.Transaction == frame.Transaction

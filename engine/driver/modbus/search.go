@@ -23,6 +23,7 @@ func likelyUnits() []int { return []int{1, 2, 3, 4, 5, 10, 100, modbus.LastUnit}
 type survey struct {
 	glance   bool
 	hasKnown bool
+	round    int
 	slow     [lastTCPUnit + 1]bool // a late reply has come from these units
 
 	decoyed bool           // the decoy has been asked
@@ -48,13 +49,29 @@ func (m *master) ask(port line.Port, address int) (version string, p driver.Poll
 	if s.anyUnit && !isTheOne {
 		return "", p, heard, nil
 	}
-	a, p, heard, err := m.probe(port, firstOf(uint8(address), m.Round()-1), m.searchPatience(address))
+	if m.link.isRTU && s.round != m.Round() { // each begins with every unit in step
+		s.round, m.hush.once = m.Round(), true
+	}
+	read := firstOf(uint8(address), m.Round()-1)
+	a, p, heard, err := m.probe(port, exchange{Request: read, patience: m.searchPatience(address)})
 	isAbsent := a.refusal.MeansOffline() || a.refusal != 0 && a.refusal == s.absent
 	p.Answered = p.Answered && !isAbsent
-	if p.Answered && err == nil {
-		version, err = m.identify(port, uint8(address))
+	switch {
+	case err != nil:
+	case p.Answered:
+		version, err = m.identify(port, read.Unit)
+	case !a.came && m.link.isRTU:
+		err = m.standIn(port, read.Unit)
 	}
 	return version, p, heard, err
+}
+
+// noteSlow has any search ask a unit again, and give it time.
+func (m *master) noteSlow(unit uint8) {
+	if !m.survey.slow[unit] {
+		m.survey.slow[unit] = true
+		m.Hint(int(unit))
+	}
 }
 
 // firstOf returns a read of a unit's first register, from another table at each try: some devices are silent about
@@ -77,7 +94,7 @@ func (m *master) searchPatience(address int) time.Duration {
 }
 
 func (m *master) askDecoy(port line.Port) error {
-	a, _, _, err := m.probe(port, firstOf(decoy, 0), usualPatience)
+	a, _, _, err := m.probe(port, exchange{Request: firstOf(decoy, 0), patience: usualPatience})
 	s := &m.survey
 	s.decoyed = err == nil
 	asDevice := a.refusal == 0 || a.refusal.MeansSplit() || a.refusal == modbus.NoSuchFunction
@@ -89,21 +106,24 @@ func (m *master) askDecoy(port line.Port) error {
 }
 
 // probe sends a request to a unit that is not being polled.
-func (m *master) probe(
-	port line.Port, r modbus.Request, patience time.Duration,
-) (a answer, p driver.Poll, heard driver.Heard, err error) {
+func (m *master) probe(port line.Port, x exchange) (a answer, p driver.Poll, heard driver.Heard, err error) {
+	if m.hush.once {
+		time.Sleep(time.Until(m.link.hushEnds()))
+		m.hush.end()
+	}
 	if err := m.link.Await(port); err != nil || m.rivalry.fresh {
 		return a, p, heard, err
 	}
-	pairing := m.pairingOf(r.Unit)
-	pairing.Sent(r, time.Now())
-	p, heard, err = m.link.ask(port, exchange{Request: r, patience: patience, hear: func(reply modbus.Frame) bool {
+	pairing := m.pairingOf(x.Unit)
+	pairing.Sent(x.Request, time.Now())
+	x.hear = func(reply modbus.Frame) bool {
 		pairing.Receive(reply)
-		if r.Fits(reply) {
-			a = answerTo(r, reply)
+		if x.Fits(reply) {
+			a = answerTo(x.Request, reply)
 		}
 		return a.came
-	}})
+	}
+	p, heard, err = m.link.ask(port, x)
 	pairing.Missed(time.Now())
 	return a, p, heard, err
 }
@@ -112,9 +132,9 @@ func (m *master) probe(
 func (m *master) identify(port line.Port, unit uint8) (string, error) {
 	identity := modbus.Identity{}
 	for request, more := modbus.Identify(unit, modbus.Basic), true; more; {
-		a, _, _, err := m.probe(port, request, usualPatience)
+		a, _, _, err := m.probe(port, exchange{Request: request, patience: longestPatience})
 		if err == nil && !a.came {
-			time.Sleep(restAfterUnknown)
+			time.Sleep(time.Until(m.link.hushEnds()))
 		}
 		if err != nil || !a.came {
 			return "", err

@@ -15,8 +15,6 @@ const (
 	// How long a reply may take to begin. Meters are slow, and a unit that has been late gets the longer time.
 	usualPatience   = 200 * time.Millisecond
 	longestPatience = time.Second
-	// restAfterUnknown is for a device that has not understood a request, and takes what is left of it for the next.
-	restAfterUnknown = 600 * time.Millisecond
 	// busyRest is for a device that has said that it is busy.
 	busyRest = 100 * time.Millisecond
 	// pingEvery is how often a unit with nothing to read is asked whether it is there.
@@ -123,8 +121,11 @@ func (u *unit) plan(table modbus.Table, values []modbus.Span) tablePlan {
 	return tablePlan{table, modbus.NewPlan(table, values, readable)}
 }
 
-func (u *unit) patience() time.Duration {
-	if u.Misses()%4 == 1 { // in case it is only slow
+// isGivenTime reports whether the next poll is one that allows for a unit that is only slow, or out of step.
+func (u *unit) isGivenTime() bool { return u.Misses()%4 == 1 }
+
+func (u *unit) patience(q query) time.Duration {
+	if u.isGivenTime() || q.optional { // libmodbus takes half a second to refuse a function
 		return longestPatience
 	}
 	return min(max(usualPatience, u.slowest*3/2), longestPatience)
