@@ -20,7 +20,7 @@ func (w *world) send(b *box, row *engine.Device) {
 	number := w.model.give(time.Now())
 	command, argument := "Move", "to"
 	switch b.firmware.(type) {
-	case *oven:
+	case *oven, *drive:
 		command = "write"
 	case *spark:
 		command, argument = "write", probeName+".offset"
@@ -40,7 +40,7 @@ func (w *world) hearFates() {
 	for _, s := range w.sent {
 		if len(s.outcome) > 0 {
 			fate := (<-s.outcome).Fate
-			s.unsent = fate == driver.Expired || fate == driver.Cancelled
+			s.unsent = fate == driver.Expired || fate == driver.Cancelled || fate == driver.Refused
 		}
 	}
 }

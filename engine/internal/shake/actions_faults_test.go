@@ -1,10 +1,12 @@
 package shake
 
 import (
+	"math/rand/v2"
 	"os"
 	"time"
 
 	"flipdeck/engine/sim"
+	"flipdeck/protocol/modbus"
 )
 
 const year = 365 * day
@@ -76,6 +78,26 @@ func (w *world) silenceDevice() {
 	}
 	w.note("on its line, only %v is silent", b)
 	b.silence(true)
+}
+
+// refuseRequests has a drive refuse or ignore a share of its requests.
+func (w *world) refuseRequests() {
+	b := pick(w.dice, w.boxes(isDrive))
+	if b == nil {
+		return
+	}
+	const ignored modbus.Refusal = 0
+	why := oneOf(w, ignored, modbus.NoSuchFunction, modbus.NoSuchAddress, modbus.BadValue, modbus.DeviceFailure,
+		modbus.Busy, modbus.NoAnswer)
+	share := oneOf(w, 0.1, 0.5, 1)
+	dice := rand.New(rand.NewPCG(w.dice.Uint64(), 0))
+	w.note("%v refuses a share of %v with the code %d", b, share, why)
+	b.refuse(func(modbus.Request) (modbus.Refusal, bool) {
+		if dice.Float64() >= share {
+			return 0, false
+		}
+		return why, why == ignored
+	})
 }
 
 func (w *world) unplug() {

@@ -35,6 +35,7 @@ func actions() []action {
 		{name: "burst", weight: 4, do: (*world).burst},
 		{name: "restart-device", weight: 3, do: (*world).restartDevice},
 		{name: "silence", weight: 3, do: (*world).silenceDevice},
+		{name: "refuse", weight: 2, do: (*world).refuseRequests},
 		{name: "unplug", weight: 3, do: (*world).unplug},
 		{name: "step-clock", weight: 2, do: (*world).stepClock, upsets: true},
 		{name: "wrong-year", weight: 3, do: (*world).setYear, upsets: true},

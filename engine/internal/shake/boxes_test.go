@@ -7,6 +7,7 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/protocol/flipflop"
+	"flipdeck/protocol/modbus"
 )
 
 // box is a device as it is in the plant, whatever the site says of it.
@@ -68,6 +69,13 @@ func (b *box) address() (address int) {
 
 func (b *box) silence(silent bool) { b.wire.bus.Do(func() { b.firmware.silence(silent) }) }
 
+// refuse sets which requests a drive refuses or ignores. Nil is none.
+func (b *box) refuse(which func(modbus.Request) (why modbus.Refusal, silent bool)) {
+	if d, ok := b.firmware.(*drive); ok {
+		b.wire.bus.Do(func() { d.Refuse = which })
+	}
+}
+
 func (b *box) restart() {
 	b.wire.bus.Do(func() {
 		b.boots++
@@ -103,6 +111,7 @@ func (b *box) isAnonymous() bool { return b.wire.hasKeys() && *b.key() == flipfl
 
 func anyBox(*box) bool    { return true }
 func isMeter(b *box) bool { return b.wire.hasKeys() }
+func isDrive(b *box) bool { return b.wire.profile == "drive" }
 func isOnBus(b *box) bool { return b.wire.isBus() }
 
 func (w *world) boxes(match func(*box) bool) (all []*box) {

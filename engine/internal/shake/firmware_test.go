@@ -11,6 +11,7 @@ import (
 	"flipdeck/protocol/aabp"
 	"flipdeck/protocol/cbox"
 	"flipdeck/protocol/flipflop"
+	"flipdeck/protocol/modbus"
 	"flipdeck/protocol/scrap"
 	"flipdeck/storage/record"
 )
@@ -34,6 +35,8 @@ func (w *world) newFirmware(b *box, address int) firmware {
 		return newGate(b, address)
 	case "scrap":
 		return newOven(b, address)
+	case "modbus":
+		return newDrive(b, address)
 	}
 	return newSpark(b)
 }
@@ -116,6 +119,35 @@ func (o *oven) restart()               {}
 func (o *oven) silence(silent bool)    { o.Silent = silent }
 func (o *oven) address() int           { return int(o.ID) }
 func (o *oven) setAddress(address int) { o.ID = uint8(address) }
+
+// drive is a Modbus unit.
+type drive struct{ sim.Unit }
+
+func holding(address uint16) modbus.Place {
+	return modbus.Place{Table: modbus.Holding, Address: address}
+}
+
+func newDrive(b *box, address int) *drive {
+	d := &drive{}
+	d.ID = uint8(address)
+	d.Put(holding(13), 0)
+	d.Put(holding(20), 0, 0)
+	d.Put(holding(100), 0x7654, 0x3210)
+	d.Advance = func(r modbus.Request, now time.Time) {
+		if r.Function.Writes() {
+			b.obey(int(r.Values[0]), now)
+		}
+	}
+	return d
+}
+
+func (d *drive) join(bus *sim.Bus)      { bus.Others = append(bus.Others, d) }
+func (d *drive) holds() int             { return 1 }
+func (d *drive) report(number int)      { d.Put(holding(10), uint16(number), uint16(number>>16)) }
+func (d *drive) restart()               {}
+func (d *drive) silence(silent bool)    { d.Silent = silent }
+func (d *drive) address() int           { return int(d.ID) }
+func (d *drive) setAddress(address int) { d.ID = uint8(address) }
 
 // spark is a Cbox controller with a probe and Wi-Fi.
 type spark struct {

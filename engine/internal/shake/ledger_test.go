@@ -58,7 +58,7 @@ func (e event) isNumbered() bool { return e.row != 0 && (e.kind == "logged" || e
 
 // isSample tells the readings that show a device's last number.
 func (e event) isSample() bool {
-	return e.kind == "reading" && (e.name == "Cells" || e.name == probeName)
+	return e.kind == "reading" && (e.name == "Cells" || e.name == "Registers" || e.name == probeName)
 }
 
 func (e event) number() int {

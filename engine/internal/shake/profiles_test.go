@@ -27,6 +27,14 @@ cell = [
   { name = "value", index = 0x0A, type = "u16" },
   { name = "to", index = 0x20, type = "u16", access = "rw" },
 ]`,
+	// A drive refuses a read across its gap, and a reply with its serial number looks like one with its value.
+	"drive": `name = "drive"
+protocol = "modbus"
+register = [
+  { name = "value", address = 10, type = "u32", order = "CDAB" },
+  { name = "to", address = 13, type = "u16", access = "rw" },
+  { name = "serial", address = 100, type = "u32" },
+]`,
 }
 
 // edit is a change to the right text of a profile.
@@ -46,6 +54,11 @@ var wrongEdits = []edit{
 	{"oven", `0x0A, type = "u16"`, `0x0A, type = "u16", scale = 0.00001`},
 	{"oven", `0x0A, type = "u16"`, `0x0A, type = "u32"`},
 	{"oven", `0x0A`, `0x0C`},
+	{"drive", `"CDAB"`, `"ABCD"`},
+	{"drive", `"u32"`, `"f32"`},
+	{"drive", `"u32"`, `"u16"`},
+	{"drive", `address = 10,`, `address = 20,`},
+	{"drive", `address = 10,`, `table = "input", address = 10,`},
 }
 
 // harmlessEdits change no value and no time.
@@ -55,6 +68,8 @@ var harmlessEdits = []edit{
 	{"meter", `"level"`, `"height"`},
 	{"gate", `"u32"`, `"u64"`},
 	{"oven", `0x0A,`, `0x0A, unit = "°C",`},
+	{"drive", `"CDAB"`, `"CDAB", unit = "rpm"`},
+	{"drive", `"rw"`, `"rw", function = 16`},
 }
 
 func (e edit) String() string { return e.profile + ": " + e.old + " becomes " + e.new }

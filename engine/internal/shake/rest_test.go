@@ -82,11 +82,12 @@ func (w *world) endFaults() {
 	}
 	for _, b := range w.boxes(anyBox) {
 		b.silence(false)
+		b.refuse(nil)
 	}
 }
 
 func (w *world) putProfilesRight() {
-	for _, name := range []string{"meter", "gate", "oven"} {
+	for _, name := range []string{"meter", "gate", "oven", "drive"} {
 		w.insist(engine.SaveProfileDespiteRules{Profile: rightProfile(name)})
 	}
 	w.putRulesRight()

@@ -36,6 +36,7 @@ func (w *world) layWires() []*wire {
 		w.newWire("new", "flipflop", "meter", logging),
 		w.newWire("gates", "aabp", "gate", queueing),
 		w.newWire("ovens", "scrap", "oven", sampled),
+		w.newWire("drives", "modbus", "drive", sampled),
 		spark,
 	}
 	for _, l := range those(wires, (*wire).scans) {
