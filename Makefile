@@ -44,7 +44,7 @@ record-api: $(APIDIFF) ## At a release, take the exported names that later versi
 bench: build ## Measure what docs/performance.md reports. It needs 3 GB of disk, 40 minutes and an idle machine
 	@.ci/packages screen peers bench
 	go test . -run '^$$' -bench . -timeout 60m
-	go test ./engine -run '^$$' -bench 'Forwarding|AnotherProcess'
+	go test ./engine -run '^$$' -bench 'Forwarding|AnotherProcess|Modbus'
 	go test ./engine -run 'DiscoveryTable|Soak|Wear' -discovery-runs 20 -soak-events 5000000 -wear-hours 2 \
 		-timeout 60m -v
 

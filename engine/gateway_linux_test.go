@@ -18,33 +18,34 @@ import (
 	"flipdeck/engine/driver"
 	"flipdeck/engine/line"
 	"flipdeck/engine/profile"
-	"flipdeck/engine/sim"
 )
 
-// behindSer2net puts the plant's bus behind a real ser2net on loopback, which hangs up after a second's silence.
+// behindSer2net puts the plant's bus behind a gateway.
 func (p *plant) behindSer2net(mode string) {
+	terminal := newTerminal(p.t)
+	var serving sync.WaitGroup
+	serving.Go(func() { _ = p.bus.Serve(p.t.Context(), terminal) })
+	p.t.Cleanup(serving.Wait)
+	p.startSer2net(mode, terminal.Path)
+}
+
+// startSer2net has the plant reach a port through a real ser2net on loopback, which hangs up after a second's silence.
+func (p *plant) startSer2net(mode, port string) {
 	onPath, _ := exec.LookPath("ser2net")
 	program := cmp.Or(onPath, "/usr/sbin/ser2net")
 	if _, err := os.Stat(program); err != nil {
 		p.t.Skip("ser2net is not installed")
 	}
-	terminal := must(sim.NewTerminal())
 	address := freeAddress(p.t)
 	config := filepath.Join(p.folder, "ser2net.yaml")
 	check(os.WriteFile(config, fmt.Appendf(nil, "connection: &bus\n  accepter: %s,%s\n  timeout: 1\n"+
 		"  connector: serialdev(nouucplock),%s,115200n81,local\n",
-		mode, strings.Replace(address, ":", ",", 1), terminal.Path), 0o600))
+		mode, strings.Replace(address, ":", ",", 1), port), 0o600))
 	process := exec.Command(program, "-n", "-c", config)
 	check(process.Start())
-	ctx, cancel := context.WithCancel(context.Background())
-	var serving sync.WaitGroup
-	serving.Go(func() { _ = p.bus.Serve(ctx, terminal) })
 	p.t.Cleanup(func() {
-		cancel()
-		serving.Wait()
 		_ = process.Process.Kill()
 		_ = process.Wait()
-		_ = terminal.Close()
 	})
 	p.network.Endpoint = "tcp://" + address
 }

@@ -236,7 +236,11 @@ func (p *serialPort) holdsBack(now time.Time, more int) bool {
 }
 
 func (p *serialPort) Read(b []byte, deadline time.Time) (int, error) {
-	n, err := p.device.read(b, max(time.Until(deadline), time.Millisecond))
+	wait := time.Until(deadline)
+	if wait <= 0 || p.device.mayBlock() { // the library counts in milliseconds
+		wait = max(wait, time.Millisecond)
+	}
+	n, err := p.device.read(b, wait)
 	if n > 0 {
 		p.heard.Store(true)
 	}
