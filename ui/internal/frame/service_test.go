@@ -47,6 +47,14 @@ func TestTheWindowHandsItsSiteAndKeysToAServiceAndTakesThemBack(t *testing.T) {
 		t.Fatal("the service does not have the site")
 	}
 	u.until("the service with the key", func() bool { return u.frame.desk.Master == vault.InFile })
+	u.request(engine.RenameSite{Name: "Served"})
+	u.see("Served")
+
+	system.Control("stop", filepath.Base(system.Installed()[1]))
+	u.see("The service has been stopped")
+	u.click("Install it again…", "Install the service")
+	u.see("The service is logging this site")
+	u.until("the service's answer", func() bool { return u.frame.desk.Elsewhere && u.frame.desk.Away == nil })
 
 	u.click(serviceSwitch, "Remove the service")
 	u.see("The service has been removed. Logging stops", "says what it will change")

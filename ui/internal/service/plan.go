@@ -140,10 +140,12 @@ func (c *Computer) Removal(s Service) []string {
 	}
 }
 
-// FreeKeys moves a site's master key to where a service can read it. A site that can only be read is left as it is,
-// if it has none in the keyring.
+// FreeKeys moves a site's master key to where a service can read it. A site whose runner cannot be asked, such as an
+// older or a stopped service, is left as it is if it has none in the keyring.
 func FreeKeys(site engine.Doer) error {
-	if s := site.Latest(); (s.ReadOnly || s.Elsewhere) && s.Master != vault.InKeyring {
+	s := site.Latest()
+	cannotBeAsked := s.ReadOnly || s.Away != nil
+	if cannotBeAsked && s.Master != vault.InKeyring {
 		return nil
 	}
 	if err := site.Do(engine.KeepMasterInFile{}); err != nil {
