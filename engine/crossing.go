@@ -18,28 +18,62 @@ import (
 // changes are the requests that another process can make, and for which history names the user.
 func changes() []any {
 	return []any{
-		Acknowledge{}, AcknowledgeWith{}, Shelve{}, SaveRule{}, RemoveRule{},
-		Send{}, CancelCommands{}, DespiteFit{},
-		SendImage{}, StopUpdate{},
-		SaveNetwork{}, RemoveNetwork{}, Discover{}, SetDiscoveryKey{},
-		SaveDevice{}, SaveDevices{}, ImportDevices{}, RemoveDevice{}, ReplaceDevice{},
-		SaveProfile{}, SaveProfileDespiteRules{}, RemoveProfile{}, SetProtos{}, DecodeAgain{}, StopDecoding{},
-		RevealKey{}, RotateKeys{}, Rotation{},
-		KeepMasterInFile{}, &gather{}, Restore{},
-		Retention{}, TrustClock{}, Packing{},
-		RenameSite{}, SaveNote{},
+		AcknowledgeWith{},
+		Acknowledge{},
+		BeginTestMessage{},
+		CancelCommands{},
+		DecodeAgain{},
+		DespiteFit{},
+		Discover{},
 		Forward{},
-		SetDestination{}, RemoveDestination{}, Unmute{}, BeginTestMessage{},
+		&gather{},
+		ImportDevices{},
+		KeepMasterInFile{},
+		Packing{},
+		RemoveDestination{},
+		RemoveDevice{},
+		RemoveNetwork{},
+		RemoveProfile{},
+		RemoveRule{},
+		RenameSite{},
+		ReplaceDevice{},
+		Restore{},
+		Retention{},
+		RevealKey{},
+		RotateKeys{},
+		Rotation{},
+		SaveDevices{},
+		SaveDevice{},
+		SaveNetwork{},
+		SaveNote{},
+		SaveProfileDespiteRules{},
+		SaveProfile{},
+		SaveRule{},
+		SendImage{},
+		Send{},
+		SetDestination{},
+		SetDiscoveryKey{},
+		SetProtos{},
+		Shelve{},
+		StopDecoding{},
+		StopUpdate{},
+		TrustClock{},
+		Unmute{},
 	}
 }
 
 // trifles are the rest of what another process can ask for: requests that history leaves out, and errands.
 func trifles() []any {
 	return []any{
-		Watch{}, Inspect{}, ReadTraffic{}, ForeseeRules{}, Retry{},
-		stopDiscovery{}, backedUp{},
-		tryBroker{},
+		backedUp{},
+		ForeseeRules{},
 		forgetSecrets{},
+		Inspect{},
+		ReadTraffic{},
+		Retry{},
+		stopDiscovery{},
+		tryBroker{},
+		Watch{},
 	}
 }
 
@@ -119,7 +153,14 @@ type language struct {
 func newLanguage() (language, error) {
 	asked := slices.Concat(changes(), trifles())
 	types := slices.Concat(asked, typedErrors(), []any{
-		&Snapshot{}, call{}, cancelCall{}, welcome{}, farewell{}, waiting{}, answer{}, ending{},
+		&Snapshot{},
+		call{},
+		cancelCall{},
+		welcome{},
+		farewell{},
+		waiting{},
+		answer{},
+		ending{},
 	})
 	for _, what := range asked {
 		_, o := prepared(what)

@@ -37,6 +37,11 @@ func (e *Engine) serveFor(user string, r Request) error {
 	if err := e.serve(r); err != nil {
 		return err
 	}
+	if saved, ok := r.(SaveNetwork); ok && saved.ID == 0 {
+		isIt := func(n storage.Network) bool { return !n.Removed && n.Name == strings.TrimSpace(saved.Name) }
+		added, _ := find(e.config.networks, isIt)
+		deeds[0].network = added.ID
+	}
 	for _, d := range deeds {
 		e.logDeed(user, d)
 	}
@@ -45,6 +50,8 @@ func (e *Engine) serveFor(user string, r Request) error {
 
 func isDeed(r Request) bool {
 	switch r := r.(type) {
+	case DespiteFit:
+		return isDeed(r.Request)
 	case *forgetting:
 		return true
 	case ImportDevices:
@@ -145,6 +152,8 @@ func deedAtNetwork(r Request) deed {
 		return deed{network: r.Network, action: "Search for devices"}
 	case SetDiscoveryKey:
 		return deed{network: r.Network, action: "Set the discovery key"}
+	case SaveDevices:
+		return deed{network: r[0].Network, action: "Save devices"}
 	case ImportDevices:
 		return deed{network: r.Network, action: "Import devices"}
 	case SendImage:

@@ -117,7 +117,7 @@ func TestARunnerTurnsAwayWhatItCannotTakeAndWaitsForNobody(t *testing.T) {
 func TestAClientRefusesARunnerOfAnotherVersion(t *testing.T) {
 	t.Parallel()
 	folder := must(os.MkdirTemp("/tmp", ""))
-	defer os.RemoveAll(folder)
+	defer func() { check(os.RemoveAll(folder)) }()
 	path := filepath.Join(folder, "site.flipdeck")
 	holder := must(engine.Open(path, engine.Options{}))
 	defer holder.Close()

@@ -109,6 +109,14 @@ func TestARemoteDoesWhatAnEngineDoesAndHistoryNamesTheUser(t *testing.T) {
 		user + ": Show the key",
 	})
 	p.expect("the deeds at the site", p.deeds(0, 2)[0], user+": Rename site")
+
+	second := engine.DefaultNetwork()
+	second.Name, second.Endpoint, second.Paused = "line2", "sim://other", true
+	check(r.Do(engine.SaveNetwork{Network: second}))
+	p.deeds(0, 3)
+	atLines := p.events(0, record.Status)
+	last := atLines[len(atLines)-1]
+	p.expect("where a new network's deed is", last.Network, must(r.Latest().Network("line2")).ID)
 }
 
 func TestARemotesErrorsAreThoseOfTheEngine(t *testing.T) {

@@ -247,7 +247,7 @@ func (d *Decoder) holder(s *shape, before reflect.Value) reflect.Value {
 		return reflect.Zero(s.Type)
 	}
 	held := d.codec.listed[number-1]
-	if !held.Type.Implements(s.Type) {
+	if !held.Implements(s.Type) {
 		d.fail(ErrMalformed)
 		return reflect.Zero(s.Type)
 	}

@@ -23,32 +23,55 @@ const (
 
 // listen gives the pipe a name that nobody can have taken beforehand, and leaves that beside the site.
 func listen(p Place) (net.Listener, error) {
-	own, err := windows.GetCurrentProcessToken().GetTokenUser()
-	if err != nil {
-		return nil, err
-	}
 	if err := remove(p); err != nil {
 		return nil, err
 	}
-	name := rand.Text()
-	listener, err := winio.ListenPipe(pipePrefix+name, &winio.PipeConfig{
-		// Whoever has signed in may knock, so that they can be told why they are refused.
-		SecurityDescriptor: fmt.Sprintf("D:P(A;;GA;;;%s)(A;;%#x;;;AU)", own.User.Sid, clientAccess),
-		InputBufferSize:    pipeBuffer,
-		OutputBufferSize:   pipeBuffer,
-	})
+	file, err := os.OpenFile(p.File, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return nil, err
 	}
-	file, err := os.OpenFile(p.File, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err == nil {
-		_, err = file.WriteString(name)
-		err = errors.Join(err, file.Close())
-	}
+	name := rand.Text()
+	listener, err := listenAs(p, name)
 	if err != nil {
-		return nil, errors.Join(err, listener.Close())
+		return nil, errors.Join(err, file.Close(), remove(p))
+	}
+	_, err = file.WriteString(name)
+	if err := errors.Join(err, file.Close()); err != nil {
+		return nil, errors.Join(err, listener.Close(), remove(p))
 	}
 	return listener, nil
+}
+
+// listenAs makes a pipe that has the owner of the file that names it.
+func listenAs(p Place, name string) (net.Listener, error) {
+	own, ownErr := windows.GetCurrentProcessToken().GetTokenUser()
+	owner, ownerErr := announcer(p)
+	if err := errors.Join(ownErr, ownerErr); err != nil {
+		return nil, err
+	}
+	// Whoever has signed in may knock, so that they can be told why they are refused.
+	rights := fmt.Sprintf("D:P(A;;GA;;;%s)(A;;%#x;;;AU)", own.User.Sid, clientAccess)
+	if owner != nil {
+		rights = "O:" + owner.String() + rights
+	}
+	return winio.ListenPipe(pipePrefix+name, &winio.PipeConfig{
+		SecurityDescriptor: rights,
+		InputBufferSize:    pipeBuffer,
+		OutputBufferSize:   pipeBuffer,
+	})
+}
+
+// announcer returns the owner of the file that names the pipe, or nil on a disk that keeps no owners.
+func announcer(p Place) (*windows.SID, error) {
+	file, err := windows.GetNamedSecurityInfo(p.File, windows.SE_FILE_OBJECT, windows.OWNER_SECURITY_INFORMATION)
+	if err != nil {
+		return nil, err
+	}
+	owner, _, err := file.Owner()
+	if owner != nil && owner.IsWellKnown(windows.WinWorldSid) {
+		return nil, nil
+	}
+	return owner, err
 }
 
 func remove(p Place) error {
@@ -78,22 +101,20 @@ func handleOf(conn net.Conn) windows.Handle {
 
 // checkRunner makes sure that the pipe is from whoever wrote its name. After a crash, anyone could take that name.
 func (c *Conn) checkRunner(p Place) error {
-	const owner = windows.OWNER_SECURITY_INFORMATION
-	pipe, pipeErr := windows.GetSecurityInfo(handleOf(c.conn), windows.SE_KERNEL_OBJECT, owner)
-	file, fileErr := windows.GetNamedSecurityInfo(p.File, windows.SE_FILE_OBJECT, owner)
-	if err := errors.Join(pipeErr, fileErr); err != nil {
+	writer, err := announcer(p)
+	if writer == nil {
 		return err
 	}
-	server, _, pipeErr := pipe.Owner()
-	writer, _, fileErr := file.Owner()
-	if err := errors.Join(pipeErr, fileErr); err != nil {
+	pipe, err := windows.GetSecurityInfo(handleOf(c.conn), windows.SE_KERNEL_OBJECT, windows.OWNER_SECURITY_INFORMATION)
+	if err != nil {
 		return err
 	}
-	// A disk that keeps no owners, such as a FAT one, gives all its files to everyone.
-	isAnyones := writer == nil || writer.IsWellKnown(windows.WinWorldSid)
-	isWriters := server != nil && writer != nil && server.Equals(writer)
-	if !isAnyones && !isWriters {
-		return fmt.Errorf("the pipe that %s names is held by another user", p.File)
+	server, _, err := pipe.Owner()
+	if err != nil {
+		return err
+	}
+	if server == nil || !server.Equals(writer) {
+		return fmt.Errorf("the pipe that %s names is held by %v, and not by %v", p.File, server, writer)
 	}
 	return nil
 }

@@ -129,7 +129,7 @@ func (f *Frame) readOnlyBanners() []kit.Banner {
 	case errors.Is(d.Away, engine.ErrNobodyRuns):
 		return []kit.Banner{{
 			Tone:  kit.Caution,
-			Title: "The Flipdeck that runs this site has stopped or does not answer, so nothing may be logged.",
+			Title: "The Flipdeck that runs this site has stopped or does not answer. Logging may have stopped.",
 			Detail: "This window goes on by itself when that is back. " +
 				"Until then it shows the last values and alarms, and can change nothing.",
 			Buttons: []kit.Button{{Label: "Run it here", Do: f.reopen}},
