@@ -184,7 +184,9 @@ func TestLateRepliesEchoesAndReplugsNeverMixRegistersUp(t *testing.T) {
 				u := p.addUnit(uint8(id+1), 600)
 				u.Put(holdingAt(100), 10+id)
 				u.Put(holdingAt(0x0201), 20+id) // whose request begins like its reply
-				u.Advance = func(modbus.Request, time.Time) { u.Entries[holdingAt(0)] = 100 + (u.Entries[holdingAt(0)]+1)%100 }
+				u.Advance = func(modbus.Request, time.Time) {
+					u.Entries[holdingAt(0)] = 100 + (u.Entries[holdingAt(0)]+1)%100
+				}
 			}
 			p.bus.Faults = sim.Faults{
 				Loss: 0.03, Damage: 0.05, Noise: 0.1, Late: 0.05, LateBy: lateBy, Echo: true, Batch: driver.USBBatch,

@@ -67,7 +67,8 @@ func TestAScanFindsUnitsThatAreSlowOrSilentAboutHoldingRegisters(t *testing.T) {
 		}
 		p.bus.Faults = sim.Faults{Late: 1, LateBy: 400 * time.Millisecond, Echo: true}
 		p.startAs(modbusdriver.Name, "")
-		p.expect("found", must(engine.Search(t.Context(), p, engine.Discover{Network: p.network.ID})).Found(), "[40 90]")
+		s := must(engine.Search(t.Context(), p, engine.Discover{Network: p.network.ID}))
+		p.expect("found", s.Found(), "[40 90]")
 	})
 }
 

@@ -55,7 +55,8 @@ func TestRegistersAreWrittenOnceAndReadBack(t *testing.T) {
 			}
 			p.bus.Do(func() {
 				p.expect("functions", *writes, "[6 5 6 16 16 6 6 6]")
-				p.expect("registers", fmt.Sprintf("%04X", u.Get(holdingAt(0), 7)), "[028F 02F1 1267 0001 1170 4661 6E00]")
+				registers := fmt.Sprintf("%04X", u.Get(holdingAt(0), 7))
+				p.expect("registers", registers, "[028F 02F1 1267 0001 1170 4661 6E00]")
 			})
 			time.Sleep(2 * time.Second)
 			for _, e := range p.events(7, record.Command, record.Reading) {

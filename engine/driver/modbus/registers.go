@@ -216,7 +216,8 @@ func (all Registers) checkOverlaps(entries []*profile.Entry) {
 			case !e.Readable:
 				e.Fail("access", "Move one of them", "%s must not be read, yet overlaps a value that is", e.Name)
 			case joined[at].Size() > table.MaxRead():
-				e.Fail("type", "Check the lengths", "%s and the values that it overlaps are too long for one read", e.Name)
+				e.Fail("type", "Check the lengths",
+					"%s and the values that it overlaps are too long for one read", e.Name)
 			}
 		}
 	}

@@ -56,8 +56,8 @@ func (r *rivalry) fault(s driver.Settings) error {
 	return &line.Fault{
 		Word:    "In use",
 		Problem: problem,
-		Advice: "A Modbus line has one master, and it may be a PLC, so Flipdeck sends nothing until that has stopped. " +
-			"Disconnect it, or read the values from it instead.",
+		Advice: "A Modbus line has one master, and it may be a PLC, so Flipdeck sends nothing until that " +
+			"has stopped. Disconnect it, or read the values from it instead.",
 		Cause: driver.ErrTaken,
 	}
 }
