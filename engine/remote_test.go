@@ -128,7 +128,10 @@ func TestARemotesErrorsAreThoseOfTheEngine(t *testing.T) {
 	p.expect("a RulesError", isRules, true)
 	check(r.Do(engine.SaveProfileDespiteRules{Profile: bare}))
 	m.measure(10)
-	soon(t, "a misfit", func() bool { return r.Latest().Networks[0].Devices[0].Misfit != nil })
+	soon(t, "a misfit of all ten events", func() bool {
+		misfit := r.Latest().Networks[0].Devices[0].Misfit
+		return misfit != nil && misfit.Events == 10
+	})
 	send := m.limitCommand("1")
 	misfit, isMisfit := errors.AsType[*engine.Misfit](r.Do(send))
 	if !isMisfit || misfit.Error() != p.Do(send).Error() {
