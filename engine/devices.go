@@ -172,7 +172,7 @@ func (c config) checkDevice(n storage.Network, d storage.Device) (_ storage.Devi
 	switch p := ProtocolOf(n); {
 	case p.OneDevice && d.Address != 1:
 		return d, fmt.Errorf("%s is a single device, at address 1", n.Name)
-	case d.Address < p.First || d.Address > p.Last:
+	case !hasAddress(p, d.Address):
 		return d, fmt.Errorf("there is no address %d in %s: use %d to %d", d.Address, p.Title, p.First, p.Last)
 	case crowded:
 		return d, errCrowded

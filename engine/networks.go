@@ -140,15 +140,17 @@ func (c config) withPast(n storage.Network) (storage.Network, error) {
 		return n, errors.New("a network that has devices cannot change its protocol, or change to or from UDP: " +
 			"add a new one")
 	}
-	p := ProtocolOf(n)
+	p, before := ProtocolOf(n), ProtocolOf(old)
 	for _, d := range c.devicesOn(n.ID) {
-		if d.Address < p.First || d.Address > p.Last {
+		if hasAddress(before, d.Address) && !hasAddress(p, d.Address) { // a salvaged site may list any address
 			return n, fmt.Errorf("with these settings addresses are from %d to %d, and %s has %d: change that first",
 				p.First, p.Last, d.Title(), d.Address)
 		}
 	}
 	return n, nil
 }
+
+func hasAddress(p driver.Protocol, address int) bool { return p.First <= address && address <= p.Last }
 
 // amongOthers returns a network as the heir of a removed one of its name, if it is new, or what it clashes with.
 func (c config) amongOthers(n storage.Network) (storage.Network, error) {
