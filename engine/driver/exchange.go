@@ -35,27 +35,40 @@ func (w *Wire[F]) Exchange(port line.Port, x Exchange[F]) (p Poll, heard Heard, 
 
 // Await waits until the line is free, which can take seconds. So a driver looks at a command's age only after it.
 // It drops what has arrived meanwhile, since that cannot be the answer to a request that is yet to be sent.
+// Only a frame begins the turnaround again, since a line with noise on it might never be quiet for so long.
 func (w *Wire[F]) Await(port line.Port) error {
 	const attentive = 2 * time.Millisecond // so long after a read, nothing whole can have come unnoticed
 	limit := time.Now().Add(time.Second + w.Turnaround)
+	turned := w.LastRead.Add(w.Turnaround)
+	overhear := w.hearing(Exchange[F]{Hear: w.overhear}, &outcome{})
+	hasWaited := false
 	for now := time.Now(); now.Before(limit); now = time.Now() {
-		quiet := w.LastRead.Add(max(w.Turnaround, w.Silence))
-		if !quiet.After(now) && now.Sub(w.listened) <= attentive {
+		free := w.LastRead.Add(w.Silence)
+		if turned.After(free) {
+			free = turned
+		}
+		if !free.After(now) && now.Sub(w.listened) <= attentive {
 			break
 		}
-		if !quiet.After(now) {
-			quiet = now.Add(time.Millisecond)
+		if !free.After(now) {
+			free = now.Add(time.Millisecond)
 		}
-		n, err := w.Read(port, quiet)
+		n, err := w.Read(port, free)
 		if err != nil {
 			return err
 		}
+		hasWaited = true
 		if n > 0 {
 			w.listened = time.Time{} // more may be on its way
 		}
+		if cameWhole := w.Deliver(overhear); cameWhole {
+			turned = w.LastRead.Add(w.Turnaround)
+		}
 	}
-	w.Scanner.Abandon()
-	w.Deliver(w.hearing(Exchange[F]{Hear: w.overhear}, &outcome{}))
+	if hasWaited || w.Headless { // or else the rest of a frame may be in the next batch
+		w.Scanner.Abandon()
+		w.Deliver(overhear)
+	}
 	return nil
 }
 
@@ -63,7 +76,7 @@ func (w *Wire[F]) overhear(frame F, _ time.Time) bool {
 	if w.Overheard != nil {
 		w.Overheard(frame)
 	}
-	return false
+	return true
 }
 
 // outcome is how an exchange has gone so far.

@@ -24,8 +24,10 @@ type Wire[F any] struct {
 	Overheard func(F)
 	// Lull is how many bytes' time may pass inside a frame, besides BatchPause. With 0 it is a port's whole buffer.
 	Lull int
-	// Silence is how long the line must be quiet before a request, unless Turnaround is longer.
+	// Silence is how long the line must be quiet before a request.
 	Silence time.Duration
+	// Headless means that any byte may begin a frame, so one that is cut short is given up before each request.
+	Headless bool
 
 	Sent     time.Time // when the last request had left the wire
 	LastRead time.Time // when bytes last came

@@ -36,6 +36,7 @@ func newLink(s driver.Settings, host driver.Host) *link {
 	l.Scanner.Parse = parseTCP
 	if l.isRTU {
 		l.Scanner.Parse = l.parseRTU
+		l.Headless = true
 	}
 	if !isOnTCP(s.Network) {
 		l.Silence = modbus.FrameGap(s.Baud)
