@@ -25,6 +25,8 @@ func (b *builder) addCells(p *Profile) {
 	p.Cells = b.cells(b.file.Cell)
 	for i := range p.Cells {
 		p.Points = append(p.Points, p.Cells[i].point())
+	}
+	if len(p.Cells) > 0 {
 		p.Layout = cellLayout(p.Cells)
 	}
 }

@@ -61,10 +61,15 @@ func (p *Profile) Readings(raw []byte) (readings []Reading) {
 
 // decodeReading returns the values of the readable points. One that the reading lacks has no value.
 func (p *Profile) decodeReading(raw []byte) (values []record.Value) {
-	for _, r := range p.Readings(raw) {
-		values = append(values, r.Value)
+	if p.Layout != nil {
+		values = make([]record.Value, 0, len(p.Points))
+		for i, b := range p.Layout.Cut(raw) {
+			if point := &p.Points[i]; point.Readable {
+				values = append(values, point.Decode(b))
+			}
+		}
 	}
-	if values == nil {
+	if len(values) == 0 {
 		return record.Undecoded(raw)
 	}
 	return values

@@ -41,6 +41,9 @@ func explainReading(e *record.Event, standing []*profile.Profile) bool {
 
 // carryOver returns the points of a later text, with the values of an earlier one that those do not take the place of.
 func carryOver(earlier, later []profile.Reading) []profile.Reading {
+	if len(earlier) == 0 {
+		return later
+	}
 	own := later
 	named := make(map[string]int, len(own))
 	for i, point := range own {
