@@ -5,10 +5,11 @@ import (
 	"fmt"
 
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/tasks"
 	"flipdeck/storage"
 )
 
-// Search is a search that has been asked for, and how it stands.
+// Search is a search that has been asked for, and how it stands at its beginning or its end.
 type Search struct {
 	Profiles storage.ProfileNames // for the new devices
 	Progress *driver.Search
@@ -23,44 +24,25 @@ type Host struct {
 
 // Searches is the last search of each network. It is for one goroutine.
 type Searches struct {
+	*tasks.Tracker[driver.Search]
 	host Host
-	last map[int64]*Search
 }
 
 // New returns a Searches with none yet.
-func New(host Host) *Searches { return &Searches{host: host, last: map[int64]*Search{}} }
-
-// Begin notes a search that a network's line is about to make.
-func (all *Searches) Begin(network int64, s Search) { all.last[network] = &s }
-
-// Progress returns how a network's last search stands, or nil.
-func (all *Searches) Progress(network int64) *driver.Search {
-	if s := all.last[network]; s != nil {
-		return s.Progress
-	}
-	return nil
+func New(host Host) *Searches {
+	isOver := func(s *driver.Search) bool { return s.Over }
+	return &Searches{Tracker: tasks.NewTracker(isOver, host.Publish), host: host}
 }
 
-// IsUnderWay reports whether a network is being searched.
-func (all *Searches) IsUnderWay(network int64) bool {
-	progress := all.Progress(network)
-	return progress != nil && !progress.Over
-}
-
-// Report takes a line's report on its search. Whoever waits for the end hears of it once a snapshot shows it.
-func (all *Searches) Report(network int64, progress *driver.Search) {
-	s := all.last[network]
-	s.Progress = progress
-	if !progress.Over {
-		return
+// Begin notes a search that a network's line is about to make. What it has found is listed at its end.
+func (all *Searches) Begin(network int64, s Search) {
+	listFound := func(end *driver.Search) {
+		s.Progress = end
+		if err := all.host.AddFound(network, &s); err != nil {
+			end.Err = fmt.Errorf("the devices that were found could not be added: %w", err)
+		}
 	}
-	if err := all.host.AddFound(network, s); err != nil {
-		progress.Err = fmt.Errorf("the devices that were found could not be added: %w", err)
-	}
-	all.host.Publish()
-	if s.Result != nil {
-		s.Result <- progress
-	}
+	all.Track(network, tasks.Task[driver.Search]{Progress: s.Progress, Conclude: listFound, Result: s.Result})
 }
 
 // AnsweredOnce reports whether just one address of a search has answered under a key.

@@ -3,10 +3,11 @@ package updates
 
 import (
 	"flipdeck/engine/driver"
+	"flipdeck/engine/internal/tasks"
 	"flipdeck/storage/record"
 )
 
-// Update is an update that has been asked for, and how it stands.
+// Update is an update that has been asked for, and how it stands at its beginning or its end.
 type Update struct {
 	Image    driver.Image
 	Progress *driver.Update
@@ -21,45 +22,25 @@ type Host struct {
 
 // Updates is the last update of each network. It is for one goroutine.
 type Updates struct {
+	*tasks.Tracker[driver.Update]
 	host Host
-	last map[int64]*Update
 }
 
 // New returns an Updates with none yet.
-func New(host Host) *Updates { return &Updates{host: host, last: map[int64]*Update{}} }
-
-// Begin notes an update that a network's line is about to make.
-func (all *Updates) Begin(network int64, u Update) { all.last[network] = &u }
-
-// Progress returns how a network's last update stands, or nil.
-func (all *Updates) Progress(network int64) *driver.Update {
-	if u := all.last[network]; u != nil {
-		return u.Progress
-	}
-	return nil
+func New(host Host) *Updates {
+	isOver := func(u *driver.Update) bool { return u.Over }
+	return &Updates{Tracker: tasks.NewTracker(isOver, host.Publish), host: host}
 }
 
-// IsUnderWay reports whether a network is being updated.
-func (all *Updates) IsUnderWay(network int64) bool {
-	progress := all.Progress(network)
-	return progress != nil && !progress.Over
-}
-
-// Report takes a line's report on its update, and at the end logs each device's verdict. Whoever waits for the end
-// hears of it once a snapshot shows it.
-func (all *Updates) Report(network int64, progress *driver.Update) {
-	u := all.last[network]
-	u.Progress = progress
-	if !progress.Over {
-		return
+// Begin notes an update that a network's line is about to make. Each device's verdict is logged at its end.
+func (all *Updates) Begin(network int64, u Update) {
+	logVerdicts := func(end *driver.Update) {
+		u.Progress = end
+		for _, v := range end.Verdicts {
+			all.host.Log(u.statusOf(network, v))
+		}
 	}
-	for _, v := range progress.Verdicts {
-		all.host.Log(u.statusOf(network, v))
-	}
-	all.host.Publish()
-	if u.Result != nil {
-		u.Result <- progress
-	}
+	all.Track(network, tasks.Task[driver.Update]{Progress: u.Progress, Conclude: logVerdicts, Result: u.Result})
 }
 
 func (u *Update) statusOf(network int64, v driver.Verdict) record.Event {
