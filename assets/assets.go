@@ -23,6 +23,16 @@ var RegularFont []byte
 //go:embed fonts/Inter-Bold.otf
 var BoldFont []byte
 
+// PrintedRegularFont is Inter for reports, as fonts/truetype.py writes it.
+//
+//go:embed fonts/Inter-Regular.ttf
+var PrintedRegularFont string
+
+// PrintedBoldFont is the same of Inter Bold.
+//
+//go:embed fonts/Inter-Bold.ttf
+var PrintedBoldFont string
+
 //go:embed profiles icons
 var files embed.FS
 

@@ -50,7 +50,8 @@ type watch struct {
 	heard     bool // since the line opened
 	offline   bool
 	away      bool // the last that was logged of it began an outage
-	resumes   bool // it has messages in history, which stand again when its line opens
+	unpolled  bool // and that was that it is not asked
+	resumes   bool // it has history, by which it is being asked again when its line opens
 	answered  time.Time
 	answers   int64
 	misses    int // in a row
@@ -188,8 +189,13 @@ func (b *board) polled(network, device int64, p driver.Poll) {
 	w.network = network
 	w.tally.count(now, p)
 	if !p.Answered {
+		if w.unpolled && w.offline { // it is asked again, and is still silent
+			w.unpolled = false
+			b.logStatus(w, record.NewStatus(network, device, record.NameDevice, "Offline", "no answer"))
+		}
 		goneOffline := w.noteMiss(now)
 		if goneOffline {
+			w.unpolled = false
 			status := record.NewStatus(network, device, record.NameDevice, "Offline", "no answer")
 			b.logStatus(w, status.Since(w.firstMiss))
 		}
@@ -216,6 +222,7 @@ func (w *watch) noteAnswer(now time.Time) {
 		w.tally.countMisses(now, w.misses) // those of an outage say nothing of the line's quality
 	}
 	w.heard, w.offline, w.away = true, false, false
+	w.unpolled = false
 	w.answered = now
 	w.answers++
 	w.misses = 0

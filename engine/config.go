@@ -35,6 +35,7 @@ type config struct {
 	ticks     fitting.Ticks
 	protos    Protos
 	broker    forwarding.Stored
+	reports   Reports
 	rules     []storage.Rule
 	broken    map[int64]string  // why some of them can match nothing
 	networks  []storage.Network // removed ones too
@@ -110,6 +111,7 @@ func loadConfig(
 		}
 		next.profiles = append(next.profiles, p)
 	}
+	next.reports = loadReports(ctx, site)
 	next.alignPorts()
 	next.broken = next.brokenRules()
 	return next, settings, nil

@@ -31,6 +31,7 @@ func (c config) snapshot() *Snapshot {
 		Broken:     maps.Clone(c.broken),
 		Protos:     c.protos,
 		Rules:      c.rules,
+		Reports:    c.reports,
 		Forwarding: Forwarding{Broker: c.broker.Broker, HasPassword: len(c.broker.Sealed) > 0},
 	}
 	s.Notifications = c.notifications()

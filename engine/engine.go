@@ -16,6 +16,7 @@ import (
 	"flipdeck/engine/internal/forwarding"
 	"flipdeck/engine/internal/keys"
 	"flipdeck/engine/internal/notifying"
+	"flipdeck/engine/internal/reporting"
 	"flipdeck/engine/internal/updates"
 	"flipdeck/engine/internal/upkeep"
 	"flipdeck/engine/internal/wall"
@@ -49,6 +50,8 @@ type Options struct {
 	Chart notify.Charter
 	// Deliver sends messages. With nil, they go by SMTP and HTTP.
 	Deliver notify.Sender
+	// Report makes the scheduled reports. With nil, each fails.
+	Report Renderer
 	// Upgrading, if set, is told how far the upgrade of an older site has come. An error from it ends that.
 	Upgrading func(done float64) error
 }
@@ -103,6 +106,7 @@ type Engine struct {
 	keyFinder  *keys.Finder
 	upkeep     *upkeep.Keeper
 	forwarding *forwarding.Service
+	reporting  *reporting.Runner
 	searches   *discovery.Searches
 	updates    *updates.Updates
 	ticks      *fitting.TickLog
@@ -187,6 +191,7 @@ func (e *Engine) makeParts() {
 	e.keyFinder = keys.NewFinder(e.keys, e.board.answers)
 	e.upkeep = upkeep.New(e.site, e.wall, upkeepHost{e})
 	e.forwarding = forwarding.New(e.site, e.wall, e.keys.Vault, e.options.DialBroker)
+	e.reporting = e.newReporting()
 	e.searches = discovery.New(discovery.Host{AddFound: e.addFound, Publish: e.publish})
 	e.updates = updates.New(updates.Host{Log: e.board.log, Publish: e.publish})
 	profileAt := func(s storage.Stream) *profile.Profile { return e.config.profileAt(s) } // as it is at the time
@@ -278,6 +283,7 @@ func (e *Engine) shutDown() error {
 		l.stop()
 	}
 	e.awaitLines()
+	e.reporting.Stop()
 	e.workers.Wait()
 	e.options.Scope.Nothing = true
 	e.inbox.run()

@@ -15,9 +15,6 @@ import (
 // History must tell when each device was not heard, or a chart would draw its last value on. A device that stops
 // answering and a line that stops are logged as they happen. This file covers the other ways to fall silent.
 
-// notPolled is the state of a device that its line has stopped asking.
-const notPolled = "Not polled"
-
 // heardUntil returns until when each device has been heard.
 func (b *board) heardUntil() storage.Hearing {
 	b.mu.Lock()
@@ -37,7 +34,7 @@ func (b *board) heardUntil() storage.Hearing {
 	return h
 }
 
-// pollsOnly logs the devices of a line that were answering and are no longer asked, since they have been paused or
+// pollsOnly logs the devices of a line that were being asked and are no longer asked, since they have been paused or
 // removed, or for some other reason.
 func (b *board) pollsOnly(network int64, devices []driver.Device, reason string) {
 	polled := map[int64]bool{}
@@ -48,7 +45,7 @@ func (b *board) pollsOnly(network int64, devices []driver.Device, reason string)
 	defer b.mu.Unlock()
 	var dropped []int64
 	for id, w := range b.devices {
-		if w.network == network && !polled[id] && w.standsAsAnswering() {
+		if w.network == network && !polled[id] && w.standsAsPolled() {
 			dropped = append(dropped, id)
 		}
 	}
@@ -56,14 +53,15 @@ func (b *board) pollsOnly(network int64, devices []driver.Device, reason string)
 	for _, id := range dropped {
 		w := b.devices[id]
 		w.away = true
-		b.logStatus(w, record.NewStatus(network, id, record.NameDevice, notPolled, reason))
+		w.unpolled = true
+		b.logStatus(w, record.NewStatus(network, id, record.NameDevice, record.DeviceNotPolled, reason))
 	}
 }
 
-// standsAsAnswering reports whether history would draw the device's last values on.
-func (w *watch) standsAsAnswering() bool {
-	wasHeard := w.resumes || !w.answered.IsZero()
-	return wasHeard && !w.offline && !w.away
+// standsAsPolled reports whether history would have it that the device is being asked, whether or not it answers.
+func (w *watch) standsAsPolled() bool {
+	hasHistory := w.resumes || w.offline || !w.answered.IsZero()
+	return hasHistory && !w.unpolled
 }
 
 // recallOutages takes up what the last run left open. It is called before any line starts.
@@ -84,7 +82,8 @@ func (b *board) recallOutages(ctx context.Context, history *storage.Reader, scop
 	}
 	b.recallStreams(all, last)
 	for _, s := range all {
-		if s.Kind == record.Message && scope.Address == 0 { // a command to one device is over too soon to matter
+		showsPolling := s.Kind.Reported() || s.Kind == record.Status && s.Name == record.NameDevice
+		if showsPolling && scope.Address == 0 { // a command to one device is over too soon to matter
 			w := entry(b.devices, s.Device)
 			w.network, w.resumes = s.Network, true
 		}
@@ -101,8 +100,9 @@ func (b *board) recallOutages(ctx context.Context, history *storage.Reader, scop
 		}
 		switch state := latest.Value(record.FieldState); {
 		case s.Name == record.NameDevice:
-			entry(b.devices, s.Device).away = record.BeginsOutage(state)
-		case state == record.LineOpen:
+			w := entry(b.devices, s.Device)
+			w.away, w.unpolled = record.BeginsOutage(state), state == record.DeviceNotPolled
+		case state != line.Stopped.String():
 			b.logCrash(s.Network, lastSignOfLife(s.Network, all, last, b.wall.Now()))
 		}
 	}
@@ -123,7 +123,7 @@ func laterPast(at, other, now time.Time) time.Time {
 	return at
 }
 
-// logCrash logs the stop of a line that the last run left open.
+// logCrash logs the stop of a line that the last run left open, or failed.
 func (b *board) logCrash(network int64, at time.Time) {
 	e := record.NewStatus(network, 0, record.NameLine, line.Stopped.String(), "Flipdeck was not closed properly")
 	e = b.wall.Dated(e)[0]

@@ -80,6 +80,7 @@ type plant struct {
 	clockError atomic.Int64
 	dials      atomic.Int64
 	tap        tapState
+	render     engine.Renderer
 	post       postbox
 	keyring    vault.Keyring                   // nil for none
 	dialBroker forward.Dialer                  // nil for the real way
@@ -145,6 +146,7 @@ func (p *plant) open() {
 		DialBroker: p.dialBroker,
 		Deliver:    p.post.send,
 		Ports:      p.ports,
+		Report:     p.render,
 		Dial: func(ctx context.Context, s line.Settings) (line.Port, error) {
 			if s.Endpoint == "sim://bus" {
 				p.dials.Add(1)

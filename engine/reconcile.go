@@ -14,6 +14,7 @@ func (e *Engine) reconcile() {
 	e.reconcileNotifying()
 	e.lookForSecrets()
 	e.followHandovers()
+	e.reconcileReporting()
 	e.config.locked = map[int64]error{}
 	e.changed = true
 	for _, n := range e.config.networks {

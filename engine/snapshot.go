@@ -43,6 +43,7 @@ type Snapshot struct {
 	Packer     PackingWork
 	Decoding   Decoding
 	Protos     Protos
+	Reports    Reports
 	Rules      []storage.Rule
 	Broken     map[int64]string // why each of the rules that are on and can match nothing cannot, by its ID
 	Alarms     []storage.Alarm  // those that are open and not shelved, newest first

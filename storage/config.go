@@ -234,6 +234,8 @@ func (c Change) MoveHistory(from, to int64) error {
 	c.appender.forget()
 	c.appender.edited = true
 	const move = "UPDATE series SET device = ? WHERE device = ?; UPDATE rules SET device = ? WHERE device = ?"
-	_, err := c.tx.Exec(move, to, from, to, from)
-	return err
+	if _, err := c.tx.Exec(move, to, from, to, from); err != nil {
+		return err
+	}
+	return c.moveViews(from, to)
 }

@@ -87,5 +87,6 @@ func (r *Reader) copyTo(ctx context.Context, path string) error {
 	}
 	// Its pages lie otherwise, so no log of the site's fits it.
 	duplicate := connect(path, "mode=rw&_journal_mode=OFF", "")
-	return errors.Join(transact(duplicate, restamp), transact(duplicate, mute), duplicate.Close())
+	return errors.Join(transact(duplicate, restamp), transact(duplicate, mute), transact(duplicate, pauseSchedules),
+		duplicate.Close())
 }

@@ -69,6 +69,11 @@ func (v *view) hearsayOf(stream record.Source) ([]hearsay, error) {
 // the least.
 func (v *view) knownUntil(stream record.Source, own []*Series, now int64) (at int64, answering bool, err error) {
 	said, err := v.hearsayOf(stream)
+	at, answering = knownBy(said, stream, own, now)
+	return at, answering, err
+}
+
+func knownBy(said []hearsay, stream record.Source, own []*Series, now int64) (at int64, answering bool) {
 	heard := lastArrival(own, now)
 	for _, h := range said {
 		until := h.answered
@@ -88,7 +93,7 @@ func (v *view) knownUntil(stream record.Source, own []*Series, now int64) (at in
 			heard = max(heard, until)
 		}
 	}
-	return completeUntil(stream, own, heard), answering, err
+	return completeUntil(stream, own, heard), answering
 }
 
 // lastArrival returns the last time at which some series are known to have had an event.
@@ -117,15 +122,20 @@ func LastArrival(series []*Series, now time.Time) time.Time {
 // while its backlog is being collected, or if that was cut short: then an old event was the last thing to arrive.
 func completeUntil(stream record.Source, own []*Series, heard int64) int64 {
 	const old, lately = 10_000, 5000
-	var latest row
+	latest := latestOfStream(stream, own)
+	if latest.Age > old+stream.Tick.Milliseconds() && heard < arrivalOf(&latest)+lately {
+		return latest.Time
+	}
+	return heard
+}
+
+// latestOfStream returns the last event of a stream to have arrived.
+func latestOfStream(stream record.Source, own []*Series) (latest row) {
 	for _, s := range own {
 		ofStream := s.Kind == stream.Kind && s.Port == stream.Port
 		if ofStream && s.latest.ID > latest.ID {
 			latest = s.latest
 		}
 	}
-	if latest.Age > old+stream.Tick.Milliseconds() && heard < arrivalOf(&latest)+lately {
-		return latest.Time
-	}
-	return heard
+	return latest
 }

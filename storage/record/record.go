@@ -103,6 +103,12 @@ const (
 	NamePredecessor = "Predecessor"
 )
 
+// NameRetention is that of the Status events that tell what has been deleted.
+const NameRetention = "Retention"
+
+// DeviceNotPolled is the state of a device that its line has stopped asking.
+const DeviceNotPolled = "Not polled"
+
 // The states of those events that begin no outage.
 const (
 	LineOpen       = "Open"

@@ -40,24 +40,35 @@ func newCanvas(d Data, o Options) *canvas {
 }
 
 const (
-	titleHeight = 32
-	stripHeight = 32
-	axisHeight  = 28
-	leastLane   = 56
-	labelGap    = 8 // between the labels of values and the plot
+	titleHeight   = 32
+	stripHeight   = 32
+	axisHeight    = 28
+	leastLane     = 56
+	captionHeight = 24 // of the row above the lanes, for the range and for what it is compared with
+	labelGap      = 8  // between the labels of values and the plot
 )
 
 // LeastHeight returns the height below which the Full style cannot fit the lanes.
 func (d Data) LeastHeight() int {
 	height := axisHeight + 8
+	if d.DaysBefore > 0 {
+		height += captionHeight
+	}
 	for _, l := range d.Lanes {
 		if l.Shape == record.Number {
 			height += titleHeight + leastLane
 		} else {
-			height += titleHeight + stripHeight
+			height += titleHeight + d.leastStrip()
 		}
 	}
 	return height
+}
+
+func (d Data) leastStrip() int {
+	if d.DaysBefore > 0 {
+		return stripHeight + echoHeight
+	}
+	return stripHeight
 }
 
 func (c *canvas) small() textStyle { return textStyle{size: 11, colour: c.c.Muted} }
@@ -74,8 +85,8 @@ func (c *canvas) frame() (plot Box, title float64) {
 		return Box{Left: 0, Top: 4, Right: width, Bottom: height - 4}, 0
 	}
 	plot = Box{Left: 60, Top: 4, Right: width - 24, Bottom: height - axisHeight}
-	if c.o.Dated {
-		plot.Top += 24
+	if c.o.Dated || c.DaysBefore > 0 {
+		plot.Top += captionHeight
 	}
 	return plot, titleHeight
 }
@@ -89,20 +100,21 @@ func (c *canvas) numbersHeight(title float64) float64 {
 		if l.Shape == record.Number {
 			count++
 		} else {
-			spare -= stripHeight
+			spare -= float64(c.leastStrip())
 		}
 	}
 	return max(8, math.Floor(spare/max(count, 1)))
 }
 
-// layOut places the lanes. Strips have a fixed height, and lanes of numbers share the rest.
+// layOut places the lanes. Lanes of numbers share what the strips leave.
 func (c *canvas) layOut() {
 	var title float64
 	c.Plot, title = c.frame()
 	numbersHeight := c.numbersHeight(title)
+	stripsHeight := c.stripsHeight(title)
 	top := c.Plot.Top
 	for _, l := range c.Lanes {
-		lane := placed{Box: Box{Top: top + title, Bottom: top + title + stripHeight}}
+		lane := placed{Box: Box{Top: top + title, Bottom: top + title + stripsHeight}}
 		if l.Shape == record.Number {
 			lane.Bottom = lane.Top + numbersHeight
 			least, most := c.extremes(l)
@@ -113,6 +125,8 @@ func (c *canvas) layOut() {
 		} else if c.o.Style == Compact {
 			lane.Bottom = c.Plot.Bottom - 20
 			lane.Top = lane.Bottom - stripHeight
+		} else if hasRows(lane.Box, l.Lines[0]) {
+			c.makeRoomForStates(l.Lines[0])
 		}
 		c.lanes = append(c.lanes, lane)
 		top = lane.Bottom
@@ -156,8 +170,10 @@ func (c *canvas) draw() {
 		dates := c.From.In(c.o.Zone).Format(layout) + " to " + c.To.In(c.o.Zone).Format(layout+" MST")
 		c.put(dates, c.Plot.Left, 16, 0, c.plain())
 	}
+	c.echoLegend()
 	for i, l := range c.Lanes {
 		box := c.lanes[i].Box
+		own := c.echoStrip(box, l)
 		if c.o.Style == Full {
 			c.heading(i)
 		}
@@ -165,14 +181,14 @@ func (c *canvas) draw() {
 		case record.Number:
 			c.numbers(i)
 		case record.State:
-			c.states(box, l.Lines[0])
+			c.states(own, l.Lines[0])
 		default:
-			c.marks(box, l.Lines[0])
+			c.marks(own, l.Lines[0])
 		}
 		if c.o.Style == Overview {
 			return
 		}
-		c.gaps(box, l)
+		c.gaps(own, l)
 		if c.o.Style == Full || l.Shape != record.Number {
 			c.outline(box, c.c.Border)
 		}

@@ -18,6 +18,8 @@ type Data struct {
 	From, To time.Time
 	Now      time.Time // when it was read
 	Lanes    []Lane
+	// DaysBefore is how much earlier the lines' echoes are, or 0 if they have none.
+	DaysBefore int
 }
 
 // Lane is the numbers of one unit, or one state, or the marks of one kind of event.
@@ -33,6 +35,7 @@ type Line struct {
 	storage.Signal
 	storage.Trace
 	Gaps    []Gap
+	Echoes  []Echo
 	place   string // its network and address, if another device in the chart has the same title
 	earlier bool   // the signal has had another unit since
 }
@@ -147,4 +150,15 @@ func Whole(signals []storage.Signal) (from, to time.Time) {
 	from, to = storage.Extent(series)
 	pad := max(0, time.Minute-to.Sub(from)) / 2
 	return from.Add(-pad), to.Add(pad + time.Millisecond)
+}
+
+// Recent returns the length of a range up to now that reaches back to the first event of some signals, up to a limit.
+func Recent(signals []storage.Signal, now time.Time, limit time.Duration) time.Duration {
+	const least = 10 * time.Second
+	span := least
+	for _, s := range signals {
+		first, _ := storage.Extent(s.Series)
+		span = max(span, min(now.Sub(first), limit).Truncate(time.Second)+2*time.Second)
+	}
+	return min(span, limit)
 }

@@ -110,7 +110,7 @@ func stays(l Line) []string {
 		if stay == (storage.Stay{}) || state >= len(l.Field.States) {
 			continue
 		}
-		stood := l.Field.States[state] + " " + hoursRun(stay.Length)
+		stood := l.Field.States[state] + " " + HoursRun(stay.Length)
 		if stay.Entered == 0 {
 			full = append(full, stood)
 			short = append(short, stood)
@@ -129,8 +129,8 @@ func stays(l Line) []string {
 	return ways
 }
 
-// hoursRun returns a length of time in no unit larger than hours, in which machines are serviced.
-func hoursRun(d time.Duration) string {
+// HoursRun returns a length of time in no unit larger than hours, in which machines are serviced.
+func HoursRun(d time.Duration) string {
 	if d < time.Minute {
 		return strings.Replace(words.Exactly(d), ".00 ", " ", 1)
 	}
@@ -140,3 +140,9 @@ func hoursRun(d time.Duration) string {
 	minutes := int64(d.Round(time.Minute) / time.Minute)
 	return strings.TrimSuffix(fmt.Sprintf("%s h %d min", words.Number(minutes/60), minutes%60), " 0 min")
 }
+
+// Digits returns a value with the digits that the line's device gives.
+func (l Line) Digits(v float64) string { return withDecimals(v, l.decimals()) }
+
+// MeanDigits is Digits for a mean.
+func (l Line) MeanDigits(mean float64) string { return meanText(mean, l.decimals()) }

@@ -92,7 +92,7 @@ func TestHoursRunAreNeverGivenInDays(t *testing.T) {
 		3*time.Hour + 29*time.Second:     "3 h",
 		61*time.Second + time.Nanosecond: "1 min 1 s",
 	} {
-		if got := hoursRun(length); got != want {
+		if got := HoursRun(length); got != want {
 			t.Errorf("%v is %q; want %q", length, got, want)
 		}
 	}

@@ -101,6 +101,11 @@ func (d Data) extremes(l Lane) (least, most float64) {
 		if least, most, ok := line.extremes(); ok {
 			values = append(values, least, most)
 		}
+		for _, run := range line.echoRuns() {
+			for _, s := range run {
+				values = append(values, s.value)
+			}
+		}
 		if line.Holds() {
 			continue
 		}
@@ -122,6 +127,7 @@ func (c *canvas) numbers(lane int) {
 	if c.o.Style != Overview {
 		c.grid(l, p)
 	}
+	c.echoLines(lane)
 	// Bands first, so that no line is hidden. They keep a one-sample spike in sight at every zoom.
 	for i, line := range l.Lines {
 		c.band(lane, line, c.bandOf(i))
@@ -130,10 +136,7 @@ func (c *canvas) numbers(lane int) {
 	for i, line := range l.Lines {
 		var paths [][]point
 		for _, run := range c.runs(line) {
-			path := make([]point, 0, len(run))
-			for _, s := range run {
-				path = append(path, point{c.X(s.at), c.Y(lane, s.value)})
-			}
+			path := c.pathOf(lane, run)
 			paths = append(paths, path)
 			empty = false
 			if c.o.Style == Compact {
@@ -149,6 +152,14 @@ func (c *canvas) numbers(lane int) {
 	default:
 		c.limits(lane)
 	}
+}
+
+func (c *canvas) pathOf(lane int, run []sample) []point {
+	path := make([]point, 0, len(run))
+	for _, s := range run {
+		path = append(path, point{c.X(s.at), c.Y(lane, s.value)})
+	}
+	return path
 }
 
 func (c *canvas) shadeUnder(path []point, bottom float64) {
@@ -177,11 +188,7 @@ func (c *canvas) band(lane int, l Line, colour color.NRGBA) {
 }
 
 // bandOf returns a line's colour thinned with the background. It is opaque, so that overlapping columns do not darken.
-func (c *canvas) bandOf(line int) color.NRGBA {
-	mix := func(a, b uint8) uint8 { return uint8((int(a)*38 + int(b)*62) / 100) }
-	colour, back := c.colourOf(line), c.c.Surface
-	return color.NRGBA{mix(colour.R, back.R), mix(colour.G, back.G), mix(colour.B, back.B), 255}
-}
+func (c *canvas) bandOf(line int) color.NRGBA { return c.pale(c.colourOf(line), 38) }
 
 func (c *canvas) line(paths [][]point, l Line, colour color.NRGBA) {
 	width := 1.7
@@ -219,12 +226,16 @@ func (c *canvas) nothingIn(b Box) {
 	c.put("No values in this range", (b.Left+b.Right)/2, (b.Top+b.Bottom)/2-lift, 0.5, c.plain())
 }
 
-func (c *canvas) grid(l Lane, p placed) {
+func (c *canvas) timeGrid(b Box) {
 	for _, t := range c.ticks {
-		if c.o.Style == Full {
-			x := math.Round(c.X(t.At))
-			c.rect(Box{x, p.Top, x + 1, p.Bottom}, assets.Faded(c.c.Inset, 150))
-		}
+		x := math.Round(c.X(t.At))
+		c.rect(Box{x, b.Top, x + 1, b.Bottom}, assets.Faded(c.c.Inset, 150))
+	}
+}
+
+func (c *canvas) grid(l Lane, p placed) {
+	if c.o.Style == Full {
+		c.timeGrid(p.Box)
 	}
 	for tick := range p.axis.steps + 1 {
 		y := math.Round(p.Bottom - (p.Bottom-p.Top)*float64(tick)/float64(p.axis.steps))

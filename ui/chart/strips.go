@@ -51,11 +51,22 @@ func (c *canvas) states(b Box, l Line) {
 	if len(lasting) == 0 && c.o.Style != Overview {
 		c.nothingIn(b)
 	}
+	inRows := len(lasting) > 0 && hasRows(b, l)
+	if inRows {
+		c.rowLabels(b, l)
+	}
 	// Narrow ones go on top, where rounding to pixels cannot hide them.
 	slices.SortStableFunc(lasting, func(a, b stay) int { return int(b.right-b.left) - int(a.right-a.left) })
 	for _, s := range append(lasting, brief...) {
 		fill, text := c.stateColours(s.state)
-		c.rect(Box{s.left, b.Top, s.right, b.Bottom}, fill)
+		row := b
+		if inRows {
+			row = rowOf(b, l, s.state)
+		}
+		if inRows && s.state == 0 { // by itself, the quiet colour would be lost
+			fill = c.c.Border
+		}
+		c.rect(Box{s.left, row.Top, s.right, row.Bottom}, fill)
 		room := s.right - s.left
 		tooSmall := c.o.Style == Overview || room <= 16
 		if tooSmall || s.state >= len(l.Field.States) {
@@ -64,7 +75,7 @@ func (c *canvas) states(b Box, l Line) {
 		name := l.Field.States[s.state]
 		style := textStyle{size: 12, bold: s.state != 0, colour: text}
 		if c.width(name, style)+6 < room {
-			c.put(name, (s.left+s.right)/2, (b.Top+b.Bottom)/2, 0.5, style)
+			c.put(name, (s.left+s.right)/2, (row.Top+row.Bottom)/2, 0.5, style)
 		}
 	}
 }
@@ -80,6 +91,8 @@ func (c *canvas) marks(b Box, l Line) {
 	switch {
 	case most == 0 && c.o.Style != Overview:
 		c.nothingIn(b)
+	case b.Bottom-b.Top >= leastTall:
+		c.bars(b, counts, barWidth)
 	case most <= 2:
 		for _, column := range l.Columns {
 			x := math.Floor(c.clippedX(column.From))

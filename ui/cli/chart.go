@@ -13,8 +13,7 @@ import (
 )
 
 func (a *app) chart() *cobra.Command {
-	var span rangeFlags
-	var names []string
+	var subject subjectFlags
 	var size, output string
 	c := leaf("chart", "Draw signals as a PNG or SVG", cobra.NoArgs, func([]string) error {
 		o := chart.Options{Palette: assets.Light(), Dated: true}
@@ -23,8 +22,7 @@ func (a *app) chart() *cobra.Command {
 		if err != nil || !isInRange {
 			return usagef("%q is not a size: write it as 1200x500, with each from 150 to 10000", size)
 		}
-		from, to, zone, err := span.parse()
-		err = errors.Join(err, chart.CheckName(output))
+		err = errors.Join(subject.check(), chart.CheckName(output))
 		if err != nil {
 			return usage{err}
 		}
@@ -33,12 +31,15 @@ func (a *app) chart() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			signals, err := catalog.Find(names...)
+			s, err := a.chartable(r, catalog, subject)
 			if err != nil {
 				return err
 			}
-			from, to = closeRange(from, to, signals)
-			data, err := chart.Load(a.ctx, r, catalog, signals, from, to, o.Width)
+			from, to := closeRange(s.from, s.to, s.signals)
+			data, err := chart.Load(a.ctx, r, catalog, s.signals, from, to, o.Width)
+			if err == nil {
+				err = data.Compare(a.ctx, r, catalog, s.daysBefore, s.zone, o.Width)
+			}
 			if err != nil {
 				return err
 			}
@@ -49,15 +50,15 @@ func (a *app) chart() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			o.Zone = zone
+			o.Zone = s.zone
 			return chart.Save(output, data, o)
 		})
 	})
-	span.add(c)
-	c.Flags().StringArrayVar(&names, "signal", nil, "a `SIGNAL`, written NETWORK/ADDRESS/Event.field; may be repeated")
+	subject.add(c)
+	c.MarkFlagsOneRequired("signal", "view")
 	c.Flags().StringVar(&size, "size", "1200x500", "width and height in pixels")
 	c.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write, ending in .png or .svg")
-	return required(c, "signal", "output")
+	return required(c, "output")
 }
 
 // closeRange gives each open end of a range the end of the signals' history.

@@ -19,6 +19,7 @@ import (
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/home"
 	"flipdeck/ui/internal/news"
+	"flipdeck/ui/internal/report"
 	"flipdeck/ui/internal/system"
 )
 
@@ -169,6 +170,8 @@ func (a *app) root() *cobra.Command {
 		group("alarm", "List, acknowledge and shelve alarms",
 			a.alarmList(), a.alarmAck(), a.alarmShelve(), a.alarmUnshelve()),
 		a.notify(), a.retention(), a.pack(), a.service(),
+		group("view", "Add, list and remove saved views", a.viewAdd(), a.viewList(), a.viewRemove()),
+		a.report(), a.schedule(),
 		group("simulate", "Simulate devices or history", a.simulateBus(), a.simulateHistory()),
 	)
 	root.AddCommand(a.protocolCommands()...)
@@ -237,6 +240,7 @@ func (a *app) withEngine(create bool, scope engine.Scope, work func(engine.Site)
 	}
 	_, absence := os.Lstat(path)
 	options := engine.Options{Keys: h.Keys(), Scope: scope, Chart: chart.OfAlarm, Upgrading: a.upgrading()}
+	options.Report = report.Scheduled
 	e, err := a.attach(path, options)
 	if err != nil {
 		return err

@@ -72,7 +72,7 @@ func (r *rangeFlags) parse() (from, to time.Time, zone *time.Location, err error
 func (a *app) export() *cobra.Command {
 	var o export.Options
 	var span rangeFlags
-	var output string
+	var output, view string
 	const short = "Write history, or figures for each interval, as CSV or a workbook"
 	c := leaf("export", short, cobra.NoArgs, func([]string) (err error) {
 		if len(o.Stats) > 0 && o.Every.IsZero() {
@@ -87,6 +87,9 @@ func (a *app) export() *cobra.Command {
 			return err
 		}
 		return a.read(func(r *storage.Reader) error {
+			if err := a.exportView(r, view, span, &o); err != nil {
+				return err
+			}
 			if output == "" || output == "-" {
 				_, err := export.Write(a.ctx, r, a.Stdout, o)
 				return err
@@ -98,6 +101,7 @@ func (a *app) export() *cobra.Command {
 	c.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write (default: standard output)")
 	c.Flags().StringArrayVar(&o.Signals, "signal", nil,
 		"only this `SIGNAL`, written NETWORK/ADDRESS/Event.field; may be repeated")
+	addViewFlag(c, &view)
 	c.Flags().Var(oneOf(&o.Layout, export.Long, export.Wide), "layout",
 		"a row for each value, or a column for each signal")
 	c.Flags().Var(oneOf(&o.Format, export.CSV, export.Excel, export.ExcelEU, export.Workbook), "format",

@@ -43,7 +43,7 @@ func (u *worker) retain(ctx context.Context) error {
 }
 
 func (u *worker) tellLoss(l storage.Loss) []record.Event {
-	const name = "Retention"
+	const name = record.NameRetention
 	when := func(ms int64) string { return time.UnixMilli(ms).UTC().Format(time.RFC3339) }
 	times, why := fmt.Sprintf("from %s to %s", when(l.First), when(l.Last)), "for their age"
 	if l.BySize {

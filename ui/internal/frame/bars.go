@@ -260,6 +260,9 @@ func (f *Frame) statusBar(p *kit.Pen, bar kit.Box) {
 	if trouble := words.ForwardingTrouble(d.Forwarding.State); trouble != "" {
 		item(desk.HealthMark(p, engine.Warning), trouble)
 	}
+	if d.Reports.Troubled() {
+		item(desk.HealthMark(p, engine.Warning), "A scheduled report is failing")
+	}
 	if n := counts[engine.Offline]; n > 0 {
 		item(desk.HealthMark(p, engine.Offline), fmt.Sprint(n, " offline"))
 	}

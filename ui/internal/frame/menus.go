@@ -49,6 +49,7 @@ func (f *Frame) siteActions() []action {
 		{label: "Restore a key backup…", do: func() { keyform.Restore(f.desk, nil) }, needsSite: true},
 		{label: "Salvage a damaged site…", do: func() { f.askToSalvage("") }},
 		{label: "Export…", key: fyne.KeyE, do: f.export, needsSite: true},
+		{label: "Make a report…", key: fyne.KeyP, do: f.report, needsSite: true},
 		{},
 		{label: "Settings…", key: fyne.KeyComma, do: func() { f.goTo("Settings") }, needsSite: true},
 		{label: "Close window", key: fyne.KeyW, do: f.askToClose},

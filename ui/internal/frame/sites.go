@@ -20,7 +20,9 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/exportform"
 	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/forms/reportform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/report"
 	"flipdeck/ui/internal/words"
 )
 
@@ -89,6 +91,7 @@ func (f *Frame) isOpen(path string) bool { return f.desk != nil && f.desk.Histor
 // run runs a site and shares it, or else operates it through the process that does.
 func (f *Frame) run(o *opening, path string) (desk.Site, error) {
 	options := engine.Options{Keys: f.home.Keys(), Traffic: true, Chart: chart.OfAlarm, Upgrading: o.upgrading()}
+	options.Report = report.Scheduled
 	site, err := engine.Attach(o.ctx, path, options, patienceForSite)
 	if e, isHere := site.(*engine.Engine); isHere {
 		if err := e.Share(); err != nil {
@@ -247,6 +250,14 @@ func (f *Frame) export() {
 		view.Export()
 	} else if f.desk != nil {
 		exportform.Export(f.desk, f.desk.Name, export.Options{})
+	}
+}
+
+func (f *Frame) report() {
+	if view, ok := f.view().(interface{ Report() }); ok {
+		view.Report()
+	} else if f.desk != nil {
+		reportform.Report(f.desk, reportform.Shown{})
 	}
 }
 

@@ -37,6 +37,7 @@ func pages() []page {
 		{"E-mail and webhooks", "notifications.md"},
 		{"Charts", "charts.md"},
 		{"Figures and workbooks", "export.md"},
+		{"Views and reports", "reports.md"},
 		{"The order of events", "order.md"},
 		{"Retention and packing", "retention.md"},
 		{"Making a profile", "making-profiles.md"},

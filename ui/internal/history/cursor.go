@@ -31,16 +31,19 @@ type probe struct {
 }
 
 // readout is the value of each line at each time of a probe.
-type readout map[lineID][2]*record.Value
+type readout map[lineID]readings
+
+// readings are a line's values at the cursors, and in the range that it is compared with.
+type readings struct{ now, then [2]*record.Value }
 
 // lineID tells apart the lines of a signal that has had several units.
 type lineID struct {
-	signalID
+	storage.SignalID
 	unit  string
 	shape record.Shape
 }
 
-func idOfLine(l chart.Line) lineID { return lineID{idOf(l.Signal), l.Field.Unit, l.Field.Shape} }
+func idOfLine(l chart.Line) lineID { return lineID{l.ID(), l.Field.Unit, l.Field.Shape} }
 
 // read finds the last value of each line at or before each time. It reads the events themselves,
 // since a column of the chart may end after the cursor.
@@ -50,21 +53,33 @@ func read(ctx context.Context, history *storage.Reader, catalog *storage.Catalog
 	out := readout{}
 	for _, lane := range lanes {
 		for _, line := range lane.Lines {
-			var values [2]*record.Value
+			var values readings
 			series := catalog.Where(line.Covers) // of any unit, since only the last event counts
 			for i, t := range times {
-				events, err := history.Page(ctx, series, storage.Span{To: t.Add(time.Millisecond), Backward: true}, 1)
+				var err error
+				if line.Tells(t) {
+					values.now[i], err = valueAt(ctx, history, series, line.Field, t)
+				}
+				if then, known := line.EchoAt(t); known && err == nil {
+					values.then[i], err = valueAt(ctx, history, series, line.Field, then)
+				}
 				if err != nil {
 					return nil, err
-				}
-				if len(events) > 0 && line.Tells(t) {
-					values[i] = valueIn(&events[0], line.Field)
 				}
 			}
 			out[idOfLine(line)] = values
 		}
 	}
 	return out, nil
+}
+
+func valueAt(ctx context.Context, history *storage.Reader, series []*storage.Series, field record.Field, t time.Time,
+) (*record.Value, error) {
+	events, err := history.Page(ctx, series, storage.Span{To: t.Add(time.Millisecond), Backward: true}, 1)
+	if len(events) == 0 {
+		return nil, err
+	}
+	return valueIn(&events[0], field), err
 }
 
 // valueIn returns what an event has for a field, or nil. For the field with no name, that is the event itself.
@@ -189,7 +204,8 @@ func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x flo
 	var tags []tag
 	l := picture.Lanes[lane]
 	for i, line := range l.Lines {
-		values := pl.values.Answer[idOfLine(line)]
+		readings := pl.values.Answer[idOfLine(line)]
+		values := readings.now
 		if values[cursor] == nil {
 			continue
 		}
@@ -203,6 +219,9 @@ func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x flo
 		}
 		if cursor == 1 {
 			t.text += difference(values[0], values[1])
+		}
+		if then := readings.then[cursor]; then != nil && l.Shape != "" {
+			t.text += "  (was " + then.String() + ")"
 		}
 		p.Dot(x+0.5, t.y, 10, p.Surface)
 		p.Dot(x+0.5, t.y, 7, t.colour)

@@ -106,7 +106,7 @@ func (o *overview) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	p.Rule(area)
 	strip := kit.At(area.X+60, area.Y+10, area.W-84, 42)
 	catalog := s.contents.Answer.catalog
-	q := request{signals: fmt.Sprint(idOf(signals[0])), look: desk.LookOf(p, strip.W, strip.H)}
+	q := request{signals: fmt.Sprint(signals[0].ID()), look: desk.LookOf(p, strip.W, strip.H)}
 	q.from, q.to = chart.Whole(signals)
 	if o.held == noGrip {
 		o.drawing.Ask(s.desk, q, s.version(signals), func(ctx context.Context) (*chart.Picture, error) {

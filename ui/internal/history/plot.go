@@ -32,6 +32,7 @@ type plot struct {
 type request struct {
 	signals  string
 	from, to time.Time
+	days     int // before, of the range that it is compared with
 	look     desk.Look
 }
 
@@ -120,12 +121,16 @@ func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	c := s.contents.Answer
 	q := request{signals: fmt.Sprint(s.view.Signals), look: desk.LookOf(p, area.W, area.H)}
 	q.from, q.to = s.view.between(s.desk.Taken)
+	q.days = s.view.DaysBefore
 	version := s.version(signals)
 	if now := s.desk.Taken; q.to.After(now) { // held values and open outages grow without any event
 		version += now.Unix()
 	}
 	pl.drawing.Ask(s.desk, q, version, func(ctx context.Context) (d drawing, _ error) {
 		data, err := chart.Load(ctx, s.desk.History, c.catalog, signals, q.from, q.to, q.look.Width)
+		if err == nil {
+			err = data.Compare(ctx, s.desk.History, c.catalog, q.days, time.Local, q.look.Width)
+		}
 		if err != nil {
 			return d, err
 		}
@@ -144,6 +149,21 @@ func (pl *plot) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	pl.tools(p, tools)
 }
 
+// compareButton offers the earlier ranges that can be laid under the lines, and takes its room from a row.
+func (pl *plot) compareButton(p *kit.Pen, row *kit.Box) {
+	view := &pl.screen.view
+	button := kit.Button{Label: "Compare", Icon: "history", Emphasis: kit.Bare}
+	if view.DaysBefore > 0 {
+		button.Emphasis = kit.Pressed
+	}
+	p.MenuButton(button, row.CutRight(button.Width()).Inset(0, 4), func() []kit.Item {
+		item := func(label string, days int) kit.Item {
+			return kit.Item{Label: label, Checked: view.DaysBefore == days, Do: func() { view.DaysBefore = days }}
+		}
+		return []kit.Item{item("With yesterday", 1), item("With last week", 7), item("With nothing", 0)}
+	})
+}
+
 // tools offers by button all that the wheel and the pointer can do.
 func (pl *plot) tools(p *kit.Pen, row kit.Box) {
 	const toolWidth = 30
@@ -160,6 +180,8 @@ func (pl *plot) tools(p *kit.Pen, row kit.Box) {
 		p.Button(b, buttons.CutLeft(toolWidth))
 	}
 	pl.cursorButton(p, row.CutRight(toolWidth).Inset(0, 4))
+	row.CutRight(8)
+	pl.compareButton(p, &row)
 	row.CutRight(12)
 	hint, colour := "Scroll to zoom, drag to pan, and click to place a cursor.", p.Muted
 	if len(pl.pins) > 0 {

@@ -14,6 +14,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/exportform"
 	"flipdeck/ui/internal/forms/fileform"
+	"flipdeck/ui/internal/forms/reportform"
 	"flipdeck/ui/internal/kit"
 	"flipdeck/ui/internal/words"
 )
@@ -35,6 +36,7 @@ type Screen struct {
 	overview *overview
 	from, to *kit.Entry
 	problem  string
+	saved    savedViews
 }
 
 // contents is what the site has to chart.
@@ -42,7 +44,9 @@ type contents struct {
 	catalog  *storage.Catalog
 	signals  []storage.Signal
 	notes    []storage.Note
-	revision int // of the configuration that they were read under
+	views    storage.SavedViews
+	viewsErr error // they cannot be read, which must not keep the charts from being drawn
+	revision int   // of the configuration that they were read under
 }
 
 // New returns the screen.
@@ -54,6 +58,7 @@ func New(d *desk.Desk) *Screen {
 		to:   kit.NewEntry("To", "", ""),
 	}
 	s.Surface = kit.NewSurface(s.draw)
+	s.saved.screen = s
 	s.tree = newTree(s)
 	s.plot = newPlot(s)
 	s.overview = newOverview(s)
@@ -71,7 +76,9 @@ func New(d *desk.Desk) *Screen {
 // Chart shows the signals that match around a time, or live if that is zero.
 func (s *Screen) Chart(match func(storage.Signal) bool, around time.Time) {
 	s.wanted = match
-	s.view.follow(time.Hour)
+	s.view.follow(firstSpan)
+	s.view.Fits = true
+	s.view.Saved = 0
 	s.plot.pins = nil
 	if !around.IsZero() {
 		const reach = 10 * time.Minute
@@ -132,6 +139,7 @@ func (s *Screen) readContents() {
 			return c, err
 		}
 		c.signals = c.catalog.Signals()
+		c.views, c.viewsErr = d.History.Views(ctx)
 		c.notes, err = d.History.Notes(ctx)
 		return c, err
 	})
@@ -142,7 +150,7 @@ func (s *Screen) mustChoose() bool { return s.wanted != nil && len(s.contents.An
 
 func (s *Screen) chooseWanted() {
 	unwanted := func(o storage.Signal) bool { return !s.wanted(o) }
-	s.view.Signals = []signalID{}
+	s.view.Signals = []storage.SignalID{}
 	s.view.choose(slices.DeleteFunc(slices.Clone(s.contents.Answer.signals), unwanted), true)
 	s.wanted = nil
 	s.tree.opened = nil
@@ -158,7 +166,9 @@ func (s *Screen) draw(p *kit.Pen) {
 	}
 
 	area := p.Bounds
+	s.saved.follow()
 	signals := s.signals()
+	s.view.fit(signals, s.desk.Taken)
 	s.toolbar(p, p.Toolbar(&area, "History"), signals)
 	s.tree.draw(p, area.CutLeft(247))
 	p.Fill(area.CutLeft(1), p.Border)
@@ -166,6 +176,7 @@ func (s *Screen) draw(p *kit.Pen) {
 		dismiss := kit.Dismiss(func() { s.problem = "" })
 		p.Banner(&area, kit.Banner{Tone: kit.Caution, Title: s.problem, Buttons: []kit.Button{dismiss}}, true)
 	}
+	s.saved.tellLosses(p, &area)
 	switch {
 	case !s.contents.Ready || s.mustChoose():
 	case len(s.contents.Answer.signals) == 0:
@@ -237,7 +248,8 @@ func (s *Screen) toolbar(p *kit.Pen, bar kit.Box, signals []storage.Signal) {
 	charted := len(signals) > 0
 	p.ButtonsRight(&bar, live,
 		kit.Button{Label: "Export…", Icon: "download", IconOnly: narrow, Do: kit.If(charted, s.Export)},
-		kit.Button{Label: "Save picture", Icon: "picture", IconOnly: narrow, Do: kit.If(charted, s.savePicture)})
+		kit.Button{Label: "Report", Icon: "note", IconOnly: narrow, Do: s.Report},
+		kit.Button{Label: "Save picture", Icon: "picture", IconOnly: true, Do: kit.If(charted, s.savePicture)})
 }
 
 // moveEnd moves the end of the range that a field shows. If that passes the other end, the range keeps its length.
@@ -277,14 +289,33 @@ func (s *Screen) Export() {
 	exportform.Export(s.desk, s.title(signals), o)
 }
 
+// Report opens the dialog that makes a report, on the range and signals in view.
+func (s *Screen) Report() {
+	var shown reportform.Shown
+	if v, isOpen := s.saved.current(); isOpen && s.saved.isUntouched() {
+		shown.View = v
+	} else {
+		for _, signal := range s.signals() {
+			shown.View.Signals = append(shown.View.Signals, signal.ID())
+		}
+	}
+	shown.View.DaysBefore = s.view.DaysBefore
+	shown.From, shown.To = s.view.between(s.desk.Taken)
+	reportform.Report(s.desk, shown)
+}
+
 func (s *Screen) savePicture() {
 	d := s.desk
 	c := s.contents.Answer
 	signals := s.signals()
 	from, to := s.view.between(d.Taken)
+	daysBefore := s.view.DaysBefore
 	write := func(ctx context.Context, path string, _ func(float64)) error {
 		o := chart.Options{Width: 1200, Scale: 2, Palette: assets.Light(), Notes: c.notes, Dated: true}
 		data, err := chart.Load(ctx, d.History, c.catalog, signals, from, to, o.Width)
+		if err == nil {
+			err = data.Compare(ctx, d.History, c.catalog, daysBefore, time.Local, o.Width)
+		}
 		if err != nil {
 			return err
 		}

@@ -131,13 +131,15 @@ func (t *tree) build() {
 
 func (t *tree) draw(p *kit.Pen, area kit.Box) {
 	t.build()
-	p.Place(t.filter, area.CutTop(56).Inset(margin, 12))
+	area.CutTop(12)
+	t.screen.saved.draw(p, area.CutTop(kit.ControlHeight).Inset(margin, 0))
+	p.Place(t.filter, area.CutTop(kit.ControlHeight+16).Inset(margin, 8))
 	foot := area.CutBottom(footHeight)
 	p.Place(t.pane, area)
 	p.Rule(foot)
 	foot = foot.Inset(margin, 0)
 	if count := len(t.screen.signals()); count > 0 {
-		p.Link("Clear", &foot, func() { t.screen.view.Signals = []signalID{} })
+		p.Link("Clear", &foot, t.screen.view.clear)
 		p.Left(words.Count(count, "signal")+" chosen", foot, kit.Plain(kit.Label), p.Muted)
 	}
 }

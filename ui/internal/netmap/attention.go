@@ -23,6 +23,7 @@ type concern struct {
 
 func (s *Screen) concerns() []concern {
 	all := slices.Concat(s.alarmConcerns(), s.ruleConcerns(), s.profileConcerns(), s.notificationConcerns())
+	all = append(all, s.reportConcerns()...)
 	for _, n := range s.desk.Networks {
 		if count := desk.NotLogged(&n); count > 0 {
 			all = append(all, s.notLogged(n, count))

@@ -58,6 +58,7 @@ func (n *Reader) Tell(s *engine.Snapshot) {
 		left := words.Count(s.Decoding.Left, "event")
 		n.note("Decoding again", "stopped, with "+left+" left; adding a profile takes it up", false)
 	}
+	n.tellReports(s.Reports)
 	if s.Secrets > 0 {
 		n.note("Secrets", words.StoredSecrets(s.Secrets)+" “flipdeck site forget-secrets” removes that.", false)
 	}

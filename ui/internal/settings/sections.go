@@ -28,6 +28,7 @@ func (s *Screen) allSections() []section {
 		{title: "Alarm rules", icon: "bell", cards: []card{s.rules}, troubled: s.hasBrokenRules},
 		{title: "Notifications", icon: "mail", cards: []card{s.email, s.webhook}, troubled: s.notificationsFail},
 		{title: "Forwarding", icon: "upload", cards: []card{s.forwarding}, troubled: s.forwardingFails},
+		{title: "Reports", icon: "history", cards: []card{s.reports}, troubled: s.reportsFail},
 		{title: "Site and storage", icon: "folder", cards: []card{s.site, s.storage}},
 		{title: "This computer", icon: "computer", cards: []card{s.computer, s.service}, troubled: s.serviceIsAmiss},
 	}
