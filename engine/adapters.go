@@ -173,5 +173,10 @@ func (n *Network) Diagnose(s *driver.Search) (saw, try string) {
 	if n.InTelnetMode() {
 		return "The gateway is in telnet mode", n.Caveat.Advice
 	}
+	if !HasBaud(n.Network) {
+		return "It took the connection, and no device answered",
+			"Check the protocol and the port. Behind a gateway, check the devices' power and wiring, " +
+				"and the gateway's own serial settings."
+	}
 	return s.Diagnosis()
 }

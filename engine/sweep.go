@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -14,6 +15,14 @@ import (
 // The network keeps the first at which a device answers, or else gets its own back.
 func Sweep(
 	ctx context.Context, e Doer, n storage.Network, trying func(n storage.Network, done float64),
+) (*driver.Search, error) {
+	return SweepFor(ctx, e, n, "", trying)
+}
+
+// SweepFor is Sweep with profiles for the devices that it finds.
+func SweepFor(
+	ctx context.Context, e Doer, n storage.Network, profiles storage.ProfileNames,
+	trying func(n storage.Network, done float64),
 ) (s *driver.Search, err error) {
 	trials := trialsOf(n)
 	for i := 0; i < len(trials) && err == nil; i++ {
@@ -21,13 +30,24 @@ func Sweep(
 		trying(trial.Network, float64(i+1)/float64(len(trials)+1))
 		err = e.Do(SaveNetwork{Network: trial.Network})
 		if err == nil {
-			s, err = Search(ctx, e, Discover{Network: n.ID, Glance: true, Quick: trial.Quick})
+			s, err = Search(ctx, e, Discover{Network: n.ID, Profiles: profiles, Glance: true, Quick: trial.Quick})
 		}
 		if s != nil && s.Heard == driver.Claims {
 			return s, err
 		}
+		err = cmp.Or(err, ctx.Err()) // a trial may end by itself just as it is stopped
 	}
 	return s, errors.Join(err, e.Do(SaveNetwork{Network: n}))
+}
+
+// SweepsFirst reports whether a search of a network should be a sweep: its protocol's trials begin with its own
+// settings, and no device shows that those are right.
+func SweepsFirst(n *Network) bool { return ProtocolOf(n.Network).Trials != nil && len(n.Devices) == 0 }
+
+// HasBaud reports whether the settings of a serial line mean anything on a network.
+func HasBaud(n storage.Network) bool {
+	packets := ProtocolOf(n).Packets
+	return packets == nil || !packets(n)
 }
 
 // trialsOf returns the settings to try after a network's own.

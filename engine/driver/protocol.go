@@ -22,6 +22,8 @@ type Protocol struct {
 	Pads      int      // the largest size to which its frames can be padded, or 0
 	TCPPort   int      // of an address that names none; with 0 it must
 	Options   []Option // the settings that only it has
+	// Packets, if set, reports whether a network's frames never meet a serial line, whose settings then mean nothing.
+	Packets func(storage.Network) bool
 	// Check, if set, returns what only this protocol has against a network's settings.
 	Check func(storage.Network) error
 

@@ -103,6 +103,9 @@ func (p *Point) IsText() bool { return p.field.shape.wire.Kind == postcard.Strin
 // IsNumber reports whether the point's values are numbers, and not states or text.
 func (p *Point) IsNumber() bool { return p.Decode(nil).Shape == record.Number }
 
+// IsFloat reports whether the point is an f32 or an f64.
+func (p *Point) IsFloat() bool { return p.field.shape.wire.Kind == postcard.Float }
+
 // IsBool reports whether the point is true or false.
 func (p *Point) IsBool() bool { return p.field.shape.wire.Kind == postcard.Bool }
 

@@ -61,7 +61,7 @@ func Load(path, codePage string) (File, error) {
 }
 
 func loadWorkbook(path string) (File, error) {
-	sheets, err := workbook.Load(path)
+	sheets, err := workbook.LoadUnrounded(path)
 	file := File{Name: filepath.Base(path)}
 	for _, s := range sheets {
 		sheet := Sheet{Name: s.Name}

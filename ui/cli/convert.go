@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
@@ -25,13 +26,17 @@ func (a *app) profileConvert() *cobra.Command {
 		port     int
 		c        *cobra.Command
 		others   []plain.Converter
+		theirs   = pflag.NewFlagSet("convert", pflag.ContinueOnError)
 	)
 	const short = "Print the profile of a firmware's Rust types, from files or folders"
-	c = leaf("convert FILE.rs…", short, cobra.MinimumNArgs(1), func(paths []string) error {
+	c = leaf("convert FILE…", short, cobra.MinimumNArgs(1), func(paths []string) error {
 		for _, other := range others {
 			if other.Takes(paths[0]) {
 				return a.convertOther(c, other, paths, settings.Name)
 			}
+		}
+		if stray := changedFlag(theirs); stray != "" {
+			return usagef("--%s is not for Rust", stray)
 		}
 		if c.Flags().Changed("port") {
 			settings.Port = strconv.Itoa(port)
@@ -53,12 +58,23 @@ func (a *app) profileConvert() *cobra.Command {
 	flags.StringVar(&settings.Tick, "tick", "", "the `LENGTH` of a tick, such as 1ms (default 1s)")
 	for _, part := range protocols.All() {
 		if part.Converter != nil {
-			other := part.Converter(lent{a}, flags)
+			other := part.Converter(lent{a}, theirs)
 			others = append(others, other)
 			c.Long = cmp.Or(c.Long, short+".") + "\n" + other.About
 		}
 	}
+	flags.AddFlagSet(theirs)
 	return required(c, "name")
+}
+
+// changedFlag returns the name of one of some flags that has been given, or "".
+func changedFlag(flags *pflag.FlagSet) (name string) {
+	flags.VisitAll(func(f *pflag.Flag) {
+		if f.Changed {
+			name = f.Name
+		}
+	})
+	return name
 }
 
 // convertOther prints the profile that a protocol makes of its own kind of file.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -56,7 +57,8 @@ func (a *app) discover() *cobra.Command {
 	})
 	c.Long = c.Short + ".\nOn " + engine.TitlesOf(hasKeys) +
 		", every device on the line that the site does not list picks a new address, " +
-		"even one that has worked for years."
+		"even one that has worked for years.\nOn " + engine.TitlesOf(hasTrials) +
+		", it also finds the settings of a network that has no devices yet."
 	c.Flags().StringVar(&scope.Network, "network", "", "the `NAME` of the network")
 	c.Flags().StringVar(&profiles, "profile", "",
 		"the profile of the new devices; without one they cannot be handed keys")
@@ -77,19 +79,11 @@ func setDiscoveryKey(e engine.Site, network int64, file string) error {
 	return e.Do(engine.SetDiscoveryKey{Network: network, Key: key})
 }
 
-// search runs a search, telling of each round, and prints the new addresses.
+// search runs a search, and prints the new addresses, even if it is cut short.
 func (a *app) search(e engine.Site, n *engine.Network, profiles storage.ProfileNames) (*driver.Search, error) {
 	began := time.Now()
-	round := 0
-	stop := follow(e, n.Name, func(now *engine.Network) {
-		if now.Searching() && now.Search.Round > round {
-			round = now.Search.Round
-			a.say("Round %d: %s so far", round, words.Count(len(now.Search.Found()), "new device"))
-		}
-	})
-	s, err := engine.Search(a.ctx, e, engine.Discover{Network: n.ID, Profiles: profiles})
-	stop()
-	if err != nil {
+	s, err := a.searchOrSweep(e, n, profiles)
+	if s == nil || err != nil && len(s.Found()) == 0 {
 		return nil, err
 	}
 	for _, address := range s.Found() {
@@ -109,7 +103,51 @@ func (a *app) search(e engine.Site, n *engine.Network, profiles storage.ProfileN
 		a.say("Unverified: %d. They have keys of their own that this site does not know: "+
 			"enter them, or restore a backup.", unverified)
 	}
-	return s, nil
+	return s, err
+}
+
+// searchOrSweep tells of each round and each setting that is tried, and on a scan of each device as it answers.
+func (a *app) searchOrSweep(e engine.Site, n *engine.Network, p storage.ProfileNames) (*driver.Search, error) {
+	var telling sync.Mutex
+	say := func(format string, args ...any) {
+		telling.Lock()
+		defer telling.Unlock()
+		a.say(format, args...)
+	}
+	sweeps := engine.SweepsFirst(n)
+	round := 0
+	if sweeps {
+		round = 1 // each trial has one
+	}
+	told := map[int]bool{}
+	stop := follow(e, n.Name, func(now *engine.Network) {
+		if !now.Searching() {
+			return
+		}
+		if now.Search.Round > round {
+			round = now.Search.Round
+			say("Round %d: %s so far", round, words.Count(len(now.Search.Found()), "new device"))
+		}
+		for _, address := range now.Search.Found() {
+			if now.Search.Scan && !told[address] {
+				told[address] = true
+				say("Address %d answers", address)
+			}
+		}
+	})
+	defer stop()
+	if !sweeps {
+		return engine.Search(a.ctx, e, engine.Discover{Network: n.ID, Profiles: p})
+	}
+	var tried string
+	s, err := engine.SweepFor(a.ctx, e, n.Network, p, func(trial storage.Network, _ float64) {
+		tried = words.Trial(trial, n.Network)
+		say("Trying %s", tried)
+	})
+	if s != nil && s.Heard == driver.Claims {
+		say("The devices answer at %s, which %s keeps.", tried, n.Name)
+	}
+	return s, err
 }
 
 // finishDevices gives a profile and a key to each device that is still without, whether this search found it or an

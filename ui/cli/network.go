@@ -3,6 +3,8 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -189,6 +191,9 @@ type listedNetwork struct {
 	Devices    int    `json:"devices"`
 
 	Options map[string]string `json:"options,omitempty"` // its protocol's own settings
+
+	flags   string // that would set those of them that have been set
+	hasBaud bool
 }
 
 func listNetwork(n storage.Network, devices []storage.Device) listedNetwork {
@@ -208,6 +213,8 @@ func listNetwork(n storage.Network, devices []storage.Device) listedNetwork {
 		Timeout:    n.Timeout.String(),
 		Turnaround: n.Turnaround.String(),
 		Options:    listOptions(engine.ProtocolOf(n), n),
+		flags:      optionFlags(n),
+		hasBaud:    engine.HasBaud(n),
 	}
 	for _, d := range devices {
 		if d.Network == n.ID && !d.Removed {
@@ -247,10 +254,22 @@ func (a *app) networkList() *cobra.Command {
 
 func (a *app) printNetworks(all []listedNetwork) error {
 	table := a.table()
-	fmt.Fprintln(table, "NAME\tPROTOCOL\tENDPOINT\tBAUD\tINTERVAL\tDEVICES\tSTATE")
+	optionsHeading := ""
+	if slices.ContainsFunc(all, func(n listedNetwork) bool { return n.flags != "" }) {
+		optionsHeading = "\tOPTIONS"
+	}
+	fmt.Fprintln(table, "NAME\tPROTOCOL\tENDPOINT\tBAUD\tINTERVAL\tDEVICES\tSTATE"+optionsHeading)
 	for _, n := range all {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\t%d\t%s\n",
-			n.Name, n.Protocol, n.Endpoint, n.Baud, n.Interval, n.Devices, networkState(n.Paused))
+		baud := "-"
+		if n.hasBaud {
+			baud = strconv.Itoa(n.Baud)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%d\t%s",
+			n.Name, n.Protocol, n.Endpoint, baud, n.Interval, n.Devices, networkState(n.Paused))
+		if optionsHeading != "" {
+			fmt.Fprint(table, "\t", n.flags)
+		}
+		fmt.Fprintln(table)
 	}
 	return table.Flush()
 }

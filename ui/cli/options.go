@@ -50,3 +50,12 @@ func listOptions(p driver.Protocol, n storage.Network) map[string]string {
 	}
 	return values
 }
+
+// optionFlags returns the flags that would give a network the options that it has been given.
+func optionFlags(n storage.Network) string {
+	var flags []string
+	for _, name := range n.Options.Names() {
+		flags = append(flags, "--"+name+" "+n.Options.Get(name))
+	}
+	return strings.Join(flags, " ")
+}

@@ -12,6 +12,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/fitting"
+	"flipdeck/ui/internal/protocols"
 	"flipdeck/ui/internal/words"
 )
 
@@ -35,6 +36,7 @@ type listedProfile struct {
 	Events   int    `json:"events"`
 	Commands int    `json:"commands"`
 	Cells    int    `json:"cells"`
+	Values   int    `json:"values"` // that are polled, whatever its protocol calls them
 	Devices  int    `json:"devices"`
 }
 
@@ -44,7 +46,8 @@ func listProfile(s *engine.Snapshot, p *profile.Profile) listedProfile {
 		Protocol: p.Protocol,
 		Events:   len(p.Events) + len(p.Ephemeral),
 		Commands: len(p.Commands),
-		Cells:    len(p.Points),
+		Cells:    len(p.Cells),
+		Values:   len(p.Points),
 	}
 	protocol := engine.ProtocolNamed(p.Protocol)
 	if protocol.Ports {
@@ -170,6 +173,9 @@ func (a *app) printGuess(f *engine.Follower, subject fitting.Subject, name strin
 	guessed, err := subject.Guess(a.ctx, f.History())
 	if errors.Is(err, fitting.ErrNoEvents) {
 		return fmt.Errorf("%w from there: run the site for a while first", err)
+	}
+	if instead := protocols.Named(subject.Network.Protocol).InsteadOfGuess; err != nil && instead != "" {
+		return fmt.Errorf("%w. %s", err, instead)
 	}
 	if err != nil {
 		return err

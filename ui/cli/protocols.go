@@ -43,6 +43,8 @@ func (a *app) protocolCommands() (all []*cobra.Command) {
 
 func hasKeys(p driver.Protocol) bool { return p.Keys }
 
+func hasTrials(p driver.Protocol) bool { return p.Trials != nil }
+
 func hasPorts(p driver.Protocol) bool { return p.Ports }
 
 func hasMessages(p driver.Protocol) bool { return p.Messages }

@@ -62,6 +62,7 @@ func Protocol() driver.Protocol {
 		Baud:      9600,
 		TCPPort:   modbus.TCPPort,
 		Options:   []driver.Option{framingOption, writesOption, otherMasterOption},
+		Packets:   func(n storage.Network) bool { return !IsRTU(n) },
 		Check:     checkNetwork,
 		First:     1,
 		Last:      modbus.LastUnit,

@@ -65,19 +65,24 @@ func readUpTo(path string, size int64) ([]byte, error) {
 }
 
 // Load reads a workbook's sheets.
-func Load(path string) ([]Sheet, error) {
+func Load(path string) ([]Sheet, error) { return load(path, false) }
+
+// LoadUnrounded is Load, but a number that is shown rounded has all its digits.
+func LoadUnrounded(path string) ([]Sheet, error) { return load(path, true) }
+
+func load(path string, isExact bool) ([]Sheet, error) {
 	data, err := readUpTo(path, maxUnpacked+1)
 	if err != nil {
 		return nil, err
 	}
-	sheets, err := parse(data)
+	sheets, err := parse(data, isExact)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return sheets, nil
 }
 
-func parse(data []byte) (sheets []Sheet, err error) {
+func parse(data []byte, isExact bool) (sheets []Sheet, err error) {
 	if bytes.HasPrefix(data, []byte(oldMark)) {
 		return nil, errOld
 	}
@@ -97,7 +102,7 @@ func parse(data []byte) (sheets []Sheet, err error) {
 		return nil, errDamaged
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	r := reader{file: file, findings: found}
+	r := reader{file: file, findings: found, isExact: isExact}
 	for _, name := range file.GetSheetList() {
 		if visible, _ := file.GetSheetVisible(name); !visible {
 			continue
@@ -118,6 +123,8 @@ type reader struct {
 	findings
 	file *excelize.File
 	text int // bytes so far
+
+	isExact bool
 }
 
 func (r *reader) rows(sheet string) (all []Row, _ error) {
@@ -142,10 +149,38 @@ func (r *reader) rows(sheet string) (all []Row, _ error) {
 	if rows.Error() != nil {
 		return nil, errDamaged
 	}
+	if err := r.unround(sheet, all); err != nil {
+		return nil, err
+	}
 	if !r.hasMerges || len(all) == 0 {
 		return all, nil
 	}
 	return all, r.fillMerged(sheet, all)
+}
+
+// unround reads a sheet again as it is stored, if that is wanted.
+func (r *reader) unround(sheet string, shown []Row) error {
+	if !r.isExact {
+		return nil
+	}
+	rows, err := r.file.Rows(sheet)
+	if err != nil {
+		return errDamaged
+	}
+	defer func() { _ = rows.Close() }() // it has been read whole once
+	for number := 1; len(shown) > 0 && rows.Next(); number++ {
+		stored, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return errDamaged
+		}
+		if row := shown[0]; row.Number == number {
+			for i := range min(len(stored), len(row.Cells)) {
+				row.Cells[i] = unrounded(row.Cells[i], stored[i])
+			}
+			shown = shown[1:]
+		}
+	}
+	return nil
 }
 
 func (r *reader) markUncalculated(sheet string, row int, cells []string) {

@@ -37,7 +37,7 @@ func HealthMark(p *kit.Pen, h engine.Health) kit.Mark {
 // LineSettings returns a network's protocol, and its baud rate if it has one.
 func LineSettings(n storage.Network, between string) string {
 	p := engine.ProtocolOf(n)
-	if medium, _ := line.MediumOf(n.Endpoint); p.OneDevice && medium != line.Serial {
+	if medium, _ := line.MediumOf(n.Endpoint); p.OneDevice && medium != line.Serial || !engine.HasBaud(n) {
 		return p.Title
 	}
 	return fmt.Sprintf("%s%s%d baud", p.Title, between, n.Baud)

@@ -67,3 +67,6 @@ func readingBytes(p *profile.Profile, stored []byte) (raw []byte, ends []int) {
 	}
 	return nil, nil
 }
+
+// Change implements visual.Editor.
+func (f *form) Change(do func()) func() { return f.change(do) }

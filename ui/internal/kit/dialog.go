@@ -17,8 +17,9 @@ type Dialog struct {
 	Cancel  string          // the label of the button that closes it; "Cancel" if ""
 	Problem string          // shown above the buttons
 	OnClose func()
-	Busy    func() bool // if it reports true, the action is disabled
-	Unsaved func() bool // if it reports true, cancelling asks first
+	OnKey   func(fyne.KeyName) // if set, gets the keys that no control has used
+	Busy    func() bool        // if it reports true, the action is disabled
+	Unsaved func() bool        // if it reports true, cancelling asks first
 
 	overlay *overlay
 }
@@ -81,6 +82,9 @@ func (d *Dialog) buttons() []Button {
 }
 
 func (d *Dialog) key(key fyne.KeyName) {
+	if d.OnKey != nil {
+		d.OnKey(key)
+	}
 	if key == fyne.KeyEscape {
 		d.cancel()
 	}

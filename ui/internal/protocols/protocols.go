@@ -6,13 +6,14 @@ import (
 	"flipdeck/engine"
 	"flipdeck/ui/internal/protocols/cbox"
 	"flipdeck/ui/internal/protocols/flipflop"
+	"flipdeck/ui/internal/protocols/modbus"
 	"flipdeck/ui/internal/protocols/plain"
 	"flipdeck/ui/internal/protocols/scrap"
 )
 
 // All returns the parts of the protocols that have any.
 func All() []plain.Part {
-	return []plain.Part{flipflop.Part(), scrap.Part(), cbox.Part()}
+	return []plain.Part{flipflop.Part(), modbus.Part(), scrap.Part(), cbox.Part()}
 }
 
 // Named returns a protocol's part, which may be empty.

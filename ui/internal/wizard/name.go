@@ -10,6 +10,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -104,6 +105,9 @@ func (s *nameStep) page() page {
 		p.about = "Name the devices, and choose a profile to see their values."
 		p.next.Label = "Finish"
 		p.hint = strings.Replace(p.hint, "no key of their own", "logged as raw bytes", 1)
+	}
+	if own := window.PartOf(s.w.fields.Protocol().Name).WithoutProfile; own != "" && p.hint != "" {
+		p.hint = own
 	}
 	return p
 }

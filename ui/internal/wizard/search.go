@@ -9,7 +9,6 @@ import (
 
 	"flipdeck/engine"
 	"flipdeck/engine/driver"
-	"flipdeck/engine/line"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
@@ -23,12 +22,14 @@ type searchStep struct {
 	w      *Wizard
 	rows   *kit.Pane
 	cancel context.CancelFunc // set while a search or a sweep runs
+	halt   context.CancelFunc // ends that early, and keeps what it has found
 	before *driver.Search     // the network's last search, which is not this one
 	fault  error
 	narrow bool // the table has no room for reply times
 
-	trying string // the settings that a sweep is trying
-	swept  float64
+	trying    string // the settings that a sweep is trying
+	swept     float64
+	sweptFrom *storage.Network // the settings that the network had, if this search is a sweep
 }
 
 func newSearchStep(w *Wizard) step {
@@ -48,6 +49,11 @@ func (s *searchStep) search() *driver.Search {
 }
 
 func (s *searchStep) enter() {
+	if n := s.w.line(); n != nil && engine.SweepsFirst(n) {
+		s.sweep()
+		return
+	}
+	s.sweptFrom = nil
 	d := s.w.desk
 	id := s.w.network
 	s.run(func(ctx context.Context) (*driver.Search, error) {
@@ -58,25 +64,12 @@ func (s *searchStep) enter() {
 func (s *searchStep) sweep() {
 	d := s.w.desk
 	n := s.w.line().Network
+	s.sweptFrom = &n
 	s.run(func(ctx context.Context) (*driver.Search, error) {
 		return engine.Sweep(ctx, d.Engine(), n, func(trial storage.Network, done float64) {
-			d.Post(func() { s.trying, s.swept = describeTrial(trial, n), done })
+			d.Post(func() { s.trying, s.swept = words.Trial(trial, n), done })
 		})
 	})
-}
-
-// describeTrial names the settings that a sweep is trying on a network.
-func describeTrial(trial, own storage.Network) string {
-	settings := fmt.Sprint(trial.Baud, " baud")
-	if trial.Parity != line.NoParity && trial.Parity != own.Parity {
-		settings += ", " + trial.Parity + " parity"
-	} else if trial.Parity != own.Parity {
-		settings += ", no parity"
-	}
-	if len(engine.ProtocolOf(trial).Dialects) > 0 {
-		settings += fmt.Sprint(", dialect ", trial.Dialect)
-	}
-	return settings
 }
 
 func (s *searchStep) run(search func(context.Context) (*driver.Search, error)) {
@@ -86,8 +79,12 @@ func (s *searchStep) run(search func(context.Context) (*driver.Search, error)) {
 	if w.line() != nil {
 		s.before = w.line().Search
 	}
+	halted, halt := context.WithCancel(context.Background())
+	s.halt = halt
 	s.cancel = w.desk.Go(func(ctx context.Context) func() {
-		_, err := search(ctx)
+		defer halt()
+		defer context.AfterFunc(ctx, halt)()
+		_, err := search(halted)
 		return func() {
 			s.cancel = nil
 			s.fault = err
@@ -128,6 +125,18 @@ func (s *searchStep) stop() {
 	}
 }
 
+// isTrying reports whether a sweep is under way, and has yet to find the settings.
+func (s *searchStep) isTrying() bool { return s.trying != "" && s.search().Heard != driver.Claims }
+
+// foundAt returns the settings at which a sweep has found devices, as words that follow others, or "".
+func (s *searchStep) foundAt() string {
+	n := s.w.line()
+	if s.sweptFrom == nil || n == nil || s.search().Heard != driver.Claims {
+		return ""
+	}
+	return ", at " + words.Trial(n.Network, *s.sweptFrom)
+}
+
 func (s *searchStep) page() page {
 	p := page{
 		name:    "Search",
@@ -144,7 +153,11 @@ func (s *searchStep) page() page {
 	switch count := len(s.w.devices()); {
 	case s.cancel != nil:
 		p.summary = fmt.Sprintf("Round %d in progress", s.search().Round)
-		p.hint = "You can go on when the search has finished."
+		p.hint = "You can go on when the search has finished, or you have stopped it."
+		p.aside = kit.Button{Label: "Stop", Icon: "pause", Do: s.halt}
+		if s.isTrying() {
+			p.summary = "Trying settings"
+		}
 	case count > 0:
 		p.summary = words.Count(count, "new device")
 		p.title = "Found " + words.Count(count, "new device")
@@ -175,7 +188,7 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 		stage = "Finished"
 		doing = "after " + words.Count(search.Round, "round")
 		done = 1
-	case s.trying != "" && search.Heard != driver.Claims:
+	case s.isTrying():
 		stage = "Trying"
 		doing = s.trying
 		done = s.swept
@@ -186,7 +199,10 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 		doing = "Listening for devices"
 		done = search.Done / 2
 	}
-	p.Write(doing, p.Left(stage, row, kit.Bold(kit.Body), p.Text)+8, row.MidY(), kit.Plain(kit.Body), p.Muted)
+	if s.cancel == nil && s.fault != nil {
+		stage, doing = "Stopped", fmt.Sprint("in round ", search.Round)
+	}
+	p.Write(doing+s.foundAt(), p.Left(stage, row, kit.Bold(kit.Body), p.Text)+8, row.MidY(), kit.Plain(kit.Body), p.Muted)
 	found := s.found()
 	verified := fmt.Sprintf("%d of %d verified", len(search.With(driver.Verified)), len(found))
 	p.Right(verified, row, kit.Plain(kit.Body), p.Muted)
@@ -241,6 +257,11 @@ func (s *searchStep) note(search *driver.Search) kit.Banner {
 			Title:  "Unverified: " + words.Count(len(unverified), "device"),
 			Detail: "They have keys of their own that this site does not know. Enter them on the Keys screen.",
 		}
+	case s.isTrying():
+		return kit.Banner{
+			Title:  "Looking for the line's settings",
+			Detail: "The first at which a device answers are kept.",
+		}
 	case s.cancel == nil:
 		return kit.Banner{
 			Tone:   kit.Good,
@@ -274,6 +295,10 @@ func (s *searchStep) nothingFound(f *kit.Form, search *driver.Search) {
 	}
 	saw, try := n.Diagnose(search)
 	f.Notice(kit.Banner{Tone: kit.Caution, Title: saw + ".", Detail: try})
+	if s.sweptFrom != nil && engine.SweepsFirst(n) {
+		f.Say("Flipdeck has tried all the usual settings, and the network has its own again.")
+		return
+	}
 	sweep := cmp.Or(window.PartOf(n.Protocol).Sweep, visual.Sweep{
 		Offer: "If you are not sure of the baud rate the devices use, Flipdeck can try the usual ones in turn. " +
 			"With many addresses to ask, that takes some minutes.",

@@ -180,6 +180,10 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 		own(form, visual.NetworkControls{Protocol: f.placeProtocol, Interval: kit.In(f.interval), Network: &f.network})
 		return
 	}
+	if n, _ := f.Network(); !engine.HasBaud(n) { // whatever is wrong is told on saving
+		f.placeWithoutBaud(form)
+		return
+	}
 	baud := func(form *kit.Form) { form.Combo(f.baud, kit.Suggest(f.baud, bauds...)) }
 	main := []func(*kit.Form){f.placeProtocol, baud}
 	hint := fmt.Sprintf("%s. These must match the devices: most use %d baud", p.About, p.Baud)
@@ -205,6 +209,17 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 	form.Columns(kit.In(f.interval), kit.In(f.timeout), kit.In(f.turnaround))
 	form.Switch("Raise RTS while sending, for an adapter that needs it", &f.rts)
 	placeOptions(form, p.Options, &f.network)
+}
+
+// placeWithoutBaud places the settings of a network that is no serial line.
+func (f *NetworkFields) placeWithoutBaud(form *kit.Form) {
+	f.placeProtocol(form)
+	form.Hint(f.Protocol().About + ".")
+	form.Switch("More settings", &f.more)
+	if f.more {
+		form.Columns(kit.In(f.interval), kit.In(f.timeout), kit.In(f.turnaround))
+		placeOptions(form, f.Protocol().Options, &f.network)
+	}
 }
 
 // Network returns the network as the controls now have it.

@@ -25,6 +25,8 @@ type Part struct {
 	Converter func(Shell, *pflag.FlagSet) Converter
 	// Check is "profile check" for devices whose events cannot show whether a profile fits.
 	Check func(Shell, Check) error
+	// InsteadOfGuess is the way to a profile where events cannot show one, in a sentence.
+	InsteadOfGuess string
 	// UpdateTarget is what "update" can send an image to, in a sentence.
 	UpdateTarget string
 	// Conditions are told in the terminal and the log whenever they change.

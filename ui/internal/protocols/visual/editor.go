@@ -15,6 +15,8 @@ type Editor interface {
 	Text(p *kit.Pen, b kit.Box, label string, value *string, placeholder string) bool
 	// Choice places a choice among some words of the file, of which the first is the default.
 	Choice(p *kit.Pen, b kit.Box, label string, value *string, choices ...Option)
+	// Change returns a function for any other control, which makes a change.
+	Change(do func()) func()
 }
 
 // The height of a row of the editor's controls, and the room between two of them.

@@ -19,6 +19,8 @@ type Part struct {
 	Browsing Browsing
 	Sweep    Sweep // if it tries more than the usual baud rates
 	Update   Update
+	// WithoutProfile is the wizard's word on devices that have none, if they are not logged as raw bytes.
+	WithoutProfile string
 
 	// NewPanel returns its part of one device's panel.
 	NewPanel func(Host) Panel

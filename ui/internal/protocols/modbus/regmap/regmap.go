@@ -10,6 +10,12 @@ import (
 	"flipdeck/engine/tablefile"
 )
 
+// Unnamed stands for the name of a profile that will be given its own later.
+const Unnamed = "map"
+
+// Extensions returns those of a map's file. Load refuses .xls, with advice.
+func Extensions() []string { return []string{".csv", ".xlsx", ".tsv", ".txt", ".xls"} }
+
 // Map is a file, with what has been found in it. A caller may change the Roles and Skip of its parts.
 type Map struct {
 	tablefile.File
@@ -137,6 +143,16 @@ func headerAt(rows []tablefile.Row) (header tablefile.Row, height int) {
 }
 
 func joined(r tablefile.Row) string { return oneLine(strings.Join(r.Cells, " ")) }
+
+// Assign gives a column a role, which any other column that had it loses. A copy of the part stays as it is.
+func (p *Part) Assign(column int, role Role) {
+	p.Roles = slices.Clone(p.Roles)
+	if other := p.column(role); other >= 0 && role != Description {
+		p.Roles[other] = Ignored
+	}
+	p.Roles[column] = role
+	p.Skip = p.Skip && role == Ignored
+}
 
 // column returns the first that has a role, or -1.
 func (p *Part) column(role Role) int { return slices.Index(p.Roles, role) }
