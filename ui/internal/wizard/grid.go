@@ -12,7 +12,7 @@ import (
 // grid draws the addresses up to the last, and what the search knows of each.
 func grid(p *kit.Pen, area kit.Box, search *driver.Search, last int) {
 	const gap = 3
-	side := int(math.Sqrt(float64(last + 1)))
+	side := int(math.Ceil(math.Sqrt(float64(last + 1))))
 	head := area.CutTop(26)
 	legend := area.CutBottom(20)
 	p.Left("Addresses", head, kit.Bold(kit.Body), p.Text)

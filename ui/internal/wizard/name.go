@@ -106,8 +106,8 @@ func (s *nameStep) page() page {
 		p.next.Label = "Finish"
 		p.hint = strings.Replace(p.hint, "no key of their own", "logged as raw bytes", 1)
 	}
-	if own := window.PartOf(s.w.fields.Protocol().Name).WithoutProfile; own != "" && p.hint != "" {
-		p.hint = own
+	if window.PartOf(s.w.fields.Protocol().Name).WithoutProfile != "" { // which stands above the table
+		p.hint = ""
 	}
 	return p
 }

@@ -14,6 +14,7 @@ import (
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/forms/profileform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -120,7 +121,8 @@ func (s *nameStep) drawProfileHelp(p *kit.Pen, area *kit.Box) {
 		area.CutTop(bannerGap)
 		return
 	}
-	title := "Their events are only bytes until they have a profile."
+	title := cmp.Or(window.PartOf(s.w.fields.Protocol().Name).WithoutProfile,
+		"Their events are only bytes until they have a profile.")
 	mark := kit.Mark{Icon: "info", Colour: p.Muted}
 	if len(needy) < len(s.w.devices()) {
 		title = "With no profile, and so no values: " + words.Count(len(needy), "device") + "."

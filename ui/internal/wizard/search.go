@@ -317,7 +317,7 @@ func (s *searchStep) columns() []kit.Column {
 	columns := []kit.Column{
 		{Title: "Address", Width: 52},
 		{Title: second, Share: 1},
-		{Title: "Reply time", Share: 1},
+		{Title: "Reply time", Width: 68},
 		{Title: "State", Width: 112},
 	}
 	if s.narrow {

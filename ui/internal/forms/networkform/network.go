@@ -191,6 +191,9 @@ func (f *NetworkFields) PlaceSettings(form *kit.Form) {
 		main = append(main, f.placeDialect)
 		hint += fmt.Sprintf(" and the %d dialect", p.Dialects[0])
 	}
+	if p.Trials != nil {
+		hint = p.About + ". If no device is listed yet, a search finds the baud rate and the parity"
+	}
 	form.Columns(main...)
 	form.Hint(hint + ".")
 	form.Switch("More settings", &f.more)

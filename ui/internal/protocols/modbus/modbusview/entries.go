@@ -116,7 +116,7 @@ func (x *explorer) drawEntry(p *kit.Pen, e *modbusdriver.Explored, at int, cells
 	}
 	if r := x.likeliest.in(e)[at]; r.Size > 0 {
 		cell := cells[4]
-		cell.CutLeft(p.Left(r.Text, cell, kit.Bold(12), valueColour(p, e)) + 8 - cell.X)
+		cell.CutLeft(p.Left(shortened(r, kit.Bold(12), cell.W-60), cell, kit.Bold(12), valueColour(p, e)) + 8 - cell.X)
 		p.Left(explore.ShapeOf(e.Range, r).Spelling(), cell, kit.Plain(11), p.Muted)
 	}
 }

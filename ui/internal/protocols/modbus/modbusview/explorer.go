@@ -1,7 +1,7 @@
 package modbusview
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -40,9 +40,9 @@ type explorer struct {
 	picked   *explore.Shape // the reading that the user has chosen there, if any
 	mending  string         // the name of the profile's value that it was opened for, if any
 	mistyped string         // what is wrong with the place that is being typed
-	isAsking bool
-	fault    error // of the last request to read
 
+	reader    reader
+	last      *modbusdriver.Explored // stays in sight, as stale, when the engine has dropped it
 	likeliest likeliest
 }
 
@@ -67,7 +67,7 @@ func (x *explorer) show(device int64) {
 	if d == nil {
 		return
 	}
-	x.device, x.mending = device, ""
+	x.device, x.mending, x.last = device, "", nil
 	x.dialog = &kit.Dialog{
 		Title:   "Registers of " + d.Title(),
 		Width:   1240,
@@ -76,20 +76,7 @@ func (x *explorer) show(device int64) {
 		Cancel:  "Close",
 		OnKey:   x.key,
 	}
-	x.dialog.OnClose = x.Desk.Go(func(ctx context.Context) func() {
-		for {
-			x.Desk.Post(func() {
-				if ctx.Err() == nil {
-					x.inspect()
-				}
-			})
-			select {
-			case <-time.After(time.Second):
-			case <-ctx.Done():
-				return nil
-			}
-		}
-	})
+	x.dialog.OnClose = x.reader.start(x.Desk, device, x.shown)
 	x.showPlace()
 	kit.Canvas().Unfocus()
 	x.dialog.Show(nil)
@@ -105,22 +92,12 @@ func (x *explorer) showValue(device int64, name string, place modbus.Place) {
 	x.mending = name
 }
 
-// inspect has the range read for the next few seconds.
-func (x *explorer) inspect() {
-	if x.isAsking {
-		return
-	}
-	x.isAsking = true
-	x.Desk.Do(engine.Inspect{Device: x.device, Part: x.shown.Part()}, func(err error) {
-		x.isAsking, x.fault = false, err
-	})
-}
-
 // moveTo shows the range from an address, or from as near to it as its table allows.
 func (x *explorer) moveTo(table modbus.Table, address int) {
 	address = max(0, min(address, modbus.TableSize-x.shown.Count))
 	x.shown.Place = modbus.Place{Table: table, Address: uint16(address)}
 	x.at, x.picked, x.mistyped = 0, nil, ""
+	x.reader.wanted.Store(new(x.shown))
 	x.rows.ScrollTo(0)
 	x.showPlace()
 }
@@ -129,7 +106,7 @@ func (x *explorer) moveTo(table modbus.Table, address int) {
 func (x *explorer) jump(table modbus.Table, address int) {
 	kit.Canvas().Unfocus()
 	x.moveTo(table, address)
-	x.inspect()
+	x.reader.hurry()
 }
 
 func (x *explorer) showPlace() {
@@ -186,9 +163,12 @@ func (x *explorer) placeAt(at int) modbus.Place {
 // explored returns how the range was last read, or nil.
 func (x *explorer) explored() *modbusdriver.Explored {
 	if _, d := x.Desk.Find(x.device); d != nil {
-		return viewOf(d).Of(x.shown)
+		x.last = cmp.Or(viewOf(d).Of(x.shown), x.last)
 	}
-	return nil
+	if x.last == nil || x.last.Range != x.shown {
+		return nil
+	}
+	return x.last
 }
 
 // readings returns those of the chosen entry, and the index of the one that is picked or else likeliest, or -1.
@@ -316,8 +296,8 @@ func (x *explorer) hindrance() string {
 	switch {
 	case d == nil:
 		return "The device has been removed."
-	case x.fault != nil:
-		return words.Explain(x.fault)
+	case x.reader.fault != nil:
+		return words.Explain(x.reader.fault)
 	case n.Paused || d.Paused:
 		return "The device is paused."
 	case n.Fault != nil:

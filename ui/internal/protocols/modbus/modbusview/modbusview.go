@@ -21,7 +21,7 @@ func Part() visual.Part {
 				"The listed devices are not logged meanwhile.",
 			Button: "Try the usual settings",
 		},
-		WithoutProfile: "You can go on without a profile: Explore registers, in a device's panel, finds its values.",
+		WithoutProfile: "Nothing is logged without a profile. To make one, you can finish and explore the registers.",
 		NewPanel:       newPanel,
 		Example:        "meter",
 		List: &visual.List{

@@ -85,7 +85,7 @@ func (x *explorer) drawCards(f *kit.Form, title string, readings []modbus.Readin
 			label += " at " + shape.Number()
 		}
 		inside := card.Inset(10, 6)
-		f.Left(r.Text, inside.CutTop(26), kit.Bold(16), valueColour(f.Pen, x.explored()))
+		f.Left(shortened(r, kit.Bold(16), inside.W), inside.CutTop(26), kit.Bold(16), valueColour(f.Pen, x.explored()))
 		f.Left(label, inside, kit.Plain(12), f.Muted)
 		f.Glow(f.Spot("Likely "+label, card, func() { x.pick(r) }), 6)
 	}
@@ -115,7 +115,7 @@ func (x *explorer) drawMatrix(f *kit.Form, all []modbus.Reading, chosen modbus.R
 		}
 	}
 	f.CutTop(10)
-	f.Hint("A is a value's highest byte. Bold ones look plausible, by a rule of thumb: compare with the device's display.")
+	f.Hint("A is the highest byte. Bold ones are only plausible: compare with the device's display.")
 }
 
 func (x *explorer) drawCell(p *kit.Pen, cell kit.Box, r modbus.Reading, isChosen bool) {
@@ -142,5 +142,5 @@ func shortened(r modbus.Reading, font kit.Font, width float32) string {
 	if _, err := fmt.Sscan(r.Text, &n); err != nil {
 		return r.Text
 	}
-	return fmt.Sprintf("≈ %.4g", n)
+	return fmt.Sprintf("≈ %.5g", n)
 }

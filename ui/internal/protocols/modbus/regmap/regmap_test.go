@@ -1,6 +1,7 @@
 package regmap
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -11,7 +12,10 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/xuri/excelize/v2"
 
+	_ "flipdeck/engine" // declares the protocols
+	"flipdeck/engine/profile"
 	"flipdeck/engine/tablefile"
+	"flipdeck/ui/internal/draft"
 )
 
 func mapOf(t *testing.T, text string) *Map {
@@ -26,6 +30,16 @@ func mapOf(t *testing.T, text string) *Map {
 // brief reads a profile back, and returns each register's values on a line.
 func brief(t *testing.T, text string) (lines []string) {
 	t.Helper()
+	if _, err := profile.Parse("", text); err != nil {
+		t.Fatal(err, text)
+	}
+	edited, err := draft.Parse(text)
+	if err == nil {
+		_, err = profile.Parse("", edited.Text())
+	}
+	if err != nil {
+		t.Fatal("as a draft:", err, text)
+	}
 	var file struct {
 		Name, Protocol string
 		Register       []map[string]any
@@ -260,6 +274,39 @@ func TestEverySheetOfAWorkbookIsReadOrReported(t *testing.T) {
 	for _, want := range []string{"# By the [door]\n", "# Left out (sheet Sheet1, row 1)"} {
 		if !strings.Contains(result.Text, want) {
 			t.Error(want, result.Text)
+		}
+	}
+}
+
+func TestAGainThatASheetShowsRoundedIsTakenWhole(t *testing.T) {
+	book := excelize.NewFile()
+	err := book.SetSheetRow("Sheet1", "A1", &[]any{"Address", "Name", "Type", "Multiplier"})
+	gains := []struct {
+		format string
+		value  float64
+	}{{"0.00", 0.125}, {"0.00", 0.001}, {"0.0E+00", 0.0625}, {"# ?/?", 0.3}, {"0", 2.5}, {"0.000", 0.1}}
+	for i, gain := range gains {
+		style, fault := book.NewStyle(&excelize.Style{CustomNumFmt: &gain.format})
+		cell := fmt.Sprint("D", i+2)
+		row := []any{40001 + i, fmt.Sprint("v", i), "UINT16", gain.value}
+		err = errors.Join(err, fault, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+2), &row))
+		err = errors.Join(err, book.SetCellStyle("Sheet1", cell, cell, style))
+	}
+	path := filepath.Join(t.TempDir(), "map.xlsx")
+	if err := errors.Join(err, book.SaveAs(path)); err != nil {
+		t.Fatal(err)
+	}
+	m, err := Load(path, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := m.Convert("m", nil)
+	if err != nil || len(result.Registers) != len(gains) {
+		t.Fatal(err, result)
+	}
+	for i, r := range result.Registers {
+		if got, _ := r.Scale.Float64(); got != gains[i].value {
+			t.Error(gains[i], got)
 		}
 	}
 }
