@@ -48,13 +48,14 @@ func TestARegisterMapNamesTheFlagsOfItsOpenQuestions(t *testing.T) {
 	s := newShell(t)
 	convert := []string{"profile", "convert", s.file("map.csv", "Address,Name,Type\n100,Flow,UINT16\n101,Clock,BCD\n")}
 	convert = append(convert, "--name", "pump", "--table", "input")
-	if status, out, said := s.try(convert...); status != exitUsage || out != "" || !strings.Contains(said, "--numbering 1") {
+	status, out, said := s.try(convert...)
+	if status != exitUsage || out != "" || !strings.Contains(said, "--numbering 1") {
 		t.Error(status, out, said)
 	}
 	if _, _, said := s.try(append(convert, "--numbering", "2")...); !strings.Contains(said, "--numbering is 0 or 1") {
 		t.Error(said)
 	}
-	_, out, said := s.try(append(convert, "--numbering", "1")...)
+	_, out, said = s.try(append(convert, "--numbering", "1")...)
 	if !strings.Contains(out, "address = 99") || !strings.Contains(said, "Left out (row 3)") {
 		t.Error(out, said)
 	}

@@ -202,7 +202,8 @@ func (s *searchStep) draw(p *kit.Pen, area kit.Box) {
 	if s.cancel == nil && s.fault != nil {
 		stage, doing = "Stopped", fmt.Sprint("in round ", search.Round)
 	}
-	p.Write(doing+s.foundAt(), p.Left(stage, row, kit.Bold(kit.Body), p.Text)+8, row.MidY(), kit.Plain(kit.Body), p.Muted)
+	doing += s.foundAt()
+	p.Write(doing, p.Left(stage, row, kit.Bold(kit.Body), p.Text)+8, row.MidY(), kit.Plain(kit.Body), p.Muted)
 	found := s.found()
 	verified := fmt.Sprintf("%d of %d verified", len(search.With(driver.Verified)), len(found))
 	p.Right(verified, row, kit.Plain(kit.Body), p.Muted)

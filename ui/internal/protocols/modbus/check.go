@@ -59,10 +59,11 @@ func tellDoubts(sh plain.Shell, p *profile.Profile, readings []record.Event) (is
 		switch point := &p.Points[i]; {
 		case !point.Readable:
 		case read[i] == 0:
-			fmt.Fprintf(sh.Results(), "  %s (%s) is in none: it was refused, or not asked for\n", point.Name, r.Number())
+			fmt.Fprintf(sh.Results(), "  %s (%s) is in none: it was refused, or not asked for\n",
+				point.Name, r.Number())
 		case 2*absurd[i] > read[i]:
 			isMisfit = true
-			fmt.Fprintf(sh.Results(), "  %s (%s) is absurd in %d: check its order, and whether it is one register off\n",
+			fmt.Fprintf(sh.Results(), "  %s (%s) is absurd in %d: check its order and its place\n",
 				point.Name, r.Number(), absurd[i])
 		}
 	}

@@ -55,7 +55,8 @@ func parse(t *testing.T, text string) *profile.Profile {
 }
 
 func TestASignalIsAddedAndTheRestIsKept(t *testing.T) {
-	signal := Signal{Name: `pump "A"`, Shape: Shape{Place: modbus.Place{Table: modbus.Coil, Address: 6}, Type: modbus.Bool}}
+	coil := modbus.Place{Table: modbus.Coil, Address: 6}
+	signal := Signal{Name: `pump "A"`, Shape: Shape{Place: coil, Type: modbus.Bool}}
 	meter := parse(t, assets.Profile("meter"))
 	added, err := signal.AddTo(meter)
 	if err != nil || !strings.HasPrefix(added.Source, meter.Source) || added.PointNamed(signal.Name) < 0 {
@@ -78,7 +79,8 @@ func TestACorrectionKeepsAllButTheShape(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := modbusdriver.RegistersOf(p)[0]
-	if r.Place != shape.Place || r.Order != shape.Order || r.Deadband == nil || !strings.Contains(p.Source, "heartbeat") {
+	keepsTheRest := r.Deadband != nil && strings.Contains(p.Source, "heartbeat")
+	if r.Place != shape.Place || r.Order != shape.Order || !keepsTheRest {
 		t.Error(p.Source)
 	}
 }

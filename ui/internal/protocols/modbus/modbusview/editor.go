@@ -71,7 +71,7 @@ func (r *registerRow) take(width float32) kit.Box {
 
 // labelled cuts the room for a control after its label.
 func (r *registerRow) labelled(label string, width float32) kit.Box {
-	r.Left(label, r.room.CutLeft(kit.Plain(12).Width(label)+6), kit.Plain(12), r.Muted)
+	r.Left(label, r.room.CutLeft(kit.Plain(kit.Label).Width(label)+6), kit.Plain(kit.Label), r.Muted)
 	return r.take(width)
 }
 

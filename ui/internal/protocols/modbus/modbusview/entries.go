@@ -77,9 +77,9 @@ func (x *explorer) drawRows(p *kit.Pen) {
 		if i == x.at {
 			p.Fill(kit.At(row.X, row.Y, 3, row.H), p.Accent)
 		}
-		p.Left(place.Number(), cells[0], kit.Mono(12), p.Text)
-		p.Left(strconv.Itoa(int(place.Address)), cells[1], kit.Mono(12), p.Muted)
-		p.Left(names[place], cells[5], kit.Plain(12), p.Accent)
+		p.Left(place.Number(), cells[0], kit.Mono(kit.Label), p.Text)
+		p.Left(strconv.Itoa(int(place.Address)), cells[1], kit.Mono(kit.Label), p.Muted)
+		p.Left(names[place], cells[5], kit.Plain(kit.Label), p.Accent)
 		if e != nil {
 			x.drawEntry(p, e, i, cells)
 		}
@@ -98,7 +98,7 @@ func (x *explorer) drawEntry(p *kit.Pen, e *modbusdriver.Explored, at int, cells
 		if entry.Why == 0 {
 			word = "not read"
 		}
-		p.Left(word, cells[3], kit.Plain(12), p.Wire)
+		p.Left(word, cells[3], kit.Plain(kit.Label), p.Wire)
 		return
 	}
 	colour, mark := p.Text, p.Wire
@@ -108,15 +108,15 @@ func (x *explorer) drawEntry(p *kit.Pen, e *modbusdriver.Explored, at int, cells
 		colour, mark = p.Accent, p.Accent
 	}
 	if !e.Table.HasBits() {
-		p.Left(fmt.Sprintf("%04X", entry.Value), cells[2], kit.Mono(12), colour)
+		p.Left(fmt.Sprintf("%04X", entry.Value), cells[2], kit.Mono(kit.Label), colour)
 	}
-	p.Left(strconv.Itoa(int(entry.Value)), cells[3], kit.Mono(12), colour)
+	p.Left(strconv.Itoa(int(entry.Value)), cells[3], kit.Mono(kit.Label), colour)
 	if !entry.Changed.IsZero() {
 		p.Dot(cells[3].End()-14, cells[3].MidY(), 7, mark)
 	}
 	if r := x.likeliest.in(e)[at]; r.Size > 0 {
-		cell := cells[4]
-		cell.CutLeft(p.Left(shortened(r, kit.Bold(12), cell.W-60), cell, kit.Bold(12), valueColour(p, e)) + 8 - cell.X)
-		p.Left(explore.ShapeOf(e.Range, r).Spelling(), cell, kit.Plain(11), p.Muted)
+		cell, font := cells[4], kit.Bold(kit.Label)
+		cell.CutLeft(p.Left(shortened(r, font, cell.W-60), cell, font, valueColour(p, e)) + 8 - cell.X)
+		p.Left(explore.ShapeOf(e.Range, r).Spelling(), cell, kit.Plain(kit.Small), p.Muted)
 	}
 }

@@ -229,10 +229,10 @@ func (x *explorer) draw(f *kit.Form) {
 	status := area.CutTop(24)
 	area.CutTop(6)
 	const keys = "↑ ↓ register · ← → reading · Page Up, Page Down range"
-	status.W = f.Right(keys, status, kit.Plain(12), f.Muted) - 16 - status.X
+	status.W = f.Right(keys, status, kit.Plain(kit.Label), f.Muted) - 16 - status.X
 	text, mark := x.status(f.Pen)
 	f.Icon(mark.Icon, status.CutLeft(20).X, status.MidY(), 14, mark.Colour)
-	f.Left(text, status, kit.Plain(12), mark.Colour)
+	f.Left(text, status, kit.Plain(kit.Label), mark.Colour)
 
 	side := area.CutRight(min(readingsWidth, area.W/2))
 	area.CutRight(16)
@@ -249,7 +249,7 @@ func (x *explorer) drawBar(p *kit.Pen, row kit.Box) {
 		x.jump(modbus.Tables()[slices.Index(tables, word)], int(x.shown.Address))
 	})
 	labelled := func(label string, width float32) kit.Box {
-		p.Right(label, row.CutLeft(kit.Plain(12).Width(label)+12), kit.Plain(12), p.Muted)
+		p.Right(label, row.CutLeft(kit.Plain(kit.Label).Width(label)+12), kit.Plain(kit.Label), p.Muted)
 		row.CutLeft(6)
 		return row.CutLeft(width)
 	}

@@ -138,7 +138,7 @@ func partName(p regmap.Part) string {
 
 func (v *mapForm) drawColumns(p *kit.Pen) {
 	f := p.Form(p.Bounds.Inset(16, 8))
-	f.Left("What each column holds", f.Row(22), kit.Bold(13), f.Text)
+	f.Left("What each column holds", f.Row(22), kit.Bold(kit.Body), f.Text)
 	read := textfile.Text{CodePage: v.m.CodePage, Guessed: v.m.Guessed}
 	fileform.PlaceCodePage(f, read, nil, func(codePage string) {
 		loadMap(v.desk, v.path, codePage, func(m *regmap.Map, err error) {
@@ -197,8 +197,8 @@ func (v *mapForm) drawColumn(p *kit.Pen, row kit.Box, part *regmap.Part, column 
 	if role == regmap.Ignored {
 		colour = p.Muted
 	}
-	p.Left(heading, row.CutTop(19), kit.Bold(12), colour)
-	p.Left(samplesOf(part, column), row, kit.Mono(11), p.Muted)
+	p.Left(heading, row.CutTop(19), kit.Bold(kit.Label), colour)
+	p.Left(samplesOf(part, column), row, kit.Mono(kit.Small), p.Muted)
 }
 
 func roleWord(r regmap.Role) string { return words.Capital(r.String()) }

@@ -93,7 +93,7 @@ func drawRegisters(p *kit.Pen, area kit.Box, registers []regmap.Register) {
 		}
 		texts := []string{r.Name, r.Number(), strconv.Itoa(int(r.Address)), kind, scale, r.Unit, r.Access}
 		for column, text := range texts {
-			p.Left(text, cells[column], kit.Plain(12), p.Text)
+			p.Left(text, cells[column], kit.Plain(kit.Label), p.Text)
 		}
 	})
 	p.Reach(area.Y + 4)

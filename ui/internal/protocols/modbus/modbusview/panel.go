@@ -68,7 +68,7 @@ func (*panel) ListsValues(*engine.Device) bool { return true }
 
 func (pn *panel) Draw(f *kit.Form, d *engine.Device, charted visual.Signal) {
 	head := visual.Section(f, "Registers")
-	f.Right(viewOf(d).Identity, head, kit.Plain(12), f.Muted)
+	f.Right(viewOf(d).Identity, head, kit.Plain(kit.Label), f.Muted)
 	f.CutTop(4)
 	values := valuesOf(d)
 	pn.actions(f, d, len(values) == 0)
@@ -85,7 +85,8 @@ func (pn *panel) Draw(f *kit.Form, d *engine.Device, charted visual.Signal) {
 		}
 	}
 	if more := len(matches) - mostListed; more > 0 {
-		f.Left(fmt.Sprint(more, " more: search for them above"), f.CutTop(visual.ListRow), kit.Plain(12), f.Muted)
+		rest := fmt.Sprint(more, " more: search for them above")
+		f.Left(rest, f.CutTop(visual.ListRow), kit.Plain(kit.Label), f.Muted)
 	}
 	f.CutTop(8)
 	if !isWriting {
@@ -151,8 +152,8 @@ func (pn *panel) row(f *kit.Form, d *engine.Device, v value, charted visual.Sign
 	case !d.Health.Answers():
 		colour = f.Muted
 	}
-	f.Left(v.place.Number(), row.CutLeft(46), kit.Mono(11), f.Muted)
-	row.W = f.Right(text, kit.At(row.X+80, row.Y, row.W-80, row.H), kit.Plain(12), colour) - 8 - row.X
+	f.Left(v.place.Number(), row.CutLeft(46), kit.Mono(kit.Small), f.Muted)
+	row.W = f.Right(text, kit.At(row.X+80, row.Y, row.W-80, row.H), kit.Plain(kit.Label), colour) - 8 - row.X
 	if colour == f.Amber {
 		f.Icon("warning", row.CutRight(14).X+2, row.MidY(), 14, f.Amber)
 	}
@@ -160,7 +161,7 @@ func (pn *panel) row(f *kit.Form, d *engine.Device, v value, charted visual.Sign
 	if charted.Field == v.point.Name {
 		colour = f.Accent
 	}
-	f.Left(label, row, kit.Bold(12), colour)
+	f.Left(label, row, kit.Bold(kit.Label), colour)
 }
 
 func (pn *panel) choose(v value) {
@@ -184,7 +185,7 @@ func (pn *panel) details(f *kit.Form, d *engine.Device, v value) {
 	}
 	f.Link(link, &row, func() { pn.explorer.showValue(d.ID, v.point.Name, v.place) })
 	where := fmt.Sprintf("%s, address %d", words.Capital(v.place.Table.Item()), v.place.Address)
-	f.Left(where, row, kit.Plain(12), f.Muted)
+	f.Left(where, row, kit.Plain(kit.Label), f.Muted)
 	f.CutTop(8)
 	switch {
 	case v.refusal != "":

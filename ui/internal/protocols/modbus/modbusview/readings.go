@@ -26,9 +26,9 @@ func valueColour(p *kit.Pen, e *modbusdriver.Explored) color.NRGBA {
 func (x *explorer) drawReadings(f *kit.Form) {
 	e, place := x.explored(), x.placeAt(x.at)
 	head := f.CutTop(kit.RowHeight)
-	end := f.Left(place.Number(), head, kit.Bold(16), f.Text)
+	end := f.Left(place.Number(), head, kit.Bold(kit.Title), f.Text)
 	where := fmt.Sprintf("%s, address %d (%#04x)", place.Table.Item(), place.Address, place.Address)
-	f.Write(where, end+10, head.MidY()+1, kit.Mono(11), f.Muted)
+	f.Write(where, end+10, head.MidY()+1, kit.Mono(kit.Small), f.Muted)
 	if e == nil {
 		return
 	}
@@ -45,7 +45,7 @@ func (x *explorer) drawReadings(f *kit.Form) {
 	case e.Table.HasBits():
 		x.drawCards(f, "Its value", all, chosen)
 	default:
-		f.Right(fmt.Sprintf("%08b %08b", entry.Value>>8, entry.Value&0xFF), head, kit.Mono(11), f.Muted)
+		f.Right(fmt.Sprintf("%08b %08b", entry.Value>>8, entry.Value&0xFF), head, kit.Mono(kit.Small), f.Muted)
 		x.drawCards(f, "Likeliest first", plausible, chosen)
 		x.drawMatrix(f, all, chosen)
 	}
@@ -64,11 +64,11 @@ func whyUnknown(entry modbusdriver.Entry) string {
 // drawCards draws the first of some readings side by side.
 func (x *explorer) drawCards(f *kit.Form, title string, readings []modbus.Reading, chosen modbus.Reading) {
 	const gap = 8
-	f.Left(title, f.CutTop(22), kit.Bold(12), f.Muted)
+	f.Left(title, f.CutTop(22), kit.Bold(kit.Label), f.Muted)
 	row := f.Row(56)
 	if len(readings) == 0 {
 		f.Frame(row, 6, f.Canvas, f.Border, 1)
-		f.Centred("Nothing that begins here stands out.", row, kit.Plain(12), f.Muted)
+		f.Centred("Nothing that begins here stands out.", row, kit.Plain(kit.Label), f.Muted)
 	}
 	width := (row.W + gap) / cardsAcross
 	for _, r := range readings[:min(len(readings), cardsAcross)] {
@@ -84,9 +84,9 @@ func (x *explorer) drawCards(f *kit.Form, title string, readings []modbus.Readin
 		if r.At != x.at {
 			label += " at " + shape.Number()
 		}
-		inside := card.Inset(10, 6)
-		f.Left(shortened(r, kit.Bold(16), inside.W), inside.CutTop(26), kit.Bold(16), valueColour(f.Pen, x.explored()))
-		f.Left(label, inside, kit.Plain(12), f.Muted)
+		inside, font := card.Inset(10, 6), kit.Bold(kit.Title)
+		f.Left(shortened(r, font, inside.W), inside.CutTop(26), font, valueColour(f.Pen, x.explored()))
+		f.Left(label, inside, kit.Plain(kit.Label), f.Muted)
 		f.Glow(f.Spot("Likely "+label, card, func() { x.pick(r) }), 6)
 	}
 }
@@ -98,17 +98,17 @@ func (x *explorer) drawMatrix(f *kit.Form, all []modbus.Reading, chosen modbus.R
 	head := f.CutTop(entryHeight)
 	head.CutLeft(typeWidth)
 	for _, o := range modbus.Orders() {
-		f.Left(o.String(), head.CutLeft(width).Inset(6, 0), kit.Bold(12), f.Muted)
+		f.Left(o.String(), head.CutLeft(width).Inset(6, 0), kit.Bold(kit.Label), f.Muted)
 	}
 	for t := modbus.U16; t <= modbus.String; t++ {
 		row := f.CutTop(entryHeight)
 		f.Fill(kit.At(row.X, row.Y, row.W, 1), f.Palette.Inset)
-		f.Left(t.String(), row.CutLeft(typeWidth), kit.Bold(12), f.Muted)
+		f.Left(t.String(), row.CutLeft(typeWidth), kit.Bold(kit.Label), f.Muted)
 		for _, o := range modbus.Orders() {
 			cell := row.CutLeft(width)
 			at := slices.IndexFunc(all, func(r modbus.Reading) bool { return r.Type == t && r.Order == o })
 			if at < 0 {
-				f.Left("–", cell.Inset(6, 0), kit.Plain(12), f.Border)
+				f.Left("–", cell.Inset(6, 0), kit.Plain(kit.Label), f.Border)
 			} else {
 				x.drawCell(f.Pen, cell, all[at], all[at] == chosen)
 			}
@@ -119,9 +119,9 @@ func (x *explorer) drawMatrix(f *kit.Form, all []modbus.Reading, chosen modbus.R
 }
 
 func (x *explorer) drawCell(p *kit.Pen, cell kit.Box, r modbus.Reading, isChosen bool) {
-	font, colour := kit.Plain(12), p.Muted
+	font, colour := kit.Plain(kit.Label), p.Muted
 	if r.Plausibility >= modbus.Plausible {
-		font, colour = kit.Bold(12), valueColour(p, x.explored())
+		font, colour = kit.Bold(kit.Label), valueColour(p, x.explored())
 	}
 	if isChosen {
 		p.Frame(cell.Inset(0, 1), 4, p.Selection, p.Accent, 1)

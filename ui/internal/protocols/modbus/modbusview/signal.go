@@ -70,8 +70,8 @@ func (s *signalForm) place(f *kit.Form) {
 	if !isLive(s.explored()) {
 		label = "Last read"
 	}
-	f.Left(label, row.CutLeft(76), kit.Plain(12), f.Muted)
-	f.Left(s.preview(), row, kit.Bold(20), valueColour(f.Pen, s.explored()))
+	f.Left(label, row.CutLeft(76), kit.Plain(kit.Label), f.Muted)
+	f.Left(s.preview(), row, kit.Bold(kit.Value), valueColour(f.Pen, s.explored()))
 	if s.shape.Table.Writable() {
 		f.Switch("It may be written", &s.writable)
 	}
