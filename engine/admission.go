@@ -15,6 +15,8 @@ var (
 	ErrNotOwner    = errors.New("keys are shown and backed up only for the owner of the site's file")
 	errMayNotRead  = errors.New("the Flipdeck that runs this site is another user's, and reads no files for you: " +
 		"do this as that user, or as an administrator")
+	errMayNotSave = errors.New("the Flipdeck that runs this site is another user's, and saves no files for you: " +
+		"have the report mailed, or do this as that user, or as an administrator")
 )
 
 // namesFiles is a request that holds a path. The runner has another working folder, and may be another user.
@@ -35,6 +37,16 @@ func (r SetProtos) leaving(*storage.Reader) (_ Request, err error) {
 func (r SetProtos) arriving(p door.Peer) (Request, error) {
 	if r.Folder != "" && !p.MayRead {
 		return nil, errMayNotRead
+	}
+	return r, nil
+}
+
+// A schedule's folder is refused unless its path is whole.
+func (r SaveSchedule) leaving(*storage.Reader) (Request, error) { return r, nil }
+
+func (r SaveSchedule) arriving(p door.Peer) (Request, error) {
+	if r.Folder != "" && !p.MayRead {
+		return nil, errMayNotSave
 	}
 	return r, nil
 }

@@ -45,10 +45,14 @@ func (c *contents) watchedTile() tile {
 		watched = max(watched, l.Watched())
 	}
 	whole := c.past().Sub(c.From)
+	part := "none"
+	if watched > 0 {
+		part = length(watched)
+	}
 	return tile{
 		label:     "Flipdeck was polling",
 		figure:    percent(watched, whole),
-		detail:    chart.HoursRun(watched.Round(time.Second)) + " of " + chart.HoursRun(whole.Round(time.Second)),
+		detail:    part + " of " + length(whole),
 		attention: whole-watched >= worthTelling,
 	}
 }
