@@ -32,6 +32,13 @@ func TestWhatEachReleaseStoredOpensWhole(t *testing.T) {
 		if got := s.run("export", "--utc", "--site", site); got != stored("export.csv") {
 			t.Errorf("%s exports as\n%s", release, got)
 		}
+		lists, _ := filepath.Glob(filepath.Join(release, "*.list"))
+		for _, list := range lists {
+			command, want, _ := strings.Cut(stored(filepath.Base(list)), "\n")
+			if got := s.run(append(strings.Fields(command), "--site", site)...); got != want {
+				t.Errorf("%s: %s gives\n%s", release, command, got)
+			}
+		}
 		passphrase := s.file("passphrase", "correct horse battery")
 		s.run("keys", "restore", filepath.Join(home, "keys.age"), "--passphrase-file", passphrase, "--site", restored)
 		for _, path := range []string{site, restored} {
