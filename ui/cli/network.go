@@ -267,7 +267,7 @@ func (a *app) printNetworks(all []listedNetwork) error {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%d\t%s",
 			n.Name, n.Protocol, n.Endpoint, baud, n.Interval, n.Devices, networkState(n.Paused))
 		if optionsHeading != "" {
-			fmt.Fprint(table, "\t", n.flags)
+			fmt.Fprintf(table, "\t%s", n.flags)
 		}
 		fmt.Fprintln(table)
 	}

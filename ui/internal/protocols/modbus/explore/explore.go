@@ -16,6 +16,9 @@ import (
 // No plant measures anything beyond these, and half of all bit patterns are.
 const greatestFloat, leastFloat = 1e12, 1e-9
 
+// loneZero is how plausible it is that a register of 0 stands by itself, and is no part of a wide integer beside it.
+const loneZero = 0.7
+
 // IsAbsurd reports whether a point is a float whose value suggests a wrong order or place.
 func IsAbsurd(point *profile.Point, v record.Value) bool {
 	n, err := strconv.ParseFloat(v.Text, 64)
@@ -65,6 +68,9 @@ func Likeliest(e *modbusdriver.Explored) []modbus.Reading {
 	best, score := make([]modbus.Reading, count), make([]float64, count+1)
 	for at := count - 1; at >= 0; at-- {
 		score[at] = score[at+1]
+		if e.Entries[at].Value == 0 {
+			score[at] += loneZero
+		}
 		for _, r := range Readings(e, at) {
 			with := r.Plausibility*float64(r.Size) + score[at+r.Size]
 			if r.Plausibility >= modbus.Plausible && with > score[at] {

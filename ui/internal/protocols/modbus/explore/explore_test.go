@@ -37,10 +37,10 @@ func TestNoReadingCoversARegisterThatIsNotKnown(t *testing.T) {
 
 func TestARangeIsCutIntoItsValues(t *testing.T) {
 	var got []string
-	for _, r := range Likeliest(explored(0x4366, 0x8000, 0x3333, 0x4103, -1, 310)) {
+	for _, r := range Likeliest(explored(0x4366, 0x8000, 0x3333, 0x4103, -1, 310, 0, 0, 1105, 1)) {
 		got = append(got, r.Text)
 	}
-	if strings.Join(got, "|") != "230.5||8.2|||310" {
+	if strings.Join(got, "|") != "230.5||8.2|||310|||1105|1" {
 		t.Error(got)
 	}
 }

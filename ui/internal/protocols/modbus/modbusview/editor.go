@@ -120,7 +120,7 @@ func (r *registerRow) placeShape(table modbus.Table) {
 	}
 	setting := func(label string, value *string, isWanted bool) {
 		if isWanted || *value != "" {
-			r.Editor.Text(r.Pen, r.labelled(label, 52), label+" of "+r.name, value, "")
+			r.Text(r.Pen, r.labelled(label, 52), label+" of "+r.name, value, "")
 		}
 	}
 	setting("Bit", &f.Bit, f.Type == modbus.Bool.String() && !table.HasBits())

@@ -56,7 +56,7 @@ func (x *explorer) drawReadings(f *kit.Form) {
 
 func whyUnknown(entry modbusdriver.Entry) string {
 	if entry.Why == 0 {
-		return "The profile says that it is write-only, so it is not read."
+		return "Its turn has not come yet, or the profile says that it is write-only."
 	}
 	return words.Sentence(modbusdriver.Refused{Why: entry.Why}.Reason())
 }

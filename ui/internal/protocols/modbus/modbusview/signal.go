@@ -56,7 +56,7 @@ func (s *signalForm) signal() explore.Signal {
 }
 
 func (s *signalForm) place(f *kit.Form) {
-	f.Say(fmt.Sprintf("%s, as %s.", words.Capital(s.shape.Place.String()), s.shape.Spelling()))
+	f.Say(fmt.Sprintf("%s, as %s.", words.Capital(s.shape.String()), s.shape.Spelling()))
 	switch s.shape.Type {
 	case modbus.Bool:
 		f.Entry(s.name)
