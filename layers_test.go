@@ -66,8 +66,8 @@ var mayNameAProtocol = map[string]string{
 var (
 	protocolName = regexp.MustCompile(`(?i)flip-?flop|scrap|aabp|cbox|spark|modbus`)
 	// ownFolder matches the folders of a protocol, and those that simulate all of them.
-	ownFolder = regexp.MustCompile(`^(protocol|engine/driver|ui/internal/protocols)/(flipflop|scrap|aabp|cbox|modbus)/` +
-		`|^engine/(sim|demo)/`)
+	ownFolder = regexp.MustCompile(
+		`^(protocol|engine/driver|ui/internal/protocols)/(flipflop|scrap|aabp|cbox|modbus)/|^engine/(sim|demo)/`)
 )
 
 func TestSharedCodeAsksWhatAProtocolCanDoAndNeverWhichItIs(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"flipdeck/engine/internal/door"
 	"flipdeck/storage"
@@ -63,10 +64,12 @@ func (g *gather) arriving(door.Peer) (Request, error) {
 
 func (r Restore) leaving(*storage.Reader) (Request, error) { return r, nil }
 
-// The rest of a backup is restored without its folder. Restored tells what has come back.
+// The rest of a backup is restored without what names a folder. Restored tells what has come back.
 func (r Restore) arriving(p door.Peer) (Request, error) {
 	if !p.MayRead {
 		delete(r.Backup.Settings, storage.ProtoFolder)
+		hasFolder := func(s storage.Schedule) bool { return s.Folder != "" }
+		r.Backup.Schedules = slices.DeleteFunc(r.Backup.Schedules, hasFolder)
 	}
 	return r, nil
 }

@@ -101,7 +101,7 @@ func (g *gather) apply(e *Engine) error {
 	g.rules(e)
 	g.broker(e)
 	g.destinations(e)
-	return errors.Join(g.settings(e), g.notes(e))
+	return errors.Join(g.settings(e), g.notes(e), g.views(e))
 }
 
 func (g *gather) rules(e *Engine) {

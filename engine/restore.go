@@ -31,6 +31,7 @@ type Restored struct {
 
 	// What else has come back.
 	Networks, Profiles, Rules, Notes int
+	Views, Schedules                 int // the schedules are paused
 	Settings                         []Part
 	Broker                           string // its URL
 }
@@ -215,6 +216,7 @@ func (r *restoring) store(c storage.Change) error {
 	errs = append(errs, r.storeRules(c))
 	errs = append(errs, r.storeSettings(c))
 	errs = append(errs, r.storeNotes(c))
+	errs = append(errs, r.storeViews(c))
 	return errors.Join(errs...)
 }
 

@@ -206,3 +206,28 @@ func TestARestoreKnowsANetworkThatHasBeenRenamed(t *testing.T) {
 		p.expect("devices", len(must(p.Latest().Network("north")).Devices), 2)
 	})
 }
+
+func TestViewsComeBackWithTheirDevicesAndSchedulesComeBackPaused(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		_, ids := p.startKeyed(2)
+		signal := storage.SignalID{Device: ids[1], Port: 1, Event: "Reading", Field: "n"}
+		check(p.Do(engine.SaveView{Name: "Second", Signals: []storage.SignalID{signal}, From: "-8h"}))
+		check(p.Do(engine.SaveSchedule{Name: "Daily", Every: "1d", View: 1, Folder: t.TempDir()}))
+		saved := p.backUp()
+		p.moveToNewComputer()
+		other := engine.DefaultNetwork()
+		other.Name, other.Protocol, other.Endpoint, other.Paused = "other", "cbox", "/dev/no-such-port", true
+		check(p.Do(engine.SaveNetwork{Network: other}))
+		own := storage.SignalID{Device: p.Latest().Networks[0].Devices[0].ID}
+		check(p.Do(engine.SaveView{Name: "Own", Signals: []storage.SignalID{own}}))
+		for range 2 {
+			p.restore(saved)
+		}
+		views := must(p.History().Views(t.Context()))
+		view := must(views.Named("Second"))
+		schedules := p.Latest().Reports.Schedules
+		p.expect("views and schedules", []int{len(views), len(schedules)}, "[2 1]")
+		p.expect("the view's device", view.Signals[0].Device, must(p.line().At(2)).ID)
+		p.expect("the schedule", []any{schedules[0].View, schedules[0].Paused}, []any{view.ID, true})
+	})
+}

@@ -22,7 +22,6 @@ type Reader struct {
 	frozen      *fileState // as the site was opened, if nothing can be written beside it
 	known       *contentsCache
 	held        *view   // nil unless it is held at one moment
-	twins       []*view // of the same moment, on other connections
 	writer      *Writer // nil unless this process runs the site
 }
 
@@ -131,6 +130,7 @@ func (r *Reader) Consistent(ctx context.Context, work func(*Reader) error) error
 type view struct {
 	tx *sql.Tx
 	*contents
+	twins []*view // of the same moment, on other connections
 }
 
 // look runs work in a transaction.
@@ -146,7 +146,7 @@ func (r *Reader) look(ctx context.Context, work func(*view) error) error {
 		if err != nil {
 			return err
 		}
-		return work(&view{tx, c})
+		return work(&view{tx: tx, contents: c})
 	})
 	return cmp.Or(r.checkStill(), err)
 }

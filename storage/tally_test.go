@@ -175,8 +175,8 @@ func TestTalliesOnSeveralConnectionsAreOfOneMoment(t *testing.T) {
 	}
 	expect := func(r *Reader, twins int, events int64) error {
 		for _, tallies := range must(r.Tallies(t.Context(), questions, []time.Time{longAgo, time.Now()})) {
-			if tallies[0].Seen != events || len(r.twins) != twins {
-				t.Errorf("%d events with %d twins; want %d with %d", tallies[0].Seen, len(r.twins), events, twins)
+			if tallies[0].Seen != events || len(r.held.twins) != twins {
+				t.Errorf("%d events with %d twins; want %d with %d", tallies[0].Seen, len(r.held.twins), events, twins)
 			}
 		}
 		return nil

@@ -15,7 +15,8 @@ func (r *Reader) Abreast(ctx context.Context, work func(*Reader) error) error {
 	return r.Consistent(ctx, func(r *Reader) error {
 		wanted := min(runtime.GOMAXPROCS(0), mostConnections) - 1
 		// Half the connections are left for others. A site of version 1 does not tell whether it has changed.
-		for len(r.twins) < wanted && r.version > 1 && r.connections.Stats().InUse < readingConnections/2 {
+		mayAdd := func() bool { return r.version > 1 && r.connections.Stats().InUse < readingConnections/2 }
+		for len(r.held.twins) < wanted && mayAdd() {
 			tx, err := r.connections.Begin()
 			if err != nil {
 				return explain(err)
@@ -24,7 +25,7 @@ func (r *Reader) Abreast(ctx context.Context, work func(*Reader) error) error {
 			if now, _, err := readCounts(tx); err != nil || now != r.held.counts {
 				break
 			}
-			r.twins = append(r.twins, &view{tx, r.held.contents})
+			r.held.twins = append(r.held.twins, &view{tx: tx, contents: r.held.contents})
 		}
 		return work(r)
 	})
@@ -35,7 +36,7 @@ func (r *Reader) share(ctx context.Context, jobs int, do func(v *view, job int) 
 	return r.look(ctx, func(own *view) error {
 		var next atomic.Int64
 		var workers errgroup.Group
-		for _, v := range append([]*view{own}, r.twins...) {
+		for _, v := range append([]*view{own}, own.twins...) {
 			workers.Go(func() error {
 				for job := int(next.Add(1)) - 1; job < jobs; job = int(next.Add(1)) - 1 {
 					if err := do(v, job); err != nil {

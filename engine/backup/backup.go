@@ -60,6 +60,9 @@ type Backup struct {
 	EarlierKeys []EarlierKey `json:"earlier_keys,omitempty"`
 	// Destinations are where alarms go.
 	Destinations []Destination `json:"destinations,omitempty"`
+	// Views and Schedules have every field under its Go name. The Device of a signal is the ID of a Device here.
+	Views     []storage.SavedView `json:"views,omitempty"`
+	Schedules []storage.Schedule  `json:"schedules,omitempty"`
 }
 
 // Destination is somewhere that alarms go.

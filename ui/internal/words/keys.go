@@ -72,6 +72,8 @@ func alsoRestored(done engine.Restored) (parts []string) {
 	add(done.Profiles, "profile")
 	add(done.Rules, "alarm rule")
 	add(done.Notes, "note")
+	add(done.Views, "saved view")
+	add(done.Schedules, "paused report schedule")
 	for _, part := range done.Settings {
 		parts = append(parts, string(part))
 	}
