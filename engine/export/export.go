@@ -3,8 +3,10 @@ package export
 
 import (
 	"context"
+	"errors"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"flipdeck/engine/figures"
@@ -36,6 +38,10 @@ type Options struct {
 	// Every, if set, gives figures for each whole interval that the range touches, in place of events.
 	Every figures.Every
 	Stats []Stat // the mean if none
+
+	// SignalIDs take the place of Signals. They tell a removed device's signals from those of the one that has its
+	// address now, which have the same names.
+	SignalIDs []storage.SignalID
 
 	most int64 // if set, the count of events at which to stop
 }
@@ -140,16 +146,13 @@ func (o Options) narrow(catalog *storage.Catalog) (signals []storage.Signal, err
 	if len(o.Devices) > 0 {
 		ofDevices.Series = catalog.Where(func(s *storage.Series) bool { return slices.Contains(o.Devices, s.Device) })
 	}
-	if len(o.Signals) == 0 {
+	if len(o.Signals)+len(o.SignalIDs) == 0 {
 		catalog.Series = ofDevices.Series
 		return nil, nil
 	}
-	signals, err = ofDevices.Find(o.Signals...)
+	signals, err = o.find(&ofDevices)
 	if err != nil {
 		return nil, err
-	}
-	if len(o.Devices) > 0 {
-		tellNamesakesApart(signals, ofDevices.Signals())
 	}
 	catalog.Series = catalog.Where(func(s *storage.Series) bool {
 		return slices.ContainsFunc(signals, func(signal storage.Signal) bool {
@@ -159,18 +162,16 @@ func (o Options) narrow(catalog *storage.Catalog) (signals []storage.Signal, err
 	return signals, nil
 }
 
-// tellNamesakesApart takes a name that is given again for the signal of another device that has had the address.
-func tellNamesakesApart(signals, all []storage.Signal) {
-	taken := map[field]bool{}
-	for i, s := range signals {
-		isFree := func(other storage.Signal) bool { return other.Name == s.Name && !taken[fieldOf(other)] }
-		if taken[fieldOf(s)] {
-			if free := slices.IndexFunc(all, isFree); free >= 0 {
-				signals[i] = all[free]
-			}
-		}
-		taken[fieldOf(signals[i])] = true
+// find returns the signals that were asked for.
+func (o Options) find(catalog *storage.Catalog) ([]storage.Signal, error) {
+	if len(o.SignalIDs) == 0 {
+		return catalog.Find(o.Signals...)
 	}
+	signals, losses := catalog.Resolve(o.SignalIDs)
+	if len(signals) < len(o.SignalIDs) && len(losses) > 0 {
+		return nil, errors.New(strings.Join(losses, " "))
+	}
+	return signals, nil
 }
 
 // progress returns a function that reports how far through the range a time is.

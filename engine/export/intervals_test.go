@@ -86,8 +86,17 @@ func meters(t *testing.T) *storage.Reader {
 
 func TestFiguresMixNeitherUnitsNorTheDevicesThatHaveHadAnAddress(t *testing.T) {
 	o := Options{Every: must(figures.ParseEvery("1mo")), Zone: time.UTC, Layout: Wide}
-	o.Signals, o.Devices = []string{"n/6/E.p", "n/6/E.p"}, []int64{2, 1}
+	o.SignalIDs = []storage.SignalID{{Device: 2, Event: "E", Field: "p"}, {Device: 1, Event: "E", Field: "p"}}
 	expectLines(t, written(t, meters(t), o),
 		"time,New n/6/E.p mean (kW),Old n/6/E.p (removed) mean (kW),Old n/6/E.p (removed) (earlier) mean (W),gap",
 		`2026-03-01T00:00:00.000+00:00,6,5.8,5700,"New: not heard, history begins; Old: not heard, history begins"`)
+}
+
+func TestARemovedDevicesSignalIsNotTakenForItsNamesakeAtTheSameAddress(t *testing.T) {
+	o := Options{Every: must(figures.ParseEvery("1mo")), Zone: time.UTC, Layout: Wide}
+	o.SignalIDs = []storage.SignalID{{Device: 1, Event: "E", Field: "p"}, {Device: 2, Event: "E", Field: "p"}}
+	const want = "time,Old n/6/E.p (removed) mean (kW),New n/6/E.p mean (kW),"
+	if got := written(t, meters(t), o); !strings.HasPrefix(got, want) {
+		t.Errorf("got\n%s\nwant it to begin\n%s", got, want)
+	}
 }

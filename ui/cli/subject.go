@@ -134,9 +134,7 @@ func (a *app) exportView(r *storage.Reader, name string, span rangeFlags, o *exp
 	s, err := a.chartable(r, catalog, subjectFlags{rangeFlags: span, view: name})
 	o.From, o.To = s.from, s.to
 	for _, signal := range s.signals {
-		// A removed device's signals have the same names as those of the one now at its address.
-		o.Signals = append(o.Signals, signal.Name)
-		o.Devices = append(o.Devices, signal.Device.ID)
+		o.SignalIDs = append(o.SignalIDs, signal.ID())
 	}
 	return err
 }

@@ -282,9 +282,7 @@ func (s *Screen) Export() {
 	signals := s.signals()
 	o.From, o.To = s.view.between(s.desk.Taken)
 	for _, signal := range signals {
-		// A removed device's signals have the same names as those of the one now at its address.
-		o.Signals = append(o.Signals, signal.Name)
-		o.Devices = append(o.Devices, signal.Device.ID)
+		o.SignalIDs = append(o.SignalIDs, signal.ID())
 	}
 	exportform.Export(s.desk, s.title(signals), o)
 }
