@@ -92,3 +92,19 @@ func TestACrashAndASleepAreNotCountedAsAFailedLine(t *testing.T) {
 		expectMinutes(t, p.History(), began, "6 0 3 65, 1")
 	})
 }
+
+func TestASuccessorThatDoesNotAnswerIsDown(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		meters := p.addMeters(2, 8)
+		p.network.Interval = time.Second
+		meters[0].measure(1)
+		meters[1].silence(true)
+		p.start()
+		time.Sleep(time.Minute)
+		check(p.Do(engine.ReplaceDevice{Old: meters[0].view().ID, New: meters[1].view().ID}))
+		time.Sleep(time.Second)
+		began := time.Now()
+		time.Sleep(2 * time.Minute)
+		expectMinutes(t, p.History(), began, "0 2 0 0, 1")
+	})
+}

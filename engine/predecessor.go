@@ -42,8 +42,22 @@ func (r ReplaceDevice) apply(e *Engine) error {
 	if err == nil {
 		how := fmt.Sprintf("address %d took over from address %d", heir.Address, old.Address)
 		e.board.log(record.NewStatus(heir.Network, heir.ID, record.NameDevice, record.DeviceReplaced, how))
+		e.board.repeatOutage(heir)
 	}
 	return err
+}
+
+// repeatOutage logs again that an heir is not heard, if so, since its taking over ends the outages of the old device.
+func (b *board) repeatOutage(heir storage.Device) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch w := entry(b.devices, heir.ID); {
+	case w.unpolled || heir.Paused:
+		w.away, w.unpolled = true, true
+		b.logStatus(w, record.NewStatus(heir.Network, heir.ID, record.NameDevice, record.DeviceNotPolled, ""))
+	case w.offline:
+		b.logStatus(w, record.NewStatus(heir.Network, heir.ID, record.NameDevice, "Offline", "no answer"))
+	}
 }
 
 // farewell returns the status that tells when a device was last heard, or none if it has reported nothing.

@@ -68,7 +68,7 @@ func Of(ctx context.Context, history *storage.Reader, catalog *storage.Catalog, 
 	}
 	lines := map[int64]timeline{}
 	for id, n := range catalog.Networks {
-		lines[id], err = r.line(id, hearing)
+		lines[id], err = r.line(n, hearing)
 		if err != nil {
 			return site, err
 		}
@@ -79,7 +79,7 @@ func Of(ctx context.Context, history *storage.Reader, catalog *storage.Catalog, 
 		}
 	}
 	for _, d := range catalog.Devices {
-		own, err := r.device(d)
+		own, err := r.device(d, hearing)
 		if err != nil {
 			return site, err
 		}

@@ -22,13 +22,14 @@ func stateOfLine(e *record.Event) state {
 	return down
 }
 
-func (r reader) line(network int64, last storage.Hearing) (l timeline, _ error) {
-	own := origin{network: network}
+func (r reader) line(n storage.Network, last storage.Hearing) (l timeline, _ error) {
+	own := origin{network: n.ID}
 	statuses, err := r.statuses(own, record.NameLine)
 	if err != nil {
 		return nil, err
 	}
-	if r.hasLostItsOpening(own, statuses) {
+	stoppedLongAgo := len(statuses) == 0 && (n.Paused || n.Removed)
+	if !stoppedLongAgo && r.hasLostItsOpening(own, statuses) {
 		l = l.then(r.from, up)
 	}
 	for _, e := range statuses {
@@ -56,7 +57,22 @@ func (r reader) hasLostItsOpening(own origin, statuses []record.Event) bool {
 	if len(statuses) > 0 && (!statuses[0].Time.After(r.from) || stateOfLine(&statuses[0]) == up) {
 		return false
 	}
-	return slices.ContainsFunc(r.series[own], func(s *storage.Series) bool { return s.Name == record.NameRetention })
+	return r.hasDeleted(own.network)
+}
+
+// hasDeleted reports whether retention has deleted any of a network's events.
+func (r reader) hasDeleted(network int64) bool {
+	own := r.series[origin{network: network}]
+	return slices.ContainsFunc(own, func(s *storage.Series) bool { return s.Name == record.NameRetention })
+}
+
+// hasLostItsOutage reports whether a device has not answered since before the range, although it is asked, and
+// retention has deleted the status that said so.
+func (r reader) hasLostItsOutage(d storage.Device, statuses []record.Event, last storage.Hearing) bool {
+	answered := last.Devices[d.ID]
+	isSilent := answered != storage.Answering && answered < r.from.UnixMilli()
+	isAsked := !d.Paused && !d.Removed
+	return isSilent && isAsked && !r.hasStatusBefore(statuses) && r.hasDeleted(d.Network)
 }
 
 func stateOfDevice(e *record.Event) state {
@@ -69,7 +85,7 @@ func stateOfDevice(e *record.Event) state {
 	return up
 }
 
-func (r reader) device(d storage.Device) (l timeline, _ error) {
+func (r reader) device(d storage.Device, last storage.Hearing) (l timeline, _ error) {
 	own := origin{d.Network, d.ID}
 	heard, err := r.firstHeard(own)
 	if err != nil {
@@ -79,6 +95,9 @@ func (r reader) device(d storage.Device) (l timeline, _ error) {
 	isNewsBeforeStatuses := len(statuses) == 0 || heard.Before(statuses[0].Time)
 	if !heard.IsZero() && isNewsBeforeStatuses && !r.hasStatusBefore(statuses) {
 		l = l.then(heard, up)
+	}
+	if len(l) == 0 && r.hasLostItsOutage(d, statuses, last) {
+		l = l.then(r.from, down)
 	}
 	for _, e := range statuses {
 		began, _ := e.Beginning()
