@@ -39,6 +39,8 @@ type Rise struct {
 	By    float64
 	Size  float64 // of the greatest number that went into it, which limits its digits
 	Falls Fall
+
+	Ups, Downs int64 // how many of its steps led each way
 }
 
 // riser follows a counter event by event.
@@ -110,7 +112,11 @@ func (r *riser) take(at int64, event *Stat) {
 		r.banked, r.base = rise.By, to
 		return
 	}
+	if to > from {
+		rise.Ups++
+	}
 	if to < from {
+		rise.Downs++
 		fall := r.fell(from, to)
 		rise.Falls |= fall
 		switch fall {

@@ -17,6 +17,8 @@ type signalReader struct {
 	sources []source
 	times   stretch // of all their events
 	newest  *Series // the one with the last of those
+	// collected is up to when its events are in. It is set by turns.
+	collected int64
 	// untangled keeps pieces from overlapping even if the signal does not hold.
 	untangled bool
 }

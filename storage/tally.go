@@ -24,7 +24,7 @@ type Tally struct {
 	Ending float64
 	Rise   Rise
 	Lost   bool // a gap touches it
-	Silent bool // an outage does
+	Silent bool // an outage does, or it reaches beyond the events that have been collected
 	Begins bool // the signal's oldest event is in it, after its start
 }
 
@@ -169,6 +169,9 @@ func (t *teller) finish(now int64) {
 		t.endInterval()
 	}
 	_, _, outages := t.line.finish(now)
+	if len(t.sources) > 0 && t.collected < now { // also while its device answers, with a backlog
+		outages = append(outages, Outage{From: time.UnixMilli(t.collected), To: time.UnixMilli(now)})
+	}
 	for _, o := range outages {
 		touched := t.touching(stretch{o.From.UnixMilli(), o.To.UnixMilli() - 1})
 		for i := range touched {

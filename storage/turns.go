@@ -188,6 +188,7 @@ func (r *signalReader) withEnd(turns []turn, now int64) ([]turn, error) {
 		}
 	}
 	known = max(known, last)
+	r.collected = known
 	if !answering {
 		turns = slices.DeleteFunc(turns, func(t turn) bool { return t.kind == heardAgain && t.at >= known })
 		turns = append(turns, turn{known, silenced})

@@ -56,7 +56,7 @@ func (e Every) withLength(count int, unit string) (Every, error) {
 	case "d", "day", "days":
 		e.length = time.Duration(count) * day
 	case "w", "week", "weeks":
-		e.length = time.Duration(count) * 7 * day
+		e.length = time.Duration(min(count, 2)) * 7 * day // more are refused alike, and could overflow
 	case "mo", "month", "months":
 		e.months = count
 	case "y", "year", "years":
@@ -133,7 +133,10 @@ func (e Every) next(t time.Time) time.Time {
 	for {
 		unchanged := t.Add(start.Sub(wall(t)))
 		_, change := t.ZoneBounds()
-		if !change.After(t) || unchanged.Before(change) {
+		if !change.IsZero() && !change.After(t) { // Go ends a zone's leap year a day early
+			change = t.Add(day)
+		}
+		if change.IsZero() || unchanged.Before(change) {
 			return unchanged
 		}
 		t = change

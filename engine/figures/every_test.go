@@ -25,6 +25,8 @@ func TestIntervalsFollowTheClockOnTheWallAcrossItsChanges(t *testing.T) {
 		{"Europe/Berlin", "1w", "2026-03-29 12:00", "23 00:00+01, 30 00:00+02, 06 00:00+02"},
 		{"Europe/Berlin", "1mo", "2028-02-29 12:00", "01 00:00+01, 01 00:00+01, 01 00:00+02"},
 		{"Europe/Berlin", "1d", "2040-12-30 12:00", "30 00:00+01, 31 00:00+01, 01 00:00+01, 02 00:00+01"},
+		{"Europe/Berlin", "3mo", "2040-12-30 12:00", "01 00:00+02, 01 00:00+01, 01 00:00+02, 01 00:00+02"},
+		{"America/Chicago", "6mo", "2040-12-30 12:00", "01 00:00-05, 01 00:00-06, 01 00:00-05"},
 		{"Asia/Kathmandu", "1h", "2026-01-01 00:10", "01 00:00+05, 01 01:00+05"},
 		{"America/Santiago", "1d", "2026-09-05 12:00", "05 00:00-04, 06 01:00-03, 07 00:00-03"},
 		{"America/Santiago", "1d", "2026-04-04 12:00", "04 00:00-03, 05 00:00-04, 06 00:00-04"},
@@ -53,7 +55,7 @@ func TestAnIntervalThatIsNotOneIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"": "such as 15min", "15": "such as 15min", "0h": "such as 15min", "-1h": "such as 15min",
 		"1M": "such as 15min", "7min": "does not divide a day", "2d": "does not divide a day",
-		"5mo":    "does not divide a year",
+		"5mo": "does not divide a year", "20000w": "does not divide a day",
 		"99999w": "does not divide a day", "06:00,25:00": `"25:00" is not a time`, ":": "is not a time",
 	} {
 		if _, err := ParseEvery(text); err == nil || !strings.Contains(err.Error(), want) {

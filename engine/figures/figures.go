@@ -19,6 +19,8 @@ type Figures struct {
 	Mean, Min, Max, Last Number
 	// Change is a counter's rise from its last number before the interval, across its resets and its wrap.
 	Change Number
+	// LikeCounter says that it never went back, and that any reset or wrap was rare among its steps up.
+	LikeCounter bool
 
 	State  string // the last
 	States []Stay // of a state: one for each of its Field's, in that order
@@ -118,6 +120,8 @@ func (f *Figures) takeNumbers(q *storage.Question, t *storage.Tally) {
 	if t.Rise.Known || stoodStill {
 		f.Change = differenceOf(t.Rise.By, t.Rise.Size)
 	}
+	const upsForEachFall = 10
+	f.LikeCounter = t.Rise.Falls&storage.WentBack == 0 && t.Rise.Ups >= upsForEachFall*t.Rise.Downs
 	f.Marks.addIf(Reset, t.Rise.Falls&storage.Reset != 0)
 	f.Marks.addIf(Wrapped, t.Rise.Falls&storage.Wrapped != 0)
 	f.Marks.addIf(WentBack, t.Rise.Falls&storage.WentBack != 0)

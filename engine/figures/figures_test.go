@@ -113,3 +113,13 @@ func TestTheFiguresOfA64BitCounterKeepTheirDigitsOrSayThatTheyDoNot(t *testing.T
 		"1.84467440737096e+19 X001 X009 X009 8|X009 X009 X009 X009 0|1.84467440737096e+19 X009 X010 X010 1|"+
 			"1.53722867280913e+19 4 X011 X011 1.84467440737096e+19 counter reset, rounded to 15 digits")
 }
+
+func TestIntervalsThatABacklogHasYetToReachAreMarked(t *testing.T) {
+	now := time.Now()
+	late := record.Event{Source: source, Time: minute(70), Arrived: now}
+	late.Values = []record.Value{{Field: total, Text: "3"}}
+	site := siteWith(t, total, "0=1 30=2", late)
+	site.SaveHearing(storage.Hearing{At: now.UnixMilli(), Devices: map[int64]int64{1: storage.Answering}})
+	must(0, site.Flush())
+	expect(t, hourly(t, site, 3, func(f Figures) string { return f.Last.String() }), "2|3 not heard|not heard")
+}

@@ -54,7 +54,10 @@ func Overlays(from, to time.Time, days int, zone *time.Location) (all []Overlay)
 func changes(from, to time.Time, zone *time.Location) (times []time.Time) {
 	for {
 		_, next := from.In(zone).ZoneBounds()
-		if !next.After(from) || !next.Before(to) {
+		if !next.IsZero() && !next.After(from) { // Go ends a zone's leap year a day early
+			next = from.Add(24 * time.Hour)
+		}
+		if next.IsZero() || !next.Before(to) {
 			return times
 		}
 		times = append(times, next)

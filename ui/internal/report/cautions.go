@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -20,7 +21,9 @@ func (c *contents) readCautions(ctx context.Context, r *storage.Reader) error {
 		c.cautions = append(c.cautions, "The range is not over: this tells of it up to "+c.when(c.made)+".")
 	}
 	c.cautionOfUnwatched()
-	c.cautionOfRetention()
+	if err := c.cautionOfRetention(ctx, r); err != nil {
+		return err
+	}
 	return c.cautionOfBacklogs(ctx, r)
 }
 
@@ -45,14 +48,38 @@ func (c *contents) cautionOfUnwatched() {
 	}
 }
 
-func (c *contents) cautionOfRetention() {
+func (c *contents) cautionOfRetention(ctx context.Context, r *storage.Reader) error {
 	hasDeleted := slices.ContainsFunc(c.catalog.Series, func(s *storage.Series) bool {
 		return s.Kind == record.Status && s.Name == record.NameRetention
 	})
-	first, _ := storage.Extent(c.catalog.Where(func(s *storage.Series) bool { return s.Kind.Reported() }))
-	if hasDeleted && first.Sub(c.From) > worthTelling {
+	if !hasDeleted {
+		return nil
+	}
+	first, err := c.firstArrival(ctx, r)
+	if !first.IsZero() && first.Sub(c.From) > worthTelling {
 		c.cautions = append(c.cautions, "Retention has deleted the history from before "+c.when(first)+".")
 	}
+	return err
+}
+
+// firstArrival returns when the first of the devices' events arrived, or the zero time. Retention goes by arrival, so
+// what is older is only what came late.
+func (c *contents) firstArrival(ctx context.Context, r *storage.Reader) (first time.Time, _ error) {
+	series := c.catalog.Where(func(s *storage.Series) bool { return s.Kind.Reported() })
+	slices.SortFunc(series, func(a, b *storage.Series) int { return a.First().Compare(b.First()) })
+	for _, s := range series {
+		if !first.IsZero() && !s.First().Before(first) {
+			break
+		}
+		oldest, err := r.Page(ctx, []*storage.Series{s}, storage.Span{}, 1)
+		if err != nil {
+			return time.Time{}, err
+		}
+		if len(oldest) > 0 {
+			first = earlier(cmp.Or(first, oldest[0].Arrived), oldest[0].Arrived)
+		}
+	}
+	return first, nil
 }
 
 // cautionOfBacklogs names the devices that may still hold events of the range.

@@ -44,7 +44,7 @@ func (t *tables) numberRow(name cell, line chart.Line, f figures.Figures) []cell
 		}
 		return format(n.Value)
 	}
-	if f.Marks&figures.WentBack != 0 { // so it is no counter
+	if !f.LikeCounter {
 		f.Change = figures.Number{}
 		f.Marks &^= ofCounters
 	}
@@ -106,7 +106,7 @@ func (t *tables) draw(s *sheet) {
 		}
 		explanation := []string{"The mean of a value that holds is weighed by time."}
 		if t.hasRise {
-			explanation = append(explanation, "The rise is given for a number that only rose, as a counter does.")
+			explanation = append(explanation, "The rise is given for a number that behaved as a counter.")
 		} else {
 			const rise = 6
 			columns = slices.Delete(columns, rise, rise+1)

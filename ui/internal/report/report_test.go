@@ -215,3 +215,55 @@ func TestAShareIsWholeOrNothingOnlyIfItIs(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+// numbers gives a device a number each hour from hour 1, and returns its signal.
+func (p plant) numbers(device int64, name, texts string) storage.SignalID {
+	field := record.Field{Name: name, Unit: "u", Shape: record.Number}
+	for i, text := range strings.Fields(texts) {
+		p.Add(logged(1, device, name, float64(i+1), record.Value{Field: field, Text: text}))
+	}
+	return storage.SignalID{Device: device, Port: 1, Event: name, Field: name}
+}
+
+func TestOnlyACounterHasARise(t *testing.T) {
+	p := newPlant(t, []string{"A"})
+	expect(t, p.write(storage.SavedView{Signals: []storage.SignalID{
+		p.numbers(1, "power", "0 100 0 100"),
+		p.numbers(1, "total", "1 2 3 4 5 6 7 8 9 10 11 0"),
+	}}), "u 0 50 100 100 –", "u 0 5.5 11 0 10 History begins, counter reset")
+}
+
+// retain deletes all that arrived before some hour, and logs that.
+func (p plant) retain(before float64) {
+	p.check(p.Flush())
+	all, err := p.AllSeries(p.t.Context())
+	p.check(err)
+	for _, s := range all {
+		_, err := p.DropBefore(s.ID, hour(before))
+		p.check(err)
+		p.Add(record.NewStatus(s.Network, 0, record.NameRetention, "Deleted", ""))
+	}
+}
+
+func TestADeviceThatHasBeenDownForLongerThanRetentionKeepsIsStillDown(t *testing.T) {
+	p := newPlant(t, []string{"Well", "Dead"})
+	p.tank(1)
+	p.status(1, 2, -20, "Offline")
+	removed := storage.Network{Name: "old", Removed: true}
+	p.check(p.Change(func(c storage.Change) error { return c.SaveNetwork(&removed) }))
+	p.status(2, 0, -20, "Stopped")
+	heard := map[int64]int64{1: storage.Answering, 2: hour(-20).UnixMilli()}
+	p.SaveHearing(storage.Hearing{At: hour(25).UnixMilli(), Devices: heard})
+	p.retain(-10)
+	expect(t, p.write(storage.SavedView{}), "1 of 2 went down", "22 h of 24 h", "Dead line1/2 0 % 22 h")
+}
+
+func TestALateBacklogDoesNotHideWhatRetentionHasDeleted(t *testing.T) {
+	p := newPlant(t, []string{"Tank", "Late"})
+	p.tank(1)
+	p.retain(12)
+	late := logged(1, 2, "Started", -5)
+	late.Arrived = hour(20)
+	p.Add(late)
+	expect(t, p.write(storage.SavedView{}), "Retention has deleted the history from before 10 Mar 12:00:00")
+}
