@@ -54,6 +54,7 @@ type link struct {
 	state     line.State
 	port      *cutPort
 	facts     line.Facts
+	rewinding rewinding
 	opened    time.Time
 	answered  bool // a poll has been, since the port was dialled
 	fault     *line.Fault
@@ -184,6 +185,7 @@ func (l *link) dial(ctx context.Context) (ok bool) {
 	port, err := l.engine.options.Dial(ctx, settings)
 	if err == nil {
 		l.port = &cutPort{port, &l.cut}
+		l.rewinding = rewindingOf(port)
 		l.unheardAt = time.Time{}
 		l.suspect, l.answered = false, false
 		l.noteFacts()
@@ -286,6 +288,9 @@ func (l *link) step(ctx context.Context) {
 		l.dial(ctx)
 	case l.onTrial():
 		l.sleep(ctx, l.watchTrial(next))
+	case next.After(now) && l.Hurried():
+		l.sleep(ctx, now.Add(hurriedRest))
+		l.driver.Wake(0)
 	case next.After(now):
 		l.sleep(ctx, next)
 	case now.Sub(l.yielded) > yieldEvery:
@@ -309,6 +314,7 @@ func (l *link) Tracing() bool                                 { return l.engine.
 func (l *link) Trace(f driver.Frame)                          { l.traffic.add(f) }
 
 func (l *link) Record(s storage.Stream, to storage.Cursor, events []record.Event) {
+	l.rewinding.date(events)
 	from, _ := l.Cursor(s)
 	to = correct.InOrder(from, to, events)
 	l.engine.evidence.See(events)
@@ -323,6 +329,8 @@ func (l *link) Log(events ...record.Event) {
 }
 
 func (l *link) Complete(s storage.Stream, through time.Time) {
+	through = through.Add(-l.rewinding.behind())
+	l.rewinding.noteRead(s.Device, l.devices)
 	l.engine.board.completed(s, through, l.settings.Interval)
 	l.engine.alarms.Complete(s, through)
 }

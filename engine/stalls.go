@@ -133,5 +133,5 @@ func (l *link) report() {
 	if l.onTrial() {
 		state = line.Failed
 	}
-	l.engine.board.lineIs(l.settings.ID, state, l.fault)
+	l.engine.board.lineWas(l.settings.ID, state, l.fault, time.Now().Add(-l.rewinding.behind()))
 }

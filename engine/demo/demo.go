@@ -25,6 +25,7 @@ import (
 const (
 	past         = 3 * 24 * time.Hour
 	freshDevices = 5
+	pollEvery    = 250 * time.Millisecond // no value changes more than once a second
 	// The device that drops out is away at first, and then comes and goes at this pace.
 	dropOutFor = 3 * time.Minute
 )
@@ -72,7 +73,7 @@ func plant() []plantLine {
 			{12, "Filter bed 2", "Filter hall", "filter", filter(12)},
 		}, spare: filter(13)},
 		{name: "Laboratory", endpoint: "sim://spark", protocol: cbox.Name, baud: 115200, members: []member{
-			{1, "Incubator", "Laboratory", "", incubator()},
+			{1, "Incubator", "Laboratory", "", incubator(time.Now().Add(-past))},
 		}},
 		{name: "Switchboard", endpoint: "sim://switchboard", protocol: modbus.Name, baud: 9600, members: []member{
 			{1, "Incomer", "Switch room", "meter", meter(1, 52)},
@@ -96,11 +97,12 @@ type Demo struct {
 	*engine.Engine
 	folder string
 	buses  map[string]*sim.Bus
+	clocks map[string]*clock // of the lines that have one
 }
 
 // Start builds the plant, and an engine that polls it.
 func Start() (d *Demo, err error) {
-	d = &Demo{buses: map[string]*sim.Bus{}}
+	d = &Demo{buses: map[string]*sim.Bus{}, clocks: map[string]*clock{}}
 	d.folder, err = os.MkdirTemp("", "flipdeck-demo-")
 	if err != nil {
 		return nil, err
@@ -109,8 +111,11 @@ func Start() (d *Demo, err error) {
 	for i, l := range lines {
 		bus := sim.NewBus(uint64(i))
 		bus.Baud = l.baud
-		bus.Instant = l.units != nil
+		bus.Instant = true
 		d.buses[l.endpoint] = bus
+		if l.members != nil {
+			d.clocks[l.endpoint] = newClock(bus)
+		}
 	}
 	d.buses[unlistedPort] = unlistedLine()
 	d.Engine, err = engine.Open(filepath.Join(d.folder, "demo"+storage.Extension), engine.Options{
@@ -168,10 +173,15 @@ func (d *Demo) Close() error {
 }
 
 func (d *Demo) dial(ctx context.Context, s line.Settings) (line.Port, error) {
-	if bus := d.buses[s.Endpoint]; bus != nil {
-		return bus.Dial(s)
+	bus := d.buses[s.Endpoint]
+	if bus == nil {
+		return line.Dial(ctx, s)
 	}
-	return line.Dial(ctx, s)
+	port, err := bus.Dial(s)
+	if clock := d.clocks[s.Endpoint]; clock != nil && err == nil {
+		port = rewoundPort{port, clock}
+	}
+	return port, err
 }
 
 // build wires up a line's devices, and enters them in the site as an engineer would.
@@ -229,7 +239,7 @@ func (d *Demo) build(l plantLine) error {
 				return err
 			}
 		}
-		bus.Others = append(bus.Others, m.Responder)
+		bus.Others = append(bus.Others, onClock{m.Responder, d.clocks[l.endpoint]})
 		devices = append(devices, engine.SaveDevice{
 			Address:  m.address,
 			Name:     m.name,
@@ -246,6 +256,7 @@ func (d *Demo) build(l plantLine) error {
 	network.Endpoint = l.endpoint
 	network.Protocol = l.protocol
 	network.Baud = l.baud
+	network.Interval = pollEvery
 	if err := d.Do(engine.SaveNetwork{Network: network}); err != nil {
 		return err
 	}

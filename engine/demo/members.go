@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"time"
@@ -41,8 +42,9 @@ func boiler(id uint8, setpoint float64) *sim.Node {
 		return reversed, nil
 	}
 	water := setpoint - 1.5
-	last := time.Now()
+	var last time.Time
 	n.Advance = func(_ scrap.Frame, now time.Time) {
+		last = cmp.Or(last, now)
 		for ; now.Sub(last) >= time.Second; last = last.Add(time.Second) {
 			switch off := water - float64(binary.BigEndian.Uint16(n.Table[0x7C:]))/10; {
 			case off < -1:
@@ -64,21 +66,22 @@ func filter(address uint8) *sim.Slave {
 	s := &sim.Slave{Slave: aabp.NewSlave(address, room)}
 	p := parse(assets.Profile("filter"))
 	loss := float64(120 + int(address)*53%200)
-	next := time.Now()
-	washUntil := time.Time{}
+	var last, next, washUntil time.Time
 	s.Advance = func(_ aabp.Frame, now time.Time) {
 		if now.Before(next) {
 			return
 		}
 		step := "Filtering"
-		loss += 0.7
+		passed := now.Sub(cmp.Or(last, now))
+		last = now
+		loss += max(0.7, 0.6*passed.Minutes())
 		if loss > clogged {
 			washUntil = now.Add(20 * time.Second)
 		}
 		next = now.Add(liveEvery)
 		if now.Before(washUntil) {
 			step = "Backwashing"
-			loss = 80 + (loss-80)*0.7
+			loss = 80 + (loss-80)*math.Pow(0.7, max(1, passed.Seconds()/liveEvery.Seconds()))
 		}
 		message := encode(p.Events[0], profile.Arguments{"loss": fixed(loss, 0), "step": step})
 		_ = s.Queue(message) // like real firmware, it drops what it has no room for
@@ -108,7 +111,7 @@ func Populate(bus *sim.Bus, protocol string, count int, fresh bool) (example str
 		case modbus.Name:
 			example, device = "meter", meter(i+1, float64(10+3*(i%16)))
 		default:
-			device = incubator()
+			device = incubator(time.Now())
 		}
 		bus.Others = append(bus.Others, device)
 	}

@@ -32,7 +32,7 @@ func meter(id uint8, load float64) *sim.Unit {
 	u.Advance = func(_ modbus.Request, now time.Time) {
 		now = now.Truncate(time.Second)
 		seconds := float64(now.Unix()) + 37*float64(id)
-		power := load * (1 + 0.18*math.Sin(seconds/45) + 0.05*math.Sin(seconds/7))
+		power := load * (1 + 0.18*swell(now, float64(id)) + 0.05*math.Sin(seconds/7))
 		if u.Entries[modbus.Place{Table: modbus.Coil}] == 0 {
 			power = 0
 		}

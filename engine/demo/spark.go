@@ -9,10 +9,11 @@ import (
 	"flipdeck/protocol/cbox"
 )
 
-// incubator returns a Spark that holds a cabinet at its setpoint with a heater.
-func incubator() *sim.Spark {
+// incubator returns a Spark that holds a cabinet at its setpoint with a heater, and was started at a time.
+func incubator(started time.Time) *sim.Spark {
 	const sensorType, pairType, pidType, pwmType, pinType = 302, 303, 304, 307, 318
 	s := sim.NewSpark()
+	s.Restart(s.ResetReason, s.ResetData, started)
 	add := func(t cbox.BlockType, name string, fields ...string) (*sim.SparkBlock, string) {
 		b := s.NewBlock(t, name, fields...)
 		return b, fmt.Sprint(s.Add(b))
@@ -31,28 +32,34 @@ func incubator() *sim.Spark {
 	s.Undiscovered = append(s.Undiscovered, newProbe)
 
 	air := 35.5
-	last := time.Now().Add(-time.Second)
+	last := started.Add(-time.Second)
 	s.Advance = func(_ cbox.Request, now time.Time) {
-		for ; now.Sub(last) >= time.Second; last = last.Add(time.Second) {
-			setting := pair.Get("storedSetting")
-			duty := 0.0
-			if pair.Get("enabled").Text == "true" && pid.Get("enabled").Text == "true" {
-				duty = min(max(pid.Get("kp").Number*(setting.Number-air)+2*(setting.Number-20), 0), 100)
-			}
-			air += (20 + duty/2 + 2*math.Sin(float64(last.Unix())/15) - air) / 90
-			value := fixed(air+sensor.Get("offset").Number, 2)
-			output := fixed(duty, 1)
-			state := "Inactive"
-			if float64(last.Unix()%10)*10 < duty {
-				state = "Active"
-			}
-			sensor.Put("value", value)
-			pair.Put("value", value, "valueUnfiltered", value, "setting", setting.Text, "desiredSetting", setting.Text)
-			pid.Put("inputValue", value, "inputSetting", setting.Text,
-				"outputValue", output, "outputSetting", output, "error", fixed(setting.Number-air, 2))
-			pwm.Put("value", output, "setting", output, "desiredSetting", output)
-			pin.Put("state", state, "desiredState", state)
+		if now.Sub(last) < time.Second {
+			return
 		}
+		setting := pair.Get("storedSetting")
+		gain := pid.Get("kp").Number
+		isOn := pair.Get("enabled").Text == "true" && pid.Get("enabled").Text == "true"
+		duty := 0.0
+		for ; now.Sub(last) >= time.Second; last = last.Add(time.Second) {
+			if isOn {
+				duty = min(max(gain*(setting.Number-air)+2*(setting.Number-20), 0), 100)
+			}
+			room := 20 + 4*swell(last, 3) + 2*math.Sin(float64(last.Unix())/15)
+			air += (room + duty/2 - air) / 90
+		}
+		value := fixed(air+sensor.Get("offset").Number, 2)
+		output := fixed(duty, 1)
+		state := "Inactive"
+		if float64(last.Unix()%10)*10 < duty {
+			state = "Active"
+		}
+		sensor.Put("value", value)
+		pair.Put("value", value, "valueUnfiltered", value, "setting", setting.Text, "desiredSetting", setting.Text)
+		pid.Put("inputValue", value, "inputSetting", setting.Text,
+			"outputValue", output, "outputSetting", output, "error", fixed(setting.Number-air, 2))
+		pwm.Put("value", output, "setting", output, "desiredSetting", output)
+		pin.Put("state", state, "desiredState", state)
 	}
 	return s
 }

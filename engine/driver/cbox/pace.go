@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"flipdeck/engine/driver"
 	"flipdeck/protocol/cbox"
 )
 
@@ -88,6 +89,9 @@ func (c *controller) ping() error {
 
 // nextPoll returns when to poll again, after a poll that began at a time and has just ended.
 func (c *controller) nextPoll(began time.Time) time.Time {
+	if driver.Hurried(c.host) {
+		return began
+	}
 	took := time.Since(began)
 	rested := took + min(restFactor*took, longestRest)
 	return began.Add(max(c.settings.Interval, leastInterval, rested))

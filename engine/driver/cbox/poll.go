@@ -149,14 +149,14 @@ func (c *controller) log(blocks []Block) {
 		summary := b.Name
 		if b.Decoded != nil {
 			e.Values = c.view.Values(b.Decoded, cbox.Logged)
-			summary += e.Summary()
+			summary += b.watched(e.Values)
 		}
 		if b.holdsSecret() {
 			e.Raw = nil
 			e.Values, _ = secret.Hide(e.Values, func(name string) bool { return name == record.FieldRaw })
 		}
 		last := c.memory.logged[b.ID]
-		due := summary != last.summary || now.Sub(last.at) >= driver.Heartbeat
+		due := summary != last.summary || now.Sub(last.at) >= driver.Heartbeat || driver.Hurried(c.host)
 		if due && len(e.Values) > 0 {
 			events = append(events, e)
 			c.memory.logged[b.ID] = reading{summary: summary, at: now}
@@ -166,6 +166,19 @@ func (c *controller) log(blocks []Block) {
 		cursor, _ := c.host.Cursor(c.stream)
 		c.host.Record(c.stream, cursor, events)
 	}
+}
+
+// watched returns those of a block's values whose change is logged at once. What the firmware measures of its own
+// running differs at every poll, and waits for the heartbeat.
+func (b Block) watched(values []record.Value) string {
+	restless := []string{"uptime", "updatesPerSecond", "memoryFree", "memoryFreeContiguous"}
+	var text strings.Builder
+	for _, v := range values {
+		if b.Type != cbox.SysInfo || !slices.Contains(restless, v.Name) {
+			fmt.Fprintf(&text, " %s=%q", v.Name, v.String())
+		}
+	}
+	return text.String()
 }
 
 // uptime returns the controller's uptime in milliseconds, which wraps after 49 days.
@@ -213,6 +226,7 @@ func (c *controller) noteRestart() error {
 		c.host.Record(c.stream, storage.Cursor{Valid: true, Offset: uptime, Time: now}, nil)
 	}
 	if restarted {
+		clear(m.logged)
 		if err := c.greet(); err != nil {
 			return err
 		}
