@@ -40,8 +40,10 @@ func (c config) snapshot() *Snapshot {
 		if n.Removed {
 			continue
 		}
+		devices := c.devicesOn(n.ID)
 		network := Network{Network: n}
-		for _, d := range c.devicesOn(n.ID) {
+		network.Devices = slices.Grow(network.Devices, len(devices))
+		for _, d := range devices {
 			if _, ok := uses[d.Profiles]; !ok {
 				uses[d.Profiles] = c.profilesOf(d)
 			}

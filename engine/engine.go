@@ -271,10 +271,24 @@ func (e *Engine) beat(now time.Time) {
 	e.watchLines()
 	e.leaveLive(now)
 	last := e.Latest()
+	if now.Sub(last.Taken) < restAfter(last) {
+		return
+	}
 	changed := e.board.takeChanged() || e.changed
 	if changed || now.Sub(last.Taken) >= time.Second || e.site.Stored() != last.Events {
 		e.publish()
 	}
+}
+
+// restAfter returns how long to wait after a snapshot, unless a request comes. Each costs time for every device, which
+// the lines of a large site need more.
+func restAfter(s *Snapshot) time.Duration {
+	const devicesInBeat, longest = 400, 500 * time.Millisecond
+	devices := 0
+	for i := range s.Networks {
+		devices += len(s.Networks[i].Devices)
+	}
+	return min(time.Duration(devices/devicesInBeat)*snapshotEvery, longest)
 }
 
 func (e *Engine) shutDown() error {
