@@ -142,6 +142,11 @@ func BenchmarkLines(b *testing.B) {
 		p := newBenchPlant(b, 8, 255, true)
 		p.watch(b, start(b, startDisplay(b), p.site))
 	})
+	b.Run("window/idle", func(b *testing.B) {
+		command := start(b, startDisplay(b), "demo")
+		time.Sleep(20 * time.Second) // while its past is collected
+		(&benchPlant{}).watch(b, command)
+	})
 	b.Run("window/demo", func(b *testing.B) {
 		display := startDisplay(b)
 		began := time.Now()
@@ -152,7 +157,7 @@ func BenchmarkLines(b *testing.B) {
 		}
 		b.ReportMetric(time.Since(began).Seconds(), "s-to-show")
 		// A device's panel, and then each screen.
-		must(0, xdotool(display, "sleep 3 mousemove 600 290 sleep 0.2 click 1"))
+		must(0, xdotool(display, "sleep 3 mousemove 600 266 sleep 0.2 click 1"))
 		for _, y := range []int{160, 224, 288, 352, 700, 92} {
 			must(0, xdotool(display, fmt.Sprint("sleep 3 mousemove 36 ", y, " sleep 0.2 click 1")))
 		}

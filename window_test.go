@@ -66,7 +66,7 @@ func TestTheRealWindowRunsWithNoThreadWarning(t *testing.T) {
 
 	work("search --sync --onlyvisible --name Demo windowmove 0 0 windowfocus --sync")
 	// A device, and then each screen.
-	for _, at := range []string{"600 290", "36 160", "36 224", "36 288", "36 352", "36 416", "36 700", "36 92"} {
+	for _, at := range []string{"600 266", "36 160", "36 224", "36 288", "36 352", "36 416", "36 700", "36 92"} {
 		work("mousemove " + at + " sleep 0.2 click 1 sleep 0.4")
 	}
 	// An export shows that the window has been taking input all along.

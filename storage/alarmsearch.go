@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"flipdeck/storage/record"
 )
 
 // AlarmFilter chooses alarms. The zero AlarmFilter chooses all.
@@ -27,7 +29,8 @@ func (f AlarmFilter) Matches(a Alarm, where string) bool {
 	case f.Text == "":
 		return true
 	}
-	all := strings.Join([]string{a.Text, a.Value, a.Comment, where}, "\n")
+	text, value := record.WordAlarm(a.Text, a.Value)
+	all := strings.Join([]string{a.Text, a.Value, text, value, a.Comment, where}, "\n")
 	return strings.Contains(strings.ToLower(all), strings.ToLower(f.Text))
 }
 

@@ -61,7 +61,7 @@ func (r *run) siftFiled() error {
 	if r.Backward {
 		beyond = " AND (+time, events.id) < (?5, ?6) ORDER BY time DESC, events.id DESC"
 	}
-	condition, text := r.Matching.sieve("?7")
+	condition, text := r.Matching.sieve(r.series, "?7")
 	if len(parts) > 0 {
 		r.rows, err = selectRows(r.tx, query+" AND "+condition+beyond+" LIMIT ?8 + 0",
 			holesObject(parts), r.series.ID, r.after, r.lastID(), r.read.time, r.read.id, text, r.most)

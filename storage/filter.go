@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"database/sql"
 	"math"
 	"slices"
@@ -17,25 +18,62 @@ type Filter struct {
 	Device int64
 	Kind   record.Kind
 	// Text is looked for, in any letter case, in values and in the names of the event, its fields, its device and its
-	// network. A number matches by its leading digits: 61 finds 61.3, and not 161.
+	// network. A number matches by its leading digits: 61 finds 61.3, and not 161. Names and values match both as
+	// they were decoded and as they are worded.
 	Text string
 }
 
 // Matcher is the part of a Filter that is settled event by event.
 type Matcher struct {
 	text      string
-	low, high float64        // a number that matches lies between these; NaN if the text is no number
-	named     map[int64]bool // the series whose every event matches
+	low, high float64             // a number that matches lies between these; NaN if the text is no number
+	named     map[int64]bool      // the series whose every event matches
+	amount    string              // the number that the text begins with, if more follows that may be its unit
+	isLength  bool                // the text may begin a length of time in hours or days
+	states    map[fieldState]bool // those that match only as they are worded
+}
+
+type fieldState struct{ field, state string }
+
+func newMatcher(text string) *Matcher {
+	m := &Matcher{text: strings.ToLower(strings.TrimSpace(text)), low: math.NaN()}
+	m.named, m.states = map[int64]bool{}, map[fieldState]bool{}
+	number, _, hasUnit := strings.Cut(m.text, " ")
+	n, err := strconv.ParseFloat(number, 64)
+	if err != nil || math.IsInf(n, 0) {
+		return m
+	}
+	_, fraction, _ := strings.Cut(number, ".")
+	lastDigit := math.Pow10(-len(fraction))
+	m.low, m.high = n-lastDigit, n+lastDigit
+	if hasUnit {
+		m.amount = number
+	}
+	if least, most, ok := record.SecondsBetween(m.text); ok {
+		m.low, m.high = min(m.low, least), max(m.high, most)
+		m.isLength = true
+	}
+	return m
+}
+
+// noteStates finds those of a series' states that match only as they are worded.
+func (m *Matcher) noteStates(s *Series) {
+	for _, f := range s.Fields {
+		for _, state := range f.States {
+			if !m.in(state) && m.in(f.WordState(state)) {
+				m.states[fieldState{f.Name, state}] = true
+			}
+		}
+	}
+}
+
+func (m *Matcher) inState(f record.Field, state string) bool {
+	return m.states[fieldState{f.Name, state}] || m.in(state)
 }
 
 // Select returns the series that can hold events that match, and the Matcher for a scan of them, which may be nil.
 func (c *Catalog) Select(f Filter) ([]*Series, *Matcher) {
-	m := &Matcher{text: strings.ToLower(strings.TrimSpace(f.Text)), low: math.NaN(), named: map[int64]bool{}}
-	if n, err := strconv.ParseFloat(m.text, 64); err == nil && !math.IsInf(n, 0) {
-		_, fraction, _ := strings.Cut(m.text, ".")
-		lastDigit := math.Pow10(-len(fraction))
-		m.low, m.high = n-lastDigit, n+lastDigit
-	}
+	m := newMatcher(f.Text)
 	series := c.Where(func(s *Series) bool {
 		otherDevice := f.Device != 0 && s.Device != f.Device
 		otherKind := f.Kind != "" && s.Kind != f.Kind
@@ -43,6 +81,7 @@ func (c *Catalog) Select(f Filter) ([]*Series, *Matcher) {
 			return false
 		}
 		m.named[s.ID] = m.inNames(c, s)
+		m.noteStates(s)
 		anything := Stat{Seen: 2, N: 1, Min: math.Inf(-1), Max: math.Inf(1), States: math.MaxUint64}
 		return m.mayHold(s, slices.Repeat([]Stat{anything}, len(s.Fields)))
 	})
@@ -63,16 +102,23 @@ func (m *Matcher) inNames(c *Catalog, s *Series) bool {
 	case s.Device != 0 && m.in(d.Title()):
 		return true
 	}
-	return slices.ContainsFunc(s.Fields, func(field record.Field) bool { return m.in(field.Name) })
+	inName := func(f record.Field) bool { return m.in(f.Name) || m.in(record.Phrase(f.Name)) }
+	return slices.ContainsFunc(s.Fields, inName)
 }
 
 func (m *Matcher) matches(s *Series, e *record.Event) bool {
-	return !m.sifts(s) || slices.ContainsFunc(e.Values, m.matchesValue)
+	if !m.sifts(s) || slices.ContainsFunc(e.Values, m.matchesValue) {
+		return true
+	}
+	return s.Kind == record.Alarm && m.in(e.Worded())
 }
 
 func (m *Matcher) matchesValue(v record.Value) bool {
 	if v.Shape != record.Number {
-		return m.in(v.Text)
+		return m.inState(v.Field, v.Text)
+	}
+	if m.amount != "" {
+		return strings.HasPrefix(strings.ToLower(v.Worded()), m.text) || strings.EqualFold(v.String(), m.text)
 	}
 	rest, begins := strings.CutPrefix(strings.ToLower(v.Text), m.text)
 	endsWell := rest == "" || rest[0] == '.' || strings.Contains(m.text, ".") // 61 is not to find 612
@@ -99,7 +145,7 @@ func (m *Matcher) mayHold(s *Series, stats []Stat) bool {
 			return true
 		}
 		for n, state := range f.States {
-			if stats[i].States>>min(n, 63)&1 != 0 && m.in(state) {
+			if stats[i].States>>min(n, 63)&1 != 0 && m.inState(f, state) {
 				return true
 			}
 		}
@@ -110,11 +156,22 @@ func (m *Matcher) mayHold(s *Series, stats []Stat) bool {
 // sifts reports whether only some of a series' events match.
 func (m *Matcher) sifts(s *Series) bool { return m != nil && !m.named[s.ID] }
 
-// sieve returns a condition on vals that every match meets, and the value of its parameter.
-func (m *Matcher) sieve(parameter string) (condition, value string) {
+// mayBeReworded reports whether an event of a series can match without the text being in what is stored.
+func (m *Matcher) mayBeReworded(s *Series) bool {
+	return s.Kind == record.Alarm || slices.ContainsFunc(s.Fields, func(f record.Field) bool {
+		isWorded := func(state string) bool { return m.states[fieldState{f.Name, state}] }
+		return m.isLength && f.Unit == "s" || slices.ContainsFunc(f.States, isWorded)
+	})
+}
+
+// sieve returns a condition on a series' vals that every match meets, and the value of its parameter.
+func (m *Matcher) sieve(s *Series, parameter string) (condition, value string) {
+	if m.mayBeReworded(s) {
+		return parameter + " = ''", ""
+	}
 	// Stored text has JSON's escapes, and SQLite folds the case of ASCII only.
 	unsure := func(r rune) bool { return mayBeEscaped(r) || r == '%' || r == '_' }
-	for _, part := range strings.FieldsFunc(m.text, unsure) {
+	for _, part := range strings.FieldsFunc(cmp.Or(m.amount, m.text), unsure) {
 		if len(part) > len(value) {
 			value = part
 		}
@@ -127,6 +184,9 @@ func (m *Matcher) sieve(parameter string) (condition, value string) {
 
 // sift returns which rows of a block may match.
 func (m *Matcher) sift(s *Series, b *storedBlock) ([]bool, error) {
+	if s.Kind == record.Alarm { // which is worded as a whole
+		return slices.Repeat([]bool{true}, len(b.times)), nil
+	}
 	possible := make([]bool, len(b.times))
 	for position, f := range s.Fields {
 		c, err := b.Column(position)

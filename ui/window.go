@@ -62,6 +62,9 @@ func show(ctx context.Context, launch cli.Launch) error {
 		}
 	}
 	f := frame.New(a, launch.Home, launch.Version, services, post)
+	window := a.Driver().AllWindows()[0] // Fyne's own, which the frame has wrapped
+	watch := func() { watchMinimising(window, f.SetMinimised) }
+	f.OnReveal = watch
 	closeSite := sync.OnceValue(func() error {
 		stopped.Store(true)
 		return f.Close()
@@ -101,6 +104,7 @@ func show(ctx context.Context, launch cli.Launch) error {
 		f.StartHidden(quit)
 	} else {
 		f.Window().Show()
+		watch()
 	}
 	a.Run()
 	return closeSite()

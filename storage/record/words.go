@@ -15,6 +15,10 @@ func (v Value) String() string {
 
 // Summary returns the event's values on one line, such as "61.3 %, pump On".
 func (e *Event) Summary() string {
+	return e.summary(func(field string) string { return field }, Value.String)
+}
+
+func (e *Event) summary(name func(string) string, value func(Value) string) string {
 	switch lost := e.Value(FieldLost); {
 	case e.Kind == Gap && lost == "1":
 		return "1 event lost"
@@ -32,9 +36,9 @@ func (e *Event) Summary() string {
 		case e.Kind == Alarm && v.Name == FieldShelved:
 			parts = append(parts, "shelved until "+v.Text)
 		case i == 0 && e.namesFirstValue(), e.Kind.needsNoName(v):
-			parts = append(parts, v.String())
+			parts = append(parts, value(v))
 		default:
-			parts = append(parts, v.Name+" "+v.String())
+			parts = append(parts, name(v.Name)+" "+value(v))
 		}
 	}
 	return strings.Join(parts, ", ")

@@ -110,7 +110,7 @@ func stays(l Line) []string {
 		if stay == (storage.Stay{}) || state >= len(l.Field.States) {
 			continue
 		}
-		stood := l.Field.States[state] + " " + HoursRun(stay.Length)
+		stood := l.Field.WordState(l.Field.States[state]) + " " + HoursRun(stay.Length)
 		if stay.Entered == 0 {
 			full = append(full, stood)
 			short = append(short, stood)

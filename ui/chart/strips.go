@@ -72,7 +72,7 @@ func (c *canvas) states(b Box, l Line) {
 		if tooSmall || s.state >= len(l.Field.States) {
 			continue
 		}
-		name := l.Field.States[s.state]
+		name := l.Field.WordState(l.Field.States[s.state])
 		style := textStyle{size: 12, bold: s.state != 0, colour: text}
 		if c.width(name, style)+6 < room {
 			c.put(name, (s.left+s.right)/2, (row.Top+row.Bottom)/2, 0.5, style)

@@ -17,9 +17,9 @@ func (l Line) Quantity() string {
 	switch {
 	case l.Field.Name == "":
 	case l.isOfABlock():
-		quantity = l.Event + " " + strings.ToLower(quantity)
+		quantity = l.Event + " " + record.Phrase(l.Field.Name)
 	case l.Namesake && !strings.EqualFold(l.Event, l.Field.Name):
-		quantity = words.Label(l.Event) + " " + strings.ToLower(quantity)
+		quantity = words.Label(l.Event) + " " + record.Phrase(l.Field.Name)
 	}
 	if l.OnPorts {
 		quantity += fmt.Sprint(", port ", l.Port)

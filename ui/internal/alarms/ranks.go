@@ -37,7 +37,7 @@ func (r *rank) title() string {
 	if r.newest.Rule == 0 {
 		return "A whole line is out"
 	}
-	return words.Capital(r.newest.Text)
+	return words.Capital(words.Alarm(r.newest))
 }
 
 func lasted(a storage.Alarm, now time.Time) time.Duration {

@@ -150,7 +150,8 @@ func (s *Screen) drawFlood(p *kit.Pen, r row, box kit.Box, cells []kit.Box) {
 		icon, unfold = "down", 0
 	}
 	p.Icon(icon, cells[alarmCell].CutRight(16).X, box.MidY(), 14, p.Muted)
-	detail := fmt.Sprintf("%s still active · first %s: %s", words.Number(active), s.where(first), first.Text)
+	detail := fmt.Sprintf("%s still active · first %s: %s",
+		words.Number(active), s.where(first), words.Alarm(first))
 	twoLines(p, cells[alarmCell], r.Title(), kit.Bold(kit.Body), detail)
 	p.Glow(p.Spot("Show "+r.name(), before(cells[seenCell], box), func() { s.unfolded = unfold }), corner)
 	s.offerAcknowledge(p, r.Line, cells[seenCell])
@@ -161,7 +162,7 @@ func (s *Screen) drawAlarm(p *kit.Pen, a storage.Alarm, box kit.Box, cells []kit
 	length := "for " + words.Length(lasted(a, d.Taken))
 	twoLines(p, cells[raisedCell], a.Raised.Format(time.DateTime), kit.Mono(kit.Label), length)
 	p.Left(s.where(a), cells[whereCell], kit.Bold(kit.Body), p.Text)
-	twoLines(p, cells[alarmCell], words.Capital(a.Text), kit.Plain(kit.Body), words.AlarmDetails(a, d.Taken))
+	twoLines(p, cells[alarmCell], words.Capital(words.Alarm(a)), kit.Plain(kit.Body), words.AlarmDetails(a, d.Taken))
 	if show := s.wayTo(a); show != nil {
 		p.Glow(p.Spot(fmt.Sprint("Show alarm ", a.ID), before(cells[seenCell], box), show), corner)
 	}

@@ -12,6 +12,7 @@ import (
 	"flipdeck/engine"
 	"flipdeck/engine/alarm"
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"flipdeck/ui/internal/words"
 )
 
@@ -98,10 +99,11 @@ func headline(n alarm.Notice) string {
 }
 
 func sentence(n alarm.Notice) string {
-	if n.Value == "" {
-		return words.Sentence(n.Alarm.Text)
+	text, value := record.WordAlarm(n.Alarm.Text, n.Value)
+	if value == "" {
+		return words.Sentence(text)
 	}
-	return words.Sentence(n.Alarm.Text + " (" + n.Value + ")")
+	return words.Sentence(text + " (" + value + ")")
 }
 
 func summary(rest []alarm.Notice, missed int) string {

@@ -39,6 +39,7 @@ type Desk struct {
 	Home       home.Home
 	Version    string      // of this program
 	OnSnapshot func()      // if set, is called with each, even while nothing is drawn
+	Unseen     func() bool // if set, reports whether the window is out of sight, so that snapshots need no drawing
 	Notice     *kit.Banner // the last thing that the user was told, until they dismiss it
 
 	site    Site
@@ -47,6 +48,9 @@ type Desk struct {
 	cancel  context.CancelFunc
 	workers sync.WaitGroup
 	turn    chan struct{} // closed when the last request has been answered
+
+	asked time.Time        // when the last request was sent
+	drawn *engine.Snapshot // the last that was drawn as it came
 }
 
 // Open starts showing a site. The function post runs its argument on the window's goroutine.
@@ -61,27 +65,7 @@ func Open(site Site, window fyne.Window, post func(func())) *Desk {
 	}
 	d.ctx, d.cancel = context.WithCancel(context.Background())
 	close(d.turn)
-	d.workers.Go(func() {
-		// Fyne's queue has no bound, so the next snapshot is taken only when the last has been drawn.
-		for drawn := make(chan struct{}, 1); ; {
-			select {
-			case <-site.Snapshots():
-				d.Post(func() {
-					drawn <- struct{}{}
-					if d.OnSnapshot != nil {
-						d.OnSnapshot()
-					}
-				})
-			case <-d.ctx.Done():
-				return
-			}
-			select {
-			case <-drawn:
-			case <-d.ctx.Done():
-				return
-			}
-		}
-	})
+	d.workers.Go(d.follow)
 	return d
 }
 
@@ -135,6 +119,7 @@ func (d *Desk) Do(r engine.Request, done func(error)) {
 		done = d.Report
 	}
 	r = engine.Dated(r, time.Now())
+	d.asked = time.Now()
 	before := d.turn
 	mine := make(chan struct{})
 	d.turn = mine

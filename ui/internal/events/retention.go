@@ -25,7 +25,7 @@ func tellsOfUnforwarded(e *record.Event) bool {
 // summary returns an event's values on one line. What retention has deleted is told as a sentence, in local time.
 func summary(e *record.Event) string {
 	if !fromRetention(e) {
-		return e.Summary()
+		return e.Worded()
 	}
 	reason := e.Value(record.FieldReason)
 	if m := deletion.FindStringSubmatch(reason); m != nil {
@@ -34,7 +34,7 @@ func summary(e *record.Event) string {
 	if m := unforwarded.FindStringSubmatch(reason); m != nil {
 		return "Deleted " + countOf(m[1]) + " that had not been forwarded, " + between(m[2], m[3], e.Time)
 	}
-	return e.Summary()
+	return e.Worded()
 }
 
 func countOf(digits string) string {

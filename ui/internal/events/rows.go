@@ -131,7 +131,15 @@ func (s *Screen) drawFacts(p *kit.Pen) {
 	}
 	for _, v := range e.Values {
 		if v.Name != record.FieldRaw {
-			fact(words.Label(v.Name), cmp.Or(v.String(), "–"), kit.Plain(kit.Body))
+			fact(words.Label(v.Name), cmp.Or(inFull(v), "–"), kit.Plain(kit.Body))
 		}
 	}
+}
+
+// inFull returns a value in words, followed by what an export has for it if that differs.
+func inFull(v record.Value) string {
+	if v.Worded() == v.String() {
+		return v.String()
+	}
+	return v.Worded() + " (" + v.String() + ")"
 }

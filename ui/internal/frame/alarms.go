@@ -47,7 +47,8 @@ func (f *Frame) hornBanners() []kit.Banner {
 	urgent := slices.DeleteFunc(slices.Clone(d.Alarms), func(a storage.Alarm) bool {
 		return a.Priority != storage.Urgent || !a.Acknowledged.IsZero()
 	})
-	b := kit.Banner{Tone: kit.Trouble, Title: "Urgent alarm at " + d.Where(urgent[0]) + ": " + urgent[0].Text}
+	title := "Urgent alarm at " + d.Where(urgent[0]) + ": " + words.Alarm(urgent[0])
+	b := kit.Banner{Tone: kit.Trouble, Title: title}
 	if len(urgent) > 1 {
 		b.Title += ", and " + words.Count(len(urgent)-1, "other")
 	}

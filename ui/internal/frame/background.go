@@ -53,8 +53,22 @@ func (f *Frame) Reveal() {
 	f.quitUnshown = nil
 	f.window.Show()
 	f.window.RequestFocus()
+	if f.OnReveal != nil {
+		f.OnReveal()
+	}
 	kit.Redraw()
 }
+
+// SetMinimised tells that the window has been minimised, or restored.
+func (f *Frame) SetMinimised(minimised bool) {
+	f.minimised = minimised
+	if !minimised {
+		kit.Redraw()
+	}
+}
+
+// unseen reports whether nothing needs drawing. The wizard does, since its pages follow their work as they are drawn.
+func (f *Frame) unseen() bool { return f.hidden || f.minimised && f.wizard == nil }
 
 func (f *Frame) runsElsewhere() bool { return f.desk.ReadOnly || f.desk.Elsewhere }
 

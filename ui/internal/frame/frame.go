@@ -42,6 +42,8 @@ type Frame struct {
 	Notify func(*fyne.Notification)
 	// Sound makes the sound of an urgent alarm.
 	Sound func(context.Context) error
+	// OnReveal, if set, is called when the window has been brought out of the tray.
+	OnReveal func()
 
 	window   fyne.Window // the computer, through which dialogs reach the desktop
 	computer *computer.Computer
@@ -64,6 +66,7 @@ type Frame struct {
 	stoppedDismissed bool // the user has seen that decoding again was stopped
 
 	hasTray, hidden bool
+	minimised       bool
 	quitUnshown     func()    // set until a window that started in the tray is first shown
 	shownAt         time.Time // when the open site came into the window
 	caller          caller
@@ -177,6 +180,7 @@ func (f *Frame) buildScreens() {
 		f.revealUnlessLogging()
 		f.call()
 	}
+	d.Unseen = f.unseen
 	d.ShowAlarms = func() { f.goTo("Alarms") }
 	d.ShowSettings = func(title string) {
 		f.goTo("Settings")
@@ -288,8 +292,12 @@ func (f *Frame) draw(p *kit.Pen) {
 		rail = area.CutLeft(72)
 	}
 	// Tab goes in the order of drawing, and starts with the screen: the bars have shortcuts.
+	room := area.H
 	for _, b := range f.banners() {
 		p.Banner(&area, b, true)
+	}
+	if f.network != nil {
+		f.network.Covered = room - area.H
 	}
 	if view := f.view(); view != nil {
 		p.Place(view, area)

@@ -95,9 +95,10 @@ func TestTheDemoShowsItsPlantAndCanBeSearched(t *testing.T) {
 	u.click("Mode", "Manual")
 	u.fill("Mode speed", "12.5")
 	u.click("Send")
-	u.see("SetMode Manual, mode.speed 12.5 Hz", "Pump 2 12.5 Hz")
+	u.see("SetMode Manual, mode speed 12.5 Hz", "Pump 2 12.5 Hz")
 
-	u.click("Zoom out", "Zoom out")
+	u.see("70 %")
+	u.click("Zoom out")
 	u.see("40 %")
 	u.click("Site menu", "Leave the demo")
 	u.see("Welcome to Flipdeck")

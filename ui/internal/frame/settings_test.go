@@ -66,7 +66,7 @@ func TestKeysAreEnteredGivenAndRotatedAndADeadDeviceIsReplaced(t *testing.T) {
 	u.see("Every 90 days")
 
 	u.click("More for Sump level", "Replace with a new device…", "New device", "Dosing pump, address 70", "Replace")
-	u.see("Line 1 · address 70 · Pump house · profile sump", "19 of 19 devices online")
+	u.see("Line 1 · address 70 · Pump house · profile sump", "21 of 21 devices online")
 }
 
 func TestAMistypedProfilePathSavesNothingAndReplacingAProfileAsksFirst(t *testing.T) {

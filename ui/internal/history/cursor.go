@@ -85,7 +85,7 @@ func valueAt(ctx context.Context, history *storage.Reader, series []*storage.Ser
 // valueIn returns what an event has for a field, or nil. For the field with no name, that is the event itself.
 func valueIn(e *record.Event, field record.Field) *record.Value {
 	if field.Name == "" {
-		text := strings.TrimSpace(e.Summary() + " at " + e.Time.Format(time.TimeOnly))
+		text := strings.TrimSpace(e.Worded() + " at " + e.Time.Format(time.TimeOnly))
 		return new(record.TextValue("", text))
 	}
 	if at := slices.IndexFunc(e.Values, func(v record.Value) bool { return v.Like(field) }); at >= 0 {
@@ -210,7 +210,7 @@ func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x flo
 			continue
 		}
 		t := tag{
-			text:   values[cursor].String(),
+			text:   values[cursor].Worded(),
 			y:      float32(picture.Y(lane, number(values[cursor]))),
 			colour: p.Lines[i%len(p.Lines)],
 		}
@@ -221,7 +221,7 @@ func (pl *plot) tags(p *kit.Pen, picture *chart.Picture, lane, cursor int, x flo
 			t.text += difference(values[0], values[1])
 		}
 		if then := readings.then[cursor]; then != nil && l.Shape != "" {
-			t.text += "  (was " + then.String() + ")"
+			t.text += "  (was " + then.Worded() + ")"
 		}
 		p.Dot(x+0.5, t.y, 10, p.Surface)
 		p.Dot(x+0.5, t.y, 7, t.colour)

@@ -148,9 +148,16 @@ func (p *Pen) Link(label string, row *Box, do func()) {
 
 // Select draws a choice among words.
 func (p *Pen) Select(label string, b Box, shown string, options []string, choose func(string)) {
-	p.Dropdown(label, b, shown, func() (items []Item) {
+	p.SelectWorded(label, b, shown, options, func(option string) string { return option }, choose)
+}
+
+// SelectWorded is Select for options that are shown in other words than they are chosen by.
+func (p *Pen) SelectWorded(
+	label string, b Box, chosen string, options []string, word func(string) string, choose func(string),
+) {
+	p.Dropdown(label, b, word(chosen), func() (items []Item) {
 		for _, option := range options {
-			items = append(items, Item{Label: option, Checked: option == shown, Do: func() { choose(option) }})
+			items = append(items, Item{Label: word(option), Checked: option == chosen, Do: func() { choose(option) }})
 		}
 		return items
 	})

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"flipdeck/engine"
-	"flipdeck/engine/alarm"
 	"flipdeck/storage"
 	"flipdeck/ui/internal/flood"
 	"flipdeck/ui/internal/forms/alarmform"
@@ -21,7 +20,7 @@ func (s *Screen) alarmConcerns() (all []concern) {
 		a := l.First()
 		c := concern{
 			title:  d.Where(a),
-			reason: words.Capital(a.Text),
+			reason: words.Capital(words.Alarm(a)),
 			where:  "Not acknowledged",
 			health: engine.Alarm,
 			since:  a.Raised.Time,
@@ -30,7 +29,7 @@ func (s *Screen) alarmConcerns() (all []concern) {
 		switch {
 		case l.IsFlood():
 			c.title = l.Title()
-			c.reason = "First " + d.Where(a) + ": " + a.Text
+			c.reason = "First " + d.Where(a) + ": " + words.Alarm(a)
 			c.where = "At " + l.Places()
 		case a.Device != 0:
 			c.open = func() { s.Select(a.Device) }
@@ -39,7 +38,7 @@ func (s *Screen) alarmConcerns() (all []concern) {
 			c.where = "Acknowledged at " + words.When(a.Acknowledged.Time, d.Taken)
 		}
 		if a.Priority == storage.Urgent {
-			c.reason = "Urgent: " + a.Text
+			c.reason = "Urgent: " + words.Alarm(a)
 		}
 		all = append(all, c)
 	}
@@ -53,7 +52,7 @@ func (s *Screen) ruleConcerns() (all []concern) {
 			all = append(all, concern{
 				title:  "A broken alarm rule",
 				reason: words.Capital(why),
-				where:  words.Capital(alarm.Text(r)),
+				where:  words.Capital(words.Rule(r)),
 				health: engine.Warning,
 				open:   func() { alarmform.EditRule(d, r) },
 			})

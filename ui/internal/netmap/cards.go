@@ -59,18 +59,24 @@ func (s *Screen) group(p *kit.Pen, z zoom, g group) {
 }
 
 // shown returns a reading as it is shown large: without the digits that nobody can take in at a glance.
-func shown(r engine.Reading) string {
+func shown(r engine.Reading) (value, unit string) {
 	n, err := strconv.ParseFloat(r.Text, 64)
 	isLongFraction := err == nil && len(r.Text) > 7 && strings.Contains(r.Text, ".")
-	switch {
+	switch length := r.Length(); {
 	case r.None:
-		return "–"
+		value = "–"
 	case r.Name == "" || r.Name == record.FieldRaw:
-		return r.Event
+		value = r.Event
+	case length != nil:
+		return strings.Join(length[:min(len(length), 2)], " "), ""
 	case r.Shape == record.Number && isLongFraction:
-		return chart.Number(n)
+		value = chart.Number(n)
+	case r.Shape == record.State:
+		value = r.WordState(r.Text)
+	default:
+		value = r.Text
 	}
-	return r.Text
+	return value, r.WordedUnit()
 }
 
 // chief returns the reading that stands for a device: the first of its first event that has a unit, or else the very
@@ -87,11 +93,14 @@ func headline(d *engine.Device, now time.Time) (value, unit string) {
 		return "–", "no events yet"
 	}
 	r := chief(readings)
-	unit = r.Unit
+	value, unit = shown(r)
+	if r.IsFlag() { // a bare Yes says nothing
+		unit = record.Phrase(r.Name)
+	}
 	if !d.Health.Answers() && d.Health != engine.Connecting {
 		unit = strings.TrimSpace(unit + " at " + words.When(r.Time, now))
 	}
-	return shown(r), unit
+	return value, unit
 }
 
 // device draws a device and its drop line.
@@ -131,7 +140,7 @@ func (s *Screen) device(p *kit.Pen, z zoom, d slot) *kit.Spot {
 	if !s.matches(d.Device) {
 		p.Round(b.Inset(-1, -1), 3, assets.Faded(back, 200))
 	}
-	return p.Glow(p.Target(d.Title(), b, func() { s.Select(d.ID) }), 4)
+	return p.Glow(p.Target(d.Title(), b, func() { s.openPanel(d.ID) }), 4)
 }
 
 func tile(p *kit.Pen, d slot, mark kit.Mark, fill, border color.NRGBA, width float32) {

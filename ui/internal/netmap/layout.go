@@ -13,14 +13,16 @@ type zoom struct {
 	percent    int
 	w, h, gap  float32 // of a device
 	wire, drop float32 // the thickness of the trunk and of drop lines
+	caption    float32 // the height of a group's name
+	between    float32 // two lines
 }
 
 func zooms() []zoom {
 	return []zoom{
-		{percent: 40, w: 28, h: 19, gap: 4, wire: 2, drop: 1},
-		{percent: 70, w: 96, h: 46, gap: 6, wire: 3, drop: 2},
-		{percent: 100, w: 116, h: 80, gap: 8, wire: 4, drop: 2},
-		{percent: 130, w: 156, h: 104, gap: 8, wire: 4, drop: 2},
+		{percent: 40, w: 28, h: 19, gap: 4, wire: 2, drop: 1, between: 8},
+		{percent: 70, w: 100, h: 46, gap: 6, wire: 3, drop: 2, caption: 22, between: 20},
+		{percent: 100, w: 116, h: 80, gap: 8, wire: 4, drop: 2, caption: caption, between: 32},
+		{percent: 130, w: 156, h: 104, gap: 8, wire: 4, drop: 2, caption: caption, between: 32},
 	}
 }
 
@@ -145,10 +147,8 @@ func (z zoom) pack(groups []group, width float32) [][]group {
 
 func layOut(networks []engine.Network, z zoom, width float32, byLocation bool) (s scene) {
 	y := float32(72)
-	between := float32(32)
 	if z.tiles() {
 		y = 48
-		between = 8
 	}
 	half := float32(int((width - spineX) / 2))
 	for i := 0; i < len(networks); i++ {
@@ -163,8 +163,8 @@ func layOut(networks []engine.Network, z zoom, width float32, byLocation bool) (
 			}
 		}
 		s.lines = append(s.lines, l)
-		s.height = bottom + between/2
-		y = bottom + between
+		s.height = bottom + z.between/2
+		y = bottom + z.between
 	}
 	return s
 }
@@ -217,12 +217,12 @@ func (l *lineScene) place(z zoom, y, right float32, byLocation bool) float32 {
 	for rows := range slices.Chunk(rows, perBand) {
 		first := len(l.groups)
 		b := band{left: trunkX}
-		switch tall := caption + z.h + padding; {
+		switch tall := z.caption + z.h + padding; {
 		case z.tiles():
 			b.y = y + 6 + 48
 			y = l.straddle(rows[0], b.y)
 		case len(rows) == 1:
-			b.y = y + 24
+			b.y = y + 4 + z.between*5/8
 			y = l.hang(rows[0], z, b.y, false)
 		default:
 			b.y = y + 12 + tall + z.h/4
@@ -246,17 +246,17 @@ func (l *lineScene) place(z zoom, y, right float32, byLocation bool) float32 {
 // hang places a row of cards above or below the trunk, and returns the y below it.
 func (l *lineScene) hang(row []group, z zoom, trunkY float32, above bool) (bottom float32) {
 	for _, g := range row {
-		g.box.H = caption + z.h + padding
+		g.box.H = z.caption + z.h + padding
 		g.box.Y = trunkY + z.h/4
 		if above {
 			g.box.Y -= z.h/2 + g.box.H
 		}
 		inside := g.box
 		if above {
-			g.caption = inside.CutTop(caption + 1)
+			g.caption = inside.CutTop(z.caption + 1)
 			inside.Y--
 		} else {
-			g.caption = inside.CutBottom(caption)
+			g.caption = inside.CutBottom(z.caption)
 			inside.CutTop(padding)
 		}
 		for i := range g.slots {

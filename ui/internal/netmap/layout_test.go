@@ -2,10 +2,12 @@ package netmap
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"flipdeck/engine"
 	"flipdeck/storage"
+	"flipdeck/ui/internal/desk"
 )
 
 func network(devices, perLocation int) []engine.Network {
@@ -53,5 +55,14 @@ func TestEveryDeviceHasItsOwnPlaceOnTheTrunk(t *testing.T) {
 func TestAFullLineFitsTheSmallestScreen(t *testing.T) {
 	if s := layOut(network(255, 17), zooms()[0], 990, true); s.height > 632 {
 		t.Errorf("the map is %v high", s.height)
+	}
+}
+
+func TestAPlantLikeTheDemoFitsTheSmallestScreenWithItsNames(t *testing.T) {
+	networks := slices.Concat(network(14, 4), network(3, 3), network(2, 2), network(1, 1), network(2, 2))
+	s := New(&desk.Desk{Snapshot: &engine.Snapshot{Networks: networks}})
+	s.arrange(990, 632)
+	if z := zooms()[s.zoom]; z.tiles() || s.scene.height > 632 {
+		t.Errorf("at %d %% the map is %v high", z.percent, s.scene.height)
 	}
 }

@@ -176,7 +176,7 @@ func (pn *panel) heading(f *kit.Form, n *engine.Network, d *engine.Device) {
 	for _, a := range pn.desk.Alarms {
 		b := kit.Banner{
 			Tone:   kit.Trouble,
-			Title:  words.Capital(a.Text),
+			Title:  words.Capital(words.Alarm(a)),
 			Detail: "since " + words.When(a.Raised.Time, pn.desk.Taken),
 		}
 		if a.Acknowledged.IsZero() {
@@ -245,7 +245,8 @@ func (pn *panel) values(f *kit.Form, d *engine.Device, readings []engine.Reading
 			}
 			whole := cell
 			f.Left(words.Label(label), cell.CutTop(19), kit.Plain(kit.Label), colour)
-			writeValue(f.Pen, shown(r), r.Unit, cell.CutTop(28), kit.Bold(kit.Value), kit.Plain(kit.Label), f.Text)
+			value, unit := shown(r)
+			writeValue(f.Pen, value, unit, cell.CutTop(28), kit.Bold(kit.Value), kit.Plain(kit.Label), f.Text)
 			f.Glow(f.Spot("Chart "+words.Label(label), whole.Inset(-5, 0), func() { pn.charted = signalOf(r) }), 6)
 		}
 	}
@@ -300,7 +301,7 @@ func (pn *panel) events(f *kit.Form, d *engine.Device) {
 		}
 		f.Left(when, row.CutLeft(68), kit.Mono(kit.Small), f.Muted)
 		row.CutLeft(f.Left(e.Name, kit.At(row.X, row.Y, 90, row.H), kit.Plain(kit.Label), colour) + 10 - row.X)
-		f.Right(e.Summary(), row, kit.Plain(kit.Label), colour)
+		f.Right(e.Worded(), row, kit.Plain(kit.Label), colour)
 	}
 }
 

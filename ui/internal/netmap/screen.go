@@ -11,6 +11,7 @@ import (
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms/networkform"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/words"
 )
 
 const (
@@ -23,6 +24,9 @@ const (
 // Screen is the Network screen.
 type Screen struct {
 	*kit.Surface
+	// Covered is how much of its height banners have taken. The zoom does not follow them as they come and go.
+	Covered float32
+
 	desk      *desk.Desk
 	plan      *kit.Pane // the map itself
 	attention *kit.Pane
@@ -40,7 +44,7 @@ type Screen struct {
 type sizing uint8
 
 const (
-	readable sizing = iota // as large as needs only a little scrolling
+	readable sizing = iota // as large as needs no scrolling, or else only a little
 	fitted                 // as large as needs none
 	byHand
 )
@@ -64,16 +68,21 @@ func New(d *desk.Desk) *Screen {
 
 // Select opens a device's panel and brings it into view. With 0 it closes the panel.
 func (s *Screen) Select(device int64) {
+	s.openPanel(device)
+	for _, slot := range s.scene.slots() {
+		if slot.ID == device {
+			s.plan.Reveal(slot.box.Inset(0, -caption))
+		}
+	}
+}
+
+// openPanel is Select for a device that has been clicked, which must stay under the pointer.
+func (s *Screen) openPanel(device int64) {
 	if device != s.selected() {
 		s.panel = nil
 	}
 	if device != 0 && s.panel == nil {
 		s.panel = newPanel(s.desk, device, func() { s.Select(0) })
-	}
-	for _, slot := range s.scene.slots() {
-		if slot.ID == device {
-			s.plan.Reveal(slot.box.Inset(0, -caption))
-		}
 	}
 }
 
@@ -102,7 +111,7 @@ func (s *Screen) matches(d *engine.Device) bool {
 		return false
 	}
 	has := func(text string) bool { return strings.Contains(strings.ToLower(text), s.search) }
-	hasSignal := func(r engine.Reading) bool { return has(r.Event + "." + r.Name) }
+	hasSignal := func(r engine.Reading) bool { return has(r.Event+"."+r.Name) || has(words.Label(r.Name)) }
 	isAddress := strings.TrimPrefix(s.search, "#") == strconv.Itoa(d.Address)
 	return s.search == "" || isAddress ||
 		slices.ContainsFunc([]string{d.Title(), d.Location, string(d.Profiles)}, has) ||
@@ -120,7 +129,7 @@ func (s *Screen) draw(p *kit.Pen) {
 	if _, d := s.desk.Find(s.selected()); d == nil {
 		s.panel = nil
 	}
-	s.arrange(area.W, area.H-48)
+	s.arrange(area.W, area.H+s.Covered-48)
 	s.toolbar(p, p.Toolbar(&area, "Network"))
 	p.Fill(area, p.Canvas)
 	p.Place(s.plan, area)
@@ -140,25 +149,29 @@ func (s *Screen) arrange(width, height float32) {
 		s.zoom = slices.IndexFunc(zooms(), func(z zoom) bool { return z.percent == 100 })
 	}
 	for {
-		s.scene = layOut(s.desk.Networks, zooms()[s.zoom], width, s.grouping == byLocation)
-		if s.isSmallEnough(height) {
+		s.scene = s.layOut(s.zoom, width)
+		if s.isSmallEnough(width, height) {
 			return
 		}
 		s.zoom--
 	}
 }
 
-// isSmallEnough reports whether the map as it is laid out will do for a height.
-func (s *Screen) isSmallEnough(height float32) bool {
+func (s *Screen) layOut(zoom int, width float32) scene {
+	return layOut(s.desk.Networks, zooms()[zoom], width, s.grouping == byLocation)
+}
+
+// isSmallEnough reports whether the map as it is laid out will do for a size.
+func (s *Screen) isSmallEnough(width, height float32) bool {
 	switch {
-	case s.sizing == byHand || s.zoom == 0:
+	case s.sizing == byHand, s.zoom == 0, s.scene.height <= height:
 		return true
 	case s.sizing == fitted:
-		return s.scene.height <= height
+		return false
 	case s.zoom == 1: // a little scrolling is a smaller loss than the names and values that tiles leave out
 		return len(s.scene.slots()) <= fewDevices || s.scene.height <= height*1.6
 	}
-	return s.scene.height <= height*1.35
+	return s.scene.height <= height*1.35 && s.layOut(s.zoom-1, width).height > height
 }
 
 func (s *Screen) toolbar(p *kit.Pen, bar kit.Box) {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"flipdeck/ui/chart"
 	"flipdeck/ui/internal/words"
 )
@@ -164,9 +165,9 @@ func (c *contents) alarmRow(s *sheet, a storage.Alarm) []cell {
 	if a.Priority == storage.Priorities()[0] {
 		priority.bold, priority.colour = true, s.Red
 	}
-	text := a.Text
-	if a.Value != "" {
-		text += " (" + a.Value + ")"
+	text, value := record.WordAlarm(a.Text, a.Value)
+	if value != "" {
+		text += " (" + value + ")"
 	}
 	if a.Comment != "" {
 		text += " “" + named(a.Comment) + "”"
@@ -199,7 +200,7 @@ func (c *contents) drawRepeats(s *sheet) {
 	var rows [][]cell
 	for _, r := range ranked[:min(len(ranked), mostRanked)] {
 		a := r.latest
-		rows = append(rows, cells(c.placeInFull(a.Network, a.Device), a.Text, words.Number(r.count),
+		rows = append(rows, cells(c.placeInFull(a.Network, a.Device), words.Alarm(a), words.Number(r.count),
 			chart.HoursRun(r.active.Round(time.Second))))
 	}
 	s.caption("The most frequent")

@@ -29,7 +29,7 @@ func (t *tables) add(name cell, line chart.Line, f figures.Figures) {
 	case record.Number:
 		t.numbers = append(t.numbers, t.numberRow(name, line, f))
 	case record.State:
-		t.states = append(t.states, stateRows(name, f)...)
+		t.states = append(t.states, stateRows(name, line.Field, f)...)
 	default:
 		t.events = append(t.events, append([]cell{name}, cells(words.Number(f.Count), remarks(f))...))
 	}
@@ -53,13 +53,13 @@ func (t *tables) numberRow(name cell, line chart.Line, f figures.Figures) []cell
 		digits(f.Max, line.Digits), digits(f.Last, line.Digits), digits(f.Change, line.Digits), remarks(f))...)
 }
 
-func stateRows(name cell, f figures.Figures) (rows [][]cell) {
+func stateRows(name cell, field record.Field, f figures.Figures) (rows [][]cell) {
 	remark := remarks(f)
 	for _, stay := range f.States {
 		if stay.Length == 0 && stay.Entered == 0 {
 			continue
 		}
-		rows = append(rows, append([]cell{name}, cells(stay.State, chart.HoursRun(stay.Length),
+		rows = append(rows, append([]cell{name}, cells(field.WordState(stay.State), chart.HoursRun(stay.Length),
 			percent(stay.Length, f.Known), words.Number(stay.Entered), remark)...))
 		name, remark = cell{}, ""
 	}

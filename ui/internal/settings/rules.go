@@ -31,7 +31,7 @@ func (s *Screen) rules(f *kit.Form) {
 	}
 	table(f, columns, len(d.Rules), "No rules yet, so nothing raises an alarm.", func(i int, cells []kit.Box) {
 		r := d.Rules[i]
-		text := words.Capital(alarm.Text(r))
+		text := words.Capital(words.Rule(r))
 		delay := fmt.Sprint(r.Delay.Seconds(), " s")
 		write(f, cells, text, words.RuleScope(d.Snapshot, r), words.Priority(r.Priority), delay, alarm.Deadband(r))
 		word, mark := s.ruleState(f.Pen, r)
@@ -52,7 +52,7 @@ func (s *Screen) brokenRules(f *kit.Form) {
 		if why := d.Broken[r.ID]; why != "" && told < most {
 			told++
 			f.Notice(kit.Banner{
-				Tone: kit.Caution, Title: "“" + words.Capital(alarm.Text(r)) + "” can match nothing",
+				Tone: kit.Caution, Title: "“" + words.Capital(words.Rule(r)) + "” can match nothing",
 				Detail:  words.Sentence(why),
 				Buttons: []kit.Button{{Label: "Mend…", Do: func() { alarmform.EditRule(d, r) }}},
 			})

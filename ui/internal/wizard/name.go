@@ -186,7 +186,7 @@ func (s *nameStep) row(p *kit.Pen, d *engine.Device, cells []kit.Box) {
 			p.Link("Use "+best.Name, &cells[5], func() { s.give(profileform.Giving(desk, best, d)) })
 		}
 		p.Left(e.Arrived.Format("15:04:05"), cells[5].CutLeft(62), kit.Mono(kit.Small), p.Muted)
-		p.Left(e.Name+" "+e.Summary(), cells[5], kit.Plain(kit.Label), p.Text)
+		p.Left(e.Name+" "+e.Worded(), cells[5], kit.Plain(kit.Label), p.Text)
 	}
 	if locate >= 0 {
 		send := func() { desk.Send(engine.Send{Device: d.ID, Command: commands[locate].Label}, nil) }

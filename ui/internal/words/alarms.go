@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"flipdeck/engine"
+	"flipdeck/engine/alarm"
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // RuleScope returns whom a rule is for.
@@ -29,6 +31,15 @@ func RuleScope(s *engine.Snapshot, r storage.Rule) string {
 	return scope
 }
 
+// Alarm returns what an alarm says, as the window shows it.
+func Alarm(a storage.Alarm) string {
+	text, _ := record.WordAlarm(a.Text, "")
+	return text
+}
+
+// Rule returns what a rule's alarm would say, as the window shows it.
+func Rule(r storage.Rule) string { return Alarm(storage.Alarm{Text: alarm.Text(r)}) }
+
 // AlarmState returns in a word how an alarm stands.
 func AlarmState(a storage.Alarm) string {
 	if a.Active() {
@@ -51,8 +62,8 @@ func Priorities() (all []string) {
 // AlarmDetails returns what there is to say of an alarm besides its text.
 func AlarmDetails(a storage.Alarm, now time.Time) string {
 	var details []string
-	if a.Value != "" {
-		details = append(details, a.Value)
+	if _, value := record.WordAlarm(a.Text, a.Value); value != "" {
+		details = append(details, value)
 	}
 	if a.IsShelved() {
 		details = append(details, "shelved until "+When(a.Shelved.Time, now))

@@ -3,7 +3,6 @@ package words
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"flipdeck/engine/profile"
+	"flipdeck/storage/record"
 )
 
 // Number returns a count with its thousands marked, such as "1,284,310".
@@ -101,15 +101,8 @@ func Sentence(text string) string {
 	return text + "."
 }
 
-var hump = regexp.MustCompile(`[a-z]{2}[A-Z][a-z]`)
-
 // Label returns a field's name as a label: "mode.top_speed" and "mode.topSpeed" become "Mode top speed".
-func Label(field string) string {
-	for hump.MatchString(field) {
-		field = hump.ReplaceAllStringFunc(field, func(h string) string { return h[:2] + " " + strings.ToLower(h[2:]) })
-	}
-	return Capital(strings.NewReplacer(".", " ", "_", " ").Replace(field))
-}
+func Label(field string) string { return Capital(record.Phrase(field)) }
 
 // Profile tells what a profile holds.
 func Profile(p *profile.Profile) string {

@@ -31,7 +31,7 @@ func ShelveAlarm(d *desk.Desk, a storage.Alarm) {
 	length := kit.NewEntry("For how long", "8h", "")
 	dialog := &kit.Dialog{Title: "Shelve the alarm", Body: func(f *kit.Form) {
 		f.Say(fmt.Sprintf("“%s” at %s will ask for no attention, however often it is raised. It is still logged.",
-			words.Capital(a.Text), d.Where(a)))
+			words.Capital(words.Alarm(a)), d.Where(a)))
 		f.Combo(length, kit.Suggest(length, "30min", "1h", "8h", "1d", "7d"))
 		f.Hint("It comes back by itself, after 30 days at most.")
 	}}

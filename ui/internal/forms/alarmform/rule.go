@@ -265,7 +265,9 @@ func (e *ruleEditor) placeSignal(f *kit.Form) {
 		if i := slices.IndexFunc(signals, e.chosen); i >= 0 {
 			states = signals[i].States
 		}
-		second = func(f *kit.Form) { f.Choice("State", &r.State, states...) }
+		word := record.Field{Name: r.Field, States: states}.WordState
+		choose := func(state string) { r.State = state }
+		second = func(f *kit.Form) { f.SelectWorded("State", f.Labelled("State"), r.State, states, word, choose) }
 	}
 	f.Columns(func(f *kit.Form) {
 		f.Dropdown("Signal", f.Labelled("Signal"), label(r.Event, r.Field), func() (items []kit.Item) {

@@ -153,7 +153,8 @@ func (c *CommandForm) input(f *kit.Form, in profile.Input, b kit.Box) {
 			choices = append([]string{none}, choices...)
 			shown = cmp.Or(shown, none)
 		}
-		f.Select(label, b, shown, choices, func(choice string) {
+		word := record.Field{Name: in.Name, States: choices}.WordState
+		f.SelectWorded(label, b, shown, choices, word, func(choice string) {
 			if !slices.Contains(in.Choices, choice) {
 				choice = ""
 			}
@@ -218,6 +219,6 @@ func Outcome(f *kit.Form, d *desk.Desk, device *engine.Device) {
 		f.Link("Cancel", &row, func() { d.Do(engine.CancelCommands{Device: device.ID}, nil) })
 	}
 	f.Icon(mark.Icon, f.X, row.MidY(), 14, mark.Colour)
-	bottom := f.Paragraph(strings.TrimSpace(c.Name+" "+c.Summary())+" "+news, row, kit.Plain(kit.Label), mark.Colour)
+	bottom := f.Paragraph(strings.TrimSpace(c.Name+" "+c.Worded())+" "+news, row, kit.Plain(kit.Label), mark.Colour)
 	f.CutTop(bottom - f.Y + 8)
 }

@@ -13,6 +13,7 @@ import (
 	"flipdeck/engine/profile"
 	"flipdeck/protocol/cbox"
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 	"flipdeck/ui/internal/desk"
 	"flipdeck/ui/internal/forms"
 	"flipdeck/ui/internal/forms/fileform"
@@ -124,14 +125,16 @@ func (b *blockFields) placeOne(f *kit.Form, v cbox.Value) {
 	label := words.Label(v.Name)
 	choices := v.Choices
 	shown := b.chosen[v.Name]
+	word := record.Field{Name: v.Name, States: choices}.WordState
 	if v.Has(cbox.Link) {
+		word = func(block string) string { return block }
 		choices = []string{noLink}
 		shown = cmp.Or(shown, noLink)
 		for _, block := range b.view.Blocks {
 			choices = append(choices, block.Name)
 		}
 	}
-	f.Select(label, f.Labelled(label), shown, choices, func(choice string) {
+	f.SelectWorded(label, f.Labelled(label), shown, choices, word, func(choice string) {
 		b.chosen[v.Name] = choice
 		if v.Has(cbox.Link) && choice == noLink {
 			b.chosen[v.Name] = ""

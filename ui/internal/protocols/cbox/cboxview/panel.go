@@ -60,7 +60,7 @@ func (pn *panel) Draw(f *kit.Form, d *engine.Device, charted visual.Signal) {
 		}
 		f.Icon(arrow, row.CutLeft(blockIndent).X-2, row.MidY(), 14, f.Muted)
 		if main, ok := mainValue(view, b); ok {
-			row.W = f.Right(main.String(), row, kit.Plain(kit.Label), f.Text) - 8 - row.X
+			row.W = f.Right(main.Worded(), row, kit.Plain(kit.Label), f.Text) - 8 - row.X
 		}
 		row.CutLeft(f.Left(b.Name, row, kit.Bold(kit.Label), f.Text) + 6 - row.X)
 		f.Left(b.Type.String(), row, kit.Plain(kit.Small), f.Muted)
@@ -137,7 +137,7 @@ func (pn *panel) fields(
 		if own == charted {
 			label = f.Accent
 		}
-		row.W = f.Right(v.String(), kit.At(row.X+80, row.Y, row.W-80, row.H), kit.Plain(kit.Label), value) - 8 - row.X
+		row.W = f.Right(v.Worded(), kit.At(row.X+80, row.Y, row.W-80, row.H), kit.Plain(kit.Label), value) - 8 - row.X
 		f.Left(words.Label(field.Name), row, kit.Plain(kit.Label), label)
 	}
 	f.CutTop(6)

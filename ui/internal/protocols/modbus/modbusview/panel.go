@@ -139,7 +139,7 @@ func (pn *panel) row(f *kit.Form, d *engine.Device, v value, charted visual.Sign
 		f.Round(row.Inset(-5, 0), 4, f.Selection)
 	}
 	f.Glow(f.Spot("Value "+label, row.Inset(-5, 0), func() { pn.choose(v) }), 4)
-	text, colour := v.reading.String(), f.Text
+	text, colour := v.reading.Worded(), f.Text
 	switch {
 	case v.refusal != "":
 		text, colour = "refused", f.Amber

@@ -219,7 +219,7 @@ func (c *panel) describe(f *kit.Form, view *scrapdriver.View, p *profile.Profile
 		cell := &p.Cells[i]
 		value := ""
 		if cell.Access.Readable() {
-			value = cell.Decode(view.Get(cell.Span)).String()
+			value = cell.Decode(view.Get(cell.Span)).Worded()
 		}
 		line(cell, words.Label(cell.Name), value)
 	}
