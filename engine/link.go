@@ -335,6 +335,8 @@ func (l *link) Complete(s storage.Stream, through time.Time) {
 	l.engine.alarms.Complete(s, through)
 }
 
+func (l *link) Sways(e record.Event) bool { return l.engine.alarms.Sways(e) }
+
 func (l *link) Commit(s storage.Stream, to storage.Cursor, events []record.Event) (stored func() bool) {
 	l.Record(s, to, events)
 	return l.engine.site.Hurry()

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"flipdeck/storage"
+	"flipdeck/storage/record"
 )
 
 // Completer is a Host whose alarms run on each stream's own time.
@@ -18,4 +19,17 @@ func Complete(host Host, s storage.Stream, through time.Time) {
 	if c, ok := host.(Completer); ok {
 		c.Complete(s, through)
 	}
+}
+
+// Judge is a Host that has alarms.
+type Judge interface {
+	// Sways reports whether an event would raise or clear an alarm, or begin or end its delay.
+	Sways(record.Event) bool
+}
+
+// Sways asks that of a host. A driver must record such an event, however slight its change: or else Complete would
+// confirm a value that no longer stands.
+func Sways(host Host, e record.Event) bool {
+	j, ok := host.(Judge)
+	return ok && j.Sways(e)
 }

@@ -118,7 +118,7 @@ func (w *Wire[F]) Ask(port line.Port, x Exchange[F]) (p Poll, heard Heard, err e
 	o.Took = w.LastRead.Sub(began)
 	if !o.Answered {
 		w.note(Frame{Passage: NoReply, Address: x.Address, Meaning: "No answer in time"})
-	} else if !x.Mirrored && !o.Damaged {
+	} else if !x.Mirrored && (o.echoed || !o.Damaged) {
 		w.Echoes = o.echoed
 	}
 	return o.Poll, heard, nil
@@ -159,7 +159,8 @@ func (w *Wire[F]) trace(frame F, passage Passage, at time.Time, wire []byte) {
 		f.Passage = passage
 		f.Time = at
 		f.Bytes = wire
-		if w.secret {
+		mayTell := passage == Received && w.MayTell != nil && w.MayTell(frame)
+		if w.secret || mayTell {
 			f = f.Withheld()
 		}
 		w.Host.Trace(f)

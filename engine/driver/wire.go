@@ -22,6 +22,8 @@ type Wire[F any] struct {
 	Describe func(F) Frame
 	// Overheard, if set, gets the frames that come between exchanges.
 	Overheard func(F)
+	// MayTell, if set, reports whether a frame that comes may hold the secret of an earlier exchange.
+	MayTell func(F) bool
 	// Lull is how many bytes' time may pass inside a frame, besides BatchPause. With 0 it is a port's whole buffer.
 	Lull int
 	// Silence is how long the line must be quiet before a request.

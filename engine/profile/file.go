@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -80,18 +79,14 @@ func (p place) encloses(inner place) bool {
 
 // readFile decodes the TOML, and puts its errors in a user's words.
 func readFile(source string) (f fileProfile, entries fileEntries, fault *Error) {
-	err := toml.NewDecoder(strings.NewReader(source)).DisallowUnknownFields().Decode(&f)
-	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
-		unknown.Errors = slices.DeleteFunc(unknown.Errors, isInDeclaredTable)
-		if len(unknown.Errors) == 0 {
-			entries, fault = readEntries(source)
-			return f, entries, fault
-		}
-	}
+	whole := reflect.New(fileWithTables())
+	err := toml.NewDecoder(strings.NewReader(source)).DisallowUnknownFields().Decode(whole.Interface())
+	f, _ = reflect.TypeAssert[fileProfile](whole.Elem().Field(0))
 	if err != nil {
-		fault = faultOf(err)
+		return f, nil, faultOf(err)
 	}
-	return f, nil, fault
+	entries, fault = readEntries(source)
+	return f, entries, fault
 }
 
 func faultOf(err error) *Error {

@@ -26,6 +26,9 @@ func isSecret(f fileField, built field) bool {
 	return secret.Named(built.name, built.shape.isText(built.scale))
 }
 
+// NamesSecret reports whether a field is a secret by its name, unless its profile says otherwise.
+func NamesSecret(name string, isText bool) bool { return secret.Named(name, isText) }
+
 // markSecrets marks the text of the commands that are named for a secret, such as SetPassword.
 func markSecrets(commands Messages, list []fileMessage) {
 	for i, m := range commands {

@@ -3,6 +3,7 @@ package profile
 import (
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -40,9 +41,20 @@ func isDeclaredTable(key string) bool {
 	})
 }
 
-func isInDeclaredTable(unknown toml.DecodeError) bool {
-	key := unknown.Key()
-	return len(key) > 0 && isDeclaredTable(key[0])
+// fileWithTables returns a struct of a fileProfile, and of a field for each declared table that takes anything. To have
+// the decoder report their keys as unknown instead would cost it a pass over the whole text for each.
+func fileWithTables() reflect.Type {
+	fields := []reflect.StructField{{Name: "File", Type: reflect.TypeFor[fileProfile](), Anonymous: true}}
+	for i, d := range declared {
+		if d.Table != nil && d.Table.Build != nil {
+			fields = append(fields, reflect.StructField{
+				Name: fmt.Sprint("Table", i),
+				Type: reflect.TypeFor[any](),
+				Tag:  reflect.StructTag(fmt.Sprintf("toml:%q", d.Table.Key)),
+			})
+		}
+	}
+	return reflect.StructOf(fields)
 }
 
 func readEntries(source string) (fileEntries, *Error) {

@@ -228,7 +228,12 @@ func (m *master) pairingOf(address uint8) *modbus.Pairing { return &m.pairings[a
 // lateReply takes a reply that has come outside its unit's exchange.
 func (m *master) lateReply(reply modbus.Frame) {
 	reply.Transaction = 0
-	if refusalOf(reply).MeansOffline() {
+	if refusal := refusalOf(reply); refusal.MeansOffline() { // a gateway may wait for longer than the master does
+		for _, u := range m.units {
+			if u.id == reply.Unit {
+				u.noteGateway(refusal)
+			}
+		}
 		return
 	}
 	if m.link.isRTU {

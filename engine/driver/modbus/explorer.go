@@ -68,6 +68,7 @@ type explorer struct {
 	Explored
 	round      round
 	until, due time.Time
+	plannedAt  time.Time
 }
 
 // explore has a range read until a time, and reports whether it is a new one.
@@ -77,10 +78,21 @@ func (u *unit) explore(r Range, until time.Time) (isNew bool) {
 		return false
 	}
 	e := &explorer{Explored: Explored{Range: r}, until: until}
-	whole := []modbus.Span{{First: int(r.Address), Last: int(r.Address) + r.Count - 1}}
-	e.round.plans = []tablePlan{u.plan(r.Table, cutUp(whole, 2, 0))}
+	e.plan(u, time.Now())
 	u.explorers = slices.Insert(u.explorers[:min(len(u.explorers), mostExplorers-1)], 0, e)
 	return true
+}
+
+// plan begins with all that may be read of the range, whatever has been refused before.
+func (e *explorer) plan(u *unit, now time.Time) {
+	var entries []modbus.Span
+	isReadable := u.readableIn(e.Table)
+	for address := int(e.Address); address < int(e.Address)+e.Count; address++ {
+		if isReadable(address) {
+			entries = append(entries, modbus.Span{First: address, Last: address})
+		}
+	}
+	e.round.plans, e.plannedAt = []tablePlan{u.plan(e.Table, cutUp(entries, 2, 0))}, now
 }
 
 // cutUp cuts spans into pieces that begin where an address divided by a size leaves some remainder.
@@ -118,8 +130,12 @@ func (e *explorer) next(u *unit, now time.Time) (query, bool) {
 	e.due = now.Add(exploreEvery)
 	return e.round.next(u, now, func(now time.Time) {
 		e.take(now)
-		if e.refine(u) {
+		hasFailed := slices.ContainsFunc(e.Entries, func(entry Entry) bool { return mayPass(entry.Why) })
+		switch {
+		case e.refine(u):
 			e.due = now
+		case hasFailed && now.Sub(e.plannedAt) >= passingFor:
+			e.plan(u, now)
 		}
 		u.showExplored()
 	})

@@ -53,6 +53,9 @@ func (u *unit) takeCommand() {
 func (u *unit) settle(fate driver.Fate, says ...string) {
 	answer := strings.Join(append(u.job.said, says...), "; ")
 	u.host.Settle(u.job.Command, driver.Outcome{Fate: fate, Answer: answer})
+	if u.job.sent { // the profile's values are read and logged now, whatever the interval and the deadbands
+		u.log.raw = nil
+	}
 	u.job = nil
 }
 
@@ -206,6 +209,9 @@ func (j *job) checked(u *unit, a answer, now time.Time) {
 	j.tries++
 	hasValues := a.came && a.refusal == 0
 	isFinal := a.came && a.refusal != 0 && !a.refusal.MeansBusy()
+	if hasValues && u.round != nil {
+		u.round.amend(j.steps[0].Place, a.values)
+	}
 	switch {
 	case hasValues && j.steps[0].isIn(a.values):
 		j.advance(u, "read back "+j.spell(a.values))

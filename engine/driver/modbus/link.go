@@ -28,11 +28,13 @@ type link struct {
 	sent         [][]byte       // the last few, newest last
 	sounded      bool           // Echoes has been learned since the port opened
 	routine      bool           // the exchange that is under way is routine polling
+	hadSecret    bool           // one has been sent
 }
 
 func newLink(s driver.Settings, host driver.Host) *link {
 	l := &link{isRTU: IsRTU(s.Network)}
 	l.Wire = driver.Wire[modbus.Heard]{Settings: s, Host: host, Describe: l.describe, Overheard: l.overhear}
+	l.MayTell = l.mayTell
 	l.Scanner.Parse = parseTCP
 	if l.isRTU {
 		l.Scanner.Parse = l.parseRTU
@@ -91,6 +93,13 @@ func (l *link) overhear(h modbus.Heard) {
 	}
 }
 
+// mayTell reports whether a frame may be the late echo of a write of a secret, or the late reply that repeats it.
+func (l *link) mayTell(h modbus.Heard) bool {
+	h.Transaction = 0
+	mayRepeatWrite := !h.IsReply || h.Function.Writes()
+	return l.hadSecret && mayRepeatWrite && !l.asked.Fits(h.Frame)
+}
+
 // exchange is a request, and how to wait for its reply.
 type exchange struct {
 	modbus.Request
@@ -111,6 +120,8 @@ func (l *link) ask(port line.Port, x exchange) (driver.Poll, driver.Heard, error
 		out, expected = frame.AppendTCP(nil), x.TCPReplySize()
 	}
 	l.remember(out)
+	l.hadSecret = l.hadSecret || x.secret
+	accounted := l.Received // how many bytes have come before the request, or as its reply
 	p, heard, err := l.Ask(port, driver.Exchange[modbus.Heard]{
 		Address:  int(x.Unit),
 		Request:  modbus.Heard{Frame: frame, IsRequest: true},
@@ -124,13 +135,16 @@ func (l *link) ask(port line.Port, x exchange) (driver.Poll, driver.Heard, error
 			isOurs := h.IsReply && h.Unit == x.Unit && h.Transaction == frame.Transaction
 			h.Transaction = 0
 			if isOurs {
+				accounted += modbus.RTUOverhead + len(h.Data)
 				return x.hear(h.Frame)
 			}
 			l.overhear(h)
 			return false
 		},
 	})
-	if p.Answered && !p.Damaged && x.Function.Reads() {
+	// Many lines make a stray byte whenever a device begins or ends its reply. So few cannot be a damaged echo.
+	showsWhetherEchoes := !p.Damaged || l.Echoes || l.Received-accounted < len(out)/2
+	if p.Answered && x.Function.Reads() && showsWhetherEchoes {
 		l.sounded = true
 	}
 	if !l.isRTU { // which has no baud rate to reckon with

@@ -28,10 +28,9 @@ func (u *unit) finish(now time.Time) {
 	u.showRefusals()
 	raw := u.kept().Pack()
 	due := u.log.raw == nil || now.Sub(u.log.at) >= driver.Heartbeat
-	if due || u.hasChanged(raw) {
+	if due || u.isNews(raw, now) {
 		u.record(raw, now)
 	}
-	u.retryIfDue(now)
 	driver.Complete(u.host, u.stream, now)
 }
 
@@ -45,16 +44,22 @@ func (u *unit) kept() (image modbus.Image) {
 	return image
 }
 
-func (u *unit) hasChanged(raw []byte) bool {
+// isNews reports whether a value has changed beyond its deadband, or so that an alarm must know.
+func (u *unit) isNews(raw []byte, now time.Time) bool {
 	if bytes.Equal(raw, u.log.raw) {
 		return false
 	}
-	for i, now := range u.registers.Cut(raw) {
-		if !bytes.Equal(now, u.log.cut[i]) && !u.isWithinDeadband(i, now) {
+	slight := u.reading(now)
+	for i, b := range u.registers.Cut(raw) {
+		if bytes.Equal(b, u.log.cut[i]) {
+			continue
+		}
+		if !u.isWithinDeadband(i, b) {
 			return true
 		}
+		slight.Values = append(slight.Values, u.profile.Points[i].Decode(b))
 	}
-	return false
+	return driver.Sways(u.host, slight)
 }
 
 func (u *unit) isWithinDeadband(i int, now []byte) bool {
@@ -71,24 +76,32 @@ func (u *unit) isWithinDeadband(i int, now []byte) bool {
 	return change.Abs(change).Cmp(deadband) <= 0
 }
 
-func (u *unit) record(raw []byte, now time.Time) {
-	e := record.Event{Time: now, Arrived: now, Raw: raw}
+// reading returns one that holds nothing yet.
+func (u *unit) reading(now time.Time) record.Event {
+	e := record.Event{Time: now, Arrived: now}
 	e.Source = record.Source{
 		Network: u.network.ID,
 		Device:  u.stream.Device,
 		Port:    record.NoPort,
 		Kind:    record.Reading,
+		Name:    readingName,
 		Digest:  u.profile.Digest,
 	}
+	return e
+}
+
+func (u *unit) record(raw []byte, now time.Time) {
+	e := u.reading(now)
+	e.Raw = raw
 	u.profile.Explain(&e)
 	u.host.Record(u.stream, storage.Cursor{Time: now, Arrived: now}, []record.Event{e})
 	u.log.raw, u.log.cut, u.log.at = raw, u.registers.Cut(raw), now
 }
 
-// retryIfDue has the next round ask again for the values that were refused.
+// retryIfDue has the round that is about to begin ask again for the values that were refused.
 func (u *unit) retryIfDue(now time.Time) {
 	wait := driver.Heartbeat
-	if slices.ContainsFunc(u.view.Refused, Refused.mayPass) {
+	if slices.ContainsFunc(u.view.Refused, func(r Refused) bool { return mayPass(r.Why) }) {
 		wait = passingFor
 	}
 	if len(u.view.Refused) == 0 || u.log.retriedAt.IsZero() {

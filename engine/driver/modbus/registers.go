@@ -10,6 +10,9 @@ import (
 	"flipdeck/protocol/modbus"
 )
 
+// readingName is that of the events that hold a profile's values.
+const readingName = "Registers"
+
 // Register is where one of a profile's points is, and how its bytes lie there.
 type Register struct {
 	modbus.Place
@@ -100,7 +103,7 @@ func (r *Register) entriesOf(b []byte) []uint16 {
 func registerTable() *profile.Table {
 	return &profile.Table{
 		Key:    "register",
-		Event:  "Registers",
+		Event:  readingName,
 		Device: "device",
 		Keys:   []string{"table", "address", "number", "order", "length", "bit", "deadband", "function"},
 		Types:  []string{"bool", "u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64", "String"},

@@ -134,9 +134,21 @@ func (r *round) refused(plan tablePlan, read modbus.Request, why modbus.Refusal)
 		r.why = map[modbus.Place]modbus.Refusal{}
 	}
 	r.why[read.Place()] = why
-	if why.MeansSplit() || why == Ignored {
+	switch {
+	case why == Ignored:
+		plan.Ignored()
+	case why.MeansSplit():
 		plan.Refused()
-	} else {
+	default:
 		plan.Failed()
+	}
+}
+
+// amend replaces what the round has read of some entries, which have been written since.
+func (r *round) amend(from modbus.Place, values []uint16) {
+	for i, value := range values {
+		if entry := r.image.Get(modbus.Place{Table: from.Table, Address: from.Address + uint16(i)}, 1); entry != nil {
+			entry[0] = value
+		}
 	}
 }

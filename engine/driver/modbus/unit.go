@@ -81,6 +81,9 @@ func (u *unit) describe(p *profile.Profile) {
 	u.round, u.values = nil, nil
 	u.log = logbook{}
 	u.explorers = nil // what must not be read may have changed
+	if u.witness != nil && touches(p, *u.witness, isWriteOnly) {
+		u.witness = nil
+	}
 	var plans []tablePlan
 	for _, table := range modbus.Tables() {
 		if values := u.valuesIn(table); values != nil {
@@ -109,16 +112,20 @@ func (u *unit) valuesIn(table modbus.Table) (spans []modbus.Span) {
 
 // plan returns a plan for some values that keeps off all that the profile says must not be read.
 func (u *unit) plan(table modbus.Table, values []modbus.Span) tablePlan {
+	return tablePlan{table, modbus.NewPlan(table, values, u.readableIn(table))}
+}
+
+// readableIn returns what tells whether the profile lets an address of a table be read.
+func (u *unit) readableIn(table modbus.Table) func(address int) bool {
 	var barred []modbus.Span
 	for i := range u.registers {
 		if r := &u.registers[i]; r.Table == table && !u.profile.Points[i].Readable {
 			barred = append(barred, r.Span())
 		}
 	}
-	readable := func(address int) bool {
+	return func(address int) bool {
 		return !slices.ContainsFunc(barred, func(s modbus.Span) bool { return s.First <= address && address <= s.Last })
 	}
-	return tablePlan{table, modbus.NewPlan(table, values, readable)}
 }
 
 // isGivenTime reports whether the next poll is one that allows for a unit that is only slow, or out of step.
@@ -184,7 +191,7 @@ func (u *unit) next(now time.Time, sounded bool) (q query, at time.Time) {
 // nextRead has the profile's values and any explorer take turns.
 func (u *unit) nextRead(now time.Time) (query, bool) {
 	e := u.dueExplorer(now)
-	u.explored = e != nil && u.Misses() == 0 && (u.round == nil || !u.explored)
+	u.explored = e != nil && u.mayExplore() && (u.round == nil || !u.explored)
 	if u.explored {
 		if q, ok := e.next(u, now); ok {
 			return q, true
@@ -193,10 +200,20 @@ func (u *unit) nextRead(now time.Time) (query, bool) {
 	if u.round == nil {
 		return query{}, false
 	}
+	if !u.round.underWay {
+		u.retryIfDue(now)
+	}
 	return u.round.next(u, now, u.finish)
 }
 
+// mayExplore reports whether the unit answers, or else may answer nothing but a read of the range that is explored.
+func (u *unit) mayExplore() bool {
+	isUnknown := u.round == nil && u.witness == nil
+	return u.Misses() == 0 || isUnknown && u.Misses()%3 == 2
+}
+
 // ping returns a request that only shows whether the unit is there, and when it is due.
+// Its answer confirms no value, so the stream is not complete by it.
 func (u *unit) ping() (q query, at time.Time) {
 	q = query{Request: firstOf(u.id, u.Misses()), routine: true}
 	if u.witness != nil && u.Misses()%2 == 0 {
@@ -208,7 +225,6 @@ func (u *unit) ping() (q query, at time.Time) {
 	q.then = func(a answer, now time.Time) {
 		if a.came {
 			u.witness, u.pingedAt = &q.Request, now
-			driver.Complete(u.host, u.stream, now)
 		}
 	}
 	hasMore := u.host.HasCommand(u.stream) || u.Misses() > 0

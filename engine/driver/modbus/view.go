@@ -24,8 +24,8 @@ type Refused struct {
 	Why modbus.Refusal
 }
 
-// mayPass reports whether the refusal is of the device's state, and not of its registers.
-func (r Refused) mayPass() bool { return r.Why.MeansBusy() || r.Why == modbus.DeviceFailure }
+// mayPass reports whether a refusal is of the device's state, and not of its registers.
+func mayPass(r modbus.Refusal) bool { return r.MeansBusy() || r == modbus.DeviceFailure }
 
 // Reason says why in plain words.
 func (r Refused) Reason() string {

@@ -32,6 +32,14 @@ func (m *Machine) See(e *record.Event, now time.Time) {
 	}
 }
 
+// IsSwayedBy reports whether seeing an event would begin or end a wait.
+func (m *Machine) IsSwayedBy(e *record.Event) bool {
+	return slices.ContainsFunc(m.onStream[storage.Stream{Device: e.Device, Port: e.Port}], func(w *watch) bool {
+		l, ok := w.lookAt(e)
+		return ok && w.opposes(l.finding) != w.waiting()
+	})
+}
+
 // lookAt returns what an event shows of the watch's signal. One with no value shows nothing, and so changes nothing.
 func (w *watch) lookAt(e *record.Event) (l look, ok bool) {
 	if e.Name != w.rule.Event || e.Port != w.rule.Port {

@@ -126,6 +126,13 @@ func (a *Annunciator) Complete(s storage.Stream, through time.Time) {
 	a.Do(func(m *alarming.Machine, now time.Time) { m.Complete(s, through, now) })
 }
 
+// Sways reports whether an event would change how a rule stands.
+func (a *Annunciator) Sways(e record.Event) bool {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.machine.IsSwayedBy(&e)
+}
+
 // Configure gives the machine the devices that have rules, with their latest events under some profiles.
 func (a *Annunciator) Configure(devices []alarming.Device, profiles map[storage.Stream]*profile.Profile) {
 	a.Do(func(m *alarming.Machine, now time.Time) {

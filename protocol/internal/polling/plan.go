@@ -27,12 +27,24 @@ type Plan struct {
 
 	smallestRefused int  // of this round
 	explained       bool // something other than its length was found to be the cause
+	retried         int  // the index of the ignored piece that was last asked for again
 }
 
 type piece struct {
 	Span
 	wanted, barred, refused bool
+	cause                   cause // of its refusal
+	alone                   bool  // the next round reads it by itself
 }
+
+// cause is how a device has refused a read.
+type cause uint8
+
+const (
+	lacking cause = iota // it has said that it lacks something
+	failing              // it has said something that may pass
+	silent               // it has said nothing
+)
 
 // NewPlan returns a plan for some values. Those that overlap are read as one.
 func NewPlan(values []Span, l Limits) *Plan {
@@ -88,6 +100,9 @@ func (p *Plan) Begin() {
 		case o.barred || o.refused:
 			from = -1
 		case !o.wanted:
+		case o.alone:
+			from, p.pieces[i].alone = -1, false
+			p.queue = append(p.queue, p.pieces[i:i+1])
 		case from >= 0 && spanning(p.pieces[from:i+1]).Size() <= p.longest:
 			p.queue[len(p.queue)-1] = p.pieces[from : i+1]
 		default:
@@ -109,11 +124,16 @@ func (p *Plan) Next() (Span, bool) {
 func (p *Plan) Done() { p.queue = p.queue[1:] }
 
 // Refused records that the read was refused.
-func (p *Plan) Refused() {
+func (p *Plan) Refused() { p.split(lacking) }
+
+// Ignored is Refused for a read that got no reply, which takes far longer to find out.
+func (p *Plan) Ignored() { p.split(silent) }
+
+func (p *Plan) split(why cause) {
 	run := p.queue[0]
 	p.Done()
 	if len(run) == 1 {
-		run[0].refused = true
+		run[0].refused, run[0].cause = true, why
 		p.explained = true
 		return
 	}
@@ -123,7 +143,7 @@ func (p *Plan) Refused() {
 
 // Failed is Refused for a reason that says nothing of how long a read may be.
 func (p *Plan) Failed() {
-	p.Refused()
+	p.split(failing)
 	p.explained = true
 }
 
@@ -143,9 +163,19 @@ func (p *Plan) Refusals() (values []Span) {
 	return values
 }
 
-// Retry has the next round ask again for the values that were refused.
+// Retry has the next round ask again for the values that were refused, and read across what has only failed.
+// Those that were ignored take turns, one at each Retry, since all other values wait meanwhile.
 func (p *Plan) Retry() {
 	for i, o := range p.pieces {
-		p.pieces[i].refused = o.refused && !o.wanted
+		if o.cause == failing || o.cause == lacking && o.wanted {
+			p.pieces[i].refused = false
+		}
+	}
+	for range p.pieces {
+		p.retried = (p.retried + 1) % len(p.pieces)
+		if o := &p.pieces[p.retried]; o.wanted && o.refused {
+			o.refused, o.alone = false, true
+			return
+		}
 	}
 }

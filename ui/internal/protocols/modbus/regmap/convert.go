@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"flipdeck/engine/profile"
 	"flipdeck/engine/tablefile"
 	"flipdeck/engine/textfile"
 	"flipdeck/protocol/modbus"
@@ -196,6 +197,10 @@ func (c *converter) add(r Register) error {
 	}
 	if int(r.Address)+r.Size > modbus.TableSize {
 		return errors.New("it runs past the end of its table")
+	}
+	if r.Access == "rw" && r.Type != modbus.Bool && profile.NamesSecret(words(r.Name), r.Type == modbus.String) {
+		r.Access = "wo"
+		c.suppose("it is a secret by its name, so it is only written, and stays out of history")
 	}
 	places := make([]modbus.Place, r.Size)
 	for i := range places {

@@ -202,6 +202,9 @@ func (c *converter) first(n numbering, lines []*line) int {
 	var answer string
 	switch {
 	case allTabled:
+		if c.answers[Numbering] == "0" { // which may be meant for another part
+			c.note(Assumed, 0, "numbers that name their table count from 1, whatever the map's other addresses do")
+		}
 		return 1
 	case fromOne.MatchString(heading):
 		answer = c.assume(Numbering, example, "1", "the map counts from 1, as its heading says")

@@ -190,6 +190,12 @@ Note,See the other registers
 		want: "a holding 0 i16 V\nb coil 0 bool",
 	},
 	{
+		name:  "a password that can be read back",
+		text:  "Address,Name,Type,Access\n40001,Setup Password,u16,R/W\n40002,Password enabled,u16,R/W",
+		want:  "setup_password holding 0 u16 wo\npassword_enabled holding 1 u16 rw",
+		notes: []string{"(row 2): it is a secret"},
+	},
+	{
 		name:  "a decimal comma that has split a cell",
 		text:  "Address,Name,Divisor\n40001,2\" pipe,10\n40002,b,0,5\n40003,c,A_SF",
 		want:  "2_pipe holding 0 u16 0.1",
@@ -226,6 +232,10 @@ func TestAnAnswerOutranksAnAssumption(t *testing.T) {
 	result, _ := m.Convert("m", Answers{Prefix: "none", Numbering: "1", InTable: "Input"})
 	if got := brief(t, result.Text); !slices.Equal(got, []string{"a input 40000 u16"}) {
 		t.Error(got)
+	}
+	result, _ = m.Convert("m", Answers{Numbering: "0"})
+	if !strings.Contains(result.Text, "count from 1, whatever") {
+		t.Error("an answer is passed over in silence:", result.Text)
 	}
 	if _, err := m.Convert("m", Answers{Order: "swapped"}); err == nil || !strings.Contains(err.Error(), "CDAB") {
 		t.Error(err)
