@@ -69,7 +69,8 @@ func (r *restoring) storeSchedules(c storage.Change, views map[int64]int64) erro
 	}
 	return c.EditSchedules(func(all []storage.Schedule) ([]storage.Schedule, error) {
 		for _, s := range r.from.Schedules {
-			if slices.ContainsFunc(all, func(own storage.Schedule) bool { return strings.EqualFold(own.Name, s.Name) }) {
+			hasName := func(own storage.Schedule) bool { return strings.EqualFold(own.Name, s.Name) }
+			if slices.ContainsFunc(all, hasName) {
 				continue
 			}
 			s.ID, s.View, s.Paused = 1, views[s.View], true
