@@ -108,5 +108,33 @@ func (who *identity) mayWrite(file *windows.SECURITY_DESCRIPTOR) (bool, error) {
 	return allowed != 0, nil
 }
 
-// UserAmongOthers returns "": a site's list of who may write it always has others, such as the system.
-func UserAmongOthers(string) string { return "" }
+// UserAmongOthers returns the name of this process's user if others may write to a site too, and otherwise "".
+// The system and the administrators do not count, since they are on every file's list.
+func UserAmongOthers(path string) string {
+	own, ownErr := windows.GetCurrentProcessToken().GetTokenUser()
+	file, err := windows.GetNamedSecurityInfo(path, windows.SE_FILE_OBJECT, windows.DACL_SECURITY_INFORMATION)
+	if ownErr != nil || err != nil {
+		return ""
+	}
+	list, _, err := file.DACL()
+	if err != nil || list == nil { // then anyone may write
+		return nameOf(own.User.Sid)
+	}
+	for i := range uint32(list.AceCount) {
+		var entry *windows.ACCESS_ALLOWED_ACE
+		if windows.GetAce(list, i, &entry) == nil && letsAnotherWrite(entry, own.User.Sid) {
+			return nameOf(own.User.Sid)
+		}
+	}
+	return ""
+}
+
+func letsAnotherWrite(entry *windows.ACCESS_ALLOWED_ACE, own *windows.SID) bool {
+	const writing = windows.FILE_WRITE_DATA | windows.GENERIC_WRITE | windows.GENERIC_ALL
+	if entry.Header.AceType != windows.ACCESS_ALLOWED_ACE_TYPE || entry.Mask&writing == 0 {
+		return false
+	}
+	who := (*windows.SID)(unsafe.Pointer(&entry.SidStart))
+	isAlwaysThere := who.IsWellKnown(windows.WinLocalSystemSid) || who.IsWellKnown(windows.WinBuiltinAdministratorsSid)
+	return !isAlwaysThere && !who.Equals(own)
+}
