@@ -54,6 +54,7 @@ func (e *Engine) reload() error {
 	}
 	if e.handovers == nil {
 		e.handovers = keys.LoadHandovers(e.site, settings[storage.Handovers])
+		e.heldDeeds = parseHeldDeeds(settings[heldDeeds])
 	}
 	e.config = next
 	e.notifying.Configure(next.notifyingPlan())

@@ -70,6 +70,7 @@ func changes() []any {
 func trifles() []any {
 	return []any{
 		backedUp{},
+		endSweep{},
 		ForeseeRules{},
 		forgetSecrets{},
 		Inspect{},

@@ -24,6 +24,7 @@ type deed struct {
 // serveFor does a request, and logs who asked for it. This process's own user is left out on a site that is theirs
 // alone, where it goes without saying.
 func (e *Engine) serveFor(user string, r Request) error {
+	defer e.logHeldDeeds()
 	if !isDeed(r) {
 		return e.serve(r)
 	}
@@ -42,6 +43,7 @@ func (e *Engine) serveFor(user string, r Request) error {
 		added, _ := find(e.config.networks, isIt)
 		deeds[0].network = added.ID
 	}
+	e.logHeldDeeds()
 	for _, d := range deeds {
 		e.logDeed(user, d)
 	}
@@ -58,31 +60,44 @@ func isDeed(r Request) bool {
 		return !r.DryRun
 	case SaveDevices:
 		return len(r) > 0
-	case Discover:
-		return !r.Glance // a sweep has dozens, each after a change to the network
 	}
 	return slices.ContainsFunc(changes(), func(c any) bool { return reflect.TypeOf(c) == reflect.TypeOf(r) })
 }
 
-// logDeed gives one that is at no network to the site's first, since every event has one.
 func (e *Engine) logDeed(user string, d deed) {
 	device, ok := find(e.config.devices, func(o storage.Device) bool { return o.ID == d.device })
 	if ok {
 		d.network = device.Network
 	}
-	network, ok := find(e.config.networks, func(n storage.Network) bool { return n.ID == d.network })
+	done := doneDeed{time.Now(), user, d.action}
+	network, ok := e.config.networkForDeed(d.network)
 	if !ok {
-		network, ok = find(e.config.networks, func(n storage.Network) bool { return !n.Removed })
-	}
-	if !ok {
+		e.storeHeldDeeds(append(e.heldDeeds, done))
 		return
 	}
-	event := record.NewStatus(network.ID, device.ID, record.NameUser, "", "")
-	event.Values = []record.Value{
-		record.TextValue(record.FieldUser, user),
-		record.TextValue(record.FieldAction, d.action),
+	e.board.log(done.event(network.ID, device.ID))
+}
+
+// networkForDeed returns the network of an id. Every event has one, so for a deed at none it returns the site's first,
+// or failing that one that has been removed.
+func (c config) networkForDeed(id int64) (storage.Network, bool) {
+	if n, ok := find(c.networks, func(n storage.Network) bool { return n.ID == id }); ok {
+		return n, true
 	}
-	e.board.log(event)
+	if n, ok := find(c.networks, func(n storage.Network) bool { return !n.Removed }); ok {
+		return n, true
+	}
+	return find(c.networks, func(n storage.Network) bool { return n.Removed })
+}
+
+func (d doneDeed) event(network, device int64) record.Event {
+	event := record.NewStatus(network, device, record.NameUser, "", "")
+	event.Time = d.Time
+	event.Values = []record.Value{
+		record.TextValue(record.FieldUser, d.User),
+		record.TextValue(record.FieldAction, d.Action),
+	}
+	return event
 }
 
 func (e *Engine) deedsOf(r Request) []deed {
@@ -97,6 +112,10 @@ func (e *Engine) deedsOf(r Request) []deed {
 		return e.deedsOf(AcknowledgeWith{Alarms: r})
 	case AcknowledgeWith:
 		return e.acknowledgements(r.Alarms)
+	case Discover:
+		if r.Glance && e.sweeps[r.Network] != nil {
+			return nil // a sweep has dozens, and its first has been logged
+		}
 	case RotateKeys:
 		var deeds []deed
 		for _, id := range r.Devices {
@@ -180,7 +199,11 @@ func (e *Engine) deedAtSite(r Request) deed {
 	case Retention, Rotation, Packing:
 		return deed{action: "Set " + strings.ToLower(nameInWords(r))}
 	case Forward:
-		return deed{action: "Set forwarding"}
+		return deed{action: "Forward to " + cmp.Or(r.URL, "no broker")}
+	case SetDestination:
+		return deed{action: fmt.Sprintf("Set the %s for alarms of priority %s and up", r.title(), r.Priority)}
+	case RemoveDestination:
+		return deed{action: "Turn off the " + strings.ToLower(r.Kind.Title())}
 	case BeginTestMessage:
 		return deed{action: "Send a test message"}
 	case *gather:

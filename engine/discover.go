@@ -17,6 +17,8 @@ type Discover struct {
 	Glance   bool                  // give up after one round if no device answers
 	Result   chan<- *driver.Search // if set, gets the end of the search; it must have room
 	Quick    bool                  // with Glance: and ask only the likeliest addresses in that
+
+	at storage.Network // the settings that a sweep is trying
 }
 
 func (r Discover) apply(e *Engine) error {
@@ -27,8 +29,7 @@ func (r Discover) apply(e *Engine) error {
 	if IsOneDevice(n) {
 		return fmt.Errorf("%s is a single device, so there is nothing to search for", n.Name)
 	}
-	l, err := e.idleLink(n.ID)
-	if err != nil {
+	if _, err := e.idleLink(n.ID); err != nil {
 		return err
 	}
 	r.Profiles, err = e.config.checkProfiles(n, r.Profiles)
@@ -54,6 +55,10 @@ func (r Discover) apply(e *Engine) error {
 		options.Known = append(options.Known, d.Address)
 		progress.Addresses[d.Address].Standing = driver.Known
 	}
+	if err := e.tune(n, r.at); err != nil {
+		return err
+	}
+	l := e.links[n.ID]
 	e.searches.Begin(n.ID, discovery.Search{Profiles: r.Profiles, Progress: progress, Result: r.Result})
 	l.inbox.post(func() { l.search(options) })
 	e.changed = true

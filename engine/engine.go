@@ -116,8 +116,10 @@ type Engine struct {
 	links       map[int64]*link
 	workers     sync.WaitGroup     // upkeep, and the like
 	traffic     map[int64]*traffic // by network
+	sweeps      map[int64]*sweep   // likewise
 	clock       clockWatch
 	secrets     storedSecrets
+	heldDeeds   []doneDeed
 	live        live // as last left in the site
 	liveChecked time.Time
 	changed     bool
@@ -152,6 +154,7 @@ func Open(path string, options Options) (*Engine, error) {
 		evidence:  fitting.NewEvidence(site.Reader),
 		links:     map[int64]*link{},
 		traffic:   map[int64]*traffic{},
+		sweeps:    map[int64]*sweep{},
 	}
 	e.board.wall = e.wall
 	if err := e.load(); err != nil {
@@ -268,6 +271,7 @@ func (e *Engine) beat(now time.Time) {
 	e.ticks.SaveIfDue(e.config.ticks, now)
 	e.recallSomeEvidence()
 	e.rotateDue()
+	e.endLapsedSweeps(now)
 	e.watchLines()
 	e.leaveLive(now)
 	last := e.Latest()

@@ -13,6 +13,9 @@ import (
 
 // addFound lists the devices that a search has found.
 func (e *Engine) addFound(network int64, s *discovery.Search) error {
+	if err := e.keepIfAnswered(network, s.Progress); err != nil {
+		return err
+	}
 	n, err := e.config.network(network)
 	if err != nil || len(s.Progress.Found()) == 0 {
 		return err

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -171,5 +173,40 @@ func TestARemoteOutlastsARunnerThatIsKilledAndRepeatsNothing(t *testing.T) {
 	soon(t, "the next runner", func() bool { return r.Do(engine.Retry{}) == nil })
 	if s := r.Latest(); s.Name == "Never" || s.Networks[0].Devices[0].Command != nil {
 		t.Error("a request was repeated:", s.Name, s.Networks[0].Devices[0].Command)
+	}
+}
+
+func TestARemoteGivesUpOnARunnerThatHangsAndGoesOnWhenItWakes(t *testing.T) {
+	t.Parallel()
+	flipdeck, site := program(t)
+	check(flipdeck("network", "add", "line1", "--endpoint", filepath.Join(t.TempDir(), "absent")).Run())
+	runner := started(t, flipdeck("run"))
+	var r *engine.Remote
+	soon(t, "the runner", func() bool {
+		r, _ = engine.Connect(site)
+		return r != nil
+	})
+	defer r.Close()
+	web := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		check(runner.Process.Signal(syscall.SIGSTOP))
+		<-r.Lost()
+	}))
+	defer web.Close()
+	to := hook()
+	to.Secret = web.URL
+	if err := engine.SendTestMessage(t.Context(), r, to); !errors.Is(err, engine.ErrUnknownFate) {
+		t.Error(err)
+	}
+	<-r.Lost()
+	if away := r.Latest().Away; !errors.Is(away, engine.ErrNobodyRuns) {
+		t.Error(away)
+	}
+	if err := r.Do(engine.RenameSite{Name: "Never"}); !errors.Is(err, engine.ErrAway) {
+		t.Error(err)
+	}
+	check(runner.Process.Signal(syscall.SIGCONT))
+	soon(t, "its return", func() bool { return r.Do(engine.Retry{}) == nil })
+	if s := r.Latest(); s.Name == "Never" || s.ReadOnly {
+		t.Error(s.Name, s.ReadOnly)
 	}
 }

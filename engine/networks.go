@@ -206,14 +206,17 @@ func (r RemoveNetwork) apply(e *Engine) error {
 	})
 }
 
-// Retry tries at once to open the lines that have failed, and to unseal keys that could not be.
+// Retry tries at once to open the lines that have failed, to unseal keys that could not be, and to reach the
+// destinations that are failing.
 type Retry struct{}
 
 func (Retry) apply(e *Engine) error {
-	if len(e.config.locked) > 0 || e.forwarding.Fault() != nil {
+	lacksSecrets := len(e.config.locked) > 0 || e.forwarding.Fault() != nil || e.checkDestinationsOpen() != nil
+	if lacksSecrets {
 		e.keys.Vault.Retry()
 		e.reconcile()
 	}
+	e.notifying.Retry()
 	for _, l := range e.links {
 		l.inbox.post(l.retry)
 	}

@@ -84,6 +84,14 @@ func (r SetDestination) resolve(e *Engine) (to notify.Destination, secret string
 	return to, secret, err
 }
 
+// title names the destination in words that hold no secret.
+func (r SetDestination) title() string {
+	if r.Kind == notify.Email {
+		return "e-mail to " + r.To
+	}
+	return "webhook"
+}
+
 func (r SetDestination) hasSecret() bool { return r.Secret != "" || r.KeepSecret }
 
 func (r SetDestination) apply(e *Engine) error {
@@ -172,12 +180,15 @@ func SendTestMessage(ctx context.Context, e Doer, to SetDestination) error {
 		return err
 	}
 	for began := time.Now(); time.Since(began) < longest; {
-		outcome, isOver := find(e.Latest().Notifications.Tested, func(t notifying.Tested) bool { return t.ID == id })
+		s := e.Latest()
+		outcome, isOver := find(s.Notifications.Tested, func(t notifying.Tested) bool { return t.ID == id })
 		switch {
 		case isOver && outcome.Fault != "":
 			return errors.New(outcome.Fault)
 		case isOver:
 			return nil
+		case s.Away != nil:
+			return ErrUnknownFate
 		}
 		select {
 		case <-ctx.Done():

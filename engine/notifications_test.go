@@ -142,7 +142,7 @@ func TestAnUrgentAlarmIsRepeatedUntilAcknowledgedWhateverTheClockDoes(t *testing
 		time.Sleep(7 * time.Minute)
 		p.post.refuse(false)
 		p.restart()
-		p.expect("after an outage and a restart", p.post.states(3*time.Minute), "[Unacknowledged]")
+		p.expect("after an outage and a restart", p.post.states(time.Minute), "[Unacknowledged]")
 		check(p.Do(engine.Acknowledge{p.Latest().Alarms[0].ID}))
 		p.expect("once acknowledged", p.post.states(3*time.Minute), "[]")
 	})
@@ -313,5 +313,64 @@ func TestAStoredPasswordGoesOnlyToItsOwnServer(t *testing.T) {
 		err := engine.SendTestMessage(t.Context(), p, to)
 		p.expect("elsewhere", err, "give the password again, since it was for another server or user")
 		p.expect("the deliveries", p.post.states(0), "[Test]")
+	})
+}
+
+func TestRestartsAndEditsNeitherPutOffNorHastenARepeat(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		to := hook()
+		to.Repeat = 3 * time.Minute
+		p.startNotifying(1, storage.Urgent, to).report(95, 0)
+		edit := func() { check(p.Do(to)) }
+		var got [][]string
+		for _, upset := range []func(){p.restart, p.crash, edit, p.restart, p.crash, edit} {
+			got = append(got, p.post.states(70*time.Second))
+			upset()
+		}
+		p.expect("each 70 s", got, "[[Raised] [] [Unacknowledged] [] [] [Unacknowledged]]")
+	})
+}
+
+func TestWhatWasRaisedOnTheShelfIsStillUntoldAfterARestart(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		m := p.startNotifying(1, storage.High, hook())
+		report := func(values ...int) []string {
+			for _, value := range values {
+				m.report(value, 0)
+			}
+			return p.post.states(5 * time.Second)
+		}
+		report(95)
+		check(p.Do(engine.Shelve{Alarm: p.Latest().Alarms[0].ID, For: time.Minute}))
+		report(10, 95)
+		p.restart()
+		p.expect("a clearing that follows no raising", report(10, 95), "[]")
+		check(p.Do(engine.Acknowledge{p.Latest().Shelved[0].ID}))
+		p.restart()
+		p.expect("when its time is up", p.post.states(time.Minute), "[Raised]")
+	})
+}
+
+func TestARetryFindsTheMasterKeyOfADestinationAndSendsAtOnce(t *testing.T) {
+	inVirtualTime(t, func(_ *testing.T, p *plant) {
+		p.start() // with no device, whose key would have the master looked for
+		check(errors.Join(p.Do(hook()), p.Close()))
+		folder := p.keys().Folder
+		check(os.Rename(folder, folder+".away"))
+		p.open()
+		time.Sleep(time.Second)
+		p.expect("without it", p.sending().Failing, true)
+		check(errors.Join(os.RemoveAll(folder), os.Rename(folder+".away", folder), p.Do(engine.Retry{})))
+		time.Sleep(2 * time.Second)
+		p.expect("with it", p.sending().Trouble(), "")
+
+		p.post.refuse(true)
+		daily := hook()
+		daily.Daily = "00:00"
+		check(p.Do(daily))
+		time.Sleep(3 * time.Minute)
+		p.post.refuse(false)
+		check(p.Do(engine.Retry{}))
+		p.expect("after a long outage", p.post.states(5*time.Second), "[Daily]")
 	})
 }

@@ -23,7 +23,7 @@ func (e *Engine) reconcile() {
 }
 
 func (e *Engine) reconcileLine(n storage.Network) {
-	settings := settingsBeside(n, e.config.networks)
+	settings := settingsBeside(e.sweeps[n.ID].over(n), e.config.networks)
 	wanted := !n.Removed && !n.Paused && e.options.Scope.hasNetwork(n)
 	l := e.links[n.ID]
 	if l.isRunning() {

@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"flipdeck/engine/driver"
@@ -12,7 +11,7 @@ import (
 )
 
 // Sweep searches a network at each setting that its protocol makes likely, telling each that it tries.
-// The network keeps the first at which a device answers, or else gets its own back.
+// The network keeps the first at which a device answers, and is not changed otherwise.
 func Sweep(
 	ctx context.Context, e Doer, n storage.Network, trying func(n storage.Network, done float64),
 ) (*driver.Search, error) {
@@ -28,16 +27,15 @@ func SweepFor(
 	for i := 0; i < len(trials) && err == nil; i++ {
 		trial := trials[i]
 		trying(trial.Network, float64(i+1)/float64(len(trials)+1))
-		err = e.Do(SaveNetwork{Network: trial.Network})
-		if err == nil {
-			s, err = Search(ctx, e, Discover{Network: n.ID, Profiles: profiles, Glance: true, Quick: trial.Quick})
-		}
+		glance := Discover{Network: n.ID, Profiles: profiles, Glance: true, Quick: trial.Quick, at: trial.Network}
+		s, err = Search(ctx, e, glance)
 		if s != nil && s.Heard == driver.Claims {
 			return s, err
 		}
 		err = cmp.Or(err, ctx.Err()) // a trial may end by itself just as it is stopped
 	}
-	return s, errors.Join(err, e.Do(SaveNetwork{Network: n}))
+	_ = e.Do(endSweep{n.ID}) // or else it lapses
+	return s, err
 }
 
 // SweepsFirst reports whether a search of a network should be a sweep: its protocol's trials begin with its own

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -40,13 +41,13 @@ func (a *app) discover() *cobra.Command {
 				return err
 			}
 			if len(s.Found()) == 0 && len(n.Devices) == 0 {
-				saw, try := e.Latest().NetworkWithID(n.ID).Diagnose(s)
+				saw, try := cmp.Or(e.Latest().NetworkWithID(n.ID), n).Diagnose(s)
 				return fmt.Errorf("no device was found. %s. %s", saw, try)
 			}
 			if !engine.HasKeys(n.Network) {
 				return nil
 			}
-			err = a.finishDevices(e, n.Name, storage.ProfileNames(profiles), force)
+			err = a.finishDevices(e, n.ID, storage.ProfileNames(profiles), force)
 			if s.Crowded {
 				crowded := errors.New("some devices could not be given an address: " +
 					"the line has more than 255, or is too noisy")
@@ -152,9 +153,12 @@ func (a *app) searchOrSweep(e engine.Site, n *engine.Network, p storage.ProfileN
 
 // finishDevices gives a profile and a key to each device that is still without, whether this search found it or an
 // interrupted one.
-func (a *app) finishDevices(e engine.Site, network string, profiles storage.ProfileNames, force bool) error {
+func (a *app) finishDevices(e engine.Site, network int64, profiles storage.ProfileNames, force bool) error {
 	unfinished := func() (devices []engine.Device) {
-		n, _ := e.Latest().Network(network)
+		n := e.Latest().NetworkWithID(network)
+		if n == nil { // another user has removed it
+			return nil
+		}
 		for _, d := range n.Devices {
 			canBeReached := !d.Unverified && !d.Paused
 			if engine.KeyStateOf(d.Device) != engine.OwnKey && canBeReached {

@@ -42,10 +42,22 @@ func (a *app) handOutKeys(e engine.Site, devices []engine.Device, force bool) er
 	}
 	faults = firstOf(faults, "cannot be handed keys")
 	pending := a.awaitHandovers(e, able)
-	if done := len(able) - len(pending); done > 0 {
+	s := e.Latest()
+	if done := countKeyed(s, able); done > 0 {
 		a.say("Gave %s a new key. Back the keys up with “flipdeck keys backup FILE”.", words.Count(done, "device"))
 	}
-	return errors.Join(append(faults, whyPending(e.Latest(), pending)...)...)
+	pending, _ = stillPending(s, pending)
+	return errors.Join(append(faults, whyPending(s, pending)...)...)
+}
+
+// countKeyed returns how many of some devices have taken their keys. Another user may have removed one before it could.
+func countKeyed(s *engine.Snapshot, devices []int64) (count int) {
+	for _, id := range devices {
+		if _, d := s.Find(id); d != nil && d.PendingKey == "" {
+			count++
+		}
+	}
+	return count
 }
 
 func firstOf(faults []error, others string) []error {

@@ -40,19 +40,20 @@ func (s *Service) Write(notices []alarm.Notice) (messages []storage.Message) {
 // shelf, but do hear the end of one that they know of, and of one that still stands when it leaves the shelf.
 func (s *Service) newsIn(n alarm.Notice) (state notify.State, isNews bool) {
 	a := n.Alarm
-	isUntold := s.untold[a.Key()] == a.ID
-	switch {
-	case n.Change == alarm.Raised && a.IsShelved():
-		s.untold[a.Key()] = a.ID
-	case n.Change == alarm.Raised:
-		return notify.Raised, true
-	case n.Change == alarm.Cleared:
+	isUntold := s.untold[a.Key()]
+	switch n.Change {
+	case alarm.Raised:
+		s.setUntold(a.Key(), a.IsShelved())
+		return notify.Raised, !a.IsShelved()
+	case alarm.Cleared:
 		return notify.Cleared, !isUntold
-	case n.Change == alarm.Unshelved && a.Active():
-		delete(s.untold, a.Key())
-		return notify.Raised, isUntold || a.Acknowledged.IsZero()
+	case alarm.Unshelved:
+		s.setUntold(a.Key(), false)
+		isUnknown := isUntold || a.Acknowledged.IsZero()
+		return notify.Raised, a.Active() && isUnknown
+	default:
+		return "", false
 	}
-	return "", false
 }
 
 // Queued tells that messages have been handed to the site's writer.

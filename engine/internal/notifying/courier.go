@@ -36,6 +36,7 @@ type courier struct {
 	queue   *queue
 	cancel  context.CancelFunc
 	done    chan struct{}
+	retry   chan struct{} // it is to try at once
 
 	// Only its goroutine touches these.
 	started  time.Time
@@ -44,6 +45,8 @@ type courier struct {
 	gate     floodGate
 	toldAt   map[int64]time.Time // of each urgent alarm that nobody has acknowledged
 	lastDay  string              // of the daily message
+
+	remembered time.Time // the oldest of toldAt, as the site has it
 
 	mu     sync.Mutex
 	status notify.Status
@@ -63,6 +66,7 @@ func (s *Service) startCourier(to route) *courier {
 		queue:   s.queues[to.Kind],
 		cancel:  cancel,
 		done:    make(chan struct{}),
+		retry:   make(chan struct{}, 1),
 		started: time.Now(),
 	}
 	if to.sealed != "" {
@@ -91,12 +95,15 @@ func (c *courier) update(change func(*notify.Status)) {
 
 func (c *courier) run(ctx context.Context) {
 	defer close(c.done)
-	c.recallDaily(ctx)
+	c.recall(ctx)
 	for ctx.Err() == nil {
 		wait := c.round(ctx)
+		c.rememberRepeats()
 		select {
 		case <-ctx.Done():
 		case <-time.After(wait):
+		case <-c.retry:
+			c.retryAt = time.Time{}
 		case <-c.queue.wake:
 			c.gather(ctx)
 		}

@@ -79,8 +79,8 @@ func (s Stored) Unseal(v Opener) (string, error) {
 	return "", fmt.Errorf("%s cannot be unsealed, since %w", what, err)
 }
 
-// Service is the notifications of one site. Follow, Halt, Stop, Status and the tests are for one goroutine; any may
-// call the rest.
+// Service is the notifications of one site. Follow, Halt, Retry, Stop, Status and the tests are for one goroutine;
+// any may call the rest.
 type Service struct {
 	site   *storage.Site
 	clock  wall.Clock
@@ -92,7 +92,7 @@ type Service struct {
 
 	mu     sync.Mutex
 	plan   Plan
-	untold map[storage.AlarmKey]int64 // the alarms that were raised on the shelf
+	untold map[storage.AlarmKey]bool // those whose last alarms were raised on the shelf
 }
 
 // New returns a Service that has no destinations yet.
@@ -108,7 +108,7 @@ func New(site *storage.Site, clock wall.Clock, host Host) *Service {
 		host:     host,
 		queues:   map[notify.Kind]*queue{},
 		couriers: map[notify.Kind]*courier{},
-		untold:   map[storage.AlarmKey]int64{},
+		untold:   recallUntold(site),
 	}
 	for _, kind := range notify.Kinds() {
 		s.queues[kind] = newQueue(site, kind)
@@ -156,6 +156,16 @@ func (s *Service) Halt(kind notify.Kind) {
 	if c := s.couriers[kind]; c != nil {
 		c.stop()
 		delete(s.couriers, kind)
+	}
+}
+
+// Retry ends the wait that follows a failure.
+func (s *Service) Retry() {
+	for _, c := range s.couriers {
+		select {
+		case c.retry <- struct{}{}:
+		default:
+		}
 	}
 }
 

@@ -1,7 +1,6 @@
 package notifying
 
 import (
-	"context"
 	"slices"
 	"time"
 
@@ -46,11 +45,13 @@ func (c *courier) repeats() (due []delivery) {
 	return due
 }
 
+func isRepeated(a storage.Alarm) bool { return a.Priority == storage.Urgent && a.Acknowledged.IsZero() }
+
 // unacknowledged returns the urgent alarms that nobody has acknowledged, and begins the wait of any that is new.
 func (c *courier) unacknowledged() (alarms []storage.Alarm) {
 	toldAt := map[int64]time.Time{}
 	for _, a := range c.service.host.Open() {
-		if a.Priority != storage.Urgent || !a.Acknowledged.IsZero() {
+		if !isRepeated(a) {
 			continue
 		}
 		alarms = append(alarms, a)
@@ -69,14 +70,6 @@ func (c *courier) noteTold(messages []notify.Message) {
 			c.toldAt[m.Alarm] = time.Now()
 		}
 	}
-}
-
-// dailySetting holds the day of a destination's last daily message.
-func dailySetting(kind notify.Kind) storage.Setting { return storage.Setting("last-daily-" + kind) }
-
-func (c *courier) recallDaily(ctx context.Context) {
-	settings, _ := c.service.site.Settings(ctx) // at worst, the day has a second message
-	c.lastDay = settings[dailySetting(c.route.Kind)]
 }
 
 // daily returns today's message, if its time has come. It goes by the wall, so a day has one however long it is, and a
