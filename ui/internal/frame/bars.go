@@ -96,6 +96,9 @@ func (f *Frame) banners() (all []kit.Banner) {
 	}
 	dismissable(&d.Notice)
 	all = append(all, f.readOnlyBanners()...)
+	if f.current != "Settings" { // which says so itself
+		all = append(all, f.settings.ServiceBanners()...)
+	}
 	if d.Endangered(d.Retention) {
 		all = append(all, kit.Banner{
 			Tone:    kit.Trouble,

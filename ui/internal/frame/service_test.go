@@ -51,7 +51,9 @@ func TestTheWindowHandsItsSiteAndKeysToAServiceAndTakesThemBack(t *testing.T) {
 	u.see("Served")
 
 	system.Control("stop", filepath.Base(system.Installed()[1]))
-	u.see("The service has been stopped")
+	u.click("Network")
+	u.see("may not be logged while nobody is signed in", "The service has been stopped")
+	u.click("Open Settings")
 	u.click("Install it again…", "Install the service")
 	u.see("The service is logging this site")
 	u.until("the service's answer", func() bool { return u.frame.desk.Elsewhere && u.frame.desk.Away == nil })

@@ -45,7 +45,12 @@ func (s *Screen) destination(f *kit.Form, kind notify.Kind, noun, about string) 
 		kit.Button{Label: "Edit or test " + noun, Do: edit},
 		kit.Button{Label: "Turn off " + noun, Do: func() { s.askToRemove(now, noun) }})
 	if trouble := cmp.Or(now.Status.Fault, now.Status.Caveat); trouble != "" {
-		f.Notice(kit.Banner{Tone: kit.Caution, Title: words.Sentence(trouble)})
+		b := kit.Banner{Tone: kit.Caution, Title: words.Sentence(trouble)}
+		if now.Status.Fault != "" {
+			retry := func() { s.desk.Do(engine.Retry{}, nil) }
+			b.Buttons = []kit.Button{{Label: "Retry now", Icon: "refresh", Do: retry}}
+		}
+		f.Notice(b)
 	}
 	all := []string{"To", now.Where()}
 	if kind == notify.Email {

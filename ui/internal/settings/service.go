@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"flipdeck/ui/internal/forms/serviceform"
 	"flipdeck/ui/internal/kit"
@@ -35,11 +36,16 @@ func findServices(ctx context.Context, site string) (found services, err error) 
 	return found, err
 }
 
+// How often the system is asked: while that matters, and otherwise.
+const askOften, askSeldom = 3 * time.Second, 30 * time.Second
+
 // askServices returns the last that is known, if anything is.
-func (s *Screen) askServices() (_ services, known bool) {
-	const secondsApart = 3
+func (s *Screen) askServices(every time.Duration) (_ services, known bool) {
 	d := s.desk
-	s.services.Ask(d, 0, d.Taken.Unix()/secondsApart, func(ctx context.Context) (services, error) {
+	if d.Taken.Sub(s.servicesAsked).Abs() >= every {
+		s.servicesAsked = d.Taken
+	}
+	s.services.Ask(d, 0, s.servicesAsked.Unix(), func(ctx context.Context) (services, error) {
 		found, err := findServices(ctx, d.History.Path())
 		found.fault = err
 		return found, nil
@@ -47,15 +53,39 @@ func (s *Screen) askServices() (_ services, known bool) {
 	return s.services.Answer, s.services.Ready
 }
 
-func (s *Screen) serviceIsAmiss() bool {
-	found, known := s.askServices()
-	isInstalled := known && found.fault == nil && found.ours.State != service.Absent
+// areAmiss reports whether the site has a service that will not log it.
+func (found services) areAmiss() bool {
+	isInstalled := found.fault == nil && found.ours.State != service.Absent
 	return isInstalled && !found.ours.IsSound()
+}
+
+func (s *Screen) serviceIsAmiss() bool {
+	found, known := s.askServices(askOften)
+	return known && found.areAmiss()
+}
+
+// ServiceBanners tells other screens' users if the site has a service that will not log it.
+func (s *Screen) ServiceBanners() []kit.Banner {
+	d := s.desk
+	every := askSeldom
+	if d.Away != nil || s.services.Answer.areAmiss() {
+		every = askOften
+	}
+	found, known := s.askServices(every)
+	if !known || !found.areAmiss() {
+		return nil
+	}
+	return []kit.Banner{{
+		Tone:    kit.Caution,
+		Title:   "This site may not be logged while nobody is signed in.",
+		Detail:  found.ours.Words(),
+		Buttons: []kit.Button{{Label: "Open Settings", Do: func() { d.ShowSettings("This computer") }}},
+	}}
 }
 
 func (s *Screen) service(f *kit.Form) {
 	d := s.desk
-	found, known := s.askServices()
+	found, known := s.askServices(askOften)
 	s.heading(f, "Service", "The system can run this site by itself, from the moment that the computer starts.")
 	switch {
 	case d.Demo:

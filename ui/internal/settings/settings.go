@@ -4,6 +4,7 @@ package settings
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -30,8 +31,9 @@ type Screen struct {
 	current  int // which of them is shown
 	usage    desk.Query[int, usage]
 
-	thisComputer thisComputer
-	services     desk.Query[int, services]
+	thisComputer  thisComputer
+	services      desk.Query[int, services]
+	servicesAsked time.Time
 }
 
 // New returns the screen.
