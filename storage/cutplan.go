@@ -18,7 +18,8 @@ func (r *pieceReader) cutsWithin(from, to int64) []int64 {
 // planBetweenCuts is plan for a range with many cuts. It asks only for the slots that have none.
 func (r *pieceReader) planBetweenCuts(p *plan, level int, from, to int64, unfiled []int64) error {
 	open := r.uncut(from, to, unfiled)
-	var holes, slots, ends []hole
+	var holes []hole
+	slots, ends := make([]hole, 0, 2*len(open)), make([]hole, 0, 4*len(open))
 	for ; level >= 0; level-- {
 		slots, ends = slots[:0], ends[:0]
 		for _, h := range open {
@@ -50,6 +51,7 @@ func (r *pieceReader) planBetweenCuts(p *plan, level int, from, to int64, unfile
 	}
 	holes = append(holes, open...)
 	slices.SortFunc(holes, func(a, b hole) int { return cmp.Compare(a.from, b.from) })
+	p.holes = slices.Grow(p.holes, len(holes))
 	for _, h := range holes {
 		p.addHole(h.from, h.to)
 	}
@@ -59,8 +61,9 @@ func (r *pieceReader) planBetweenCuts(p *plan, level int, from, to int64, unfile
 
 // uncut divides the filed times of [from, to) at the cuts, and on both sides of each unfiled event.
 func (r *pieceReader) uncut(from, to int64, unfiled []int64) (parts []hole) {
-	edges := []int64{from, to}
-	for _, cut := range r.cutsWithin(from, to) {
+	cuts := r.cutsWithin(from, to)
+	edges := append(make([]int64, 0, 2+len(cuts)+2*len(unfiled)), from, to)
+	for _, cut := range cuts {
 		edges = append(edges, cut+1)
 	}
 	for _, at := range unfiled {
@@ -69,6 +72,7 @@ func (r *pieceReader) uncut(from, to int64, unfiled []int64) (parts []hole) {
 	slices.Sort(edges)
 	edges = slices.Compact(edges)
 	s := r.series
+	parts = make([]hole, 0, len(edges))
 	for i := range len(edges) - 1 {
 		reachesIn := s.Count > 0 && edges[i] <= s.last && edges[i+1] > s.first
 		if reachesIn {
@@ -103,13 +107,17 @@ func (r *pieceReader) takeSummaries(p *plan, level int, runs []hole) (empty []ho
 	found := r.tx.QueryRow(query, holesObject(numbered), r.series.ID, level)
 	err = eachSummary(found, level, func(start int64, stored []byte) error {
 		for len(runs) > 0 && runs[0].to <= start {
-			empty = append(empty, runs[0])
+			if !runs[0].empty() {
+				empty = append(empty, runs[0])
+			}
 			runs = runs[1:]
 		}
 		if len(runs) == 0 || start < runs[0].from {
 			return ErrDamaged
 		}
-		empty = append(empty, hole{runs[0].from, start})
+		if runs[0].from < start {
+			empty = append(empty, hole{runs[0].from, start})
+		}
 		runs[0].from = start + 1<<shift
 		if err := whole.decode(r.series.Fields, start, stored); err != nil {
 			return err

@@ -28,7 +28,8 @@ type hole struct{ from, to int64 }
 
 // holesObject returns a JSON object with the end of each hole under its start.
 func holesObject(holes []hole) string {
-	object := []byte{'{'}
+	const pairSize = len(`"1790652980399":1790652980399,`)
+	object := append(make([]byte, 0, 1+pairSize*len(holes)), '{')
 	for _, h := range holes {
 		object = appendPair(object, h.from, h.to)
 	}

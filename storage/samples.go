@@ -3,6 +3,7 @@ package storage
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"flipdeck/storage/internal/block"
 	"flipdeck/storage/record"
@@ -94,19 +95,18 @@ func (r *pieceReader) filedSamples(holes []hole) (*samples, error) {
 
 // selectSamples reads all the holes in one query. The primary key gives the order.
 func (r *pieceReader) selectSamples(holes []hole) (*samples, error) {
-	const query = `SELECT count(*), group_concat(time), group_concat(vals, char(10)) FROM json_each(?) h
+	const query = `SELECT group_concat(time), group_concat(vals, char(10)) FROM json_each(?) h
 		CROSS JOIN events ON series = +? AND time >= CAST(h.key AS INTEGER) AND time < h.value`
 	s := &samples{width: len(r.positions)}
 	if len(holes) == 0 || r.series.Count == r.series.packed {
 		return s, nil
 	}
-	var count int
 	var times, vals column
-	if err := r.tx.QueryRow(query, holesObject(holes), r.series.ID).Scan(&count, &times, &vals); err != nil {
+	if err := r.tx.QueryRow(query, holesObject(holes), r.series.ID).Scan(&times, &vals); err != nil {
 		return nil, explain(err)
 	}
-	s.grow(count)
-	for range count {
+	s.grow(strings.Count(times.text, ",") + 1)
+	for times.text != "" {
 		r.add(s, times.integer(), vals.line())
 	}
 	return s, nil

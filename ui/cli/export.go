@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -85,6 +86,11 @@ func (a *app) export() *cobra.Command {
 		o.From, o.To, o.Zone, err = span.parse()
 		if err != nil {
 			return err
+		}
+		if !o.Every.IsZero() {
+			// Figures keep little and discard much, so the collector would otherwise run every few megabytes.
+			const ballast = 32 << 20
+			defer runtime.KeepAlive(make([]byte, ballast))
 		}
 		return a.read(func(r *storage.Reader) error {
 			if err := a.exportView(r, view, span, &o); err != nil {
