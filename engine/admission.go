@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"flipdeck/engine/internal/door"
 	"flipdeck/storage"
@@ -16,7 +17,8 @@ var (
 	ErrNotOwner    = errors.New("keys are shown and backed up only for the owner of the site's file")
 	errMayNotRead  = errors.New("the Flipdeck that runs this site is another user's, and reads no files for you: " +
 		"do this as that user, or as an administrator")
-	errMayNotSave = errors.New("the Flipdeck that runs this site is another user's, and saves no files for you: " +
+	errOtherBroker = errors.New("give the password again, since it was for another broker")
+	errMayNotSave  = errors.New("the Flipdeck that runs this site is another user's, and saves no files for you: " +
 		"have the report mailed, or do this as that user, or as an administrator")
 )
 
@@ -103,6 +105,25 @@ func isEmpty(r Request) bool {
 func mayOperate(p door.Peer) error {
 	if !p.MayWrite {
 		return fmt.Errorf("%w, and %s may not", ErrMayNotWrite, p.Name)
+	}
+	return nil
+}
+
+// checkPassword keeps all but the owner from having the stored password sent to a broker of their own.
+func checkPassword(r Request, p door.Peer, stored Forwarding) error {
+	var asked Forward
+	switch r := r.(type) {
+	case DespiteFit:
+		return checkPassword(r.Request, p, stored)
+	case Forward:
+		asked = r
+	case beginBrokerTest:
+		asked = r.Forward
+	}
+	reuses := asked.KeepPassword && stored.HasPassword
+	isOtherBroker := !strings.EqualFold(strings.TrimSpace(asked.URL), stored.URL)
+	if reuses && isOtherBroker && !p.Owns {
+		return errOtherBroker
 	}
 	return nil
 }

@@ -22,7 +22,7 @@ type Forwarding struct {
 // Forward sets the broker to which running the site publishes. With no URL it stops that.
 type Forward struct {
 	forward.Broker
-	KeepPassword bool // use the stored one, which is only for the same URL
+	KeepPassword bool // use the stored one
 	OnlyNew      bool // pass over the events that are stored already
 	KeepKey      bool // use the stored key for the Certificate
 }
@@ -31,9 +31,6 @@ type Forward struct {
 func (r Forward) resolve(e *Engine) (forward.Broker, error) {
 	b := r.Broker
 	var passwordErr, keyErr error
-	if r.KeepPassword && !e.config.broker.MayGivePasswordTo(b.URL) {
-		return b, cmp.Or(b.Check(), errors.New("give the password again, since it was for another broker"))
-	}
 	if r.KeepPassword {
 		b.Password, passwordErr = e.forwarding.Password(e.config.broker)
 	}

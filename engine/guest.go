@@ -287,6 +287,9 @@ func (v visit) perform(what any) error {
 // Do implements Doer.
 func (v visit) Do(r Request) error {
 	r, err := admit(r, v.peer)
+	if err == nil {
+		err = checkPassword(r, v.peer, v.Latest().Forwarding)
+	}
 	if err != nil {
 		return err
 	}

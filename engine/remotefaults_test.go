@@ -3,14 +3,12 @@ package engine_test
 import (
 	"context"
 	"errors"
-	"net"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"flipdeck/engine"
-	"flipdeck/engine/forward"
 	"flipdeck/engine/notify"
 	"flipdeck/protocol/flipflop"
 	"flipdeck/storage"
@@ -111,26 +109,4 @@ func TestARemoteWaitsForTheRunnersKeyringButItsCommandsDoNot(t *testing.T) {
 	p.expect("the key, once it is unlocked", key == m.key(), true)
 	check(r.Do(m.limitCommand("2")))
 	soon(t, "only the later command", func() bool { return slices.Equal(m.received(), []string{"2.0"}) })
-}
-
-func TestAStoredPasswordGoesOnlyToItsOwnBroker(t *testing.T) {
-	inVirtualTime(t, func(t *testing.T, p *plant) {
-		p.dialBroker = refuseToDial
-		p.start()
-		own := forward.Broker{URL: "mqtts://broker.example.org", User: "plant", Password: "s3cret"}
-		check(p.Do(engine.Forward{Broker: own}))
-		for _, url := range []string{"mqtts://other.example.org", "mqtt://broker.example.org"} {
-			const refusal = "give the password again, since it was for another broker"
-			r := engine.Forward{Broker: forward.Broker{URL: url, User: "plant"}, KeepPassword: true}
-			p.expect("a test of "+url, engine.TestBroker(t.Context(), p, r), refusal)
-			p.expect(url, p.Do(r), refusal)
-		}
-		own.Password = ""
-		check(p.Do(engine.Forward{Broker: own, KeepPassword: true}))
-		p.expect("whether it is kept", p.Latest().Forwarding.HasPassword, true)
-	})
-}
-
-func refuseToDial(context.Context, forward.Broker) (net.Conn, error) {
-	return nil, errors.New("refused")
 }

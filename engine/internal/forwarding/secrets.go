@@ -3,7 +3,6 @@ package forwarding
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"flipdeck/engine/forward"
 	"flipdeck/storage/vault"
@@ -21,12 +20,6 @@ type Stored struct {
 	Sealed    []byte // the password
 	SealedKey []byte `json:",omitempty"` // that of the client certificate
 	ClientID  string // random, and only a part of what the broker is told
-}
-
-// MayGivePasswordTo reports whether a broker may be sent the stored password. If any could, whoever may set one could
-// have it sent to a server of their own.
-func (s Stored) MayGivePasswordTo(url string) bool {
-	return len(s.Sealed) == 0 || strings.EqualFold(strings.TrimSpace(s.URL), strings.TrimSpace(url))
 }
 
 // Password unseals a broker's password.
