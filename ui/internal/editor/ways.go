@@ -75,6 +75,22 @@ func Drop(d *desk.Desk, order desk.ProfileOrder, paths []string) {
 	}
 }
 
+// WayFor returns what makes a profile of a file that a protocol knows as its own, or nil. It reads the file.
+func WayFor(path string) func(*desk.Desk, desk.ProfileOrder) {
+	for _, part := range window.Parts() {
+		for _, own := range part.Ways {
+			if own.Knows == nil || !own.Knows(path) {
+				continue
+			}
+			return func(d *desk.Desk, order desk.ProfileOrder) {
+				own.Take(d, newEditor(d, order).open)
+				kit.Drop(path)
+			}
+		}
+	}
+	return nil
+}
+
 // IsProfileFile reports whether a path is named like a profile's.
 func IsProfileFile(path string) bool { return fileform.EndsIn(".toml")(path) }
 

@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"context"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -32,7 +33,7 @@ func (f *Frame) dropKinds() []dropKind {
 	isList := fileform.EndsIn(deviceform.ListExtensions()...)
 	return []dropKind{
 		{name: "sites (.flipdeck)", is: fileform.EndsIn(storage.Extension), take: f.dropSite},
-		{name: "device lists (.csv, .xlsx)", is: isList, changes: true, take: f.dropList},
+		{name: "device lists or register maps (.csv, .xlsx)", is: isList, changes: true, take: f.dropTable},
 		{name: "key backups (.age)", is: fileform.EndsIn(backup.Extension), changes: true, take: f.dropBackup},
 		{name: "profiles (.toml)", is: editor.IsProfileFile, changes: true, take: f.dropProfile},
 		{name: "firmware's source (.rs)", is: isRust, several: true, changes: true, take: f.dropProfile},
@@ -110,12 +111,23 @@ func (f *Frame) dropSite(paths []string) {
 
 func isRust(path string) bool { return fileform.EndsIn(".rs")(path) || fileform.IsFolder(path) }
 
-func (f *Frame) dropProfile(paths []string) {
-	var order desk.ProfileOrder
-	if f.wizard != nil {
-		order = f.wizard.ProfileOrder()
+func (f *Frame) profileOrder() desk.ProfileOrder {
+	if f.wizard == nil {
+		return desk.ProfileOrder{}
 	}
-	editor.Drop(f.desk, order, paths)
+	return f.wizard.ProfileOrder()
+}
+
+func (f *Frame) dropProfile(paths []string) { editor.Drop(f.desk, f.profileOrder(), paths) }
+
+// dropTable looks into a table, which is a device list unless a profile can be made of it.
+func (f *Frame) dropTable(paths []string) {
+	f.desk.Go(func(context.Context) func() {
+		if take := editor.WayFor(paths[0]); take != nil {
+			return func() { take(f.desk, f.profileOrder()) }
+		}
+		return func() { f.dropList(paths) }
+	})
 }
 
 func (f *Frame) dropBackup(paths []string) {

@@ -39,6 +39,11 @@ func TestDroppedFilesGoWhereTheirKindBelongs(t *testing.T) {
 	u.drop(list, list)
 	u.see("one file at a time")
 
+	u.drop(u.write("map.csv", "Address,Name,Type\n40001,Flow,UINT16\n"))
+	u.click("Read")
+	u.see("The register map map.csv")
+	u.click("Cancel")
+
 	u.addNetwork("Cellar")
 	u.drop(list)
 	u.see("Import devices into Cellar", "1 device will be imported")

@@ -45,6 +45,8 @@ type Way struct {
 	Title, About, Icon string
 	// Take asks for what it needs, and then opens the editor on a draft, under a banner if that has a title.
 	Take func(d *desk.Desk, open func(*draft.Profile, kit.Banner))
+	// Knows, if set, reports whether a file is what Take asks for. It may read the file, and is called aside.
+	Knows func(path string) bool
 }
 
 // Option is a word of the file, and what it means to somebody who has not seen Rust.

@@ -8,6 +8,7 @@ import (
 	modbusdriver "flipdeck/engine/driver/modbus"
 	"flipdeck/engine/profile"
 	"flipdeck/ui/internal/protocols/modbus/explore"
+	"flipdeck/ui/internal/protocols/modbus/regmap"
 	"flipdeck/ui/internal/protocols/visual"
 )
 
@@ -38,6 +39,7 @@ func Part() visual.Part {
 			About: "The maker's list of Modbus registers, in CSV or .xlsx.",
 			Icon:  "events",
 			Take:  askForMap,
+			Knows: regmap.Is,
 		}},
 	}
 }
