@@ -190,4 +190,10 @@ func TestTalliesOnSeveralConnectionsAreOfOneMoment(t *testing.T) {
 		report(longAgo)
 		return r.Abreast(t.Context(), func(r *Reader) error { return expect(r, 0, 2) })
 	}))
+	check(s.Consistent(t.Context(), func(r *Reader) error {
+		for range 2 { // each time with twins of its own, which end with it
+			check(r.Abreast(t.Context(), func(r *Reader) error { return expect(r, 1, 3) }))
+		}
+		return expect(r, 0, 3)
+	}))
 }

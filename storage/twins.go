@@ -13,6 +13,8 @@ import (
 func (r *Reader) Abreast(ctx context.Context, work func(*Reader) error) error {
 	const mostConnections = 4
 	return r.Consistent(ctx, func(r *Reader) error {
+		own := *r.held // a caller's view outlives this call, and so must not get its twins
+		r.held = &own
 		wanted := min(runtime.GOMAXPROCS(0), mostConnections) - 1
 		// Half the connections are left for others. A site of version 1 does not tell whether it has changed.
 		mayAdd := func() bool { return r.version > 1 && r.connections.Stats().InUse < readingConnections/2 }
