@@ -231,6 +231,30 @@ func TestAGatewayThatCannotReachAUnitMakesItOffline(t *testing.T) {
 	})
 }
 
+func TestAnExploredEntryIsNeverCalledMissingForItsNeighboursSake(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T, p *plant) {
+		p.addUnit(1, 0).Put(inputAt(0), 7)
+		p.startAs(modbusdriver.Name, "", 1)
+		looked := modbusdriver.Range{Place: inputAt(0), Count: 100}
+		var e *modbusdriver.Explored
+		wasRefining := false
+		for range 400 {
+			check(p.Do(engine.Inspect{Device: must(p.line().At(1)).ID, Part: looked.Part()}))
+			time.Sleep(50 * time.Millisecond)
+			if view, ok := must(p.line().At(1)).Detail.(*modbusdriver.View); ok && view.Of(looked) != nil {
+				e = view.Of(looked)
+				wasRefining = wasRefining || e.Refining
+				if e.Entries[0].Why != 0 {
+					t.Fatal("the one register that the device has is shown as refused")
+				}
+			}
+		}
+		if !wasRefining || e.Refining || e.Entries[0].Value != 7 || e.Entries[1].Why != modbus.NoSuchAddress {
+			t.Errorf("refining seen: %v; it ends as %+v", wasRefining, e)
+		}
+	})
+}
+
 func TestARangeIsExploredWithNoProfile(t *testing.T) {
 	for first := range 2 {
 		inVirtualTime(t, func(_ *testing.T, p *plant) {

@@ -44,6 +44,8 @@ type Explored struct {
 	At      time.Time
 	Entries []Entry
 	Samples [][]uint16 // its last few states, oldest first; an entry that is not known is 0
+
+	Refining bool // what has been refused is still to be asked for in other ways
 }
 
 // Entry is one register or bit of an explored range.
@@ -131,9 +133,11 @@ func (e *explorer) next(u *unit, now time.Time) (query, bool) {
 	return e.round.next(u, now, func(now time.Time) {
 		e.take(now)
 		hasFailed := slices.ContainsFunc(e.Entries, func(entry Entry) bool { return mayPass(entry.Why) })
+		e.Refining = e.refine(u)
 		switch {
-		case e.refine(u):
+		case e.Refining:
 			e.due = now
+			e.withholdRefusals()
 		case hasFailed && now.Sub(e.plannedAt) >= passingFor:
 			e.plan(u, now)
 		}
@@ -156,6 +160,15 @@ func (e *explorer) refine(u *unit) bool {
 		e.round.plans = append(plans, u.plan(e.Table, pieces))
 	}
 	return len(pieces) > 0
+}
+
+// withholdRefusals keeps an entry from being called missing when it may only be its neighbour that is.
+func (e *explorer) withholdRefusals() {
+	for i, entry := range e.Entries {
+		if !mayPass(entry.Why) {
+			e.Entries[i].Why = 0
+		}
+	}
 }
 
 func (e *explorer) take(now time.Time) {

@@ -16,6 +16,7 @@ import (
 	"flipdeck/ui/internal/draft"
 	"flipdeck/ui/internal/fitting"
 	"flipdeck/ui/internal/kit"
+	"flipdeck/ui/internal/protocols/window"
 	"flipdeck/ui/internal/words"
 )
 
@@ -136,6 +137,17 @@ func readEvents(events []record.Event, p *profile.Profile, port int) (read []rea
 	return read
 }
 
+func (v *preview) drawEmpty(p *kit.Pen, area kit.Box, d placed) {
+	isUnread := len(d.Uses) == 0 && window.PartOf(d.network.Protocol).WithoutProfile != ""
+	switch {
+	case !v.stored.Ready: // it is too soon to say that there are none
+	case isUnread:
+		p.Empty(area, "clock", "Nothing is read yet", "The device is read once it has been given a profile.")
+	default:
+		p.Empty(area, "clock", "No events yet", "They show as they arrive. Try changing something at the device.")
+	}
+}
+
 func (v *preview) draw(p *kit.Pen, area kit.Box) {
 	devices := v.devices()
 	v.charted = nil
@@ -161,7 +173,7 @@ func (v *preview) draw(p *kit.Pen, area kit.Box) {
 	p.Card(area)
 	area = area.Inset(1, 1)
 	if len(v.read) == 0 {
-		p.Empty(area, "clock", "No events yet", "They show as they arrive. Try changing something at the device.")
+		v.drawEmpty(p, area, d)
 		return
 	}
 	if signal, ok := v.signal(); ok {

@@ -30,9 +30,11 @@ const (
 type Way struct {
 	Title, About, Icon string
 	Take               func() // nil where it cannot be taken, and About says why
+
+	isBarred bool // by the protocol, and so for good
 }
 
-// Ways returns the ways to a new profile for some devices. Each ends in the editor.
+// Ways returns the ways to a new profile that some devices' protocol allows. Each ends in the editor.
 func Ways(d *desk.Desk, order desk.ProfileOrder) []Way {
 	ways := (&editor{desk: d, order: order}).ways() // a bare one, since these are asked for with each drawing
 	for i := range ways {
@@ -42,7 +44,7 @@ func Ways(d *desk.Desk, order desk.ProfileOrder) []Way {
 			}
 		})
 	}
-	return ways
+	return slices.DeleteFunc(ways, func(w Way) bool { return w.isBarred })
 }
 
 // Add offers the ways to a new profile.
@@ -51,7 +53,8 @@ func Add(d *desk.Desk, order desk.ProfileOrder) {
 	dialog := &kit.Dialog{Title: "Add a profile", Width: 600}
 	dialog.Body = func(f *kit.Form) {
 		f.Say("A profile says what a kind of device can report and be told. Without one, its events are only bytes.")
-		blank := Way{"Fill in a form", "Start with nothing, and describe it from the maker's manual.", "note", e.begin}
+		blank := Way{Title: "Fill in a form", Icon: "note", Take: e.begin}
+		blank.About = "Start with nothing, and describe it from the maker's manual."
 		for _, way := range append(e.ways(), blank) {
 			take := way.Take
 			way.Take = kit.If(take != nil, func() {
@@ -133,8 +136,11 @@ func (e *editor) ways() []Way {
 	} else {
 		guess.About = "Not for " + protocol.Title + ", whose " + protocol.Table.Key + "s are bare bytes."
 		rust.About = "Not for " + protocol.Title + ", which has no messages."
+		guess.isBarred = guess.Take == nil
+		rust.isBarred = true
 	}
-	file := Way{"Load a file", "One from the maker, or from another site.", "upload", e.askForFile}
+	file := Way{Title: "Load a file", Icon: "upload", Take: e.askForFile}
+	file.About = "One from the maker, or from another site."
 	return append([]Way{guess, rust, file}, e.ownWays()...)
 }
 
@@ -146,7 +152,8 @@ func (e *editor) ownWays() (ways []Way) {
 			continue
 		}
 		for _, own := range part.Ways {
-			ways = append(ways, Way{own.Title, own.About, own.Icon, func() { own.Take(e.desk, e.open) }})
+			take := func() { own.Take(e.desk, e.open) }
+			ways = append(ways, Way{Title: own.Title, About: own.About, Icon: own.Icon, Take: take})
 		}
 	}
 	return ways

@@ -50,7 +50,10 @@ func TestAModbusValueIsFoundLoggedAndCorrectedWithNoFileTyped(t *testing.T) {
 	u.see("1 of 1 verified", "at 9600 baud")
 	u.click("Stop")
 	u.see("Found 1 new device")
-	u.click("Next", "Finish", "Map")
+	u.click("Next")
+	u.see("Read a register map")
+	u.miss("Read the firmware's Rust")
+	u.click("Finish", "Map")
 	u.press(fyne.KeyRight)
 
 	u.click("Explore registers")
@@ -79,7 +82,8 @@ func TestAModbusValueIsFoundLoggedAndCorrectedWithNoFileTyped(t *testing.T) {
 
 	u.click("Value Power")
 	u.see("This looks wrong")
-	u.click("Find it", "Likely f32 CDAB at 30005", "Correct power…")
+	u.click("Find it", "Likely f32 CDAB at 30005")
+	u.press(fyne.KeyReturn)
 	u.see("No other device has that")
 	u.click("Correct")
 	u.see("8.25 kW")

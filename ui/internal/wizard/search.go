@@ -269,6 +269,8 @@ func (s *searchStep) note(search *driver.Search) kit.Banner {
 			Title:  "No other device answered",
 			Detail: "If you expected more, check their power and wiring.",
 		}
+	case search.Scan:
+		return kit.Banner{Title: "The search ends by itself", Detail: "Stop it sooner if all your devices are listed."}
 	}
 	return kit.Banner{
 		Title:  "The search ends by itself",

@@ -39,6 +39,7 @@ type explorer struct {
 	at       int            // the index of the chosen entry
 	picked   *explore.Shape // the reading that the user has chosen there, if any
 	mending  string         // the name of the profile's value that it was opened for, if any
+	isWrong  bool           // that value is refused or looks wrong, so that Enter corrects it
 	mistyped string         // what is wrong with the place that is being typed
 
 	reader    reader
@@ -68,6 +69,7 @@ func (x *explorer) show(device int64) {
 		return
 	}
 	x.device, x.mending, x.last = device, "", nil
+	x.isWrong = false
 	x.dialog = &kit.Dialog{
 		Title:   "Registers of " + d.Title(),
 		Width:   1240,
@@ -83,13 +85,15 @@ func (x *explorer) show(device int64) {
 }
 
 // showValue opens the explorer around one of the profile's values, which it can then correct.
-func (x *explorer) showValue(device int64, name string, place modbus.Place) {
+func (x *explorer) showValue(device int64, v value) {
 	const before = 4
+	place := v.place
 	x.device, x.shown.Count = device, usualCount
 	x.moveTo(place.Table, int(place.Address)-before)
 	x.at = int(place.Address - x.shown.Address)
 	x.show(device)
-	x.mending = name
+	x.mending = v.point.Name
+	x.isWrong = v.needsMending()
 }
 
 // moveTo shows the range from an address, or from as near to it as its table allows.
@@ -213,12 +217,18 @@ func (x *explorer) buttons() (buttons []kit.Button) {
 		write := func() { writeByNumber(x.Desk, x.device, x.placeAt(x.at).Number()) }
 		buttons = append(buttons, kit.Button{Label: "Write…", Do: write})
 	}
-	if x.mending != "" {
-		correct := kit.If(canSave, func() { x.askToCorrect(shape()) })
-		buttons = append(buttons, kit.Button{Label: "Correct " + x.mending + "…", Do: correct})
+	add := kit.Button{Label: "Add as a signal…", Do: kit.If(canSave, func() { x.askToAdd(shape()) })}
+	correct := kit.Button{Label: "Correct " + x.mending + "…", Do: kit.If(canSave, func() { x.askToCorrect(shape()) })}
+	switch {
+	case x.isWrong:
+		buttons = append(buttons, add, correct)
+	case x.mending != "":
+		buttons = append(buttons, correct, add)
+	default:
+		buttons = append(buttons, add)
 	}
-	add := kit.If(canSave, func() { x.askToAdd(shape()) })
-	return append(buttons, kit.Button{Label: "Add as a signal…", Emphasis: kit.Primary, Do: add})
+	buttons[len(buttons)-1].Emphasis = kit.Primary
+	return buttons
 }
 
 func (x *explorer) draw(f *kit.Form) {
@@ -282,6 +292,8 @@ func (x *explorer) status(p *kit.Pen) (string, kit.Mark) {
 		return "Nothing can be read. " + why, warning
 	case e == nil:
 		return "Reading…", kit.Mark{Icon: "clock", Colour: p.Muted}
+	case e.Refining && why == "":
+		return "Finding out which of these the device has…", kit.Mark{Icon: "clock", Colour: p.Muted}
 	case !isLive(e):
 		return fmt.Sprintf("Stale: last read at %s. %s", e.At.Format(time.TimeOnly), why), warning
 	case !slices.ContainsFunc(e.Entries, func(entry modbusdriver.Entry) bool { return entry.Known }):

@@ -11,7 +11,6 @@ import (
 	"flipdeck/protocol/modbus"
 	"flipdeck/storage/record"
 	"flipdeck/ui/internal/kit"
-	"flipdeck/ui/internal/protocols/modbus/explore"
 	"flipdeck/ui/internal/protocols/visual"
 	"flipdeck/ui/internal/words"
 )
@@ -26,6 +25,7 @@ type panel struct {
 	search   *kit.Entry
 	chosen   string // the name of a value
 	explorer *explorer
+	doubts   doubts
 }
 
 func newPanel(host visual.Host) visual.Panel {
@@ -41,11 +41,11 @@ type value struct {
 	place   modbus.Place
 	reading engine.Reading // with no name if there is none
 	refusal string
+
+	looksWrong bool
 }
 
-func (v value) looksWrong() bool {
-	return v.refusal == "" && explore.IsAbsurd(v.point, v.reading.Value)
-}
+func (v value) needsMending() bool { return v.looksWrong || v.refusal != "" }
 
 func valuesOf(d *engine.Device) []value {
 	p := profileOf(d)
@@ -71,6 +71,7 @@ func (pn *panel) Draw(f *kit.Form, d *engine.Device, charted visual.Signal) {
 	f.Right(viewOf(d).Identity, head, kit.Plain(kit.Label), f.Muted)
 	f.CutTop(4)
 	values := valuesOf(d)
+	pn.doubts.mark(d, values, pn.Desk.Taken)
 	pn.actions(f, d, len(values) == 0)
 	if len(values) == 0 {
 		f.Hint("Nothing is logged yet. Find a value in the explorer, and add it as a signal.")
@@ -147,7 +148,7 @@ func (pn *panel) row(f *kit.Form, d *engine.Device, v value, charted visual.Sign
 		text, colour = "write-only", f.Muted
 	case v.reading.Name == "":
 		text, colour = "not read yet", f.Muted
-	case v.looksWrong():
+	case v.looksWrong:
 		colour = f.Amber
 	case !d.Health.Answers():
 		colour = f.Muted
@@ -180,17 +181,17 @@ func (pn *panel) details(f *kit.Form, d *engine.Device, v value) {
 	f.CutTop(4)
 	row := f.CutTop(visual.ListRow)
 	link := "Explore"
-	if v.looksWrong() || v.refusal != "" {
+	if v.needsMending() {
 		link = "Find it"
 	}
-	f.Link(link, &row, func() { pn.explorer.showValue(d.ID, v.point.Name, v.place) })
+	f.Link(link, &row, func() { pn.explorer.showValue(d.ID, v) })
 	where := fmt.Sprintf("%s, address %d", words.Capital(v.place.Table.Item()), v.place.Address)
 	f.Left(where, row, kit.Plain(kit.Label), f.Muted)
 	f.CutTop(8)
 	switch {
 	case v.refusal != "":
 		f.Hint(words.Sentence(v.refusal))
-	case v.looksWrong():
+	case v.looksWrong:
 		f.Hint("This looks wrong. It may be in another order, or one register off.")
 	}
 	if !v.point.Writable {

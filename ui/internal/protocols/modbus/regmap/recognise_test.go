@@ -8,12 +8,12 @@ import (
 
 func TestAMapIsToldFromADeviceList(t *testing.T) {
 	for text, want := range map[string]bool{
-		"Address,Name,Type\n1,Flow,UINT16\n":           true,
-		"Register;Description\n40001;Flow\n":           true,
-		"Address,Name,R/W\n1,Limit,RW\n":               true,
-		"address,name\n1,Door\n":                       false,
-		"address,name\n256,Door\n":                     false,
-		"address,name,type\n1,Door,Contact\n":          false,
+		"Address,Name,Type\n1,Flow,UINT16\n":            true,
+		"Register;Description\n40001;Flow\n":            true,
+		"Address,Name,R/W\n1,Limit,RW\n":                true,
+		"address,name\n1,Door\n":                        false,
+		"address,name\n256,Door\n":                      false,
+		"address,name,type\n1,Door,Contact\n":           false,
 		"address,name,Location,gain\n1,Door,Hall,0.1\n": false,
 		"": false,
 	} {
