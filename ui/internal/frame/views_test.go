@@ -46,7 +46,7 @@ func TestAReportIsMadeAndScheduledInTheWindow(t *testing.T) {
 	u.see("the charts and figures of 1 signal")
 	u.fill("File name", "night")
 	u.click("Save report")
-	u.see("Saved")
+	u.see("Saved", "Open the file")
 	if !strings.HasPrefix(u.read("night.pdf"), "%PDF") {
 		t.Error("no PDF")
 	}

@@ -100,6 +100,22 @@ func (o *overview) drag(at fyne.Position, by fyne.Delta) {
 	}
 }
 
+// extent returns the times of the strip. Where the range runs on past the last event, as that of a rare one does,
+// the strip follows it up to the present.
+func (o *overview) extent(signals []storage.Signal) (from, to time.Time) {
+	const step = 10 * time.Second // or it would be drawn again each second
+	from, to = chart.Whole(signals)
+	now := o.screen.desk.Taken
+	_, end := o.screen.view.between(now)
+	if end.After(now) {
+		end = now
+	}
+	if end = end.Truncate(step); end.After(to) {
+		to = end
+	}
+	return from, to
+}
+
 func (o *overview) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	s := o.screen
 	p.Fill(area, p.Canvas)
@@ -107,7 +123,7 @@ func (o *overview) draw(p *kit.Pen, area kit.Box, signals []storage.Signal) {
 	strip := kit.At(area.X+60, area.Y+10, area.W-84, 42)
 	catalog := s.contents.Answer.catalog
 	q := request{signals: fmt.Sprint(signals[0].ID()), look: desk.LookOf(p, strip.W, strip.H)}
-	q.from, q.to = chart.Whole(signals)
+	q.from, q.to = o.extent(signals)
 	if o.held == noGrip {
 		o.drawing.Ask(s.desk, q, s.version(signals), func(ctx context.Context) (*chart.Picture, error) {
 			data, err := chart.Load(ctx, s.desk.History, catalog, signals[:1], q.from, q.to, q.look.Width/2)

@@ -40,6 +40,8 @@ func Bytes(n int64) string {
 		return fmt.Sprintf("%.0f MB", size/1e6)
 	case n >= 1e6:
 		return fmt.Sprintf("%.1f MB", size/1e6)
+	case n > 0 && n < 1000:
+		return Count(n, "byte")
 	}
 	return fmt.Sprintf("%d kB", n/1000)
 }

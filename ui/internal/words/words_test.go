@@ -57,6 +57,7 @@ func TestWording(t *testing.T) {
 		Count(1284310, "event"):    "1,284,310 events",
 		Count(1, "event"):          "1 event",
 		Number(-123):               "-123",
+		Bytes(180):                 "180 bytes",
 		Bytes(104e6):               "104 MB",
 		Length(204 * time.Minute):  "3 h 24 min",
 		Length(48 * time.Hour):     "2 d",

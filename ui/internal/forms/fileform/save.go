@@ -23,6 +23,7 @@ func SaveFile(
 	}}
 	dialog.Action("Save", func() error {
 		return target.Confirm(func(path string) {
+			job.Then = func() { OfferToOpen(d, path) }
 			job.Start(d, dialog, "Saving", func(ctx context.Context, progress func(float64)) (string, error) {
 				if err := d.History.CheckNotOwn(path); err != nil {
 					return "", err

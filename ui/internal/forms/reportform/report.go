@@ -82,7 +82,7 @@ func Report(d *desk.Desk, shown Shown) {
 	if shown.View.ID == 0 {
 		view.unsaved = shown.View
 	}
-	title := kit.NewEntry("Title", "", "The view's name")
+	title := kit.NewEntry("Title", "", "The view's name, or “Report”")
 	name := cmp.Or(shown.View.Name, d.Name) + " report " + time.Now().Format(time.DateOnly) + ".pdf"
 	target := fileform.NewTarget(d.Window, name)
 
@@ -108,6 +108,7 @@ func Report(d *desk.Desk, shown Shown) {
 			return err
 		}
 		return target.Confirm(func(path string) {
+			job.Then = func() { fileform.OfferToOpen(d, path) }
 			job.Start(d, dialog, "Writing", func(ctx context.Context, progress func(float64)) (string, error) {
 				o.Progress = progress
 				return "Saved " + path, report.ToFile(ctx, d.History, path, o)
