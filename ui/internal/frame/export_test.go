@@ -14,7 +14,7 @@ func TestFiguresArePreviewedAndExportedAsAWorkbook(t *testing.T) {
 	u.fill("Shifts begin at", "6:00, 25:00")
 	u.see("is not a time of day")
 	u.click("Rows", "By the minute", "Maximum")
-	u.see("Level.level max (%)", "rows of 4 columns")
+	u.see("sim/1/Level.level", "max (%)", "rows of 4 columns")
 	u.fill("File name", "minutes.csv")
 	u.click("Format", "Excel workbook", "Export")
 	u.see(" intervals to ", "minutes.xlsx", "Open the file", "Open its folder")

@@ -102,8 +102,9 @@ func drawHeading(p *kit.Pen, b kit.Box, name string, font kit.Font) {
 	for word := range strings.SplitAfterSeq(name, " ") {
 		parts = append(parts, strings.SplitAfter(word, "/")...)
 	}
+	fits := func(line []string) bool { return font.Width(strings.Join(line, "")) <= b.W }
 	split := len(parts) - 1
-	for split > 1 && font.Width(strings.Join(parts[split-1:], "")) <= b.W {
+	for split > 1 && !fits(parts[:split]) && fits(parts[split-1:]) {
 		split--
 	}
 	b = b.Inset(0, 6)
