@@ -104,7 +104,9 @@ func (b *Bus) Open(baud int) (line.Port, error) {
 // Dial is Open for a line's settings. With another parity than the bus's own, no device understands it.
 func (b *Bus) Dial(s line.Settings) (line.Port, error) {
 	const unheard = 0
-	if s.Parity != cmp.Or(b.Parity, line.NoParity) {
+	var parity string
+	b.Do(func() { parity = cmp.Or(b.Parity, line.NoParity) })
+	if s.Parity != parity {
 		return b.Open(unheard)
 	}
 	return b.Open(s.Baud)

@@ -35,7 +35,7 @@ func TestALetterWaitsInTheSiteWithItsAttachmentBehindADamagedMessage(t *testing.
 		t.Fatal(err)
 	}
 
-	sender := New(site, nil, Host{})
+	sender := New(site, nil, Host{Open: func() []storage.Alarm { return nil }})
 	sender.Configure(plan)
 	sender.Follow(nil)
 	defer sender.Stop()
