@@ -292,3 +292,12 @@ func TestAProfileThatIsAByteTooLongRepeatsNothingAtACarry(t *testing.T) {
 		p.expect(t, "a b")
 	}
 }
+
+func TestAProfileThatIsTooLongTakesNoneOfTheOffsetThoughTheServerMovesOn(t *testing.T) {
+	p := newPair(Dialect2022, 2, 1<<30)
+	p.client.Describe(time.Second, func([]byte) (int, bool) { return len("a\x85") + 2, true })
+	p.log("a b")
+	p.hear(p.ask())
+	p.log("c d e")
+	p.expect(t, "a gap2 d e")
+}

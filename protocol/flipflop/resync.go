@@ -128,8 +128,24 @@ func (c *Client) probe(h Heard, out *Outcome) {
 		c.doubts = 0
 		c.assents = 0
 	default:
-		c.settle(c.splits[0], out) // the server has moved on: keep the event, and let following find the gap
+		c.settle(c.likeliestBefore(h.Reply), out) // the server has moved on: keep the event, and let following find the gap
 	}
+}
+
+// likeliestBefore returns the reading of the held event that a later one speaks for. A profile that is too long takes
+// the offset's low bits for a field, which shows: what it leaves of the offset is the same in both.
+func (c *Client) likeliestBefore(later Reply) Split {
+	_, standsStill := splitAt(later, c.splits[0].Offset)
+	if !c.sized || !standsStill {
+		return c.splits[0]
+	}
+	for _, held := range c.held.Splits() {
+		leadsTo := func(s Split) bool { return s.Offset-held.Offset-1 < maxOverrun }
+		if len(held.Event) < len(c.splits[0].Event) && slices.ContainsFunc(later.Splits(), leadsTo) {
+			return held
+		}
+	}
+	return c.splits[0]
 }
 
 // settle accepts the held event, after a gap unless it is the stream's first or the very one that was due.
