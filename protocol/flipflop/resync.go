@@ -128,7 +128,7 @@ func (c *Client) probe(h Heard, out *Outcome) {
 		c.doubts = 0
 		c.assents = 0
 	default:
-		c.settle(c.likeliestBefore(h.Reply), out) // the server has moved on: keep the event, and let following find the gap
+		c.settle(c.likeliestBefore(h.Reply), out) // the server has moved on, and following will find the gap
 	}
 }
 
