@@ -21,7 +21,7 @@ func (f *Frame) ways() []way {
 	}, {
 		icon:  "play",
 		title: "Try the demo plant",
-		about: "A simulated water works, with three days of history on its main line. It needs no hardware.",
+		about: "A simulated water works, with three days of history. It needs no hardware.",
 		do:    f.OpenDemo,
 	}, {
 		icon:  "folder",
